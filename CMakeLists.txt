@@ -1,0 +1,29 @@
+cmake_minimum_required(VERSION 3.18...4.0)
+project(fairdraw LANGUAGES CXX)
+
+option(FAIRDRAW_WERROR "Treat compiler warnings as errors" OFF)
+option(FAIRDRAW_CHECKED "Build with sanitizers, tiny work budgets and a colliding hash" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS native/*.cpp)
+nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
+target_link_libraries(_native PRIVATE Threads::Threads)
+# Fused multiply-adds would let the variable order, and so the samples, differ between machines.
+target_compile_options(_native PRIVATE -ffp-contract=off -Wall -Wextra -Wshadow -Wconversion)
+
+if(FAIRDRAW_WERROR)
+  target_compile_options(_native PRIVATE -Werror)
+endif()
+if(FAIRDRAW_CHECKED)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_definitions(_native PRIVATE FAIRDRAW_CHECKED _GLIBCXX_ASSERTIONS)
+  target_compile_options(_native PRIVATE -O1 -g1 ${sanitizers})
+  target_link_options(_native PRIVATE ${sanitizers})
+endif()
+
+install(TARGETS _native LIBRARY DESTINATION fairdraw)

@@ -1,0 +1,38 @@
+// The exact weight of every node of a circuit, from which all queries are answered.
+#pragma once
+
+#include "circuit.hpp"
+#include "control.hpp"
+#include "natural.hpp"
+
+namespace fairdraw {
+
+class Annotation {
+public:
+    // `weights` has one number for each literal, or is empty if they all weigh 1.
+    // The circuit must outlive the annotation.
+    Annotation(const Circuit& circuit, const Naturals& weights, Control& control);
+
+    const Circuit& circuit() const { return circuit_; }
+    Limbs total() const { return weight(circuit_.root()); }
+    Limbs weight(uint32_t node) const {
+        return weight_before(node, circuit_.branches_of(node).last);
+    }
+    // The weight of the branches of `node` that come before `branch`.
+    Limbs weight_before(uint32_t node, uint32_t branch) const {
+        return branch == circuit_.branch_starts[node] ? Limbs{nullptr, 0} : sums_[branch - 1];
+    }
+    void weigh(uint32_t node, Range branches, Natural& result) const {
+        result.assign(weight_before(node, branches.last));
+        result.subtract(weight_before(node, branches.first));
+    }
+
+    // For each literal, the weight of the solutions in which it holds.
+    std::vector<Natural> marginals(Control& control) const;
+
+private:
+    const Circuit& circuit_;
+    Naturals sums_;  // by branch: its weight plus that of its node's earlier branches
+};
+
+}  // namespace fairdraw

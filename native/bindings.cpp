@@ -1,0 +1,228 @@
+// The only file that knows Python. src/fairdraw/_native.pyi describes what it exports.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <cstring>
+#include <future>
+
+#include "compile.hpp"
+#include "render.hpp"
+#include "sampler.hpp"
+
+namespace nb = nanobind;
+using namespace fairdraw;
+
+namespace {
+
+template <class T> using Vector = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+template <class T> using Table = nb::ndarray<T, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+template <class T>
+using Planes = nb::ndarray<T, nb::shape<-1, -1, block_words>, nb::c_contig, nb::device::cpu>;
+
+void require(bool condition, const char* complaint) {
+    if (!condition) throw nb::value_error(complaint);
+}
+
+template <class T> std::vector<T> copy_of(const Vector<T>& array) {
+    return {array.data(), array.data() + array.size()};
+}
+
+struct Job {
+    unsigned threads;
+    uint64_t memory_limit;
+    nb::object watcher;  // told the progress now and then; stops the job by raising
+
+    // Runs task(control) on another thread, while this one attends to Ctrl-C and the watcher.
+    template <class Task> auto run(Task task) const {
+        Control control;
+        control.jobs = std::max(threads, 1u);
+        control.memory_limit = memory_limit;
+        auto result = std::async(std::launch::async, [&] { return task(control); });
+        const auto finished = [&] {
+            nb::gil_scoped_release release;
+            return result.wait_for(std::chrono::milliseconds(20)) == std::future_status::ready;
+        };
+        try {
+            while (!finished()) {
+                if (PyErr_CheckSignals() != 0) throw nb::python_error();
+                if (!watcher.is_none()) watcher(control.progress.load());
+            }
+        } catch (...) {
+            control.cancelled = true;
+            while (!finished()) {
+            }
+            throw;
+        }
+        return result.get();
+    }
+};
+
+nb::object to_int(Limbs number) {
+    if (number.size <= 1) return nb::int_(number.is_zero() ? 0 : number.data[0]);
+    return nb::handle(reinterpret_cast<PyObject*>(&PyLong_Type))
+        .attr("from_bytes")(nb::bytes(number.data, 8 * number.size), "little");
+}
+
+Natural to_natural(nb::handle number) {
+    if (uint64_t word; nb::try_cast(number, word)) return Natural(std::vector<uint64_t>{word});
+    std::vector<uint64_t> limbs(nb::cast<size_t>(number.attr("bit_length")()) / 64 + 1);
+    const auto bytes = nb::cast<nb::bytes>(number.attr("to_bytes")(8 * limbs.size(), "little"));
+    std::memcpy(limbs.data(), bytes.data(), bytes.size());
+    return Natural(std::move(limbs));
+}
+
+Naturals to_naturals(const nb::list& numbers) {
+    Naturals result;
+    for (nb::handle number : numbers) result.push_back(to_natural(number));
+    return result;
+}
+
+using LinearInput = std::tuple<std::vector<int64_t>, std::vector<int32_t>, int64_t>;
+
+// Literals are signed and count from 1, as in DIMACS. A zero ends each clause and group.
+Formula to_formula(const Vector<uint8_t>& roles, const Vector<uint32_t>& labels,
+                   const Vector<int32_t>& clauses, const Vector<int32_t>& groups,
+                   const std::vector<LinearInput>& linears) {
+    Formula formula;
+    require(labels.size() == 2 * roles.size(), "each literal needs a label");
+    for (size_t var = 0; var < roles.size(); ++var) formula.add_variable(Role{roles(var)});
+    for (size_t lit = 0; lit < labels.size(); ++lit)
+        if (labels(lit) != none) formula.labels[lit] = {labels(lit)};
+    const auto to_lit = [&](int64_t number) {
+        const auto var = static_cast<Var>(std::abs(number) - 1);
+        require(var < formula.variables(), "a literal is out of range");
+        return positive(var) + (number < 0);
+    };
+    const auto add_rows = [&](const Vector<int32_t>& numbers, auto add) {
+        std::vector<Lit> lits;
+        for (size_t index = 0; index < numbers.size(); ++index) {
+            if (numbers(index) != 0) {
+                lits.push_back(to_lit(numbers(index)));
+            } else {
+                (formula.*add)(lits);
+                lits.clear();
+            }
+        }
+    };
+    add_rows(clauses, &Formula::add_clause);
+    add_rows(groups, &Formula::add_group);
+    for (const auto& [weights, numbers, degree] : linears) {
+        Linear linear{{}, degree};
+        for (size_t index = 0; index < weights.size(); ++index)
+            linear.terms.push_back({weights[index], to_lit(numbers.at(index))});
+        formula.add_linear(std::move(linear));
+    }
+    return formula;
+}
+
+void bind_circuit(nb::module_& module) {
+    nb::class_<Circuit> circuit(module, "Circuit");
+    const auto expose = [&](const char* name, auto array_of) {
+        circuit.def_prop_ro(name, [array_of](const Circuit& self) {
+            const std::vector<uint32_t>& items = *array_of(self);
+            return nb::ndarray<nb::numpy, const uint32_t, nb::ndim<1>>(items.data(),
+                                                                       {items.size()});
+        });
+    };
+    expose("domain_sizes", [](const Circuit& self) { return &self.domain_sizes; });
+    expose("branch_starts", [](const Circuit& self) { return &self.branch_starts; });
+    expose("literal_starts", [](const Circuit& self) { return &self.literals.starts; });
+    expose("literals", [](const Circuit& self) { return &self.literals.items; });
+    expose("child_starts", [](const Circuit& self) { return &self.children.starts; });
+    expose("children", [](const Circuit& self) { return &self.children.items; });
+
+    module.def("compile", [](const Vector<uint32_t>& domain_sizes, const Vector<uint8_t>& roles,
+                             const Vector<uint32_t>& labels, const Vector<int32_t>& clauses,
+                             const Vector<int32_t>& groups, const std::vector<LinearInput>& linears,
+                             const Job& job) {
+        return job.run([&](Control& control) {
+            Circuit result = compile(to_formula(roles, labels, clauses, groups, linears), control);
+            result.domain_sizes = copy_of(domain_sizes);
+            return result;
+        });
+    });
+}
+
+void bind_queries(nb::module_& module) {
+    nb::class_<Annotation>(module, "Annotation")
+        .def(
+            "__init__",
+            [](Annotation* self, const Circuit& circuit, const nb::list& weights, const Job& job) {
+                require(weights.size() == 0 || weights.size() == circuit.literal_count(),
+                        "each literal needs a weight");
+                const Naturals numbers = to_naturals(weights);
+                new (self) Annotation(job.run(
+                    [&](Control& control) { return Annotation(circuit, numbers, control); }));
+            },
+            nb::keep_alive<1, 2>())
+        .def("total", [](const Annotation& self) { return to_int(self.total()); })
+        .def("marginals", [](const Annotation& self, const Job& job) {
+            nb::list result;
+            for (const Natural& weight : job.run([&](Control& c) { return self.marginals(c); }))
+                result.append(to_int(weight));
+            return result;
+        });
+
+    nb::class_<Sampler>(module, "Sampler")
+        .def(
+            "__init__",
+            [](Sampler* self, const Annotation& annotation, unsigned stored_digits,
+               const Job& job) {
+                require(!annotation.total().is_zero(), "there is nothing to draw");
+                new (self) Sampler(job.run(
+                    [&](Control& control) { return Sampler(annotation, stored_digits, control); }));
+            },
+            nb::keep_alive<1, 2>())
+        .def("draw", [](const Sampler& self, const SeedKey& key, uint64_t first_block,
+                        const Planes<uint64_t>& out, const Job& job) {
+            require(out.shape(1) == self.planes(), "the array has the wrong number of planes");
+            job.run([&](Control& c) { self.draw(key, first_block, out.shape(0), out.data(), c); });
+        });
+}
+
+template <class Index> void bind_rows_of(nb::module_& module, nb::class_<Renderer>& renderer) {
+    const auto unpack_rows = [](const Planes<const uint64_t>& planes,
+                                const Vector<uint32_t>& widths, const Table<Index>& out,
+                                const Job& job) {
+        const PackedSamples samples{planes.data(), out.shape(0), copy_of(widths)};
+        const size_t total =
+            std::accumulate(samples.widths.begin(), samples.widths.end(), size_t{0});
+        require(out.shape(1) == widths.size() && planes.shape(1) == total &&
+                    samples.count <= planes.shape(0) * block_samples,
+                "the arrays do not match");
+        job.run([&](Control& control) { unpack(samples, out.data(), control); });
+    };
+    module.def("unpack", unpack_rows, nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg());
+
+    const auto render_rows = [](const Renderer& self, const Table<const Index>& rows,
+                                const nb::ndarray<uint8_t, nb::ndim<1>, nb::c_contig>& out) {
+        require(rows.shape(1) == self.variables() && out.size() >= self.capacity(rows.shape(0)),
+                "the arrays do not match");
+        nb::gil_scoped_release release;
+        return self.render(rows.data(), rows.shape(0), reinterpret_cast<char*>(out.data()));
+    };
+    renderer.def("render", render_rows, nb::arg().noconvert(), nb::arg().noconvert());
+}
+
+}  // namespace
+
+NB_MODULE(_native, module) {
+    nb::set_leak_warnings(false);  // an interrupted program may rightly hold objects at exit
+    module.attr("BLOCK_SAMPLES") = block_samples;
+    nb::class_<Job>(module, "Job")
+        .def(nb::init<unsigned, uint64_t, nb::object>(), nb::arg(), nb::arg(), nb::arg().none());
+    bind_circuit(module);
+    bind_queries(module);
+
+    nb::class_<Renderer> renderer(module, "Renderer");
+    renderer.def(nb::init<const std::vector<std::vector<std::string>>&>())
+        .def("capacity", &Renderer::capacity);
+    bind_rows_of<uint8_t>(module, renderer);
+    bind_rows_of<uint16_t>(module, renderer);
+    bind_rows_of<uint32_t>(module, renderer);
+    bind_rows_of<uint64_t>(module, renderer);
+}

@@ -1,0 +1,156 @@
+#include "order.hpp"
+
+#include <utility>
+
+#include "anneal.hpp"
+#include "disjoint_sets.hpp"
+
+namespace fairdraw {
+namespace {
+
+// Vertices are the variables, then one for each wide constraint.
+Rows graph_of(const Formula& formula, size_t widest_clique, Control& control) {
+    Rows cliques;
+    uint32_t vertices = formula.variables();
+    formula.each_scope([&](Span scope) {
+        const bool wide = scope.size() > widest_clique;
+        for (Lit lit : scope) {
+            cliques.items.push_back(var_of(lit));
+            if (wide) cliques.add({&vertices, &vertices + 1});
+        }
+        if (wide)
+            ++vertices;
+        else
+            cliques.close_row();
+    });
+    const Rows cliques_of = Rows::grouped(vertices, [&](auto add) {
+        for (uint32_t clique = 0; clique < cliques.size(); ++clique)
+            for (uint32_t vertex : cliques[clique]) add(vertex, clique);
+    });
+    Rows neighbours;
+    std::vector<uint32_t> listed_for(vertices, none);
+    for (uint32_t vertex = 0; vertex < vertices; ++vertex) {
+        control.check();
+        listed_for[vertex] = vertex;
+        for (uint32_t clique : cliques_of[vertex])
+            for (uint32_t other : cliques[clique])
+                if (std::exchange(listed_for[other], vertex) != vertex)
+                    neighbours.items.push_back(other);
+        neighbours.close_row();
+    }
+    return neighbours;
+}
+
+// The elimination tree (Liu, 1990). Its nodes are steps of the sequence, so parents are greater.
+struct Tree {
+    std::vector<uint32_t> steps;  // by vertex
+    std::vector<uint32_t> parents, sizes, heaviest_children;
+
+    Tree(const Rows& neighbours, const std::vector<uint32_t>& sequence)
+        : steps(sequence.size()),
+          parents(sequence.size(), none),
+          sizes(sequence.size(), 1),
+          heaviest_children(sequence.size(), none) {
+        for (uint32_t step = 0; step < sequence.size(); ++step) steps[sequence[step]] = step;
+        DisjointSets subtrees(sequence.size());
+        for (uint32_t step = 0; step < sequence.size(); ++step) {
+            for (uint32_t neighbour : neighbours[sequence[step]]) {
+                const uint32_t child = subtrees.find(steps[neighbour]);
+                if (child >= step) continue;
+                subtrees.join(step, child);
+                parents[child] = step;
+                sizes[step] += sizes[child];
+                uint32_t& heaviest = heaviest_children[step];
+                if (heaviest == none || sizes[child] > sizes[heaviest]) heaviest = child;
+            }
+        }
+    }
+};
+
+// Deciding a long path from one end takes quadratic time and space. So wherever a few variables
+// cut such a path near its middle, they move to its top. Returns the new sequence.
+std::vector<uint32_t> bisect_long_paths(const Elimination& elimination, const Tree& tree) {
+    constexpr size_t shortest_path = 48, widest_cut = 3;
+    const auto cut_size = [&](uint32_t step) {
+        return step < elimination.bags.size() ? elimination.bags[step].size() : widest_cut + 1;
+    };
+    std::vector<uint32_t> top_down;
+    std::vector<bool> placed(tree.steps.size());
+    const auto place = [&](uint32_t vertex) {
+        if (!placed[vertex]) top_down.push_back(vertex);
+        placed[vertex] = true;
+    };
+    std::vector<uint32_t> path;
+    for (auto top = static_cast<uint32_t>(tree.steps.size()); top-- > 0;) {
+        if (placed[elimination.sequence[top]]) continue;
+        path.clear();
+        for (uint32_t step = top; step != none; step = tree.heaviest_children[step])
+            path.push_back(step);
+        std::vector<std::pair<size_t, size_t>> segments{{0, path.size()}};
+        while (!segments.empty()) {
+            const auto [first, last] = segments.back();
+            segments.pop_back();
+            const size_t length = last - first;
+            size_t cut = first + length / 2;
+            for (size_t index = first + length / 3; index < last - length / 3; ++index)
+                if (cut_size(path[index]) < cut_size(path[cut])) cut = index;
+            if (length < shortest_path || cut_size(path[cut]) > widest_cut) {
+                for (size_t index = first; index < last; ++index)
+                    place(elimination.sequence[path[index]]);
+                continue;
+            }
+            for (uint32_t vertex : elimination.bags[path[cut]]) place(vertex);
+            segments.emplace_back(cut, last);
+            segments.emplace_back(first, cut);
+        }
+    }
+    return {top_down.rbegin(), top_down.rend()};
+}
+
+}  // namespace
+
+Order find_order(const Formula& formula, OrderMethod method, Control& control) {
+    const Rows neighbours = graph_of(formula, method.widest_clique, control);
+    const Elimination elimination = anneal(neighbours, eliminate_min_fill(neighbours, control),
+                                           method.annealing_moves, control);
+    const std::vector<uint32_t> sequence =
+        bisect_long_paths(elimination, Tree(neighbours, elimination.sequence));
+    const Tree tree(neighbours, sequence);
+
+    const auto steps = static_cast<uint32_t>(sequence.size());
+    Rows children = Rows::grouped(steps + 1, [&](auto add) {
+        for (uint32_t step = 0; step < steps; ++step)
+            add(std::min(tree.parents[step], steps), step);
+    });
+    Order order;
+    order.places.resize(formula.variables());
+    order.tiers = order.depths = order.places;
+    for (uint32_t step = 0; step < elimination.bags.size(); ++step)
+        order.width = std::max(order.width, static_cast<uint32_t>(elimination.bags[step].size()));
+
+    struct Visit {
+        uint32_t step, depth, tier, chain_depth;
+    };
+    std::vector<Visit> pending{{steps, 0, formula.variables(), 0}};
+    for (uint32_t place = formula.variables(); !pending.empty();) {
+        Visit visit = pending.back();
+        pending.pop_back();
+        if (visit.tier == none) visit = {visit.step, visit.depth, place, visit.depth};
+        if (visit.step < steps && sequence[visit.step] < formula.variables()) {
+            order.places[sequence[visit.step]] = --place;
+            order.tiers[place] = visit.tier;
+            order.depths[place] = visit.chain_depth;
+            ++visit.depth;
+        }
+        // Light subtrees get the high places, so a wide constraint is rid of them first.
+        std::vector<uint32_t> below = children[visit.step].copy();
+        std::stable_sort(below.begin(), below.end(),
+                         [&](uint32_t a, uint32_t b) { return tree.sizes[a] > tree.sizes[b]; });
+        for (uint32_t child : below)
+            pending.push_back(
+                {child, visit.depth, below.size() == 1 ? visit.tier : none, visit.chain_depth});
+    }
+    return order;
+}
+
+}  // namespace fairdraw

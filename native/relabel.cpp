@@ -1,0 +1,97 @@
+#include "relabel.hpp"
+
+#include <algorithm>
+
+namespace fairdraw {
+namespace {
+
+Circuit false_circuit() {
+    Circuit circuit;
+    circuit.close_node();
+    return circuit;
+}
+
+std::vector<bool> reached_from(const Circuit& circuit, uint32_t root) {
+    std::vector<bool> reached(root + 1);
+    reached[root] = true;
+    for (uint32_t node = root + 1; node-- > 0;)
+        if (reached[node])
+            for (uint32_t branch : circuit.branches_of(node))
+                for (uint32_t child : circuit.children[branch]) reached[child] = true;
+    return reached;
+}
+
+}  // namespace
+
+Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula) {
+    if (trace.is_false(root)) return false_circuit();
+    Circuit result;
+    // A literal that stands for many merged variables gets a node, so they are listed once.
+    constexpr size_t most_inline_labels = 3;
+    std::vector<uint32_t> label_nodes(formula.labels.size(), none);
+    const std::vector<bool> reached = reached_from(trace, root);
+    std::vector<uint32_t> renamed(root + 1, none);  // `none` too for a node that is simply true
+    for (uint32_t node = 0; node <= root; ++node) {
+        if (!reached[node]) continue;
+        for (uint32_t branch : trace.branches_of(node)) {
+            for (Lit lit : trace.literals[branch]) {
+                if (formula.labels[lit].size() <= most_inline_labels || label_nodes[lit] != none)
+                    continue;
+                result.literals.extend(formula.labels[lit]);
+                result.close_branch();
+                label_nodes[lit] = result.close_node();
+            }
+        }
+        const size_t size_before = result.literals.items.size() + result.children.items.size();
+        for (uint32_t branch : trace.branches_of(node)) {
+            for (Lit lit : trace.literals[branch]) {
+                if (label_nodes[lit] != none)
+                    result.children.items.push_back(label_nodes[lit]);
+                else
+                    for (uint32_t label : formula.labels[lit])
+                        result.literals.items.push_back(label);
+            }
+            for (uint32_t child : trace.children[branch])
+                if (renamed[child] != none) result.children.items.push_back(renamed[child]);
+            if (node == root) result.literals.extend(formula.fixed_labels);
+            result.close_branch();
+        }
+        if (node == root ||
+            result.literals.items.size() + result.children.items.size() > size_before)
+            renamed[node] = result.close_node();
+        else
+            result.truncate(result.branch_starts.back());
+    }
+    return result;
+}
+
+Circuit conjoin(std::vector<Circuit> parts) {
+    for (const Circuit& part : parts)
+        if (part.is_false(part.root())) return false_circuit();
+    // Each part's root has one branch. Together they make the new root's.
+    Circuit result;
+    std::vector<uint32_t> root_literals, root_children;
+    for (Circuit& part : parts) {
+        const uint32_t shift = result.nodes();
+        for (uint32_t& child : part.children.items) child += shift;
+        for (uint32_t node = 0; node < part.root(); ++node) {
+            for (uint32_t branch : part.branches_of(node)) {
+                result.literals.add(part.literals[branch]);
+                result.children.add(part.children[branch]);
+            }
+            result.close_node();
+        }
+        const uint32_t top = part.branches() - 1;
+        root_literals.insert(root_literals.end(), part.literals[top].begin(),
+                             part.literals[top].end());
+        root_children.insert(root_children.end(), part.children[top].begin(),
+                             part.children[top].end());
+        part = {};
+    }
+    result.literals.add(root_literals);
+    result.children.add(root_children);
+    result.close_node();
+    return result;
+}
+
+}  // namespace fairdraw

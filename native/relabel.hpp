@@ -1,0 +1,15 @@
+// From the search's trace, over Boolean literals, to a circuit over the user's variables.
+#pragma once
+
+#include "circuit.hpp"
+#include "formula.hpp"
+
+namespace fairdraw {
+
+// Keeps what `root` reaches, and replaces each literal by its labels.
+Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula);
+
+// The AND of circuits that share no variable.
+Circuit conjoin(std::vector<Circuit> parts);
+
+}  // namespace fairdraw

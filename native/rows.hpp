@@ -1,0 +1,88 @@
+// Flat storage for many short lists.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <new>
+#include <vector>
+
+namespace fairdraw {
+
+// A read-only view of consecutive numbers.
+class Span {
+public:
+    Span(const uint32_t* first, const uint32_t* last) : first_(first), last_(last) {}
+    Span(const std::vector<uint32_t>& items) : Span(items.data(), items.data() + items.size()) {}
+
+    const uint32_t* begin() const { return first_; }
+    const uint32_t* end() const { return last_; }
+    size_t size() const { return static_cast<size_t>(last_ - first_); }
+    bool empty() const { return first_ == last_; }
+    uint32_t operator[](size_t index) const { return first_[index]; }
+    std::vector<uint32_t> copy() const { return {first_, last_}; }
+
+private:
+    const uint32_t *first_, *last_;
+};
+
+// The numbers from `first` up to but not including `last`, for use in a for loop.
+struct Range {
+    uint32_t first, last;
+
+    struct Iterator {
+        uint32_t value;
+        uint32_t operator*() const { return value; }
+        void operator++() { ++value; }
+        bool operator!=(Iterator other) const { return value != other.value; }
+    };
+    Iterator begin() const { return {first}; }
+    Iterator end() const { return {last}; }
+    uint32_t size() const { return last - first; }
+};
+
+template <class T> size_t bytes_of(const std::vector<T>& items) {
+    return items.capacity() * sizeof(T);
+}
+
+// Row r is items[starts[r] .. starts[r + 1]). Items pushed since the last row form the open row.
+struct Rows {
+    std::vector<uint32_t> starts{0};
+    std::vector<uint32_t> items;
+
+    uint32_t size() const { return static_cast<uint32_t>(starts.size() - 1); }
+    Span operator[](size_t row) const {
+        return {items.data() + starts[row], items.data() + starts[row + 1]};
+    }
+    void extend(Span more) { items.insert(items.end(), more.begin(), more.end()); }
+    void close_row() {
+        if (items.size() > std::numeric_limits<uint32_t>::max()) throw std::bad_alloc();
+        starts.push_back(static_cast<uint32_t>(items.size()));
+    }
+    void reopen_row() { starts.pop_back(); }
+    void add(Span row) {
+        extend(row);
+        close_row();
+    }
+    void truncate(size_t rows) {
+        starts.resize(rows + 1);
+        items.resize(starts.back());
+    }
+    size_t bytes() const { return bytes_of(starts) + bytes_of(items); }
+
+    // Groups items by row. `each` is called twice, and passes every (row, item) to its argument.
+    template <class Each> static Rows grouped(size_t rows, Each each) {
+        Rows result;
+        result.starts.assign(rows + 2, 0);
+        each([&](uint32_t row, uint32_t) { ++result.starts[row + 2]; });
+        for (size_t row = 2; row < rows + 2; ++row) result.starts[row] += result.starts[row - 1];
+        result.items.resize(result.starts.back());
+        each([&](uint32_t row, uint32_t item) { result.items[result.starts[row + 1]++] = item; });
+        result.starts.pop_back();
+        return result;
+    }
+};
+
+constexpr uint32_t none = std::numeric_limits<uint32_t>::max();
+
+}  // namespace fairdraw

@@ -1,0 +1,27 @@
+// Rewrites that keep a formula's solutions, told by their labels, and make it easier to compile.
+// Each is limited by work done, never by a clock.
+#pragma once
+
+#include "control.hpp"
+#include "formula.hpp"
+
+namespace fairdraw {
+
+// Removes forced variables, merges equivalent ones, and drops repeated clauses.
+Formula merge_variables(Formula formula, Control& control);
+
+// Replaces cliques of binary clauses by at-most-one groups.
+void find_groups(Formula& formula, Control& control);
+
+// Adds the units and equivalences that show when each variable is tried both ways.
+void probe(Formula& formula, uint64_t budget, Control& control);
+
+// Removes literals, and then whole clauses, that unit propagation shows to be needless.
+void shorten_clauses(Formula& formula, uint64_t budget, Control& control);
+void drop_implied_clauses(Formula& formula, uint64_t budget, Control& control);
+
+// Turns each clause or group on more than `widest` variables into a tree of narrow ones.
+// Deciding one variable at a time would otherwise take quadratic time and space.
+void split_wide_constraints(Formula& formula, size_t widest, Control& control);
+
+}  // namespace fairdraw
