@@ -12,6 +12,7 @@
 #include "compile.hpp"
 #include "render.hpp"
 #include "sampler.hpp"
+#include "solver.hpp"
 
 namespace nb = nanobind;
 using namespace fairdraw;
@@ -83,7 +84,14 @@ Naturals to_naturals(const nb::list& numbers) {
 
 using LinearInput = std::tuple<std::vector<int64_t>, std::vector<int32_t>, int64_t>;
 
-// Literals are signed and count from 1, as in DIMACS. A zero ends each clause and group.
+// From a signed number that counts from 1, as in DIMACS.
+Lit to_lit(const Formula& formula, int64_t number) {
+    const auto var = static_cast<Var>(std::abs(number) - 1);
+    require(var < formula.variables(), "a literal is out of range");
+    return positive(var) + (number < 0);
+}
+
+// A zero ends each clause and group.
 Formula to_formula(const Vector<uint8_t>& roles, const Vector<uint32_t>& labels,
                    const Vector<int32_t>& clauses, const Vector<int32_t>& groups,
                    const std::vector<LinearInput>& linears) {
@@ -92,16 +100,11 @@ Formula to_formula(const Vector<uint8_t>& roles, const Vector<uint32_t>& labels,
     for (size_t var = 0; var < roles.size(); ++var) formula.add_variable(Role{roles(var)});
     for (size_t lit = 0; lit < labels.size(); ++lit)
         if (labels(lit) != none) formula.labels[lit] = {labels(lit)};
-    const auto to_lit = [&](int64_t number) {
-        const auto var = static_cast<Var>(std::abs(number) - 1);
-        require(var < formula.variables(), "a literal is out of range");
-        return positive(var) + (number < 0);
-    };
     const auto add_rows = [&](const Vector<int32_t>& numbers, auto add) {
         std::vector<Lit> lits;
         for (size_t index = 0; index < numbers.size(); ++index) {
             if (numbers(index) != 0) {
-                lits.push_back(to_lit(numbers(index)));
+                lits.push_back(to_lit(formula, numbers(index)));
             } else {
                 (formula.*add)(lits);
                 lits.clear();
@@ -113,7 +116,7 @@ Formula to_formula(const Vector<uint8_t>& roles, const Vector<uint32_t>& labels,
     for (const auto& [weights, numbers, degree] : linears) {
         Linear linear{{}, degree};
         for (size_t index = 0; index < weights.size(); ++index)
-            linear.terms.push_back({weights[index], to_lit(numbers.at(index))});
+            linear.terms.push_back({weights[index], to_lit(formula, numbers.at(index))});
         formula.add_linear(std::move(linear));
     }
     return formula;
@@ -134,17 +137,32 @@ void bind_circuit(nb::module_& module) {
     expose("literals", [](const Circuit& self) { return &self.literals.items; });
     expose("child_starts", [](const Circuit& self) { return &self.children.starts; });
     expose("children", [](const Circuit& self) { return &self.children.items; });
+}
 
-    module.def("compile", [](const Vector<uint32_t>& domain_sizes, const Vector<uint8_t>& roles,
-                             const Vector<uint32_t>& labels, const Vector<int32_t>& clauses,
-                             const Vector<int32_t>& groups, const std::vector<LinearInput>& linears,
-                             const Job& job) {
-        return job.run([&](Control& control) {
-            Circuit result = compile(to_formula(roles, labels, clauses, groups, linears), control);
-            result.domain_sizes = copy_of(domain_sizes);
-            return result;
-        });
-    });
+void bind_formula(nb::module_& module) {
+    nb::class_<Formula>(module, "Formula")
+        .def(nb::new_(&to_formula))
+        .def("compile",
+             [](const Formula& self, const Vector<uint32_t>& domain_sizes, const Job& job) {
+                 Circuit result = job.run([&](Control& control) { return compile(self, control); });
+                 result.domain_sizes = copy_of(domain_sizes);
+                 return result;
+             })
+        .def("satisfiable",
+             [](const Formula& self, const Table<const int32_t>& rows, const Job& job) {
+                 return job.run([&](Control& control) {
+                     Solver solver(self, control);
+                     std::vector<bool> answers;
+                     std::vector<Lit> lits(rows.shape(1));
+                     for (size_t row = 0; row < rows.shape(0); ++row) {
+                         control.check();
+                         for (size_t column = 0; column < lits.size(); ++column)
+                             lits[column] = to_lit(self, rows(row, column));
+                         answers.push_back(solver.solve(lits) == Answer::yes);
+                     }
+                     return answers;
+                 });
+             });
 }
 
 void bind_queries(nb::module_& module) {
@@ -216,6 +234,7 @@ NB_MODULE(_native, module) {
     nb::class_<Job>(module, "Job")
         .def(nb::init<unsigned, uint64_t, nb::object>(), nb::arg(), nb::arg(), nb::arg().none());
     bind_circuit(module);
+    bind_formula(module);
     bind_queries(module);
 
     nb::class_<Renderer> renderer(module, "Renderer");

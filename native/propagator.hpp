@@ -32,6 +32,10 @@ public:
     const int8_t* values() const { return values_.data(); }  // by literal: 1, -1, or 0 when open
     uint32_t level() const { return static_cast<uint32_t>(level_starts_.size()); }
     const std::vector<Lit>& trail() const { return trail_; }
+    Span assigned_after(uint32_t last_kept) const {
+        const size_t first = last_kept < level() ? level_starts_[last_kept] : trail_.size();
+        return {trail_.data() + first, trail_.data() + trail_.size()};
+    }
     uint64_t work() const { return work_; }
     size_t bytes() const { return 3 * bytes_of(arena_); }
 

@@ -1,0 +1,41 @@
+// A small conflict-driven SAT solver, for many related questions about one formula.
+#pragma once
+
+#include "control.hpp"
+#include "propagator.hpp"
+
+namespace fairdraw {
+
+enum class Answer { yes, no, unknown };
+
+class Solver {
+public:
+    Solver(const Formula& formula, Control& control);
+
+    // Whether some solution has all of the `assumptions`. Gives up at `work_limit`.
+    Answer solve(Span assumptions, uint64_t work_limit = UINT64_MAX);
+    // After a yes: whether `lit` holds in the solution found.
+    bool holds(Lit lit) const { return propagator_.is_true(lit); }
+    void add_clause(Span lits);
+    uint64_t work() const { return propagator_.work(); }
+
+private:
+    // Variables queue for decision, latest conflict first (Ryan's move-to-front, 2004).
+    struct Link {
+        Var earlier, later;
+        uint64_t stamp;
+    };
+
+    void learn();
+    void move_to_front(Var var);
+    void backtrack(uint32_t level);
+
+    Control& control_;
+    Propagator propagator_;
+    std::vector<Link> queue_;
+    std::vector<Lit> phases_;
+    std::vector<Var> bumped_;
+    Var front_, cursor_;  // no variable later than the cursor is open
+};
+
+}  // namespace fairdraw

@@ -1,0 +1,3 @@
+from fairdraw.cli import main
+
+main()

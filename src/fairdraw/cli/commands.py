@@ -1,0 +1,123 @@
+"""count, sample, commonality and check."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from typing import Any
+
+import click
+from numpy.typing import NDArray
+
+from fairdraw.cli.json_text import json_text
+from fairdraw.cli.options import Request, command
+from fairdraw.compile.validity import faults
+from fairdraw.errors import UsageError
+from fairdraw.formats.csv_text import csv_cell
+from fairdraw.formats.numbers import exact_text, integer_text, rounded_text
+from fairdraw.formats.table_reading import read_table
+from fairdraw.formats.table_writing import TABLE_FORMATS, table_format, write_table
+from fairdraw.progress import ProgressBar
+from fairdraw.sample.distribution import settle_seed
+from fairdraw.sample.samples import Samples, index_batches
+from fairdraw.sample.space import Space, literal_counts
+
+
+def _summary(request: Request, space: Space, **answers: object) -> str:
+    facts = {"variables": len(space.names), "circuit": space.size, "seconds": request.seconds}
+    return json_text({**answers, "guarantee": "exact", **facts}) + "\n"
+
+
+@command()
+@click.option("--weighted", is_flag=True, help="Print the total weight, not the count.")
+def count(request: Request, weighted: bool) -> None:
+    """Print the exact number of solutions."""
+    if request.weights is not None and not weighted:
+        request.note("warning: a count ignores weights; add --weighted for the total weight")
+    space = request.space()
+    with request.timing("count"):
+        total = exact_text(space.total_weight()) if weighted else None
+        solutions = space.count()
+    if request.json:
+        extra = {} if total is None else {"total_weight": total}
+        request.answer(_summary(request, space, count=solutions, **extra))
+    else:
+        request.answer(f"{total or integer_text(solutions)}\n")
+
+
+@command()
+@click.option(
+    "-n", "rows", type=click.IntRange(0), default=1, metavar="N", help="How many. [default: 1]"
+)
+@click.option("--seed", type=int, metavar="S", help="The same seed gives the same samples.")
+@click.option("--method", type=click.Choice(["auto", "exact"]), default="auto", help="How to draw.")
+@click.option(
+    "--format", "form", type=click.Choice(TABLE_FORMATS), help="[default: by suffix, or csv]"
+)
+def sample(request: Request, rows: int, seed: int | None, method: str, form: str | None) -> None:
+    """Draw solutions, uniformly or by their weights.
+
+    With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
+    """
+    to_file = request.output not in (None, "-")
+    form = table_format(request.output, form or ("jsonl" if request.json and not to_file else None))
+    on_screen = not to_file and sys.stdout.isatty()
+    if on_screen and form in ("npy", "parquet"):
+        raise UsageError(f"{form} is not text; name a file with -o")
+    space = request.space()
+    chosen = settle_seed(seed)
+    stream = space.stream(rows, chosen)
+    if seed is None:
+        request.note(f"seed: {chosen}")
+    bar = ProgressBar("Drawing", "samples", rows, enabled=not (request.quiet or on_screen))
+    with request.timing("sample"), bar, request.destination() as file:
+        write_table(file, form, request.problem, rows, _batches(stream, bar))
+    if request.json and to_file:
+        summary = _summary(request, space, samples=rows, seed=chosen, method="exact")
+        click.echo(summary, nl=False)
+
+
+def _batches(stream: Iterable[Samples], bar: ProgressBar) -> Iterator[NDArray[Any]]:
+    done = 0
+    for samples in stream:
+        yield from index_batches(samples)
+        bar.update(done := done + len(samples))
+
+
+@command()
+def commonality(request: Request) -> None:
+    """Print, for each feature, how many solutions have it, and what share."""
+    space = request.space()
+    with request.timing("count"):
+        marginals, counts = space.marginals(), iter(literal_counts(space))
+    table: list[tuple[str, int, Fraction]] = []
+    for variable in request.problem.shown.variables:
+        for (value, odds), solutions in zip(marginals[variable.name].items(), counts, strict=False):
+            if value is not False:
+                name = variable.name if value is True else f"{variable.name}={value}"
+                table.append((name, solutions, odds))
+    if request.json:
+        keys = ("feature", "count", "commonality")
+        features = [dict(zip(keys, row, strict=True)) for row in table]
+        request.answer(_summary(request, space, count=space.count(), features=features))
+    else:
+        lines = [f"{csv_cell(f)},{integer_text(n)},{rounded_text(odds)}\n" for f, n, odds in table]
+        request.answer("feature,count,commonality\n" + "".join(lines))
+
+
+@command(without="--given --weights --engine")
+@click.argument("samples")
+def check(request: Request, samples: str) -> int:
+    """Print each row of SAMPLES that breaks a constraint, and which one."""
+    columns, rows = read_table(samples, request.problem)
+    found = faults(request.problem, columns, rows, request.resources)
+    if request.json:
+        invalid = [{"row": index + 1, "reasons": reasons} for index, reasons in found.items()]
+        request.answer(json_text({"rows": len(rows), "invalid": invalid}) + "\n")
+    else:
+        lines = (f"row {at + 1}: {reason}\n" for at, reasons in found.items() for reason in reasons)
+        request.answer("".join(lines))
+        request.note(f"{len(rows) - len(found):,} of {len(rows):,} rows are valid")
+    return 1 if found else 0
+
+
+COMMANDS = [count, sample, commonality, check]

@@ -1,0 +1,152 @@
+"""The flags that commands share, and what they come to."""
+
+import contextlib
+import dataclasses
+import functools
+import signal
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import IO, Any, NoReturn
+
+import click
+
+from fairdraw.errors import FairdrawWarning, UsageError
+from fairdraw.formats.files import write_whole
+from fairdraw.formats.weight_files import read_weight_file
+from fairdraw.loading import read_problem
+from fairdraw.model.expressions import Value
+from fairdraw.model.problem import Columns, Problem
+from fairdraw.modelling import model_of
+from fairdraw.resources import Resources, check_timeout, out_of_time
+from fairdraw.sample.space import ENGINES, Space
+
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "--given": {"multiple": True, "metavar": "NAME=VALUE", "help": "Fix a variable. Repeatable."},
+    "--weights": {"metavar": "FILE", "help": "Weights: JSON, or CSV of name, value, weight."},
+    "--project": {"multiple": True, "metavar": "NAME", "help": "Keep only these. Repeatable."},
+    "--engine": {"type": click.Choice(ENGINES), "default": "auto", "help": "How to compile."},
+    "--timeout": {"type": float, "metavar": "SECONDS", "help": "Stop after this long."},
+    "--memory": {"metavar": "SIZE", "help": "Stop at this much memory, such as 500M or 4G."},
+    "--jobs": {"type": int, "metavar": "N", "help": "Threads to use. [default: all cores]"},
+    "-o --output": {"metavar": "FILE", "help": "Write here, not to standard output."},
+    "--json": {"is_flag": True, "help": "Answer in JSON."},
+    "-q --quiet": {"is_flag": True, "help": "No progress, warnings or seed on standard error."},
+}
+
+
+@dataclass
+class Request:
+    model: str
+    given: tuple[str, ...] = ()
+    weights: str | None = None
+    project: tuple[str, ...] = ()
+    engine: str = "auto"
+    timeout: float | None = None
+    memory: str | None = None
+    jobs: int | None = None
+    output: str | None = None
+    json: bool = False
+    quiet: bool = False
+    seconds: dict[str, float] = field(default_factory=dict)
+
+    @functools.cached_property
+    def resources(self) -> Resources:
+        return Resources.of(self.jobs, self.memory, progress=not self.quiet)
+
+    @functools.cached_property
+    def problem(self) -> Problem:
+        with self.timing("read"):
+            problem = read_problem(self.model)
+        return problem.projected(self.project) if self.project else problem
+
+    def space(self) -> Space:
+        # Mistakes in the flags should show before a long compile, not after it.
+        resources, columns = self.resources, self.problem.shown
+        conditions = [_condition(text, columns) for text in self.given]
+        weights = {} if self.weights is None else read_weight_file(self.weights, columns)
+        with self.timing("compile"):
+            space = Space(
+                model_of(self.problem),
+                self.engine,
+                memory=resources.memory,
+                jobs=resources.threads,
+                progress=resources.progress,
+            )
+        return functools.reduce(Space.given, conditions, space.weighted(weights))
+
+    @contextlib.contextmanager
+    def timing(self, stage: str) -> Iterator[None]:
+        started = time.perf_counter()
+        yield
+        self.seconds[stage] = round(time.perf_counter() - started, 6)
+
+    @contextlib.contextmanager
+    def destination(self) -> Iterator[IO[bytes]]:
+        if self.output in (None, "-"):
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+        else:
+            with write_whole(str(self.output)) as file:
+                yield file
+
+    def answer(self, text: str) -> None:
+        with self.destination() as file:
+            file.write(text.encode(errors="backslashreplace"))
+
+    def note(self, text: str) -> None:
+        if not self.quiet:
+            click.echo(text, err=True)
+
+
+def _condition(text: str, columns: Columns) -> dict[str, Value]:
+    # A name may hold '=' itself, as Kconfig's do.
+    splits = [(text[:at], text[at + 1 :]) for at, mark in enumerate(text) if mark == "="]
+    if not splits:
+        raise UsageError(f"--given takes NAME=VALUE, not {text!r}")
+    name, value = next((pair for pair in splits[::-1] if pair[0] in columns.positions), splits[-1])
+    variable = columns.variables[columns.position(name)]
+    return {name: variable.values[variable.index_of_text(value)]}
+
+
+@contextlib.contextmanager
+def _time_limit(seconds: float | None) -> Iterator[None]:
+    """Bounds the whole command. Native code attends to signals, so one alarm serves for all."""
+    if seconds is None:
+        yield
+        return
+
+    def expire(*_: object) -> NoReturn:
+        raise out_of_time(seconds)
+
+    signal.signal(signal.SIGALRM, expire)
+    signal.setitimer(signal.ITIMER_REAL, min(check_timeout(seconds), 1e8))
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+def command(*, without: str = "") -> Callable[[Callable[..., int | None]], click.Command]:
+    """Makes a command that takes MODEL and the shared flags, which it receives as a Request."""
+
+    def decorate(action: Callable[..., int | None]) -> click.Command:
+        @functools.wraps(action)
+        def run(**given: Any) -> int | None:
+            shared = given.keys() & {each.name for each in dataclasses.fields(Request)}
+            request = Request(**{name: given.pop(name) for name in shared})
+            if request.quiet:
+                warnings.simplefilter("ignore", FairdrawWarning)
+            with _time_limit(request.timeout):
+                return action(request, **given)
+
+        made = click.command(action.__name__.rstrip("_"))(run)
+        made.params.insert(0, click.Argument(["model"]))
+        for flags, settings in _OPTIONS.items():
+            if flags.split()[-1] not in without.split():
+                made.params.append(click.Option(flags.split(), **settings))
+        return made
+
+    return decorate

@@ -1,0 +1,35 @@
+"""Judges rows of values against a problem, even one with hidden variables."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw.compile.lowering import Lowering
+from fairdraw.errors import place, shorten
+from fairdraw.model.checker import breaches
+from fairdraw.model.problem import Columns, Problem
+from fairdraw.model.table import rows_within
+from fairdraw.resources import Resources
+
+
+def faults(
+    problem: Problem, columns: Columns, rows: NDArray[Any], resources: Resources
+) -> dict[int, list[str]]:
+    """For each row that is no solution, in order, the reasons why."""
+    found: dict[int, list[str]] = {}
+    lowering = Lowering(problem) if len(columns) < len(problem.declared) else None
+    step = min(rows_within(2**24, columns), 2**14)
+    for first in range(0, len(rows), step):
+        batch = rows[first : first + step]
+        for text, line, indices in breaches(problem, columns, batch):
+            origin = f" ({place(problem.source, line)})" if problem.source and line else ""
+            reason = f"breaks {shorten(text, 200)}{origin}"
+            for index in indices.tolist():
+                found.setdefault(first + index, []).append(reason)
+        if lowering is not None:
+            with resources.job() as job:
+                extendable = np.array(lowering.extendable(columns, batch, job))
+            for index in np.flatnonzero(~extendable).tolist():
+                found.setdefault(first + index, ["fits no values of the hidden variables"])
+    return dict(sorted(found.items()))

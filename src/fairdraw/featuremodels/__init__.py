@@ -1,0 +1,1 @@
+"""Feature trees and their file formats."""

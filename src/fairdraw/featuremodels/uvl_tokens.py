@@ -1,0 +1,114 @@
+"""Splits UVL text into logical lines of tokens."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fairdraw.errors import ReadError, UnsupportedError, shorten
+from fairdraw.formats.files import check_decoded
+
+_TOKEN = re.compile(
+    r"""[^\S\n]*+(
+        [^\W\d][\w\#§%?\\';]*           # a bare name
+      | \n[^\S\n]*                      # a line break and its indentation
+      | "[^"\n]*" | '[^'\n]*'
+      | //[^\n]* | /\*.*?\*/ | /\*
+      | \[-?\d+(?:\.\.(?:-?\d+|\*))?\]  # an interval
+      | -?\d*\.?\d\w*                   # a number, or a name that needed quotes
+      | <=> | => | [=!<>]= | \S
+    )""",
+    re.VERBOSE | re.DOTALL,
+)
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_NEEDS_ATTENTION = frozenset("\n/()[]{}")
+
+
+@dataclass(slots=True)
+class Line:
+    """A cursor over tokens. It spans several lines of the file where brackets stay open."""
+
+    path: str
+    indent: int
+    tokens: list[str]
+    numbers: list[int]  # the line of each token
+    position: int = 0
+
+    def peek(self, ahead: int = 0) -> str:
+        """A token, or '' past the end."""
+        index = self.position + ahead
+        return self.tokens[index] if index < len(self.tokens) else ""
+
+    def take(self) -> str:
+        token = self.peek()
+        self.position += 1
+        return token
+
+    def skip(self, token: str) -> bool:
+        found = self.peek() == token
+        self.position += found
+        return found
+
+    @property
+    def number(self) -> int:
+        return self.numbers[min(self.position, len(self.numbers) - 1)]
+
+    def error(self, cause: str) -> ReadError:
+        return ReadError(self.path, self.number, cause)
+
+    def unsupported(self, construct: str) -> UnsupportedError:
+        cause = f"{construct} cannot be read: fairdraw reads UVL's Boolean level, in one file"
+        return UnsupportedError(self.path, self.number, cause)
+
+    def expected(self, wanted: str) -> ReadError:
+        token = check_decoded(self.peek(), self.path, self.number)
+        found = repr(shorten(token)) if token else "the end of the line"
+        if token in ('"', "'"):
+            found = "a quote that is never closed"
+        return self.error(f"expected {wanted}, but found {found}")
+
+    def finish(self) -> None:
+        if self.position < len(self.tokens):
+            raise self.expected("the end of the line")
+
+    def name(self, wanted: str = "a name") -> str:
+        token = self.peek()
+        if len(token) > 2 and token[0] == '"':
+            token = check_decoded(token[1:-1], self.path, self.number)
+            if "." in token:
+                raise self.error(f"the name {shorten(token)!r} holds a dot, which UVL forbids")
+        elif token[:1].isdigit():
+            raise self.error(f"the name {shorten(token)} starts with a digit, so it needs quotes")
+        elif not (token[:1].isalpha() or token[:1] == "_"):
+            raise self.expected(wanted)
+        self.position += 1
+        return token
+
+
+def logical_lines(text: str, path: str) -> Iterator[Line]:
+    tokens: list[str] = []
+    numbers: list[int] = []
+    brackets: list[tuple[str, int]] = []
+    number = indent = 0
+    for token in _TOKEN.findall(f"\n{text}\n"):
+        if token[0] in _NEEDS_ATTENTION:
+            if token[0] == "\n":
+                number += 1
+                if tokens and not brackets:
+                    yield Line(path, indent, tokens, numbers)
+                    tokens, numbers = [], []
+                if not brackets:
+                    indent = len(token.expandtabs(8)) - 1
+                continue
+            if token == "/*":
+                raise ReadError(path, number, "this comment is never closed")
+            if token.startswith(("//", "/*")):
+                number += token.count("\n")
+                continue
+            if token in _CLOSERS:
+                brackets.append((token, number))
+            elif token in ")]}" and (not brackets or _CLOSERS[brackets.pop()[0]] != token):
+                raise ReadError(path, number, f"this '{token}' closes no matching bracket")
+        tokens.append(token)
+        numbers.append(number)
+    if brackets:
+        raise ReadError(path, brackets[-1][1], f"this '{brackets[-1][0]}' is never closed")

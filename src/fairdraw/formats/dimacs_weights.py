@@ -1,0 +1,71 @@
+"""The weight lines of DIMACS files. docs/formats.md tabulates what each dialect leaves unsaid."""
+
+import re
+from fractions import Fraction
+
+from fairdraw.errors import ReadError, warn
+from fairdraw.formats.numbers import parse_number
+from fairdraw.model.problem import Columns, Weights
+
+_UNWEIGHTED = -1  # Cachet's mark for a variable that weighs 1 both ways
+
+
+class WeightLines:
+    def __init__(self, path: str) -> None:
+        self._path = path
+        self._dialect: str | None = None
+        self._given: dict[int, tuple[Fraction, int]] = {}  # by literal: weight, line
+
+    def __bool__(self) -> bool:
+        return bool(self._given)
+
+    def add(self, dialect: str, words: list[str], line: int) -> None:
+        if self._dialect not in (None, dialect):
+            raise ReadError(self._path, line, "'w' and 'c p weight' lines cannot be mixed")
+        self._dialect = dialect
+        weight = parse_number(words[1]) if len(words) > 1 and words[2:] in ([], ["0"]) else None
+        if weight is None or not re.fullmatch("-?[1-9][0-9]{0,8}", words[0]):
+            cause = f"expected '{dialect} LITERAL WEIGHT', with a finite weight"
+            raise ReadError(self._path, line, cause)
+        if weight < 0 and (dialect != "w" or weight != _UNWEIGHTED):
+            raise ReadError(self._path, line, f"the weight {words[1]} is negative")
+        literal = int(words[0])
+        if literal in self._given and self._given[literal][0] != weight:
+            earlier = self._given[literal][1]
+            warn(self._path, line, f"this replaces the weight of {literal} on line {earlier}")
+        self._given[literal] = weight, line
+
+    def resolve(self, declared: Columns, shown: tuple[int, ...] | None, *, scaled: bool) -> Weights:
+        """With `scaled`, 'w' lines are odds: each pair adds up to 1, and defaults to halves."""
+        scaled = scaled and self._dialect == "w"
+        weights = {}
+        if scaled:
+            weights = {name: dict.fromkeys((0, 1), Fraction(1, 2)) for name in declared.names}
+        lines = {abs(literal): line for literal, (_, line) in self._given.items()}
+        for number, line in lines.items():
+            if number > len(declared):
+                cause = f"variable {number} is not among the header's {len(declared)} variables"
+                raise ReadError(self._path, line, cause)
+            weights[declared.names[number - 1]] = self._pair(number, line, scaled)
+        if shown is not None and (hidden := lines.keys() - {position + 1 for position in shown}):
+            cause = "weights of variables outside the projection have no effect"
+            warn(self._path, min(lines[number] for number in hidden), cause)
+        return weights
+
+    def _pair(self, number: int, line: int, scaled: bool) -> dict[int, Fraction]:
+        signs = enumerate((-number, number))
+        pair = {index: self._given[sign][0] for index, sign in signs if sign in self._given}
+        if _UNWEIGHTED in pair.values():
+            if set(pair.values()) != {_UNWEIGHTED}:
+                raise ReadError(self._path, line, f"variable {number} has a negative weight")
+            return {}
+        if len(pair) == 1:
+            ((index, weight),) = pair.items()
+            if weight > 1:
+                cause = f"a weight above 1 needs a line for the other sign of variable {number}"
+                raise ReadError(self._path, line, cause)
+            pair[1 - index] = 1 - weight
+        total = pair[0] + pair[1]
+        if total == 0:
+            raise ReadError(self._path, line, f"both signs of variable {number} weigh 0")
+        return {index: weight / total for index, weight in pair.items()} if scaled else pair

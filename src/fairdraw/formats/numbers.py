@@ -1,0 +1,37 @@
+"""Exact numbers to and from text, whatever their size."""
+
+import decimal
+import re
+from fractions import Fraction
+
+_ROUNDED = decimal.Context(prec=17, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
+_NUMBER = re.compile(r"[-+]?(?:\d+/0*[1-9]\d*|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?0*\d{1,4})?)", re.A)
+
+
+def integer_text(number: int) -> str:
+    # str() refuses more than 4,300 digits, and its limit is the caller's to keep.
+    return format(decimal.Decimal(number), "f")
+
+
+def rounded_text(number: Fraction) -> str:
+    """As a float would print it, but tiny numbers do not become 0."""
+    if number == 0 or 1e-300 < abs(number) < 1e300:
+        return repr(float(number)).removesuffix(".0")
+    quotient = _ROUNDED.divide(number.numerator, number.denominator)
+    return f"{_ROUNDED.normalize(quotient):e}"
+
+
+def exact_text(number: Fraction) -> str:
+    """A decimal where one is exact, and otherwise a fraction."""
+    places = number.denominator.bit_length()
+    scaled, rest = divmod(number.numerator * 10**places, number.denominator)
+    if rest:
+        return f"{integer_text(number.numerator)}/{integer_text(number.denominator)}"
+    digits = integer_text(abs(scaled)).zfill(places + 1)
+    sign = "-" if scaled < 0 else ""
+    return f"{sign}{digits[:-places]}.{digits[-places:]}".rstrip("0").rstrip(".")
+
+
+def parse_number(text: str) -> Fraction | None:
+    """The exact value of a decimal, an exponent form or a fraction."""
+    return Fraction(text) if len(text) < 4000 and _NUMBER.fullmatch(text) else None

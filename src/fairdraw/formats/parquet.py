@@ -1,0 +1,43 @@
+"""Parquet tables, through the optional pyarrow."""
+
+import io
+from collections.abc import Iterable
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw.errors import ReadError
+from fairdraw.extras import optional_module
+from fairdraw.model.problem import Columns
+
+
+def write_parquet(file: IO[bytes], columns: Columns, batches: Iterable[NDArray[Any]]) -> None:
+    arrow, parquet = optional_module("pyarrow"), optional_module("pyarrow.parquet")
+    domains = [arrow.array(variable.values) for variable in columns.variables]
+    schema = arrow.schema(zip(columns.names, (domain.type for domain in domains), strict=True))
+    pending: list[NDArray[Any]] = []
+
+    def write_row_group() -> None:
+        by_variable = np.concatenate([batch.T.copy() for batch in pending], axis=1)
+        arrays = [domain.take(row) for domain, row in zip(domains, by_variable, strict=True)]
+        writer.write_table(arrow.Table.from_arrays(arrays, schema=schema))
+        pending.clear()
+
+    with parquet.ParquetWriter(file, schema) as writer:
+        for batch in batches:
+            pending.append(batch)
+            if len(pending) == 16:  # each group costs metadata for every column
+                write_row_group()
+        if pending:
+            write_row_group()
+
+
+def read_parquet(data: bytes, path: str) -> tuple[list[str], list[list[Any]]]:
+    """The names of the columns, and their values."""
+    arrow, parquet = optional_module("pyarrow"), optional_module("pyarrow.parquet")
+    try:
+        table = parquet.ParquetFile(io.BytesIO(data)).read()
+        return table.column_names, [column.to_pylist() for column in table.columns]
+    except (arrow.ArrowException, OSError, ValueError) as error:
+        raise ReadError(path, None, f"is not valid Parquet: {error}") from None

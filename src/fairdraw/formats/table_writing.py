@@ -1,0 +1,83 @@
+"""Writes rows of value indices as CSV, JSON Lines, DIMACS, npy or Parquet."""
+
+import json
+from collections.abc import Iterable
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw import _native
+from fairdraw.errors import UsageError
+from fairdraw.formats.csv_text import csv_cell
+from fairdraw.formats.files import suffix_of
+from fairdraw.model.problem import Columns, Problem
+from fairdraw.model.table import as_values
+
+TABLE_FORMATS = ("csv", "jsonl", "dimacs", "npy", "parquet")
+_ALIASES = {"ndjson": "jsonl", "json": "jsonl", "cnf": "dimacs"}
+
+Batches = Iterable[NDArray[Any]]
+
+
+def table_format(path: str | None, chosen: str | None) -> str:
+    """The chosen format, else the one that the path's suffix names, else CSV."""
+    if chosen is None:
+        suffix = suffix_of(path or "")[1:]
+        return suffix if suffix in TABLE_FORMATS else _ALIASES.get(suffix, "csv")
+    if chosen not in TABLE_FORMATS:
+        raise UsageError(f"unknown format {chosen!r}; choose from {', '.join(TABLE_FORMATS)}")
+    return chosen
+
+
+def write_table(file: IO[bytes], form: str, problem: Problem, rows: int, batches: Batches) -> None:
+    columns = problem.shown
+    if form == "csv":
+        tokens = [
+            [csv_cell(value) if isinstance(value, str) else str(int(value)) for value in v.values]
+            for v in columns.variables
+        ]
+        file.write((",".join(map(csv_cell, columns.names)) + "\n").encode())
+        _write_lines(file, tokens, ("", ",", "\n"), batches)
+    elif form == "jsonl":
+        encode = json.JSONEncoder(ensure_ascii=False).encode
+        tokens = [[f"{encode(v.name)}: {encode(x)}" for x in v.values] for v in columns.variables]
+        _write_lines(file, tokens, ("{", ", ", "}\n"), batches)
+    elif form == "dimacs":
+        if not columns.all_boolean:
+            raise UsageError("the dimacs format holds only Boolean variables")
+        numbers = [problem.declared.positions[name] + 1 for name in columns.names]
+        _write_lines(file, [[f"-{n} ", f"{n} "] for n in numbers], ("", "", "0\n"), batches)
+    elif form == "npy":
+        _write_npy(file, columns, rows, batches)
+    else:
+        from fairdraw.formats.parquet import write_parquet
+
+        write_parquet(file, columns, batches)
+
+
+def _write_lines(
+    file: IO[bytes], tokens: list[list[str]], marks: tuple[str, str, str], batches: Batches
+) -> None:
+    opening, separator, closing = marks
+    if not tokens:
+        file.writelines((opening + closing).encode() * len(batch) for batch in batches)
+        return
+    tokens[0] = [opening + token for token in tokens[0]]
+    endings = [separator] * (len(tokens) - 1) + [closing]
+    renderer = _native.Renderer(
+        [[token + end for token in column] for column, end in zip(tokens, endings, strict=True)]
+    )
+    step = max(1, 2**20 // renderer.capacity(1))  # a buffer that stays in cache
+    buffer = np.empty(renderer.capacity(step), np.uint8)
+    for batch in batches:
+        for first in range(0, len(batch), step):
+            file.write(buffer[: renderer.render(batch[first : first + step], buffer)].data)
+
+
+def _write_npy(file: IO[bytes], columns: Columns, rows: int, batches: Batches) -> None:
+    kind = as_values(columns, np.zeros((0, len(columns)), columns.index_type)).dtype
+    header = {"descr": kind.str, "fortran_order": False, "shape": (rows, len(columns))}
+    np.lib.format.write_array_header_1_0(file, header)
+    for batch in batches:
+        file.write(as_values(columns, batch).reshape(-1).data)

@@ -1,0 +1,86 @@
+"""Weights in a file: JSON shaped as for Space.weighted, or CSV rows of name, value, weight."""
+
+import json
+import re
+from fractions import Fraction
+from typing import Any
+
+from fairdraw.errors import ReadError, UsageError, shorten
+from fairdraw.formats.csv_text import cell_text, csv_records
+from fairdraw.formats.files import decode, line_at, read_bytes
+from fairdraw.formats.numbers import parse_number
+from fairdraw.model.expressions import Value
+from fairdraw.model.problem import Columns
+from fairdraw.model.weights import read_weights
+
+Entries = dict[str, Fraction | dict[Value, Fraction]]
+
+
+def read_weight_file(path: str, columns: Columns) -> Entries:
+    text = decode(read_bytes(path), path)
+    if not text.strip():
+        raise ReadError(path, None, "the file is empty")
+    reader = _from_json if text.lstrip().startswith(("{", "[")) else _from_csv
+    entries: Entries = {}
+    for line, name, value, weight in reader(text, path):
+        try:
+            _add(entries, columns, name, value, weight)
+        except UsageError as error:
+            raise ReadError(path, line, str(error)) from None
+    return entries
+
+
+def _add(entries: Entries, columns: Columns, name: str, value: str | None, weight: Any) -> None:
+    variable = columns.variables[columns.position(name)]
+    number = parse_number(weight.strip()) if isinstance(weight, str) else None
+    if number is None:
+        raise UsageError(
+            f"a weight of {name!r} must be a finite number, not {shorten(repr(weight))}"
+        )
+    if value is None and name not in entries:
+        entries[name] = number
+    else:
+        listed = entries.setdefault(name, {})
+        key = None if value is None else variable.values[variable.index_of_text(value)]
+        if key is None or not isinstance(listed, dict) or key in listed:
+            raise UsageError(f"{name!r} is weighted twice")
+        listed[key] = number
+        if number >= 0 and len(listed) < len(variable.values):
+            return
+    read_weights(columns, {name: entries[name]})
+
+
+Line = tuple[int | None, str, str | None, Any]
+
+
+def _from_json(text: str, path: str) -> list[Line]:
+    try:
+        # Numbers stay text, to be read exactly; objects stay pairs, to show repeated keys.
+        pairs = json.loads(
+            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=tuple
+        )
+    except (json.JSONDecodeError, RecursionError) as error:
+        cause = f"is not valid JSON: {getattr(error, 'msg', error)}"
+        raise ReadError(path, getattr(error, "lineno", None), cause) from None
+    if not isinstance(pairs, tuple):
+        raise ReadError(path, 1, 'expected an object such as {"Spi": 0.9}')
+    lines: list[Line] = []
+    offset = 0
+    for name, entry in pairs:
+        found = text.find(json.dumps(name, ensure_ascii=False), offset)
+        offset = max(offset, found)
+        line = line_at(text, found) if found >= 0 else None
+        listed = entry if isinstance(entry, tuple) else [(None, entry)]
+        lines += [(line, name, value, weight) for value, weight in listed]
+    return lines
+
+
+def _from_csv(text: str, path: str) -> list[Line]:
+    lines: list[Line] = []
+    for index, (line, cells) in enumerate(csv_records(text, path)):
+        if len(cells) != 3:
+            raise ReadError(path, line, f"expected name, value and weight, not {len(cells)} cells")
+        name, value, weight = (cell_text(cell).strip() for cell in cells)
+        if index > 0 or not re.fullmatch(r"weights?", weight, re.IGNORECASE):
+            lines.append((line, name, value, weight))
+    return lines

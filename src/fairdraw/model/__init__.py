@@ -1,0 +1,1 @@
+"""Variables, constraints, tables of assignments, and the checker that needs no compiler."""

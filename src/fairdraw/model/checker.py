@@ -1,0 +1,80 @@
+"""Evaluates constraints directly on rows of values. It shares nothing with the compiler."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw.model.expressions import Expression, Variable, bottom_up
+from fairdraw.model.problem import Columns, Problem
+
+
+class Breach(NamedTuple):
+    text: str
+    line: int | None
+    rows: NDArray[np.intp]
+
+
+def breaches(problem: Problem, columns: Columns, rows: NDArray[Any]) -> Iterator[Breach]:
+    """Each constraint that some rows break, among those that lie wholly within `columns`."""
+    by_variable = np.ascontiguousarray(rows.T)
+    for constraint in problem.constraints:
+        holds = _evaluate(constraint.expression, columns, by_variable)
+        if holds is not None and not holds.all():
+            yield Breach(constraint.text, constraint.line, np.flatnonzero(~holds))
+    if len(problem.clauses):
+        yield from _broken_clauses(problem, columns, by_variable)
+
+
+def _evaluate(root: Expression, columns: Columns, by_variable: NDArray[Any]) -> NDArray[Any] | None:
+    results: dict[int, NDArray[Any]] = {}
+    for node in bottom_up(root, results):
+        if not isinstance(node, Variable):
+            operands = [results[id(operand)] for operand in node.operands]
+            results[id(node)] = _apply(node, operands, by_variable.shape[1])
+        elif node.name in columns.positions:
+            results[id(node)] = by_variable[columns.positions[node.name]]
+        else:
+            return None
+    return results[id(root)].astype(bool)
+
+
+def _apply(node: Expression, operands: list[NDArray[Any]], rows: int) -> NDArray[Any]:
+    holding = np.zeros(rows, np.int64)
+    for operand in operands:
+        holding += operand
+    match node.operator:
+        case "xor":
+            return holding & 1
+        case "is":
+            low = high = node.data
+        case "not":
+            low = high = 0
+        case "and":
+            low = high = len(operands)
+        case "or":
+            low, high = 1, len(operands)
+        case _:
+            low, high = node.data
+    return np.asarray((low <= holding) & (holding <= high))
+
+
+def _broken_clauses(
+    problem: Problem, columns: Columns, by_variable: NDArray[Any]
+) -> Iterator[Breach]:
+    clauses, names = problem.clauses, problem.declared.names
+    numbers = np.array([problem.declared.positions[name] + 1 for name in columns.names], np.intp)
+    chunk = 512
+    for first in range(0, by_variable.shape[1], chunk):
+        bits = by_variable[:, first : first + chunk] != 0
+        # Indexed by signed literal. A variable with no column satisfies every clause that has it.
+        truth = np.ones((2 * len(names) + 1, chunk), bool)
+        truth[numbers, : bits.shape[1]], truth[-numbers, : bits.shape[1]] = bits, ~bits
+        truth[0, : bits.shape[1]] = False
+        words = np.packbits(truth, axis=1).view(np.uint64)
+        failing = ~np.bitwise_or.reduceat(words[clauses.literals], clauses.starts[:-1])
+        for index in np.flatnonzero(failing.any(axis=1)).tolist():
+            text = " | ".join("!" * (lit < 0) + names[abs(lit) - 1] for lit in clauses[index])
+            rows = first + np.flatnonzero(np.unpackbits(failing[index].view(np.uint8)))
+            yield Breach(text or "the empty clause", int(clauses.lines[index]), rows)

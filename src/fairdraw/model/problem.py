@@ -1,0 +1,122 @@
+"""What a model says: the data that readers produce and engines consume."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw.errors import UsageError, shorten, suggestion
+from fairdraw.model.expressions import Expression, Variable
+
+# By variable name, then by value index. What is left out weighs 1.
+Weights = Mapping[str, Mapping[int, Fraction]]
+
+
+class Constraint(NamedTuple):
+    expression: Expression
+    text: str  # as the user would know it
+    line: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Clauses:
+    """Clauses in bulk, as in DIMACS: literals count variables from 1, and 0 ends a clause."""
+
+    literals: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
+    lines: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    @cached_property
+    def starts(self) -> NDArray[np.intp]:
+        return np.concatenate(([0], np.flatnonzero(self.literals == 0) + 1))
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, index: int) -> list[int]:
+        clause: list[int] = self.literals[self.starts[index] : self.starts[index + 1] - 1].tolist()
+        return clause
+
+
+class Columns:
+    """Variables in a fixed order. Their literals number the values, variable by variable."""
+
+    def __init__(self, variables: Iterable[Variable]) -> None:
+        self.variables = tuple(variables)
+
+    def __len__(self) -> int:
+        return len(self.variables)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(variable.name for variable in self.variables)
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self.names)}
+
+    @cached_property
+    def sizes(self) -> NDArray[np.uint32]:
+        return np.array([len(variable.values) for variable in self.variables], np.uint32)
+
+    @cached_property
+    def first_literals(self) -> list[int]:
+        """One more than there are variables: the last is the number of literals."""
+        return [0, *np.cumsum(self.sizes).tolist()]
+
+    @cached_property
+    def all_boolean(self) -> bool:
+        return all(variable.is_boolean for variable in self.variables)
+
+    @cached_property
+    def index_type(self) -> np.dtype[np.unsignedinteger]:
+        return np.min_scalar_type(int(self.sizes.max(initial=1)) - 1)
+
+    def position(self, name: object) -> int:
+        """Where a variable stands. A number is taken as a name, as unnamed DIMACS variables are."""
+        text = name.name if isinstance(name, Variable) else str(name)
+        if text not in self.positions:
+            raise UsageError(f"unknown variable {shorten(text)!r}{suggestion(text, self.names)}")
+        return self.positions[text]
+
+    def indices(self, assignment: Mapping[str, object]) -> dict[int, int]:
+        """The value index that `assignment` gives to each position that it names."""
+        if not hasattr(assignment, "items"):
+            raise UsageError(
+                f"expected a dict of names and values, not {shorten(repr(assignment))}"
+            )
+        pairs = ((self.position(name), value) for name, value in assignment.items())
+        return {at: self.variables[at].index_of(value) for at, value in pairs}
+
+    def row(self, assignment: Mapping[str, object]) -> NDArray[np.unsignedinteger]:
+        """The value indices of an assignment to all of the variables."""
+        indices = self.indices(assignment)
+        if len(indices) < len(self):
+            missing = [name for at, name in enumerate(self.names) if at not in indices]
+            raise UsageError(f"no value is given for {shorten(', '.join(map(repr, missing)))}")
+        return np.array([indices[at] for at in range(len(self))], self.index_type)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    declared: Columns
+    constraints: Sequence[Constraint] = ()
+    clauses: Clauses = field(default_factory=Clauses)
+    projection: tuple[int, ...] | None = None  # ascending positions of the shown variables
+    weights: Weights = field(default_factory=dict)
+    source: str | None = None
+
+    @cached_property
+    def shown(self) -> Columns:
+        """The variables that a solution assigns."""
+        if self.projection is None:
+            return self.declared
+        return Columns(self.declared.variables[position] for position in self.projection)
+
+    def projected(self, names: Iterable[object]) -> "Problem":
+        positions = tuple(sorted({self.declared.position(name) for name in names}))
+        return dataclasses.replace(self, projection=positions)

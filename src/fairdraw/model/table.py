@@ -1,0 +1,75 @@
+"""Rows of assignments, packed by bit as the sampler draws them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw import _native
+from fairdraw.model.expressions import Value
+from fairdraw.model.problem import Columns
+from fairdraw.resources import Resources
+
+BLOCK = _native.BLOCK_SAMPLES
+
+
+def plane_widths(columns: Columns) -> NDArray[np.uint32]:
+    """The bits of each variable's value index; at least one."""
+    return np.asarray(np.maximum(np.frexp(columns.sizes - 1.0)[1], 1), np.uint32)
+
+
+def rows_within(cells: int, columns: Columns) -> int:
+    """How many rows, in whole blocks, come to about `cells` values."""
+    return BLOCK * max(1, cells // (BLOCK * max(len(columns), 16)))
+
+
+def as_values(columns: Columns, indices: NDArray[Any]) -> NDArray[Any]:
+    """Value indices as numbers, in the smallest signed type. Names keep their index."""
+    if columns.all_boolean:
+        return indices.view(np.int8)
+    domains = [
+        range(len(v.values)) if isinstance(v.values[0], str | bool) else v.values
+        for v in columns.variables
+    ]
+    lookups = [np.array(domain, np.int64) for domain in domains]
+    reach = min(min(int(lookup.min()), -1 - int(lookup.max())) for lookup in lookups)
+    values = np.empty(indices.shape, np.min_scalar_type(reach))
+    for position, lookup in enumerate(lookups):
+        values[:, position] = lookup[indices[:, position]]
+    return values
+
+
+def as_assignment(columns: Columns, row: NDArray[Any]) -> dict[str, Value]:
+    if columns.all_boolean:
+        return dict(zip(columns.names, row.view(bool).tolist(), strict=True))
+    return {v.name: v.values[i] for v, i in zip(columns.variables, row.tolist(), strict=True)}
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    columns: Columns
+    planes: NDArray[np.uint64]  # [block, plane, word]; see native/planes.hpp
+    length: int
+    resources: Resources
+
+    @classmethod
+    def allocate(cls, columns: Columns, length: int, resources: Resources) -> "Table":
+        shape = (-(-length // BLOCK), int(plane_widths(columns).sum()), BLOCK // 64)
+        if shape[0] * max(shape[1], 1) * BLOCK // 8 > resources.memory:
+            raise MemoryError
+        return cls(columns, np.zeros(shape, np.uint64), length, resources)
+
+    def indices(self, start: int = 0, stop: int | None = None) -> NDArray[Any]:
+        """Rows of value indices. `start` is a multiple of BLOCK."""
+        stop = self.length if stop is None else min(stop, self.length)
+        with self.resources.job() as job:
+            rows = np.empty((stop - start, len(self.columns)), self.columns.index_type)
+            _native.unpack(self.planes[start // BLOCK :], plane_widths(self.columns), rows, job)
+        return rows
+
+    def batches(self) -> Iterator[NDArray[Any]]:
+        """All rows of value indices, a few megabytes at a time."""
+        step = rows_within(2**21, self.columns)
+        return (self.indices(start, start + step) for start in range(0, self.length, step))

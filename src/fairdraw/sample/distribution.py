@@ -1,0 +1,65 @@
+"""A circuit under one set of weights: its total, its marginals, and draws from it."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+
+from fairdraw import _native
+from fairdraw.model.problem import Columns, Weights
+from fairdraw.model.table import BLOCK, Table, rows_within
+from fairdraw.model.weights import whole_weights
+from fairdraw.resources import Resources, whole_number
+
+STORED_DIGITS = 64
+
+
+def settle_seed(seed: int | None) -> int:
+    # 53 bits, so that a chosen seed survives any JSON reader.
+    return int.from_bytes(os.urandom(8)) >> 11 if seed is None else whole_number(seed, "seed", None)
+
+
+def seed_key(seed: int, purpose: str = "draw") -> list[int]:
+    digest = hashlib.blake2b(f"{purpose} {seed:x}".encode(), digest_size=32).digest()
+    return [int.from_bytes(digest[start : start + 8], "little") for start in range(0, 32, 8)]
+
+
+class Distribution:
+    def __init__(
+        self, circuit: _native.Circuit, columns: Columns, weights: Weights, resources: Resources
+    ) -> None:
+        self.circuit, self.columns, self.resources = circuit, columns, resources
+        self.weights, self.unit = whole_weights(columns, weights)
+        with resources.job("Counting") as job:
+            self.annotation = _native.Annotation(circuit, self.weights, job)
+        self.total = self.annotation.total()  # in whole units
+
+    @cached_property
+    def literal_totals(self) -> list[int]:
+        with self.resources.job("Counting by feature") as job:
+            return self.annotation.marginals(job)
+
+    def odds(self, literals: list[int] | range) -> list[Fraction]:
+        totals = [self.literal_totals[literal] for literal in literals]
+        # Many features share a total, and reducing a fraction costs more than all the counting.
+        reduced = {total: Fraction(total, self.total) for total in set(totals)}
+        return [reduced[total] for total in totals]
+
+    @cached_property
+    def _sampler(self) -> _native.Sampler:
+        with self.resources.job("Preparing to draw") as job:
+            return _native.Sampler(self.annotation, STORED_DIGITS, job)
+
+    def draw(self, rows: int, seed: int, first_row: int = 0, task: str | None = None) -> Table:
+        """Part of the seed's endless sequence. `first_row` is a multiple of BLOCK."""
+        with self.resources.job(task, "samples", rows) as job:
+            table = Table.allocate(self.columns, rows, self.resources)
+            if rows:
+                self._sampler.draw(seed_key(seed), first_row // BLOCK, table.planes, job)
+        return table
+
+    def stream(self, rows: int, seed: int) -> Iterator[Table]:
+        """The same rows as draw(), in tables of a few megabytes."""
+        step = rows_within(min(2**25, self.resources.memory), self.columns)
+        return (self.draw(min(step, rows - first), seed, first) for first in range(0, rows, step))

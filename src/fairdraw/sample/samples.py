@@ -1,0 +1,108 @@
+"""The table of solutions that a sampler returns."""
+
+import operator
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw.extras import optional_module
+from fairdraw.formats.files import FilePath, path_text, write_whole
+from fairdraw.formats.table_writing import table_format, write_table
+from fairdraw.model.expressions import Value
+from fairdraw.model.problem import Problem
+from fairdraw.model.table import BLOCK, Table, as_assignment, as_values
+
+if TYPE_CHECKING:
+    import pandas
+
+Solution = dict[str, Value]
+
+
+class Samples(Sequence[Solution]):
+    """Solutions in the order drawn. They stay packed, one bit to a Boolean, until asked for."""
+
+    def __init__(self, problem: Problem, table: Table, seed: int) -> None:
+        self._problem, self._table, self._seed = problem, table, seed
+        self._unpacked: tuple[int, NDArray[Any]] | None = None  # the block last looked into
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self._table.columns.names
+
+    @property
+    def seed(self) -> int:
+        """The seed that draws these samples again, whether it was given or chosen."""
+        return self._seed
+
+    @property
+    def method(self) -> str:
+        return "exact"
+
+    @property
+    def guarantee(self) -> str:
+        """'exact': each solution had precisely its promised probability."""
+        return "exact"
+
+    def __repr__(self) -> str:
+        shape = f"{len(self):,} of {len(self.names):,} variables"
+        return f"<Samples: {shape}, {self.guarantee}, seed {self.seed}>"
+
+    def __len__(self) -> int:
+        return self._table.length
+
+    @overload
+    def __getitem__(self, index: int) -> Solution: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Solution]: ...
+    def __getitem__(self, index: int | slice) -> Solution | list[Solution]:
+        if isinstance(index, slice):
+            return [self[row] for row in range(len(self))[index]]
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(f"there are {len(self):,} samples, so none has the index {index}")
+        block, lane = divmod(operator.index(index) % len(self), BLOCK)
+        unpacked = self._unpacked
+        if unpacked is None or unpacked[0] != block:
+            unpacked = block, self._table.indices(block * BLOCK, (block + 1) * BLOCK)
+            self._unpacked = unpacked
+        return as_assignment(self._table.columns, unpacked[1][lane])
+
+    def __iter__(self) -> Iterator[Solution]:
+        columns = self._table.columns
+        return (as_assignment(columns, row) for batch in self._table.batches() for row in batch)
+
+    def to_numpy(self) -> NDArray[Any]:
+        """A row for each sample and a column for each name, in the smallest signed integer type.
+
+        Booleans are 0 and 1. A choice among strings is given by its index.
+        """
+        return as_values(self._table.columns, self._table.indices())
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Booleans as bool, integers as int64, and strings as categories."""
+        optional_module("pandas")
+        import pandas
+
+        columns, indices = self._table.columns, self._table.indices()
+        if columns.all_boolean:
+            return pandas.DataFrame(indices.view(bool), columns=list(self.names), copy=False)
+        return pandas.DataFrame(
+            {
+                variable.name: pandas.Categorical.from_codes(codes, pandas.Index(variable.values))
+                if isinstance(variable.values[0], str)
+                else np.array(variable.values)[codes]
+                for variable, codes in zip(columns.variables, indices.T, strict=True)
+            }
+        )
+
+    def write(self, path: FilePath, format: str | None = None) -> None:
+        """Writes csv, jsonl, dimacs, npy or parquet: by `format`, else by suffix, else CSV."""
+        path = path_text(path)
+        form = table_format(path, format)
+        with write_whole(path) as file:
+            write_table(file, form, self._problem, len(self), self._table.batches())
+
+
+def index_batches(samples: Samples) -> Iterator[NDArray[Any]]:
+    return samples._table.batches()
