@@ -52,13 +52,12 @@ Formula simplify_thoroughly(Formula formula, Control& control) {
 }
 
 std::unique_ptr<Search> start_search(Formula formula, Strategy strategy, Control& control) {
-    constexpr size_t widest_constraint = 128;
-    split_wide_constraints(formula, widest_constraint, control);
+    split_wide_constraints(formula, control);
     return std::make_unique<Search>(std::move(formula), strategy, control);
 }
 
 std::optional<Circuit> try_quickly(const Formula& formula, Control& control) {
-    const std::atomic<uint64_t> limit{5 * million + million / 1000 * formula.variables()};
+    const std::atomic<uint64_t> limit{5 * million + million * formula.variables() / 1000};
     const std::unique_ptr<Search> search = start_search(formula, first_try, control);
     if (!search->run(limit)) return std::nullopt;
     return search->circuit();

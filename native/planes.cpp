@@ -1,5 +1,6 @@
 #include "planes.hpp"
 
+#include <cstring>
 #include <numeric>
 
 namespace fairdraw {
@@ -8,13 +9,31 @@ namespace {
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "planes are read byte by byte");
 constexpr size_t block_bytes = block_samples / 8;
 
-// From [plane][byte] to [byte][plane]: a sample's bits then lie side by side, one to a byte.
-void transpose(const uint8_t* block, size_t planes, uint8_t* octets) {
-    constexpr size_t tile = 64;
-    for (size_t first = 0; first < planes; first += tile)
+// Transposes the 8 by 8 bytes in each column of words, by swapping ever smaller squares.
+void transpose_tile(uint64_t (&tile)[8][block_words]) {
+    uint64_t mask = 0xffffffff;
+    for (size_t side = 4; side > 0; side /= 2, mask ^= mask << 8 * side) {
+        for (size_t row = 0; row < 8; ++row) {
+            if (row & side) continue;
+            for (size_t word = 0; word < block_words; ++word) {
+                const uint64_t swap = (tile[row][word] >> 8 * side ^ tile[row + side][word]) & mask;
+                tile[row][word] ^= swap << 8 * side;
+                tile[row + side][word] ^= swap;
+            }
+        }
+    }
+}
+
+// From [plane][byte] to [byte][plane], in rows of `stride`: a sample's bits then lie side by side.
+FAIRDRAW_VECTORISED void transpose(const uint64_t* block, size_t planes, size_t stride,
+                                   uint8_t* octets) {
+    uint64_t tile[8][block_words] = {};
+    for (size_t first = 0; first < planes; first += 8) {
+        std::memcpy(tile, block + first * block_words, std::min<size_t>(8, planes - first) * block_bytes);
+        transpose_tile(tile);
         for (size_t byte = 0; byte < block_bytes; ++byte)
-            for (size_t plane = first; plane < std::min(planes, first + tile); ++plane)
-                octets[byte * planes + plane] = block[plane * block_bytes + byte];
+            std::memcpy(octets + byte * stride + first, &tile[byte % 8][byte / 8], 8);
+    }
 }
 
 FAIRDRAW_VECTORISED void extract_bits(const uint8_t* __restrict octets, size_t count, unsigned bit,
@@ -52,18 +71,17 @@ Rows planes_by_literal(const std::vector<uint32_t>& domain_sizes) {
 template <class Index> void unpack(const PackedSamples& samples, Index* rows, Control& control) {
     const size_t variables = samples.widths.size();
     const size_t planes = std::accumulate(samples.widths.begin(), samples.widths.end(), size_t{0});
+    const size_t stride = (planes + 7) / 8 * 8;
     // Long runs of blocks keep two threads from faulting on the same huge page.
     constexpr size_t run = 8 * block_samples;
     parallel_for((samples.count + run - 1) / run, control, [&](size_t index, unsigned) {
-        std::vector<uint8_t> octets(planes * block_bytes);
+        std::vector<uint8_t> octets(stride * block_bytes);
         const size_t last = std::min(samples.count, (index + 1) * run);
         for (size_t sample = index * run; sample < last; ++sample) {
             const size_t lane = sample % block_samples;
-            if (lane == 0) {
-                const uint64_t* block = samples.words + sample / 64 * planes;
-                transpose(reinterpret_cast<const uint8_t*>(block), planes, octets.data());
-            }
-            const uint8_t* source = octets.data() + lane / 8 * planes;
+            if (lane == 0)
+                transpose(samples.words + sample / 64 * planes, planes, stride, octets.data());
+            const uint8_t* source = octets.data() + lane / 8 * stride;
             Index* row = rows + sample * variables;
             if (sizeof(Index) == 1 && planes == variables)
                 extract_bits(source, planes, lane % 8, reinterpret_cast<uint8_t*>(row));

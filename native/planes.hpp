@@ -7,7 +7,7 @@
 
 // Lets the loader pick the widest vector instructions that the processor has.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(FAIRDRAW_CHECKED)
-#define FAIRDRAW_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default"), flatten))
+#define FAIRDRAW_VECTORISED __attribute__((target_clones("avx2", "default"), flatten))
 #else
 #define FAIRDRAW_VECTORISED
 #endif

@@ -8,16 +8,19 @@
 namespace fairdraw {
 namespace {
 
-using Words = uint64_t __attribute__((vector_size(8 * block_words)));
+// Compilers spill a vector that is wider than the registers, so a mask is two of AVX2's width.
+using Words = uint64_t __attribute__((vector_size(4 * block_words)));
 
-// One bit for each sample of a block. The struct fixes its alignment for every instruction set.
+// One bit for each sample of a block.
 struct alignas(64) Mask {
-    Words words;
+    Words low, high;
 
+    Mask operator&(const Mask& other) const { return {low & other.low, high & other.high}; }
+    Mask operator^(const Mask& other) const { return {low ^ other.low, high ^ other.high}; }
+    void operator|=(const Mask& other) { low |= other.low, high |= other.high; }
     bool any() const {
-        uint64_t all = 0;
-        for (size_t index = 0; index < block_words; ++index) all |= words[index];
-        return all != 0;
+        const Words both = low | high;
+        return ((both[0] | both[1]) | (both[2] | both[3])) != 0;
     }
 };
 
@@ -28,15 +31,22 @@ public:
         for (size_t part = 0; part < key.size(); ++part) {
             SplitMix source(SplitMix(key[part] + block).next() ^ key[(part + 1) % key.size()]);
             for (size_t index = 0; index < block_words; ++index)
-                state_[part].words[index] = source.next();
+                states_[index / 4][part][index % 4] = source.next();
         }
     }
 
-    void next(Mask& result) {
-        Words &a = state_[0].words, &b = state_[1].words, &c = state_[2].words,
-              &d = state_[3].words;
+    Mask next() {
+        Mask result;
+        step(states_[0], result.low);
+        step(states_[1], result.high);
+        return result;
+    }
+
+private:
+    static void step(Words (&state)[4], Words& result) {
+        auto& [a, b, c, d] = state;
         const Words sum = a + d, shifted = b << 17;
-        result.words = (sum << 23 | sum >> 41) + a;
+        result = (sum << 23 | sum >> 41) + a;
         c ^= a;
         d ^= b;
         b ^= c;
@@ -45,8 +55,7 @@ public:
         d = d << 45 | d >> 19;
     }
 
-private:
-    Mask state_[4];
+    alignas(64) Words states_[2][4];
 };
 
 uint32_t middle(Range range) { return range.first + range.size() / 2; }
@@ -111,8 +120,8 @@ public:
 private:
     FAIRDRAW_VECTORISED bool try_drawing(const SeedKey& key, uint64_t block) noexcept try {
         random_.seed(key, block);
-        for (Mask& plane : planes_) plane.words = Words{};
-        send(circuit_.root(), Mask{~Words{}});
+        for (Mask& plane : planes_) plane = Mask{};
+        send(circuit_.root(), {~Words{}, ~Words{}});
         for (size_t word = reached_.size(); word-- > 0;) {
             while (reached_[word] != 0) {
                 const int bit = 63 - __builtin_clzll(reached_[word]);
@@ -128,7 +137,7 @@ private:
     void send(uint32_t node, const Mask& samples) {
         const uint64_t bit = uint64_t{1} << node % 64;
         if (reached_[node / 64] & bit) {
-            masks_[slots_[node]].words |= samples.words;
+            masks_[slots_[node]] |= samples;
             return;
         }
         reached_[node / 64] |= bit;
@@ -136,7 +145,7 @@ private:
             spare_slots_.push_back(static_cast<uint32_t>(masks_.size()));
             masks_.emplace_back();
         }
-        masks_[slots_[node] = spare_slots_.back()].words = samples.words;
+        masks_[slots_[node] = spare_slots_.back()] = samples;
         spare_slots_.pop_back();
     }
 
@@ -149,7 +158,7 @@ private:
             while (range.size() > 1) {
                 Mask left;
                 choose_left(node, range, samples, left);
-                const Mask right{samples.words ^ left.words};
+                const Mask right = samples ^ left;
                 if (!left.any()) {
                     range.first = middle(range);
                     continue;
@@ -159,7 +168,7 @@ private:
                 range.last = middle(range);
             }
             for (uint32_t plane : sampler_.set_planes_[range.first])
-                planes_[plane].words |= samples.words;
+                planes_[plane] |= samples;
             for (uint32_t child : circuit_.children[range.first]) send(child, samples);
             if (postponed-- == 0) return;
             samples = postponed_[postponed].samples;
@@ -171,21 +180,22 @@ private:
     // which the two differ settles that, so nothing is ever rounded.
     void choose_left(uint32_t node, Range range, const Mask& samples, Mask& left) {
         const Odds& odds = sampler_.odds_[middle(range)];
-        left.words = odds.tail == Odds::certain ? samples.words : Words{};
+        left = odds.tail == Odds::certain ? samples : Mask{};
         Mask tied = samples;
         uint64_t digits = odds.digits;
         for (unsigned place = 0; place < odds.length; ++place, digits <<= 1)
             if (!compare_digit(digits >> 63, tied, left)) return;
-        if (odds.tail == Odds::more) break_ties(node, range, odds.length, tied, left);
+        if (odds.tail != Odds::more) return;
+        Mask late[] = {tied, left};  // copies, so that the hot masks can stay in registers
+        break_ties(node, range, odds.length, late[0], late[1]);
+        left = late[1];
     }
 
     // Returns whether any sample is still tied.
     bool compare_digit(uint64_t digit, Mask& tied, Mask& left) {
-        Mask differs;
-        random_.next(differs);
-        differs.words &= tied.words;
-        left.words |= differs.words & (0 - digit);
-        tied.words ^= differs.words;
+        const Mask differs = random_.next() & tied;
+        left |= differs & Mask{Words{} - digit, Words{} - digit};
+        tied = tied ^ differs;
         return tied.any();
     }
 

@@ -20,8 +20,8 @@ void probe(Formula& formula, uint64_t budget, Control& control);
 void shorten_clauses(Formula& formula, uint64_t budget, Control& control);
 void drop_implied_clauses(Formula& formula, uint64_t budget, Control& control);
 
-// Turns each clause or group on more than `widest` variables into a tree of narrow ones.
-// Deciding one variable at a time would otherwise take quadratic time and space.
-void split_wide_constraints(Formula& formula, size_t widest, Control& control);
+// Turns each very wide clause or group into a tree of narrow ones. Deciding its variables one at
+// a time would take quadratic time and space.
+void split_wide_constraints(Formula& formula, Control& control);
 
 }  // namespace fairdraw

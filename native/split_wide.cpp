@@ -7,13 +7,19 @@
 namespace fairdraw {
 namespace {
 
+#ifdef FAIRDRAW_CHECKED
+constexpr size_t widest = 5, fan_out = 3;  // so that small test formulas are split too
+#else
+constexpr size_t widest = 128, fan_out = 8;
+#endif
+
 class Splitter {
 public:
     Splitter(Formula& formula, std::vector<uint32_t> places)
         : formula_(formula), places_(std::move(places)) {}
 
     // Fewer literals with the same OR. With `exclusive`, at most one behind each may hold.
-    std::vector<Lit> narrowed(Span scope, size_t widest, bool exclusive) {
+    std::vector<Lit> narrowed(Span scope, bool exclusive) {
         std::vector<Lit> lits = scope.copy();
         if (lits.size() <= widest) return lits;
         // Literals that are close in the order share a helper, so the helpers cut cleanly.
@@ -32,8 +38,6 @@ public:
     }
 
 private:
-    static constexpr size_t fan_out = 8;
-
     Lit any_of(Span chunk, bool exclusive) {
         const auto [known, is_new] = helpers_.try_emplace(chunk.copy());
         if (is_new) known->second = positive(formula_.add_variable(role_of_helper(chunk)));
@@ -62,7 +66,7 @@ private:
 
 }  // namespace
 
-void split_wide_constraints(Formula& formula, size_t widest, Control& control) {
+void split_wide_constraints(Formula& formula, Control& control) {
     bool any_wide = false;
     formula.each_scope([&](Span scope) { any_wide |= scope.size() > widest; });
     if (!any_wide) return;
@@ -70,11 +74,11 @@ void split_wide_constraints(Formula& formula, size_t widest, Control& control) {
     const Rows groups = std::exchange(formula.groups, {});
     const Rows clauses = std::exchange(formula.clauses, {});
     for (uint32_t index = 0; index < groups.size(); ++index) {
-        std::vector<Lit> lits = splitter.narrowed(groups[index], widest, true);
+        std::vector<Lit> lits = splitter.narrowed(groups[index], true);
         formula.add_group(lits);
     }
     for (uint32_t index = 0; index < clauses.size(); ++index) {
-        std::vector<Lit> lits = splitter.narrowed(clauses[index], widest, false);
+        std::vector<Lit> lits = splitter.narrowed(clauses[index], false);
         formula.add_clause(lits);
     }
 }

@@ -2,13 +2,16 @@
 
 import itertools
 import re
+from typing import cast
+
+import numpy as np
 
 from fairdraw.errors import ReadError
 from fairdraw.featuremodels.tree import Feature, Group, tree_constraints
 from fairdraw.featuremodels.uvl_constraints import parse_constraint
 from fairdraw.featuremodels.uvl_tokens import Line, logical_lines
 from fairdraw.model.expressions import Variable
-from fairdraw.model.problem import Columns, Problem
+from fairdraw.model.problem import Clauses, Columns, Problem
 
 _SECTIONS = ("namespace", "include", "imports", "features", "constraints")
 _GROUPS = {"mandatory": (0, None), "optional": (0, None), "or": (1, None), "alternative": (1, 1)}
@@ -31,6 +34,7 @@ class _Reader:
     def __init__(self, path: str) -> None:
         self.path = path
         self.features: dict[str, Feature] = {}
+        self.literals: dict[str, int] = {}  # signed feature numbers, by their spelling
         self.formulas: list[Line] = []  # parsed last, since they may name later features
         self.ancestors: list[tuple[int, Feature | Group]] = []  # with their indentation
 
@@ -55,9 +59,19 @@ class _Reader:
             if not group.members:
                 raise ReadError(self.path, group.line, f"the group '{group.kind}' has no features")
         constraints = list(tree_constraints(features))
-        constraints += (parse_constraint(line, self.features) for line in self.formulas)
+        literals: list[int] = []
+        clause_lines = []
+        for line in self.formulas:
+            # Generated models hold tens of thousands of plain clauses, which need no parser.
+            clause = [*map(self.literals.get, " ".join(line.tokens).split(" | ")), 0]
+            if None in clause:
+                constraints.append(parse_constraint(line, self.features))
+            else:
+                literals += cast(list[int], clause)
+                clause_lines.append(line.numbers[0])
+        clauses = Clauses(np.array(literals, np.int32), np.array(clause_lines, np.int64))
         declared = Columns(feature.variable for feature in features)
-        return Problem(declared, constraints, source=self.path)
+        return Problem(declared, constraints, clauses, source=self.path)
 
     def _open_section(self, line: Line, previous: str) -> str:
         section = line.peek()
@@ -113,7 +127,7 @@ class _Reader:
             if line.peek() != "Boolean":
                 raise line.unsupported(f"the {line.peek()} feature {line.peek(1)}")
             line.take()
-        number = line.number
+        number, spelling = line.number, line.peek()
         name = line.name("a feature")
         if name in self.features:
             cause = f"the feature {name!r} is already declared on line {self.features[name].line}"
@@ -125,6 +139,8 @@ class _Reader:
         if line.peek() == "{":
             self._attribute_value(line, 0)
         self.features[name] = Feature(Variable(name), number)
+        self.literals[spelling] = len(self.features)
+        self.literals[f"! {spelling}"] = -len(self.features)
         return self.features[name]
 
     def _attribute_value(self, line: Line, depth: int) -> None:

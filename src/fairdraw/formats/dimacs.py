@@ -154,9 +154,13 @@ class _Reader:
     def _all_names(self, count: int) -> list[str]:
         names = list(map(str, range(1, count + 1)))
         named = {number: entry for number, entry in self.names.items() if 1 <= number <= count}
-        taken = set(names).difference(map(str, named))
+        for number, (name, line) in named.items():
+            names[number - 1] = check_decoded(name, self.path, line)
+        if len(set(names)) == count:
+            return names
+        taken = {str(number) for number in range(1, count + 1) if number not in named}
         for number, (name, line) in sorted(named.items()):
-            unique = check_decoded(name, self.path, line)
+            unique = name
             while unique in taken:
                 unique += f"#{number}"
             if unique != name:

@@ -118,5 +118,6 @@ class Problem:
         return Columns(self.declared.variables[position] for position in self.projection)
 
     def projected(self, names: Iterable[object]) -> "Problem":
-        positions = tuple(sorted({self.declared.position(name) for name in names}))
+        listed = [names] if isinstance(names, str) else names
+        positions = tuple(sorted({self.declared.position(name) for name in listed}))
         return dataclasses.replace(self, projection=positions)

@@ -89,7 +89,9 @@ class Samples(Sequence[Solution]):
             return pandas.DataFrame(indices.view(bool), columns=list(self.names), copy=False)
         return pandas.DataFrame(
             {
-                variable.name: pandas.Categorical.from_codes(codes, pandas.Index(variable.values))
+                variable.name: pandas.Categorical.from_codes(
+                    codes, pandas.Index(list(map(str, variable.values)))
+                )
                 if isinstance(variable.values[0], str)
                 else np.array(variable.values)[codes]
                 for variable, codes in zip(columns.variables, indices.T, strict=True)

@@ -1,0 +1,102 @@
+"""Prints the tables of docs/performance.md: `python benchmarks/run.py [SUITE ...]`."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from harness import (
+    CORPUS,
+    ROOT,
+    SCRATCH,
+    benchmark_files,
+    heading,
+    mean_line,
+    measure,
+    plain_copy,
+    ratio,
+    require_agreement,
+    row,
+    seconds,
+    shown,
+)
+
+FAIRDRAW = str(Path(sys.executable).with_name("fairdraw"))
+PEERS = ("d4", "ganak", "tididi")
+
+
+def compiling() -> None:
+    heading("Model", "fairdraw", "d4solver", "pyganak", "tididi-cnf", "d4 / ours", "best / ours")
+    hard = [CORPUS / "dimacs/dmie.dimacs", CORPUS / "dimacs/berger-coreboot.cnf"]
+    ratios = []
+    for path in benchmark_files() + hard:
+        copy = plain_copy(path)
+        ours, *peers = (measure(f"count_{tool}", copy) for tool in ("fairdraw", *PEERS))
+        require_agreement(path.name, [ours, *peers])
+        best = min(peers, key=seconds)
+        row(path.stem, *map(shown, [ours, *peers]), ratio(peers[0], ours), ratio(best, ours))
+        if path not in hard:
+            ratios.append(seconds(peers[0]) / seconds(ours))
+    mean_line("d4solver / fairdraw, without the last two", ratios)
+
+
+def drawing() -> None:
+    heading("Model", "fairdraw, samples/s", "ddnnife, samples/s", "Ratio")
+    ratios = []
+    for path in benchmark_files():
+        copy = plain_copy(path)
+        ours = seconds(measure("draw_fairdraw", copy))
+        peer = measure("write_d4_circuit", copy) and measure("draw_ddnnife", copy)
+        if peer is None:
+            row(path.stem, f"{1 / ours:,.0f}", "out of time", "")
+            continue
+        ratios.append(seconds(peer) / ours)
+        row(path.stem, f"{1 / ours:,.0f}", f"{1 / seconds(peer):,.0f}", f"{ratios[-1]:,.0f}")
+    mean_line("fairdraw / ddnnife", ratios)
+
+
+def whole_process(*command: object) -> tuple[float, float]:
+    """Seconds from start to exit, and the peak of resident memory in MB."""
+    started = time.perf_counter()
+    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise SystemExit(f"{command} failed")
+    return time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6
+
+
+def overheads() -> None:
+    heading("Task", "Seconds", "Yardstick", "Seconds", "Ratio")
+    copy = plain_copy(CORPUS / "dimacs/automotive01.dimacs")
+    ours, floor = measure("array_fairdraw", copy), measure("array_numpy", copy)
+    task = "`sample(100_000).to_numpy()`, automotive01"
+    row(task, shown(ours), "`numpy.ones`", shown(floor), ratio(ours, floor))
+
+    sample = [FAIRDRAW, "sample", CORPUS / "uvl/automotive01.uvl", "--seed", 1, "-n"]
+    commands = {
+        "10,000 samples of automotive01.uvl to CSV": [*sample, 10_000, "-o", SCRATCH / "out.csv"],
+        "`count` on the sailboat": [FAIRDRAW, "count", ROOT / "examples/sailboat.uvl"],
+    }
+    for task, command in commands.items():
+        yardstick = [sys.executable, "-c", "import numpy"]
+        pairs = [(whole_process(*command)[0], whole_process(*yardstick)[0]) for _ in range(15)]
+        best, least = map(min, zip(*pairs, strict=True))
+        row(task, f"{best:.3g}", "`import numpy`", f"{least:.3g}", f"{best / least:.1f}")
+
+    heading("Samples of automotive01.uvl, streamed as CSV", "Seconds", "Peak MB")
+    for rows in (1_000_000, 10_000_000):
+        elapsed, megabytes = whole_process(*sample, rows)
+        row(f"{rows:,}", f"{elapsed:.3g}", f"{megabytes:.0f}")
+
+
+SUITES = {suite.__name__: suite for suite in (compiling, drawing, overheads)}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - SUITES.keys():
+        raise SystemExit(f"unknown suite {unknown.pop()}; choose from {', '.join(SUITES)}")
+    if not CORPUS.is_dir():
+        raise SystemExit(f"no corpus at {CORPUS}; set FAIRDRAW_CORPUS")
+    for name in sys.argv[1:] or SUITES:
+        SUITES[name]()

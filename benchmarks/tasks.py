@@ -1,0 +1,107 @@
+"""One timed task a process: `python tasks.py NAME ARGUMENTS`. Imports are never timed."""
+
+import hashlib
+import json
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+
+def report(action: Callable[[], Any], *, per: int = 1, compare: bool = True) -> None:
+    started = time.perf_counter()
+    answer = action()
+    elapsed = time.perf_counter() - started
+    digest = hashlib.sha256(repr(answer).encode()).hexdigest() if compare else None
+    print("\nRESULT", json.dumps({"seconds": elapsed / per, "answer": digest}), flush=True)
+
+
+def variable_count(path: str) -> int:
+    return int(Path(path).read_text().split(maxsplit=3)[2])
+
+
+def count_fairdraw(path: str) -> None:
+    import fairdraw as fd
+
+    report(lambda: fd.Space(fd.load(path)).count())
+
+
+def count_d4(path: str) -> None:
+    import py_d4
+
+    report(lambda: int(py_d4.Solver(path).compile().count([])))
+
+
+def count_tididi(path: str) -> None:
+    import tididi_cnf
+
+    report(lambda: int(tididi_cnf.count_file(path).count))
+
+
+def count_ganak(path: str) -> None:
+    import pyganak
+
+    # pyganak reads no files, and is not charged for the reading that we do for it.
+    lines = [line.split() for line in Path(path).read_text().splitlines() if line.strip()]
+    clauses = [[int(word) for word in words[:-1]] for words in lines if words[0] not in "cp"]
+    lists = [words for words in lines if words[:2] == ["c", "ind"] or words[1:3] == ["p", "show"]]
+    shown = {int(word) for words in lists for word in words if word.isdigit()} - {0}
+    variables = variable_count(path)
+
+    def count() -> int:
+        counter = pyganak.Counter()
+        counter.new_vars(variables)
+        for clause in clauses:
+            counter.add_clause(clause)
+        if shown:
+            counter.set_sampling_set(sorted(shown))
+        return int(counter.count())
+
+    report(count)
+
+
+def write_d4_circuit(path: str) -> None:
+    import py_d4
+
+    target = Path(path).with_suffix(".nnf")
+    if not target.exists():
+        target.write_text(py_d4.Solver(path).compile().getNNFString())
+    report(lambda: None)
+
+
+def open_ddnnife(path: str) -> Any:
+    import ddnnife
+
+    return ddnnife.Ddnnf.from_file(str(Path(path).with_suffix(".nnf")), variable_count(path))
+
+
+def draw_ddnnife(path: str) -> None:
+    sampler = open_ddnnife(path).as_mut()
+    report(lambda: sampler.random([], 1000, 1), per=1000, compare=False)
+
+
+def draw_fairdraw(path: str) -> None:
+    import fairdraw as fd
+
+    space = fd.Space(fd.load(path))
+    report(lambda: space.sample(500_000, seed=1), per=500_000, compare=False)
+
+
+def array_fairdraw(path: str) -> None:
+    import fairdraw as fd
+
+    space = fd.Space(fd.load(path))
+    report(lambda: space.sample(100_000, seed=1).to_numpy(), compare=False)
+
+
+def array_numpy(path: str) -> None:
+    import numpy as np
+
+    shape = (100_000, variable_count(path))
+    report(lambda: np.ones(shape, np.int8), compare=False)
+
+
+if __name__ == "__main__":
+    sys.set_int_max_str_digits(0)
+    globals()[sys.argv[1]](*sys.argv[2:])

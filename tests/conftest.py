@@ -1,0 +1,50 @@
+import signal
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from fairdraw.cli import main
+
+settings.register_profile(
+    "quick",
+    max_examples=150,
+    deadline=None,
+    derandomize=True,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.register_profile("thorough", settings.get_profile("quick"), max_examples=5000)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Writes text or bytes to a scratch file, and gives its path."""
+
+    def write_file(content, name="model"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command line in this process."""
+
+    def run(*arguments):
+        handler = signal.getsignal(signal.SIGTERM)
+        with pytest.raises(SystemExit) as ending:
+            main([str(argument) for argument in arguments])
+        signal.signal(signal.SIGTERM, handler)
+        return Outcome(ending.value.code, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,152 @@
+"""Every answer about a random model, against trying all of its assignments."""
+
+import itertools
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from circuit_checker import check_circuit, check_space
+from hypothesis import given
+from random_models import CASES, dimacs_text, random_clauses, satisfying_rows, seeds, signed
+
+import fairdraw as fd
+
+pytestmark = pytest.mark.kernel
+
+
+def assert_answers(space, domains, weights):
+    """`weights` has the weight of each solution."""
+    total = sum(weights.values())
+    assert space.names == tuple(domains)
+    assert space.count() == len(weights)
+    assert space.total_weight() == total
+    if total == 0:
+        for query in (space.marginals, space.commonality, space.sample):
+            with pytest.raises(fd.NoSolutionError):
+                query()
+        return
+    marginals = {name: dict.fromkeys(values, 0) for name, values in domains.items()}
+    for row, weight in weights.items():
+        for name, value in zip(domains, row, strict=True):
+            marginals[name][value] += Fraction(weight) / total
+    assert space.marginals() == marginals
+    booleans = [name for name, values in domains.items() if values[0] is False]
+    assert space.commonality() == {name: marginals[name][True] for name in booleans}
+    assert all(weights[tuple(sample.values())] > 0 for sample in space.sample(40, seed=1))
+
+
+@pytest.mark.parametrize("make", CASES)
+@given(seeds)
+def test_counts_commonalities_and_samples(make, write, rng):
+    case = make(rng, write)
+    space = fd.Space(case.model)
+    check_space(space)
+    assert_answers(space, case.domains, dict.fromkeys(case.solutions, 1))
+
+
+@pytest.mark.parametrize("make", CASES)
+@given(seeds)
+def test_any_mix_of_projection_conditions_and_weights(make, write, rng):
+    case = make(rng, write)
+    kept = [at for at in range(len(case.domains)) if rng.random() < 0.7]
+    domains = {name: case.domains[name] for at, name in enumerate(case.domains) if at in kept}
+    space = fd.Space(case.model, project=reversed(domains))
+    check_space(space)
+    weights = {tuple(row[at] for at in kept): Fraction(1) for row in case.solutions}
+    for _ in range(rng.randint(0, 4) if domains else 0):
+        at, name = rng.choice(list(enumerate(domains)))
+        if rng.random() < 0.3:
+            value = rng.choice(domains[name])
+            space = space.given({name: value})
+            weights = {row: weight for row, weight in weights.items() if row[at] == value}
+        else:
+            sizes = (0, 1, 3, Fraction(2, 7), rng.getrandbits(200), Fraction(1, 3**90))
+            factors = {value: rng.choice(sizes) for value in domains[name]}
+            factors[rng.choice(domains[name])] += 1
+            space = space.weighted({name: factors})
+            weights = {row: weight * factors[row[at]] for row, weight in weights.items()}
+    assert_answers(space, domains, weights)
+
+
+@pytest.mark.parametrize("make", CASES)
+@given(seeds)
+def test_the_direct_checker(make, write, rng):
+    case = make(rng, write)
+    rows = [tuple(map(rng.choice, case.domains.values())) for _ in range(5)]
+    for row in rows + rng.sample(case.solutions, min(3, len(case.solutions))):
+        assignment = dict(zip(case.domains, row, strict=True))
+        assert case.model.is_valid(assignment) == (row in case.solutions)
+
+
+@given(seeds)
+def test_larger_formulas_whole_and_projected(write, rng):
+    variables = rng.randint(13, 18)
+    clauses = random_clauses(rng, variables)
+    shown = sorted(rng.sample(range(variables), rng.choice((variables, rng.randint(1, variables)))))
+    rows = satisfying_rows(variables, clauses)[:, shown]
+    rows = rows[np.unique(rows @ (1 << np.arange(len(shown))), return_index=True)[1]]
+    listed = " ".join(str(at + 1) for at in shown)
+    model = fd.load(write(f"c ind {listed} 0\n" + dimacs_text(variables, clauses)))
+    space = fd.Space(model)
+    check_space(space)
+    assert space.count() == len(rows)
+    if len(rows):
+        assert [odds * len(rows) for odds in space.commonality().values()] == list(rows.sum(axis=0))
+        assert model.is_valid(space.sample(seed=1)[0])
+    guess = [rng.random() < 0.5 for _ in shown]
+    assert model.is_valid(dict(zip(model.names, guess, strict=True))) == (guess in rows.tolist())
+
+
+@given(seeds)
+def test_learning_beside_components_that_have_no_solution(write, rng):
+    """Hard blocks hang on a few switches. The count is a sum of products of small counts."""
+    switches, size, clauses, by_switches = 4, 9, [], []
+    for block in range(5):
+        local = [
+            signed(rng, rng.sample(range(switches + 1, switches + size + 1), 3))
+            + signed(rng, rng.sample(range(1, switches + 1), rng.randint(0, 1)))
+            for _ in range(rng.randint(30, 55))
+        ]
+        rows = satisfying_rows(switches + size, local)
+        settings = rows[:, :switches] @ (1 << np.arange(switches))
+        by_switches.append(np.bincount(settings, minlength=2**switches).tolist())
+        shift = block * size
+        clauses += [[x + int(np.sign(x)) * shift * (abs(x) > switches) for x in c] for c in local]
+    space = fd.Space(fd.load(write(dimacs_text(switches + 5 * size, clauses))))
+    assert space.count() == sum(map(math.prod, zip(*by_switches, strict=True)))
+
+
+@given(seeds)
+def test_arithmetic_at_the_edges_of_machine_words(rng):
+    def awkward():
+        limbs = rng.choices((0, 1, 2**63, 2**63 - 1, 2**64 - 1, rng.getrandbits(64)), k=4)
+        return sum(limb << 64 * place for place, limb in enumerate(limbs[: rng.randint(1, 4)])) or 1
+
+    model = fd.Model()
+    a, b, c, d = map(model.boolean, "abcd")
+    model.add(a | b, b | c | d)
+    factors = {name: {False: awkward(), True: awkward()} for name in "abcd"}
+    weights = {
+        row: math.prod(factors[name][value] for name, value in zip("abcd", row, strict=True))
+        for row in itertools.product((False, True), repeat=4)
+        if any(row[:2]) and any(row[1:])
+    }
+    assert_answers(fd.Space(model).weighted(factors), dict.fromkeys("abcd", (False, True)), weights)
+
+
+FREE = [([0], []), ([1], [])]
+
+
+@pytest.mark.parametrize(
+    ("nodes", "fault"),
+    [
+        ([FREE, [([1, 2], [0])]], "decomposable"),
+        ([[([0, 2], []), ([1], [])]], "smooth"),
+        ([FREE, [([2], [0]), ([1, 2], [])]], "deterministic"),
+        ([FREE], "leaves a variable out"),
+    ],
+)
+def test_the_circuit_checker_finds_faults(nodes, fault):
+    with pytest.raises(AssertionError, match=fault):
+        check_circuit(nodes, [2, 2])

@@ -1,0 +1,91 @@
+"""Real models against their published or cross-checked answers."""
+
+import csv
+from fractions import Fraction
+
+import pytest
+from circuit_checker import check_space
+from places import CORPUS, big_integer, corpus_table, needs_corpus
+
+import fairdraw as fd
+
+pytestmark = [needs_corpus, pytest.mark.filterwarnings("ignore::fairdraw.FairdrawWarning")]
+
+READ = ("uvl/", "dimacs/", "cnf/", "uvl-conformance/valid/boolean_level/")
+NEEDS_IMPORTS = "uvl/berkeleydb-decomposed/model.uvl"
+SLOW = ("blasted_squaring7", "mc2024_track1_029", "mc2024_track2-random_029")
+
+
+def rows_of(table):
+    return [
+        pytest.param(
+            row,
+            id=row["file"],
+            marks=[pytest.mark.slow] * any(name in row["file"] for name in SLOW),
+        )
+        for row in corpus_table(table)
+        if row["file"].startswith(READ) and row["file"] != NEEDS_IMPORTS
+    ]
+
+
+def unweighted(path, write):
+    lines = path.read_bytes().splitlines(keepends=True)
+    kept = b"".join(line for line in lines if not line.startswith((b"w ", b"c p weight")))
+    return fd.load(write(kept.replace(b"p wcnf", b"p cnf")))
+
+
+@pytest.mark.parametrize("row", rows_of("counts.tsv"))
+def test_count_core_and_dead(row, write):
+    model = unweighted(CORPUS / row["file"], write)
+    space = fd.Space(model)
+    assert space.count() == big_integer(row["count"])
+    if row["variables"]:
+        assert len(space.names) == int(row["variables"])
+    if space.size["edges"] < 70_000:
+        check_space(space)
+    if space.count():
+        assert model.is_valid(space.sample(seed=1)[0])
+    if space.count() and row["core"]:
+        odds = list(space.commonality().values())
+        assert (odds.count(1), odds.count(0)) == (int(row["core"]), int(row["dead"]))
+
+
+@pytest.mark.parametrize("row", rows_of("weighted.tsv"))
+def test_total_weight(row):
+    total, expected = fd.Space(fd.load(CORPUS / row["file"])).total_weight(), row["total_weight"]
+    tolerance = Fraction(1, 10**13) if "digits" in row["note"] else 0
+    assert abs(total / Fraction(expected) - 1) <= tolerance
+
+
+def test_every_feature_count_of_automotive01(cli):
+    with open(CORPUS / "expected/automotive01-feature-counts.csv") as file:
+        expected = [count for _, count, _ in csv.reader(file)]
+    printed = cli("commonality", CORPUS / "dimacs/automotive01-ddnnife.cnf").out
+    assert len(expected) == 2513
+    assert [row["count"] for row in csv.DictReader(printed.splitlines())] == expected
+
+
+@pytest.mark.parametrize("name", ["uvl/automotive01.uvl", "dimacs/ecos-i386pc.dimacs"])
+def test_samples_are_valid_and_follow_the_commonalities(name, cli, tmp_path):
+    space, rows = fd.Space(fd.load(CORPUS / name)), 20_000
+    samples = space.sample(rows, seed=1)
+    samples.write(tmp_path / "samples.npy")
+    assert cli("check", CORPUS / name, tmp_path / "samples.npy").status == 0
+    for seen, odds in zip(
+        samples.to_numpy().sum(axis=0), space.commonality().values(), strict=True
+    ):
+        assert abs(seen - rows * float(odds)) <= 5 * (rows * odds * (1 - odds)) ** 0.5 + 2
+
+
+def test_a_race_of_strategies_ends_alike_on_any_number_of_threads():
+    model = fd.load(CORPUS / "dimacs/ecos-i386pc.dimacs")
+    one, *others = (list(fd.Space(model, jobs=jobs).sample(20, seed=1)) for jobs in (1, 2, 2, 5))
+    assert all(other == one for other in others)
+
+
+def test_invalid_uvl_is_refused_with_its_line():
+    paths = list((CORPUS / "uvl-conformance/invalid").glob("*.uvl"))
+    assert paths
+    for path in paths:
+        with pytest.raises(fd.ReadError, match=rf"{path.name}:\d+: \w+"):
+            fd.load(path)

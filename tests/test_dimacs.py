@@ -1,0 +1,142 @@
+import gzip
+import lzma
+from fractions import Fraction
+
+import pytest
+
+import fairdraw as fd
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("p cnf 1 2\n1 0\n-1 0\n", 0),
+        ("p cnf 2 2\n1 2 0\n0\n", 0),
+        ("p cnf 0 0\n", 1),
+        ("p cnf 5 1\n1 2 0\n", 24),
+        ("p cnf 2 1\n1 1 2 0\n", 3),
+        ("p cnf 2 1\n1 -1 0\n", 4),
+        ("p cnf 2 1\nc again\np cnf 2 1\n1 2 0\n", 3),
+        ("p cnf 2 1\n1 2 0\n%\n0\n\n", 3),
+        ("p  cnf\t3 2 \n 1\n2 0 -1\nc inside a clause\n\n+3 0", 4),
+        ("c independent of all\nc\np cnf 2 1\r1\xa02 0\r", 3),
+        ("p cnf 3 1\nx1 2 3 0\n", 4),
+        ("p cnf 2 2\nx -1 2 0\n1 0\n", 1),
+        ("p cnf 2 1\nx 1 1 0\n", 0),
+        ("c ind 1 0\nc ind 3 0\np cnf 3 1\n1 2 0\n", 4),
+        ("p cnf 3 1\n1 2 0\nc p show 0\n", 1),
+    ],
+)
+def test_counts(write, text, count):
+    assert fd.Space(fd.load(write(text))).count() == count
+
+
+def test_only_the_projection_is_counted_and_written(cli, write):
+    path = write("p cnf 2 1\nc p show 2 0\n1 0\n")
+    assert cli("count", path).out == "2\n"
+    assert set(cli("sample", path, "-n", 50, "--seed", 1).out.split()) == {"2", "0", "1"}
+    lines = cli("sample", path, "-n", 50, "--seed", 1, "--format", "dimacs").out.splitlines()
+    assert set(lines) == {"2 0", "-2 0"}
+
+
+def test_a_wrong_clause_count_is_only_a_warning(write):
+    with pytest.warns(fd.FairdrawWarning, match="model:1: the header promises 2 clauses"):
+        assert fd.Space(fd.load(write("p cnf 2 2\n1 2 0\n"))).count() == 3
+
+
+def test_names(write):
+    text = "c 1 Left wing\nc 3$ helper\nc 2026 is no variable\np cnf 3 0\n"
+    assert fd.load(write(text)).names == ("Left wing", "2", "helper")
+
+
+def test_a_name_used_twice_is_told_apart(write):
+    with pytest.warns(fd.FairdrawWarning, match="is taken"):
+        model = fd.load(write("c 1 A\nc 2 A\nc 3 4\np cnf 4 0\n"))
+    assert model.names == ("A", "A#2", "4#3", "4")
+
+
+@pytest.mark.parametrize(
+    "encode",
+    [
+        lambda text: text.encode("utf-8-sig"),
+        lambda text: text.encode("utf-16"),
+        lambda text: text.encode("utf-16-be"),
+        lambda text: text.replace("\n", "\r\n").encode(),
+        lambda text: b"c caf\xe9 in a comment\n" + text.encode(),
+        lambda text: gzip.compress(text.encode()),
+        lambda text: lzma.compress(text.encode()),
+    ],
+)
+def test_encodings_and_compression(write, encode):
+    space = fd.Space(fd.load(write(encode("c 1 Größe\np cnf 2 1\n1 2 0\n"))))
+    assert space.commonality()["Größe"] == Fraction(2, 3)
+
+
+@pytest.mark.parametrize(
+    ("lines", "total", "odds"),
+    [
+        ("c p weight 1 0.5 0\nc p weight -1 0.5 0", 2, "1/2"),
+        ("c p weight 1 0.1 0\nc p weight -1 2e-1 0", "3/5", "1/3"),
+        ("c p weight 1 1/3 0", 2, "1/3"),
+        ("c p weight 1 0 0\nc p weight -1 7 0", 14, 0),
+        ("w 1 0.3", 1, "3/10"),
+        ("w -1 0.3", 1, "7/10"),
+        ("w 1 4\nw -1 6", 1, "2/5"),
+        ("w 1 -1", 2, "1/2"),
+    ],
+)
+def test_weight_dialects(write, lines, total, odds):
+    space = fd.Space(fd.load(write(f"p cnf 2 0\n{lines}\n")))
+    assert (space.count(), space.total_weight()) == (4, Fraction(total))
+    assert space.commonality() == {"1": Fraction(odds), "2": Fraction(1, 2)}
+
+
+def test_weights_under_a_wcnf_header_are_not_scaled(write):
+    assert fd.Space(fd.load(write("p wcnf 2 0\nw 1 4 0\nw -1 6 0\n"))).total_weight() == 20
+
+
+def test_weights_of_hidden_variables_draw_a_warning(write):
+    with pytest.warns(fd.FairdrawWarning, match="model:3: .* outside the projection"):
+        model = fd.load(write("p cnf 2 0\nc p show 1 0\nc p weight 2 0.1 0\n"))
+    assert fd.Space(model).total_weight() == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cause"),
+    [
+        ("1 2 0\n", 1, "header .* is missing"),
+        ("c\np cnf two 1\n", 2, "header must read"),
+        ("p cnf 2 1\np cnf 3 1\n", 2, "differs from the one on line 1"),
+        ("p cnf 99999999999 0\n", 1, "more than 10,000,000"),
+        ("p cnf 2 1\nc\n\n1 3 0\n", 4, "variable 3 is not among"),
+        ("p cnf 2 1\n1 2.5 0\n", 2, "found '2.5'"),
+        ("p cnf 2 1\n1 - 2 0\n", 2, "found '-'"),
+        ("p cnf 2 1\n1-2 0\n", 2, "found '1-2'"),
+        ("p cnf 2 1\n4294967297 0\n", 2, "found '4294967297'"),
+        ("p cnf 2 1\n1 \u22122 0\n", 2, "expected a literal"),
+        ("p cnf 2 2\n1 0\n2", 3, "no closing 0"),
+        ("p cnf 2 1\n%\n1 0\n", 2, "goes on after"),
+        ("p cnf 2 1\ne 1 0\n", 2, "cannot read the line"),
+        ("p cnf 2 0\nc ind 3 0\n", 2, "variable 3 is not among"),
+        ("p cnf 2 1\nx 1 0 2 0\n", 2, "goes on after"),
+        ("p wcnf 2 1 9\n9 1 0\n", 1, "MaxSAT"),
+        ("p wcnf 2 1\n2 1 0\n", 1, "MaxSAT"),
+        ("p cnf 1 0\nc p weight 1 -0.5 0\n", 2, "negative"),
+        ("p cnf 1 0\nc p weight 1 inf 0\n", 2, "finite"),
+        ("p cnf 1 0\nw 1 1e999999999\n", 2, "finite"),
+        ("p cnf 1 0\nw 1 0\nw -1 0\n", 3, "both signs"),
+        ("p cnf 1 0\nw 1 2\n", 2, "other sign"),
+        ("p cnf 1 0\nw 2 0.5\n", 2, "variable 2 is not among"),
+        ("p cnf 1 0\nw 1 0.5\nc p weight 1 0.5 0\n", 3, "cannot be mixed"),
+        (b"c 1 caf\xe9\np cnf 1 0\n", 1, "0xE9 is not UTF-8"),
+        (b"p cnf 1 0\n\n\0\0\0", 3, "not text"),
+        (gzip.compress(b"p cnf 1 0\n")[:-6], None, "damaged"),
+        ("", None, "empty"),
+        ("\nhello", 2, "expected UVL .* or DIMACS"),
+        ("<?xml version='1.0'?>\n<featureModel/>", 2, "FeatureIDE XML"),
+    ],
+)
+def test_refusals(write, text, line, cause):
+    with pytest.raises(fd.ReadError, match=cause) as refusal:
+        fd.load(write(text))
+    assert refusal.value.line == line

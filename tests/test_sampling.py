@@ -1,0 +1,124 @@
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from places import EXAMPLES, SAILBOAT
+from scipy.stats import chisquare
+
+import fairdraw as fd
+from fairdraw.sample import distribution
+
+pytestmark = pytest.mark.kernel
+
+SIGNIFICANCE = 1e-3
+
+
+def p_value(rows, solutions):
+    """Of the claim that `rows` are uniform over that many solutions."""
+    seen = np.unique(rows, axis=0, return_counts=True)[1]
+    return chisquare(np.pad(seen, (0, solutions - len(seen)))).pvalue
+
+
+@pytest.fixture(scope="module")
+def station():
+    return fd.Space(fd.load(EXAMPLES / "weather-station.uvl"))
+
+
+@pytest.mark.parametrize("example", sorted(EXAMPLES.iterdir()), ids=lambda path: path.name)
+def test_samples_are_valid_and_uniform(example):
+    model = fd.load(example)
+    space = fd.Space(model)
+    samples = space.sample(60_000, seed=1)
+    assert all(map(model.is_valid, samples[:100]))
+    assert p_value(samples.to_numpy(), space.count()) > SIGNIFICANCE
+    assert (samples.method, samples.guarantee, samples.seed) == ("exact", "exact", 1)
+
+
+def test_the_same_test_rejects_a_slightly_biased_sampler(station):
+    rows = station.weighted({"Mast": 0.55}).sample(60_000, seed=1).to_numpy()
+    assert p_value(rows, station.count()) < SIGNIFICANCE
+
+
+@pytest.mark.parametrize("gap", [1, 64, 256, 512])
+def test_samples_are_independent_across_lanes_words_and_blocks(gap):
+    rows = fd.Space(fd.load(SAILBOAT)).sample(2**16, seed=2).to_numpy()
+    pairs = rows.reshape(-1, 2, gap, 7).transpose(0, 2, 1, 3).reshape(-1, 14)
+    assert p_value(pairs, 36) > SIGNIFICANCE
+
+
+def test_first_samples_are_uniform_across_seeds():
+    space = fd.Space(fd.load(SAILBOAT))
+    rows = np.concatenate([space.sample(1, seed).to_numpy() for seed in range(600)])
+    assert p_value(rows, 6) > SIGNIFICANCE
+
+
+def test_weighted_frequencies():
+    model = fd.Model()
+    fast, colour = model.boolean("fast"), model.choice("colour", ["red", "green", "blue"])
+    model.add(fast.implies(colour != "blue"))
+    space = fd.Space(model).weighted({"fast": 0.9, "colour": {"red": 3, "green": 0.5}})
+    weights = {(1, 0): 2.7, (1, 1): 0.45, (0, 0): 0.3, (0, 1): 0.05, (0, 2): 0.1}
+    seen = Counter(map(tuple, space.sample(36_000, seed=3).to_numpy().tolist()))
+    expected = [10_000 * weight for weight in weights.values()]
+    assert space.total_weight() == Fraction(36, 10)
+    assert chisquare([seen[row] for row in weights], expected).pvalue > SIGNIFICANCE
+
+
+def test_equal_weights_stay_equal_when_values_are_ruled_out():
+    model = fd.Model()
+    digit = model.integer("digit", 0, 9)
+    model.add(digit != value for value in (0, 1, 2, 7))
+    space = fd.Space(model).weighted({"digit": dict.fromkeys(range(10), 0.1)})
+    rows = space.sample(30_000, seed=4).to_numpy()
+    assert set(rows[:, 0]) == {3, 4, 5, 6, 8, 9}
+    assert p_value(rows, 6) > SIGNIFICANCE
+
+
+@pytest.mark.parametrize("digits", [0, 1, 3])
+def test_ties_go_on_with_the_exact_digits(station, monkeypatch, digits):
+    weights = {"Mast": Fraction(3**80, 7**46), "Camera": 0.375}
+    expected = station.weighted(weights).sample(5000, seed=5).to_numpy()
+    monkeypatch.setattr(distribution, "STORED_DIGITS", digits)
+    assert (station.weighted(weights).sample(5000, seed=5).to_numpy() == expected).all()
+
+
+def test_a_seed_gives_the_same_samples_on_any_number_of_threads(station):
+    model = fd.load(EXAMPLES / "weather-station.uvl")
+    expected = station.sample(20_000, seed=6).to_numpy()
+    for jobs in (1, 3, 8):
+        assert (fd.Space(model, jobs=jobs).sample(20_000, seed=6).to_numpy() == expected).all()
+
+
+@pytest.mark.parametrize("n", [0, 1, 511, 513])
+def test_a_shorter_run_is_a_prefix(station, n):
+    assert list(station.sample(n, seed=7)) == station.sample(2000, seed=7)[:n]
+
+
+def test_a_stream_holds_the_same_rows(station):
+    small = fd.Space(fd.load(EXAMPLES / "weather-station.uvl"), memory="100K")
+    batches = [batch.to_numpy() for batch in small.stream(20_000, seed=8)]
+    assert len(batches) > 1
+    assert (np.concatenate(batches) == station.sample(20_000, seed=8).to_numpy()).all()
+
+
+def test_unseeded_runs_differ_and_can_be_repeated(station):
+    first, second = station.sample(50), station.sample(50)
+    assert list(first) != list(second)
+    assert list(station.sample(50, first.seed)) == list(first)
+
+
+def test_every_view_of_the_samples_agrees():
+    model = fd.Model()
+    model.integer("wide", -3, 300)
+    model.choice("size", [64, 8])
+    model.boolean("on")
+    model.choice("only", ["this"])
+    samples = fd.Space(model).sample(1100, seed=9)
+    array, frame = samples.to_numpy(), samples.to_pandas()
+    assert array.dtype == np.int16
+    assert array.tolist() == [[row["wide"], row["size"], row["on"], 0] for row in samples]
+    assert frame.to_dict("records") == list(samples) == [samples[i] for i in range(-1100, 0)]
+    assert [str(kind) for kind in frame.dtypes] == ["int64", "int64", "bool", "category"]
+    with pytest.raises(IndexError):
+        samples[1100]
