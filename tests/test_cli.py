@@ -50,6 +50,7 @@ def test_a_tiny_commonality_is_not_printed_as_zero(cli, write):
         '{"Spi": 0.9}',
         '{"Spi": {"true": 9e-1, "0": "1/10"}}',
         "name,value,weight\nSpi,1,0.9\nSpi,false,0.1\n",
+        "Weight,note,Name,Value,\n0.9,x,Spi,1,\n  \n0.1,,Spi,0,\n",
         "Spi;true;.9\r\nSpi;0;1/10",
     ],
 )

@@ -88,6 +88,8 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, write):
         lambda text: text.replace(",", ";").replace("\n", "\r\n").encode("utf-8-sig"),
         lambda text: text.replace(",", "\t").encode("utf-16"),
         lambda text: text.replace(",", " , ").replace("\n", "\n\n"),
+        lambda text: text.replace("\n", ",\n  \n"),
+        lambda text: text.replace("1", "1.000e+00"),
         lambda text: text.replace("1", "TRUE").replace("0", "false"),
         lambda text: "\n".join(",".join(line.split(",")[::-1]) for line in text.split()),
     ],

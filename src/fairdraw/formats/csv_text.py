@@ -32,10 +32,15 @@ def csv_records(text: str, path: str) -> Iterator[tuple[int, list[str]]]:
         first_line = re.sub(r'"[^"]*"', "", text[: 2**20]).lstrip().partition("\n")[0]
         separator = max(",;\t", key=first_line.count)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    width = None
     try:
         for record in reader:
-            if (joined := "".join(record)).strip() or record == [""]:
+            # A lone "" is a value: the empty string, in a table of one column.
+            if (joined := "".join(record)).strip() or (record == [""] and width == 1):
                 check_decoded(joined, path, reader.line_num + skipped)
+                while len(record) > (width or 0) and not record[-1].strip():  # spare separators
+                    record.pop()
+                width = width or len(record)
                 yield reader.line_num + skipped, record
     except csv.Error as error:
         raise ReadError(path, reader.line_num + skipped, f"is not valid CSV: {error}") from None

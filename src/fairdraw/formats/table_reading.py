@@ -36,7 +36,7 @@ def read_table(path: str, problem: Problem) -> Rows:
     text = decode(data, path)
     if not text.strip() and len(problem.shown):
         raise ReadError(path, None, "the file is empty")
-    if re.match(r'\s*\{\s*["}]', text):
+    if suffix_of(path) in (".jsonl", ".json") or re.match(r'\s*\{\s*["}]', text):
         return reader.json_lines(text)
     literal_lines = r"\s*(c .*\n\s*)*(v +)?(-?\d+[ \t]+)*0 *(\n|$)"
     if suffix_of(path) != ".csv" and re.match(literal_lines, text):

@@ -1,13 +1,12 @@
 """Weights in a file: JSON shaped as for Space.weighted, or CSV rows of name, value, weight."""
 
 import json
-import re
 from fractions import Fraction
 from typing import Any
 
 from fairdraw.errors import ReadError, UsageError, shorten
 from fairdraw.formats.csv_text import cell_text, csv_records
-from fairdraw.formats.files import decode, line_at, read_bytes
+from fairdraw.formats.files import decode, line_at, read_bytes, suffix_of
 from fairdraw.formats.numbers import parse_number
 from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns
@@ -20,7 +19,8 @@ def read_weight_file(path: str, columns: Columns) -> Entries:
     text = decode(read_bytes(path), path)
     if not text.strip():
         raise ReadError(path, None, "the file is empty")
-    reader = _from_json if text.lstrip().startswith(("{", "[")) else _from_csv
+    is_json = suffix_of(path) == ".json" or text.lstrip().startswith(("{", "["))
+    reader = _from_json if is_json else _from_csv
     entries: Entries = {}
     for line, name, value, weight in reader(text, path):
         try:
@@ -76,11 +76,20 @@ def _from_json(text: str, path: str) -> list[Line]:
 
 
 def _from_csv(text: str, path: str) -> list[Line]:
+    records = list(csv_records(text, path))
+    first = [cell.strip().lower() for cell in records[0][1]] if records else []
+    places, width = [0, 1, 2], 3
+    if "weight" in first:  # a header
+        del records[0]
+        if {"name", "value"} <= set(first):
+            places, width = (
+                [first.index(title) for title in ("name", "value", "weight")],
+                len(first),
+            )
     lines: list[Line] = []
-    for index, (line, cells) in enumerate(csv_records(text, path)):
-        if len(cells) != 3:
+    for line, cells in records:
+        if len(cells) != width:
             raise ReadError(path, line, f"expected name, value and weight, not {len(cells)} cells")
-        name, value, weight = (cell_text(cell).strip() for cell in cells)
-        if index > 0 or not re.fullmatch(r"weights?", weight, re.IGNORECASE):
-            lines.append((line, name, value, weight))
+        name, value, weight = (cell_text(cells[place]).strip() for place in places)
+        lines.append((line, name, value, weight))
     return lines

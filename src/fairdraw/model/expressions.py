@@ -1,6 +1,5 @@
 """Variables and the conditions built from them."""
 
-import numbers
 from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import Any, Literal, NoReturn
 
@@ -80,19 +79,21 @@ class Variable(Expression):
 
     def index_of(self, value: object) -> int:
         plain: Any = value.item() if isinstance(value, np.generic) else value
-        if isinstance(plain, numbers.Integral | str | float) and plain in self.values:
+        if isinstance(plain, float) and plain.is_integer():
+            plain = int(plain)
+        if isinstance(plain, int | str) and plain in self.values:
             return self.values.index(plain)
         raise self._not_a_value(value)
 
     def index_of_text(self, text: str) -> int:
         """Like index_of, for a value as people write it in files and on the command line."""
-        if text in self.values[: 0 if isinstance(self.values, range) else None]:
+        if isinstance(self.values[0], str) and text in self.values:
             return self.values.index(text)
         word = text.strip()
         if self.is_boolean and word.lower() in ("false", "true"):
             return int(word.lower() == "true")
         try:
-            return self.index_of(int(word.removesuffix(".0")))
+            return self.index_of(int(word) if word.lstrip("+-").isdigit() else float(word))
         except ValueError:
             return self.index_of(word)
 

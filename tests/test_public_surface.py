@@ -1,0 +1,92 @@
+"""Released names keep working. Add to these lists; never change or remove an entry."""
+
+import inspect
+
+import pytest
+
+import fairdraw as fd
+from fairdraw.cli.commands import COMMANDS
+
+ERRORS = {
+    "FairdrawError": Exception,
+    "FairdrawWarning": UserWarning,
+    "LimitError": fd.FairdrawError,
+    "MemoryLimitError": fd.LimitError,
+    "ModelError": fd.FairdrawError,
+    "NoSolutionError": fd.FairdrawError,
+    "ReadError": fd.FairdrawError,
+    "TimeLimitError": fd.LimitError,
+    "UnsupportedError": fd.ReadError,
+    "UsageError": fd.FairdrawError,
+    "WriteError": fd.FairdrawError,
+}
+MEMBERS = {
+    "load": ["load(path)"],
+    "Model": [
+        "Model()",
+        "add(*constraints)",
+        "boolean(name)",
+        "choice(name, values)",
+        "integer(name, low, high)",
+        "is_valid(assignment)",
+        "names",
+        "variable(name)",
+    ],
+    "Samples": [
+        "guarantee",
+        "method",
+        "names",
+        "seed",
+        "to_numpy()",
+        "to_pandas()",
+        "write(path, format=None)",
+    ],
+    "Space": [
+        "Space(model, engine='auto', *, timeout=None, memory=None, project=None, jobs=None, "
+        "progress=True)",
+        "commonality()",
+        "count()",
+        "given(assignment)",
+        "marginals()",
+        "names",
+        "sample(n=1, seed=None)",
+        "size",
+        "stream(n, seed=None)",
+        "total_weight()",
+        "weighted(weights)",
+    ],
+}
+EVERYWHERE = "model --project --timeout --memory --jobs -o --output --json -q --quiet"
+FLAGS = {
+    "count": "--weighted --given --weights --engine",
+    "sample": "-n --seed --method --format --given --weights --engine",
+    "commonality": "--given --weights --engine",
+    "check": "samples",
+}
+
+
+def described(name, member):
+    if not callable(member):
+        return name
+    parameters = inspect.signature(member).parameters.values()
+    bare = [each.replace(annotation=each.empty) for each in parameters if each.name != "self"]
+    return f"{name}{inspect.Signature(bare)}"
+
+
+def test_exported_names():
+    assert sorted(fd.__all__) == sorted([*ERRORS, *MEMBERS])
+    assert all(issubclass(getattr(fd, name), base) for name, base in ERRORS.items())
+
+
+@pytest.mark.parametrize("name", MEMBERS)
+def test_members_and_arguments(name):
+    thing = getattr(fd, name)
+    found = [described(key, getattr(thing, key)) for key in vars(thing) if key[0] != "_"]
+    if name not in ("Samples", "Optimum"):  # users get these, and never make them
+        found.append(described(name, thing))
+    assert sorted(found) == sorted(MEMBERS[name])
+
+
+def test_commands_and_flags():
+    found = {each.name: {flag for p in each.params for flag in p.opts} for each in COMMANDS}
+    assert found == {name: set(f"{EVERYWHERE} {flags}".split()) for name, flags in FLAGS.items()}
