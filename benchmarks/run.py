@@ -1,6 +1,7 @@
 """Prints the tables of docs/performance.md: `python benchmarks/run.py [SUITE ...]`."""
 
 import os
+import re
 import subprocess
 import sys
 import time
@@ -91,7 +92,59 @@ def overheads() -> None:
         row(f"{rows:,}", f"{elapsed:.3g}", f"{megabytes:.0f}")
 
 
-SUITES = {suite.__name__: suite for suite in (compiling, drawing, overheads)}
+def queries() -> None:
+    heading("Task", "Seconds", "Yardstick", "Seconds", "Times faster")
+    ecos = plain_copy(CORPUS / "dimacs/ecos-i386pc.dimacs")
+    automotive = plain_copy(CORPUS / "dimacs/automotive01-ddnnife.cnf")
+    table = CORPUS / "expected/automotive01-partial-counts.csv"
+    for task, name, arguments in (
+        ("All commonalities, ecos-i386pc", "commonality", [ecos]),
+        ("5,000 conditional counts, automotive01", "partial", [automotive, table]),
+    ):
+        measure("write_d4_circuit", arguments[0])
+        ours, peer = (measure(f"{name}_{tool}", *arguments) for tool in ("fairdraw", "ddnnife"))
+        require_agreement(task, [ours, peer])
+        row(task, shown(ours), "ddnnife", shown(peer), ratio(peer, ours))
+
+    freebsd, saved = CORPUS / "dimacs/freebsd-8.0.0.dimacs", SCRATCH / "freebsd.fdc"
+    whole_process(FAIRDRAW, "compile", freebsd, "-o", saved)
+    opened, compiled = measure("open_saved", saved), measure("count_fairdraw", freebsd)
+    require_agreement(saved.name, [opened, compiled])
+    task = "Open a `.fdc` and count, freebsd-8.0.0"
+    row(task, shown(opened), "compiling it", shown(compiled), ratio(compiled, opened))
+
+
+def weights() -> None:
+    heading("Model", "Uniform, samples/s", "Weighted, samples/s", "Times slower")
+    for path in benchmark_files():
+        copy = plain_copy(path)
+        plain, weighted = (
+            seconds(measure(task, copy)) for task in ("draw_fairdraw", "draw_weighted")
+        )
+        row(path.stem, f"{1 / plain:,.0f}", f"{1 / weighted:,.0f}", f"{weighted / plain:.2f}")
+
+
+def projection() -> None:
+    heading("Model", "fairdraw", "pyganak", "pyganak / ours")
+    for path in sorted((CORPUS / "dimacs").iterdir()):
+        if re.search(rb"^c (ind|p show) ", path.read_bytes(), re.MULTILINE):
+            copy = plain_copy(path, projected=True)
+            ours, peer = measure("count_fairdraw", copy), measure("count_ganak", copy)
+            require_agreement(path.name, [ours, peer])
+            row(path.stem, shown(ours), shown(peer), ratio(peer, ours))
+
+
+def bdd() -> None:
+    heading("Model", "Seconds")
+    names = "busybox-2010-05-02 embtoolkit financialservices01 automotive01 cdl-am31-sim"
+    for name in names.split():
+        row(name, shown(measure("sample_by_bdd", CORPUS / f"uvl/{name}.uvl")))
+
+
+SUITES = {
+    suite.__name__: suite
+    for suite in (compiling, drawing, overheads, queries, weights, projection, bdd)
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - SUITES.keys():

@@ -102,6 +102,58 @@ def array_numpy(path: str) -> None:
     report(lambda: np.ones(shape, np.int8), compare=False)
 
 
+def commonality_fairdraw(path: str) -> None:
+    import fairdraw as fd
+
+    space = fd.Space(fd.load(path))
+    report(lambda: [int(odds * space.count()) for odds in space.commonality().values()])
+
+
+def commonality_ddnnife(path: str) -> None:
+    circuit, features = open_ddnnife(path).as_mut(), range(1, variable_count(path) + 1)
+    report(lambda: circuit.count_multiple([], list(features)))
+
+
+def read_queries(table: str) -> list[list[int]]:
+    lines = Path(table).read_text().splitlines()
+    return [[int(word) for word in line.partition(",")[0].split()] for line in lines]
+
+
+def partial_fairdraw(path: str, table: str) -> None:
+    import fairdraw as fd
+
+    space = fd.Space(fd.load(path))
+    queries = [[(space.names[abs(x) - 1], x > 0) for x in row] for row in read_queries(table)]
+    report(lambda: space.counts(queries))
+
+
+def partial_ddnnife(path: str, table: str) -> None:
+    circuit, queries = open_ddnnife(path).as_mut(), read_queries(table)
+    report(lambda: [circuit.count(query) for query in queries])
+
+
+def draw_weighted(path: str) -> None:
+    import random
+
+    import fairdraw as fd
+
+    space, rng = fd.Space(fd.load(path)), random.Random(1)
+    weights = {name: rng.randint(1, 99) / 100 for name in space.names}
+    report(lambda: space.weighted(weights).sample(500_000, seed=1), per=500_000, compare=False)
+
+
+def open_saved(path: str) -> None:
+    import fairdraw as fd
+
+    report(lambda: fd.Space.open(path).count())
+
+
+def sample_by_bdd(path: str) -> None:
+    import fairdraw as fd
+
+    report(lambda: fd.Space(fd.load(path), "bdd").sample(1000, seed=1), compare=False)
+
+
 if __name__ == "__main__":
     sys.set_int_max_str_digits(0)
     globals()[sys.argv[1]](*sys.argv[2:])

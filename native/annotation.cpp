@@ -22,6 +22,14 @@ Annotation::Annotation(const Circuit& circuit, const Naturals& weights, Control&
     }
 }
 
+Circuit Annotation::possible_part() const {
+    std::vector<bool> kept;
+    for (uint32_t node = 0; node < circuit_.nodes(); ++node)
+        for (uint32_t branch : circuit_.branches_of(node))
+            kept.push_back(is_possible(node, branch));
+    return circuit_.pruned(kept);
+}
+
 // A node's flow is the weight of the solutions that pass through it. It divides among the branches
 // in proportion to their weights, and each branch hands all of its share to every child.
 std::vector<Natural> Annotation::marginals(Control& control) const {

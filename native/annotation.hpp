@@ -22,11 +22,16 @@ public:
     Limbs weight_before(uint32_t node, uint32_t branch) const {
         return branch == circuit_.branch_starts[node] ? Limbs{nullptr, 0} : sums_[branch - 1];
     }
+    bool is_possible(uint32_t node, uint32_t branch) const {
+        return compare(weight_before(node, branch), sums_[branch]) != 0;
+    }
     void weigh(uint32_t node, Range branches, Natural& result) const {
         result.assign(weight_before(node, branches.last));
         result.subtract(weight_before(node, branches.first));
     }
 
+    // The circuit without its branches of weight 0.
+    Circuit possible_part() const;
     // For each literal, the weight of the solutions in which it holds.
     std::vector<Natural> marginals(Control& control) const;
 

@@ -10,6 +10,9 @@
 #include <future>
 
 #include "compile.hpp"
+#include "conditional.hpp"
+#include "intervals.hpp"
+#include "optimum.hpp"
 #include "render.hpp"
 #include "sampler.hpp"
 #include "solver.hpp"
@@ -76,6 +79,12 @@ Natural to_natural(nb::handle number) {
     return Natural(std::move(limbs));
 }
 
+nb::list to_ints(const std::vector<Natural>& numbers) {
+    nb::list result;
+    for (const Natural& number : numbers) result.append(to_int(number));
+    return result;
+}
+
 Naturals to_naturals(const nb::list& numbers) {
     Naturals result;
     for (nb::handle number : numbers) result.push_back(to_natural(number));
@@ -124,6 +133,16 @@ Formula to_formula(const Vector<uint8_t>& roles, const Vector<uint32_t>& labels,
 
 void bind_circuit(nb::module_& module) {
     nb::class_<Circuit> circuit(module, "Circuit");
+    using Array = const Vector<uint32_t>&;
+    circuit.def(nb::new_([](Array domain_sizes, Array branch_starts, Array literal_starts,
+                            Array literals, Array child_starts, Array children) {
+        Circuit result{copy_of(branch_starts),
+                       {copy_of(literal_starts), copy_of(literals)},
+                       {copy_of(child_starts), copy_of(children)},
+                       copy_of(domain_sizes)};
+        result.validate();
+        return result;
+    }));
     const auto expose = [&](const char* name, auto array_of) {
         circuit.def_prop_ro(name, [array_of](const Circuit& self) {
             const std::vector<uint32_t>& items = *array_of(self);
@@ -142,6 +161,10 @@ void bind_circuit(nb::module_& module) {
 void bind_formula(nb::module_& module) {
     nb::class_<Formula>(module, "Formula")
         .def(nb::new_(&to_formula))
+        .def("ordered_labels",
+             [](const Formula& self, const Job& job) {
+                 return job.run([&](Control& control) { return ordered_labels(self, control); });
+             })
         .def("compile",
              [](const Formula& self, const Vector<uint32_t>& domain_sizes, const Job& job) {
                  Circuit result = job.run([&](Control& control) { return compile(self, control); });
@@ -165,6 +188,28 @@ void bind_formula(nb::module_& module) {
              });
 }
 
+// Fills `rows` with the solutions at `positions`, and returns their intervals' starts and lengths.
+nb::tuple find_solutions(const Annotation& annotation, const nb::list& positions,
+                         const Table<uint32_t>& rows, const Job& job) {
+    const Naturals numbers = to_naturals(positions);
+    require(rows.shape(0) == numbers.size() &&
+                rows.shape(1) == annotation.circuit().domain_sizes.size(),
+            "the array has the wrong shape");
+    for (size_t index = 0; index < numbers.size(); ++index)
+        require(compare(numbers[index], annotation.total()) < 0, "a position is out of range");
+    std::vector<Natural> starts(numbers.size()), lengths(numbers.size());
+    job.run([&](Control& control) {
+        std::vector<std::unique_ptr<Intervals>> workers(control.jobs);
+        parallel_for(numbers.size(), control, [&](size_t index, unsigned worker) {
+            if (!workers[worker]) workers[worker] = std::make_unique<Intervals>(annotation);
+            workers[worker]->find(numbers[index], rows.data() + index * rows.shape(1));
+            starts[index].assign(workers[worker]->start());
+            lengths[index].assign(workers[worker]->length());
+        });
+    });
+    return nb::make_tuple(to_ints(starts), to_ints(lengths));
+}
+
 void bind_queries(nb::module_& module) {
     nb::class_<Annotation>(module, "Annotation")
         .def(
@@ -178,11 +223,41 @@ void bind_queries(nb::module_& module) {
             },
             nb::keep_alive<1, 2>())
         .def("total", [](const Annotation& self) { return to_int(self.total()); })
-        .def("marginals", [](const Annotation& self, const Job& job) {
-            nb::list result;
-            for (const Natural& weight : job.run([&](Control& c) { return self.marginals(c); }))
-                result.append(to_int(weight));
-            return result;
+        .def("marginals",
+             [](const Annotation& self, const Job& job) {
+                 return to_ints(job.run([&](Control& control) { return self.marginals(control); }));
+             })
+        .def("counts",
+             [](const Annotation& self, const std::vector<std::vector<uint32_t>>& lists,
+                const Job& job) {
+                 Rows queries;
+                 for (const std::vector<uint32_t>& literals : lists) queries.add(literals);
+                 return to_ints(
+                     job.run([&](Control& c) { return conditional_counts(self, queries, c); }));
+             })
+        .def("optimum",
+             [](const Annotation& self, const nb::list& gains, const Job& job) {
+                 require(gains.size() == self.circuit().literal_count(),
+                         "each literal needs a gain");
+                 const Naturals numbers = to_naturals(gains);
+                 Optimum best = job.run([&](Control& c) { return find_optimum(self, numbers, c); });
+                 return nb::make_tuple(to_int(best.gain), std::move(best.circuit));
+             })
+        .def("possible_part", [](const Annotation& self) { return self.possible_part(); })
+        .def("heaviest",
+             [](const Annotation& self, const nb::list& weights, const Job& job) {
+                 require(weights.size() == self.circuit().literal_count(),
+                         "each literal needs a weight");
+                 const Naturals numbers = to_naturals(weights);
+                 return to_int(job.run(
+                     [&](Control& c) { return heaviest_solution(self.circuit(), numbers, c); }));
+             })
+        .def("find", &find_solutions, nb::arg(), nb::arg().noconvert(), nb::arg())
+        .def("locate", [](const Annotation& self, const Vector<uint32_t>& row) {
+            require(row.size() == self.circuit().domain_sizes.size(),
+                    "the row has the wrong length");
+            Intervals intervals(self);
+            return intervals.locate(row.data()) ? to_int(intervals.start()) : nb::none();
         });
 
     nb::class_<Sampler>(module, "Sampler")

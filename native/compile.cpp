@@ -28,28 +28,10 @@ struct Heat {
     std::array<Strategy, 2> strategies;
 };
 constexpr Heat heats[] = {
-    {80 * million, {{{{8, 0}, 0}, {{24, 0}, 100}}}},
-    {600 * million, {{{{8, 2 * million}, 0}, {{24, 2 * million}, 100}}}},
-    {UINT64_MAX, {{{{8, 20 * million}, 0}, {{24, 0}, 30}}}},
+    {80 * million, {{{{8, 0, true}, 0}, {{24, 0}, 100}}}},
+    {600 * million, {{{{8, 2 * million, true}, 0}, {{24, 2 * million}, 100}}}},
+    {UINT64_MAX, {{{{8, 20 * million, true}, 0}, {{24, 0}, 30}}}},
 };
-
-Formula simplify_quickly(Formula formula, Control& control) {
-    formula = merge_variables(std::move(formula), control);
-    find_groups(formula, control);
-    probe(formula, 2'000'000 + 20 * formula.size(), control);
-    return merge_variables(std::move(formula), control);
-}
-
-Formula simplify_thoroughly(Formula formula, Control& control) {
-    const uint64_t budget = 100'000'000 + 200 * formula.size();
-    shorten_clauses(formula, budget, control);
-    formula = merge_variables(std::move(formula), control);
-    find_groups(formula, control);
-    probe(formula, budget, control);
-    formula = merge_variables(std::move(formula), control);
-    drop_implied_clauses(formula, budget, control);
-    return merge_variables(std::move(formula), control);
-}
 
 std::unique_ptr<Search> start_search(Formula formula, Strategy strategy, Control& control) {
     split_wide_constraints(formula, control);
@@ -64,7 +46,8 @@ std::optional<Circuit> try_quickly(const Formula& formula, Control& control) {
 }
 
 // The winner is the search that needed the least work, not the one that ended first by the clock.
-std::optional<Circuit> race(const Formula& formula, const Heat& heat, Control& control) {
+std::optional<Circuit> race(const std::array<Formula, 2>& formulas, const Heat& heat,
+                            Control& control) {
     std::array<std::unique_ptr<Search>, 2> searches;
     std::array<uint64_t, 2> needed{UINT64_MAX, UINT64_MAX};
     // Laps let one thread serve both searches fairly.
@@ -73,7 +56,7 @@ std::optional<Circuit> race(const Formula& formula, const Heat& heat, Control& c
         std::atomic<uint64_t> limit{lap_end};
         parallel_for(searches.size(), control, [&](size_t index, unsigned) {
             std::unique_ptr<Search>& search = searches[index];
-            if (!search) search = start_search(formula, heat.strategies[index], control);
+            if (!search) search = start_search(formulas[index], heat.strategies[index], control);
             if (!search->run(limit)) return;
             needed[index] = search->work();
             if (needed[index] < limit) limit = needed[index];
@@ -87,8 +70,11 @@ std::optional<Circuit> race(const Formula& formula, const Heat& heat, Control& c
 }
 
 Circuit compile_hard(const Formula& formula, Control& control) {
+    // Under projection the two differ further: only the first may decide hidden variables early.
+    std::array<Formula, 2> formulas{formula, formula};
+    find_defined_variables(formulas[0], 20'000'000 + 1000 * formula.size(), control);
     for (const Heat* heat = heats;; ++heat)
-        if (std::optional<Circuit> circuit = race(formula, *heat, control))
+        if (std::optional<Circuit> circuit = race(formulas, *heat, control))
             return std::move(*circuit);
 }
 
@@ -110,6 +96,16 @@ std::vector<Formula> compile_easy_parts(Formula formula, std::vector<Circuit>& d
 }
 
 }  // namespace
+
+std::vector<uint32_t> ordered_labels(Formula formula, Control& control) {
+    formula = simplify_thoroughly(simplify_quickly(std::move(formula), control), control);
+    const Order order = find_order(formula, first_try.order, control);
+    formula = renumbered(std::move(formula), order);
+    std::vector<uint32_t> labels = std::move(formula.fixed_labels);
+    for (auto each = formula.labels.rbegin(); each != formula.labels.rend(); ++each)
+        labels.insert(labels.end(), each->begin(), each->end());
+    return labels;
+}
 
 Circuit compile(Formula formula, Control& control) {
     std::vector<Circuit> done;

@@ -37,8 +37,9 @@ private:
 // Keeps each vertex's fill (the edges missing among its neighbours) exact as the graph changes.
 class FillGraph {
 public:
-    FillGraph(const Rows& neighbours, Control& control)
+    FillGraph(const Rows& neighbours, const std::vector<bool>& early, Control& control)
         : control_(control),
+          early_(early),
           edges_(neighbours.size()),
           vertices_(neighbours.size()),
           budget_(200'000'000 + 400 * uint64_t{neighbours.size()}) {
@@ -60,9 +61,11 @@ public:
         const auto taken = static_cast<ptrdiff_t>(result.sequence.size());
         for (uint32_t vertex = 0; vertex < vertices_.size(); ++vertex)
             if (!vertices_[vertex].gone) result.sequence.push_back(vertex);
-        std::stable_sort(
-            result.sequence.begin() + taken, result.sequence.end(),
-            [&](uint32_t a, uint32_t b) { return vertices_[a].degree < vertices_[b].degree; });
+        std::stable_sort(result.sequence.begin() + taken, result.sequence.end(),
+                         [&](uint32_t a, uint32_t b) {
+                             return std::pair(!early_[a], vertices_[a].degree) <
+                                    std::pair(!early_[b], vertices_[b].degree);
+                         });
         return result;
     }
 
@@ -76,7 +79,9 @@ private:
 
     bool exhausted() const { return work_ > budget_; }
     Score score(uint32_t vertex) const {
-        return {vertices_[vertex].fill, vertices_[vertex].degree, vertex};
+        constexpr int64_t head_start = int64_t{1} << 60;
+        return {vertices_[vertex].fill - early_[vertex] * head_start, vertices_[vertex].degree,
+                vertex};
     }
 
     void touch(uint32_t vertex) {
@@ -144,6 +149,7 @@ private:
     }
 
     Control& control_;
+    const std::vector<bool>& early_;
     EdgeSet edges_;
     std::vector<Vertex> vertices_;
     std::vector<uint32_t> touched_;
@@ -153,8 +159,9 @@ private:
 
 }  // namespace
 
-Elimination eliminate_min_fill(const Rows& neighbours, Control& control) {
-    return FillGraph(neighbours, control).eliminate_all();
+Elimination eliminate_min_fill(const Rows& neighbours, const std::vector<bool>& early,
+                               Control& control) {
+    return FillGraph(neighbours, early, control).eliminate_all();
 }
 
 }  // namespace fairdraw

@@ -13,7 +13,8 @@ struct Elimination {
     Rows bags;
 };
 
-// `neighbours` lists each edge at both ends, once.
-Elimination eliminate_min_fill(const Rows& neighbours, Control& control);
+// `neighbours` lists each edge at both ends, once. The `early` vertices go before the rest.
+Elimination eliminate_min_fill(const Rows& neighbours, const std::vector<bool>& early,
+                               Control& control);
 
 }  // namespace fairdraw

@@ -109,10 +109,20 @@ std::vector<uint32_t> bisect_long_paths(const Elimination& elimination, const Tr
 
 }  // namespace
 
+Formula renumbered(Formula formula, const Order& order) {
+    std::vector<Lit> image;
+    for (uint32_t place : order.places) image.push_back(positive(place));
+    return substitute(std::move(formula), image, static_cast<Var>(image.size()));
+}
+
 Order find_order(const Formula& formula, OrderMethod method, Control& control) {
     const Rows neighbours = graph_of(formula, method.widest_clique, control);
-    const Elimination elimination = anneal(neighbours, eliminate_min_fill(neighbours, control),
-                                           method.annealing_moves, control);
+    std::vector<bool> early(neighbours.size());
+    for (Var var = 0; var < formula.variables(); ++var)
+        early[var] = method.existential_last && formula.roles[var] == Role::existential;
+    Elimination elimination = eliminate_min_fill(neighbours, early, control);
+    if (std::find(early.begin(), early.end(), true) == early.end())  // rotations would lift them
+        elimination = anneal(neighbours, std::move(elimination), method.annealing_moves, control);
     const std::vector<uint32_t> sequence =
         bisect_long_paths(elimination, Tree(neighbours, elimination.sequence));
     const Tree tree(neighbours, sequence);
@@ -125,8 +135,6 @@ Order find_order(const Formula& formula, OrderMethod method, Control& control) {
     Order order;
     order.places.resize(formula.variables());
     order.tiers = order.depths = order.places;
-    for (uint32_t step = 0; step < elimination.bags.size(); ++step)
-        order.width = std::max(order.width, static_cast<uint32_t>(elimination.bags[step].size()));
 
     struct Visit {
         uint32_t step, depth, tier, chain_depth;

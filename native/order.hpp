@@ -13,7 +13,6 @@ struct Order {
     // By place. A chain in the tree shares one tier: its variables may be decided in any order.
     std::vector<uint32_t> tiers;
     std::vector<uint32_t> depths;  // by place, in variables above the chain
-    uint32_t width = 0;
 };
 
 struct OrderMethod {
@@ -21,8 +20,13 @@ struct OrderMethod {
     // carries little information across a cut however many variables it has.
     size_t widest_clique;
     uint64_t annealing_moves;
+    // Puts existential variables below all others, where the search has to leave them anyway.
+    bool existential_last = false;
 };
 
 Order find_order(const Formula& formula, OrderMethod method, Control& control);
+
+// With each variable numbered by its place.
+Formula renumbered(Formula formula, const Order& order);
 
 }  // namespace fairdraw

@@ -29,7 +29,8 @@ FAIRDRAW_VECTORISED void transpose(const uint64_t* block, size_t planes, size_t 
                                    uint8_t* octets) {
     uint64_t tile[8][block_words] = {};
     for (size_t first = 0; first < planes; first += 8) {
-        std::memcpy(tile, block + first * block_words, std::min<size_t>(8, planes - first) * block_bytes);
+        std::memcpy(tile, block + first * block_words,
+                    std::min<size_t>(8, planes - first) * block_bytes);
         transpose_tile(tile);
         for (size_t byte = 0; byte < block_bytes; ++byte)
             std::memcpy(octets + byte * stride + first, &tile[byte % 8][byte / 8], 8);

@@ -3,33 +3,15 @@
 #include <algorithm>
 
 namespace fairdraw {
-namespace {
-
-Circuit false_circuit() {
-    Circuit circuit;
-    circuit.close_node();
-    return circuit;
-}
-
-std::vector<bool> reached_from(const Circuit& circuit, uint32_t root) {
-    std::vector<bool> reached(root + 1);
-    reached[root] = true;
-    for (uint32_t node = root + 1; node-- > 0;)
-        if (reached[node])
-            for (uint32_t branch : circuit.branches_of(node))
-                for (uint32_t child : circuit.children[branch]) reached[child] = true;
-    return reached;
-}
-
-}  // namespace
 
 Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula) {
-    if (trace.is_false(root)) return false_circuit();
+    if (trace.is_false(root)) return Circuit::without_solutions();
     Circuit result;
     // A literal that stands for many merged variables gets a node, so they are listed once.
     constexpr size_t most_inline_labels = 3;
     std::vector<uint32_t> label_nodes(formula.labels.size(), none);
-    const std::vector<bool> reached = reached_from(trace, root);
+    const std::vector<bool> reached =
+        trace.reached_from(root, std::vector<bool>(trace.branches(), true));
     std::vector<uint32_t> renamed(root + 1, none);  // `none` too for a node that is simply true
     for (uint32_t node = 0; node <= root; ++node) {
         if (!reached[node]) continue;
@@ -67,7 +49,7 @@ Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula) {
 
 Circuit conjoin(std::vector<Circuit> parts) {
     for (const Circuit& part : parts)
-        if (part.is_false(part.root())) return false_circuit();
+        if (part.is_false(part.root())) return Circuit::without_solutions();
     // Each part's root has one branch. Together they make the new root's.
     Circuit result;
     std::vector<uint32_t> root_literals, root_children;

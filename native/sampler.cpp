@@ -167,8 +167,7 @@ private:
                 samples = left;
                 range.last = middle(range);
             }
-            for (uint32_t plane : sampler_.set_planes_[range.first])
-                planes_[plane] |= samples;
+            for (uint32_t plane : sampler_.set_planes_[range.first]) planes_[plane] |= samples;
             for (uint32_t child : circuit_.children[range.first]) send(child, samples);
             if (postponed-- == 0) return;
             samples = postponed_[postponed].samples;

@@ -5,12 +5,6 @@
 namespace fairdraw {
 namespace {
 
-Formula renumbered(Formula formula, const Order& order) {
-    std::vector<Lit> image;
-    for (uint32_t place : order.places) image.push_back(positive(place));
-    return substitute(std::move(formula), image, static_cast<Var>(image.size()));
-}
-
 constexpr uint32_t false_node = 0;
 
 }  // namespace

@@ -7,6 +7,10 @@
 
 namespace fairdraw {
 
+// The cheap rewrites below, and then the costly ones, each in a good sequence.
+Formula simplify_quickly(Formula formula, Control& control);
+Formula simplify_thoroughly(Formula formula, Control& control);
+
 // Removes forced variables, merges equivalent ones, and drops repeated clauses.
 Formula merge_variables(Formula formula, Control& control);
 
@@ -19,6 +23,14 @@ void probe(Formula& formula, uint64_t budget, Control& control);
 // Removes literals, and then whole clauses, that unit propagation shows to be needless.
 void shorten_clauses(Formula& formula, uint64_t budget, Control& control);
 void drop_implied_clauses(Formula& formula, uint64_t budget, Control& control);
+
+// Resolves hidden variables away, where that does not make the formula larger. False if the
+// formula had none to try.
+bool eliminate_hidden_variables(Formula& formula, Control& control);
+
+// Marks the existential variables that the shown ones determine. The search may then decide them
+// early, instead of listing the values of the shown variables first.
+void find_defined_variables(Formula& formula, uint64_t budget, Control& control);
 
 // Turns each very wide clause or group into a tree of narrow ones. Deciding its variables one at
 // a time would take quadratic time and space.

@@ -20,7 +20,8 @@ def nodes_of(circuit):
 
 
 def check_space(space):
-    check_circuit(nodes_of(space._circuit), space._circuit.domain_sizes.tolist())
+    circuit = space._compiled.circuit
+    check_circuit(nodes_of(circuit), circuit.domain_sizes.tolist())
 
 
 def check_circuit(nodes, domain_sizes):

@@ -8,6 +8,7 @@ import itertools
 import operator
 import random
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 from hypothesis import strategies
@@ -190,6 +191,28 @@ def _group_holds(parent, members, low, high, row):
 
 
 CASES = (cnf_case, formula_case, tree_case)
+
+
+def varied_space(rng, case, engine="auto", weighted=True):
+    """A random projection, conditions and weights: the space, its domains, weights by solution."""
+    share = rng.choice((0.6, 1))
+    kept = [at for at in range(len(case.domains)) if rng.random() < share]
+    domains = {name: case.domains[name] for at, name in enumerate(case.domains) if at in kept}
+    space = fd.Space(case.model, engine, project=reversed(domains))
+    weights = {tuple(row[at] for at in kept): Fraction(1) for row in case.solutions}
+    for _ in range(rng.randint(0, 4) if domains else 0):
+        at, name = rng.choice(list(enumerate(domains)))
+        if rng.random() < 0.25:
+            value = rng.choice(domains[name])
+            space = space.given({name: value})
+            weights = {row: weight for row, weight in weights.items() if row[at] == value}
+        elif weighted:
+            sizes = (0, 1, 3, Fraction(2, 7), rng.getrandbits(200), Fraction(1, 3**90))
+            factors = {value: rng.choice(sizes) for value in domains[name]}
+            factors[rng.choice(domains[name])] += 1
+            space = space.weighted({name: factors})
+            weights = {row: weight * factors[row[at]] for row, weight in weights.items()}
+    return space, domains, weights
 
 
 def sprawling_cnf():

@@ -8,7 +8,17 @@ import numpy as np
 import pytest
 from circuit_checker import check_circuit, check_space
 from hypothesis import given
-from random_models import CASES, dimacs_text, random_clauses, satisfying_rows, seeds, signed
+from random_models import (
+    CASES,
+    cnf_case,
+    dimacs_text,
+    random_clauses,
+    satisfying_rows,
+    seeds,
+    signed,
+    tree_case,
+    varied_space,
+)
 
 import fairdraw as fd
 
@@ -45,28 +55,101 @@ def test_counts_commonalities_and_samples(make, write, rng):
     assert_answers(space, case.domains, dict.fromkeys(case.solutions, 1))
 
 
+@pytest.mark.parametrize("engine", ["dnnf", "bdd"])
 @pytest.mark.parametrize("make", CASES)
 @given(seeds)
-def test_any_mix_of_projection_conditions_and_weights(make, write, rng):
-    case = make(rng, write)
-    kept = [at for at in range(len(case.domains)) if rng.random() < 0.7]
-    domains = {name: case.domains[name] for at, name in enumerate(case.domains) if at in kept}
-    space = fd.Space(case.model, project=reversed(domains))
+def test_any_mix_of_projection_conditions_and_weights(make, engine, write, rng):
+    space, domains, weights = varied_space(rng, make(rng, write), engine)
     check_space(space)
-    weights = {tuple(row[at] for at in kept): Fraction(1) for row in case.solutions}
-    for _ in range(rng.randint(0, 4) if domains else 0):
-        at, name = rng.choice(list(enumerate(domains)))
-        if rng.random() < 0.3:
-            value = rng.choice(domains[name])
-            space = space.given({name: value})
-            weights = {row: weight for row, weight in weights.items() if row[at] == value}
-        else:
-            sizes = (0, 1, 3, Fraction(2, 7), rng.getrandbits(200), Fraction(1, 3**90))
-            factors = {value: rng.choice(sizes) for value in domains[name]}
-            factors[rng.choice(domains[name])] += 1
-            space = space.weighted({name: factors})
-            weights = {row: weight * factors[row[at]] for row, weight in weights.items()}
     assert_answers(space, domains, weights)
+
+
+@given(seeds)
+def test_ranks_are_a_bijection(write, rng):
+    space, domains, weights = varied_space(rng, rng.choice(CASES)(rng, write))
+    listed = list(space)
+    assert sorted(tuple(solution.values()) for solution in listed) == sorted(weights)
+    for rank in rng.sample(range(len(listed)), min(len(listed), 10)):
+        assert space[rank] == space[rank - len(listed)] == listed[rank]
+        assert space.rank(listed[rank]) == rank
+    guess = {name: rng.choice(values) for name, values in domains.items()}
+    assert (guess in space) == (guess in listed)
+    with pytest.raises(IndexError):
+        space[len(listed)]
+
+
+@given(seeds)
+def test_many_conditional_counts(write, rng):
+    space, domains, weights = varied_space(rng, rng.choice(CASES)(rng, write))
+    queries = [
+        {name: rng.choice(values) for name, values in domains.items() if rng.random() < 0.3}
+        for _ in range(12)
+    ]
+    rows = [dict(zip(domains, row, strict=True)).items() for row in weights]
+    assert space.counts(queries) == [sum(q.items() <= row for row in rows) for q in queries]
+
+
+@given(seeds)
+def test_distinct_samples_up_to_all(write, rng):
+    space, _, weights = varied_space(rng, rng.choice(CASES)(rng, write))
+    possible = {row for row, weight in weights.items() if weight}
+    for n in {len(possible), len(possible) // 3} - {0}:
+        rows = {tuple(sample.values()) for sample in space.sample(n, seed=n, distinct=True)}
+        assert len(rows) == n
+        assert rows <= possible
+    with pytest.raises(fd.NoSolutionError):
+        space.sample(len(possible) + 1, distinct=True)
+
+
+@given(seeds)
+def test_the_best_solutions(write, rng):
+    space, domains, weights = varied_space(rng, rng.choice(CASES)(rng, write))
+    amounts = (0, 0, 1, 1, -1, Fraction(-1, 3), 10**30)
+    objective = {
+        name: {value: rng.choice(amounts) for value in values[1:]}
+        if isinstance(values[0], str) or rng.random() < 0.3
+        else rng.choice(amounts)
+        for name, values in domains.items()
+    }
+
+    def score(row):
+        pairs = zip(objective.values(), row, strict=True)
+        return sum(term.get(x, 0) if isinstance(term, dict) else term * x for term, x in pairs)
+
+    for optimise, pick in ((space.maximize, max), (space.minimize, min)):
+        if not weights:
+            with pytest.raises(fd.NoSolutionError):
+                optimise(objective)
+            continue
+        value, solution, best = optimise(objective)
+        assert value == score(solution.values()) == pick(map(score, weights))
+        assert_answers(best, domains, {r: w for r, w in weights.items() if score(r) == value})
+
+
+@given(seeds)
+def test_a_saved_space_opens_whole(write, tmp_path, rng):
+    case = rng.choice(CASES)(rng, write)
+    space, domains, weights = varied_space(rng, case, rng.choice(("dnnf", "bdd")))
+    space.save(tmp_path / "saved.fdc")
+    opened, model = fd.Space.open(tmp_path / "saved.fdc"), fd.load(tmp_path / "saved.fdc")
+    assert_answers(opened, domains, weights)
+    if any(weights.values()):
+        assert list(opened.sample(30, seed=1)) == list(space.sample(30, seed=1))
+    guess = {name: rng.choice(values) for name, values in domains.items()}
+    assert model.is_valid(guess) == (tuple(guess.values()) in weights)
+    model.add(True)  # from here on the saved constraints speak, not the saved circuit
+    assert_answers(fd.Space(model), domains, weights)
+
+
+@pytest.mark.parametrize("dialect", ["c2d", "d4"])
+@given(seeds)
+def test_nnf_files_keep_the_solutions(dialect, write, tmp_path, rng):
+    case = rng.choice((cnf_case, tree_case))(rng, write)
+    space, domains, weights = varied_space(rng, case, rng.choice(("dnnf", "bdd")), weighted=False)
+    space.save(tmp_path / "saved.nnf", dialect)
+    model = fd.load(tmp_path / "saved.nnf", variables=len(domains))
+    assert sorted(tuple(row.values()) for row in fd.Space(model)) == sorted(weights)
+    assert fd.Space(model, project=model.names[:2]).count() == len({row[:2] for row in weights})
 
 
 @pytest.mark.parametrize("make", CASES)

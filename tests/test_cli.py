@@ -98,6 +98,14 @@ def test_a_model_with_no_solution(cli, write, text):
         assert cli(command, write(text)) == (1, "", "error: the model has no solution\n")
 
 
+def test_distinct(cli):
+    rows = cli("sample", SAILBOAT, "-n", 6, "--distinct").out.splitlines()[1:]
+    assert len(set(rows)) == 6
+    status, out, err = cli("sample", SAILBOAT, "-n", 7, "--distinct")
+    assert (status, out) == (1, "")
+    assert "the number of solutions is 6" in err
+
+
 def test_warnings_go_to_standard_error(cli, write):
     path = write("p cnf 1 2\n1 0\n")
     assert cli("count", path).err.startswith(f"warning: {path}:1: the header promises")
@@ -114,6 +122,10 @@ def test_warnings_go_to_standard_error(cli, write):
         ["count", SAILBOAT, "--timeout", "nan"],
         ["count", SAILBOAT, "--given", "Multi"],
         ["count", SAILBOAT, "-o", SAILBOAT.parent],
+        ["count", SAILBOAT, "--variables", "7"],
+        ["compile", SAILBOAT],
+        ["compile", SAILBOAT, "-o", "circuit.txt"],
+        ["compile", SAILBOAT, "-o", "circuit.dddmp", "--engine", "dnnf"],
         ["sample", SAILBOAT, "-n", "-1"],
         ["sample", SAILBOAT, "--format", "xls"],
     ],

@@ -1,6 +1,7 @@
 """Real models against their published or cross-checked answers."""
 
 import csv
+import functools
 from fractions import Fraction
 
 import pytest
@@ -11,7 +12,7 @@ import fairdraw as fd
 
 pytestmark = [needs_corpus, pytest.mark.filterwarnings("ignore::fairdraw.FairdrawWarning")]
 
-READ = ("uvl/", "dimacs/", "cnf/", "uvl-conformance/valid/boolean_level/")
+READ = ("uvl/", "dimacs/", "cnf/", "nnf/", "uvl-conformance/valid/boolean_level/")
 NEEDS_IMPORTS = "uvl/berkeleydb-decomposed/model.uvl"
 SLOW = ("blasted_squaring7", "mc2024_track1_029", "mc2024_track2-random_029")
 
@@ -36,7 +37,11 @@ def unweighted(path, write):
 
 @pytest.mark.parametrize("row", rows_of("counts.tsv"))
 def test_count_core_and_dead(row, write):
-    model = unweighted(CORPUS / row["file"], write)
+    path = CORPUS / row["file"]
+    is_circuit = path.suffix == ".nnf"
+    model = (
+        fd.load(path, variables=int(row["variables"])) if is_circuit else unweighted(path, write)
+    )
     space = fd.Space(model)
     assert space.count() == big_integer(row["count"])
     if row["variables"]:
@@ -75,6 +80,46 @@ def test_samples_are_valid_and_follow_the_commonalities(name, cli, tmp_path):
         samples.to_numpy().sum(axis=0), space.commonality().values(), strict=True
     ):
         assert abs(seen - rows * float(odds)) <= 5 * (rows * odds * (1 - odds)) ** 0.5 + 2
+
+
+@pytest.mark.parametrize(
+    ("model", "table"),
+    [("automotive01-ddnnife.cnf", "automotive01"), ("smarch-vp9.dimacs", "vp9")],
+)
+def test_every_partial_count(model, table):
+    space = fd.Space(fd.load(CORPUS / "dimacs" / model))
+    with open(CORPUS / f"expected/{table}-partial-counts.csv") as file:
+        rows = [(list(map(int, literals.split())), int(n)) for literals, n in csv.reader(file)]
+    queries = [[(space.names[abs(x) - 1], x > 0) for x in literals] for literals, _ in rows]
+    assert space.counts(queries) == [count for _, count in rows]
+    for query, (_, count) in zip(queries[::97], rows[::97], strict=True):
+        assert functools.reduce(fd.Space.given, (dict([x]) for x in query), space).count() == count
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "busybox-2010-05-02",
+        "embtoolkit",
+        "financialservices01",
+        "automotive01",
+        pytest.param("cdl-am31-sim", marks=pytest.mark.slow),
+    ],
+)
+def test_the_engines_agree(name):
+    model = fd.load(CORPUS / f"uvl/{name}.uvl")
+    bdd, dnnf = fd.Space(model, "bdd"), fd.Space(model, "dnnf")
+    assert (bdd.count(), bdd.commonality()) == (dnnf.count(), dnnf.commonality())
+    assert model.is_valid(bdd.sample(seed=1)[0])
+
+
+@pytest.mark.parametrize("dialect", ["c2d", "d4"])
+@pytest.mark.parametrize("name", ["automotive01", "embtoolkit", "cnn-light", "dm-asej1"])
+def test_ddnnife_reads_our_circuits(name, dialect, tmp_path):
+    space, path = fd.Space(fd.load(CORPUS / f"uvl/{name}.uvl")), tmp_path / "circuit.nnf"
+    space.save(path, dialect)
+    theirs = pytest.importorskip("ddnnife").Ddnnf.from_file(str(path), len(space.names))
+    assert theirs.rc() == space.count() == fd.Space.open(path, variables=len(space.names)).count()
 
 
 def test_a_race_of_strategies_ends_alike_on_any_number_of_threads():

@@ -21,7 +21,8 @@ ERRORS = {
     "WriteError": fd.FairdrawError,
 }
 MEMBERS = {
-    "load": ["load(path)"],
+    "load": ["load(path, *, variables=None)"],
+    "Optimum": ["solution", "space", "value"],
     "Model": [
         "Model()",
         "add(*constraints)",
@@ -49,18 +50,27 @@ MEMBERS = {
         "given(assignment)",
         "marginals()",
         "names",
-        "sample(n=1, seed=None)",
+        "sample(n=1, seed=None, *, distinct=False)",
+        "counts(assignments)",
+        "from_bdd(function, names=None, **options)",
+        "maximize(objective)",
+        "minimize(objective)",
+        "open(path, *, variables=None, **options)",
+        "rank(solution)",
+        "save(path, format=None)",
+        "to_networkx()",
         "size",
         "stream(n, seed=None)",
         "total_weight()",
         "weighted(weights)",
     ],
 }
-EVERYWHERE = "model --project --timeout --memory --jobs -o --output --json -q --quiet"
+EVERYWHERE = "model --variables --project --timeout --memory --jobs -o --output --json -q --quiet"
 FLAGS = {
     "count": "--weighted --given --weights --engine",
-    "sample": "-n --seed --method --format --given --weights --engine",
+    "sample": "-n --distinct --seed --method --format --given --weights --engine",
     "commonality": "--given --weights --engine",
+    "compile": "--format --given --weights --engine",
     "check": "samples",
 }
 

@@ -1,3 +1,4 @@
+import itertools
 from collections import Counter
 from fractions import Fraction
 
@@ -63,6 +64,46 @@ def test_weighted_frequencies():
     expected = [10_000 * weight for weight in weights.values()]
     assert space.total_weight() == Fraction(36, 10)
     assert chisquare([seen[row] for row in weights], expected).pvalue > SIGNIFICANCE
+
+
+def successive_odds(weights, order):
+    """The probability of drawing these solutions in this order, without replacement."""
+    odds, left = 1, sum(weights)
+    for index in order:
+        odds, left = odds * weights[index] / left, left - weights[index]
+    return odds
+
+
+@pytest.mark.parametrize(
+    ("weights", "n"),
+    [([1, 1, 1, 1], 4), ([6, 2, 1, 1], 3), ([1, 1, 1, 1], 2), ([3, 3, 3, 2, 1], 2)],
+    ids=["all", "skewed", "few", "few-weighted"],
+)
+def test_distinct_samples_are_successive_draws(weights, n):
+    model = fd.Model()
+    model.integer("x", 0, len(weights) - 1)
+    space, runs = fd.Space(model).weighted({"x": dict(enumerate(weights))}), 1500
+    seen = Counter(tuple(space.sample(n, s, distinct=True).to_numpy()[:, 0]) for s in range(runs))
+    orders = list(itertools.permutations(range(len(weights)), n))
+    observed = [seen[order] for order in orders]
+    expected = [runs * successive_odds(weights, order) for order in orders]
+    assert chisquare(observed, expected).pvalue > SIGNIFICANCE
+    if max(weights) > 3:  # odds in proportion to the product of the weights are wrong
+        products = np.array([np.prod([weights[index] for index in order]) for order in orders])
+        assert chisquare(observed, runs * products / products.sum()).pvalue < SIGNIFICANCE
+
+
+def test_distinct_samples_reach_solutions_of_vanishing_weight():
+    model = fd.Model()
+    model.integer("x", 0, 99)
+    space = fd.Space(model).weighted({"x": {x: Fraction(1, 10 ** (20 * x)) for x in range(100)}})
+    assert [row["x"] for row in space.sample(100, seed=1, distinct=True)] == list(range(100))
+
+
+def test_the_best_solutions_are_sampled_uniformly(station):
+    best = station.maximize({"Camera": 2, "Heater": -1}).space
+    assert best.count() == station.given({"Camera": True, "Heater": False}).count()
+    assert p_value(best.sample(20_000, seed=1).to_numpy(), best.count()) > SIGNIFICANCE
 
 
 def test_equal_weights_stay_equal_when_values_are_ruled_out():

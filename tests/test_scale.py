@@ -71,6 +71,27 @@ def test_brackets_20_000_deep(write):
     assert fd.Space(model).commonality() == {"R": 1, "A": 1}
 
 
+def test_ranks_and_distinct_samples_among_10_to_the_1500(write):
+    space = fd.Space(fd.load(write(dimacs_text(6400, [[x, x + 1] for x in range(1, 6400, 2)]))))
+    assert space.count() == 3**3200 > 10**1500
+    assert space.rank(space[10**1500]) == 10**1500
+    assert next(iter(space)) == space[0]
+    assert len({row.tobytes() for row in space.sample(2000, distinct=True).to_numpy()}) == 2000
+
+
+def test_all_of_100_000_solutions_without_replacement():
+    model = fd.Model()
+    for name in "abcde":
+        model.integer(name, 0, 9)
+    rows = fd.Space(model).sample(100_000, seed=1, distinct=True).to_numpy()
+    assert sorted(rows @ [10_000, 1000, 100, 10, 1]) == list(range(100_000))
+
+
+def test_a_long_parity(write):
+    text = f"p cnf 3000 1\nx {' '.join(map(str, range(1, 3001)))} 0\n"
+    assert fd.Space(fd.load(write(text))).count() == 2**2999
+
+
 def test_a_count_of_more_than_4300_digits(cli, write):
     limit = sys.get_int_max_str_digits()
     path = write("p cnf 15000 0\n")

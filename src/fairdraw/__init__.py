@@ -16,7 +16,7 @@ from fairdraw.errors import (
 from fairdraw.loading import load
 from fairdraw.modelling import Model
 from fairdraw.sample.samples import Samples
-from fairdraw.sample.space import Space
+from fairdraw.sample.space import Optimum, Space
 
 __version__ = "0.1.0"
 
@@ -28,6 +28,7 @@ __all__ = [
     "Model",
     "ModelError",
     "NoSolutionError",
+    "Optimum",
     "ReadError",
     "Samples",
     "Space",

@@ -2,7 +2,9 @@
 
 import re
 
-from fairdraw.errors import ReadError, UnsupportedError, shorten
+from fairdraw.compile.fdc import is_fdc, read_fdc
+from fairdraw.compile.nnf_reading import read_nnf
+from fairdraw.errors import ReadError, UnsupportedError, UsageError, shorten
 from fairdraw.featuremodels.uvl import read_uvl
 from fairdraw.formats.dimacs import read_dimacs
 from fairdraw.formats.files import FilePath, decode, line_at, path_text, read_bytes, suffix_of
@@ -10,8 +12,9 @@ from fairdraw.model.problem import Problem
 from fairdraw.modelling import Model, model_of
 from fairdraw.resources import collector_paused
 
-_UVL = r"\s*+(//|/\*|(namespace|include|imports|features|constraints)\b(?! *\"[^\"]*\" *;))"
-_DIMACS = r"\s*+(c\s|[pw]\s|-?\d)"
+_NNF = re.compile(r"(\s*+c\b.*)*+\s*+(nnf\s|[oatf] +\d+ +0)")
+_UVL = re.compile(r"\s*+(//|/\*|(namespace|include|imports|features|constraints)\b(?!.*\";))")
+_DIMACS = re.compile(r"\s*+([cpw]\s|-?\d)")
 _OTHER_FORMATS = {
     "FeatureIDE XML": r"<(extendedF|f)eatureModel\b",
     "SXFM": r"<feature_model\b",
@@ -20,24 +23,34 @@ _OTHER_FORMATS = {
 }
 
 
-def load(path: FilePath) -> Model:
+def load(path: FilePath, *, variables: int | None = None) -> Model:
     """Reads a model in any supported format, compressed with gzip or xz or not at all.
 
+    `variables` is for a circuit in d4's dialect of .nnf, which does not say how many it has.
     Raises ReadError, with the line and the cause, for a file that cannot be read whole.
     """
-    return model_of(read_problem(path_text(path)))
+    return model_of(read_problem(path_text(path), variables))
 
 
 @collector_paused()
-def read_problem(path: str) -> Problem:
-    text = decode(read_bytes(path), path)
-    if re.match(_UVL, text):
+def read_problem(path: str, variables: int | None = None) -> Problem:
+    data = read_bytes(path)
+    text = None if is_fdc(data, path) else decode(data, path)
+    if text is not None and _NNF.match(text):
+        return read_nnf(text, path, variables)
+    if variables is not None:
+        raise UsageError(f"{path} is no .nnf file, so it takes no number of variables")
+    return read_fdc(data, path) if text is None else _read_model(text, path)
+
+
+def _read_model(text: str, path: str) -> Problem:
+    if _UVL.match(text):
         return read_uvl(text, path)
-    if re.match(_DIMACS, text) or re.search(r"(?m)^[ \t]*p\s+w?cnf\s", text):
+    if _DIMACS.match(text) or re.search(r"(?m)^[ \t]*p\s+w?cnf\s", text):
         return read_dimacs(text, path)
     for name, pattern in _OTHER_FORMATS.items():
         if match := re.search(pattern, text):
-            cause = f"{name} cannot be read: fairdraw reads UVL and DIMACS"
+            cause = f"{name} cannot be read: fairdraw reads UVL, DIMACS, .fdc and .nnf"
             raise UnsupportedError(path, line_at(text, match.start()), cause)
     if not (content := text.lstrip()):
         raise ReadError(path, None, "the file is empty")

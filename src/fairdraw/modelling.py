@@ -132,6 +132,7 @@ def problem_of(model: Model) -> Problem:
             declared=declared,
             constraints=(*old.constraints, *model._new_constraints),
             projection=None if old.projection is None else (*old.projection, *added),
+            compiled=None,
         )
         model._new_variables, model._new_constraints = {}, []
     return model._problem

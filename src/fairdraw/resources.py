@@ -7,7 +7,7 @@ import numbers
 import os
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import SupportsIndex
 
@@ -87,14 +87,14 @@ class Resources:
         )
 
     @contextlib.contextmanager
-    def job(
+    def watcher(
         self,
         task: str | None = None,
         unit: str = "",
         total: int | None = None,
         timeout: float | None = None,
-    ) -> Iterator[_native.Job]:
-        """What native calls run under. A job with a `task` to name shows its progress."""
+    ) -> Iterator[Callable[[int], None]]:
+        """A function for slow work to tell its progress to. It raises once time is up."""
         started = time.monotonic()
 
         def watch(done: int) -> None:
@@ -104,8 +104,19 @@ class Resources:
 
         with ProgressBar(task or "", unit, total, enabled=self.progress and bool(task)) as bar:
             try:
-                yield _native.Job(self.threads, self.memory, watch)
+                yield watch
             except MemoryError:
                 raise MemoryLimitError(
                     f"ran out of memory, with a limit of {self.memory / 2**20:,.6g} MiB"
                 ) from None
+
+    def watched_job(self, watch: Callable[[int], None]) -> _native.Job:
+        return _native.Job(self.threads, self.memory, watch)
+
+    @contextlib.contextmanager
+    def job(
+        self, task: str | None = None, unit: str = "", total: int | None = None
+    ) -> Iterator[_native.Job]:
+        """What native calls run under. A job with a `task` to name shows its progress."""
+        with self.watcher(task, unit, total) as watch:
+            yield self.watched_job(watch)

@@ -1,4 +1,4 @@
-"""count, sample, commonality and check."""
+"""count, sample, commonality, compile and check."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from fairdraw.cli.json_text import json_text
 from fairdraw.cli.options import Request, command
+from fairdraw.compile.saving import CIRCUIT_FORMATS, circuit_format
 from fairdraw.compile.validity import faults
 from fairdraw.errors import UsageError
 from fairdraw.formats.csv_text import csv_cell
@@ -49,11 +50,14 @@ def count(request: Request, weighted: bool) -> None:
     "-n", "rows", type=click.IntRange(0), default=1, metavar="N", help="How many. [default: 1]"
 )
 @click.option("--seed", type=int, metavar="S", help="The same seed gives the same samples.")
+@click.option("--distinct", is_flag=True, help="Draw without replacement.")
 @click.option("--method", type=click.Choice(["auto", "exact"]), default="auto", help="How to draw.")
 @click.option(
     "--format", "form", type=click.Choice(TABLE_FORMATS), help="[default: by suffix, or csv]"
 )
-def sample(request: Request, rows: int, seed: int | None, method: str, form: str | None) -> None:
+def sample(
+    request: Request, rows: int, seed: int | None, distinct: bool, method: str, form: str | None
+) -> None:
     """Draw solutions, uniformly or by their weights.
 
     With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
@@ -65,7 +69,7 @@ def sample(request: Request, rows: int, seed: int | None, method: str, form: str
         raise UsageError(f"{form} is not text; name a file with -o")
     space = request.space()
     chosen = settle_seed(seed)
-    stream = space.stream(rows, chosen)
+    stream = [space.sample(rows, chosen, distinct=True)] if distinct else space.stream(rows, chosen)
     if seed is None:
         request.note(f"seed: {chosen}")
     bar = ProgressBar("Drawing", "samples", rows, enabled=not (request.quiet or on_screen))
@@ -104,6 +108,27 @@ def commonality(request: Request) -> None:
         request.answer("feature,count,commonality\n" + "".join(lines))
 
 
+@command()
+@click.option("--format", "form", type=click.Choice(CIRCUIT_FORMATS), help="[default: by suffix]")
+def compile_(request: Request, form: str | None) -> None:
+    """Compile MODEL once, and write it to -o as .fdc, .nnf, .dddmp or .dot.
+
+    A .fdc or .nnf file can then serve as MODEL in any command.
+    """
+    if request.output is None or request.output == "-":
+        raise UsageError("name the file to write with -o")
+    form = circuit_format(request.output, form)
+    if form == "dddmp":
+        if request.engine == "dnnf":
+            raise UsageError("only the bdd engine writes DDDMP")
+        request.engine = "bdd"
+    space = request.space()
+    with request.timing("write"):
+        space.save(request.output, form)
+    if request.json:
+        click.echo(_summary(request, space, count=space.count()), nl=False)
+
+
 @command(without="--given --weights --engine")
 @click.argument("samples")
 def check(request: Request, samples: str) -> int:
@@ -120,4 +145,4 @@ def check(request: Request, samples: str) -> int:
     return 1 if found else 0
 
 
-COMMANDS = [count, sample, commonality, check]
+COMMANDS = [count, sample, commonality, compile_, check]

@@ -13,6 +13,7 @@ from typing import IO, Any, NoReturn
 
 import click
 
+from fairdraw.compile.engines import ENGINES
 from fairdraw.errors import FairdrawWarning, UsageError
 from fairdraw.formats.files import write_whole
 from fairdraw.formats.weight_files import read_weight_file
@@ -21,13 +22,14 @@ from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.modelling import model_of
 from fairdraw.resources import Resources, check_timeout, out_of_time
-from fairdraw.sample.space import ENGINES, Space
+from fairdraw.sample.space import Space
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "--given": {"multiple": True, "metavar": "NAME=VALUE", "help": "Fix a variable. Repeatable."},
     "--weights": {"metavar": "FILE", "help": "Weights: JSON, or CSV of name, value, weight."},
     "--project": {"multiple": True, "metavar": "NAME", "help": "Keep only these. Repeatable."},
     "--engine": {"type": click.Choice(ENGINES), "default": "auto", "help": "How to compile."},
+    "--variables": {"type": int, "metavar": "N", "help": "How many a d4 .nnf file has."},
     "--timeout": {"type": float, "metavar": "SECONDS", "help": "Stop after this long."},
     "--memory": {"metavar": "SIZE", "help": "Stop at this much memory, such as 500M or 4G."},
     "--jobs": {"type": int, "metavar": "N", "help": "Threads to use. [default: all cores]"},
@@ -44,6 +46,7 @@ class Request:
     weights: str | None = None
     project: tuple[str, ...] = ()
     engine: str = "auto"
+    variables: int | None = None
     timeout: float | None = None
     memory: str | None = None
     jobs: int | None = None
@@ -59,7 +62,7 @@ class Request:
     @functools.cached_property
     def problem(self) -> Problem:
         with self.timing("read"):
-            problem = read_problem(self.model)
+            problem = read_problem(self.model, self.variables)
         return problem.projected(self.project) if self.project else problem
 
     def space(self) -> Space:

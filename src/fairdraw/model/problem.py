@@ -1,20 +1,25 @@
 """What a model says: the data that readers produce and engines consume."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw import _native
 from fairdraw.errors import UsageError, shorten, suggestion
-from fairdraw.model.expressions import Expression, Variable
+from fairdraw.model.expressions import Expression, Value, Variable
 
 # By variable name, then by value index. What is left out weighs 1.
 Weights = Mapping[str, Mapping[int, Fraction]]
+
+Query = Mapping[str, Value] | Iterable[tuple[str, Value]]
+_TRUTH: dict[object, int] = {False: 0, True: 1}
 
 
 class Constraint(NamedTuple):
@@ -40,6 +45,38 @@ class Clauses:
     def __getitem__(self, index: int) -> list[int]:
         clause: list[int] = self.literals[self.starts[index] : self.starts[index + 1] - 1].tolist()
         return clause
+
+
+class Deferred(Sequence[Constraint]):
+    """Constraints that are costly to make, and that most uses of a saved circuit never need."""
+
+    def __init__(
+        self, make: Callable[[], list[Constraint]], after: Sequence[Constraint] = ()
+    ) -> None:
+        self._make, self._after = make, after
+
+    @cached_property
+    def _constraints(self) -> list[Constraint]:
+        runs: list[Sequence[Constraint]] = []
+        link: Sequence[Constraint] = self
+        while isinstance(link, Deferred):  # a chain may be longer than the stack is deep
+            runs.append(link._make())
+            link = link._after
+        return [constraint for run in (link, *reversed(runs)) for constraint in run]
+
+    def __len__(self) -> int:
+        return len(self._constraints)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._constraints[index]
+
+
+class Compiled(NamedTuple):
+    """The solutions of a problem: those of `circuit` that `conditions` do not weigh 0."""
+
+    circuit: _native.Circuit
+    conditions: Weights = MappingProxyType({})
+    bdd_order: list[int] | None = None  # positions from the top level down, if it is a BDD
 
 
 class Columns:
@@ -92,6 +129,24 @@ class Columns:
         pairs = ((self.position(name), value) for name, value in assignment.items())
         return {at: self.variables[at].index_of(value) for at, value in pairs}
 
+    @cached_property
+    def _boolean_literals(self) -> dict[str, int]:
+        pairs = zip(self.variables, self.first_literals, strict=False)
+        return {variable.name: first for variable, first in pairs if variable.is_boolean}
+
+    def literals(self, query: Query) -> list[int]:
+        known = self._boolean_literals
+        try:
+            pairs = query.items() if isinstance(query, Mapping) else [(n, v) for n, v in query]
+        except (TypeError, ValueError):
+            shown = shorten(repr(query))
+            raise UsageError(f"expected a dict or (name, value) pairs, not {shown}") from None
+        try:  # thousands of queries are often asked at once, and nearly always of Booleans
+            return [known[name] + _TRUTH[value] for name, value in pairs]
+        except (KeyError, TypeError):
+            located = ((self.position(name), value) for name, value in pairs)
+            return [self.first_literals[at] + self.variables[at].index_of(v) for at, v in located]
+
     def row(self, assignment: Mapping[str, object]) -> NDArray[np.unsignedinteger]:
         """The value indices of an assignment to all of the variables."""
         indices = self.indices(assignment)
@@ -109,6 +164,7 @@ class Problem:
     projection: tuple[int, ...] | None = None  # ascending positions of the shown variables
     weights: Weights = field(default_factory=dict)
     source: str | None = None
+    compiled: Compiled | None = None  # where the problem came with its circuit
 
     @cached_property
     def shown(self) -> Columns:
@@ -117,7 +173,14 @@ class Problem:
             return self.declared
         return Columns(self.declared.variables[position] for position in self.projection)
 
+    def changed(self, **changes: Any) -> "Problem":
+        """With other constraints or weights, and so without a circuit of its own."""
+        problem = dataclasses.replace(self, compiled=None, **changes)
+        vars(problem)["shown"] = self.shown  # keeps all that has been worked out about them
+        return problem
+
     def projected(self, names: Iterable[object]) -> "Problem":
         listed = [names] if isinstance(names, str) else names
         positions = tuple(sorted({self.declared.position(name) for name in listed}))
-        return dataclasses.replace(self, projection=positions)
+        unchanged = [self.declared.names[at] for at in positions] == list(self.shown.names)
+        return self if unchanged else dataclasses.replace(self, projection=positions, compiled=None)

@@ -1,6 +1,6 @@
 """Rows of assignments, packed by bit as the sampler draws them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,6 +60,27 @@ class Table:
         if shape[0] * max(shape[1], 1) * BLOCK // 8 > resources.memory:
             raise MemoryError
         return cls(columns, np.zeros(shape, np.uint64), length, resources)
+
+    @classmethod
+    def pack(
+        cls, columns: Columns, length: int, batches: Iterable[NDArray[Any]], resources: Resources
+    ) -> "Table":
+        """A table of rows of value indices, which come in batches of any size."""
+        table = cls.allocate(columns, length, resources)
+        octets = table.planes.view(np.uint8)
+        widths = plane_widths(columns).astype(np.intp)
+        owners = np.repeat(np.arange(len(columns)), widths)
+        places = (np.arange(len(owners)) - (np.cumsum(widths) - widths)[owners]).astype(np.uint8)
+        done = 0
+        for batch in batches:
+            while len(batch):
+                block, lane = divmod(done, BLOCK)
+                part, batch = batch[: BLOCK - lane], batch[BLOCK - lane :]
+                bits = np.zeros((len(owners), BLOCK), np.uint8)
+                bits[:, lane : lane + len(part)] = (part[:, owners] >> places & 1).T
+                octets[block] |= np.packbits(bits, axis=1, bitorder="little")
+                done += len(part)
+        return table
 
     def indices(self, start: int = 0, stop: int | None = None) -> NDArray[Any]:
         """Rows of value indices. `start` is a multiple of BLOCK."""

@@ -1,10 +1,15 @@
 """A circuit under one set of weights: its total, its marginals, and draws from it."""
 
 import hashlib
+import itertools
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.model.problem import Columns, Weights
@@ -20,8 +25,8 @@ def settle_seed(seed: int | None) -> int:
     return int.from_bytes(os.urandom(8)) >> 11 if seed is None else whole_number(seed, "seed", None)
 
 
-def seed_key(seed: int, purpose: str = "draw") -> list[int]:
-    digest = hashlib.blake2b(f"{purpose} {seed:x}".encode(), digest_size=32).digest()
+def seed_key(seed: int) -> list[int]:
+    digest = hashlib.blake2b(f"draw {seed:x}".encode(), digest_size=32).digest()
     return [int.from_bytes(digest[start : start + 8], "little") for start in range(0, 32, 8)]
 
 
@@ -45,6 +50,33 @@ class Distribution:
         # Many features share a total, and reducing a fraction costs more than all the counting.
         reduced = {total: Fraction(total, self.total) for total in set(totals)}
         return [reduced[total] for total in totals]
+
+    @cached_property
+    def heaviest(self) -> int:
+        """The greatest weight of any one solution, in whole units."""
+        if max(self.weights, default=1) == 1:
+            return 1
+        with self.resources.job() as job:
+            return self.annotation.heaviest(self.weights, job)
+
+    @cached_property
+    def support_size(self) -> int:
+        """How many solutions weigh more than 0."""
+        with self.resources.job() as job:
+            return _native.Annotation(self.circuit, [min(w, 1) for w in self.weights], job).total()
+
+    def find(self, positions: Iterable[int]) -> Iterator[tuple[NDArray[Any], list[int], list[int]]]:
+        """The solutions at these positions, with the starts and lengths of their intervals.
+
+        Batches start small and grow, so the first solution comes at once.
+        """
+        remaining, size = iter(positions), 4
+        while batch := list(itertools.islice(remaining, size)):
+            rows = np.empty((len(batch), len(self.columns)), np.uint32)
+            with self.resources.job() as job:
+                starts, lengths = self.annotation.find(batch, rows, job)
+            yield rows.astype(self.columns.index_type), starts, lengths
+            size = min(2 * size, rows_within(2**18, self.columns))
 
     @cached_property
     def _sampler(self) -> _native.Sampler:

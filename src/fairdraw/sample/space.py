@@ -1,21 +1,30 @@
 """The solutions of a model, compiled once and then open to any question."""
 
 import copy
+import operator
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import Self
+from typing import Any, NamedTuple, Self
 
-from fairdraw.compile.lowering import Lowering
+import numpy as np
+
+from fairdraw.compile.circuits import with_circuit_constraint
+from fairdraw.compile.engines import compile_problem
+from fairdraw.compile.graphs import networkx_graph
+from fairdraw.compile.saving import circuit_format, conditioned_circuit, save
 from fairdraw.errors import NoSolutionError, UsageError
-from fairdraw.model.expressions import Value
-from fairdraw.model.problem import Weights
+from fairdraw.formats.files import FilePath, path_text
+from fairdraw.loading import load
+from fairdraw.model.expressions import Expression, Value
+from fairdraw.model.problem import Constraint, Deferred, Query
+from fairdraw.model.table import as_assignment
 from fairdraw.model.weights import ByValue, multiplied, read_weights
-from fairdraw.modelling import Model, problem_of
-from fairdraw.resources import Resources, check_timeout, whole_number
+from fairdraw.modelling import Model, model_of, problem_of
+from fairdraw.resources import Resources, whole_number
+from fairdraw.sample.distinct import draw_distinct
 from fairdraw.sample.distribution import Distribution, settle_seed
-from fairdraw.sample.samples import Samples
-
-ENGINES = ("auto", "dnnf")
+from fairdraw.sample.objective import optimise
+from fairdraw.sample.samples import Samples, Solution
 
 
 class Space:
@@ -36,18 +45,23 @@ class Space:
         jobs: int | None = None,
         progress: bool = True,
     ) -> None:
-        if engine not in ENGINES:
-            raise UsageError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
-        timeout = None if timeout is None else check_timeout(timeout)
         self._resources = Resources.of(jobs, memory, progress)
-        self._problem = problem = problem_of(model)
-        if project is not None:
-            self._problem = problem = problem.projected(project)
-        with self._resources.job("Compiling", "nodes", timeout=timeout) as job:
-            self._circuit = Lowering(problem).formula.compile(problem.shown.sizes, job)
-        self._conditions: Weights = {}  # 0 for each value that is ruled out
-        self._weights = problem.weights
+        problem = problem_of(model)
+        self._problem = problem if project is None else problem.projected(project)
+        self._compiled = compile_problem(self._problem, engine, self._resources, timeout)
         self._distributions: dict[bool, Distribution] = {}
+
+    @classmethod
+    def open(cls, path: FilePath, *, variables: int | None = None, **options: Any) -> Self:
+        """The space in a .fdc or .nnf file, without compiling. `options` are those of Space."""
+        return cls(load(path, variables=variables), **options)
+
+    @classmethod
+    def from_bdd(cls, function: Any, names: Iterable[str] | None = None, **options: Any) -> Self:
+        """The solutions of a dd function, over `names` or else all variables of its manager."""
+        from fairdraw.compile.bdd import problem_from_bdd
+
+        return cls(model_of(problem_from_bdd(function, names)), **options)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -57,7 +71,7 @@ class Space:
     @property
     def size(self) -> dict[str, int]:
         """The circuit's `nodes`, `branches`, and `edges` from branches to literals and nodes."""
-        circuit = self._circuit
+        circuit = self._compiled.circuit
         return {
             "nodes": len(circuit.branch_starts) - 1,
             "branches": len(circuit.child_starts) - 1,
@@ -70,6 +84,15 @@ class Space:
     def count(self) -> int:
         """The number of solutions. Weights play no part in it."""
         return self._distribution(weighted=False).total
+
+    def counts(self, assignments: Iterable[Query]) -> list[int]:
+        """given(assignment).count() for each of many assignments, far faster than one by one.
+
+        An assignment may also be a list of (name, value) pairs, in which a name can repeat.
+        """
+        queries = list(map(self._problem.shown.literals, assignments))
+        with self._resources.job("Counting", "counts", len(queries)) as job:
+            return self._distribution(weighted=False).annotation.counts(queries, job)
 
     def total_weight(self) -> Fraction:
         """The sum over all solutions of the product of their values' weights."""
@@ -89,25 +112,52 @@ class Space:
         odds = iter(self._nonempty().odds(range(columns.first_literals[-1])))
         return {v.name: dict(zip(v.values, odds, strict=False)) for v in columns.variables}
 
-    def sample(self, n: int = 1, seed: int | None = None) -> Samples:
-        """Draws `n` independent solutions, each with probability weight / total weight."""
-        n, seed = whole_number(n, "n"), settle_seed(seed)
-        return Samples(self._problem, self._nonempty().draw(n, seed, task="Drawing"), seed)
+    def sample(self, n: int = 1, seed: int | None = None, *, distinct: bool = False) -> Samples:
+        """Draws `n` solutions, each with probability weight / total weight.
+
+        With `distinct`, each draw is made among the solutions that have not been drawn yet.
+        """
+        n, seed, source = whole_number(n, "n"), settle_seed(seed), self._nonempty()
+        table = draw_distinct(source, n, seed) if distinct else source.draw(n, seed, task="Drawing")
+        return Samples(self._problem, table, seed)
 
     def stream(self, n: int, seed: int | None = None) -> Iterator[Samples]:
         """The rows of sample(n, seed) in batches, so that memory does not grow with `n`."""
         n, seed = whole_number(n, "n"), settle_seed(seed)
         return (Samples(self._problem, table, seed) for table in self._nonempty().stream(n, seed))
 
+    def __getitem__(self, rank: int) -> Solution:
+        """The solution of this rank, from 0 to count() - 1. Weights play no part in ranks."""
+        if not -self.count() <= operator.index(rank) < self.count():
+            raise IndexError("no solution has this rank")
+        return next(self._solutions([operator.index(rank) % self.count()]))
+
+    def __iter__(self) -> Iterator[Solution]:
+        """All solutions in the order of their ranks, found as they are asked for."""
+        return self._solutions(range(self.count()))
+
+    def __contains__(self, solution: Mapping[str, Value]) -> bool:
+        return self._rank(solution) is not None
+
+    def rank(self, solution: Mapping[str, Value]) -> int:
+        """The inverse of indexing: space[space.rank(solution)] == solution."""
+        if (rank := self._rank(solution)) is None:
+            raise UsageError("this assignment is not a solution, so it has no rank")
+        return rank
+
     def given(self, assignment: Mapping[str, Value]) -> Self:
         """The solutions that agree with `assignment`."""
-        columns = self._problem.shown
-        ruled_out = {
-            columns.names[at]: {i: Fraction(0) for i in range(columns.sizes[at]) if i != index}
-            for at, index in columns.indices(assignment).items()
-        }
-        space = self._variant()
-        space._conditions = multiplied(self._conditions, ruled_out)
+        columns, earlier = self._problem.shown, self._problem.constraints
+        ruled_out, added = {}, []
+        for position, index in columns.indices(assignment).items():
+            variable = columns.variables[position]
+            others = (other for other in range(len(variable.values)) if other != index)
+            ruled_out[variable.name] = dict.fromkeys(others, Fraction(0))
+            text = f"the given {variable.name} = {variable.values[index]}"
+            added.append(Constraint(Expression("is", (variable,), index), text))
+        space = self._variant(constraints=Deferred(lambda: added, after=earlier))
+        conditions = multiplied(self._compiled.conditions, ruled_out)
+        space._compiled = self._compiled._replace(conditions=conditions)
         return space
 
     def weighted(self, weights: ByValue) -> Self:
@@ -116,32 +166,80 @@ class Space:
         A Boolean takes one number p, which weighs true by p and false by 1 - p. Any variable
         takes a dict by value, in which a value that is left out weighs 1.
         """
-        space = self._variant()
-        space._weights = multiplied(self._weights, read_weights(self._problem.shown, weights))
-        return space
+        added = read_weights(self._problem.shown, weights)
+        return self._variant(weights=multiplied(self._problem.weights, added))
 
-    def _variant(self) -> Self:
+    def maximize(self, objective: ByValue) -> "Optimum":
+        """The best solutions under a linear objective.
+
+        A Boolean or a number takes a coefficient. Any variable takes a dict of amounts by value.
+        """
+        return self._optimum(objective, 1)
+
+    def minimize(self, objective: ByValue) -> "Optimum":
+        """Like maximize, for the least value."""
+        return self._optimum(objective, -1)
+
+    def save(self, path: FilePath, format: str | None = None) -> None:
+        """Writes the circuit as fdc, c2d, d4, dddmp or dot: by `format`, or else by suffix."""
+        path = path_text(path)
+        save(path, circuit_format(path, format), self._problem, self._compiled, self._resources)
+
+    def to_networkx(self) -> Any:
+        """The circuit as a DiGraph from gates to their inputs. graph.graph["root"] is its root.
+
+        A node's `kind` is "and", "or" or "literal". A literal has a `variable` and a `value`.
+        """
+        circuit = conditioned_circuit(self._problem, self._compiled, self._resources)
+        return networkx_graph(circuit, self._problem.shown)
+
+    def _variant(self, **changes: Any) -> Self:
         space = copy.copy(self)
+        space._problem = self._problem.changed(**changes)
         space._distributions = {}
         return space
 
     def _distribution(self, *, weighted: bool) -> Distribution:
-        weighted = weighted and bool(self._weights)
+        weighted = weighted and bool(self._problem.weights)
         if weighted not in self._distributions:
-            weights = multiplied(self._weights, self._conditions) if weighted else self._conditions
+            circuit, conditions, _ = self._compiled
+            weights = multiplied(self._problem.weights, conditions) if weighted else conditions
             self._distributions[weighted] = Distribution(
-                self._circuit, self._problem.shown, weights, self._resources
+                circuit, self._problem.shown, weights, self._resources
             )
         return self._distributions[weighted]
 
-    def _nonempty(self) -> Distribution:
-        distribution = self._distribution(weighted=True)
+    def _nonempty(self, *, weighted: bool = True) -> Distribution:
+        distribution = self._distribution(weighted=weighted)
         if distribution.total == 0:
             if self.count():
                 raise NoSolutionError("every solution has weight 0")
-            given = " with the given values" if self._conditions else ""
+            given = " with the given values" if self._compiled.conditions else ""
             raise NoSolutionError(f"the model has no solution{given}")
         return distribution
+
+    def _solutions(self, ranks: Iterable[int]) -> Iterator[Solution]:
+        for rows, _, _ in self._distribution(weighted=False).find(ranks):
+            yield from (as_assignment(self._problem.shown, row) for row in rows)
+
+    def _rank(self, solution: Mapping[str, Value]) -> int | None:
+        row = self._problem.shown.row(solution).astype(np.uint32)
+        return self._distribution(weighted=False).annotation.locate(row)
+
+    def _optimum(self, objective: ByValue, sign: int) -> "Optimum":
+        value, circuit = optimise(self._nonempty(weighted=False), objective, sign)
+        problem, text = self._problem, "the objective is at its best"
+        best = self._variant(
+            constraints=with_circuit_constraint(problem.constraints, circuit, problem.shown, text)
+        )
+        best._compiled = self._compiled._replace(circuit=circuit)
+        return Optimum(value, best[0], best)
+
+
+class Optimum(NamedTuple):
+    value: Fraction
+    solution: Solution  # one of the best
+    space: Space  # all of the best, to count or sample
 
 
 def literal_counts(space: Space) -> list[int]:

@@ -1,0 +1,101 @@
+"""Builds and walks circuits in Python. native/circuit.hpp says what a circuit is."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw import _native
+from fairdraw.model.expressions import Expression
+from fairdraw.model.problem import Columns, Constraint, Deferred
+
+# In the order that _native.Circuit takes them.
+ARRAYS = ("domain_sizes", "branch_starts", "literal_starts", "literals", "child_starts", "children")
+
+Branch = tuple[Sequence[int], Sequence[int]]  # literals, children
+
+
+def arrays_of(circuit: _native.Circuit) -> dict[str, NDArray[np.uint32]]:
+    return {name: getattr(circuit, name) for name in ARRAYS}
+
+
+def each_node(circuit: _native.Circuit) -> Iterator[list[Branch]]:
+    """The branches of each node, children before parents."""
+    literals, children = circuit.literals.tolist(), circuit.children.tolist()
+    spans = zip(
+        itertools.pairwise(circuit.literal_starts.tolist()),
+        itertools.pairwise(circuit.child_starts.tolist()),
+        strict=True,
+    )
+    for size in np.diff(circuit.branch_starts).tolist():
+        yield [(literals[a:b], children[c:d]) for (a, b), (c, d) in itertools.islice(spans, size)]
+
+
+class CircuitBuilder:
+    def __init__(self) -> None:
+        self._branch_counts: list[int] = []
+        self._literal_counts: list[int] = []
+        self._literals: list[int] = []
+        self._child_counts: list[int] = []
+        self._children: list[int] = []
+
+    def __len__(self) -> int:
+        return len(self._branch_counts)
+
+    def add(self, branches: Sequence[Branch]) -> int:
+        for literals, children in branches:
+            self._literal_counts.append(len(literals))
+            self._literals += literals
+            self._child_counts.append(len(children))
+            self._children += children
+        self._branch_counts.append(len(branches))
+        return len(self) - 1
+
+    def parts(self) -> list[NDArray[Any]]:
+        """Branches by node; literals by branch, and themselves; children likewise."""
+        lists = self._branch_counts, self._literal_counts, self._literals
+        return [np.array(each, np.uint32) for each in (*lists, self._child_counts, self._children)]
+
+
+def assemble(domain_sizes: NDArray[np.uint32], *runs: list[NDArray[Any]]) -> _native.Circuit:
+    """The circuit of consecutive runs of nodes, each shaped like CircuitBuilder.parts()."""
+    branches, literal_counts, literals, child_counts, children = (
+        np.concatenate(pieces).astype(np.uint32) for pieces in zip(*runs, strict=True)
+    )
+
+    def starts(counts: NDArray[np.uint32]) -> NDArray[np.uint32]:
+        return np.concatenate(([0], np.cumsum(counts, dtype=np.int64))).astype(np.uint32)
+
+    return _native.Circuit(
+        domain_sizes,
+        starts(branches),
+        starts(literal_counts),
+        literals,
+        starts(child_counts),
+        children,
+    )
+
+
+def with_circuit_constraint(
+    constraints: Sequence[Constraint], circuit: _native.Circuit, columns: Columns, text: str
+) -> Deferred:
+    """Adds that the circuit holds, for checking rows and for compiling a projection of it."""
+
+    def make() -> list[Constraint]:
+        literals = [
+            Expression("is", (variable,), index)
+            for variable in columns.variables
+            for index in range(len(variable.values))
+        ]
+        nodes: list[Expression] = []
+        for branches in each_node(circuit):
+            options = (
+                Expression("and", (*(literals[x] for x in own), *(nodes[x] for x in children)))
+                for own, children in branches
+            )
+            nodes.append(Expression("or", tuple(options)))
+        return [Constraint(nodes[-1], text)]
+
+    return Deferred(make, after=constraints)

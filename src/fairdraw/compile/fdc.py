@@ -1,0 +1,154 @@
+"""fairdraw's own circuit file. docs/circuits.md describes the layout."""
+
+import json
+import struct
+import zlib
+from fractions import Fraction
+from typing import IO, Any
+
+import numpy as np
+
+from fairdraw import _native
+from fairdraw.compile.circuits import ARRAYS, arrays_of
+from fairdraw.compile.fdc_constraints import decode_constraints, encode_constraints
+from fairdraw.errors import ReadError, UnsupportedError
+from fairdraw.formats.files import suffix_of
+from fairdraw.model.expressions import Variable
+from fairdraw.model.problem import (
+    Clauses,
+    Columns,
+    Compiled,
+    Constraint,
+    Deferred,
+    Problem,
+    Weights,
+)
+
+MAGIC = b"\x89FDC\r\n\x1a\n"  # as in PNG, a transfer that changes line ends spoils it
+VERSION = 1
+_PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, checksum, length of the rest
+_LENGTH = struct.Struct("<Q")
+_MALFORMED = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError, struct.error)
+
+
+def is_fdc(data: bytes, path: str) -> bool:
+    return data.startswith(MAGIC[:4]) or (suffix_of(path) == ".fdc" and b"\0" in data[:24])
+
+
+def write_fdc(file: IO[bytes], problem: Problem, compiled: Compiled) -> None:
+    description = {
+        "names": problem.declared.names,
+        "domains": {
+            position: {"from": v.values[0], "to": v.values[-1]}
+            if isinstance(v.values, range)
+            else v.values
+            for position, v in enumerate(problem.declared.variables)
+            if not v.is_boolean
+        },
+        "projection": problem.projection,
+        "weights": _encode_weights(problem.weights),
+        "conditions": _encode_weights(compiled.conditions),
+        "bdd_order": compiled.bdd_order,
+        "source": problem.source,
+    }
+    arrays = [array.astype("<u4") for array in arrays_of(compiled.circuit).values()]
+    arrays += [problem.clauses.literals.astype("<i4"), problem.clauses.lines.astype("<i8")]
+    texts = [description, encode_constraints(problem.constraints, problem.declared)]
+    sections = [json.dumps(text, separators=(",", ":")).encode() for text in texts]
+    sections += [array.tobytes() for array in arrays]
+    body = b"".join(_LENGTH.pack(len(each)) + each + bytes(-len(each) % 8) for each in sections)
+    file.writelines([_PREAMBLE.pack(MAGIC, VERSION, zlib.crc32(body), len(body)), body])
+
+
+def read_fdc(data: bytes, path: str) -> Problem:
+    if not MAGIC.startswith(data[: len(MAGIC)]):
+        raise ReadError(path, None, "the file does not start as a .fdc file does; it was altered")
+    if len(data) < _PREAMBLE.size:
+        raise ReadError(path, None, "the file is cut short")
+    _, version, checksum, length = _PREAMBLE.unpack_from(data)
+    if version > VERSION:
+        cause = f"the file has format version {version}, and this fairdraw reads up to {VERSION}"
+        raise UnsupportedError(path, None, f"{cause}; upgrade fairdraw")
+    body = memoryview(data)[_PREAMBLE.size :]
+    if len(body) < length:
+        raise ReadError(path, None, f"the file is cut short by {length - len(body):,} bytes")
+    if version == 0 or len(body) > length or zlib.crc32(body) != checksum:
+        raise ReadError(path, None, "the file fails its checksum; it was altered or damaged")
+    try:
+        return _decode(body, path)
+    except _MALFORMED as error:
+        raise ReadError(path, None, f"the file is malformed: {error}") from None
+
+
+def _decode(body: memoryview, path: str) -> Problem:
+    sections = []
+    while body:
+        (size,) = _LENGTH.unpack_from(body)
+        sections.append(body[_LENGTH.size : _LENGTH.size + size])
+        body = body[_LENGTH.size + size + -size % 8 :]
+    head, constraint_text, *arrays, clause_literals, clause_lines = sections
+    description = json.loads(bytes(head))
+    declared = _decode_variables(description["names"], dict(description["domains"]))
+    clauses = Clauses(np.frombuffer(clause_literals, "<i4"), np.frombuffer(clause_lines, "<i8"))
+    if len(clauses.literals) or len(clauses):
+        numbers = np.abs(clauses.literals.astype(np.int64))
+        fits = numbers[-1] == 0 and len(clauses.starts) == len(clauses) + 1
+        _require(fits and (declared.sizes[numbers[numbers > 0] - 1] == 2).all(), "clauses")
+
+    def constraints() -> list[Constraint]:
+        try:
+            return decode_constraints(json.loads(bytes(constraint_text)), declared)
+        except _MALFORMED as error:
+            raise ReadError(path, None, f"the file's constraints are malformed: {error}") from None
+
+    projection, order = description["projection"], description["bdd_order"]
+    _require(projection is None or projection == sorted({*map(abs, projection)}), "projection")
+    _require(len(arrays) == len(ARRAYS), "sections")
+    circuit = _native.Circuit(*(np.frombuffer(array, "<u4") for array in arrays))
+    problem = Problem(
+        declared,
+        Deferred(constraints),
+        clauses,
+        None if projection is None else tuple(range(len(declared))[at] for at in projection),
+        _decode_weights(description["weights"], declared),
+        description["source"] and str(description["source"]),
+        Compiled(circuit, _decode_weights(description["conditions"], declared), order),
+    )
+    _require(np.array_equal(problem.shown.sizes, circuit.domain_sizes), "domains")
+    _require(order is None or sorted(order) == list(range(len(problem.shown))), "BDD levels")
+    return problem
+
+
+def _require(condition: Any, part: str) -> None:
+    if not condition:
+        raise ValueError(f"its {part} do not fit the rest")
+
+
+def _decode_variables(names: list[str], domains: dict[str, Any]) -> Columns:
+    _require(set(map(type, names)) <= {str} and len(set(names)) == len(names), "names")
+    variables = list(map(Variable, names))
+    for position, domain in domains.items():
+        is_range = isinstance(domain, dict)
+        values = range(domain["from"], domain["to"] + 1) if is_range else tuple(domain)
+        _require(values and (is_range or set(map(type, values)) in ({str}, {int})), "domains")
+        variables[int(position)].values = values
+    return Columns(variables)
+
+
+def _encode_weights(weights: Weights) -> list[list[object]]:
+    # In hexadecimal, since Python limits the length of decimal numbers.
+    return [
+        [name, index, f"{weight.numerator:x}", f"{weight.denominator:x}"]
+        for name, listed in weights.items()
+        for index, weight in listed.items()
+    ]
+
+
+def _decode_weights(entries: list[list[Any]], declared: Columns) -> Weights:
+    weights: dict[str, dict[int, Fraction]] = {}
+    for name, index, numerator, denominator in entries:
+        weight = Fraction(int(numerator, 16), int(denominator, 16))
+        _require(weight >= 0, "weights")
+        indices = range(declared.sizes[declared.positions[name]])
+        weights.setdefault(name, {})[indices[index]] = weight
+    return weights
