@@ -7,6 +7,8 @@
 namespace fairdraw {
 namespace {
 
+constexpr int64_t most_fill = 8000;
+
 // A bit matrix where that is small enough, else a hash set.
 class EdgeSet {
 public:
@@ -53,6 +55,8 @@ public:
         Elimination result;
         while (result.sequence.size() < vertices_.size() && !exhausted()) {
             const uint32_t vertex = take_best();
+            // A bag this wide is beyond any search, so its fill is not worth keeping track of.
+            if (vertices_[vertex].fill > most_fill) break;
             const std::vector<uint32_t> bag = live_neighbours(vertex);
             result.sequence.push_back(vertex);
             result.bags.add(bag);

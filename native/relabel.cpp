@@ -4,7 +4,7 @@
 
 namespace fairdraw {
 
-Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula) {
+Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula, Control& control) {
     if (trace.is_false(root)) return Circuit::without_solutions();
     Circuit result;
     // A literal that stands for many merged variables gets a node, so they are listed once.
@@ -15,6 +15,7 @@ Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula) {
     std::vector<uint32_t> renamed(root + 1, none);  // `none` too for a node that is simply true
     for (uint32_t node = 0; node <= root; ++node) {
         if (!reached[node]) continue;
+        control.check();
         for (uint32_t branch : trace.branches_of(node)) {
             for (Lit lit : trace.literals[branch]) {
                 if (formula.labels[lit].size() <= most_inline_labels || label_nodes[lit] != none)

@@ -2,12 +2,13 @@
 #pragma once
 
 #include "circuit.hpp"
+#include "control.hpp"
 #include "formula.hpp"
 
 namespace fairdraw {
 
 // Keeps what `root` reaches, and replaces each literal by its labels.
-Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula);
+Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula, Control& control);
 
 // The AND of circuits that share no variable.
 Circuit conjoin(std::vector<Circuit> parts);

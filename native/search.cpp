@@ -176,6 +176,6 @@ void Search::report() {
                    propagator_.bytes());
 }
 
-Circuit Search::circuit() const { return relabel(trace_, root_, formula_); }
+Circuit Search::circuit() const { return relabel(trace_, root_, formula_, control_); }
 
 }  // namespace fairdraw

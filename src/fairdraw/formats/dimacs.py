@@ -16,6 +16,7 @@ MOST_VARIABLES = 10_000_000
 # Any line but a blank one or a clause.
 _DIRECTIVE = re.compile(r"\n[^\S\n]*+([^-+\d\s].*)", re.A)
 _NAME = re.compile(r"c\s+(\d{1,9})\$?\s+(.*\S)")
+_AMOUNT = re.compile(r"\d{1,18}", re.A)
 _LITERAL = re.compile(r"[-+]?\d{1,9}", re.A)
 
 
@@ -121,7 +122,7 @@ class _Reader:
             raise UnsupportedError(self.path, line, f"'p {shorten(words[0])}' files are not read")
         if words[:1] == ["wcnf"] and len(words) == 4:
             raise UnsupportedError(self.path, line, "MaxSAT files (weighted clauses) are not read")
-        if len(words) != 3 or not all(re.fullmatch("[0-9]{1,18}", word) for word in words[1:]):
+        if len(words) != 3 or not all(map(_AMOUNT.fullmatch, words[1:])):
             raise ReadError(self.path, line, "the header must read 'p cnf VARIABLES CLAUSES'")
         header = (words[0], int(words[1]), int(words[2]))
         if header[1] > MOST_VARIABLES:

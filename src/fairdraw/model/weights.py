@@ -1,13 +1,16 @@
 """Exact weights from what users write, and as the whole numbers that the kernels take."""
 
+import functools
 import math
 import numbers
+from collections import Counter
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from fairdraw.errors import UsageError, shorten
+from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Weights
 
 Number = int | float | Fraction | Decimal
@@ -16,12 +19,16 @@ ByValue = Mapping[str, Number | Mapping[Any, Number]]
 
 def exact_number(number: object, role: str) -> Fraction:
     """A float means the decimal that it prints as, so 0.1 is one tenth."""
-    if isinstance(number, numbers.Rational):
-        return Fraction(int(number.numerator), int(number.denominator))
-    if isinstance(number, numbers.Real | Decimal):
+    return Fraction(*_ratio(number, role))
+
+
+def _ratio(number: object, role: str) -> tuple[int, int]:
+    if not isinstance(number, float) and isinstance(number, numbers.Rational):
+        return int(number.numerator), int(number.denominator)
+    if isinstance(number, (float, Decimal, numbers.Real)):
         decimal = Decimal(str(number))
         if decimal.is_finite() and abs(decimal.adjusted()) < 10_000:
-            return Fraction(decimal)
+            return decimal.as_integer_ratio()
     raise UsageError(f"{role} must be a finite number, not {shorten(repr(number))}")
 
 
@@ -35,35 +42,41 @@ def read_weights(columns: Columns, entries: ByValue) -> Weights:
     weights = {}
     for position, entry in by_name(columns, entries):
         variable = columns.variables[position]
-        role = f"a weight of {variable.name!r}"
-        if isinstance(entry, Mapping):
-            listed = {variable.index_of(v): exact_number(w, role) for v, w in entry.items()}
-        elif not variable.is_boolean:
-            raise UsageError(
-                f"{variable.name!r} is no Boolean, so it needs a weight for each value"
-            )
-        elif 0 <= (odds := exact_number(entry, role)) <= 1:
-            listed = {0: 1 - odds, 1: odds}
-        elif odds < 0:
-            listed = {1: odds}
-        else:
-            raise UsageError(
-                f"the single weight {entry} of {variable.name!r} is above 1; give one for true and "
-                "one for false instead"
-            )
-        if min(listed.values(), default=0) < 0:
-            raise UsageError(f"{role} is negative")
-        if len(listed) == len(variable.values) and not any(listed.values()):
-            raise UsageError(f"every value of {variable.name!r} weighs 0")
-        weights[variable.name] = listed
+        reader = _by_value if hasattr(entry, "items") else _as_odds
+        weights[variable.name] = reader(variable, entry, f"a weight of {variable.name!r}")
     return weights
 
 
+def _by_value(variable: Variable, entry: Any, role: str) -> Mapping[int, Fraction]:
+    listed = {variable.index_of(value): exact_number(each, role) for value, each in entry.items()}
+    if any(weight.numerator < 0 for weight in listed.values()):
+        raise UsageError(f"{role} is negative")
+    if len(listed) == len(variable.values) and not any(listed.values()):
+        raise UsageError(f"every value of {variable.name!r} weighs 0")
+    return listed
+
+
+def _as_odds(variable: Variable, entry: Any, role: str) -> Mapping[int, Fraction]:
+    if not variable.is_boolean:
+        raise UsageError(f"{variable.name!r} is no Boolean, so it needs a weight for each value")
+    part, whole = _ratio(entry, role)
+    if part < 0:
+        raise UsageError(f"{role} is negative")
+    if part > whole:
+        raise UsageError(f"{role} is above 1, so it needs one for true and one for false")
+    return _complementary(part, whole)
+
+
+@functools.lru_cache(maxsize=1024)  # large models repeat their weights, and fractions are slow
+def _complementary(part: int, whole: int) -> Mapping[int, Fraction]:
+    return {0: Fraction(whole - part, whole), 1: Fraction(part, whole)}
+
+
 def multiplied(first: Weights, second: Weights) -> Weights:
-    product = dict(first)
-    for name, added in second.items():
-        old = product.get(name, {})
-        product[name] = {**old, **{at: old.get(at, 1) * weight for at, weight in added.items()}}
+    product = {**first, **second}
+    for name in first.keys() & second.keys():
+        old = first[name]
+        product[name] = {**old, **{at: old.get(at, 1) * new for at, new in second[name].items()}}
     return product
 
 
@@ -73,17 +86,20 @@ def whole_weights(columns: Columns, weights: Weights) -> tuple[list[int], Fracti
     The list is empty where all of the numbers are 1.
     """
     whole = [1] * columns.first_literals[-1]
-    numerator = denominator = 1
+    factors: Counter[tuple[int, int]] = Counter()
     for name, listed in weights.items():
         if (position := columns.positions.get(name)) is None:
             continue
         first, last = columns.first_literals[position : position + 2]
-        scale = math.lcm(*(weight.denominator for weight in listed.values()))
+        ratios = list(map(Fraction.as_integer_ratio, listed.values()))
+        scale = math.lcm(*[below for _, below in ratios])
         scaled = [scale] * (last - first)
-        for index, weight in listed.items():
-            scaled[index] = weight.numerator * (scale // weight.denominator)
+        for index, (above, below) in zip(listed, ratios, strict=True):
+            scaled[index] = above * (scale // below)
         common = math.gcd(*scaled) or 1
         whole[first:last] = [number // common for number in scaled]
-        numerator *= common
-        denominator *= scale
-    return whole if whole.count(1) < len(whole) else [], Fraction(numerator, denominator)
+        factors[common, scale] += 1
+    unit = math.prod(
+        (Fraction(*ratio) ** times for ratio, times in factors.items()), start=Fraction(1)
+    )
+    return whole if whole.count(1) < len(whole) else [], unit

@@ -1,7 +1,6 @@
 """A linear objective, as the whole numbers that the kernel maximises."""
 
 import math
-from collections.abc import Mapping
 from fractions import Fraction
 
 from fairdraw import _native
@@ -36,7 +35,7 @@ def _terms(columns: Columns, objective: ByValue) -> dict[int, list[Fraction]]:
     for position, entry in by_name(columns, objective):
         variable = columns.variables[position]
         role = f"a coefficient of {variable.name!r}"
-        if isinstance(entry, Mapping):
+        if hasattr(entry, "items"):
             terms[position] = [Fraction(0)] * len(variable.values)
             for value, amount in entry.items():
                 terms[position][variable.index_of(value)] = exact_number(amount, role)
