@@ -38,9 +38,10 @@ def read_problem(path: str, variables: int | None = None) -> Problem:
     text = None if is_fdc(data, path) else decode(data, path)
     if text is not None and _NNF.match(text):
         return read_nnf(text, path, variables)
+    problem = read_fdc(data, path) if text is None else _read_model(text, path)
     if variables is not None:
         raise UsageError(f"{path} is no .nnf file, so it takes no number of variables")
-    return read_fdc(data, path) if text is None else _read_model(text, path)
+    return problem
 
 
 def _read_model(text: str, path: str) -> Problem:

@@ -89,7 +89,7 @@ def _batches(stream: Iterable[Samples], bar: ProgressBar) -> Iterator[NDArray[An
 
 @command()
 def commonality(request: Request) -> None:
-    """Print, for each feature, how many solutions have it, and what share."""
+    """Print how many solutions have each feature."""
     space = request.space()
     with request.timing("count"):
         marginals, counts = space.marginals(), iter(literal_counts(space))
@@ -111,9 +111,9 @@ def commonality(request: Request) -> None:
 @command()
 @click.option("--format", "form", type=click.Choice(CIRCUIT_FORMATS), help="[default: by suffix]")
 def compile_(request: Request, form: str | None) -> None:
-    """Compile MODEL once, and write it to -o as .fdc, .nnf, .dddmp or .dot.
+    """Compile MODEL once, and write its circuit to a file.
 
-    A .fdc or .nnf file can then serve as MODEL in any command.
+    -o names a .fdc, .nnf, .dddmp or .dot file. The first two can serve as MODEL in any command.
     """
     if request.output is None or request.output == "-":
         raise UsageError("name the file to write with -o")
@@ -132,7 +132,7 @@ def compile_(request: Request, form: str | None) -> None:
 @command(without="--given --weights --engine")
 @click.argument("samples")
 def check(request: Request, samples: str) -> int:
-    """Print each row of SAMPLES that breaks a constraint, and which one."""
+    """Print the rows of SAMPLES that break a constraint."""
     columns, rows = read_table(samples, request.problem)
     found = faults(request.problem, columns, rows, request.resources)
     if request.json:
