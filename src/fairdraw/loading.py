@@ -3,7 +3,6 @@
 import re
 
 from fairdraw.compile.fdc import is_fdc, read_fdc
-from fairdraw.compile.nnf_reading import read_nnf
 from fairdraw.errors import ReadError, UnsupportedError, UsageError, shorten
 from fairdraw.featuremodels.uvl import read_uvl
 from fairdraw.formats.dimacs import read_dimacs
@@ -37,6 +36,8 @@ def read_problem(path: str, variables: int | None = None) -> Problem:
     data = read_bytes(path)
     text = None if is_fdc(data, path) else decode(data, path)
     if text is not None and _NNF.match(text):
+        from fairdraw.compile.nnf_reading import read_nnf
+
         return read_nnf(text, path, variables)
     problem = read_fdc(data, path) if text is None else _read_model(text, path)
     if variables is not None:

@@ -15,7 +15,6 @@ from fairdraw.compile.validity import faults
 from fairdraw.errors import UsageError
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.numbers import exact_text, integer_text, rounded_text
-from fairdraw.formats.table_reading import read_table
 from fairdraw.formats.table_writing import TABLE_FORMATS, table_format, write_table
 from fairdraw.progress import ProgressBar
 from fairdraw.sample.distribution import settle_seed
@@ -133,6 +132,8 @@ def compile_(request: Request, form: str | None) -> None:
 @click.argument("samples")
 def check(request: Request, samples: str) -> int:
     """Print the rows of SAMPLES that break a constraint."""
+    from fairdraw.formats.table_reading import read_table
+
     columns, rows = read_table(samples, request.problem)
     found = faults(request.problem, columns, rows, request.resources)
     if request.json:

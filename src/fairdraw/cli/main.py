@@ -1,5 +1,6 @@
 """Runs a command, and turns however it ends into a message and an exit status."""
 
+import gc
 import os
 import signal
 import sys
@@ -27,6 +28,8 @@ def fairdraw() -> None:
 def main(arguments: list[str] | None = None) -> NoReturn:
     # Ending by exception lets a half-written output file be removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    if arguments is None:
+        gc.freeze()  # spares the exit a scan of all that was imported
     with warnings.catch_warnings():
         warnings.simplefilter("always", FairdrawWarning)
         warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)

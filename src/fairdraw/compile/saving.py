@@ -4,8 +4,6 @@ from collections.abc import Iterable
 
 from fairdraw import _native
 from fairdraw.compile.fdc import write_fdc
-from fairdraw.compile.graphs import dot_lines
-from fairdraw.compile.nnf_writing import c2d_lines, d4_lines
 from fairdraw.errors import UsageError, warn
 from fairdraw.formats.files import suffix_of, write_whole
 from fairdraw.model.problem import Compiled, Problem
@@ -51,8 +49,12 @@ def save(path: str, form: str, problem: Problem, compiled: Compiled, resources: 
             raise UsageError("only the bdd engine writes DDDMP")
         lines = dddmp_lines(circuit, problem.shown, compiled.bdd_order, resources, path)
     elif form == "dot":
+        from fairdraw.compile.graphs import dot_lines
+
         lines = dot_lines(circuit, problem.shown)
     else:
+        from fairdraw.compile.nnf_writing import c2d_lines, d4_lines
+
         lines = c2d_lines(circuit) if form == "c2d" else d4_lines(circuit)
     with write_whole(path) as file:
         file.writelines(f"{line}\n".encode() for line in lines)

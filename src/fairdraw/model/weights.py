@@ -86,20 +86,29 @@ def whole_weights(columns: Columns, weights: Weights) -> tuple[list[int], Fracti
     The list is empty where all of the numbers are 1.
     """
     whole = [1] * columns.first_literals[-1]
-    factors: Counter[tuple[int, int]] = Counter()
+    uses: Counter[tuple[int, int]] = Counter()
+    scalings = {}  # by the identity of a variable's weights, which many share, and its size
     for name, listed in weights.items():
         if (position := columns.positions.get(name)) is None:
             continue
         first, last = columns.first_literals[position : position + 2]
-        ratios = list(map(Fraction.as_integer_ratio, listed.values()))
-        scale = math.lcm(*[below for _, below in ratios])
-        scaled = [scale] * (last - first)
-        for index, (above, below) in zip(listed, ratios, strict=True):
-            scaled[index] = above * (scale // below)
-        common = math.gcd(*scaled) or 1
-        whole[first:last] = [number // common for number in scaled]
-        factors[common, scale] += 1
-    unit = math.prod(
-        (Fraction(*ratio) ** times for ratio, times in factors.items()), start=Fraction(1)
+        if (key := (id(listed), last - first)) not in scalings:
+            scalings[key] = _scaled(listed, last - first)
+        whole[first:last] = scalings[key][0]
+        uses[key] += 1
+    factors = [(scalings[key][1], scalings[key][2], times) for key, times in uses.items()]
+    unit = Fraction(
+        math.prod(common**times for common, _, times in factors),
+        math.prod(scale**times for _, scale, times in factors),
     )
     return whole if whole.count(1) < len(whole) else [], unit
+
+
+def _scaled(listed: Mapping[int, Fraction], size: int) -> tuple[list[int], int, int]:
+    """The least whole numbers in the same proportions, and their unit as a ratio."""
+    scale = math.lcm(*(weight.denominator for weight in listed.values()))
+    scaled = [scale] * size
+    for index, weight in listed.items():
+        scaled[index] = weight.numerator * (scale // weight.denominator)
+    common = math.gcd(*scaled) or 1
+    return [number // common for number in scaled], common, scale

@@ -4,7 +4,6 @@ Both methods draw independently and keep first occurrences, which has exactly th
 """
 
 import bisect
-import hashlib
 import itertools
 from collections.abc import Iterator
 from typing import Any
@@ -82,6 +81,8 @@ def _cutting_out(distribution: Distribution, rows: int, seed: int) -> Iterator[N
 
 def _uniform(bound: int, key: str) -> Iterator[int]:
     """Endless integers below `bound`, from a generator that no library upgrade can change."""
+    import hashlib
+
     bits = (bound - 1).bit_length()
     size = bits // 8 + 1
     for block in itertools.count():

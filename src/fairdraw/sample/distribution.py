@@ -1,6 +1,5 @@
 """A circuit under one set of weights: its total, its marginals, and draws from it."""
 
-import hashlib
 import itertools
 import os
 from collections.abc import Iterable, Iterator
@@ -26,6 +25,8 @@ def settle_seed(seed: int | None) -> int:
 
 
 def seed_key(seed: int) -> list[int]:
+    import hashlib
+
     digest = hashlib.blake2b(f"draw {seed:x}".encode(), digest_size=32).digest()
     return [int.from_bytes(digest[start : start + 8], "little") for start in range(0, 32, 8)]
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from fairdraw.compile.circuits import with_circuit_constraint
 from fairdraw.compile.engines import compile_problem
-from fairdraw.compile.graphs import networkx_graph
 from fairdraw.compile.saving import circuit_format, conditioned_circuit, save
 from fairdraw.errors import NoSolutionError, UsageError
 from fairdraw.formats.files import FilePath, path_text
@@ -190,6 +189,8 @@ class Space:
 
         A node's `kind` is "and", "or" or "literal". A literal has a `variable` and a `value`.
         """
+        from fairdraw.compile.graphs import networkx_graph
+
         circuit = conditioned_circuit(self._problem, self._compiled, self._resources)
         return networkx_graph(circuit, self._problem.shown)
 
