@@ -33,7 +33,7 @@ struct VertexSet {
 // The last vertices of an elimination, renumbered by step, as a tree that can be rotated.
 class CoreTree {
 public:
-    CoreTree(const Rows& neighbours, const Elimination& start, uint32_t first_step)
+    CoreTree(const Rows& neighbours, const Elimination& start, uint32_t first_step, double growth)
         : nodes_(start.sequence.size() - first_step) {
         std::vector<uint32_t> numbers(start.sequence.size(), none);
         for (uint32_t node = 0; node < size(); ++node)
@@ -49,7 +49,8 @@ public:
             for (uint32_t vertex : start.bags[step])
                 if (numbers[vertex] != none) nodes_[numbers[vertex]].neighbours.unite(clique);
         }
-        for (double cases = 1; cases_.size() <= largest_core; cases *= 2) cases_.push_back(cases);
+        for (double cases = 1; cases_.size() <= largest_core; cases *= growth)
+            cases_.push_back(cases);
         for (uint32_t number = 0; number < size(); ++number) {
             Node& node = nodes_[number];
             node.neighbours.unite(in_core(neighbours[start.sequence[first_step + number]]));
@@ -139,11 +140,12 @@ private:
 
 }  // namespace
 
-Elimination anneal(const Rows& neighbours, Elimination start, uint64_t moves, Control& control) {
+Elimination anneal(const Rows& neighbours, Elimination start, Annealing plan, Control& control) {
+    const uint64_t moves = plan.moves;
     const auto steps = static_cast<uint32_t>(start.sequence.size());
     if (moves == 0 || steps < 3 || start.bags.size() < steps) return start;
     const uint32_t first_step = steps - std::min(steps, largest_core);
-    CoreTree tree(neighbours, start, first_step), best = tree;
+    CoreTree tree(neighbours, start, first_step, plan.growth), best = tree;
     // Only IEEE sums and products are used, so every machine finds the same tree.
     SplitMix random(moves);
     const uint64_t sweeps = moves / tree.size() + 1;

@@ -5,7 +5,14 @@
 
 namespace fairdraw {
 
+struct Annealing {
+    uint64_t moves = 0;
+    // What one more vertex in a bag multiplies its cost by. Below 2, it allows for the cases that
+    // propagation and the cache save, and so weighs the whole tree more and its widest bag less.
+    double growth = 2;
+};
+
 // Simulated annealing by tree rotations. Returns `start` if it finds nothing cheaper.
-Elimination anneal(const Rows& neighbours, Elimination start, uint64_t moves, Control& control);
+Elimination anneal(const Rows& neighbours, Elimination start, Annealing plan, Control& control);
 
 }  // namespace fairdraw

@@ -19,7 +19,7 @@ constexpr uint64_t million = 20;  // so that small test formulas reach the later
 constexpr uint64_t million = 1'000'000;
 #endif
 
-constexpr Strategy first_try{{24, 0}, 0};
+constexpr Strategy first_try{{24, {}}, 0};
 
 // No one strategy suits every model, so two race: one follows the order strictly, and the other
 // lets conflicts and occurrences overrule it. Each heat takes more care over the order.
@@ -28,9 +28,9 @@ struct Heat {
     std::array<Strategy, 2> strategies;
 };
 constexpr Heat heats[] = {
-    {80 * million, {{{{8, 0, true}, 0}, {{24, 0}, 100}}}},
-    {600 * million, {{{{8, 2 * million, true}, 0}, {{24, 2 * million}, 100}}}},
-    {UINT64_MAX, {{{{8, 20 * million, true}, 0}, {{24, 0}, 30}}}},
+    {80 * million, {{{{8, {}, true}, 0}, {{24, {}}, 100}}}},
+    {600 * million, {{{{8, {2 * million}, true}, 0}, {{24, {2 * million}}, 100}}}},
+    {UINT64_MAX, {{{{8, {10 * million, 1.5}, true}, 0}, {{24, {}}, 30}}}},
 };
 
 std::unique_ptr<Search> start_search(Formula formula, Strategy strategy, Control& control) {

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "anneal.hpp"
 #include "disjoint_sets.hpp"
 
 namespace fairdraw {
@@ -122,7 +121,7 @@ Order find_order(const Formula& formula, OrderMethod method, Control& control) {
         early[var] = method.existential_last && formula.roles[var] == Role::existential;
     Elimination elimination = eliminate_min_fill(neighbours, early, control);
     if (std::find(early.begin(), early.end(), true) == early.end())  // rotations would lift them
-        elimination = anneal(neighbours, std::move(elimination), method.annealing_moves, control);
+        elimination = anneal(neighbours, std::move(elimination), method.annealing, control);
     const std::vector<uint32_t> sequence =
         bisect_long_paths(elimination, Tree(neighbours, elimination.sequence));
     const Tree tree(neighbours, sequence);

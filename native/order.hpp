@@ -1,6 +1,7 @@
 // Variable orders from a tree decomposition of the formula's graph.
 #pragma once
 
+#include "anneal.hpp"
 #include "control.hpp"
 #include "formula.hpp"
 
@@ -19,7 +20,7 @@ struct OrderMethod {
     // A constraint on more variables than this counts as one vertex beside them, since it
     // carries little information across a cut however many variables it has.
     size_t widest_clique;
-    uint64_t annealing_moves;
+    Annealing annealing;
     // Puts existential variables below all others, where the search has to leave them anyway.
     bool existential_last = false;
 };

@@ -70,7 +70,7 @@ void split_wide_constraints(Formula& formula, Control& control) {
     bool any_wide = false;
     formula.each_scope([&](Span scope) { any_wide |= scope.size() > widest; });
     if (!any_wide) return;
-    Splitter splitter(formula, find_order(formula, {8, 0}, control).places);
+    Splitter splitter(formula, find_order(formula, {8, {}}, control).places);
     const Rows groups = std::exchange(formula.groups, {});
     const Rows clauses = std::exchange(formula.clauses, {});
     for (uint32_t index = 0; index < groups.size(); ++index) {
