@@ -42,6 +42,8 @@ class Model:
 
     def variable(self, name: str) -> Variable:
         """A variable of this model, for use in further constraints."""
+        if (found := self._find(name) if isinstance(name, str) else None) is not None:
+            return found  # without rebuilding the problem after each addition
         declared = problem_of(self).declared
         return declared.variables[declared.position(name)]
 

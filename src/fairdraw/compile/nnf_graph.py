@@ -41,7 +41,7 @@ def smooth_circuit(gates: list[Gate], variables: int, path: str) -> _native.Circ
     facts = _Checker(gates, variables, path).check()
     builder = CircuitBuilder()
     sizes = np.full(variables, 2, np.uint32)
-    if (root_facts := facts[-1]) is None:
+    if facts[-1] is None:
         builder.add([])
         return assemble(sizes, builder.parts())
 
@@ -78,7 +78,7 @@ def smooth_circuit(gates: list[Gate], variables: int, path: str) -> _native.Circ
         forms[number] = (
             ([], [builder.add([(literals, children)])]) if shared else (literals, children)
         )
-    builder.add([widened(len(gates) - 1, (1 << variables) - 1 | root_facts.scope)])
+    builder.add([widened(len(gates) - 1, (1 << variables) - 1)])
     return assemble(sizes, builder.parts())
 
 

@@ -17,7 +17,7 @@ _SECTIONS = ("namespace", "include", "imports", "features", "constraints")
 _GROUPS = {"mandatory": (0, None), "optional": (0, None), "or": (1, None), "alternative": (1, 1)}
 _TYPES = ("Boolean", "Integer", "Real", "String")
 _INTERVAL = re.compile(r"\[(-?\d{1,18})(?:\.\.(-?\d{1,18}|\*))?\]")
-# The grammar has only single-quoted strings, but FeatureIDE has written double-quoted ones.
+# The grammar has only single-quoted strings, but real models have double-quoted ones too.
 _PLAIN_VALUE = re.compile(r"true|false|'.*'|\".*\"|-?\d*\.?\d+|\[-?\d+\]")
 _LEVEL = re.compile(
     r"(Boolean|Arithmetic|Type)"

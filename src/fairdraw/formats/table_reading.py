@@ -4,7 +4,7 @@ import contextlib
 import io
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -153,6 +153,5 @@ class _Reader:
         return Rows(columns, indices)
 
 
-def _stacked(columns: Columns, rows: Iterable[NDArray[Any]]) -> Rows:
-    listed = list(rows)
-    return Rows(columns, np.array(listed, columns.index_type).reshape(len(listed), len(columns)))
+def _stacked(columns: Columns, rows: list[NDArray[Any]]) -> Rows:
+    return Rows(columns, np.array(rows, columns.index_type).reshape(len(rows), len(columns)))
