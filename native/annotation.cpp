@@ -3,7 +3,7 @@
 namespace fairdraw {
 
 Annotation::Annotation(const Circuit& circuit, const Naturals& weights, Control& control)
-    : circuit_(circuit) {
+    : circuit_(circuit), weights_(weights) {
     MemoryShare memory(control);
     Product product;
     Natural sum;
@@ -12,9 +12,7 @@ Annotation::Annotation(const Circuit& circuit, const Naturals& weights, Control&
         if (node % 256 == 0) memory.resize(circuit.bytes() + sums_.bytes());
         sum.assign(0);
         for (uint32_t branch : circuit.branches_of(node)) {
-            product.reset();
-            if (weights.size() > 0)
-                for (uint32_t literal : circuit.literals[branch]) product.include(weights[literal]);
+            weigh_literals(branch, product);
             for (uint32_t child : circuit.children[branch]) product.include(weight(child));
             sum.add(product.result());
             sums_.push_back(sum);

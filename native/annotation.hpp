@@ -18,6 +18,12 @@ public:
     Limbs weight(uint32_t node) const {
         return weight_before(node, circuit_.branches_of(node).last);
     }
+    // Starts `product` with the weight of the branch's own literals.
+    void weigh_literals(uint32_t branch, Product& product) const {
+        product.reset();
+        if (weights_.size() == 0) return;
+        for (uint32_t literal : circuit_.literals[branch]) product.include(weights_[literal]);
+    }
     // The weight of the branches of `node` that come before `branch`.
     Limbs weight_before(uint32_t node, uint32_t branch) const {
         return branch == circuit_.branch_starts[node] ? Limbs{nullptr, 0} : sums_[branch - 1];
@@ -37,6 +43,7 @@ public:
 
 private:
     const Circuit& circuit_;
+    Naturals weights_;
     Naturals sums_;  // by branch: its weight plus that of its node's earlier branches
 };
 

@@ -2,6 +2,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -12,6 +13,7 @@
 #include "compile.hpp"
 #include "conditional.hpp"
 #include "intervals.hpp"
+#include "mdd.hpp"
 #include "optimum.hpp"
 #include "render.hpp"
 #include "sampler.hpp"
@@ -23,13 +25,9 @@ using namespace fairdraw;
 namespace {
 
 template <class T> using Vector = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-template <class T> using Table = nb::ndarray<T, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+template <class T> using Matrix = nb::ndarray<T, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 template <class T>
 using Planes = nb::ndarray<T, nb::shape<-1, -1, block_words>, nb::c_contig, nb::device::cpu>;
-
-void require(bool condition, const char* complaint) {
-    if (!condition) throw nb::value_error(complaint);
-}
 
 template <class T> std::vector<T> copy_of(const Vector<T>& array) {
     return {array.data(), array.data() + array.size()};
@@ -91,7 +89,11 @@ Naturals to_naturals(const nb::list& numbers) {
     return result;
 }
 
-using LinearInput = std::tuple<std::vector<int64_t>, std::vector<int32_t>, int64_t>;
+Weight to_weight(nb::handle number) {
+    if (int64_t word; nb::try_cast(number, word)) return word;
+    const auto high = nb::cast<int64_t>(number >> nb::int_(64));
+    return high * (Weight{1} << 64) + PyLong_AsUnsignedLongLongMask(number.ptr());
+}
 
 // From a signed number that counts from 1, as in DIMACS.
 Lit to_lit(const Formula& formula, int64_t number) {
@@ -100,35 +102,59 @@ Lit to_lit(const Formula& formula, int64_t number) {
     return positive(var) + (number < 0);
 }
 
-// A zero ends each clause and group.
+std::vector<Lit> to_lits(const Formula& formula, const std::vector<int32_t>& numbers) {
+    std::vector<Lit> lits;
+    for (int32_t number : numbers) lits.push_back(to_lit(formula, number));
+    return lits;
+}
+
 Formula to_formula(const Vector<uint8_t>& roles, const Vector<uint32_t>& labels,
-                   const Vector<int32_t>& clauses, const Vector<int32_t>& groups,
-                   const std::vector<LinearInput>& linears) {
+                   const Matrix<const uint32_t>& kin) {
     Formula formula;
-    require(labels.size() == 2 * roles.size(), "each literal needs a label");
-    for (size_t var = 0; var < roles.size(); ++var) formula.add_variable(Role{roles(var)});
+    require(labels.size() == 2 * roles.size() && kin.size() == labels.size(),
+            "the arrays do not match");
+    for (size_t var = 0; var < roles.size(); ++var) {
+        formula.add_variable(Role{roles(var)});
+        formula.kin.back() = {kin(var, 0), kin(var, 1)};
+    }
     for (size_t lit = 0; lit < labels.size(); ++lit)
         if (labels(lit) != none) formula.labels[lit] = {labels(lit)};
-    const auto add_rows = [&](const Vector<int32_t>& numbers, auto add) {
-        std::vector<Lit> lits;
-        for (size_t index = 0; index < numbers.size(); ++index) {
-            if (numbers(index) != 0) {
-                lits.push_back(to_lit(formula, numbers(index)));
-            } else {
-                (formula.*add)(lits);
-                lits.clear();
-            }
-        }
-    };
-    add_rows(clauses, &Formula::add_clause);
-    add_rows(groups, &Formula::add_group);
-    for (const auto& [weights, numbers, degree] : linears) {
-        Linear linear{{}, degree};
-        for (size_t index = 0; index < weights.size(); ++index)
-            linear.terms.push_back({weights[index], to_lit(formula, numbers.at(index))});
-        formula.add_linear(std::move(linear));
-    }
     return formula;
+}
+
+// A zero ends each row.
+template <void (Formula::*add)(std::vector<Lit>&)>
+void add_rows(Formula& formula, const Vector<int32_t>& numbers) {
+    std::vector<Lit> lits;
+    for (size_t index = 0; index < numbers.size(); ++index) {
+        if (numbers(index) != 0) {
+            lits.push_back(to_lit(formula, numbers(index)));
+        } else {
+            (formula.*add)(lits);
+            lits.clear();
+        }
+    }
+}
+
+void add_linear(Formula& formula, const nb::list& weights, const std::vector<int32_t>& numbers,
+                nb::handle degree) {
+    Linear linear{{}, to_weight(degree)};
+    for (size_t index = 0; index < weights.size(); ++index)
+        linear.terms.push_back({to_weight(weights[index]), to_lit(formula, numbers.at(index))});
+    formula.add_linear(std::move(linear));
+}
+
+void add_table(Formula& formula, const std::vector<std::vector<int32_t>>& columns,
+               const Matrix<const uint32_t>& rows) {
+    const size_t arity = columns.size();
+    require(arity > 0 && arity <= Table::most_columns && rows.shape(1) == arity,
+            "the table has the wrong number of columns");
+    for (size_t cell = 0; cell < rows.size(); ++cell)
+        require(rows.data()[cell] < columns[cell % arity].size(), "a value is out of range");
+    Table table{relation_of(rows.data(), rows.shape(0), static_cast<uint32_t>(arity)), {}};
+    for (const std::vector<int32_t>& column : columns)
+        table.columns.push_back(to_lits(formula, column));
+    formula.tables.push_back(std::move(table));
 }
 
 void bind_circuit(nb::module_& module) {
@@ -143,6 +169,15 @@ void bind_circuit(nb::module_& module) {
         result.validate();
         return result;
     }));
+    circuit.def("to_mdd", [](const Circuit& self, const std::vector<uint32_t>& order,
+                             uint64_t work_limit, const Job& job) {
+        std::vector<bool> listed(self.domain_sizes.size());
+        for (uint32_t variable : order) {
+            require(variable < listed.size() && !listed[variable], "the order is not one");
+            listed[variable] = true;
+        }
+        return job.run([&](Control& control) { return to_mdd(self, order, work_limit, control); });
+    });
     const auto expose = [&](const char* name, auto array_of) {
         circuit.def_prop_ro(name, [array_of](const Circuit& self) {
             const std::vector<uint32_t>& items = *array_of(self);
@@ -161,6 +196,17 @@ void bind_circuit(nb::module_& module) {
 void bind_formula(nb::module_& module) {
     nb::class_<Formula>(module, "Formula")
         .def(nb::new_(&to_formula))
+        .def("add_clauses", &add_rows<&Formula::add_clause>)
+        .def("add_groups", &add_rows<&Formula::add_group>)
+        .def("add_domains", &add_rows<&Formula::add_domain>)
+        .def("add_linear", &add_linear)
+        .def("add_table", &add_table)
+        .def(
+            "least",
+            [](const Formula& self, const std::vector<int32_t>& numbers, const Job& job) {
+                const std::vector<Lit> lits = to_lits(self, numbers);
+                return job.run([&](Control& control) { return Solver(self, control).least(lits); });
+            })
         .def("ordered_labels",
              [](const Formula& self, const Job& job) {
                  return job.run([&](Control& control) { return ordered_labels(self, control); });
@@ -172,7 +218,7 @@ void bind_formula(nb::module_& module) {
                  return result;
              })
         .def("satisfiable",
-             [](const Formula& self, const Table<const int32_t>& rows, const Job& job) {
+             [](const Formula& self, const Matrix<const int32_t>& rows, const Job& job) {
                  return job.run([&](Control& control) {
                      Solver solver(self, control);
                      std::vector<bool> answers;
@@ -190,7 +236,7 @@ void bind_formula(nb::module_& module) {
 
 // Fills `rows` with the solutions at `positions`, and returns their intervals' starts and lengths.
 nb::tuple find_solutions(const Annotation& annotation, const nb::list& positions,
-                         const Table<uint32_t>& rows, const Job& job) {
+                         const Matrix<uint32_t>& rows, const Job& job) {
     const Naturals numbers = to_naturals(positions);
     require(rows.shape(0) == numbers.size() &&
                 rows.shape(1) == annotation.circuit().domain_sizes.size(),
@@ -279,7 +325,7 @@ void bind_queries(nb::module_& module) {
 
 template <class Index> void bind_rows_of(nb::module_& module, nb::class_<Renderer>& renderer) {
     const auto unpack_rows = [](const Planes<const uint64_t>& planes,
-                                const Vector<uint32_t>& widths, const Table<Index>& out,
+                                const Vector<uint32_t>& widths, const Matrix<Index>& out,
                                 const Job& job) {
         const PackedSamples samples{planes.data(), out.shape(0), copy_of(widths)};
         const size_t total =
@@ -291,7 +337,7 @@ template <class Index> void bind_rows_of(nb::module_& module, nb::class_<Rendere
     };
     module.def("unpack", unpack_rows, nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg());
 
-    const auto render_rows = [](const Renderer& self, const Table<const Index>& rows,
+    const auto render_rows = [](const Renderer& self, const Matrix<const Index>& rows,
                                 const nb::ndarray<uint8_t, nb::ndim<1>, nb::c_contig>& out) {
         require(rows.shape(1) == self.variables() && out.size() >= self.capacity(rows.shape(0)),
                 "the arrays do not match");
@@ -313,7 +359,15 @@ NB_MODULE(_native, module) {
     bind_queries(module);
 
     nb::class_<Renderer> renderer(module, "Renderer");
-    renderer.def(nb::init<const std::vector<std::vector<std::string>>&>())
+    renderer
+        .def(nb::new_(
+            [](const std::vector<std::vector<std::string>>& tokens, const nb::list& offsets) {
+                Renderer::Offsets numbers;
+                for (nb::handle offset : offsets)
+                    numbers.push_back(offset.is_none() ? std::nullopt
+                                                       : std::optional(to_weight(offset)));
+                return Renderer(tokens, std::move(numbers));
+            }))
         .def("capacity", &Renderer::capacity);
     bind_rows_of<uint8_t>(module, renderer);
     bind_rows_of<uint16_t>(module, renderer);

@@ -1,4 +1,4 @@
-// Which variable the search decides next.
+// Which decision the search makes next: the two sides of a Boolean, or the values of a domain.
 #pragma once
 
 #include "components.hpp"
@@ -7,60 +7,50 @@
 namespace fairdraw {
 
 struct Strategy {
+    enum class Pick {
+        by_order,       // strictly
+        by_conflicts,   // conflicts and occurrences may overrule the order
+        fewest_values,  // for tight puzzles, where learned clauses cost more than they save
+    };
+    // Sums of wide integers stay small digit by digit, and long chains of them integer by integer.
+    enum class Digits { interleaved, last, integer_by_integer };
+
     OrderMethod order;
-    // How far the order outranks conflicts and occurrences. 0 follows the order strictly.
-    uint64_t order_weight;
+    Pick pick;
+    uint64_t order_weight = 0;  // against conflicts and occurrences
+    Digits digits = Digits::interleaved;
 };
 
 class Branching {
 public:
-    Branching(const Formula& formula, const Order& order, Strategy strategy)
-        : roles_(formula.roles),
-          tiers_(order.tiers),
-          strict_(strategy.order_weight == 0),
-          activities_(formula.variables()),
-          bonuses_(formula.variables()) {
-        uint32_t deepest = 1;
-        for (uint32_t depth : order.depths) deepest = std::max(deepest, depth);
-        for (Var var = 0; var < formula.variables(); ++var)
-            bonuses_[var] = strategy.order_weight * (deepest - order.depths[var]) / deepest;
-    }
+    Branching(const Formula& formula, const Order& order, Strategy strategy,
+              const Propagator& propagator, const Components& components);
 
-    bool shows_any(Span variables) const {
-        return std::any_of(variables.begin(), variables.end(),
-                           [&](Var var) { return roles_[var] == Role::shown; });
-    }
-
+    bool shows_any(Span variables) const;
+    // Appends literals of which exactly one holds, the one to try first at the end.
     // Existential variables wait until nothing shown is left, or solutions would repeat.
-    Var choose(Span variables, const Components& components, bool any_role) const {
-        Var best = none;
-        uint64_t best_score = 0;
-        for (size_t index = variables.size(); index-- > 0;) {
-            const Var var = variables[index];
-            if (!any_role && roles_[var] == Role::existential) continue;
-            if (strict_ && best != none && tiers_[var] != tiers_[best]) break;
-            const uint64_t score =
-                1 + components.occurrences(var) + activities_[var] + bonuses_[var];
-            if (score > best_score) best = var, best_score = score;
-        }
-        return best;
-    }
-
-    // Integer scores, so that every machine makes the same choices.
-    void note_conflict(const std::vector<Var>& involved) {
-        constexpr uint32_t bump = 10, half_life = 128;
-        for (Var var : involved) activities_[var] += bump;
-        if (++conflicts_ % half_life == 0)
-            for (uint32_t& activity : activities_) activity /= 2;
-    }
+    void choose(const Component& component, bool any_role, std::vector<Lit>& options);
+    void note_conflict(const std::vector<Var>& involved);
 
 private:
-    const std::vector<Role>& roles_;
+    bool may_decide(Var var) const { return any_role_ || formula_.roles[var] != Role::existential; }
+    // Integer scores, so that every machine makes the same choices.
+    uint64_t score(Var var) const {
+        return 1 + components_.occurrences(var) + activities_[var] + bonuses_[var];
+    }
+    Var best_variable(Span variables) const;
+    Var leading_digit(Span variables, Var digit) const;
+    Span best_domain(const Component& component, Var rival) const;
+
+    const Formula& formula_;
     const std::vector<uint32_t>& tiers_;
-    bool strict_;
+    const Strategy strategy_;
+    const Propagator& propagator_;
+    const Components& components_;
     std::vector<uint32_t> activities_;
     std::vector<uint64_t> bonuses_;
     uint64_t conflicts_ = 0;
+    bool any_role_ = false;
 };
 
 }  // namespace fairdraw

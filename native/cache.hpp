@@ -4,6 +4,7 @@
 
 #include <cstring>
 
+#include "hash.hpp"
 #include "rows.hpp"
 
 namespace fairdraw {
@@ -58,22 +59,14 @@ private:
 
     static uint32_t hash_of(const Key& key) {
         uint64_t hash = key.size();
-        const auto mix = [&](uint64_t word) {
-            hash = (hash ^ word) * 0x9e3779b97f4a7c15;
-            hash ^= hash >> 32;
-        };
         size_t position = 0;
         for (uint64_t word; position + sizeof word <= key.size(); position += sizeof word) {
             std::memcpy(&word, &key[position], sizeof word);
-            mix(word);
+            hash = mix(hash, word);
         }
         uint64_t tail = 0;
         for (; position < key.size(); ++position) tail = tail << 8 | key[position];
-        mix(tail);
-#ifdef FAIRDRAW_CHECKED
-        hash &= 0xff;  // the checked build makes collisions common, to show that they do no harm
-#endif
-        return static_cast<uint32_t>(hash);
+        return short_hash(mix(hash, tail));
     }
 
     void link(uint32_t index) {

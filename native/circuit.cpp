@@ -1,16 +1,11 @@
 #include "circuit.hpp"
 
 #include <algorithm>
-#include <stdexcept>
 
 #include "random.hpp"
 
 namespace fairdraw {
 namespace {
-
-void require(bool condition, const char* fault) {
-    if (!condition) throw std::invalid_argument(fault);
-}
 
 bool divides_up(const std::vector<uint32_t>& starts, size_t items) {
     return !starts.empty() && starts.front() == 0 && starts.back() == items &&

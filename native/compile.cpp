@@ -1,7 +1,6 @@
 // Spends effort in rising stages, so that an easy model never pays for a hard one.
 #include "compile.hpp"
 
-#include <array>
 #include <memory>
 #include <optional>
 
@@ -19,19 +18,33 @@ constexpr uint64_t million = 20;  // so that small test formulas reach the later
 constexpr uint64_t million = 1'000'000;
 #endif
 
-constexpr Strategy first_try{{24, {}}, 0};
+using Pick = Strategy::Pick;
+using Digits = Strategy::Digits;
 
-// No one strategy suits every model, so two race: one follows the order strictly, and the other
-// lets conflicts and occurrences overrule it. Each heat takes more care over the order.
-struct Heat {
-    uint64_t work_limit;
-    std::array<Strategy, 2> strategies;
-};
-constexpr Heat heats[] = {
-    {80 * million, {{{{8, {}, true}, 0}, {{24, {}}, 100}}}},
-    {600 * million, {{{{8, {2 * million}, true}, 0}, {{24, {2 * million}}, 100}}}},
-    {UINT64_MAX, {{{{8, {10 * million, 1.5}, true}, 0}, {{24, {}}, 30}}}},
-};
+constexpr OrderMethod plain_order{24, {}};
+
+bool has_digits(const Formula& formula) {
+    return std::any_of(formula.kin.begin(), formula.kin.end(),
+                       [](Kin kin) { return kin.significance > 0; });
+}
+
+// No one strategy suits every model, so several race. Each heat takes more care over the order.
+constexpr uint64_t heat_limits[] = {80 * million, 600 * million, UINT64_MAX};
+
+std::vector<Strategy> entrants(const Formula& formula, size_t heat) {
+    constexpr OrderMethod strict_orders[] = {
+        {8, {}, true}, {8, {2 * million}, true}, {8, {10 * million, 1.5}, true}};
+    constexpr OrderMethod loose_orders[] = {plain_order, {24, {2 * million}}, plain_order};
+    constexpr uint64_t order_weights[] = {100, 100, 30};
+    std::vector<Strategy> strategies{{strict_orders[heat], Pick::by_order},
+                                     {loose_orders[heat], Pick::by_conflicts, order_weights[heat]}};
+    if (formula.domains.size() > 0) strategies.push_back({plain_order, Pick::fewest_values});
+    if (has_digits(formula)) {
+        strategies[1].digits = Digits::last;
+        strategies.push_back({plain_order, Pick::by_order, 0, Digits::integer_by_integer});
+    }
+    return strategies;
+}
 
 std::unique_ptr<Search> start_search(Formula formula, Strategy strategy, Control& control) {
     split_wide_constraints(formula, control);
@@ -40,41 +53,47 @@ std::unique_ptr<Search> start_search(Formula formula, Strategy strategy, Control
 
 std::optional<Circuit> try_quickly(const Formula& formula, Control& control) {
     const std::atomic<uint64_t> limit{5 * million + million * formula.variables() / 1000};
-    const std::unique_ptr<Search> search = start_search(formula, first_try, control);
+    const std::unique_ptr<Search> search =
+        start_search(formula, {plain_order, Pick::by_order}, control);
     if (!search->run(limit)) return std::nullopt;
     return search->circuit();
 }
 
 // The winner is the search that needed the least work, not the one that ended first by the clock.
-std::optional<Circuit> race(const std::array<Formula, 2>& formulas, const Heat& heat,
+std::optional<Circuit> race(const Formula& formula, const Formula& with_definitions, size_t heat,
                             Control& control) {
-    std::array<std::unique_ptr<Search>, 2> searches;
-    std::array<uint64_t, 2> needed{UINT64_MAX, UINT64_MAX};
-    // Laps let one thread serve both searches fairly.
-    for (uint64_t lap_end = 0; lap_end < heat.work_limit;) {
-        lap_end = std::min(heat.work_limit, lap_end + lap_end / 2 + 20 * million);
+    const std::vector<Strategy> strategies = entrants(formula, heat);
+    std::vector<std::unique_ptr<Search>> searches(strategies.size());
+    std::vector<uint64_t> needed(strategies.size(), UINT64_MAX);
+    // Laps let one thread serve all of the searches fairly.
+    for (uint64_t lap_end = 0; lap_end < heat_limits[heat];) {
+        lap_end = std::min(heat_limits[heat], lap_end + lap_end / 2 + 20 * million);
         std::atomic<uint64_t> limit{lap_end};
         parallel_for(searches.size(), control, [&](size_t index, unsigned) {
             std::unique_ptr<Search>& search = searches[index];
-            if (!search) search = start_search(formulas[index], heat.strategies[index], control);
+            // Under projection, only the first may decide hidden variables early.
+            if (!search)
+                search = start_search(index == 0 ? with_definitions : formula, strategies[index],
+                                      control);
             if (!search->run(limit)) return;
             needed[index] = search->work();
             if (needed[index] < limit) limit = needed[index];
         });
-        const size_t best = needed[1] < needed[0];
-        if (needed[best] == UINT64_MAX) continue;
-        searches[1 - best].reset();
-        return searches[best]->circuit();
+        const auto best = std::min_element(needed.begin(), needed.end());
+        if (*best == UINT64_MAX) continue;
+        const std::unique_ptr<Search> winner =
+            std::move(searches[static_cast<size_t>(best - needed.begin())]);
+        searches.clear();
+        return winner->circuit();
     }
     return std::nullopt;
 }
 
 Circuit compile_hard(const Formula& formula, Control& control) {
-    // Under projection the two differ further: only the first may decide hidden variables early.
-    std::array<Formula, 2> formulas{formula, formula};
-    find_defined_variables(formulas[0], 20'000'000 + 1000 * formula.size(), control);
-    for (const Heat* heat = heats;; ++heat)
-        if (std::optional<Circuit> circuit = race(formulas, *heat, control))
+    Formula with_definitions = formula;
+    find_defined_variables(with_definitions, 20'000'000 + 1000 * formula.size(), control);
+    for (size_t heat = 0;; ++heat)
+        if (std::optional<Circuit> circuit = race(formula, with_definitions, heat, control))
             return std::move(*circuit);
 }
 
@@ -99,7 +118,7 @@ std::vector<Formula> compile_easy_parts(Formula formula, std::vector<Circuit>& d
 
 std::vector<uint32_t> ordered_labels(Formula formula, Control& control) {
     formula = simplify_thoroughly(simplify_quickly(std::move(formula), control), control);
-    const Order order = find_order(formula, first_try.order, control);
+    const Order order = find_order(formula, plain_order, control);
     formula = renumbered(std::move(formula), order);
     std::vector<uint32_t> labels = std::move(formula.fixed_labels);
     for (auto each = formula.labels.rbegin(); each != formula.labels.rend(); ++each)

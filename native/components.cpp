@@ -4,9 +4,10 @@
 
 namespace fairdraw {
 
-Components::Components(const Formula& formula, const int8_t* values)
-    : values_(values),
+Components::Components(const Formula& formula, const Propagator& propagator)
+    : values_(propagator.values()),
       linears_(formula.linears),
+      tables_(propagator.tables()),
       sets_(formula.variables()),
       occurrences_(formula.variables()),
       slots_(formula.variables()),
@@ -25,8 +26,10 @@ Components::Components(const Formula& formula, const int8_t* values)
         std::sort(descending.rbegin(), descending.rend());
         scopes_.add(descending);
     });
-    first_linear_ = scopes_.size() - static_cast<uint32_t>(linears_.size());
-    first_group_ = first_linear_ - formula.groups.size();
+    first_table_ = scopes_.size() - static_cast<uint32_t>(formula.tables.size());
+    first_linear_ = first_table_ - static_cast<uint32_t>(linears_.size());
+    first_domain_ = first_linear_ - formula.domains.size();
+    first_group_ = first_domain_ - formula.groups.size();
 
     for (Var var = 0; var < formula.variables(); ++var) stack_.push_back(var);
     for (uint32_t constraint = 0; constraint < scopes_.size(); ++constraint)
@@ -35,9 +38,9 @@ Components::Components(const Formula& formula, const int8_t* values)
     whole_ = {0, formula.variables(), top_};
 }
 
-int64_t Components::missing_degree(uint32_t constraint) const {
+Weight Components::missing_degree(uint32_t constraint) const {
     const Linear& linear = linears_[constraint - first_linear_];
-    int64_t missing = linear.degree;
+    Weight missing = linear.degree;
     for (const Term& term : linear.terms)
         if (values_[term.lit] > 0) missing -= term.weight;
     return missing;
@@ -67,6 +70,19 @@ inline void Components::join_binary_clauses(const Component& parent, std::vector
     work_ += work + variables(parent).size();
 }
 
+void Components::join_table(uint32_t constraint) {
+    Var root = none;
+    tables_.each_open_column(constraint - first_table_, [&](Span column) {
+        work_ += 2 * column.size();
+        for (Lit lit : column) {
+            if (lit == never || values_[lit] != 0) continue;
+            root = root == none ? sets_.find(var_of(lit)) : sets_.join(root, var_of(lit));
+            ++occurrences_[var_of(lit)];
+        }
+    });
+    if (root != none) survivors_.push_back({2 * constraint + 1, root});
+}
+
 inline void Components::join_constraints(const Component& parent) {
     const int8_t* const values = values_;
     Var* const members = members_.data();
@@ -74,6 +90,10 @@ inline void Components::join_constraints(const Component& parent) {
     survivors_.clear();
     for (size_t position = parent.constraints; position < parent.end; ++position) {
         const uint32_t constraint = stack_[position] / 2;
+        if (constraint >= first_table_) {
+            join_table(constraint);
+            continue;
+        }
         const Span scope = scopes_[constraint];
         work += 2 + scope.size();
         const bool is_linear = constraint >= first_linear_;
@@ -142,7 +162,7 @@ void Components::split(const Component& parent, std::vector<Lit>& assigned, std:
 }
 
 void Components::write_key(const Component& component, std::vector<uint8_t>& key) const {
-    constexpr size_t longest_number = 10;
+    constexpr size_t longest_number = 13;
     key.resize(2 * longest_number * (component.end - component.variables + 1));
     uint8_t* out = key.data();
     const auto put = [&](uint64_t number) {
@@ -165,7 +185,14 @@ void Components::write_key(const Component& component, std::vector<uint8_t>& key
         const uint32_t constraint = stack_[position] / 2;
         put(constraint - previous);
         previous = constraint;
-        if (constraint >= first_linear_) put(static_cast<uint64_t>(missing_degree(constraint)));
+        if (constraint >= first_table_) {
+            put(tables_.remainder(constraint - first_table_));
+        } else if (constraint >= first_linear_) {
+            const Weight missing = missing_degree(constraint);
+            const auto high = static_cast<uint64_t>(missing >> 63);
+            put(static_cast<uint64_t>(missing) << 1 | (high != 0));
+            if (high != 0) put(high);
+        }
     }
     key.resize(static_cast<size_t>(out - key.data()));
 }

@@ -1,8 +1,10 @@
 // Splits what is left of a formula under a partial assignment into independent components.
 #pragma once
 
+#include <algorithm>
+
 #include "disjoint_sets.hpp"
-#include "formula.hpp"
+#include "propagator.hpp"
 
 namespace fairdraw {
 
@@ -14,8 +16,7 @@ struct Component {
 
 class Components {
 public:
-    // `values` is the propagator's view of the assignment, by literal.
-    Components(const Formula& formula, const int8_t* values);
+    Components(const Formula& formula, const Propagator& propagator);
 
     Component whole() const { return whole_; }
     Span variables(const Component& component) const {
@@ -34,6 +35,14 @@ public:
     void write_key(const Component& component, std::vector<uint8_t>& key) const;
     // How many unsatisfied constraints held `var` when it was last split off.
     uint32_t occurrences(Var var) const { return occurrences_[var]; }
+    // Calls visit(literals) for each domain of `component`, whose literals are open or false.
+    template <class Visit> void each_domain(const Component& component, Visit visit) const {
+        const uint32_t *const last = stack_.data() + component.end,
+                              *entry = stack_.data() + component.constraints;
+        for (entry = std::lower_bound(entry, last, 2 * first_domain_);
+             entry != last && *entry < 2 * first_linear_; ++entry)
+            visit(scopes_[*entry / 2]);
+    }
     uint64_t work() const { return work_; }
     size_t bytes() const { return bytes_of(stack_); }
 
@@ -49,13 +58,15 @@ private:
 
     void join_binary_clauses(const Component& parent, std::vector<Lit>& assigned);
     void join_constraints(const Component& parent);
-    int64_t missing_degree(uint32_t constraint) const;
+    void join_table(uint32_t constraint);
+    Weight missing_degree(uint32_t constraint) const;
 
     const int8_t* values_;
     const std::vector<Linear>& linears_;
+    const TableStates& tables_;
     Rows lower_neighbours_;  // by binary clauses
-    Rows scopes_;            // long clauses, then groups, then linears
-    uint32_t first_group_, first_linear_;
+    Rows scopes_;            // long clauses, then groups, domains, linears and tables
+    uint32_t first_group_, first_domain_, first_linear_, first_table_;
 
     std::vector<uint32_t> stack_;
     size_t top_;

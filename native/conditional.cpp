@@ -80,7 +80,7 @@ private:
                 annotation_.weigh(node, {branch, branch + 1}, scratch_);
                 sum.add(scratch_);
             } else if (states_[branch] == changed) {
-                product_.reset();
+                annotation_.weigh_literals(branch, product_);
                 for (uint32_t child : circuit_.children[branch]) product_.include(current_[child]);
                 sum.add(product_.result());
             }

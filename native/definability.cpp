@@ -16,6 +16,9 @@ Formula doubled(const Formula& formula, std::vector<Lit>& twins) {
         both.clauses.add(formula.clauses[index]);
     for (uint32_t index = 0; index < formula.groups.size(); ++index)
         both.groups.add(formula.groups[index]);
+    for (uint32_t index = 0; index < formula.domains.size(); ++index)
+        both.domains.add(formula.domains[index]);
+    both.tables.insert(both.tables.end(), formula.tables.begin(), formula.tables.end());
     both.linears.insert(both.linears.end(), formula.linears.begin(), formula.linears.end());
     return both;
 }

@@ -5,15 +5,24 @@
 #include "disjoint_sets.hpp"
 
 namespace fairdraw {
+namespace {
+
+bool repeats_variable(const std::vector<Lit>& sorted) {
+    const auto same_variable = [](Lit a, Lit b) { return var_of(a) == var_of(b); };
+    return std::adjacent_find(sorted.begin(), sorted.end(), same_variable) != sorted.end();
+}
+
+}  // namespace
 
 size_t Formula::size() const {
-    size_t total = clauses.items.size() + groups.items.size();
-    for (const Linear& linear : linears) total += linear.terms.size();
+    size_t total = 0;
+    each_scope([&](Span scope) { total += scope.size(); });
     return total;
 }
 
 Var Formula::add_variable(Role role) {
     roles.push_back(role);
+    kin.emplace_back();
     labels.resize(2 * roles.size());
     return variables() - 1;
 }
@@ -33,10 +42,9 @@ void Formula::add_clause(std::vector<Lit>& lits) {
 
 void Formula::add_group(std::vector<Lit>& lits) {
     std::sort(lits.begin(), lits.end());
-    const auto same_variable = [](Lit a, Lit b) { return var_of(a) == var_of(b); };
     if (lits.size() < 2) return;
-    if (std::adjacent_find(lits.begin(), lits.end(), same_variable) != lits.end()) {
-        Linear all_but_one{{}, static_cast<int64_t>(lits.size()) - 1};
+    if (repeats_variable(lits)) {
+        Linear all_but_one{{}, static_cast<Weight>(lits.size()) - 1};
         for (Lit lit : lits) all_but_one.terms.push_back({1, negation(lit)});
         add_linear(std::move(all_but_one));
     } else if (lits.size() == 2) {
@@ -47,11 +55,20 @@ void Formula::add_group(std::vector<Lit>& lits) {
     }
 }
 
+void Formula::add_domain(std::vector<Lit>& lits) {
+    std::sort(lits.begin(), lits.end());
+    if (lits.size() > 2 && lits.size() <= largest_domain && !repeats_variable(lits))
+        return domains.add(lits);
+    std::vector<Lit> copy = lits;
+    add_clause(copy);
+    add_group(lits);
+}
+
 void Formula::add_linear(Linear linear) {
     std::sort(linear.terms.begin(), linear.terms.end(),
               [](const Term& a, const Term& b) { return a.lit < b.lit; });
     std::vector<Term> terms;
-    int64_t degree = linear.degree;
+    Weight degree = linear.degree;
     for (const Term& term : linear.terms) {
         if (terms.empty() || var_of(terms.back().lit) != var_of(term.lit)) {
             terms.push_back(term);
@@ -60,14 +77,14 @@ void Formula::add_linear(Linear linear) {
         } else {  // one of two opposite literals always holds
             Term& last = terms.back();
             degree -= std::min(last.weight, term.weight);
-            last = {std::abs(last.weight - term.weight),
+            last = {std::max(last.weight - term.weight, term.weight - last.weight),
                     last.weight > term.weight ? last.lit : term.lit};
         }
         if (terms.back().weight == 0) terms.pop_back();
     }
     if (degree <= 0) return;
 
-    int64_t slack = -degree;
+    Weight slack = -degree;
     std::vector<Lit> lits;
     for (Term& term : terms) {
         term.weight = std::min(term.weight, degree);
@@ -106,9 +123,10 @@ void transfer(Formula& source, const std::vector<Lit>& image, Target target) {
             labels = std::move(from);
         else
             labels.insert(labels.end(), from.begin(), from.end());
-        if (to != always)
-            result.roles[var_of(to)] =
-                std::max(result.roles[var_of(to)], source.roles[var_of(lit)]);
+        if (to == always) continue;
+        result.roles[var_of(to)] = std::max(result.roles[var_of(to)], source.roles[var_of(lit)]);
+        Kin &kin = result.kin[var_of(to)], joining = source.kin[var_of(lit)];
+        if (kin.family == none || joining.significance > kin.significance) kin = joining;
     }
 
     std::vector<Lit> lits;
@@ -126,15 +144,25 @@ void transfer(Formula& source, const std::vector<Lit>& image, Target target) {
         const Span clause = source.clauses[index];
         if (rename_and_count_true(clause) == 0) target(var_of(clause[0])).add_clause(lits);
     }
-    for (uint32_t index = 0; index < source.groups.size(); ++index) {
-        const Span group = source.groups[index];
-        Formula& result = target(var_of(group[0]));
-        const size_t holding = rename_and_count_true(group);
-        result.contradictory |= holding > 1;
-        if (holding == 0)
-            result.add_group(lits);
-        else
-            for (Lit lit : lits) result.add_unit(negation(lit));
+    const auto transfer_exclusive = [&](const Rows& rows, auto add) {
+        for (uint32_t index = 0; index < rows.size(); ++index) {
+            Formula& result = target(var_of(rows[index][0]));
+            const size_t holding = rename_and_count_true(rows[index]);
+            result.contradictory |= holding > 1;
+            if (holding == 0)
+                (result.*add)(lits);
+            else
+                for (Lit lit : lits) result.add_unit(negation(lit));
+        }
+    };
+    transfer_exclusive(source.groups, &Formula::add_group);
+    transfer_exclusive(source.domains, &Formula::add_domain);
+    for (Table& table : source.tables) {
+        Var member = none;
+        for (std::vector<Lit>& column : table.columns)
+            for (Lit& lit : column)
+                if (lit != never) member = var_of(lit), lit = renamed(lit);
+        target(member).tables.push_back(std::move(table));
     }
     for (const Linear& linear : source.linears) {
         Linear rest{{}, linear.degree};
@@ -150,6 +178,7 @@ void transfer(Formula& source, const std::vector<Lit>& image, Target target) {
 Formula without_constraints(Formula& source, Var variables) {
     Formula result;
     result.roles.assign(variables, Role::existential);
+    result.kin.resize(variables);
     result.labels.resize(2 * size_t{variables});
     result.fixed_labels = std::move(source.fixed_labels);
     result.contradictory = source.contradictory;

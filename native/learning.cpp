@@ -12,14 +12,31 @@ template <class Visit> bool Propagator::all_causes(Reason reason, Lit implied, V
         const Lit* lits = &arena_[reason.index + header];
         for (Lit lit : Span(lits, lits + arena_[reason.index]))
             if (lit != implied && !visit(lit)) return false;
-    } else if (reason.kind == Reason::linear) {
-        const uint32_t before = implied == none ? none : origins_[var_of(implied)].position;
-        for (const Term& term : linears_[reason.index].terms)
-            if (is_false(term.lit) && origins_[var_of(term.lit)].position < before &&
-                !visit(term.lit))
-                return false;
+        return true;
     }
-    return true;
+    const uint32_t before = implied == none ? none : origins_[var_of(implied)].position;
+    const auto was_false = [&](Lit lit) {
+        return is_false(lit) && origins_[var_of(lit)].position < before;
+    };
+    bool accepted = true;
+    if (reason.kind == Reason::linear) {
+        for (const Term& term : linears_[reason.index].terms)
+            if (was_false(term.lit) && !visit(term.lit)) return false;
+    } else if (reason.kind == Reason::table) {
+        tables_.each_column(reason.index, [&](Span column) {
+            // A column's one true literal says as much as all of its false ones.
+            bool is_decided = false;
+            for (Lit lit : column) {
+                if (lit == never || !was_false(negation(lit))) continue;
+                is_decided = true;
+                accepted = accepted && visit(negation(lit));
+            }
+            for (Lit lit : column)
+                if (!is_decided && lit != never && was_false(lit))
+                    accepted = accepted && visit(lit);
+        });
+    }
+    return accepted;
 }
 
 // Whether the false literal `lit` follows from the other literals of the clause being learned.

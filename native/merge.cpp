@@ -90,7 +90,7 @@ Formula merge_variables(Formula formula, Control& control) {
     constexpr int most_rounds = 6;  // whatever is left over, the search copes with
     for (int round = 0; round < most_rounds; ++round) {
         control.check();
-        const Propagator propagator(formula);
+        Propagator propagator(formula);
         const std::vector<uint32_t> leaders = strong_components(implications(formula, propagator));
         std::vector<Lit> image(formula.variables());
         formula.contradictory = !propagator.consistent();
@@ -108,6 +108,7 @@ Formula merge_variables(Formula formula, Control& control) {
             formula = {};
             formula.contradictory = true;
         }
+        if (!formula.tables.empty()) formula.tables = propagator.remaining_tables();
         if (formula.contradictory || kept == formula.variables()) break;
         formula = substitute(std::move(formula), image, kept);
     }

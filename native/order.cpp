@@ -1,5 +1,7 @@
 #include "order.hpp"
 
+#include <numeric>
+#include <unordered_map>
 #include <utility>
 
 #include "disjoint_sets.hpp"
@@ -7,20 +9,50 @@
 namespace fairdraw {
 namespace {
 
-// Vertices are the variables, then one for each wide constraint.
-Rows graph_of(const Formula& formula, size_t widest_clique, Control& control) {
-    Rows cliques;
-    uint32_t vertices = formula.variables();
-    formula.each_scope([&](Span scope) {
-        const bool wide = scope.size() > widest_clique;
-        for (Lit lit : scope) {
-            cliques.items.push_back(var_of(lit));
-            if (wide) cliques.add({&vertices, &vertices + 1});
+// The variables of one family are one vertex, whose most significant digit comes first.
+struct Families {
+    std::vector<uint32_t> vertices;  // by variable
+    Rows members;                    // by vertex
+
+    explicit Families(const Formula& formula) {
+        std::unordered_map<uint32_t, uint32_t> known;
+        uint32_t count = 0;
+        for (const Kin kin : formula.kin) {
+            vertices.push_back(kin.family == none ? count
+                                                  : known.emplace(kin.family, count).first->second);
+            count += vertices.back() == count;
         }
-        if (wide)
-            ++vertices;
-        else
-            cliques.close_row();
+        std::vector<Var> sorted(formula.variables());
+        std::iota(sorted.begin(), sorted.end(), 0);
+        std::stable_sort(sorted.begin(), sorted.end(), [&](Var a, Var b) {
+            return formula.kin[a].significance > formula.kin[b].significance;
+        });
+        members = Rows::grouped(count, [&](auto add) {
+            for (Var var : sorted) add(vertices[var], var);
+        });
+    }
+};
+
+// Vertices are the families, then one for each wide constraint.
+Rows graph_of(const Formula& formula, const Families& families, size_t widest_clique,
+              Control& control) {
+    Rows cliques;
+    uint32_t vertices = families.members.size(), constraint = 0;
+    std::vector<uint32_t> members, last_constraints(vertices, none);
+    formula.each_scope([&](Span scope) {
+        members.clear();
+        for (Lit lit : scope) {
+            const uint32_t vertex = families.vertices[var_of(lit)];
+            if (std::exchange(last_constraints[vertex], constraint) != constraint)
+                members.push_back(vertex);
+        }
+        ++constraint;
+        if (members.size() <= widest_clique) return cliques.add(members);
+        for (uint32_t member : members) {
+            cliques.items.push_back(member);
+            cliques.add({&vertices, &vertices + 1});
+        }
+        ++vertices;
     });
     const Rows cliques_of = Rows::grouped(vertices, [&](auto add) {
         for (uint32_t clique = 0; clique < cliques.size(); ++clique)
@@ -115,10 +147,16 @@ Formula renumbered(Formula formula, const Order& order) {
 }
 
 Order find_order(const Formula& formula, OrderMethod method, Control& control) {
-    const Rows neighbours = graph_of(formula, method.widest_clique, control);
+    const Families families(formula);
+    const Rows neighbours = graph_of(formula, families, method.widest_clique, control);
     std::vector<bool> early(neighbours.size());
-    for (Var var = 0; var < formula.variables(); ++var)
-        early[var] = method.existential_last && formula.roles[var] == Role::existential;
+    for (uint32_t vertex = 0; vertex < families.members.size(); ++vertex) {
+        const Span members = families.members[vertex];
+        early[vertex] =
+            method.existential_last && std::all_of(members.begin(), members.end(), [&](Var var) {
+                return formula.roles[var] == Role::existential;
+            });
+    }
     Elimination elimination = eliminate_min_fill(neighbours, early, control);
     if (std::find(early.begin(), early.end(), true) == early.end())  // rotations would lift them
         elimination = anneal(neighbours, std::move(elimination), method.annealing, control);
@@ -143,10 +181,12 @@ Order find_order(const Formula& formula, OrderMethod method, Control& control) {
         Visit visit = pending.back();
         pending.pop_back();
         if (visit.tier == none) visit = {visit.step, visit.depth, place, visit.depth};
-        if (visit.step < steps && sequence[visit.step] < formula.variables()) {
-            order.places[sequence[visit.step]] = --place;
-            order.tiers[place] = visit.tier;
-            order.depths[place] = visit.chain_depth;
+        if (visit.step < steps && sequence[visit.step] < families.members.size()) {
+            for (Var var : families.members[sequence[visit.step]]) {
+                order.places[var] = --place;
+                order.tiers[place] = visit.tier;
+                order.depths[place] = visit.chain_depth;
+            }
             ++visit.depth;
         }
         // Light subtrees get the high places, so a wide constraint is rid of them first.

@@ -101,7 +101,10 @@ void shorten_clauses(Formula& formula, uint64_t budget, Control& control) {
 }
 
 void drop_implied_clauses(Formula& formula, uint64_t budget, Control& control) {
+    // Tables rely on the other constraints, and so cannot stand in for them.
+    std::vector<Table> tables = std::exchange(formula.tables, {});
     Propagator propagator(formula);
+    formula.tables = std::move(tables);
     if (!propagator.consistent()) return;
     const Rows clauses = std::exchange(formula.clauses, {});
     for (Lit lit : propagator.trail()) formula.add_unit(lit);

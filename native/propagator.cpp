@@ -12,9 +12,14 @@ Propagator::Propagator(const Formula& formula)
       groups_(formula.groups),
       linears_(formula.linears),
       shares_(linears_.empty() ? 0 : values_.size()),
+      tables_(formula),
       marks_(formula.variables(), unmarked),
       consistent_(!formula.contradictory) {
     trail_.reserve(formula.variables());
+    for (uint32_t index = 0; index < formula.domains.size(); ++index) {
+        groups_.add(formula.domains[index]);
+        attach(formula.domains[index], 0);
+    }
     groups_of_ = Rows::grouped(values_.size(), [&](auto add) {
         for (uint32_t group = 0; group < groups_.size(); ++group)
             for (Lit lit : groups_[group]) add(lit, group);
@@ -111,6 +116,10 @@ bool Propagator::propagate() {
     const auto propagate_one = [&](Lit lit) {
         const Lit falsified = negation(lit);
         if (!shares_.empty() && !propagate_linears(falsified)) return false;
+        if (!tables_.empty()) {
+            const Reason reason = origins_[var_of(lit)].reason;
+            tables_.note_false(falsified, reason.kind == Reason::table ? reason.index : none);
+        }
         work_ += 4 + implications_[lit].size();
         for (Lit implied : implications_[lit])
             if (!force(implied, falsified)) return false;
@@ -121,19 +130,34 @@ bool Propagator::propagate() {
         }
         return propagate_clauses(falsified);
     };
-    while (propagated_ < trail_.size()) {
-        if (propagate_one(trail_[propagated_++])) continue;
-        if (level() == 0) consistent_ = false;
-        return false;
+    // Tables cost the most, so they wait until all else has had its say.
+    for (bool holds = true; holds;) {
+        if (propagated_ < trail_.size())
+            holds = propagate_one(trail_[propagated_++]);
+        else if (const uint32_t table = tables_.next(); table != none)
+            holds = propagate_table(table);
+        else
+            return true;
     }
-    return true;
+    if (level() == 0) consistent_ = false;
+    return false;
+}
+
+bool Propagator::propagate_table(uint32_t table) {
+    const Span lost = tables_.narrow(table, values(), level());
+    conflict_ = {Reason::table, table};
+    for (Lit lit : lost) {
+        if (is_true(lit)) return false;
+        if (!is_false(lit)) assign(negation(lit), conflict_);
+    }
+    return tables_.remainder(table) != Diagrams::reject;
 }
 
 bool Propagator::propagate_linears(Lit falsified) {
     // Every slack first, since backtracking restores them all whether or not there is a conflict.
     for (const Share& share : shares_[falsified]) slacks_[share.linear] -= share.weight;
     for (const Share& share : shares_[falsified]) {
-        const int64_t slack = slacks_[share.linear];
+        const Weight slack = slacks_[share.linear];
         if (slack < 0) {
             conflict_ = {Reason::linear, share.linear};
             return false;
@@ -195,6 +219,7 @@ void Propagator::backtrack(uint32_t to_level) {
                 slacks_[share.linear] += share.weight;
     for (size_t position = keep; position < trail_.size(); ++position)
         values_[trail_[position]] = values_[negation(trail_[position])] = 0;
+    tables_.backtrack(to_level);
     trail_.resize(keep);
     propagated_ = std::min(propagated_, keep);
     level_starts_.resize(to_level);

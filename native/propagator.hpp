@@ -2,15 +2,15 @@
 // The simplifier, the SAT solver and the compiler's search all run on this one engine.
 #pragma once
 
-#include "formula.hpp"
+#include "tables.hpp"
 
 namespace fairdraw {
 
 // Why a literal holds.
 struct Reason {
-    enum Kind : uint32_t { given, binary, clause, linear };
+    enum Kind : uint32_t { given, binary, clause, linear, table };
     Kind kind = given;
-    uint32_t index = 0;  // the other, false literal; the clause's offset; the linear's number
+    uint32_t index = 0;  // the other, false literal; the clause's offset; else a number
 };
 
 // A learned clause, which forces `lit` for as long as decision level `level` stands.
@@ -36,8 +36,10 @@ public:
         const size_t first = last_kept < level() ? level_starts_[last_kept] : trail_.size();
         return {trail_.data() + first, trail_.data() + trail_.size()};
     }
-    uint64_t work() const { return work_; }
-    size_t bytes() const { return 3 * bytes_of(arena_); }
+    uint64_t work() const { return work_ + tables_.work(); }
+    size_t bytes() const { return 3 * bytes_of(arena_) + tables_.bytes(); }
+    const TableStates& tables() const { return tables_; }
+    std::vector<Table> remaining_tables() { return tables_.remainders(values()); }
 
     void open_level() { level_starts_.push_back(static_cast<uint32_t>(trail_.size())); }
     void assign(Lit lit, Reason reason = {}) {
@@ -77,7 +79,7 @@ private:
     };
     struct Share {
         uint32_t linear;
-        int64_t weight;
+        Weight weight;
     };
     // A clause in the arena is its size, its glue (0 unless learned), then its literals.
     static constexpr uint32_t header = 2;
@@ -87,6 +89,7 @@ private:
     bool force(Lit lit, Lit because_false);
     bool propagate_linears(Lit falsified);
     bool propagate_clauses(Lit falsified);
+    bool propagate_table(uint32_t table);
     template <class Visit> bool all_causes(Reason reason, Lit implied, Visit visit) const;
     bool is_redundant(Lit lit, unsigned depth);
 
@@ -102,7 +105,8 @@ private:
     Rows groups_, groups_of_;
     std::vector<Linear> linears_;
     std::vector<std::vector<Share>> shares_;
-    std::vector<int64_t> slacks_;
+    std::vector<Weight> slacks_;
+    TableStates tables_;
 
     Reason conflict_;
     Lit conflict_lit_ = none;  // a binary conflict's second literal

@@ -1,6 +1,7 @@
 // Turns rows of value indices into text, for every line-based output format.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "rows.hpp"
@@ -9,8 +10,10 @@ namespace fairdraw {
 
 class Renderer {
 public:
-    // tokens[variable][value index] is that cell's text, with its separators.
-    explicit Renderer(const std::vector<std::vector<std::string>>& tokens);
+    // tokens[variable][value index] is that cell's text, with its separators. But a variable with
+    // an offset is written as its index plus that, between its two tokens.
+    using Offsets = std::vector<std::optional<__int128>>;
+    Renderer(const std::vector<std::vector<std::string>>& tokens, Offsets offsets);
 
     size_t variables() const { return firsts_.size() - 1; }
     // Enough room for `count` rows.
@@ -21,6 +24,7 @@ public:
 private:
     static constexpr size_t stride = 16;  // tokens are copied in whole strides
 
+    Offsets offsets_;
     std::vector<size_t> firsts_{0};  // by variable: its first token
     std::vector<size_t> starts_{0};  // by token
     std::string bytes_;

@@ -79,9 +79,11 @@ private:
 
 bool eliminate_hidden_variables(Formula& formula, Control& control) {
     std::vector<bool> kept(formula.variables());
-    for (Lit lit : formula.groups.items) kept[var_of(lit)] = true;
-    for (const Linear& linear : formula.linears)
-        for (const Term& term : linear.terms) kept[var_of(term.lit)] = true;
+    uint32_t seen = 0;
+    formula.each_scope([&](Span scope) {
+        if (seen++ < formula.clauses.size()) return;
+        for (Lit lit : scope) kept[var_of(lit)] = true;
+    });
     std::vector<std::pair<size_t, Var>> candidates;
     for (Var var = 0; var < formula.variables(); ++var)
         if (formula.roles[var] != Role::shown && !kept[var]) candidates.emplace_back(0, var);

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <limits>
 #include <new>
+#include <stdexcept>
 #include <vector>
 
 namespace fairdraw {
@@ -82,6 +83,10 @@ struct Rows {
         return result;
     }
 };
+
+inline void require(bool condition, const char* fault) {
+    if (!condition) throw std::invalid_argument(fault);
+}
 
 constexpr uint32_t none = std::numeric_limits<uint32_t>::max();
 

@@ -15,11 +15,12 @@ Search::Search(Formula formula, Strategy strategy, Control& control)
       order_(find_order(formula, strategy.order, control)),
       formula_(renumbered(std::move(formula), order_)),
       propagator_(formula_),
-      components_(formula_, propagator_.values()),
-      branching_(formula_, order_, strategy),
-      free_nodes_(formula_.variables(), none) {
+      components_(formula_, propagator_),
+      branching_(formula_, order_, strategy, propagator_, components_),
+      free_nodes_(formula_.variables(), none),
+      learns_(strategy.pick != Strategy::Pick::fewest_values) {
     trace_.close_node();  // false_node
-    frames_.push_back({components_.whole(), none, none, true, false, 0, 0, 0, 0, false});
+    frames_.push_back({components_.whole(), none, 0, false, 0, 0, 0, 0, false});
     open_branch();
 }
 
@@ -50,9 +51,10 @@ void Search::visit(const Component& component) {
         return add_child(cache_.node(entry));
     const Span variables = components_.variables(component);
     const bool needs_solution = !branching_.shows_any(variables);
-    const Lit decision = positive(branching_.choose(variables, components_, needs_solution));
+    const size_t first_option = options_.size();
+    branching_.choose(component, needs_solution, options_);
     drafts_.close_branch();  // the parent's, reopened once this component is done
-    frames_.push_back({component, cache_.add(key_), decision, false, needs_solution,
+    frames_.push_back({component, cache_.add(key_), first_option, needs_solution,
                        drafts_.branches(), 0, 0, 0, false});
     open_branch();
 }
@@ -63,12 +65,19 @@ void Search::open_branch() {
     frame.first_waiting = waiting_.size();
     frame.component_mark = components_.mark();
     frame.has_siblings = false;
-    branch_failed_ =
-        !(frame.decision == none ? propagator_.consistent() : propagate_decision(frame.decision));
+    if (frames_.size() == 1) {
+        branch_failed_ = !propagator_.consistent();
+    } else {
+        branch_failed_ = !propagate_decision(options_.back());
+        options_.pop_back();
+    }
     if (branch_failed_) return;
 
     free_.clear();
-    components_.split(frame.component, drafts_.literals.items, free_, waiting_);
+    assigned_.clear();
+    components_.split(frame.component, assigned_, free_, waiting_);
+    for (Lit lit : assigned_)
+        if (!formula_.labels[lit].empty()) drafts_.literals.items.push_back(lit);
     for (Var var : free_)
         if (formula_.roles[var] == Role::shown) drafts_.children.items.push_back(free_node(var));
     frame.has_siblings = waiting_.size() > frame.first_waiting + 1;
@@ -100,6 +109,7 @@ bool Search::propagate_decision(Lit decision) {
     }
     if (propagator_.propagate()) return true;
 
+    if (!learns_) return false;
     if (lessons_.size() == most_lessons) lessons_.erase(lessons_.begin());
     lessons_.push_back(propagator_.learn());
     branching_.note_conflict(propagator_.involved());
@@ -126,13 +136,11 @@ void Search::close_branch() {
         drafts_.close_branch();
     }
     components_.release(frame.component_mark);
-    if (frame.decision != none) propagator_.backtrack(propagator_.level() - 1);
+    if (frames_.size() > 1) propagator_.backtrack(propagator_.level() - 1);
 
-    if (!frame.second_branch && (branch_failed_ || !frame.needs_solution)) {
-        frame.decision = negation(frame.decision);
-        frame.second_branch = true;
+    if (options_.size() > frame.first_option && (branch_failed_ || !frame.needs_solution))
         return open_branch();
-    }
+    options_.resize(frame.first_option);
     const uint32_t node = close_frame();
     if (frames_.empty()) {
         root_ = node;

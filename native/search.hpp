@@ -27,8 +27,7 @@ private:
     struct Frame {
         Component component;
         uint32_t entry;       // in the cache
-        Lit decision;         // of the open branch; `none` at the root
-        bool second_branch;   // whether the opposite decision has been tried
+        size_t first_option;  // the decisions yet to be tried are the last ones in `options_`
         bool needs_solution;  // no shown variable: one solution is as good as all
         uint32_t first_draft, cache_mark;
         size_t first_waiting, component_mark;
@@ -57,12 +56,13 @@ private:
     Circuit drafts_;  // branches whose node is not finished; only its rows are used
     std::vector<Frame> frames_;
     std::vector<Component> waiting_;
+    std::vector<Lit> options_, assigned_;
     std::vector<Lesson> lessons_;
     std::vector<uint32_t> free_nodes_;
     std::vector<Var> free_;
     Cache::Key key_;
     uint32_t root_ = none, reported_nodes_ = 0;
-    bool branch_failed_ = false, has_learned_ = false;
+    bool learns_, branch_failed_ = false, has_learned_ = false;
     uint64_t work_ = 0;
 };
 

@@ -43,6 +43,23 @@ Answer Solver::solve(Span assumptions, uint64_t work_limit) {
     return Answer::no;
 }
 
+std::optional<std::vector<bool>> Solver::least(Span lits) {
+    std::vector<bool> best(lits.size());
+    std::vector<Lit> unit;
+    const auto improves = [&] {
+        if (solve(unit) != Answer::yes) return false;
+        for (size_t index = 0; index < lits.size(); ++index) best[index] = holds(lits[index]);
+        return true;
+    };
+    if (!improves()) return std::nullopt;
+    for (size_t index = 0; index < lits.size(); ++index) {
+        unit = {negation(lits[index])};
+        if (best[index] && !improves()) unit = {lits[index]};
+        add_clause(unit);
+    }
+    return best;
+}
+
 void Solver::add_clause(Span lits) {
     backtrack(0);
     if (propagator_.consistent()) propagator_.add_clause(lits);

@@ -1,6 +1,8 @@
 // A small conflict-driven SAT solver, for many related questions about one formula.
 #pragma once
 
+#include <optional>
+
 #include "control.hpp"
 #include "propagator.hpp"
 
@@ -16,6 +18,8 @@ public:
     Answer solve(Span assumptions, uint64_t work_limit = UINT64_MAX);
     // After a yes: whether `lit` holds in the solution found.
     bool holds(Lit lit) const { return propagator_.is_true(lit); }
+    // The solution that makes `lits` false where it can, the first above all. Empty if none.
+    std::optional<std::vector<bool>> least(Span lits);
     void add_clause(Span lits);
     uint64_t work() const { return propagator_.work(); }
 

@@ -8,20 +8,20 @@ namespace fairdraw {
 namespace {
 
 #ifdef FAIRDRAW_CHECKED
-constexpr size_t widest = 5, fan_out = 3;  // so that small test formulas are split too
+constexpr size_t widest_boolean = 5, fan_out = 3;  // so that small test formulas are split too
 #else
-constexpr size_t widest = 128, fan_out = 8;
+constexpr size_t widest_boolean = 128, fan_out = 8;
 #endif
 
 class Splitter {
 public:
-    Splitter(Formula& formula, std::vector<uint32_t> places)
-        : formula_(formula), places_(std::move(places)) {}
+    Splitter(Formula& formula, size_t widest, std::vector<uint32_t> places)
+        : formula_(formula), widest_(widest), places_(std::move(places)) {}
 
     // Fewer literals with the same OR. With `exclusive`, at most one behind each may hold.
     std::vector<Lit> narrowed(Span scope, bool exclusive) {
         std::vector<Lit> lits = scope.copy();
-        if (lits.size() <= widest) return lits;
+        if (lits.size() <= widest_) return lits;
         // Literals that are close in the order share a helper, so the helpers cut cleanly.
         std::sort(lits.begin(), lits.end(),
                   [&](Lit a, Lit b) { return places_[var_of(a)] < places_[var_of(b)]; });
@@ -60,6 +60,7 @@ private:
     }
 
     Formula& formula_;
+    size_t widest_;
     std::vector<uint32_t> places_;
     std::map<std::vector<Lit>, Lit> helpers_;  // shared, so that exactly-one gets a single tree
 };
@@ -67,10 +68,14 @@ private:
 }  // namespace
 
 void split_wide_constraints(Formula& formula, Control& control) {
+    // Where a decision settles a whole domain, constraints as wide as a domain are no burden.
+    const size_t widest = formula.domains.size() > 0 ? largest_domain : widest_boolean;
     bool any_wide = false;
-    formula.each_scope([&](Span scope) { any_wide |= scope.size() > widest; });
+    for (const Rows* rows : {&formula.clauses, &formula.groups})
+        for (uint32_t index = 0; index < rows->size(); ++index)
+            any_wide |= (*rows)[index].size() > widest;
     if (!any_wide) return;
-    Splitter splitter(formula, find_order(formula, {8, {}}, control).places);
+    Splitter splitter(formula, widest, find_order(formula, {8, {}}, control).places);
     const Rows groups = std::exchange(formula.groups, {});
     const Rows clauses = std::exchange(formula.clauses, {});
     for (uint32_t index = 0; index < groups.size(); ++index) {

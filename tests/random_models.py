@@ -190,9 +190,6 @@ def _group_holds(parent, members, low, high, row):
     return low <= chosen <= high if row[parent] else chosen == 0
 
 
-CASES = (cnf_case, formula_case, tree_case)
-
-
 def varied_space(rng, case, engine="auto", weighted=True):
     """A random projection, conditions and weights: the space, its domains, weights by solution."""
     share = rng.choice((0.6, 1))

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 from circuit_checker import check_circuit, check_space
 from hypothesis import given
+from random_constraints import constraint_case
 from random_models import (
-    CASES,
     cnf_case,
     dimacs_text,
+    formula_case,
     random_clauses,
     satisfying_rows,
     seeds,
@@ -23,6 +24,8 @@ from random_models import (
 import fairdraw as fd
 
 pytestmark = pytest.mark.kernel
+
+CASES = (cnf_case, formula_case, tree_case, constraint_case)
 
 
 def assert_answers(space, domains, weights):
@@ -55,7 +58,7 @@ def test_counts_commonalities_and_samples(make, write, rng):
     assert_answers(space, case.domains, dict.fromkeys(case.solutions, 1))
 
 
-@pytest.mark.parametrize("engine", ["dnnf", "bdd"])
+@pytest.mark.parametrize("engine", ["dnnf", "bdd", "mdd"])
 @pytest.mark.parametrize("make", CASES)
 @given(seeds)
 def test_any_mix_of_projection_conditions_and_weights(make, engine, write, rng):
@@ -129,7 +132,7 @@ def test_the_best_solutions(write, rng):
 @given(seeds)
 def test_a_saved_space_opens_whole(write, tmp_path, rng):
     case = rng.choice(CASES)(rng, write)
-    space, domains, weights = varied_space(rng, case, rng.choice(("dnnf", "bdd")))
+    space, domains, weights = varied_space(rng, case, rng.choice(("dnnf", "bdd", "mdd")))
     space.save(tmp_path / "saved.fdc")
     opened, model = fd.Space.open(tmp_path / "saved.fdc"), fd.load(tmp_path / "saved.fdc")
     assert_answers(opened, domains, weights)
@@ -145,7 +148,9 @@ def test_a_saved_space_opens_whole(write, tmp_path, rng):
 @given(seeds)
 def test_nnf_files_keep_the_solutions(dialect, write, tmp_path, rng):
     case = rng.choice((cnf_case, tree_case))(rng, write)
-    space, domains, weights = varied_space(rng, case, rng.choice(("dnnf", "bdd")), weighted=False)
+    space, domains, weights = varied_space(
+        rng, case, rng.choice(("dnnf", "bdd", "mdd")), weighted=False
+    )
     space.save(tmp_path / "saved.nnf", dialect)
     model = fd.load(tmp_path / "saved.nnf", variables=len(domains))
     assert sorted(tuple(row.values()) for row in fd.Space(model)) == sorted(weights)

@@ -66,8 +66,8 @@ def test_every_altered_byte_is_refused(write, saved):
 
 
 def test_a_newer_file_is_refused(write, saved):
-    with pytest.raises(fd.UnsupportedError, match=r"format version 2.*upgrade"):
-        fd.load(write(saved[:8] + struct.pack("<I", 2) + saved[12:]))
+    with pytest.raises(fd.UnsupportedError, match=r"format version 3.*upgrade"):
+        fd.load(write(saved[:8] + struct.pack("<I", 3) + saved[12:]))
 
 
 def test_damage_under_a_right_checksum_cannot_crash_the_kernels(write, saved):

@@ -22,11 +22,31 @@ ERRORS = {
 }
 MEMBERS = {
     "load": ["load(path, *, variables=None)"],
+    "all_different": ["all_different(terms, *, ignoring=())"],
+    "all_of": ["all_of(*conditions)"],
+    "any_of": ["any_of(*conditions)"],
+    "cardinality": ["cardinality(terms, counts)"],
+    "count": ["count(terms, value=True)"],
+    "element": ["element(items, index)"],
+    "if_then_else": ["if_then_else(test, then, otherwise)"],
+    "lex_less": ["lex_less(first, second, *, or_equal=False)"],
+    "maximum": ["maximum(*terms)"],
+    "mdd": ["mdd(terms, transitions)"],
+    "minimum": ["minimum(*terms)"],
+    "one_of": ["one_of(operand, values)"],
+    "regular": ["regular(terms, transitions, start, accepting)"],
+    "table": ["table(terms, rows, *, allowed=True)"],
+    "total": ["total(terms, factors=None)"],
     "Optimum": ["solution", "space", "value"],
     "Model": [
         "Model()",
         "add(*constraints)",
         "boolean(name)",
+        "booleans(name, shape)",
+        "choices(name, shape, values)",
+        "integers(name, shape, low, high)",
+        "maximize(gain)",
+        "minimize(cost)",
         "choice(name, values)",
         "integer(name, low, high)",
         "is_valid(assignment)",
@@ -44,7 +64,10 @@ MEMBERS = {
     ],
     "Space": [
         "Space(model, engine='auto', *, timeout=None, memory=None, project=None, jobs=None, "
-        "progress=True)",
+        "progress=True, order=None, gap=None)",
+        "markov(names, transitions)",
+        "optimum",
+        "order",
         "commonality()",
         "count()",
         "given(assignment)",
@@ -67,10 +90,10 @@ MEMBERS = {
 }
 EVERYWHERE = "model --variables --project --timeout --memory --jobs -o --output --json -q --quiet"
 FLAGS = {
-    "count": "--weighted --given --weights --engine",
-    "sample": "-n --distinct --seed --method --format --given --weights --engine",
-    "commonality": "--given --weights --engine",
-    "compile": "--format --given --weights --engine",
+    "count": "--weighted --given --weights --engine --order --gap",
+    "sample": "-n --distinct --seed --method --format --given --weights --engine --order --gap",
+    "commonality": "--given --weights --engine --order --gap",
+    "compile": "--format --given --weights --engine --order --gap",
     "check": "samples",
 }
 
@@ -84,7 +107,7 @@ def described(name, member):
 
 
 def test_exported_names():
-    assert sorted(fd.__all__) == sorted([*ERRORS, *MEMBERS])
+    assert sorted(fd.__all__) == sorted([*ERRORS, *MEMBERS, "ANY"])
     assert all(issubclass(getattr(fd, name), base) for name, base in ERRORS.items())
 
 

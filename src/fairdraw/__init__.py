@@ -14,6 +14,24 @@ from fairdraw.errors import (
     WriteError,
 )
 from fairdraw.loading import load
+from fairdraw.model.constraints import (
+    ANY,
+    all_different,
+    all_of,
+    any_of,
+    cardinality,
+    count,
+    element,
+    if_then_else,
+    lex_less,
+    maximum,
+    mdd,
+    minimum,
+    one_of,
+    regular,
+    table,
+    total,
+)
 from fairdraw.modelling import Model
 from fairdraw.sample.samples import Samples
 from fairdraw.sample.space import Optimum, Space
@@ -21,6 +39,7 @@ from fairdraw.sample.space import Optimum, Space
 __version__ = "0.1.0"
 
 __all__ = [
+    "ANY",
     "FairdrawError",
     "FairdrawWarning",
     "LimitError",
@@ -36,5 +55,20 @@ __all__ = [
     "UnsupportedError",
     "UsageError",
     "WriteError",
+    "all_different",
+    "all_of",
+    "any_of",
+    "cardinality",
+    "count",
+    "element",
+    "if_then_else",
+    "lex_less",
     "load",
+    "maximum",
+    "mdd",
+    "minimum",
+    "one_of",
+    "regular",
+    "table",
+    "total",
 ]

@@ -14,11 +14,12 @@ from fairdraw.resources import collector_paused
 _NNF = re.compile(r"(\s*+c\b.*)*+\s*+(nnf\s|[oatf] +\d+ +0)")
 _UVL = re.compile(r"\s*+(//|/\*|(namespace|include|imports|features|constraints)\b(?!.*\";))")
 _DIMACS = re.compile(r"\s*+([cpw]\s|-?\d)")
+_FLATZINC = re.compile(
+    r"(\s*+%.*)*+\s*+((predicate|var|array|constraint|solve|set\s+of)\b|(int|bool|float)\s*:)"
+)
 _OTHER_FORMATS = {
     "FeatureIDE XML": r"<(extendedF|f)eatureModel\b",
     "SXFM": r"<feature_model\b",
-    "XCSP": r"<instance\b",
-    "FlatZinc": r"(?m)^solve\b.*;",
 }
 
 
@@ -46,18 +47,28 @@ def read_problem(path: str, variables: int | None = None) -> Problem:
 
 
 def _read_model(text: str, path: str) -> Problem:
+    if re.match(r"\s*<", text) and re.search(r"<instance\b", text):
+        from fairdraw.formats.xcsp import read_xcsp
+
+        return read_xcsp(text, path)
+    if _FLATZINC.match(text) or re.search(r"(?m)^solve\b.*;", text):
+        from fairdraw.formats.flatzinc import read_flatzinc
+
+        return read_flatzinc(text, path).problem
     if _UVL.match(text):
         return read_uvl(text, path)
     if _DIMACS.match(text) or re.search(r"(?m)^[ \t]*p\s+w?cnf\s", text):
         return read_dimacs(text, path)
     for name, pattern in _OTHER_FORMATS.items():
         if match := re.search(pattern, text):
-            cause = f"{name} cannot be read: fairdraw reads UVL, DIMACS, .fdc and .nnf"
+            cause = (
+                f"{name} cannot be read: fairdraw reads UVL, DIMACS, XCSP, FlatZinc, .fdc and .nnf"
+            )
             raise UnsupportedError(path, line_at(text, match.start()), cause)
     if not (content := text.lstrip()):
         raise ReadError(path, None, "the file is empty")
     if suffix_of(path) == ".uvl":
         return read_uvl(text, path)
     start = shorten(content.partition("\n")[0], 30)
-    cause = f"expected UVL ('features') or DIMACS ('p cnf'), but found {start!r}"
+    cause = f"expected UVL, DIMACS, XCSP or FlatZinc, but found {start!r}"
     raise ReadError(path, line_at(text, len(text) - len(content)), cause)

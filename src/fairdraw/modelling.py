@@ -1,17 +1,29 @@
 """The Model that users build or load."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from fairdraw.compile.validity import faults
 from fairdraw.errors import ModelError, UsageError
-from fairdraw.model.expressions import BOOLEAN, Expression, Value, Variable, bottom_up, condition
-from fairdraw.model.problem import Columns, Constraint, Problem
+from fairdraw.model.arrays import Array, cell_name
+from fairdraw.model.constraints import flattened
+from fairdraw.model.expressions import (
+    BOOLEAN,
+    Expression,
+    Value,
+    Variable,
+    bottom_up,
+    condition,
+    fits_64_bits,
+    term,
+)
+from fairdraw.model.problem import Columns, Constraint, Objective, Problem
 from fairdraw.resources import Resources, whole_number
 
-LARGEST_DOMAIN = 2**20
+Shape = int | Sequence[int]
 
 
 class Model:
@@ -53,12 +65,12 @@ class Model:
     def integer(self, name: str, low: int, high: int) -> Variable:
         """A variable that takes the values from `low` to `high`, both included."""
         low, high = whole_number(low, "low", None), whole_number(high, "high", None)
-        if high - low >= LARGEST_DOMAIN:
-            raise ModelError(f"{name!r} has more than {LARGEST_DOMAIN:,} values")
         return self._declare(name, range(low, high + 1))
 
     def choice(self, name: str, values: Iterable[str] | Iterable[int]) -> Variable:
         """A variable that takes one of `values`, which are all strings or all integers."""
+        if isinstance(values, range) and values.step == 1:
+            return self._declare(name, values)
         listed = tuple(v.item() if isinstance(v, np.generic) else v for v in values)
         if isinstance(values, str) or set(map(type, listed)) not in (set(), {str}, {int}):
             raise ModelError(f"the values of {name!r} must be a list of strings or of integers")
@@ -68,21 +80,28 @@ class Model:
         unordered = isinstance(values, set | frozenset)
         return self._declare(name, tuple(sorted(listed)) if unordered else listed)
 
-    def add(self, *constraints: Expression | bool | Iterable[Expression | bool]) -> None:
-        """Requires each constraint, or each one of a list."""
-        conditions = [
-            condition(each)
-            for item in constraints
-            for each in (
-                item if isinstance(item, Iterable) and not isinstance(item, str) else [item]
-            )
-        ]
-        seen: set[int] = set()
-        for expression in conditions:
-            for node in bottom_up(expression, seen):
-                seen.add(id(node))
-                if isinstance(node, Variable) and self._find(node.name) is not node:
-                    raise ModelError(f"{node.name!r} is a variable of another model")
+    def booleans(self, name: str, shape: Shape) -> Array:
+        """A numpy array of variables, called name[0], name[1] or name[0][0], and so on."""
+        return self._array(name, shape, self.boolean)
+
+    def integers(self, name: str, shape: Shape, low: int, high: int) -> Array:
+        return self._array(name, shape, lambda each: self.integer(each, low, high))
+
+    def choices(self, name: str, shape: Shape, values: Iterable[str] | Iterable[int]) -> Array:
+        kept: Any = list(values) if isinstance(values, Iterator) else values
+        return self._array(name, shape, lambda each: self.choice(each, kept))
+
+    def minimize(self, cost: Expression | int) -> None:
+        """Sets the objective. A Space then holds the best solutions, or those within its gap."""
+        self._set_objective(cost, -1)
+
+    def maximize(self, gain: Expression | int) -> None:
+        self._set_objective(gain, 1)
+
+    def add(self, *constraints: Expression | bool | Iterable[Any]) -> None:
+        """Requires each constraint, or each one of a list or an array."""
+        conditions = list(map(condition, flattened(constraints)))
+        self._check_ownership(conditions)
         for expression in conditions:
             number = len(self._problem.constraints) + len(self._new_constraints) + 1
             self._new_constraints.append(Constraint(expression, f"constraint {number}"))
@@ -94,6 +113,26 @@ class Model:
         named = [problem.declared.variables[position] for position in given]
         columns = Columns(dict.fromkeys([*problem.shown.variables, *named]))
         return not faults(problem, columns, columns.row(assignment)[np.newaxis], Resources())
+
+    def _set_objective(self, amount: Expression | int, sign: int) -> None:
+        objective = Objective(term(amount), sign)
+        self._check_ownership([objective.term >= 0])
+        self._problem = problem_of(self).changed(objective=objective)
+
+    def _check_ownership(self, expressions: list[Expression]) -> None:
+        seen: set[int] = set()
+        for expression in expressions:
+            for node in bottom_up(expression, seen):
+                seen.add(id(node))
+                if isinstance(node, Variable) and self._find(node.name) is not node:
+                    raise ModelError(f"{node.name!r} is a variable of another model")
+
+    def _array(self, name: str, shape: Shape, declare: Callable[[str], Variable]) -> Array:
+        listed = shape if isinstance(shape, Iterable) else [shape]
+        cells = np.empty([whole_number(size, "a dimension") for size in listed], object)
+        for index in np.ndindex(cells.shape):
+            cells[index] = declare(cell_name(name, index))
+        return cells.view(Array)
 
     def _find(self, name: str) -> Variable | None:
         declared = self._problem.declared
@@ -108,10 +147,9 @@ class Model:
             raise ModelError(f"the model already has a variable {name!r}")
         if not values:
             raise ModelError(f"{name!r} has no values")
-        extremes = (values[0], values[-1]) if isinstance(values, range) else values
-        if any(isinstance(value, int) and not -(2**63) <= value < 2**63 for value in extremes):
-            raise ModelError(f"the values of {name!r} must fit a signed 64-bit integer")
-        self._new_variables[name] = Variable(name, values)
+        if not fits_64_bits(variable := Variable(name, values)):
+            raise ModelError(f"the values of {name!r} must fit a 64-bit integer, signed or not")
+        self._new_variables[name] = variable
         return self._new_variables[name]
 
 

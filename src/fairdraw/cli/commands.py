@@ -18,12 +18,15 @@ from fairdraw.formats.numbers import exact_text, integer_text, rounded_text
 from fairdraw.formats.table_writing import TABLE_FORMATS, table_format, write_table
 from fairdraw.progress import ProgressBar
 from fairdraw.sample.distribution import settle_seed
+from fairdraw.sample.marginals import MOST_LISTED_VALUES
 from fairdraw.sample.samples import Samples, index_batches
 from fairdraw.sample.space import Space, literal_counts
 
 
 def _summary(request: Request, space: Space, **answers: object) -> str:
     facts = {"variables": len(space.names), "circuit": space.size, "seconds": request.seconds}
+    if space.optimum is not None:
+        answers["optimum"] = space.optimum
     return json_text({**answers, "guarantee": "exact", **facts}) + "\n"
 
 
@@ -94,6 +97,9 @@ def commonality(request: Request) -> None:
         marginals, counts = space.marginals(), iter(literal_counts(space))
     table: list[tuple[str, int, Fraction]] = []
     for variable in request.problem.shown.variables:
+        if variable.size > MOST_LISTED_VALUES:
+            request.note(f"warning: {variable.name!r} has too many values to list, and is left out")
+            continue
         for (value, odds), solutions in zip(marginals[variable.name].items(), counts, strict=False):
             if value is not False:
                 name = variable.name if value is True else f"{variable.name}={value}"
@@ -118,7 +124,7 @@ def compile_(request: Request, form: str | None) -> None:
         raise UsageError("name the file to write with -o")
     form = circuit_format(request.output, form)
     if form == "dddmp":
-        if request.engine == "dnnf":
+        if request.engine not in ("auto", "bdd"):
             raise UsageError("only the bdd engine writes DDDMP")
         request.engine = "bdd"
     space = request.space()
@@ -128,7 +134,7 @@ def compile_(request: Request, form: str | None) -> None:
         click.echo(_summary(request, space, count=space.count()), nl=False)
 
 
-@command(without="--given --weights --engine")
+@command(without="--given --weights --engine --order --gap")
 @click.argument("samples")
 def check(request: Request, samples: str) -> int:
     """Print the rows of SAMPLES that break a constraint."""

@@ -29,6 +29,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--weights": {"metavar": "FILE", "help": "Weights: JSON, or CSV of name, value, weight."},
     "--project": {"multiple": True, "metavar": "NAME", "help": "Keep only these. Repeatable."},
     "--engine": {"type": click.Choice(ENGINES), "default": "auto", "help": "How to compile."},
+    "--order": {"multiple": True, "metavar": "NAME", "help": "The MDD's next layer. Repeatable."},
+    "--gap": {"metavar": "N|N%|inf", "help": "Keep solutions this near to the optimum."},
     "--variables": {"type": int, "metavar": "N", "help": "How many a d4 .nnf file has."},
     "--timeout": {"type": float, "metavar": "SECONDS", "help": "Stop after this long."},
     "--memory": {"metavar": "SIZE", "help": "Stop at this much memory, such as 500M or 4G."},
@@ -46,6 +48,8 @@ class Request:
     weights: str | None = None
     project: tuple[str, ...] = ()
     engine: str = "auto"
+    order: tuple[str, ...] = ()
+    gap: str | None = None
     variables: int | None = None
     timeout: float | None = None
     memory: str | None = None
@@ -77,7 +81,11 @@ class Request:
                 memory=resources.memory,
                 jobs=resources.threads,
                 progress=resources.progress,
+                order=self.order or None,
+                gap=self.gap,
             )
+        if space.optimum is not None:
+            self.note(f"optimum: {space.optimum}")
         return functools.reduce(Space.given, conditions, space.weighted(weights))
 
     @contextlib.contextmanager

@@ -14,7 +14,9 @@ from fairdraw import _native
 from fairdraw.compile.bdd_building import build_bdd
 from fairdraw.compile.bdd_nodes import circuit_of, read_nodes
 from fairdraw.compile.circuits import with_circuit_constraint
+from fairdraw.compile.mdd import automatic_orders
 from fairdraw.errors import UsageError
+from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Compiled, Problem
 from fairdraw.resources import Resources
@@ -24,15 +26,16 @@ LARGEST_DOMAIN = 1024  # each value takes a level
 
 def to_bdd(
     compiled: Compiled,
-    columns: Columns,
+    coding: Coding,
     ordered_literals: list[int],
     resources: Resources,
     watch: Callable[[int], None],
 ) -> Compiled:
+    columns = coding.digits
     if columns.sizes.max(initial=0) > LARGEST_DOMAIN:
         raise UsageError(f"the bdd engine takes at most {LARGEST_DOMAIN:,} values a variable")
     owners = np.repeat(np.arange(len(columns)), columns.sizes)
-    order = dict.fromkeys([*owners[ordered_literals].tolist(), *range(len(columns))])
+    order = automatic_orders(coding, ordered_literals)[-1]
     places = _places(compiled.circuit, len(owners))
     labels: list[tuple[list[int], list[int]]] = []
     tests: list[list[int]] = [[] for _ in owners]
@@ -92,5 +95,5 @@ def problem_from_bdd(function: Any, names: Iterable[str] | None) -> Problem:
     ranks = {levels.get(listed[at], -1 - at): rank for rank, at in enumerate(order)}
     labels = [([2 * at], [2 * at + 1]) for at in order]
     circuit = circuit_of(read_nodes(function, ranks), labels, [], columns.sizes)
-    constraints = with_circuit_constraint((), circuit, columns, "the BDD")
+    constraints = with_circuit_constraint((), circuit, Coding(columns), "the BDD")
     return Problem(columns, constraints, compiled=Compiled(circuit, bdd_order=order))

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
+from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression
-from fairdraw.model.problem import Columns, Constraint, Deferred
+from fairdraw.model.problem import Constraint, Deferred
 
 # In the order that _native.Circuit takes them.
 ARRAYS = ("domain_sizes", "branch_starts", "literal_starts", "literals", "child_starts", "children")
@@ -79,16 +80,12 @@ def assemble(domain_sizes: NDArray[np.uint32], *runs: list[NDArray[Any]]) -> _na
 
 
 def with_circuit_constraint(
-    constraints: Sequence[Constraint], circuit: _native.Circuit, columns: Columns, text: str
+    constraints: Sequence[Constraint], circuit: _native.Circuit, coding: Coding, text: str
 ) -> Deferred:
     """Adds that the circuit holds, for checking rows and for compiling a projection of it."""
 
     def make() -> list[Constraint]:
-        literals = [
-            Expression("is", (variable,), index)
-            for variable in columns.variables
-            for index in range(len(variable.values))
-        ]
+        literals = coding.conditions()
         nodes: list[Expression] = []
         for branches in each_node(circuit):
             options = (

@@ -1,28 +1,64 @@
 """From a problem to a circuit, by the engine that was asked for."""
 
-from fairdraw.compile.lowering import Lowering
-from fairdraw.errors import UsageError
-from fairdraw.model.problem import Compiled, Problem
-from fairdraw.resources import Resources, check_timeout
+from collections.abc import Callable, Iterable
 
-ENGINES = ("auto", "dnnf", "bdd")
+from fairdraw.compile.dnnf import compile_dnnf
+from fairdraw.compile.encoding.integers import MOST_LISTED, NARROW
+from fairdraw.compile.encoding.variables import variables_to_split
+from fairdraw.compile.lowering import Lowering
+from fairdraw.compile.marking import marked
+from fairdraw.compile.mdd import automatic_orders, digit_orders, smallest_mdd
+from fairdraw.errors import UsageError
+from fairdraw.model.coding import Coding
+from fairdraw.model.problem import Columns, Compiled, Problem
+from fairdraw.resources import Resources
+
+ENGINES = ("auto", "dnnf", "bdd", "mdd")
+
+
+def check_engine(engine: str, order: Iterable[str] | None) -> str:
+    if engine not in ENGINES:
+        raise UsageError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
+    if order is not None and engine not in ("auto", "mdd"):
+        raise UsageError("only the mdd engine takes an order")
+    return engine if order is None else "mdd"
+
+
+def read_order(columns: Columns, order: Iterable[str]) -> list[int]:
+    """The positions of the variables that are named, and then of the others."""
+    named = list(map(columns.position, [order] if isinstance(order, str) else order))
+    if len(set(named)) < len(named):
+        raise UsageError("the order lists a variable twice")
+    return list(dict.fromkeys([*named, *range(len(columns))]))
 
 
 def compile_problem(
-    problem: Problem, engine: str, resources: Resources, timeout: float | None
+    problem: Problem,
+    engine: str,
+    order: list[int] | None,
+    resources: Resources,
+    watch: Callable[[int], None],
 ) -> Compiled:
-    if engine not in ENGINES:
-        raise UsageError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
-    timeout = None if timeout is None else check_timeout(timeout)
-    compiled = problem.compiled
-    if compiled is not None and (engine != "bdd" or compiled.bdd_order is not None):
-        return compiled
-    with resources.watcher("Compiling", "nodes", timeout=timeout) as watch:
-        job = resources.watched_job(watch)
-        formula = Lowering(problem).formula
-        compiled = compiled or Compiled(formula.compile(problem.shown.sizes, job))
-        if engine != "bdd":
-            return compiled
+    job, compiled = resources.watched_job(watch), problem.compiled
+    if compiled is None:
+        split = variables_to_split(problem, MOST_LISTED if engine == "mdd" else NARROW)
+        compiled = Compiled(compile_dnnf(problem, split, job), split=split)
+    split = compiled.split
+    coding = Coding(problem.shown, split)
+
+    def ordered_labels() -> list[int]:
+        return Lowering(problem, split).formula.ordered_labels(job)
+
+    if engine == "bdd" and compiled.bdd_order is None:
         from fairdraw.compile.bdd import to_bdd
 
-        return to_bdd(compiled, problem.shown, formula.ordered_labels(job), resources, watch)
+        bdd = to_bdd(compiled, coding, ordered_labels(), resources, watch)
+        compiled = bdd._replace(mdd_order=None)
+    elif engine == "mdd" and (compiled.mdd_order is None or order is not None):
+        if order is None:
+            orders = automatic_orders(coding, ordered_labels())
+        else:
+            orders = digit_orders(coding, order, gather=False)
+        circuit, layers = smallest_mdd(compiled.circuit, orders, job)
+        compiled = compiled._replace(circuit=circuit, mdd_order=layers, bdd_order=None)
+    return compiled if problem.compiled else marked(problem, compiled, job)

@@ -1,5 +1,6 @@
 """fairdraw's own circuit file. docs/circuits.md describes the layout."""
 
+import dataclasses
 import json
 import struct
 import zlib
@@ -13,19 +14,22 @@ from fairdraw.compile.circuits import ARRAYS, arrays_of
 from fairdraw.compile.fdc_constraints import decode_constraints, encode_constraints
 from fairdraw.errors import ReadError, UnsupportedError
 from fairdraw.formats.files import suffix_of
-from fairdraw.model.expressions import Variable
+from fairdraw.model.coding import Coding
+from fairdraw.model.expressions import Variable, fits_64_bits
 from fairdraw.model.problem import (
+    Chain,
     Clauses,
     Columns,
     Compiled,
     Constraint,
     Deferred,
+    Marked,
     Problem,
     Weights,
 )
 
 MAGIC = b"\x89FDC\r\n\x1a\n"  # as in PNG, a transfer that changes line ends spoils it
-VERSION = 1
+VERSION = 2
 _PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, checksum, length of the rest
 _LENGTH = struct.Struct("<Q")
 _MALFORMED = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError, struct.error)
@@ -50,8 +54,16 @@ def write_fdc(file: IO[bytes], problem: Problem, compiled: Compiled) -> None:
         "conditions": _encode_weights(compiled.conditions),
         "bdd_order": compiled.bdd_order,
         "source": problem.source,
+        "mdd_order": compiled.mdd_order,
+        "split": sorted(compiled.split),
+        "chains": [
+            [names, [[*step, *_ratio_text(weight)] for step, weight in weights.items()]]
+            for names, weights in problem.chains
+        ],
+        "markers": compiled.marked and [[*map(_ratio_text, x)] for x in compiled.marked.amounts],
     }
-    arrays = [array.astype("<u4") for array in arrays_of(compiled.circuit).values()]
+    circuits = [compiled.circuit, *(compiled.marked or ())[:1]]
+    arrays = [array.astype("<u4") for each in circuits for array in arrays_of(each).values()]
     arrays += [problem.clauses.literals.astype("<i4"), problem.clauses.lines.astype("<i8")]
     texts = [description, encode_constraints(problem.constraints, problem.declared)]
     sections = [json.dumps(text, separators=(",", ":")).encode() for text in texts]
@@ -93,7 +105,8 @@ def _decode(body: memoryview, path: str) -> Problem:
     if len(clauses.literals) or len(clauses):
         numbers = np.abs(clauses.literals.astype(np.int64))
         fits = numbers[-1] == 0 and len(clauses.starts) == len(clauses) + 1
-        _require(fits and (declared.sizes[numbers[numbers > 0] - 1] == 2).all(), "clauses")
+        _require(fits and all(v.size == 2 for v in declared.variables[: numbers.max()]), "clauses")
+        _require(numbers.max() <= len(declared), "clauses")
 
     def constraints() -> list[Constraint]:
         try:
@@ -101,10 +114,8 @@ def _decode(body: memoryview, path: str) -> Problem:
         except _MALFORMED as error:
             raise ReadError(path, None, f"the file's constraints are malformed: {error}") from None
 
-    projection, order = description["projection"], description["bdd_order"]
+    projection = description["projection"]
     _require(projection is None or projection == sorted({*map(abs, projection)}), "projection")
-    _require(len(arrays) == len(ARRAYS), "sections")
-    circuit = _native.Circuit(*(np.frombuffer(array, "<u4") for array in arrays))
     problem = Problem(
         declared,
         Deferred(constraints),
@@ -112,11 +123,32 @@ def _decode(body: memoryview, path: str) -> Problem:
         None if projection is None else tuple(range(len(declared))[at] for at in projection),
         _decode_weights(description["weights"], declared),
         description["source"] and str(description["source"]),
-        Compiled(circuit, _decode_weights(description["conditions"], declared), order),
+        chains=tuple(
+            Chain(tuple(map(str, names)), {(a, b): _weight(*ratio) for a, b, *ratio in steps})
+            for names, steps in description.get("chains", ())
+        ),
     )
-    _require(np.array_equal(problem.shown.sizes, circuit.domain_sizes), "domains")
-    _require(order is None or sorted(order) == list(range(len(problem.shown))), "BDD levels")
-    return problem
+    return dataclasses.replace(problem, compiled=_decode_circuits(description, arrays, problem))
+
+
+def _decode_circuits(description: Any, arrays: list[memoryview], problem: Problem) -> Compiled:
+    """Version 1 lacks the keys that have a default here."""
+    split, markers = frozenset(description.get("split", ())), description.get("markers")
+    ranges = (v.name for v in problem.declared.variables if isinstance(v.values, range))
+    _require(split.issubset(ranges), "digits")
+    digits = Coding(problem.shown, split).digits
+    _require(len(arrays) == len(ARRAYS) * (1 if markers is None else 2), "sections")
+    words = [np.frombuffer(array, "<u4") for array in arrays]
+    _require(np.array_equal(digits.sizes, words[0]), "domains")
+    marked = None
+    if markers is not None:
+        amounts = tuple(tuple(_weight(*ratio) for ratio in listed) for listed in markers)
+        _require(words[len(ARRAYS)].tolist() == [*digits.sizes, *map(len, amounts)], "markers")
+        marked = Marked(_native.Circuit(*words[len(ARRAYS) :]), amounts)
+    orders = description["bdd_order"], description.get("mdd_order")
+    _require(all(x is None or sorted(x) == list(range(len(digits))) for x in orders), "levels")
+    conditions = _decode_weights(description["conditions"], digits)
+    return Compiled(_native.Circuit(*words[: len(ARRAYS)]), conditions, *orders, split, marked)
 
 
 def _require(condition: Any, part: str) -> None:
@@ -131,24 +163,33 @@ def _decode_variables(names: list[str], domains: dict[str, Any]) -> Columns:
         is_range = isinstance(domain, dict)
         values = range(domain["from"], domain["to"] + 1) if is_range else tuple(domain)
         _require(values and (is_range or set(map(type, values)) in ({str}, {int})), "domains")
-        variables[int(position)].values = values
+        variables[int(position)] = Variable(names[int(position)], values)
+        _require(fits_64_bits(variables[int(position)]), "domains")
     return Columns(variables)
 
 
-def _encode_weights(weights: Weights) -> list[list[object]]:
+def _ratio_text(weight: Fraction) -> tuple[str, str]:
     # In hexadecimal, since Python limits the length of decimal numbers.
+    return f"{weight.numerator:x}", f"{weight.denominator:x}"
+
+
+def _weight(numerator: str, denominator: str) -> Fraction:
+    weight = Fraction(int(numerator, 16), int(denominator, 16))
+    _require(weight >= 0, "weights")
+    return weight
+
+
+def _encode_weights(weights: Weights) -> list[list[object]]:
     return [
-        [name, index, f"{weight.numerator:x}", f"{weight.denominator:x}"]
+        [name, index, *_ratio_text(weight)]
         for name, listed in weights.items()
         for index, weight in listed.items()
     ]
 
 
-def _decode_weights(entries: list[list[Any]], declared: Columns) -> Weights:
+def _decode_weights(entries: list[list[Any]], columns: Columns) -> Weights:
     weights: dict[str, dict[int, Fraction]] = {}
-    for name, index, numerator, denominator in entries:
-        weight = Fraction(int(numerator, 16), int(denominator, 16))
-        _require(weight >= 0, "weights")
-        indices = range(declared.sizes[declared.positions[name]])
-        weights.setdefault(name, {})[indices[index]] = weight
+    for name, index, *ratio in entries:
+        indices = range(columns.variables[columns.positions[name]].size)
+        weights.setdefault(name, {})[indices[index]] = _weight(*ratio)
     return weights

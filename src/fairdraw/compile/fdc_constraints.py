@@ -7,8 +7,12 @@ import operator
 from collections.abc import Iterable
 from typing import Any
 
-from fairdraw.model.expressions import Expression, Variable, bottom_up
+from fairdraw.model.bounds import merged
+from fairdraw.model.expressions import Expression, Term, Variable, bottom_up, is_condition
 from fairdraw.model.problem import Columns, Constraint
+from fairdraw.model.tuples import Tuples
+
+_BINARY = ("product", "floordiv", "mod", "bit_and", "bit_or", "bit_xor")
 
 
 def encode_constraints(constraints: Iterable[Constraint], declared: Columns) -> dict[str, Any]:
@@ -17,26 +21,59 @@ def encode_constraints(constraints: Iterable[Constraint], declared: Columns) -> 
     for expression, text, line in constraints:
         for node in bottom_up(expression, numbers):
             numbers[id(node)] = len(numbers)
-            nodes.append([node.operator, [numbers[id(each)] for each in node.operands], node.data])
+            nodes.append(
+                [node.operator, [numbers[id(each)] for each in node.operands], _data(node)]
+            )
         roots.append([numbers[id(expression)], text, line])
     return {"nodes": nodes, "roots": roots}
+
+
+def _data(node: Expression) -> Any:
+    if node.operator == "lookup":
+        return [[*key, result] for key, result in node.data.items()]
+    return node.data.rows() if node.operator == "table" else node.data
 
 
 def decode_constraints(encoded: dict[str, Any], declared: Columns) -> list[Constraint]:
     nodes: list[Expression] = list(declared.variables)
     for name, numbers, data in encoded["nodes"]:
-        operands = tuple(nodes[number] for number in numbers)
-        match name, operands, data:
-            case "is", [Variable(values=values)], int() if 0 <= data < len(values):
-                pass
-            case "between", _, [int(), int()]:
-                data = tuple(data)
-            case ("not", [_], None) | ("and" | "or" | "xor", _, None):
-                pass
-            case _:
-                raise ValueError(f"node {len(nodes)} is not a condition")
-        nodes.append(Expression(name, operands, data))
+        if (node := _node(name, tuple(nodes[number] for number in numbers), data)) is None:
+            raise ValueError(f"node {len(nodes)} is neither a condition nor a term")
+        nodes.append(node)
+    if not all(is_condition(nodes[number]) for number, _, _ in encoded["roots"]):
+        raise ValueError("a constraint is not a condition")
     return [
         Constraint(nodes[number], str(text), line and operator.index(line))
         for number, text, line in encoded["roots"]
     ]
+
+
+def _node(name: str, operands: tuple[Expression, ...], data: Any) -> Expression | None:
+    is_logic = all(map(is_condition, operands))
+    match name, operands, data:
+        case "is", [Variable(size=size)], int() if 0 <= data < size:
+            return Expression(name, operands, data)
+        case "between", _, [int(), int()] if is_logic:
+            return Expression(name, operands, tuple(data))
+        case ("not", [_], None) | ("and" | "or" | "xor", _, None) if is_logic:
+            return Expression(name, operands)
+        case "within", [_], list():
+            return Expression(name, operands, merged((a, b) for a, b in map(_whole, data)))
+        case "all_different", _, list():
+            return Expression(name, operands, tuple(sorted(set(_whole(data)))))
+        case "table", [_, *_], list():
+            rows = [[x if x is None else operator.index(x) for x in row] for row in data]
+            return Expression(name, operands, Tuples.of(rows, len(operands)))
+        case "sum", _, [int() as constant, list() as factors]:
+            return Term(name, operands, (constant, _whole(factors)))
+        case "lookup", [_, _], list():
+            return Term(name, operands, {(a, b): result for a, b, result in map(_whole, data)})
+        case ("abs", [_], None) | ("min" | "max", [_, *_], None) | ("element", [_, _, *_], None):
+            return Term(name, operands)
+        case _, [_, _], None if name in _BINARY:
+            return Term(name, operands)
+    return None
+
+
+def _whole(numbers: list[Any]) -> tuple[int, ...]:
+    return tuple(map(operator.index, numbers))

@@ -1,4 +1,4 @@
-"""A problem as the Boolean formula that the native kernels take."""
+"""A problem as the formula that the native kernels take."""
 
 from typing import Any
 
@@ -6,8 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.compile.encoder import EXISTENTIAL, SHOWN, Encoder
-from fairdraw.model.expressions import Variable
+from fairdraw.compile.encoding.encoder import Encoder
+from fairdraw.compile.encoding.forms import combined
+from fairdraw.compile.encoding.gates import EXISTENTIAL, NO_FAMILY, SHOWN, Gates
+from fairdraw.compile.encoding.integers import Integers
+from fairdraw.compile.encoding.variables import Variables, variables_to_split
+from fairdraw.model.coding import Coding
+from fairdraw.model.expressions import Expression
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.resources import collector_paused
 
@@ -15,47 +20,61 @@ _NO_LABEL = 2**32 - 1
 
 
 class Lowering:
-    """Variable i is Boolean number i + 1 if it has two values, as the bulk clauses assume.
-
-    Any other variable gets one Boolean for each value, exactly one of which holds.
-    """
+    """`split` names the variables to encode by their digits. `cost` is a term to minimise."""
 
     @collector_paused()
-    def __init__(self, problem: Problem) -> None:
-        self._declared = declared = problem.declared
-        shown = range(len(declared)) if problem.projection is None else problem.projection
-        roles = [EXISTENTIAL] * len(declared)
-        for position in shown:
-            roles[position] = SHOWN
-        encoder = Encoder(roles, self._value_literal)
+    def __init__(
+        self, problem: Problem, split: frozenset[str] | None = None, cost: Expression | None = None
+    ) -> None:
+        self._split = variables_to_split(problem) if split is None else split
+        self._coding = coding = Coding(problem.declared, self._split)
+        roles = np.full(len(problem.declared), SHOWN if problem.projection is None else EXISTENTIAL)
+        roles[list(problem.projection or ())] = SHOWN
+        integers = Integers(gates := Gates(roles[coding.owners].tolist()))
+        required = [constraint.expression for constraint in problem.constraints]
+        variables = Variables(coding, integers)
+        encoder = Encoder(variables, integers, required)
+        if cost is not None:
+            form = encoder.form(cost)
+            self._least_cost = form.low
+            self._cost_bits = integers.bits(combined([(1, form)], -form.low))
+        self._booleans = variables.booleans
+        self.formula = native_formula(gates, variables.booleans, problem.clauses.literals)
 
-        # For each literal of the declared variables, the signed Boolean that stands for it.
-        self._booleans = np.repeat(np.arange(1, len(declared) + 1, dtype=np.int32), declared.sizes)
-        self._firsts = np.array(declared.first_literals)
-        self._booleans[self._firsts[:-1][declared.sizes == 2]] *= -1
-        for position in np.flatnonzero(declared.sizes != 2).tolist():
-            size = int(declared.sizes[position])
-            one_hot = [position + 1, *range(len(roles) + 1, len(roles) + size)]
-            roles += [roles[position]] * (size - 1)
-            self._booleans[self._firsts[position] : self._firsts[position + 1]] = one_hot
-            encoder.clauses += [*one_hot, 0]
-            encoder.groups += [*one_hot, 0]
-        for constraint in problem.constraints:
-            encoder.require(constraint.expression)
-
-        all_roles = np.array(roles, np.uint8)
-        labelled = self._booleans[all_roles[np.abs(self._booleans) - 1] == SHOWN]
-        labels = np.full(2 * len(roles), _NO_LABEL, np.uint32)
-        labels[2 * (np.abs(labelled) - 1) + (labelled < 0)] = np.arange(len(labelled))
-        clauses = np.concatenate((problem.clauses.literals, np.array(encoder.clauses, np.int32)))
-        groups = np.array(encoder.groups, np.int32)
-        self.formula = _native.Formula(all_roles, labels, clauses, groups, encoder.linears)
-
-    def _value_literal(self, variable: Variable, index: int) -> int:
-        position = self._declared.positions[variable.name]
-        return int(self._booleans[self._declared.first_literals[position] + index])
+    def least_cost(self, job: _native.Job) -> int | None:
+        """None if there is no solution."""
+        if (digits := self.formula.least(self._cost_bits[::-1], job)) is None:
+            return None
+        return self._least_cost + sum(digit << at for at, digit in enumerate(reversed(digits)))
 
     def extendable(self, columns: Columns, rows: NDArray[Any], job: _native.Job) -> list[bool]:
         """For each row, whether the variables outside `columns` can complete it to a solution."""
-        firsts = self._firsts[[self._declared.positions[name] for name in columns.names]]
-        return self.formula.satisfiable(self._booleans[firsts + rows], job)
+        coding = self._coding
+        positions = (coding.columns.positions[name] for name in columns.names)
+        firsts = [coding.digits.first_literals[d] for at in positions for d in coding.places(at)]
+        digits = Coding(columns, self._split).to_digits(rows)
+        return self.formula.satisfiable(self._booleans[np.array(firsts, np.intp) + digits], job)
+
+
+def native_formula(
+    gates: Gates, booleans: NDArray[np.int32], *more_clauses: NDArray[np.int32]
+) -> _native.Formula:
+    """Those of `booleans` that are shown become the circuit's literals, in order."""
+    roles = np.array(gates.roles, np.uint8)
+    labelled = booleans[roles[np.abs(booleans) - 1] == SHOWN]
+    labels = np.full(2 * len(roles), _NO_LABEL, np.uint32)
+    labels[2 * (np.abs(labelled) - 1) + (labelled < 0)] = np.arange(len(labelled))
+    kin = np.zeros((len(roles) + 1, 2), np.uint32)
+    kin[:, 0] = NO_FAMILY
+    for column, by_variable in enumerate((gates.families, gates.significance)):
+        kin[list(by_variable), column] = list(by_variable.values())
+    formula = _native.Formula(roles, labels, kin[1:])
+    for clauses in (*more_clauses, np.array(gates.clauses, np.int32)):
+        formula.add_clauses(clauses)
+    formula.add_groups(np.array(gates.groups, np.int32))
+    formula.add_domains(np.array(gates.domains, np.int32))
+    for linear in gates.linears:
+        formula.add_linear(*linear)
+    for table in gates.tables:
+        formula.add_table(*table)
+    return formula

@@ -9,7 +9,8 @@ import numpy as np
 
 from fairdraw import _native
 from fairdraw.compile.circuits import Branch, CircuitBuilder, assemble
-from fairdraw.compile.encoder import SHOWN
+from fairdraw.compile.encoding.gates import SHOWN, Gates
+from fairdraw.compile.lowering import native_formula
 from fairdraw.errors import ReadError
 from fairdraw.resources import Resources
 
@@ -131,14 +132,12 @@ class _Checker:
 
     def _settle_doubts(self) -> None:
         first = self.variables + 1  # the SAT variable of gate 0, which implies that it holds
-        clauses: list[int] = []
+        built = Gates([SHOWN] * (self.variables + len(self.gates)))
         for number, gate in enumerate(self.gates):
             parts = gate.literals + [first + each for each in gate.inputs]
             for clause in [[part] for part in parts] if gate.is_and else [parts]:
-                clauses += [-(first + number), *clause, 0]
-        roles = np.full(self.variables + len(self.gates), SHOWN, np.uint8)
-        labels, no_groups = np.zeros(2 * len(roles), np.uint32), np.zeros(0, np.int32)
-        formula = _native.Formula(roles, labels, np.array(clauses, np.int32), no_groups, [])
+                built.clause([-(first + number), *clause])
+        formula = native_formula(built, np.zeros(0, np.int32))
         pairs = np.array([(first + a, first + b) for _, a, b in self.doubts], np.int32)
         with Resources().job() as job:
             overlaps = formula.satisfiable(pairs, job)

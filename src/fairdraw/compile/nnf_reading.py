@@ -7,6 +7,7 @@ from fairdraw.compile.circuits import with_circuit_constraint
 from fairdraw.compile.nnf_graph import Gate, smooth_circuit
 from fairdraw.errors import ReadError, shorten, warn
 from fairdraw.formats.dimacs import MOST_VARIABLES
+from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Compiled, Problem
 from fairdraw.resources import whole_number
@@ -50,7 +51,7 @@ def read_nnf(text: str, path: str, variables: int | None) -> Problem:
                 raise ReadError(path, gate.line, cause)
     circuit = smooth_circuit(gates, variables, path)
     columns = Columns(Variable(str(number + 1)) for number in range(variables))
-    constraints = with_circuit_constraint((), circuit, columns, "the circuit")
+    constraints = with_circuit_constraint((), circuit, Coding(columns), "the circuit")
     return Problem(columns, constraints, source=path, compiled=Compiled(circuit))
 
 

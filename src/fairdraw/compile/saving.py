@@ -6,6 +6,7 @@ from fairdraw import _native
 from fairdraw.compile.fdc import write_fdc
 from fairdraw.errors import UsageError, warn
 from fairdraw.formats.files import suffix_of, write_whole
+from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Compiled, Problem
 from fairdraw.model.weights import whole_weights
 from fairdraw.resources import Resources
@@ -26,7 +27,7 @@ def conditioned_circuit(
     problem: Problem, compiled: Compiled, resources: Resources
 ) -> _native.Circuit:
     """A circuit of just the solutions that meet the conditions."""
-    weights, _ = whole_weights(problem.shown, compiled.conditions)
+    weights, _ = whole_weights(Coding(problem.shown, compiled.split).digits, compiled.conditions)
     with resources.job() as job:
         return _native.Annotation(compiled.circuit, weights, job).possible_part()
 
@@ -38,7 +39,7 @@ def save(path: str, form: str, problem: Problem, compiled: Compiled, resources: 
         return
     if form != "dot" and not problem.shown.all_boolean:
         raise UsageError(f"the {form} format holds only Boolean variables")
-    if form != "dot" and problem.weights:
+    if form != "dot" and (problem.weights or problem.chains):
         warn(path, None, f"the {form} format holds no weights; .fdc does")
     circuit = conditioned_circuit(problem, compiled, resources)
     lines: Iterable[str]
@@ -51,7 +52,7 @@ def save(path: str, form: str, problem: Problem, compiled: Compiled, resources: 
     elif form == "dot":
         from fairdraw.compile.graphs import dot_lines
 
-        lines = dot_lines(circuit, problem.shown)
+        lines = dot_lines(circuit, Coding(problem.shown, compiled.split).digits)
     else:
         from fairdraw.compile.nnf_writing import c2d_lines, d4_lines
 

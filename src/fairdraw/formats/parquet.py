@@ -9,18 +9,26 @@ from numpy.typing import NDArray
 
 from fairdraw.errors import ReadError
 from fairdraw.extras import optional_module
+from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns
+from fairdraw.model.table import column_values
 
 
 def write_parquet(file: IO[bytes], columns: Columns, batches: Iterable[NDArray[Any]]) -> None:
     arrow, parquet = optional_module("pyarrow"), optional_module("pyarrow.parquet")
-    domains = [arrow.array(variable.values) for variable in columns.variables]
-    schema = arrow.schema(zip(columns.names, (domain.type for domain in domains), strict=True))
+
+    def array(variable: Variable, indices: NDArray[Any]) -> Any:
+        if isinstance(variable.values[0], str | bool):
+            return arrow.array(variable.values).take(indices)
+        return arrow.array(column_values(variable, indices))
+
+    nothing = np.zeros(0, columns.index_type)
+    schema = arrow.schema((v.name, array(v, nothing).type) for v in columns.variables)
     pending: list[NDArray[Any]] = []
 
     def write_row_group() -> None:
         by_variable = np.concatenate([batch.T.copy() for batch in pending], axis=1)
-        arrays = [domain.take(row) for domain, row in zip(domains, by_variable, strict=True)]
+        arrays = list(map(array, columns.variables, by_variable))
         writer.write_table(arrow.Table.from_arrays(arrays, schema=schema))
         pending.clear()
 

@@ -1,7 +1,7 @@
 """Writes rows of value indices as CSV, JSON Lines, DIMACS, npy or Parquet."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import IO, Any
 
 import numpy as np
@@ -11,13 +11,18 @@ from fairdraw import _native
 from fairdraw.errors import UsageError
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.files import suffix_of
+from fairdraw.model.expressions import Value, Variable
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.model.table import as_values
 
 TABLE_FORMATS = ("csv", "jsonl", "dimacs", "npy", "parquet")
 _ALIASES = {"ndjson": "jsonl", "json": "jsonl", "cnf": "dimacs"}
 
+_MOST_TOKENS = 1024
+
 Batches = Iterable[NDArray[Any]]
+# The text of each value; or the text before and after a number, and what to add to its index.
+_Cell = tuple[list[str], int | None]
 
 
 def table_format(path: str | None, chosen: str | None) -> str:
@@ -33,21 +38,18 @@ def table_format(path: str | None, chosen: str | None) -> str:
 def write_table(file: IO[bytes], form: str, problem: Problem, rows: int, batches: Batches) -> None:
     columns = problem.shown
     if form == "csv":
-        tokens = [
-            [csv_cell(value) if isinstance(value, str) else str(int(value)) for value in v.values]
-            for v in columns.variables
-        ]
         file.write((",".join(map(csv_cell, columns.names)) + "\n").encode())
-        _write_lines(file, tokens, ("", ",", "\n"), batches)
+        cells = [_cell(variable, "", _csv_text) for variable in columns.variables]
+        _write_lines(file, cells, ("", ",", "\n"), batches)
     elif form == "jsonl":
         encode = json.JSONEncoder(ensure_ascii=False).encode
-        tokens = [[f"{encode(v.name)}: {encode(x)}" for x in v.values] for v in columns.variables]
-        _write_lines(file, tokens, ("{", ", ", "}\n"), batches)
+        cells = [_cell(v, f"{encode(v.name)}: ", encode) for v in columns.variables]
+        _write_lines(file, cells, ("{", ", ", "}\n"), batches)
     elif form == "dimacs":
         if not columns.all_boolean:
             raise UsageError("the dimacs format holds only Boolean variables")
         numbers = [problem.declared.positions[name] + 1 for name in columns.names]
-        _write_lines(file, [[f"-{n} ", f"{n} "] for n in numbers], ("", "", "0\n"), batches)
+        _write_lines(file, [([f"-{n} ", f"{n} "], None) for n in numbers], ("", "", "0\n"), batches)
     elif form == "npy":
         _write_npy(file, columns, rows, batches)
     else:
@@ -56,18 +58,31 @@ def write_table(file: IO[bytes], form: str, problem: Problem, rows: int, batches
         write_parquet(file, columns, batches)
 
 
+def _csv_text(value: Value) -> str:
+    return csv_cell(value) if isinstance(value, str) else str(int(value))
+
+
+def _cell(variable: Variable, label: str, text_of: Callable[[Value], str]) -> _Cell:
+    if isinstance(variable.values, range) and variable.size > _MOST_TOKENS:
+        return [label, ""], variable.low
+    return [label + text_of(value) for value in variable.values], None
+
+
 def _write_lines(
-    file: IO[bytes], tokens: list[list[str]], marks: tuple[str, str, str], batches: Batches
+    file: IO[bytes], cells: list[_Cell], marks: tuple[str, str, str], batches: Batches
 ) -> None:
     opening, separator, closing = marks
-    if not tokens:
+    if not cells:
         file.writelines((opening + closing).encode() * len(batch) for batch in batches)
         return
-    tokens[0] = [opening + token for token in tokens[0]]
-    endings = [separator] * (len(tokens) - 1) + [closing]
-    renderer = _native.Renderer(
-        [[token + end for token in column] for column, end in zip(tokens, endings, strict=True)]
-    )
+    tokens = []
+    for position, (texts, offset) in enumerate(cells, 1):
+        start, end = opening * (position == 1), closing if position == len(cells) else separator
+        if offset is None:
+            tokens.append([start + text + end for text in texts])
+        else:
+            tokens.append([start + texts[0], texts[1] + end])
+    renderer = _native.Renderer(tokens, [offset for _, offset in cells])
     step = max(1, 2**20 // renderer.capacity(1))  # a buffer that stays in cache
     buffer = np.empty(renderer.capacity(step), np.uint8)
     for batch in batches:
@@ -77,6 +92,8 @@ def _write_lines(
 
 def _write_npy(file: IO[bytes], columns: Columns, rows: int, batches: Batches) -> None:
     kind = as_values(columns, np.zeros((0, len(columns)), columns.index_type)).dtype
+    if kind.hasobject:
+        raise UsageError("no type of npy holds both negative numbers and those from 2**63 up")
     header = {"descr": kind.str, "fortran_order": False, "shape": (rows, len(columns))}
     np.lib.format.write_array_header_1_0(file, header)
     for batch in batches:

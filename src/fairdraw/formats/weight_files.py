@@ -45,7 +45,7 @@ def _add(entries: Entries, columns: Columns, name: str, value: str | None, weigh
         if key is None or not isinstance(listed, dict) or key in listed:
             raise UsageError(f"{name!r} is weighted twice")
         listed[key] = number
-        if number >= 0 and len(listed) < len(variable.values):
+        if number >= 0 and len(listed) < variable.size:
             return
     read_weights(columns, {name: entries[name]})
 

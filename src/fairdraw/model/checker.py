@@ -1,4 +1,4 @@
-"""Evaluates constraints directly on rows of values. It shares nothing with the compiler."""
+"""Evaluates constraints directly on rows of values."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.model.expressions import Expression, Variable, bottom_up
+from fairdraw.model.evaluation import evaluate
 from fairdraw.model.problem import Columns, Problem
 
 
@@ -20,44 +20,16 @@ def breaches(problem: Problem, columns: Columns, rows: NDArray[Any]) -> Iterator
     """Each constraint that some rows break, among those that lie wholly within `columns`."""
     by_variable = np.ascontiguousarray(rows.T)
     for constraint in problem.constraints:
-        holds = _evaluate(constraint.expression, columns, by_variable)
-        if holds is not None and not holds.all():
+        try:
+            holds = evaluate(
+                constraint.expression, lambda v: by_variable[columns.positions[v.name]]
+            )
+        except KeyError:  # it has a variable that is no column
+            continue
+        if not (holds := np.broadcast_to(holds != 0, len(rows))).all():
             yield Breach(constraint.text, constraint.line, np.flatnonzero(~holds))
     if len(problem.clauses):
         yield from _broken_clauses(problem, columns, by_variable)
-
-
-def _evaluate(root: Expression, columns: Columns, by_variable: NDArray[Any]) -> NDArray[Any] | None:
-    results: dict[int, NDArray[Any]] = {}
-    for node in bottom_up(root, results):
-        if not isinstance(node, Variable):
-            operands = [results[id(operand)] for operand in node.operands]
-            results[id(node)] = _apply(node, operands, by_variable.shape[1])
-        elif node.name in columns.positions:
-            results[id(node)] = by_variable[columns.positions[node.name]]
-        else:
-            return None
-    return results[id(root)].astype(bool)
-
-
-def _apply(node: Expression, operands: list[NDArray[Any]], rows: int) -> NDArray[Any]:
-    holding = np.zeros(rows, np.int64)
-    for operand in operands:
-        holding += operand
-    match node.operator:
-        case "xor":
-            return holding & 1
-        case "is":
-            low = high = node.data
-        case "not":
-            low = high = 0
-        case "and":
-            low = high = len(operands)
-        case "or":
-            low, high = 1, len(operands)
-        case _:
-            low, high = node.data
-    return np.asarray((low <= holding) & (holding <= high))
 
 
 def _broken_clauses(

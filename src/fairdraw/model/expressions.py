@@ -1,74 +1,154 @@
-"""Variables and the conditions built from them."""
+"""Variables, and the terms and conditions that Python's operators build from them."""
 
-from collections.abc import Container, Iterable, Iterator, Sequence
-from typing import Any, Literal, NoReturn
+import functools
+import numbers
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
 from fairdraw.errors import ModelError, UsageError, shorten, suggestion
+from fairdraw.model.bounds import Intervals, bounds_of, clipped, complement
 
 Value = bool | int | str
-Operator = Literal["variable", "is", "not", "and", "or", "xor", "between"]
 BOOLEAN = (False, True)
+Operand: TypeAlias = "Expression | int"
+_Binary = Callable[["Expression", Any], "Expression"]
+
+_MOST_DIGITS = 4096  # of any value on the way to a result
+_HIGHEST_EXPONENT = 512
+
+
+def _elementwise(method: _Binary) -> _Binary:
+    """Lets the other operand be an array."""
+
+    @functools.wraps(method)
+    def apply(self: "Expression", other: Any) -> Any:
+        if isinstance(other, np.ndarray):
+            return np.frompyfunc(lambda each: method(self, each), 1, 1)(other)
+        return method(self, other)
+
+    return apply
 
 
 class Expression:
-    """A node of a formula.
+    """A node of a formula. Unless it is a Term or a Variable, it is a condition, worth 0 or 1.
 
     `is` holds where its variable has the value index `data`. `xor` holds where an odd number of
-    its operands do, and `between` where that number lies within the pair `data`.
+    its operands do, and `between` where that number lies within the pair `data`. `within` holds
+    where its operand lies in one of the intervals `data`. `all_different` lets the values `data`
+    repeat. `table` holds where its operands match one of the Tuples `data`.
     """
 
     __slots__ = ("data", "operands", "operator")
+    __array_ufunc__ = None  # numpy would make a bool of each comparison
 
-    def __init__(
-        self, operator: Operator, operands: tuple["Expression", ...], data: Any = None
-    ) -> None:
+    low, high = 0, 1
+    defined: "Expression | None" = None  # where a term has a value; None for everywhere
+
+    def __init__(self, operator: str, operands: tuple["Expression", ...], data: Any = None) -> None:
         self.operator, self.operands, self.data = operator, operands, data
 
     def __invert__(self) -> "Expression":
-        return Expression("not", (condition(self),))
+        return Expression("not", (self,)) if is_condition(self) else linear([(-1, self)], -1)
 
-    def __and__(self, other: "Expression | bool") -> "Expression":
-        return Expression("and", (condition(self), condition(other)))
+    __and__ = __rand__ = _elementwise(lambda a, b: _logical("and", a, b))
+    __or__ = __ror__ = _elementwise(lambda a, b: _logical("or", a, b))
+    __xor__ = __rxor__ = _elementwise(lambda a, b: _logical("xor", a, b))
 
-    def __or__(self, other: "Expression | bool") -> "Expression":
-        return Expression("or", (condition(self), condition(other)))
-
-    def __xor__(self, other: "Expression | bool") -> "Expression":
-        return Expression("xor", (condition(self), condition(other)))
-
-    __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
-
+    @_elementwise
     def implies(self, other: "Expression | bool") -> "Expression":
-        return ~self | other
+        return ~condition(self) | condition(other)
 
-    def __eq__(self, other: object) -> "Expression":  # type: ignore[override]
-        if isinstance(self, Variable) and not isinstance(other, Expression):
-            try:
-                return Expression("is", (self,), self.index_of(other))
-            except UsageError as error:
-                raise ModelError(str(error)) from None
-        return ~(self ^ condition(other))
+    __add__ = __radd__ = _elementwise(lambda a, b: linear([(1, a), (1, b)]))
+    __sub__ = _elementwise(lambda a, b: linear([(1, a), (-1, b)]))
+    __rsub__ = _elementwise(lambda a, b: linear([(-1, a), (1, b)]))
+    __mul__ = __rmul__ = _elementwise(lambda a, b: _product(a, term(b)))
+    __floordiv__ = _elementwise(lambda a, b: _division("floordiv", a, b))
+    __rfloordiv__ = _elementwise(lambda a, b: _division("floordiv", b, a))
+    __mod__ = _elementwise(lambda a, b: _division("mod", a, b))
+    __rmod__ = _elementwise(lambda a, b: _division("mod", b, a))
+    __pow__ = _elementwise(lambda a, b: _power(term(a), term(b)))
+    __rpow__ = _elementwise(lambda a, b: _power(term(b), term(a)))
+    __lshift__ = _elementwise(lambda a, b: a * 2 ** term(b))
+    __rlshift__ = _elementwise(lambda a, b: b * 2**a)
+    __rshift__ = _elementwise(lambda a, b: a // 2 ** term(b))
+    __rrshift__ = _elementwise(lambda a, b: b // 2**a)
 
-    def __ne__(self, other: object) -> "Expression":  # type: ignore[override]
-        return ~(self == other)
+    def __neg__(self) -> "Expression":
+        return linear([(-1, self)])
 
+    def __pos__(self) -> "Expression":
+        return term(self)
+
+    def __abs__(self) -> "Expression":
+        return Term("abs", (term(self),))
+
+    def __truediv__(self, other: object) -> NoReturn:
+        raise ModelError("terms are whole numbers; write // for division that rounds down")
+
+    __rtruediv__ = __truediv__
+
+    __le__ = _elementwise(lambda a, b: _at_most(a, b, 0))
+    __lt__ = _elementwise(lambda a, b: _at_most(a, b, -1))
+    __ge__ = _elementwise(lambda a, b: _at_most(b, a, 0))
+    __gt__ = _elementwise(lambda a, b: _at_most(b, a, -1))
+    __eq__ = _elementwise(lambda a, b: _equality(a, b, True))  # type: ignore[assignment]
+    __ne__ = _elementwise(lambda a, b: _equality(a, b, False))  # type: ignore[assignment]
     __hash__ = object.__hash__
 
     def __bool__(self) -> NoReturn:
         raise ModelError(
-            "a constraint has no truth value in Python; "
-            "write &, | and ~ in place of and, or and not, with brackets round comparisons"
+            "a constraint has no truth value in Python; write &, | and ~ in place of and, or and "
+            "not, with brackets round comparisons: (0 < x) & (x < 5) for 0 < x < 5. "
+            "For if, min, max, all and any, use fairdraw's if_then_else, minimum, maximum, "
+            "all_of and any_of"
         )
+
+    def __index__(self) -> NoReturn:
+        raise _NoNumberError("a term is no Python number; to index a list, use fairdraw.element")
+
+
+class _NoNumberError(ModelError, TypeError):
+    """A TypeError too, since numpy tries every object as an index and expects that."""
+
+
+class Term(Expression):
+    """An integer that has a value everywhere, though that counts only where it is `defined`.
+
+    `sum` has the constant and the factors as its `data`. `floordiv` and `mod` take a divisor of 0
+    as 1. `element` has an index and then the items, of which the first also serves any index out
+    of range. `lookup` finds its two operands in the dict `data`, and is -1 if they are not there.
+    """
+
+    __slots__ = ("defined", "high", "low")
+
+    def __init__(self, operator: str, operands: tuple[Expression, ...], data: Any = None) -> None:
+        self.operator, self.operands, self.data = operator, operands, data
+        self.low, self.high = bounds_of(operator, [(x.low, x.high) for x in operands], data)
+        if max(self.high, -self.low).bit_length() > _MOST_DIGITS:
+            raise ModelError(f"a term could grow to more than {_MOST_DIGITS:,} binary digits")
+        self.defined = _conjunction(x.defined for x in operands)
+
+    def only_if(self, needed: Expression) -> "Term":
+        self.defined = _conjunction([self.defined, needed])
+        return self
 
 
 class Variable(Expression):
-    __slots__ = ("name", "values")
+    """As an operand, a Boolean or a choice among strings stands for its value's index."""
+
+    __slots__ = ("high", "low", "name", "size", "values")
 
     def __init__(self, name: str, values: Sequence[Value] = BOOLEAN) -> None:
         self.operator, self.operands, self.data = "variable", (), None
         self.name, self.values = name, values
+        if isinstance(values, range):  # len() stops at 2**63
+            self.low, self.high, self.size = values.start, values.stop - 1, values.stop - values[0]
+        elif values is BOOLEAN or isinstance(values[0], str):
+            self.low, self.high, self.size = 0, len(values) - 1, len(values)
+        else:
+            self.low, self.high, self.size = int(min(values)), int(max(values)), len(values)
 
     def __repr__(self) -> str:
         return f"<Variable {self.name!r}>"
@@ -77,12 +157,20 @@ class Variable(Expression):
     def is_boolean(self) -> bool:
         return self.values is BOOLEAN
 
+    @property
+    def numbers(self) -> Sequence[Any]:
+        """What each value is worth as an operand."""
+        return range(self.size) if isinstance(self.values[0], str | bool) else self.values
+
     def index_of(self, value: object) -> int:
         plain: Any = value.item() if isinstance(value, np.generic) else value
         if isinstance(plain, float) and plain.is_integer():
             plain = int(plain)
-        if isinstance(plain, int | str) and plain in self.values:
-            return self.values.index(plain)
+        if isinstance(plain, type(self.numbers[0] if self.is_boolean else self.values[0])):
+            try:
+                return self.values.index(plain)
+            except ValueError:
+                pass
         raise self._not_a_value(value)
 
     def index_of_text(self, text: str) -> int:
@@ -110,22 +198,184 @@ class Variable(Expression):
         )
 
 
+def fits_64_bits(variable: Variable) -> bool:
+    """As a signed integer, or as an unsigned one."""
+    return variable.low >= -(2**63) and variable.high < (2**63 if variable.low < 0 else 2**64)
+
+
+def is_condition(operand: object) -> bool:
+    if isinstance(operand, Variable):
+        return operand.is_boolean
+    return type(operand) is Expression or isinstance(operand, bool | np.bool_)
+
+
+def is_named_choice(operand: object) -> bool:
+    return isinstance(operand, Variable) and isinstance(operand.values[0], str)
+
+
+def is_constant(operand: Expression) -> bool:
+    return operand.low == operand.high and operand.defined is None
+
+
 def condition(operand: object) -> Expression:
     """`operand` as something that is true or false."""
-    if isinstance(operand, Variable) and not operand.is_boolean:
+    if is_condition(operand):
+        return operand if isinstance(operand, Expression) else truth(bool(operand))
+    if isinstance(operand, Variable):
         raise ModelError(f"{operand.name!r} is not a Boolean; compare it with one of its values")
-    if isinstance(operand, Expression):
-        return operand
-    if isinstance(operand, bool | np.bool_):
-        return Expression("and" if operand else "or", ())
+    if isinstance(operand, Term):
+        raise ModelError("a number is not a condition; compare it with something")
     raise ModelError(f"{shorten(repr(operand))} is not a condition")
+
+
+def term(operand: object) -> Expression:
+    """`operand` as a number."""
+    if isinstance(operand, Expression) and not is_named_choice(operand):
+        return operand
+    if isinstance(operand, Variable):
+        raise ModelError(f"{operand.name!r} is a choice among names, and so no number")
+    if isinstance(operand, numbers.Integral | np.bool_):
+        return Term("sum", (), (int(operand), ()))
+    raise ModelError(f"{shorten(repr(operand))} is not a whole number")
+
+
+def truth(holds: bool) -> Expression:
+    return Expression("and" if holds else "or", ())
 
 
 def between(low: int, high: int, operands: Iterable[Expression]) -> Expression:
     return Expression("between", tuple(operands), (low, high))
 
 
-def bottom_up(root: Expression, done: Container[int]) -> Iterator[Expression]:
+def guarded(holds: Expression, terms: Iterable[Expression]) -> Expression:
+    """A condition on terms is false where one of them has no value."""
+    return _conjunction([holds, *(each.defined for each in terms)])  # type: ignore[return-value]
+
+
+def _conjunction(conditions: Iterable[Expression | None]) -> Expression | None:
+    distinct = tuple({id(each): each for each in conditions if each is not None}.values())
+    return Expression("and", distinct) if len(distinct) > 1 else next(iter(distinct), None)
+
+
+def within(operand: Expression, intervals: Intervals) -> Expression:
+    inside = clipped(intervals, operand.low, operand.high)
+    return guarded(Expression("within", (operand,), inside), [operand])
+
+
+def outside(operand: Expression, intervals: Intervals) -> Expression:
+    return within(operand, complement(intervals, operand.low, operand.high))
+
+
+def linear(addends: Iterable[tuple[int, object]], constant: int = 0) -> Expression:
+    factors, operands = [], []
+    for factor, addend in addends:
+        operand = term(addend)
+        if is_constant(operand) and not isinstance(operand, Variable):
+            constant += factor * operand.low
+        else:
+            factors.append(factor)
+            operands.append(operand)
+    return Term("sum", tuple(operands), (constant, tuple(factors)))
+
+
+def pick(index: Expression, items: Sequence[Expression]) -> Expression:
+    """items[index]. An item that is not picked needs no value."""
+    picked = Term("element", (index, *items))
+    needs = [
+        outside(index, ((at, at),)) | item.defined
+        for at, item in enumerate(items)
+        if item.defined is not None
+    ]
+    if index.low < 0 or index.high >= len(items):
+        needs.append(within(index, ((0, len(items) - 1),)))
+    picked.defined = _conjunction([index.defined, *needs])
+    return picked
+
+
+def coded(operands: Sequence[object]) -> list[Expression]:
+    """The operands as terms. Among names and choices of names, equal names get one code."""
+    if not any(isinstance(each, str) or is_named_choice(each) for each in operands):
+        return list(map(term, operands))
+    codes: dict[Value, int] = {}
+    terms: list[Expression] = []
+    for each in operands:
+        if isinstance(each, str):
+            terms.append(term(codes.setdefault(each, len(codes))))
+        elif isinstance(each, Variable) and is_named_choice(each):
+            own = [term(codes.setdefault(name, len(codes))) for name in each.values]
+            terms.append(pick(each, own))
+        else:
+            raise ModelError("names cannot be compared with numbers or conditions")
+    return terms
+
+
+def _logical(operator: str, a: Expression, b: object) -> Expression:
+    if is_condition(a) and is_condition(b):
+        return Expression(operator, (a, condition(b)))
+    if is_condition(a) != is_condition(b) and not isinstance(b, numbers.Integral):
+        condition(b if is_condition(a) else a)  # raises: a comparison was most likely left out
+    return Term(f"bit_{operator}", (term(a), term(b)))
+
+
+def _product(a: Expression, b: Expression) -> Expression:
+    for factor, other in ((b, a), (a, b)):
+        if is_constant(factor):
+            return linear([(factor.low, other)])
+    return Term("product", (term(a), b))
+
+
+def _division(operator: str, dividend: object, by: object) -> Expression:
+    divisor = term(by)
+    result = Term(operator, (term(dividend), divisor))
+    return result.only_if(divisor != 0) if divisor.low <= 0 <= divisor.high else result
+
+
+def _power(base: Expression, exponent: Expression) -> Expression:
+    """A negative exponent gives no value."""
+    if exponent.high > _HIGHEST_EXPONENT:
+        raise ModelError(f"an exponent could be more than {_HIGHEST_EXPONENT}")
+    powers = [linear([(0, base)], 1), base]
+    while len(powers) <= exponent.high:
+        powers.append(_product(powers[-1], base))
+    if is_constant(exponent) and exponent.low >= 0:
+        return powers[exponent.low]
+    return pick(exponent, powers)
+
+
+def _difference(a: object, b: object) -> tuple[Expression, int]:
+    """a - b, as a term less a constant."""
+    left, right = term(a), term(b)
+    if is_constant(right) and not isinstance(right, Variable):
+        return left, right.low
+    return linear([(1, left), (-1, right)]), 0
+
+
+def _at_most(a: object, b: object, margin: int) -> Expression:
+    if not isinstance(a, Expression):
+        return within(term(b), ((term(a).low - margin, term(b).high),))
+    difference, limit = _difference(a, b)
+    return within(difference, ((difference.low, limit + margin),))
+
+
+def _equality(a: Expression, b: object, equal: bool) -> Expression:
+    if isinstance(a, Variable) and not isinstance(b, Expression):
+        try:
+            holds = Expression("is", (a,), a.index_of(b))
+        except UsageError as error:
+            # A name or a truth value that does not exist is a slip. A number may well be so.
+            if a.is_boolean or is_named_choice(a) or not isinstance(b, numbers.Integral):
+                raise ModelError(str(error)) from None
+            holds = truth(False)
+        return holds if equal else ~holds
+    if is_condition(a) and is_condition(b):
+        return ~(a ^ b) if equal else a ^ b
+    difference, value = _difference(*coded([a, b]))
+    return (within if equal else outside)(difference, ((value, value),))
+
+
+def bottom_up(
+    root: Expression, done: Container[int], is_leaf: Callable[[Expression], bool] | None = None
+) -> Iterator[Expression]:
     """The nodes under `root`, operands first, without recursion.
 
     Nodes whose id is in `done` are skipped. The caller adds each node that it is given.
@@ -135,7 +385,7 @@ def bottom_up(root: Expression, done: Container[int]) -> Iterator[Expression]:
         node, ready = pending.pop()
         if id(node) in done:
             continue
-        if ready or not node.operands:
+        if ready or not node.operands or (is_leaf is not None and is_leaf(node)):
             yield node
         else:
             pending.append((node, True))

@@ -22,6 +22,14 @@ Query = Mapping[str, Value] | Iterable[tuple[str, Value]]
 _TRUTH: dict[object, int] = {False: 0, True: 1}
 
 
+def query_pairs(query: Query) -> Iterable[tuple[str, Value]]:
+    try:
+        return query.items() if isinstance(query, Mapping) else [(n, v) for n, v in query]
+    except (TypeError, ValueError):
+        shown = shorten(repr(query))
+        raise UsageError(f"expected a dict or (name, value) pairs, not {shown}") from None
+
+
 class Constraint(NamedTuple):
     expression: Expression
     text: str  # as the user would know it
@@ -71,12 +79,34 @@ class Deferred(Sequence[Constraint]):
         return self._constraints[index]
 
 
+class Objective(NamedTuple):
+    term: Expression
+    sign: int  # 1 to maximise, -1 to minimise
+
+
+class Chain(NamedTuple):
+    """Weighs each step from one of the variables to the next by their values. The default is 0."""
+
+    names: tuple[str, ...]
+    weights: Mapping[tuple[Value, Value], Fraction]
+
+
+class Marked(NamedTuple):
+    """A circuit with more variables at the end, and an amount for each value of each of those."""
+
+    circuit: _native.Circuit
+    amounts: tuple[tuple[Fraction, ...], ...]
+
+
 class Compiled(NamedTuple):
     """The solutions of a problem: those of `circuit` that `conditions` do not weigh 0."""
 
     circuit: _native.Circuit
     conditions: Weights = MappingProxyType({})
-    bdd_order: list[int] | None = None  # positions from the top level down, if it is a BDD
+    bdd_order: list[int] | None = None  # its variables from the top level down, if it is a BDD
+    mdd_order: list[int] | None = None  # likewise
+    split: frozenset[str] = frozenset()  # the names that it has as binary digits; see Coding
+    marked: Marked | None = None  # serves in its place wherever weights count
 
 
 class Columns:
@@ -98,7 +128,13 @@ class Columns:
 
     @cached_property
     def sizes(self) -> NDArray[np.uint32]:
-        return np.array([len(variable.values) for variable in self.variables], np.uint32)
+        """Only for the variables of a circuit, none of which is wide."""
+        return np.array([variable.size for variable in self.variables], np.uint32)
+
+    @cached_property
+    def widths(self) -> NDArray[np.uint32]:
+        """The bits of each variable's value index; at least one."""
+        return np.array([(v.size - 1).bit_length() or 1 for v in self.variables], np.uint32)
 
     @cached_property
     def first_literals(self) -> list[int]:
@@ -111,7 +147,7 @@ class Columns:
 
     @cached_property
     def index_type(self) -> np.dtype[np.unsignedinteger]:
-        return np.min_scalar_type(int(self.sizes.max(initial=1)) - 1)
+        return np.min_scalar_type(2 ** int(self.widths.max(initial=1)) - 1)
 
     def position(self, name: object) -> int:
         """Where a variable stands. A number is taken as a name, as unnamed DIMACS variables are."""
@@ -119,6 +155,11 @@ class Columns:
         if text not in self.positions:
             raise UsageError(f"unknown variable {shorten(text)!r}{suggestion(text, self.names)}")
         return self.positions[text]
+
+    def unused_name(self, name: str) -> str:
+        while name in self.positions:
+            name += "'"
+        return name
 
     def indices(self, assignment: Mapping[str, object]) -> dict[int, int]:
         """The value index that `assignment` gives to each position that it names."""
@@ -135,12 +176,7 @@ class Columns:
         return {variable.name: first for variable, first in pairs if variable.is_boolean}
 
     def literals(self, query: Query) -> list[int]:
-        known = self._boolean_literals
-        try:
-            pairs = query.items() if isinstance(query, Mapping) else [(n, v) for n, v in query]
-        except (TypeError, ValueError):
-            shown = shorten(repr(query))
-            raise UsageError(f"expected a dict or (name, value) pairs, not {shown}") from None
+        known, pairs = self._boolean_literals, query_pairs(query)
         try:  # thousands of queries are often asked at once, and nearly always of Booleans
             return [known[name] + _TRUTH[value] for name, value in pairs]
         except (KeyError, TypeError):
@@ -165,6 +201,8 @@ class Problem:
     weights: Weights = field(default_factory=dict)
     source: str | None = None
     compiled: Compiled | None = None  # where the problem came with its circuit
+    objective: Objective | None = None
+    chains: tuple[Chain, ...] = ()
 
     @cached_property
     def shown(self) -> Columns:

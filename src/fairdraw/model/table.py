@@ -8,16 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.model.expressions import Value
+from fairdraw.model.expressions import Value, Variable
 from fairdraw.model.problem import Columns
 from fairdraw.resources import Resources
 
 BLOCK = _native.BLOCK_SAMPLES
-
-
-def plane_widths(columns: Columns) -> NDArray[np.uint32]:
-    """The bits of each variable's value index; at least one."""
-    return np.asarray(np.maximum(np.frexp(columns.sizes - 1.0)[1], 1), np.uint32)
 
 
 def rows_within(cells: int, columns: Columns) -> int:
@@ -26,19 +21,24 @@ def rows_within(cells: int, columns: Columns) -> int:
 
 
 def as_values(columns: Columns, indices: NDArray[Any]) -> NDArray[Any]:
-    """Value indices as numbers, in the smallest signed type. Names keep their index."""
+    """Value indices as numbers, in the smallest type that holds them. Names keep their index."""
     if columns.all_boolean:
         return indices.view(np.int8)
-    domains = [
-        range(len(v.values)) if isinstance(v.values[0], str | bool) else v.values
-        for v in columns.variables
-    ]
-    lookups = [np.array(domain, np.int64) for domain in domains]
-    reach = min(min(int(lookup.min()), -1 - int(lookup.max())) for lookup in lookups)
-    values = np.empty(indices.shape, np.min_scalar_type(reach))
-    for position, lookup in enumerate(lookups):
-        values[:, position] = lookup[indices[:, position]]
+    low = min(variable.low for variable in columns.variables)
+    high = max(variable.high for variable in columns.variables)
+    kind = np.uint64 if low >= 0 and high >= 2**63 else np.min_scalar_type(min(low, ~high, -1))
+    values = np.empty(indices.shape, kind)
+    for position, variable in enumerate(columns.variables):
+        values[:, position] = column_values(variable, indices[:, position])
     return values
+
+
+def column_values(variable: Variable, indices: NDArray[Any]) -> NDArray[Any]:
+    """As int64, or as uint64 where only that holds them."""
+    kind = np.int64 if variable.high < 2**63 else np.uint64
+    if isinstance(variable.numbers, range):  # the sum wraps round to the right value
+        return np.asarray(indices.astype(np.uint64) + np.uint64(variable.low % 2**64)).view(kind)
+    return np.asarray(np.array(variable.numbers, kind)[indices])
 
 
 def as_assignment(columns: Columns, row: NDArray[Any]) -> dict[str, Value]:
@@ -56,7 +56,7 @@ class Table:
 
     @classmethod
     def allocate(cls, columns: Columns, length: int, resources: Resources) -> "Table":
-        shape = (-(-length // BLOCK), int(plane_widths(columns).sum()), BLOCK // 64)
+        shape = (-(-length // BLOCK), int(columns.widths.sum()), BLOCK // 64)
         if shape[0] * max(shape[1], 1) * BLOCK // 8 > resources.memory:
             raise MemoryError
         return cls(columns, np.zeros(shape, np.uint64), length, resources)
@@ -68,7 +68,7 @@ class Table:
         """A table of rows of value indices, which come in batches of any size."""
         table = cls.allocate(columns, length, resources)
         octets = table.planes.view(np.uint8)
-        widths = plane_widths(columns).astype(np.intp)
+        widths = columns.widths.astype(np.intp)
         owners = np.repeat(np.arange(len(columns)), widths)
         places = (np.arange(len(owners)) - (np.cumsum(widths) - widths)[owners]).astype(np.uint8)
         done = 0
@@ -87,7 +87,7 @@ class Table:
         stop = self.length if stop is None else min(stop, self.length)
         with self.resources.job() as job:
             rows = np.empty((stop - start, len(self.columns)), self.columns.index_type)
-            _native.unpack(self.planes[start // BLOCK :], plane_widths(self.columns), rows, job)
+            _native.unpack(self.planes[start // BLOCK :], self.columns.widths, rows, job)
         return rows
 
     def batches(self) -> Iterator[NDArray[Any]]:

@@ -1,17 +1,19 @@
 """Exact weights from what users write, and as the whole numbers that the kernels take."""
 
+import contextlib
 import functools
 import math
 import numbers
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from fairdraw.errors import UsageError, shorten
-from fairdraw.model.expressions import Variable
-from fairdraw.model.problem import Columns, Weights
+from fairdraw.model.constraints import flattened
+from fairdraw.model.expressions import Value, Variable
+from fairdraw.model.problem import Chain, Columns, Weights
 
 Number = int | float | Fraction | Decimal
 ByValue = Mapping[str, Number | Mapping[Any, Number]]
@@ -51,7 +53,7 @@ def _by_value(variable: Variable, entry: Any, role: str) -> Mapping[int, Fractio
     listed = {variable.index_of(value): exact_number(each, role) for value, each in entry.items()}
     if any(weight.numerator < 0 for weight in listed.values()):
         raise UsageError(f"{role} is negative")
-    if len(listed) == len(variable.values) and not any(listed.values()):
+    if len(listed) == variable.size and not any(listed.values()):
         raise UsageError(f"every value of {variable.name!r} weighs 0")
     return listed
 
@@ -70,6 +72,37 @@ def _as_odds(variable: Variable, entry: Any, role: str) -> Mapping[int, Fraction
 @functools.lru_cache(maxsize=1024)  # large models repeat their weights, and fractions are slow
 def _complementary(part: int, whole: int) -> Mapping[int, Fraction]:
     return {0: Fraction(whole - part, whole), 1: Fraction(part, whole)}
+
+
+def read_chain(columns: Columns, names: Any, transitions: Any) -> Chain:
+    positions = list(map(columns.position, flattened(names)))
+    if len(set(positions)) < max(len(positions), 2):
+        raise UsageError("a Markov chain needs two or more variables, each listed once")
+    variables = [columns.variables[position] for position in positions]
+
+    def value_of(value: object) -> Value:
+        for variable in variables[1:]:
+            with contextlib.suppress(UsageError):
+                return variable.values[variable.index_of(value)]
+        return variables[0].values[variables[0].index_of(value)]
+
+    def entries(row: Any) -> Iterable[tuple[Any, Any]]:
+        if hasattr(row, "items"):
+            return list(row.items())
+        if isinstance(row, str) or not isinstance(row, Iterable):
+            raise UsageError("expected the weights of steps as a dict of dicts, or as a matrix")
+        if len(listed := list(row)) != variables[0].size:
+            raise UsageError(f"the matrix needs {variables[0].size} rows and as many columns")
+        return zip(variables[0].values, listed, strict=True)
+
+    weights = {
+        (value_of(before), value_of(after)): exact_number(weight, "the weight of a step")
+        for before, row in entries(transitions)
+        for after, weight in entries(row)
+    }
+    if any(weight < 0 for weight in weights.values()):
+        raise UsageError("the weight of a step is negative")
+    return Chain(tuple(variable.name for variable in variables), weights)
 
 
 def multiplied(first: Weights, second: Weights) -> Weights:

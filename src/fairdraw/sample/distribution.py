@@ -2,7 +2,7 @@
 
 import itertools
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
+from fairdraw.model.coding import Coding
+from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Weights
 from fairdraw.model.table import BLOCK, Table, rows_within
 from fairdraw.model.weights import whole_weights
@@ -32,11 +34,28 @@ def seed_key(seed: int) -> list[int]:
 
 
 class Distribution:
+    """`markers` has the weights of the variables that `circuit` has after the coding's digits."""
+
     def __init__(
-        self, circuit: _native.Circuit, columns: Columns, weights: Weights, resources: Resources
+        self,
+        circuit: _native.Circuit,
+        coding: Coding,
+        weights: Weights,
+        resources: Resources,
+        markers: Sequence[Sequence[Fraction]] = (),
     ) -> None:
-        self.circuit, self.columns, self.resources = circuit, columns, resources
-        self.weights, self.unit = whole_weights(columns, weights)
+        self.circuit, self.coding, self.resources = circuit, coding, resources
+        self.columns, self.variables = coding.columns, coding.digits
+        if markers:
+            taken = Columns((*coding.columns.variables, *coding.digits.variables))
+            names = [taken.unused_name(f"marker {number}") for number in range(len(markers))]
+            added = map(Variable, names, (range(len(each)) for each in markers))
+            self.variables = Columns((*coding.digits.variables, *added))
+            weights = {
+                **weights,
+                **{n: dict(enumerate(x)) for n, x in zip(names, markers, strict=True)},
+            }
+        self.weights, self.unit = whole_weights(self.variables, weights)
         with resources.job("Counting") as job:
             self.annotation = _native.Annotation(circuit, self.weights, job)
         self.total = self.annotation.total()  # in whole units
@@ -46,8 +65,21 @@ class Distribution:
         with self.resources.job("Counting by feature") as job:
             return self.annotation.marginals(job)
 
-    def odds(self, literals: list[int] | range) -> list[Fraction]:
-        totals = [self.literal_totals[literal] for literal in literals]
+    def value_totals(self, position: int, indices: range) -> list[int]:
+        """For each of these value indices of a variable, the weight of the solutions with it."""
+        coding = self.coding
+        if not coding.is_split(position):
+            first = coding.digits.first_literals[coding.starts[position]]
+            return self.literal_totals[first + indices.start : first + indices.stop]
+        totals: list[int] = []
+        with self.resources.job("Counting by value") as job:
+            for start in indices[:: 2**16]:
+                batch = range(start, min(start + 2**16, indices.stop))
+                queries = [coding.value_literals(position, index) for index in batch]
+                totals += self.annotation.counts(queries, job)
+        return totals
+
+    def odds(self, totals: list[int]) -> list[Fraction]:
         # Many features share a total, and reducing a fraction costs more than all the counting.
         reduced = {total: Fraction(total, self.total) for total in set(totals)}
         return [reduced[total] for total in totals]
@@ -73,11 +105,11 @@ class Distribution:
         """
         remaining, size = iter(positions), 4
         while batch := list(itertools.islice(remaining, size)):
-            rows = np.empty((len(batch), len(self.columns)), np.uint32)
+            rows = np.empty((len(batch), len(self.variables)), np.uint32)
             with self.resources.job() as job:
                 starts, lengths = self.annotation.find(batch, rows, job)
-            yield rows.astype(self.columns.index_type), starts, lengths
-            size = min(2 * size, rows_within(2**18, self.columns))
+            yield self.coding.from_digits(rows[:, : len(self.coding.digits)]), starts, lengths
+            size = min(2 * size, rows_within(2**18, self.variables))
 
     @cached_property
     def _sampler(self) -> _native.Sampler:
@@ -87,12 +119,13 @@ class Distribution:
     def draw(self, rows: int, seed: int, first_row: int = 0, task: str | None = None) -> Table:
         """Part of the seed's endless sequence. `first_row` is a multiple of BLOCK."""
         with self.resources.job(task, "samples", rows) as job:
-            table = Table.allocate(self.columns, rows, self.resources)
+            table = Table.allocate(self.variables, rows, self.resources)
             if rows:
                 self._sampler.draw(seed_key(seed), first_row // BLOCK, table.planes, job)
-        return table
+        planes = table.planes[:, : self.columns.widths.sum()]  # without those of the markers
+        return Table(self.columns, np.ascontiguousarray(planes), rows, self.resources)
 
     def stream(self, rows: int, seed: int) -> Iterator[Table]:
         """The same rows as draw(), in tables of a few megabytes."""
-        step = rows_within(min(2**25, self.resources.memory), self.columns)
+        step = rows_within(min(2**25, self.resources.memory), self.variables)
         return (self.draw(min(step, rows - first), seed, first) for first in range(0, rows, step))

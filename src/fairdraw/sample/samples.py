@@ -4,7 +4,6 @@ import operator
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
-import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.extras import optional_module
@@ -12,7 +11,7 @@ from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.formats.table_writing import table_format, write_table
 from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Problem
-from fairdraw.model.table import BLOCK, Table, as_assignment, as_values
+from fairdraw.model.table import BLOCK, Table, as_assignment, as_values, column_values
 
 if TYPE_CHECKING:
     import pandas
@@ -75,7 +74,8 @@ class Samples(Sequence[Solution]):
     def to_numpy(self) -> NDArray[Any]:
         """A row for each sample and a column for each name, in the smallest signed integer type.
 
-        Booleans are 0 and 1. A choice among strings is given by its index.
+        Booleans are 0 and 1. A choice among strings is given by its index. Values from 2**63 up
+        come as uint64, or beside negative ones, as Python's own integers.
         """
         return as_values(self._table.columns, self._table.indices())
 
@@ -93,7 +93,9 @@ class Samples(Sequence[Solution]):
                     codes, pandas.Index(list(map(str, variable.values)))
                 )
                 if isinstance(variable.values[0], str)
-                else np.array(variable.values)[codes]
+                else codes.astype(bool)
+                if variable.is_boolean
+                else column_values(variable, codes)
                 for variable, codes in zip(columns.variables, indices.T, strict=True)
             }
         )

@@ -2,27 +2,32 @@
 
 import copy
 import operator
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from fractions import Fraction
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from fairdraw.compile.circuits import with_circuit_constraint
-from fairdraw.compile.engines import compile_problem
+from fairdraw.compile.engines import check_engine, compile_problem, read_order
+from fairdraw.compile.marking import mark_values, marked
+from fairdraw.compile.optimising import Gap, near_optimum
 from fairdraw.compile.saving import circuit_format, conditioned_circuit, save
 from fairdraw.errors import NoSolutionError, UsageError
 from fairdraw.formats.files import FilePath, path_text
 from fairdraw.loading import load
+from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression, Value
 from fairdraw.model.problem import Constraint, Deferred, Query
 from fairdraw.model.table import as_assignment
-from fairdraw.model.weights import ByValue, multiplied, read_weights
+from fairdraw.model.weights import ByValue, multiplied, read_chain, read_weights
 from fairdraw.modelling import Model, model_of, problem_of
-from fairdraw.resources import Resources, whole_number
+from fairdraw.resources import Resources, check_timeout, whole_number
 from fairdraw.sample.distinct import draw_distinct
 from fairdraw.sample.distribution import Distribution, settle_seed
-from fairdraw.sample.objective import optimise
+from fairdraw.sample.marginals import MOST_LISTED_VALUES, WideMarginal
+from fairdraw.sample.objective import WideAmounts, optimise
 from fairdraw.sample.samples import Samples, Solution
 
 
@@ -30,7 +35,9 @@ class Space:
     """Compiles `model`. Later changes to the model do not affect the space.
 
     `timeout` (seconds) bounds the compiling. `memory` (bytes, or text like "4G") bounds that and
-    each later query. `jobs` is the number of threads; no result depends on it.
+    each later query. `jobs` is the number of threads; no result depends on it. `order` names the
+    top layers of an MDD. A model with an objective keeps the solutions within `gap` of its optimum:
+    a number, or a share such as "5%".
     """
 
     def __init__(
@@ -43,11 +50,18 @@ class Space:
         project: Iterable[str] | None = None,
         jobs: int | None = None,
         progress: bool = True,
+        order: Iterable[str] | None = None,
+        gap: Gap = None,
     ) -> None:
-        self._resources = Resources.of(jobs, memory, progress)
-        problem = problem_of(model)
-        self._problem = problem if project is None else problem.projected(project)
-        self._compiled = compile_problem(self._problem, engine, self._resources, timeout)
+        self._resources = resources = Resources.of(jobs, memory, progress)
+        self._timeout = None if timeout is None else check_timeout(timeout)
+        problem, engine = problem_of(model), check_engine(engine, order)
+        problem = problem if project is None else problem.projected(project)
+        layers = None if order is None else read_order(problem.shown, order)
+        with self._compiling() as watch:
+            self._problem, self._best = near_optimum(problem, gap, resources.watched_job(watch))
+            self._compiled = compile_problem(self._problem, engine, layers, resources, watch)
+        self._coding = Coding(self._problem.shown, self._compiled.split)
         self._distributions: dict[bool, Distribution] = {}
 
     @classmethod
@@ -77,6 +91,20 @@ class Space:
             "edges": len(circuit.children) + len(circuit.literals),
         }
 
+    @property
+    def order(self) -> tuple[str, ...] | None:
+        """The variables from the top layer down, if the circuit is an MDD or a BDD."""
+        if (layers := self._compiled.mdd_order) is None and (
+            layers := self._compiled.bdd_order
+        ) is None:
+            return None
+        return tuple(self.names[at] for at in dict.fromkeys(self._coding.owners[layers].tolist()))
+
+    @property
+    def optimum(self) -> int | None:
+        """The best value of the model's objective, if that was sought and there is a solution."""
+        return self._best
+
     def __repr__(self) -> str:
         return f"<Space: {len(self.names):,} variables, {self.size['nodes']:,} nodes>"
 
@@ -89,7 +117,7 @@ class Space:
 
         An assignment may also be a list of (name, value) pairs, in which a name can repeat.
         """
-        queries = list(map(self._problem.shown.literals, assignments))
+        queries = list(map(self._coding.literals, assignments))
         with self._resources.job("Counting", "counts", len(queries)) as job:
             return self._distribution(weighted=False).annotation.counts(queries, job)
 
@@ -100,16 +128,25 @@ class Space:
 
     def commonality(self) -> dict[str, Fraction]:
         """For each Boolean variable, the probability that a sample has it true."""
-        columns = self._problem.shown
-        booleans = [at for at, variable in enumerate(columns.variables) if variable.is_boolean]
-        odds = self._nonempty().odds([columns.first_literals[at] + 1 for at in booleans])
-        return dict(zip((columns.names[at] for at in booleans), odds, strict=True))
+        source, digits = self._nonempty(), self._coding.digits
+        booleans = [v.name for v in self._problem.shown.variables if v.is_boolean]
+        literals = (digits.first_literals[digits.positions[name]] + 1 for name in booleans)
+        odds = source.odds([source.literal_totals[literal] for literal in literals])
+        return dict(zip(booleans, odds, strict=True))
 
-    def marginals(self) -> dict[str, dict[Value, Fraction]]:
-        """For each variable and each of its values, the probability that a sample has it."""
-        columns = self._problem.shown
-        odds = iter(self._nonempty().odds(range(columns.first_literals[-1])))
-        return {v.name: dict(zip(v.values, odds, strict=False)) for v in columns.variables}
+    def marginals(self) -> dict[str, Mapping[Value, Fraction]]:
+        """For each variable and each of its values, the probability that a sample has it.
+
+        Beyond 2**20 values, a variable gets a mapping that works out only what is looked up.
+        """
+        source, variables = self._nonempty(), self._problem.shown.variables
+        odds = iter(source.odds(_listed_totals(source)))
+        return {
+            v.name: dict(zip(v.values, odds, strict=False))
+            if v.size <= MOST_LISTED_VALUES
+            else WideMarginal(source, position)
+            for position, v in enumerate(variables)
+        }
 
     def sample(self, n: int = 1, seed: int | None = None, *, distinct: bool = False) -> Samples:
         """Draws `n` solutions, each with probability weight / total weight.
@@ -150,8 +187,10 @@ class Space:
         ruled_out, added = {}, []
         for position, index in columns.indices(assignment).items():
             variable = columns.variables[position]
-            others = (other for other in range(len(variable.values)) if other != index)
-            ruled_out[variable.name] = dict.fromkeys(others, Fraction(0))
+            for digit, value in self._coding.spelling(position, index):
+                own = self._coding.digits.variables[digit]
+                others = (other for other in range(own.size) if other != value)
+                ruled_out[own.name] = dict.fromkeys(others, Fraction(0))
             text = f"the given {variable.name} = {variable.values[index]}"
             added.append(Constraint(Expression("is", (variable,), index), text))
         space = self._variant(constraints=Deferred(lambda: added, after=earlier))
@@ -166,7 +205,17 @@ class Space:
         takes a dict by value, in which a value that is left out weighs 1.
         """
         added = read_weights(self._problem.shown, weights)
-        return self._variant(weights=multiplied(self._problem.weights, added))
+        space = self._variant(weights=multiplied(self._problem.weights, added))
+        return space if self._compiled.split.isdisjoint(added) else space._marked_anew()
+
+    def markov(self, names: Iterable[str], transitions: Any) -> Self:
+        """The same solutions, weighted by each step from one of `names` to the next.
+
+        transitions[a][b] weighs a step from the value a to the value b. A step that is left out
+        weighs 0. A matrix follows the order of the first variable's values.
+        """
+        chain = read_chain(self._problem.shown, names, transitions)
+        return self._variant(chains=(*self._problem.chains, chain))._marked_anew()
 
     def maximize(self, objective: ByValue) -> "Optimum":
         """The best solutions under a linear objective.
@@ -192,7 +241,7 @@ class Space:
         from fairdraw.compile.graphs import networkx_graph
 
         circuit = conditioned_circuit(self._problem, self._compiled, self._resources)
-        return networkx_graph(circuit, self._problem.shown)
+        return networkx_graph(circuit, self._coding.digits)
 
     def _variant(self, **changes: Any) -> Self:
         space = copy.copy(self)
@@ -200,13 +249,24 @@ class Space:
         space._distributions = {}
         return space
 
+    def _compiling(self) -> AbstractContextManager[Callable[[int], None]]:
+        return self._resources.watcher("Compiling", "nodes", timeout=self._timeout)
+
+    def _marked_anew(self) -> Self:
+        """Only for a space that is still being made."""
+        with self._compiling() as watch:
+            job = self._resources.watched_job(watch)
+            self._compiled = marked(self._problem, self._compiled, job)
+        return self
+
     def _distribution(self, *, weighted: bool) -> Distribution:
-        weighted = weighted and bool(self._problem.weights)
+        weighted = weighted and bool(self._problem.weights or self._problem.chains)
         if weighted not in self._distributions:
-            circuit, conditions, _ = self._compiled
-            weights = multiplied(self._problem.weights, conditions) if weighted else conditions
+            compiled, weights = self._compiled, self._compiled.conditions
+            circuit, markers = (weighted and compiled.marked) or (compiled.circuit, ())
+            weights = multiplied(self._problem.weights, weights) if weighted else weights
             self._distributions[weighted] = Distribution(
-                circuit, self._problem.shown, weights, self._resources
+                circuit, self._coding, weights, self._resources, markers
             )
         return self._distributions[weighted]
 
@@ -224,16 +284,28 @@ class Space:
             yield from (as_assignment(self._problem.shown, row) for row in rows)
 
     def _rank(self, solution: Mapping[str, Value]) -> int | None:
-        row = self._problem.shown.row(solution).astype(np.uint32)
-        return self._distribution(weighted=False).annotation.locate(row)
+        (row,) = self._coding.to_digits(self._problem.shown.row(solution)[np.newaxis])
+        return self._distribution(weighted=False).annotation.locate(row.astype(np.uint32))
 
     def _optimum(self, objective: ByValue, sign: int) -> "Optimum":
-        value, circuit = optimise(self._nonempty(weighted=False), objective, sign)
-        problem, text = self._problem, "the objective is at its best"
+        problem, compiled, coding = self._problem, self._compiled, self._coding
+
+        def with_markers(wide: WideAmounts) -> tuple[Distribution, Sequence[Sequence[Fraction]]]:
+            with self._compiling() as watch:
+                job = self._resources.watched_job(watch)
+                circuit, amounts = mark_values(problem, compiled, wide, Fraction(0), job)
+            ones = [[Fraction(1)] * len(each) for each in amounts]
+            return Distribution(
+                circuit, coding, compiled.conditions, self._resources, ones
+            ), amounts
+
+        value, circuit = optimise(self._nonempty(weighted=False), objective, sign, with_markers)
+        text = "the objective is at its best"
         best = self._variant(
-            constraints=with_circuit_constraint(problem.constraints, circuit, problem.shown, text)
+            constraints=with_circuit_constraint(problem.constraints, circuit, coding, text)
         )
-        best._compiled = self._compiled._replace(circuit=circuit)
+        best._compiled = compiled._replace(circuit=circuit)
+        best._marked_anew()
         return Optimum(value, best[0], best)
 
 
@@ -244,5 +316,13 @@ class Optimum(NamedTuple):
 
 
 def literal_counts(space: Space) -> list[int]:
-    """For each value of each variable, the number of solutions that have it."""
-    return space._distribution(weighted=False).literal_totals
+    """For each value of each variable that is not too wide to list, the solutions that have it."""
+    return _listed_totals(space._distribution(weighted=False))
+
+
+def _listed_totals(source: Distribution) -> list[int]:
+    if not source.coding.split:
+        return source.literal_totals
+    variables = enumerate(source.columns.variables)
+    listed = ((at, range(v.size)) for at, v in variables if v.size <= MOST_LISTED_VALUES)
+    return [total for at, indices in listed for total in source.value_totals(at, indices)]

@@ -1,0 +1,22 @@
+"""The dnnf engine, on which the others build."""
+
+from fairdraw import _native
+from fairdraw.compile.lowering import Lowering
+from fairdraw.compile.mdd import automatic_orders, smallest_mdd
+from fairdraw.model.coding import Coding
+from fairdraw.model.problem import Problem
+
+
+def compile_dnnf(problem: Problem, split: frozenset[str], job: _native.Job) -> _native.Circuit:
+    shown = set(problem.shown.names)
+    if split <= shown or split.isdisjoint(shown):
+        sizes = Coding(problem.shown, split).digits.sizes
+        return Lowering(problem, split).formula.compile(sizes, job)
+    # The search would leave the hidden digits for last, and so list the shown values one by one.
+    # In an MDD, they can be projected away afterwards.
+    wider = problem.projected(shown | split)
+    coding, formula = Coding(wider.shown, split), Lowering(wider, split).formula
+    circuit = formula.compile(coding.digits.sizes, job)
+    is_kept = [wider.shown.names[owner] in shown for owner in coding.owners.tolist()]
+    orders = automatic_orders(coding, formula.ordered_labels(job))
+    return smallest_mdd(circuit, ([x for x in order if is_kept[x]] for order in orders), job)[0]

@@ -1,0 +1,1 @@
+"""From expressions to the Boolean variables, sums and tables that the kernels take."""

@@ -1,0 +1,51 @@
+"""Turns a model's objective into a constraint: that it is at its best, or near that."""
+
+import math
+import re
+from collections.abc import Callable
+from fractions import Fraction
+
+from fairdraw import _native
+from fairdraw.compile.lowering import Lowering
+from fairdraw.errors import UsageError
+from fairdraw.formats.numbers import parse_number
+from fairdraw.model.expressions import truth
+from fairdraw.model.problem import Constraint, Problem
+from fairdraw.model.weights import Number, exact_number
+
+Gap = Number | str | None
+
+
+def read_gap(gap: Gap) -> Callable[[int], int] | None:
+    """How far from a given optimum a solution may lie. None where there is no limit."""
+    if gap == math.inf or str(gap).strip().lower() == "inf":
+        return None
+    is_share = isinstance(gap, str) and gap.strip().endswith("%")
+    if isinstance(gap, str):
+        amount = parse_number(re.sub(r"\s*%$", "", gap.strip()))
+    else:
+        amount = exact_number(gap or 0, "gap")
+    if amount is None or amount < 0:
+        raise UsageError(f"gap must be a number from 0 up, a share such as 5%, or inf, not {gap!r}")
+    return lambda best: math.floor(amount * (Fraction(abs(best), 100) if is_share else 1))
+
+
+def near_optimum(problem: Problem, gap: Gap, job: _native.Job) -> tuple[Problem, int | None]:
+    """The problem with its objective as a constraint, and the optimum if it was found."""
+    margin = read_gap(gap)
+    if problem.objective is None:
+        if gap is not None:
+            raise UsageError("a gap needs a model with an objective, and this one has none")
+        return problem, None
+    (term, sign), best = problem.objective, None
+    text = "the objective has a value"
+    rule = Constraint(truth(True) if term.defined is None else term.defined, text)
+    problem = problem.changed(objective=None, constraints=(*problem.constraints, rule))
+    if margin is None:
+        return problem, None
+    rule = Constraint(truth(False), text)
+    if (least := Lowering(problem, cost=term * -sign).least_cost(job)) is not None:
+        best, limit = -sign * least, least + margin(least)
+        text = f"the objective is at {'least' if sign > 0 else 'most'} {-sign * limit}"
+        rule = Constraint(term * -sign <= limit, text)
+    return problem.changed(constraints=(*problem.constraints, rule)), best

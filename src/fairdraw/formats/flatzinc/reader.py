@@ -1,0 +1,245 @@
+"""From a FlatZinc program to a problem over its output variables.
+
+A hidden variable that some constraint defines is replaced by its definition. The compiler then
+knows that it follows from the others, which it would otherwise have to find out.
+"""
+
+import itertools
+import math
+from typing import Any, NamedTuple
+
+from fairdraw.errors import ModelError, shorten, warn
+from fairdraw.formats.declaring import Declarations, UnknownError
+from fairdraw.formats.flatzinc.builtins import Meaning, meaning_of, relation
+from fairdraw.formats.flatzinc.syntax import Call, Declared, IntegerSet, Parser, Program
+from fairdraw.model.arrays import cell_name
+from fairdraw.model.bounds import Intervals
+from fairdraw.model.constraints import equal
+from fairdraw.model.expressions import (
+    BOOLEAN,
+    Expression,
+    Variable,
+    is_condition,
+    linear,
+    term,
+    truth,
+    within,
+)
+from fairdraw.model.problem import Columns, Objective, Problem
+
+_KINDS = {"i": "an integer", "b": "a Boolean", "n": "a fixed number", "s": "a fixed set"}
+
+
+class Output(NamedTuple):
+    name: str
+    ranges: list[range] | None  # of an array's indices
+    variables: list[str]
+
+
+class FlatZinc(NamedTuple):
+    problem: Problem
+    outputs: list[Output]
+
+
+def read_flatzinc(text: str, path: str) -> FlatZinc:
+    declarations = Declarations(path)
+    return _Reader(Parser(text, declarations).program(), declarations).read()
+
+
+class _Reader:
+    def __init__(self, program: Program, declarations: Declarations) -> None:
+        self.program, self.made = program, declarations
+        self.meanings: dict[Call, Meaning] = {}
+        self.shown_names: dict[Declared, str] = {}
+        self.definitions: dict[Declared, Call] = {}
+        self.terms: dict[Declared, Expression] = {}
+
+    def read(self) -> FlatZinc:
+        program, made = self.program, self.made
+        outputs = self.name_outputs()
+        for call in program.calls:
+            with made.blaming(call.line, call.name):
+                self.meanings[call] = _checked_meaning(call)
+        self.choose_definitions()
+        for declared in program.variables:
+            self.resolve(declared)
+        used = set(self.definitions.values())
+        for call in (each for each in program.calls if each not in used):
+            with made.blaming(call.line, call.name):
+                made.require(
+                    relation(self.meanings[call], self.arguments(call)), call.name, call.line
+                )
+        for shown, output in zip(program.shown, outputs, strict=True):
+            for cell, name in zip(shown.cells, output.variables, strict=True):
+                if not isinstance(cell, Declared) or self.shown_names[cell] != name:
+                    with made.blaming(shown.line):
+                        self.copy(
+                            name,
+                            self.converted(cell, "b" if shown.is_boolean else "i"),
+                            shown.is_boolean,
+                            shown.line,
+                        )
+        names = [name for output in outputs for name in output.variables]
+        if not names and program.variables:
+            warn(made.path, None, "no variable is marked for output, so solutions are empty")
+        declared_names = dict.fromkeys([*names, *made.variables])
+        problem = Problem(
+            Columns(made.variables[name] for name in declared_names),
+            made.constraints,
+            projection=None if len(names) == len(declared_names) else tuple(range(len(names))),
+            source=made.path,
+            objective=self.objective(),
+        )
+        return FlatZinc(problem, outputs)
+
+    def objective(self) -> Objective | None:
+        goal = self.program.goal
+        if goal is None or goal.name == "satisfy":
+            return None
+        with self.made.blaming(goal.line, goal.name):
+            return Objective(
+                self.converted(goal.arguments[0], "i"), 1 if goal.name == "maximize" else -1
+            )
+
+    def name_outputs(self) -> list[Output]:
+        outputs = []
+        for name, ranges, cells, _, line in self.program.shown:
+            with self.made.blaming(line):
+                if math.prod(each.stop - each.start for each in ranges or ()) != len(cells):
+                    raise ModelError(f"the output ranges of {name!r} do not fit its length")
+            names = (
+                [cell_name(name, at) for at in itertools.product(*ranges or ())] if cells else []
+            )
+            for cell, own in zip(cells, names, strict=True):
+                if isinstance(cell, Declared):
+                    self.shown_names.setdefault(cell, own)
+            outputs.append(Output(name, ranges, names))
+        return outputs
+
+    def choose_definitions(self) -> None:
+        """Where several constraints could serve, the one that MiniZinc names is preferred."""
+        offers = []
+        for call in self.program.calls:
+            signature, arguments = self.meanings[call][0], call.arguments
+            if "=" in signature:
+                offers.append((call, arguments[signature.index("=")], 1))
+            elif call.name == "int_lin_eq" and len(arguments[0]) == len(arguments[1]):
+                pairs = zip(*arguments[:2], strict=True)
+                offers += [(call, each, 2) for factor, each in pairs if factor in (1, -1)]
+            elif call.name in ("int_eq", "bool_eq"):
+                offers += [(call, each, 2) for each in arguments]
+        used = set()
+        for call, target, _ in sorted(offers, key=lambda x: 0 if x[0].defines is x[1] else x[2]):
+            if not isinstance(target, Declared) or target in self.definitions or call in used:
+                continue
+            has_values = target.is_boolean or target.domain is not None
+            if not (target in self.shown_names and has_values) and _inputs(call).count(target) == 1:
+                self.definitions[target] = call
+                used.add(call)
+
+    def resolve(self, root: Declared) -> None:
+        """Gives `root` its term, after all those that its definition needs."""
+        pending = [root]
+        waiting: set[Declared] = set()
+        while pending:
+            declared = pending[-1]
+            call = None if declared in self.terms else self.definitions.get(declared)
+            inputs = [] if call is None else _inputs(call)
+            needed = [each for each in inputs if each is not declared and each not in self.terms]
+            if needed and waiting.isdisjoint(needed):
+                waiting.add(declared)
+                pending += needed
+                continue
+            if needed:  # the definitions run in a circle
+                del self.definitions[declared]
+            if declared not in self.terms:
+                self.terms[declared] = self.term_of(declared)
+            waiting.discard(pending.pop())
+
+    def term_of(self, declared: Declared) -> Expression:
+        made, name = self.made, self.shown_names.get(declared, declared.name)
+        if (call := self.definitions.get(declared)) is None:
+            with made.blaming(declared.line):
+                if declared.is_boolean:
+                    return made.variable(name, BOOLEAN)
+                if declared.domain is None:
+                    raise UnknownError(f"{name!r} has no bounds, so give it a domain")
+                return made.integer(name, declared.domain, declared.line)
+        with made.blaming(call.line, call.name):
+            value = self.definition(declared, call)
+            everything: Intervals = ((value.low, value.high),)
+            domain = everything if declared.domain is None else declared.domain
+            if domain != everything or value.defined is not None:
+                made.require(within(value, domain), f"{call.name} for {declared.name}", call.line)
+            if declared in self.shown_names:
+                return self.copy(name, value, False, call.line)
+            return value == 1 if declared.is_boolean and not is_condition(value) else value
+
+    def definition(self, target: Declared, call: Call) -> Expression:
+        signature, meaning = self.meanings[call]
+        self.terms[target] = truth(False) if target.is_boolean else term(0)  # for the moment
+        arguments = self.arguments(call)
+        if "=" in signature:
+            del arguments[signature.index("=")]
+            return term(meaning(*arguments))
+        if call.name != "int_lin_eq":
+            return term(arguments[call.arguments[0] is target])
+        factors, terms, limit = arguments
+        sign = factors[[each is target for each in call.arguments[1]].index(True)]
+        return linear(
+            [(sign, limit), *((-sign * k, x) for k, x in zip(factors, terms, strict=True))]
+        )
+
+    def copy(self, name: str, value: Expression, is_boolean: bool, line: int) -> Variable:
+        """An output that is a constant, or that some other variable or term settles."""
+        values = (
+            value.values
+            if isinstance(value, Variable) and not value.is_boolean
+            else range(value.low, value.high + 1)
+        )
+        variable = self.made.variable(name, BOOLEAN if is_boolean else values)
+        self.made.require(equal(variable, value), f"the value of {name}", line)
+        return variable
+
+    def arguments(self, call: Call) -> list[Any]:
+        kinds = self.meanings[call][0].replace("=", "")
+        return list(map(self.converted, call.arguments, kinds))
+
+    def converted(self, value: Any, kind: str) -> Any:
+        _check(value, kind)
+        if kind.isupper():
+            return [self.converted(each, kind.lower()) for each in value]
+        if kind in "ns":
+            return value.intervals if kind == "s" else int(value)
+        return (
+            self.terms[value]
+            if isinstance(value, Declared)
+            else (truth if kind == "b" else term)(value)
+        )
+
+
+def _inputs(call: Call) -> list[Declared]:
+    lists = (each if isinstance(each, list) else [each] for each in call.arguments)
+    return [item for listed in lists for item in listed if isinstance(item, Declared)]
+
+
+def _checked_meaning(call: Call) -> Meaning:
+    if (meaning := meaning_of(call.name, len(call.arguments))) is None:
+        raise UnknownError(f"the constraint {shorten(call.name)!r} is not supported")
+    kinds = meaning[0].replace("=", "")
+    if len(kinds) != len(call.arguments):
+        raise ModelError(f"expected {len(kinds)} arguments, but found {len(call.arguments)}")
+    for value, kind in zip(call.arguments, kinds, strict=True):
+        _check(value, kind)
+    return meaning
+
+
+def _check(value: Any, kind: str) -> None:
+    if kind.isupper():
+        fits = isinstance(value, list)
+    elif isinstance(value, Declared):
+        fits = kind == ("b" if value.is_boolean else "i")
+    else:
+        fits = kind in {int: "in", bool: "bn", IntegerSet: "s"}.get(type(value), "")
+    if not fits:
+        raise ModelError(f"an argument is not {_KINDS.get(kind, 'an array')}")

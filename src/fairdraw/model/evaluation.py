@@ -1,0 +1,116 @@
+"""The value of an expression on arrays of assignments, with no overflow."""
+
+import functools
+import itertools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw.model.bounds import Intervals
+from fairdraw.model.expressions import Expression, Term, Variable, bottom_up
+from fairdraw.model.tuples import integer_array
+
+Numbers = NDArray[Any]
+
+_FOLDS = {
+    "product": np.multiply,
+    "min": np.minimum,
+    "max": np.maximum,
+    "bit_and": np.bitwise_and,
+    "bit_or": np.bitwise_or,
+    "bit_xor": np.bitwise_xor,
+}
+
+
+def kind_for(*magnitudes: int) -> Any:
+    """int64 with room to spare, or else Python's own integers."""
+    return np.int64 if max(map(abs, magnitudes)) < 2**62 else object
+
+
+def numbers_at(variable: Variable, indices: Numbers) -> Numbers:
+    kind = kind_for(variable.low, variable.high)
+    if isinstance(variable.numbers, range):
+        return np.asarray(indices.astype(kind) + variable.low)
+    return np.asarray(np.array(variable.numbers, kind)[indices])
+
+
+def evaluate(root: Expression, indices_of: Callable[[Variable], Numbers]) -> Numbers:
+    """The arrays of value indices need only broadcast against each other."""
+    results: dict[int, Numbers] = {}
+    for node in bottom_up(root, results):
+        if isinstance(node, Variable):
+            indices = indices_of(node)
+            results[id(node)] = indices if node.is_boolean else numbers_at(node, indices)
+        else:
+            results[id(node)] = apply(node, [results[id(each)] for each in node.operands])
+    return results[id(root)]
+
+
+def apply(node: Expression, operands: list[Numbers]) -> Numbers:
+    if not isinstance(node, Term):
+        return np.asarray(_holds(node, operands))
+    reach = [end for each in (node, *node.operands) for end in (each.low, each.high)]
+    if node.operator == "sum":  # the terms may cancel, but only after they have been added up
+        sizes = (
+            abs(k) * max(x.high, -x.low, 1)
+            for k, x in zip(node.data[1], node.operands, strict=True)
+        )
+        reach.append(abs(node.data[0]) + sum(sizes))
+    kind = kind_for(*reach)
+    return np.asarray(_value(node, [each.astype(kind, copy=False) for each in operands], kind))
+
+
+def _value(node: Term, operands: list[Numbers], kind: Any) -> Any:
+    match node.operator:
+        case "sum":
+            constant, factors = node.data
+            return sum(map(np.multiply, operands, factors), np.array([constant], kind))
+        case "floordiv" | "mod":
+            divide = np.floor_divide if node.operator == "floordiv" else np.mod
+            return divide(operands[0], np.where(operands[1] == 0, 1, operands[1]))
+        case "abs":
+            return abs(operands[0])
+        case "element":
+            index, picked, *others = operands
+            for at, item in enumerate(others, 1):
+                picked = np.where(index == at, item, picked)
+            return np.broadcast_arrays(picked, index)[0]
+        case "lookup":
+            find = np.frompyfunc(lambda a, b: node.data.get((a, b), -1), 2, 1)
+            return find(*operands).astype(kind)
+        case _:
+            return functools.reduce(_FOLDS[node.operator], operands)
+
+
+def lies_in(numbers: Numbers, intervals: Intervals) -> NDArray[np.bool_]:
+    ends = integer_array([end for low, high in intervals for end in (low, high + 1)])
+    if ends.dtype != numbers.dtype:
+        ends, numbers = ends.astype(object), numbers.astype(object)
+    return np.asarray(np.searchsorted(ends, numbers, "right") % 2 == 1)
+
+
+def _holds(node: Expression, operands: list[Numbers]) -> Any:
+    match node.operator, node.operands:
+        case "is", [Variable(numbers=numbers)]:
+            return operands[0] == numbers[node.data]
+        case "within", _:
+            return lies_in(operands[0], node.data)
+        case "table", _:
+            columns = np.broadcast_arrays(*operands)
+            return node.data.match([each.ravel() for each in columns]).reshape(columns[0].shape)
+        case "all_different", _:
+            clash = np.zeros(1, bool)
+            spared = tuple((value, value) for value in node.data)
+            counted = [(each, ~lies_in(each, spared)) for each in operands]
+            for (a, counts), (b, _) in itertools.combinations(counted, 2):
+                clash = clash | (counts & (a == b))
+            return ~clash
+    holding = sum(operands, np.zeros(1, np.int64))
+    if node.operator == "xor":
+        return holding % 2 == 1
+    everyone = len(operands)
+    limits = {"not": (0, 0), "and": (everyone, everyone), "or": (1, everyone)}
+    low, high = limits.get(node.operator, node.data)
+    return (low <= holding) & (holding <= high)

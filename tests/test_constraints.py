@@ -1,0 +1,44 @@
+"""Each kind of constraint and term, against trying all assignments."""
+
+import pytest
+from circuit_checker import check_space
+from hypothesis import given, settings
+from random_constraints import KINDS, USES, Maker
+from random_models import seeds
+
+import fairdraw as fd
+
+pytestmark = pytest.mark.kernel
+
+fewer = settings(max_examples=max(20, settings().max_examples // 5))
+
+
+def assert_solutions(case, rng, engine="auto"):
+    space = fd.Space(case.model, engine)
+    assert space.count() == len(case.solutions)
+    assert {tuple(row.values()) for row in space} == set(case.solutions)
+    for row in rng.sample(case.solutions, min(2, len(case.solutions))):
+        assert case.model.is_valid(dict(zip(case.domains, row, strict=True)))
+    return space
+
+
+@pytest.mark.parametrize("use", USES)
+@pytest.mark.parametrize("kind", KINDS)
+@fewer
+@given(seeds)
+def test_each_kind_in_each_use(kind, use, rng):
+    maker = Maker(rng)
+    case = maker.case([maker.used(maker.constraint(rng.randint(0, 2), kind), use)])
+    check_space(assert_solutions(case, rng, rng.choice(("dnnf", "mdd"))))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@fewer
+@given(seeds)
+def test_each_kind_over_wide_integers(kind, rng):
+    maker = Maker(rng, wide=True)
+    try:
+        constraint = maker.used(maker.constraint(rng.randint(0, 1), kind), rng.choice(USES))
+        assert_solutions(maker.case([constraint]), rng)
+    except fd.ModelError as refusal:
+        assert "bits that are allowed" in str(refusal)  # noqa: PT017
