@@ -1,22 +1,12 @@
 // Spends effort in rising stages, so that an easy model never pays for a hard one.
 #include "compile.hpp"
 
-#include <memory>
-#include <optional>
-
+#include "race.hpp"
 #include "relabel.hpp"
-#include "search.hpp"
 #include "simplify.hpp"
 
 namespace fairdraw {
 namespace {
-
-// A unit of work takes two to three nanoseconds.
-#ifdef FAIRDRAW_CHECKED
-constexpr uint64_t million = 20;  // so that small test formulas reach the later stages too
-#else
-constexpr uint64_t million = 1'000'000;
-#endif
 
 using Pick = Strategy::Pick;
 using Digits = Strategy::Digits;
@@ -28,73 +18,38 @@ bool has_digits(const Formula& formula) {
                        [](Kin kin) { return kin.significance > 0; });
 }
 
-// No one strategy suits every model, so several race. Each heat takes more care over the order.
-constexpr uint64_t heat_limits[] = {80 * million, 600 * million, UINT64_MAX};
+std::optional<Circuit> try_quickly(const Formula& formula, Control& control) {
+    const std::unique_ptr<Search> search =
+        start_search(formula, {plain_order, Pick::by_order}, control);
+    if (!search->run(5 * million + million * formula.variables() / 1000)) return std::nullopt;
+    return search->circuit();
+}
 
-std::vector<Strategy> entrants(const Formula& formula, size_t heat) {
+Circuit compile_hard(const Formula& formula, Control& control) {
+    // In each heat, the first two entrants start afresh and take more care over the order.
+    constexpr uint64_t heat_limits[] = {80 * million, 600 * million, UINT64_MAX};
     constexpr OrderMethod strict_orders[] = {
         {8, {}, true}, {8, {2 * million}, true}, {8, {10 * million, 1.5}, true}};
     constexpr OrderMethod loose_orders[] = {plain_order, {24, {2 * million}}, plain_order};
     constexpr uint64_t order_weights[] = {100, 100, 30};
-    std::vector<Strategy> strategies{{strict_orders[heat], Pick::by_order},
-                                     {loose_orders[heat], Pick::by_conflicts, order_weights[heat]}};
-    if (formula.domains.size() > 0) strategies.push_back({plain_order, Pick::fewest_values});
-    if (has_digits(formula)) {
-        strategies[1].digits = Digits::last;
-        strategies.push_back({plain_order, Pick::by_order, 0, Digits::integer_by_integer});
-    }
-    return strategies;
-}
 
-std::unique_ptr<Search> start_search(Formula formula, Strategy strategy, Control& control) {
-    split_wide_constraints(formula, control);
-    return std::make_unique<Search>(std::move(formula), strategy, control);
-}
-
-std::optional<Circuit> try_quickly(const Formula& formula, Control& control) {
-    const std::atomic<uint64_t> limit{5 * million + million * formula.variables() / 1000};
-    const std::unique_ptr<Search> search =
-        start_search(formula, {plain_order, Pick::by_order}, control);
-    if (!search->run(limit)) return std::nullopt;
-    return search->circuit();
-}
-
-// The winner is the search that needed the least work, not the one that ended first by the clock.
-std::optional<Circuit> race(const Formula& formula, const Formula& with_definitions, size_t heat,
-                            Control& control) {
-    const std::vector<Strategy> strategies = entrants(formula, heat);
-    std::vector<std::unique_ptr<Search>> searches(strategies.size());
-    std::vector<uint64_t> needed(strategies.size(), UINT64_MAX);
-    // Laps let one thread serve all of the searches fairly.
-    for (uint64_t lap_end = 0; lap_end < heat_limits[heat];) {
-        lap_end = std::min(heat_limits[heat], lap_end + lap_end / 2 + 20 * million);
-        std::atomic<uint64_t> limit{lap_end};
-        parallel_for(searches.size(), control, [&](size_t index, unsigned) {
-            std::unique_ptr<Search>& search = searches[index];
-            // Under projection, only the first may decide hidden variables early.
-            if (!search)
-                search = start_search(index == 0 ? with_definitions : formula, strategies[index],
-                                      control);
-            if (!search->run(limit)) return;
-            needed[index] = search->work();
-            if (needed[index] < limit) limit = needed[index];
-        });
-        const auto best = std::min_element(needed.begin(), needed.end());
-        if (*best == UINT64_MAX) continue;
-        const std::unique_ptr<Search> winner =
-            std::move(searches[static_cast<size_t>(best - needed.begin())]);
-        searches.clear();
-        return winner->circuit();
-    }
-    return std::nullopt;
-}
-
-Circuit compile_hard(const Formula& formula, Control& control) {
+    // Under projection, only the first may decide hidden variables early.
     Formula with_definitions = formula;
     find_defined_variables(with_definitions, 20'000'000 + 1000 * formula.size(), control);
-    for (size_t heat = 0;; ++heat)
-        if (std::optional<Circuit> circuit = race(formula, with_definitions, heat, control))
+    std::vector<Entrant> entrants(2);
+    if (formula.domains.size() > 0)
+        entrants.push_back({&formula, {plain_order, Pick::fewest_values}});
+    const Digits digits = has_digits(formula) ? Digits::last : Digits::interleaved;
+    if (digits == Digits::last)
+        entrants.push_back(
+            {&formula, {plain_order, Pick::by_order, 0, Digits::integer_by_integer}});
+    for (size_t heat = 0;; ++heat) {
+        entrants[0] = {&with_definitions, {strict_orders[heat], Pick::by_order}};
+        entrants[1] = {&formula,
+                       {loose_orders[heat], Pick::by_conflicts, order_weights[heat], digits}};
+        if (std::optional<Circuit> circuit = race(entrants, heat_limits[heat], control))
             return std::move(*circuit);
+    }
 }
 
 // Appends the circuits of the parts that are easy to `done`, and returns the other parts.

@@ -103,7 +103,7 @@ void shorten_clauses(Formula& formula, uint64_t budget, Control& control) {
 void drop_implied_clauses(Formula& formula, uint64_t budget, Control& control) {
     // Tables rely on the other constraints, and so cannot stand in for them.
     std::vector<Table> tables = std::exchange(formula.tables, {});
-    Propagator propagator(formula);
+    Propagator propagator(formula, false);
     formula.tables = std::move(tables);
     if (!propagator.consistent()) return;
     const Rows clauses = std::exchange(formula.clauses, {});

@@ -4,7 +4,7 @@
 
 namespace fairdraw {
 
-Propagator::Propagator(const Formula& formula)
+Propagator::Propagator(const Formula& formula, bool with_ladders)
     : values_(2 * size_t{formula.variables()}),
       origins_(formula.variables()),
       implications_(values_.size()),
@@ -12,6 +12,7 @@ Propagator::Propagator(const Formula& formula)
       groups_(formula.groups),
       linears_(formula.linears),
       shares_(linears_.empty() ? 0 : values_.size()),
+      ladders_(linears_.size()),
       tables_(formula),
       marks_(formula.variables(), unmarked),
       consistent_(!formula.contradictory) {
@@ -40,6 +41,7 @@ Propagator::Propagator(const Formula& formula)
         else
             assign(clause[0]);
     }
+    if (with_ladders) find_ladders(formula.kin);
     if (consistent_) propagate();
 }
 
@@ -130,10 +132,12 @@ bool Propagator::propagate() {
         }
         return propagate_clauses(falsified);
     };
-    // Tables cost the most, so they wait until all else has had its say.
+    // Ladders and tables cost the most, so they wait until all else has had its say.
     for (bool holds = true; holds;) {
         if (propagated_ < trail_.size())
             holds = propagate_one(trail_[propagated_++]);
+        else if (!ladder_queue_.empty())
+            propagate_ladders();
         else if (const uint32_t table = tables_.next(); table != none)
             holds = propagate_table(table);
         else
@@ -162,6 +166,7 @@ bool Propagator::propagate_linears(Lit falsified) {
             conflict_ = {Reason::linear, share.linear};
             return false;
         }
+        queue_ladders(share.linear);
         for (const Term& term : linears_[share.linear].terms) {
             ++work_;
             if (term.weight <= slack) break;
@@ -219,6 +224,8 @@ void Propagator::backtrack(uint32_t to_level) {
                 slacks_[share.linear] += share.weight;
     for (size_t position = keep; position < trail_.size(); ++position)
         values_[trail_[position]] = values_[negation(trail_[position])] = 0;
+    for (uint32_t linear : ladder_queue_) ladders_[linear].queued = false;
+    ladder_queue_.clear();
     tables_.backtrack(to_level);
     trail_.resize(keep);
     propagated_ = std::min(propagated_, keep);

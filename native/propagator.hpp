@@ -22,7 +22,8 @@ struct Lesson {
 
 class Propagator {
 public:
-    explicit Propagator(const Formula& formula);
+    // Ladders rely on binary clauses, so whoever drops clauses must do without them.
+    explicit Propagator(const Formula& formula, bool with_ladders = true);
 
     // False once the constraints are known to have no solution at all.
     bool consistent() const { return consistent_; }
@@ -81,6 +82,12 @@ private:
         uint32_t linear;
         Weight weight;
     };
+    struct Ladders {
+        std::vector<Term> rungs;  // of one ladder after another, each from the top down
+        std::vector<uint32_t> ends;
+        Weight greatest_height = 0;
+        bool queued = false;
+    };
     // A clause in the arena is its size, its glue (0 unless learned), then its literals.
     static constexpr uint32_t header = 2;
 
@@ -88,6 +95,14 @@ private:
     void watch(uint32_t offset);
     bool force(Lit lit, Lit because_false);
     bool propagate_linears(Lit falsified);
+    void find_ladders(const std::vector<Kin>& kin);
+    void queue_ladders(uint32_t linear) {
+        Ladders& ladders = ladders_[linear];
+        if (ladders.queued || slacks_[linear] >= ladders.greatest_height) return;
+        ladders.queued = true;
+        ladder_queue_.push_back(linear);
+    }
+    void propagate_ladders();
     bool propagate_clauses(Lit falsified);
     bool propagate_table(uint32_t table);
     template <class Visit> bool all_causes(Reason reason, Lit implied, Visit visit) const;
@@ -106,6 +121,8 @@ private:
     std::vector<Linear> linears_;
     std::vector<std::vector<Share>> shares_;
     std::vector<Weight> slacks_;
+    std::vector<Ladders> ladders_;  // by linear
+    std::vector<uint32_t> ladder_queue_;
     TableStates tables_;
 
     Reason conflict_;

@@ -24,10 +24,10 @@ Search::Search(Formula formula, Strategy strategy, Control& control)
     open_branch();
 }
 
-bool Search::run(const std::atomic<uint64_t>& work_limit) {
+bool Search::run(uint64_t work_limit) {
     constexpr uint64_t report_interval = 1 << 18;
     for (uint64_t next_report = 0; root_ == none; work_ += 32) {
-        if (work() >= work_limit.load(std::memory_order_relaxed)) return false;
+        if (work() >= work_limit) return false;
         if (work() >= next_report) {
             report();
             next_report = work() + report_interval;

@@ -11,12 +11,19 @@
 
 namespace fairdraw {
 
+// A unit of work takes two to three nanoseconds.
+#ifdef FAIRDRAW_CHECKED
+constexpr uint64_t million = 20;  // so that small test formulas reach the later stages too
+#else
+constexpr uint64_t million = 1'000'000;
+#endif
+
 class Search {
 public:
     Search(Formula formula, Strategy strategy, Control& control);
 
     // Goes on until the circuit is complete (true) or work() reaches `work_limit` (false).
-    bool run(const std::atomic<uint64_t>& work_limit);
+    bool run(uint64_t work_limit);
     uint64_t work() const { return propagator_.work() + components_.work() + work_; }
     // The finished circuit, over the formula's labels.
     Circuit circuit() const;

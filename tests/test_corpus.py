@@ -12,7 +12,12 @@ import fairdraw as fd
 
 pytestmark = [needs_corpus, pytest.mark.filterwarnings("ignore::fairdraw.FairdrawWarning")]
 
-READ = ("uvl/", "dimacs/", "cnf/", "nnf/", "uvl-conformance/valid/boolean_level/")
+READ = (
+    *("uvl/", "dimacs/", "cnf/", "nnf/", "uvl-conformance/valid/boolean_level/"),
+    *("xcsp3/", "flatzinc/", "tablesampling/", "config/"),
+)
+# The published counts leave out variables that no constraint mentions. These are their values.
+LEFT_OUT = {"xcsp3/Agatha.xml": 2**6, "xcsp3/Primes-10-20-2-1.xml": 28**63}
 NEEDS_IMPORTS = "uvl/berkeleydb-decomposed/model.uvl"
 SLOW = ("blasted_squaring7", "mc2024_track1_029", "mc2024_track2-random_029")
 
@@ -38,12 +43,12 @@ def unweighted(path, write):
 @pytest.mark.parametrize("row", rows_of("counts.tsv"))
 def test_count_core_and_dead(row, write):
     path = CORPUS / row["file"]
-    is_circuit = path.suffix == ".nnf"
-    model = (
-        fd.load(path, variables=int(row["variables"])) if is_circuit else unweighted(path, write)
-    )
+    if path.suffix == ".nnf":
+        model = fd.load(path, variables=int(row["variables"]))
+    else:
+        model = fd.load(path) if path.suffix == ".xz" else unweighted(path, write)
     space = fd.Space(model)
-    assert space.count() == big_integer(row["count"])
+    assert space.count() == big_integer(row["count"]) * LEFT_OUT.get(row["file"], 1)
     if row["variables"]:
         assert len(space.names) == int(row["variables"])
     if space.size["edges"] < 70_000:
@@ -126,6 +131,14 @@ def test_a_race_of_strategies_ends_alike_on_any_number_of_threads():
     model = fd.load(CORPUS / "dimacs/ecos-i386pc.dimacs")
     one, *others = (list(fd.Space(model, jobs=jobs).sample(20, seed=1)) for jobs in (1, 2, 2, 5))
     assert all(other == one for other in others)
+
+
+@pytest.mark.parametrize("name", ["renault_medium", "megane", "renault_big"])
+def test_configuration_models_as_mdds(name):
+    model = fd.load(CORPUS / f"config/{name}.xml")
+    mdd, dnnf = fd.Space(model, "mdd"), fd.Space(model)
+    assert (mdd.count(), mdd.marginals()) == (dnnf.count(), dnnf.marginals())
+    assert all(map(model.is_valid, [*mdd.sample(2, seed=1), *dnnf.sample(2, seed=1)]))
 
 
 def test_invalid_uvl_is_refused_with_its_line():

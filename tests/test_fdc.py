@@ -7,6 +7,7 @@ import pytest
 from places import ROOT, SAILBOAT
 
 import fairdraw as fd
+from fairdraw.compile.fdc import VERSION
 
 pytestmark = pytest.mark.kernel
 
@@ -19,11 +20,12 @@ def saved(cli, tmp_path):
     return (tmp_path / "boat.fdc").read_bytes()
 
 
-def test_a_version_1_file_still_opens_and_draws_the_same_samples():
+@pytest.mark.parametrize("version", range(1, VERSION + 1))
+def test_a_file_of_each_version_opens_and_draws_the_same_samples(version):
     """Never regenerate the fixtures: they stand for files that users have saved."""
-    model = fd.load(FIXTURES / "version-1.fdc")
+    model = fd.load(FIXTURES / f"version-{version}.fdc")
     space = fd.Space(model)
-    recorded = json.loads((FIXTURES / "version-1.json").read_text())
+    recorded = json.loads((FIXTURES / f"version-{version}.json").read_text())
     assert space.names == tuple(recorded["names"])
     assert (space.count(), space.total_weight()) == (
         recorded["count"],
@@ -31,11 +33,16 @@ def test_a_version_1_file_still_opens_and_draws_the_same_samples():
     )
     assert space.sample(600, seed=1)[::100] == recorded["samples"]
     assert list(space.sample(2, seed=1, distinct=True)) == recorded["few distinct"]
-    assert space.sample(space.count(), seed=1, distinct=True)[::400] == recorded["all distinct"]
+    if version == 1:
+        assert space.sample(space.count(), seed=1, distinct=True)[::400] == recorded["all distinct"]
+    else:
+        assert space.sample(4000, seed=1, distinct=True)[::1000] == recorded["many distinct"]
     assert space[100] == recorded["rank 100"]
     assert all(map(model.is_valid, recorded["samples"]))
     model.add(True)
-    assert fd.Space(model).marginals() == space.marginals()
+    for name, odds in fd.Space(model).marginals().items():
+        for value in {sample[name] for sample in recorded["samples"]}:
+            assert odds[value] == space.marginals()[name][value]
 
 
 def test_a_saved_file_serves_as_the_model(cli, write, saved):
@@ -66,13 +73,16 @@ def test_every_altered_byte_is_refused(write, saved):
 
 
 def test_a_newer_file_is_refused(write, saved):
-    with pytest.raises(fd.UnsupportedError, match=r"format version 3.*upgrade"):
-        fd.load(write(saved[:8] + struct.pack("<I", 3) + saved[12:]))
+    with pytest.raises(fd.UnsupportedError, match=rf"format version {VERSION + 1}.*upgrade"):
+        fd.load(write(saved[:8] + struct.pack("<I", VERSION + 1) + saved[12:]))
 
 
-def test_damage_under_a_right_checksum_cannot_crash_the_kernels(write, saved):
-    refused = 0
-    for at in range(24, len(saved), 3):
+@pytest.mark.parametrize("is_rich", [False, True])
+def test_damage_under_a_right_checksum_cannot_crash_the_kernels(write, saved, is_rich):
+    saved = (FIXTURES / "version-2.fdc").read_bytes() if is_rich else saved
+    refused, places = 0, range(24, len(saved), 3)
+    places = [*places[:1200:3], *places[1200::29]] if is_rich else places
+    for at in places:
         body = saved[24:at] + bytes([saved[at] ^ 2]) + saved[at + 1 :]
         data = saved[:12] + struct.pack("<I", zlib.crc32(body)) + saved[16:24] + body
         try:
@@ -80,4 +90,4 @@ def test_damage_under_a_right_checksum_cannot_crash_the_kernels(write, saved):
             model.is_valid(fd.Space(model).sample(seed=1)[0])
         except fd.ReadError:
             refused += 1
-    assert refused > len(saved) / 6
+    assert refused > len(places) / 2

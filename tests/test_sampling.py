@@ -13,6 +13,7 @@ from fairdraw.sample import distribution
 pytestmark = pytest.mark.kernel
 
 SIGNIFICANCE = 1e-3
+READABLE = sorted(path for path in EXAMPLES.iterdir() if path.suffix != ".mzn")
 
 
 def p_value(rows, solutions):
@@ -26,7 +27,7 @@ def station():
     return fd.Space(fd.load(EXAMPLES / "weather-station.uvl"))
 
 
-@pytest.mark.parametrize("example", sorted(EXAMPLES.iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize("example", READABLE, ids=lambda path: path.name)
 def test_samples_are_valid_and_uniform(example):
     model = fd.load(example)
     space = fd.Space(model)

@@ -11,15 +11,19 @@ import click
 
 from fairdraw import __version__
 from fairdraw.cli.commands import COMMANDS
+from fairdraw.cli.minizinc import setup_minizinc, solve_flatzinc
 from fairdraw.errors import FairdrawError, FairdrawWarning, LimitError, NoSolutionError
 
 DEFINITE_NO, BAD_INPUT, LIMIT_REACHED = 1, 2, 3
 
 
-@click.group(commands=COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[*COMMANDS, setup_minizinc, solve_flatzinc],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, prog_name="fairdraw")
 def fairdraw() -> None:
-    """Count the solutions of a feature model or CNF, and sample them exactly.
+    """Count and sample, exactly, the solutions of feature models, CNF and constraint problems.
 
     Exit status: 0 done; 1 a definite no; 2 bad input or usage; 3 a limit was reached.
     """

@@ -123,7 +123,7 @@ def _condition(text: str, columns: Columns) -> dict[str, Value]:
 
 
 @contextlib.contextmanager
-def _time_limit(seconds: float | None) -> Iterator[None]:
+def time_limit(seconds: float | None) -> Iterator[None]:
     """Bounds the whole command. Native code attends to signals, so one alarm serves for all."""
     if seconds is None:
         yield
@@ -150,7 +150,7 @@ def command(*, without: str = "") -> Callable[[Callable[..., int | None]], click
             request = Request(**{name: given.pop(name) for name in shared})
             if request.quiet:
                 warnings.simplefilter("ignore", FairdrawWarning)
-            with _time_limit(request.timeout):
+            with time_limit(request.timeout):
                 return action(request, **given)
 
         made = click.command(action.__name__.rstrip("_"))(run)

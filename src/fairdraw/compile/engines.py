@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from fairdraw.compile.dnnf import compile_dnnf
-from fairdraw.compile.encoding.integers import MOST_LISTED, NARROW
-from fairdraw.compile.encoding.variables import variables_to_split
+from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.lowering import Lowering
 from fairdraw.compile.marking import marked
 from fairdraw.compile.mdd import automatic_orders, digit_orders, smallest_mdd
@@ -41,7 +40,7 @@ def compile_problem(
 ) -> Compiled:
     job, compiled = resources.watched_job(watch), problem.compiled
     if compiled is None:
-        split = variables_to_split(problem, MOST_LISTED if engine == "mdd" else NARROW)
+        split = variables_to_split(problem, layered=engine == "mdd")
         compiled = Compiled(compile_dnnf(problem, split, job), split=split)
     split = compiled.split
     coding = Coding(problem.shown, split)

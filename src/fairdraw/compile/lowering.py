@@ -1,5 +1,6 @@
 """A problem as the formula that the native kernels take."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ from fairdraw.compile.encoding.encoder import Encoder
 from fairdraw.compile.encoding.forms import combined
 from fairdraw.compile.encoding.gates import EXISTENTIAL, NO_FAMILY, SHOWN, Gates
 from fairdraw.compile.encoding.integers import Integers
-from fairdraw.compile.encoding.variables import Variables, variables_to_split
+from fairdraw.compile.encoding.splitting import variables_to_split
+from fairdraw.compile.encoding.variables import Variables
+from fairdraw.compile.lagrangian import Bound
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression
 from fairdraw.model.problem import Columns, Problem
@@ -20,32 +23,35 @@ _NO_LABEL = 2**32 - 1
 
 
 class Lowering:
-    """`split` names the variables to encode by their digits. `cost` is a term to minimise."""
+    """`split` names the variables to encode by their digits."""
 
     @collector_paused()
-    def __init__(
-        self, problem: Problem, split: frozenset[str] | None = None, cost: Expression | None = None
-    ) -> None:
+    def __init__(self, problem: Problem, split: frozenset[str] | None = None) -> None:
         self._split = variables_to_split(problem) if split is None else split
         self._coding = coding = Coding(problem.declared, self._split)
         roles = np.full(len(problem.declared), SHOWN if problem.projection is None else EXISTENTIAL)
         roles[list(problem.projection or ())] = SHOWN
-        integers = Integers(gates := Gates(roles[coding.owners].tolist()))
+        self._integers = Integers(Gates(roles[coding.owners].tolist()))
+        self._variables = Variables(coding, self._integers)
         required = [constraint.expression for constraint in problem.constraints]
-        variables = Variables(coding, integers)
-        encoder = Encoder(variables, integers, required)
-        if cost is not None:
-            form = encoder.form(cost)
-            self._least_cost = form.low
-            self._cost_bits = integers.bits(combined([(1, form)], -form.low))
-        self._booleans = variables.booleans
-        self.formula = native_formula(gates, variables.booleans, problem.clauses.literals)
+        self._encoder = Encoder(self._variables, self._integers, required)
+        self._clauses = problem.clauses.literals
 
-    def least_cost(self, job: _native.Job) -> int | None:
-        """None if there is no solution."""
-        if (digits := self.formula.least(self._cost_bits[::-1], job)) is None:
+    @cached_property
+    def formula(self) -> _native.Formula:
+        return native_formula(self._integers.gates, self._variables.booleans, self._clauses)
+
+    def least(self, cost: Expression, bound: Bound | None, job: _native.Job) -> int | None:
+        """None if there is no solution. It must come before any other use of the formula."""
+        integers, form = self._integers, self._encoder.form(cost)
+        bits = integers.bits(combined([(1, form)], -form.low))
+        if bound is not None:
+            spelled = integers.from_bits(bits, form.low)
+            excess = combined([(bound.scale, spelled), (-1, self._encoder.form(bound.term))])
+            integers.require(excess, ((0, excess.high),))
+        if (digits := self.formula.least(bits[::-1], job)) is None:
             return None
-        return self._least_cost + sum(digit << at for at, digit in enumerate(reversed(digits)))
+        return form.low + sum(digit << at for at, digit in enumerate(reversed(digits)))
 
     def extendable(self, columns: Columns, rows: NDArray[Any], job: _native.Job) -> list[bool]:
         """For each row, whether the variables outside `columns` can complete it to a solution."""
@@ -53,7 +59,8 @@ class Lowering:
         positions = (coding.columns.positions[name] for name in columns.names)
         firsts = [coding.digits.first_literals[d] for at in positions for d in coding.places(at)]
         digits = Coding(columns, self._split).to_digits(rows)
-        return self.formula.satisfiable(self._booleans[np.array(firsts, np.intp) + digits], job)
+        assumed = self._variables.booleans[np.array(firsts, np.intp) + digits]
+        return self.formula.satisfiable(assumed, job)
 
 
 def native_formula(

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from fairdraw import _native
 from fairdraw.compile.circuits import assemble
 from fairdraw.compile.dnnf import compile_dnnf
+from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.compile.mdd import Order, automatic_orders, smallest_mdd
 from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
@@ -26,6 +27,11 @@ from fairdraw.model.problem import Chain, Columns, Compiled, Constraint, Marked,
 
 def marked(problem: Problem, compiled: Compiled, job: _native.Job) -> Compiled:
     """`compiled`, with the marked circuit that the problem's weights call for, if any."""
+    linked = {name for chain in problem.chains for name in chain.names} & compiled.split
+    listable = (v.name for v in problem.shown.variables if v.size <= MOST_LISTED)
+    if linked := linked.intersection(listable):  # a step needs whole values at both of its ends
+        split = compiled.split - linked
+        compiled = Compiled(compile_dnnf(problem, split, job), split=split)
     coding = Coding(problem.shown, compiled.split)
     names = (problem.shown.names[position] for position in coding.split)
     wide = {name: problem.weights[name] for name in names if name in problem.weights}

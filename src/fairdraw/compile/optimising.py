@@ -6,6 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from fairdraw import _native
+from fairdraw.compile.lagrangian import priced_bound
 from fairdraw.compile.lowering import Lowering
 from fairdraw.errors import UsageError
 from fairdraw.formats.numbers import parse_number
@@ -43,9 +44,13 @@ def near_optimum(problem: Problem, gap: Gap, job: _native.Job) -> tuple[Problem,
     problem = problem.changed(objective=None, constraints=(*problem.constraints, rule))
     if margin is None:
         return problem, None
-    rule = Constraint(truth(False), text)
-    if (least := Lowering(problem, cost=term * -sign).least_cost(job)) is not None:
+    cost, holds = term * -sign, truth(False)
+    bound = priced_bound(problem, cost)
+    if (least := Lowering(problem).least(cost, bound, job)) is not None:
         best, limit = -sign * least, least + margin(least)
         text = f"the objective is at {'least' if sign > 0 else 'most'} {-sign * limit}"
-        rule = Constraint(term * -sign <= limit, text)
-    return problem.changed(constraints=(*problem.constraints, rule)), best
+        holds = cost <= limit
+        # The bound splits states that would be cached as one, so it has to cut deep to pay.
+        if bound is not None and 2 * bound.term.low > bound.scale * (cost.low + limit):
+            holds &= bound.term <= bound.scale * limit
+    return problem.changed(constraints=(*problem.constraints, Constraint(holds, text))), best

@@ -31,5 +31,9 @@ class WideMarginal(Mapping[Value, Fraction]):
     def __len__(self) -> int:
         return self._variable.size
 
+    def __eq__(self, other: object) -> bool:
+        # Mapping's own comparison would list every value, and never return.
+        raise UsageError(f"{self._variable.name} has too many values to compare all their odds")
+
     def __repr__(self) -> str:
         return f"<odds of each value from {self._variable.low} to {self._variable.high}>"

@@ -257,6 +257,7 @@ class Space:
         with self._compiling() as watch:
             job = self._resources.watched_job(watch)
             self._compiled = marked(self._problem, self._compiled, job)
+        self._coding = Coding(self._problem.shown, self._compiled.split)
         return self
 
     def _distribution(self, *, weighted: bool) -> Distribution:

@@ -12,7 +12,7 @@ from fairdraw.compile.encoding.flattening import Signed, flat_logic, flat_sum, s
 from fairdraw.compile.encoding.forms import Form, Listed, combined, difference
 from fairdraw.compile.encoding.gates import unweighted
 from fairdraw.compile.encoding.grids import Grids
-from fairdraw.compile.encoding.integers import ZERO, Integers
+from fairdraw.compile.encoding.integers import MOST_LISTED, ZERO, Integers
 from fairdraw.compile.encoding.operations import Operations
 from fairdraw.compile.encoding.variables import Variables
 from fairdraw.model.bounds import complement, intervals_of
@@ -70,7 +70,7 @@ class Encoder:
             gates.clause([*others, a, b])
             gates.clause([*others, -a, -b])
         elif node.operator == "within":
-            form = self.form(node.operands[0])
+            form = self._compared(node)
             intervals = node.data if sign else complement(node.data, form.low, form.high)
             self._integers.require(form, intervals, others)
         elif node.operator == "all_different" and sign:
@@ -165,6 +165,19 @@ class Encoder:
             self._forms[id(root)] = form
         return self._forms[id(root)]
 
+    def _compared(self, test: Expression) -> Form:
+        """Bounds say next to nothing about a - b != c - d, so each side gets its list of values."""
+        (operand,) = test.operands
+        form = self.form(operand)
+        if len(form.atoms) < 3 or operand.operator != "sum" or len(operand.operands) != 2:
+            return form
+        sides = list(map(self.form, operand.operands))
+        if len(test.data) < 2 or any(len(x.atoms) > 2 or x.cells > MOST_LISTED for x in sides):
+            return form
+        constant, factors = operand.data
+        listings = (self._integers.column(side, ()) for side in sides)
+        return combined(zip(factors, map(Form.of, listings), strict=True), constant)
+
     def _unbounded_form(self, root: Expression) -> Form:
         if isinstance(root, Variable):
             return self._variables.form(root)
@@ -204,8 +217,8 @@ class Encoder:
             case "between", operands:
                 terms, (low, high) = unweighted(map(self.literal, operands)), node.data
                 return gates.all([gates.reaches(low, terms), -gates.reaches(high + 1, terms)])
-            case "within", [operand]:
-                return self._integers.literal(self.form(operand), node.data)
+            case "within", _:
+                return self._integers.literal(self._compared(node), node.data)
             case "all_different", _:
                 rivals = (each for each in self._rivals(node)[0] if len(each) > 1)
                 return -gates.any([gates.reaches(2, unweighted(each)) for each in rivals])

@@ -4,32 +4,9 @@ import numpy as np
 
 from fairdraw.compile.encoding.forms import Form, Listed
 from fairdraw.compile.encoding.grids import ascending
-from fairdraw.compile.encoding.integers import NARROW, Integers
+from fairdraw.compile.encoding.integers import Integers
 from fairdraw.model.coding import Coding
-from fairdraw.model.expressions import Variable, bottom_up
-from fairdraw.model.problem import Problem
-
-MOST_WHOLE = 4096
-
-
-def variables_to_split(problem: Problem, narrow: int = NARROW) -> frozenset[str]:
-    """The integers that are better encoded by their binary digits than by a list of values."""
-    wide = [
-        v for v in problem.declared.variables if v.size > narrow and isinstance(v.values, range)
-    ]
-    in_arithmetic: set[int] = set()
-    by_value: set[int] = set()
-    seen: set[int] = set()
-    for constraint in problem.constraints if any(v.size <= MOST_WHOLE for v in wide) else ():
-        for node in bottom_up(constraint.expression, seen):
-            seen.add(id(node))
-            if node.operator in ("all_different", "table", "lookup", "product"):
-                by_value.update(map(id, node.operands))
-            elif node.operator not in ("is", "within"):
-                in_arithmetic.update(map(id, node.operands))
-                by_value.update(map(id, node.operands[: node.operator == "element"]))
-    in_arithmetic -= by_value
-    return frozenset(v.name for v in wide if v.size > MOST_WHOLE or id(v) in in_arithmetic)
+from fairdraw.model.expressions import Variable
 
 
 class Variables:

@@ -55,10 +55,17 @@ def _regular(
     return fd.regular(terms, moves, start, ends)
 
 
-def _all_different_except(terms: Terms, spared: Intervals) -> Expression:
-    if sum(high - low for low, high in spared) > 2**16:
-        raise ModelError("it spares too many values")
-    return fd.all_different(terms, ignoring=[range(low, high + 1) for low, high in spared])
+def _mdd(
+    terms: Terms, sources: list[int], labels: list[Intervals], targets: list[int]
+) -> Expression:
+    edges = zip(*_alike(sources, labels, targets), strict=True)
+    return fd.regular(terms, [(a, x, b) for a, label, b in edges for x in _members(label)], 1, [0])
+
+
+def _members(values: Intervals) -> list[int]:
+    if sum(high - low for low, high in values) > 2**16:
+        raise ModelError("a set has too many values")
+    return [value for low, high in values for value in range(low, high + 1)]
 
 
 def _cardinality(terms: Terms, values: list[int], least: Terms, most: Terms) -> Expression:
@@ -130,10 +137,11 @@ _STANDARD: dict[str, Meaning] = {
 _GLOBALS: dict[str, Meaning] = {
     "all_different_int": ("I", fd.all_different),
     "alldifferent_except_0": ("I", lambda terms: fd.all_different(terms, ignoring=0)),
-    "alldifferent_except": ("Is", _all_different_except),
+    "alldifferent_except": ("Is", lambda terms, x: fd.all_different(terms, ignoring=_members(x))),
     "table_int": ("IN", _table),
     "table_bool": ("BN", _table),
     "regular": ("InnNns", _regular),
+    **dict.fromkeys(("mdd", "mdd_nondet"), ("InNnNSN", lambda x, *rest: _mdd(x, *rest[3:]))),
     "count_eq": ("Ii=i", fd.count),
     "among": ("=iIs", lambda terms, values: fd.total(within(each, values) for each in terms)),
     "nvalue": ("=iI", made.distinct_values),

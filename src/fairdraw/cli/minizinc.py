@@ -1,0 +1,137 @@
+"""fairdraw as a solver for MiniZinc: the set-up, and the command that MiniZinc then runs."""
+
+import json
+import os
+import shlex
+import sys
+import time
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+import click
+
+from fairdraw import __version__
+from fairdraw.cli.options import time_limit
+from fairdraw.errors import TimeLimitError, WriteError
+from fairdraw.formats.files import decode, read_bytes, write_whole
+from fairdraw.model.expressions import Value
+from fairdraw.modelling import model_of
+from fairdraw.sample.distribution import settle_seed
+from fairdraw.sample.space import Space
+
+if TYPE_CHECKING:
+    from fairdraw.formats.flatzinc import Output
+
+_SAMPLES = "Like -n, which MiniZinc does not pass on for a model with an objective."
+_GAP = "Draw from the solutions this near to the optimum: N, N% or inf."
+_INDEPENDENT = "Draw with replacement. MiniZinc shows the repeats only with --non-unique."
+
+
+@click.command("setup-minizinc")
+@click.option(
+    "--folder",
+    default="~/.minizinc/solvers",
+    metavar="FOLDER",
+    help="One that MiniZinc searches for solvers. [default: ~/.minizinc/solvers]",
+)
+def setup_minizinc(folder: str) -> None:
+    """Make `minizinc --solver fairdraw` work."""
+    from fairdraw.formats.flatzinc.library import library_files
+
+    folder = os.path.abspath(os.path.expanduser(folder))
+    own = os.path.join(folder, "fairdraw")
+    launcher, library = os.path.join(own, "fzn-fairdraw"), os.path.join(own, "library")
+    configuration = {
+        "id": "org.fairdraw.fairdraw",
+        "name": "fairdraw",
+        "description": "Exact uniform sampling",
+        "version": __version__,
+        "executable": launcher,
+        "mznlib": library,
+        "tags": ["cp", "int"],
+        "stdFlags": ["-a", "-a-o", "-f", "-i", "-n", "-p", "-r", "-s", "-t"],
+        "extraFlags": [
+            ["--samples", _SAMPLES, "int", "1"],
+            ["--gap", _GAP, "string", "0"],
+            ["--independent", _INDEPENDENT, "bool", "false"],
+        ],
+    }
+    files = {os.path.join(library, name): text for name, text in library_files().items()}
+    python = shlex.quote(sys.executable)
+    files[launcher] = f'#!/bin/sh\nexec {python} -P -m fairdraw solve-flatzinc "$@"\n'
+    files[os.path.join(folder, "fairdraw.msc")] = json.dumps(configuration, indent=2) + "\n"
+    try:
+        os.makedirs(library, exist_ok=True)
+        for path, text in files.items():
+            with write_whole(path) as file:
+                file.write(os.fsencode(text))
+        os.chmod(launcher, 0o755)
+    except OSError as error:
+        raise WriteError(f"cannot write {error.filename}: {error.strerror}") from None
+    click.echo(f"wrote fairdraw.msc to {folder}", err=True)
+
+
+@click.command("solve-flatzinc", hidden=True)
+@click.argument("path")
+@click.option("-a", "-a-o", "wants_all", is_flag=True)
+@click.option("-n", "--samples", "wanted", type=click.IntRange(0), default=1, help=_SAMPLES)
+@click.option("-r", "seed", type=int)
+@click.option("-p", "jobs", type=int)
+@click.option("-t", "milliseconds", type=click.IntRange(0), default=0)
+@click.option("-s", "with_statistics", is_flag=True)
+@click.option("-f", "-i", is_flag=True, expose_value=False, help="They have no bearing here.")
+@click.option("--gap", help=_GAP)
+@click.option("--independent", is_flag=True, help=_INDEPENDENT)
+def solve_flatzinc(
+    path: str,
+    wants_all: bool,
+    wanted: int,
+    seed: int | None,
+    jobs: int | None,
+    milliseconds: int,
+    with_statistics: bool,
+    gap: str | None,
+    independent: bool,
+) -> None:
+    """Print samples as the FlatZinc specification asks of a solver."""
+    from fairdraw.formats.flatzinc import read_flatzinc
+
+    started, shown = time.perf_counter(), 0
+    try:
+        with time_limit(milliseconds / 1000 or None):
+            problem, outputs = read_flatzinc(decode(read_bytes(path), path), path)
+            gap = None if gap == "0" else gap  # MiniZinc's editor passes the default on
+            space = Space(model_of(problem), jobs=jobs, gap=gap, progress=False)
+            count, seed = space.count(), settle_seed(seed)
+            is_listing = wants_all or wanted == 0 or count == 0
+            for solution in space if is_listing else _samples(space, wanted, seed, independent):
+                sys.stdout.write(_solution_text(outputs, solution))
+                shown += 1
+    except TimeLimitError:
+        sys.stdout.write("" if shown else "=====UNKNOWN=====\n")
+        return
+    # This mark claims that nothing is left to find, or for an objective, nothing better.
+    is_complete = shown == count and not independent if problem.objective is None else gap is None
+    sys.stdout.write("=====UNSATISFIABLE=====\n" if count == 0 else "==========\n" * is_complete)
+    if with_statistics:
+        facts = {"solutions": shown, "nodes": space.size["nodes"], "randomSeed": seed}
+        for name, value in {**facts, "solveTime": round(time.perf_counter() - started, 3)}.items():
+            sys.stdout.write(f"%%%mzn-stat: {name}={value}\n")
+        sys.stdout.write("%%%mzn-stat-end\n")
+
+
+def _samples(space: Space, n: int, seed: int, independent: bool) -> Iterable[Mapping[str, Value]]:
+    if independent:
+        return (solution for batch in space.stream(n, seed) for solution in batch)
+    return space.sample(min(n, space.count()), seed, distinct=True)
+
+
+def _solution_text(outputs: list["Output"], solution: Mapping[str, Value]) -> str:
+    lines = []
+    for name, ranges, variables in outputs:
+        values = ", ".join(str(solution[variable]).lower() for variable in variables)
+        if ranges is not None:
+            indices = "".join(f"{each.start}..{each.stop - 1}, " for each in ranges)
+            values = f"array{len(ranges)}d({indices}[{values}])"
+        lines.append(f"{name} = {values};\n")
+    return "".join(lines) + "----------\n"
