@@ -36,8 +36,9 @@ def plain_copy(path: Path, *, projected: bool = False) -> Path:
 
 
 def measure(task: str, *arguments: object) -> Result | None:
-    """The best of five runs of a function in tasks.py, or of fewer once they have taken 10 s.
+    """The best of five runs of a task, or of fewer once they have taken 10 s.
 
+    A task is a function in tasks.py, or `module.function`.
     None if it passes the time limit. A task that fails in any other way stops the benchmark.
     """
     command = [sys.executable, str(ROOT / "benchmarks" / "tasks.py"), task, *map(str, arguments)]

@@ -68,6 +68,13 @@ def whole_process(*command: object) -> tuple[float, float]:
     return time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6
 
 
+def beside_importing_numpy(task: str, command: list[object]) -> None:
+    yardstick = [sys.executable, "-c", "import numpy"]
+    pairs = [(whole_process(*command)[0], whole_process(*yardstick)[0]) for _ in range(15)]
+    best, least = map(min, zip(*pairs, strict=True))
+    row(task, f"{best:.3g}", "`import numpy`", f"{least:.3g}", f"{best / least:.1f}")
+
+
 def overheads() -> None:
     heading("Task", "Seconds", "Yardstick", "Seconds", "Ratio")
     copy = plain_copy(CORPUS / "dimacs/automotive01.dimacs")
@@ -81,10 +88,7 @@ def overheads() -> None:
         "`count` on the sailboat": [FAIRDRAW, "count", ROOT / "examples/sailboat.uvl"],
     }
     for task, command in commands.items():
-        yardstick = [sys.executable, "-c", "import numpy"]
-        pairs = [(whole_process(*command)[0], whole_process(*yardstick)[0]) for _ in range(15)]
-        best, least = map(min, zip(*pairs, strict=True))
-        row(task, f"{best:.3g}", "`import numpy`", f"{least:.3g}", f"{best / least:.1f}")
+        beside_importing_numpy(task, command)
 
     heading("Samples of automotive01.uvl, streamed as CSV", "Seconds", "Peak MB")
     for rows in (1_000_000, 10_000_000):
@@ -141,9 +145,29 @@ def bdd() -> None:
         row(name, shown(measure("sample_by_bdd", CORPUS / f"uvl/{name}.uvl")))
 
 
+def constraints() -> None:
+    heading("Problem", "fairdraw", "CP-SAT", "Gecode", "CP-SAT / ours", "Gecode / ours")
+    for name in ("megane", "myciel4", "synthetic_10_10", "queens_12"):
+        tools = ("count_fairdraw", "list_cpsat", "list_gecode")
+        ours, *peers = (measure(f"constraint_tasks.{tool}", name) for tool in tools)
+        require_agreement(name, [ours, *peers])
+        row(name, *map(shown, [ours, *peers]), *(ratio(peer, ours) for peer in peers))
+    row("renault_big", shown(measure("count_fairdraw", CORPUS / "config/renault_big.xml")))
+
+    heading("Problem", "fairdraw, samples/s", "Peer", "Samples/s", "Ratio")
+    for name, peer in (("megane", "cpsat"), ("three_words", "constrainedrandom")):
+        ours, theirs = (measure(f"constraint_tasks.draw_{x}", name) for x in ("fairdraw", peer))
+        rates = (f"{1 / seconds(ours):,.0f}", peer, f"{1 / seconds(theirs):,.1f}")
+        row(name, *rates, f"{seconds(theirs) / seconds(ours):,.0f}")
+
+    heading("Task", "Seconds", "Yardstick", "Seconds", "Ratio")
+    script = ROOT / "benchmarks/three_words.py"
+    beside_importing_numpy("three_words, 10,000 samples", [sys.executable, script])
+
+
 SUITES = {
     suite.__name__: suite
-    for suite in (compiling, drawing, overheads, queries, weights, projection, bdd)
+    for suite in (compiling, drawing, overheads, queries, weights, projection, bdd, constraints)
 }
 
 if __name__ == "__main__":

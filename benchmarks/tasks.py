@@ -1,6 +1,7 @@
 """One timed task a process: `python tasks.py NAME ARGUMENTS`. Imports are never timed."""
 
 import hashlib
+import importlib
 import json
 import sys
 import time
@@ -156,4 +157,5 @@ def sample_by_bdd(path: str) -> None:
 
 if __name__ == "__main__":
     sys.set_int_max_str_digits(0)
-    globals()[sys.argv[1]](*sys.argv[2:])
+    module, _, task = sys.argv[1].rpartition(".")
+    getattr(importlib.import_module(module or __name__), task)(*sys.argv[2:])

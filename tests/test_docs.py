@@ -43,6 +43,8 @@ def test_python_examples(page):
 
 @pages_with("console")
 def test_shell_examples(page):
+    if page.stem == "minizinc" and not shutil.which("minizinc"):
+        pytest.skip("MiniZinc is not installed")
     for step in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         command, _, expected = step.partition("\n")
         run = subprocess.run(command, shell=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)

@@ -168,3 +168,15 @@ def test_what_is_not_supported_is_named(write, text, line, cause):
 def test_mistakes(write, text, line, cause):
     with pytest.raises(fd.ReadError, match=f":{line}: .*{cause}"):
         fd.load(write(text))
+
+
+@pytest.mark.parametrize("encoding", ["ISO-8859-1", "windows-1252", "GBK", "UTF-8", "UTF-16"])
+def test_a_declared_encoding_is_followed(write, encoding):
+    text = f'<?xml version="1.0" encoding="{encoding}"?>\n<instance format="XCSP3" type="CSP">'
+    text += '<variables><var id="drink" type="symbolic"> café thé </var></variables></instance>'
+    assert set(fd.Space(fd.load(write(text.encode(encoding)))).marginals()["drink"]) == {
+        "café",
+        "thé",
+    }
+    with pytest.raises(fd.ReadError, match=":2: byte 0xE9 is not UTF-8"):
+        fd.load(write(text.replace(encoding, "rot13").encode("latin-1")))

@@ -1,5 +1,6 @@
 """XML as a tree whose elements know their lines. Entities and external files are refused."""
 
+import contextlib
 import re
 from dataclasses import dataclass, field
 from xml.parsers.expat import ErrorString
@@ -58,11 +59,19 @@ class _Builder:
         self.open.pop()
 
 
+def _in_declared_encoding(text: str, path: str) -> str:
+    if text.isascii() or not (stray := re.search("[\udc80-\udcff]", text)):
+        return text
+    if declared := re.match(r"\s*<\?xml[^>]*encoding\s*=\s*['\"]([\w.-]+)", text):
+        # Windows writes its own code page under the name of Latin-1.
+        name = re.sub(r"(?i)^(iso-8859-1|latin-?1)$", "cp1252", declared[1])
+        with contextlib.suppress(LookupError, UnicodeError):
+            return text.encode(errors="surrogateescape").decode(name)
+    return check_decoded(stray[0], path, line_at(text, stray.start()))
+
+
 def parse_xml(text: str, path: str) -> Element:
-    if not text.isascii() and (stray := re.search("[\udc80-\udcff]", text)):
-        if not re.match(r"\s*<\?xml[^>]*(iso-8859-1|latin-?1|1252)['\"]", text, re.I):
-            check_decoded(stray[0], path, line_at(text, stray.start()))
-        text = text.encode(errors="surrogateescape").decode("cp1252", "replace")
+    text = _in_declared_encoding(text, path)
     builder = _Builder()
     # A declaration is an error after white space, and has nothing left to say.
     declaration = re.match(r"\s*<\?xml\s[^>]*\?>|", text)

@@ -1,0 +1,52 @@
+"""Constraint problems as plain data, from which each tool's model is built."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+from harness import CORPUS
+
+MEGANE = CORPUS / "config/megane.xml"
+
+
+class Problem(NamedTuple):
+    domains: list[Sequence[int]]
+    different: Sequence[list[tuple[int, int]]] = ()  # pairs of a variable and an offset
+    tables: Sequence[tuple[list[int], list[list[int]], bool]] = ()  # variables, rows, allowed
+    one_zero: Sequence[range] = ()  # exactly one of these variables is 0
+
+
+def queens_12() -> Problem:
+    return Problem([range(12)] * 12, [[(at, k * at) for at in range(12)] for k in (0, 1, -1)])
+
+
+def synthetic_10_10() -> Problem:
+    return Problem([range(10)] * 10, [[(at, 0) for at in range(5, 10)]], one_zero=[range(5)])
+
+
+def myciel4() -> Problem:
+    lines = map(str.split, (CORPUS / "graphs/myciel4.col").read_text().splitlines())
+    edges = [[(int(end) - 1, 0) for end in words[1:]] for words in lines if words[:1] == ["e"]]
+    return Problem([[0], [1], *[range(5)] * 21], edges)
+
+
+def megane() -> Problem:
+    root = ElementTree.parse(MEGANE).getroot()
+    named = {node.get("name"): node for node in root.iter()}
+    variables = [node.attrib["name"] for node in root.iter("variable")]
+    domains = []
+    for name in variables:
+        spans = (word.split("..") for word in named[named[name].get("domain")].text.split())
+        domains.append([x for span in spans for x in range(int(span[0]), int(span[-1]) + 1)])
+    tables = []
+    for node in root.iter("constraint"):
+        relation = named[node.get("reference")]
+        rows = [list(map(int, row.split())) for row in (relation.text or "").split("|")]
+        scope = list(map(variables.index, node.attrib["scope"].split()))
+        tables.append((scope, list(filter(None, rows)), relation.get("semantics") == "supports"))
+    return Problem(domains, tables=tables)
+
+
+PROBLEMS: dict[str, Callable[[], Problem]] = {
+    make.__name__: make for make in (queens_12, synthetic_10_10, myciel4, megane)
+}
