@@ -34,7 +34,9 @@ def triples(total, size):
 WORD, SIGNED = (0, 2**64 - 1), (-(2**63), 2**63 - 1)
 
 
-@pytest.mark.parametrize("engine", ["dnnf", "mdd", "bdd"])
+@pytest.mark.parametrize(
+    "engine", ["dnnf", pytest.param("mdd", marks=pytest.mark.many_nodes), "bdd"]
+)
 @pytest.mark.parametrize(
     ("rule", "ranges", "count"),
     [
