@@ -12,11 +12,14 @@
 
 #include "compile.hpp"
 #include "conditional.hpp"
+#include "cores.hpp"
+#include "fingerprints.hpp"
 #include "intervals.hpp"
 #include "mdd.hpp"
 #include "optimum.hpp"
 #include "render.hpp"
 #include "sampler.hpp"
+#include "sizes.hpp"
 #include "solver.hpp"
 
 namespace nb = nanobind;
@@ -178,6 +181,9 @@ void bind_circuit(nb::module_& module) {
         }
         return job.run([&](Control& control) { return to_mdd(self, order, work_limit, control); });
     });
+    circuit.def("fingerprints", [](const Circuit& self, const Job& job) {
+        return job.run([&](Control& control) { return fingerprints(self, control); });
+    });
     const auto expose = [&](const char* name, auto array_of) {
         circuit.def_prop_ro(name, [array_of](const Circuit& self) {
             const std::vector<uint32_t>& items = *array_of(self);
@@ -193,6 +199,21 @@ void bind_circuit(nb::module_& module) {
     expose("children", [](const Circuit& self) { return &self.children.items; });
 }
 
+// The cores come back as the numbers of their switches, which are positive.
+auto find_cores(const Formula& formula, const std::vector<int32_t>& background,
+                const std::vector<int32_t>& foreground,
+                const std::vector<std::vector<int32_t>>& claims, uint64_t work_limit,
+                const Job& job) {
+    const Switches switches{to_lits(formula, background), to_lits(formula, foreground)};
+    Rows rows;
+    for (const std::vector<int32_t>& claim : claims) rows.add(to_lits(formula, claim));
+    auto cores =
+        job.run([&](Control& c) { return minimal_cores(formula, switches, rows, work_limit, c); });
+    for (auto& core : cores)
+        for (size_t at = 0; core && at < core->size(); ++at) (*core)[at] = var_of((*core)[at]) + 1;
+    return cores;
+}
+
 void bind_formula(nb::module_& module) {
     nb::class_<Formula>(module, "Formula")
         .def(nb::new_(&to_formula))
@@ -201,6 +222,7 @@ void bind_formula(nb::module_& module) {
         .def("add_domains", &add_rows<&Formula::add_domain>)
         .def("add_linear", &add_linear)
         .def("add_table", &add_table)
+        .def("minimal_cores", &find_cores)
         .def(
             "least",
             [](const Formula& self, const std::vector<int32_t>& numbers, const Job& job) {
@@ -256,6 +278,18 @@ nb::tuple find_solutions(const Annotation& annotation, const nb::list& positions
     return nb::make_tuple(to_ints(starts), to_ints(lengths));
 }
 
+template <auto find>
+nb::tuple find_sizes(const Annotation& annotation, const std::vector<bool>& marked,
+                     const Job& job) {
+    require(marked.size() == annotation.circuit().literal_count(), "each literal needs a mark");
+    require(!annotation.total().is_zero(), "there is no solution");
+    const auto sizes = job.run([&](Control& c) { return find(annotation, marked, c); });
+    if constexpr (std::is_same_v<decltype(sizes.amounts), std::vector<double>>)
+        return nb::make_tuple(sizes.smallest, sizes.largest, sizes.first, sizes.amounts);
+    else
+        return nb::make_tuple(sizes.smallest, sizes.largest, sizes.first, to_ints(sizes.amounts));
+}
+
 void bind_queries(nb::module_& module) {
     nb::class_<Annotation>(module, "Annotation")
         .def(
@@ -298,6 +332,8 @@ void bind_queries(nb::module_& module) {
                  return to_int(job.run(
                      [&](Control& c) { return heaviest_solution(self.circuit(), numbers, c); }));
              })
+        .def("size_counts", &find_sizes<size_counts>)
+        .def("size_shares", &find_sizes<size_shares>)
         .def("find", &find_solutions, nb::arg(), nb::arg().noconvert(), nb::arg())
         .def("locate", [](const Annotation& self, const Vector<uint32_t>& row) {
             require(row.size() == self.circuit().domain_sizes.size(),

@@ -103,6 +103,27 @@ Lesson Propagator::learn() {
     return {learned_[0], reason, origin(learned_[1]).level};
 }
 
+std::vector<Lit> Propagator::decisions_against(Lit lit) {
+    std::vector<Lit> decisions, reached;
+    const auto reach = [&](Lit cause) {
+        if (marks_[var_of(cause)] == unmarked && origins_[var_of(cause)].level > 0) {
+            marks_[var_of(cause)] = covered;
+            reached.push_back(negation(cause));
+        }
+        return true;
+    };
+    reach(lit);
+    for (size_t next = 0; next < reached.size(); ++next) {
+        const Reason reason = origins_[var_of(reached[next])].reason;
+        if (reason.kind == Reason::given)
+            decisions.push_back(reached[next]);
+        else
+            all_causes(reason, reached[next], reach);
+    }
+    for (Lit each : reached) marks_[var_of(each)] = unmarked;
+    return decisions;
+}
+
 bool Propagator::forget() {
     if (learned_count_ < learned_limit_) return false;
     learned_limit_ += 300;

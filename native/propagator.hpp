@@ -65,6 +65,8 @@ public:
     Lesson learn();
     // The variables that the last call of learn() resolved on or kept.
     const std::vector<Var>& involved() const { return involved_; }
+    // The decisions that made `lit` false.
+    std::vector<Lit> decisions_against(Lit lit);
     // Drops half of the learned clauses when there are too many. If it returns true, the reasons
     // of earlier lessons are void.
     bool forget();

@@ -30,7 +30,10 @@ Answer Solver::solve(Span assumptions, uint64_t work_limit) {
         // Assumption i is decided on level i + 1, which stays empty if it already holds.
         if (propagator_.level() < assumptions.size()) {
             const Lit lit = assumptions[propagator_.level()];
-            if (propagator_.is_false(lit)) return Answer::no;
+            if (propagator_.is_false(lit)) {
+                failed_ = lit;
+                return Answer::no;
+            }
             propagator_.open_level();
             if (!propagator_.is_true(lit)) propagator_.assign(lit);
             continue;
@@ -41,6 +44,13 @@ Answer Solver::solve(Span assumptions, uint64_t work_limit) {
         propagator_.assign(phases_[cursor_]);
     }
     return Answer::no;
+}
+
+std::vector<Lit> Solver::core() {
+    if (!propagator_.consistent()) return {};
+    std::vector<Lit> assumptions = propagator_.decisions_against(failed_);
+    assumptions.push_back(failed_);
+    return assumptions;
 }
 
 std::optional<std::vector<bool>> Solver::least(Span lits) {

@@ -18,6 +18,8 @@ public:
     Answer solve(Span assumptions, uint64_t work_limit = UINT64_MAX);
     // After a yes: whether `lit` holds in the solution found.
     bool holds(Lit lit) const { return propagator_.is_true(lit); }
+    // After a no: assumptions that are enough for it.
+    std::vector<Lit> core();
     // The solution that makes `lits` false where it can, the first above all. Empty if none.
     std::optional<std::vector<bool>> least(Span lits);
     void add_clause(Span lits);
@@ -39,6 +41,7 @@ private:
     std::vector<Link> queue_;
     std::vector<Lit> phases_;
     std::vector<Var> bumped_;
+    Lit failed_ = none;   // the assumption that the last no found false
     Var front_, cursor_;  // no variable later than the cursor is open
 };
 

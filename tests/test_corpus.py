@@ -13,12 +13,11 @@ import fairdraw as fd
 pytestmark = [needs_corpus, pytest.mark.filterwarnings("ignore::fairdraw.FairdrawWarning")]
 
 READ = (
-    *("uvl/", "dimacs/", "cnf/", "nnf/", "uvl-conformance/valid/boolean_level/"),
+    *("uvl/", "dimacs/", "cnf/", "nnf/", "uvl-conformance/", "featureide/", "sxfm/"),
     *("xcsp3/", "flatzinc/", "tablesampling/", "config/"),
 )
 # The published counts leave out variables that no constraint mentions. These are their values.
 LEFT_OUT = {"xcsp3/Agatha.xml": 2**6, "xcsp3/Primes-10-20-2-1.xml": 28**63}
-NEEDS_IMPORTS = "uvl/berkeleydb-decomposed/model.uvl"
 SLOW = ("blasted_squaring7", "mc2024_track1_029", "mc2024_track2-random_029")
 
 
@@ -30,7 +29,7 @@ def rows_of(table):
             marks=[pytest.mark.slow] * any(name in row["file"] for name in SLOW),
         )
         for row in corpus_table(table)
-        if row["file"].startswith(READ) and row["file"] != NEEDS_IMPORTS
+        if row["file"].startswith(READ)
     ]
 
 
@@ -46,7 +45,7 @@ def test_count_core_and_dead(row, write):
     if path.suffix == ".nnf":
         model = fd.load(path, variables=int(row["variables"]))
     else:
-        model = fd.load(path) if path.suffix == ".xz" else unweighted(path, write)
+        model = fd.load(path) if path.suffix in (".xz", ".uvl", ".xml") else unweighted(path, write)
     space = fd.Space(model)
     assert space.count() == big_integer(row["count"]) * LEFT_OUT.get(row["file"], 1)
     if row["variables"]:

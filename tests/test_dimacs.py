@@ -132,8 +132,8 @@ def test_weights_of_hidden_variables_draw_a_warning(write):
         (b"p cnf 1 0\n\n\0\0\0", 3, "not text"),
         (gzip.compress(b"p cnf 1 0\n")[:-6], None, "damaged"),
         ("", None, "empty"),
-        ("\nhello", 2, "expected UVL, DIMACS, XCSP or FlatZinc"),
-        ("<?xml version='1.0'?>\n<featureModel/>", 2, "FeatureIDE XML"),
+        ("\nhello", 2, "expected UVL, DIMACS, XML or FlatZinc"),
+        ("<?xml version='1.0'?>\n<html/>", 2, "expected FeatureIDE's"),
     ],
 )
 def test_refusals(write, text, line, cause):

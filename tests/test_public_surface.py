@@ -16,6 +16,7 @@ ERRORS = {
     "NoSolutionError": fd.FairdrawError,
     "ReadError": fd.FairdrawError,
     "TimeLimitError": fd.LimitError,
+    "UnboundedError": fd.FairdrawError,
     "UnsupportedError": fd.ReadError,
     "UsageError": fd.FairdrawError,
     "WriteError": fd.FairdrawError,
@@ -38,8 +39,40 @@ MEMBERS = {
     "table": ["table(terms, rows, *, allowed=True)"],
     "total": ["total(terms, factors=None)"],
     "Optimum": ["solution", "space", "value"],
+    "Reason": ["in_tree", "line", "path", "text"],
+    "TreeEstimate": ["log10_commonality", "log10_count"],
+    "Analysis": [
+        "Analysis(space)",
+        "atomic_sets()",
+        "concrete_count()",
+        "core()",
+        "dead()",
+        "explain(name=None, value=True)",
+        "false_optional()",
+        "homogeneity()",
+        "pairwise(names=None)",
+        "plot_commonality(axes=None)",
+        "plot_diagram(axes=None)",
+        "plot_sizes(axes=None)",
+        "rare(samples=1000)",
+        "size_distribution()",
+        "to_pandas()",
+        "write_report(path)",
+    ],
+    "Feature": [
+        "Feature(name, *, abstract=False, attributes=None, cardinality=None, type='Boolean')",
+        "alternative(*members)",
+        "any_of(*members)",
+        "between(least, most, *members)",
+        "mandatory(*members)",
+        "optional(*members)",
+    ],
     "Model": [
         "Model()",
+        "from_features(root, constraints=())",
+        "tree_estimate()",
+        "tree_only()",
+        "write(path, format=None)",
         "add(*constraints)",
         "boolean(name)",
         "booleans(name, shape)",
@@ -88,13 +121,19 @@ MEMBERS = {
         "weighted(weights)",
     ],
 }
-EVERYWHERE = "model --variables --project --timeout --memory --jobs -o --output --json -q --quiet"
+EVERYWHERE = (
+    "model --variables --project --concrete --tree-only --timeout --memory --jobs -o --output "
+    "-q --quiet"
+)
+COMPILING = "--json --given --engine --order --gap"
 FLAGS = {
-    "count": "--weighted --given --weights --engine --order --gap",
-    "sample": "-n --distinct --seed --method --format --given --weights --engine --order --gap",
-    "commonality": "--given --weights --engine --order --gap",
-    "compile": "--format --given --weights --engine --order --gap",
-    "check": "samples",
+    "count": f"{COMPILING} --weights --weighted",
+    "sample": f"{COMPILING} --weights -n --distinct --seed --method --format",
+    "commonality": f"{COMPILING} --weights",
+    "compile": f"{COMPILING} --weights --format",
+    "report": COMPILING,
+    "convert": "--format",
+    "check": "--json samples",
 }
 
 
@@ -115,7 +154,12 @@ def test_exported_names():
 def test_members_and_arguments(name):
     thing = getattr(fd, name)
     found = [described(key, getattr(thing, key)) for key in vars(thing) if key[0] != "_"]
-    if name not in ("Samples", "Optimum"):  # users get these, and never make them
+    if name not in (
+        "Samples",
+        "Optimum",
+        "Reason",
+        "TreeEstimate",
+    ):  # users get these, and never make them
         found.append(described(name, thing))
     assert sorted(found) == sorted(MEMBERS[name])
 

@@ -103,19 +103,3 @@ def test_refusals(write, text, line, cause):
     with pytest.raises(fd.ReadError, match=cause) as refusal:
         fd.load(write(text))
     assert refusal.value.line == line
-
-
-@pytest.mark.parametrize(
-    ("text", "construct"),
-    [
-        ("imports\n other as o\n" + ABC, "imports"),
-        (ABC + "   Integer D", "the Integer feature D"),
-        (ABC + "   D cardinality [1..2]", "feature cardinality of 'D'"),
-        (ABC + "constraints\n sum(Price) < 10", r"sum\(\)"),
-        (ABC + "constraints\n A.Price < 10", "A.Price"),
-        (ABC + "constraints\n (A) == B", "arithmetic"),
-    ],
-)
-def test_what_is_not_read_is_refused_by_name(write, text, construct):
-    with pytest.raises(fd.UnsupportedError, match=construct):
-        fd.load(write(text))

@@ -9,10 +9,13 @@ from fairdraw.errors import (
     NoSolutionError,
     ReadError,
     TimeLimitError,
+    UnboundedError,
     UnsupportedError,
     UsageError,
     WriteError,
 )
+from fairdraw.featuremodels.building import Feature
+from fairdraw.featuremodels.tree_estimate import TreeEstimate
 from fairdraw.loading import load
 from fairdraw.model.constraints import (
     ANY,
@@ -33,6 +36,7 @@ from fairdraw.model.constraints import (
     total,
 )
 from fairdraw.modelling import Model
+from fairdraw.report.analysis import Analysis, Reason
 from fairdraw.sample.samples import Samples
 from fairdraw.sample.space import Optimum, Space
 
@@ -40,8 +44,10 @@ __version__ = "0.1.0"
 
 __all__ = [
     "ANY",
+    "Analysis",
     "FairdrawError",
     "FairdrawWarning",
+    "Feature",
     "LimitError",
     "MemoryLimitError",
     "Model",
@@ -49,9 +55,12 @@ __all__ = [
     "NoSolutionError",
     "Optimum",
     "ReadError",
+    "Reason",
     "Samples",
     "Space",
     "TimeLimitError",
+    "TreeEstimate",
+    "UnboundedError",
     "UnsupportedError",
     "UsageError",
     "WriteError",

@@ -35,6 +35,17 @@ class UsageError(FairdrawError, ValueError):
     """An argument makes no sense for this model."""
 
 
+class UnboundedError(FairdrawError):
+    """A model loads, but has no finite set of solutions. `feature` names the cause."""
+
+    def __init__(self, message: str, feature: str) -> None:
+        super().__init__(message, feature)
+        self.feature = feature
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 class NoSolutionError(FairdrawError):
     """The request needs more solutions than there are."""
 

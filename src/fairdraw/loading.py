@@ -4,6 +4,7 @@ import re
 
 from fairdraw.compile.fdc import is_fdc, read_fdc
 from fairdraw.errors import ReadError, UnsupportedError, UsageError, shorten
+from fairdraw.featuremodels.problems import feature_problem
 from fairdraw.featuremodels.uvl import read_uvl
 from fairdraw.formats.dimacs import read_dimacs
 from fairdraw.formats.files import FilePath, decode, line_at, path_text, read_bytes, suffix_of
@@ -17,10 +18,6 @@ _DIMACS = re.compile(r"\s*+([cpw]\s|-?\d)")
 _FLATZINC = re.compile(
     r"(\s*+%.*)*+\s*+((predicate|var|array|constraint|solve|set\s+of)\b|(int|bool|float)\s*:)"
 )
-_OTHER_FORMATS = {
-    "FeatureIDE XML": r"<(extendedF|f)eatureModel\b",
-    "SXFM": r"<feature_model\b",
-}
 
 
 def load(path: FilePath, *, variables: int | None = None) -> Model:
@@ -47,28 +44,40 @@ def read_problem(path: str, variables: int | None = None) -> Problem:
 
 
 def _read_model(text: str, path: str) -> Problem:
-    if re.match(r"\s*<", text) and re.search(r"<instance\b", text):
-        from fairdraw.formats.xcsp import read_xcsp
-
-        return read_xcsp(text, path)
+    if re.match(r"\s*<", text):
+        return _read_xml(text, path)
     if _FLATZINC.match(text) or re.search(r"(?m)^solve\b.*;", text):
         from fairdraw.formats.flatzinc import read_flatzinc
 
         return read_flatzinc(text, path).problem
     if _UVL.match(text):
-        return read_uvl(text, path)
+        return feature_problem(read_uvl(text, path), path)
     if _DIMACS.match(text) or re.search(r"(?m)^[ \t]*p\s+w?cnf\s", text):
         return read_dimacs(text, path)
-    for name, pattern in _OTHER_FORMATS.items():
-        if match := re.search(pattern, text):
-            cause = (
-                f"{name} cannot be read: fairdraw reads UVL, DIMACS, XCSP, FlatZinc, .fdc and .nnf"
-            )
-            raise UnsupportedError(path, line_at(text, match.start()), cause)
     if not (content := text.lstrip()):
         raise ReadError(path, None, "the file is empty")
     if suffix_of(path) == ".uvl":
-        return read_uvl(text, path)
+        return feature_problem(read_uvl(text, path), path)
     start = shorten(content.partition("\n")[0], 30)
-    cause = f"expected UVL, DIMACS, XCSP or FlatZinc, but found {start!r}"
+    cause = f"expected UVL, DIMACS, XML or FlatZinc, but found {start!r}"
     raise ReadError(path, line_at(text, len(text) - len(content)), cause)
+
+
+def _read_xml(text: str, path: str) -> Problem:
+    from fairdraw.formats.xml_tree import parse_xml
+
+    root = parse_xml(text, path)
+    if root.tag == "instance":
+        from fairdraw.formats.xcsp import read_xcsp
+
+        return read_xcsp(root, path)
+    if root.tag in ("featureModel", "extendedFeatureModel"):
+        from fairdraw.featuremodels.featureide import read_featureide
+
+        return feature_problem(read_featureide(root, path), path)
+    if root.tag == "feature_model":
+        from fairdraw.featuremodels.sxfm import read_sxfm
+
+        return feature_problem(read_sxfm(root, path), path)
+    known = "FeatureIDE's <featureModel>, SXFM's <feature_model> or XCSP's <instance>"
+    raise UnsupportedError(path, root.line, f"expected {known}, but found <{shorten(root.tag)}>")

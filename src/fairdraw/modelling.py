@@ -8,6 +8,11 @@ import numpy as np
 
 from fairdraw.compile.validity import faults
 from fairdraw.errors import ModelError, UsageError
+from fairdraw.featuremodels.building import Feature, built_model
+from fairdraw.featuremodels.problems import feature_problem
+from fairdraw.featuremodels.tree_circuit import checked_tree, tree_problem
+from fairdraw.featuremodels.tree_estimate import TreeEstimate, estimate_tree
+from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.model.arrays import Array, cell_name
 from fairdraw.model.constraints import flattened
 from fairdraw.model.expressions import (
@@ -46,6 +51,16 @@ class Model:
         problem = problem_of(self)
         constraints = len(problem.constraints) + len(problem.clauses)
         return f"<Model: {len(problem.shown):,} variables, {constraints:,} constraints>"
+
+    def _repr_html_(self) -> str:
+        from fairdraw.display import model_html
+
+        return model_html(repr(self), problem_of(self))
+
+    @classmethod
+    def from_features(cls, root: Feature, constraints: Iterable[str] = ()) -> "Model":
+        """A feature model. Each of `constraints` is a formula as UVL writes it."""
+        return model_of(feature_problem(built_model(root, constraints), None))
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -109,10 +124,27 @@ class Model:
     def is_valid(self, assignment: Mapping[str, Value]) -> bool:
         """Whether `assignment`, which has a value for each of `names`, is a solution."""
         problem = problem_of(self)
-        given = problem.declared.indices(assignment)
+        given = problem.finite().declared.indices(assignment)
         named = [problem.declared.variables[position] for position in given]
         columns = Columns(dict.fromkeys([*problem.shown.variables, *named]))
         return not faults(problem, columns, columns.row(assignment)[np.newaxis], Resources())
+
+    def tree_only(self) -> "Model":
+        """The feature tree without its cross-tree constraints. A Space of it needs no compiling."""
+        return model_of(tree_problem(problem_of(self), Resources()))
+
+    def tree_estimate(self) -> TreeEstimate:
+        """The count and the commonalities of the tree alone, as logarithms in floating point."""
+        return estimate_tree(checked_tree(problem_of(self)))
+
+    def write(self, path: FilePath, format: str | None = None) -> None:
+        """Writes the model as uvl, featureide or dimacs: by `format`, or else by suffix."""
+        from fairdraw.featuremodels.converting import model_format, model_text
+
+        path = path_text(path)
+        text = model_text(problem_of(self), model_format(path, format), path, Resources())
+        with write_whole(path) as file:
+            file.write(text.encode())
 
     def _set_objective(self, amount: Expression | int, sign: int) -> None:
         objective = Objective(term(amount), sign)
@@ -173,6 +205,7 @@ def problem_of(model: Model) -> Problem:
             constraints=(*old.constraints, *model._new_constraints),
             projection=None if old.projection is None else (*old.projection, *added),
             compiled=None,
+            written=None,
         )
         model._new_variables, model._new_constraints = {}, []
     return model._problem

@@ -1,4 +1,4 @@
-"""count, sample, commonality, compile and check."""
+"""count, sample, commonality, report, compile, convert and check."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -13,20 +13,25 @@ from fairdraw.cli.options import Request, command
 from fairdraw.compile.saving import CIRCUIT_FORMATS, circuit_format
 from fairdraw.compile.validity import faults
 from fairdraw.errors import UsageError
+from fairdraw.formats.configurations import configurations, write_configurations
 from fairdraw.formats.csv_text import csv_cell
+from fairdraw.formats.files import suffix_of
 from fairdraw.formats.numbers import exact_text, integer_text, rounded_text
 from fairdraw.formats.table_writing import TABLE_FORMATS, table_format, write_table
 from fairdraw.progress import ProgressBar
+from fairdraw.report.facts import Facts
 from fairdraw.sample.distribution import settle_seed
 from fairdraw.sample.marginals import MOST_LISTED_VALUES
 from fairdraw.sample.samples import Samples, index_batches
-from fairdraw.sample.space import Space, literal_counts
+from fairdraw.sample.space import Space, literal_counts, uniform_part
 
 
 def _summary(request: Request, space: Space, **answers: object) -> str:
     facts = {"variables": len(space.names), "circuit": space.size, "seconds": request.seconds}
     if space.optimum is not None:
         answers["optimum"] = space.optimum
+    if request.tree_only:
+        answers["tree_only"] = True
     return json_text({**answers, "guarantee": "exact", **facts}) + "\n"
 
 
@@ -69,14 +74,24 @@ def sample(
     on_screen = not to_file and sys.stdout.isatty()
     if on_screen and form in ("npy", "parquet"):
         raise UsageError(f"{form} is not text; name a file with -o")
+    if form == "featureide" and not to_file and rows != 1:
+        raise UsageError("several FeatureIDE configurations need a folder; name one with -o")
     space = request.space()
     chosen = settle_seed(seed)
     stream = [space.sample(rows, chosen, distinct=True)] if distinct else space.stream(rows, chosen)
     if seed is None:
         request.note(f"seed: {chosen}")
     bar = ProgressBar("Drawing", "samples", rows, enabled=not (request.quiet or on_screen))
-    with request.timing("sample"), bar, request.destination() as file:
-        write_table(file, form, request.problem, rows, _batches(stream, bar))
+    columns, batches = request.problem.shown, _batches(stream, bar)
+    with request.timing("sample"), bar:
+        if form == "featureide" and to_file:
+            write_configurations(str(request.output), columns, rows, batches)
+        else:
+            with request.destination() as file:
+                if form == "featureide":
+                    file.writelines(configurations(columns, batches, "the output"))
+                else:
+                    write_table(file, form, request.problem, rows, batches)
     if request.json and to_file:
         summary = _summary(request, space, samples=rows, seed=chosen, method="exact")
         click.echo(summary, nl=False)
@@ -113,6 +128,41 @@ def commonality(request: Request) -> None:
         request.answer("feature,count,commonality\n" + "".join(lines))
 
 
+@command(without="--weights")
+def report(request: Request) -> None:
+    """Write the commonality report, as one HTML file.
+
+    With --json the same data comes as JSON. If -o then names an HTML file, the page goes there.
+    """
+    from fairdraw.report.data import report_data
+    from fairdraw.report.page import page_html
+
+    if not request.json and request.output is None and sys.stdout.isatty():
+        raise UsageError("name the file to write with -o, or ask for --json")
+    data = report_data(Facts(*uniform_part(request.space())))
+    if request.tree_only:
+        data["notes"].insert(0, "The cross-tree constraints were left out.")
+    is_page = not request.json or suffix_of(request.output or "") in (".html", ".htm")
+    request.answer(page_html(data) if is_page else json_text(data) + "\n")
+    if request.json and is_page:
+        click.echo(json_text(data))
+
+
+@command(without="--given --weights --engine --order --gap --json")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["uvl", "featureide", "dimacs"]),
+    help="[default: by suffix]",
+)
+def convert(request: Request, form: str | None) -> None:
+    """Write MODEL as UVL, FeatureIDE XML or DIMACS, with the same solutions."""
+    from fairdraw.featuremodels.converting import model_format, model_text
+
+    form, path = model_format(request.output, form), request.output or "the output"
+    request.answer(model_text(request.problem, form, path, request.resources))
+
+
 @command()
 @click.option("--format", "form", type=click.Choice(CIRCUIT_FORMATS), help="[default: by suffix]")
 def compile_(request: Request, form: str | None) -> None:
@@ -140,7 +190,7 @@ def check(request: Request, samples: str) -> int:
     """Print the rows of SAMPLES that break a constraint."""
     from fairdraw.formats.table_reading import read_table
 
-    columns, rows = read_table(samples, request.problem)
+    columns, rows = read_table(samples, request.problem.finite())
     found = faults(request.problem, columns, rows, request.resources)
     if request.json:
         invalid = [{"row": index + 1, "reasons": reasons} for index, reasons in found.items()]
@@ -152,4 +202,4 @@ def check(request: Request, samples: str) -> int:
     return 1 if found else 0
 
 
-COMMANDS = [count, sample, commonality, compile_, check]
+COMMANDS = [count, sample, commonality, report, compile_, convert, check]

@@ -15,6 +15,7 @@ import click
 
 from fairdraw.compile.engines import ENGINES
 from fairdraw.errors import FairdrawWarning, UsageError
+from fairdraw.featuremodels.tree_circuit import tree_problem
 from fairdraw.formats.files import write_whole
 from fairdraw.formats.weight_files import read_weight_file
 from fairdraw.loading import read_problem
@@ -28,6 +29,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--given": {"multiple": True, "metavar": "NAME=VALUE", "help": "Fix a variable. Repeatable."},
     "--weights": {"metavar": "FILE", "help": "Weights: JSON, or CSV of name, value, weight."},
     "--project": {"multiple": True, "metavar": "NAME", "help": "Keep only these. Repeatable."},
+    "--concrete": {"is_flag": True, "help": "Keep only the features that are not abstract."},
+    "--tree-only": {"is_flag": True, "help": "Leave the cross-tree constraints out."},
     "--engine": {"type": click.Choice(ENGINES), "default": "auto", "help": "How to compile."},
     "--order": {"multiple": True, "metavar": "NAME", "help": "The MDD's next layer. Repeatable."},
     "--gap": {"metavar": "N|N%|inf", "help": "Keep solutions this near to the optimum."},
@@ -47,6 +50,8 @@ class Request:
     given: tuple[str, ...] = ()
     weights: str | None = None
     project: tuple[str, ...] = ()
+    concrete: bool = False
+    tree_only: bool = False
     engine: str = "auto"
     order: tuple[str, ...] = ()
     gap: str | None = None
@@ -67,7 +72,14 @@ class Request:
     def problem(self) -> Problem:
         with self.timing("read"):
             problem = read_problem(self.model, self.variables)
-        return problem.projected(self.project) if self.project else problem
+            if self.tree_only:
+                alone = tree_problem(problem, self.resources)
+                self.note(f"tree only: {_left_out(problem, alone)} were left out")
+                problem = alone
+        if self.project or self.concrete or self.given or self.weights:
+            problem.finite()  # or else a variable that it lacks would be blamed
+        problem = problem.projected(self.project) if self.project else problem
+        return problem.concrete() if self.concrete else problem
 
     def space(self) -> Space:
         # Mistakes in the flags should show before a long compile, not after it.
@@ -110,6 +122,11 @@ class Request:
     def note(self, text: str) -> None:
         if not self.quiet:
             click.echo(text, err=True)
+
+
+def _left_out(problem: Problem, alone: Problem) -> str:
+    has_values = len(alone.declared) < len(problem.declared) or problem.obstacle is not None
+    return "the cross-tree constraints" + " and the values of typed features" * has_values
 
 
 def _condition(text: str, columns: Columns) -> dict[str, Value]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.model.coding import Coding
-from fairdraw.model.expressions import Expression
+from fairdraw.model.expressions import Expression, truth
 from fairdraw.model.problem import Constraint, Deferred
 
 # In the order that _native.Circuit takes them.
@@ -79,20 +79,27 @@ def assemble(domain_sizes: NDArray[np.uint32], *runs: list[NDArray[Any]]) -> _na
     )
 
 
+def circuit_condition(circuit: _native.Circuit, coding: Coding) -> Expression:
+    literals = coding.conditions()
+    sizes = np.repeat(circuit.domain_sizes, circuit.domain_sizes).tolist()
+    nodes: list[Expression | None] = []  # None for one that only leaves a variable free
+    for branches in each_node(circuit):
+        if branches and all(
+            len(own) == 1 and not children and sizes[own[0]] == len(branches)
+            for own, children in branches
+        ):
+            nodes.append(None)
+            continue
+        options = []
+        for own, children in branches:
+            below = (node for child in children if (node := nodes[child]) is not None)
+            options.append(Expression("and", (*(literals[x] for x in own), *below)))
+        nodes.append(Expression("or", tuple(options)))
+    return truth(True) if nodes[-1] is None else nodes[-1]
+
+
 def with_circuit_constraint(
     constraints: Sequence[Constraint], circuit: _native.Circuit, coding: Coding, text: str
 ) -> Deferred:
     """Adds that the circuit holds, for checking rows and for compiling a projection of it."""
-
-    def make() -> list[Constraint]:
-        literals = coding.conditions()
-        nodes: list[Expression] = []
-        for branches in each_node(circuit):
-            options = (
-                Expression("and", (*(literals[x] for x in own), *(nodes[x] for x in children)))
-                for own, children in branches
-            )
-            nodes.append(Expression("or", tuple(options)))
-        return [Constraint(nodes[-1], text)]
-
-    return Deferred(make, after=constraints)
+    return Deferred(lambda: [Constraint(circuit_condition(circuit, coding), text)], constraints)

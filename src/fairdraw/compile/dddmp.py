@@ -7,7 +7,7 @@ import numpy as np
 
 from fairdraw import _native
 from fairdraw.compile.bdd_building import build_bdd
-from fairdraw.errors import warn
+from fairdraw.formats.names import writable_names
 from fairdraw.model.problem import Columns
 from fairdraw.resources import Resources
 
@@ -44,18 +44,9 @@ def dddmp_lines(
 
 def _plain_names(names: tuple[str, ...], path: str) -> list[str]:
     """The format has no quoting, and its readers take T for the terminal node."""
-    usable = {name for name in names if re.fullmatch(r"[A-Za-z_]\w*", name, re.A)} - {"T"}
-    taken, plain = {"T", *usable}, []
-    for name in names:
-        new = name
-        if name not in usable:
-            new = re.sub(r"^(?=\d)", "x", re.sub(r"\W", "_", name, flags=re.A))
-            while new in taken:
-                new += "_"
-            taken.add(new)
-        plain.append(new)
-    for name, new in zip(names, plain, strict=True):
-        if new not in (name, f"x{name}"):
-            warn(path, None, f"DDDMP cannot hold some names, so {name!r} is written as {new}")
-            break
-    return plain
+
+    def plain(name: str) -> str:
+        return re.sub(r"^T$", "T_", re.sub(r"\W", "_", name, flags=re.A))
+
+    lettered = [f"x{name}" if re.match("[0-9]", name) else name for name in names]
+    return writable_names(lettered, plain, "DDDMP", path)

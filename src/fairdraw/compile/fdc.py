@@ -12,13 +12,14 @@ import numpy as np
 from fairdraw import _native
 from fairdraw.compile.circuits import ARRAYS, arrays_of
 from fairdraw.compile.fdc_constraints import decode_constraints, encode_constraints
+from fairdraw.compile.fdc_tree import decode_tree, encode_tree
 from fairdraw.errors import ReadError, UnsupportedError
 from fairdraw.formats.files import suffix_of
+from fairdraw.model.clauses import Clauses
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Variable, fits_64_bits
 from fairdraw.model.problem import (
     Chain,
-    Clauses,
     Columns,
     Compiled,
     Constraint,
@@ -61,6 +62,7 @@ def write_fdc(file: IO[bytes], problem: Problem, compiled: Compiled) -> None:
             for names, weights in problem.chains
         ],
         "markers": compiled.marked and [[*map(_ratio_text, x)] for x in compiled.marked.amounts],
+        "tree": encode_tree(problem.tree, problem.declared),
     }
     circuits = [compiled.circuit, *(compiled.marked or ())[:1]]
     arrays = [array.astype("<u4") for each in circuits for array in arrays_of(each).values()]
@@ -127,6 +129,7 @@ def _decode(body: memoryview, path: str) -> Problem:
             Chain(tuple(map(str, names)), {(a, b): _weight(*ratio) for a, b, *ratio in steps})
             for names, steps in description.get("chains", ())
         ),
+        tree=decode_tree(description.get("tree", ()), declared),
     )
     return dataclasses.replace(problem, compiled=_decode_circuits(description, arrays, problem))
 

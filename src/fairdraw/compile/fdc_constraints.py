@@ -18,13 +18,14 @@ _BINARY = ("product", "floordiv", "mod", "bit_and", "bit_or", "bit_xor")
 def encode_constraints(constraints: Iterable[Constraint], declared: Columns) -> dict[str, Any]:
     numbers = {id(variable): position for position, variable in enumerate(declared.variables)}
     nodes, roots = [], []
-    for expression, text, line in constraints:
+    for expression, text, line, source, in_tree in constraints:
         for node in bottom_up(expression, numbers):
             numbers[id(node)] = len(numbers)
             nodes.append(
                 [node.operator, [numbers[id(each)] for each in node.operands], _data(node)]
             )
-        roots.append([numbers[id(expression)], text, line])
+        origin = [source, in_tree] if source or in_tree else []
+        roots.append([numbers[id(expression)], text, line, *origin])
     return {"nodes": nodes, "roots": roots}
 
 
@@ -40,12 +41,16 @@ def decode_constraints(encoded: dict[str, Any], declared: Columns) -> list[Const
         if (node := _node(name, tuple(nodes[number] for number in numbers), data)) is None:
             raise ValueError(f"node {len(nodes)} is neither a condition nor a term")
         nodes.append(node)
-    if not all(is_condition(nodes[number]) for number, _, _ in encoded["roots"]):
+    return [_constraint(nodes[number], *rest) for number, *rest in encoded["roots"]]
+
+
+def _constraint(
+    root: Expression, text: Any, line: Any, source: Any = None, in_tree: Any = False
+) -> Constraint:
+    if not is_condition(root):
         raise ValueError("a constraint is not a condition")
-    return [
-        Constraint(nodes[number], str(text), line and operator.index(line))
-        for number, text, line in encoded["roots"]
-    ]
+    line = line and operator.index(line)
+    return Constraint(root, str(text), line, source and str(source), bool(in_tree))
 
 
 def _node(name: str, operands: tuple[Expression, ...], data: Any) -> Expression | None:

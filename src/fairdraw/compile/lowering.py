@@ -1,5 +1,6 @@
 """A problem as the formula that the native kernels take."""
 
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +16,7 @@ from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.encoding.variables import Variables
 from fairdraw.compile.lagrangian import Bound
 from fairdraw.model.coding import Coding
-from fairdraw.model.expressions import Expression
+from fairdraw.model.expressions import Expression, Value
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.resources import collector_paused
 
@@ -27,19 +28,21 @@ class Lowering:
 
     @collector_paused()
     def __init__(self, problem: Problem, split: frozenset[str] | None = None) -> None:
-        self._split = variables_to_split(problem) if split is None else split
-        self._coding = coding = Coding(problem.declared, self._split)
+        self.split = variables_to_split(problem) if split is None else split
+        self.coding = coding = Coding(problem.declared, self.split)
         roles = np.full(len(problem.declared), SHOWN if problem.projection is None else EXISTENTIAL)
         roles[list(problem.projection or ())] = SHOWN
-        self._integers = Integers(Gates(roles[coding.owners].tolist()))
-        self._variables = Variables(coding, self._integers)
+        self.gates = Gates(roles[coding.owners].tolist())
+        self._integers = Integers(self.gates)
+        variables = Variables(coding, self._integers)
+        self.booleans = variables.booleans
         required = [constraint.expression for constraint in problem.constraints]
-        self._encoder = Encoder(self._variables, self._integers, required)
+        self._encoder = Encoder(variables, self._integers, required)
         self._clauses = problem.clauses.literals
 
     @cached_property
     def formula(self) -> _native.Formula:
-        return native_formula(self._integers.gates, self._variables.booleans, self._clauses)
+        return native_formula(self.gates, self.booleans, self._clauses)
 
     def least(self, cost: Expression, bound: Bound | None, job: _native.Job) -> int | None:
         """None if there is no solution. It must come before any other use of the formula."""
@@ -53,13 +56,21 @@ class Lowering:
             return None
         return form.low + sum(digit << at for at, digit in enumerate(reversed(digits)))
 
+    def literals(self, pairs: Iterable[tuple[str, Value]]) -> list[int]:
+        """The formula's literals that give these values to these variables."""
+        signed: list[int] = self.booleans[self.coding.literals(list(pairs))].tolist()
+        return signed
+
+    def allows(self, literals: Sequence[int], job: _native.Job) -> bool:
+        return self.formula.satisfiable(np.array([literals], np.int32), job)[0]
+
     def extendable(self, columns: Columns, rows: NDArray[Any], job: _native.Job) -> list[bool]:
         """For each row, whether the variables outside `columns` can complete it to a solution."""
-        coding = self._coding
+        coding = self.coding
         positions = (coding.columns.positions[name] for name in columns.names)
         firsts = [coding.digits.first_literals[d] for at in positions for d in coding.places(at)]
-        digits = Coding(columns, self._split).to_digits(rows)
-        assumed = self._variables.booleans[np.array(firsts, np.intp) + digits]
+        digits = Coding(columns, self.split).to_digits(rows)
+        assumed = self.booleans[np.array(firsts, np.intp) + digits]
         return self.formula.satisfiable(assumed, job)
 
 

@@ -17,13 +17,15 @@ def faults(
     problem: Problem, columns: Columns, rows: NDArray[Any], resources: Resources
 ) -> dict[int, list[str]]:
     """For each row that is no solution, in order, the reasons why."""
+    problem.finite()
     found: dict[int, list[str]] = {}
     lowering = Lowering(problem) if len(columns) < len(problem.declared) else None
     step = min(rows_within(2**24, columns), 2**14)
     for first in range(0, len(rows), step):
         batch = rows[first : first + step]
-        for text, line, indices in breaches(problem, columns, batch):
-            origin = f" ({place(problem.source, line)})" if problem.source and line else ""
+        for text, line, source, indices in breaches(problem, columns, batch):
+            path = source or problem.source
+            origin = f" ({place(path, line)})" if path and line else ""
             reason = f"breaks {shorten(text, 200)}{origin}"
             for index in indices.tolist():
                 found.setdefault(first + index, []).append(reason)

@@ -1,1 +1,1 @@
-"""Feature trees and their file formats."""
+"""Feature models: their formats, their meaning as a problem, and what their tree alone allows."""

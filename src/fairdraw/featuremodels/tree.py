@@ -1,60 +1,55 @@
-"""A feature tree, and the constraints that it stands for."""
+"""The constraints that a feature tree stands for."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
 
 from fairdraw.errors import shorten
-from fairdraw.model.expressions import Expression, Variable, between
-from fairdraw.model.problem import Constraint
+from fairdraw.model.expressions import Expression, between
+from fairdraw.model.features import Group, Node
+from fairdraw.model.problem import Constraint, Deferred
+from fairdraw.resources import collector_paused
 
 
-@dataclass(slots=True, eq=False)
-class Feature:
-    variable: Variable
-    line: int
-    groups: list["Group"] = field(default_factory=list)
+def tree_constraints(tree: Sequence[Node]) -> Deferred:
+    @collector_paused()
+    def make() -> list[Constraint]:
+        root = tree[0]
+        text = f"the root {root.name} is always selected"
+        found = [Constraint(root.selector, text, root.line, root.source, True)]
+        for node in tree:
+            for group in node.groups:
+                found += _member_constraints(node, group)
+                if (amount := amount_constraint(node, group)) is not None:
+                    found.append(amount)
+        return found
+
+    return Deferred(make)
 
 
-@dataclass(slots=True, eq=False)
-class Group:
-    """`kind` is mandatory, optional, or, alternative, or an interval as it was written."""
-
-    kind: str
-    line: int
-    low: int = 0
-    high: int | None = None
-    members: list[Feature] = field(default_factory=list)
-
-
-def tree_constraints(features: Iterable[Feature]) -> Iterator[Constraint]:
-    """`features` lists the whole tree, root first."""
-    for index, feature in enumerate(features):
-        if index == 0:
-            text = f"the root {feature.variable.name} is always selected"
-            yield Constraint(feature.variable, text, feature.line)
-        for group in feature.groups:
-            yield from _group_constraints(feature.variable, group)
-
-
-def _group_constraints(parent: Variable, group: Group) -> Iterator[Constraint]:
-    children = [member.variable for member in group.members]
-    absent = ~parent
-    for member, child in zip(group.members, children, strict=True):
-        text = f"{child.name} needs its parent {parent.name}"
-        yield Constraint(Expression("or", (~child, parent)), text, member.line)
+def _member_constraints(parent: Node, group: Group) -> Iterator[Constraint]:
+    absent = ~parent.selector
+    for member in group.members:
+        if (child := member.selector) is parent.selector:
+            continue
+        origin = member.line, member.source, True
+        text = f"{member.name} needs its parent {parent.name}"
+        yield Constraint(Expression("or", (~child, parent.selector)), text, *origin)
         if group.kind == "mandatory":
-            text = f"{child.name} is mandatory under {parent.name}"
-            yield Constraint(Expression("or", (absent, child)), text, member.line)
+            text = f"{member.name} is mandatory under {parent.name}"
+            yield Constraint(Expression("or", (absent, child)), text, *origin)
 
-    high = len(children) if group.high is None else min(group.high, len(children))
-    if group.low == 0 and high == len(children):
-        return
+
+def amount_constraint(parent: Node, group: Group) -> Constraint | None:
+    """That the right number of members is selected. None if any number is."""
+    (low, high), size = group.limits, len(group.members)
+    if group.kind == "mandatory" or (low, high) == (0, size):
+        return None
+    absent, children = ~parent.selector, [member.selector for member in group.members]
     amount = {"or": "at least one", "alternative": "exactly one"}.get(group.kind, group.kind)
-    text = f"{parent.name} needs {amount} of {shorten(', '.join(c.name for c in children))}"
-    if group.low == high == 1:
+    text = f"{parent.name} needs {amount} of {shorten(', '.join(m.name for m in group.members))}"
+    if low == high == 1:
         # One constraint on one set of literals, which the compiler keeps as a native group.
-        yield Constraint(between(1, 1, [absent, *children]), text, group.line)
-        return
-    # The upper bound needs no guard: without the parent, no child is selected.
-    enough = absent | between(group.low, len(children), children)
-    yield Constraint(enough & between(0, high, children), text, group.line)
+        holds = between(1, 1, [absent, *children])
+    else:
+        # The upper bound needs no guard: without the parent, no child is selected.
+        holds = (absent | between(low, size, children)) & between(0, high, children)
+    return Constraint(holds, text, group.line, parent.source, True)

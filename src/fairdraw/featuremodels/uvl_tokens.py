@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 
-from fairdraw.errors import ReadError, UnsupportedError, shorten
+from fairdraw.errors import ReadError, shorten, warn
 from fairdraw.formats.files import check_decoded
 
 _TOKEN = re.compile(
@@ -19,6 +20,8 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE | re.DOTALL,
 )
+_NUMBER = re.compile(r"-?\d*\.?\d+", re.A)
+_LONGEST_NUMBER = 400
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _NEEDS_ATTENTION = frozenset("\n/()[]{}")
 
@@ -55,9 +58,8 @@ class Line:
     def error(self, cause: str) -> ReadError:
         return ReadError(self.path, self.number, cause)
 
-    def unsupported(self, construct: str) -> UnsupportedError:
-        cause = f"{construct} cannot be read: fairdraw reads UVL's Boolean level, in one file"
-        return UnsupportedError(self.path, self.number, cause)
+    def warn(self, cause: str) -> None:
+        warn(self.path, self.number, cause)
 
     def expected(self, wanted: str) -> ReadError:
         token = check_decoded(self.peek(), self.path, self.number)
@@ -82,6 +84,23 @@ class Line:
             raise self.expected(wanted)
         self.position += 1
         return token
+
+    def dotted(self, wanted: str = "a name") -> list[str]:
+        parts = [self.name(wanted)]
+        while self.skip("."):
+            parts.append(self.name())
+        return parts
+
+    def string(self) -> str:
+        number = self.number
+        return check_decoded(self.take()[1:-1], self.path, number)
+
+    def optional_number(self) -> Fraction | None:
+        if not _NUMBER.fullmatch(self.peek()):
+            return None
+        if len(self.peek()) > _LONGEST_NUMBER:
+            raise self.error(f"a number has more than {_LONGEST_NUMBER} digits")
+        return Fraction(self.take())
 
 
 def logical_lines(text: str, path: str) -> Iterator[Line]:

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
 from fairdraw.formats.dimacs_weights import WeightLines
 from fairdraw.formats.files import check_decoded
+from fairdraw.model.clauses import Clauses
 from fairdraw.model.expressions import Expression, Variable
-from fairdraw.model.problem import Clauses, Columns, Constraint, Problem
+from fairdraw.model.problem import Columns, Constraint, Problem
 
 MOST_VARIABLES = 10_000_000
 

@@ -87,24 +87,50 @@ def line_at(text: str, offset: int) -> int:
 @contextlib.contextmanager
 def write_whole(path: str) -> Iterator[IO[bytes]]:
     """A file that takes its name only once it is complete. Compressed if the name says so."""
+    with _blaming(path), _replacing(path) as file:
+        if path.lower().endswith(".gz"):
+            import gzip
+
+            with gzip.GzipFile("", "wb", 6, file, mtime=0) as zipped:
+                yield zipped  # type: ignore[misc]
+        elif path.lower().endswith(".xz"):
+            import lzma
+
+            with lzma.LZMAFile(file, "wb", preset=1) as squeezed:
+                yield squeezed
+        else:
+            yield file
+
+
+@contextlib.contextmanager
+def write_folder(path: str) -> Iterator[str]:
+    """Likewise for a folder. It must be new or empty, so that no old file passes for a new one."""
+    import shutil
+
+    target = os.path.realpath(path)
+    with _blaming(path):
+        if os.path.exists(target) and os.listdir(target):
+            raise WriteError(f"{path}: the folder is not empty")
+        os.mkdir(draft := _draft_beside(target))
+        try:
+            yield draft
+            os.replace(draft, target)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+
+
+@contextlib.contextmanager
+def _blaming(path: str) -> Iterator[None]:
     try:
-        with _replacing(path) as file:
-            if path.lower().endswith(".gz"):
-                import gzip
-
-                with gzip.GzipFile("", "wb", 6, file, mtime=0) as zipped:
-                    yield zipped  # type: ignore[misc]
-            elif path.lower().endswith(".xz"):
-                import lzma
-
-                with lzma.LZMAFile(file, "wb", preset=1) as squeezed:
-                    yield squeezed
-            else:
-                yield file
+        yield
     except BrokenPipeError:
         raise
     except OSError as error:
         raise WriteError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def _draft_beside(target: str) -> str:
+    return os.path.join(os.path.dirname(target), f".fairdraw-{os.urandom(6).hex()}.part")
 
 
 @contextlib.contextmanager
@@ -114,7 +140,7 @@ def _replacing(path: str) -> Iterator[IO[bytes]]:
             yield file
         return
     target = os.path.realpath(path)
-    draft = os.path.join(os.path.dirname(target), f".fairdraw-{os.urandom(6).hex()}.part")
+    draft = _draft_beside(target)
     try:
         with open(draft, "xb") as file:
             if os.path.exists(target):

@@ -15,7 +15,7 @@ from fairdraw.model.expressions import Value, Variable
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.model.table import as_values
 
-TABLE_FORMATS = ("csv", "jsonl", "dimacs", "npy", "parquet")
+TABLE_FORMATS = ("csv", "jsonl", "dimacs", "npy", "parquet", "featureide")
 _ALIASES = {"ndjson": "jsonl", "json": "jsonl", "cnf": "dimacs"}
 
 _MOST_TOKENS = 1024

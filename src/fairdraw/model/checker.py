@@ -13,6 +13,7 @@ from fairdraw.model.problem import Columns, Problem
 class Breach(NamedTuple):
     text: str
     line: int | None
+    source: str | None
     rows: NDArray[np.intp]
 
 
@@ -27,7 +28,9 @@ def breaches(problem: Problem, columns: Columns, rows: NDArray[Any]) -> Iterator
         except KeyError:  # it has a variable that is no column
             continue
         if not (holds := np.broadcast_to(holds != 0, len(rows))).all():
-            yield Breach(constraint.text, constraint.line, np.flatnonzero(~holds))
+            yield Breach(
+                constraint.text, constraint.line, constraint.source, np.flatnonzero(~holds)
+            )
     if len(problem.clauses):
         yield from _broken_clauses(problem, columns, by_variable)
 
@@ -47,6 +50,5 @@ def _broken_clauses(
         words = np.packbits(truth, axis=1).view(np.uint64)
         failing = ~np.bitwise_or.reduceat(words[clauses.literals], clauses.starts[:-1])
         for index in np.flatnonzero(failing.any(axis=1)).tolist():
-            text = " | ".join("!" * (lit < 0) + names[abs(lit) - 1] for lit in clauses[index])
             rows = first + np.flatnonzero(np.unpackbits(failing[index].view(np.uint8)))
-            yield Breach(text or "the empty clause", int(clauses.lines[index]), rows)
+            yield Breach(clauses.text(index, names), int(clauses.lines[index]), None, rows)

@@ -1,7 +1,7 @@
 """What a model says: the data that readers produce and engines consume."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -12,8 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.errors import UsageError, shorten, suggestion
+from fairdraw.errors import UnboundedError, UsageError, shorten, suggestion
+from fairdraw.model.clauses import Clauses
 from fairdraw.model.expressions import Expression, Value, Variable
+from fairdraw.model.features import FeatureModel, Node
 
 # By variable name, then by value index. What is left out weighs 1.
 Weights = Mapping[str, Mapping[int, Fraction]]
@@ -34,25 +36,8 @@ class Constraint(NamedTuple):
     expression: Expression
     text: str  # as the user would know it
     line: int | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Clauses:
-    """Clauses in bulk, as in DIMACS: literals count variables from 1, and 0 ends a clause."""
-
-    literals: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
-    lines: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
-
-    @cached_property
-    def starts(self) -> NDArray[np.intp]:
-        return np.concatenate(([0], np.flatnonzero(self.literals == 0) + 1))
-
-    def __len__(self) -> int:
-        return len(self.lines)
-
-    def __getitem__(self, index: int) -> list[int]:
-        clause: list[int] = self.literals[self.starts[index] : self.starts[index + 1] - 1].tolist()
-        return clause
+    source: str | None = None  # the file, if it is not the model's own
+    in_tree: bool = False  # whether it is a relation of a feature tree
 
 
 class Deferred(Sequence[Constraint]):
@@ -77,6 +62,9 @@ class Deferred(Sequence[Constraint]):
 
     def __getitem__(self, index: Any) -> Any:
         return self._constraints[index]
+
+    def __iter__(self) -> Iterator[Constraint]:
+        return iter(self._constraints)
 
 
 class Objective(NamedTuple):
@@ -203,6 +191,9 @@ class Problem:
     compiled: Compiled | None = None  # where the problem came with its circuit
     objective: Objective | None = None
     chains: tuple[Chain, ...] = ()
+    tree: Sequence[Node] = ()  # of a feature model, in preorder, with its clones written out
+    written: FeatureModel | None = None  # for as long as it says all that the problem does
+    obstacle: UnboundedError | None = None  # why it cannot be counted; it is then incomplete
 
     @cached_property
     def shown(self) -> Columns:
@@ -213,7 +204,7 @@ class Problem:
 
     def changed(self, **changes: Any) -> "Problem":
         """With other constraints or weights, and so without a circuit of its own."""
-        problem = dataclasses.replace(self, compiled=None, **changes)
+        problem = dataclasses.replace(self, compiled=None, written=None, **changes)
         vars(problem)["shown"] = self.shown  # keeps all that has been worked out about them
         return problem
 
@@ -221,4 +212,17 @@ class Problem:
         listed = [names] if isinstance(names, str) else names
         positions = tuple(sorted({self.declared.position(name) for name in listed}))
         unchanged = [self.declared.names[at] for at in positions] == list(self.shown.names)
-        return self if unchanged else dataclasses.replace(self, projection=positions, compiled=None)
+        if unchanged:
+            return self
+        return dataclasses.replace(self, projection=positions, compiled=None, written=None)
+
+    def concrete(self) -> "Problem":
+        """Projected on all but the abstract features."""
+        abstract = {node.selector.name for node in self.tree if node.is_abstract}
+        abstract -= {node.selector.name for node in self.tree if not node.is_abstract}
+        return self.projected(name for name in self.shown.names if name not in abstract)
+
+    def finite(self) -> "Problem":
+        if self.obstacle is not None:
+            raise self.obstacle
+        return self

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, overload
 from numpy.typing import NDArray
 
 from fairdraw.extras import optional_module
+from fairdraw.formats.configurations import write_configurations
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.formats.table_writing import table_format, write_table
 from fairdraw.model.expressions import Value
@@ -47,6 +48,11 @@ class Samples(Sequence[Solution]):
     def __repr__(self) -> str:
         shape = f"{len(self):,} of {len(self.names):,} variables"
         return f"<Samples: {shape}, {self.guarantee}, seed {self.seed}>"
+
+    def _repr_html_(self) -> str:
+        from fairdraw.display import samples_html
+
+        return samples_html(repr(self), self.names, self[:10], len(self))
 
     def __len__(self) -> int:
         return self._table.length
@@ -101,9 +107,14 @@ class Samples(Sequence[Solution]):
         )
 
     def write(self, path: FilePath, format: str | None = None) -> None:
-        """Writes csv, jsonl, dimacs, npy or parquet: by `format`, else by suffix, else CSV."""
+        """Writes csv, jsonl, dimacs, npy or parquet: by `format`, else by suffix, else CSV.
+
+        The format featureide fills a folder with a configuration file for each sample.
+        """
         path = path_text(path)
         form = table_format(path, format)
+        if form == "featureide":
+            return write_configurations(path, self._table.columns, len(self), self._table.batches())
         with write_whole(path) as file:
             write_table(file, form, self._problem, len(self), self._table.batches())
 

@@ -19,7 +19,7 @@ from fairdraw.formats.files import FilePath, path_text
 from fairdraw.loading import load
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression, Value
-from fairdraw.model.problem import Constraint, Deferred, Query
+from fairdraw.model.problem import Constraint, Deferred, Problem, Query
 from fairdraw.model.table import as_assignment
 from fairdraw.model.weights import ByValue, multiplied, read_chain, read_weights
 from fairdraw.modelling import Model, model_of, problem_of
@@ -55,7 +55,7 @@ class Space:
     ) -> None:
         self._resources = resources = Resources.of(jobs, memory, progress)
         self._timeout = None if timeout is None else check_timeout(timeout)
-        problem, engine = problem_of(model), check_engine(engine, order)
+        problem, engine = problem_of(model).finite(), check_engine(engine, order)
         problem = problem if project is None else problem.projected(project)
         layers = None if order is None else read_order(problem.shown, order)
         with self._compiling() as watch:
@@ -107,6 +107,12 @@ class Space:
 
     def __repr__(self) -> str:
         return f"<Space: {len(self.names):,} variables, {self.size['nodes']:,} nodes>"
+
+    def _repr_html_(self) -> str:
+        from fairdraw.display import space_html
+
+        has_odds = self._distribution(weighted=True).total > 0
+        return space_html(repr(self), self.count(), self.commonality() if has_odds else {})
 
     def count(self) -> int:
         """The number of solutions. Weights play no part in it."""
@@ -319,6 +325,16 @@ class Optimum(NamedTuple):
 def literal_counts(space: Space) -> list[int]:
     """For each value of each variable that is not too wide to list, the solutions that have it."""
     return _listed_totals(space._distribution(weighted=False))
+
+
+def uniform_part(space: Space) -> tuple[Problem, Distribution]:
+    """The space without weights, on a circuit of just the solutions that meet its conditions."""
+    source = space._distribution(weighted=False)
+    if source.weights:
+        source = Distribution(
+            source.annotation.possible_part(), source.coding, {}, source.resources
+        )
+    return space._problem, source
 
 
 def _listed_totals(source: Distribution) -> list[int]:

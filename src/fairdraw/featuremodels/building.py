@@ -1,0 +1,129 @@
+"""Feature models that are built in Python."""
+
+import dataclasses
+import numbers
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import Any, Self
+
+from fairdraw.errors import ModelError, ReadError, shorten
+from fairdraw.featuremodels.uvl_constraints import Constraints
+from fairdraw.featuremodels.uvl_tokens import logical_lines
+from fairdraw.formats.numbers import exact_text
+from fairdraw.model.constraints import flattened
+from fairdraw.model.features import TYPES, Bounds, FeatureModel, Group, Node, Rule
+from fairdraw.model.weights import exact_number
+from fairdraw.resources import collector_paused, whole_number
+
+
+class Feature:
+    """A feature and the groups under it. Each method adds a group, and returns the feature.
+
+    A member is a Feature, a name, or a list of those. `cardinality` is a pair (least, most).
+
+    >>> hull = Feature("Hull").alternative("Mono", "Multi")
+    >>> Feature("Sailboat").mandatory(hull).optional("Spi")
+    <Feature 'Sailboat'>
+    """
+
+    __slots__ = ("_node",)
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        abstract: bool = False,
+        attributes: Mapping[str, Any] | None = None,
+        cardinality: tuple[int, int | None] | None = None,
+        type: str = "Boolean",
+    ) -> None:
+        if not isinstance(name, str) or not name:
+            raise ModelError(f"a feature's name must be a non-empty string, not {name!r}")
+        if type not in TYPES:
+            raise ModelError(f"unknown type {type!r}; choose from {', '.join(TYPES)}")
+        if not isinstance(attributes, Mapping | None):
+            raise ModelError(f"the attributes of {name!r} must be a dict")
+        listed = ({"abstract": True} if abstract else {}) | _attribute(attributes or {})
+        clones = None if cardinality is None else _bounds(cardinality)
+        self._node = Node(name, type=type, clones=clones, attributes=listed)
+
+    def __repr__(self) -> str:
+        return f"<Feature {self._node.name!r}>"
+
+    def mandatory(self, *members: Any) -> Self:
+        return self._grouped("mandatory", members)
+
+    def optional(self, *members: Any) -> Self:
+        return self._grouped("optional", members)
+
+    def alternative(self, *members: Any) -> Self:
+        """Exactly one of them."""
+        return self._grouped("alternative", members)
+
+    def any_of(self, *members: Any) -> Self:
+        """At least one of them: an or-group."""
+        return self._grouped("or", members)
+
+    def between(self, least: int, most: int | None, *members: Any) -> Self:
+        """From `least` to `most` of them. None is no upper bound."""
+        return self._grouped(_bounds((least, most)), members)
+
+    def _grouped(self, kind: str | Bounds, members: Iterable[Any]) -> Self:
+        nodes = [(x if isinstance(x, Feature) else Feature(x))._node for x in flattened(members)]
+        if not nodes:
+            raise ModelError(f"a group under {self._node.name!r} has no features")
+        self._node.groups.append(Group.of(kind, nodes))
+        return self
+
+
+def _bounds(pair: Any) -> Bounds:
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise ModelError(f"a cardinality is a pair (least, most), not {shorten(repr(pair))}")
+    low = whole_number(pair[0], "the least")
+    return low, None if pair[1] is None else whole_number(pair[1], "the most", low)
+
+
+def _attribute(value: Any) -> Any:
+    if isinstance(value, bool | str):
+        return value
+    if isinstance(value, Mapping) and all(isinstance(key, str) and key for key in value):
+        return {key: _attribute(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_attribute, value))
+    if isinstance(value, numbers.Real | Decimal):
+        number = exact_number(value, "an attribute")
+        if "/" not in exact_text(number):
+            return number
+    kinds = "a bool, a decimal number, a string, or a list or dict of those"
+    raise ModelError(f"an attribute must be {kinds}, not {shorten(repr(value))}")
+
+
+@collector_paused()
+def built_model(root: Feature, constraints: Iterable[str]) -> FeatureModel:
+    """Of copies, so that the features can go on to be changed, or to serve in other models."""
+    if not isinstance(root, Feature):
+        raise ModelError(f"expected a Feature as the root, not {shorten(repr(root))}")
+    features: dict[str, Node] = {}
+    pending: list[tuple[Node, list[Node]]] = [(root._node, [])]
+    while pending:
+        node, siblings = pending.pop()
+        if node.name in features:
+            raise ModelError(f"the feature {node.name!r} is in the tree twice")
+        copy = Node(node.name, None, None, node.type, node.clones, node.attributes)
+        copy.groups = [dataclasses.replace(group, members=[]) for group in node.groups]
+        siblings.append(features.setdefault(node.name, copy))
+        for old, new in zip(node.groups[::-1], copy.groups[::-1], strict=True):
+            pending += [(member, new.members) for member in reversed(old.members)]
+    parser = Constraints(features, None)
+    texts = [constraints] if isinstance(constraints, str) else constraints
+    return FeatureModel([*features.values()], [x for text in texts for x in _rules(text, parser)])
+
+
+def _rules(text: str, parser: Constraints) -> list[Rule]:
+    if not isinstance(text, str):
+        raise ModelError("a constraint here is text, as in UVL; add an expression with Model.add")
+    try:
+        lines = logical_lines(text, repr(shorten(text)))
+        return [parser.parse(line)._replace(line=None) for line in lines]
+    except ReadError as error:
+        raise ModelError(f"in the constraint {error.path}: {error.cause}") from None

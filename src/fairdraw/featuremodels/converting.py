@@ -1,0 +1,44 @@
+"""Writes a problem as UVL, FeatureIDE XML or DIMACS, with the same solutions."""
+
+from fairdraw.compile.cnf import dimacs_lines
+from fairdraw.compile.optimising import near_optimum
+from fairdraw.errors import UsageError, warn
+from fairdraw.featuremodels.featureide_writing import featureide_lines
+from fairdraw.featuremodels.propositional import propositional
+from fairdraw.featuremodels.uvl_writing import uvl_lines
+from fairdraw.formats.files import suffix_of
+from fairdraw.model.problem import Problem
+from fairdraw.resources import Resources, collector_paused
+
+MODEL_FORMATS = ("uvl", "featureide", "dimacs")
+_BY_SUFFIX = {".uvl": "uvl", ".xml": "featureide", ".dimacs": "dimacs", ".cnf": "dimacs"}
+
+
+def model_format(path: str | None, chosen: str | None) -> str:
+    if chosen is None and suffix_of(path or "") not in _BY_SUFFIX:
+        raise UsageError("name a file that ends in .uvl, .xml, .dimacs or .cnf, or a format")
+    if chosen not in (None, *MODEL_FORMATS):
+        raise UsageError(f"unknown format {chosen!r}; choose from {', '.join(MODEL_FORMATS)}")
+    return chosen or _BY_SUFFIX[suffix_of(path or "")]
+
+
+@collector_paused()
+def model_text(problem: Problem, form: str, path: str, resources: Resources) -> str:
+    if form == "uvl" and problem.written is not None:
+        return "".join(f"{line}\n" for line in uvl_lines(problem.written, path))
+    with resources.job("Converting") as job:
+        problem, _ = near_optimum(problem.finite(), None, job)
+        if form == "dimacs":
+            lines = dimacs_lines(problem, path)
+        else:
+            model = propositional(problem, job, single_groups=form == "featureide")
+            lines = (uvl_lines if form == "uvl" else featureide_lines)(model, path)
+            if problem.weights or problem.chains:
+                warn(path, None, "a feature model holds no weights")
+            known = set(problem.shown.names)
+            if added := [node.name for node in model.features if node.name not in known]:
+                cause = (
+                    f"the solutions match one to one, but have new features, such as {added[0]!r}"
+                )
+                warn(path, None, cause)
+        return "".join(f"{line}\n" for line in lines)

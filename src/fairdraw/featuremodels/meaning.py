@@ -1,0 +1,136 @@
+"""What a feature model's rules mean: an expression for each rule, and for each clone in it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from fairdraw.errors import ModelError, ReadError
+from fairdraw.featuremodels import ratios
+from fairdraw.featuremodels.clones import Choice, Clones
+from fairdraw.featuremodels.ratios import Ratio
+from fairdraw.model.expressions import Expression, between, linear, term
+from fairdraw.model.features import Aggregate, Node, Rule, preorder
+from fairdraw.model.problem import Constraint
+
+
+class Valued(NamedTuple):
+    """A typed feature's value, which is 0 where it is not selected. A string is its code."""
+
+    number: Expression
+    length: Expression | None = None
+
+
+class Meaning:
+    """`codes` numbers the strings that are compared, with 0 for the empty one."""
+
+    def __init__(
+        self,
+        features: Sequence[Node],
+        clones: Clones,
+        values: Mapping[Node, Valued],
+        codes: Mapping[str, int],
+        path: str,
+    ) -> None:
+        self._features, self._clones, self._values = features, clones, values
+        self._codes, self._path = codes, path
+        self._holders: dict[Aggregate, list[Node]] = {}
+        self._totals: dict[tuple[Aggregate, Node | None], tuple[Ratio, list[Expression]]] = {}
+
+    def constraints(self, rule: Rule) -> Iterator[Constraint]:
+        """A rule on features under a cloned one holds for each clone that is selected."""
+        try:
+            scopes = self._clones.rule_scopes(rule)
+            if not scopes:
+                yield Constraint(self._evaluate(rule, {}), *rule[1:])
+                return
+            for choice in self._clones.choices(scopes):
+                chosen = [self._clones.instance(scope, choice, own=True) for scope in scopes]
+                unless = [~clone.selector for clone in chosen]
+                text = f"{rule.text}, for {' and '.join(clone.name for clone in chosen)}"
+                holds = Expression("or", (*unless, self._evaluate(rule, choice)))
+                yield Constraint(holds, text, *rule[2:])
+        except ModelError as error:
+            cause = f"in this constraint, {error}"
+            raise ReadError(rule.source or self._path, rule.line, cause) from None
+
+    def _evaluate(self, rule: Rule, choice: Choice) -> Expression:
+        stack: list[Any] = []
+        for kind, data in rule.steps:
+            if kind == "selected":
+                stack.append(self._clones.instance(data, choice).selector)
+            elif isinstance(data, int):
+                first = len(stack) - data
+                stack[first:] = [_applied(kind, stack[first:])]
+            else:
+                stack.append(self._leaf(kind, data, choice))
+        holds: Expression = stack[0]
+        return holds
+
+    def _leaf(self, kind: str, data: Any, choice: Choice) -> Ratio | Expression:
+        match kind:
+            case "number":
+                return ratios.weighted_sum([(data, 1)])
+            case "string":
+                return Ratio(term(self._codes[data]))
+            case "value" | "len":
+                number, length = self._values[self._clones.instance(data, choice, own=True)]
+                return Ratio(number if kind == "value" else term(length))
+            case "attribute":
+                node, path = data
+                selector, value = self._clones.instance(node, choice).selector, node.attribute(path)
+                if value is True:
+                    return selector
+                if isinstance(value, str):
+                    return Ratio(linear([(self._codes[value], selector)]))
+                if isinstance(value, Fraction):
+                    return ratios.weighted_sum([(value, selector)])
+                return Expression("or", ())  # false, and as a number, 0
+        key = data, data.under and self._clones.instance(data.under, choice)
+        if key not in self._totals:
+            self._totals[key] = self._total(data, choice)
+        return self._totals[key][0] if kind == "sum" else ratios.average(*self._totals[key])
+
+    def _total(self, aggregate: Aggregate, choice: Choice) -> tuple[Ratio, list[Expression]]:
+        """With the selectors of the features that it adds up."""
+        path, only, under = aggregate
+        if aggregate not in self._holders:
+            reach = self._features if under is None else preorder(under)
+            self._holders[aggregate] = [
+                node
+                for node in reach
+                if only in (None, node) and (not path or isinstance(node.attribute(path), Fraction))
+            ]
+        holders = self._holders[aggregate]
+        copies = [copy for node in holders for copy in self._clones.copies(node, under, choice)]
+        total = ratios.weighted_sum(
+            (copy.attribute(path), copy.selector)
+            if path
+            else (Fraction(1), self._values[copy].number)
+            for copy in copies
+        )
+        return total, [copy.selector for copy in copies]
+
+
+def _applied(operator: str, operands: list[Any]) -> Ratio | Expression:
+    match operator:
+        case "!":
+            return Expression("not", tuple(operands))
+        case "&" | "|":
+            return Expression("and" if operator == "&" else "or", tuple(operands))
+        case "=>":
+            return Expression("or", (~operands[0], operands[1]))
+        case "<=>":
+            return ~Expression("xor", tuple(operands))
+        case "atmost1":
+            return between(0, 1, operands)
+    a, *rest = (each if isinstance(each, Ratio) else Ratio(each) for each in operands)
+    match operator:
+        case "floor" | "ceil":
+            return ratios.rounded(a, up=operator == "ceil")
+        case "+" | "-":
+            return ratios.added(a, rest[0], 1 if operator == "+" else -1)
+        case "*":
+            return ratios.multiplied(a, *rest)
+        case "/":
+            return ratios.divided(a, *rest)
+    return ratios.compared(a, operator, *rest)

@@ -1,0 +1,94 @@
+"""From a feature model to the problem that it states."""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+
+from fairdraw.errors import UnboundedError
+from fairdraw.featuremodels.clones import Clones, clone_count, expanded_size
+from fairdraw.featuremodels.meaning import Meaning, Valued
+from fairdraw.featuremodels.tree import tree_constraints
+from fairdraw.featuremodels.typed import (
+    Strings,
+    absence_constraints,
+    typed_variables,
+    unbounded,
+    valued,
+)
+from fairdraw.formats.declaring import MOST_VARIABLES
+from fairdraw.model.expressions import Variable
+from fairdraw.model.features import FeatureModel, Node, Rule, interval_text
+from fairdraw.model.problem import Columns, Constraint, Deferred, Problem
+
+_MOST_COPIED_STEPS = 2_000_000
+
+
+def feature_problem(model: FeatureModel, source: str | None) -> Problem:
+    """The model's bulk clauses must be empty if it has a cardinality or a typed feature."""
+    features, path = model.features, source or "the model"
+    is_cloned = any(node.clones is not None for node in features)
+    fits = not is_cloned or expanded_size(features) <= MOST_VARIABLES
+    clones, strings = Clones(features, expand=fits), Strings(model.rules)
+    tree, typed = clones.tree, [node for node in features if node.type != "Boolean"]
+    if typed:
+        _give_selectors(tree)
+    structure = tree_constraints(tree)
+
+    def constraints_with(values: Mapping[Node, Valued]) -> Sequence[Constraint]:
+        meaning = Meaning(features, clones, values, strings.codes, path)
+        rules = absence_constraints(values)
+        rules += (each for rule in model.rules for each in meaning.constraints(rule))
+        return Deferred(lambda: rules, after=structure)
+
+    try:
+        check_written_out(tree, path)
+        _check_copies(model.rules, clones, path)
+        variables = typed_variables(typed, clones, strings, constraints_with, path) if typed else {}
+    except UnboundedError as error:
+        declared, obstacle = _declared(tree, {}), error.with_traceback(None)
+        return Problem(declared, source=source, tree=tree, written=model, obstacle=obstacle)
+    values = {node: valued(variable, strings) for node, variable in variables.items()}
+    problem = Problem(_declared(tree, variables), constraints_with(values), model.clauses)
+    return dataclasses.replace(problem, source=source, tree=tree, written=model)
+
+
+def check_written_out(tree: Sequence[Node], path: str) -> None:
+    left = [(node, node.clones) for node in tree if node.clones is not None]
+    for node, bounds in left:
+        if bounds[1] is None:
+            cause = f"has the cardinality {interval_text(bounds)}, and so any number of clones"
+            raise unbounded(node, path, f"{cause}; give it an upper bound")
+    if left:
+        node = max((node for node, _ in left), key=clone_count)
+        raise unbounded(node, path, f"has clones that come to over {MOST_VARIABLES:,} features")
+
+
+def _check_copies(rules: Sequence[Rule], clones: Clones, path: str) -> None:
+    steps = 0
+    for rule in rules:
+        scopes = clones.rule_scopes(rule)
+        steps += len(rule.steps) * (math.prod(map(clone_count, scopes)) - 1)
+        if steps > _MOST_COPIED_STEPS:
+            amount = f"over {_MOST_COPIED_STEPS:,} terms"
+            cause = f"has so many clones that the copies of the constraints come to {amount}"
+            raise unbounded(max(scopes, key=clone_count), path, cause)
+
+
+def _give_selectors(tree: Sequence[Node]) -> None:
+    """A typed feature's own name goes to its value."""
+    names = {node.name for node in tree}
+    for node in tree:
+        if node.type != "Boolean":
+            name = f"{node.name}.selected"
+            while name in names:
+                name += "'"
+            node.selector = Variable(name)
+    for node in tree:
+        for group in node.groups:
+            for member in group.members:
+                if group.kind == "mandatory" and member.type != "Boolean":
+                    member.selector = node.selector
+
+
+def _declared(tree: Sequence[Node], values: Mapping[Node, Variable]) -> Columns:
+    return Columns(dict.fromkeys(x for n in tree for x in (n.selector, values.get(n, n.selector))))

@@ -1,0 +1,135 @@
+"""Proves bounds on integers that have none of their own.
+
+Each comparison that involves one becomes a free Boolean. A comparison, or its negation, may bound
+the integer. If the model cannot break all of those at once, the loosest of them holds everywhere.
+This ignores how comparisons bear on each other, so it can miss a bound but never invent one.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from fairdraw.compile.encoding.flattening import flat_sum
+from fairdraw.compile.lowering import Lowering
+from fairdraw.model.bounds import bounds_of, complement
+from fairdraw.model.expressions import Expression, Term, Variable, bottom_up
+from fairdraw.model.problem import Columns, Constraint, Problem
+from fairdraw.resources import Resources
+
+Span = tuple[int | None, int | None]  # None where there is no bound
+
+
+def unknown(name: str) -> Variable:
+    """A stand-in, so wide that a comparison which reaches its end has no bound there."""
+    return Variable(name, range(-(2**200), 2**200))
+
+
+class Ranges:
+    def __init__(
+        self,
+        booleans: Iterable[Variable],
+        unknowns: Iterable[Variable],
+        rules: Iterable[Constraint],
+    ) -> None:
+        self._spans: dict[Expression, Span] = dict.fromkeys(unknowns, (None, None))
+        self._variables = list(booleans)
+        # By unknown: the comparisons that it is in, each with the number of its Boolean.
+        self._tests: dict[Expression, list[tuple[Expression, int]]] = {x: [] for x in self._spans}
+        self._replaced: dict[int, Expression | None] = {}
+        skeleton = [rule._replace(expression=self._skeleton(rule.expression)) for rule in rules]
+        self._numbers = {variable: at for at, variable in enumerate(self._variables, 1)}
+        self._lowering = Lowering(Problem(Columns(self._variables), skeleton))
+        self._settle()
+
+    def _skeleton(self, root: Expression) -> Expression:
+        replaced = self._replaced  # None for a term that involves an unknown
+        for node in bottom_up(root, replaced):
+            operands = [replaced[id(each)] for each in node.operands]
+            known = tuple(each for each in operands if each is not None)
+            if node in self._spans or (len(known) < len(operands) and isinstance(node, Term)):
+                replaced[id(node)] = None
+            elif len(known) < len(operands):
+                self._variables.append(Variable(f"\0{len(self._variables)}"))
+                replaced[id(node)] = self._variables[-1]
+                for _, addend in flat_sum(node.operands[0])[0]:
+                    self._tests.get(addend, []).append((node, len(self._variables)))
+            else:
+                replaced[id(node)] = type(node)(node.operator, known, node.data) if known else node
+        result = replaced[id(root)]
+        assert result is not None
+        return result
+
+    def _settle(self) -> None:
+        def open_ends() -> int:
+            return sum(span.count(None) for span in self._spans.values())
+
+        before = None
+        while before != (before := open_ends()):
+            for variable in self._spans:
+                self._spans[variable] = self.span(variable)
+
+    def is_possible(self, selector: Variable) -> bool:
+        return self._satisfiable([self._numbers[selector]])
+
+    def span(self, variable: Expression, selector: Variable | None = None) -> Span:
+        """Its least and greatest value, where `selector` holds."""
+        given = [] if selector is None else [self._numbers[selector]]
+        negated_low, high = (self._ceiling(variable, side, given) for side in (-1, 1))
+        return None if negated_low is None else -negated_low, high
+
+    def _ceiling(self, variable: Expression, side: int, given: list[int]) -> int | None:
+        """The least bound on side * variable that can be proved."""
+        limits = sorted(
+            (limit, number if holds else -number)
+            for test, number in self._tests[variable]
+            for holds in (True, False)
+            if (limit := self._implied(test, holds, variable, side)) is not None
+        )
+
+        def can_break(count: int) -> bool:
+            return self._satisfiable([*given, *(-literal for _, literal in limits[:count])])
+
+        if can_break(len(limits)):
+            return None
+        fewest, most = 1, len(limits)
+        while fewest < most:
+            middle = (fewest + most) // 2
+            fewest, most = (middle + 1, most) if can_break(middle) else (fewest, middle)
+        return limits[most - 1][0] if limits else 0
+
+    def _satisfiable(self, literals: Sequence[int]) -> bool:
+        with Resources().job() as job:
+            return self._lowering.allows(literals, job)
+
+    def _implied(
+        self, test: Expression, holds: bool, variable: Expression, side: int
+    ) -> int | None:
+        (whole,) = test.operands
+        intervals = test.data if holds else complement(test.data, whole.low, whole.high)
+        addends, constant = flat_sum(whole)
+        factor = side * next(k for k, each in addends if each is variable)
+        if not intervals or not factor:
+            return None
+        sign = 1 if factor > 0 else -1
+        end = intervals[-1][1] if sign > 0 else intervals[0][0]
+        if end == (whole.high if sign > 0 else whole.low):
+            return None
+        room: int = sign * (end - constant)
+        for k, addend in addends:
+            if k and addend is not variable:
+                if (least := self._reach(addend)[sign * k < 0]) is None:
+                    return None
+                room -= sign * k * least
+        return room // abs(factor)
+
+    def _reach(self, root: Expression) -> Span:
+        spans: dict[int, Span] = {}
+        for node in bottom_up(root, spans, lambda each: not isinstance(each, Term)):
+            if not isinstance(node, Term):
+                spans[id(node)] = self._spans.get(node, (node.low, node.high))
+                continue
+            pairs = (spans[id(each)] for each in node.operands)
+            finite = [(a, b) for a, b in pairs if a is not None and b is not None]
+            is_finite = len(finite) == len(node.operands)
+            spans[id(node)] = (
+                bounds_of(node.operator, finite, node.data) if is_finite else (None, None)
+            )
+        return spans[id(root)]

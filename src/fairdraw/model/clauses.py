@@ -1,0 +1,31 @@
+"""Clauses in bulk."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Clauses:
+    """As in DIMACS: literals count variables from 1, and 0 ends a clause."""
+
+    literals: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
+    lines: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    @cached_property
+    def starts(self) -> NDArray[np.intp]:
+        return np.concatenate(([0], np.flatnonzero(self.literals == 0) + 1))
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, index: int) -> list[int]:
+        clause: list[int] = self.literals[self.starts[index] : self.starts[index + 1] - 1].tolist()
+        return clause
+
+    def text(self, index: int, names: Sequence[str]) -> str:
+        literals = ("!" * (literal < 0) + names[abs(literal) - 1] for literal in self[index])
+        return " | ".join(literals) or "the empty clause"

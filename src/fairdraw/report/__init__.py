@@ -1,0 +1,1 @@
+"""Analyses of a space, and their plots and report."""

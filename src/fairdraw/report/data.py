@@ -1,0 +1,174 @@
+"""Everything that the report shows, as plain data. docs/analyses.md lists the keys."""
+
+import math
+import os
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from fairdraw import __version__
+from fairdraw.compile.explaining import explanations
+from fairdraw.errors import LimitError, ModelError, place
+from fairdraw.model.problem import Constraint, Problem
+from fairdraw.report.facts import MOST_VALUES, Facts
+from fairdraw.resources import collector_paused
+
+Row = dict[str, Any]
+
+RARE_SAMPLES = 1000
+_MOST_EXPLAINED = 1000
+_WORK_PER_EXPLANATION = 10**8  # about a second
+_SECONDS_FOR_CONCRETE = 20
+
+
+@collector_paused()
+def report_data(facts: Facts) -> dict[str, Any]:
+    problem, notes = facts.problem, _notes(facts.problem)
+    rows, claims = feature_rows(facts)
+    tree_space, has_booleans = facts.tree_space, bool(facts.total and facts.counts)
+    own = [each for each in problem.constraints if not each.in_tree]
+    try:
+        concrete = facts.concrete_count(_SECONDS_FOR_CONCRETE)
+    except LimitError:
+        concrete = None
+        notes.append("Counting over concrete features was too slow; try count --concrete.")
+    summary = {
+        "variables": len(problem.shown),
+        "constraints": len(own) + len(problem.clauses),
+        "count": facts.total,
+        "tree_count": None if tree_space is None else tree_space.count(),
+        "concrete_count": concrete,
+        "homogeneity": facts.homogeneity() if has_booleans else None,
+    }
+    for key in ("core", "dead", "false_optional", "rare"):
+        summary[key] = sum(row[key] for row in rows)
+    return {
+        "model": os.path.basename(problem.source) if problem.source else "Model",
+        "version": __version__,
+        "guarantee": "exact",
+        "summary": summary,
+        "features": rows,
+        "sizes": _sizes(facts) if has_booleans else None,
+        "atomic_sets": list(map(list, facts.atomic_sets())) if has_booleans else [],
+        "anomalies": _anomalies(facts, claims if facts.total else [("void", None, [])], notes),
+        "rare": _rare(rows),
+        "rare_samples": RARE_SAMPLES,
+        "notes": notes,
+    }
+
+
+def _notes(problem: Problem) -> list[str]:
+    notes = []
+    if wide := [v.name for v in problem.shown.variables if v.size > MOST_VALUES]:
+        notes.append(f"Left out, with over {MOST_VALUES:,} values each: {', '.join(wide)}.")
+    if problem.weights or problem.chains:
+        notes.append("The model has weights, which play no part in this report.")
+    if problem.projection is not None:
+        notes.append(f"Projected on {len(problem.shown):,} of {len(problem.declared):,} variables.")
+    given = [each.text for each in problem.constraints if each.text.startswith("the given ")]
+    return [f"With {', '.join(given)}."] * bool(given) + notes
+
+
+def feature_rows(facts: Facts) -> tuple[list[Row], list[tuple[str, str | None, Any]]]:
+    """Also the anomalies, each with its kind, its feature, and the values that are impossible."""
+    tree_space = facts.tree_space
+    tree_odds = tree_space.commonality() if tree_space and tree_space.count() else {}
+    tree = () if tree_space is None else facts.problem.tree
+    entries: list[tuple[Row, str, Any, int]] = []
+    places: dict[object, tuple[int | None, str]] = dict.fromkeys(tree[:1], (None, "root"))
+    for number, node in enumerate(tree):
+        places |= {x: (number, group.kind) for group in node.groups for x in group.members}
+        parent, group_kind = places[node]
+        row: Row = {"feature": node.name, "parent": parent, "group": group_kind}
+        name = node.selector.name
+        entries.append(({**row, "abstract": node.is_abstract}, name, True, facts.counts[name]))
+    covered = {node.selector.name for node in tree}
+    others = [(name, True, count) for name, count in facts.counts.items() if name not in covered]
+    for name, value, count in [*others, *facts.value_counts()]:
+        label = name if value is True else f"{name}={value}"
+        row = {"feature": label, "parent": None, "group": None, "abstract": False}
+        entries.append((row, name, value, count))
+    counts = [count for *_, count in entries]
+    all_odds = facts.source.odds(counts) if facts.total else [None] * len(counts)
+    claims: list[tuple[str, str | None, Any]] = []
+    for (row, name, value, count), odds in zip(entries, all_odds, strict=True):
+        parent_name = facts.false_optional.get(name) if row["group"] != "mandatory" else None
+        row["commonality"] = odds
+        row["tree_commonality"] = tree_odds.get(name) if value is True else None
+        row["core"], row["dead"] = 0 < count == facts.total, 0 == count < facts.total
+        row["false_optional"] = value is True and parent_name is not None
+        row["rare"] = facts.is_rare(count, RARE_SAMPLES)
+        if row["dead"]:
+            claims.append(("dead", row["feature"], [(name, value)]))
+        elif row["false_optional"]:
+            claims.append(("false_optional", row["feature"], [(parent_name, True), (name, False)]))
+    return [row for row, *_ in entries], claims
+
+
+def feature_frame(facts: Facts) -> list[Row]:
+    rows, _ = feature_rows(facts)
+    for row in rows:
+        row["parent"] = None if row["parent"] is None else rows[row["parent"]]["feature"]
+        for key in ("commonality", "tree_commonality"):
+            row[key] = math.nan if row[key] is None else float(row[key])
+    return rows
+
+
+def _sizes(facts: Facts) -> Row:
+    smallest, largest, shares = facts.size_shares()
+    mean = Fraction(sum(facts.counts.values()), facts.total)
+    listed = [[size, float(f"{share:.12g}")] for size, share in shares.items() if share > 1e-15]
+    return {"smallest": smallest, "largest": largest, "mean": mean, "shares": listed}
+
+
+def _anomalies(
+    facts: Facts, claims: Sequence[tuple[str, str | None, Any]], notes: list[str]
+) -> list[Row]:
+    problem, asked = facts.problem, [claim for *_, claim in claims[:_MOST_EXPLAINED]]
+    found: list[list[Constraint] | None] = []
+    try:
+        with facts.source.resources.job("Explaining", "anomalies", len(asked)) as job:
+            found = explanations(problem, asked, job, _WORK_PER_EXPLANATION)
+    except ModelError as error:  # without the bounds that constraints state, a term may be too wide
+        notes.append(f"The anomalies cannot be explained: {error}.")
+    found += [None] * (len(claims) - len(found))
+    if missing := found.count(None):
+        notes.append(f"{missing:,} anomalies are not explained here; Analysis.explain takes any.")
+
+    def described(constraint: Constraint) -> Row:
+        # A colleague has no use for the folders of this machine.
+        path = os.path.basename(constraint.source or problem.source or "")
+        origin = place(path, constraint.line) if path and constraint.line else None
+        return {"text": constraint.text, "place": origin, "in_tree": constraint.in_tree}
+
+    return [
+        {
+            "kind": kind,
+            "feature": name,
+            "reasons": None if core is None else [*map(described, core)],
+        }
+        for (kind, name, _), core in zip(claims, found, strict=True)
+    ]
+
+
+def _rare(rows: list[Row]) -> list[Row]:
+    """With the number of samples that meets each 19 times in 20."""
+
+    def needed(odds: Fraction) -> int | Fraction:
+        if odds > 1e-12:
+            return math.ceil(math.log(20) / -math.log1p(-odds))
+        return Fraction(math.log(20)) / odds
+
+    rare = sorted((row for row in rows if row["rare"]), key=lambda row: _rank(row["commonality"]))
+    return [
+        {
+            "feature": x["feature"],
+            "commonality": x["commonality"],
+            "samples": needed(x["commonality"]),
+        }
+        for x in rare
+    ]
+
+
+def _rank(odds: Fraction) -> float:
+    return math.log(odds.numerator) - math.log(odds.denominator)

@@ -1,0 +1,145 @@
+"""The figures behind an analysis and a report."""
+
+import math
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from fairdraw.errors import UsageError
+from fairdraw.featuremodels.tree_circuit import tree_problem
+from fairdraw.model.expressions import Value
+from fairdraw.model.problem import Problem, Query
+from fairdraw.modelling import model_of
+from fairdraw.sample.distribution import Distribution
+from fairdraw.sample.space import Space
+
+MOST_VALUES = 1024  # of a variable that gets a row for each
+
+
+class SizeShares(NamedTuple):
+    smallest: int
+    largest: int
+    shares: dict[int, float]  # without those below 1e-30
+
+
+class Facts:
+    """`source` has no weights."""
+
+    def __init__(self, problem: Problem, source: Distribution) -> None:
+        self.problem, self.source, self.total = problem, source, source.total
+        digits = source.coding.digits
+        self._literals = {  # that say a Boolean is true
+            v.name: digits.first_literals[digits.positions[v.name]] + 1
+            for v in problem.shown.variables
+            if v.is_boolean
+        }
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        totals = self.source.literal_totals
+        return {name: totals[literal] for name, literal in self._literals.items()}
+
+    def value_counts(self) -> Iterator[tuple[str, Value, int]]:
+        """For each value of each variable that is neither a Boolean nor too wide."""
+        for position, variable in enumerate(self.problem.shown.variables):
+            if not variable.is_boolean and variable.size <= MOST_VALUES:
+                totals = self.source.value_totals(position, range(variable.size))
+                for value, total in zip(variable.values, totals, strict=True):
+                    yield variable.name, value, total
+
+    def boolean_name(self, name: object) -> str:
+        found = self.problem.shown.names[self.problem.shown.position(name)]
+        if found not in self._literals:
+            raise UsageError(f"{found!r} is not a Boolean")
+        return found
+
+    def counts_of(self, queries: Iterable[Query]) -> list[int]:
+        literals = list(map(self.source.coding.literals, queries))
+        with self.source.resources.job("Counting", "counts", len(literals)) as job:
+            return self.source.annotation.counts(literals, job)
+
+    @cached_property
+    def false_optional(self) -> dict[str, str]:
+        """With their parents. A feature implies its parent, so equal counts are proof."""
+        found = {}
+        for node in self.problem.tree:
+            parent = node.selector.name
+            for group in node.groups if self.counts.get(parent) else ():
+                for member in group.members if group.limits[0] < len(group.members) else ():
+                    if self.counts.get(member.selector.name) == self.counts[parent]:
+                        found[member.selector.name] = parent
+        return {name: found[name] for name in self.counts if name in found}
+
+    def atomic_sets(self) -> list[tuple[str, ...]]:
+        """A fingerprint suggests them, and the tree or a count confirms each member."""
+        with self.source.resources.job() as job:
+            prints = self.source.circuit.fingerprints(job)
+        parents = {
+            x.selector.name: n.selector.name for n in self.problem.tree for x in n.children()
+        }
+        classes: dict[tuple[int, int], list[str]] = {}
+        for name, count in self.counts.items():
+            classes.setdefault((count, prints[self._literals[name]]), []).append(name)
+        # By name, an ancestor with the same solutions. Those that are their own need a count.
+        leaders: dict[str, str] = {}
+        for (count, _), names in classes.items():
+            for name in names:
+                is_fixed = count in (0, self.total)
+                same = names[0] if is_fixed else parents.get(name, name)
+                leaders[name] = leaders.get(same, name) if self.counts.get(same) == count else name
+        doubtful = [[x for x in names if leaders[x] == x] for names in classes.values()]
+        while pairs := [(names[0], other) for names in doubtful for other in names[1:]]:
+            apart = self.counts_of([(first, True), (other, False)] for first, other in pairs)
+            leaders |= {b: a for (a, b), count in zip(pairs, apart, strict=True) if count == 0}
+            doubtful = [[x for x in names[1:] if leaders[x] == x] for names in doubtful]
+        sets: dict[str, list[str]] = {}
+        for name in self.counts:
+            sets.setdefault(leaders[leaders[name]], []).append(name)
+        return [tuple(names) for names in sets.values() if len(names) > 1]
+
+    def is_rare(self, count: int, samples: int) -> bool:
+        return 0 < count < self.total and count / self.total < -math.expm1(-math.log(2) / samples)
+
+    def homogeneity(self) -> Fraction:
+        if not self.counts:
+            raise UsageError("the model has no Boolean variable")
+        return Fraction(sum(self.counts.values()), self.total * len(self.counts))
+
+    @cached_property
+    def _marks(self) -> list[bool]:
+        marked = set(self._literals.values())
+        return [literal in marked for literal in range(self.source.variables.first_literals[-1])]
+
+    def size_counts(self) -> dict[int, int]:
+        with self.source.resources.job("Counting by size", "nodes") as job:
+            _, _, first, counts = self.source.annotation.size_counts(self._marks, job)
+        return {size: count for size, count in enumerate(counts, first) if count}
+
+    def size_shares(self) -> SizeShares:
+        with self.source.resources.job("Counting by size", "nodes") as job:
+            smallest, largest, first, shares = self.source.annotation.size_shares(self._marks, job)
+        return SizeShares(smallest, largest, dict(enumerate(shares, first)))
+
+    def concrete_count(self, timeout: float | None = None) -> int:
+        concrete = self.problem.concrete()
+        if concrete is self.problem or not self.total:
+            return self.total
+        return self._space(concrete.changed(weights={}, chains=()), timeout).count()
+
+    @cached_property
+    def tree_space(self) -> Space | None:
+        """None without a tree, or where a projection hides some of it."""
+        if not self.problem.tree or self.problem.projection is not None:
+            return None
+        return self._space(tree_problem(self.problem.changed(weights={}), self.source.resources))
+
+    def _space(self, problem: Problem, timeout: float | None = None) -> Space:
+        resources = self.source.resources
+        return Space(
+            model_of(problem),
+            timeout=timeout,
+            memory=resources.memory,
+            jobs=resources.threads,
+            progress=resources.progress,
+        )
