@@ -130,7 +130,7 @@ def test_weights_of_hidden_variables_draw_a_warning(write):
         ("p cnf 1 0\nw 1 0.5\nc p weight 1 0.5 0\n", 3, "cannot be mixed"),
         (b"c 1 caf\xe9\np cnf 1 0\n", 1, "0xE9 is not UTF-8"),
         (b"p cnf 1 0\n\n\0\0\0", 3, "not text"),
-        (gzip.compress(b"p cnf 1 0\n")[:-6], None, "damaged"),
+        (gzip.compress(b"p cnf 1 0\n", mtime=0)[:-6], None, "damaged"),
         ("", None, "empty"),
         ("\nhello", 2, "expected UVL, DIMACS, XML or FlatZinc"),
         ("<?xml version='1.0'?>\n<html/>", 2, "expected FeatureIDE's"),

@@ -21,6 +21,7 @@ from fairdraw.model.features import FeatureModel, Node, Rule, interval_text
 from fairdraw.model.problem import Columns, Constraint, Deferred, Problem
 
 _MOST_COPIED_STEPS = 2_000_000
+_MOST_COPIED_WITH_TYPES = 100_000  # the search for bounds reads them many times over
 
 
 def feature_problem(model: FeatureModel, source: str | None) -> Problem:
@@ -42,7 +43,8 @@ def feature_problem(model: FeatureModel, source: str | None) -> Problem:
 
     try:
         check_written_out(tree, path)
-        _check_copies(model.rules, clones, path)
+        most = _MOST_COPIED_WITH_TYPES if typed else _MOST_COPIED_STEPS
+        _check_copies(model.rules, clones, most, path)
         variables = typed_variables(typed, clones, strings, constraints_with, path) if typed else {}
     except UnboundedError as error:
         declared, obstacle = _declared(tree, {}), error.with_traceback(None)
@@ -63,14 +65,13 @@ def check_written_out(tree: Sequence[Node], path: str) -> None:
         raise unbounded(node, path, f"has clones that come to over {MOST_VARIABLES:,} features")
 
 
-def _check_copies(rules: Sequence[Rule], clones: Clones, path: str) -> None:
+def _check_copies(rules: Sequence[Rule], clones: Clones, most: int, path: str) -> None:
     steps = 0
     for rule in rules:
         scopes = clones.rule_scopes(rule)
         steps += len(rule.steps) * (math.prod(map(clone_count, scopes)) - 1)
-        if steps > _MOST_COPIED_STEPS:
-            amount = f"over {_MOST_COPIED_STEPS:,} terms"
-            cause = f"has so many clones that the copies of the constraints come to {amount}"
+        if steps > most:
+            cause = f"has so many clones that the constraints' copies come to over {most:,} terms"
             raise unbounded(max(scopes, key=clone_count), path, cause)
 
 
