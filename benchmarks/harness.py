@@ -35,11 +35,11 @@ def plain_copy(path: Path, *, projected: bool = False) -> Path:
     return copy
 
 
-def measure(task: str, *arguments: object) -> Result | None:
+def measure(task: str, *arguments: object, may_fail: bool = False) -> Result | None:
     """The best of five runs of a task, or of fewer once they have taken 10 s.
 
     A task is a function in tasks.py, or `module.function`.
-    None if it passes the time limit. A task that fails in any other way stops the benchmark.
+    None if it passes the time limit. Any other failure stops the benchmark, unless it `may_fail`.
     """
     command = [sys.executable, str(ROOT / "benchmarks" / "tasks.py"), task, *map(str, arguments)]
     results: list[Result] = []
@@ -50,6 +50,8 @@ def measure(task: str, *arguments: object) -> Result | None:
         except subprocess.TimeoutExpired:
             break
         found = re.search(r"^RESULT (.*)", run.stdout, re.MULTILINE)
+        if found is None and may_fail:
+            break
         if found is None:
             raise SystemExit(f"{task} {arguments} failed:\n{run.stderr[-2000:]}")
         results.append(json.loads(found[1]))

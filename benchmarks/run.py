@@ -165,9 +165,48 @@ def constraints() -> None:
     beside_importing_numpy("three_words, 10,000 samples", [sys.executable, script])
 
 
+def features() -> None:
+    columns = ("fairdraw", "flamapy", "Ratio")
+    heading("Model", *(f"{task}, {x}" for task in ("Read", "Sample") for x in columns))
+    ratios: dict[str, list[float]] = {"read": [], "sample": []}
+    for path in sorted((CORPUS / "uvl").glob("*.uvl")):
+        cells = []
+        for task, found in ratios.items():
+            ours, peer = (
+                measure(f"feature_tasks.{task}_{tool}", path, may_fail=True) for tool in columns[:2]
+            )
+            found += [seconds(peer) / seconds(ours)] if peer else []
+            cells += [shown(ours), *((shown(peer), ratio(peer, ours)) if peer else ("fails", ""))]
+        row(path.stem, *cells)
+    for task, found in ratios.items():
+        mean_line(f"{task}, on {len(found)} models (least {min(found):.1f})", found)
+
+
+def trees() -> None:
+    from feature_tasks import random_tree
+
+    import fairdraw as fd
+
+    heading("Features", "Edges of the exact circuit, per feature", "Floating point, seconds")
+    for size in (1000, 10_000, 100_000, 1_000_000):
+        edges = size < 10**6 and fd.Space(random_tree(size).tree_only()).size["edges"]
+        estimate = shown(measure("feature_tasks.estimate_tree", size))
+        row(f"{size:,}", f"{edges / size:.2f}" if edges else "", estimate)
+
+    heading("Task", "Seconds", "Yardstick", "Seconds", "Ratio")
+    command = [FAIRDRAW, "report", CORPUS / "uvl/automotive02-v4.uvl", "-o", SCRATCH / "out.html"]
+    ours = {"seconds": min(whole_process(*command)[0] for _ in range(3))}
+    peer = measure("count_d4", plain_copy(CORPUS / "dimacs/automotive02-v1.dimacs"))
+    task, yardstick = "`report` on automotive02-v4.uvl", "d4solver on automotive02-v1"
+    row(task, shown(ours), yardstick, shown(peer), ratio(peer, ours))
+
+
 SUITES = {
     suite.__name__: suite
-    for suite in (compiling, drawing, overheads, queries, weights, projection, bdd, constraints)
+    for suite in (
+        *(compiling, drawing, overheads, queries, weights, projection, bdd),
+        *(constraints, features, trees),
+    )
 }
 
 if __name__ == "__main__":

@@ -140,6 +140,24 @@ def test_configuration_models_as_mdds(name):
     assert all(map(model.is_valid, [*mdd.sample(2, seed=1), *dnnf.sample(2, seed=1)]))
 
 
+def test_valid_uvl_loads():
+    paths = list((CORPUS / "uvl-conformance/valid").rglob("*.uvl"))
+    assert len(paths) > 80
+    assert all(fd.load(path).names for path in paths)
+
+
+@pytest.mark.parametrize("suffix", [".uvl", ".xml", ".dimacs"])
+@pytest.mark.parametrize(
+    "name",
+    ["uvl/automotive01.uvl", "featureide/gpl.xml", "sxfm/dell-laptop.xml", "uvl/multicloud.uvl"],
+)
+def test_conversions_keep_counts_and_commonalities(name, suffix, tmp_path):
+    (model := fd.load(CORPUS / name)).write(path := tmp_path / f"out{suffix}")
+    before, after = fd.Space(model), fd.Space(fd.load(path))
+    assert after.count() == before.count()
+    assert list(after.commonality().values()) == list(before.commonality().values())
+
+
 def test_invalid_uvl_is_refused_with_its_line():
     paths = list((CORPUS / "uvl-conformance/invalid").glob("*.uvl"))
     assert paths

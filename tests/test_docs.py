@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from places import EXAMPLES, ROOT
 
+import fairdraw.featuremodels.building
 import fairdraw.modelling
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -51,8 +52,9 @@ def test_shell_examples(page):
         assert run.stdout.decode() == expected, command
 
 
-def test_docstring_examples():
-    outcome = doctest.testmod(fairdraw.modelling)
+@pytest.mark.parametrize("module", [fairdraw.modelling, fairdraw.featuremodels.building])
+def test_docstring_examples(module):
+    outcome = doctest.testmod(module)
     assert outcome.failed == 0 < outcome.attempted
 
 

@@ -23,9 +23,9 @@ def rounded_text(number: Fraction) -> str:
 
 
 def brief_text(number: Fraction | int) -> str:
-    """For people: a whole number in full up to 15 digits, and any other to three."""
+    """For people: a whole number in full up to 12 digits, and any other to three."""
     number = Fraction(number)
-    if number.denominator == 1 and abs(number) < 10**15:
+    if number.denominator == 1 and abs(number) < 10**12:
         return f"{number.numerator:,}"
     if Fraction(9995, 10000) <= number < 1:
         return ">0.999"

@@ -102,7 +102,7 @@ def feature_rows(facts: Facts) -> tuple[list[Row], list[tuple[str, str | None, A
             claims.append(("dead", row["feature"], [(name, value)]))
         elif row["false_optional"]:
             claims.append(("false_optional", row["feature"], [(parent_name, True), (name, False)]))
-    return [row for row, *_ in entries], claims
+    return [row for row, *_ in entries], sorted(claims, key=lambda claim: claim[0])
 
 
 def feature_frame(facts: Facts) -> list[Row]:

@@ -23,7 +23,8 @@ def plot_diagram(facts: Facts, axes: Any) -> Any:
         raise UsageError(f"a diagram can show {_MOST_BRANCHES} branches; save a larger one as .dot")
     labels, edges = _graph(facts)
     places = _layout(list(labels), list(edges))
-    columns = max(x for x, _ in places.values()) - min(x for x, _ in places.values()) + 1
+    left = min(x for x, _ in places.values())
+    columns = max(x for x, _ in places.values()) - left + 1
     rows = 1 - min(y for _, y in places.values())
     axes = axes_for(axes, 1.15 * columns + 0.4, 0.95 * rows + 0.3)
     text: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 9, "parse_math": False}
@@ -41,7 +42,7 @@ def plot_diagram(facts: Facts, axes: Any) -> Any:
         else:
             shape = {"boxstyle": "round", "facecolor": "#f1f4f8", "edgecolor": GREY}
             axes.text(*places[vertex], label, bbox=shape, **text)
-    axes.margins(0.5 / columns, 0.5 / rows)
+    axes.set(xlim=(left - 0.5, left + columns - 0.5), ylim=(0.5 - rows, 0.3))
     axes.set_axis_off()
     return axes
 
