@@ -1,14 +1,7 @@
-// The only file that knows Python. src/fairdraw/_native.pyi describes what it exports.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
-#include <nanobind/stl/array.h>
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/tuple.h>
-#include <nanobind/stl/vector.h>
+// The bindings for compiling, queries and tables.
+#include "bindings.hpp"
 
 #include <cstring>
-#include <future>
 
 #include "compile.hpp"
 #include "conditional.hpp"
@@ -22,49 +15,9 @@
 #include "sizes.hpp"
 #include "solver.hpp"
 
-namespace nb = nanobind;
 using namespace fairdraw;
 
 namespace {
-
-template <class T> using Vector = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-template <class T> using Matrix = nb::ndarray<T, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
-template <class T>
-using Planes = nb::ndarray<T, nb::shape<-1, -1, block_words>, nb::c_contig, nb::device::cpu>;
-
-template <class T> std::vector<T> copy_of(const Vector<T>& array) {
-    return {array.data(), array.data() + array.size()};
-}
-
-struct Job {
-    unsigned threads;
-    uint64_t memory_limit;
-    nb::object watcher;  // told the progress now and then; stops the job by raising
-
-    // Runs task(control) on another thread, while this one attends to Ctrl-C and the watcher.
-    template <class Task> auto run(Task task) const {
-        Control control;
-        control.jobs = std::max(threads, 1u);
-        control.memory_limit = memory_limit;
-        auto result = std::async(std::launch::async, [&] { return task(control); });
-        const auto finished = [&] {
-            nb::gil_scoped_release release;
-            return result.wait_for(std::chrono::milliseconds(20)) == std::future_status::ready;
-        };
-        try {
-            while (!finished()) {
-                if (PyErr_CheckSignals() != 0) throw nb::python_error();
-                if (!watcher.is_none()) watcher(control.progress.load());
-            }
-        } catch (...) {
-            control.cancelled = true;
-            while (!finished()) {
-            }
-            throw;
-        }
-        return result.get();
-    }
-};
 
 nb::object to_int(Limbs number) {
     if (number.size <= 1) return nb::int_(number.is_zero() ? 0 : number.data[0]);
@@ -90,12 +43,6 @@ Naturals to_naturals(const nb::list& numbers) {
     Naturals result;
     for (nb::handle number : numbers) result.push_back(to_natural(number));
     return result;
-}
-
-Weight to_weight(nb::handle number) {
-    if (int64_t word; nb::try_cast(number, word)) return word;
-    const auto high = nb::cast<int64_t>(number >> nb::int_(64));
-    return high * (Weight{1} << 64) + PyLong_AsUnsignedLongLongMask(number.ptr());
 }
 
 // From a signed number that counts from 1, as in DIMACS.
@@ -141,9 +88,9 @@ void add_rows(Formula& formula, const Vector<int32_t>& numbers) {
 
 void add_linear(Formula& formula, const nb::list& weights, const std::vector<int32_t>& numbers,
                 nb::handle degree) {
-    Linear linear{{}, to_weight(degree)};
+    Linear linear{{}, to_wide(degree)};
     for (size_t index = 0; index < weights.size(); ++index)
-        linear.terms.push_back({to_weight(weights[index]), to_lit(formula, numbers.at(index))});
+        linear.terms.push_back({to_wide(weights[index]), to_lit(formula, numbers.at(index))});
     formula.add_linear(std::move(linear));
 }
 
@@ -234,10 +181,12 @@ void bind_formula(nb::module_& module) {
                  return job.run([&](Control& control) { return ordered_labels(self, control); });
              })
         .def("compile",
-             [](const Formula& self, const Vector<uint32_t>& domain_sizes, const Job& job) {
-                 Circuit result = job.run([&](Control& control) { return compile(self, control); });
-                 result.domain_sizes = copy_of(domain_sizes);
-                 return result;
+             [](const Formula& self, const Vector<uint32_t>& domain_sizes, uint64_t budget,
+                const Job& job) {
+                 std::optional<Circuit> result =
+                     job.run([&](Control& c) { return compile(self, budget, c); });
+                 if (result) result->domain_sizes = copy_of(domain_sizes);
+                 return std::tuple(std::move(result), budget);
              })
         .def("satisfiable",
              [](const Formula& self, const Matrix<const int32_t>& rows, const Job& job) {
@@ -393,17 +342,17 @@ NB_MODULE(_native, module) {
     bind_circuit(module);
     bind_formula(module);
     bind_queries(module);
+    bind_rejection(module);
 
     nb::class_<Renderer> renderer(module, "Renderer");
     renderer
-        .def(nb::new_(
-            [](const std::vector<std::vector<std::string>>& tokens, const nb::list& offsets) {
-                Renderer::Offsets numbers;
-                for (nb::handle offset : offsets)
-                    numbers.push_back(offset.is_none() ? std::nullopt
-                                                       : std::optional(to_weight(offset)));
-                return Renderer(tokens, std::move(numbers));
-            }))
+        .def(nb::new_([](const std::vector<std::vector<std::string>>& tokens,
+                         const nb::list& offsets) {
+            Renderer::Offsets numbers;
+            for (nb::handle offset : offsets)
+                numbers.push_back(offset.is_none() ? std::nullopt : std::optional(to_wide(offset)));
+            return Renderer(tokens, std::move(numbers));
+        }))
         .def("capacity", &Renderer::capacity);
     bind_rows_of<uint8_t>(module, renderer);
     bind_rows_of<uint16_t>(module, renderer);

@@ -18,14 +18,16 @@ bool has_digits(const Formula& formula) {
                        [](Kin kin) { return kin.significance > 0; });
 }
 
-std::optional<Circuit> try_quickly(const Formula& formula, Control& control) {
+std::optional<Circuit> try_quickly(const Formula& formula, uint64_t& work, Control& control) {
     const std::unique_ptr<Search> search =
         start_search(formula, {plain_order, Pick::by_order}, control);
-    if (!search->run(5 * million + million * formula.variables() / 1000)) return std::nullopt;
+    const bool is_done = search->run(5 * million + million * formula.variables() / 1000);
+    work = search->work();
+    if (!is_done) return std::nullopt;
     return search->circuit();
 }
 
-Circuit compile_hard(const Formula& formula, Control& control) {
+std::optional<Circuit> compile_hard(const Formula& formula, uint64_t& budget, Control& control) {
     // In each heat, the first two entrants start afresh and take more care over the order.
     constexpr uint64_t heat_limits[] = {80 * million, 600 * million, UINT64_MAX};
     constexpr OrderMethod strict_orders[] = {
@@ -43,24 +45,29 @@ Circuit compile_hard(const Formula& formula, Control& control) {
     if (digits == Digits::last)
         entrants.push_back(
             {&formula, {plain_order, Pick::by_order, 0, Digits::integer_by_integer}});
-    for (size_t heat = 0;; ++heat) {
+    for (size_t heat = 0; budget > 0; ++heat) {
         entrants[0] = {&with_definitions, {strict_orders[heat], Pick::by_order}};
         entrants[1] = {&formula,
                        {loose_orders[heat], Pick::by_conflicts, order_weights[heat], digits}};
-        if (std::optional<Circuit> circuit = race(entrants, heat_limits[heat], control))
-            return std::move(*circuit);
+        uint64_t work = std::min(heat_limits[heat], budget);
+        std::optional<Circuit> circuit = race(entrants, work, control);
+        budget -= work;
+        if (circuit) return circuit;
     }
+    return std::nullopt;
 }
 
 // Appends the circuits of the parts that are easy to `done`, and returns the other parts.
 std::vector<Formula> compile_easy_parts(Formula formula, std::vector<Circuit>& done,
-                                        Control& control) {
+                                        uint64_t& budget, Control& control) {
     std::vector<Formula> parts = independent_parts(std::move(formula)), hard;
     std::vector<std::optional<Circuit>> circuits(parts.size());
+    std::vector<uint64_t> works(parts.size());
     parallel_for(parts.size(), control, [&](size_t index, unsigned) {
-        circuits[index] = try_quickly(parts[index], control);
+        circuits[index] = try_quickly(parts[index], works[index], control);
     });
     for (size_t index = 0; index < parts.size(); ++index) {
+        budget -= std::min(budget, works[index]);
         if (circuits[index])
             done.push_back(std::move(*circuits[index]));
         else
@@ -81,7 +88,7 @@ std::vector<uint32_t> ordered_labels(Formula formula, Control& control) {
     return labels;
 }
 
-Circuit compile(Formula formula, Control& control) {
+std::optional<Circuit> compile(Formula formula, uint64_t& budget, Control& control) {
     std::vector<Circuit> done;
     MemoryShare memory(control);
     size_t checked = 0, bytes = 0;
@@ -93,11 +100,16 @@ Circuit compile(Formula formula, Control& control) {
         return false;
     };
     formula = simplify_quickly(std::move(formula), control);
-    for (Formula& part : compile_easy_parts(std::move(formula), done, control)) {
+    for (Formula& part : compile_easy_parts(std::move(formula), done, budget, control)) {
         if (has_no_solution()) break;
+        if (budget == 0) return std::nullopt;
         part = simplify_thoroughly(std::move(part), control);
-        for (const Formula& hard : compile_easy_parts(std::move(part), done, control))
-            if (!has_no_solution()) done.push_back(compile_hard(hard, control));
+        for (const Formula& hard : compile_easy_parts(std::move(part), done, budget, control)) {
+            if (has_no_solution()) break;
+            std::optional<Circuit> circuit = compile_hard(hard, budget, control);
+            if (!circuit) return std::nullopt;
+            done.push_back(std::move(*circuit));
+        }
     }
     return conjoin(std::move(done));
 }

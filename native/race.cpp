@@ -9,7 +9,8 @@ std::unique_ptr<Search> start_search(Formula formula, Strategy strategy, Control
     return std::make_unique<Search>(std::move(formula), strategy, control);
 }
 
-std::optional<Circuit> race(std::vector<Entrant>& entrants, uint64_t work_limit, Control& control) {
+std::optional<Circuit> race(std::vector<Entrant>& entrants, uint64_t& work_limit,
+                            Control& control) {
     constexpr uint64_t turn = 2 * million;
     struct Standing {
         uint64_t work = 0;

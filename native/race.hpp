@@ -17,7 +17,7 @@ struct Entrant {
 };
 
 // The circuit of the entrant that needs the least further work, if that is within `work_limit`.
-// Which one ends first by the clock plays no part.
-std::optional<Circuit> race(std::vector<Entrant>& entrants, uint64_t work_limit, Control& control);
+// Which one ends first by the clock plays no part. The limit is lowered to the winner's work.
+std::optional<Circuit> race(std::vector<Entrant>& entrants, uint64_t& work_limit, Control& control);
 
 }  // namespace fairdraw

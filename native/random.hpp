@@ -17,6 +17,16 @@ public:
         return word ^ word >> 31;
     }
 
+    // Exactly uniform from 0 to `last` (Lemire, 2019).
+    uint64_t up_to(uint64_t last) {
+        if (last == 0 || last == UINT64_MAX) return last & next();
+        for (const uint64_t count = last + 1;;) {
+            const auto scaled = static_cast<unsigned __int128>(next()) * count;
+            const auto rest = static_cast<uint64_t>(scaled);
+            if (rest >= count || rest >= -count % count) return static_cast<uint64_t>(scaled >> 64);
+        }
+    }
+
 private:
     uint64_t state_;
 };

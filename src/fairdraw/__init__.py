@@ -1,5 +1,6 @@
 """Count the solutions of feature models and constraint problems, and sample them exactly."""
 
+from fairdraw.batches import Outcome, batch
 from fairdraw.errors import (
     FairdrawError,
     FairdrawWarning,
@@ -12,6 +13,7 @@ from fairdraw.errors import (
     UnboundedError,
     UnsupportedError,
     UsageError,
+    WorkerError,
     WriteError,
 )
 from fairdraw.featuremodels.building import Feature
@@ -37,14 +39,17 @@ from fairdraw.model.constraints import (
 )
 from fairdraw.modelling import Model
 from fairdraw.report.analysis import Analysis, Reason
+from fairdraw.sample.estimates import Estimate
 from fairdraw.sample.samples import Samples
 from fairdraw.sample.space import Optimum, Space
+from fairdraw.strategies import strategy
 
 __version__ = "0.1.0"
 
 __all__ = [
     "ANY",
     "Analysis",
+    "Estimate",
     "FairdrawError",
     "FairdrawWarning",
     "Feature",
@@ -54,6 +59,7 @@ __all__ = [
     "ModelError",
     "NoSolutionError",
     "Optimum",
+    "Outcome",
     "ReadError",
     "Reason",
     "Samples",
@@ -63,10 +69,12 @@ __all__ = [
     "UnboundedError",
     "UnsupportedError",
     "UsageError",
+    "WorkerError",
     "WriteError",
     "all_different",
     "all_of",
     "any_of",
+    "batch",
     "cardinality",
     "count",
     "element",
@@ -78,6 +86,7 @@ __all__ = [
     "minimum",
     "one_of",
     "regular",
+    "strategy",
     "table",
     "total",
 ]

@@ -25,7 +25,9 @@ class Formula:
     def add_linear(self, weights: list[int], literals: list[int], degree: int, /) -> None: ...
     def add_table(self, columns: list[list[int]], rows: NDArray[np.uint32], /) -> None: ...
     def least(self, literals: list[int], job: Job, /) -> list[bool] | None: ...
-    def compile(self, domain_sizes: NDArray[np.uint32], job: Job, /) -> Circuit: ...
+    def compile(
+        self, domain_sizes: NDArray[np.uint32], budget: int, job: Job, /
+    ) -> tuple[Circuit | None, int]: ...
     def minimal_cores(
         self,
         background: list[int],
@@ -84,6 +86,60 @@ class Sampler:
     def draw(
         self, key: Sequence[int], first_block: int, out: NDArray[np.uint64], job: Job, /
     ) -> None: ...
+
+class Sieve:
+    def __init__(
+        self, planes: int, clauses: NDArray[np.int32], rules: NDArray[np.int32], /
+    ) -> None: ...
+    def sift(
+        self,
+        planes: NDArray[np.uint64],
+        valid: NDArray[np.uint64],
+        breaks: NDArray[np.uint64],
+        job: Job,
+        /,
+    ) -> None: ...
+
+def gather(
+    planes: NDArray[np.uint64],
+    valid: NDArray[np.uint64],
+    out: NDArray[np.uint64],
+    filled: int,
+    capacity: int,
+    job: Job,
+    /,
+) -> int: ...
+
+class Program:
+    def add(
+        self,
+        operation: str,
+        operands: list[int],
+        numbers: list[float],
+        low: float,
+        high: float,
+        is_whole: bool,
+        /,
+    ) -> int: ...
+    def add_constraint(self, step: int, /) -> None: ...
+    def hull(self, job: Job, /) -> list[tuple[float, float]] | None: ...
+
+class Cover:
+    def __init__(
+        self, program: Program, axes: list[tuple[int, int, float, bool, bool]], job: Job, /
+    ) -> None: ...
+    def refine(
+        self, points: NDArray[np.uint64], failing: NDArray[np.bool_], patience: int, job: Job, /
+    ) -> None: ...
+    def circuit(self, job: Job, /) -> Circuit: ...
+    def sides(self, axis: int, /) -> list[tuple[int, int]]: ...
+    def place(
+        self, key: int, first_block: int, sides: NDArray[np.uint32], points: NDArray[np.uint64], /
+    ) -> None: ...
+    @property
+    def work(self) -> int: ...
+    @property
+    def lost_slivers(self) -> bool: ...
 
 class Renderer:
     def __init__(self, tokens: Sequence[Sequence[str]], offsets: list[int | None], /) -> None: ...

@@ -9,6 +9,7 @@ from fairdraw.errors import shorten
 from fairdraw.formats.numbers import brief_text
 from fairdraw.model.expressions import Value, Variable
 from fairdraw.model.problem import Problem
+from fairdraw.model.reals import Real
 
 _MOST_ROWS, _MOST_COLUMNS = 25, 20
 _CELL = 'style="text-align:left;white-space:pre"'
@@ -50,6 +51,8 @@ def samples_html(
 
 
 def _domain_text(variable: Variable) -> str:
+    if isinstance(variable, Real):
+        return "real, {!r} to {!r}".format(*variable.ends)
     if isinstance(variable.values, range):
         return f"{variable.low} to {variable.high}"
     return "Boolean" if variable.is_boolean else ", ".join(map(str, variable.values[:50]))

@@ -62,6 +62,10 @@ class MemoryLimitError(LimitError):
     """The memory limit was reached."""
 
 
+class WorkerError(FairdrawError):
+    """The scheduler cannot be reached, or its workers lost a task for good."""
+
+
 class FairdrawWarning(UserWarning):
     """Input was odd, but its meaning was clear enough to go on."""
 

@@ -20,12 +20,13 @@ from fairdraw.model.expressions import (
     Expression,
     Value,
     Variable,
-    bottom_up,
     condition,
     fits_64_bits,
     term,
 )
 from fairdraw.model.problem import Columns, Constraint, Objective, Problem
+from fairdraw.model.reals import Real
+from fairdraw.model.walking import bottom_up
 from fairdraw.resources import Resources, whole_number
 
 Shape = int | Sequence[int]
@@ -82,6 +83,10 @@ class Model:
         low, high = whole_number(low, "low", None), whole_number(high, "high", None)
         return self._declare(name, range(low, high + 1))
 
+    def real(self, name: str, low: float, high: float) -> Variable:
+        """A variable that takes any number from `low` to `high`."""
+        return self._enter(Real(self._fresh(name), low, high))
+
     def choice(self, name: str, values: Iterable[str] | Iterable[int]) -> Variable:
         """A variable that takes one of `values`, which are all strings or all integers."""
         if isinstance(values, range) and values.step == 1:
@@ -101,6 +106,9 @@ class Model:
 
     def integers(self, name: str, shape: Shape, low: int, high: int) -> Array:
         return self._array(name, shape, lambda each: self.integer(each, low, high))
+
+    def reals(self, name: str, shape: Shape, low: float, high: float) -> Array:
+        return self._array(name, shape, lambda each: self.real(each, low, high))
 
     def choices(self, name: str, shape: Shape, values: Iterable[str] | Iterable[int]) -> Array:
         kept: Any = list(values) if isinstance(values, Iterator) else values
@@ -172,17 +180,24 @@ class Model:
             return declared.variables[declared.positions[name]]
         return self._new_variables.get(name)
 
-    def _declare(self, name: str, values: Sequence[Value]) -> Variable:
+    def _fresh(self, name: str) -> str:
         if not isinstance(name, str) or not name:
             raise ModelError(f"a variable's name must be a non-empty string, not {name!r}")
         if self._find(name) is not None:
             raise ModelError(f"the model already has a variable {name!r}")
+        return name
+
+    def _declare(self, name: str, values: Sequence[Value]) -> Variable:
+        self._fresh(name)
         if not values:
             raise ModelError(f"{name!r} has no values")
         if not fits_64_bits(variable := Variable(name, values)):
             raise ModelError(f"the values of {name!r} must fit a 64-bit integer, signed or not")
-        self._new_variables[name] = variable
-        return self._new_variables[name]
+        return self._enter(variable)
+
+    def _enter(self, variable: Variable) -> Variable:
+        self._new_variables[variable.name] = variable
+        return variable
 
 
 def model_of(problem: Problem) -> Model:

@@ -72,6 +72,18 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+@dataclass
+class Budget:
+    """Units of the compiler's work, which are the same on every machine."""
+
+    work: int = 2**64 - 1
+
+    def spend(self, work: int) -> bool:
+        """Whether any is left."""
+        self.work = max(self.work - work, 0)
+        return self.work > 0
+
+
 @dataclass(frozen=True)
 class Resources:
     threads: int = field(default_factory=all_cores)
@@ -106,9 +118,12 @@ class Resources:
             try:
                 yield watch
             except MemoryError:
-                raise MemoryLimitError(
-                    f"ran out of memory, with a limit of {self.memory / 2**20:,.6g} MiB"
-                ) from None
+                raise self.out_of_memory() from None
+
+    def out_of_memory(self) -> MemoryLimitError:
+        return MemoryLimitError(
+            f"ran out of memory, with a limit of {self.memory / 2**20:,.6g} MiB"
+        )
 
     def watched_job(self, watch: Callable[[int], None]) -> _native.Job:
         return _native.Job(self.threads, self.memory, watch)

@@ -2,99 +2,112 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
 from typing import Any
 
 import click
 from numpy.typing import NDArray
 
+from fairdraw.cli.answers import (
+    estimate_fields,
+    estimate_text,
+    estimated_rows,
+    exact_rows,
+    rows_text,
+    summary,
+)
+from fairdraw.cli.batch import batch_
 from fairdraw.cli.json_text import json_text
 from fairdraw.cli.options import Request, command
 from fairdraw.compile.saving import CIRCUIT_FORMATS, circuit_format
 from fairdraw.compile.validity import faults
 from fairdraw.errors import UsageError
 from fairdraw.formats.configurations import configurations, write_configurations
-from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.files import suffix_of
-from fairdraw.formats.numbers import exact_text, integer_text, rounded_text
+from fairdraw.formats.numbers import exact_text, integer_text
 from fairdraw.formats.table_writing import TABLE_FORMATS, table_format, write_table
 from fairdraw.progress import ProgressBar
-from fairdraw.report.facts import Facts
-from fairdraw.sample.distribution import settle_seed
-from fairdraw.sample.marginals import MOST_LISTED_VALUES
 from fairdraw.sample.samples import Samples, index_batches
-from fairdraw.sample.space import Space, literal_counts, uniform_part
+from fairdraw.sample.space import Space, sources_of
+
+_NO_COMPILING = "--given --weights --engine --method --seed --scheduler --cubes --order --gap"
+_TRY_HARDER = "no exact method finished; try higher limits, --method relax or boxes, or --given"
 
 
-def _summary(request: Request, space: Space, **answers: object) -> str:
-    facts = {"variables": len(space.names), "circuit": space.size, "seconds": request.seconds}
-    if space.optimum is not None:
-        answers["optimum"] = space.optimum
-    if request.tree_only:
-        answers["tree_only"] = True
-    return json_text({**answers, "guarantee": "exact", **facts}) + "\n"
+def _is_exact(space: Space) -> bool:
+    return sources_of(space).is_compiled or space.method == "exact"
 
 
-@command()
+@command(advice="--estimate gives an interval without compiling the whole model")
 @click.option("--weighted", is_flag=True, help="Print the total weight, not the count.")
-def count(request: Request, weighted: bool) -> None:
+@click.option("--estimate", is_flag=True, help="Where compiling fails, print an interval.")
+def count(request: Request, weighted: bool, estimate: bool) -> None:
     """Print the exact number of solutions."""
     if request.weights is not None and not weighted:
         request.note("warning: a count ignores weights; add --weighted for the total weight")
-    space = request.space()
+    if not estimate and request.method not in ("auto", "exact"):
+        raise UsageError(f"the method {request.method} gives no exact count; add --estimate")
+    space = request.space(exact=not estimate)
     with request.timing("count"):
+        if estimate and not _is_exact(space):
+            found = space.estimate_count(request.chosen_seed, weighted=weighted)
+            is_whole = not (weighted or request.problem.declared.has_reals)
+            fields = estimate_fields(found, is_whole=is_whole) | {"method": space.method}
+            text = summary(request, space, "none", **fields, seed=request.chosen_seed)
+            return request.answer(text if request.json else estimate_text(found))
         total = exact_text(space.total_weight()) if weighted else None
         solutions = space.count()
     if request.json:
-        extra = {} if total is None else {"total_weight": total}
-        request.answer(_summary(request, space, count=solutions, **extra))
+        extra: dict[str, Any] = {} if total is None else {"total_weight": total}
+        if estimate:
+            extra |= estimate_fields(space.estimate_count(weighted=weighted), is_whole=not weighted)
+        request.answer(summary(request, space, count=solutions, **extra))
     else:
         request.answer(f"{total or integer_text(solutions)}\n")
 
 
-@command()
+@command(advice=_TRY_HARDER)
 @click.option(
     "-n", "rows", type=click.IntRange(0), default=1, metavar="N", help="How many. [default: 1]"
 )
-@click.option("--seed", type=int, metavar="S", help="The same seed gives the same samples.")
 @click.option("--distinct", is_flag=True, help="Draw without replacement.")
-@click.option("--method", type=click.Choice(["auto", "exact"]), default="auto", help="How to draw.")
 @click.option(
     "--format", "form", type=click.Choice(TABLE_FORMATS), help="[default: by suffix, or csv]"
 )
-def sample(
-    request: Request, rows: int, seed: int | None, distinct: bool, method: str, form: str | None
-) -> None:
+def sample(request: Request, rows: int, distinct: bool, form: str | None) -> None:
     """Draw solutions, uniformly or by their weights.
 
     With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
     """
     to_file = request.output not in (None, "-")
     form = table_format(request.output, form or ("jsonl" if request.json and not to_file else None))
-    on_screen = not to_file and sys.stdout.isatty()
-    if on_screen and form in ("npy", "parquet"):
+    if not to_file and sys.stdout.isatty() and form in ("npy", "parquet"):
         raise UsageError(f"{form} is not text; name a file with -o")
     if form == "featureide" and not to_file and rows != 1:
         raise UsageError("several FeatureIDE configurations need a folder; name one with -o")
     space = request.space()
-    chosen = settle_seed(seed)
-    stream = [space.sample(rows, chosen, distinct=True)] if distinct else space.stream(rows, chosen)
-    if seed is None:
-        request.note(f"seed: {chosen}")
-    bar = ProgressBar("Drawing", "samples", rows, enabled=not (request.quiet or on_screen))
-    columns, batches = request.problem.shown, _batches(stream, bar)
-    with request.timing("sample"), bar:
-        if form == "featureide" and to_file:
-            write_configurations(str(request.output), columns, rows, batches)
+    with request.timing("sample"):
+        if form == "parquet" and to_file and request.executor is not None and not distinct:
+            space.write_parts(str(request.output), rows, request.chosen_seed)
         else:
-            with request.destination() as file:
-                if form == "featureide":
-                    file.writelines(configurations(columns, batches, "the output"))
-                else:
-                    write_table(file, form, request.problem, rows, batches)
+            _write_samples(request, space, rows, distinct, form)
     if request.json and to_file:
-        summary = _summary(request, space, samples=rows, seed=chosen, method="exact")
-        click.echo(summary, nl=False)
+        answers = {"samples": rows, "seed": request.chosen_seed, "method": space.method}
+        click.echo(summary(request, space, "exact", **answers), nl=False)
+
+
+def _write_samples(request: Request, space: Space, rows: int, distinct: bool, form: str) -> None:
+    to_file, seed = request.output not in (None, "-"), request.chosen_seed
+    stream = [space.sample(rows, seed, distinct=True)] if distinct else space.stream(rows, seed)
+    is_shown = not request.quiet and (to_file or not sys.stdout.isatty())
+    with ProgressBar("Drawing", "samples", rows, enabled=is_shown) as bar:
+        columns, batches = request.problem.shown, _batches(stream, bar)
+        if form == "featureide" and to_file:
+            return write_configurations(str(request.output), columns, rows, batches)
+        with request.destination() as file:
+            if form == "featureide":
+                file.writelines(configurations(columns, batches, "the output"))
+            else:
+                write_table(file, form, request.problem, rows, batches)
 
 
 def _batches(stream: Iterable[Samples], bar: ProgressBar) -> Iterator[NDArray[Any]]:
@@ -104,42 +117,36 @@ def _batches(stream: Iterable[Samples], bar: ProgressBar) -> Iterator[NDArray[An
         bar.update(done := done + len(samples))
 
 
-@command()
+@command(advice=_TRY_HARDER)
 def commonality(request: Request) -> None:
-    """Print how many solutions have each feature."""
-    space = request.space()
+    """Print how many solutions have each feature. Where compiling fails, print estimates."""
+    space = request.space(patient=True)
     with request.timing("count"):
-        marginals, counts = space.marginals(), iter(literal_counts(space))
-    table: list[tuple[str, int, Fraction]] = []
-    for variable in request.problem.shown.variables:
-        if variable.size > MOST_LISTED_VALUES:
-            request.note(f"warning: {variable.name!r} has too many values to list, and is left out")
-            continue
-        for (value, odds), solutions in zip(marginals[variable.name].items(), counts, strict=False):
-            if value is not False:
-                name = variable.name if value is True else f"{variable.name}={value}"
-                table.append((name, solutions, odds))
+        if _is_exact(space):
+            rows, guarantee, answers = exact_rows(request, space), "exact", {"count": space.count()}
+        else:
+            request.note("these are estimates; low and high bound a 95% confidence interval")
+            total = space.estimate_count(request.chosen_seed)
+            rows, guarantee = estimated_rows(request, space, request.chosen_seed, total), "none"
+            answers = estimate_fields(total, is_whole=not request.problem.declared.has_reals)
     if request.json:
-        keys = ("feature", "count", "commonality")
-        features = [dict(zip(keys, row, strict=True)) for row in table]
-        request.answer(_summary(request, space, count=space.count(), features=features))
+        request.answer(summary(request, space, guarantee, **answers, features=rows))
     else:
-        lines = [f"{csv_cell(f)},{integer_text(n)},{rounded_text(odds)}\n" for f, n, odds in table]
-        request.answer("feature,count,commonality\n" + "".join(lines))
+        request.answer(rows_text(rows))
 
 
-@command(without="--weights")
+@command(without="--weights", advice=_TRY_HARDER)
 def report(request: Request) -> None:
     """Write the commonality report, as one HTML file.
 
     With --json the same data comes as JSON. If -o then names an HTML file, the page goes there.
     """
-    from fairdraw.report.data import report_data
+    from fairdraw.report.data import space_data
     from fairdraw.report.page import page_html
 
     if not request.json and request.output is None and sys.stdout.isatty():
         raise UsageError("name the file to write with -o, or ask for --json")
-    data = report_data(Facts(*uniform_part(request.space())))
+    data = space_data(request.space(patient=True), lambda: request.chosen_seed)
     if request.tree_only:
         data["notes"].insert(0, "The cross-tree constraints were left out.")
     is_page = not request.json or suffix_of(request.output or "") in (".html", ".htm")
@@ -148,7 +155,7 @@ def report(request: Request) -> None:
         click.echo(json_text(data))
 
 
-@command(without="--given --weights --engine --order --gap --json")
+@command(without=f"{_NO_COMPILING} --json")
 @click.option(
     "--format",
     "form",
@@ -163,7 +170,7 @@ def convert(request: Request, form: str | None) -> None:
     request.answer(model_text(request.problem, form, path, request.resources))
 
 
-@command()
+@command(without="--seed", advice=_TRY_HARDER)
 @click.option("--format", "form", type=click.Choice(CIRCUIT_FORMATS), help="[default: by suffix]")
 def compile_(request: Request, form: str | None) -> None:
     """Compile MODEL once, and write its circuit to a file.
@@ -177,14 +184,18 @@ def compile_(request: Request, form: str | None) -> None:
         if request.engine not in ("auto", "bdd"):
             raise UsageError("only the bdd engine writes DDDMP")
         request.engine = "bdd"
-    space = request.space()
+    if form != "fdc" and request.method == "auto":
+        request.method = "exact"
+    request.problem.countable()
+    space = request.space(patient=True)
     with request.timing("write"):
         space.save(request.output, form)
     if request.json:
-        click.echo(_summary(request, space, count=space.count()), nl=False)
+        found: Any = {"count": space.count()} if _is_exact(space) else {"method": space.method}
+        click.echo(summary(request, space, **found), nl=False)
 
 
-@command(without="--given --weights --engine --order --gap")
+@command(without=_NO_COMPILING)
 @click.argument("samples")
 def check(request: Request, samples: str) -> int:
     """Print the rows of SAMPLES that break a constraint."""
@@ -202,4 +213,4 @@ def check(request: Request, samples: str) -> int:
     return 1 if found else 0
 
 
-COMMANDS = [count, sample, commonality, report, compile_, convert, check]
+COMMANDS = [count, sample, commonality, report, compile_, convert, check, batch_]

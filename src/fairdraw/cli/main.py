@@ -12,9 +12,8 @@ import click
 from fairdraw import __version__
 from fairdraw.cli.commands import COMMANDS
 from fairdraw.cli.minizinc import setup_minizinc, solve_flatzinc
-from fairdraw.errors import FairdrawError, FairdrawWarning, LimitError, NoSolutionError
-
-DEFINITE_NO, BAD_INPUT, LIMIT_REACHED = 1, 2, 3
+from fairdraw.cli.options import BAD_INPUT, LIMIT_REACHED, exit_status
+from fairdraw.errors import FairdrawError, FairdrawWarning
 
 
 @click.group(
@@ -50,14 +49,10 @@ def _run(arguments: list[str] | None) -> int:
     except click.ClickException as error:
         error.show()
         return BAD_INPUT
-    except NoSolutionError as error:
-        return _fail(error, DEFINITE_NO)
-    except LimitError as error:
-        return _fail(error, LIMIT_REACHED)
     except MemoryError:
         return _fail("ran out of memory", LIMIT_REACHED)
     except FairdrawError as error:
-        return _fail(error, BAD_INPUT)
+        return _fail(error, exit_status(error))
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except OSError as error:

@@ -101,7 +101,7 @@ def solve_flatzinc(
         with time_limit(milliseconds / 1000 or None):
             problem, outputs = read_flatzinc(decode(read_bytes(path), path), path)
             gap = None if gap == "0" else gap  # MiniZinc's editor passes the default on
-            space = Space(model_of(problem), jobs=jobs, gap=gap, progress=False)
+            space = Space(model_of(problem), jobs=jobs, gap=gap, progress=False, method="exact")
             count, seed = space.count(), settle_seed(seed)
             is_listing = wants_all or wanted == 0 or count == 0
             for solution in space if is_listing else _samples(space, wanted, seed, independent):

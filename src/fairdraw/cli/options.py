@@ -14,7 +14,8 @@ from typing import IO, Any, NoReturn
 import click
 
 from fairdraw.compile.engines import ENGINES
-from fairdraw.errors import FairdrawWarning, UsageError
+from fairdraw.errors import FairdrawWarning, LimitError, NoSolutionError, UsageError, WorkerError
+from fairdraw.extras import optional_module
 from fairdraw.featuremodels.tree_circuit import tree_problem
 from fairdraw.formats.files import write_whole
 from fairdraw.formats.weight_files import read_weight_file
@@ -23,7 +24,14 @@ from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.modelling import model_of
 from fairdraw.resources import Resources, check_timeout, out_of_time
-from fairdraw.sample.space import Space
+from fairdraw.sample.distribution import settle_seed
+from fairdraw.sample.methods import FIRST_BUDGET, METHODS
+from fairdraw.sample.space import Space, sources_of
+from fairdraw.spreading import Executor
+
+DEFINITE_NO, BAD_INPUT, LIMIT_REACHED = 1, 2, 3
+_CUBES = 64  # on a cluster, where no sample depends on the circuit
+_PATIENCE = 5
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "--given": {"multiple": True, "metavar": "NAME=VALUE", "help": "Fix a variable. Repeatable."},
@@ -32,6 +40,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--concrete": {"is_flag": True, "help": "Keep only the features that are not abstract."},
     "--tree-only": {"is_flag": True, "help": "Leave the cross-tree constraints out."},
     "--engine": {"type": click.Choice(ENGINES), "default": "auto", "help": "How to compile."},
+    "--method": {"type": click.Choice(METHODS), "default": "auto", "help": "How to draw."},
+    "--seed": {"type": int, "metavar": "S", "help": "The same seed gives the same samples."},
+    "--scheduler": {"metavar": "ADDRESS", "help": "Share the work out on this Dask cluster."},
+    "--cubes": {"type": int, "metavar": "N", "help": "Compile in about this many cases."},
     "--order": {"multiple": True, "metavar": "NAME", "help": "The MDD's next layer. Repeatable."},
     "--gap": {"metavar": "N|N%|inf", "help": "Keep solutions this near to the optimum."},
     "--variables": {"type": int, "metavar": "N", "help": "How many a d4 .nnf file has."},
@@ -53,6 +65,10 @@ class Request:
     concrete: bool = False
     tree_only: bool = False
     engine: str = "auto"
+    method: str = "auto"
+    seed: int | None = None
+    scheduler: str | None = None
+    cubes: int | None = None
     order: tuple[str, ...] = ()
     gap: str | None = None
     variables: int | None = None
@@ -63,6 +79,29 @@ class Request:
     json: bool = False
     quiet: bool = False
     seconds: dict[str, float] = field(default_factory=dict)
+    stage: str = ""
+    closing: contextlib.ExitStack = field(default_factory=contextlib.ExitStack)
+
+    @functools.cached_property
+    def chosen_seed(self) -> int:
+        chosen = settle_seed(self.seed)
+        if self.seed is None:
+            self.note(f"seed: {chosen}")
+        return chosen
+
+    @functools.cached_property
+    def executor(self) -> Executor:
+        if self.scheduler is None:
+            return None
+        try:
+            client = optional_module("distributed").Client(
+                self.scheduler, timeout=10, set_as_default=False
+            )
+        except (OSError, ValueError) as error:
+            raise WorkerError(f"cannot reach a scheduler at {self.scheduler}: {error}") from None
+        if not self.closing.enter_context(client).nthreads():
+            self.note("the scheduler has no workers yet")
+        return client
 
     @functools.cached_property
     def resources(self) -> Resources:
@@ -81,7 +120,8 @@ class Request:
         problem = problem.projected(self.project) if self.project else problem
         return problem.concrete() if self.concrete else problem
 
-    def space(self) -> Space:
+    def space(self, *, exact: bool = False, patient: bool = False) -> Space:
+        """A `patient` command would rather compile for longer than give estimates."""
         # Mistakes in the flags should show before a long compile, not after it.
         resources, columns = self.resources, self.problem.shown
         conditions = [_condition(text, columns) for text in self.given]
@@ -95,14 +135,38 @@ class Request:
                 progress=resources.progress,
                 order=self.order or None,
                 gap=self.gap,
+                method="exact" if exact and self.method == "auto" else self.method,
+                executor=self.executor,
+                cubes=_CUBES
+                if exact
+                and self.executor
+                and self.cubes is None
+                and self.method in ("auto", "exact")
+                else self.cubes,
             )
+            if patient:
+                sources_of(space).compile_longer(_PATIENCE * FIRST_BUDGET)
         if space.optimum is not None:
             self.note(f"optimum: {space.optimum}")
-        return functools.reduce(Space.given, conditions, space.weighted(weights))
+        space = functools.reduce(Space.given, conditions, space.weighted(weights))
+        if not (exact or sources_of(space).is_compiled):
+            with self.timing("refine"):
+                self._note_method(space)
+        return space
+
+    def _note_method(self, space: Space) -> None:
+        if self.method == "auto" and not (self.problem.declared.has_reals or self.problem.compiled):
+            self.note("the model is hard to compile; looking for another exact way to draw")
+        if (sampler := sources_of(space).rejection) is not None and not sampler.is_empty:
+            share = min((part.acceptance for part in sampler.parts), default=1)
+            self.note(
+                f"method: {sampler.method}, which accepts about {100 * share:.3g}% of its draws"
+            )
 
     @contextlib.contextmanager
     def timing(self, stage: str) -> Iterator[None]:
         started = time.perf_counter()
+        self.stage = stage
         yield
         self.seconds[stage] = round(time.perf_counter() - started, 6)
 
@@ -157,8 +221,19 @@ def time_limit(seconds: float | None) -> Iterator[None]:
         signal.setitimer(signal.ITIMER_REAL, 0)
 
 
-def command(*, without: str = "") -> Callable[[Callable[..., int | None]], click.Command]:
-    """Makes a command that takes MODEL and the shared flags, which it receives as a Request."""
+def exit_status(error: Exception) -> int:
+    if isinstance(error, NoSolutionError):
+        return DEFINITE_NO
+    return LIMIT_REACHED if isinstance(error, LimitError) else BAD_INPUT
+
+
+def command(
+    *, without: str = "", only: str = "", timed: bool = True, advice: str = ""
+) -> Callable[[Callable[..., int | None]], click.Command]:
+    """Makes a command that takes MODEL and the shared flags, which it receives as a Request.
+
+    `advice` names what else to try once a limit has stopped the compiling.
+    """
 
     def decorate(action: Callable[..., int | None]) -> click.Command:
         @functools.wraps(action)
@@ -167,13 +242,17 @@ def command(*, without: str = "") -> Callable[[Callable[..., int | None]], click
             request = Request(**{name: given.pop(name) for name in shared})
             if request.quiet:
                 warnings.simplefilter("ignore", FairdrawWarning)
-            with time_limit(request.timeout):
-                return action(request, **given)
+            try:
+                with request.closing, time_limit(request.timeout if timed else None):
+                    return action(request, **given)
+            except LimitError as error:
+                is_stuck = request.stage in ("compile", "refine")
+                raise type(error)(f"{error}; {advice}" if advice and is_stuck else error) from None
 
         made = click.command(action.__name__.rstrip("_"))(run)
         made.params.insert(0, click.Argument(["model"]))
         for flags, settings in _OPTIONS.items():
-            if flags.split()[-1] not in without.split():
+            if flags.split()[-1] in set(only.split() or flags.split()).difference(without.split()):
                 made.params.append(click.Option(flags.split(), **settings))
         return made
 

@@ -5,18 +5,31 @@ from fairdraw.compile.lowering import Lowering
 from fairdraw.compile.mdd import automatic_orders, smallest_mdd
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Problem
+from fairdraw.resources import Budget
 
 
-def compile_dnnf(problem: Problem, split: frozenset[str], job: _native.Job) -> _native.Circuit:
-    shown = set(problem.shown.names)
+class OverBudget(Exception):
+    pass
+
+
+def compile_dnnf(
+    problem: Problem, split: frozenset[str], job: _native.Job, budget: Budget | None = None
+) -> _native.Circuit:
+    shown, left = set(problem.shown.names), budget or Budget()
+
+    def searched(formula: _native.Formula, coding: Coding) -> _native.Circuit:
+        circuit, left.work = formula.compile(coding.digits.sizes, left.work, job)
+        if circuit is None:
+            raise OverBudget
+        return circuit
+
     if split <= shown or split.isdisjoint(shown):
-        sizes = Coding(problem.shown, split).digits.sizes
-        return Lowering(problem, split).formula.compile(sizes, job)
+        return searched(Lowering(problem, split).formula, Coding(problem.shown, split))
     # The search would leave the hidden digits for last, and so list the shown values one by one.
     # In an MDD, they can be projected away afterwards.
     wider = problem.projected(shown | split)
     coding, formula = Coding(wider.shown, split), Lowering(wider, split).formula
-    circuit = formula.compile(coding.digits.sizes, job)
+    circuit = searched(formula, coding)
     is_kept = [wider.shown.names[owner] in shown for owner in coding.owners.tolist()]
     orders = automatic_orders(coding, formula.ordered_labels(job))
     return smallest_mdd(circuit, ([x for x in order if is_kept[x]] for order in orders), job)[0]

@@ -1,6 +1,7 @@
 """From a problem to a circuit, by the engine that was asked for."""
 
 from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
 
 from fairdraw.compile.dnnf import compile_dnnf
 from fairdraw.compile.encoding.splitting import variables_to_split
@@ -10,7 +11,10 @@ from fairdraw.compile.mdd import automatic_orders, digit_orders, smallest_mdd
 from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Columns, Compiled, Problem
-from fairdraw.resources import Resources
+from fairdraw.resources import Budget, Resources
+
+if TYPE_CHECKING:
+    from fairdraw.compile.cubes import Cubes
 
 ENGINES = ("auto", "dnnf", "bdd", "mdd")
 
@@ -37,11 +41,18 @@ def compile_problem(
     order: list[int] | None,
     resources: Resources,
     watch: Callable[[int], None],
+    budget: Budget | None = None,
+    cubes: "Cubes | None" = None,
 ) -> Compiled:
-    job, compiled = resources.watched_job(watch), problem.compiled
-    if compiled is None:
+    job, compiled = resources.watched_job(watch), problem.countable().compiled
+    is_new = compiled is None or compiled.relaxed is not None
+    if compiled is None or is_new:
         split = variables_to_split(problem, layered=engine == "mdd")
-        compiled = Compiled(compile_dnnf(problem, split, job), split=split)
+        if cubes is None:
+            circuit = compile_dnnf(problem, split, job, budget)
+        else:
+            circuit = cubes.compile(problem, split, resources, watch)
+        compiled = Compiled(circuit, split=split)
     split = compiled.split
     coding = Coding(problem.shown, split)
 
@@ -60,4 +71,4 @@ def compile_problem(
             orders = digit_orders(coding, order, gather=False)
         circuit, layers = smallest_mdd(compiled.circuit, orders, job)
         compiled = compiled._replace(circuit=circuit, mdd_order=layers, bdd_order=None)
-    return compiled if problem.compiled else marked(problem, compiled, job)
+    return marked(problem, compiled, job) if is_new else compiled

@@ -2,10 +2,11 @@
 
 import dataclasses
 import json
+import operator
 import struct
 import zlib
 from fractions import Fraction
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
@@ -26,11 +27,13 @@ from fairdraw.model.problem import (
     Deferred,
     Marked,
     Problem,
+    Relaxed,
     Weights,
 )
+from fairdraw.model.reals import Real
 
 MAGIC = b"\x89FDC\r\n\x1a\n"  # as in PNG, a transfer that changes line ends spoils it
-VERSION = 2
+VERSION = 3
 _PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, checksum, length of the rest
 _LENGTH = struct.Struct("<Q")
 _MALFORMED = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError, struct.error)
@@ -40,38 +43,43 @@ def is_fdc(data: bytes, path: str) -> bool:
     return data.startswith(MAGIC[:4]) or (suffix_of(path) == ".fdc" and b"\0" in data[:24])
 
 
-def write_fdc(file: IO[bytes], problem: Problem, compiled: Compiled) -> None:
-    description = {
+def fdc_bytes(problem: Problem, compiled: Compiled | None) -> bytes:
+    """Without a circuit, it serves only to hand the problem to a worker."""
+    description: dict[str, Any] = {
         "names": problem.declared.names,
         "domains": {
-            position: {"from": v.values[0], "to": v.values[-1]}
-            if isinstance(v.values, range)
-            else v.values
-            for position, v in enumerate(problem.declared.variables)
-            if not v.is_boolean
+            position: _encode_domain(variable)
+            for position, variable in enumerate(problem.declared.variables)
+            if not variable.is_boolean
         },
         "projection": problem.projection,
         "weights": _encode_weights(problem.weights),
-        "conditions": _encode_weights(compiled.conditions),
-        "bdd_order": compiled.bdd_order,
         "source": problem.source,
-        "mdd_order": compiled.mdd_order,
-        "split": sorted(compiled.split),
         "chains": [
             [names, [[*step, *_ratio_text(weight)] for step, weight in weights.items()]]
             for names, weights in problem.chains
         ],
-        "markers": compiled.marked and [[*map(_ratio_text, x)] for x in compiled.marked.amounts],
         "tree": encode_tree(problem.tree, problem.declared),
     }
-    circuits = [compiled.circuit, *(compiled.marked or ())[:1]]
+    circuits = []
+    if compiled is not None:
+        circuits = [compiled.circuit, *(compiled.marked or ())[:1]]
+        description |= {
+            "conditions": _encode_weights(compiled.conditions),
+            "bdd_order": compiled.bdd_order,
+            "mdd_order": compiled.mdd_order,
+            "split": sorted(compiled.split),
+            "markers": compiled.marked
+            and [[*map(_ratio_text, x)] for x in compiled.marked.amounts],
+            "relaxed": compiled.relaxed,
+        }
     arrays = [array.astype("<u4") for each in circuits for array in arrays_of(each).values()]
     arrays += [problem.clauses.literals.astype("<i4"), problem.clauses.lines.astype("<i8")]
     texts = [description, encode_constraints(problem.constraints, problem.declared)]
     sections = [json.dumps(text, separators=(",", ":")).encode() for text in texts]
     sections += [array.tobytes() for array in arrays]
     body = b"".join(_LENGTH.pack(len(each)) + each + bytes(-len(each) % 8) for each in sections)
-    file.writelines([_PREAMBLE.pack(MAGIC, VERSION, zlib.crc32(body), len(body)), body])
+    return _PREAMBLE.pack(MAGIC, VERSION, zlib.crc32(body), len(body)) + body
 
 
 def read_fdc(data: bytes, path: str) -> Problem:
@@ -131,11 +139,13 @@ def _decode(body: memoryview, path: str) -> Problem:
         ),
         tree=decode_tree(description.get("tree", ()), declared),
     )
+    if "conditions" not in description:
+        return problem
     return dataclasses.replace(problem, compiled=_decode_circuits(description, arrays, problem))
 
 
 def _decode_circuits(description: Any, arrays: list[memoryview], problem: Problem) -> Compiled:
-    """Version 1 lacks the keys that have a default here."""
+    """Earlier versions lack the keys that have a default here."""
     split, markers = frozenset(description.get("split", ())), description.get("markers")
     ranges = (v.name for v in problem.declared.variables if isinstance(v.values, range))
     _require(split.issubset(ranges), "digits")
@@ -151,7 +161,18 @@ def _decode_circuits(description: Any, arrays: list[memoryview], problem: Proble
     orders = description["bdd_order"], description.get("mdd_order")
     _require(all(x is None or sorted(x) == list(range(len(digits))) for x in orders), "levels")
     conditions = _decode_weights(description["conditions"], digits)
-    return Compiled(_native.Circuit(*words[: len(ARRAYS)]), conditions, *orders, split, marked)
+    relaxed = description.get("relaxed") and _decode_relaxed(description["relaxed"], problem)
+    circuit = _native.Circuit(*words[: len(ARRAYS)])
+    return Compiled(circuit, conditions, *orders, split, marked, relaxed or None)
+
+
+def _decode_relaxed(lists: list[Any], problem: Problem) -> Relaxed:
+    clauses, others, rules = lists
+    clauses, rules = ([tuple(map(operator.index, x)) for x in each] for each in (clauses, rules))
+    used = {problem.declared.variables[abs(x) - 1] for rule in rules for x in rule}
+    fits = all(v.is_boolean and v.name in problem.shown.positions for v in used)
+    _require(fits and all(rules) and all(map(all, rules)), "rules")
+    return Relaxed(clauses, list(map(operator.index, others)), rules)
 
 
 def _require(condition: Any, part: str) -> None:
@@ -159,11 +180,23 @@ def _require(condition: Any, part: str) -> None:
         raise ValueError(f"its {part} do not fit the rest")
 
 
+def _encode_domain(variable: Variable) -> Any:
+    if isinstance(variable, Real):
+        return {"real": [*variable.ends, variable.switch]}
+    if isinstance(variable.values, range):
+        return {"from": variable.low, "to": variable.high}
+    return variable.values
+
+
 def _decode_variables(names: list[str], domains: dict[str, Any]) -> Columns:
     _require(set(map(type, names)) <= {str} and len(set(names)) == len(names), "names")
     variables = list(map(Variable, names))
     for position, domain in domains.items():
         is_range = isinstance(domain, dict)
+        if is_range and "real" in domain:
+            variables[int(position)] = real = Real(names[int(position)], *domain["real"])
+            _require(real.switch is None or real.switch in names, "domains")
+            continue
         values = range(domain["from"], domain["to"] + 1) if is_range else tuple(domain)
         _require(values and (is_range or set(map(type, values)) in ({str}, {int})), "domains")
         variables[int(position)] = Variable(names[int(position)], values)

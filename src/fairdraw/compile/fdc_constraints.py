@@ -7,12 +7,14 @@ import operator
 from collections.abc import Iterable
 from typing import Any
 
+from fairdraw.formats.numbers import parse_number
 from fairdraw.model.bounds import merged
-from fairdraw.model.expressions import Expression, Term, Variable, bottom_up, is_condition
+from fairdraw.model.expressions import Expression, Term, Variable, is_condition
 from fairdraw.model.problem import Columns, Constraint
 from fairdraw.model.tuples import Tuples
+from fairdraw.model.walking import bottom_up
 
-_BINARY = ("product", "floordiv", "mod", "bit_and", "bit_or", "bit_xor")
+_BINARY = ("product", "floordiv", "mod", "bit_and", "bit_or", "bit_xor", "quotient")
 
 
 def encode_constraints(constraints: Iterable[Constraint], declared: Columns) -> dict[str, Any]:
@@ -32,6 +34,8 @@ def encode_constraints(constraints: Iterable[Constraint], declared: Columns) -> 
 def _data(node: Expression) -> Any:
     if node.operator == "lookup":
         return [[*key, result] for key, result in node.data.items()]
+    if node.operator == "sum" and node.kind:
+        return [str(number) for number in (node.data[0], *node.data[1])]
     return node.data.rows() if node.operator == "table" else node.data
 
 
@@ -71,6 +75,12 @@ def _node(name: str, operands: tuple[Expression, ...], data: Any) -> Expression 
             return Expression(name, operands, Tuples.of(rows, len(operands)))
         case "sum", _, [int() as constant, list() as factors]:
             return Term(name, operands, (constant, _whole(factors)))
+        case "sum", _, [str(), *_] if None not in (numbers := list(map(parse_number, data))):
+            return Term(name, operands, (numbers[0], tuple(numbers[1:])))
+        case "sign", [_] | [_, _], "<" | "<=" | "==" | "!=":
+            return Expression(name, operands, data)
+        case "root" | "floor", [_], None:
+            return Term(name, operands)
         case "lookup", [_, _], list():
             return Term(name, operands, {(a, b): result for a, b, result in map(_whole, data)})
         case ("abs", [_], None) | ("min" | "max", [_, *_], None) | ("element", [_, _, *_], None):

@@ -28,6 +28,7 @@ class Lowering:
 
     @collector_paused()
     def __init__(self, problem: Problem, split: frozenset[str] | None = None) -> None:
+        problem.countable()
         self.split = variables_to_split(problem) if split is None else split
         self.coding = coding = Coding(problem.declared, self.split)
         roles = np.full(len(problem.declared), SHOWN if problem.projection is None else EXISTENTIAL)
@@ -55,6 +56,14 @@ class Lowering:
         if (digits := self.formula.least(bits[::-1], job)) is None:
             return None
         return form.low + sum(digit << at for at, digit in enumerate(reversed(digits)))
+
+    def digits(self, number: Expression) -> list[int]:
+        """Of a number that is never negative, lightest first. Like `literal`, before `formula`."""
+        bits = self._integers.bits(self._encoder.form(number).bounded(0, number.high))
+        return bits + [-self.gates.true] * (number.high.bit_length() - len(bits))
+
+    def literal(self, condition: Expression) -> int:
+        return self._encoder.literal(condition)
 
     def literals(self, pairs: Iterable[tuple[str, Value]]) -> list[int]:
         """The formula's literals that give these values to these variables."""

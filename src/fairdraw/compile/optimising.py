@@ -39,6 +39,7 @@ def near_optimum(problem: Problem, gap: Gap, job: _native.Job) -> tuple[Problem,
             raise UsageError("a gap needs a model with an objective, and this one has none")
         return problem, None
     (term, sign), best = problem.objective, None
+    problem.countable()
     text = "the objective has a value"
     rule = Constraint(truth(True) if term.defined is None else term.defined, text)
     problem = problem.changed(objective=None, constraints=(*problem.constraints, rule))

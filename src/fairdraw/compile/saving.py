@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from fairdraw import _native
-from fairdraw.compile.fdc import write_fdc
+from fairdraw.compile.fdc import fdc_bytes
 from fairdraw.errors import UsageError, warn
 from fairdraw.formats.files import suffix_of, write_whole
 from fairdraw.model.coding import Coding
@@ -35,7 +35,7 @@ def conditioned_circuit(
 def save(path: str, form: str, problem: Problem, compiled: Compiled, resources: Resources) -> None:
     if form == "fdc":
         with write_whole(path) as file:
-            write_fdc(file, problem, compiled)
+            file.write(fdc_bytes(problem, compiled))
         return
     if form != "dot" and not problem.shown.all_boolean:
         raise UsageError(f"the {form} format holds only Boolean variables")

@@ -27,7 +27,7 @@ def model_text(problem: Problem, form: str, path: str, resources: Resources) -> 
     if form == "uvl" and problem.written is not None:
         return "".join(f"{line}\n" for line in uvl_lines(problem.written, path))
     with resources.job("Converting") as job:
-        problem, _ = near_optimum(problem.finite(), None, job)
+        problem, _ = near_optimum(problem.countable(), None, job)
         if form == "dimacs":
             lines = dimacs_lines(problem, path)
         else:

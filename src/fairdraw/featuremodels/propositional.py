@@ -9,9 +9,10 @@ from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.errors import UsageError
 from fairdraw.featuremodels.tree import amount_constraint
 from fairdraw.model.coding import Coding
-from fairdraw.model.expressions import Expression, Variable, between, bottom_up
+from fairdraw.model.expressions import Expression, Variable, between
 from fairdraw.model.features import FeatureModel, Group, Node, Rule, Step, clause_rules, preorder
 from fairdraw.model.problem import Columns, Constraint, Problem
+from fairdraw.model.walking import bottom_up, variables_of
 
 _LONGEST_FORMULA = 50_000  # steps, beyond which its shared parts become features
 _SHORTEST_NAMED = 20
@@ -191,8 +192,4 @@ def _simplified(node: Expression, operands: list[Expression]) -> Expression:
 
 
 def _alone(condition: Expression) -> Problem:
-    nodes: dict[int, Expression] = {}
-    for node in bottom_up(condition, nodes):
-        nodes[id(node)] = node
-    variables = Columns(node for node in nodes.values() if isinstance(node, Variable))
-    return Problem(variables, [Constraint(condition, "")])
+    return Problem(Columns(variables_of(condition)), [Constraint(condition, "")])

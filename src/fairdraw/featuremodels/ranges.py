@@ -1,25 +1,29 @@
-"""Proves bounds on integers that have none of their own.
+"""Proves bounds on numbers that have none of their own.
 
 Each comparison that involves one becomes a free Boolean. A comparison, or its negation, may bound
-the integer. If the model cannot break all of those at once, the loosest of them holds everywhere.
+the number. If the model cannot break all of those at once, the loosest of them holds everywhere.
 This ignores how comparisons bear on each other, so it can miss a bound but never invent one.
 """
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any
 
 from fairdraw.compile.encoding.flattening import flat_sum
 from fairdraw.compile.lowering import Lowering
-from fairdraw.model.bounds import bounds_of, complement
-from fairdraw.model.expressions import Expression, Term, Variable, bottom_up
+from fairdraw.model.bounds import Intervals, bounds_of, complement
+from fairdraw.model.expressions import Expression, Term, Variable
 from fairdraw.model.problem import Columns, Constraint, Problem
+from fairdraw.model.reals import Real
+from fairdraw.model.walking import bottom_up
 from fairdraw.resources import Resources
 
-Span = tuple[int | None, int | None]  # None where there is no bound
+Span = tuple[Any, Any]  # whole numbers or fractions, and None where there is no bound
 
 
-def unknown(name: str) -> Variable:
+def unknown(name: str, *, is_real: bool = False) -> Variable:
     """A stand-in, so wide that a comparison which reaches its end has no bound there."""
-    return Variable(name, range(-(2**200), 2**200))
+    return Real(name, -(2**200), 2**200) if is_real else Variable(name, range(-(2**200), 2**200))
 
 
 class Ranges:
@@ -69,13 +73,16 @@ class Ranges:
     def is_possible(self, selector: Variable) -> bool:
         return self._satisfiable([self._numbers[selector]])
 
+    def is_certain(self, selector: Variable) -> bool:
+        return not self._satisfiable([-self._numbers[selector]])
+
     def span(self, variable: Expression, selector: Variable | None = None) -> Span:
         """Its least and greatest value, where `selector` holds."""
         given = [] if selector is None else [self._numbers[selector]]
         negated_low, high = (self._ceiling(variable, side, given) for side in (-1, 1))
         return None if negated_low is None else -negated_low, high
 
-    def _ceiling(self, variable: Expression, side: int, given: list[int]) -> int | None:
+    def _ceiling(self, variable: Expression, side: int, given: list[int]) -> Any:
         """The least bound on side * variable that can be proved."""
         limits = sorted(
             (limit, number if holds else -number)
@@ -99,11 +106,9 @@ class Ranges:
         with Resources().job() as job:
             return self._lowering.allows(literals, job)
 
-    def _implied(
-        self, test: Expression, holds: bool, variable: Expression, side: int
-    ) -> int | None:
-        (whole,) = test.operands
-        intervals = test.data if holds else complement(test.data, whole.low, whole.high)
+    def _implied(self, test: Expression, holds: bool, variable: Expression, side: int) -> Any:
+        whole = test.operands[0]
+        intervals = _allowed(test, holds)
         addends, constant = flat_sum(whole)
         factor = side * next(k for k, each in addends if each is variable)
         if not intervals or not factor:
@@ -112,13 +117,13 @@ class Ranges:
         end = intervals[-1][1] if sign > 0 else intervals[0][0]
         if end == (whole.high if sign > 0 else whole.low):
             return None
-        room: int = sign * (end - constant)
+        room = sign * (end - constant)
         for k, addend in addends:
             if k and addend is not variable:
                 if (least := self._reach(addend)[sign * k < 0]) is None:
                     return None
                 room -= sign * k * least
-        return room // abs(factor)
+        return Fraction(room) / abs(factor) if variable.kind else room // abs(factor)
 
     def _reach(self, root: Expression) -> Span:
         spans: dict[int, Span] = {}
@@ -129,7 +134,18 @@ class Ranges:
             pairs = (spans[id(each)] for each in node.operands)
             finite = [(a, b) for a, b in pairs if a is not None and b is not None]
             is_finite = len(finite) == len(node.operands)
+            is_bounded = is_finite and node.operator not in ("quotient", "floor", "root")
             spans[id(node)] = (
-                bounds_of(node.operator, finite, node.data) if is_finite else (None, None)
+                bounds_of(node.operator, finite, node.data) if is_bounded else (None, None)
             )
         return spans[id(root)]
+
+
+def _allowed(test: Expression, holds: bool) -> Intervals:
+    """For a comparison of reals, with the ends included."""
+    low, high = test.operands[0].low, test.operands[0].high
+    if test.operator == "within":
+        return test.data if holds else complement(test.data, low, high)
+    if test.data in ("<", "<="):
+        return ((low, 0),) if holds else ((0, high),)
+    return ((0, 0),) if holds == (test.data == "==") else ((low, high),)

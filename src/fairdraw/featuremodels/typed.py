@@ -1,4 +1,4 @@
-"""The values that Integer and String features take, found from the constraints on them."""
+"""The values that Integer, Real and String features take, found from the constraints on them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -10,6 +10,7 @@ from fairdraw.featuremodels.ranges import Ranges, unknown
 from fairdraw.model.expressions import Variable, fits_64_bits, linear, pick, term
 from fairdraw.model.features import Node, Rule
 from fairdraw.model.problem import Constraint
+from fairdraw.model.reals import Real
 
 _MOST_SCATTERED = 4096
 
@@ -58,6 +59,8 @@ class Strings:
 def absence_constraints(values: Mapping[Node, Valued]) -> list[Constraint]:
     found = []
     for node, (number, length) in values.items():
+        if isinstance(number, Real) and number.switch is None:
+            continue
         is_zero = linear([(1, number)]) == 0
         if length is None:
             holds, text = node.selector | is_zero, f"{node.name} is 0 unless it is selected"
@@ -76,7 +79,10 @@ def typed_variables(
 ) -> dict[Node, Variable]:
     """For each copy of the `typed` features. Raises UnboundedError if one has no finite domain."""
     stand_ins = {
-        copy: Valued(unknown(copy.name), unknown(copy.name) if node.type == "String" else None)
+        copy: Valued(
+            unknown(copy.name, is_real=node.type == "Real"),
+            unknown(copy.name) if node.type == "String" else None,
+        )
         for node in typed
         for copy in clones.copies(node)
     }
@@ -93,8 +99,6 @@ def typed_variables(
             low, high = ranges.span(number, copy.selector) if is_possible else (0, 0)
             least, most = ranges.span(number)
             takes_zero = (least or 0) <= 0 <= (most or 0)
-            if node.type == "Real" and is_possible:
-                raise unbounded(copy, path, "is Real, and real numbers cannot be counted")
             if node.type == "String":
                 if is_possible and not texts:
                     raise unbounded(copy, path, "is compared with no string, so it could be any")
@@ -110,6 +114,9 @@ def typed_variables(
                 )
                 advice = f"add a constraint like {copy.name} {'<= 9' if high is None else '>= 0'}"
                 raise unbounded(copy, path, f"has no {side} bound in the constraints; {advice}")
+            elif node.type == "Real" and is_possible:
+                switch = None if ranges.is_certain(copy.selector) else copy.selector.name
+                variables[copy] = Real(copy.name, low, max(low, high), switch)
             else:
                 variables[copy] = Variable(copy.name, _integers(low, high, takes_zero))
                 if not fits_64_bits(variables[copy]):

@@ -5,7 +5,6 @@ import re
 from fractions import Fraction
 
 _ROUNDED = decimal.Context(prec=17, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
-_BRIEF = decimal.Context(prec=3, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
 _NUMBER = re.compile(r"[-+]?(?:\d+/0*[1-9]\d*|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?0*\d{1,4})?)", re.A)
 
 
@@ -22,15 +21,16 @@ def rounded_text(number: Fraction) -> str:
     return f"{_ROUNDED.normalize(quotient):e}"
 
 
-def brief_text(number: Fraction | int) -> str:
-    """For people: a whole number in full up to 12 digits, and any other to three."""
+def brief_text(number: Fraction | int, digits: int = 3) -> str:
+    """For people: a whole number in full up to 12 digits, and any other to `digits`."""
     number = Fraction(number)
     if number.denominator == 1 and abs(number) < 10**12:
         return f"{number.numerator:,}"
-    if Fraction(9995, 10000) <= number < 1:
-        return ">0.999"
-    rounded = _BRIEF.normalize(_BRIEF.divide(number.numerator, number.denominator))
-    return f"{rounded:f}" if 1e-3 <= abs(number) < 1e3 else f"{rounded:e}".replace("e+", "e")
+    brief = decimal.Context(prec=digits, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
+    rounded = brief.normalize(brief.divide(number.numerator, number.denominator))
+    if number < 1 == rounded:
+        return ">0." + "9" * digits
+    return f"{rounded:f}" if 1e-3 <= abs(number) < 10**digits else f"{rounded:e}".replace("e+", "e")
 
 
 def exact_text(number: Fraction) -> str:

@@ -13,7 +13,7 @@ from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.files import suffix_of
 from fairdraw.model.expressions import Value, Variable
 from fairdraw.model.problem import Columns, Problem
-from fairdraw.model.table import as_values
+from fairdraw.model.table import as_values, column_values
 
 TABLE_FORMATS = ("csv", "jsonl", "dimacs", "npy", "parquet", "featureide")
 _ALIASES = {"ndjson": "jsonl", "json": "jsonl", "cnf": "dimacs"}
@@ -39,12 +39,11 @@ def write_table(file: IO[bytes], form: str, problem: Problem, rows: int, batches
     columns = problem.shown
     if form == "csv":
         file.write((",".join(map(csv_cell, columns.names)) + "\n").encode())
-        cells = [_cell(variable, "", _csv_text) for variable in columns.variables]
-        _write_lines(file, cells, ("", ",", "\n"), batches)
+        _write_text(file, columns, [""] * len(columns), _csv_text, ("", ",", "\n"), batches)
     elif form == "jsonl":
         encode = json.JSONEncoder(ensure_ascii=False).encode
-        cells = [_cell(v, f"{encode(v.name)}: ", encode) for v in columns.variables]
-        _write_lines(file, cells, ("{", ", ", "}\n"), batches)
+        labels = [f"{encode(name)}: " for name in columns.names]
+        _write_text(file, columns, labels, encode, ("{", ", ", "}\n"), batches)
     elif form == "dimacs":
         if not columns.all_boolean:
             raise UsageError("the dimacs format holds only Boolean variables")
@@ -62,8 +61,34 @@ def _csv_text(value: Value) -> str:
     return csv_cell(value) if isinstance(value, str) else str(int(value))
 
 
+def _write_text(
+    file: IO[bytes],
+    columns: Columns,
+    labels: list[str],
+    text_of: Callable[[Value], str],
+    marks: tuple[str, str, str],
+    batches: Batches,
+) -> None:
+    cells = [_cell(v, label, text_of) for v, label in zip(columns.variables, labels, strict=True)]
+    if not columns.has_reals:
+        return _write_lines(file, cells, marks, batches)
+    # The native renderer knows no floats, and Python's own text for them is the shortest.
+    opening, separator, closing = marks
+    for batch in batches:
+        texts = [
+            [tokens[at] for at in indices.tolist()]
+            if offset is None
+            else [f"{tokens[0]}{number}" for number in column_values(variable, indices).tolist()]
+            for variable, (tokens, offset), indices in zip(
+                columns.variables, cells, batch.T, strict=True
+            )
+        ]
+        rows = zip(*texts, strict=True)
+        file.write("".join(opening + separator.join(row) + closing for row in rows).encode())
+
+
 def _cell(variable: Variable, label: str, text_of: Callable[[Value], str]) -> _Cell:
-    if isinstance(variable.values, range) and variable.size > _MOST_TOKENS:
+    if variable.kind or (isinstance(variable.values, range) and variable.size > _MOST_TOKENS):
         return [label, ""], variable.low
     return [label + text_of(value) for value in variable.values], None
 

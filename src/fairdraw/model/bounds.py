@@ -1,10 +1,13 @@
 """The least and greatest value of each operation, and sets of integers as lists of intervals."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 Interval = tuple[int, int]  # both ends included
 Intervals = tuple[Interval, ...]  # ascending, with a gap between each and the next
+
+_BEYOND_FLOATS = 2**1024
 
 
 def signed_width(low: int, high: int) -> int:
@@ -43,6 +46,20 @@ def bounds_of(operator: str, ranges: Sequence[Interval], data: Any = None) -> In
         case _:
             reach = 1 << signed_width(min(lows), max(highs)) - 1
             return -reach if min(lows) < 0 else 0, reach - 1
+
+
+def real_bounds(operator: str, ranges: Sequence[Interval], data: Any = None) -> Interval:
+    """Likewise where the operands, or the factors of a sum, need not be whole."""
+    match operator, ranges:
+        case "quotient", [(low, high), (least, most)]:
+            reach = max(-low, high) if least > 0 or most < 0 else _BEYOND_FLOATS
+            return -reach, reach
+        case "root", [(_, high)]:
+            return 0, math.isqrt(max(high, 0)) + 1
+        case "floor", [bounds]:
+            return bounds
+    low, high = bounds_of(operator, ranges, data)
+    return max(math.floor(low), -_BEYOND_FLOATS), min(math.ceil(high), _BEYOND_FLOATS)
 
 
 def _hull(numbers: Iterable[int]) -> Interval:

@@ -1,11 +1,14 @@
 """Clauses in bulk."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+
+Clause = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +17,15 @@ class Clauses:
 
     literals: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
     lines: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    @classmethod
+    def of(cls, clauses: Sequence[Clause]) -> "Clauses":
+        literals = [literal for clause in clauses for literal in (*clause, 0)]
+        return cls(np.array(literals, np.int32), np.zeros(len(clauses), np.int64))
+
+    def __iter__(self) -> Iterator[Clause]:
+        literals = self.literals.tolist()
+        return (tuple(literals[a : b - 1]) for a, b in itertools.pairwise(self.starts.tolist()))
 
     @cached_property
     def starts(self) -> NDArray[np.intp]:

@@ -27,6 +27,7 @@ from fairdraw.model.expressions import (
     pick,
     term,
     truth,
+    whole,
     within,
 )
 from fairdraw.model.tuples import Tuples, integer_array
@@ -96,8 +97,8 @@ def one_of(operand: Any, values: Iterable[Any]) -> Expression:
     """Whether `operand` equals any of `values`."""
     listed = values if isinstance(values, range) else list(flattened(values))
     if isinstance(listed, range) or all(isinstance(each, numbers.Integral) for each in listed):
-        whole = listed if isinstance(listed, range) else map(int, listed)
-        return within(term(operand), intervals_of(whole))
+        allowed = listed if isinstance(listed, range) else map(int, listed)
+        return within(term(operand), intervals_of(allowed))
     return any_of(equal(operand, value) for value in listed)
 
 
@@ -129,7 +130,7 @@ def all_different(terms: Any, *, ignoring: Any = ()) -> Expression:
     if any(isinstance(each, Expression) for each in spared):
         raise ModelError("the values to ignore must be constants")
     _check_names(listed, [each for each in spared if isinstance(each, str)])
-    codes = coded(listed + spared)
+    whole(*(codes := coded(listed + spared)))
     operands, values = tuple(codes[: len(listed)]), {each.low for each in codes[len(listed) :]}
     return guarded(Expression("all_different", operands, tuple(sorted(values))), operands)
 
@@ -149,6 +150,7 @@ def table(terms: Any, rows: Any, *, allowed: bool = True) -> Expression:
 
 
 def matching(operands: list[Expression], tuples: Tuples, allowed: bool) -> Expression:
+    whole(*operands)
     matches = Expression("table", tuple(operands), tuples)
     if not operands:
         matches = truth(len(tuples.cells) > 0)

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -9,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.model.bounds import Intervals
-from fairdraw.model.expressions import Expression, Term, Variable, bottom_up
+from fairdraw.model.expressions import Expression, Term, Variable
 from fairdraw.model.tuples import integer_array
+from fairdraw.model.walking import bottom_up
 
 Numbers = NDArray[Any]
 
@@ -24,12 +26,18 @@ _FOLDS = {
 }
 
 
+_SIGNS = {"<": np.less, "<=": np.less_equal, "==": np.equal, "!=": np.not_equal}
+_TOLERANCE = 1e-9  # of an equality between reals, as a share of the numbers in it
+
+
 def kind_for(*magnitudes: int) -> Any:
     """int64 with room to spare, or else Python's own integers."""
     return np.int64 if max(map(abs, magnitudes)) < 2**62 else object
 
 
 def numbers_at(variable: Variable, indices: Numbers) -> Numbers:
+    if variable.kind:
+        return indices.view(np.float64)
     kind = kind_for(variable.low, variable.high)
     if isinstance(variable.numbers, range):
         return np.asarray(indices.astype(kind) + variable.low)
@@ -51,6 +59,9 @@ def evaluate(root: Expression, indices_of: Callable[[Variable], Numbers]) -> Num
 def apply(node: Expression, operands: list[Numbers]) -> Numbers:
     if not isinstance(node, Term):
         return np.asarray(_holds(node, operands))
+    if node.kind:
+        with np.errstate(all="ignore"):
+            return np.asarray(_real_value(node, [x.astype(float, copy=False) for x in operands]))
     reach = [end for each in (node, *node.operands) for end in (each.low, each.high)]
     if node.operator == "sum":  # the terms may cancel, but only after they have been added up
         sizes = (
@@ -60,6 +71,34 @@ def apply(node: Expression, operands: list[Numbers]) -> Numbers:
         reach.append(abs(node.data[0]) + sum(sizes))
     kind = kind_for(*reach)
     return np.asarray(_value(node, [each.astype(kind, copy=False) for each in operands], kind))
+
+
+def _real_value(node: Term, operands: list[Numbers]) -> Any:
+    match node.operator:
+        case "sum":
+            constant, factors = node.data
+            total = np.array([as_float(constant)])
+            for operand, k in zip(operands, factors, strict=True):
+                total = (
+                    total - operand
+                    if k == -1
+                    else total + (operand if k == 1 else operand * as_float(k))
+                )
+            return total
+        case "quotient":
+            return operands[0] / np.where(operands[1] == 0, 1, operands[1])
+        case "root":
+            return np.sqrt(np.maximum(operands[0], 0))
+        case "floor":
+            return np.floor(operands[0])
+    return _value(node, operands, float)
+
+
+def as_float(number: Any) -> float:
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf if number > 0 else -math.inf
 
 
 def _value(node: Term, operands: list[Numbers], kind: Any) -> Any:
@@ -97,6 +136,10 @@ def _holds(node: Expression, operands: list[Numbers]) -> Any:
             return operands[0] == numbers[node.data]
         case "within", _:
             return lies_in(operands[0], node.data)
+        case "sign", [_]:
+            return _SIGNS[node.data](operands[0], 0)
+        case "sign", _:
+            return abs(operands[0]) <= _TOLERANCE * operands[1]
         case "table", _:
             columns = np.broadcast_arrays(*operands)
             return node.data.match([each.ravel() for each in columns]).reshape(columns[0].shape)

@@ -1,19 +1,26 @@
 """Variables, and the terms and conditions that Python's operators build from them."""
 
 import functools
+import math
 import numbers
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
 from fairdraw.errors import ModelError, UsageError, shorten, suggestion
-from fairdraw.model.bounds import Intervals, bounds_of, clipped, complement
+from fairdraw.model.bounds import Intervals, bounds_of, clipped, complement, real_bounds
+from fairdraw.model.walking import nodes_of
 
-Value = bool | int | str
+Value = bool | int | float | str
 BOOLEAN = (False, True)
-Operand: TypeAlias = "Expression | int"
+Operand: TypeAlias = "Expression | float"
 _Binary = Callable[["Expression", Any], "Expression"]
+
+# A term is fractional if it divides or has a decimal, and continuous if it has a real variable.
+WHOLE, FRACTIONAL, CONTINUOUS = range(3)
 
 _MOST_DIGITS = 4096  # of any value on the way to a result
 _HIGHEST_EXPONENT = 512
@@ -37,13 +44,15 @@ class Expression:
     `is` holds where its variable has the value index `data`. `xor` holds where an odd number of
     its operands do, and `between` where that number lies within the pair `data`. `within` holds
     where its operand lies in one of the intervals `data`. `all_different` lets the values `data`
-    repeat. `table` holds where its operands match one of the Tuples `data`.
+    repeat. `table` holds where its operands match one of the Tuples `data`. `sign` compares
+    a continuous operand with 0, by the relation `data`. With a second operand, which says how large
+    the numbers involved are, equality allows for rounding.
     """
 
     __slots__ = ("data", "operands", "operator")
     __array_ufunc__ = None  # numpy would make a bool of each comparison
 
-    low, high = 0, 1
+    low, high, kind = 0, 1, WHOLE
     defined: "Expression | None" = None  # where a term has a value; None for everywhere
 
     def __init__(self, operator: str, operands: tuple["Expression", ...], data: Any = None) -> None:
@@ -84,10 +93,8 @@ class Expression:
     def __abs__(self) -> "Expression":
         return Term("abs", (term(self),))
 
-    def __truediv__(self, other: object) -> NoReturn:
-        raise ModelError("terms are whole numbers; write // for division that rounds down")
-
-    __rtruediv__ = __truediv__
+    __truediv__ = _elementwise(lambda a, b: _quotient(a, term(b)))
+    __rtruediv__ = _elementwise(lambda a, b: _quotient(term(b), a))
 
     __le__ = _elementwise(lambda a, b: _at_most(a, b, 0))
     __lt__ = _elementwise(lambda a, b: _at_most(a, b, -1))
@@ -114,18 +121,28 @@ class _NoNumberError(ModelError, TypeError):
 
 
 class Term(Expression):
-    """An integer that has a value everywhere, though that counts only where it is `defined`.
+    """A number that has a value everywhere, though that counts only where it is `defined`.
 
     `sum` has the constant and the factors as its `data`. `floordiv` and `mod` take a divisor of 0
     as 1. `element` has an index and then the items, of which the first also serves any index out
     of range. `lookup` finds its two operands in the dict `data`, and is -1 if they are not there.
+    `quotient`, `root` and `floor` are never whole. The bounds of any term are whole numbers.
     """
 
-    __slots__ = ("defined", "high", "low")
+    __slots__ = ("defined", "high", "kind", "low")
 
     def __init__(self, operator: str, operands: tuple[Expression, ...], data: Any = None) -> None:
         self.operator, self.operands, self.data = operator, operands, data
-        self.low, self.high = bounds_of(operator, [(x.low, x.high) for x in operands], data)
+        self.kind, ranges = (
+            max([WHOLE, *(x.kind for x in operands)]),
+            [(x.low, x.high) for x in operands],
+        )
+        is_decimal = operator == "sum" and Fraction in map(type, (data[0], *data[1]))
+        if is_decimal or operator in ("quotient", "root"):
+            self.kind = max(self.kind, FRACTIONAL)
+        if self.kind and operator.startswith(("bit_", "lookup")):
+            whole(*operands)
+        self.low, self.high = (real_bounds if self.kind else bounds_of)(operator, ranges, data)
         if max(self.high, -self.low).bit_length() > _MOST_DIGITS:
             raise ModelError(f"a term could grow to more than {_MOST_DIGITS:,} binary digits")
         self.defined = _conjunction(x.defined for x in operands)
@@ -214,7 +231,22 @@ def is_named_choice(operand: object) -> bool:
 
 
 def is_constant(operand: Expression) -> bool:
-    return operand.low == operand.high and operand.defined is None
+    return operand.low == operand.high and operand.defined is None and not operand.kind
+
+
+def constant_of(operand: Expression) -> Any:
+    """The value of a term that has only one, or else None. A variable is never taken for one."""
+    if operand.kind:
+        return operand.data[0] if operand.operator == "sum" and not operand.operands else None
+    return operand.low if is_constant(operand) and not isinstance(operand, Variable) else None
+
+
+def whole(*operands: Expression) -> None:
+    if any(operand.kind for operand in operands):
+        raise ModelError(
+            "a term here is not a whole number; write // for division that rounds down. "
+            "Fractions serve only in comparisons that have a real variable"
+        )
 
 
 def condition(operand: object) -> Expression:
@@ -236,7 +268,11 @@ def term(operand: object) -> Expression:
         raise ModelError(f"{operand.name!r} is a choice among names, and so no number")
     if isinstance(operand, numbers.Integral | np.bool_):
         return Term("sum", (), (int(operand), ()))
-    raise ModelError(f"{shorten(repr(operand))} is not a whole number")
+    if isinstance(operand, Fraction):
+        return Term("sum", (), (operand, ()))
+    if isinstance(operand, numbers.Real | Decimal) and math.isfinite(operand):
+        return term(Fraction(str(operand)))  # the decimal that it prints as
+    raise ModelError(f"{shorten(repr(operand))} is not a finite number")
 
 
 def truth(holds: bool) -> Expression:
@@ -258,6 +294,7 @@ def _conjunction(conditions: Iterable[Expression | None]) -> Expression | None:
 
 
 def within(operand: Expression, intervals: Intervals) -> Expression:
+    whole(operand)
     inside = clipped(intervals, operand.low, operand.high)
     return guarded(Expression("within", (operand,), inside), [operand])
 
@@ -266,12 +303,11 @@ def outside(operand: Expression, intervals: Intervals) -> Expression:
     return within(operand, complement(intervals, operand.low, operand.high))
 
 
-def linear(addends: Iterable[tuple[int, object]], constant: int = 0) -> Expression:
+def linear(addends: Iterable[tuple[Any, object]], constant: Any = 0) -> Expression:
     factors, operands = [], []
     for factor, addend in addends:
-        operand = term(addend)
-        if is_constant(operand) and not isinstance(operand, Variable):
-            constant += factor * operand.low
+        if (value := constant_of(operand := term(addend))) is not None:
+            constant += factor * value
         else:
             factors.append(factor)
             operands.append(operand)
@@ -280,6 +316,7 @@ def linear(addends: Iterable[tuple[int, object]], constant: int = 0) -> Expressi
 
 def pick(index: Expression, items: Sequence[Expression]) -> Expression:
     """items[index]. An item that is not picked needs no value."""
+    whole(index)
     picked = Term("element", (index, *items))
     needs = [
         outside(index, ((at, at),)) | item.defined
@@ -319,19 +356,31 @@ def _logical(operator: str, a: Expression, b: object) -> Expression:
 
 def _product(a: Expression, b: Expression) -> Expression:
     for factor, other in ((b, a), (a, b)):
-        if is_constant(factor):
-            return linear([(factor.low, other)])
+        if (value := factor.low if is_constant(factor) else constant_of(factor)) is not None:
+            return linear([(value, other)])
     return Term("product", (term(a), b))
+
+
+def _quotient(dividend: Expression, divisor: Expression) -> Expression:
+    if value := constant_of(divisor):
+        return linear([(1 / Fraction(value), dividend)])
+    result = Term("quotient", (term(dividend), term(divisor)))
+    return result.only_if(_sign(divisor, "!=") if divisor.kind else linear([(1, divisor)]) != 0)
 
 
 def _division(operator: str, dividend: object, by: object) -> Expression:
     divisor = term(by)
+    if divisor.kind or term(dividend).kind:
+        times = Term("floor", (_quotient(term(dividend), divisor),))
+        return times if operator == "floordiv" else term(dividend) - times * divisor
     result = Term(operator, (term(dividend), divisor))
     return result.only_if(divisor != 0) if divisor.low <= 0 <= divisor.high else result
 
 
 def _power(base: Expression, exponent: Expression) -> Expression:
-    """A negative exponent gives no value."""
+    """A negative exponent gives no value, unless it is a constant and the base is not whole."""
+    if exponent.kind or (base.kind and is_constant(exponent) and exponent.low < 0):
+        return _real_power(base, constant_of(exponent))
     if exponent.high > _HIGHEST_EXPONENT:
         raise ModelError(f"an exponent could be more than {_HIGHEST_EXPONENT}")
     powers = [linear([(0, base)], 1), base]
@@ -342,15 +391,47 @@ def _power(base: Expression, exponent: Expression) -> Expression:
     return pick(exponent, powers)
 
 
+def _real_power(base: Expression, exponent: Fraction | int | None) -> Expression:
+    # Any other power would come from the C library, whose last digit varies between machines.
+    if exponent is None or exponent.denominator > 2:
+        raise ModelError("an exponent must be a whole number, or a constant multiple of 0.5")
+    if exponent.denominator == 2:
+        base = Term("root", (base,)).only_if(_sign(-base, "<="))
+    power = _power(base, term(abs(exponent.numerator)))
+    return power if exponent >= 0 else _quotient(term(1), power)
+
+
+def _sign(operand: Expression, relation: str) -> Expression:
+    size = (_magnitude(operand),) if relation == "==" else ()
+    return guarded(Expression("sign", (operand, *size), relation), [operand])
+
+
+def _magnitude(root: Expression) -> Expression:
+    """What the term would come to if nothing in it cancelled."""
+    sizes: dict[int, Expression] = {}
+    for node in nodes_of(root):
+        parts = tuple(sizes[id(each)] for each in node.operands)
+        if node.operator == "sum":
+            size = Term("sum", parts, (abs(node.data[0]), tuple(map(abs, node.data[1]))))
+        else:
+            size = Term("product", parts) if node.operator == "product" else Term("abs", (node,))
+        sizes[id(node)] = size
+    return sizes[id(root)]
+
+
 def _difference(a: object, b: object) -> tuple[Expression, int]:
-    """a - b, as a term less a constant."""
+    """a - b, as a term less a constant, which is 0 if the term is continuous."""
     left, right = term(a), term(b)
-    if is_constant(right) and not isinstance(right, Variable):
+    if is_constant(right) and not isinstance(right, Variable) and not left.kind:
         return left, right.low
     return linear([(1, left), (-1, right)]), 0
 
 
 def _at_most(a: object, b: object, margin: int) -> Expression:
+    if term(a).kind or term(b).kind:
+        if (difference := _difference(a, b)[0]).kind == CONTINUOUS:
+            return _sign(difference, "<" if margin else "<=")
+        whole(difference)
     if not isinstance(a, Expression):
         return within(term(b), ((term(a).low - margin, term(b).high),))
     difference, limit = _difference(a, b)
@@ -358,7 +439,7 @@ def _at_most(a: object, b: object, margin: int) -> Expression:
 
 
 def _equality(a: Expression, b: object, equal: bool) -> Expression:
-    if isinstance(a, Variable) and not isinstance(b, Expression):
+    if isinstance(a, Variable) and not isinstance(b, Expression) and not a.kind:
         try:
             holds = Expression("is", (a,), a.index_of(b))
         except UsageError as error:
@@ -370,23 +451,6 @@ def _equality(a: Expression, b: object, equal: bool) -> Expression:
     if is_condition(a) and is_condition(b):
         return ~(a ^ b) if equal else a ^ b
     difference, value = _difference(*coded([a, b]))
+    if difference.kind == CONTINUOUS:
+        return _sign(difference, "==" if equal else "!=")
     return (within if equal else outside)(difference, ((value, value),))
-
-
-def bottom_up(
-    root: Expression, done: Container[int], is_leaf: Callable[[Expression], bool] | None = None
-) -> Iterator[Expression]:
-    """The nodes under `root`, operands first, without recursion.
-
-    Nodes whose id is in `done` are skipped. The caller adds each node that it is given.
-    """
-    pending = [(root, False)]
-    while pending:
-        node, ready = pending.pop()
-        if id(node) in done:
-            continue
-        if ready or not node.operands or (is_leaf is not None and is_leaf(node)):
-            yield node
-        else:
-            pending.append((node, True))
-            pending.extend([(operand, False) for operand in reversed(node.operands)])

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.errors import UnboundedError, UsageError, shorten, suggestion
-from fairdraw.model.clauses import Clauses
+from fairdraw.model.clauses import Clause, Clauses
 from fairdraw.model.expressions import Expression, Value, Variable
 from fairdraw.model.features import FeatureModel, Node
 
@@ -86,6 +86,14 @@ class Marked(NamedTuple):
     amounts: tuple[tuple[Fraction, ...], ...]
 
 
+class Relaxed(NamedTuple):
+    """What a relaxation keeps, and how it computes the variables that it leaves free."""
+
+    clauses: list[Clause]
+    others: list[int]
+    rules: list[Clause]
+
+
 class Compiled(NamedTuple):
     """The solutions of a problem: those of `circuit` that `conditions` do not weigh 0."""
 
@@ -95,6 +103,7 @@ class Compiled(NamedTuple):
     mdd_order: list[int] | None = None  # likewise
     split: frozenset[str] = frozenset()  # the names that it has as binary digits; see Coding
     marked: Marked | None = None  # serves in its place wherever weights count
+    relaxed: Relaxed | None = None  # if it has more than the solutions
 
 
 class Columns:
@@ -132,6 +141,10 @@ class Columns:
     @cached_property
     def all_boolean(self) -> bool:
         return all(variable.is_boolean for variable in self.variables)
+
+    @cached_property
+    def has_reals(self) -> bool:
+        return not self.all_boolean and any(variable.kind for variable in self.variables)
 
     @cached_property
     def index_type(self) -> np.dtype[np.unsignedinteger]:
@@ -221,6 +234,13 @@ class Problem:
         abstract = {node.selector.name for node in self.tree if node.is_abstract}
         abstract -= {node.selector.name for node in self.tree if not node.is_abstract}
         return self.projected(name for name in self.shown.names if name not in abstract)
+
+    def countable(self) -> "Problem":
+        if self.finite().declared.has_reals:
+            name = next(variable.name for variable in self.declared.variables if variable.kind)
+            cause = "so the solutions cannot be counted or listed; they can be sampled"
+            raise UnboundedError(f"{name!r} is real, {cause}, and their volume estimated", name)
+        return self
 
     def finite(self) -> "Problem":
         if self.obstacle is not None:

@@ -1,5 +1,6 @@
 """Rows of assignments, packed by bit as the sampler draws them."""
 
+import dataclasses
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -24,6 +25,8 @@ def as_values(columns: Columns, indices: NDArray[Any]) -> NDArray[Any]:
     """Value indices as numbers, in the smallest type that holds them. Names keep their index."""
     if columns.all_boolean:
         return indices.view(np.int8)
+    if columns.has_reals:
+        return np.stack([*map(column_values, columns.variables, indices.T)], 1, dtype=float)
     low = min(variable.low for variable in columns.variables)
     high = max(variable.high for variable in columns.variables)
     kind = np.uint64 if low >= 0 and high >= 2**63 else np.min_scalar_type(min(low, ~high, -1))
@@ -34,7 +37,9 @@ def as_values(columns: Columns, indices: NDArray[Any]) -> NDArray[Any]:
 
 
 def column_values(variable: Variable, indices: NDArray[Any]) -> NDArray[Any]:
-    """As int64, or as uint64 where only that holds them."""
+    """As int64, or as uint64 where only that holds them. Reals come as floats."""
+    if variable.kind:
+        return indices.view(np.float64)
     kind = np.int64 if variable.high < 2**63 else np.uint64
     if isinstance(variable.numbers, range):  # the sum wraps round to the right value
         return np.asarray(indices.astype(np.uint64) + np.uint64(variable.low % 2**64)).view(kind)
@@ -45,6 +50,14 @@ def as_assignment(columns: Columns, row: NDArray[Any]) -> dict[str, Value]:
     if columns.all_boolean:
         return dict(zip(columns.names, row.view(bool).tolist(), strict=True))
     return {v.name: v.values[i] for v, i in zip(columns.variables, row.tolist(), strict=True)}
+
+
+def ones(words: NDArray[np.uint64]) -> NDArray[np.uint8]:
+    """The number of bits that are set in each word, or in each byte under an older numpy."""
+    if hasattr(np, "bitwise_count"):
+        return np.asarray(np.bitwise_count(words))
+    in_byte = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).sum(1, np.uint8)
+    return np.asarray(in_byte[words.view(np.uint8)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +95,12 @@ class Table:
                 done += len(part)
         return table
 
+    @staticmethod
+    def joined(tables: list["Table"]) -> "Table":
+        """Each but the last must end with a whole block."""
+        planes = np.concatenate([x.planes for x in tables]) if tables[1:] else tables[0].planes
+        return dataclasses.replace(tables[0], planes=planes, length=sum(x.length for x in tables))
+
     def indices(self, start: int = 0, stop: int | None = None) -> NDArray[Any]:
         """Rows of value indices. `start` is a multiple of BLOCK."""
         stop = self.length if stop is None else min(stop, self.length)
@@ -94,3 +113,23 @@ class Table:
         """All rows of value indices, a few megabytes at a time."""
         step = rows_within(2**21, self.columns)
         return (self.indices(start, start + step) for start in range(0, self.length, step))
+
+    def tallies(self, positions: list[int]) -> NDArray[Any]:
+        """How many rows have each value of each of these variables, in one list."""
+        sizes = [self.columns.variables[at].size for at in positions]
+        counts = np.zeros(sum(sizes), np.int64)
+        for batch in self.batches() if positions else ():
+            if self.columns.all_boolean:
+                trues = batch.sum(axis=0, dtype=np.int32)[positions]
+                counts += np.stack((len(batch) - trues, trues), 1).ravel()
+            else:
+                columns = (batch[:, at].astype(np.intp) for at in positions)
+                counts += np.concatenate([*map(np.bincount, columns, [None] * len(sizes), sizes)])
+        return counts
+
+
+class PlainTable(Table):
+    """Has the rows of value indices in place of `planes`. Packing would save nothing on reals."""
+
+    def indices(self, start: int = 0, stop: int | None = None) -> NDArray[Any]:
+        return self.planes[start:stop].astype(self.columns.index_type)

@@ -37,7 +37,13 @@ def _ratio(number: object, role: str) -> tuple[int, int]:
 def by_name(columns: Columns, entries: ByValue) -> list[tuple[int, Any]]:
     if not hasattr(entries, "items"):
         raise UsageError(f"expected a dict keyed by variable name, not {shorten(repr(entries))}")
-    return [(columns.position(name), entry) for name, entry in entries.items()]
+    return [(_discrete_position(columns, name), entry) for name, entry in entries.items()]
+
+
+def _discrete_position(columns: Columns, name: object) -> int:
+    if (variable := columns.variables[position := columns.position(name)]).kind:
+        raise UsageError(f"{variable.name!r} is real, so its values take no weights")
+    return position
 
 
 def read_weights(columns: Columns, entries: ByValue) -> Weights:
@@ -75,7 +81,7 @@ def _complementary(part: int, whole: int) -> Mapping[int, Fraction]:
 
 
 def read_chain(columns: Columns, names: Any, transitions: Any) -> Chain:
-    positions = list(map(columns.position, flattened(names)))
+    positions = [_discrete_position(columns, name) for name in flattened(names)]
     if len(set(positions)) < max(len(positions), 2):
         raise UsageError("a Markov chain needs two or more variables, each listed once")
     variables = [columns.variables[position] for position in positions]

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fairdraw.compile.explaining import explanations
@@ -38,7 +39,11 @@ class Analysis:
     def __init__(self, space: Space) -> None:
         if not isinstance(space, Space):
             raise UsageError(f"expected a Space, not a {type(space).__name__}")
-        self._facts = Facts(*uniform_part(space))
+        self._space = space
+
+    @cached_property
+    def _facts(self) -> Facts:
+        return Facts(*uniform_part(self._space))
 
     def core(self) -> list[str]:
         """The features that every solution has."""
@@ -125,11 +130,11 @@ class Analysis:
         return plot_diagram(self._solved(), axes)
 
     def write_report(self, path: FilePath) -> None:
-        """Writes the report: one HTML file that needs no network."""
-        from fairdraw.report.data import report_data
+        """Writes the report: one HTML file that needs no network. It may hold estimates."""
+        from fairdraw.report.data import space_data
         from fairdraw.report.page import page_html
 
-        page = page_html(report_data(self._facts))
+        page = page_html(space_data(self._space, lambda: 0))
         with write_whole(path_text(path)) as file:
             file.write(page.encode())
 

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -10,8 +10,11 @@ from fairdraw import __version__
 from fairdraw.compile.explaining import explanations
 from fairdraw.errors import LimitError, ModelError, place
 from fairdraw.model.problem import Constraint, Problem
-from fairdraw.report.facts import MOST_VALUES, Facts
+from fairdraw.report.facts import MOST_VALUES, Facts, Figures
+from fairdraw.report.sampled import SampledFigures
 from fairdraw.resources import collector_paused
+from fairdraw.sample.estimates import share
+from fairdraw.sample.space import Space, sources_of, uniform_part
 
 Row = dict[str, Any]
 
@@ -19,19 +22,35 @@ RARE_SAMPLES = 1000
 _MOST_EXPLAINED = 1000
 _WORK_PER_EXPLANATION = 10**8  # about a second
 _SECONDS_FOR_CONCRETE = 20
+_ESTIMATED = (
+    "These are estimates, with 95% confidence intervals, since the model was not compiled. "
+    "Commonalities and sizes come from {:,} exact samples. What is marked core, dead or "
+    "false-optional is proved."
+)
+_VOLUME = " With real variables, the count is a volume, and nothing is proved."
+
+
+def space_data(space: Space, seed: Callable[[], int]) -> dict[str, Any]:
+    """Estimated where the space is not compiled. Only then is the seed asked for."""
+    sources = sources_of(space).unweighted()
+    if sources.is_compiled or (sampler := sources.rejection) is None or sampler.is_empty:
+        return report_data(Facts(*uniform_part(space)))
+    return report_data(SampledFigures(sources_of(space).problem, sampler, seed()))
 
 
 @collector_paused()
-def report_data(facts: Facts) -> dict[str, Any]:
+def report_data(facts: Figures) -> dict[str, Any]:
     problem, notes = facts.problem, _notes(facts.problem)
     rows, claims = feature_rows(facts)
     tree_space, has_booleans = facts.tree_space, bool(facts.total and facts.counts)
     own = [each for each in problem.constraints if not each.in_tree]
-    try:
-        concrete = facts.concrete_count(_SECONDS_FOR_CONCRETE)
-    except LimitError:
-        concrete = None
-        notes.append("Counting over concrete features was too slow; try count --concrete.")
+    concrete, atomic_sets = None, []
+    if isinstance(facts, Facts):
+        atomic_sets = facts.atomic_sets() if has_booleans else []
+        try:
+            concrete = facts.concrete_count(_SECONDS_FOR_CONCRETE)
+        except LimitError:
+            notes.append("Counting over concrete features was too slow; try count --concrete.")
     summary = {
         "variables": len(problem.shown),
         "constraints": len(own) + len(problem.clauses),
@@ -42,14 +61,17 @@ def report_data(facts: Facts) -> dict[str, Any]:
     }
     for key in ("core", "dead", "false_optional", "rare"):
         summary[key] = sum(row[key] for row in rows)
+    if isinstance(facts, SampledFigures):
+        summary |= dict(zip(("count", "count_low", "count_high"), facts.estimate, strict=True))
+        notes.insert(0, _ESTIMATED.format(facts.total) + _VOLUME * problem.declared.has_reals)
     return {
         "model": os.path.basename(problem.source) if problem.source else "Model",
         "version": __version__,
-        "guarantee": "exact",
+        "guarantee": "exact" if isinstance(facts, Facts) else "none",
         "summary": summary,
         "features": rows,
         "sizes": _sizes(facts) if has_booleans else None,
-        "atomic_sets": list(map(list, facts.atomic_sets())) if has_booleans else [],
+        "atomic_sets": list(map(list, atomic_sets)),
         "anomalies": _anomalies(facts, claims if facts.total else [("void", None, [])], notes),
         "rare": _rare(rows),
         "rare_samples": RARE_SAMPLES,
@@ -69,7 +91,7 @@ def _notes(problem: Problem) -> list[str]:
     return [f"With {', '.join(given)}."] * bool(given) + notes
 
 
-def feature_rows(facts: Facts) -> tuple[list[Row], list[tuple[str, str | None, Any]]]:
+def feature_rows(facts: Figures) -> tuple[list[Row], list[tuple[str, str | None, Any]]]:
     """Also the anomalies, each with its kind, its feature, and the values that are impossible."""
     tree_space = facts.tree_space
     tree_odds = tree_space.commonality() if tree_space and tree_space.count() else {}
@@ -89,15 +111,21 @@ def feature_rows(facts: Facts) -> tuple[list[Row], list[tuple[str, str | None, A
         row = {"feature": label, "parent": None, "group": None, "abstract": False}
         entries.append((row, name, value, count))
     counts = [count for *_, count in entries]
-    all_odds = facts.source.odds(counts) if facts.total else [None] * len(counts)
+    all_odds = facts.odds(counts) if facts.total else [None] * len(counts)
     claims: list[tuple[str, str | None, Any]] = []
     for (row, name, value, count), odds in zip(entries, all_odds, strict=True):
         parent_name = facts.false_optional.get(name) if row["group"] != "mandatory" else None
         row["commonality"] = odds
         row["tree_commonality"] = tree_odds.get(name) if value is True else None
-        row["core"], row["dead"] = 0 < count == facts.total, 0 == count < facts.total
+        row["core"], row["dead"] = (
+            facts.is_core(name, value, count),
+            facts.is_dead(name, value, count),
+        )
         row["false_optional"] = value is True and parent_name is not None
-        row["rare"] = facts.is_rare(count, RARE_SAMPLES)
+        row["rare"] = facts.is_rare(count, RARE_SAMPLES) and not row["dead"]
+        if isinstance(facts, SampledFigures):
+            is_proved = row["core"] or row["dead"]
+            row["low"], row["high"] = (odds, odds) if is_proved else share(count, facts.total)[1:]
         if row["dead"]:
             claims.append(("dead", row["feature"], [(name, value)]))
         elif row["false_optional"]:
@@ -105,7 +133,7 @@ def feature_rows(facts: Facts) -> tuple[list[Row], list[tuple[str, str | None, A
     return [row for row, *_ in entries], sorted(claims, key=lambda claim: claim[0])
 
 
-def feature_frame(facts: Facts) -> list[Row]:
+def feature_frame(facts: Figures) -> list[Row]:
     rows, _ = feature_rows(facts)
     for row in rows:
         row["parent"] = None if row["parent"] is None else rows[row["parent"]]["feature"]
@@ -114,20 +142,20 @@ def feature_frame(facts: Facts) -> list[Row]:
     return rows
 
 
-def _sizes(facts: Facts) -> Row:
+def _sizes(facts: Figures) -> Row:
     smallest, largest, shares = facts.size_shares()
     mean = Fraction(sum(facts.counts.values()), facts.total)
-    listed = [[size, float(f"{share:.12g}")] for size, share in shares.items() if share > 1e-15]
+    listed = [[size, float(f"{part:.12g}")] for size, part in shares.items() if part > 1e-15]
     return {"smallest": smallest, "largest": largest, "mean": mean, "shares": listed}
 
 
 def _anomalies(
-    facts: Facts, claims: Sequence[tuple[str, str | None, Any]], notes: list[str]
+    facts: Figures, claims: Sequence[tuple[str, str | None, Any]], notes: list[str]
 ) -> list[Row]:
     problem, asked = facts.problem, [claim for *_, claim in claims[:_MOST_EXPLAINED]]
     found: list[list[Constraint] | None] = []
     try:
-        with facts.source.resources.job("Explaining", "anomalies", len(asked)) as job:
+        with facts.resources.job("Explaining", "anomalies", len(asked)) as job:
             found = explanations(problem, asked, job, _WORK_PER_EXPLANATION)
     except ModelError as error:  # without the bounds that constraints state, a term may be too wide
         notes.append(f"The anomalies cannot be explained: {error}.")
@@ -159,14 +187,11 @@ def _rare(rows: list[Row]) -> list[Row]:
             return math.ceil(math.log(20) / -math.log1p(-odds))
         return Fraction(math.log(20)) / odds
 
-    rare = sorted((row for row in rows if row["rare"]), key=lambda row: _rank(row["commonality"]))
+    rare = [(row["commonality"] or row["high"], row) for row in rows if row["rare"]]
     return [
-        {
-            "feature": x["feature"],
-            "commonality": x["commonality"],
-            "samples": needed(x["commonality"]),
-        }
-        for x in rare
+        {"feature": row["feature"], "commonality": row["commonality"], "samples": needed(odds)}
+        | {key: row[key] for key in ("low", "high") if key in row}
+        for odds, row in sorted(rare, key=lambda pair: _rank(pair[0]))
     ]
 
 

@@ -1,6 +1,7 @@
 """The figures behind an analysis and a report."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
@@ -11,6 +12,7 @@ from fairdraw.featuremodels.tree_circuit import tree_problem
 from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Problem, Query
 from fairdraw.modelling import model_of
+from fairdraw.resources import Resources
 from fairdraw.sample.distribution import Distribution
 from fairdraw.sample.space import Space
 
@@ -23,11 +25,78 @@ class SizeShares(NamedTuple):
     shares: dict[int, float]  # without those below 1e-30
 
 
-class Facts:
+class Figures(ABC):
+    """What a report is made from: how many of `total` solutions have each value."""
+
+    def __init__(self, problem: Problem, total: int, resources: Resources) -> None:
+        self.problem, self.total, self.resources = problem, total, resources
+
+    @cached_property
+    @abstractmethod
+    def counts(self) -> dict[str, int]: ...
+
+    @cached_property
+    @abstractmethod
+    def false_optional(self) -> dict[str, str]:
+        """With their parents."""
+
+    @abstractmethod
+    def value_counts(self) -> Iterator[tuple[str, Value, int]]:
+        """For each value of each variable that is neither a Boolean nor too wide."""
+
+    @abstractmethod
+    def odds(self, counts: list[int]) -> list[Fraction]: ...
+
+    @abstractmethod
+    def size_shares(self) -> SizeShares: ...
+
+    def is_dead(self, name: str, value: Value, count: int) -> bool:
+        return 0 == count < self.total
+
+    def is_core(self, name: str, value: Value, count: int) -> bool:
+        return 0 < count == self.total
+
+    def is_rare(self, count: int, samples: int) -> bool:
+        return 0 < count < self.total and count / self.total < -math.expm1(-math.log(2) / samples)
+
+    def homogeneity(self) -> Fraction:
+        if not self.counts:
+            raise UsageError("the model has no Boolean variable")
+        return Fraction(sum(self.counts.values()), self.total * len(self.counts))
+
+    @cached_property
+    def tree_space(self) -> Space | None:
+        """None without a tree, or where a projection hides some of it."""
+        if not self.problem.tree or self.problem.projection is not None:
+            return None
+        return self._space(tree_problem(self.problem.changed(weights={}), self.resources))
+
+    def _space(self, problem: Problem, timeout: float | None = None) -> Space:
+        resources = self.resources
+        return Space(
+            model_of(problem),
+            timeout=timeout,
+            method="exact",
+            memory=resources.memory,
+            jobs=resources.threads,
+            progress=resources.progress,
+        )
+
+    def _as_common_as_parent(self) -> Iterator[tuple[str, str]]:
+        for node in self.problem.tree:
+            parent = node.selector.name
+            for group in node.groups if parent in self.counts else ():
+                for member in group.members if group.limits[0] < len(group.members) else ():
+                    if self.counts.get(member.selector.name) == self.counts[parent]:
+                        yield member.selector.name, parent
+
+
+class Facts(Figures):
     """`source` has no weights."""
 
     def __init__(self, problem: Problem, source: Distribution) -> None:
-        self.problem, self.source, self.total = problem, source, source.total
+        super().__init__(problem, source.total, source.resources)
+        self.source = source
         digits = source.coding.digits
         self._literals = {  # that say a Boolean is true
             v.name: digits.first_literals[digits.positions[v.name]] + 1
@@ -41,12 +110,14 @@ class Facts:
         return {name: totals[literal] for name, literal in self._literals.items()}
 
     def value_counts(self) -> Iterator[tuple[str, Value, int]]:
-        """For each value of each variable that is neither a Boolean nor too wide."""
         for position, variable in enumerate(self.problem.shown.variables):
             if not variable.is_boolean and variable.size <= MOST_VALUES:
                 totals = self.source.value_totals(position, range(variable.size))
                 for value, total in zip(variable.values, totals, strict=True):
                     yield variable.name, value, total
+
+    def odds(self, counts: list[int]) -> list[Fraction]:
+        return self.source.odds(counts)
 
     def boolean_name(self, name: object) -> str:
         found = self.problem.shown.names[self.problem.shown.position(name)]
@@ -61,14 +132,8 @@ class Facts:
 
     @cached_property
     def false_optional(self) -> dict[str, str]:
-        """With their parents. A feature implies its parent, so equal counts are proof."""
-        found = {}
-        for node in self.problem.tree:
-            parent = node.selector.name
-            for group in node.groups if self.counts.get(parent) else ():
-                for member in group.members if group.limits[0] < len(group.members) else ():
-                    if self.counts.get(member.selector.name) == self.counts[parent]:
-                        found[member.selector.name] = parent
+        """A feature implies its parent, so equal counts are proof."""
+        found = {name: parent for name, parent in self._as_common_as_parent() if self.counts[name]}
         return {name: found[name] for name in self.counts if name in found}
 
     def atomic_sets(self) -> list[tuple[str, ...]]:
@@ -98,14 +163,6 @@ class Facts:
             sets.setdefault(leaders[leaders[name]], []).append(name)
         return [tuple(names) for names in sets.values() if len(names) > 1]
 
-    def is_rare(self, count: int, samples: int) -> bool:
-        return 0 < count < self.total and count / self.total < -math.expm1(-math.log(2) / samples)
-
-    def homogeneity(self) -> Fraction:
-        if not self.counts:
-            raise UsageError("the model has no Boolean variable")
-        return Fraction(sum(self.counts.values()), self.total * len(self.counts))
-
     @cached_property
     def _marks(self) -> list[bool]:
         marked = set(self._literals.values())
@@ -126,20 +183,3 @@ class Facts:
         if concrete is self.problem or not self.total:
             return self.total
         return self._space(concrete.changed(weights={}, chains=()), timeout).count()
-
-    @cached_property
-    def tree_space(self) -> Space | None:
-        """None without a tree, or where a projection hides some of it."""
-        if not self.problem.tree or self.problem.projection is not None:
-            return None
-        return self._space(tree_problem(self.problem.changed(weights={}), self.source.resources))
-
-    def _space(self, problem: Problem, timeout: float | None = None) -> Space:
-        resources = self.source.resources
-        return Space(
-            model_of(problem),
-            timeout=timeout,
-            memory=resources.memory,
-            jobs=resources.threads,
-            progress=resources.progress,
-        )

@@ -6,6 +6,7 @@ const STATUSES = { core: "core", dead: "dead", false_optional: "false-optional",
 const data = JSON.parse(document.getElementById("data").textContent);
 const { features, summary } = data;
 const hasTree = features.some((row) => row.group === "root");
+const isEstimate = data.guarantee !== "exact";
 const find = (selector) => document.querySelector(selector);
 const whole = (number) => number.toLocaleString("en");
 
@@ -39,6 +40,10 @@ function brief(text) {
 
 function oddsText(row, key) {
   if (row[key] === null) return "";
+  if (key === "commonality" && row.low !== row.high) {
+    if (row.low === "0") return `<${brief(row.high)}`;
+    if (brief(row.low) !== "1") return `${brief(row[key])} (${brief(row.low)} to ${brief(row.high)})`;
+  }
   const isCertain = key === "commonality" ? row.core : row[key] === "1";
   return brief(row[key]) === "1" && !isCertain ? ">0.999" : brief(row[key]);
 }
@@ -98,7 +103,8 @@ function hide(id) {
 
 function showSummary() {
   const entries = [
-    [hasTree ? "Valid configurations" : "Solutions", summary.count[0]],
+    [hasTree ? "Valid configurations" : "Solutions", `${isEstimate ? "≈ " : ""}${summary.count[0]}`],
+    ["95% interval", summary.count_low && `${summary.count_low[0]} to ${summary.count_high[0]}`],
     ["Of the tree alone", summary.tree_count?.[0]],
     ["Over concrete features", hasTree ? summary.concrete_count?.[0] : undefined],
     [hasTree ? "Features" : "Variables", whole(hasTree ? features.filter((row) => row.group).length : summary.variables)],
@@ -116,10 +122,10 @@ function showSummary() {
   for (const [label, value] of entries.filter(([, value]) => value !== undefined))
     find("#summary dl").append(make("div", {}, make("dt", {}, label), make("dd", {}, value)));
   const digits = summary.count[1];
-  if (summary.count[0].includes("e"))
+  if (digits && summary.count[0].includes("e"))
     find("#summary").append(make("details", {}, make("summary", {}, `All ${whole(digits.length)} digits of the count`), digits));
   find("#notes").append(...data.notes.map((note) => make("p", { className: "note" }, note)));
-  find("footer").append(`Made by fairdraw ${data.version}. Every figure is computed from all solutions, none from samples.`);
+  find("footer").append(`Made by fairdraw ${data.version}. ${isEstimate ? "The figures are estimates." : "Every figure is computed from all solutions, none from samples."}`);
 }
 
 function roundStep(least) {
@@ -176,7 +182,7 @@ function showSizes() {
   const ticks = [];
   for (let tick = step * Math.ceil(low / step); tick <= high; tick += step) ticks.push(tick);
   const average = whole(Number(Number(mean).toFixed(1)));
-  find("#size-chart .hint").append(`Selected features: from ${whole(smallest)} to ${whole(largest)}, and ${average} on average.`);
+  find("#size-chart .hint").append(`Selected features${isEstimate ? " in the samples" : ""}: from ${whole(smallest)} to ${whole(largest)}, and ${average} on average.`);
   histogram(find("#size-chart"), "Solutions by size", bars, ticks, percent, 0);
 }
 
@@ -268,7 +274,7 @@ function showRare() {
   const samples = `${whole(data.rare_samples)} uniform samples`;
   find("#rare .hint").append(data.rare.length ? `${samples} will more likely miss each of these than meet it.` : `None: ${samples} will more likely meet each feature than miss it.`);
   find("#rare .window").hidden = !data.rare.length;
-  windowed(find("#rare tbody"), (row) => make("tr", {}, nameCell(row), make("td", {}, brief(row.commonality)), make("td", {}, brief(row.samples))))(data.rare);
+  windowed(find("#rare tbody"), (row) => make("tr", {}, nameCell(row), make("td", {}, oddsText(row, "commonality")), make("td", {}, `${row.low === "0" ? ">" : ""}${brief(row.samples)}`)))(data.rare);
 }
 
 function showAtomicSets() {
@@ -286,6 +292,7 @@ find("#theme").addEventListener("click", () => {
   dataset.theme = isDark ? "light" : "dark";
 });
 document.body.classList.toggle("no-tree", !hasTree);
+document.body.classList.toggle("estimated", isEstimate);
 if (!hasTree) find('#filter [value="false_optional"]').remove();
 const hasRows = summary.count[1] !== "0" && features.length > 0;
 showSummary();

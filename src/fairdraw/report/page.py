@@ -5,6 +5,7 @@ import hashlib
 import json
 import re
 from collections.abc import Mapping
+from fractions import Fraction
 from html import escape
 from importlib.resources import files
 from typing import Any
@@ -20,7 +21,7 @@ def page_html(data: Mapping[str, Any]) -> str:
     )
     # JavaScript's numbers hold neither long counts nor tiny odds, so those travel as text.
     summary = {
-        key: [brief_text(value), integer_text(value)] if key.endswith("count") else value
+        key: _count_texts(value) if "count" in key else value
         for key, value in data["summary"].items()
         if value is not None
     }
@@ -33,3 +34,12 @@ def page_html(data: Mapping[str, Any]) -> str:
         "data": text.replace("<", "\\u003c"),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], skeleton)
+
+
+def _count_texts(count: int | Fraction) -> list[str]:
+    """In brief and in full. An estimate has no more to give in full."""
+    return (
+        [brief_text(count), integer_text(count)]
+        if isinstance(count, int)
+        else [brief_text(count, 4), ""]
+    )

@@ -15,11 +15,15 @@ from fairdraw.errors import NoSolutionError
 from fairdraw.formats.numbers import integer_text
 from fairdraw.model.table import BLOCK, Table, rows_within
 from fairdraw.sample.distribution import Distribution
+from fairdraw.sample.rejection import RUN, Rejection
 
 
-def draw_distinct(distribution: Distribution, rows: int, seed: int) -> Table:
+def draw_distinct(distribution: Distribution | Rejection, rows: int, seed: int) -> Table:
     # Where the solutions drawn can never hold half of the weight, repeats are too rare to matter.
-    if 2 * rows * distribution.heaviest <= distribution.total:
+    if (
+        isinstance(distribution, Rejection)
+        or 2 * rows * distribution.heaviest <= distribution.total
+    ):
         batches = _skipping_repeats(distribution, rows, seed)
     elif rows <= (available := distribution.support_size):
         batches = _cutting_out(distribution, rows, seed)
@@ -40,13 +44,18 @@ def draw_distinct(distribution: Distribution, rows: int, seed: int) -> Table:
         return Table.pack(distribution.columns, rows, watched(), distribution.resources)
 
 
-def _skipping_repeats(distribution: Distribution, rows: int, seed: int) -> Iterator[NDArray[Any]]:
-    columns = distribution.columns
-    step = min(rows_within(2**23, columns), -(-rows // BLOCK) * BLOCK)
+def _skipping_repeats(
+    source: Distribution | Rejection, rows: int, seed: int
+) -> Iterator[NDArray[Any]]:
+    columns = source.columns
+    size = min(rows_within(2**23, columns), -(-rows // BLOCK) * BLOCK)
+    step = size
+    if isinstance(source, Rejection):
+        size, step = min(rows, RUN), RUN
     seen: set[bytes] = set()
     first = 0
     while len(seen) < rows:
-        batch = distribution.draw(step, seed, first).indices()
+        batch = source.draw(size, seed, first).indices()
         first += step
         fresh = []
         for index, row in enumerate(np.packbits(batch, axis=1) if columns.all_boolean else batch):

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from fairdraw import _native
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Variable
-from fairdraw.model.problem import Columns, Weights
+from fairdraw.model.problem import Columns, Compiled, Problem, Weights
 from fairdraw.model.table import BLOCK, Table, rows_within
-from fairdraw.model.weights import whole_weights
+from fairdraw.model.weights import multiplied, whole_weights
 from fairdraw.resources import Resources, whole_number
 
 STORED_DIGITS = 64
@@ -129,3 +129,17 @@ class Distribution:
         """The same rows as draw(), in tables of a few megabytes."""
         step = rows_within(min(2**25, self.resources.memory), self.variables)
         return (self.draw(min(step, rows - first), seed, first) for first in range(0, rows, step))
+
+
+def distribution_of(
+    problem: Problem,
+    compiled: Compiled,
+    resources: Resources,
+    *,
+    weighted: bool,
+    coding: Coding | None = None,
+) -> Distribution:
+    circuit, markers = (weighted and compiled.marked) or (compiled.circuit, ())
+    weights = multiplied(problem.weights, compiled.conditions) if weighted else compiled.conditions
+    coding = coding or Coding(problem.shown, compiled.split)
+    return Distribution(circuit, coding, weights, resources, markers)

@@ -1,5 +1,6 @@
 """The table of solutions that a sampler returns."""
 
+import io
 import operator
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, overload
@@ -23,8 +24,8 @@ Solution = dict[str, Value]
 class Samples(Sequence[Solution]):
     """Solutions in the order drawn. They stay packed, one bit to a Boolean, until asked for."""
 
-    def __init__(self, problem: Problem, table: Table, seed: int) -> None:
-        self._problem, self._table, self._seed = problem, table, seed
+    def __init__(self, problem: Problem, table: Table, seed: int, method: str) -> None:
+        self._problem, self._table, self._seed, self._method = problem, table, seed, method
         self._unpacked: tuple[int, NDArray[Any]] | None = None  # the block last looked into
 
     @property
@@ -38,7 +39,8 @@ class Samples(Sequence[Solution]):
 
     @property
     def method(self) -> str:
-        return "exact"
+        """'exact' for a circuit of the whole model, or else 'relax' or 'boxes'."""
+        return self._method
 
     @property
     def guarantee(self) -> str:
@@ -81,12 +83,13 @@ class Samples(Sequence[Solution]):
         """A row for each sample and a column for each name, in the smallest signed integer type.
 
         Booleans are 0 and 1. A choice among strings is given by its index. Values from 2**63 up
-        come as uint64, or beside negative ones, as Python's own integers.
+        come as uint64, or beside negative ones, as Python's own integers. With a real
+        variable, all are floats.
         """
         return as_values(self._table.columns, self._table.indices())
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """Booleans as bool, integers as int64, and strings as categories."""
+        """Booleans as bool, integers as int64, reals as float64, and strings as categories."""
         optional_module("pandas")
         import pandas
 
@@ -121,3 +124,10 @@ class Samples(Sequence[Solution]):
 
 def index_batches(samples: Samples) -> Iterator[NDArray[Any]]:
     return samples._table.batches()
+
+
+def table_bytes(samples: Samples, form: str) -> bytes:
+    write_table(
+        file := io.BytesIO(), form, samples._problem, len(samples), samples._table.batches()
+    )
+    return file.getvalue()

@@ -1,34 +1,49 @@
 """The solutions of a model, compiled once and then open to any question."""
 
 import copy
+import dataclasses
 import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
-from fairdraw.compile.circuits import with_circuit_constraint
+from fairdraw.compile.cubes import Cubes
 from fairdraw.compile.engines import check_engine, compile_problem, read_order
-from fairdraw.compile.marking import mark_values, marked
+from fairdraw.compile.marking import mark_values
 from fairdraw.compile.optimising import Gap, near_optimum
 from fairdraw.compile.saving import circuit_format, conditioned_circuit, save
 from fairdraw.errors import NoSolutionError, UsageError
-from fairdraw.formats.files import FilePath, path_text
+from fairdraw.formats.files import FilePath, path_text, write_folder
 from fairdraw.loading import load
-from fairdraw.model.coding import Coding
-from fairdraw.model.expressions import Expression, Value
-from fairdraw.model.problem import Constraint, Deferred, Problem, Query
-from fairdraw.model.table import as_assignment
-from fairdraw.model.weights import ByValue, multiplied, read_chain, read_weights
+from fairdraw.model.expressions import Value
+from fairdraw.model.problem import Problem, Query
+from fairdraw.model.table import Table, as_assignment
+from fairdraw.model.weights import ByValue, read_chain, read_weights
 from fairdraw.modelling import Model, model_of, problem_of
 from fairdraw.resources import Resources, check_timeout, whole_number
 from fairdraw.sample.distinct import draw_distinct
 from fairdraw.sample.distribution import Distribution, settle_seed
+from fairdraw.sample.estimates import (
+    COMMONALITY_SAMPLES,
+    Estimate,
+    certain,
+    estimate_total,
+    value_shares,
+)
 from fairdraw.sample.marginals import MOST_LISTED_VALUES, WideMarginal
+from fairdraw.sample.methods import check_method, first_try
 from fairdraw.sample.objective import WideAmounts, optimise
+from fairdraw.sample.rejection import Rejection
 from fairdraw.sample.samples import Samples, Solution
+from fairdraw.sample.shapes import filler
+from fairdraw.sample.sources import Sources
+from fairdraw.spreading import Executor, check_executor
+
+if TYPE_CHECKING:
+    from fairdraw.sample.remote import Remote
 
 
 class Space:
@@ -38,6 +53,10 @@ class Space:
     each later query. `jobs` is the number of threads; no result depends on it. `order` names the
     top layers of an MDD. A model with an objective keeps the solutions within `gap` of its optimum:
     a number, or a share such as "5%".
+
+    Where compiling takes too much work, samples come from a relaxation or from boxes, and the
+    queries that need the circuit compile it when they are asked. `method` forces one way to draw.
+    An `executor` shares out the draws, and the compile too if that is split into `cubes`.
     """
 
     def __init__(
@@ -52,17 +71,28 @@ class Space:
         progress: bool = True,
         order: Iterable[str] | None = None,
         gap: Gap = None,
+        method: str = "auto",
+        executor: Executor = None,
+        cubes: int | None = None,
     ) -> None:
-        self._resources = resources = Resources.of(jobs, memory, progress)
-        self._timeout = None if timeout is None else check_timeout(timeout)
+        resources, self._executor = Resources.of(jobs, memory, progress), check_executor(executor)
+        timeout = None if timeout is None else check_timeout(timeout)
         problem, engine = problem_of(model).finite(), check_engine(engine, order)
+        method = check_method(method, needs_circuit=engine != "auto" or cubes is not None)
         problem = problem if project is None else problem.projected(project)
         layers = None if order is None else read_order(problem.shown, order)
-        with self._compiling() as watch:
-            self._problem, self._best = near_optimum(problem, gap, resources.watched_job(watch))
-            self._compiled = compile_problem(self._problem, engine, layers, resources, watch)
-        self._coding = Coding(self._problem.shown, self._compiled.split)
-        self._distributions: dict[bool, Distribution] = {}
+        split = None if cubes is None else Cubes(whole_number(cubes, "cubes", 1), executor, timeout)
+        if method == "auto" and problem.compiled and problem.compiled.relaxed:
+            method = "relax"
+        with resources.watcher("Compiling", "nodes", timeout=timeout) as watch:
+            problem, self._best = near_optimum(problem, gap, resources.watched_job(watch))
+            compiled = first_try(problem, resources, watch) if method == "auto" else None
+            if method == "exact":
+                compiled = compile_problem(problem, engine, layers, resources, watch, cubes=split)
+        method = method if compiled is None else "exact"
+        self._sources = Sources(problem, compiled, method, resources, timeout)
+        if timeout is not None:  # so that a model which is too hard for any method fails here
+            _ = self._sources.rejection
 
     @classmethod
     def open(cls, path: FilePath, *, variables: int | None = None, **options: Any) -> Self:
@@ -79,12 +109,12 @@ class Space:
     @property
     def names(self) -> tuple[str, ...]:
         """The variables that a solution assigns, in the order of their declaration."""
-        return self._problem.shown.names
+        return self._sources.problem.shown.names
 
     @property
     def size(self) -> dict[str, int]:
         """The circuit's `nodes`, `branches`, and `edges` from branches to literals and nodes."""
-        circuit = self._compiled.circuit
+        circuit = self._sources.compiled.circuit
         return {
             "nodes": len(circuit.branch_starts) - 1,
             "branches": len(circuit.child_starts) - 1,
@@ -94,48 +124,58 @@ class Space:
     @property
     def order(self) -> tuple[str, ...] | None:
         """The variables from the top layer down, if the circuit is an MDD or a BDD."""
-        if (layers := self._compiled.mdd_order) is None and (
-            layers := self._compiled.bdd_order
+        if (layers := self._sources.compiled.mdd_order) is None and (
+            layers := self._sources.compiled.bdd_order
         ) is None:
             return None
-        return tuple(self.names[at] for at in dict.fromkeys(self._coding.owners[layers].tolist()))
+        return tuple(
+            self.names[at] for at in dict.fromkeys(self._sources.coding.owners[layers].tolist())
+        )
 
     @property
     def optimum(self) -> int | None:
         """The best value of the model's objective, if that was sought and there is a solution."""
         return self._best
 
-    def __repr__(self) -> str:
-        return f"<Space: {len(self.names):,} variables, {self.size['nodes']:,} nodes>"
+    @property
+    def method(self) -> str:
+        """How samples are drawn: 'exact' from the whole circuit, or by 'relax' or 'boxes'."""
+        return "exact" if self._sources.rejection is None else self._sources.rejection.method
 
-    def _repr_html_(self) -> str:
+    def __repr__(self) -> str:
+        size = f"{self.size['nodes']:,} nodes" if self._sources.is_compiled else "not compiled"
+        return f"<Space: {len(self.names):,} variables, {size}>"
+
+    def _repr_html_(self) -> str | None:
         from fairdraw.display import space_html
 
-        has_odds = self._distribution(weighted=True).total > 0
+        if not self._sources.is_compiled:
+            return None
+        has_odds = self._sources.distribution(weighted=True).total > 0
         return space_html(repr(self), self.count(), self.commonality() if has_odds else {})
 
     def count(self) -> int:
         """The number of solutions. Weights play no part in it."""
-        return self._distribution(weighted=False).total
+        return self._sources.distribution(weighted=False).total
 
     def counts(self, assignments: Iterable[Query]) -> list[int]:
         """given(assignment).count() for each of many assignments, far faster than one by one.
 
         An assignment may also be a list of (name, value) pairs, in which a name can repeat.
         """
-        queries = list(map(self._coding.literals, assignments))
-        with self._resources.job("Counting", "counts", len(queries)) as job:
-            return self._distribution(weighted=False).annotation.counts(queries, job)
+        queries = list(map(self._sources.coding.literals, assignments))
+        with self._sources.resources.job("Counting", "counts", len(queries)) as job:
+            return self._sources.distribution(weighted=False).annotation.counts(queries, job)
 
     def total_weight(self) -> Fraction:
         """The sum over all solutions of the product of their values' weights."""
-        distribution = self._distribution(weighted=True)
+        distribution = self._sources.distribution(weighted=True)
         return distribution.total * distribution.unit
 
     def commonality(self) -> dict[str, Fraction]:
         """For each Boolean variable, the probability that a sample has it true."""
-        source, digits = self._nonempty(), self._coding.digits
-        booleans = [v.name for v in self._problem.shown.variables if v.is_boolean]
+        source, digits = self._nonempty(), self._sources.coding.digits
+        booleans = [v.name for v in self._sources.problem.shown.variables if v.is_boolean]
         literals = (digits.first_literals[digits.positions[name]] + 1 for name in booleans)
         odds = source.odds([source.literal_totals[literal] for literal in literals])
         return dict(zip(booleans, odds, strict=True))
@@ -145,7 +185,7 @@ class Space:
 
         Beyond 2**20 values, a variable gets a mapping that works out only what is looked up.
         """
-        source, variables = self._nonempty(), self._problem.shown.variables
+        source, variables = self._nonempty(), self._sources.problem.shown.variables
         odds = iter(source.odds(_listed_totals(source)))
         return {
             v.name: dict(zip(v.values, odds, strict=False))
@@ -154,19 +194,69 @@ class Space:
             for position, v in enumerate(variables)
         }
 
-    def sample(self, n: int = 1, seed: int | None = None, *, distinct: bool = False) -> Samples:
+    def estimate_count(self, seed: int | None = None, *, weighted: bool = False) -> Estimate:
+        """The count, or the total weight, with a 95% interval. With reals, it is a volume."""
+        sources = self._sources if weighted else self._sources.unweighted()
+        if sources.is_compiled or sources.rejection is None:
+            return certain(self.total_weight() if weighted else self.count())
+        return estimate_total(sources.rejection, settle_seed(seed))
+
+    def estimate_commonality(self, seed: int | None = None) -> dict[str, Estimate]:
+        """commonality() with 95% intervals, for a space that is too hard to compile."""
+        if self._sources.is_compiled or self._sources.rejection is None:
+            return {name: certain(odds) for name, odds in self.commonality().items()}
+        booleans = [
+            at for at, v in enumerate(self._sources.problem.shown.variables) if v.is_boolean
+        ]
+        shares = value_shares(sample_tables(self, COMMONALITY_SAMPLES, settle_seed(seed)), booleans)
+        return {self.names[at]: shares[at, 1] for at in booleans}
+
+    def sample(
+        self,
+        n: int = 1,
+        seed: int | None = None,
+        *,
+        distinct: bool = False,
+        executor: Executor = None,
+    ) -> Samples:
         """Draws `n` solutions, each with probability weight / total weight.
 
         With `distinct`, each draw is made among the solutions that have not been drawn yet.
         """
-        n, seed, source = whole_number(n, "n"), settle_seed(seed), self._nonempty()
-        table = draw_distinct(source, n, seed) if distinct else source.draw(n, seed, task="Drawing")
-        return Samples(self._problem, table, seed)
+        n, seed, source = whole_number(n, "n"), settle_seed(seed), self._source()
+        if distinct and isinstance(source, Rejection) and not source.rarely_repeats(n):
+            source = self._nonempty()
+        if distinct:
+            table = draw_distinct(source, n, seed)
+        elif (executor := check_executor(executor) or self._executor) is None:
+            table = source.draw(n, seed, task="Drawing")
+        else:
+            table = Table.joined(list(self._remote(executor).tables(n, seed)))
+        return Samples(self._sources.problem, table, seed, getattr(source, "method", "exact"))
 
     def stream(self, n: int, seed: int | None = None) -> Iterator[Samples]:
         """The rows of sample(n, seed) in batches, so that memory does not grow with `n`."""
-        n, seed = whole_number(n, "n"), settle_seed(seed)
-        return (Samples(self._problem, table, seed) for table in self._nonempty().stream(n, seed))
+        n, seed, problem = whole_number(n, "n"), settle_seed(seed), self._sources.problem
+        return (Samples(problem, x, seed, self.method) for x in sample_tables(self, n, seed))
+
+    def generate(self, shape: Any = None, seed: int | None = None) -> Iterator[Any]:
+        """Endless samples, each as `shape` with values in the place of its variables.
+
+        A shape is a variable, or any nesting of tuples, lists, dicts and arrays of them.
+        """
+        fill = filler(shape, self._sources.problem.shown)
+        seed, source, columns = settle_seed(seed), self._source(), self._sources.problem.shown
+        batches = (batch for table in source.stream(2**62, seed) for batch in table.batches())
+        return (fill(as_assignment(columns, row)) for batch in batches for row in batch)
+
+    def write_parts(self, folder: FilePath, n: int, seed: int | None = None) -> int:
+        """Writes sample(n, seed) as Parquet files in a new or empty folder. Returns the seed."""
+        n, seed, remote = whole_number(n, "n"), settle_seed(seed), self._remote(self._executor)
+        with write_folder(path_text(folder)) as draft:
+            for number, content in enumerate(remote.parquet_files(n, seed)):
+                with open(os.path.join(draft, f"part-{number:08}.parquet"), "xb") as file:
+                    file.write(content)
+        return seed
 
     def __getitem__(self, rank: int) -> Solution:
         """The solution of this rank, from 0 to count() - 1. Weights play no part in ranks."""
@@ -189,20 +279,7 @@ class Space:
 
     def given(self, assignment: Mapping[str, Value]) -> Self:
         """The solutions that agree with `assignment`."""
-        columns, earlier = self._problem.shown, self._problem.constraints
-        ruled_out, added = {}, []
-        for position, index in columns.indices(assignment).items():
-            variable = columns.variables[position]
-            for digit, value in self._coding.spelling(position, index):
-                own = self._coding.digits.variables[digit]
-                others = (other for other in range(own.size) if other != value)
-                ruled_out[own.name] = dict.fromkeys(others, Fraction(0))
-            text = f"the given {variable.name} = {variable.values[index]}"
-            added.append(Constraint(Expression("is", (variable,), index), text))
-        space = self._variant(constraints=Deferred(lambda: added, after=earlier))
-        conditions = multiplied(self._compiled.conditions, ruled_out)
-        space._compiled = self._compiled._replace(conditions=conditions)
-        return space
+        return self._on(self._sources.given(self._sources.problem.shown.indices(assignment)))
 
     def weighted(self, weights: ByValue) -> Self:
         """The same solutions, with their weights multiplied by these.
@@ -210,9 +287,7 @@ class Space:
         A Boolean takes one number p, which weighs true by p and false by 1 - p. Any variable
         takes a dict by value, in which a value that is left out weighs 1.
         """
-        added = read_weights(self._problem.shown, weights)
-        space = self._variant(weights=multiplied(self._problem.weights, added))
-        return space if self._compiled.split.isdisjoint(added) else space._marked_anew()
+        return self._on(self._sources.weighted(read_weights(self._sources.problem.shown, weights)))
 
     def markov(self, names: Iterable[str], transitions: Any) -> Self:
         """The same solutions, weighted by each step from one of `names` to the next.
@@ -220,8 +295,8 @@ class Space:
         transitions[a][b] weighs a step from the value a to the value b. A step that is left out
         weighs 0. A matrix follows the order of the first variable's values.
         """
-        chain = read_chain(self._problem.shown, names, transitions)
-        return self._variant(chains=(*self._problem.chains, chain))._marked_anew()
+        chain = read_chain(self._sources.problem.shown, names, transitions)
+        return self._on(self._sources.chained(chain))
 
     def maximize(self, objective: ByValue) -> "Optimum":
         """The best solutions under a linear objective.
@@ -236,8 +311,15 @@ class Space:
 
     def save(self, path: FilePath, format: str | None = None) -> None:
         """Writes the circuit as fdc, c2d, d4, dddmp or dot: by `format`, or else by suffix."""
-        path = path_text(path)
-        save(path, circuit_format(path, format), self._problem, self._compiled, self._resources)
+        path, sources = path_text(path), self._sources
+        form = circuit_format(path, format)
+        is_relaxed = (
+            form == "fdc" and not sources.problem.declared.has_reals and self.method == "relax"
+        )
+        compiled = (
+            is_relaxed and sources.rejection and sources.rejection.compiled
+        ) or sources.compiled
+        save(path, form, sources.problem, compiled, sources.resources)
 
     def to_networkx(self) -> Any:
         """The circuit as a DiGraph from gates to their inputs. graph.graph["root"] is its root.
@@ -246,73 +328,72 @@ class Space:
         """
         from fairdraw.compile.graphs import networkx_graph
 
-        circuit = conditioned_circuit(self._problem, self._compiled, self._resources)
-        return networkx_graph(circuit, self._coding.digits)
+        circuit = conditioned_circuit(
+            self._sources.problem, self._sources.compiled, self._sources.resources
+        )
+        return networkx_graph(circuit, self._sources.coding.digits)
 
-    def _variant(self, **changes: Any) -> Self:
+    def _on(self, sources: Sources) -> Self:
         space = copy.copy(self)
-        space._problem = self._problem.changed(**changes)
-        space._distributions = {}
+        space._sources = sources
         return space
 
-    def _compiling(self) -> AbstractContextManager[Callable[[int], None]]:
-        return self._resources.watcher("Compiling", "nodes", timeout=self._timeout)
+    def _source(self) -> Distribution | Rejection:
+        if (rejection := self._sources.rejection) is None:
+            return self._nonempty()
+        if rejection.is_empty:
+            weighty = " with a weight above 0" * bool(self._sources.problem.weights)
+            raise NoSolutionError(f"the model has no solution{weighty}")
+        return rejection
 
-    def _marked_anew(self) -> Self:
-        """Only for a space that is still being made."""
-        with self._compiling() as watch:
-            job = self._resources.watched_job(watch)
-            self._compiled = marked(self._problem, self._compiled, job)
-        self._coding = Coding(self._problem.shown, self._compiled.split)
-        return self
+    def _remote(self, executor: Executor) -> "Remote":
+        from fairdraw.sample.remote import Remote
 
-    def _distribution(self, *, weighted: bool) -> Distribution:
-        weighted = weighted and bool(self._problem.weights or self._problem.chains)
-        if weighted not in self._distributions:
-            compiled, weights = self._compiled, self._compiled.conditions
-            circuit, markers = (weighted and compiled.marked) or (compiled.circuit, ())
-            weights = multiplied(self._problem.weights, weights) if weighted else weights
-            self._distributions[weighted] = Distribution(
-                circuit, self._coding, weights, self._resources, markers
-            )
-        return self._distributions[weighted]
+        sources = self._sources
+        source = self._source()
+        compiled = source.compiled if isinstance(source, Rejection) else sources.compiled
+        return Remote(
+            executor, dataclasses.replace(sources.problem, compiled=compiled), sources.resources
+        )
 
     def _nonempty(self, *, weighted: bool = True) -> Distribution:
-        distribution = self._distribution(weighted=weighted)
+        distribution = self._sources.distribution(weighted=weighted)
         if distribution.total == 0:
             if self.count():
                 raise NoSolutionError("every solution has weight 0")
-            given = " with the given values" if self._compiled.conditions else ""
+            given = " with the given values" if self._sources.compiled.conditions else ""
             raise NoSolutionError(f"the model has no solution{given}")
         return distribution
 
     def _solutions(self, ranks: Iterable[int]) -> Iterator[Solution]:
-        for rows, _, _ in self._distribution(weighted=False).find(ranks):
-            yield from (as_assignment(self._problem.shown, row) for row in rows)
+        for rows, _, _ in self._sources.distribution(weighted=False).find(ranks):
+            yield from (as_assignment(self._sources.problem.shown, row) for row in rows)
 
     def _rank(self, solution: Mapping[str, Value]) -> int | None:
-        (row,) = self._coding.to_digits(self._problem.shown.row(solution)[np.newaxis])
-        return self._distribution(weighted=False).annotation.locate(row.astype(np.uint32))
+        (row,) = self._sources.coding.to_digits(
+            self._sources.problem.shown.row(solution)[np.newaxis]
+        )
+        return self._sources.distribution(weighted=False).annotation.locate(row.astype(np.uint32))
 
     def _optimum(self, objective: ByValue, sign: int) -> "Optimum":
-        problem, compiled, coding = self._problem, self._compiled, self._coding
+        problem, compiled, coding = (
+            self._sources.problem,
+            self._sources.compiled,
+            self._sources.coding,
+        )
 
         def with_markers(wide: WideAmounts) -> tuple[Distribution, Sequence[Sequence[Fraction]]]:
-            with self._compiling() as watch:
-                job = self._resources.watched_job(watch)
+            with self._sources.watcher() as watch:
+                job = self._sources.resources.watched_job(watch)
                 circuit, amounts = mark_values(problem, compiled, wide, Fraction(0), job)
             ones = [[Fraction(1)] * len(each) for each in amounts]
             return Distribution(
-                circuit, coding, compiled.conditions, self._resources, ones
+                circuit, coding, compiled.conditions, self._sources.resources, ones
             ), amounts
 
         value, circuit = optimise(self._nonempty(weighted=False), objective, sign, with_markers)
         text = "the objective is at its best"
-        best = self._variant(
-            constraints=with_circuit_constraint(problem.constraints, circuit, coding, text)
-        )
-        best._compiled = compiled._replace(circuit=circuit)
-        best._marked_anew()
+        best = self._on(self._sources.narrowed(circuit, text))
         return Optimum(value, best[0], best)
 
 
@@ -322,19 +403,29 @@ class Optimum(NamedTuple):
     space: Space  # all of the best, to count or sample
 
 
+def sources_of(space: Space) -> Sources:
+    return space._sources
+
+
+def sample_tables(space: Space, rows: int, seed: int) -> Iterator[Table]:
+    if space._executor is None or rows == 0:
+        return space._source().stream(rows, seed)
+    return space._remote(space._executor).tables(rows, seed)
+
+
 def literal_counts(space: Space) -> list[int]:
     """For each value of each variable that is not too wide to list, the solutions that have it."""
-    return _listed_totals(space._distribution(weighted=False))
+    return _listed_totals(space._sources.distribution(weighted=False))
 
 
 def uniform_part(space: Space) -> tuple[Problem, Distribution]:
     """The space without weights, on a circuit of just the solutions that meet its conditions."""
-    source = space._distribution(weighted=False)
+    source = space._sources.distribution(weighted=False)
     if source.weights:
         source = Distribution(
             source.annotation.possible_part(), source.coding, {}, source.resources
         )
-    return space._problem, source
+    return space._sources.problem, source
 
 
 def _listed_totals(source: Distribution) -> list[int]:

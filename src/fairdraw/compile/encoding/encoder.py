@@ -16,8 +16,9 @@ from fairdraw.compile.encoding.integers import MOST_LISTED, ZERO, Integers
 from fairdraw.compile.encoding.operations import Operations
 from fairdraw.compile.encoding.variables import Variables
 from fairdraw.model.bounds import complement, intervals_of
-from fairdraw.model.expressions import Expression, Term, Variable, bottom_up
+from fairdraw.model.expressions import Expression, Term, Variable
 from fairdraw.model.tuples import integer_array
+from fairdraw.model.walking import bottom_up
 
 # Copying a few literals into each conjunct costs less than a helper variable would.
 _MOST_COPIED = 8

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from fairdraw.model.bounds import Interval, Intervals, preimage
-from fairdraw.model.expressions import Expression, Variable, bottom_up
+from fairdraw.model.expressions import Expression, Variable
+from fairdraw.model.walking import bottom_up
 
 Signed = tuple[Expression, bool]
 

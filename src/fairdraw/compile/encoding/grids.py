@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from fairdraw.compile.encoding.relations import MOST_CELLS
 from fairdraw.model.evaluation import evaluate
-from fairdraw.model.expressions import Expression, Term, Variable, bottom_up
+from fairdraw.model.expressions import Expression, Term, Variable
+from fairdraw.model.walking import bottom_up
 
 _MOST_VARIABLES = 4
 _MOST_NODES = 200  # or a long chain would be worked out again for each of its links

@@ -7,8 +7,9 @@ from collections import Counter
 
 from fairdraw.compile.encoding.flattening import flat_sum
 from fairdraw.compile.encoding.integers import MOST_LISTED, NARROW
-from fairdraw.model.expressions import Expression, Variable, bottom_up
+from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Problem
+from fairdraw.model.walking import bottom_up
 
 _ALWAYS_LISTED = 16
 _NEVER_LISTED = 4096

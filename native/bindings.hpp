@@ -1,0 +1,68 @@
+// What the bindings share. Only they know Python; src/fairdraw/_native.pyi describes their exports.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <future>
+
+#include "planes.hpp"
+
+namespace nb = nanobind;
+
+namespace fairdraw {
+
+template <class T> using Vector = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+template <class T> using Matrix = nb::ndarray<T, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+template <class T>
+using Planes = nb::ndarray<T, nb::shape<-1, -1, block_words>, nb::c_contig, nb::device::cpu>;
+
+template <class T> std::vector<T> copy_of(const Vector<T>& array) {
+    return {array.data(), array.data() + array.size()};
+}
+
+inline __int128 to_wide(nb::handle number) {
+    if (int64_t word; nb::try_cast(number, word)) return word;
+    const auto high = nb::cast<int64_t>(number >> nb::int_(64));
+    return high * (__int128{1} << 64) + PyLong_AsUnsignedLongLongMask(number.ptr());
+}
+
+struct Job {
+    unsigned threads;
+    uint64_t memory_limit;
+    nb::object watcher;  // told the progress now and then; stops the job by raising
+
+    // Runs task(control) on another thread, while this one attends to Ctrl-C and the watcher.
+    template <class Task> auto run(Task task) const {
+        Control control;
+        control.jobs = std::max(threads, 1u);
+        control.memory_limit = memory_limit;
+        auto result = std::async(std::launch::async, [&] { return task(control); });
+        const auto finished = [&] {
+            nb::gil_scoped_release release;
+            return result.wait_for(std::chrono::milliseconds(20)) == std::future_status::ready;
+        };
+        try {
+            while (!finished()) {
+                if (PyErr_CheckSignals() != 0) throw nb::python_error();
+                if (!watcher.is_none()) watcher(control.progress.load());
+            }
+        } catch (...) {
+            control.cancelled = true;
+            while (!finished()) {
+            }
+            throw;
+        }
+        return result.get();
+    }
+};
+
+void bind_rejection(nb::module_& module);
+
+}  // namespace fairdraw

@@ -1,0 +1,50 @@
+"""The batch command."""
+
+import contextlib
+import sys
+
+import click
+
+from fairdraw.batches import BATCH_FORMATS, batch
+from fairdraw.cli.json_text import json_text
+from fairdraw.cli.options import Request, command, exit_status
+from fairdraw.formats.csv_text import csv_cell
+from fairdraw.formats.numbers import integer_text
+
+
+@command(only="--seed --scheduler --timeout --memory --jobs --output --json --quiet", timed=False)
+@click.argument("more", nargs=-1, metavar="[MODEL]...")
+@click.option("-n", "rows", type=click.IntRange(0), default=0, metavar="N", help="Samples of each.")
+@click.option("--format", "form", type=click.Choice(BATCH_FORMATS), default="csv", help="Of those.")
+def batch_(request: Request, more: tuple[str, ...], rows: int, form: str) -> int:
+    """Count many models, or with -n, write samples of each into the folder -o.
+
+    One that fails does not stop the rest. The limits hold for each.
+    """
+    outcomes = batch(
+        (request.model, *more),
+        rows,
+        request.output if rows else None,
+        seed=request.chosen_seed if rows else None,
+        format=form,
+        executor=request.executor,
+        timeout=request.timeout,
+        memory=request.memory,
+        jobs=request.jobs,
+    )
+    errors: list[Exception] = []
+    with contextlib.nullcontext(sys.stdout.buffer) if rows else request.destination() as file:
+        file.write(b"" if request.json else b"model,count,samples,error\n")
+        for path, count, output, error in outcomes:
+            errors += [error] if error else []
+            row = {"model": path, "count": count, "samples": output, "error": error and str(error)}
+            cells = (
+                integer_text(x) if isinstance(x, int) else x and csv_cell(str(x))
+                for x in row.values()
+            )
+            line = json_text(row) if request.json else ",".join(cell or "" for cell in cells)
+            file.write(f"{line}\n".encode(errors="backslashreplace"))
+            file.flush()
+    if errors:
+        request.note(f"{len(errors):,} of {1 + len(more):,} models failed")
+    return max(map(exit_status, errors), default=0)

@@ -1,0 +1,1 @@
+"""Box covers, for real variables and for wide integers under products."""

@@ -1,0 +1,152 @@
+"""Splits a problem into independent parts, and draws each one on its own."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from fairdraw.compile.encoding.flattening import flat_logic, flat_sum
+from fairdraw.compile.encoding.integers import MOST_LISTED
+from fairdraw.compile.engines import compile_problem
+from fairdraw.errors import UsageError, warn
+from fairdraw.model.expressions import Expression, Variable
+from fairdraw.model.problem import Columns, Constraint, Problem
+from fairdraw.model.reals import Real
+from fairdraw.model.table import PlainTable, Table
+from fairdraw.model.walking import nodes_of, variables_of
+from fairdraw.resources import Resources
+from fairdraw.sample.boxes.cover import Candidates, CoveredPart, DensePart
+from fairdraw.sample.distribution import distribution_of
+from fairdraw.sample.rejection import Part, Rejection
+
+Component = tuple[list[Variable], list[Expression]]
+
+
+def has_wide_products(problem: Problem) -> bool:
+    is_wide = any(variable.size > MOST_LISTED for variable in problem.declared.variables)
+    return is_wide and any(_multiplies(each.expression) for each in problem.constraints)
+
+
+def _multiplies(condition: Expression) -> bool:
+    return any(
+        node.operator in ("product", "floordiv", "mod")
+        and all(each.high - each.low > 1 for each in node.operands)
+        and any(each.high - each.low > MOST_LISTED for each in node.operands)
+        for node in nodes_of(condition)
+    )
+
+
+class CompiledPart(DensePart):
+    """The discrete rest of a model, which a circuit serves better than boxes."""
+
+    def __init__(
+        self, problem: Problem, resources: Resources, watch: Callable[[int], None]
+    ) -> None:
+        super().__init__(problem.declared.variables, 0, resources)
+        self.problem = problem
+        compiled = compile_problem(problem, "dnnf", None, resources, watch)
+        self._source = source = distribution_of(problem, compiled, resources, weighted=True)
+        self.ceiling, self.acceptance = source.total * source.unit, 1
+        self.heaviest_share = source.heaviest / source.total if source.total else 1
+
+    def candidates(self, seed: int, first_row: int, rows: int) -> Candidates:
+        indices = self._source.draw(rows, self.own_seed(seed), first_row).indices()
+        return Candidates(list(indices.T), np.ones(rows, bool))
+
+
+class Boxes(Rejection):
+    method = "boxes"
+
+    def __init__(
+        self, problem: Problem, resources: Resources, watch: Callable[[int], None]
+    ) -> None:
+        super().__init__(problem.shown, resources)
+        _check(problem)
+        covered, rest = list[Component](), list[Component]()
+        for variables, conditions in _components(problem):
+            is_hard = any(v.kind for v in variables) or any(map(_multiplies, conditions))
+            (covered if is_hard else rest).append((variables, conditions))
+        self._parts: list[DensePart] = []
+        if covered and rest:
+            declared = Columns(v for variables, _ in rest for v in variables)
+            constraints = [Constraint(x, "") for _, conditions in rest for x in conditions]
+            weights = {n: x for n, x in problem.weights.items() if n in declared.positions}
+            self._parts.append(
+                CompiledPart(Problem(declared, constraints, weights=weights), resources, watch)
+            )
+        for number, (variables, conditions) in enumerate(covered or rest, 1):
+            if self.is_empty:
+                break
+            part = CoveredPart(variables, conditions, problem.weights, number, resources)
+            self._parts.append(part)
+            part.refine(watch)
+            _warn_of_thin_cases(part, problem)
+
+    @property
+    def parts(self) -> Sequence[Part]:
+        return self._parts
+
+    def run(self, seed: int, first_row: int, rows: int) -> Table:
+        result = np.empty((len(self.columns), rows), np.uint64)
+        for part in self._parts:
+            filled, first = 0, first_row
+            while filled < rows:
+                size = part.batch_size(rows - filled)
+                indices, valid = part.candidates(seed, first, size)
+                chosen = np.flatnonzero(valid)[: rows - filled]
+                for variable, own in zip(part.variables, indices, strict=True):
+                    result[self.columns.positions[variable.name], filled : filled + len(chosen)] = (
+                        own[chosen]
+                    )
+                filled, first = filled + len(chosen), first + size
+        return PlainTable(self.columns, result.T, rows, self.resources)
+
+
+def _check(problem: Problem) -> None:
+    if len(problem.finite().shown) < len(problem.declared):
+        raise UsageError("boxes cannot project, since dropping columns would not stay uniform")
+    if problem.chains:
+        raise UsageError("boxes take no Markov chain")
+    for variable in problem.declared.variables:
+        if variable.size > MOST_LISTED and variable.name in problem.weights:
+            raise UsageError(f"boxes take no weights on {variable.name!r}: it has too many values")
+
+
+def _components(problem: Problem) -> Iterator[Component]:
+    """The unconstrained reals come as one, and so do the other unconstrained variables."""
+    variables, positions = problem.declared.variables, problem.declared.positions
+    required = [(constraint.expression, True) for constraint in problem.constraints]
+    conditions = [x if sign else ~x for x, sign in flat_logic(required, conjunction=True)]
+    for clause in problem.clauses:
+        literals = (Expression("is", (variables[abs(x) - 1],), int(x > 0)) for x in clause)
+        conditions.append(Expression("or", tuple(literals)))
+    leaders = list(range(len(variables)))
+
+    def leader(position: int) -> int:
+        while leaders[position] != position:
+            leaders[position] = leaders[leaders[position]]
+            position = leaders[position]
+        return position
+
+    scopes = [[positions[v.name] for v in variables_of(each)] for each in conditions]
+    switched = (v for v in variables if isinstance(v, Real) and v.switch is not None)
+    for scope in [*scopes, *([positions[v.name], positions[str(v.switch)]] for v in switched)]:
+        for position in scope:
+            leaders[leader(position)] = leader(scope[0])
+    constrained = {leader(scope[0]) for scope in scopes if scope}
+    found: dict[int, Component] = {}
+    for position, variable in enumerate(variables):
+        key = leader(position) if leader(position) in constrained else -1 - variable.kind
+        found.setdefault(key, ([], []))[0].append(variable)
+    for condition, scope in zip(conditions, scopes, strict=True):
+        found.setdefault(leader(scope[0]) if scope else -1, ([], []))[1].append(condition)
+    return iter(found.values())
+
+
+def _warn_of_thin_cases(part: CoveredPart, problem: Problem) -> None:
+    for node in (node for condition in part.solved.conditions for node in nodes_of(condition)):
+        if node.operator == "sign" and node.data == "==":
+            for _, addend in flat_sum(node.operands[0])[0]:
+                if isinstance(addend, Real):
+                    case = f"a case in which an equality on {addend.name!r} holds"
+                    cause = f"{case} has no volume, and is never drawn"
+                    return warn(problem.source or "the model", None, cause)

@@ -1,0 +1,1 @@
+"""Relax and reject: draw exactly from some of the constraints, and check the others."""

@@ -1,0 +1,172 @@
+"""What stands behind a space: its circuit, or a sampler in its place. Each is made when needed."""
+
+import copy
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Self
+
+from fairdraw import _native
+from fairdraw.compile.circuits import with_circuit_constraint
+from fairdraw.compile.engines import compile_problem
+from fairdraw.compile.marking import marked
+from fairdraw.model.coding import Coding
+from fairdraw.model.expressions import Expression
+from fairdraw.model.problem import Chain, Compiled, Constraint, Deferred, Problem, Weights
+from fairdraw.model.weights import multiplied
+from fairdraw.resources import Resources
+from fairdraw.sample.distribution import Distribution, distribution_of
+from fairdraw.sample.methods import compile_within, find_sampler, relaxed
+from fairdraw.sample.rejection import Rejection
+
+Adjustment = Callable[["Sources", Compiled], Compiled]
+
+
+class Sources:
+    """`method` is how to draw. It is `exact` if and only if `compiled` is given."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        compiled: Compiled | None,
+        method: str,
+        resources: Resources,
+        timeout: float | None,
+    ) -> None:
+        self.problem, self.resources, self._timeout = problem, resources, timeout
+        self._compiled, self._method = compiled, method
+        self._origin: Sources | None = None  # what it was narrowed or weighted from
+        self._adjustments: tuple[Adjustment, ...] = ()
+        self._codings: dict[frozenset[str], Coding] = {}  # shared with its variants
+        self._distributions: dict[bool, Distribution] = {}
+
+    def watcher(
+        self, task: str = "Compiling", unit: str = "nodes"
+    ) -> AbstractContextManager[Callable[[int], None]]:
+        return self.resources.watcher(task, unit, timeout=self._timeout)
+
+    @property
+    def is_compiled(self) -> bool:
+        return self._compiled is not None
+
+    @property
+    def compiled(self) -> Compiled:
+        if self._compiled is None and self._origin is not None:
+            compiled = self._origin.compiled
+            for adjust in self._adjustments:
+                compiled = adjust(self, compiled)
+            self._compiled = compiled
+        if self._compiled is None:
+            with self.watcher() as watch:
+                self._compiled = compile_problem(self.problem, "dnnf", None, self.resources, watch)
+        return self._compiled
+
+    @property
+    def coding(self) -> Coding:
+        return self._coding_of(self.compiled)
+
+    def _coding_of(self, compiled: Compiled) -> Coding:
+        if compiled.split not in self._codings:
+            self._codings[compiled.split] = Coding(self.problem.shown, compiled.split)
+        return self._codings[compiled.split]
+
+    def compile_longer(self, work: int) -> None:
+        """Gives the whole model another try. It must come before any variant or draw."""
+        if self._method == "auto" and not self.problem.declared.has_reals:
+            with self.watcher() as watch:
+                self._compiled = compile_within(self.problem, work, self.resources, watch)
+            self._method = "auto" if self._compiled is None else "exact"
+
+    def given(self, indices: Mapping[int, int]) -> Self:
+        added, earlier = [], self.problem.constraints
+        for position, index in indices.items():
+            value = (variable := self.problem.shown.variables[position]).values[index]
+            holds = variable == value if variable.kind else Expression("is", (variable,), index)
+            added.append(Constraint(holds, f"the given {variable.name} = {value}"))
+
+        def adjust(sources: Sources, compiled: Compiled) -> Compiled:
+            coding, ruled_out = sources._coding_of(compiled), {}
+            for position, index in indices.items():
+                for digit, value in coding.spelling(position, index):
+                    own = coding.digits.variables[digit]
+                    others = (other for other in range(own.size) if other != value)
+                    ruled_out[own.name] = dict.fromkeys(others, Fraction(0))
+            return compiled._replace(conditions=multiplied(compiled.conditions, ruled_out))
+
+        return (
+            self._variant(adjust, constraints=Deferred(lambda: added, after=earlier))
+            if added
+            else self
+        )
+
+    def weighted(self, added: Weights) -> Self:
+        def adjust(sources: Sources, compiled: Compiled) -> Compiled:
+            return compiled if compiled.split.isdisjoint(added) else sources._marked(compiled)
+
+        return (
+            self._variant(adjust, weights=multiplied(self.problem.weights, added))
+            if added
+            else self
+        )
+
+    def unweighted(self) -> Self:
+        if not (self.problem.weights or self.problem.chains):
+            return self
+        return self._variant(lambda _, old: old._replace(marked=None), weights={}, chains=())
+
+    def chained(self, chain: Chain) -> Self:
+        return self._variant(Sources._marked, chains=(*self.problem.chains, chain))
+
+    def narrowed(self, circuit: _native.Circuit, text: str) -> "Sources":
+        """To the solutions of a part of its own circuit."""
+        whole = Sources(self.problem, self.compiled, "exact", self.resources, self._timeout)
+        constraints = with_circuit_constraint(self.problem.constraints, circuit, self.coding, text)
+        return whole._variant(
+            lambda own, old: own._marked(old._replace(circuit=circuit)), constraints=constraints
+        )
+
+    def _marked(self, compiled: Compiled) -> Compiled:
+        with self.watcher() as watch:
+            return marked(self.problem, compiled, self.resources.watched_job(watch))
+
+    def _variant(self, adjust: Adjustment, **changes: Any) -> Self:
+        """Of the changed problem. `adjust` makes the same change to a circuit."""
+        other = copy.copy(self)
+        other.problem, other._distributions = self.problem.changed(**changes), {}
+        vars(other).pop("rejection", None)
+        if self._method != "exact":
+            other._origin, other._adjustments = self._origin or self, (*self._adjustments, adjust)
+        if self._compiled is not None:
+            other._compiled = adjust(other, self._compiled)
+        return other
+
+    def distribution(self, *, weighted: bool) -> Distribution:
+        weighted = weighted and bool(self.problem.weights or self.problem.chains)
+        if weighted not in self._distributions:
+            self._distributions[weighted] = distribution_of(
+                self.problem, self.compiled, self.resources, weighted=weighted, coding=self.coding
+            )
+        return self._distributions[weighted]
+
+    @cached_property
+    def rejection(self) -> Rejection | None:
+        """What draws in the circuit's place. Queries made before it never change what it is."""
+        if self._method == "exact":
+            return None
+        from fairdraw.sample.relax.relaxation import Relaxation
+
+        if self._origin is not None and not self.problem.declared.has_reals:
+            if (earlier := self._origin.rejection) is None:
+                return None
+            if isinstance(earlier, Relaxation):
+                with self.watcher("Refining", "steps") as watch:
+                    return relaxed(self.problem, earlier.compiled, self.resources, watch)
+        if self.problem.compiled is not None and self.problem.compiled.relaxed is not None:
+            return Relaxation(self.problem, self.problem.compiled, self.resources)
+        found = find_sampler(self.problem, self._method, self.resources, self._timeout)
+        if isinstance(found, Rejection):
+            return found
+        if self._origin is None:
+            self._compiled = found
+        return None
