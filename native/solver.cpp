@@ -61,6 +61,7 @@ std::optional<std::vector<bool>> Solver::least(Span lits) {
         for (size_t index = 0; index < lits.size(); ++index) best[index] = holds(lits[index]);
         return true;
     };
+    for (Lit lit : lits) phases_[var_of(lit)] = negation(lit);
     if (!improves()) return std::nullopt;
     for (size_t index = 0; index < lits.size(); ++index) {
         unit = {negation(lits[index])};

@@ -20,7 +20,7 @@ def nodes_of(circuit):
 
 
 def check_space(space):
-    circuit = space._compiled.circuit
+    circuit = space._sources.compiled.circuit
     check_circuit(nodes_of(circuit), circuit.domain_sizes.tolist())
 
 

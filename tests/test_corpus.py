@@ -140,6 +140,28 @@ def test_configuration_models_as_mdds(name):
     assert all(map(model.is_valid, [*mdd.sample(2, seed=1), *dnnf.sample(2, seed=1)]))
 
 
+def test_intervals_hold_the_known_counts(monkeypatch):
+    monkeypatch.setattr("fairdraw.sample.estimates._RELATIVE_WIDTH", 0.1)
+    counts = {row["file"]: big_integer(row["count"]) for row in corpus_table("counts.tsv")}
+    names = "uvl/automotive01.uvl dimacs/axtls.dimacs dimacs/ecos-i386pc.dimacs "
+    names += "featureide/busybox-1.18.0.xml config/renault_medium.xml"
+    hits = []
+    for name in names.split():
+        space = fd.Space(fd.load(CORPUS / name), method="relax")
+        found = [space.estimate_count(seed) for seed in range(len(hits), len(hits) + 60)]
+        hits += [low <= counts[name] <= high for _, low, high in found]
+    assert 0.92 <= sum(hits) / len(hits) <= 0.98
+
+
+def test_the_linux_kernel_is_sampled_with_no_flags(cli, tmp_path):
+    path, out = CORPUS / "dimacs/linux-2.6.33.3.dimacs", tmp_path / "kernels.npy"
+    space = fd.Space(fd.load(path))
+    space.sample(1000, seed=1).write(out)
+    assert cli("check", path, out).status == 0
+    _, low, high = space.estimate_count(seed=1)
+    assert 238 * 10**1412 < low < high < 241 * 10**1412
+
+
 def test_valid_uvl_loads():
     paths = list((CORPUS / "uvl-conformance/valid").rglob("*.uvl"))
     assert len(paths) > 80

@@ -20,7 +20,7 @@ def saved(cli, tmp_path):
     return (tmp_path / "boat.fdc").read_bytes()
 
 
-@pytest.mark.parametrize("version", range(1, VERSION + 1))
+@pytest.mark.parametrize("version", [1, 2])
 def test_a_file_of_each_version_opens_and_draws_the_same_samples(version):
     """Never regenerate the fixtures: they stand for files that users have saved."""
     model = fd.load(FIXTURES / f"version-{version}.fdc")
@@ -43,6 +43,19 @@ def test_a_file_of_each_version_opens_and_draws_the_same_samples(version):
     for name, odds in fd.Space(model).marginals().items():
         for value in {sample[name] for sample in recorded["samples"]}:
             assert odds[value] == space.marginals()[name][value]
+
+
+def test_a_relaxation_with_its_tree_opens_and_draws_the_same_samples():
+    assert VERSION == 3, "a new version needs a fixture of its own"
+    model, recorded = (
+        fd.load(FIXTURES / "version-3.fdc"),
+        json.loads((FIXTURES / "version-3.json").read_text()),
+    )
+    space = fd.Space(model)
+    assert space.sample(40_000, seed=1)[::8000] == recorded["samples"]
+    assert list(space.sample(2, seed=1, distinct=True)) == recorded["few distinct"]
+    assert (space.method, space.count()) == ("relax", recorded["count"])
+    assert fd.Space(model.tree_only()).count() == recorded["tree count"]
 
 
 def test_a_saved_file_serves_as_the_model(cli, write, saved):
@@ -84,7 +97,12 @@ def test_damage_under_a_right_checksum_cannot_crash_the_kernels(write, saved, is
     places = [*places[:1200:3], *places[1200::29]] if is_rich else places
     for at in places:
         body = saved[24:at] + bytes([saved[at] ^ 2]) + saved[at + 1 :]
-        data = saved[:12] + struct.pack("<I", zlib.crc32(body)) + saved[16:24] + body
+        data = (
+            saved[:12]
+            + struct.pack("<I", zlib.crc32(body, saved[8] * (saved[8] >= 3)))
+            + saved[16:24]
+            + body
+        )
         try:
             model = fd.load(write(data))
             model.is_valid(fd.Space(model).sample(seed=1)[0])

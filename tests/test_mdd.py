@@ -35,7 +35,7 @@ def test_the_diagram_is_layered_and_reduced(rng):
             by_start.setdefault(row[:layer], set()).add(row[layer:])
         remainders.update(map(frozenset, by_start.values()))
     assert space.size["nodes"] == max(len(remainders), 1)
-    for literals, children in itertools.chain(*nodes_of(space._compiled.circuit)):
+    for literals, children in itertools.chain(*nodes_of(space._sources.compiled.circuit)):
         assert len(literals) == 1 >= len(children)
 
 

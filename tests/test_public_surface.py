@@ -19,6 +19,7 @@ ERRORS = {
     "UnboundedError": fd.FairdrawError,
     "UnsupportedError": fd.ReadError,
     "UsageError": fd.FairdrawError,
+    "WorkerError": fd.FairdrawError,
     "WriteError": fd.FairdrawError,
 }
 MEMBERS = {
@@ -39,6 +40,13 @@ MEMBERS = {
     "table": ["table(terms, rows, *, allowed=True)"],
     "total": ["total(terms, factors=None)"],
     "Optimum": ["solution", "space", "value"],
+    "batch": [
+        "batch(paths, n=0, folder=None, *, seed=None, format='csv', executor=None, timeout=None, "
+        "memory=None, jobs=None)"
+    ],
+    "strategy": ["strategy(model, shape=None)"],
+    "Estimate": ["high", "low", "value"],
+    "Outcome": ["count", "error", "output", "path"],
     "Reason": ["in_tree", "line", "path", "text"],
     "TreeEstimate": ["log10_commonality", "log10_count"],
     "Analysis": [
@@ -70,6 +78,8 @@ MEMBERS = {
     "Model": [
         "Model()",
         "from_features(root, constraints=())",
+        "real(name, low, high)",
+        "reals(name, shape, low, high)",
         "tree_estimate()",
         "tree_only()",
         "write(path, format=None)",
@@ -97,7 +107,12 @@ MEMBERS = {
     ],
     "Space": [
         "Space(model, engine='auto', *, timeout=None, memory=None, project=None, jobs=None, "
-        "progress=True, order=None, gap=None)",
+        "progress=True, order=None, gap=None, method='auto', executor=None, cubes=None)",
+        "estimate_commonality(seed=None)",
+        "estimate_count(seed=None, *, weighted=False)",
+        "generate(shape=None, seed=None)",
+        "method",
+        "write_parts(folder, n, seed=None)",
         "markov(names, transitions)",
         "optimum",
         "order",
@@ -106,7 +121,7 @@ MEMBERS = {
         "given(assignment)",
         "marginals()",
         "names",
-        "sample(n=1, seed=None, *, distinct=False)",
+        "sample(n=1, seed=None, *, distinct=False, executor=None)",
         "counts(assignments)",
         "from_bdd(function, names=None, **options)",
         "maximize(objective)",
@@ -125,13 +140,13 @@ EVERYWHERE = (
     "model --variables --project --concrete --tree-only --timeout --memory --jobs -o --output "
     "-q --quiet"
 )
-COMPILING = "--json --given --engine --order --gap"
+COMPILING = "--json --given --engine --order --gap --method --scheduler --cubes"
 FLAGS = {
-    "count": f"{COMPILING} --weights --weighted",
-    "sample": f"{COMPILING} --weights -n --distinct --seed --method --format",
-    "commonality": f"{COMPILING} --weights",
+    "count": f"{COMPILING} --weights --weighted --estimate --seed",
+    "sample": f"{COMPILING} --weights -n --distinct --seed --format",
+    "commonality": f"{COMPILING} --weights --seed",
     "compile": f"{COMPILING} --weights --format",
-    "report": COMPILING,
+    "report": f"{COMPILING} --seed",
     "convert": "--format",
     "check": "--json samples",
 }
@@ -154,16 +169,13 @@ def test_exported_names():
 def test_members_and_arguments(name):
     thing = getattr(fd, name)
     found = [described(key, getattr(thing, key)) for key in vars(thing) if key[0] != "_"]
-    if name not in (
-        "Samples",
-        "Optimum",
-        "Reason",
-        "TreeEstimate",
-    ):  # users get these, and never make them
+    if name != "Samples" and not hasattr(thing, "_fields"):  # users never make those
         found.append(described(name, thing))
     assert sorted(found) == sorted(MEMBERS[name])
 
 
 def test_commands_and_flags():
     found = {each.name: {flag for p in each.params for flag in p.opts} for each in COMMANDS}
+    batch = "model more -n --format --seed --scheduler --timeout --memory --jobs --json"
+    assert found.pop("batch") == {*batch.split(), "-o", "--output", "-q", "--quiet"}
     assert found == {name: set(f"{EVERYWHERE} {flags}".split()) for name, flags in FLAGS.items()}

@@ -31,8 +31,8 @@ def show(browser, tmp_path):
     page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
     page.on("request", lambda request: events.append(request.url))
 
-    def opened(model):
-        fd.Analysis(fd.Space(model)).write_report(path)
+    def opened(model, method="auto"):
+        fd.Analysis(fd.Space(model, method=method)).write_report(path)
         page.goto(path.as_uri())
         return page
 
@@ -104,6 +104,13 @@ def test_models_without_a_tree(show, example):
     page = show(fd.load(EXAMPLES / example))
     expect(page.locator("#tree")).to_be_hidden()
     expect(names(page).first).to_be_visible()
+
+
+def test_estimates_are_marked(show):
+    page = show(fd.load(DRONE), "relax")
+    expect(page.locator("#notes")).to_contain_text("These are estimates")
+    expect(page.locator("#summary")).to_contain_text("95% interval")
+    expect(page.locator("#features tr", has_text="Quad")).to_contain_text(" to 0.5")
 
 
 def test_a_void_model(show):

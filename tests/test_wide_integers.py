@@ -132,4 +132,4 @@ def test_what_could_overflow_is_refused():
     with pytest.raises(fd.ModelError, match="64-bit"):
         space_of(lambda x: True, (-1, 2**63))
     with pytest.raises(fd.ModelError, match="125 bits"):
-        space_of(lambda x, y: x * y > 5 * 2**120, WORD, WORD)
+        space_of(lambda x, y: x * y > 5 * 2**120, WORD, WORD).count()

@@ -88,7 +88,7 @@ class _Spelling:
     def __init__(self, variable: Variable, lowering: Lowering) -> None:
         self.variable, self._origin = variable, min(max(0, variable.low), variable.high)
         self.low, self.high = variable.low - self._origin, variable.high - self._origin
-        if isinstance(variable.values[0], str | bool):
+        if self.low == 0 == self._origin:
             self.literals = [*lowering.digits(variable)[::-1], -lowering.gates.true]
         else:
             offset = linear([(1, variable)], -self._origin)

@@ -85,6 +85,7 @@ def sample(request: Request, rows: int, distinct: bool, form: str | None) -> Non
     if form == "featureide" and not to_file and rows != 1:
         raise UsageError("several FeatureIDE configurations need a folder; name one with -o")
     space = request.space()
+    space.stream(0, 0)  # with nothing to draw, this fails before a seed is announced
     with request.timing("sample"):
         if form == "parquet" and to_file and request.executor is not None and not distinct:
             space.write_parts(str(request.output), rows, request.chosen_seed)

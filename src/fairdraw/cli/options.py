@@ -32,6 +32,7 @@ from fairdraw.spreading import Executor
 DEFINITE_NO, BAD_INPUT, LIMIT_REACHED = 1, 2, 3
 _CUBES = 64  # on a cluster, where no sample depends on the circuit
 _PATIENCE = 5
+_SECONDS_TO_CONNECT = 10
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "--given": {"multiple": True, "metavar": "NAME=VALUE", "help": "Fix a variable. Repeatable."},
@@ -95,7 +96,7 @@ class Request:
             return None
         try:
             client = optional_module("distributed").Client(
-                self.scheduler, timeout=10, set_as_default=False
+                self.scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False
             )
         except (OSError, ValueError) as error:
             raise WorkerError(f"cannot reach a scheduler at {self.scheduler}: {error}") from None

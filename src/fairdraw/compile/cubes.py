@@ -59,7 +59,9 @@ def _cubes(
     """Each has a solution. They fix the variables that the search itself would decide first."""
     lowering, digits = Lowering(problem, split), coding.digits
     owners = np.repeat(np.arange(len(digits)), digits.sizes)
-    order = list(dict.fromkeys(owners[lowering.formula.ordered_labels(job)].tolist()))
+    order = list(
+        dict.fromkeys(owners[np.array(lowering.formula.ordered_labels(job), np.intp)].tolist())
+    )
     every = lowering.coding.digits
     firsts = [every.first_literals[every.positions[name]] for name in digits.names]
     shifts = np.array(firsts, np.intp) - digits.first_literals[:-1]

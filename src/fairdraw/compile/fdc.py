@@ -79,7 +79,11 @@ def fdc_bytes(problem: Problem, compiled: Compiled | None) -> bytes:
     sections = [json.dumps(text, separators=(",", ":")).encode() for text in texts]
     sections += [array.tobytes() for array in arrays]
     body = b"".join(_LENGTH.pack(len(each)) + each + bytes(-len(each) % 8) for each in sections)
-    return _PREAMBLE.pack(MAGIC, VERSION, zlib.crc32(body), len(body)) + body
+    return _PREAMBLE.pack(MAGIC, VERSION, _checksum(body, VERSION), len(body)) + body
+
+
+def _checksum(body: bytes | memoryview, version: int) -> int:
+    return zlib.crc32(body, version if version >= 3 else 0)
 
 
 def read_fdc(data: bytes, path: str) -> Problem:
@@ -94,7 +98,7 @@ def read_fdc(data: bytes, path: str) -> Problem:
     body = memoryview(data)[_PREAMBLE.size :]
     if len(body) < length:
         raise ReadError(path, None, f"the file is cut short by {length - len(body):,} bytes")
-    if version == 0 or len(body) > length or zlib.crc32(body) != checksum:
+    if version == 0 or len(body) > length or _checksum(body, version) != checksum:
         raise ReadError(path, None, "the file fails its checksum; it was altered or damaged")
     try:
         return _decode(body, path)

@@ -75,7 +75,7 @@ def find_sampler(
                 pass
         refiner, work = Refiner(problem, resources), FIRST_BUDGET
         while refiner.can_drop_much:
-            if found := refiner.advance(Budget(2 * _GROWTH * work), watch):
+            if found := refiner.advance(Budget(6 * work), watch):
                 return found
             work *= _GROWTH
             if compiled := compile_within(problem, _GROWTH * work, resources, watch):

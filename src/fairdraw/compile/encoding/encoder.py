@@ -36,6 +36,7 @@ class Encoder:
         # By the id of an expression: a condition's literal or a term's form. Sums have neither.
         self._results: dict[int, int | Form | None] = {}
         self._forms: dict[int, Form] = {}
+        self._roots: list[Expression] = []  # kept alive, so that no other takes over their ids
         self._bounds = {} if variables.all_boolean else stated_bounds(required)
         for root in required:
             self._require(root)
@@ -158,6 +159,7 @@ class Encoder:
 
     def form(self, root: Expression) -> Form:
         if id(root) not in self._forms:
+            self._roots.append(root)
             form = self._unbounded_form(root)
             if (bounds := self._bounds.get(id(root))) is not None and len(form.atoms) > 1:
                 # The constraint that states them will now look needless, so it is made here.
@@ -191,6 +193,7 @@ class Encoder:
     def _result(self, root: Expression) -> int | Form | None:
         results = self._results
         if id(root) not in results:
+            self._roots.append(root)
             for node in bottom_up(root, results, self._is_leaf):
                 results[id(node)] = self._define(node)
         return results[id(root)]

@@ -61,27 +61,29 @@ class Refiner:
 
     @collector_paused()
     def advance(self, budget: Budget, watch: Callable[[int], None]) -> Relaxation | None:
-        """None if the budget runs out first. A later call goes on from there."""
+        """None if the budget runs out, or one round takes a tenth of it. It can then go on."""
+        allowance = budget.work // 10
         while True:
-            kept_count, before = int(self._kept.sum()), budget.work
+            kept_count, left = int(self._kept.sum()), Budget(allowance)
             degrees = np.bincount(
                 self._members[np.repeat(self._kept, self._sizes)],
                 minlength=len(self._problem.declared) + 1,
             )
             try:
-                relaxation = self._relaxation(degrees, budget, lambda _, n=kept_count: watch(n))  # type: ignore[misc]
+                relaxation = self._relaxation(degrees, left, lambda _, n=kept_count: watch(n))  # type: ignore[misc]
             except OverBudget:
                 return None
             if relaxation.ceiling == 0:
                 return relaxation
             self._round += 1
             accepted, breaks = relaxation.breaks(self._round, PILOT_ROW, _PILOT)
-            is_dear = accepted / _PILOT * (before - budget.work) >= _WORK_WORTH_REJECTING
+            is_dear = accepted / _PILOT * (allowance - left.work) >= _WORK_WORTH_REJECTING
             if accepted >= _GOOD_ACCEPTANCE * _PILOT or (is_dear and accepted >= 8):
                 return relaxation
             self._keep_worst(breaks, degrees)
             watch(kept_count)
-            if not budget.spend(10 * len(self._members) + 500 * len(degrees) + 500_000):
+            overhead = 10 * len(self._members) + 500 * len(degrees) + 500_000
+            if not budget.spend(allowance - left.work + overhead):
                 return None
 
     def _relaxation(

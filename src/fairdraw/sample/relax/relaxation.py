@@ -52,6 +52,9 @@ class Relaxation(Rejection, Part):
         self.droppable = droppable or Droppable(problem)
         self.source = distribution_of(problem, compiled, resources, weighted=True)
         self.ceiling = self.source.total * self.source.unit / 2 ** len(self.kept.rules)
+        # Another release may number the pieces in a file differently, so there all are checked.
+        others = [droppable.pieces.others[at] for at in self.kept.others] if droppable else []
+        self._granted = {id(other.expression) for other in others}
         self._kernel = self.droppable.sieve.kernel(self.kept.rules)
 
     @property
@@ -69,7 +72,7 @@ class Relaxation(Rejection, Part):
     def breaks(self, seed: int, first_row: int, rows: int) -> tuple[int, np.ndarray]:
         """How many candidates pass, and how many break each droppable piece."""
         table = self.source.draw(rows, seed, first_row)
-        valid, breaks = self.droppable.sieve.sift(self._kernel, table, counting=True)
+        valid, breaks = self.droppable.sieve.sift(self._kernel, table, self._granted, counting=True)
         return int(ones(valid).sum()), breaks
 
     def accepted(self, seed: int, first_row: int, rows: int) -> int:
@@ -77,7 +80,7 @@ class Relaxation(Rejection, Part):
 
     def _candidates(self, seed: int, first_row: int, rows: int) -> tuple[Table, Words]:
         table = self.source.draw(rows, seed, first_row)
-        return table, self.droppable.sieve.sift(self._kernel, table)[0]
+        return table, self.droppable.sieve.sift(self._kernel, table, self._granted)[0]
 
     def run(self, seed: int, first_row: int, rows: int) -> Table:
         result, filled = Table.allocate(self.columns, rows, self.resources), 0

@@ -1,7 +1,7 @@
 """Checks constraints on samples that stay packed, 64 to a machine word."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from fairdraw.model.table import BLOCK, Table, ones
 from fairdraw.model.walking import bottom_up
 
 Words = NDArray[np.uint64]  # [block, word]
+Step = tuple[Expression, tuple[int, ...]]  # with the steps that are its operands
 
 _FOLDS = {"and": np.bitwise_and, "or": np.bitwise_or, "xor": np.bitwise_xor}
 _NO_COUNTS = np.zeros(0, np.uint64)
@@ -28,6 +29,7 @@ class Sieve:
         self, problem: Problem, clauses: Sequence[Clause], conditions: Sequence[Expression]
     ) -> None:
         self._columns, self._conditions = problem.shown, conditions
+        self._steps = list(map(_steps, conditions))
         self._starts = np.cumsum([0, *problem.shown.widths.tolist()])
         self._planes = np.zeros(len(problem.declared) + 1, np.int32)  # by number, from 1
         numbers = [problem.declared.positions[name] + 1 for name in problem.shown.names]
@@ -42,35 +44,59 @@ class Sieve:
         return _native.Sieve(int(self._starts[-1]), self._literals, self._on_planes(rules))
 
     def sift(
-        self, kernel: _native.Sieve, table: Table, *, counting: bool = False
+        self,
+        kernel: _native.Sieve,
+        table: Table,
+        granted: Container[int],
+        *,
+        counting: bool = False,
     ) -> tuple[Words, NDArray[Any]]:
-        """Which samples pass. With `counting`, how many break each clause, then each condition."""
+        """Which samples pass. With `counting`, how many break each clause, then each condition.
+
+        The conditions whose ids are `granted` are known to hold.
+        """
         valid = ~np.zeros((len(table.planes), BLOCK // 64), np.uint64)
         breaks = np.zeros(self._clause_count, np.uint64) if counting else _NO_COUNTS
         with table.resources.job() as job:
             kernel.sift(table.planes, valid, breaks, job)
         unpacked = functools.cache(lambda: np.ascontiguousarray(table.indices().T))
-        failures = []
-        for condition in self._conditions:
-            valid &= (holds := self._holds(condition, table, unpacked))
-            failures += [table.length - int(ones(holds).sum())] if counting else []
+        failures = np.zeros(len(self._conditions))
+        for at, condition in enumerate(self._conditions):
+            if id(condition) not in granted:
+                valid &= (holds := self._holds(self._steps[at], table, unpacked))
+                failures[at] = counting and table.length - ones(holds).sum()
         return valid, np.concatenate((breaks, failures))
 
-    def _holds(self, root: Expression, table: Table, unpacked: Any) -> Words:
+    def _holds(self, steps: list[Step], table: Table, unpacked: Any) -> Words:
         """Logic runs on whole words. Only what compares numbers needs the samples unpacked."""
-        positions, shape = self._columns.positions, (len(table.planes), BLOCK // 64)
-        results: dict[int, Words] = {}
-        for node in bottom_up(root, results, lambda each: each.operator not in ("not", *_FOLDS)):
-            if isinstance(node, Variable):
-                words = table.planes[:, self._starts[positions[node.name]]]
-            elif node.operator == "not":
-                words = ~results[id(node.operands[0])]
-            elif node.operator in _FOLDS and node.operands:
-                operands = (results[id(each)] for each in node.operands)
-                words = functools.reduce(_FOLDS[node.operator], operands)
+        positions, results = self._columns.positions, list[Words]()
+        for node, operands in steps:
+            if len(operands) > 1:
+                words = functools.reduce(_FOLDS[node.operator], map(results.__getitem__, operands))
+            elif operands:
+                words = ~results[operands[0]] if node.operator == "not" else results[operands[0]]
+            elif isinstance(node, Variable):
+                words = table.planes[:, self._starts[positions[node.name]]].copy()
             else:
                 holds = evaluate(node, lambda variable: unpacked()[positions[variable.name]])
                 bits = np.packbits(np.broadcast_to(holds, table.length), bitorder="little")
-                words = bits.view(np.uint64).reshape(shape)
-            results[id(node)] = words
-        return results[id(root)]
+                words = bits.view(np.uint64).reshape(len(table.planes), -1)
+            results.append(words)
+        return results[-1]
+
+
+def _steps(root: Expression) -> list[Step]:
+    """Formulas in files repeat themselves a great deal, so equal parts become one step."""
+
+    def is_atom(node: Expression) -> bool:
+        return node.operator != "not" and node.operator not in _FOLDS
+
+    steps: list[Step] = []
+    places: dict[int, int] = {}
+    known: dict[object, int] = {}
+    for node in bottom_up(root, places, is_atom):
+        operands = () if is_atom(node) else tuple(places[id(each)] for each in node.operands)
+        places[id(node)] = known.setdefault((node.operator, operands or id(node)), len(steps))
+        if places[id(node)] == len(steps):
+            steps.append((node, operands))
+    return steps
