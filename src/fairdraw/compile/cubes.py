@@ -64,7 +64,7 @@ def _cubes(
     )
     every = lowering.coding.digits
     firsts = [every.first_literals[every.positions[name]] for name in digits.names]
-    shifts = np.array(firsts, np.intp) - digits.first_literals[:-1]
+    shifts = np.subtract(firsts, digits.first_literals[:-1]).astype(np.intp)
     booleans = lowering.booleans[np.arange(len(owners)) + shifts[owners]]
 
     def possible(cubes: list[Cube]) -> list[Cube]:

@@ -1,6 +1,7 @@
 """Checks constraints on samples that stay packed, 64 to a machine word."""
 
 import functools
+import itertools
 from collections.abc import Container, Sequence
 from typing import Any
 
@@ -19,6 +20,7 @@ Words = NDArray[np.uint64]  # [block, word]
 Step = tuple[Expression, tuple[int, ...]]  # with the steps that are its operands
 
 _FOLDS = {"and": np.bitwise_and, "or": np.bitwise_or, "xor": np.bitwise_xor}
+_DEEPEST_COUNT = 16
 _NO_COUNTS = np.zeros(0, np.uint64)
 
 
@@ -59,7 +61,7 @@ class Sieve:
         breaks = np.zeros(self._clause_count, np.uint64) if counting else _NO_COUNTS
         with table.resources.job() as job:
             kernel.sift(table.planes, valid, breaks, job)
-        unpacked = functools.cache(lambda: np.ascontiguousarray(table.indices().T))
+        unpacked = functools.cache(lambda: table.indices().T)
         failures = np.zeros(len(self._conditions))
         for at, condition in enumerate(self._conditions):
             if id(condition) not in granted:
@@ -71,7 +73,9 @@ class Sieve:
         """Logic runs on whole words. Only what compares numbers needs the samples unpacked."""
         positions, results = self._columns.positions, list[Words]()
         for node, operands in steps:
-            if len(operands) > 1:
+            if operands and node.operator == "between":
+                words = _between(node.data, [results[at] for at in operands])
+            elif len(operands) > 1:
                 words = functools.reduce(_FOLDS[node.operator], map(results.__getitem__, operands))
             elif operands:
                 words = ~results[operands[0]] if node.operator == "not" else results[operands[0]]
@@ -85,10 +89,25 @@ class Sieve:
         return results[-1]
 
 
+def _depth(limits: tuple[int, int], size: int) -> int:
+    """How far one has to count to tell."""
+    return max(limits[0], limits[1] + 1 if limits[1] < size else 0, 0)
+
+
+def _between(limits: tuple[int, int], operands: list[Words]) -> Words:
+    (low, high), nothing = limits, np.zeros_like(operands[0])
+    reached = [~nothing] + [nothing] * _depth(limits, len(operands))  # at least so many hold
+    for words in operands:
+        reached[1:] = [more | fewer & words for fewer, more in itertools.pairwise(reached)]
+    return reached[max(low, 0)] & ~(reached[max(high + 1, 0)] if high < len(operands) else nothing)
+
+
 def _steps(root: Expression) -> list[Step]:
     """Formulas in files repeat themselves a great deal, so equal parts become one step."""
 
     def is_atom(node: Expression) -> bool:
+        if node.operator == "between":
+            return _depth(node.data, len(node.operands)) > _DEEPEST_COUNT
         return node.operator != "not" and node.operator not in _FOLDS
 
     steps: list[Step] = []
@@ -96,7 +115,9 @@ def _steps(root: Expression) -> list[Step]:
     known: dict[object, int] = {}
     for node in bottom_up(root, places, is_atom):
         operands = () if is_atom(node) else tuple(places[id(each)] for each in node.operands)
-        places[id(node)] = known.setdefault((node.operator, operands or id(node)), len(steps))
+        places[id(node)] = known.setdefault(
+            (node.operator, node.data, operands) if operands else id(node), len(steps)
+        )
         if places[id(node)] == len(steps):
             steps.append((node, operands))
     return steps
