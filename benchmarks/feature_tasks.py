@@ -58,3 +58,10 @@ def random_tree(size: int) -> Any:
 
 def estimate_tree(size: str) -> None:
     report(random_tree(int(size)).tree_estimate, compare=False)
+
+
+def count_tree(size: str) -> None:
+    import fairdraw as fd
+
+    space = fd.Space(random_tree(int(size)).tree_only())
+    report(space.count, compare=False, edges=space.size["edges"])

@@ -22,6 +22,7 @@ from harness import (
     seconds,
     shown,
 )
+from numeric_problems import FAMILIES
 
 FAIRDRAW = str(Path(sys.executable).with_name("fairdraw"))
 PEERS = ("d4", "ganak", "tididi")
@@ -183,15 +184,11 @@ def features() -> None:
 
 
 def trees() -> None:
-    from feature_tasks import random_tree
-
-    import fairdraw as fd
-
     heading("Features", "Edges of the exact circuit, per feature", "Floating point, seconds")
     for size in (1000, 10_000, 100_000, 1_000_000):
-        edges = size < 10**6 and fd.Space(random_tree(size).tree_only()).size["edges"]
+        exact = measure("feature_tasks.count_tree", size) if size < 10**6 else None
         estimate = shown(measure("feature_tasks.estimate_tree", size))
-        row(f"{size:,}", f"{edges / size:.2f}" if edges else "", estimate)
+        row(f"{size:,}", f"{exact['edges'] / size:.2f}" if exact else "", estimate)
 
     heading("Task", "Seconds", "Yardstick", "Seconds", "Ratio")
     command = [FAIRDRAW, "report", CORPUS / "uvl/automotive02-v4.uvl", "-o", SCRATCH / "out.html"]
@@ -201,11 +198,48 @@ def trees() -> None:
     row(task, shown(ours), yardstick, shown(peer), ratio(peer, ours))
 
 
+def relaxing() -> None:
+    peer = measure("count_d4", plain_copy(CORPUS / "dimacs/freebsd-8.0.0.dimacs"))
+    heading("File", "Seconds", "Peak MB", "d4solver on freebsd-8.0.0", "Ours / d4", "Estimate")
+    for name in ("dimacs/{}.dimacs", "uvl/{}.uvl", "featureide/{}.xml"):
+        path, out = CORPUS / name.format("linux-2.6.33.3"), SCRATCH / "kernels.csv"
+        elapsed, megabytes = whole_process(FAIRDRAW, "sample", path, "-n", 1000, "-q", "-o", out)
+        whole_process(FAIRDRAW, "check", path, out, "-q")
+        whole_process(FAIRDRAW, "count", path, "--estimate", "--seed", 1, "-q", "-o", out)
+        times = f"{elapsed / seconds(peer):.2f}"
+        row(
+            path.name,
+            f"{elapsed:.3g}",
+            f"{megabytes:.0f}",
+            shown(peer),
+            times,
+            out.read_text().strip(),
+        )
+
+
+def boxes() -> None:
+    heading("Problem", "Method", "fairdraw, samples/s", "Rejection, samples/s", "Ratio")
+    sizes = {"sortedlist": (4, 8, 12), "distrib": (4, 8)} | dict.fromkeys(
+        ("symmetric", "orthogonal", "idempotent"), (2, 3, 4)
+    )
+    for name in FAMILIES:
+        for size in sizes.get(name, (3, 4, 5)):
+            ours, peer = (
+                measure(f"numeric_tasks.draw_{x}", name, size) for x in ("fairdraw", "rejection")
+            )
+            if ours is None or peer is None:
+                row(f"{name}{size}", "out of time")
+                continue
+            above, below = ("", "") if peer["samples"] else ("> ", "< ")
+            rates = f"{1 / seconds(ours):,.0f}", f"{below}{1 / seconds(peer):,.1f}"
+            row(f"{name}{size}", ours["method"], *rates, above + ratio(peer, ours))
+
+
 SUITES = {
     suite.__name__: suite
     for suite in (
         *(compiling, drawing, overheads, queries, weights, projection, bdd),
-        *(constraints, features, trees),
+        *(constraints, features, trees, relaxing, boxes),
     )
 }
 

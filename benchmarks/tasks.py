@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 
-def report(action: Callable[[], Any], *, per: int = 1, compare: bool = True) -> None:
+def report(action: Callable[[], Any], *, per: int = 1, compare: bool = True, **more: Any) -> None:
     started = time.perf_counter()
     answer = action()
     elapsed = time.perf_counter() - started
     digest = hashlib.sha256(repr(answer).encode()).hexdigest() if compare else None
-    print("\nRESULT", json.dumps({"seconds": elapsed / per, "answer": digest}), flush=True)
+    print("\nRESULT", json.dumps({"seconds": elapsed / per, "answer": digest, **more}), flush=True)
 
 
 def variable_count(path: str) -> int:
@@ -25,7 +25,7 @@ def variable_count(path: str) -> int:
 def count_fairdraw(path: str) -> None:
     import fairdraw as fd
 
-    report(lambda: fd.Space(fd.load(path)).count())
+    report(lambda: fd.Space(fd.load(path), method="exact").count())
 
 
 def count_d4(path: str) -> None:

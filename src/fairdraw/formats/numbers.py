@@ -15,7 +15,7 @@ def integer_text(number: int) -> str:
 
 def rounded_text(number: Fraction) -> str:
     """As a float would print it, but tiny numbers do not become 0."""
-    if number == 0 or 1e-300 < abs(number) < 1e300:
+    if abs(number.numerator.bit_length() - number.denominator.bit_length()) < 990 or not number:
         return repr(float(number)).removesuffix(".0")
     quotient = _ROUNDED.divide(number.numerator, number.denominator)
     return f"{_ROUNDED.normalize(quotient):e}"
