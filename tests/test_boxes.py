@@ -216,10 +216,20 @@ def test_no_volume_is_an_error(monkeypatch, holds, cause):
         space_of(holds, 2).sample()
 
 
-def test_a_case_without_volume_draws_a_warning():
+def test_reals_that_integers_define_lose_no_solution_to_rounding():
+    model = fd.Model()
+    (x, y), (a, b) = model.reals("x", 2, 0, 10), model.integers("n", 2, 0, 30)
+    model.add(x == 0.1 * a, y == 0.3 * b, x == y)
+    rows = fd.Space(model).sample(2000, seed=1)
+    assert {(row["n[0]"], row["n[1]"]) for row in rows} == {(3 * k, k) for k in range(11)}
+
+
+def test_a_case_without_volume_draws_a_warning(write):
     with pytest.warns(fd.FairdrawWarning, match="never drawn"):
         rows = space_of(lambda x, y: (x == y) | (x > 0.5), 2).sample(100, seed=1).to_numpy()
     assert (rows[:, 0] > 0.5).all()
+    with pytest.warns(fd.FairdrawWarning, match="'heat' holds has no volume"):
+        fd.Space(fd.load(write(HEATER + " Lamp => heat == 2.5"))).sample()
 
 
 def test_reals_beside_choices_conditions_and_weights():

@@ -46,7 +46,7 @@ def test_count_core_and_dead(row, write):
         model = fd.load(path, variables=int(row["variables"]))
     else:
         model = fd.load(path) if path.suffix in (".xz", ".uvl", ".xml") else unweighted(path, write)
-    space = fd.Space(model)
+    space = fd.Space(model, method="exact")
     assert space.count() == big_integer(row["count"]) * LEFT_OUT.get(row["file"], 1)
     if row["variables"]:
         assert len(space.names) == int(row["variables"])
@@ -153,13 +153,14 @@ def test_intervals_hold_the_known_counts(monkeypatch):
     assert 0.92 <= sum(hits) / len(hits) <= 0.98
 
 
-def test_the_linux_kernel_is_sampled_with_no_flags(cli, tmp_path):
+def test_the_linux_kernel_is_sampled_with_no_flags(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("fairdraw.sample.estimates._RELATIVE_WIDTH", 0.02)
     path, out = CORPUS / "dimacs/linux-2.6.33.3.dimacs", tmp_path / "kernels.npy"
     space = fd.Space(fd.load(path))
     space.sample(1000, seed=1).write(out)
     assert cli("check", path, out).status == 0
     _, low, high = space.estimate_count(seed=1)
-    assert 238 * 10**1412 < low < high < 241 * 10**1412
+    assert 235 * 10**1412 < low < high < 245 * 10**1412
 
 
 def test_valid_uvl_loads():

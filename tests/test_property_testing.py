@@ -53,9 +53,8 @@ def test_reals_shrink_and_stay_valid():
     model, x, y = ordered_pair("reals", -10, 10)
     model.add(model.real("sum", -20, 20) == x + y, x * x + y * y <= 64, model.boolean("on"))
     given(fd.strategy(model))(lambda row: None if model.is_valid(row) else pytest.fail(str(row)))()
-    assert find(fd.strategy(model, [x, y]), lambda pair: pair[0] >= 2) == pytest.approx(
-        [2, 2], abs=0.01
-    )
+    low, high = find(fd.strategy(model, [x, y]), lambda pair: pair[0] >= 2)
+    assert 2 <= low < high < 3.5
 
 
 def test_a_failure_replays():

@@ -18,6 +18,7 @@ from fairdraw.errors import FairdrawWarning, LimitError, NoSolutionError, UsageE
 from fairdraw.extras import optional_module
 from fairdraw.featuremodels.tree_circuit import tree_problem
 from fairdraw.formats.files import write_whole
+from fairdraw.formats.values import index_of_text
 from fairdraw.formats.weight_files import read_weight_file
 from fairdraw.loading import read_problem
 from fairdraw.model.expressions import Value
@@ -201,7 +202,7 @@ def _condition(text: str, columns: Columns) -> dict[str, Value]:
         raise UsageError(f"--given takes NAME=VALUE, not {text!r}")
     name, value = next((pair for pair in splits[::-1] if pair[0] in columns.positions), splits[-1])
     variable = columns.variables[columns.position(name)]
-    return {name: variable.values[variable.index_of_text(value)]}
+    return {name: variable.values[index_of_text(variable, value)]}
 
 
 @contextlib.contextmanager

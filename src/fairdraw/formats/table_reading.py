@@ -14,6 +14,7 @@ from fairdraw.errors import ReadError, UsageError, shorten
 from fairdraw.formats.csv_text import cell_text, csv_records
 from fairdraw.formats.dimacs import read_literals
 from fairdraw.formats.files import check_decoded, decode, read_bytes, suffix_of
+from fairdraw.formats.values import index_of_text
 from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Problem
 
@@ -84,7 +85,7 @@ class _Reader:
                 rows.append(np.frombuffer(digits, np.uint8) - np.uint8(ord("0")))
                 continue
             with self.blaming(line):
-                indices = map(Variable.index_of_text, columns.variables, map(cell_text, cells))
+                indices = map(index_of_text, columns.variables, map(cell_text, cells))
                 rows.append(np.fromiter(indices, columns.index_type))
         return _stacked(columns, rows)
 

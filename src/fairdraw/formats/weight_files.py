@@ -8,6 +8,7 @@ from fairdraw.errors import ReadError, UsageError, shorten
 from fairdraw.formats.csv_text import cell_text, csv_records
 from fairdraw.formats.files import decode, line_at, read_bytes, suffix_of
 from fairdraw.formats.numbers import parse_number
+from fairdraw.formats.values import index_of_text
 from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns
 from fairdraw.model.weights import read_weights
@@ -41,7 +42,7 @@ def _add(entries: Entries, columns: Columns, name: str, value: str | None, weigh
         entries[name] = number
     else:
         listed = entries.setdefault(name, {})
-        key = None if value is None else variable.values[variable.index_of_text(value)]
+        key = None if value is None else variable.values[index_of_text(variable, value)]
         if key is None or not isinstance(listed, dict) or key in listed:
             raise UsageError(f"{name!r} is weighted twice")
         listed[key] = number

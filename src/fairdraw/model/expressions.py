@@ -190,18 +190,6 @@ class Variable(Expression):
                 pass
         raise self._not_a_value(value)
 
-    def index_of_text(self, text: str) -> int:
-        """Like index_of, for a value as people write it in files and on the command line."""
-        if isinstance(self.values[0], str) and text in self.values:
-            return self.values.index(text)
-        word = text.strip()
-        if self.is_boolean and word.lower() in ("false", "true"):
-            return int(word.lower() == "true")
-        try:
-            return self.index_of(int(word) if word.lstrip("+-").isdigit() else float(word))
-        except ValueError:
-            return self.index_of(word)
-
     def _not_a_value(self, value: object) -> UsageError:
         if isinstance(self.values, range):
             allowed = f"{self.values[0]} to {self.values[-1]}"

@@ -162,7 +162,7 @@ class Sources:
             if isinstance(earlier, Relaxation):
                 with self.watcher("Refining", "steps") as watch:
                     return relaxed(self.problem, earlier.compiled, self.resources, watch)
-        if self.problem.compiled is not None and self.problem.compiled.relaxed is not None:
+        if self._method == "relax" and self.problem.compiled and self.problem.compiled.relaxed:
             return Relaxation(self.problem, self.problem.compiled, self.resources)
         found = find_sampler(self.problem, self._method, self.resources, self._timeout)
         if isinstance(found, Rejection):

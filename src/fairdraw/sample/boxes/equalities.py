@@ -1,5 +1,6 @@
 """Solves the equalities that define a variable. No box could ever land on one."""
 
+import math
 from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -7,6 +8,7 @@ from typing import Any
 
 from fairdraw.compile.encoding.flattening import flat_sum
 from fairdraw.compile.encoding.integers import MOST_LISTED
+from fairdraw.featuremodels.ratios import COMPARISONS
 from fairdraw.model.expressions import Expression, Variable, linear, pick, term, within
 from fairdraw.model.reals import Real
 from fairdraw.model.walking import nodes_of, variables_of
@@ -146,8 +148,19 @@ def _rebuilt(node: Expression, operands: tuple[Expression, ...]) -> Expression:
             return Expression("within", operands, ((old.numbers[node.data],) * 2,))
         case "sign" | "within", _:
             addends, constant = flat_sum(operands[0])
-            flat = linear(((factor, x) for factor, x in addends if factor), constant)
-            return Expression(node.operator, (flat,), node.data)
-    if all(new is old for new, old in zip(operands, node.operands, strict=True)):
-        return node
-    return type(node)(node.operator, operands, node.data)
+            addends = [(factor, x) for factor, x in addends if factor]
+            if node.operator == "sign" and not any(x.kind for _, x in addends):
+                return _whole_comparison(addends, constant, node.data)
+            return Expression(node.operator, (linear(addends, constant),), node.data)
+    # A new term forgets where it is defined, as one sent to a worker does. Its users know.
+    return node if isinstance(node, Variable) else type(node)(node.operator, operands, node.data)
+
+
+def _whole_comparison(
+    addends: list[tuple[Any, Expression]], constant: Any, sign: str
+) -> Expression:
+    """With no real left in it, floats would miss solutions, as in 0.1 * 3 == 0.3."""
+    scale = math.lcm(constant.denominator, *(factor.denominator for factor, _ in addends))
+    scaled = linear(((int(factor * scale), x) for factor, x in addends), int(constant * scale))
+    holds: Expression = COMPARISONS[sign](scaled, 0)
+    return holds

@@ -145,7 +145,10 @@ def _components(problem: Problem) -> Iterator[Component]:
 def _warn_of_thin_cases(part: CoveredPart, problem: Problem) -> None:
     for node in (node for condition in part.solved.conditions for node in nodes_of(condition)):
         if node.operator == "sign" and node.data == "==":
-            for _, addend in flat_sum(node.operands[0])[0]:
+            addends, constant = flat_sum(node.operands[0])
+            # A Real feature is an element that may be 0, which is a case with volume.
+            picks = [x.operands[-1] for _, x in addends if x.operator == "element" and constant]
+            for addend in [*(x for _, x in addends), *picks]:
                 if isinstance(addend, Real):
                     case = f"a case in which an equality on {addend.name!r} holds"
                     cause = f"{case} has no volume, and is never drawn"
