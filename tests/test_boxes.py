@@ -14,8 +14,6 @@ from scipy.stats import chi2_contingency, chisquare, ks_2samp, kstest
 
 import fairdraw as fd
 
-pytestmark = pytest.mark.kernel
-
 HEATER = """features
  Room
   mandatory
@@ -58,6 +56,7 @@ def space_of(holds, size=3, low=-1, high=1):
     return fd.Space(model)
 
 
+@pytest.mark.kernel
 @pytest.mark.parametrize("name", REGIONS)
 def test_samples_match_plain_rejection(name):
     samples, plain = (
@@ -141,6 +140,7 @@ def test_known_volumes(holds, size, low, volume):
     assert most / least < 1.01
 
 
+@pytest.mark.kernel
 @given(seeds, strategies.sampled_from([formula_case, tree_case, constraint_case]))
 def test_discrete_models_match_brute_force(write, rng, make):
     case = make(rng, write)
@@ -162,6 +162,7 @@ def test_discrete_models_match_brute_force(write, rng, make):
     assert len(weights) == 1 or chisquare(observed, expected).pvalue > 1e-6
 
 
+@pytest.mark.kernel
 def test_wide_integers_are_checked_exactly():
     model = fd.Model()
     x, y = model.integers("x", 2, -(2**63), 2**63 - 1)
@@ -174,6 +175,7 @@ def test_wide_integers_are_checked_exactly():
     assert kstest([(a * a + b * b) / 2**126 for a, b, _ in rows], "uniform").pvalue > 1e-3
 
 
+@pytest.mark.kernel
 def test_no_integer_is_lost_to_rounding():
     model, base = fd.Model(), 2**62 + 1
     x, y = model.integer("x", 0, 2**63), model.integer("y", 1, 5000)
@@ -200,6 +202,7 @@ def test_an_equality_is_solved_and_the_rest_stays_uniform(holds, free):
     assert not model.is_valid({"x[0]": 0.3, "x[1]": 0.3})
 
 
+@pytest.mark.kernel
 @pytest.mark.parametrize(
     ("holds", "cause"),
     [
@@ -232,6 +235,7 @@ def test_a_case_without_volume_draws_a_warning(write):
         fd.Space(fd.load(write(HEATER + " Lamp => heat == 2.5"))).sample()
 
 
+@pytest.mark.kernel
 def test_reals_beside_choices_conditions_and_weights():
     model = fd.Model()
     size, kind = model.real("size", 0, 4), model.choice("kind", ["small", "any"])

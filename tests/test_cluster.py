@@ -1,6 +1,7 @@
 """Executors and Dask change where the work runs, and never what it gives."""
 
 import csv
+import json
 import multiprocessing
 import os
 import signal
@@ -86,7 +87,17 @@ def test_the_command_writes_partitioned_parquet(client, cli, tmp_path):
     expected = fd.Space(fd.load(DRONE)).sample(40_000, seed=1).to_pandas()
     assert pandas.read_parquet(tmp_path / "out.parquet").equals(expected)
     assert cli("sample", DRONE, *flags).out == cli("sample", DRONE, *flags[:4]).out
-    assert cli("count", DRONE, *flags[4:]).out == "2345\n"
+
+
+def test_a_hard_count_goes_to_the_cluster_in_cubes(client, cli, monkeypatch):
+    def size(*flags):
+        answer = json.loads(cli("count", DRONE, "--json", *flags).out)
+        assert answer["count"] == 2345
+        return answer["circuit"]
+
+    assert size("--scheduler", client.scheduler.address) == size()
+    monkeypatch.setattr("fairdraw.sample.methods.compile_within", lambda *_: None)
+    assert size("--scheduler", client.scheduler.address) == size("--cubes", 64) != size()
 
 
 @pytest.mark.kernel

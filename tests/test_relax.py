@@ -22,8 +22,6 @@ from fairdraw.sample import estimates, methods
 from fairdraw.sample.relax.relaxation import Relaxation
 from fairdraw.sample.space import sources_of
 
-pytestmark = pytest.mark.kernel
-
 DRONE = EXAMPLES / "drone.uvl"
 
 
@@ -48,6 +46,7 @@ def impatient(monkeypatch):
     monkeypatch.setattr("fairdraw.sample.sources.compile_within", lambda *_: None)
 
 
+@pytest.mark.kernel
 @given(seeds, strategies.sampled_from([cnf_case, tree_case, formula_case, constraint_case]))
 def test_the_odds_match_brute_force(write, rng, make):
     case = make(rng, write)
@@ -75,6 +74,7 @@ def test_the_odds_match_brute_force(write, rng, make):
     assert space.count() == len(weights)
 
 
+@pytest.mark.kernel
 @pytest.mark.parametrize("is_biased", [False, True])
 def test_computed_variables_keep_the_odds(write, monkeypatch, is_biased):
     gates = [[-7, 1, 2], [7, -1], [7, -2], [8, -7, -3], [-8, 7], [-8, 3], [-9, 8], [9, -8]]
@@ -160,6 +160,7 @@ def test_auto_turns_to_it_and_still_counts_exactly(write, impatient):
     assert list(space.sample(5, seed=1)) == before
 
 
+@pytest.mark.kernel
 def test_the_budget_changes_no_circuit_and_depends_on_no_thread(write):
 
     model = fd.load(write(tangled_cnf(44, 100)))
@@ -208,6 +209,7 @@ def test_an_estimated_report_proves_its_anomalies(cli):
         assert all(row[key] == truth[key] for key in ("core", "dead", "false_optional"))
 
 
+@pytest.mark.kernel
 def test_a_relaxation_is_saved_and_reopened(cli, tmp_path):
     path = tmp_path / "drone.fdc"
     assert cli("compile", DRONE, "--method", "relax", "--given", "Toy=0", "-o", path).status == 0

@@ -128,24 +128,24 @@ class Request:
         resources, columns = self.resources, self.problem.shown
         conditions = [_condition(text, columns) for text in self.given]
         weights = {} if self.weights is None else read_weight_file(self.weights, columns)
+        build = functools.partial(
+            Space,
+            model_of(self.problem),
+            self.engine,
+            memory=resources.memory,
+            jobs=resources.threads,
+            progress=resources.progress,
+            order=self.order or None,
+            gap=self.gap,
+            executor=self.executor,
+        )
         with self.timing("compile"):
-            space = Space(
-                model_of(self.problem),
-                self.engine,
-                memory=resources.memory,
-                jobs=resources.threads,
-                progress=resources.progress,
-                order=self.order or None,
-                gap=self.gap,
-                method="exact" if exact and self.method == "auto" else self.method,
-                executor=self.executor,
-                cubes=_CUBES
-                if exact
-                and self.executor
-                and self.cubes is None
-                and self.method in ("auto", "exact")
-                else self.cubes,
-            )
+            if exact and self.executor and self.cubes is None:
+                # Cubes multiply the work, so they are for what a first try does not compile.
+                space = build()
+                space = space if sources_of(space).is_compiled else build(cubes=_CUBES)
+            else:
+                space = build(method="exact" if exact else self.method, cubes=self.cubes)
             if patient:
                 sources_of(space).compile_longer(_PATIENCE * FIRST_BUDGET)
         if space.optimum is not None:
