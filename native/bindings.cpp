@@ -343,6 +343,7 @@ NB_MODULE(_native, module) {
     bind_formula(module);
     bind_queries(module);
     bind_rejection(module);
+    bind_search(module);
 
     nb::class_<Renderer> renderer(module, "Renderer");
     renderer

@@ -33,6 +33,19 @@ inline __int128 to_wide(nb::handle number) {
     return high * (__int128{1} << 64) + PyLong_AsUnsignedLongLongMask(number.ptr());
 }
 
+// From signed numbers that count from 1. A zero ends each row.
+inline Rows to_rows(const Vector<int32_t>& numbers) {
+    Rows rows;
+    for (size_t index = 0; index < numbers.size(); ++index) {
+        const int64_t number = numbers(index);
+        if (number == 0)
+            rows.close_row();
+        else
+            rows.items.push_back(static_cast<uint32_t>(2 * (std::abs(number) - 1) + (number < 0)));
+    }
+    return rows;
+}
+
 struct Job {
     unsigned threads;
     uint64_t memory_limit;
@@ -64,5 +77,6 @@ struct Job {
 };
 
 void bind_rejection(nb::module_& module);
+void bind_search(nb::module_& module);
 
 }  // namespace fairdraw

@@ -6,19 +6,6 @@
 namespace fairdraw {
 namespace {
 
-// From signed numbers that count from 1. A zero ends each row.
-Rows to_rows(const Vector<int32_t>& numbers) {
-    Rows rows;
-    for (size_t index = 0; index < numbers.size(); ++index) {
-        const int64_t number = numbers(index);
-        if (number == 0)
-            rows.close_row();
-        else
-            rows.items.push_back(static_cast<uint32_t>(2 * (std::abs(number) - 1) + (number < 0)));
-    }
-    return rows;
-}
-
 void bind_sieve(nb::module_& module) {
     using Counts = nb::ndarray<uint64_t, nb::ndim<1>, nb::c_contig>;
     nb::class_<Sieve>(module, "Sieve")

@@ -1,7 +1,9 @@
 // Small generators whose output is the same on every machine.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <utility>
 
 namespace fairdraw {
 
@@ -25,6 +27,13 @@ public:
             const auto rest = static_cast<uint64_t>(scaled);
             if (rest >= count || rest >= -count % count) return static_cast<uint64_t>(scaled >> 64);
         }
+    }
+
+    template <class Items> auto pick(const Items& items) { return items[up_to(items.size() - 1)]; }
+    // std::shuffle differs between libraries.
+    template <class Items> void shuffle(Items& items) {
+        for (size_t count = items.size(); count > 1; --count)
+            std::swap(items[count - 1], items[up_to(count - 1)]);
     }
 
 private:

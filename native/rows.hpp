@@ -13,6 +13,7 @@ namespace fairdraw {
 // A read-only view of consecutive numbers.
 class Span {
 public:
+    Span() = default;
     Span(const uint32_t* first, const uint32_t* last) : first_(first), last_(last) {}
     Span(const std::vector<uint32_t>& items) : Span(items.data(), items.data() + items.size()) {}
 
@@ -24,7 +25,7 @@ public:
     std::vector<uint32_t> copy() const { return {first_, last_}; }
 
 private:
-    const uint32_t *first_, *last_;
+    const uint32_t *first_ = nullptr, *last_ = nullptr;
 };
 
 // The numbers from `first` up to but not including `last`, for use in a for loop.

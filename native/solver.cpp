@@ -1,6 +1,20 @@
 #include "solver.hpp"
 
+#include <utility>
+
 namespace fairdraw {
+namespace {
+
+// 1, 1, 2, 1, 1, 2, 4, ... from index 1 (Luby, Sinclair and Zuckerman, 1993).
+uint64_t luby(uint64_t index) {
+    for (;;) {
+        const uint64_t top = uint64_t{1} << (63 - __builtin_clzll(index));
+        if (index == 2 * top - 1) return top;
+        index -= top - 1;
+    }
+}
+
+}  // namespace
 
 Solver::Solver(const Formula& formula, Control& control)
     : control_(control), propagator_(formula), front_(formula.variables() - 1), cursor_(front_) {
@@ -12,7 +26,22 @@ Solver::Solver(const Formula& formula, Control& control)
 
 Answer Solver::solve(Span assumptions, uint64_t work_limit) {
     backtrack(0);
-    uint64_t conflicts = 0, restarts = 0, next_restart = 100;
+    assumed_.clear();
+    return run(assumptions, nullptr, work_limit);
+}
+
+Answer Solver::search(Span assumptions, Strategy& strategy, uint64_t work_limit) {
+    const auto differing =
+        std::mismatch(assumptions.begin(), assumptions.end(), assumed_.begin(), assumed_.end());
+    backtrack(static_cast<uint32_t>(differing.first - assumptions.begin()));
+    assumed_.assign(assumptions.begin(), assumptions.end());
+    propagator_.forget();  // many short searches never come to a restart
+    return run(assumptions, &strategy, work_limit);
+}
+
+Answer Solver::run(Span assumptions, Strategy* strategy, uint64_t work_limit) {
+    uint64_t conflicts = 0, restarts = 0, next_restart = strategy ? 50 : 100;
+    bool is_fresh = true;
     while (propagator_.consistent()) {
         if (!propagator_.propagate()) {
             control_.check();
@@ -23,7 +52,9 @@ Answer Solver::solve(Span assumptions, uint64_t work_limit) {
         if (work() > work_limit) return Answer::unknown;
         if (conflicts >= next_restart) {
             ++restarts;
-            next_restart = conflicts + 100 * (restarts & (0 - restarts));
+            next_restart = conflicts +
+                           (strategy ? 50 * luby(restarts + 1) : 100 * (restarts & (0 - restarts)));
+            is_fresh = true;
             backtrack(0);
             propagator_.forget();
         }
@@ -36,12 +67,23 @@ Answer Solver::solve(Span assumptions, uint64_t work_limit) {
             }
             propagator_.open_level();
             if (!propagator_.is_true(lit)) propagator_.assign(lit);
+            is_fresh = true;
             continue;
         }
-        while (cursor_ != none && !propagator_.is_open(cursor_)) cursor_ = queue_[cursor_].earlier;
-        if (cursor_ == none) return Answer::yes;
+        Lit decision = Strategy::leave;
+        if (strategy) {
+            if (std::exchange(is_fresh, false)) strategy->restart(propagator_);
+            decision = strategy->decide(propagator_, propagator_.level() - assumptions.size());
+            if (decision == Strategy::done) return Answer::yes;
+        }
+        if (decision == Strategy::leave) {
+            while (cursor_ != none && !propagator_.is_open(cursor_))
+                cursor_ = queue_[cursor_].earlier;
+            if (cursor_ == none) return Answer::yes;
+            decision = phases_[cursor_];
+        }
         propagator_.open_level();
-        propagator_.assign(phases_[cursor_]);
+        propagator_.assign(decision);
     }
     return Answer::no;
 }

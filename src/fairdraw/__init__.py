@@ -4,6 +4,7 @@ from fairdraw.batches import Outcome, batch
 from fairdraw.errors import (
     FairdrawError,
     FairdrawWarning,
+    InvalidRowError,
     LimitError,
     MemoryLimitError,
     ModelError,
@@ -43,16 +44,20 @@ from fairdraw.sample.estimates import Estimate
 from fairdraw.sample.samples import Samples
 from fairdraw.sample.space import Optimum, Space
 from fairdraw.strategies import strategy
+from fairdraw.suites.covering import Suite, cover
+from fairdraw.suites.measuring import Coverage, coverage
 
 __version__ = "0.1.0"
 
 __all__ = [
     "ANY",
     "Analysis",
+    "Coverage",
     "Estimate",
     "FairdrawError",
     "FairdrawWarning",
     "Feature",
+    "InvalidRowError",
     "LimitError",
     "MemoryLimitError",
     "Model",
@@ -64,6 +69,7 @@ __all__ = [
     "Reason",
     "Samples",
     "Space",
+    "Suite",
     "TimeLimitError",
     "TreeEstimate",
     "UnboundedError",
@@ -77,6 +83,8 @@ __all__ = [
     "batch",
     "cardinality",
     "count",
+    "cover",
+    "coverage",
     "element",
     "if_then_else",
     "lex_less",

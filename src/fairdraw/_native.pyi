@@ -40,6 +40,50 @@ class Formula:
     def ordered_labels(self, job: Job, /) -> list[int]: ...
     def satisfiable(self, assumptions: NDArray[np.int32], job: Job, /) -> list[bool]: ...
 
+_Indices = NDArray[np.uint32]
+_Expert = Callable[[list[list[int]], list[int]], NDArray[np.int32] | None]
+# Gains by row, how many are left, some of those as literals, and each target value's literal.
+_Coverage = tuple[list[int], int, list[list[int]], list[int]]
+
+class Searcher:
+    def __init__(
+        self,
+        formula: Formula,
+        variables: NDArray[np.int32],
+        targets: NDArray[np.int32],
+        patience: int,
+        /,
+    ) -> None: ...
+    def solutions(
+        self,
+        shown: _Indices,
+        targeted: _Indices,
+        count: int,
+        commonalities: list[float] | None,
+        seed: int,
+        expert: _Expert,
+        job: Job,
+        /,
+    ) -> _Indices: ...
+    def suite(
+        self,
+        shown: _Indices,
+        targeted: _Indices,
+        strength: int,
+        size: int | None,
+        effort: float,
+        most_work: int,
+        seed: int,
+        most_missing: int,
+        expert: _Expert,
+        job: Job,
+        /,
+    ) -> tuple[_Indices, int, _Coverage]: ...
+    def coverage(
+        self, targeted: _Indices, strength: int, most_missing: int, expert: _Expert, job: Job, /
+    ) -> _Coverage: ...
+    def possible(self, values: _Indices, expert: _Expert, job: Job, /) -> list[bool]: ...
+
 class Circuit:
     def __init__(
         self,

@@ -50,6 +50,10 @@ class NoSolutionError(FairdrawError):
     """The request needs more solutions than there are."""
 
 
+class InvalidRowError(FairdrawError):
+    """A row that has to be a solution is none."""
+
+
 class LimitError(FairdrawError):
     """The work was stopped at a limit."""
 

@@ -40,6 +40,14 @@ def estimate_fields(estimate: Estimate, *, is_whole: bool) -> Row:
     return dict(zip(("estimate", "low", "high"), ends, strict=True)) | {"confidence": CONFIDENCE}
 
 
+def fault_records(faults: dict[int, list[str]]) -> list[Row]:
+    return [{"row": index + 1, "reasons": reasons} for index, reasons in faults.items()]
+
+
+def faults_text(faults: dict[int, list[str]]) -> str:
+    return "".join(f"row {at + 1}: {each}\n" for at, reasons in faults.items() for each in reasons)
+
+
 def _label(name: str, value: Value) -> str:
     return name if value is True else f"{name}={value}"
 

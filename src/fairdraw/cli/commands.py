@@ -1,32 +1,30 @@
 """count, sample, commonality, report, compile, convert and check."""
 
 import sys
-from collections.abc import Iterable, Iterator
 from typing import Any
 
 import click
-from numpy.typing import NDArray
 
 from fairdraw.cli.answers import (
     estimate_fields,
     estimate_text,
     estimated_rows,
     exact_rows,
+    fault_records,
+    faults_text,
     rows_text,
     summary,
 )
 from fairdraw.cli.batch import batch_
 from fairdraw.cli.json_text import json_text
 from fairdraw.cli.options import Request, command
+from fairdraw.cli.suites import cover, coverage
+from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.compile.saving import CIRCUIT_FORMATS, circuit_format
 from fairdraw.compile.validity import faults
 from fairdraw.errors import UsageError
-from fairdraw.formats.configurations import configurations, write_configurations
 from fairdraw.formats.files import suffix_of
 from fairdraw.formats.numbers import exact_text, integer_text
-from fairdraw.formats.table_writing import TABLE_FORMATS, table_format, write_table
-from fairdraw.progress import ProgressBar
-from fairdraw.sample.samples import Samples, index_batches
 from fairdraw.sample.space import Space, sources_of
 
 _NO_COMPILING = "--given --weights --engine --method --seed --scheduler --cubes --order --gap"
@@ -70,52 +68,27 @@ def count(request: Request, weighted: bool, estimate: bool) -> None:
     "-n", "rows", type=click.IntRange(0), default=1, metavar="N", help="How many. [default: 1]"
 )
 @click.option("--distinct", is_flag=True, help="Draw without replacement.")
-@click.option(
-    "--format", "form", type=click.Choice(TABLE_FORMATS), help="[default: by suffix, or csv]"
-)
+@format_option
 def sample(request: Request, rows: int, distinct: bool, form: str | None) -> None:
     """Draw solutions, uniformly or by their weights.
 
     With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
     """
-    to_file = request.output not in (None, "-")
-    form = table_format(request.output, form or ("jsonl" if request.json and not to_file else None))
-    if not to_file and sys.stdout.isatty() and form in ("npy", "parquet"):
-        raise UsageError(f"{form} is not text; name a file with -o")
-    if form == "featureide" and not to_file and rows != 1:
-        raise UsageError("several FeatureIDE configurations need a folder; name one with -o")
+    form, to_file = chosen_format(request, form, rows), request.to_file
     space = request.space()
     space.stream(0, 0)  # with nothing to draw, this fails before a seed is announced
     with request.timing("sample"):
         if form == "parquet" and to_file and request.executor is not None and not distinct:
             space.write_parts(str(request.output), rows, request.chosen_seed)
         else:
-            _write_samples(request, space, rows, distinct, form)
+            seed = request.chosen_seed
+            stream = (
+                [space.sample(rows, seed, distinct=True)] if distinct else space.stream(rows, seed)
+            )
+            write_samples(request, stream, rows, form)
     if request.json and to_file:
         answers = {"samples": rows, "seed": request.chosen_seed, "method": space.method}
         click.echo(summary(request, space, "exact", **answers), nl=False)
-
-
-def _write_samples(request: Request, space: Space, rows: int, distinct: bool, form: str) -> None:
-    to_file, seed = request.output not in (None, "-"), request.chosen_seed
-    stream = [space.sample(rows, seed, distinct=True)] if distinct else space.stream(rows, seed)
-    is_shown = not request.quiet and (to_file or not sys.stdout.isatty())
-    with ProgressBar("Drawing", "samples", rows, enabled=is_shown) as bar:
-        columns, batches = request.problem.shown, _batches(stream, bar)
-        if form == "featureide" and to_file:
-            return write_configurations(str(request.output), columns, rows, batches)
-        with request.destination() as file:
-            if form == "featureide":
-                file.writelines(configurations(columns, batches, "the output"))
-            else:
-                write_table(file, form, request.problem, rows, batches)
-
-
-def _batches(stream: Iterable[Samples], bar: ProgressBar) -> Iterator[NDArray[Any]]:
-    done = 0
-    for samples in stream:
-        yield from index_batches(samples)
-        bar.update(done := done + len(samples))
 
 
 @command(advice=_TRY_HARDER)
@@ -205,13 +178,11 @@ def check(request: Request, samples: str) -> int:
     columns, rows = read_table(samples, request.problem.finite())
     found = faults(request.problem, columns, rows, request.resources)
     if request.json:
-        invalid = [{"row": index + 1, "reasons": reasons} for index, reasons in found.items()]
-        request.answer(json_text({"rows": len(rows), "invalid": invalid}) + "\n")
+        request.answer(json_text({"rows": len(rows), "invalid": fault_records(found)}) + "\n")
     else:
-        lines = (f"row {at + 1}: {reason}\n" for at, reasons in found.items() for reason in reasons)
-        request.answer("".join(lines))
+        request.answer(faults_text(found))
         request.note(f"{len(rows) - len(found):,} of {len(rows):,} rows are valid")
     return 1 if found else 0
 
 
-COMMANDS = [count, sample, commonality, report, compile_, convert, check, batch_]
+COMMANDS = [count, sample, commonality, report, compile_, convert, check, cover, coverage, batch_]

@@ -14,7 +14,14 @@ from typing import IO, Any, NoReturn
 import click
 
 from fairdraw.compile.engines import ENGINES
-from fairdraw.errors import FairdrawWarning, LimitError, NoSolutionError, UsageError, WorkerError
+from fairdraw.errors import (
+    FairdrawWarning,
+    InvalidRowError,
+    LimitError,
+    NoSolutionError,
+    UsageError,
+    WorkerError,
+)
 from fairdraw.extras import optional_module
 from fairdraw.featuremodels.tree_circuit import tree_problem
 from fairdraw.formats.files import write_whole
@@ -84,6 +91,10 @@ class Request:
     stage: str = ""
     closing: contextlib.ExitStack = field(default_factory=contextlib.ExitStack)
 
+    @property
+    def to_file(self) -> bool:
+        return self.output not in (None, "-")
+
     @functools.cached_property
     def chosen_seed(self) -> int:
         chosen = settle_seed(self.seed)
@@ -122,11 +133,14 @@ class Request:
         problem = problem.projected(self.project) if self.project else problem
         return problem.concrete() if self.concrete else problem
 
+    def conditions(self) -> list[tuple[str, Value]]:
+        return [_condition(text, self.problem.shown) for text in self.given]
+
     def space(self, *, exact: bool = False, patient: bool = False) -> Space:
         """A `patient` command would rather compile for longer than give estimates."""
         # Mistakes in the flags should show before a long compile, not after it.
         resources, columns = self.resources, self.problem.shown
-        conditions = [_condition(text, columns) for text in self.given]
+        conditions = [dict([each]) for each in self.conditions()]
         weights = {} if self.weights is None else read_weight_file(self.weights, columns)
         build = functools.partial(
             Space,
@@ -174,7 +188,7 @@ class Request:
 
     @contextlib.contextmanager
     def destination(self) -> Iterator[IO[bytes]]:
-        if self.output in (None, "-"):
+        if not self.to_file:
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
         else:
@@ -195,14 +209,14 @@ def _left_out(problem: Problem, alone: Problem) -> str:
     return "the cross-tree constraints" + " and the values of typed features" * has_values
 
 
-def _condition(text: str, columns: Columns) -> dict[str, Value]:
+def _condition(text: str, columns: Columns) -> tuple[str, Value]:
     # A name may hold '=' itself, as Kconfig's do.
     splits = [(text[:at], text[at + 1 :]) for at, mark in enumerate(text) if mark == "="]
     if not splits:
         raise UsageError(f"--given takes NAME=VALUE, not {text!r}")
     name, value = next((pair for pair in splits[::-1] if pair[0] in columns.positions), splits[-1])
     variable = columns.variables[columns.position(name)]
-    return {name: variable.values[index_of_text(variable, value)]}
+    return name, variable.values[index_of_text(variable, value)]
 
 
 @contextlib.contextmanager
@@ -224,7 +238,7 @@ def time_limit(seconds: float | None) -> Iterator[None]:
 
 
 def exit_status(error: Exception) -> int:
-    if isinstance(error, NoSolutionError):
+    if isinstance(error, NoSolutionError | InvalidRowError):
         return DEFINITE_NO
     return LIMIT_REACHED if isinstance(error, LimitError) else BAD_INPUT
 
@@ -248,7 +262,7 @@ def command(
                 with request.closing, time_limit(request.timeout if timed else None):
                     return action(request, **given)
             except LimitError as error:
-                is_stuck = request.stage in ("compile", "refine")
+                is_stuck = request.stage in ("compile", "refine", "cover")
                 raise type(error)(f"{error}; {advice}" if advice and is_stuck else error) from None
 
         made = click.command(action.__name__.rstrip("_"))(run)

@@ -19,7 +19,7 @@ _MOST_STATES = 2_000_000
 def dimacs_lines(problem: Problem, path: str) -> Iterator[str]:
     lowering = Lowering(problem)
     gates, digits = lowering.gates, lowering.coding.digits
-    _reduce_to_clauses(gates)
+    clauses = plain_clauses(problem, gates)
     names: dict[int, str] = {}
     weights: dict[int, Fraction] = {}
     for variable, first in zip(digits.variables, digits.first_literals, strict=False):
@@ -40,7 +40,6 @@ def dimacs_lines(problem: Problem, path: str) -> Iterator[str]:
     for number, name in sorted(zip(names, cleaned, strict=True)):
         if name != str(number):
             yield f"c {number} {name}"
-    clauses = [*_rows(problem.clauses.literals.tolist()), *_rows(gates.clauses)]
     yield f"p cnf {len(gates.roles)} {len(clauses)}"
     if len(shown := [x for x, role in enumerate(gates.roles, 1) if role == SHOWN]) < len(
         gates.roles
@@ -48,6 +47,12 @@ def dimacs_lines(problem: Problem, path: str) -> Iterator[str]:
         yield " ".join(["c p show", *map(str, shown), "0"])
     yield from (f"c p weight {literal} {exact_text(x)} 0" for literal, x in weights.items())
     yield from (" ".join(map(str, [*clause, 0])) for clause in clauses)
+
+
+def plain_clauses(problem: Problem, gates: Gates) -> list[list[int]]:
+    """All that the problem's lowering says. It adds to the gates, after their own variables."""
+    _reduce_to_clauses(gates)
+    return [*_rows(problem.clauses.literals.tolist()), *_rows(gates.clauses)]
 
 
 def _rows(literals: list[int]) -> Iterator[list[int]]:

@@ -193,6 +193,16 @@ class Columns:
         return np.array([indices[at] for at in range(len(self))], self.index_type)
 
 
+def given_constraints(columns: Columns, indices: Mapping[int, int]) -> list[Constraint]:
+    """That the variables at these positions have the values with these indices."""
+    constraints = []
+    for position, index in indices.items():
+        value = (variable := columns.variables[position]).values[index]
+        holds = variable == value if variable.kind else Expression("is", (variable,), index)
+        constraints.append(Constraint(holds, f"the given {variable.name} = {value}"))
+    return constraints
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     declared: Columns
@@ -234,6 +244,13 @@ class Problem:
         abstract = {node.selector.name for node in self.tree if node.is_abstract}
         abstract -= {node.selector.name for node in self.tree if not node.is_abstract}
         return self.projected(name for name in self.shown.names if name not in abstract)
+
+    def leaves(self) -> "Problem":
+        """Projected on all but the features that have children."""
+        if not self.tree:
+            raise UsageError(f"{self.source or 'this model'} has no feature tree, so no leaves")
+        inner = {node.selector.name for node in self.tree if node.groups}
+        return self.projected(name for name in self.shown.names if name not in inner)
 
     def countable(self) -> "Problem":
         if self.finite().declared.has_reals:

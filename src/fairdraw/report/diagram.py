@@ -8,8 +8,8 @@ from typing import Any
 from fairdraw.compile.circuits import each_node
 from fairdraw.errors import UsageError, shorten
 from fairdraw.formats.numbers import brief_text
+from fairdraw.plotting import BLUE, GREY, axes_for
 from fairdraw.report.facts import Facts
-from fairdraw.report.plots import BLUE, GREY, axes_for
 
 _MOST_BRANCHES = 60
 _MOST_LINES = 8

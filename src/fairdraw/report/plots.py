@@ -5,19 +5,11 @@ from typing import Any
 import numpy as np
 
 from fairdraw.errors import UsageError, shorten
-from fairdraw.extras import optional_module
+from fairdraw.plotting import BLUE, axes_for
 from fairdraw.report.data import feature_frame
 from fairdraw.report.facts import Facts
 
-BLUE, GREY = "#3b82c4", "#8a94a3"
 _MOST_BARS = 40
-
-
-def axes_for(given: Any, width: float, height: float) -> Any:
-    if given is not None:
-        return given
-    pyplot = optional_module("matplotlib.pyplot")
-    return pyplot.subplots(figsize=(width, height), layout="constrained")[1]
 
 
 def plot_commonality(facts: Facts, axes: Any) -> Any:

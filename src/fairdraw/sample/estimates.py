@@ -34,7 +34,7 @@ def certain(value: Fraction | int) -> Estimate:
     return Estimate(Fraction(value), Fraction(value), Fraction(value))
 
 
-def share(hits: int, trials: int) -> Estimate:
+def share(hits: int | Fraction, trials: int) -> Estimate:
     """Wilson's score interval, which stays honest for shares near 0 and 1."""
     square = _DEVIATIONS**2
     middle = hits + square / 2

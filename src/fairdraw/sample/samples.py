@@ -24,7 +24,10 @@ Solution = dict[str, Value]
 class Samples(Sequence[Solution]):
     """Solutions in the order drawn. They stay packed, one bit to a Boolean, until asked for."""
 
-    def __init__(self, problem: Problem, table: Table, seed: int, method: str) -> None:
+    def __init__(
+        self, problem: Problem, table: Table, seed: int, method: str, guarantee: str = "exact"
+    ) -> None:
+        self._guarantee = guarantee
         self._problem, self._table, self._seed, self._method = problem, table, seed, method
         self._unpacked: tuple[int, NDArray[Any]] | None = None  # the block last looked into
 
@@ -39,13 +42,13 @@ class Samples(Sequence[Solution]):
 
     @property
     def method(self) -> str:
-        """'exact' for a circuit of the whole model, or else 'relax' or 'boxes'."""
+        """'exact' for a circuit of the whole model, or else the name of the method."""
         return self._method
 
     @property
     def guarantee(self) -> str:
-        """'exact': each solution had precisely its promised probability."""
-        return "exact"
+        """'exact' if each solution had precisely its promised probability, and else 'none'."""
+        return self._guarantee
 
     def __repr__(self) -> str:
         shape = f"{len(self):,} of {len(self.names):,} variables"
@@ -122,8 +125,8 @@ class Samples(Sequence[Solution]):
             write_table(file, form, self._problem, len(self), self._table.batches())
 
 
-def index_batches(samples: Samples) -> Iterator[NDArray[Any]]:
-    return samples._table.batches()
+def table_of(samples: Samples) -> Table:
+    return samples._table
 
 
 def table_bytes(samples: Samples, form: str) -> bytes:

@@ -12,8 +12,7 @@ from fairdraw.compile.circuits import with_circuit_constraint
 from fairdraw.compile.engines import compile_problem
 from fairdraw.compile.marking import marked
 from fairdraw.model.coding import Coding
-from fairdraw.model.expressions import Expression
-from fairdraw.model.problem import Chain, Compiled, Constraint, Deferred, Problem, Weights
+from fairdraw.model.problem import Chain, Compiled, Deferred, Problem, Weights, given_constraints
 from fairdraw.model.weights import multiplied
 from fairdraw.resources import Resources
 from fairdraw.sample.distribution import Distribution, distribution_of
@@ -79,11 +78,7 @@ class Sources:
             self._method = "auto" if self._compiled is None else "exact"
 
     def given(self, indices: Mapping[int, int]) -> Self:
-        added, earlier = [], self.problem.constraints
-        for position, index in indices.items():
-            value = (variable := self.problem.shown.variables[position]).values[index]
-            holds = variable == value if variable.kind else Expression("is", (variable,), index)
-            added.append(Constraint(holds, f"the given {variable.name} = {value}"))
+        added, earlier = given_constraints(self.problem.shown, indices), self.problem.constraints
 
         def adjust(sources: Sources, compiled: Compiled) -> Compiled:
             coding, ruled_out = sources._coding_of(compiled), {}

@@ -1,0 +1,28 @@
+// Improves one row by hill climbing. Unlike a strategy's, its choices see all that they entail.
+#pragma once
+
+#include "combinations.hpp"
+#include "mender.hpp"
+
+namespace fairdraw {
+
+class Climber {
+public:
+    Climber(Finder& finder, const Items& items, uint64_t work_per_row, SplitMix& random);
+
+    // Tries each of the items in the row, and keeps a change if more of `missing` is then covered.
+    void improve(Solution& row, const Combinations& missing, Span order);
+
+private:
+    int64_t change(const Combinations& missing, Span lits);
+    int64_t worth(const Combinations& missing, Item item);
+    uint64_t work() const { return work_ + mender_.work() + finder_.work(); }
+
+    Finder& finder_;
+    const Items& items_;
+    Mender mender_;
+    uint64_t work_per_row_, work_ = 0;
+    Bits held_;
+};
+
+}  // namespace fairdraw

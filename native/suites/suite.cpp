@@ -1,0 +1,116 @@
+#include "suite.hpp"
+
+#include "bound.hpp"
+#include "greedy.hpp"
+#include "needs.hpp"
+#include "validity.hpp"
+
+namespace fairdraw {
+namespace {
+
+class Builder {
+public:
+    Builder(Finder& finder, const Items& items, const Rows& variables, const Plan& plan)
+        : finder_(finder),
+          items_(items),
+          variables_(variables),
+          plan_(plan),
+          random_(plan.seed),
+          filler_(variables, random_) {}
+
+    Suite build() {
+        Combinations valid(items_, finder_.control());
+        if (!find_valid(finder_, items_, valid)) return {};
+        suite_.lower_bound = std::max(rows_for_free_pairs(items_, valid), plan_.given.size());
+        const bool fits = complete(valid);
+        Remainder remainder(items_, valid, finder_.control());
+        if (!fits) cover_most(valid);
+        for (const Solution& row : plan_.given) remainder.take(row);
+        remainder.take_best_first(suite_.rows);
+        if (plan_.size) pad(remainder);
+        suite_.coverage = remainder.coverage(plan_.most_missing);
+        return std::move(suite_);
+    }
+
+private:
+    // False if no complete suite was found within the plan's size.
+    bool complete(const Combinations& valid) {
+        Combinations needed(valid, finder_.control());
+        drop_implied(finder_, items_, valid, needed);
+        drop_given(needed);
+        // Shrinking seldom halves a suite.
+        const size_t most = plan_.size ? 2 * *plan_.size : SIZE_MAX;
+        const bool is_whole =
+            cover_greedily(finder_, items_, needed, most, filler_, random_, suite_.rows);
+        shrink(needed, is_whole ? plan_.effort : 0);
+        return is_whole && suite_.rows.size() <= plan_.size.value_or(SIZE_MAX);
+    }
+
+    // Each stage is more patient, and then seeks a bound, which may show that it is time to stop.
+    void shrink(const Combinations& needed, double effort) {
+        const auto count = static_cast<double>(needed.bits_set());
+        const double usual =
+            std::clamp(count * double(suite_.rows.size()), 3e5, std::max(1e8, 10 * count));
+        const uint64_t limit = work_for(10 * usual * effort);
+        std::vector<double> stages{effort / 4, effort};
+        while (stages.front() > 0.25) stages.insert(stages.begin(), stages.front() / 4);
+
+        Shrinker shrinker(finder_, items_, needed, std::move(suite_.rows), random_);
+        const auto goal = [&] {
+            return std::max(suite_.lower_bound - plan_.given.size(), plan_.size.value_or(0));
+        };
+        for (double stage : stages) {
+            const uint64_t patience = work_for(usual * stage);
+            if (effort > 0) shrinker.run(goal(), patience, limit);
+            const uint64_t work = std::min(patience, limit / 10) / 4;
+            const size_t exclusive =
+                most_exclusive(finder_, items_, needed, shrinker, work, random_);
+            suite_.lower_bound = std::max(suite_.lower_bound, plan_.given.size() + exclusive);
+            if (shrinker.best().size() <= goal() || shrinker.work() >= limit) break;
+        }
+        suite_.rows = shrinker.best();
+    }
+
+    void cover_most(Combinations& valid) {
+        drop_given(valid);
+        suite_.rows.clear();
+        Climber climber(finder_, items_, work_for(3e8 * plan_.effort) / (*plan_.size + 1), random_);
+        cover_greedily(finder_, items_, valid, *plan_.size, filler_, random_, suite_.rows,
+                       &climber);
+    }
+
+    void pad(Remainder& remainder) {
+        const size_t useful = suite_.rows.size();
+        if (useful == *plan_.size) return;
+        for (const Solution& row : plan_.given) exclude(finder_, variables_, row);
+        extend_by_search(finder_, variables_, filler_, *plan_.size, suite_.rows);
+        for (size_t at = useful; at < suite_.rows.size(); ++at) remainder.take(suite_.rows[at]);
+    }
+
+    void drop_given(Combinations& set) const {
+        for (const Solution& row : plan_.given) {
+            finder_.control().check();
+            drop_held(items_, items_.in(row), set);
+        }
+    }
+
+    uint64_t work_for(double wanted) const {
+        return static_cast<uint64_t>(std::min(wanted, static_cast<double>(plan_.most_work)));
+    }
+
+    Finder& finder_;
+    const Items& items_;
+    const Rows& variables_;
+    const Plan& plan_;
+    SplitMix random_;
+    RandomSearch filler_;
+    Suite suite_;
+};
+
+}  // namespace
+
+Suite build_suite(Finder& finder, const Items& items, const Rows& variables, const Plan& plan) {
+    return Builder(finder, items, variables, plan).build();
+}
+
+}  // namespace fairdraw

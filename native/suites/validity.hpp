@@ -1,0 +1,15 @@
+// Which combinations some solution has.
+#pragma once
+
+#include "combinations.hpp"
+#include "mender.hpp"
+
+namespace fairdraw {
+
+// Fills `valid`, which starts empty. False if the formula has no solution.
+bool find_valid(Finder& finder, const Items& items, Combinations& valid);
+
+// For each row of literals, whether some solution has them all.
+std::vector<bool> are_valid(Finder& finder, const Rows& queries);
+
+}  // namespace fairdraw

@@ -1,0 +1,155 @@
+"""cover and coverage."""
+
+import contextlib
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from fairdraw.cli.answers import Row, fault_records, faults_text
+from fairdraw.cli.json_text import json_text
+from fairdraw.cli.options import Request, command
+from fairdraw.cli.tables import chosen_format, format_option, write_samples
+from fairdraw.formats.names import printable
+from fairdraw.model.expressions import Value
+from fairdraw.modelling import model_of
+from fairdraw.plotting import figure_file
+from fairdraw.sample.estimates import CONFIDENCE, Estimate
+from fairdraw.suites.covering import COVER_METHODS, Recipe, Suite, make_suite
+from fairdraw.suites.goal import KINDS, Goal
+from fairdraw.suites.measuring import Coverage, covered_text, measure, share_text
+from fairdraw.suites.sampling import COMMONALITIES
+
+_UNUSED = "--weights --engine --method --scheduler --cubes --order"
+_Action = TypeVar("_Action", bound=Callable[..., Any])
+
+
+def _goal_options(action: _Action) -> _Action:
+    for option in (
+        click.option("--only", type=click.Choice(KINDS), help="Cover only such features."),
+        click.option("--over", multiple=True, metavar="NAME", help="Cover only these. Repeatable."),
+        click.option(
+            "-t", type=click.IntRange(1), default=2, metavar="T", help="Strength. [default: 2]"
+        ),
+    ):
+        action = option(action)
+    return action
+
+
+def _goal(request: Request, t: int, over: tuple[str, ...], only: str | None) -> Goal:
+    model, given = model_of(request.problem), request.conditions()
+    return Goal(model, t, given, over or None, only, request.resources, None, request.gap)
+
+
+def _effort(text: str | None) -> float | str | None:
+    with contextlib.suppress(ValueError):
+        return None if text is None else float(text)
+    return text
+
+
+@command(without=_UNUSED, advice="try a lower -t or --effort, fewer variables with --over, or -n")
+@_goal_options
+@click.option("-n", "rows", type=click.IntRange(0), metavar="N", help="A suite of just this size.")
+@click.option("--method", type=click.Choice(COVER_METHODS), default="greedy", help="How to choose.")
+@click.option("--effort", metavar="X|high", help="More takes longer, for fewer rows. [default: 1]")
+@click.option("--extend", metavar="FILE", help="Start with the rows of this table.")
+@click.option("--rounds", type=int, metavar="N", help="For baital. [default: 10]")
+@click.option("--commonalities", type=click.Choice(COMMONALITIES), help="For frequency-diff.")
+@format_option
+def cover(
+    request: Request,
+    rows: int | None,
+    effort: str | None,
+    extend: str | None,
+    rounds: int | None,
+    commonalities: str | None,
+    form: str | None,
+    **aim: Any,
+) -> None:
+    """Build a small test suite with every valid combination of values of T variables.
+
+    With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
+    """
+    form = chosen_format(request, form, rows)
+    (recipe := Recipe(request.method, rows, _effort(effort), rounds, commonalities)).check(aim["t"])
+    goal = _goal(request, **aim)
+    with request.timing("cover"):
+        suite = make_suite(goal, recipe, extend, request.chosen_seed)
+    with request.timing("write"):
+        write_samples(request, [suite], len(suite), form)
+    if rows is not None and len(suite) < rows:
+        request.note(f"warning: the model has no more solutions than these {len(suite):,}")
+    if suite.lower_bound is not None:
+        request.note(_suite_text(suite, suite.lower_bound, is_extended=extend is not None))
+    if request.json and request.to_file:
+        facts: Row = {"rows": len(suite), "seed": suite.seed, "method": suite.method}
+        if suite.lower_bound is not None:
+            facts |= {"lower_bound": suite.lower_bound, **_counts(suite.coverage)}
+        click.echo(json_text(facts | {"guarantee": suite.guarantee, "seconds": request.seconds}))
+
+
+def _suite_text(suite: Suite, bound: int, *, is_extended: bool) -> str:
+    rows = "1 row covers" if len(suite) == 1 else f"{len(suite):,} rows cover"
+    rivals = "a complete suite" + " that extends yours" * is_extended
+    return f"{rows} {covered_text(suite.coverage)}; {rivals} needs at least {bound:,}"
+
+
+def _counts(found: Coverage) -> Row:
+    return {"t": found.t, "covered": found.covered, "valid": found.valid}
+
+
+def _interval(estimate: Estimate) -> Row:
+    ends = dict(zip(("share", "low", "high"), estimate, strict=True))
+    return ends | ({} if estimate.low == estimate.high else {"confidence": CONFIDENCE})
+
+
+def _combination_text(combination: dict[str, Value]) -> str:
+    pairs = ((name, int(x) if isinstance(x, bool) else x) for name, x in combination.items())
+    return printable(", ".join(f"{name}={value}" for name, value in pairs))
+
+
+@command(without=_UNUSED, advice="try --estimate, or fewer variables with --over")
+@click.argument("samples")
+@_goal_options
+@click.option(
+    "--missing", type=click.IntRange(0), default=20, metavar="N", help="List N. [default: 20]"
+)
+@click.option("--estimate", is_flag=True, help="Judge by a random selection of combinations.")
+@click.option("--expected", is_flag=True, help="Compare with as many uniform samples.")
+@click.option("--plot", metavar="FILE", help="Plot coverage by row, as PNG, SVG or PDF.")
+def coverage(
+    request: Request,
+    samples: str,
+    missing: int,
+    estimate: bool,
+    expected: bool,
+    plot: str | None,
+    **aim: Any,
+) -> int:
+    """Print how many of the valid combinations of values of T variables SAMPLES has."""
+    with contextlib.nullcontext() if plot is None else figure_file(plot) as axes:
+        goal = _goal(request, **aim)
+        rows, invalid = goal.read(samples)
+        with request.timing("cover"):
+            found = measure(goal, rows, invalid, missing, lambda: request.chosen_seed, estimate)
+        uniform = found.expected(len(rows)) if expected else None
+        if axes is not None:
+            found.plot(axes, uniform=expected)
+    if request.json:
+        facts = _counts(found) | {"exact": found.is_exact, **_interval(found.share)}
+        facts |= {} if uniform is None else {"expected": _interval(uniform)}
+        lists = {"missing": found.missing, "invalid": fault_records(invalid)}
+        request.answer(json_text(facts | {"rows": len(rows), **lists}) + "\n")
+    else:
+        request.answer(_coverage_text(found, len(rows), uniform) + faults_text(invalid))
+    return 1 if invalid else 0
+
+
+def _coverage_text(found: Coverage, rows: int, uniform: Estimate | None) -> str:
+    lines = [covered_text(found)]
+    if uniform is not None:
+        lines.append(f"expected of uniform samples, n = {rows:,}: {share_text(uniform)}")
+    lines += [f"missing: {_combination_text(each)}" for each in found.missing]
+    if found.is_exact and 0 < len(found.missing) < found.valid - found.covered:
+        lines.append(f"and {found.valid - found.covered - len(found.missing):,} more")
+    return "".join(f"{line}\n" for line in lines)

@@ -1,0 +1,1 @@
+"""Solutions found by search, which needs no circuit and promises no odds."""

@@ -1,0 +1,41 @@
+"""CaDiCaL, through python-sat, for the questions that our own small solver does not settle."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw.compile.cnf import plain_clauses
+from fairdraw.compile.lowering import Lowering
+from fairdraw.model.problem import Problem
+
+_CONFLICTS_AT_A_TIME = 5000  # between two looks at the clock and at Ctrl-C
+
+
+class Expert:
+    """Serves one search, and costs nothing until it is asked."""
+
+    def __init__(self, problem: Problem, lowering: Lowering, variables: int) -> None:
+        self._problem, self._lowering, self._variables = problem, lowering, variables
+
+    @cached_property
+    def _solver(self) -> Any:
+        from pysat.solvers import Cadical195
+
+        solver = Cadical195()
+        for clause in plain_clauses(self._problem, self._lowering.gates):
+            solver.add_clause(clause)
+        solver.add_clause([self._variables, -self._variables])  # so that each gets a value
+        return solver
+
+    def __call__(
+        self, clauses: list[list[int]], assumptions: list[int]
+    ) -> NDArray[np.int32] | None:
+        """A solution, which is empty if there is none. None if it needs to be asked again."""
+        for clause in clauses:
+            self._solver.add_clause(clause)
+        self._solver.conf_budget(_CONFLICTS_AT_A_TIME)
+        if (answer := self._solver.solve_limited(assumptions)) is None:
+            return None
+        return np.array(self._solver.get_model()[: self._variables] if answer else [], np.int32)

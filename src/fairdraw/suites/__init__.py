@@ -1,0 +1,1 @@
+"""Chosen sets of solutions."""

@@ -1,0 +1,172 @@
+"""Test suites that cover the valid combinations of values."""
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw.errors import InvalidRowError, LimitError, UsageError
+from fairdraw.model.expressions import Value
+from fairdraw.model.table import Table
+from fairdraw.modelling import Model
+from fairdraw.resources import Resources, whole_number
+from fairdraw.sample.distribution import seed_key, settle_seed
+from fairdraw.sample.samples import Samples
+from fairdraw.sample.space import Space
+from fairdraw.suites.goal import Configurations, Goal
+from fairdraw.suites.measuring import LISTED, Coverage, measure
+from fairdraw.suites.sampling import COMMONALITIES, value_odds, weighted_rounds
+from fairdraw.suites.tallies import STRONGEST_EXACT, Tally, read_tally
+
+COVER_METHODS = ("greedy", "random", "frequency-diff", "baital", "uniform")
+_HIGH_EFFORT = 1000.0, 25 * 10**9  # the work of two or three minutes
+_ROUNDS = 10
+
+
+class Suite(Samples):
+    """Samples that were chosen for their coverage, so their `guarantee` is 'none'."""
+
+    def __init__(
+        self,
+        goal: Goal,
+        rows: NDArray[Any],
+        seed: int,
+        method: str,
+        proof: tuple[int, Tally] | None,
+    ) -> None:
+        table = Table.pack(goal.problem.shown, len(rows), [rows], goal.resources)
+        super().__init__(goal.problem, table, seed, method, "none")
+        self._goal, self._proof = goal, proof
+
+    @property
+    def lower_bound(self) -> int | None:
+        """No complete suite with the extended rows is smaller. Only the greedy method finds one."""
+        return None if self._proof is None else self._proof[0]
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        if self._proof is not None:
+            return Coverage(self._goal, self._proof[1], {}, lambda: self.seed)
+        return measure(self._goal, self._table.indices(), {}, LISTED, lambda: self.seed)
+
+    def __repr__(self) -> str:
+        return f"<Suite: {len(self):,} configurations, {self.method}, seed {self.seed}>"
+
+
+class Recipe(NamedTuple):
+    method: str
+    n: int | None
+    effort: float | str | None
+    rounds: int | None
+    commonalities: str | None
+
+    def check(self, t: int) -> None:
+        if self.method not in COVER_METHODS:
+            choices = ", ".join(COVER_METHODS)
+            raise UsageError(f"unknown method {self.method!r}; choose from {choices}")
+        if self.n is not None:
+            whole_number(self.n, "n")
+        elif self.method != "greedy":
+            raise UsageError(f"the method {self.method} needs n, the size of the suite")
+        if self.method == "greedy" and whole_number(t, "t", 1) > STRONGEST_EXACT:
+            cause = f"the greedy method takes t up to {STRONGEST_EXACT}, not {t}"
+            raise UsageError(f"{cause}; the others need no t, and suit any")
+        owners = {"effort": "greedy", "rounds": "baital", "commonalities": "frequency-diff"}
+        for name, owner in owners.items():
+            if getattr(self, name) is not None and self.method != owner:
+                raise UsageError(f"only the method {owner} takes {name}")
+        if self.rounds is not None:
+            whole_number(self.rounds, "rounds", 1)
+        if self.commonalities not in (None, *COMMONALITIES):
+            raise UsageError(f"commonalities must be 'tree' or 'exact', not {self.commonalities!r}")
+        _ = self.amount
+
+    @property
+    def amount(self) -> tuple[float, int]:
+        """The effort as a number, and the most work that it may come to."""
+        if self.effort == "high":
+            return _HIGH_EFFORT
+        amount = 1 if self.effort is None else self.effort
+        if not isinstance(amount, numbers.Real) or not 0 <= float(amount) < math.inf:
+            raise UsageError(f"effort must be a number from 0 up, or 'high', not {amount!r}")
+        return min(float(amount), 1e6), 2**62
+
+
+def cover(
+    model: Model | Space,
+    t: int = 2,
+    *,
+    n: int | None = None,
+    method: str = "greedy",
+    effort: float | str | None = None,
+    extend: Configurations | None = None,
+    given: Mapping[str, Value] | None = None,
+    over: Iterable[str] | None = None,
+    only: str | None = None,
+    rounds: int | None = None,
+    commonalities: str | None = None,
+    seed: int | None = None,
+    timeout: float | None = None,
+    memory: int | str | None = None,
+    jobs: int | None = None,
+    progress: bool = True,
+) -> Suite:
+    """A small suite in which each valid combination of values of `t` variables occurs.
+
+    More `effort` (1 by default, or 'high') makes it smaller. With `n`, the suite has that many
+    different rows, if the model has, and covers what it can. It starts with the rows of `extend`.
+    Each row agrees with `given`. `over` names the variables to cover, and `only` narrows them to
+    'concrete' features or to 'leaves'.
+
+    The other methods need `n`: 'random', 'frequency-diff' (on 'tree' or 'exact' `commonalities`),
+    'baital' (in 10 `rounds` by default) and 'uniform'.
+    """
+    (recipe := Recipe(method, n, effort, rounds, commonalities)).check(t)
+    goal = Goal(model, t, given, over, only, Resources.of(jobs, memory, progress), timeout)
+    return make_suite(goal, recipe, extend, settle_seed(seed))
+
+
+def make_suite(goal: Goal, recipe: Recipe, extend: Configurations | None, seed: int) -> Suite:
+    earlier, invalid = goal.read(extend)
+    for index, reasons in invalid.items():
+        raise InvalidRowError(f"row {index + 1} of the suite to extend {reasons[0]}")
+    if recipe.n is not None and recipe.n < len(earlier):
+        raise UsageError(f"n is {recipe.n}, but the suite to extend has {len(earlier):,} rows")
+    count, proof = None if recipe.n is None else min(recipe.n - len(earlier), 2**60), None
+    if count is None or recipe.method == "greedy":
+        added, proof = _built(goal, earlier, count, recipe.amount, seed)
+    elif recipe.method in ("baital", "uniform"):
+        rounds = 1 if recipe.method == "uniform" else recipe.rounds or _ROUNDS
+        added = weighted_rounds(goal, earlier, count, rounds, seed)
+    else:
+        odds = None if recipe.method == "random" else value_odds(goal, recipe.commonalities)
+        with goal.job("Searching", "rows", recipe.n) as job:
+            added = goal.searchable.solutions(earlier, count, seed, job, odds)
+    if not len(earlier) + len(added):
+        goal.require_solution()
+    return Suite(goal, np.concatenate([earlier, added]), seed, recipe.method, proof)
+
+
+def _built(
+    goal: Goal, earlier: NDArray[Any], count: int | None, effort: tuple[float, int], seed: int
+) -> tuple[NDArray[Any], tuple[int, Tally]]:
+    if not goal.fits_counters:
+        raise LimitError("there are too many combinations to count; cover fewer variables")
+    searchable = goal.searchable
+    known = searchable.digits(earlier), searchable.targeted(earlier)
+    with goal.job("Covering", "rows") as job:
+        digits, bound, found = searchable.native.suite(
+            *known,
+            goal.strength,
+            count,
+            *effort,
+            seed_key(seed)[0],
+            LISTED,
+            searchable.expert(),
+            job,
+        )
+    return searchable.coding.from_digits(digits), (bound, read_tally(goal, found, LISTED))

@@ -1,0 +1,191 @@
+"""How much of what a model allows a table of configurations covers."""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw.errors import MemoryLimitError, UsageError
+from fairdraw.formats.numbers import brief_text
+from fairdraw.model.expressions import Value
+from fairdraw.modelling import Model
+from fairdraw.resources import Resources, whole_number
+from fairdraw.sample.distribution import settle_seed
+from fairdraw.sample.estimates import Estimate, certain, share
+from fairdraw.sample.space import Space
+from fairdraw.suites.goal import Configurations, Goal
+from fairdraw.suites.tallies import (
+    STRONGEST,
+    STRONGEST_EXACT,
+    Tally,
+    exact_tally,
+    select,
+    selected_tally,
+)
+
+LISTED = 100
+_COUNTED = 2**14  # combinations, for an expected coverage
+
+
+class Coverage:
+    """What `coverage` found. Unless it `is_exact`, its numbers are estimates."""
+
+    def __init__(
+        self, goal: Goal, tally: Tally, invalid: dict[int, list[str]], seed: Callable[[], int]
+    ) -> None:
+        self._goal, self._tally, self._invalid, self._seed = goal, tally, invalid, seed
+
+    @property
+    def t(self) -> int:
+        """How many variables a combination has."""
+        return self._goal.strength
+
+    @property
+    def is_exact(self) -> bool:
+        return self._tally.scale == 1
+
+    @property
+    def covered(self) -> int:
+        """The combinations that some valid row has."""
+        return round(sum(self._tally.gains) * self._tally.scale)
+
+    @property
+    def valid(self) -> int:
+        """The combinations that some solution has."""
+        return round((sum(self._tally.gains) + self._tally.left) * self._tally.scale)
+
+    @property
+    def share(self) -> Estimate:
+        """covered / valid, with a 95% interval."""
+        hits = sum(self._tally.gains)
+        return _mean(hits, hits + self._tally.left, is_exact=self.is_exact)
+
+    @property
+    def curve(self) -> list[int]:
+        """The combinations that the first row covers, the first two, and so on."""
+        gains = iter(self._tally.gains)
+        rows = range(len(self._tally.gains) + len(self._invalid))
+        totals = itertools.accumulate(0 if at in self._invalid else next(gains) for at in rows)
+        return [round(total * self._tally.scale) for total in totals]
+
+    @property
+    def missing(self) -> list[dict[str, Value]]:
+        """Valid combinations that no row has, as many as were asked for."""
+        return list(self._tally.missing)
+
+    @property
+    def invalid(self) -> dict[int, list[str]]:
+        """For the index of each row that is no solution, the reasons. Such rows cover nothing."""
+        return dict(self._invalid)
+
+    def __repr__(self) -> str:
+        return f"<Coverage: {covered_text(self)}>"
+
+    def expected(self, n: int) -> Estimate:
+        """The share that `n` independent uniform samples cover on average. It compiles the model.
+
+        This is Proposition 2 of Vavrille's thesis (2023), worked out in floating point.
+        """
+        log_misses, is_exact = self._log_misses
+        total = -math.fsum(np.expm1(log_misses * n)) if whole_number(n, "n") else 0
+        return _mean(Fraction(total), len(log_misses), is_exact=is_exact)
+
+    def plot(self, axes: Any = None, *, label: str | None = None, uniform: bool = False) -> Any:
+        """The share covered against the number of rows. Returns matplotlib's axes.
+
+        With `uniform`, a dashed line shows what uniform samples would cover on average.
+        """
+        from fairdraw.suites.plots import plot_coverage
+
+        return plot_coverage(self, axes, label, uniform)
+
+    @cached_property
+    def _log_misses(self) -> tuple[NDArray[np.float64], bool]:
+        """For all valid combinations or a selection, the odds that one sample lacks each."""
+        goal, total = self._goal, self._goal.space.count()
+        selection, scale = select(goal.targets, goal.strength, _COUNTED, self._seed)
+        counts = goal.space.counts(map(goal.combination, selection.tolist()))
+        with np.errstate(divide="ignore"):
+            return np.log1p([-count / total for count in counts if count]), scale == 1
+
+
+def _mean(total: int | Fraction, count: int, *, is_exact: bool) -> Estimate:
+    """Of numbers from 0 to 1. They vary the most if each is 0 or 1, so `share` bounds them."""
+    if count == 0:
+        return Estimate(Fraction(0), Fraction(0), Fraction(1))
+    return certain(Fraction(total, count)) if is_exact else share(total, count)
+
+
+def percent(number: Fraction, rounding: Callable[[Fraction], int] = math.floor) -> str:
+    """Rounded down, so that nothing but all reads as 100%."""
+    return f"{rounding(number * 10**4) / 100:g}%"
+
+
+def share_text(estimate: Estimate) -> str:
+    if estimate.low == estimate.high:
+        return percent(estimate.value)
+    interval = f"{percent(estimate.low)} to {percent(estimate.high, math.ceil)}"
+    return f"{percent(estimate.value)}; 95% confidence interval {interval}"
+
+
+def covered_text(found: Coverage) -> str:
+    kind = {1: "values", 2: "pairs", 3: "triples"}.get(found.t, f"{found.t}-wise combinations")
+    if found.is_exact:
+        amounts = f"{found.covered:,} of {found.valid:,}"
+    else:
+        rough = (brief_text(int(round(x, 3 - len(str(x))))) for x in (found.covered, found.valid))
+        amounts = "about {} of {}".format(*rough)
+    return f"{amounts} valid {kind} ({share_text(found.share)})"
+
+
+def coverage(
+    model: Model | Space,
+    samples: Configurations,
+    t: int = 2,
+    *,
+    given: Mapping[str, Value] | None = None,
+    over: Iterable[str] | None = None,
+    only: str | None = None,
+    missing: int = LISTED,
+    estimate: bool = False,
+    seed: int | None = None,
+    timeout: float | None = None,
+    memory: int | str | None = None,
+    jobs: int | None = None,
+    progress: bool = True,
+) -> Coverage:
+    """How many of the valid combinations of values of `t` variables the samples have.
+
+    `samples` is a file, Samples, a data frame or a list of dicts. `given`, `over` and `only` are as
+    for `cover`. Up to `missing` of the combinations that they lack are listed. The counts are exact
+    up to t = 3 if memory allows. Otherwise, or with `estimate`, they come from a random selection.
+    """
+    goal = Goal(model, t, given, over, only, Resources.of(jobs, memory, progress), timeout)
+    listed, chosen = whole_number(missing, "missing"), settle_seed(seed)
+    return measure(goal, *goal.read(samples), listed, lambda: chosen, estimate)
+
+
+def measure(
+    goal: Goal,
+    rows: NDArray[Any],
+    invalid: dict[int, list[str]],
+    listed: int,
+    seed: Callable[[], int],
+    estimate: bool = False,
+) -> Coverage:
+    """`seed` is called only if something is left to chance."""
+    if goal.strength > STRONGEST:
+        raise UsageError(f"t must be at most {STRONGEST}, not {goal.strength}")
+    rows, listed, tally = np.delete(rows, list(invalid), axis=0), min(listed, 2**62), None
+    if not len(rows):
+        goal.require_solution()
+    if not estimate and goal.strength <= STRONGEST_EXACT and goal.fits_counters:
+        with contextlib.suppress(MemoryLimitError):
+            tally = exact_tally(goal, rows, listed)
+    return Coverage(goal, tally or selected_tally(goal, rows, listed, seed), invalid, seed)
