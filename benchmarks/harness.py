@@ -35,7 +35,9 @@ def plain_copy(path: Path, *, projected: bool = False) -> Path:
     return copy
 
 
-def measure(task: str, *arguments: object, may_fail: bool = False) -> Result | None:
+def measure(
+    task: str, *arguments: object, may_fail: bool = False, limit: float = TIME_LIMIT
+) -> Result | None:
     """The best of five runs of a task, or of fewer once they have taken 10 s.
 
     A task is a function in tasks.py, or `module.function`.
@@ -46,7 +48,7 @@ def measure(task: str, *arguments: object, may_fail: bool = False) -> Result | N
     started = time.monotonic()
     while len(results) < 5 and time.monotonic() - started < 10:
         try:
-            run = subprocess.run(command, capture_output=True, text=True, timeout=TIME_LIMIT)
+            run = subprocess.run(command, capture_output=True, text=True, timeout=limit)
         except subprocess.TimeoutExpired:
             break
         found = re.search(r"^RESULT (.*)", run.stdout, re.MULTILINE)

@@ -23,6 +23,7 @@ from harness import (
     shown,
 )
 from numeric_problems import FAMILIES
+from suite_tables import high_effort, hundred_rows, large_suites, pairwise, strategies
 
 FAIRDRAW = str(Path(sys.executable).with_name("fairdraw"))
 PEERS = ("d4", "ganak", "tididi")
@@ -240,6 +241,7 @@ SUITES = {
     for suite in (
         *(compiling, drawing, overheads, queries, weights, projection, bdd),
         *(constraints, features, trees, relaxing, boxes),
+        *(pairwise, high_effort, large_suites, hundred_rows, strategies),
     )
 }
 

@@ -15,7 +15,11 @@ def report(action: Callable[[], Any], *, per: int = 1, compare: bool = True, **m
     answer = action()
     elapsed = time.perf_counter() - started
     digest = hashlib.sha256(repr(answer).encode()).hexdigest() if compare else None
-    print("\nRESULT", json.dumps({"seconds": elapsed / per, "answer": digest, **more}), flush=True)
+    emit(elapsed / per, answer=digest, **more)
+
+
+def emit(seconds: float, **more: Any) -> None:
+    print("\nRESULT", json.dumps({"seconds": seconds, **more}), flush=True)
 
 
 def variable_count(path: str) -> int:

@@ -216,3 +216,9 @@ def sprawling_cnf():
     """Sparse random clauses, whose circuit would fill any memory."""
     rng = random.Random(1)
     return dimacs_text(300, [signed(rng, rng.sample(range(1, 301), 3)) for _ in range(500)])
+
+
+def combinations_in(rows, t, positions=None):
+    """Each as a tuple of (position, value) pairs."""
+    kept = {tuple((at, row[at]) for at in positions or range(len(row))) for row in rows}
+    return {each for row in kept for each in itertools.combinations(row, t)}

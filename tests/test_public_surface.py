@@ -10,6 +10,7 @@ from fairdraw.cli.commands import COMMANDS
 ERRORS = {
     "FairdrawError": Exception,
     "FairdrawWarning": UserWarning,
+    "InvalidRowError": fd.FairdrawError,
     "LimitError": fd.FairdrawError,
     "MemoryLimitError": fd.LimitError,
     "ModelError": fd.FairdrawError,
@@ -43,6 +44,28 @@ MEMBERS = {
     "batch": [
         "batch(paths, n=0, folder=None, *, seed=None, format='csv', executor=None, timeout=None, "
         "memory=None, jobs=None)"
+    ],
+    "cover": [
+        "cover(model, t=2, *, n=None, method='greedy', effort=None, extend=None, given=None, "
+        "over=None, only=None, rounds=None, commonalities=None, seed=None, timeout=None, "
+        "memory=None, jobs=None, progress=True)"
+    ],
+    "coverage": [
+        "coverage(model, samples, t=2, *, given=None, over=None, only=None, missing=100, "
+        "estimate=False, seed=None, timeout=None, memory=None, jobs=None, progress=True)"
+    ],
+    "Suite": ["coverage", "lower_bound"],
+    "Coverage": [
+        "covered",
+        "curve",
+        "expected(n)",
+        "invalid",
+        "is_exact",
+        "missing",
+        "plot(axes=None, *, label=None, uniform=False)",
+        "share",
+        "t",
+        "valid",
     ],
     "strategy": ["strategy(model, shape=None)"],
     "Estimate": ["high", "low", "value"],
@@ -141,6 +164,7 @@ EVERYWHERE = (
     "-q --quiet"
 )
 COMPILING = "--json --given --engine --order --gap --method --scheduler --cubes"
+COVERING = "--json --given --gap --seed -t --over --only"
 FLAGS = {
     "count": f"{COMPILING} --weights --weighted --estimate --seed",
     "sample": f"{COMPILING} --weights -n --distinct --seed --format",
@@ -149,6 +173,8 @@ FLAGS = {
     "report": f"{COMPILING} --seed",
     "convert": "--format",
     "check": "--json samples",
+    "cover": f"{COVERING} -n --method --effort --extend --rounds --commonalities --format",
+    "coverage": f"{COVERING} samples --missing --estimate --expected --plot",
 }
 
 
@@ -169,7 +195,8 @@ def test_exported_names():
 def test_members_and_arguments(name):
     thing = getattr(fd, name)
     found = [described(key, getattr(thing, key)) for key in vars(thing) if key[0] != "_"]
-    if name != "Samples" and not hasattr(thing, "_fields"):  # users never make those
+    is_result = name in ("Samples", "Suite", "Coverage") or hasattr(thing, "_fields")
+    if not is_result:  # users never make those
         found.append(described(name, thing))
     assert sorted(found) == sorted(MEMBERS[name])
 

@@ -59,6 +59,7 @@ void Holders::remove_row(uint32_t row) {
     for (Item item = 0; item < items_; ++item) {
         uint64_t& moved = words_[last / 64 * items_ + item];
         uint64_t& freed = words_[row / 64 * items_ + item];
+        counts_[item] -= (freed & bit_of(row)) != 0;
         freed = moved & bit_of(last) ? freed | bit_of(row) : freed & ~bit_of(row);
         moved &= ~bit_of(last);
     }

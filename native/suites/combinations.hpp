@@ -103,13 +103,21 @@ private:
 // For each item, the rows of a table that hold it.
 class Holders {
 public:
-    explicit Holders(const Items& items) : items_(items.size()) {}
+    explicit Holders(const Items& items) : items_(items.size()), counts_(items_) {}
 
     uint32_t rows() const { return rows_; }
     void add_row(const Bits& held);
     // The last row takes its place.
     void remove_row(uint32_t row);
-    void flip(uint32_t row, Item item) { words_[row / 64 * items_ + item] ^= bit_of(row); }
+    void flip(uint32_t row, Item item) {
+        const uint64_t word = words_[row / 64 * items_ + item] ^= bit_of(row);
+        word& bit_of(row) ? ++counts_[item] : --counts_[item];
+    }
+    uint32_t count(Item item) const { return counts_[item]; }
+    template <class Visit> void each_row(Item item, Visit visit) const {
+        const auto word_at = [&](size_t block) { return words_[block * items_ + item]; };
+        each_member(0, words_for(rows_), word_at, visit);
+    }
 
     // Narrows the next questions to the rows that hold the stem, but for row `except`.
     void focus(Stem stem, uint32_t except = none);
@@ -140,6 +148,7 @@ private:
     };
 
     size_t items_;
+    std::vector<uint32_t> counts_;
     uint32_t rows_ = 0;
     Bits words_;  // 64 rows at a time, then by item: most questions end in the first block
     std::vector<Block> blocks_;

@@ -28,13 +28,12 @@ Shrinker::Shrinker(Finder& finder, const Items& items, const Combinations& neede
       holders_(items),
       stride_(rows_.size()),
       totals_(stride_),
+      item_totals_(items.size()),
       changed_at_(stride_),
-      mender_(finder.formula(), random,
-              [this](Lit lit) {
-                  const Item lost = items_.of(negation(lit));
-                  return lost == none ? 0 : losses(lost)[mended_row_];
-              }),
-      earlier_work_(finder.work()) {
+      mender_(finder.formula(), random, [this](Lit lit) {
+          const Item lost = items_.of(negation(lit));
+          return lost == none ? 0 : losses(lost)[mended_row_];
+      }) {
     memory_.resize(9 * stride_ * items.size());
     losses_.resize(stride_ * items.size());
     for (const Solution& row : rows_) holders_.add_row(held_.emplace_back(items.in(row)));
@@ -66,9 +65,12 @@ uint32_t Shrinker::weight(Combination combination) const {
 void Shrinker::credit(uint32_t row, Combination combination, int64_t amount) {
     const auto [first, second, third] = combination;
     totals_[row] += amount;
-    losses(third)[row] += amount;
-    if (second != third) losses(second)[row] += amount;
-    if (first != second) losses(first)[row] += amount;
+    const auto share = [&](Item item) {
+        losses(item)[row] += amount, item_totals_[item] += amount;
+    };
+    share(third);
+    if (second != third) share(second);
+    if (first != second) share(first);
 }
 
 // Calls visit(combination, other) for the row's needed combinations with this item that at most
@@ -132,6 +134,7 @@ void Shrinker::drop_row() {
 
 void Shrinker::step() {
     ++steps_;
+    const uint64_t earlier = finder_.work();
     Missing& chosen = missing_[random_.up_to(missing_.size() - 1)];
     chosen.weight += chosen.weight < UINT32_MAX;
     const std::vector<Lit> lits = items_.lits(chosen.combination);
@@ -144,7 +147,7 @@ void Shrinker::step() {
             best = {row, found, changes_};
     }
     if (best.row != none) apply(best);
-    work_ += 100 + missing_.size();
+    work_ += 100 + missing_.size() + finder_.work() - earlier;
 }
 
 // The rows that lose the least by the changes that propagation alone calls for. The row that the
@@ -155,9 +158,13 @@ void Shrinker::shortlist(Span lits) {
     estimates_.assign(count, 0);
     for (Lit lit : finder_.propagator().assigned_after(0)) {
         const Item lost = items_.of(negation(lit));
-        if (lost == none) continue;
-        add(estimates_.data(), losses(lost), count);
-        work_ += 2 + count / 8;
+        if (lost == none || item_totals_[lost] == 0) continue;
+        const int64_t* const amounts = losses(lost);
+        if (holders_.count(lost) < count / 16)
+            holders_.each_row(lost, [&](uint32_t row) { estimates_[row] += amounts[row]; });
+        else
+            add(estimates_.data(), amounts, count);
+        work_ += 2 + count / 64 + std::min<size_t>(count / 8, 2 * holders_.count(lost));
     }
     shortlist_.clear();
     for (uint32_t row = 0; row < count; ++row)

@@ -20,7 +20,7 @@ public:
     // it last shrank, or work() has reached `limit`.
     void run(size_t goal, uint64_t patience, uint64_t limit);
     const std::vector<Solution>& best() const { return best_; }
-    uint64_t work() const { return work_ + mender_.work() + finder_.work() - earlier_work_; }
+    uint64_t work() const { return work_ + mender_.work(); }
     // It is high for the combinations that have been hard to keep covered.
     uint32_t weight(Combination combination) const;
 
@@ -59,15 +59,16 @@ private:
     std::unordered_map<size_t, uint32_t> weights_;  // of covered combinations, where above 1
     // By item and row: the weight of the combinations with the item that only this row has.
     size_t stride_;
-    std::vector<int64_t> losses_, totals_;
-    std::vector<uint64_t> changed_at_;  // by row
+    std::vector<int64_t> losses_;
+    std::vector<int64_t> totals_, item_totals_;  // their sums by row, and by item
+    std::vector<uint64_t> changed_at_;           // by row
 
     uint32_t mended_row_ = 0;
     Mender mender_;
     std::vector<int64_t> estimates_;
     std::vector<uint32_t> shortlist_;
     std::vector<Lit> changes_;
-    uint64_t steps_ = 0, work_ = 0, earlier_work_, shrunk_at_ = 0;
+    uint64_t steps_ = 1, work_ = 0, shrunk_at_ = 0;
 };
 
 // Calls visit(combination, row) for each needed combination that just one row has.

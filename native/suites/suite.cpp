@@ -49,8 +49,9 @@ private:
     // Each stage is more patient, and then seeks a bound, which may show that it is time to stop.
     void shrink(const Combinations& needed, double effort) {
         const auto count = static_cast<double>(needed.bits_set());
-        const double usual =
-            std::clamp(count * double(suite_.rows.size()), 3e5, std::max(1e8, 10 * count));
+        const auto rows = static_cast<double>(suite_.rows.size());
+        // From about a millisecond to a third of a second, or more where each step is slow.
+        const double usual = std::clamp(count * rows, 3e5, std::max({1e8, 10 * count, 1e5 * rows}));
         const uint64_t limit = work_for(10 * usual * effort);
         std::vector<double> stages{effort / 4, effort};
         while (stages.front() > 0.25) stages.insert(stages.begin(), stages.front() / 4);
