@@ -16,6 +16,8 @@ def cover_fairdraw(path: str, effort: str) -> None:
     import hashlib  # noqa: F401 - imported lazily by fairdraw, and imports are not timed
 
     import fairdraw as fd
+    import fairdraw.featuremodels.featureide
+    import fairdraw.formats.xml_tree  # noqa: F401
 
     is_xml = path.endswith(".xml")
     started = time.perf_counter()
