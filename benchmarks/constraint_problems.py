@@ -1,5 +1,8 @@
 """Constraint problems as plain data, from which each tool's model is built."""
 
+import functools
+import itertools
+import random
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -16,12 +19,12 @@ class Problem(NamedTuple):
     one_zero: Sequence[range] = ()  # exactly one of these variables is 0
 
 
-def queens_12() -> Problem:
-    return Problem([range(12)] * 12, [[(at, k * at) for at in range(12)] for k in (0, 1, -1)])
+def queens(n: int) -> Problem:
+    return Problem([range(n)] * n, [[(at, k * at) for at in range(n)] for k in (0, 1, -1)])
 
 
-def synthetic_10_10() -> Problem:
-    return Problem([range(10)] * 10, [[(at, 0) for at in range(5, 10)]], one_zero=[range(5)])
+def synthetic_10(d: int) -> Problem:
+    return Problem([range(d)] * 10, [[(at, 0) for at in range(5, 10)]], one_zero=[range(5)])
 
 
 def myciel4() -> Problem:
@@ -47,6 +50,18 @@ def megane() -> Problem:
     return Problem(domains, tables=tables)
 
 
+def random_binary(variables: int, constraints: int, seed: int) -> Problem:
+    """Model B with four values, and four forbidden pairs in each constraint."""
+    rng, pairs = random.Random(seed), [[a, b] for a in range(4) for b in range(4)]
+    scopes = rng.sample(list(itertools.combinations(range(variables), 2)), constraints)
+    return Problem(
+        [range(4)] * variables, tables=[([*x], rng.sample(pairs, 4), False) for x in scopes]
+    )
+
+
 PROBLEMS: dict[str, Callable[[], Problem]] = {
-    make.__name__: make for make in (queens_12, synthetic_10_10, myciel4, megane)
+    **{f"queens_{n}": functools.partial(queens, n) for n in (9, 12, 15)},
+    **{f"synthetic_10_{d}": functools.partial(synthetic_10, d) for d in (5, 10)},
+    "myciel4": myciel4,
+    "megane": megane,
 }

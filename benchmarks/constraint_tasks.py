@@ -18,10 +18,18 @@ def fairdraw_model(name: str) -> Any:
 
     if name in ("megane", "three_words"):
         return fd.load(MEGANE) if name == "megane" else three_words.three_words()
-    problem, model = PROBLEMS[name](), fd.Model()
+    return built_for_fairdraw(PROBLEMS[name]())
+
+
+def built_for_fairdraw(problem: Problem) -> Any:
+    import fairdraw as fd
+
+    model = fd.Model()
     x = [model.choice(f"x{at}", domain) for at, domain in enumerate(problem.domains)]
     model.add(fd.all_different(x[at] + k for at, k in group) for group in problem.different)
     model.add(fd.count([x[at] for at in group], 0) == 1 for group in problem.one_zero)
+    for scope, rows, allowed in problem.tables:
+        model.add(fd.table([x[at] for at in scope], rows, allowed=allowed))
     return model
 
 

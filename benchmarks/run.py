@@ -23,6 +23,7 @@ from harness import (
     shown,
 )
 from numeric_problems import FAMILIES
+from search_tables import audits, ijgp, linmod, methods, tables
 from suite_tables import high_effort, hundred_rows, large_suites, pairwise, strategies
 
 FAIRDRAW = str(Path(sys.executable).with_name("fairdraw"))
@@ -241,6 +242,7 @@ SUITES = {
     for suite in (
         *(compiling, drawing, overheads, queries, weights, projection, bdd),
         *(constraints, features, trees, relaxing, boxes),
+        *(methods, tables, linmod, ijgp, audits),
         *(pairwise, high_effort, large_suites, hundred_rows, strategies),
     )
 }

@@ -344,6 +344,7 @@ NB_MODULE(_native, module) {
     bind_queries(module);
     bind_rejection(module);
     bind_search(module);
+    bind_samplers(module);
 
     nb::class_<Renderer> renderer(module, "Renderer");
     renderer

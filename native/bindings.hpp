@@ -23,8 +23,8 @@ template <class T> using Matrix = nb::ndarray<T, nb::ndim<2>, nb::c_contig, nb::
 template <class T>
 using Planes = nb::ndarray<T, nb::shape<-1, -1, block_words>, nb::c_contig, nb::device::cpu>;
 
-template <class T> std::vector<T> copy_of(const Vector<T>& array) {
-    return {array.data(), array.data() + array.size()};
+template <class Array> auto copy_of(const Array& array) {
+    return std::vector(array.data(), array.data() + array.size());
 }
 
 inline __int128 to_wide(nb::handle number) {
@@ -51,6 +51,13 @@ struct Job {
     uint64_t memory_limit;
     nb::object watcher;  // told the progress now and then; stops the job by raising
 
+    static constexpr auto interval = std::chrono::milliseconds(20);
+
+    void attend(const Control& control) const {
+        if (PyErr_CheckSignals() != 0) throw nb::python_error();
+        if (!watcher.is_none()) watcher(control.progress.load());
+    }
+
     // Runs task(control) on another thread, while this one attends to Ctrl-C and the watcher.
     template <class Task> auto run(Task task) const {
         Control control;
@@ -59,13 +66,10 @@ struct Job {
         auto result = std::async(std::launch::async, [&] { return task(control); });
         const auto finished = [&] {
             nb::gil_scoped_release release;
-            return result.wait_for(std::chrono::milliseconds(20)) == std::future_status::ready;
+            return result.wait_for(interval) == std::future_status::ready;
         };
         try {
-            while (!finished()) {
-                if (PyErr_CheckSignals() != 0) throw nb::python_error();
-                if (!watcher.is_none()) watcher(control.progress.load());
-            }
+            while (!finished()) attend(control);
         } catch (...) {
             control.cancelled = true;
             while (!finished()) {
@@ -74,9 +78,26 @@ struct Job {
         }
         return result.get();
     }
+
+    // Runs task() on this thread alone, for calls that often take less than starting another.
+    template <class Task> auto run_here(Control& control, Task task) const {
+        using Clock = std::chrono::steady_clock;
+        control.memory_limit = memory_limit;
+        control.attend = [this, &control, due = Clock::now() + interval]() mutable {
+            if (Clock::now() < due) return;
+            nb::gil_scoped_acquire acquire;
+            attend(control);
+            due = Clock::now() + interval;
+        };
+        const std::unique_ptr<Control, void (*)(Control*)> ending(
+            &control, [](Control* own) { own->attend = nullptr; });
+        nb::gil_scoped_release release;
+        return task();
+    }
 };
 
 void bind_rejection(nb::module_& module);
+void bind_samplers(nb::module_& module);
 void bind_search(nb::module_& module);
 
 }  // namespace fairdraw

@@ -1,5 +1,6 @@
-// The bindings for what searches a formula without compiling it: strategies and t-wise suites.
-#include "bindings.hpp"
+// The bindings for test suites.
+#include "bindings_search.hpp"
+
 #include "strategies.hpp"
 #include "suites/suite.hpp"
 #include "suites/validity.hpp"
@@ -7,89 +8,10 @@
 namespace fairdraw {
 namespace {
 
-using Indices = Matrix<const uint32_t>;
-
-std::vector<int64_t> to_numbers(Span lits) {
-    std::vector<int64_t> numbers;
-    for (Lit lit : lits) numbers.push_back(lit & 1 ? -int64_t{var_of(lit) + 1} : var_of(lit) + 1);
-    return numbers;
-}
-
-// What one call searches with. Each row of the two lists has the values of one variable.
-struct Search {
-    Finder finder;
-    Rows variables;  // those that a row shows, as the circuit would have them
-    Rows targets;    // those to cover
-
-    // `indices` has a column for each of `listed`.
-    void mark(Solution& solution, const Rows& listed, const Indices& indices, size_t row) const {
-        require(indices.shape(1) == listed.size(), "the arrays do not match");
-        solution.resize(words_for(2 * size_t{finder.formula().variables()}));
-        insert(solution, finder.truth());
-        for (uint32_t column = 0; column < listed.size(); ++column) {
-            require(indices(row, column) < listed[column].size(), "a value is out of range");
-            insert(solution, listed[column][indices(row, column)]);
-        }
-    }
-
-    std::vector<Solution> solutions(const Indices& shown, const Indices& targeted) const {
-        require(shown.shape(0) == targeted.shape(0), "the arrays do not match");
-        std::vector<Solution> found(shown.shape(0));
-        for (size_t row = 0; row < found.size(); ++row) {
-            mark(found[row], variables, shown, row);
-            mark(found[row], targets, targeted, row);
-        }
-        return found;
-    }
-
-    // A value index for each variable of each row.
-    std::vector<uint32_t> cells(const std::vector<Solution>& rows, size_t first = 0) const {
-        std::vector<uint32_t> found;
-        for (size_t row = first; row < rows.size(); ++row)
-            for (uint32_t column = 0; column < variables.size(); ++column) {
-                uint32_t index = 0;
-                while (!has(rows[row], variables[column][index])) ++index;
-                found.push_back(index);
-            }
-        return found;
-    }
-
-    // Each missing combination comes as literals, and each target's value with its own literal.
-    auto exported(Coverage coverage) const {
-        return std::tuple(std::move(coverage.gains), coverage.left, std::move(coverage.missing),
-                          targets.items);
-    }
-};
-
-struct Searcher {
-    Formula formula;
-    Rows variables, targets;
-    uint64_t patience;
-
-    // `expert` runs on the job's thread. It returns None for no answer yet, or else a solution,
-    // which is empty if there is none.
-    template <class Task> auto run(nb::handle expert, const Job& job, Task task) const {
-        const auto ask = [expert](const Rows& clauses, Span assumptions, std::vector<Lit>& model) {
-            std::vector<std::vector<int64_t>> added;
-            for (uint32_t at = 0; at < clauses.size(); ++at)
-                added.push_back(to_numbers(clauses[at]));
-            nb::gil_scoped_acquire acquire;
-            const nb::object answer = expert(added, to_numbers(assumptions));
-            if (answer.is_none()) return Answer::unknown;
-            model = to_rows(nb::cast<Vector<int32_t>>(answer)).items;
-            return model.empty() ? Answer::no : Answer::yes;
-        };
-        return job.run([&](Control& control) {
-            Search search{{formula, {patience, ask}, control}, {}, {}};
-            search.variables = search.finder.images(variables);
-            search.targets = search.finder.images(targets);
-            return task(search);
-        });
-    }
-};
-
-auto as_array(std::vector<uint32_t> cells, size_t rows, size_t columns) {
-    return nb::ndarray<nb::numpy, uint32_t>(cells.data(), {rows, columns}).cast();
+// Each missing combination comes as literals, and each target's value with its own literal.
+auto exported(const Search& search, Coverage coverage) {
+    return std::tuple(std::move(coverage.gains), coverage.left, std::move(coverage.missing),
+                      search.targets.items);
 }
 
 nb::object solutions(const Searcher& self, const Indices& shown, const Indices& targeted,
@@ -127,7 +49,7 @@ nb::tuple suite(const Searcher& self, const Indices& shown, const Indices& targe
             search.solutions(shown, targeted), size, effort, most_work, seed, most_missing};
         const Suite found = build_suite(search.finder, items, search.variables, plan);
         return std::tuple(search.cells(found.rows), found.rows.size(), found.lower_bound,
-                          search.exported(found.coverage));
+                          exported(search, found.coverage));
     });
     return nb::make_tuple(as_array(std::move(cells), rows, self.variables.size()), bound, coverage);
 }
@@ -145,7 +67,7 @@ auto coverage(const Searcher& self, const Indices& targeted, unsigned strength, 
             search.mark(row, search.targets, targeted, at);
             remainder.take(row);
         }
-        return search.exported(remainder.coverage(most_missing));
+        return exported(search, remainder.coverage(most_missing));
     });
 }
 

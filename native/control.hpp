@@ -5,6 +5,7 @@
 #include <atomic>
 #include <cstdint>
 #include <exception>
+#include <functional>
 #include <mutex>
 #include <new>
 #include <system_error>
@@ -23,9 +24,11 @@ struct Control {
     std::atomic<bool> cancelled{false};
     std::atomic<uint64_t> memory_used{0};
     std::atomic<uint64_t> progress{0};
+    std::function<void()> attend;  // for a job that has no thread to watch it; it may throw
 
     void check() const {
         if (cancelled.load(std::memory_order_relaxed)) throw Cancelled();
+        if (attend) attend();
     }
 };
 

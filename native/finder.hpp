@@ -44,6 +44,7 @@ public:
     const Propagator& propagator() const { return solver_.propagator(); }
     Solution solution() const;
     uint64_t work() const { return solver_.work(); }
+    uint64_t patience() const { return expert_.patience; }
     Control& control() const { return control_; }
 
 private:

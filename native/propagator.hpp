@@ -63,6 +63,7 @@ public:
 
     // Stores the first-UIP clause of the last conflict.
     Lesson learn();
+    Span learned() const { return learned_; }
     // The variables that the last call of learn() resolved on or kept.
     const std::vector<Var>& involved() const { return involved_; }
     // The decisions that made `lit` false.

@@ -45,7 +45,9 @@ Answer Solver::run(Span assumptions, Strategy* strategy, uint64_t work_limit) {
     while (propagator_.consistent()) {
         if (!propagator_.propagate()) {
             control_.check();
-            if (propagator_.level() > 0) learn();
+            if (!propagator_.consistent()) break;
+            learn();
+            if (strategy) strategy->learned(propagator_.learned());
             ++conflicts;
             continue;
         }

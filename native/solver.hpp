@@ -21,6 +21,7 @@ public:
     virtual void restart(const Propagator& propagator) = 0;
     // An open literal, `leave` or `done`. `depth` decisions since the restart still stand.
     virtual Lit decide(const Propagator& propagator, size_t depth) = 0;
+    virtual void learned(Span) {}
 };
 
 class Solver {

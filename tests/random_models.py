@@ -222,3 +222,11 @@ def combinations_in(rows, t, positions=None):
     """Each as a tuple of (position, value) pairs."""
     kept = {tuple((at, row[at]) for at in positions or range(len(row))) for row in rows}
     return {each for row in kept for each in itertools.combinations(row, t)}
+
+
+def queens(size):
+    model = fd.Model()
+    rows = model.integers("q", size, 0, size - 1)
+    for slope in (0, 1, -1):
+        model.add(fd.all_different([row + slope * at for at, row in enumerate(rows)]))
+    return model

@@ -54,6 +54,21 @@ MEMBERS = {
         "coverage(model, samples, t=2, *, given=None, over=None, only=None, missing=100, "
         "estimate=False, seed=None, timeout=None, memory=None, jobs=None, progress=True)"
     ],
+    "audit": [
+        "audit(model, sampler='auto', n=None, *, seed=None, level=0.01, timeout=None, memory=None, "
+        "jobs=None, progress=True, **parameters)"
+    ],
+    "Audit": [
+        "invalid",
+        "level",
+        "n",
+        "needed",
+        "p_value",
+        "plot(figure=None)",
+        "tests",
+        "verdict",
+    ],
+    "Finding": ["figures", "p_value", "summary"],
     "Suite": ["coverage", "lower_bound"],
     "Coverage": [
         "covered",
@@ -130,7 +145,8 @@ MEMBERS = {
     ],
     "Space": [
         "Space(model, engine='auto', *, timeout=None, memory=None, project=None, jobs=None, "
-        "progress=True, order=None, gap=None, method='auto', executor=None, cubes=None)",
+        "progress=True, order=None, gap=None, method='auto', executor=None, cubes=None, "
+        "**parameters)",
         "estimate_commonality(seed=None)",
         "estimate_count(seed=None, *, weighted=False)",
         "generate(shape=None, seed=None)",
@@ -144,7 +160,7 @@ MEMBERS = {
         "given(assignment)",
         "marginals()",
         "names",
-        "sample(n=1, seed=None, *, distinct=False, executor=None)",
+        "sample(n=1, seed=None, *, distinct=False, executor=None, fraction=None)",
         "counts(assignments)",
         "from_bdd(function, names=None, **options)",
         "maximize(objective)",
@@ -165,9 +181,12 @@ EVERYWHERE = (
 )
 COMPILING = "--json --given --engine --order --gap --method --scheduler --cubes"
 COVERING = "--json --given --gap --seed -t --over --only"
+SEARCHING = "--kappa -v -p -i --dichotomic --solver"
 FLAGS = {
+    "audit": f"{SEARCHING} samples -n --level --plot --json --given --weights --engine --order "
+    "--gap --method --seed",
     "count": f"{COMPILING} --weights --weighted --estimate --seed",
-    "sample": f"{COMPILING} --weights -n --distinct --seed --format",
+    "sample": f"{COMPILING} {SEARCHING} --fraction --weights -n --distinct --seed --format",
     "commonality": f"{COMPILING} --weights --seed",
     "compile": f"{COMPILING} --weights --format",
     "report": f"{COMPILING} --seed",
@@ -195,7 +214,7 @@ def test_exported_names():
 def test_members_and_arguments(name):
     thing = getattr(fd, name)
     found = [described(key, getattr(thing, key)) for key in vars(thing) if key[0] != "_"]
-    is_result = name in ("Samples", "Suite", "Coverage") or hasattr(thing, "_fields")
+    is_result = name in ("Samples", "Suite", "Coverage", "Audit") or hasattr(thing, "_fields")
     if not is_result:  # users never make those
         found.append(described(name, thing))
     assert sorted(found) == sorted(MEMBERS[name])

@@ -3,16 +3,10 @@
 import numpy as np
 import pytest
 from places import CORPUS, needs_corpus
+from random_models import queens
 from test_sampling import SIGNIFICANCE, p_value
 
 import fairdraw as fd
-
-
-def queens(n):
-    model, columns = fd.Model(), np.arange(n)
-    rows = model.integers("row", n, 0, n - 1)
-    model.add(map(fd.all_different, (rows, rows + columns, rows - columns)))
-    return model
 
 
 @pytest.mark.parametrize(

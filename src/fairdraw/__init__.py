@@ -1,5 +1,8 @@
 """Count the solutions of feature models and constraint problems, and sample them exactly."""
 
+from fairdraw.audits.auditing import audit
+from fairdraw.audits.findings import Finding
+from fairdraw.audits.verdict import Audit
 from fairdraw.batches import Outcome, batch
 from fairdraw.errors import (
     FairdrawError,
@@ -52,11 +55,13 @@ __version__ = "0.1.0"
 __all__ = [
     "ANY",
     "Analysis",
+    "Audit",
     "Coverage",
     "Estimate",
     "FairdrawError",
     "FairdrawWarning",
     "Feature",
+    "Finding",
     "InvalidRowError",
     "LimitError",
     "MemoryLimitError",
@@ -80,6 +85,7 @@ __all__ = [
     "all_different",
     "all_of",
     "any_of",
+    "audit",
     "batch",
     "cardinality",
     "count",

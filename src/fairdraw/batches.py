@@ -8,9 +8,9 @@ from fairdraw.errors import FairdrawError, UsageError, WriteError
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.loading import load
 from fairdraw.resources import Resources, check_timeout, whole_number
-from fairdraw.sample.distribution import settle_seed
 from fairdraw.sample.samples import table_bytes
 from fairdraw.sample.space import Space, sources_of
+from fairdraw.seeds import settle_seed
 from fairdraw.spreading import Executor, check_executor, spread
 
 BATCH_FORMATS = ("csv", "jsonl", "dimacs", "npy", "parquet")

@@ -20,10 +20,10 @@ def axes_for(given: Any, width: float, height: float) -> Any:
 
 @contextlib.contextmanager
 def figure_file(path: str) -> Iterator[Any]:
-    """Axes that are written to the file at the end. They need no display."""
+    """A figure that is written to the file at the end. It needs no display."""
     if (suffix := suffix_of(path)) not in (".png", ".svg", ".pdf"):
         raise UsageError(f"a plot is written as .png, .svg or .pdf, and {path!r} is none of them")
     figure = optional_module("matplotlib.figure").Figure((6.4, 3.6), layout="constrained")
-    yield figure.subplots()
+    yield figure
     with write_whole(path) as file:
         figure.savefig(file, format=suffix[1:], dpi=150)

@@ -15,6 +15,8 @@ from fairdraw import _native
 from fairdraw.errors import MemoryLimitError, TimeLimitError, UsageError
 from fairdraw.progress import ProgressBar
 
+Watch = Callable[[int], None]  # is told the progress of slow work, and stops it by raising
+
 
 def whole_number(value: object, role: str, least: int | None = 0) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
@@ -105,7 +107,7 @@ class Resources:
         unit: str = "",
         total: int | None = None,
         timeout: float | None = None,
-    ) -> Iterator[Callable[[int], None]]:
+    ) -> Iterator[Watch]:
         """A function for slow work to tell its progress to. It raises once time is up."""
         started = time.monotonic()
 
@@ -125,7 +127,7 @@ class Resources:
             f"ran out of memory, with a limit of {self.memory / 2**20:,.6g} MiB"
         )
 
-    def watched_job(self, watch: Callable[[int], None]) -> _native.Job:
+    def watched_job(self, watch: Watch) -> _native.Job:
         return _native.Job(self.threads, self.memory, watch)
 
     @contextlib.contextmanager

@@ -11,8 +11,8 @@ from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.numbers import brief_text, integer_text, rounded_text
 from fairdraw.model.expressions import Value
 from fairdraw.sample.estimates import COMMONALITY_SAMPLES, CONFIDENCE, Estimate, value_shares
-from fairdraw.sample.marginals import MOST_LISTED_VALUES
-from fairdraw.sample.space import Space, literal_counts, sample_tables, sources_of
+from fairdraw.sample.marginals import MOST_LISTED_VALUES, listed_totals
+from fairdraw.sample.space import Space, sample_tables, sources_of
 
 Row = dict[str, Any]
 
@@ -61,7 +61,8 @@ def _listed(request: Request, most_values: int) -> Iterator[int]:
 
 
 def exact_rows(request: Request, space: Space) -> list[Row]:
-    marginals, counts, rows = space.marginals(), iter(literal_counts(space)), []
+    marginals, rows = space.marginals(), []
+    counts = iter(listed_totals(sources_of(space).distribution(weighted=False)))
     for name in (space.names[at] for at in _listed(request, MOST_LISTED_VALUES)):
         for (value, odds), count in zip(marginals[name].items(), counts, strict=False):
             if value is not False:

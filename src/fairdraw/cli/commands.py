@@ -1,6 +1,7 @@
-"""count, sample, commonality, report, compile, convert and check."""
+"""The list of commands, and those that need no file of their own."""
 
 import sys
+from fractions import Fraction
 from typing import Any
 
 import click
@@ -15,8 +16,10 @@ from fairdraw.cli.answers import (
     rows_text,
     summary,
 )
+from fairdraw.cli.audit import audit
 from fairdraw.cli.batch import batch_
 from fairdraw.cli.json_text import json_text
+from fairdraw.cli.methods import method_options, ratio
 from fairdraw.cli.options import Request, command
 from fairdraw.cli.suites import cover, coverage
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
@@ -25,6 +28,7 @@ from fairdraw.compile.validity import faults
 from fairdraw.errors import UsageError
 from fairdraw.formats.files import suffix_of
 from fairdraw.formats.numbers import exact_text, integer_text
+from fairdraw.sample.samples import guarantee_of
 from fairdraw.sample.space import Space, sources_of
 
 _NO_COMPILING = "--given --weights --engine --method --seed --scheduler --cubes --order --gap"
@@ -63,32 +67,44 @@ def count(request: Request, weighted: bool, estimate: bool) -> None:
         request.answer(f"{total or integer_text(solutions)}\n")
 
 
-@command(advice=_TRY_HARDER)
-@click.option(
-    "-n", "rows", type=click.IntRange(0), default=1, metavar="N", help="How many. [default: 1]"
+@command(
+    without="--method", advice=f"{_TRY_HARDER}; or give up exactness with --method ijgp or tables"
 )
+@click.option("-n", "rows", type=click.IntRange(0), metavar="N", help="How many. [default: 1]")
 @click.option("--distinct", is_flag=True, help="Draw without replacement.")
+@click.option("--fraction", type=ratio, metavar="X", help="linmod: this share of all solutions.")
 @format_option
-def sample(request: Request, rows: int, distinct: bool, form: str | None) -> None:
+@method_options
+def sample(
+    request: Request,
+    rows: int | None,
+    distinct: bool,
+    fraction: Fraction | None,
+    form: str | None,
+    **parameters: Any,
+) -> None:
     """Draw solutions, uniformly or by their weights.
 
     With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
     """
-    form, to_file = chosen_format(request, form, rows), request.to_file
-    space = request.space()
+    if fraction is not None and rows is not None:
+        raise UsageError("give either -n or --fraction")
+    rows = 1 if rows is None else rows
+    form, to_file = chosen_format(request, form, None if fraction else rows), request.to_file
+    space = request.space(**parameters)
     space.stream(0, 0)  # with nothing to draw, this fails before a seed is announced
     with request.timing("sample"):
-        if form == "parquet" and to_file and request.executor is not None and not distinct:
-            space.write_parts(str(request.output), rows, request.chosen_seed)
+        seed = request.chosen_seed
+        if distinct or fraction is not None:
+            whole = space.sample(rows, seed, distinct=distinct, fraction=fraction)
+            write_samples(request, [whole], rows := len(whole), form)
+        elif form == "parquet" and to_file and request.executor is not None:
+            space.write_parts(str(request.output), rows, seed)
         else:
-            seed = request.chosen_seed
-            stream = (
-                [space.sample(rows, seed, distinct=True)] if distinct else space.stream(rows, seed)
-            )
-            write_samples(request, stream, rows, form)
+            write_samples(request, space.stream(rows, seed), rows, form)
     if request.json and to_file:
-        answers = {"samples": rows, "seed": request.chosen_seed, "method": space.method}
-        click.echo(summary(request, space, "exact", **answers), nl=False)
+        answers = {"samples": rows, "seed": seed, "method": space.method}
+        click.echo(summary(request, space, guarantee_of(space.method), **answers), nl=False)
 
 
 @command(advice=_TRY_HARDER)
@@ -185,4 +201,16 @@ def check(request: Request, samples: str) -> int:
     return 1 if found else 0
 
 
-COMMANDS = [count, sample, commonality, report, compile_, convert, check, cover, coverage, batch_]
+COMMANDS = [
+    count,
+    sample,
+    commonality,
+    report,
+    compile_,
+    convert,
+    check,
+    cover,
+    coverage,
+    audit,
+    batch_,
+]

@@ -16,8 +16,8 @@ from fairdraw.errors import TimeLimitError, WriteError
 from fairdraw.formats.files import decode, read_bytes, write_whole
 from fairdraw.model.expressions import Value
 from fairdraw.modelling import model_of
-from fairdraw.sample.distribution import settle_seed
 from fairdraw.sample.space import Space
+from fairdraw.seeds import settle_seed
 
 if TYPE_CHECKING:
     from fairdraw.formats.flatzinc import Output

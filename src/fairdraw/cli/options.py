@@ -32,9 +32,10 @@ from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.modelling import model_of
 from fairdraw.resources import Resources, check_timeout, out_of_time
-from fairdraw.sample.distribution import settle_seed
-from fairdraw.sample.methods import FIRST_BUDGET, METHODS
+from fairdraw.sample.methods import EXACT_METHODS, FIRST_BUDGET
+from fairdraw.sample.samples import guarantee_of
 from fairdraw.sample.space import Space, sources_of
+from fairdraw.seeds import settle_seed
 from fairdraw.spreading import Executor
 
 DEFINITE_NO, BAD_INPUT, LIMIT_REACHED = 1, 2, 3
@@ -49,7 +50,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--concrete": {"is_flag": True, "help": "Keep only the features that are not abstract."},
     "--tree-only": {"is_flag": True, "help": "Leave the cross-tree constraints out."},
     "--engine": {"type": click.Choice(ENGINES), "default": "auto", "help": "How to compile."},
-    "--method": {"type": click.Choice(METHODS), "default": "auto", "help": "How to draw."},
+    "--method": {"type": click.Choice(EXACT_METHODS), "default": "auto", "help": "How to draw."},
     "--seed": {"type": int, "metavar": "S", "help": "The same seed gives the same samples."},
     "--scheduler": {"metavar": "ADDRESS", "help": "Share the work out on this Dask cluster."},
     "--cubes": {"type": int, "metavar": "N", "help": "Compile in about this many cases."},
@@ -136,7 +137,7 @@ class Request:
     def conditions(self) -> list[tuple[str, Value]]:
         return [_condition(text, self.problem.shown) for text in self.given]
 
-    def space(self, *, exact: bool = False, patient: bool = False) -> Space:
+    def space(self, *, exact: bool = False, patient: bool = False, **parameters: Any) -> Space:
         """A `patient` command would rather compile for longer than give estimates."""
         # Mistakes in the flags should show before a long compile, not after it.
         resources, columns = self.resources, self.problem.shown
@@ -152,6 +153,7 @@ class Request:
             order=self.order or None,
             gap=self.gap,
             executor=self.executor,
+            **parameters,
         )
         with self.timing("compile"):
             if exact and self.executor and self.cubes is None:
@@ -165,7 +167,9 @@ class Request:
         if space.optimum is not None:
             self.note(f"optimum: {space.optimum}")
         space = functools.reduce(Space.given, conditions, space.weighted(weights))
-        if not (exact or sources_of(space).is_compiled):
+        if self.method not in EXACT_METHODS:
+            self.note(f"method: {self.method}, whose guarantee is: {guarantee_of(self.method)}")
+        elif not (exact or sources_of(space).is_compiled):
             with self.timing("refine"):
                 self._note_method(space)
         return space

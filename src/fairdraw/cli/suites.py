@@ -127,14 +127,14 @@ def coverage(
     **aim: Any,
 ) -> int:
     """Print how many of the valid combinations of values of T variables SAMPLES has."""
-    with contextlib.nullcontext() if plot is None else figure_file(plot) as axes:
+    with contextlib.nullcontext() if plot is None else figure_file(plot) as figure:
         goal = _goal(request, **aim)
         rows, invalid = goal.read(samples)
         with request.timing("cover"):
             found = measure(goal, rows, invalid, missing, lambda: request.chosen_seed, estimate)
         uniform = found.expected(len(rows)) if expected else None
-        if axes is not None:
-            found.plot(axes, uniform=expected)
+        if figure is not None:
+            found.plot(figure.subplots(), uniform=expected)
     if request.json:
         facts = _counts(found) | {"exact": found.is_exact, **_interval(found.share)}
         facts |= {} if uniform is None else {"expected": _interval(uniform)}

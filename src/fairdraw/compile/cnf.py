@@ -52,10 +52,10 @@ def dimacs_lines(problem: Problem, path: str) -> Iterator[str]:
 def plain_clauses(problem: Problem, gates: Gates) -> list[list[int]]:
     """All that the problem's lowering says. It adds to the gates, after their own variables."""
     _reduce_to_clauses(gates)
-    return [*_rows(problem.clauses.literals.tolist()), *_rows(gates.clauses)]
+    return [*ended_rows(problem.clauses.literals.tolist()), *ended_rows(gates.clauses)]
 
 
-def _rows(literals: list[int]) -> Iterator[list[int]]:
+def ended_rows(literals: list[int]) -> Iterator[list[int]]:
     start = 0
     while start < len(literals):
         yield literals[start : (end := literals.index(0, start))]
@@ -63,9 +63,9 @@ def _rows(literals: list[int]) -> Iterator[list[int]]:
 
 
 def _reduce_to_clauses(gates: Gates) -> None:
-    for domain in _rows(gates.domains):
+    for domain in ended_rows(gates.domains):
         gates.clause(domain)
-    for group in _rows(gates.domains + gates.groups):
+    for group in ended_rows(gates.domains + gates.groups):
         if len(group) > _LARGEST_PAIRWISE:
             _add_sum(gates, [1] * len(group), [-x for x in group], len(group) - 1)
         else:

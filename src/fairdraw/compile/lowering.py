@@ -62,6 +62,9 @@ class Lowering:
         bits = self._integers.bits(self._encoder.form(number).bounded(0, number.high))
         return bits + [-self.gates.true] * (number.high.bit_length() - len(bits))
 
+    def require(self, condition: Expression) -> None:
+        self._encoder.require(condition)
+
     def literal(self, condition: Expression) -> int:
         return self._encoder.literal(condition)
 

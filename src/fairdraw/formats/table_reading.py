@@ -45,6 +45,11 @@ def read_table(path: str, problem: Problem) -> Rows:
     return reader.csv(text)
 
 
+def read_array(values: NDArray[Any], problem: Problem) -> Rows:
+    """As Samples.to_numpy gives it."""
+    return _Reader("the array", problem).array(values)
+
+
 class _Reader:
     def __init__(self, path: str, problem: Problem) -> None:
         self.path, self.problem = path, problem
@@ -130,11 +135,14 @@ class _Reader:
         return _stacked(columns, rows)
 
     def npy(self, data: bytes) -> Rows:
-        columns = self.problem.shown
         try:
             values = np.load(io.BytesIO(data), allow_pickle=False)
         except Exception as error:  # a damaged header can fail in many ways
             raise ReadError(self.path, None, f"is not a valid array of numbers: {error}") from None
+        return self.array(values)
+
+    def array(self, values: NDArray[Any]) -> Rows:
+        columns = self.problem.shown
         if values.ndim != 2 or values.shape[1] != len(columns) or values.dtype.kind not in "biuf":
             cause = f"expected numbers in {len(columns)} columns, not {values.dtype} {values.shape}"
             raise ReadError(self.path, None, cause)

@@ -52,6 +52,14 @@ def as_assignment(columns: Columns, row: NDArray[Any]) -> dict[str, Value]:
     return {v.name: v.values[i] for v, i in zip(columns.variables, row.tolist(), strict=True)}
 
 
+def different_rows(rows: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp]]:
+    """Each row once, and for each of the rows its place among those."""
+    padded = np.ascontiguousarray(np.column_stack([rows, np.zeros(len(rows), rows.dtype)]))
+    keys = padded.view((np.void, padded.shape[1] * padded.itemsize)).ravel()
+    _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
+    return rows[firsts], places
+
+
 def ones(words: NDArray[np.uint64]) -> NDArray[np.uint8]:
     """The number of bits that are set in each word, or in each byte under an older numpy."""
     if hasattr(np, "bitwise_count"):

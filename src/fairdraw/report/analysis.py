@@ -13,7 +13,7 @@ from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.model.expressions import Value
 from fairdraw.report.facts import Facts
 from fairdraw.resources import whole_number
-from fairdraw.sample.space import Space, uniform_part
+from fairdraw.sample.space import Space, sources_of
 
 if TYPE_CHECKING:
     import pandas
@@ -43,7 +43,8 @@ class Analysis:
 
     @cached_property
     def _facts(self) -> Facts:
-        return Facts(*uniform_part(self._space))
+        sources = sources_of(self._space)
+        return Facts(sources.problem, sources.uniform_part())
 
     def core(self) -> list[str]:
         """The features that every solution has."""

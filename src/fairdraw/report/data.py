@@ -14,7 +14,7 @@ from fairdraw.report.facts import MOST_VALUES, Facts, Figures
 from fairdraw.report.sampled import SampledFigures
 from fairdraw.resources import collector_paused
 from fairdraw.sample.estimates import share
-from fairdraw.sample.space import Space, sources_of, uniform_part
+from fairdraw.sample.space import Space, sources_of
 
 Row = dict[str, Any]
 
@@ -34,7 +34,7 @@ def space_data(space: Space, seed: Callable[[], int]) -> dict[str, Any]:
     """Estimated where the space is not compiled. Only then is the seed asked for."""
     sources = sources_of(space).unweighted()
     if sources.is_compiled or (sampler := sources.rejection) is None or sampler.is_empty:
-        return report_data(Facts(*uniform_part(space)))
+        return report_data(Facts(sources_of(space).problem, sources_of(space).uniform_part()))
     return report_data(SampledFigures(sources_of(space).problem, sampler, seed()))
 
 

@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.errors import NoSolutionError
-from fairdraw.formats.numbers import integer_text
 from fairdraw.model.table import BLOCK, Table, rows_within
 from fairdraw.sample.distribution import Distribution
 from fairdraw.sample.rejection import RUN, Rejection
+from fairdraw.search.sampler import too_few_solutions
 
 
 def draw_distinct(distribution: Distribution | Rejection, rows: int, seed: int) -> Table:
@@ -29,10 +28,7 @@ def draw_distinct(distribution: Distribution | Rejection, rows: int, seed: int) 
         batches = _cutting_out(distribution, rows, seed)
     else:
         weighty = " with a weight above 0" if distribution.weights else ""
-        raise NoSolutionError(
-            f"{integer_text(rows)} distinct samples were asked for, "
-            f"but the number of solutions{weighty} is {integer_text(available)}"
-        )
+        raise too_few_solutions(rows, available, weighty)
     with distribution.resources.watcher("Drawing", "samples", rows) as watch:
 
         def watched() -> Iterator[NDArray[Any]]:

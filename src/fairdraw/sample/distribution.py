@@ -1,7 +1,6 @@
 """A circuit under one set of weights: its total, its marginals, and draws from it."""
 
 import itertools
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -16,21 +15,10 @@ from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Compiled, Problem, Weights
 from fairdraw.model.table import BLOCK, Table, rows_within
 from fairdraw.model.weights import multiplied, whole_weights
-from fairdraw.resources import Resources, whole_number
+from fairdraw.resources import Resources
+from fairdraw.seeds import seed_key
 
 STORED_DIGITS = 64
-
-
-def settle_seed(seed: int | None) -> int:
-    # 53 bits, so that a chosen seed survives any JSON reader.
-    return int.from_bytes(os.urandom(8)) >> 11 if seed is None else whole_number(seed, "seed", None)
-
-
-def seed_key(seed: int) -> list[int]:
-    import hashlib
-
-    digest = hashlib.blake2b(f"draw {seed:x}".encode(), digest_size=32).digest()
-    return [int.from_bytes(digest[start : start + 8], "little") for start in range(0, 32, 8)]
 
 
 class Distribution:

@@ -1,4 +1,4 @@
-"""The odds of each value of a variable that is too wide to list."""
+"""The odds of single values, also of a variable that is too wide to list."""
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
@@ -37,3 +37,12 @@ class WideMarginal(Mapping[Value, Fraction]):
 
     def __repr__(self) -> str:
         return f"<odds of each value from {self._variable.low} to {self._variable.high}>"
+
+
+def listed_totals(source: Distribution) -> list[int]:
+    """For each value of each variable that is not too wide to list, the weight of its solutions."""
+    if not source.coding.split:
+        return source.literal_totals
+    variables = enumerate(source.columns.variables)
+    listed = ((at, range(v.size)) for at, v in variables if v.size <= MOST_LISTED_VALUES)
+    return [total for at, indices in listed for total in source.value_totals(at, indices)]

@@ -1,21 +1,19 @@
 """Chooses how to draw where a first try at compiling fails. Work decides, and never the clock."""
 
-from collections.abc import Callable
-
 from fairdraw.compile.dnnf import OverBudget
 from fairdraw.compile.engines import compile_problem
 from fairdraw.errors import LimitError, MemoryLimitError, ModelError, TimeLimitError, UsageError
 from fairdraw.model.problem import Compiled, Problem
-from fairdraw.resources import Budget, Resources
+from fairdraw.resources import Budget, Resources, Watch
 from fairdraw.sample.rejection import Rejection
+from fairdraw.search.settings import SEARCH_METHODS
 
-METHODS = ("auto", "exact", "relax", "boxes")
+EXACT_METHODS = ("auto", "exact", "relax", "boxes")
+METHODS = (*EXACT_METHODS, *SEARCH_METHODS)
 
 FIRST_BUDGET = 900_000_000  # about three seconds
 _BUDGET_BEFORE_BOXES = 60_000_000
 _GROWTH = 4
-
-Watch = Callable[[int], None]
 
 
 def check_method(method: str, *, needs_circuit: bool) -> str:

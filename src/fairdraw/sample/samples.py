@@ -14,6 +14,7 @@ from fairdraw.formats.table_writing import table_format, write_table
 from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Problem
 from fairdraw.model.table import BLOCK, Table, as_assignment, as_values, column_values
+from fairdraw.sample.methods import EXACT_METHODS
 
 if TYPE_CHECKING:
     import pandas
@@ -24,10 +25,7 @@ Solution = dict[str, Value]
 class Samples(Sequence[Solution]):
     """Solutions in the order drawn. They stay packed, one bit to a Boolean, until asked for."""
 
-    def __init__(
-        self, problem: Problem, table: Table, seed: int, method: str, guarantee: str = "exact"
-    ) -> None:
-        self._guarantee = guarantee
+    def __init__(self, problem: Problem, table: Table, seed: int, method: str) -> None:
         self._problem, self._table, self._seed, self._method = problem, table, seed, method
         self._unpacked: tuple[int, NDArray[Any]] | None = None  # the block last looked into
 
@@ -47,8 +45,8 @@ class Samples(Sequence[Solution]):
 
     @property
     def guarantee(self) -> str:
-        """'exact' if each solution had precisely its promised probability, and else 'none'."""
-        return self._guarantee
+        """'exact' for precisely the promised odds, 'near-uniform' by hashing, or else 'none'."""
+        return guarantee_of(self._method)
 
     def __repr__(self) -> str:
         shape = f"{len(self):,} of {len(self.names):,} variables"
@@ -123,6 +121,10 @@ class Samples(Sequence[Solution]):
             return write_configurations(path, self._table.columns, len(self), self._table.batches())
         with write_whole(path) as file:
             write_table(file, form, self._problem, len(self), self._table.batches())
+
+
+def guarantee_of(method: str) -> str:
+    return "exact" if method in EXACT_METHODS else "near-uniform" if method == "linmod" else "none"
 
 
 def table_of(samples: Samples) -> Table:

@@ -18,6 +18,8 @@ from fairdraw.resources import Resources
 from fairdraw.sample.distribution import Distribution, distribution_of
 from fairdraw.sample.methods import compile_within, find_sampler, relaxed
 from fairdraw.sample.rejection import Rejection
+from fairdraw.search.sampler import SearchSampler
+from fairdraw.search.settings import Settings
 
 Adjustment = Callable[["Sources", Compiled], Compiled]
 
@@ -32,8 +34,10 @@ class Sources:
         method: str,
         resources: Resources,
         timeout: float | None,
+        settings: Settings | None = None,
     ) -> None:
-        self.problem, self.resources, self._timeout = problem, resources, timeout
+        self.settings = settings  # of a method that searches
+        self.problem, self.resources, self.timeout = problem, resources, timeout
         self._compiled, self._method = compiled, method
         self._origin: Sources | None = None  # what it was narrowed or weighted from
         self._adjustments: tuple[Adjustment, ...] = ()
@@ -43,7 +47,7 @@ class Sources:
     def watcher(
         self, task: str = "Compiling", unit: str = "nodes"
     ) -> AbstractContextManager[Callable[[int], None]]:
-        return self.resources.watcher(task, unit, timeout=self._timeout)
+        return self.resources.watcher(task, unit, timeout=self.timeout)
 
     @property
     def is_compiled(self) -> bool:
@@ -115,7 +119,7 @@ class Sources:
 
     def narrowed(self, circuit: _native.Circuit, text: str) -> "Sources":
         """To the solutions of a part of its own circuit."""
-        whole = Sources(self.problem, self.compiled, "exact", self.resources, self._timeout)
+        whole = Sources(self.problem, self.compiled, "exact", self.resources, self.timeout)
         constraints = with_circuit_constraint(self.problem.constraints, circuit, self.coding, text)
         return whole._variant(
             lambda own, old: own._marked(old._replace(circuit=circuit)), constraints=constraints
@@ -129,7 +133,8 @@ class Sources:
         """Of the changed problem. `adjust` makes the same change to a circuit."""
         other = copy.copy(self)
         other.problem, other._distributions = self.problem.changed(**changes), {}
-        vars(other).pop("rejection", None)
+        for sampler in ("rejection", "search"):
+            vars(other).pop(sampler, None)
         if self._method != "exact":
             other._origin, other._adjustments = self._origin or self, (*self._adjustments, adjust)
         if self._compiled is not None:
@@ -144,10 +149,23 @@ class Sources:
             )
         return self._distributions[weighted]
 
+    def uniform_part(self) -> Distribution:
+        """Without weights, on a circuit of just the solutions that meet the conditions."""
+        source = self.distribution(weighted=False)
+        if not source.weights:
+            return source
+        return Distribution(source.annotation.possible_part(), source.coding, {}, self.resources)
+
+    @cached_property
+    def search(self) -> SearchSampler | None:
+        if self.settings is None:
+            return None
+        return SearchSampler(self.problem, self.settings, self.resources, self.timeout)
+
     @cached_property
     def rejection(self) -> Rejection | None:
         """What draws in the circuit's place. Queries made before it never change what it is."""
-        if self._method == "exact":
+        if self._method == "exact" or self.settings:
             return None
         from fairdraw.sample.relax.relaxation import Relaxation
 
@@ -159,7 +177,7 @@ class Sources:
                     return relaxed(self.problem, earlier.compiled, self.resources, watch)
         if self._method == "relax" and self.problem.compiled and self.problem.compiled.relaxed:
             return Relaxation(self.problem, self.problem.compiled, self.resources)
-        found = find_sampler(self.problem, self._method, self.resources, self._timeout)
+        found = find_sampler(self.problem, self._method, self.resources, self.timeout)
         if isinstance(found, Rejection):
             return found
         if self._origin is None:

@@ -25,7 +25,7 @@ from fairdraw.model.weights import ByValue, read_chain, read_weights
 from fairdraw.modelling import Model, model_of, problem_of
 from fairdraw.resources import Resources, check_timeout, whole_number
 from fairdraw.sample.distinct import draw_distinct
-from fairdraw.sample.distribution import Distribution, settle_seed
+from fairdraw.sample.distribution import Distribution
 from fairdraw.sample.estimates import (
     COMMONALITY_SAMPLES,
     Estimate,
@@ -33,13 +33,16 @@ from fairdraw.sample.estimates import (
     estimate_total,
     value_shares,
 )
-from fairdraw.sample.marginals import MOST_LISTED_VALUES, WideMarginal
+from fairdraw.sample.marginals import MOST_LISTED_VALUES, WideMarginal, listed_totals
 from fairdraw.sample.methods import check_method, first_try
 from fairdraw.sample.objective import WideAmounts, optimise
 from fairdraw.sample.rejection import Rejection
 from fairdraw.sample.samples import Samples, Solution
 from fairdraw.sample.shapes import filler
 from fairdraw.sample.sources import Sources
+from fairdraw.search.sampler import SearchSampler
+from fairdraw.search.settings import read_settings
+from fairdraw.seeds import settle_seed
 from fairdraw.spreading import Executor, check_executor
 
 if TYPE_CHECKING:
@@ -56,6 +59,7 @@ class Space:
 
     Where compiling takes too much work, samples come from a relaxation or from boxes, and the
     queries that need the circuit compile it when they are asked. `method` forces one way to draw.
+    The methods that search are not exact, and take their own `parameters`, such as kappa.
     An `executor` shares out the draws, and the compile too if that is split into `cubes`.
     """
 
@@ -74,11 +78,13 @@ class Space:
         method: str = "auto",
         executor: Executor = None,
         cubes: int | None = None,
+        **parameters: Any,
     ) -> None:
         resources, self._executor = Resources.of(jobs, memory, progress), check_executor(executor)
         timeout = None if timeout is None else check_timeout(timeout)
         problem, engine = problem_of(model).finite(), check_engine(engine, order)
         method = check_method(method, needs_circuit=engine != "auto" or cubes is not None)
+        settings = read_settings(method, parameters)
         problem = problem if project is None else problem.projected(project)
         layers = None if order is None else read_order(problem.shown, order)
         split = None if cubes is None else Cubes(whole_number(cubes, "cubes", 1), executor, timeout)
@@ -90,7 +96,7 @@ class Space:
             if method == "exact":
                 compiled = compile_problem(problem, engine, layers, resources, watch, cubes=split)
         method = method if compiled is None else "exact"
-        self._sources = Sources(problem, compiled, method, resources, timeout)
+        self._sources = Sources(problem, compiled, method, resources, timeout, settings)
         if timeout is not None:  # so that a model which is too hard for any method fails here
             _ = self._sources.rejection
 
@@ -139,8 +145,9 @@ class Space:
 
     @property
     def method(self) -> str:
-        """How samples are drawn: 'exact' from the whole circuit, or by 'relax' or 'boxes'."""
-        return "exact" if self._sources.rejection is None else self._sources.rejection.method
+        """How samples are drawn: 'exact' from the whole circuit, or the name of another method."""
+        sampler = self._sources.settings or self._sources.rejection
+        return "exact" if sampler is None else sampler.method
 
     def __repr__(self) -> str:
         size = f"{self.size['nodes']:,} nodes" if self._sources.is_compiled else "not compiled"
@@ -186,7 +193,7 @@ class Space:
         Beyond 2**20 values, a variable gets a mapping that works out only what is looked up.
         """
         source, variables = self._nonempty(), self._sources.problem.shown.variables
-        odds = iter(source.odds(_listed_totals(source)))
+        odds = iter(source.odds(listed_totals(source)))
         return {
             v.name: dict(zip(v.values, odds, strict=False))
             if v.size <= MOST_LISTED_VALUES
@@ -218,20 +225,29 @@ class Space:
         *,
         distinct: bool = False,
         executor: Executor = None,
+        fraction: float | Fraction | None = None,
     ) -> Samples:
         """Draws `n` solutions, each with probability weight / total weight.
 
         With `distinct`, each draw is made among the solutions that have not been drawn yet.
+        In place of `n`, the method linmod takes the `fraction` of all solutions to return.
         """
         n, seed, source = whole_number(n, "n"), settle_seed(seed), self._source()
+        executor = check_executor(executor) or self._executor
+        if fraction is not None and (self.method != "linmod" or n != 1):
+            raise UsageError("only the method linmod takes a fraction, in place of n")
         if distinct and isinstance(source, Rejection) and not source.rarely_repeats(n):
             source = self._nonempty()
-        if distinct:
-            table = draw_distinct(source, n, seed)
-        elif (executor := check_executor(executor) or self._executor) is None:
-            table = source.draw(n, seed, task="Drawing")
-        else:
+        if executor is not None and not distinct:
             table = Table.joined(list(self._remote(executor).tables(n, seed)))
+        elif not isinstance(source, SearchSampler):
+            table = (
+                draw_distinct(source, n, seed) if distinct else source.draw(n, seed, 0, "Drawing")
+            )
+        elif fraction is None:
+            table = source.draw(n, seed, "Drawing", distinct=distinct)
+        else:
+            table = source.fraction(fraction, seed)
         return Samples(self._sources.problem, table, seed, getattr(source, "method", "exact"))
 
     def stream(self, n: int, seed: int | None = None) -> Iterator[Samples]:
@@ -338,7 +354,9 @@ class Space:
         space._sources = sources
         return space
 
-    def _source(self) -> Distribution | Rejection:
+    def _source(self) -> Distribution | Rejection | SearchSampler:
+        if self._sources.search is not None:
+            return self._sources.search
         if (rejection := self._sources.rejection) is None:
             return self._nonempty()
         if rejection.is_empty:
@@ -349,8 +367,9 @@ class Space:
     def _remote(self, executor: Executor) -> "Remote":
         from fairdraw.sample.remote import Remote
 
-        sources = self._sources
-        source = self._source()
+        sources, source = self._sources, self._source()
+        if isinstance(source, SearchSampler):
+            raise UsageError(f"the method {source.method} draws in one process, and in one part")
         compiled = source.compiled if isinstance(source, Rejection) else sources.compiled
         return Remote(
             executor, dataclasses.replace(sources.problem, compiled=compiled), sources.resources
@@ -407,30 +426,12 @@ def sources_of(space: Space) -> Sources:
     return space._sources
 
 
+def space_within(problem: Problem, own: Resources, timeout: float | None, **options: Any) -> Space:
+    limits: Any = {"memory": own.memory, "jobs": own.threads, "progress": own.progress}
+    return Space(model_of(problem), timeout=timeout, **limits, **options)
+
+
 def sample_tables(space: Space, rows: int, seed: int) -> Iterator[Table]:
     if space._executor is None or rows == 0:
         return space._source().stream(rows, seed)
     return space._remote(space._executor).tables(rows, seed)
-
-
-def literal_counts(space: Space) -> list[int]:
-    """For each value of each variable that is not too wide to list, the solutions that have it."""
-    return _listed_totals(space._sources.distribution(weighted=False))
-
-
-def uniform_part(space: Space) -> tuple[Problem, Distribution]:
-    """The space without weights, on a circuit of just the solutions that meet its conditions."""
-    source = space._sources.distribution(weighted=False)
-    if source.weights:
-        source = Distribution(
-            source.annotation.possible_part(), source.coding, {}, source.resources
-        )
-    return space._sources.problem, source
-
-
-def _listed_totals(source: Distribution) -> list[int]:
-    if not source.coding.split:
-        return source.literal_totals
-    variables = enumerate(source.columns.variables)
-    listed = ((at, range(v.size)) for at, v in variables if v.size <= MOST_LISTED_VALUES)
-    return [total for at, indices in listed for total in source.value_totals(at, indices)]

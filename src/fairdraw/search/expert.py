@@ -1,14 +1,11 @@
 """CaDiCaL, through python-sat, for the questions that our own small solver does not settle."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-
-from fairdraw.compile.cnf import plain_clauses
-from fairdraw.compile.lowering import Lowering
-from fairdraw.model.problem import Problem
 
 _CONFLICTS_AT_A_TIME = 5000  # between two looks at the clock and at Ctrl-C
 
@@ -16,15 +13,15 @@ _CONFLICTS_AT_A_TIME = 5000  # between two looks at the clock and at Ctrl-C
 class Expert:
     """Serves one search, and costs nothing until it is asked."""
 
-    def __init__(self, problem: Problem, lowering: Lowering, variables: int) -> None:
-        self._problem, self._lowering, self._variables = problem, lowering, variables
+    def __init__(self, clauses: Callable[[], list[list[int]]], variables: int) -> None:
+        self._clauses, self._variables = clauses, variables
 
     @cached_property
     def _solver(self) -> Any:
         from pysat.solvers import Cadical195
 
         solver = Cadical195()
-        for clause in plain_clauses(self._problem, self._lowering.gates):
+        for clause in self._clauses():
             solver.add_clause(clause)
         solver.add_clause([self._variables, -self._variables])  # so that each gets a value
         return solver

@@ -14,10 +14,11 @@ from fairdraw.model.expressions import Value
 from fairdraw.model.table import Table
 from fairdraw.modelling import Model
 from fairdraw.resources import Resources, whole_number
-from fairdraw.sample.distribution import seed_key, settle_seed
+from fairdraw.sample.reading import Configurations
 from fairdraw.sample.samples import Samples
 from fairdraw.sample.space import Space
-from fairdraw.suites.goal import Configurations, Goal
+from fairdraw.seeds import seed_key, settle_seed
+from fairdraw.suites.goal import Goal
 from fairdraw.suites.measuring import LISTED, Coverage, measure
 from fairdraw.suites.sampling import COMMONALITIES, value_odds, weighted_rounds
 from fairdraw.suites.tallies import STRONGEST_EXACT, Tally, read_tally
@@ -39,7 +40,7 @@ class Suite(Samples):
         proof: tuple[int, Tally] | None,
     ) -> None:
         table = Table.pack(goal.problem.shown, len(rows), [rows], goal.resources)
-        super().__init__(goal.problem, table, seed, method, "none")
+        super().__init__(goal.problem, table, seed, method)
         self._goal, self._proof = goal, proof
 
     @property

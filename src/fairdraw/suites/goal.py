@@ -2,8 +2,7 @@
 
 import bisect
 import math
-import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property, reduce
 from typing import Any
@@ -13,22 +12,17 @@ from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.compile.optimising import Gap, near_optimum
-from fairdraw.compile.validity import faults
 from fairdraw.errors import LimitError, NoSolutionError, UsageError, shorten
-from fairdraw.formats.files import FilePath, path_text
-from fairdraw.formats.table_reading import Rows, read_table
 from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns, Problem, Query, given_constraints, query_pairs
-from fairdraw.modelling import Model, model_of, problem_of
+from fairdraw.modelling import Model, problem_of
 from fairdraw.resources import Resources, check_timeout, whole_number
-from fairdraw.sample.samples import Samples, table_of
-from fairdraw.sample.space import Space, sources_of
+from fairdraw.sample.reading import Configurations, judged_rows
+from fairdraw.sample.space import Space, sources_of, space_within
 from fairdraw.search.searchable import Searchable
 
 KINDS = ("concrete", "leaves")
 MOST_VALUES = 4096
-
-Configurations = FilePath | Iterable[Mapping[str, Value]]
 
 
 class Goal:
@@ -92,14 +86,7 @@ class Goal:
         return self._space
 
     def space_of(self, problem: Problem) -> Space:
-        own = self.resources
-        return Space(
-            model_of(problem),
-            timeout=self.timeout,
-            memory=own.memory,
-            jobs=own.threads,
-            progress=own.progress,
-        )
+        return space_within(problem, self.resources, self.timeout)
 
     def require_solution(self) -> None:
         searchable, no_values = self.searchable, np.empty((1, 0), np.uint32)
@@ -117,14 +104,10 @@ class Goal:
         return found
 
     def read(self, table: Configurations | None) -> tuple[NDArray[Any], dict[int, list[str]]]:
-        """The rows, as value indices of the shown variables, and what the invalid ones break."""
         shown = self.problem.shown
         if table is None:
             return np.empty((0, len(shown)), shown.index_type), {}
-        columns, rows = _as_rows(table, self.problem)
-        invalid = faults(self.problem, columns, rows, self.resources)
-        places = [columns.positions[name] for name in shown.names]
-        return rows[:, places].astype(shown.index_type, copy=False), invalid
+        return judged_rows(table, self.problem, self.resources)
 
 
 def _target_positions(problem: Problem, over: Iterable[str] | None, only: str | None) -> list[int]:
@@ -143,17 +126,3 @@ def _target_positions(problem: Problem, over: Iterable[str] | None, only: str | 
             cause = f"{shorten(variable.name)!r} has over {MOST_VALUES:,} values"
             raise LimitError(f"{cause}, too many to cover; name the variables to cover")
     return sorted(positions)
-
-
-def _as_rows(table: Any, problem: Problem) -> Rows:
-    shown = problem.shown
-    if isinstance(table, str | os.PathLike):
-        return read_table(path_text(table), problem)
-    if isinstance(table, Samples) and table_of(table).columns is shown:
-        rows = list(table_of(table).batches())
-    else:
-        records = table.to_dict("records") if hasattr(table, "to_dict") else table
-        if not isinstance(records, Iterable) or isinstance(records, Mapping):
-            raise UsageError(f"expected a file, or a list of dicts, not {shorten(repr(table))}")
-        rows = [shown.row(record)[np.newaxis] for record in records]
-    return Rows(shown, np.concatenate([np.empty((0, len(shown)), shown.index_type), *rows]))

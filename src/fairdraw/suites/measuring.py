@@ -16,10 +16,11 @@ from fairdraw.formats.numbers import brief_text
 from fairdraw.model.expressions import Value
 from fairdraw.modelling import Model
 from fairdraw.resources import Resources, whole_number
-from fairdraw.sample.distribution import settle_seed
 from fairdraw.sample.estimates import Estimate, certain, share
+from fairdraw.sample.reading import Configurations
 from fairdraw.sample.space import Space
-from fairdraw.suites.goal import Configurations, Goal
+from fairdraw.seeds import settle_seed
+from fairdraw.suites.goal import Goal
 from fairdraw.suites.tallies import (
     STRONGEST,
     STRONGEST_EXACT,

@@ -39,9 +39,10 @@ class Encoder:
         self._roots: list[Expression] = []  # kept alive, so that no other takes over their ids
         self._bounds = {} if variables.all_boolean else stated_bounds(required)
         for root in required:
-            self._require(root)
+            self.require(root)
 
-    def _require(self, root: Expression) -> None:
+    def require(self, root: Expression) -> None:
+        self._roots.append(root)
         for node, sign in flat_logic([(root, True)], conjunction=True):
             disjuncts = flat_logic([(node, sign)], conjunction=False)
             compound = [each for each in disjuncts if each[0].operator not in ("variable", "is")]

@@ -20,8 +20,9 @@ from fairdraw.model.table import BLOCK
 from fairdraw.resources import Resources
 from fairdraw.sample.boxes.equalities import Elimination
 from fairdraw.sample.boxes.program import is_listed, program_of
-from fairdraw.sample.distribution import Distribution, seed_key
+from fairdraw.sample.distribution import Distribution
 from fairdraw.sample.rejection import PILOT_ROW, Part
+from fairdraw.seeds import seed_key
 
 _GOOD_ACCEPTANCE = 0.7
 _WORK_WORTH_REJECTING = 2_000_000  # divided by the acceptance

@@ -1,0 +1,1 @@
+"""Tests whether a sampler draws with the odds that a model promises."""

@@ -1,0 +1,204 @@
+"""Gets rows from the sampler under test, and runs the tests that suit the size of the space."""
+
+import inspect
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw.audits import findings
+from fairdraw.audits.barbarik import PAIRS, two_solutions
+from fairdraw.audits.findings import LEAST_EXPECTED, Finding
+from fairdraw.audits.target import Target, log_weights, sizes_of, value_tallies
+from fairdraw.audits.verdict import Audit
+from fairdraw.compile.encoding.splitting import variables_to_split
+from fairdraw.errors import UsageError
+from fairdraw.model.coding import Coding
+from fairdraw.model.problem import Problem
+from fairdraw.model.table import different_rows
+from fairdraw.model.weights import exact_number
+from fairdraw.modelling import Model, model_of
+from fairdraw.resources import whole_number
+from fairdraw.sample.methods import METHODS
+from fairdraw.sample.reading import Configurations, Faults, judged_rows
+from fairdraw.sample.samples import table_of
+from fairdraw.sample.space import Space, sources_of, space_within
+from fairdraw.search.settings import SEARCH_METHODS, read_settings
+from fairdraw.seeds import Dice, settle_seed
+
+LEVEL = 0.01
+_USUAL_ROWS, _ROWS_BY_SEARCH = 10_000, 3000
+_MOST_LISTED = 2**18  # solutions, for the chi-squared test
+_REFERENCE_ROWS = 2**15
+
+Function = Callable[[Model, int, int], Configurations] | Callable[[int, int], Configurations]
+
+
+def audit(
+    model: Model | Space,
+    sampler: str | Function | Configurations = "auto",
+    n: int | None = None,
+    *,
+    seed: int | None = None,
+    level: float = LEVEL,
+    timeout: float | None = None,
+    memory: int | str | None = None,
+    jobs: int | None = None,
+    progress: bool = True,
+    **parameters: Any,
+) -> Audit:
+    """Tests whether a sampler draws solutions independently, with the odds that `model` gives them.
+
+    `sampler` is the name of a method, with its `parameters`; or a table of samples, or its file; or
+    a function of (model, n, seed) that returns such a table. A function of just (n, seed) is spared
+    the test that needs other models. An exact sampler is rejected with a probability of at most
+    `level`. A Space brings its conditions and weights along.
+    """
+    if isinstance(sampler, str) and sampler in METHODS:
+        subject: Any = Method(sampler, parameters)
+    else:
+        subject = sampler
+        read_settings("this sampler", parameters)
+    if not isinstance(model, Space):
+        model = Space(model, timeout=timeout, memory=memory, jobs=jobs, progress=progress)
+    return Auditor(model, subject, lambda: settle_seed(seed)).run(n, level)
+
+
+class Method:
+    def __init__(self, name: str, parameters: dict[str, Any]) -> None:
+        self.name, self._parameters = name, parameters
+        read_settings(name, parameters)
+
+    def sample(self, target: Space, problem: Problem, n: int, seed: int) -> Configurations:
+        sources = sources_of(target)
+        if problem is sources.problem and self.name in ("auto", target.method):
+            return target.sample(n, seed)
+        if (
+            self.name in SEARCH_METHODS
+        ):  # they cannot follow weights, which is for the tests to find
+            problem = problem.changed(weights={}, chains=())
+        options = {"method": self.name, **self._parameters}
+        return space_within(problem, sources.resources, sources.timeout, **options).sample(n, seed)
+
+
+class Auditor:
+    """A table is judged the same way every time, so `seed` is called only for other subjects."""
+
+    def __init__(self, space: Space, subject: Any, seed: Callable[[], int]) -> None:
+        sources = sources_of(space)
+        if sources.settings:  # its own samples are not exact
+            space = space_within(sources.problem, sources.resources, sources.timeout)
+        self._problem, self._space, self._subject = sources.problem.countable(), space, subject
+        self._is_table = not (isinstance(subject, Method) or callable(subject))
+        self._takes_models = isinstance(subject, Method) or (
+            callable(subject) and _takes_model(subject)
+        )
+        self._seed = 0 if self._is_table else seed()
+        self._dice = Dice(self._seed)
+
+    def run(self, n: int | None, level: float) -> Audit:
+        if not 0 < exact_number(level, "level") < 1:
+            raise UsageError(f"level must be above 0 and below 1, not {level}")
+        if n is not None and self._is_table:
+            raise UsageError("n is for a sampler to call; a table is audited whole")
+        sources = sources_of(self._space)
+        exact = self._exact_rows(8 * PAIRS)  # fails if there is nothing to draw
+        target = Target(sources) if sources.is_compiled or sources.rejection is None else None
+        wanted = self._usual_rows(target) if n is None else whole_number(n, "n")
+        rows, invalid = self._draw(self._problem, wanted, self._seed)
+        tests: dict[str, Finding | None] = {}
+        if len(rows) and not invalid and (target is None or target.count > 1):
+            tests = self._compared(rows) if target is None else self._tested(rows, target)
+            tests["two solutions"] = self._two_solutions(rows, exact)
+        found = {name: each for name, each in tests.items() if each is not None}
+        return Audit(len(rows), invalid, found, float(level))
+
+    def _usual_rows(self, target: Target | None) -> int:
+        """On a small space, enough to see that half of the solutions are 10% too likely."""
+        if isinstance(self._subject, Method) and self._subject.name in SEARCH_METHODS:
+            return _ROWS_BY_SEARCH
+        if target is None or target.count > _USUAL_ROWS:
+            return _USUAL_ROWS
+        return 1000 * math.ceil(10 + 3.2 * math.sqrt(target.count))
+
+    def _exact_rows(self, n: int) -> NDArray[Any]:
+        return table_of(self._space.sample(n, self._dice.below(2**53))).indices()
+
+    def _draw(
+        self, problem: Problem, n: int, seed: int | None = None
+    ) -> tuple[NDArray[Any], Faults]:
+        subject, seed = self._subject, self._dice.below(2**31) if seed is None else seed
+        if isinstance(subject, Method):
+            table = subject.sample(self._space, problem, n, seed)
+        elif self._is_table:
+            table = subject
+        else:
+            table = subject(*[model_of(problem)] * self._takes_models, n, seed)
+        rows, invalid = judged_rows(table, problem, sources_of(self._space).resources)
+        weightless = np.flatnonzero(np.isneginf(log_weights(problem, rows))).tolist()
+        return rows, dict(
+            sorted(({at: ["has the weight 0"] for at in weightless} | invalid).items())
+        )
+
+    def _tested(self, rows: NDArray[Any], target: Target) -> dict[str, Finding | None]:
+        n, coding, dice = len(rows), target.coding, self._dice
+        tests: dict[str, Finding | None] = {}
+        if target.count <= min(n // LEAST_EXPECTED, _MOST_LISTED):
+            ranks, odds = target.ranks(rows), target.solution_odds
+            tests["chi-squared"] = findings.chi_squared(ranks, odds)
+            before: Any = (np.cumsum(odds) - odds)[ranks]
+        else:
+            before = target.odds_before(rows)
+            if (expected := target.expected_repeats(n)) is not None:
+                tests["collisions"] = findings.collisions(
+                    n - len(different_rows(rows)[0]), expected
+                )
+        tallies = value_tallies(coding, rows)
+        tests["frequencies"] = findings.frequencies(
+            coding.digits, tallies, n, target.value_odds, None
+        )
+        if before is not None:
+            tests["ranks"] = findings.ranks(before, target.odds(rows), dice)
+        if np.count_nonzero(odds := target.size_odds()) > 1:
+            tests["sizes"] = findings.sizes(sizes_of(self._problem, rows), odds, dice, None)
+        return tests
+
+    def _compared(self, rows: NDArray[Any]) -> dict[str, Finding | None]:
+        """With exact samples, which is all that a space has if it does not compile."""
+        problem, reference = self._problem, self._exact_rows(_REFERENCE_ROWS)
+        coding = Coding(problem.shown, variables_to_split(problem))
+        tallies, odds = (
+            value_tallies(coding, rows),
+            value_tallies(coding, reference) / len(reference),
+        )
+        tests = {
+            "frequencies": findings.frequencies(
+                coding.digits, tallies, len(rows), odds, len(reference)
+            )
+        }
+        if np.ptp(sizes := sizes_of(problem, reference)):
+            shares = np.bincount(sizes) / len(sizes)
+            tests["sizes"] = findings.sizes(sizes_of(problem, rows), shares, self._dice, sizes)
+        return tests
+
+    def _two_solutions(self, rows: NDArray[Any], exact: NDArray[Any]) -> Finding | None:
+        """One of each pair is the sampler's own, and the other is drawn exactly."""
+        pairs = [np.stack(x) for x in zip(rows, exact, strict=False) if (x[0] != x[1]).any()][
+            :PAIRS
+        ]
+        if not (self._takes_models and pairs):
+            return None
+        pairs[1::2] = [pair[::-1] for pair in pairs[1::2]]
+        return two_solutions(self._problem, pairs, self._draw, min(max(len(rows) // 20, 50), 1000))
+
+
+def _takes_model(function: Callable[..., Any]) -> bool:
+    for arguments in (3, 2):
+        try:
+            inspect.signature(function).bind(*range(arguments))
+        except (TypeError, ValueError):
+            continue
+        return arguments == 3
+    raise UsageError("a sampler is a function of (model, n, seed), or of (n, seed)")

@@ -1,0 +1,61 @@
+"""audit."""
+
+import contextlib
+from typing import Any
+
+import click
+
+from fairdraw.audits.auditing import LEVEL, Auditor, Method
+from fairdraw.cli.answers import fault_records, faults_text
+from fairdraw.cli.json_text import json_text
+from fairdraw.cli.methods import method_options
+from fairdraw.cli.options import DEFINITE_NO, Request, command
+from fairdraw.errors import UsageError
+from fairdraw.plotting import figure_file
+
+_LISTED_FAULTS = 10
+
+
+@command(without="--method --scheduler --cubes", advice="an audit needs a model with exact samples")
+@click.argument("samples", required=False)
+@click.option("-n", "rows", type=click.IntRange(0), metavar="N", help="How many to draw.")
+@method_options
+@click.option(
+    "--level", type=float, default=LEVEL, help=f"Odds of a false alarm. [default: {LEVEL}]"
+)
+@click.option("--plot", metavar="FILE", help="Plot the tests, as PNG, SVG or PDF.")
+def audit(
+    request: Request,
+    samples: str | None,
+    rows: int | None,
+    level: float,
+    plot: str | None,
+    **parameters: Any,
+) -> int:
+    """Test whether SAMPLES, or else the draws of --method, have the odds that MODEL gives them."""
+    method = Method(request.method, parameters)
+    if samples is not None and request.method != "auto":
+        raise UsageError("give either a file of samples or --method")
+    with contextlib.nullcontext() if plot is None else figure_file(plot) as figure:
+        request.method = "auto"
+        space = request.space(patient=True)
+        with request.timing("audit"):
+            subject = method if samples is None else samples
+            found = Auditor(space, subject, lambda: request.chosen_seed).run(rows, level)
+        if figure is not None:
+            found.plot(figure)
+    if request.json:
+        facts = {"verdict": found.verdict, "p_value": found.p_value, "level": level}
+        facts |= {"samples": found.n, "needed": found.needed}
+        if samples is None:
+            facts |= {"method": method.name, "seed": request.chosen_seed}
+        tests = [
+            {"name": k, "p_value": x.p_value, "summary": x.summary, **x.figures}
+            for k, x in found.tests.items()
+        ]
+        request.answer(
+            json_text(facts | {"invalid": fault_records(found.invalid), "tests": tests}) + "\n"
+        )
+    else:
+        request.answer(f"{found}\n" + faults_text(dict([*found.invalid.items()][:_LISTED_FAULTS])))
+    return DEFINITE_NO if found.verdict == "reject" else 0

@@ -1,0 +1,45 @@
+"""The flags that choose among all ways to draw, and set the parameters of those that search."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, TypeVar
+
+import click
+
+from fairdraw.formats.numbers import parse_number
+from fairdraw.sample.methods import METHODS
+from fairdraw.search.settings import SOLVERS
+
+_Action = TypeVar("_Action", bound=Callable[..., Any])
+
+
+def ratio(text: str) -> Fraction:
+    if (number := parse_number(str(text))) is None:
+        raise ValueError(f"{text!r} is not a number such as 0.25, 1e-5 or 1/32")
+    return number
+
+
+def method_options(action: _Action) -> _Action:
+    for option in (
+        click.option("--solver", type=click.Choice(SOLVERS), help="For hashing. [default: own]"),
+        click.option(
+            "--dichotomic/--no-dichotomic", default=None, help="Add hashes in growing batches."
+        ),
+        click.option("-i", type=int, metavar="N", help="ijgp, mbe: variables in a message."),
+        click.option(
+            "-p",
+            type=ratio,
+            metavar="X",
+            help="tables: odds of a tuple [default: 1/32]. ijgp: percent of reruns [default: 0].",
+        ),
+        click.option("-v", type=int, metavar="N", help="tables: variables in each. [default: 2]"),
+        click.option("--kappa", type=int, metavar="N", help="Cells are smaller. [default: 16]"),
+        click.option(
+            "--method",
+            type=click.Choice(METHODS),
+            default="auto",
+            help="How to draw. The first four are exact.",
+        ),
+    ):
+        action = option(action)
+    return action
