@@ -65,6 +65,7 @@ MEMBERS = {
         "needed",
         "p_value",
         "plot(figure=None)",
+        "seed",
         "tests",
         "verdict",
     ],

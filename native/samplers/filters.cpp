@@ -3,8 +3,8 @@
 namespace fairdraw {
 namespace {
 
-constexpr uint64_t most_combinations = 256;
-constexpr size_t most_parameters = 8;  // since each has two values or more
+constexpr uint64_t most_combinations = 32;  // measured; the paper has 1,000
+constexpr size_t most_parameters = 5;       // since each has two values or more
 
 uint64_t inverse(uint64_t number, uint64_t prime) {
     uint64_t power = 1;
@@ -67,6 +67,7 @@ Congruences::Congruences(const Rows& variables, std::vector<uint32_t> matrix,
     : variables_(variables),
       width_(variables.size() + size_t{1}),
       modulus_(modulus),
+      reciprocal_(UINT64_MAX / std::max(modulus, 2u)),
       matrix_(std::move(matrix)),
       bounds_(std::move(bounds)),
       equalities_(static_cast<size_t>(std::count(bounds_.begin(), bounds_.end(), 0u))),
@@ -113,13 +114,12 @@ void Congruences::solve_for_open(uint32_t equality) {
     if (solved != none) is_solved_[solved] = false;
     is_solved_[solved = best] = true;
     const uint64_t scale = modulus_ - inverse(own[best], modulus_);
-    for (size_t at = 0; at < width_; ++at)
-        own[at] = static_cast<uint32_t>(own[at] * scale % modulus_);
+    for (size_t at = 0; at < width_; ++at) own[at] = reduced(own[at] * scale);
     for (uint32_t index = 0; index < bounds_.size(); ++index) {
         uint32_t* const other = row(index);
         const uint64_t factor = index == equality ? 0 : other[best];
         for (size_t at = 0; factor != 0 && at < width_; ++at)
-            other[at] = static_cast<uint32_t>((other[at] + factor * own[at]) % modulus_);
+            other[at] = reduced(other[at] + factor * own[at]);
     }
 }
 
@@ -137,12 +137,13 @@ Filter::Status Congruences::prune(const Propagator& propagator, std::vector<Lit>
     for (uint32_t index = 0; index < bounds_.size(); ++index) {
         uint64_t sum = 0;
         for (size_t at = 0; at < width_; ++at) sum += uint64_t{row(index)[at]} * fixed_[at];
-        sums_[index] = static_cast<uint32_t>(sum % modulus_);
+        sums_[index] = reduced(sum);
     }
     const auto values = [&](uint32_t at) {
         return Range{variables_.starts[at], variables_.starts[at + 1]};
     };
     for (uint32_t at : open_) std::fill_n(&is_supported_[values(at).first], values(at).size(), 0);
+    list_steps();
     if (!try_values(0, sums_.data())) return Status::broken;
     for (uint32_t at : open_)
         for (uint32_t value : values(at))
@@ -151,38 +152,46 @@ Filter::Status Congruences::prune(const Propagator& propagator, std::vector<Lit>
     return open_.empty() ? Status::settled : Status::open;
 }
 
+// For each open value of each parameter, what it adds to each row.
+void Congruences::list_steps() {
+    steps_.clear();
+    options_.truncate(0);
+    for (uint32_t variable : parameters_) {
+        for (uint32_t value = 0; value < variables_[variable].size(); ++value) {
+            if (truth_[variables_[variable][value]] != 0) continue;
+            options_.items.push_back(variables_.starts[variable] + value);
+            for (size_t index = 0; index < bounds_.size(); ++index)
+                steps_.push_back(reduced(uint64_t{row(index)[variable]} * value));
+        }
+        options_.close_row();
+    }
+}
+
 // Whether the parameters from `depth` on can meet every row. Marks the values that take part.
 bool Congruences::try_values(size_t depth, const uint32_t* sums) {
     if (depth == parameters_.size()) return supports(sums);
-    const uint32_t variable = parameters_[depth], first = variables_.starts[variable];
     const size_t rows = bounds_.size();
     uint32_t* const next = sums_.data() + (depth + 1) * rows;
-    std::copy_n(sums, rows, next);
+    const bool is_last = depth + 1 == parameters_.size();
     bool holds = false;
-    for (uint32_t value : Range{first, variables_.starts[variable + 1]}) {
-        if (truth_[variables_.items[value]] == 0 && try_values(depth + 1, next))
-            is_supported_[value] = holds = true;
-        for (size_t index = 0; index < rows; ++index) {
-            const uint32_t sum = next[index] + row(index)[variable];
+    for (uint32_t option : Range{options_.starts[depth], options_.starts[depth + 1]}) {
+        size_t index = 0;
+        for (; index < rows; ++index) {
+            const uint32_t sum = sums[index] + steps_[option * rows + index];
             next[index] = std::min(sum, sum - modulus_);
+            if (is_last && !admits(index, next[index])) break;
         }
+        if (index == rows && try_values(depth + 1, next))
+            is_supported_[options_.items[option]] = holds = true;
     }
     return holds;
 }
 
-// `sums` leave out only the open variables that rows are solved for, and so are their values.
 bool Congruences::supports(const uint32_t* sums) {
-    const auto is_free = [&](uint32_t solved) { return solved != none && left_[solved] != 0; };
-    for (size_t index = 0; index < bounds_.size(); ++index) {
-        const uint32_t solved = solved_[index], sum = sums[index];
-        if (is_free(solved)
-                ? sum >= variables_[solved].size() || truth_[variables_[solved][sum]] < 0
-                : sum > bounds_[index])
-            return false;
-    }
     for (size_t index = 0; index < bounds_.size(); ++index)
-        if (is_free(solved_[index]))
-            is_supported_[variables_.starts[solved_[index]] + sums[index]] = true;
+        if (!admits(index, sums[index])) return false;
+    for (size_t index = 0; index < bounds_.size(); ++index)
+        if (is_free(index)) is_supported_[variables_.starts[solved_[index]] + sums[index]] = true;
     return true;
 }
 

@@ -37,14 +37,32 @@ public:
 
 private:
     uint32_t* row(size_t index) { return &matrix_[index * width_]; }
+    // Barrett's reduction, which spares a division.
+    uint32_t reduced(uint64_t number) const {
+        const auto turns =
+            static_cast<uint64_t>(static_cast<unsigned __int128>(number) * reciprocal_ >> 64);
+        const uint64_t rest = number - turns * modulus_;
+        return static_cast<uint32_t>(std::min(rest, rest - modulus_));
+    }
+    bool is_free(size_t index) const {
+        return solved_[index] != none && left_[solved_[index]] != 0;
+    }
+    // `sum` leaves out any open variable that the row is solved for, and so is its value.
+    bool admits(size_t index, uint32_t sum) const {
+        if (!is_free(index)) return sum <= bounds_[index];
+        const Span values = variables_[solved_[index]];
+        return sum < values.size() && truth_[values[sum]] == 0;
+    }
     bool survey(const Propagator& propagator);
     void solve_for_open(uint32_t equality);
+    void list_steps();
     bool try_values(size_t depth, const uint32_t* sums);
     bool supports(const uint32_t* sums);
 
     const Rows& variables_;
     const size_t width_;
     const uint32_t modulus_;
+    const uint64_t reciprocal_;
     std::vector<uint32_t> matrix_, bounds_;
     size_t equalities_ = 0;
     // By row, the variable that it is solved for. No other row has that variable, and here its
@@ -52,7 +70,8 @@ private:
     std::vector<uint32_t> solved_;
 
     const int8_t* truth_ = nullptr;
-    std::vector<uint32_t> left_, fixed_, open_, parameters_, sums_;
+    std::vector<uint32_t> left_, fixed_, open_, parameters_, sums_, steps_;
+    Rows options_;
     std::vector<uint8_t> is_solved_, is_supported_;
 };
 

@@ -32,6 +32,7 @@ LEVEL = 0.01
 _USUAL_ROWS, _ROWS_BY_SEARCH = 10_000, 3000
 _MOST_LISTED = 2**18  # solutions, for the chi-squared test
 _REFERENCE_ROWS = 2**15
+_SEEDS = 2**31  # that we choose, since other tools take no more
 
 Function = Callable[[Model, int, int], Configurations] | Callable[[int, int], Configurations]
 
@@ -63,7 +64,8 @@ def audit(
         read_settings("this sampler", parameters)
     if not isinstance(model, Space):
         model = Space(model, timeout=timeout, memory=memory, jobs=jobs, progress=progress)
-    return Auditor(model, subject, lambda: settle_seed(seed)).run(n, level)
+    chosen = settle_seed(seed) % _SEEDS if seed is None else settle_seed(seed)
+    return Auditor(model, subject, lambda: chosen).run(n, level)
 
 
 class Method:
@@ -113,7 +115,7 @@ class Auditor:
             tests = self._compared(rows) if target is None else self._tested(rows, target)
             tests["two solutions"] = self._two_solutions(rows, exact)
         found = {name: each for name, each in tests.items() if each is not None}
-        return Audit(len(rows), invalid, found, float(level))
+        return Audit(len(rows), invalid, found, float(level), self._seed)
 
     def _usual_rows(self, target: Target | None) -> int:
         """On a small space, enough to see that half of the solutions are 10% too likely."""
@@ -129,7 +131,7 @@ class Auditor:
     def _draw(
         self, problem: Problem, n: int, seed: int | None = None
     ) -> tuple[NDArray[Any], Faults]:
-        subject, seed = self._subject, self._dice.below(2**31) if seed is None else seed
+        subject, seed = self._subject, self._dice.below(_SEEDS) if seed is None else seed
         if isinstance(subject, Method):
             table = subject.sample(self._space, problem, n, seed)
         elif self._is_table:

@@ -140,7 +140,8 @@ def sizes(found: Counts, odds: Reals, dice: Dice, reference: Counts | None) -> F
         distance, p = map(float, stats().ks_2samp(found, reference, method="asymp"))
     mean, due = float(found.mean()), float(odds @ np.arange(len(odds)))
     shares = np.bincount(found, minlength=len(odds)) / len(found)
-    listed = np.flatnonzero((shares > 0) | (odds > 1e-6))
+    seen = np.flatnonzero((shares > 0) | (odds > 1e-6))
+    listed = np.arange(seen[0], seen[-1] + 1)
     figures = {"distance": distance, "mean": mean, "expected_mean": due, "sizes": listed.tolist()}
     figures |= {"observed": shares[listed].tolist(), "expected": odds[listed].tolist()}
     return Finding(p, f"{mean:,.2f} Booleans are true on average, for {due:,.2f}", figures)

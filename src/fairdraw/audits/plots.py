@@ -16,9 +16,9 @@ _FLOOR = 1e-16
 
 def _evolution(axes: Any, figures: Figures, audit: "Audit") -> None:
     sizes, p_values = np.array(figures["evolution"]).T
-    axes.loglog(sizes, np.maximum(p_values, _FLOOR), ".-", color=BLUE)
+    axes.semilogy(sizes, np.maximum(p_values, _FLOOR), ".-", color=BLUE)
     axes.axhline(audit.level, color=GREY, linestyle="--")
-    axes.tick_params(which="minor", labelbottom=False, labelleft=False)
+    axes.locator_params("x", nbins=4)
     axes.set(
         title="Chi-squared, as samples come", xlabel="Samples", ylabel="p-value", ylim=(None, 2)
     )

@@ -14,8 +14,11 @@ _SHIFT, _POWER = 0.1, 0.9
 class Audit:
     """What `audit` found."""
 
-    def __init__(self, n: int, invalid: Faults, tests: dict[str, Finding], level: float) -> None:
+    def __init__(
+        self, n: int, invalid: Faults, tests: dict[str, Finding], level: float, seed: int
+    ) -> None:
         self._n, self._invalid, self._tests, self._level = n, invalid, tests, level
+        self._seed = seed
 
     @property
     def verdict(self) -> str:
@@ -38,6 +41,11 @@ class Audit:
     @property
     def n(self) -> int:
         return self._n
+
+    @property
+    def seed(self) -> int:
+        """The seed that repeats the audit, and that the sampler got for its main rows."""
+        return self._seed
 
     @property
     def needed(self) -> int:

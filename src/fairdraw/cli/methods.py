@@ -33,7 +33,9 @@ def method_options(action: _Action) -> _Action:
             help="tables: odds of a tuple [default: 1/32]. ijgp: percent of reruns [default: 0].",
         ),
         click.option("-v", type=int, metavar="N", help="tables: variables in each. [default: 2]"),
-        click.option("--kappa", type=int, metavar="N", help="Cells are smaller. [default: 16]"),
+        click.option(
+            "--kappa", type=int, metavar="N", help="Hash until fewer are left. [default: 16]"
+        ),
         click.option(
             "--method",
             type=click.Choice(METHODS),
