@@ -24,6 +24,7 @@ from harness import (
 )
 from numeric_problems import FAMILIES
 from search_tables import audits, ijgp, linmod, methods, tables
+from selection_tables import diversity, fronts, patterns
 from suite_tables import high_effort, hundred_rows, large_suites, pairwise, strategies
 
 FAIRDRAW = str(Path(sys.executable).with_name("fairdraw"))
@@ -243,6 +244,7 @@ SUITES = {
         *(compiling, drawing, overheads, queries, weights, projection, bdd),
         *(constraints, features, trees, relaxing, boxes),
         *(methods, tables, linmod, ijgp, audits),
+        *(diversity, fronts, patterns),
         *(pairwise, high_effort, large_suites, hundred_rows, strategies),
     )
 }

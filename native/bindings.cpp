@@ -345,6 +345,7 @@ NB_MODULE(_native, module) {
     bind_rejection(module);
     bind_search(module);
     bind_samplers(module);
+    bind_selections(module);
 
     nb::class_<Renderer> renderer(module, "Renderer");
     renderer

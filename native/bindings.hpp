@@ -98,6 +98,7 @@ struct Job {
 
 void bind_rejection(nb::module_& module);
 void bind_samplers(nb::module_& module);
+void bind_selections(nb::module_& module);
 void bind_search(nb::module_& module);
 
 }  // namespace fairdraw

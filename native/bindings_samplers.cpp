@@ -15,17 +15,6 @@ Rows rows_of(const Lists& lists) {
     return rows;
 }
 
-struct Session {
-    Session(const Searcher& searcher, nb::object own_expert, const Job& job)
-        : expert(std::move(own_expert)) {
-        job.run_here(control, [&] { search = searcher.start(expert, control); });
-    }
-
-    nb::object expert;
-    Control control;
-    std::unique_ptr<Search> search;
-};
-
 // One solution after another, each by a search of its own. RandomSearch, unless it is guided.
 struct Walk : Session {
     Walk(const Searcher& searcher, nb::object own_expert, uint64_t seed, const Job& job)

@@ -87,6 +87,18 @@ struct Searcher {
     }
 };
 
+// A search that lasts from call to call.
+struct Session {
+    Session(const Searcher& searcher, nb::object own_expert, const Job& job)
+        : expert(std::move(own_expert)) {
+        job.run_here(control, [&] { search = searcher.start(expert, control); });
+    }
+
+    nb::object expert;
+    Control control;
+    std::unique_ptr<Search> search;
+};
+
 inline auto as_array(std::vector<uint32_t> cells, size_t rows, size_t columns) {
     return nb::ndarray<nb::numpy, uint32_t>(cells.data(), {rows, columns}).cast();
 }

@@ -29,6 +29,9 @@ public:
         }
     }
 
+    // Above 0, and up to 1.
+    double fraction() { return static_cast<double>((next() >> 11) + 1) * 0x1p-53; }
+
     template <class Items> auto pick(const Items& items) { return items[up_to(items.size() - 1)]; }
     // std::shuffle differs between libraries.
     template <class Items> void shuffle(Items& items) {

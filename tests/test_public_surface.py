@@ -23,6 +23,8 @@ ERRORS = {
     "WorkerError": fd.FairdrawError,
     "WriteError": fd.FairdrawError,
 }
+CHOOSING = "given=None, seed=None, timeout=None, memory=None, jobs=None, progress=True"
+MEASURE = "distance='hamming', aggregate='min', scales=None"
 MEMBERS = {
     "load": ["load(path, *, variables=None)"],
     "all_different": ["all_different(terms, *, ignoring=())"],
@@ -70,6 +72,37 @@ MEMBERS = {
         "verdict",
     ],
     "Finding": ["figures", "p_value", "summary"],
+    "diverse": [
+        "diverse(model, k=5, *, distance='hamming', aggregate='min', scales=None, over=None, "
+        f"method='auto', effort=1, {CHOOSING})"
+    ],
+    "most_distant": [
+        "most_distant(model, solutions, *, distance='hamming', aggregate='min', scales=None, "
+        f"over=None, effort=1, {CHOOSING})"
+    ],
+    "single_diversity": [f"single_diversity(terms, solutions, least, *, {MEASURE})"],
+    "multiple_diversity": [f"multiple_diversity(lists, least, *, {MEASURE})"],
+    "pareto": [
+        "pareto(model, *, minimize=(), maximize=(), k=None, select=None, method='auto', "
+        f"simplex='das-dennis', effort=1, {CHOOSING})"
+    ],
+    "Selection": ["bound", "is_optimal", "score"],
+    "Front": [
+        "hypervolume(reference=None)",
+        "is_exact",
+        "objectives",
+        "plot(axes=None)",
+        "size",
+        "values",
+    ],
+    "Patterns": [
+        "Patterns(database, min_support, *, timeout=None, memory=None, progress=True)",
+        "count()",
+        "diverse(k=5, method='oriented', seed=None)",
+        "model",
+        "sample(n=1, seed=None, *, distinct=False)",
+        "support",
+    ],
     "Suite": ["coverage", "lower_bound"],
     "Coverage": [
         "covered",
@@ -183,7 +216,10 @@ EVERYWHERE = (
 COMPILING = "--json --given --engine --order --gap --method --scheduler --cubes"
 COVERING = "--json --given --gap --seed -t --over --only"
 SEARCHING = "--kappa -v -p -i --dichotomic --solver"
+SELECTING = "--json --given --gap --seed -k --method --effort --format"
 FLAGS = {
+    "diverse": f"{SELECTING} --distance --aggregate --scale --over",
+    "pareto": f"{SELECTING} --minimize --maximize --select --simplex --plot",
     "audit": f"{SEARCHING} samples -n --level --plot --json --given --weights --engine --order "
     "--gap --method --seed",
     "count": f"{COMPILING} --weights --weighted --estimate --seed",
@@ -215,7 +251,9 @@ def test_exported_names():
 def test_members_and_arguments(name):
     thing = getattr(fd, name)
     found = [described(key, getattr(thing, key)) for key in vars(thing) if key[0] != "_"]
-    is_result = name in ("Samples", "Suite", "Coverage", "Audit") or hasattr(thing, "_fields")
+    is_result = name in ("Samples", "Suite", "Coverage", "Audit", "Selection", "Front") or hasattr(
+        thing, "_fields"
+    )
     if not is_result:  # users never make those
         found.append(described(name, thing))
     assert sorted(found) == sorted(MEMBERS[name])
@@ -225,4 +263,6 @@ def test_commands_and_flags():
     found = {each.name: {flag for p in each.params for flag in p.opts} for each in COMMANDS}
     batch = "model more -n --format --seed --scheduler --timeout --memory --jobs --json"
     assert found.pop("batch") == {*batch.split(), "-o", "--output", "-q", "--quiet"}
+    patterns = "model --min-support --count -n --distinct -k --method --format --seed --timeout"
+    assert found.pop("patterns") == {*f"{patterns} --memory --json -o --output -q --quiet".split()}
     assert found == {name: set(f"{EVERYWHERE} {flags}".split()) for name, flags in FLAGS.items()}

@@ -97,7 +97,7 @@ uint32_t Guided::draw(const Propagator& propagator, uint32_t variable) {
     beliefs_.odds(variable, values_, odds_);
     if (*std::max_element(odds_.begin(), odds_.end()) == 0) open_evenly();
     std::partial_sum(odds_.begin(), odds_.end(), odds_.begin());
-    const double point = static_cast<double>((random_.next() >> 11) + 1) * 0x1p-53 * odds_.back();
+    const double point = random_.fraction() * odds_.back();
     return static_cast<uint32_t>(std::lower_bound(odds_.begin(), odds_.end(), point) -
                                  odds_.begin());
 }

@@ -6,6 +6,14 @@
 
 namespace fairdraw {
 
+void append_values(const Propagator& propagator, const Rows& variables,
+                   std::vector<uint32_t>& cells) {
+    for (uint32_t at = 0; at < variables.size(); ++at) {
+        cells.push_back(0);
+        while (!propagator.is_true(variables[at][cells.back()])) ++cells.back();
+    }
+}
+
 Lister::Lister(Finder& finder, const Rows& variables)
     : finder_(finder),
       variables_(variables),
@@ -112,19 +120,33 @@ uint32_t Lister::first_hopeless(uint32_t low, uint32_t high) {
 }
 
 uint64_t Lister::list(uint64_t limit, std::vector<uint32_t>* cells) {
-    if (!consistent()) return 0;
+    uint64_t count = 0;
+    const auto found = [&] {
+        if (cells) append_values(propagator_, variables_, *cells);
+        if (++count % 1024 == 0 && cells) memory_.resize(filter_bytes_ + 3 * bytes_of(*cells));
+        return count < limit;
+    };
+    if (limit > 0) explore(found);
+    return count;
+}
+
+bool Lister::explore(const std::function<bool()>& found, const std::function<Lit()>& wish,
+                     uint64_t steps) {
+    if (!consistent()) return true;
     std::vector<Filter*>& filters = layers_.back().open;
     const uint64_t least_patience = finder_.patience() / 256;
     const auto work = [&] { return propagator_.work() + finder_.work(); };
-    uint64_t found = 0, patience = least_patience, waiting_since = work();
+    uint64_t patience = least_patience, waiting_since = work();
     std::vector<Choice> path;
     uint32_t cursor = 0;
     propagator_.open_level();
     const uint32_t top = propagator_.level();
-    bool holds = true;
-    for (uint64_t step = 1; found < limit; ++step) {
+    bool holds = propagate(filters), is_done = false;
+    for (uint64_t step = 1; step <= steps; ++step) {
         if (step % 64 == 0) finder_.control().check();
-        if (const Lit lit = holds ? choose(cursor) : none; lit != none) {
+        Lit lit = holds && wish ? wish() : none;
+        if (holds && lit == none) lit = choose(cursor);
+        if (lit != none) {
             path.push_back({lit, cursor});
             propagator_.open_level();
             propagator_.assign(lit);
@@ -133,12 +155,7 @@ uint64_t Lister::list(uint64_t limit, std::vector<uint32_t>* cells) {
         }
         const bool is_whole = propagator_.trail().size() == finder_.formula().variables();
         if (holds && (is_whole || is_solvable(propagator_.level()))) {
-            for (uint32_t at = 0; cells && at < variables_.size(); ++at) {
-                const Span lits = variables_[at];
-                cells->push_back(0);
-                while (!propagator_.is_true(lits[cells->back()])) ++cells->back();
-            }
-            if (++found % 1024 == 0 && cells) memory_.resize(filter_bytes_ + 3 * bytes_of(*cells));
+            if (!found()) break;
             waiting_since = work();
         } else if (work() - waiting_since > patience) {
             const uint32_t hopeless = first_hopeless(top, propagator_.level());
@@ -147,7 +164,7 @@ uint64_t Lister::list(uint64_t limit, std::vector<uint32_t>* cells) {
             path.resize(hopeless - top);
             waiting_since = work();
         }
-        if (path.empty()) break;
+        if ((is_done = path.empty())) break;
         const Choice last = path.back();
         path.pop_back();
         propagator_.backtrack(top + static_cast<uint32_t>(path.size()));
@@ -156,7 +173,7 @@ uint64_t Lister::list(uint64_t limit, std::vector<uint32_t>* cells) {
         holds = propagate(filters);
     }
     propagator_.backtrack(top - 1);
-    return found;
+    return is_done;
 }
 
 }  // namespace fairdraw

@@ -17,6 +17,10 @@ public:
     virtual size_t bytes() const = 0;
 };
 
+// Adds the index of each variable's value.
+void append_values(const Propagator& propagator, const Rows& variables,
+                   std::vector<uint32_t>& cells);
+
 class Lister {
 public:
     // A row of `variables` has a literal for each value. Solutions differ on these.
@@ -31,6 +35,10 @@ public:
     // False if propagation has found that there is no solution.
     bool consistent() const { return layers_.back().holds; }
     const Propagator& propagator() const { return propagator_; }
+    // Calls `found` at each solution, until that returns false or the steps run out. True if it
+    // has met them all. `wish` gives an open literal to try first, or `none`.
+    bool explore(const std::function<bool()>& found, const std::function<Lit()>& wish = nullptr,
+                 uint64_t steps = UINT64_MAX);
     // Finds up to `limit`, and says how many. Their value indices are added to any `cells`.
     uint64_t list(uint64_t limit, std::vector<uint32_t>* cells);
 

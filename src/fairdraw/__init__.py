@@ -41,11 +41,16 @@ from fairdraw.model.constraints import (
     table,
     total,
 )
+from fairdraw.model.diversity import multiple_diversity, single_diversity
 from fairdraw.modelling import Model
 from fairdraw.report.analysis import Analysis, Reason
 from fairdraw.sample.estimates import Estimate
 from fairdraw.sample.samples import Samples
 from fairdraw.sample.space import Optimum, Space
+from fairdraw.selections.diversity import diverse, most_distant
+from fairdraw.selections.fronts import Front, pareto
+from fairdraw.selections.patterns import Patterns
+from fairdraw.selections.selection import Selection
 from fairdraw.strategies import strategy
 from fairdraw.suites.covering import Suite, cover
 from fairdraw.suites.measuring import Coverage, coverage
@@ -62,6 +67,7 @@ __all__ = [
     "FairdrawWarning",
     "Feature",
     "Finding",
+    "Front",
     "InvalidRowError",
     "LimitError",
     "MemoryLimitError",
@@ -70,9 +76,11 @@ __all__ = [
     "NoSolutionError",
     "Optimum",
     "Outcome",
+    "Patterns",
     "ReadError",
     "Reason",
     "Samples",
+    "Selection",
     "Space",
     "Suite",
     "TimeLimitError",
@@ -91,6 +99,7 @@ __all__ = [
     "count",
     "cover",
     "coverage",
+    "diverse",
     "element",
     "if_then_else",
     "lex_less",
@@ -98,8 +107,12 @@ __all__ = [
     "maximum",
     "mdd",
     "minimum",
+    "most_distant",
+    "multiple_diversity",
     "one_of",
+    "pareto",
     "regular",
+    "single_diversity",
     "strategy",
     "table",
     "total",

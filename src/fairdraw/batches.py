@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from fairdraw.errors import FairdrawError, UsageError, WriteError
+from fairdraw.errors import FairdrawError, UsageError, WriteError, check_choice
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.loading import load
 from fairdraw.resources import Resources, check_timeout, whole_number
@@ -45,8 +45,7 @@ def batch(
     listed = [path_text(x) for x in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
     if (whole_number(n, "n") > 0) != (folder is not None):
         raise UsageError("samples need both their number and a folder")
-    if format not in BATCH_FORMATS:
-        raise UsageError(f"unknown format {format!r}; choose from {', '.join(BATCH_FORMATS)}")
+    check_choice("format", format, BATCH_FORMATS)
     resources = Resources.of(1 if jobs is None and executor else jobs, memory, progress=False)
     limits = {"timeout": timeout and check_timeout(timeout), "memory": resources.memory}
     shared = n, settle_seed(seed), format, limits | {"jobs": resources.threads}

@@ -1,7 +1,7 @@
 """One exception for each way to fail."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class FairdrawError(Exception):
@@ -93,3 +93,8 @@ def suggestion(unknown: str, known: Iterable[str]) -> str:
     by_lower_case = {name.lower(): name for name in known}
     close = difflib.get_close_matches(shorten(unknown, 200).lower(), by_lower_case, n=1)
     return f"; did you mean {by_lower_case[close[0]]!r}?" if close else ""
+
+
+def check_choice(role: str, name: object, known: Sequence[str]) -> None:
+    if name not in known:
+        raise UsageError(f"unknown {role} {name!r}; choose from {', '.join(known)}")

@@ -21,6 +21,7 @@ from fairdraw.cli.batch import batch_
 from fairdraw.cli.json_text import json_text
 from fairdraw.cli.methods import method_options, ratio
 from fairdraw.cli.options import Request, command
+from fairdraw.cli.selections import diverse, pareto, patterns
 from fairdraw.cli.suites import cover, coverage
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.compile.saving import CIRCUIT_FORMATS, circuit_format
@@ -202,15 +203,6 @@ def check(request: Request, samples: str) -> int:
 
 
 COMMANDS = [
-    count,
-    sample,
-    commonality,
-    report,
-    compile_,
-    convert,
-    check,
-    cover,
-    coverage,
-    audit,
-    batch_,
+    *(count, sample, commonality, report, compile_, convert, check),
+    *(cover, coverage, audit, diverse, pareto, patterns, batch_),
 ]

@@ -1,16 +1,13 @@
 """The flags that choose among all ways to draw, and set the parameters of those that search."""
 
-from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, TypeVar
 
 import click
 
+from fairdraw.cli.options import Action
 from fairdraw.formats.numbers import parse_number
 from fairdraw.sample.methods import METHODS
 from fairdraw.search.settings import SOLVERS
-
-_Action = TypeVar("_Action", bound=Callable[..., Any])
 
 
 def ratio(text: str) -> Fraction:
@@ -19,7 +16,7 @@ def ratio(text: str) -> Fraction:
     return number
 
 
-def method_options(action: _Action) -> _Action:
+def method_options(action: Action) -> Action:
     for option in (
         click.option("--solver", type=click.Choice(SOLVERS), help="For hashing. [default: own]"),
         click.option(

@@ -9,7 +9,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import IO, Any, NoReturn
+from typing import IO, Any, NoReturn, TypeVar
 
 import click
 
@@ -38,7 +38,10 @@ from fairdraw.sample.space import Space, sources_of
 from fairdraw.seeds import settle_seed
 from fairdraw.spreading import Executor
 
+Action = TypeVar("Action", bound=Callable[..., Any])
+
 DEFINITE_NO, BAD_INPUT, LIMIT_REACHED = 1, 2, 3
+NOT_FOR_CHOOSING = "--weights --engine --method --scheduler --cubes --order"
 _CUBES = 64  # on a cluster, where no sample depends on the circuit
 _PATIENCE = 5
 _SECONDS_TO_CONNECT = 10
@@ -266,7 +269,7 @@ def command(
                 with request.closing, time_limit(request.timeout if timed else None):
                     return action(request, **given)
             except LimitError as error:
-                is_stuck = request.stage in ("compile", "refine", "cover")
+                is_stuck = request.stage in ("compile", "refine", "cover", "choose")
                 raise type(error)(f"{error}; {advice}" if advice and is_stuck else error) from None
 
         made = click.command(action.__name__.rstrip("_"))(run)

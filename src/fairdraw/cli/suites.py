@@ -1,14 +1,13 @@
 """cover and coverage."""
 
 import contextlib
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
 from fairdraw.cli.answers import Row, fault_records, faults_text
 from fairdraw.cli.json_text import json_text
-from fairdraw.cli.options import Request, command
+from fairdraw.cli.options import NOT_FOR_CHOOSING, Action, Request, command
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.formats.names import printable
 from fairdraw.model.expressions import Value
@@ -20,11 +19,8 @@ from fairdraw.suites.goal import KINDS, Goal
 from fairdraw.suites.measuring import Coverage, covered_text, measure, share_text
 from fairdraw.suites.sampling import COMMONALITIES
 
-_UNUSED = "--weights --engine --method --scheduler --cubes --order"
-_Action = TypeVar("_Action", bound=Callable[..., Any])
 
-
-def _goal_options(action: _Action) -> _Action:
+def _goal_options(action: Action) -> Action:
     for option in (
         click.option("--only", type=click.Choice(KINDS), help="Cover only such features."),
         click.option("--over", multiple=True, metavar="NAME", help="Cover only these. Repeatable."),
@@ -47,7 +43,10 @@ def _effort(text: str | None) -> float | str | None:
     return text
 
 
-@command(without=_UNUSED, advice="try a lower -t or --effort, fewer variables with --over, or -n")
+@command(
+    without=NOT_FOR_CHOOSING,
+    advice="try a lower -t or --effort, fewer variables with --over, or -n",
+)
 @_goal_options
 @click.option("-n", "rows", type=click.IntRange(0), metavar="N", help="A suite of just this size.")
 @click.option("--method", type=click.Choice(COVER_METHODS), default="greedy", help="How to choose.")
@@ -108,7 +107,7 @@ def _combination_text(combination: dict[str, Value]) -> str:
     return printable(", ".join(f"{name}={value}" for name, value in pairs))
 
 
-@command(without=_UNUSED, advice="try --estimate, or fewer variables with --over")
+@command(without=NOT_FOR_CHOOSING, advice="try --estimate, or fewer variables with --over")
 @click.argument("samples")
 @_goal_options
 @click.option(

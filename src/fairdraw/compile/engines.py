@@ -8,7 +8,7 @@ from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.lowering import Lowering
 from fairdraw.compile.marking import marked
 from fairdraw.compile.mdd import automatic_orders, digit_orders, smallest_mdd
-from fairdraw.errors import UsageError
+from fairdraw.errors import UsageError, check_choice
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Columns, Compiled, Problem
 from fairdraw.resources import Budget, Resources
@@ -20,8 +20,7 @@ ENGINES = ("auto", "dnnf", "bdd", "mdd")
 
 
 def check_engine(engine: str, order: Iterable[str] | None) -> str:
-    if engine not in ENGINES:
-        raise UsageError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
+    check_choice("engine", engine, ENGINES)
     if order is not None and engine not in ("auto", "mdd"):
         raise UsageError("only the mdd engine takes an order")
     return engine if order is None else "mdd"

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.errors import UsageError
+from fairdraw.errors import UsageError, check_choice
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.files import suffix_of
 from fairdraw.model.expressions import Value, Variable
@@ -30,8 +30,7 @@ def table_format(path: str | None, chosen: str | None) -> str:
     if chosen is None:
         suffix = suffix_of(path or "")[1:]
         return suffix if suffix in TABLE_FORMATS else _ALIASES.get(suffix, "csv")
-    if chosen not in TABLE_FORMATS:
-        raise UsageError(f"unknown format {chosen!r}; choose from {', '.join(TABLE_FORMATS)}")
+    check_choice("format", chosen, TABLE_FORMATS)
     return chosen
 
 

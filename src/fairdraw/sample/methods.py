@@ -2,7 +2,14 @@
 
 from fairdraw.compile.dnnf import OverBudget
 from fairdraw.compile.engines import compile_problem
-from fairdraw.errors import LimitError, MemoryLimitError, ModelError, TimeLimitError, UsageError
+from fairdraw.errors import (
+    LimitError,
+    MemoryLimitError,
+    ModelError,
+    TimeLimitError,
+    UsageError,
+    check_choice,
+)
 from fairdraw.model.problem import Compiled, Problem
 from fairdraw.resources import Budget, Resources, Watch
 from fairdraw.sample.rejection import Rejection
@@ -17,8 +24,7 @@ _GROWTH = 4
 
 
 def check_method(method: str, *, needs_circuit: bool) -> str:
-    if method not in METHODS:
-        raise UsageError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+    check_choice("method", method, METHODS)
     if needs_circuit and method not in ("auto", "exact"):
         raise UsageError(f"the method {method} takes no engine, order or cubes")
     return "exact" if needs_circuit else method

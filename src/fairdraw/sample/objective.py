@@ -8,6 +8,7 @@ from fairdraw import _native
 from fairdraw.compile.marking import without_markers
 from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
+from fairdraw.model.problem import Columns
 from fairdraw.model.weights import ByValue, by_name, exact_number
 from fairdraw.sample.distribution import Distribution
 
@@ -26,7 +27,23 @@ def optimise(
     if wide:
         distribution, amounts = with_markers(wide)
         terms.update(enumerate(amounts, digits))
-    firsts = distribution.variables.first_literals
+    gains, floor, scale = _whole(distribution.variables, terms, sign)
+    with distribution.resources.job("Optimising") as job:
+        gain, circuit = distribution.annotation.optimum(gains, job)
+    best = Fraction(sign * (gain + floor), scale)
+    return best, without_markers(circuit, digits) if wide else circuit
+
+
+def whole_gains(coding: Coding, objective: ByValue, sign: int) -> tuple[list[int], int, int]:
+    """For an objective that has no amounts for the values of a split variable."""
+    return _whole(coding.digits, _terms(coding, objective)[0], sign)
+
+
+def _whole(
+    variables: Columns, terms: Mapping[int, Sequence[Fraction]], sign: int
+) -> tuple[list[int], int, int]:
+    """Gains by literal, a floor and a scale: the value is sign * (their sum + floor) / scale."""
+    firsts = variables.first_literals
     scale = math.lcm(*(term.denominator for listed in terms.values() for term in listed))
     gains, floor = [0] * firsts[-1], 0
     for position, listed in terms.items():
@@ -34,10 +51,7 @@ def optimise(
         # Every solution has one value of each variable, so a shift changes no ranking.
         floor += (least := min(whole))
         gains[firsts[position] : firsts[position + 1]] = [gain - least for gain in whole]
-    with distribution.resources.job("Optimising") as job:
-        gain, circuit = distribution.annotation.optimum(gains, job)
-    best = Fraction(sign * (gain + floor), scale)
-    return best, without_markers(circuit, digits) if wide else circuit
+    return gains, floor, scale
 
 
 def _terms(coding: Coding, objective: ByValue) -> tuple[dict[int, Sequence[Fraction]], WideAmounts]:

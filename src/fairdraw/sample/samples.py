@@ -25,7 +25,10 @@ Solution = dict[str, Value]
 class Samples(Sequence[Solution]):
     """Solutions in the order drawn. They stay packed, one bit to a Boolean, until asked for."""
 
-    def __init__(self, problem: Problem, table: Table, seed: int, method: str) -> None:
+    def __init__(
+        self, problem: Problem, table: Table, seed: int, method: str, *, is_chosen: bool = False
+    ) -> None:
+        self._guarantee = "none" if is_chosen else guarantee_of(method)
         self._problem, self._table, self._seed, self._method = problem, table, seed, method
         self._unpacked: tuple[int, NDArray[Any]] | None = None  # the block last looked into
 
@@ -46,7 +49,7 @@ class Samples(Sequence[Solution]):
     @property
     def guarantee(self) -> str:
         """'exact' for precisely the promised odds, 'near-uniform' by hashing, or else 'none'."""
-        return guarantee_of(self._method)
+        return self._guarantee
 
     def __repr__(self) -> str:
         shape = f"{len(self):,} of {len(self.names):,} variables"
@@ -129,6 +132,10 @@ def guarantee_of(method: str) -> str:
 
 def table_of(samples: Samples) -> Table:
     return samples._table
+
+
+def problem_behind(samples: Samples) -> Problem:
+    return samples._problem
 
 
 def table_bytes(samples: Samples, form: str) -> bytes:

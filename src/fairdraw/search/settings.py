@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from fairdraw.errors import UsageError
+from fairdraw.errors import UsageError, check_choice
 from fairdraw.model.weights import exact_number
 from fairdraw.resources import whole_number
 
@@ -44,8 +44,7 @@ def read_settings(method: str, parameters: Mapping[str, Any]) -> Settings | None
             raise UsageError(f"{name} is for the method {' or '.join(owners)}, not for {method}")
     if method not in PARAMETERS:
         return None
-    if (solver := given.get("solver", "own")) not in SOLVERS:
-        raise UsageError(f"unknown solver {solver!r}; choose from {', '.join(SOLVERS)}")
+    check_choice("solver", solver := given.get("solver", "own"), SOLVERS)
     if (v := whole_number(given.get("v", 2), "v", 1)) > MOST_COLUMNS:
         raise UsageError(f"v must be at most {MOST_COLUMNS}, not {v}")
     p = exact_number(given.get("p", Fraction(1, 32) if method == "tables" else 0), "p")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.errors import InvalidRowError, LimitError, UsageError
+from fairdraw.errors import InvalidRowError, LimitError, UsageError, check_choice
 from fairdraw.model.expressions import Value
 from fairdraw.model.table import Table
 from fairdraw.modelling import Model
@@ -40,7 +40,7 @@ class Suite(Samples):
         proof: tuple[int, Tally] | None,
     ) -> None:
         table = Table.pack(goal.problem.shown, len(rows), [rows], goal.resources)
-        super().__init__(goal.problem, table, seed, method)
+        super().__init__(goal.problem, table, seed, method, is_chosen=True)
         self._goal, self._proof = goal, proof
 
     @property
@@ -66,9 +66,7 @@ class Recipe(NamedTuple):
     commonalities: str | None
 
     def check(self, t: int) -> None:
-        if self.method not in COVER_METHODS:
-            choices = ", ".join(COVER_METHODS)
-            raise UsageError(f"unknown method {self.method!r}; choose from {choices}")
+        check_choice("method", self.method, COVER_METHODS)
         if self.n is not None:
             whole_number(self.n, "n")
         elif self.method != "greedy":
@@ -148,7 +146,7 @@ def make_suite(goal: Goal, recipe: Recipe, extend: Configurations | None, seed: 
         with goal.job("Searching", "rows", recipe.n) as job:
             added = goal.searchable.solutions(earlier, count, seed, job, odds)
     if not len(earlier) + len(added):
-        goal.require_solution()
+        goal.require_solution(goal.searchable)
     return Suite(goal, np.concatenate([earlier, added]), seed, recipe.method, proof)
 
 

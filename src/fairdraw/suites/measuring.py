@@ -185,7 +185,7 @@ def measure(
         raise UsageError(f"t must be at most {STRONGEST}, not {goal.strength}")
     rows, listed, tally = np.delete(rows, list(invalid), axis=0), min(listed, 2**62), None
     if not len(rows):
-        goal.require_solution()
+        goal.require_solution(goal.searchable)
     if not estimate and goal.strength <= STRONGEST_EXACT and goal.fits_counters:
         with contextlib.suppress(MemoryLimitError):
             tally = exact_tally(goal, rows, listed)

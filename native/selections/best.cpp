@@ -1,0 +1,173 @@
+#include "best.hpp"
+
+#include <array>
+#include <functional>
+
+namespace fairdraw {
+namespace {
+
+// Points in falling lexicographic order, none of which is at least as great as another. After its
+// sums, each has two traces: of the parts that it was added up from.
+using Front = std::vector<int64_t>;
+
+struct OutOfWork {};
+
+class FrontBuilder {
+public:
+    FrontBuilder(const Circuit& circuit, const int64_t* gains, size_t objectives, uint64_t work,
+                 Control& control)
+        : circuit_(circuit),
+          gains_(gains),
+          size_(objectives),
+          width_(objectives + 2),
+          work_(work),
+          control_(control),
+          memory_(control) {}
+
+    Rows solutions() {
+        std::vector<uint32_t> uses(circuit_.nodes());
+        for (uint32_t child : circuit_.children.items) ++uses[child];
+        fronts_.resize(circuit_.nodes());
+        Front whole, part;
+        for (uint32_t node = 0; node < circuit_.nodes(); ++node) {
+            whole.clear();
+            for (uint32_t branch : circuit_.branches_of(node)) {
+                part.assign(width_, 0);
+                part[size_] = branch;
+                for (uint32_t literal : circuit_.literals[branch])
+                    for (size_t at = 0; at < size_; ++at) part[at] += gains_[literal * size_ + at];
+                const Span children = circuit_.children[branch];
+                part[size_ + 1] = no_trace;
+                if (children.empty()) merge(whole, part, nullptr);
+                for (const uint32_t& child : children) {
+                    const bool is_last = &child + 1 == children.end();
+                    sum_.clear();
+                    add_sums(is_last ? whole : sum_, part, fronts_[child]);
+                    if (!is_last) part = sealed(sum_);
+                    if (--uses[child] == 0)
+                        held_ -= bytes_of(fronts_[child]), fronts_[child] = Front();
+                }
+            }
+            held_ += bytes_of(fronts_[node] = sealed(whole));
+            memory_.resize(held_ + 2 * bytes_of(traces_));
+        }
+        Rows found;
+        for (size_t at = 0; at < fronts_.back().size(); at += width_)
+            add_literals(found, fronts_.back()[at + size_]);
+        return found;
+    }
+
+private:
+    static constexpr int64_t no_trace = -1;
+
+    // A trace is the number of a branch, or from there on, that of a pair of traces.
+    const Front& sealed(Front& front) {
+        for (size_t at = size_; at < front.size(); at += width_) {
+            if (front[at + 1] == no_trace) continue;
+            if (traces_.size() + circuit_.branches() >= none) throw std::bad_alloc();
+            traces_.push_back(
+                {static_cast<uint32_t>(front[at]), static_cast<uint32_t>(front[at + 1])});
+            front[at] = static_cast<int64_t>(circuit_.branches() + traces_.size() - 1);
+            front[at + 1] = no_trace;
+        }
+        return front;
+    }
+
+    void add_literals(Rows& rows, int64_t top) const {
+        for (std::vector<uint32_t> pending{static_cast<uint32_t>(top)}; !pending.empty();) {
+            const uint32_t trace = pending.back();
+            pending.pop_back();
+            if (trace < circuit_.branches())
+                rows.extend(circuit_.literals[trace]);
+            else
+                for (uint32_t part : traces_[trace - circuit_.branches()]) pending.push_back(part);
+        }
+        rows.close_row();
+    }
+
+    void add_sums(Front& into, const Front& some, const Front& others) {
+        const auto [few, many] =
+            std::minmax(some, others, [](auto& a, auto& b) { return a.size() < b.size(); });
+        for (size_t at = 0; at < few.size(); at += width_) merge(into, many, &few[at]);
+    }
+
+    // Adds the points of `more`, each moved by `shift`.
+    void merge(Front& into, const Front& more, const int64_t* shift) {
+        control_.check();
+        moved_ = more;
+        for (size_t first = 0; shift && first < moved_.size(); first += width_) {
+            for (size_t at = 0; at < size_; ++at) moved_[first + at] += shift[at];
+            moved_[first + size_ + 1] = shift[size_];
+        }
+        if (into.empty()) return into.swap(moved_);
+        merged_.resize(into.size() + moved_.size());
+        int64_t* end = merged_.data();
+        const int64_t *a = into.data(), *const a_end = a + into.size();
+        const int64_t *b = moved_.data(), *const b_end = b + moved_.size();
+        while (a != a_end || b != b_end) {
+            const bool is_b = a == a_end || (b != b_end && std::lexicographical_compare(
+                                                               a, a + size_, b, b + size_));
+            const int64_t*& point = is_b ? b : a;
+            if (!is_beaten(point, end)) end = std::copy_n(point, width_, end);
+            point += width_;
+        }
+        merged_.resize(static_cast<size_t>(end - merged_.data()));
+        into.swap(merged_);
+    }
+
+    // In two dimensions, only the latest point can beat the next.
+    bool is_beaten(const int64_t* point, const int64_t* end) {
+        while (end != merged_.data()) {
+            end -= width_;
+            if (work_-- == 0) throw OutOfWork();
+            if (work_ % 65536 == 0) control_.check();
+            if (std::equal(point + 1, point + size_, end + 1, std::less_equal<>())) return true;
+            if (size_ <= 2) break;
+        }
+        return false;
+    }
+
+    const Circuit& circuit_;
+    const int64_t* gains_;
+    const size_t size_, width_;
+    uint64_t work_;
+    Control& control_;
+    MemoryShare memory_;
+    size_t held_ = 0;
+    std::vector<Front> fronts_;
+    std::vector<std::array<uint32_t, 2>> traces_;
+    Front sum_, moved_, merged_;
+};
+
+}  // namespace
+
+std::vector<uint32_t> best_solution(const Circuit& circuit, const double* gains) {
+    std::vector<double> bests(circuit.nodes());
+    std::vector<uint32_t> chosen(circuit.nodes(), none), literals;
+    for (uint32_t node = 0; node < circuit.nodes(); ++node)
+        for (uint32_t branch : circuit.branches_of(node)) {
+            double gain = 0;
+            for (uint32_t literal : circuit.literals[branch]) gain += gains[literal];
+            for (uint32_t child : circuit.children[branch]) gain += bests[child];
+            if (chosen[node] == none || gain > bests[node])
+                chosen[node] = branch, bests[node] = gain;
+        }
+    for (std::vector<uint32_t> pending{circuit.root()}; !pending.empty();) {
+        const uint32_t branch = chosen[pending.back()];
+        pending.pop_back();
+        for (uint32_t literal : circuit.literals[branch]) literals.push_back(literal);
+        for (uint32_t child : circuit.children[branch]) pending.push_back(child);
+    }
+    return literals;
+}
+
+std::optional<Rows> pareto_solutions(const Circuit& circuit, const int64_t* gains,
+                                     size_t objectives, uint64_t work, Control& control) {
+    try {
+        return FrontBuilder(circuit, gains, objectives, work, control).solutions();
+    } catch (const OutOfWork&) {
+        return std::nullopt;
+    }
+}
+
+}  // namespace fairdraw

@@ -1,0 +1,214 @@
+"""diverse, pareto and patterns."""
+
+import contextlib
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import click
+
+from fairdraw.cli.answers import Row
+from fairdraw.cli.json_text import json_text
+from fairdraw.cli.methods import ratio
+from fairdraw.cli.options import NOT_FOR_CHOOSING, Action, Request, command
+from fairdraw.cli.tables import chosen_format, format_option, write_samples
+from fairdraw.errors import UsageError
+from fairdraw.formats.names import printable
+from fairdraw.formats.numbers import exact_text
+from fairdraw.model.diversity import AGGREGATES, DISTANCES
+from fairdraw.modelling import model_of
+from fairdraw.plotting import figure_file
+from fairdraw.sample.samples import Samples, problem_behind
+from fairdraw.selections.diversity import DIVERSE_METHODS, Chooser
+from fairdraw.selections.fronts import PARETO_METHODS, Front, Plan, find_front
+from fairdraw.selections.metric import Metric
+from fairdraw.selections.objectives import Objectives
+from fairdraw.selections.patterns import PATTERN_METHODS, Patterns
+from fairdraw.selections.picking import CRITERIA
+from fairdraw.selections.selection import Selection, score_text
+from fairdraw.selections.simplex import WEIGHTS
+from fairdraw.suites.scope import Scope
+
+_MOST_SHOWN = 20
+_effort = click.option(
+    "--effort", type=float, default=1, metavar="X", help="More takes longer. [default: 1]"
+)
+
+
+def _choice(flag: str, options: tuple[str, ...], text: str) -> Callable[[Action], Action]:
+    return click.option(
+        flag, type=click.Choice(options), default=options[0], help=f"{text} [default: {options[0]}]"
+    )
+
+
+def _scope(request: Request) -> Scope:
+    return Scope(
+        model_of(request.problem), request.conditions(), request.resources, None, request.gap
+    )
+
+
+def _deliver(
+    request: Request, found: Samples, form: str, wanted: int | None, note: str, facts: Row
+) -> None:
+    with request.timing("write"):
+        write_samples(request, [found], len(found), form)
+    if wanted is not None and len(found) < wanted:
+        request.note(f"warning: there are only these {len(found):,}")
+    request.note(note)
+    if request.json and request.to_file:
+        common = {"rows": len(found), "seed": found.seed, "method": found.method}
+        click.echo(
+            json_text(common | facts | {"guarantee": found.guarantee, "seconds": request.seconds})
+        )
+
+
+def _score(found: Selection) -> Row:
+    return {"score": found.score, "bound": found.bound, "optimal": found.is_optimal}
+
+
+def _scale(text: str) -> tuple[str, Fraction]:
+    name, _, number = text.rpartition("=")
+    if not name:
+        raise ValueError(f"it takes NAME=NUMBER, not {text!r}")
+    return name, ratio(number)
+
+
+@command(without=NOT_FOR_CHOOSING, advice="try a lower -k or --effort, or another --method")
+@click.option("-k", type=click.IntRange(1), default=5, metavar="K", help="How many. [default: 5]")
+@_choice("--distance", DISTANCES, "Between two solutions.")
+@_choice("--aggregate", AGGREGATES, "Of the distances.")
+@click.option("--scale", type=_scale, multiple=True, metavar="NAME=X", help="Weigh it. Repeatable.")
+@click.option("--over", multiple=True, metavar="NAME", help="Compare only these. Repeatable.")
+@_choice("--method", DIVERSE_METHODS, "How to choose.")
+@_effort
+@format_option
+def diverse(
+    request: Request,
+    k: int,
+    distance: str,
+    aggregate: str,
+    scale: Any,
+    over: Any,
+    effort: float,
+    form: str | None,
+) -> None:
+    """Choose K solutions that are far apart.
+
+    With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
+    """
+    form, scope = chosen_format(request, form, k), _scope(request)
+    metric = Metric(scope.problem.shown, distance, aggregate, dict(scale), over or None)
+    with request.timing("choose"):
+        found = Chooser(scope, metric, effort, request.chosen_seed).diverse(k, request.method)
+    kind = "radius" if found.method == "representative" else aggregate
+    _deliver(
+        request,
+        found,
+        form,
+        k,
+        f"{kind} of {distance} distances: {score_text(found)}",
+        _score(found),
+    )
+
+
+def _front_text(front: Front) -> str:
+    kind = "the exact front" if front.is_exact else f"the best front that {front.method} found"
+    lines = [f"{len(front):,} of the {front.size:,} points on {kind}"]
+    for number, point in enumerate(front.values if len(front) <= _MOST_SHOWN else (), 1):
+        pairs = (
+            f"{x} {exact_text(Fraction(y))}" for x, y in zip(front.objectives, point, strict=True)
+        )
+        lines.append(f"row {number}: {printable(', '.join(pairs))}")
+    return "\n".join(lines)
+
+
+@command(without=NOT_FOR_CHOOSING, advice="try --method lns, with a lower --effort")
+@click.option(
+    "--minimize", multiple=True, metavar="NAME", help="A variable or attribute. Repeatable."
+)
+@click.option("--maximize", multiple=True, metavar="NAME", help="Likewise.")
+@click.option("-k", type=click.IntRange(1), metavar="K", help="Keep only so many.")
+@click.option(
+    "--select", type=click.Choice(CRITERIA), help="What those are best for. [default: hypervolume]"
+)
+@_choice("--method", PARETO_METHODS, "The last three search.")
+@_choice("--simplex", WEIGHTS, "The weights that they follow.")
+@_effort
+@click.option("--plot", metavar="FILE", help="Plot the front, as PNG, SVG or PDF.")
+@format_option
+def pareto(
+    request: Request, minimize: Any, maximize: Any, plot: str | None, form: str | None, **plan: Any
+) -> None:
+    """Find the solutions that no other beats in one objective without losing in another.
+
+    With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
+    """
+    form, scope = chosen_format(request, form, plan["k"]), _scope(request)
+    objectives = Objectives(scope.problem, minimize, maximize)
+    with contextlib.nullcontext() if plot is None else figure_file(plot) as figure:
+        with request.timing("choose"):
+            front = find_front(
+                scope, objectives, Plan(method=request.method, **plan), request.chosen_seed
+            )
+        if figure is not None:
+            front.plot(figure.subplots())
+    facts = {"objectives": list(front.objectives), "values": list(map(list, front.values))}
+    _deliver(
+        request,
+        front,
+        form,
+        None,
+        _front_text(front),
+        facts | {"front": front.size, "exact": front.is_exact},
+    )
+
+
+@command(
+    only="--seed --timeout --memory --output --json --quiet",
+    advice="try a higher --min-support, or -k",
+)
+@click.option("--min-support", required=True, metavar="N|N%", help="Transactions that have each.")
+@click.option("--count", is_flag=True, help="Print only how many there are.")
+@click.option("-n", "rows", type=click.IntRange(0), metavar="N", help="Draw so many uniformly.")
+@click.option("--distinct", is_flag=True, help="Draw without replacement.")
+@click.option("-k", type=click.IntRange(1), metavar="K", help="Choose so many that overlap little.")
+@click.option("--method", type=click.Choice(PATTERN_METHODS), help="For -k. [default: oriented]")
+@format_option
+def patterns(
+    request: Request,
+    min_support: str,
+    count: bool,
+    rows: int | None,
+    distinct: bool,
+    k: int | None,
+    form: str | None,
+) -> None:
+    """List the closed frequent itemsets of DATABASE, which is FIMI's lists or CSV of 0 and 1."""
+    if count + (rows is not None) + (k is not None) > 1:
+        raise UsageError("give only one of --count, -n and -k")
+    if (request.method and k is None) or (distinct and rows is None):
+        raise UsageError("--method is for -k, and --distinct for -n")
+    with request.timing("read"):
+        found = Patterns(
+            request.model, min_support, memory=request.memory, progress=not request.quiet
+        )
+    form = chosen_format(request, form, k or rows)
+    with request.timing("choose"):
+        if count:
+            number = found.count()
+            return request.answer(json_text({"count": number} if request.json else number) + "\n")
+        if k is None:
+            chosen = found.sample(
+                rows, 0 if rows is None else request.chosen_seed, distinct=distinct
+            )
+        else:
+            chosen = found.diverse(k, request.method or PATTERN_METHODS[0], request.chosen_seed)
+    request.problem = problem_behind(chosen)
+    if isinstance(chosen, Selection):
+        return _deliver(
+            request, chosen, form, k, f"mean Jaccard similarity: {chosen.score:.3g}", _score(chosen)
+        )
+    _deliver(request, chosen, form, None, f"patterns: {len(chosen):,}", {})
+
+
+patterns.params[0].metavar = "DATABASE"

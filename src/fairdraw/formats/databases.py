@@ -1,0 +1,89 @@
+"""Reads transactions: FIMI's lists of item numbers, CSV of 0 and 1, and CP4IM's matrices."""
+
+import itertools
+import re
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple
+
+from fairdraw.errors import ReadError, UsageError, shorten, warn
+from fairdraw.formats.csv_text import cell_text, csv_records
+from fairdraw.formats.files import check_decoded, decode, read_bytes, suffix_of
+from fairdraw.formats.values import index_of_text
+from fairdraw.model.expressions import Variable
+
+
+class Database(NamedTuple):
+    size: int  # the number of transactions
+    covers: dict[str, list[int]]  # by item, the transactions that have it
+
+
+def database_of(transactions: Iterable[Iterable[Hashable]]) -> Database:
+    covers: dict[str, list[int]] = {}
+    size = 0
+    for size, transaction in enumerate(transactions, 1):
+        if not isinstance(transaction, Iterable):
+            raise UsageError(f"a transaction is a list of items, not {shorten(repr(transaction))}")
+        for item in set(map(str, transaction)):
+            covers.setdefault(item, []).append(size - 1)
+    is_numbered = all(map(str.isdecimal, covers))
+    return Database(
+        size, dict(sorted(covers.items(), key=lambda x: (is_numbered and len(x[0]), x[0])))
+    )
+
+
+def read_database(path: str) -> Database:
+    text = decode(read_bytes(path), path)
+    lines = [(at, x) for at, x in enumerate(text.split("\n"), 1) if x.strip() and x[0] not in "#%@"]
+    if not lines:
+        raise ReadError(path, None, "the file has no transaction")
+    first = lines[0][1].strip()
+    if (
+        suffix_of(path) in (".csv", ".tsv")
+        or re.search("[,;]", first)
+        or re.search(r"[^\d\s].*\t", first)
+    ):
+        return _from_csv(text, path)
+    rows = []
+    for line, content in lines:
+        if stray := re.search(r"(?<!\S)(?![0-9]+(?!\S))\S+", check_decoded(content, path, line)):
+            raise ReadError(path, line, f"{shorten(stray[0])!r} is not the number of an item")
+        rows.append([word.lstrip("0") or "0" for word in content.split()])
+    if len(rows[0]) > 2 and all(set(row) <= {"0", "1"} for row in rows):  # a list has no item twice
+        warn(path, None, "this is a matrix as in CP4IM, so its first column is a class and no item")
+        records = [(line, row[1:]) for (line, _), row in zip(lines, rows, strict=True)]
+        return _from_matrix(None, records, path)
+    return database_of(rows)
+
+
+def _from_csv(text: str, path: str) -> Database:
+    if not (records := list(csv_records(text, path))):
+        raise ReadError(path, None, "the file has no transaction")
+    line, header = records[0]
+    if {cell.strip().lower() for cell in header} <= {"0", "1", "true", "false"}:
+        return _from_matrix(None, records, path)
+    names = [cell_text(cell).strip() for cell in header]
+    if "" in names or len(set(names)) < len(names):
+        raise ReadError(path, line, "each column needs a name of its own")
+    return _from_matrix(names, records[1:], path)
+
+
+def _from_matrix(
+    names: list[str] | None, records: list[tuple[int, list[str]]], path: str
+) -> Database:
+    items = list(map(Variable, names or map(str, range(1, len(records[0][1]) + 1))))
+    covers: dict[str, list[int]] = {item.name: [] for item in items}
+    for number, (line, cells) in enumerate(records):
+        if len(cells) != len(items):
+            raise ReadError(
+                path, line, f"the row has {len(cells)} values, but the first has {len(items)}"
+            )
+        try:
+            flags = [
+                x == "1" if x in ("0", "1") else index_of_text(item, x)
+                for item, x in zip(items, cells, strict=True)
+            ]
+        except UsageError as error:
+            raise ReadError(path, line, str(error)) from None
+        for cover in itertools.compress(covers.values(), flags):
+            cover.append(number)
+    return Database(len(records), covers)

@@ -1,0 +1,1 @@
+"""A few good, different solutions: diverse sets, Pareto fronts and patterns."""

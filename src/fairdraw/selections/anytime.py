@@ -1,0 +1,73 @@
+"""A front by search under the Pareto constraint (Vavrille's thesis, 2023, section 9.5).
+
+A strategy is an order in which values are wished for. Each round restarts with new weights.
+"""
+
+import itertools
+
+import numpy as np
+
+from fairdraw import _native
+from fairdraw.search.searchable import Indices
+from fairdraw.seeds import Dice
+from fairdraw.selections.ground import Ground, wishes
+from fairdraw.selections.metric import Reals
+from fairdraw.selections.objectives import Gains
+from fairdraw.selections.simplex import normalised, offsets_from_line, simplex_weights
+
+STRATEGIES = ("lns", "wavering", "weighted-sum")
+_WORK = 6 * 10**8  # about two seconds
+_WEIGHTS = 17
+
+
+def searched_front(
+    ground: Ground,
+    gains: Gains,
+    strategy: str,
+    kind: str,
+    effort: float,
+    dice: Dice,
+    job: _native.Job,
+) -> tuple[Indices, bool]:
+    """Its rows, and whether the search ran out, so that it is exact."""
+    own, digits, (literals, size) = ground.searchable, ground.coding.digits, gains.table.shape
+    seeker = _native.FrontSeeker(own.native, own.expert(), gains.table, job)
+    scaled, no_floor = gains.table / np.maximum(gains.table.sum(axis=0), 1), [-(2**63)] * size
+    singles = [wishes(digits, column) for column in scaled.T]
+    weights = np.concatenate([np.eye(size), simplex_weights(kind, size, _WEIGHTS, dice)])
+
+    def wavering(weight: Reals) -> Indices:
+        """Each objective's next wish comes as often as its weight says."""
+        times = [
+            np.cumsum(dice.fractions(len(x))) / max(w, 1e-9)
+            for x, w in zip(singles, weight, strict=True)
+        ]
+        return np.concatenate(singles)[np.argsort(np.concatenate(times), kind="stable")]
+
+    for done in itertools.count():
+        laps, at = divmod(done, len(weights))
+        weight, floor = weights[at], no_floor
+        steps = 2 * len(digits) + 200 * (laps + 1 & -(laps + 1))  # now and then a long one
+        order = (
+            wavering(weight)
+            if strategy == "wavering"
+            else wishes(digits, (scaled * weight).sum(axis=1))
+        )
+        if strategy == "lns" and laps:
+            points = gains.points(rows := seeker.rows())
+            aim = simplex_weights("random", size, 1, dice)[0]
+            chosen = offsets_from_line(normalised(points), aim).argmin()
+            freed = 1 + dice.below(1 + dice.below(len(digits)))
+            kept = (gains.firsts + rows[chosen])[dice.order(len(digits))[freed:]]
+            order = np.concatenate([kept, wishes(digits, (scaled * aim).sum(axis=1))]).astype(
+                np.uint32
+            )
+            floor = (
+                points[chosen].tolist() if at % 2 else no_floor
+            )  # to beat it, or to go beside it
+        is_exact = seeker.improve(order, floor, steps, job) and floor is no_floor
+        if is_exact or (
+            done >= size and seeker.work() + done * (50_000 + 50 * literals) > _WORK * effort
+        ):
+            return seeker.rows(), is_exact
+    raise AssertionError

@@ -1,0 +1,242 @@
+"""Solutions that are far apart (Vavrille's thesis, 2023, section 2.6 and chapter 8)."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw.errors import UsageError, check_choice
+from fairdraw.model.expressions import Value
+from fairdraw.model.table import different_rows
+from fairdraw.modelling import Model
+from fairdraw.resources import Budget, Resources, Watch, whole_number
+from fairdraw.sample.distribution import Distribution
+from fairdraw.sample.reading import Configurations
+from fairdraw.sample.samples import table_of
+from fairdraw.sample.space import Space
+from fairdraw.seeds import Dice, settle_seed
+from fairdraw.selections.copies import most_distant_row, most_diverse_rows
+from fairdraw.selections.distant import Distant
+from fairdraw.selections.ground import PATIENCE, Ground, read_effort
+from fairdraw.selections.metric import Metric
+from fairdraw.selections.selection import Selection, packed
+from fairdraw.selections.subsets import Pool
+from fairdraw.suites.goal import MOST_VALUES
+from fairdraw.suites.scope import Scope
+
+DIVERSE_METHODS = ("auto", "exact", "greedy", "hybrid", "posthoc", "representative")
+_MOST_POOLED = 2000
+_WORK_ON_A_POOL = 10**8
+
+Rows = NDArray[Any]
+
+
+def diverse(
+    model: Model | Space,
+    k: int = 5,
+    *,
+    distance: str = "hamming",
+    aggregate: str = "min",
+    scales: Mapping[str, float] | None = None,
+    over: Iterable[str] | None = None,
+    method: str = "auto",
+    effort: float = 1,
+    given: Mapping[str, Value] | None = None,
+    seed: int | None = None,
+    timeout: float | None = None,
+    memory: int | str | None = None,
+    jobs: int | None = None,
+    progress: bool = True,
+) -> Selection:
+    """`k` different solutions, or all there are, whose distances have a great `aggregate`.
+
+    `distance` is 'hamming', 'manhattan' or 'euclidean', on the variables `over`, each times its
+    scale. `aggregate` is 'min' or 'sum'. `method` is 'auto', 'exact', 'greedy', 'hybrid' or
+    'posthoc'; or 'representative', for a set that every solution is near to.
+    """
+    scope = Scope(model, given, Resources.of(jobs, memory, progress), timeout)
+    metric = Metric(scope.problem.shown, distance, aggregate, scales, over)
+    return Chooser(scope, metric, effort, settle_seed(seed)).diverse(k, method)
+
+
+def most_distant(
+    model: Model | Space,
+    solutions: Configurations,
+    *,
+    distance: str = "hamming",
+    aggregate: str = "min",
+    scales: Mapping[str, float] | None = None,
+    over: Iterable[str] | None = None,
+    effort: float = 1,
+    given: Mapping[str, Value] | None = None,
+    seed: int | None = None,
+    timeout: float | None = None,
+    memory: int | str | None = None,
+    jobs: int | None = None,
+    progress: bool = True,
+) -> Selection:
+    """The one solution that is furthest from `solutions`, which need not be valid themselves."""
+    scope = Scope(model, given, Resources.of(jobs, memory, progress), timeout)
+    metric = Metric(scope.problem.shown, distance, aggregate, scales, over)
+    return Chooser(scope, metric, effort, settle_seed(seed)).most_distant(scope.read(solutions)[0])
+
+
+class Chooser:
+    def __init__(self, scope: Scope, metric: Metric, effort: float, seed: int) -> None:
+        self._scope, self._metric, self._seed, self._dice = scope, metric, seed, Dice(seed)
+        self._effort, self._problem = read_effort(effort), scope.problem
+        targets = [self._problem.shown.variables[at] for at in metric.factors]
+        self._narrow = [each.name for each in targets if each.size <= MOST_VALUES]
+        self._has_wide = len(self._narrow) < len(targets)
+
+    @cached_property
+    def _ground(self) -> Ground:
+        return Ground(self._scope, self._problem, self._narrow, PATIENCE)
+
+    @cached_property
+    def _source(self) -> Distribution | None:
+        circuit, coding = self._ground.circuit, self._ground.coding
+        return None if circuit is None else Distribution(circuit, coding, {}, self._scope.resources)
+
+    def _selection(self, rows: Rows, method: str, score: float, bound: float | None) -> Selection:
+        table = packed(self._problem, rows, self._scope.resources)
+        return Selection(self._problem, table, self._seed, method, score, bound)
+
+    def _watcher(self) -> Any:
+        return self._scope.resources.watcher("Choosing", timeout=self._scope.timeout)
+
+    def most_distant(self, others: Rows) -> Selection:
+        if not len(others):
+            raise UsageError("there is no solution to be distant from")
+        ground = self._ground
+        with self._watcher() as watch:
+            distant = None if self._has_wide else Distant(ground, self._metric, self._dice, watch)
+            row, bound = self._next(distant, others, self._effort, watch)
+        score = self._metric.score(self._metric.between(row, others)[0])
+        return self._selection(row, "most-distant", score, bound and max(bound, score))
+
+    def _next(
+        self, distant: Distant | None, others: Rows, effort: float, watch: Watch
+    ) -> tuple[Rows, float | None]:
+        if distant is None:
+            job = self._scope.resources.watched_job(watch)
+            row = most_distant_row(self._problem, others, self._metric, self._seed, job)
+            return row, self._metric.score(self._metric.between(row, others)[0])
+        coding = self._ground.coding
+        digits, bound = distant.most_distant(coding.to_digits(others), effort)
+        return coding.from_digits(digits[np.newaxis]), bound
+
+    def diverse(self, k: int, method: str) -> Selection:
+        check_choice("method", method, DIVERSE_METHODS)
+        k, metric, source = whole_number(k, "k", 1), self._metric, self._source
+        is_small = source is not None and source.total <= max(_MOST_POOLED, k)
+        method = "posthoc" if method == "auto" and self._has_wide and not is_small else method
+        ceiling = np.inf
+        with self._watcher() as watch:
+            if is_small or method in ("posthoc", "representative"):
+                rows = self._all_or_some(k, is_small)
+                if method == "representative":
+                    return self._representative(rows, k, is_small, watch)
+                rows, is_best = self._from_pool(rows, k, method, watch)
+            elif is_best := method == "exact":
+                rows = self._by_copies(k, watch)
+            else:
+                rows, ceiling = self._built(k, method, watch)
+        score = metric.score(metric.pairwise(rows))
+        bound = min(ceiling, self._ceiling(len(rows)))
+        return self._selection(
+            rows, method, score, score if is_best or bound <= score * (1 + 1e-12) else bound
+        )
+
+    def _ceiling(self, k: int) -> float:
+        circuit, coding, values = self._ground.circuit, self._ground.coding, {}
+        if circuit is not None:
+            firsts = coding.digits.first_literals
+            is_live = np.bincount(circuit.literals, minlength=firsts[-1]) > 0
+            for at in map(coding.columns.position, self._narrow):
+                own = is_live[firsts[coding.starts[at]] : firsts[coding.starts[at] + 1]]
+                values[at] = np.flatnonzero(own).tolist()
+        return self._metric.ceiling(k, values)
+
+    def _all_or_some(self, k: int, is_small: bool) -> Rows:
+        source, size = self._source, max(_MOST_POOLED, 4 * k)
+        if source is None:
+            drawn = table_of(self._scope.space.sample(size, self._seed)).indices()
+        elif is_small:
+            return np.concatenate([rows for rows, _, _ in source.find(range(source.total))])
+        else:
+            drawn = source.draw(size, self._seed).indices()
+        return different_rows(drawn)[0]
+
+    def _pool(self, rows: Rows, aggregate: str, watch: Watch) -> Pool:
+        if 40 * len(rows) ** 2 > self._scope.resources.memory:
+            raise MemoryError
+        return Pool(self._metric.final(self._metric.between(rows, rows)), aggregate, watch)
+
+    def _budget(self) -> Budget:
+        return Budget(int(_WORK_ON_A_POOL * self._effort))
+
+    def _from_pool(self, rows: Rows, k: int, method: str, watch: Watch) -> tuple[Rows, bool]:
+        if len(rows) <= k:
+            return rows, self._source is not None and self._source.total == len(rows)
+        pool, start = self._pool(rows, self._metric.aggregate, watch), [self._dice.below(len(rows))]
+        if method == "hybrid":
+            start, _ = pool.best(pool.greedy(start, min(k, 2)), Budget())
+        chosen, is_best = pool.greedy(start, k), method == "hybrid" and k <= 2
+        if method not in ("greedy", "hybrid"):
+            others = ([self._dice.below(len(rows))] for _ in range(int(8 * self._effort)))
+            tries = [chosen, *(pool.greedy(each, k) for each in others)]
+            chosen = max(map(pool.swapped, tries), key=pool.score)
+        if method in ("auto", "exact"):
+            chosen, is_best = pool.best(chosen, Budget() if method == "exact" else self._budget())
+        return rows[chosen], is_best
+
+    def _representative(self, rows: Rows, k: int, is_whole: bool, watch: Watch) -> Selection:
+        """Two of any k + 1 solutions share a centre, which gives the bound (Gonzalez, 1985)."""
+        pool = self._pool(rows, "min", watch)
+        start = pool.greedy([self._dice.below(len(rows))], min(k, len(rows)))
+        chosen, is_best = pool.central(start, self._budget())
+        bound = pool.radius(chosen) if is_best and is_whole else pool.radius(start) / 2
+        return self._selection(rows[chosen], "representative", pool.radius(chosen), bound)
+
+    def _by_copies(self, k: int, watch: Watch) -> Rows:
+        job = self._scope.resources.watched_job(watch)
+        if not len(rows := most_diverse_rows(self._problem, k, self._metric, self._seed, job)):
+            return self._ground.searchable.solutions(rows, k, self._seed, job)
+        return rows
+
+    def _built(self, k: int, method: str, watch: Watch) -> tuple[Rows, float]:
+        """And a bound: no k solutions are over twice as far apart as any can be from k - 1."""
+        ground, job, ceiling = self._ground, self._scope.resources.watched_job(watch), np.inf
+        distant = None if self._has_wide else Distant(ground, self._metric, self._dice, watch)
+
+        def spread(rows: Rows, effort: float) -> Rows:
+            if distant is None:
+                return self._by_copies(len(rows), watch)
+            digits = ground.coding.to_digits(rows).astype(np.uint32)
+            return ground.coding.from_digits(
+                distant.spread(digits, effort, self._ceiling(len(rows)))
+            )
+
+        nothing = np.empty((0, len(self._problem.shown)), self._problem.shown.index_type)
+        rows = (
+            ground.searchable.solutions(nothing, 1, self._seed, job)
+            if distant is None
+            else ground.coding.from_digits(distant.any_row()[np.newaxis])
+        )
+        while len(rows) < k:
+            row, bound = self._next(
+                distant, rows, self._effort / (4 * k if method == "auto" else k / 2), watch
+            )
+            if bound is not None and self._metric.aggregate == "min":
+                ceiling = min(ceiling, 2 * bound)
+            if (rows == row).all(axis=1).any() and not len(
+                row := ground.searchable.solutions(rows, 1, self._seed, job)
+            ):
+                return rows, self._metric.score(self._metric.pairwise(rows))
+            rows = np.concatenate([rows, row])
+            if method == "hybrid" and len(rows) == 2:
+                rows = spread(rows, self._effort / 4)
+        return spread(rows, self._effort) if method == "auto" else rows, ceiling

@@ -1,0 +1,181 @@
+"""The best trade-offs between several objectives (Vavrille's thesis, 2023, chapter 9)."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fairdraw import _native
+from fairdraw.errors import UsageError, check_choice
+from fairdraw.model.expressions import Value
+from fairdraw.model.problem import Problem
+from fairdraw.model.table import Table
+from fairdraw.model.weights import exact_number
+from fairdraw.modelling import Model
+from fairdraw.resources import Budget, Resources, whole_number
+from fairdraw.sample.samples import Samples
+from fairdraw.sample.space import Space
+from fairdraw.seeds import Dice, settle_seed
+from fairdraw.selections.anytime import STRATEGIES, searched_front
+from fairdraw.selections.ground import PATIENCE, Ground, read_effort
+from fairdraw.selections.objectives import Aim, Aims, Objectives
+from fairdraw.selections.picking import CRITERIA, MARGIN, hypervolume, picked
+from fairdraw.selections.selection import packed
+from fairdraw.selections.simplex import WEIGHTS
+from fairdraw.suites.scope import Scope
+
+PARETO_METHODS = ("auto", "exact", *STRATEGIES)
+_WORK_ON_A_CIRCUIT = 10**9
+
+Point = tuple[int | Fraction, ...]
+
+
+class Found(NamedTuple):
+    aims: list[Aim]
+    values: list[Point]  # of the whole front
+    chosen: list[int]
+    is_exact: bool
+
+
+class Front(Samples):
+    """One solution for each point of the front, or for some, by rising first objective."""
+
+    def __init__(
+        self, problem: Problem, table: Table, seed: int, method: str, found: Found
+    ) -> None:
+        super().__init__(problem, table, seed, method, is_chosen=True)
+        self._found = found
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        """Those to minimise come first."""
+        return tuple(aim.name for aim in self._found.aims)
+
+    @property
+    def values(self) -> list[Point]:
+        """For each row, what the objectives come to."""
+        return [self._found.values[at] for at in self._found.chosen]
+
+    @property
+    def size(self) -> int:
+        """The points of the whole front."""
+        return len(self._found.values)
+
+    @property
+    def is_exact(self) -> bool:
+        """Otherwise the front is the best that a search found, and others may beat its points."""
+        return self._found.is_exact
+
+    def __repr__(self) -> str:
+        kind = "exact" if self.is_exact else "approximate"
+        return f"<Front: {len(self):,} of {self.size:,} points, {kind}>"
+
+    def hypervolume(self, reference: Sequence[float] | None = None) -> Fraction:
+        """Of what the rows beat, as far as `reference`.
+
+        That is by default a tenth of the front's range beyond its worst values.
+        """
+        signs, margin = [aim.sign for aim in self._found.aims], exact_number(MARGIN, "")
+        if reference is None:
+            axes = (
+                [sign * x for x in own]
+                for sign, *own in zip(signs, *self._found.values, strict=True)
+            )
+            corner = [min(own) - margin * (max(own) - min(own) or 1) for own in axes]
+        elif len(reference) == len(signs):
+            corner = [
+                s * exact_number(x, "the reference") for s, x in zip(signs, reference, strict=True)
+            ]
+        else:
+            raise UsageError(f"the reference needs {len(signs)} numbers, one for each objective")
+        boxes = (
+            [s * x - c for s, x, c in zip(signs, point, corner, strict=True)]
+            for point in self.values
+        )
+        return Fraction(hypervolume([box for box in boxes if min(box) > 0]))
+
+    def plot(self, axes: Any = None) -> Any:
+        """The whole front in grey, and the rows in blue. Returns matplotlib's axes."""
+        from fairdraw.selections.plots import plot_front
+
+        return plot_front(self._found, axes)
+
+
+class Plan(NamedTuple):
+    k: int | None
+    select: str | None
+    method: str
+    simplex: str
+    effort: float
+
+    def check(self, objectives: int) -> None:
+        check_choice("method", self.method, PARETO_METHODS)
+        check_choice("simplex", self.simplex, WEIGHTS)
+        check_choice("criterion", self.select or CRITERIA[0], CRITERIA)
+        if self.k is not None:
+            whole_number(self.k, "k", 1)
+        if self.select is not None and (self.k is None or objectives != 2):
+            raise UsageError("select needs k, and two objectives")
+
+
+def pareto(
+    model: Model | Space,
+    *,
+    minimize: Aims = (),
+    maximize: Aims = (),
+    k: int | None = None,
+    select: str | None = None,
+    method: str = "auto",
+    simplex: str = "das-dennis",
+    effort: float = 1,
+    given: Mapping[str, Value] | None = None,
+    seed: int | None = None,
+    timeout: float | None = None,
+    memory: int | str | None = None,
+    jobs: int | None = None,
+    progress: bool = True,
+) -> Front:
+    """The solutions that no other beats in one objective without losing in another.
+
+    An objective is an expression, or the name of a variable or of a feature attribute to sum up.
+    `k` keeps so many: the best for 'hypervolume', 'spacing' or 'radius' that `select` names, or
+    with more than two objectives, along even weights. Where the exact front is too much work, 'lns'
+    searches for a good one. So do the methods 'wavering' and 'weighted-sum', by `simplex` weights.
+    """
+    scope = Scope(model, given, Resources.of(jobs, memory, progress), timeout)
+    plan = Plan(k, select, method, simplex, effort)
+    return find_front(scope, Objectives(scope.problem, minimize, maximize), plan, settle_seed(seed))
+
+
+def find_front(scope: Scope, objectives: Objectives, plan: Plan, seed: int) -> Front:
+    plan.check(len(objectives.aims))
+    method, effort, dice, unlimited = (
+        plan.method,
+        read_effort(plan.effort),
+        Dice(seed),
+        Budget().work,
+    )
+    work = {"auto": PATIENCE, "exact": unlimited}.get(method, 0)
+    ground = Ground(scope, objectives.problem, objectives.whole, work)
+    gains, rows, is_exact = objectives.gains(ground.coding), None, True
+    with scope.resources.watcher("Finding the front", timeout=scope.timeout) as watch:
+        job = scope.resources.watched_job(watch)
+        if ground.circuit is not None:
+            work = unlimited if method == "exact" else int(_WORK_ON_A_CIRCUIT * max(effort, 1))
+            rows, method = _native.pareto_solutions(ground.circuit, gains.table, work, job), "exact"
+        if rows is None:
+            method = plan.method if plan.method in STRATEGIES else STRATEGIES[0]
+            rows, is_exact = searched_front(ground, gains, method, plan.simplex, effort, dice, job)
+        points = gains.points(rows)
+        order = np.lexsort(points.T[::-1])
+        rows, points, chosen = rows[order], points[order], list(range(len(order)))
+        if plan.k is not None and plan.k < len(points):
+            chosen = picked(points, plan.k, plan.select or CRITERIA[0], dice, watch)
+    values = list(map(gains.values, points.tolist()))
+    chosen.sort(key=values.__getitem__)
+    shown = ground.coding.from_digits(rows[chosen])[:, : len(scope.problem.shown)]
+    table = packed(scope.problem, shown, scope.resources)
+    return Front(
+        scope.problem, table, seed, method, Found(objectives.aims, values, chosen, is_exact)
+    )

@@ -1,0 +1,133 @@
+"""Objectives as sums of what single values are worth, which is all that the kernels take."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw.compile.encoding.flattening import flat_sum
+from fairdraw.compile.encoding.splitting import variables_to_split
+from fairdraw.errors import LimitError, UsageError, shorten, suggestion
+from fairdraw.model.coding import Coding
+from fairdraw.model.evaluation import evaluate
+from fairdraw.model.expressions import Expression, is_named_choice, linear, term, whole
+from fairdraw.model.problem import Problem
+from fairdraw.model.walking import variables_of
+from fairdraw.modelling import model_of, problem_of
+from fairdraw.sample.objective import whole_gains
+
+Aims = str | Expression | Iterable[str | Expression]
+
+
+class Aim(NamedTuple):
+    name: str
+    sign: int  # 1 to maximise
+    constant: Fraction
+    amounts: dict[str, Any]  # by variable: a coefficient, or a dict by value
+
+
+class Objectives:
+    """`problem` has a new variable for each part of an objective that rests on several."""
+
+    def __init__(self, problem: Problem, minimize: Aims, maximize: Aims) -> None:
+        self._original, self._split = problem, variables_to_split(problem)
+        self._model = model_of(problem)
+        self.aims: list[Aim] = []
+        self.whole: set[str] = set()  # the variables that have an amount for each value
+        for sign, aims in ((-1, minimize), (1, maximize)):
+            for aim in [aims] if isinstance(aims, str | Expression) else aims:
+                name = (
+                    aim
+                    if isinstance(aim, str)
+                    else getattr(aim, "name", f"objective {len(self.aims) + 1}")
+                )
+                self.aims.append(Aim(name, sign, *self._amounts(self._expression(aim))))
+        if not self.aims:
+            raise UsageError("there is no objective; name some to minimize or to maximize")
+        self.problem = problem_of(self._model)
+
+    def _expression(self, aim: str | Expression) -> Expression:
+        problem = self._original
+        if isinstance(aim, str) and aim in problem.declared.positions:
+            aim = self._model.variable(aim)
+        if isinstance(aim, str):
+            amounts = (
+                (node.attribute(tuple(aim.split("."))), node.selector) for node in problem.tree
+            )
+            if not (addends := [each for each in amounts if isinstance(each[0], Fraction)]):
+                known = [
+                    *problem.declared.names,
+                    *{x for node in problem.tree for x in node.attributes},
+                ]
+                cause = f"{shorten(aim)!r} is no variable, and no feature has a number of that name"
+                raise UsageError(cause + suggestion(aim, known))
+            return linear(addends)
+        if not isinstance(aim, Expression) or is_named_choice(aim):
+            raise UsageError(f"an objective must be a number, and {shorten(repr(aim))} is none")
+        self._model._check_ownership([aim])
+        if aim.defined is not None:
+            self._model.add(aim.defined)
+        return aim
+
+    def _amounts(self, expression: Expression) -> tuple[Fraction, dict[str, Any]]:
+        addends, constant = flat_sum(expression)
+        amounts: dict[str, Any] = {}
+        for factor, node in addends:
+            own = variables_of(node)
+            is_shown = len(own) == 1 and own[0].name in self._original.shown.positions
+            if is_shown and own[0].name not in self._split and not node.kind:
+                variable, indices = own[0], np.arange(own[0].size)
+                self.whole.add(variable.name)
+                listed = amounts.setdefault(variable.name, dict.fromkeys(variable.values, 0))
+                for value, number in zip(variable.values, _numbers(node, indices), strict=True):
+                    listed[value] += factor * number
+            else:
+                name = own[0].name if is_shown and node is own[0] else self._named(node)
+                amounts[name] = factor
+        return Fraction(constant), amounts
+
+    def _named(self, node: Expression) -> str:
+        whole(node)
+        model = self._model
+        name = self._original.declared.unused_name(f"part {len(model._new_variables)}")
+        model.add(model.integer(name, node.low, node.high) == term(node))
+        return name
+
+    def gains(self, coding: Coding) -> "Gains":
+        columns = [whole_gains(coding, aim.amounts, aim.sign) for aim in self.aims]
+        if max(sum(gains) for gains, _, _ in columns) >= 2**62:
+            raise LimitError("an objective needs more than 62 bits")
+        offsets = [
+            Fraction(aim.sign * floor, scale) + aim.constant
+            for aim, (_, floor, scale) in zip(self.aims, columns, strict=True)
+        ]
+        units = [
+            Fraction(aim.sign, scale) for aim, (_, _, scale) in zip(self.aims, columns, strict=True)
+        ]
+        table = np.ascontiguousarray(np.array([gains for gains, _, _ in columns], np.int64).T)
+        return Gains(table, np.array(coding.digits.first_literals[:-1], np.intp), units, offsets)
+
+
+def _numbers(node: Expression, indices: NDArray[Any]) -> list[int]:
+    return list(map(int, np.broadcast_to(evaluate(node, lambda _: indices), len(indices))))
+
+
+class Gains(NamedTuple):
+    """A point has a whole number for each objective, and more is better."""
+
+    table: NDArray[np.int64]  # by literal and objective
+    firsts: NDArray[np.intp]
+    units: list[Fraction]
+    offsets: list[Fraction]
+
+    def points(self, rows: NDArray[Any]) -> NDArray[np.int64]:
+        return np.stack([column[self.firsts + rows].sum(axis=1) for column in self.table.T], axis=1)
+
+    def values(self, point: list[int]) -> tuple[int | Fraction, ...]:
+        exact = (
+            x * unit + offset
+            for x, unit, offset in zip(point, self.units, self.offsets, strict=True)
+        )
+        return tuple(x.numerator if x.denominator == 1 else x for x in exact)

@@ -1,0 +1,206 @@
+"""Closed frequent itemsets (Vavrille's thesis, 2023, chapter 6)."""
+
+import math
+import os
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw import _native
+from fairdraw.errors import NoSolutionError, UsageError, check_choice
+from fairdraw.formats.databases import database_of, read_database
+from fairdraw.formats.files import FilePath, path_text
+from fairdraw.formats.numbers import parse_number
+from fairdraw.model.constraints import all_of, any_of, total
+from fairdraw.model.expressions import Expression, Variable
+from fairdraw.model.problem import Columns, Constraint, Problem
+from fairdraw.model.table import ones
+from fairdraw.modelling import Model, model_of, problem_of
+from fairdraw.resources import Resources, Watch, check_timeout, whole_number
+from fairdraw.sample.samples import Samples
+from fairdraw.sample.space import Space
+from fairdraw.search.searchable import Searchable
+from fairdraw.seeds import seed_key, settle_seed
+from fairdraw.selections.selection import Selection, packed
+from fairdraw.selections.subsets import Pool
+
+PATTERN_METHODS = ("oriented", "random", "posthoc")
+_POOL = 10  # patterns that PostHoc finds for each that it keeps
+
+
+class Patterns:
+    """The itemsets that are in at least `min_support` transactions, which share no other item.
+
+    `database` is a file, or lists of items. `min_support` is a number, or a share such as "5%".
+    Constraints that are added to `model` hold for the patterns too.
+    """
+
+    def __init__(
+        self,
+        database: FilePath | Iterable[Iterable[Hashable]],
+        min_support: int | str,
+        *,
+        timeout: float | None = None,
+        memory: int | str | None = None,
+        progress: bool = True,
+    ) -> None:
+        self._resources = Resources.of(None, memory, progress)
+        self._timeout = None if timeout is None else check_timeout(timeout)
+        if isinstance(database, str | os.PathLike):
+            self._size, covers = read_database(path_text(database))
+        else:
+            self._size, covers = database_of(database)
+        self._least = min(_read_support(min_support, self._size), self._size + 1)
+        self._items = Columns(map(Variable, covers))
+        # No pattern has a rare item, so only the others need a column.
+        self._frequent = [at for at, x in enumerate(covers.values()) if len(x) >= self._least]
+        words = self._size // 64 + 1
+        sets = [covers[self._items.names[at]] for at in self._frequent]
+        self._sets = np.array([_bits(x, words) for x in [*sets, range(self._size)]])
+
+    @cached_property
+    def _plain(self) -> Problem:
+        items = self._items.variables
+        rare = sorted(set(range(len(items))).difference(self._frequent))
+        rule = all_of(any_of(items), [~items[at] for at in rare])
+        return Problem(self._items, [Constraint(rule, "the pattern has items, and no rare one")])
+
+    @cached_property
+    def _written_out(self) -> tuple[Expression, Constraint]:
+        """The support and the whole constraint, in terms that all of fairdraw can work with."""
+        items = [self._items.variables[at] for at in self._frequent]
+        has = np.unpackbits(
+            self._sets[:-1].view(np.uint8), axis=1, count=self._size, bitorder="little"
+        )
+        kinds, repeats = np.unique(has.T == 0, axis=0, return_counts=True)
+        covered = [~Expression("or", tuple(items[at] for at in np.flatnonzero(x))) for x in kinds]
+        support = total(covered, repeats.tolist())
+        closed = [
+            Expression("or", (item, *(covered[at] for at in np.flatnonzero(lacking))))
+            for item, lacking in zip(items, kinds.T, strict=True)
+        ]
+        return support, Constraint(
+            all_of(support >= self._least, closed), "the pattern is frequent and closed"
+        )
+
+    @cached_property
+    def model(self) -> Model:
+        """It has a Boolean for each item, and its solutions are the patterns."""
+        return model_of(
+            self._plain.changed(constraints=[*self._plain.constraints, self._written_out[1]])
+        )
+
+    @property
+    def support(self) -> Expression:
+        """How many transactions have the pattern, as a term for constraints and objectives."""
+        return self._written_out[0]
+
+    @contextmanager
+    def _mining(self) -> Iterator[tuple[Problem, Searchable, _native.Miner, Watch]]:
+        """The kernel checks the constraint on sets of transactions, which is far faster."""
+        problem = rest = self._plain
+        if "model" in vars(self):
+            if (problem := problem_of(self.model)).objective is not None:
+                raise UsageError("patterns take no objective; make a Space of the model instead")
+            own = self._written_out[1]
+            rest = problem.changed(constraints=[x for x in problem.constraints if x is not own])
+        with self._resources.watcher("Mining", timeout=self._timeout) as watch:
+            searchable, job = Searchable(rest, self._frequent), self._resources.watched_job(watch)
+            sets = self._sets[:-1], self._sets[-1]
+            yield (
+                problem,
+                searchable,
+                _native.Miner(searchable.native, searchable.expert(), *sets, self._least, job),
+                watch,
+            )
+
+    def count(self) -> int:
+        with self._mining() as (_, _, miner, watch):
+            return miner.count(self._resources.watched_job(watch))
+
+    def sample(
+        self, n: int | None = 1, seed: int | None = None, *, distinct: bool = False
+    ) -> Samples:
+        """`n` patterns, exactly uniform. With None, all of them."""
+        seed = settle_seed(seed)
+        with self._mining() as (problem, searchable, miner, watch):
+            if not (count := miner.count(job := self._resources.watched_job(watch))):
+                raise self._none()
+            if count * len(problem.shown) * 8 > self._resources.memory and n is None:
+                raise MemoryError
+            numbers = np.arange(count) if n is None else _numbers(count, n, seed, distinct)
+            order = np.argsort(numbers, kind="stable")
+            found = searchable.coding.from_digits(
+                miner.numbered(numbers[order].astype(np.uint64), job)
+            )
+        return Samples(
+            problem,
+            packed(problem, found[np.argsort(order)], self._resources),
+            seed,
+            "exact",
+            is_chosen=n is None,
+        )
+
+    def diverse(self, k: int = 5, method: str = "oriented", seed: int | None = None) -> Selection:
+        """`k` patterns, or all there are, whose sets of transactions overlap little.
+
+        The score is their mean Jaccard similarity. The other methods are 'random' and 'posthoc'.
+        """
+        check_choice("method", method, PATTERN_METHODS)
+        k, seed = whole_number(k, "k", 1), settle_seed(seed)
+        with self._mining() as (problem, searchable, miner, watch):
+            wanted, job = (
+                min(k * (_POOL if method == "posthoc" else 1), 2**62),
+                self._resources.watched_job(watch),
+            )
+            digits = miner.searched(wanted, method == "oriented", seed_key(seed)[0], job)
+            if not len(rows := searchable.coding.from_digits(digits)):
+                raise self._none()
+            distances = 1 - self._similarities(rows)
+            pool, chosen = Pool(distances, "min", watch), list(range(len(rows)))
+            if len(rows) > k:
+                chosen = pool.swapped(pool.greedy([0], k))
+        mean = Pool(1 - distances, "sum", watch).score(chosen) / max(math.comb(len(chosen), 2), 1)
+        return Selection(
+            problem, packed(problem, rows[chosen], self._resources), seed, method, mean, None
+        )
+
+    def _none(self) -> NoSolutionError:
+        return NoSolutionError(f"there is no pattern with a support of at least {self._least:,}")
+
+    def _similarities(self, rows: NDArray[Any]) -> NDArray[np.float64]:
+        chosen = np.column_stack([rows[:, self._frequent] > 0, np.ones(len(rows), bool)])
+        covers = np.array([np.bitwise_and.reduce(self._sets[each]) for each in chosen])
+        return np.array(
+            [ones(covers & x).sum(axis=1) / ones(covers | x).sum(axis=1) for x in covers]
+        )
+
+
+def _bits(members: Iterable[int], words: int) -> NDArray[np.uint64]:
+    flags = np.zeros(64 * words, bool)
+    flags[list(members)] = True
+    return np.packbits(flags, bitorder="little").view(np.uint64)
+
+
+def _numbers(count: int, n: int, seed: int, distinct: bool) -> NDArray[Any]:
+    model = Model()
+    model.integer("number", 0, count - 1)
+    return Space(model).sample(n, seed, distinct=distinct).to_numpy()[:, 0]
+
+
+def _read_support(support: int | str, transactions: int) -> int:
+    if not isinstance(support, str):
+        return whole_number(support, "min_support", 1)
+    is_share, number = (
+        support.strip().endswith("%"),
+        parse_number(support.strip().removesuffix("%").strip()),
+    )
+    if number is None or number <= 0 or (number > 100 if is_share else number.denominator > 1):
+        raise UsageError(
+            f"the support must be a whole number from 1, or a share such as 5%, not {support!r}"
+        )
+    return max(math.ceil(number * transactions / 100), 1) if is_share else int(number)
