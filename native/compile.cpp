@@ -1,6 +1,7 @@
 // Spends effort in rising stages, so that an easy model never pays for a hard one.
 #include "compile.hpp"
 
+#include "knapsack.hpp"
 #include "race.hpp"
 #include "relabel.hpp"
 #include "simplify.hpp"
@@ -19,10 +20,11 @@ bool has_digits(const Formula& formula) {
 }
 
 std::optional<Circuit> try_quickly(const Formula& formula, uint64_t& work, Control& control) {
+    if (std::optional<Circuit> circuit = compile_knapsack(formula, work, control)) return circuit;
     const std::unique_ptr<Search> search =
         start_search(formula, {plain_order, Pick::by_order}, control);
     const bool is_done = search->run(5 * million + million * formula.variables() / 1000);
-    work = search->work();
+    work += search->work();
     if (!is_done) return std::nullopt;
     return search->circuit();
 }

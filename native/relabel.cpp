@@ -51,7 +51,7 @@ Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula, Con
 Circuit conjoin(std::vector<Circuit> parts) {
     for (const Circuit& part : parts)
         if (part.is_false(part.root())) return Circuit::without_solutions();
-    // Each part's root has one branch. Together they make the new root's.
+    // The branches of the parts' roots together make the new root's.
     Circuit result;
     std::vector<uint32_t> root_literals, root_children;
     for (Circuit& part : parts) {
@@ -65,6 +65,7 @@ Circuit conjoin(std::vector<Circuit> parts) {
             result.close_node();
         }
         const uint32_t top = part.branches() - 1;
+        if (part.branch_starts[part.root()] != top) throw std::logic_error("a root is a choice");
         root_literals.insert(root_literals.end(), part.literals[top].begin(),
                              part.literals[top].end());
         root_children.insert(root_children.end(), part.children[top].begin(),

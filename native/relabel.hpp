@@ -10,7 +10,7 @@ namespace fairdraw {
 // Keeps what `root` reaches, and replaces each literal by its labels.
 Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula, Control& control);
 
-// The AND of circuits that share no variable.
+// The AND of circuits that share no variable, and whose roots have at most one branch.
 Circuit conjoin(std::vector<Circuit> parts);
 
 }  // namespace fairdraw

@@ -1,5 +1,7 @@
 """Each kind of constraint and term, against trying all assignments."""
 
+from collections import Counter
+
 import pytest
 from circuit_checker import check_space
 from hypothesis import given, settings
@@ -42,3 +44,22 @@ def test_each_kind_over_wide_integers(kind, rng):
         assert_solutions(maker.case([constraint]), rng)
     except fd.ModelError as refusal:
         assert "bits that are allowed" in str(refusal)  # noqa: PT017
+
+
+@pytest.mark.kernel
+@given(seeds)
+def test_a_lone_sum_equals_dynamic_programming(rng):
+    """It is compiled layer by layer, and not by the search."""
+    most, model = rng.choice((1, 5, 100)), fd.Model()
+    factors = [rng.choice((-1, 1)) * rng.randint(1, most) for _ in range(rng.randint(16, 24))]
+    limit = rng.randint(sum(min(x, 0) for x in factors), sum(max(x, 0) for x in factors))
+    model.add(fd.total(model.booleans("x", len(factors)), factors) <= limit)
+    ways = Counter({0: 1})
+    for factor in factors[1:]:
+        ways += {total + factor: count for total, count in ways.items()}
+    space = fd.Space(model)
+    for first in (False, True):
+        expected = sum(
+            count for total, count in ways.items() if total + first * factors[0] <= limit
+        )
+        assert space.given({"x[0]": first}).count() == expected

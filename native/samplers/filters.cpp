@@ -62,6 +62,12 @@ Filter::Status BucketTable::prune(const Propagator& propagator, std::vector<Lit>
     return has_row ? status : Status::broken;
 }
 
+Lit BucketTable::open_literal(const Propagator& propagator) const {
+    for (Lit lit : columns_.items)
+        if (propagator.is_open(var_of(lit))) return lit;
+    return none;
+}
+
 Congruences::Congruences(const Rows& variables, std::vector<uint32_t> matrix,
                          std::vector<uint32_t> bounds, uint32_t modulus)
     : variables_(variables),

@@ -12,6 +12,7 @@ public:
     BucketTable(Rows columns, std::vector<uint32_t> buckets, std::vector<uint32_t> cells,
                 size_t rows);
     Status prune(const Propagator& propagator, std::vector<Lit>& lost) override;
+    Lit open_literal(const Propagator& propagator) const override;
     size_t bytes() const override { return 3 * columns_.bytes() + bytes_of(cells_); }
 
 private:

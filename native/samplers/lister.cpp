@@ -136,7 +136,7 @@ bool Lister::explore(const std::function<bool()>& found, const std::function<Lit
     std::vector<Filter*>& filters = layers_.back().open;
     const uint64_t least_patience = finder_.patience() / 256;
     const auto work = [&] { return propagator_.work() + finder_.work(); };
-    uint64_t patience = least_patience, waiting_since = work();
+    uint64_t patience = least_patience, waiting_since = work(), found_at = work();
     std::vector<Choice> path;
     uint32_t cursor = 0;
     propagator_.open_level();
@@ -145,6 +145,10 @@ bool Lister::explore(const std::function<bool()>& found, const std::function<Lit
     for (uint64_t step = 1; step <= steps; ++step) {
         if (step % 64 == 0) finder_.control().check();
         Lit lit = holds && wish ? wish() : none;
+        // Once the filters' own variables have values, the finder can judge a branch.
+        if (holds && work() - found_at > least_patience / 8)
+            for (size_t at = filters.size(); at-- > 0 && lit == none;)
+                lit = filters[at]->open_literal(propagator_);
         if (holds && lit == none) lit = choose(cursor);
         if (lit != none) {
             path.push_back({lit, cursor});
@@ -156,7 +160,7 @@ bool Lister::explore(const std::function<bool()>& found, const std::function<Lit
         const bool is_whole = propagator_.trail().size() == finder_.formula().variables();
         if (holds && (is_whole || is_solvable(propagator_.level()))) {
             if (!found()) break;
-            waiting_since = work();
+            waiting_since = found_at = work();
         } else if (work() - waiting_since > patience) {
             const uint32_t hopeless = first_hopeless(top, propagator_.level());
             // Where the filters are to blame, the finder is asked less and less.

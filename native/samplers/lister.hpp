@@ -14,6 +14,8 @@ public:
     virtual ~Filter() = default;
     // Adds literals that must be false to `lost`. Once its variables have values, it is not open.
     virtual Status prune(const Propagator& propagator, std::vector<Lit>& lost) = 0;
+    // Of one of its variables, if it has few.
+    virtual Lit open_literal(const Propagator&) const { return none; }
     virtual size_t bytes() const = 0;
 };
 

@@ -39,31 +39,35 @@ class Distant:
         return np.asarray(self._seeker.wished(order, self._job)[0])
 
     def _raw(self, parts: Reals, row: Row) -> Reals:
-        return np.asarray(parts[:, self._firsts + row].sum(axis=1))
+        chosen = np.zeros(parts.shape[1])
+        chosen[self._firsts + row] = 1
+        return parts @ chosen
 
     def any_row(self) -> Row:
         return self._best(self._dice.fractions(self._ground.coding.digits.first_literals[-1]))
 
-    def _merit(self, raw: Reals, around: Reals) -> tuple[float, Reals]:
-        """A smooth form of the score, and how it grows with each distance."""
+    def _merit(self, raw: Reals, around: Reals, progress: float) -> tuple[float, Reals]:
+        """A smooth form of the score, and how it grows with each distance.
+
+        For the least distance, it starts out like their sum, and hardens as the search goes on.
+        """
         if self._metric.aggregate == "sum":
             slopes = 1 / np.sqrt(raw + 1) if self._metric.is_squared else np.ones(len(raw))
             return self._metric.score(raw), slopes
-        softness = 1 + around.min() / 50
+        softness = 1 + around.min() / (0.2 + 200 * math.prod([progress] * 5))
         nearness = 1 / np.maximum(raw - around.min() + softness, softness / 100)
         return -math.fsum(nearness * nearness), nearness * nearness * nearness
 
-    def _step(self, row: Row, parts: Reals, others: Row) -> Row:
+    def _step(self, row: Row, parts: Reals, others: Row, progress: float) -> Row:
         """Pulls the row away from its nearest neighbours, while each value clings a little."""
-        merit, slopes = self._merit(raw := self._raw(parts, row), raw)
+        merit, slopes = self._merit(raw := self._raw(parts, row), raw, progress)
         weights = np.rint(_FINE * slopes / slopes.max())
         gains, inertia = weights @ parts, _INERTIAS[self._dice.below(len(_INERTIAS))]
         if not self._is_linear:
-            spans = np.maximum.reduceat(self._parts(row), self._firsts)
-            clings = inertia * weights.sum() * spans * self._dice.fractions(len(row))
+            clings = inertia * weights.sum() * self._parts.spans * self._dice.fractions(len(row))
             gains[self._firsts + row] += np.rint(clings)
         moved = self._best(gains)
-        is_good = self._merit(self._raw(parts, moved), raw)[0] >= merit
+        is_good = self._merit(self._raw(parts, moved), raw, progress)[0] >= merit
         return moved if is_good and not (others == moved).all(axis=1).any() else row
 
     def _steps(self, effort: float) -> int:
@@ -109,8 +113,8 @@ class Distant:
             ) is not None:
                 return (best := max(front, key=score)), score(best)
         row = best
-        for _ in range(0 if self._is_linear else steps):
-            best = max(best, row := self._step(row, parts, others), key=score)
+        for step in range(0 if self._is_linear else steps):
+            best = max(best, row := self._step(row, parts, others, step / steps), key=score)
         return best, None if circuit is None else max(ceiling, score(best))
 
     def spread(self, rows: Row, effort: float, ceiling: float) -> Row:
@@ -119,14 +123,15 @@ class Distant:
         parts = np.array([*map(self._parts, rows)])
         raw, pairs = np.array([self._raw(parts, row) for row in rows]), np.triu_indices(k, 1)
         record, quiet = self._metric.score(raw[pairs]), 0
-        for step in range(self._steps(2 * effort) if k > 1 else 0):
+        for step in range(steps := self._steps(2 * effort) if k > 1 else 0):
             if record >= ceiling or (self._is_linear and quiet > 2 * k):
                 break
             rest = np.arange(k) != (at := step % k)
-            rows[at] = self._step(rows[at], parts[rest], rows[rest])
-            parts[at] = self._parts(rows[at])
-            raw[at] = raw[:, at] = self._raw(parts, rows[at])
-            quiet += 1
+            moved, quiet = self._step(rows[at], parts[rest], rows[rest], step / steps), quiet + 1
+            if (moved == rows[at]).all():
+                continue
+            rows[at], parts[at] = moved, self._parts(moved)
+            raw[at] = raw[:, at] = self._raw(parts, moved)
             if (score := self._metric.score(raw[pairs])) > record:
                 best, record, quiet = rows.copy(), score, 0
         return best

@@ -220,16 +220,18 @@ class Chooser:
                 distant.spread(digits, effort, self._ceiling(len(rows)))
             )
 
-        nothing = np.empty((0, len(self._problem.shown)), self._problem.shown.index_type)
-        rows = (
-            ground.searchable.solutions(nothing, 1, self._seed, job)
-            if distant is None
-            else ground.coding.from_digits(distant.any_row()[np.newaxis])
-        )
+        def any_row() -> Rows:
+            if distant is not None:
+                return ground.coding.from_digits(distant.any_row()[np.newaxis])
+            nothing = np.empty((0, len(self._problem.shown)), self._problem.shown.index_type)
+            return ground.searchable.solutions(nothing, 1, self._seed, job)
+
+        rows = any_row()
         while len(rows) < k:
-            row, bound = self._next(
-                distant, rows, self._effort / (4 * k if method == "auto" else k / 2), watch
-            )
+            if method == "auto":  # local search does better from a start that has no pattern
+                row, bound = any_row(), None
+            else:
+                row, bound = self._next(distant, rows, 2 * self._effort / k, watch)
             if bound is not None and self._metric.aggregate == "min":
                 ceiling = min(ceiling, 2 * bound)
             if (rows == row).all(axis=1).any() and not len(

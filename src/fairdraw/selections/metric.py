@@ -124,6 +124,8 @@ class Parts:
             if not metric.is_counted(at):
                 self._numbers[own] = [number - variable.low for number in variable.numbers]
                 self._caps[own] = np.inf
+        # By digit, about the most that it adds.
+        self.spans = np.maximum.reduceat(self(np.zeros(len(digits), np.intp)), self.firsts)
 
     def __call__(self, row: NDArray[Any]) -> Reals:
         gaps = np.minimum(
