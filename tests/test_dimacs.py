@@ -128,7 +128,7 @@ def test_weights_of_hidden_variables_draw_a_warning(write):
         ("p cnf 1 0\nw 1 2\n", 2, "other sign"),
         ("p cnf 1 0\nw 2 0.5\n", 2, "variable 2 is not among"),
         ("p cnf 1 0\nw 1 0.5\nc p weight 1 0.5 0\n", 3, "cannot be mixed"),
-        (b"c 1 caf\xe9\np cnf 1 0\n", 1, "0xE9 is not UTF-8"),
+        ("c 1 кофе\np cnf 1 0\n".encode("cp1251"), 1, "0xEA is not UTF-8"),
         (b"p cnf 1 0\n\n\0\0\0", 3, "not text"),
         (gzip.compress(b"p cnf 1 0\n", mtime=0)[:-6], None, "damaged"),
         ("", None, "empty"),

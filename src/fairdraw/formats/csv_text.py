@@ -1,14 +1,17 @@
 """CSV cells that a spreadsheet shows as text, and never runs as a formula."""
 
+import contextlib
 import csv
 import io
+import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from fairdraw.errors import ReadError
 from fairdraw.formats.files import check_decoded
 
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
+_MOST_TITLES = 10
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^\s|\s$|^$')
 
 
@@ -23,14 +26,32 @@ def cell_text(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def csv_records(text: str, path: str) -> Iterator[tuple[int, list[str]]]:
-    """Each record that is not blank, with its line. The first line tells the separator."""
-    skipped = 0
-    if declared := re.match(r"sep=(.)\n", text):
-        separator, skipped, text = declared[1], 1, text[declared.end() :]
-    else:
-        first_line = re.sub(r'"[^"]*"', "", text[: 2**20]).lstrip().partition("\n")[0]
-        separator = max(",;\t", key=first_line.count)
+def csv_records(
+    text: str, path: str, is_start: Callable[[list[str]], bool]
+) -> Iterator[tuple[int, list[str]]]:
+    """Each record that is not blank, with its line.
+
+    The table starts at the first of the top lines whose cells look as if it did, or else at the
+    very top. What comes before is a title. That line also tells the separator.
+    """
+    skipped, declared = 0, re.match(r"sep=(.)\n", text)
+    if declared:
+        skipped, text = 1, text[declared.end() :]
+
+    def separator_of(line: str) -> str:
+        return declared[1] if declared else max(",;\t", key=re.sub(r'"[^"]*"', "", line).count)
+
+    for line in itertools.islice(
+        re.finditer(r"(?m)^[^\S\n]*+[\t ,;]*+[^\s,;].*", text), _MOST_TITLES + 1
+    ):
+        with contextlib.suppress(csv.Error):
+            cells = next(
+                csv.reader([line[0]], delimiter=separator_of(line[0]), skipinitialspace=True)
+            )
+            if is_start([cell.strip() for cell in cells if cell.strip()]):
+                skipped, text = skipped + text.count("\n", 0, line.start()), text[line.start() :]
+                break
+    separator = separator_of(re.sub(r'"[^"]*"', "", text[: 2**20]).lstrip().partition("\n")[0])
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     width = None
     try:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fairdraw.errors import ReadError, UsageError, shorten, warn
 from fairdraw.formats.csv_text import cell_text, csv_records
 from fairdraw.formats.files import check_decoded, decode, read_bytes, suffix_of
-from fairdraw.formats.values import index_of_text
+from fairdraw.formats.values import TRUTHS, index_of_text
 from fairdraw.model.expressions import Variable
 
 
@@ -36,12 +36,8 @@ def read_database(path: str) -> Database:
     lines = [(at, x) for at, x in enumerate(text.split("\n"), 1) if x.strip() and x[0] not in "#%@"]
     if not lines:
         raise ReadError(path, None, "the file has no transaction")
-    first = lines[0][1].strip()
-    if (
-        suffix_of(path) in (".csv", ".tsv")
-        or re.search("[,;]", first)
-        or re.search(r"[^\d\s].*\t", first)
-    ):
+    tops = "\n".join(content for _, content in lines[:12])
+    if suffix_of(path) in (".csv", ".tsv") or re.search(r"[,;]|[^\d\s].*\t", tops):
         return _from_csv(text, path)
     rows = []
     for line, content in lines:
@@ -56,11 +52,21 @@ def read_database(path: str) -> Database:
 
 
 def _from_csv(text: str, path: str) -> Database:
-    if not (records := list(csv_records(text, path))):
+    every = list(csv_records(text, path, lambda cells: len(cells) > 1))
+    flagged = (
+        at
+        for at, (_, cells) in enumerate(every[:12])
+        if all(x.strip().lower() in TRUTHS for x in cells)
+    )
+    if (first := next(flagged, 1)) == 0:
+        return _from_matrix(None, every, path)
+    if not every:
         raise ReadError(path, None, "the file has no transaction")
+    # A title has fewer cells than the header.
+    records = every[
+        next((at for at in range(first) if len(every[at][1]) >= len(every[first - 1][1])), 0) :
+    ]
     line, header = records[0]
-    if {cell.strip().lower() for cell in header} <= {"0", "1", "true", "false"}:
-        return _from_matrix(None, records, path)
     names = [cell_text(cell).strip() for cell in header]
     if "" in names or len(set(names)) < len(names):
         raise ReadError(path, line, "each column needs a name of its own")

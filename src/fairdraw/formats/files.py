@@ -3,17 +3,24 @@
 import codecs
 import contextlib
 import importlib
+import io
 import os
 import re
 import stat
 from collections.abc import Iterator
 from typing import IO
 
-from fairdraw.errors import ReadError, UsageError, WriteError
+from fairdraw.errors import FairdrawError, ReadError, UsageError, WriteError
 
 FilePath = str | os.PathLike[str]
 
-_COMPRESSORS = {".gz": ("gzip", b"\x1f\x8b"), ".xz": ("lzma", b"\xfd7zXZ\0")}
+MOST_BYTES, MOST_UNPACKED = 2**32, 2**30
+_CHUNK = 2**24
+_COMPRESSORS = {
+    ".gz": ("gzip", rb"\x1f\x8b"),
+    ".xz": ("lzma", rb"\xfd7zXZ\0"),
+    ".bz2": ("bz2", rb"BZh\d(1AY&SY|\x17rE8P)"),
+}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -21,6 +28,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _UNDECODED = re.compile("[\udc80-\udcff]")
+# A declared encoding, some UTF-8, or a run of bytes such as the words of other scripts are.
+_NOT_WESTERN = re.compile(r"\A<\?xml[^>]*encoding|[^\0-\x7f\udc80-\udcff]|[\udc80-\udcff]{3}")
 
 
 def path_text(path: FilePath) -> str:
@@ -36,27 +45,51 @@ def suffix_of(path: str) -> str:
 
 
 def read_bytes(path: str) -> bytes:
+    """`-` is standard input."""
     try:
-        with open(path, "rb") as file:
-            data = file.read()
+        with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
+            is_large = os.fstat(file.fileno()).st_size > MOST_BYTES
+            data = None if is_large else _within(file, MOST_BYTES)
     except OSError as error:
         raise ReadError(path, None, f"cannot be read: {error.strerror}") from None
+    if data is None:
+        raise ReadError(path, None, f"is larger than the limit of {MOST_BYTES >> 30} GiB")
+    if data.startswith(b"PK\3\4") and suffix_of(path) != ".fdc" and b"xl/" in data[-(2**16) :]:
+        raise ReadError(path, None, "is a workbook; save it as CSV")
     for module, magic in _COMPRESSORS.values():
-        if data.startswith(magic):
-            try:
-                return bytes(importlib.import_module(module).decompress(data))
-            except MemoryError:
-                raise
-            except Exception as error:  # each library has several kinds of its own
-                raise ReadError(path, None, f"the compressed data is damaged: {error}") from None
+        if re.match(magic, data):
+            return _unpacked(data, module, path)
     return data
+
+
+def _within(file: IO[bytes], limit: int) -> bytes | None:
+    whole = io.BytesIO()
+    while (chunk := file.read(_CHUNK)) and whole.tell() <= limit:
+        whole.write(chunk)
+    return whole.getvalue() if whole.tell() <= limit else None
+
+
+def _unpacked(data: bytes, module: str, path: str) -> bytes:
+    """What is large is measured first, so that too much never takes up memory."""
+    try:
+        with importlib.import_module(module).open(io.BytesIO(data)) as file:
+            if len(start := file.read(_CHUNK)) < _CHUNK:
+                return bytes(start)
+            if file.seek(MOST_UNPACKED + 1) <= MOST_UNPACKED:
+                file.seek(0)
+                return bytes(file.read())
+    except (MemoryError, FairdrawError):
+        raise
+    except Exception as error:  # each library has several kinds of its own
+        raise ReadError(path, None, f"the compressed data is damaged: {error}") from None
+    raise ReadError(path, None, f"unpacks to more than the limit of {MOST_UNPACKED >> 30} GiB")
 
 
 def decode(data: bytes, path: str) -> str:
     """Text whose lines end in a bare line feed.
 
-    Bytes that are not UTF-8 do no harm in a comment, so they are kept for `check_decoded` to
-    refuse wherever they would become part of a name.
+    Bytes that are neither UTF-8 nor Windows-1252 do no harm in a comment, so they are kept for
+    `check_decoded` to refuse wherever they would become part of a name.
     """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:4].count(0) == 2:
@@ -65,6 +98,8 @@ def decode(data: bytes, path: str) -> str:
         text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError as error:
         raise ReadError(path, None, f"is not valid {encoding.upper()}: {error.reason}") from None
+    if not text.isascii() and _UNDECODED.search(text) and not _NOT_WESTERN.search(text):
+        text = data.decode("cp1252", "surrogateescape")
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\r" in text:
         text = re.sub(r"\r*\n|\r", "\n", text)

@@ -74,9 +74,13 @@ class _Reader:
         return columns
 
     def csv(self, text: str) -> Rows:
-        records = csv_records(text, self.path)
+        known, width = self.problem.declared.positions, len(self.problem.shown)
+
+        def is_header(cells: list[str]) -> bool:
+            return 2 * sum(cell_text(cell) in known for cell in cells) > max(len(cells), width)
+
+        records = csv_records(text, self.path, is_header)
         line, header = next(records, (1, []))
-        known = self.problem.declared.positions
         names = [cell if cell in known else cell_text(cell) for cell in header]
         columns = self.columns([name if name in known else name.strip() for name in names], line)
         rows = []

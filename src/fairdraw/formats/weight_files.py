@@ -8,7 +8,7 @@ from fairdraw.errors import ReadError, UsageError, shorten
 from fairdraw.formats.csv_text import cell_text, csv_records
 from fairdraw.formats.files import decode, line_at, read_bytes, suffix_of
 from fairdraw.formats.numbers import parse_number
-from fairdraw.formats.values import index_of_text
+from fairdraw.formats.values import index_of_text, with_point
 from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns
 from fairdraw.model.weights import read_weights
@@ -33,7 +33,7 @@ def read_weight_file(path: str, columns: Columns) -> Entries:
 
 def _add(entries: Entries, columns: Columns, name: str, value: str | None, weight: Any) -> None:
     variable = columns.variables[columns.position(name)]
-    number = parse_number(weight.strip()) if isinstance(weight, str) else None
+    number = parse_number(with_point(weight.strip())) if isinstance(weight, str) else None
     if number is None:
         raise UsageError(
             f"a weight of {name!r} must be a finite number, not {shorten(repr(weight))}"
@@ -77,10 +77,13 @@ def _from_json(text: str, path: str) -> list[Line]:
 
 
 def _from_csv(text: str, path: str) -> list[Line]:
-    records = list(csv_records(text, path))
+    def is_header(cells: list[str]) -> bool:
+        return len(cells) > 2 and "weight" in map(str.lower, cells) and cells[-1][0].isalpha()
+
+    records = list(csv_records(text, path, is_header))
     first = [cell.strip().lower() for cell in records[0][1]] if records else []
     places, width = [0, 1, 2], 3
-    if "weight" in first:  # a header
+    if is_header([*filter(None, first)]):
         del records[0]
         if {"name", "value"} <= set(first):
             places, width = (

@@ -1,6 +1,7 @@
 """What a model says: the data that readers produce and engines consume."""
 
 import dataclasses
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -150,9 +151,16 @@ class Columns:
     def index_type(self) -> np.dtype[np.unsignedinteger]:
         return np.min_scalar_type(2 ** int(self.widths.max(initial=1)) - 1)
 
+    @cached_property
+    def _by_composed_name(self) -> dict[str, str]:
+        """Some systems save an accent as a character of its own."""
+        return {unicodedata.normalize("NFC", name): name for name in self.names}
+
     def position(self, name: object) -> int:
         """Where a variable stands. A number is taken as a name, as unnamed DIMACS variables are."""
         text = name.name if isinstance(name, Variable) else str(name)
+        if text not in self.positions:
+            text = self._by_composed_name.get(unicodedata.normalize("NFC", text), text)
         if text not in self.positions:
             raise UsageError(f"unknown variable {shorten(text)!r}{suggestion(text, self.names)}")
         return self.positions[text]

@@ -84,9 +84,11 @@ def _least_radius(gaps: Callable[[int], Reals], count: int, k: int, watch: Watch
 
 
 def _by_lines(points: Reals, k: int, dice: Dice) -> list[int]:
-    chosen: list[int] = []
+    chosen, is_open = [], np.ones(len(points), bool)
     for weight in simplex_weights("lloyd", points.shape[1], k, dice):
         offsets = offsets_from_line(points, weight)
-        offsets[chosen] = np.inf
-        chosen.append(int(offsets.argmin()))
+        chosen.append(best := int(np.where(is_open, offsets, np.inf).argmin()))
+        # On a thin front several lines pass one spot, and their points would be all but the same.
+        gaps = np.where(is_open, ((points - points[best]) ** 2).sum(axis=1), np.inf)
+        is_open[np.argsort(gaps, kind="stable")[: max(len(points) // (2 * k), 1)]] = False
     return chosen

@@ -1,0 +1,113 @@
+"""Every reader gives the clean file's result, however an editor or a spreadsheet has saved it."""
+
+import bz2
+import gzip
+import lzma
+import re
+import subprocess
+import sys
+import unicodedata
+import zipfile
+
+import pytest
+
+import fairdraw as fd
+from fairdraw.formats import files
+
+MODEL = "features\n    Café\n        optional\n            Crème\n            Milk\n"
+READERS = {
+    "model": (MODEL, "commonality {}"),
+    "cnf": ("c 1 Café\np cnf 2 1\n1 -2 0\n", "commonality {}"),
+    "weights": (
+        "name,value,weight\nCrème,true,0.25\nMilk,false,3\n",
+        "count MODEL --weighted --weights {}",
+    ),
+    "samples": ("Café,Crème,Milk\n1,0,1\n1,1,1\n", "coverage MODEL {}"),
+    "database": ("Café,Crème,Milk\n1,0,1\n1,1,1\n0,1,0\n", "patterns {} --min-support 1 --count"),
+}
+ENCODINGS = {
+    "mark": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "windows-1252": lambda text: text.encode("cp1252"),
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").rstrip().encode(),
+    "blank rows": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
+    "gzip": lambda text: gzip.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode()),
+    "bzip2": lambda text: bz2.compress(text.encode()),
+}
+LAYOUTS = {
+    "semicolons": lambda text: text.replace(",", ";").replace(".", ","),
+    "tabs": lambda text: text.replace(",", "\t"),
+    "spaces": lambda text: text.replace(",", ", "),
+    "title": lambda text: "Export of 1 May, 2026\n\n" + text,
+    "padded title": lambda text: "Export;;\n;;\n" + text.replace(",", ";"),
+    "reordered": lambda text: re.sub(r"(.*),(.*),(.*)", r"\3,\1,\2", text),
+    "words": lambda text: re.sub(r"\b(1|true)\b", "Yes", re.sub(r"\b0\b(?!\.)", "FALSE", text)),
+    "split accents": lambda text: unicodedata.normalize("NFD", text),
+}
+
+
+@pytest.fixture
+def result(cli, write):
+    def of(reader, content, name="SAVED"):
+        places = {"{}": write(content, name), "MODEL": write(MODEL, "model.uvl")}
+        return cli(*(places.get(word, word) for word in READERS[reader][1].split()))
+
+    return of
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+@pytest.mark.parametrize("reader", READERS)
+def test_encodings(result, reader, encoding):
+    clean = result(reader, text := READERS[reader][0])
+    assert result(reader, ENCODINGS[encoding](text)) == clean
+    assert clean.status == 0
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("reader", ["weights", "samples", "database"])
+def test_layouts(result, reader, layout):
+    text = READERS[reader][0]
+    for name in ("SAVED", "saved.CSV"):
+        assert result(reader, LAYOUTS[layout](text), name) == result(reader, text)
+
+
+@pytest.mark.parametrize(
+    ("reader", "content", "cause"),
+    [
+        (
+            "weights",
+            "Crème;true;1,250\n",
+            ":1: the comma in '1,250' may mark decimals or thousands",
+        ),
+        ("weights", "Creme,true,high\nMilk,true,2\n", ":1: unknown variable 'Creme'"),
+        ("samples", "Title\n\nCafé,Crème,Milk\n1,maybe,1\n", ":4: 'maybe' is not a value"),
+        ("model", "features\n    Кофе\n".encode("cp1251"), ":2: byte 0xCA is not UTF-8"),
+    ],
+)
+def test_what_is_unclear_is_named(result, reader, content, cause):
+    outcome = result(reader, content)
+    assert (outcome.status, cause in outcome.err) == (2, True), outcome.err
+
+
+def test_a_workbook_is_named(result, tmp_path):
+    with zipfile.ZipFile(tmp_path / "book", "w") as book:
+        book.writestr("xl/workbook.xml", "")
+    assert "save it as CSV" in result("samples", (tmp_path / "book").read_bytes()).err
+
+
+def test_standard_input():
+    command = [sys.executable, "-m", "fairdraw", "count", "-"]
+    assert subprocess.check_output(command, input=gzip.compress(MODEL.encode())) == b"4\n"
+
+
+@pytest.mark.parametrize("compress", [bytes, gzip.compress, lzma.compress, bz2.compress])
+def test_the_limits_on_size(write, monkeypatch, compress):
+    for name, size in {"_CHUNK": 100, "MOST_BYTES": 1000, "MOST_UNPACKED": 1000}.items():
+        monkeypatch.setattr(files, name, size)
+    assert fd.load(write(compress(b"p cnf 1 0".ljust(1000)))).names == ("1",)
+    with pytest.raises(fd.ReadError, match="than the limit"):
+        fd.load(write(compress(b"p cnf 1 0".ljust(1001))))
+    with pytest.raises(fd.ReadError, match="than the limit"):
+        fd.load("/dev/zero")
