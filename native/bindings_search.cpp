@@ -9,7 +9,7 @@ namespace fairdraw {
 namespace {
 
 // Each missing combination comes as literals, and each target's value with its own literal.
-auto exported(const Search& search, Coverage coverage) {
+auto exported(const Setup& search, Coverage coverage) {
     return std::tuple(std::move(coverage.gains), coverage.left, std::move(coverage.missing),
                       search.targets.items);
 }
@@ -19,7 +19,7 @@ nb::object solutions(const Searcher& self, const Indices& shown, const Indices& 
                      uint64_t seed, nb::handle expert, const Job& job) {
     require(!commonalities || commonalities->size() == self.targets.items.size(),
             "the arrays do not match");
-    auto [cells, found] = self.run(expert, job, [&](Search& search) {
+    auto [cells, found] = self.run(expert, job, [&](Setup& search) {
         std::vector<Lit> features;
         std::vector<double> odds;
         for (uint32_t at = 0; commonalities && at < search.targets.size(); ++at) {
@@ -43,7 +43,7 @@ nb::object solutions(const Searcher& self, const Indices& shown, const Indices& 
 nb::tuple suite(const Searcher& self, const Indices& shown, const Indices& targeted,
                 unsigned strength, std::optional<size_t> size, double effort, uint64_t most_work,
                 uint64_t seed, size_t most_missing, nb::handle expert, const Job& job) {
-    auto [cells, rows, bound, coverage] = self.run(expert, job, [&](Search& search) {
+    auto [cells, rows, bound, coverage] = self.run(expert, job, [&](Setup& search) {
         const Items items(search.finder, search.targets.items, strength);
         const Plan plan{
             search.solutions(shown, targeted), size, effort, most_work, seed, most_missing};
@@ -56,7 +56,7 @@ nb::tuple suite(const Searcher& self, const Indices& shown, const Indices& targe
 
 auto coverage(const Searcher& self, const Indices& targeted, unsigned strength, size_t most_missing,
               nb::handle expert, const Job& job) {
-    return self.run(expert, job, [&](Search& search) {
+    return self.run(expert, job, [&](Setup& search) {
         Control& control = search.finder.control();
         const Items items(search.finder, search.targets.items, strength);
         Combinations valid(items, control);
@@ -73,7 +73,7 @@ auto coverage(const Searcher& self, const Indices& targeted, unsigned strength, 
 
 // Each row numbers some of the targets' values.
 auto possible(const Searcher& self, const Indices& values, nb::handle expert, const Job& job) {
-    return self.run(expert, job, [&](Search& search) {
+    return self.run(expert, job, [&](Setup& search) {
         Rows queries;
         for (size_t row = 0; row < values.shape(0); ++row) {
             for (size_t column = 0; column < values.shape(1); ++column)

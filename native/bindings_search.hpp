@@ -15,9 +15,9 @@ inline std::vector<int64_t> to_numbers(Span lits) {
 }
 
 // What one call searches with. Each row of the two lists has the values of one variable.
-struct Search {
-    Search(const Formula& formula, const Rows& shown, const Rows& targeted, Expert expert,
-           Control& control)
+struct Setup {
+    Setup(const Formula& formula, const Rows& shown, const Rows& targeted, Expert expert,
+          Control& control)
         : finder(formula, std::move(expert), control),
           variables(finder.images(shown)),
           targets(finder.images(targeted)) {}
@@ -67,7 +67,7 @@ struct Searcher {
 
     // `expert` runs on the job's thread. It returns None for no answer yet, or else a solution,
     // which is empty if there is none.
-    std::unique_ptr<Search> start(nb::handle expert, Control& control) const {
+    std::unique_ptr<Setup> start(nb::handle expert, Control& control) const {
         const auto ask = [expert](const Rows& clauses, Span assumptions, std::vector<Lit>& model) {
             std::vector<std::vector<int64_t>> added;
             for (uint32_t at = 0; at < clauses.size(); ++at)
@@ -78,8 +78,7 @@ struct Searcher {
             model = to_rows(nb::cast<Vector<int32_t>>(answer)).items;
             return model.empty() ? Answer::no : Answer::yes;
         };
-        return std::make_unique<Search>(formula, variables, targets, Expert{patience, ask},
-                                        control);
+        return std::make_unique<Setup>(formula, variables, targets, Expert{patience, ask}, control);
     }
 
     template <class Task> auto run(nb::handle expert, const Job& job, Task task) const {
@@ -96,7 +95,7 @@ struct Session {
 
     nb::object expert;
     Control control;
-    std::unique_ptr<Search> search;
+    std::unique_ptr<Setup> search;
 };
 
 inline auto as_array(std::vector<uint32_t> cells, size_t rows, size_t columns) {

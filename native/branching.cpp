@@ -2,14 +2,14 @@
 
 namespace fairdraw {
 
-using Pick = Strategy::Pick;
-using Digits = Strategy::Digits;
+using Pick = Heuristic::Pick;
+using Digits = Heuristic::Digits;
 
-Branching::Branching(const Formula& formula, const Order& order, Strategy strategy,
+Branching::Branching(const Formula& formula, const Order& order, Heuristic heuristic,
                      const Propagator& propagator, const Components& components)
     : formula_(formula),
       tiers_(order.tiers),
-      strategy_(strategy),
+      heuristic_(heuristic),
       propagator_(propagator),
       components_(components),
       activities_(formula.variables()),
@@ -17,7 +17,7 @@ Branching::Branching(const Formula& formula, const Order& order, Strategy strate
     uint32_t deepest = 1;
     for (uint32_t depth : order.depths) deepest = std::max(deepest, depth);
     for (Var var = 0; var < formula.variables(); ++var)
-        bonuses_[var] = strategy.order_weight * (deepest - order.depths[var]) / deepest;
+        bonuses_[var] = heuristic.order_weight * (deepest - order.depths[var]) / deepest;
 }
 
 bool Branching::shows_any(Span variables) const {
@@ -26,7 +26,7 @@ bool Branching::shows_any(Span variables) const {
 }
 
 Var Branching::best_variable(Span variables) const {
-    const bool strict = strategy_.pick == Pick::by_order;
+    const bool strict = heuristic_.pick == Pick::by_order;
     Var best = none;
     uint64_t best_score = 0;
     for (size_t index = variables.size(); index-- > 0;) {
@@ -35,7 +35,7 @@ Var Branching::best_variable(Span variables) const {
         if (strict && best != none && tiers_[var] != tiers_[best]) break;
         // Sums are cached by their partial totals, which are fewest if the order never varies.
         if (strict && formula_.kin[var].family != none) return best == none ? var : best;
-        const bool waits = strategy_.digits == Digits::last && formula_.kin[var].significance > 0;
+        const bool waits = heuristic_.digits == Digits::last && formula_.kin[var].significance > 0;
         const uint64_t own_score = waits ? 1 : 1 + score(var);
         if (own_score > best_score) best = var, best_score = own_score;
     }
@@ -47,7 +47,7 @@ Var Branching::leading_digit(Span variables, Var digit) const {
     for (size_t index = variables.size(); index-- > 0;) {
         const Kin kin = formula_.kin[variables[index]];
         if (kin.significance > formula_.kin[digit].significance && may_decide(variables[index]) &&
-            (strategy_.digits != Digits::integer_by_integer || kin.family == family))
+            (heuristic_.digits != Digits::integer_by_integer || kin.family == family))
             digit = variables[index];
     }
     return digit;
@@ -69,7 +69,7 @@ Span Branching::best_domain(const Component& component, Var rival) const {
             ++size;
             total += score(var);
         }
-        if (strategy_.pick == Pick::by_order) {
+        if (heuristic_.pick == Pick::by_order) {
             // A domain that cuts across families would mix up the order.
             const auto is_kin = [&](Lit lit) {
                 return propagator_.is_open(var_of(lit)) &&
@@ -77,14 +77,14 @@ Span Branching::best_domain(const Component& component, Var rival) const {
             };
             total = static_cast<uint64_t>(std::count_if(domain.begin(), domain.end(), is_kin));
             if (!has_rival || total * best_size < best_total * size) return;
-        } else if (strategy_.pick == Pick::fewest_values) {
+        } else if (heuristic_.pick == Pick::fewest_values) {
             if (!best.empty() && std::pair(size, best_total) >= std::pair(best_size, total)) return;
         } else if (!best.empty() && total * best_size * best_size <= best_total * size * size) {
             return;
         }
         best = domain, best_size = size, best_total = total;
     });
-    const bool rival_wins = strategy_.pick == Pick::by_conflicts && family == none &&
+    const bool rival_wins = heuristic_.pick == Pick::by_conflicts && family == none &&
                             score(rival) * best_size * best_size > 2 * best_total;
     return rival_wins ? Span{nullptr, nullptr} : best;
 }

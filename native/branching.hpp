@@ -6,7 +6,7 @@
 
 namespace fairdraw {
 
-struct Strategy {
+struct Heuristic {
     enum class Pick {
         by_order,       // strictly
         by_conflicts,   // conflicts and occurrences may overrule the order
@@ -23,7 +23,7 @@ struct Strategy {
 
 class Branching {
 public:
-    Branching(const Formula& formula, const Order& order, Strategy strategy,
+    Branching(const Formula& formula, const Order& order, Heuristic heuristic,
               const Propagator& propagator, const Components& components);
 
     bool shows_any(Span variables) const;
@@ -44,7 +44,7 @@ private:
 
     const Formula& formula_;
     const std::vector<uint32_t>& tiers_;
-    const Strategy strategy_;
+    const Heuristic heuristic_;
     const Propagator& propagator_;
     const Components& components_;
     std::vector<uint32_t> activities_;

@@ -9,8 +9,8 @@
 namespace fairdraw {
 namespace {
 
-using Pick = Strategy::Pick;
-using Digits = Strategy::Digits;
+using Pick = Heuristic::Pick;
+using Digits = Heuristic::Digits;
 
 constexpr OrderMethod plain_order{24, {}};
 

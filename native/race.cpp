@@ -4,9 +4,9 @@
 
 namespace fairdraw {
 
-std::unique_ptr<Search> start_search(Formula formula, Strategy strategy, Control& control) {
+std::unique_ptr<Search> start_search(Formula formula, Heuristic heuristic, Control& control) {
     split_wide_constraints(formula, control);
-    return std::make_unique<Search>(std::move(formula), strategy, control);
+    return std::make_unique<Search>(std::move(formula), heuristic, control);
 }
 
 std::optional<Circuit> race(std::vector<Entrant>& entrants, uint64_t& work_limit,
@@ -33,13 +33,13 @@ std::optional<Circuit> race(std::vector<Entrant>& entrants, uint64_t& work_limit
     parallel_for(entrants.size(), control, [&](size_t, unsigned) {
         std::unique_lock lock(mutex);
         for (size_t index; (index = furthest_behind(is_waiting)) != none;) {
-            auto& [formula, strategy, search] = entrants[index];
+            auto& [formula, heuristic, search] = entrants[index];
             Standing& standing = standings[index];
             const uint64_t allowed = std::min(turn, work_limit - standing.work);
             standing.is_running = true;
             lock.unlock();
             const uint64_t before = search ? search->work() : 0;
-            if (!search) search = start_search(*formula, strategy, control);
+            if (!search) search = start_search(*formula, heuristic, control);
             const bool is_done = search->run(before + allowed);
             lock.lock();
             standing = {standing.work + search->work() - before, false, is_done};

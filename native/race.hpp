@@ -1,4 +1,4 @@
-// No one strategy suits every model, so several searches run side by side.
+// No one heuristic suits every model, so several searches run side by side.
 #pragma once
 
 #include <memory>
@@ -8,11 +8,11 @@
 
 namespace fairdraw {
 
-std::unique_ptr<Search> start_search(Formula formula, Strategy strategy, Control& control);
+std::unique_ptr<Search> start_search(Formula formula, Heuristic heuristic, Control& control);
 
 struct Entrant {
     const Formula* formula;
-    Strategy strategy;
+    Heuristic heuristic;
     std::unique_ptr<Search> search = nullptr;  // kept from one race to the next
 };
 

@@ -9,16 +9,16 @@ constexpr uint32_t false_node = 0;
 
 }  // namespace
 
-Search::Search(Formula formula, Strategy strategy, Control& control)
+Search::Search(Formula formula, Heuristic heuristic, Control& control)
     : control_(control),
       memory_(control),
-      order_(find_order(formula, strategy.order, control)),
+      order_(find_order(formula, heuristic.order, control)),
       formula_(renumbered(std::move(formula), order_)),
       propagator_(formula_),
       components_(formula_, propagator_),
-      branching_(formula_, order_, strategy, propagator_, components_),
+      branching_(formula_, order_, heuristic, propagator_, components_),
       free_nodes_(formula_.variables(), none),
-      learns_(strategy.pick != Strategy::Pick::fewest_values) {
+      learns_(heuristic.pick != Heuristic::Pick::fewest_values) {
     trace_.close_node();  // false_node
     frames_.push_back({components_.whole(), none, 0, false, 0, 0, 0, 0, false});
     open_branch();

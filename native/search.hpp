@@ -20,7 +20,7 @@ constexpr uint64_t million = 1'000'000;
 
 class Search {
 public:
-    Search(Formula formula, Strategy strategy, Control& control);
+    Search(Formula formula, Heuristic heuristic, Control& control);
 
     // Goes on until the circuit is complete (true) or work() reaches `work_limit` (false).
     bool run(uint64_t work_limit);

@@ -73,7 +73,7 @@ def test_weight_files(cli, write, weights):
         ("Spi,1,-1", "weights:1: a weight of 'Spi' is negative"),
         ("Spi,1,0\nSpi,0,0", "weights:2: every value of 'Spi' weighs 0"),
         ("Spi,0.5", "weights:1: expected name, value and weight"),
-        ("Spi;1;0,5,5", "not '0,5,5'"),
+        ("Spi;1;half", "not 'half'"),
     ],
 )
 def test_bad_weight_files(cli, write, weights, complaint):
