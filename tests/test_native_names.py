@@ -11,7 +11,9 @@ def test_no_two_types_share_a_name():
     for path in ROOT.glob("native/**/*.?pp"):
         shared = re.sub(r"(?ms)^namespace \{$.*?^\}  // namespace$", "", path.read_text())
         names.update(
-            re.findall(r"(?m)^(?:template <.*> )?(?:class|struct|enum class) (\w+) [^;(]*\{", shared)
+            re.findall(
+                r"(?m)^(?:template <.*> )?(?:class|struct|enum class) (\w+) [^;(]*\{", shared
+            )
         )
     assert names["Circuit"] == 1
     assert [name for name, count in names.items() if count > 1] == []

@@ -12,14 +12,14 @@ using Front = std::vector<int64_t>;
 
 struct OutOfWork {};
 
-class FrontBuilder {
+// `Size` is a number, or for speed a constant.
+template <class Size> class FrontBuilder {
 public:
-    FrontBuilder(const Circuit& circuit, const int64_t* gains, size_t objectives, uint64_t work,
+    FrontBuilder(const Circuit& circuit, const int64_t* gains, Size objectives, uint64_t work,
                  Control& control)
         : circuit_(circuit),
           gains_(gains),
           size_(objectives),
-          width_(objectives + 2),
           work_(work),
           control_(control),
           memory_(control) {}
@@ -32,7 +32,7 @@ public:
         for (uint32_t node = 0; node < circuit_.nodes(); ++node) {
             whole.clear();
             for (uint32_t branch : circuit_.branches_of(node)) {
-                part.assign(width_, 0);
+                part.assign(width(), 0);
                 part[size_] = branch;
                 for (uint32_t literal : circuit_.literals[branch])
                     for (size_t at = 0; at < size_; ++at) part[at] += gains_[literal * size_ + at];
@@ -49,10 +49,11 @@ public:
                 }
             }
             held_ += bytes_of(fronts_[node] = sealed(whole));
-            memory_.resize(held_ + 2 * bytes_of(traces_));
+            if (node % 64 == 0 || whole.size() > 4096)
+                memory_.resize(held_ + 2 * bytes_of(traces_));
         }
         Rows found;
-        for (size_t at = 0; at < fronts_.back().size(); at += width_)
+        for (size_t at = 0; at < fronts_.back().size(); at += width())
             add_literals(found, fronts_.back()[at + size_]);
         return found;
     }
@@ -60,9 +61,11 @@ public:
 private:
     static constexpr int64_t no_trace = -1;
 
+    size_t width() const { return size_ + 2; }
+
     // A trace is the number of a branch, or from there on, that of a pair of traces.
     const Front& sealed(Front& front) {
-        for (size_t at = size_; at < front.size(); at += width_) {
+        for (size_t at = size_; at < front.size(); at += width()) {
             if (front[at + 1] == no_trace) continue;
             if (traces_.size() + circuit_.branches() >= none) throw std::bad_alloc();
             traces_.push_back(
@@ -88,14 +91,14 @@ private:
     void add_sums(Front& into, const Front& some, const Front& others) {
         const auto [few, many] =
             std::minmax(some, others, [](auto& a, auto& b) { return a.size() < b.size(); });
-        for (size_t at = 0; at < few.size(); at += width_) merge(into, many, &few[at]);
+        for (size_t at = 0; at < few.size(); at += width()) merge(into, many, &few[at]);
     }
 
     // Adds the points of `more`, each moved by `shift`.
     void merge(Front& into, const Front& more, const int64_t* shift) {
         control_.check();
         moved_ = more;
-        for (size_t first = 0; shift && first < moved_.size(); first += width_) {
+        for (size_t first = 0; shift && first < moved_.size(); first += width()) {
             for (size_t at = 0; at < size_; ++at) moved_[first + at] += shift[at];
             moved_[first + size_ + 1] = shift[size_];
         }
@@ -108,8 +111,9 @@ private:
             const bool is_b = a == a_end || (b != b_end && std::lexicographical_compare(
                                                                a, a + size_, b, b + size_));
             const int64_t*& point = is_b ? b : a;
-            if (!is_beaten(point, end)) end = std::copy_n(point, width_, end);
-            point += width_;
+            if (!is_beaten(point, end))
+                for (size_t at = 0; at < width(); ++at) *end++ = point[at];
+            point += width();
         }
         merged_.resize(static_cast<size_t>(end - merged_.data()));
         into.swap(merged_);
@@ -118,7 +122,7 @@ private:
     // In two dimensions, only the latest point can beat the next.
     bool is_beaten(const int64_t* point, const int64_t* end) {
         while (end != merged_.data()) {
-            end -= width_;
+            end -= width();
             if (work_-- == 0) throw OutOfWork();
             if (work_ % 65536 == 0) control_.check();
             if (std::equal(point + 1, point + size_, end + 1, std::less_equal<>())) return true;
@@ -129,7 +133,7 @@ private:
 
     const Circuit& circuit_;
     const int64_t* gains_;
-    const size_t size_, width_;
+    const Size size_;
     uint64_t work_;
     Control& control_;
     MemoryShare memory_;
@@ -164,6 +168,8 @@ std::vector<uint32_t> best_solution(const Circuit& circuit, const double* gains)
 std::optional<Rows> pareto_solutions(const Circuit& circuit, const int64_t* gains,
                                      size_t objectives, uint64_t work, Control& control) {
     try {
+        constexpr std::integral_constant<size_t, 2> two;
+        if (objectives == two) return FrontBuilder(circuit, gains, two, work, control).solutions();
         return FrontBuilder(circuit, gains, objectives, work, control).solutions();
     } catch (const OutOfWork&) {
         return std::nullopt;

@@ -172,7 +172,7 @@ class Variable(Expression):
 
     @property
     def is_boolean(self) -> bool:
-        return self.values is BOOLEAN
+        return self.values is BOOLEAN or self.values[0] is False  # pickling makes another tuple
 
     @property
     def numbers(self) -> Sequence[Any]:

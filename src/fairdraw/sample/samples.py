@@ -60,6 +60,11 @@ class Samples(Sequence[Solution]):
 
         return samples_html(repr(self), self.names, self[:10], len(self))
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process gets the variables, without the constraints and the circuit."""
+        bare = Problem(self._problem.declared, projection=self._problem.projection)
+        return vars(self) | {"_problem": bare, "_unpacked": None}
+
     def __len__(self) -> int:
         return self._table.length
 

@@ -10,6 +10,7 @@ from typing import Any, Self
 from fairdraw import _native
 from fairdraw.compile.circuits import with_circuit_constraint
 from fairdraw.compile.engines import compile_problem
+from fairdraw.compile.fdc import fdc_bytes, read_fdc
 from fairdraw.compile.marking import marked
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Chain, Compiled, Deferred, Problem, Weights, given_constraints
@@ -43,6 +44,18 @@ class Sources:
         self._adjustments: tuple[Adjustment, ...] = ()
         self._codings: dict[frozenset[str], Coding] = {}  # shared with its variants
         self._distributions: dict[bool, Distribution] = {}
+
+    def __copy__(self) -> Self:
+        vars(other := object.__new__(type(self))).update(vars(self))
+        return other
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For another process. A circuit or a relaxation goes along, and is not made again."""
+        sampler = self.settings or self.rejection
+        compiled = self.compiled if sampler is None else getattr(sampler, "compiled", None)
+        method = "exact" if sampler is None else sampler.method
+        rest = method, self.resources, self.timeout, self.settings
+        return _received, (fdc_bytes(self.problem, compiled), *rest)
 
     def watcher(
         self, task: str = "Compiling", unit: str = "nodes"
@@ -183,3 +196,8 @@ class Sources:
         if self._origin is None:
             self._compiled = found
         return None
+
+
+def _received(payload: bytes, method: str, *rest: Any) -> Sources:
+    problem = read_fdc(payload, "the space")
+    return Sources(problem, problem.compiled if method == "exact" else None, method, *rest)
