@@ -3,12 +3,14 @@
 import gzip
 import multiprocessing
 import operator
+import os
 import pickle
 import resource
 import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from places import EXAMPLES, SAILBOAT
@@ -48,14 +50,25 @@ def test_a_full_disk_spares_the_earlier_file(write, tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
 
 
+def has_nameless_files(folder):
+    try:
+        os.close(os.open(folder, os.O_TMPFILE | os.O_WRONLY))
+    except OSError:
+        return False
+    return True
+
+
+@pytest.mark.skipif(not Path("/proc/self/io").exists(), reason="it watches the process by /proc")
 def test_a_killed_process_spares_the_earlier_file(write, tmp_path):
-    out = write("earlier", "out.csv.gz")
+    out = write("earlier", "out.csv")
     with subprocess.Popen([*FAIRDRAW, "sample", SAILBOAT, "-n", str(10**12), "-o", out]) as process:
-        while process.poll() is None and len(list(tmp_path.iterdir())) < 2:
+        # Starting up writes far less.
+        while int(Path(f"/proc/{process.pid}/io").read_text().split()[3]) < 10**6:
+            assert process.poll() is None
             time.sleep(0.01)
         process.kill()
     assert out.read_text() == "earlier"
-    assert [path.name for path in tmp_path.glob("[!.]*")] == [out.name]
+    assert list(tmp_path.iterdir()) == [out] or not has_nameless_files(tmp_path)
 
 
 def spaces():

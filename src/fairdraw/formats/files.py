@@ -177,11 +177,28 @@ def _replacing(path: str) -> Iterator[IO[bytes]]:
     target = os.path.realpath(path)
     draft = _draft_beside(target)
     try:
-        with open(draft, "xb") as file:
+        with _named_when_whole(draft) as file:
             if os.path.exists(target):
-                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+                os.fchmod(file.fileno(), stat.S_IMODE(os.stat(target).st_mode))
             yield file
         os.replace(draft, target)
     finally:
         with contextlib.suppress(OSError):
             os.unlink(draft)
+
+
+@contextlib.contextmanager
+def _named_when_whole(path: str) -> Iterator[IO[bytes]]:
+    """Where Linux allows a file with no name, not even a killed process leaves one behind."""
+    with contextlib.ExitStack() as stack:
+        try:
+            links = os.open("/proc/self/fd", os.O_RDONLY)
+            stack.callback(os.close, links)
+            handle = os.open(os.path.dirname(path), os.O_TMPFILE | os.O_WRONLY, 0o666)
+        except (OSError, AttributeError):
+            handle = None
+        with open(path if handle is None else handle, "xb") as file:
+            yield file
+            if handle is not None:
+                file.flush()
+                os.link(str(handle), path, src_dir_fd=links)

@@ -1,0 +1,73 @@
+"""`python fuzz_readers.py KIND FOLDER [libFuzzer's flags]`. Only a FairdrawError may come out.
+
+KIND is model, circuit, samples, weights or database. A circuit is a .fdc file whose checksum is
+mended, so that changes reach what lies behind it.
+"""
+
+import contextlib
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["fairdraw"]):
+    import fairdraw as fd
+    import fairdraw.compile.nnf_reading
+    import fairdraw.featuremodels.featureide
+    import fairdraw.featuremodels.sxfm
+    import fairdraw.formats.flatzinc
+    import fairdraw.formats.xcsp
+    from fairdraw.compile import fdc
+    from fairdraw.formats.weight_files import read_weight_file
+    from fairdraw.modelling import problem_of
+
+KNOWN = fd.Model()
+KNOWN.add(
+    KNOWN.boolean("a") | (KNOWN.integer("n", -1, 9) > 2) | (KNOWN.choice("c", ["x", "y"]) == "x")
+)
+
+
+def model(path):
+    if len((found := fd.load(path)).names) < 1000:
+        space = fd.Space(found, method="exact", timeout=0.3, memory="100M", progress=False)
+        found.is_valid(space.sample(1, seed=1)[0])
+
+
+def circuit(path):
+    if len(data := path.read_bytes()) >= fdc._PREAMBLE.size:
+        body = data[fdc._PREAMBLE.size :]
+        head = fdc.MAGIC, fdc.VERSION, fdc._checksum(body, fdc.VERSION), len(body)
+        path.write_bytes(fdc._PREAMBLE.pack(*head) + body)
+        model(path)
+
+
+def samples(path):
+    fd.coverage(KNOWN, path, 1)
+
+
+def weights(path):
+    read_weight_file(str(path), problem_of(KNOWN).shown)
+
+
+def database(path):
+    fd.Patterns(path, 2, timeout=0.3).count()
+
+
+def main(kind, *flags):
+    reader = {each.__name__: each for each in (model, circuit, samples, weights, database)}[kind]
+    warnings.simplefilter("ignore", fd.FairdrawWarning)
+    path = Path(tempfile.mkdtemp()) / "input"
+
+    def try_one(data):
+        path.write_bytes(data)
+        with contextlib.suppress(fd.FairdrawError):
+            reader(path)
+
+    atheris.Setup([sys.argv[0], *flags], try_one)
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
