@@ -202,6 +202,15 @@ def test_a_sampler_that_ignores_its_model_is_caught():
         fd.audit(space, lambda n: space.sample(n))
 
 
+def test_arguments_with_defaults():
+    space = fd.Space(fd.load(SAILBOAT))
+    for sampler, is_given_models in (
+        (lambda n, seed, own=space: own.sample(n, seed), False),
+        (lambda model, n, seed=None: fd.Space(model).sample(n, seed), True),
+    ):
+        assert ("two solutions" in fd.audit(space, sampler, 100, seed=1).tests) == is_given_models
+
+
 def test_the_plot_shows_the_figures():
     found = fd.audit(fd.load(SAILBOAT), n=1000, seed=1)
     panels = {axes.get_title(): axes for axes in found.plot(Figure()).axes}

@@ -1,5 +1,6 @@
 """Gets rows from the sampler under test, and runs the tests that suit the size of the space."""
 
+import contextlib
 import inspect
 import math
 from collections.abc import Callable
@@ -197,10 +198,11 @@ class Auditor:
 
 
 def _takes_model(function: Callable[..., Any]) -> bool:
-    for arguments in (3, 2):
-        try:
-            inspect.signature(function).bind(*range(arguments))
-        except (TypeError, ValueError):
-            continue
-        return arguments == 3
-    raise UsageError("a sampler is a function of (model, n, seed), or of (n, seed)")
+    """Where a third argument has a default, its name tells whether it is the seed."""
+    fitting = []
+    for count in (2, 3):
+        with contextlib.suppress(TypeError, ValueError):
+            fitting.append(inspect.signature(function).bind(*range(count)).arguments)
+    if not fitting:
+        raise UsageError("a sampler is a function of (model, n, seed), or of (n, seed)")
+    return len(fitting[0]) == 3 or any("seed" in name for name in [*fitting[-1]][2:])

@@ -198,8 +198,9 @@ class Chooser:
         pool = self._pool(rows, "min", watch)
         start = pool.greedy([self._dice.below(len(rows))], min(k, len(rows)))
         chosen, is_best = pool.central(start, self._budget())
-        bound = pool.radius(chosen) if is_best and is_whole else pool.radius(start) / 2
-        return self._selection(rows[chosen], "representative", pool.radius(chosen), bound)
+        radius = pool.radius(chosen)
+        bound = radius if is_best else pool.radius(start) / 2
+        return self._selection(rows[chosen], "representative", radius, bound if is_whole else None)
 
     def _by_copies(self, k: int, watch: Watch) -> Rows:
         job = self._scope.resources.watched_job(watch)
