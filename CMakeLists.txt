@@ -13,6 +13,8 @@ find_package(Threads REQUIRED)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS native/*.cpp)
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_native PRIVATE native)
+target_precompile_headers(_native PRIVATE <algorithm> <array> <atomic> <cmath> <functional> <future> <map>
+  <memory> <mutex> <numeric> <optional> <queue> <stdexcept> <thread> <unordered_map> <vector>)
 target_link_libraries(_native PRIVATE Threads::Threads)
 # Fused multiply-adds would let the variable order, and so the samples, differ between machines.
 target_compile_options(_native PRIVATE -ffp-contract=off -Wall -Wextra -Wshadow -Wconversion)

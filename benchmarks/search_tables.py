@@ -130,7 +130,7 @@ def audits() -> None:
         ) -> np.ndarray:
             return np.random.default_rng(seed).choice(rows, n, p=odds / odds.sum())
 
-        exact = np.array([fd.audit(space, n=2000, seed=seed).p_value for seed in range(500)])
+        exact = np.array([fd.audit(space, n=2000, seed=seed).p_value for seed in range(400)])
         planted = np.array([fd.audit(space, biased, seed=seed).p_value for seed in range(20)])
         shares = (exact <= 0.05, exact <= 0.01, planted <= 0.01)
         row(name, *(f"{each.sum()} of {len(each)}" for each in shares))

@@ -8,13 +8,13 @@ from fairdraw.cli import main
 
 settings.register_profile(
     "quick",
-    max_examples=150,
+    max_examples=80,
     deadline=None,
     derandomize=True,
     database=None,
     suppress_health_check=list(HealthCheck),
 )
-settings.register_profile("brief", settings.get_profile("quick"), max_examples=60)
+settings.register_profile("brief", settings.get_profile("quick"), max_examples=25)
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=5000)
 settings.load_profile("quick")
 

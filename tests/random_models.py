@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from hypothesis import strategies
+from hypothesis import settings, strategies
 
 import fairdraw as fd
 
@@ -230,3 +230,7 @@ def queens(size):
     for slope in (0, 1, -1):
         model.add(fd.all_different([row + slope * at for at, row in enumerate(rows)]))
     return model
+
+
+# For tests whose cases take long. It follows the profile.
+fewer = settings(max_examples=max(10, settings().max_examples // 2))

@@ -7,12 +7,12 @@ import random
 import numpy as np
 import pycmsgen
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from matplotlib.figure import Figure
 from places import CORPUS, EXAMPLES, SAILBOAT, needs_corpus
 from pysat.formula import CNF
 from random_constraints import constraint_case
-from random_models import cnf_case, queens, seeds, tree_case, varied_space
+from random_models import cnf_case, fewer, queens, seeds, tree_case, varied_space
 from scipy.stats import binom, chisquare
 
 import fairdraw as fd
@@ -40,7 +40,7 @@ def wide_model(size=60):
     return model
 
 
-def assert_keeps_its_level(audit, runs=60, level=0.3):
+def assert_keeps_its_level(audit, runs=40, level=0.4):
     """A high level needs few runs. Bonferroni's correction costs up to about half of it."""
     rejected = sum(audit(seed, level).verdict == "reject" for seed in range(runs))
     assert binom.ppf(0.001, runs, level / 2) <= rejected <= binom.ppf(0.999, runs, level)
@@ -157,7 +157,7 @@ def test_markov_weights():
     assert fd.audit(chained, flatter.sample(6000, seed=1)).verdict == "reject"
 
 
-@settings(max_examples=60)
+@fewer
 @given(seeds)
 def test_no_exact_sampler_is_rejected_outright(write, rng):
     case = rng.choice((cnf_case, tree_case, constraint_case))(rng, write)

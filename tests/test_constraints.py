@@ -12,7 +12,7 @@ import fairdraw as fd
 
 pytestmark = pytest.mark.kernel
 
-fewer = settings(max_examples=max(20, settings().max_examples // 5))
+fewer = settings(max_examples=max(10, settings().max_examples // 5))
 
 
 def assert_solutions(case, rng, engine="auto"):

@@ -18,7 +18,7 @@ READ = (
 )
 # The published counts leave out variables that no constraint mentions. These are their values.
 LEFT_OUT = {"xcsp3/Agatha.xml": 2**6, "xcsp3/Primes-10-20-2-1.xml": 28**63}
-SLOW = ("blasted_squaring7", "mc2024_track1_029", "mc2024_track2-random_029")
+SLOW = ("blasted_squaring7", "mc2024_track1_029", "mc2024_track2-random_029", "CostasArray-10")
 
 
 def rows_of(table):

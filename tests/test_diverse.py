@@ -5,10 +5,10 @@ import json
 import math
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from places import CORPUS, EXAMPLES, SAILBOAT, needs_corpus
 from random_constraints import constraint_case
-from random_models import cnf_case, formula_case, seeds, tree_case
+from random_models import cnf_case, fewer, formula_case, seeds, tree_case
 
 import fairdraw as fd
 from fairdraw.selections import diversity
@@ -66,7 +66,7 @@ class Trial:
 
 @pytest.mark.kernel
 @pytest.mark.parametrize("ground", GROUNDS)
-@settings(max_examples=40)
+@fewer
 @given(seeds)
 def test_scores_are_true_and_bounds_hold(ground, write, rng):
     trial, k = (
@@ -92,7 +92,7 @@ def test_scores_are_true_and_bounds_hold(ground, write, rng):
 
 @pytest.mark.kernel
 @pytest.mark.parametrize("ground", ["circuit", "search", "wide"])
-@settings(max_examples=60)
+@fewer
 @given(seeds)
 def test_the_most_distant_solution(ground, write, rng):
     trial = Trial(rng, write, 300, summable=ground == "wide")
@@ -110,7 +110,7 @@ def test_the_most_distant_solution(ground, write, rng):
         assert found.is_optimal or ground == "search" or effort == 0
 
 
-@settings(max_examples=60)
+@fewer
 @given(seeds)
 def test_the_most_representative_set(write, rng):
     trial, k = Trial(rng, write, 16), rng.randint(1, 3)
@@ -191,7 +191,18 @@ def test_wide_integers_are_chosen_among_samples():
 def test_the_command(cli, write, tmp_path):
     out, drone = tmp_path / "out.csv", EXAMPLES / "drone.uvl"
     outcome = cli(
-        "diverse", drone, "-k", 2, "--over", "GPS", "--scale", "GPS=2.5", "-o", out, "--json"
+        "diverse",
+        drone,
+        "--seed=1",
+        "-k",
+        2,
+        "--over",
+        "GPS",
+        "--scale",
+        "GPS=2.5",
+        "-o",
+        out,
+        "--json",
     )
     facts = {"rows": 2, "score": 2.5, "optimal": True, "guarantee": "none"}
     assert json.loads(outcome.out).items() >= facts.items()

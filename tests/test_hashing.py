@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from places import EXAMPLES
 from random_constraints import constraint_case
-from random_models import cnf_case, queens, seeds, tree_case
+from random_models import cnf_case, fewer, queens, seeds, tree_case
 from scipy.stats import binomtest, ttest_1samp
 
 import fairdraw as fd
@@ -74,7 +74,7 @@ def test_our_cells_equal_brute_force(write, monkeypatch, rng):
     check_cells(rng, write, own_solver, monkeypatch)
 
 
-@settings(max_examples=25)
+@fewer
 @given(seeds)
 def test_the_cells_of_cp_sat_equal_brute_force(write, monkeypatch, rng):
     check_cells(rng, write, lambda searchable: CpSat(searchable, lambda _: None), monkeypatch)

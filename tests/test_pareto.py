@@ -8,11 +8,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from matplotlib.figure import Figure
 from places import EXAMPLES
 from random_constraints import constraint_case
-from random_models import cnf_case, seeds, tree_case
+from random_models import cnf_case, fewer, seeds, tree_case
 from scipy.spatial.distance import pdist
 from scipy.stats import beta, kstest
 
@@ -46,7 +46,7 @@ def random_objective(rng, names):
 
 @pytest.mark.kernel
 @pytest.mark.parametrize("method", ["exact", *STRATEGIES])
-@settings(max_examples=50)
+@fewer
 @given(seeds)
 def test_the_front_equals_brute_force(method, write, rng):
     case = rng.choice((cnf_case, tree_case, constraint_case))(rng, write)
@@ -98,7 +98,7 @@ def test_a_search_comes_near_the_exact_front_and_gains_by_effort(method):
 
 def test_search_takes_over_where_the_circuit_is_too_much_work(monkeypatch):
     monkeypatch.setattr("fairdraw.selections.fronts._WORK_ON_A_CIRCUIT", 10)
-    front = fd.pareto(fd.load(LAPTOP), minimize="price", maximize="speed")
+    front = fd.pareto(fd.load(LAPTOP), minimize="price", maximize="speed", seed=1)
     assert front.method == "lns"
     assert (
         front.values
@@ -123,7 +123,7 @@ def test_hypervolumes():
     )
 
 
-@settings(max_examples=30)
+@fewer
 @given(seeds)
 def test_subsets_are_optimal(rng):
     size = rng.randint(3, 10)

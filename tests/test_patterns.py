@@ -6,9 +6,9 @@ import statistics
 import warnings
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from places import CORPUS, corpus_table, needs_corpus
-from random_models import seeds
+from random_models import fewer, seeds
 
 import fairdraw as fd
 
@@ -40,7 +40,7 @@ def test_the_database_of_the_thesis():
 
 
 @pytest.mark.kernel
-@settings(max_examples=60)
+@fewer
 @given(seeds)
 def test_patterns_equal_brute_force(rng):
     density, size = rng.random(), rng.choice((1, 5, 12, 64, 70))

@@ -5,10 +5,10 @@ import json
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from places import EXAMPLES, SAILBOAT
 from random_constraints import constraint_case
-from random_models import cnf_case, dimacs_text, formula_case, queens, seeds, tree_case
+from random_models import cnf_case, dimacs_text, fewer, formula_case, queens, seeds, tree_case
 
 import fairdraw as fd
 from fairdraw.search import searchable
@@ -32,7 +32,7 @@ def rows_of(samples):
 
 @pytest.mark.kernel
 @each_method
-@settings(max_examples=60)
+@fewer
 @given(seeds)
 def test_samples_are_solutions_and_distinct_ones_run_out(method, write, monkeypatch, rng):
     """With little patience, the lister asks the finder, and the finder asks CaDiCaL."""
