@@ -3,6 +3,7 @@
 #include <array>
 #include <utility>
 
+#include "bits.hpp"
 #include "random.hpp"
 
 namespace fairdraw {
@@ -25,7 +26,7 @@ struct VertexSet {
     }
     size_t size() const {
         size_t total = 0;
-        for (uint64_t word : words) total += static_cast<size_t>(__builtin_popcountll(word));
+        for (uint64_t word : words) total += ones(word);
         return total;
     }
 };

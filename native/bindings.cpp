@@ -12,6 +12,7 @@
 #include "optimum.hpp"
 #include "render.hpp"
 #include "sampler.hpp"
+#include "scanning.hpp"
 #include "sizes.hpp"
 #include "solver.hpp"
 
@@ -332,6 +333,18 @@ template <class Index> void bind_rows_of(nb::module_& module, nb::class_<Rendere
     renderer.def("render", render_rows, nb::arg().noconvert(), nb::arg().noconvert());
 }
 
+template <class T> using Output = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+auto scan_text(const nb::bytes& text, const Output<int32_t>& integers,
+               const Output<uint32_t>& lines, const Output<uint32_t>& other_lines) {
+    require(std::min({integers.size(), lines.size(), other_lines.size()}) > text.size() / 2,
+            "the arrays are too short");
+    Scan scan{integers.data(), lines.data(), other_lines.data()};
+    scan_integers({text.c_str(), text.size()}, scan);
+    return std::tuple(scan.integer_count, scan.other_count,
+                      nb::bytes(scan.others.data(), scan.others.size()));
+}
+
 }  // namespace
 
 NB_MODULE(_native, module) {
@@ -339,6 +352,7 @@ NB_MODULE(_native, module) {
     module.attr("BLOCK_SAMPLES") = block_samples;
     nb::class_<Job>(module, "Job")
         .def(nb::init<unsigned, uint64_t, nb::object>(), nb::arg(), nb::arg(), nb::arg().none());
+    module.def("scan_integers", &scan_text);
     bind_circuit(module);
     bind_formula(module);
     bind_queries(module);

@@ -7,9 +7,9 @@
 namespace fairdraw {
 namespace {
 
-using Lists = std::vector<std::vector<uint32_t>>;
+using NestedNumbers = std::vector<std::vector<uint32_t>>;
 
-Rows rows_of(const Lists& lists) {
+Rows rows_of(const NestedNumbers& lists) {
     Rows rows;
     for (const std::vector<uint32_t>& list : lists) rows.add(list);
     return rows;
@@ -22,9 +22,10 @@ struct Walk : Session {
           random(seed),
           plain(search->variables, random) {}
 
-    void guide(std::vector<uint32_t> sizes, const Lists& scopes, const Vector<double>& tables,
-               const Lists& edges, const Vector<int32_t>& variables, std::vector<bool> due,
-               bool iterates, const Job& job) {
+    void guide(std::vector<uint32_t> sizes, const NestedNumbers& scopes,
+               const Vector<double>& tables, const NestedNumbers& edges,
+               const Vector<int32_t>& variables, std::vector<bool> due, bool iterates,
+               const Job& job) {
         JoinGraph graph{std::move(sizes), rows_of(scopes), copy_of(tables), rows_of(edges)};
         Rows lits = search->finder.images(to_rows(variables));
         job.run_here(control, [&] {
@@ -130,7 +131,7 @@ void bind_samplers(nb::module_& module) {
             return job.run_here(self.control, [&] { return self.lister.list(limit, nullptr); });
         });
 
-    module.def("elimination_order", [](const Lists& neighbours, const Job& job) {
+    module.def("elimination_order", [](const NestedNumbers& neighbours, const Job& job) {
         for (const std::vector<uint32_t>& list : neighbours)
             for (uint32_t vertex : list) require(vertex < neighbours.size(), "a bad edge");
         return job.run([&](Control& control) {

@@ -17,7 +17,13 @@ inline void insert(Bits& bits, size_t index) { insert(bits.data(), index); }
 inline void erase(uint64_t* words, size_t index) { words[index / 64] &= ~bit_of(index); }
 inline void erase(Bits& bits, size_t index) { erase(bits.data(), index); }
 
-inline uint32_t ones(uint64_t word) { return static_cast<uint32_t>(__builtin_popcountll(word)); }
+// The builtin is a slow call where the instruction may be missing. Elsewhere this becomes it.
+inline uint32_t ones(uint64_t word) {
+    word -= word >> 1 & 0x5555555555555555;
+    word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333);
+    return static_cast<uint32_t>(((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >>
+                                 56);
+}
 inline uint32_t lowest(uint64_t word) { return static_cast<uint32_t>(__builtin_ctzll(word)); }
 
 uint64_t count_common(const uint64_t* some, const uint64_t* others, size_t words);

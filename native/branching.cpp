@@ -89,15 +89,15 @@ Span Branching::best_domain(const Component& component, Var rival) const {
     return rival_wins ? Span{nullptr, nullptr} : best;
 }
 
-void Branching::choose(const Component& component, bool any_role, std::vector<Lit>& options) {
+void Branching::choose(const Component& component, Span variables, bool any_role,
+                       std::vector<Lit>& options) {
     any_role_ = any_role;
-    const Span variables = components_.variables(component);
     Var var = best_variable(variables);
     if (formula_.kin[var].significance > 0) {
         var = leading_digit(variables, var);
     } else if (const Span domain = best_domain(component, var); !domain.empty()) {
-        for (Lit lit : domain)
-            if (propagator_.is_open(var_of(lit))) options.push_back(lit);
+        for (size_t at = domain.size(); at-- > 0;)
+            if (propagator_.is_open(var_of(domain[at]))) options.push_back(domain[at]);
         return;
     }
     options.insert(options.end(), {negation(positive(var)), positive(var)});

@@ -29,7 +29,8 @@ public:
     bool shows_any(Span variables) const;
     // Appends literals of which exactly one holds, the one to try first at the end.
     // Existential variables wait until nothing shown is left, or solutions would repeat.
-    void choose(const Component& component, bool any_role, std::vector<Lit>& options);
+    void choose(const Component& component, Span variables, bool any_role,
+                std::vector<Lit>& options);
     void note_conflict(const std::vector<Var>& involved);
 
 private:

@@ -1,200 +1,268 @@
 #include "components.hpp"
 
 #include <algorithm>
+#include <cstring>
+#include <utility>
 
 namespace fairdraw {
+namespace {
 
-Components::Components(const Formula& formula, const Propagator& propagator)
-    : values_(propagator.values()),
-      linears_(formula.linears),
-      tables_(propagator.tables()),
-      sets_(formula.variables()),
-      occurrences_(formula.variables()),
-      slots_(formula.variables()),
-      members_(formula.variables() + 1) {
-    lower_neighbours_ = Rows::grouped(formula.variables(), [&](auto add) {
-        for (uint32_t index = 0; index < formula.clauses.size(); ++index)
-            if (const Span clause = formula.clauses[index]; clause.size() == 2)
-                add(var_of(clause[1]), var_of(clause[0]));
-    });
-    uint32_t seen = 0;
-    std::vector<Lit> descending;
-    formula.each_scope([&](Span scope) {
-        if (seen++ < formula.clauses.size() && scope.size() <= 2) return;
-        // High variables are decided first, so a scan meets a true literal soonest this way.
-        descending.assign(scope.begin(), scope.end());
-        std::sort(descending.rbegin(), descending.rend());
-        scopes_.add(descending);
-    });
-    first_table_ = scopes_.size() - static_cast<uint32_t>(formula.tables.size());
-    first_linear_ = first_table_ - static_cast<uint32_t>(linears_.size());
-    first_domain_ = first_linear_ - formula.domains.size();
-    first_group_ = first_domain_ - formula.groups.size();
-
-    for (Var var = 0; var < formula.variables(); ++var) stack_.push_back(var);
-    for (uint32_t constraint = 0; constraint < scopes_.size(); ++constraint)
-        stack_.push_back(2 * constraint);
-    top_ = stack_.size();
-    whole_ = {0, formula.variables(), top_};
+uint32_t next_word_start(size_t vertices) {
+    if (vertices > none - 64) throw std::bad_alloc();
+    return static_cast<uint32_t>(64 * words_for(vertices));
 }
 
-Weight Components::missing_degree(uint32_t constraint) const {
-    const Linear& linear = linears_[constraint - first_linear_];
-    Weight missing = linear.degree;
-    for (const Term& term : linear.terms)
-        if (values_[term.lit] > 0) missing -= term.weight;
+// By their lowest variable, so that the clauses of one subtree lie side by side.
+std::vector<uint32_t> long_clauses(const Formula& formula) {
+    const auto list = [&](auto add) {
+        for (uint32_t index = 0; index < formula.clauses.size(); ++index)
+            if (const Span clause = formula.clauses[index]; clause.size() > 2)
+                add(var_of(clause[0]), index);
+    };
+    return Rows::grouped(formula.variables(), list).items;
+}
+
+}  // namespace
+
+Components::Links::Links(const Rows& sets, size_t words) : starts_{0} {
+    Bits set(words);
+    starts_.reserve(sets.starts.size());
+    for (uint32_t row = 0; row < sets.size(); ++row) {
+        for (uint32_t member : sets[row]) insert(set, member);
+        for (uint32_t member : sets[row])
+            if (const uint64_t bits = std::exchange(set[member / 64], 0))
+                links_.push_back({bits, member / 64});
+        starts_.push_back(static_cast<uint32_t>(links_.size()));
+    }
+}
+
+Components::Components(const Formula& formula, const Propagator& propagator)
+    : formula_(formula), propagator_(propagator) {
+    link_vertices();
+    queue_.resize(first_columns_.back() + size_t{1});
+    for (uint32_t word = 0; word < left_.size(); ++word)
+        stack_.push_back({std::exchange(left_[word], 0), 0, word});
+    shortened_ = reached_ = left_;
+    whole_ = {0, stack_.size(), first_columns_.back()};
+}
+
+// Leaves all vertices in `left_`.
+void Components::link_vertices() {
+    const std::vector<uint32_t> clauses = long_clauses(formula_);
+    const auto tables = static_cast<uint32_t>(formula_.tables.size());
+    first_clause_ = next_word_start(formula_.variables());
+    first_group_ = next_word_start(first_clause_ + clauses.size());
+    first_domain_ = next_word_start(first_group_ + size_t{formula_.groups.size()});
+    first_linear_ = next_word_start(first_domain_ + size_t{formula_.domains.size()});
+    first_table_ = next_word_start(first_linear_ + formula_.linears.size());
+    first_columns_ = {next_word_start(first_table_ + size_t{tables})};
+    for (const Table& table : formula_.tables)
+        first_columns_.push_back(first_columns_.back() +
+                                 static_cast<uint32_t>(table.columns.size()));
+
+    const auto each_plain_constraint = [&](auto visit) {
+        for (uint32_t at = 0; at < clauses.size(); ++at)
+            visit(first_clause_ + at, formula_.clauses[clauses[at]]);
+        for (uint32_t at = 0; at < formula_.groups.size(); ++at)
+            visit(first_group_ + at, formula_.groups[at]);
+        for (uint32_t at = 0; at < formula_.domains.size(); ++at)
+            visit(first_domain_ + at, formula_.domains[at]);
+    };
+    const auto list_satisfied = [&](auto add) {
+        each_plain_constraint([&](uint32_t vertex, Span lits) {
+            for (Lit lit : lits) add(lit, vertex);
+        });
+    };
+    const auto list_neighbours = [&](auto add) {
+        const auto join = [&](uint32_t a, uint32_t b) { add(a, b), add(b, a); };
+        for (uint32_t at = 0; at < formula_.clauses.size(); ++at)
+            if (const Span clause = formula_.clauses[at]; clause.size() == 2)
+                join(var_of(clause[0]), var_of(clause[1]));
+        list_satisfied([&](Lit lit, uint32_t vertex) { join(var_of(lit), vertex); });
+        for (uint32_t at = 0; at < formula_.linears.size(); ++at)
+            for (const Term& term : formula_.linears[at].terms)
+                join(var_of(term.lit), first_linear_ + at);
+        for (uint32_t table = 0; table < tables; ++table) {
+            uint32_t vertex = first_columns_[table];
+            for (const std::vector<Lit>& column : formula_.tables[table].columns) {
+                for (Lit lit : column)
+                    if (lit != never) join(var_of(lit), vertex);
+                join(first_table_ + table, vertex++);
+            }
+        }
+    };
+    const uint32_t vertices = first_columns_.back();
+    left_.resize(words_for(vertices));
+    neighbours_ = Links(Rows::grouped(vertices, list_neighbours), left_.size());
+    satisfied_ = Links(Rows::grouped(formula_.labels.size(), list_satisfied), left_.size());
+    for (uint32_t vertex = 0; vertex < vertices; ++vertex)
+        if (vertex < formula_.variables() || neighbours_[vertex].size() > 0) insert(left_, vertex);
+}
+
+Weight Components::missing_degree(uint32_t linear) const {
+    Weight missing = formula_.linears[linear].degree;
+    for (const Term& term : formula_.linears[linear].terms)
+        if (propagator_.is_true(term.lit)) missing -= term.weight;
     return missing;
 }
 
-inline void Components::join_binary_clauses(const Component& parent, std::vector<Lit>& assigned) {
-    const int8_t* const values = values_;
-    uint64_t work = 0;
-    open_.clear();
-    for (Var var : variables(parent)) {
-        if (const int8_t value = values[positive(var)]) {
-            assigned.push_back(positive(var) + (value < 0));
-            continue;
-        }
-        open_.push_back(var);
-        sets_.isolate(var);
-        uint32_t occurrences = 0;
-        work += 8 + lower_neighbours_[var].size();
-        for (Var neighbour : lower_neighbours_[var]) {
-            if (values[positive(neighbour)] != 0) continue;
-            sets_.join(var, neighbour);
-            ++occurrences_[neighbour];
-            ++occurrences;
-        }
-        occurrences_[var] = occurrences;
+inline void Components::load(const Component& component) {
+    for (size_t at = component.first; at < component.last; ++at) {
+        const Slice& slice = stack_[at];
+        left_[slice.word] = slice.members;
+        shortened_[slice.word] = slice.shortened;
     }
-    work_ += work + variables(parent).size();
 }
 
-void Components::join_table(uint32_t constraint) {
-    Var root = none;
-    tables_.each_open_column(constraint - first_table_, [&](Span column) {
-        work_ += 2 * column.size();
-        for (Lit lit : column) {
-            if (lit == never || values_[lit] != 0) continue;
-            root = root == none ? sets_.find(var_of(lit)) : sets_.join(root, var_of(lit));
-            ++occurrences_[var_of(lit)];
-        }
-    });
-    if (root != none) survivors_.push_back({2 * constraint + 1, root});
-}
-
-inline void Components::join_constraints(const Component& parent) {
-    const int8_t* const values = values_;
-    Var* const members = members_.data();
+inline void Components::drop_settled(const Component& parent, std::vector<Lit>& assigned) {
     uint64_t work = 0;
-    survivors_.clear();
-    for (size_t position = parent.constraints; position < parent.end; ++position) {
-        const uint32_t constraint = stack_[position] / 2;
-        if (constraint >= first_table_) {
-            join_table(constraint);
-            continue;
-        }
-        const Span scope = scopes_[constraint];
-        work += 2 + scope.size();
-        const bool is_linear = constraint >= first_linear_;
-        if (is_linear && missing_degree(constraint) <= 0) continue;
+    const uint32_t level = propagator_.level();
+    for (Lit lit : level == 0 ? Span(propagator_.trail()) : propagator_.assigned_after(level - 1)) {
+        if (!has(left_, var_of(lit))) continue;
+        erase(left_, var_of(lit));
+        assigned.push_back(lit);
         // A true literal settles a clause, and a group too: its other members are false by now.
-        size_t open = 0;
-        for (Lit lit : scope) {
-            const int8_t value = values[lit];
-            if (value > 0 && !is_linear) {
-                open = 0;
-                break;
-            }
-            members[open] = var_of(lit);
-            open += value == 0;
-        }
-        if (open < 2) continue;
-        Var root = sets_.find(members[0]);
-        ++occurrences_[members[0]];
-        for (size_t index = 1; index < open; ++index) {
-            root = sets_.join(root, members[index]);
-            ++occurrences_[members[index]];
-        }
-        work += 2 * open;
-        // The variables alone tell what is left of a group, or of an untouched clause.
-        const bool named = is_linear || (constraint < first_group_ && open < scope.size());
-        survivors_.push_back({2 * constraint + named, root});
+        for (const Links::Link& link : satisfied_[lit]) left_[link.word] &= ~link.bits;
+        for (const Links::Link& link : satisfied_[negation(lit)])
+            shortened_[link.word] |= link.bits;
+        work += 6 + satisfied_[lit].size();
     }
     work_ += work;
+    if (first_linear_ == first_columns_.back()) return;
+    each_left(parent, first_linear_, first_table_, [&](uint32_t linear) {
+        work_ += 2 * formula_.linears[linear].terms.size();
+        if (missing_degree(linear) <= 0) erase(left_, first_linear_ + linear);
+    });
+    each_left(parent, first_table_, first_columns_[0], [&](uint32_t table) {
+        const uint64_t open = propagator_.tables().open_columns(table);
+        const Range columns{first_columns_[table], first_columns_[table + 1]};
+        work_ += 4 + columns.size();
+        if (open == 0) erase(left_, first_table_ + table);
+        for (uint32_t vertex : columns)
+            if ((open >> (vertex - columns.first) & 1) == 0) erase(left_, vertex);
+    });
+}
+
+// Moves what the lowest variable of `word` is connected to from `left_` to `reached_`. It stops
+// early, and returns false, once no variable is left in the slices up to `last_variables`.
+inline bool Components::walk_from(uint32_t word, size_t last_variables) {
+    uint64_t *const left = left_.data(), *const reached = reached_.data(), work = 0;
+    Links::Link *next = queue_.data(), *end = next;
+    *end++ = {left[word] & -left[word], word};
+    left[word] ^= next->bits;
+    reached_words_.clear();
+    bool has_more = true;
+    for (const Slice* top = &stack_[last_variables]; next != end; ++next) {
+        const Links::Link found = *next;
+        if (reached[found.word] == 0) reached_words_.push_back(found.word);
+        reached[found.word] |= found.bits;
+        while (has_more && left[top->word] == 0) has_more = top->word != word && --top;
+        if (!has_more) continue;
+        for (uint64_t rest = found.bits; rest != 0; rest &= rest - 1) {
+            const Links::Row links = neighbours_[64 * found.word + lowest(rest)];
+            work += 3 + links.size();
+            for (const Links::Link& link : links) {
+                const uint64_t fresh = left[link.word] & link.bits;
+                left[link.word] ^= fresh;
+                *end = {fresh, link.word};
+                end += fresh != 0;
+            }
+        }
+    }
+    work_ += work;
+    return has_more;
+}
+
+inline void Components::push_slice(uint32_t word, uint64_t members) {
+    if (members != 0) stack_.push_back({members, shortened_[word] & members, word});
 }
 
 void Components::split(const Component& parent, std::vector<Lit>& assigned, std::vector<Var>& free,
                        std::vector<Component>& found) {
-    join_binary_clauses(parent, assigned);
-    join_constraints(parent);
-
-    // Going down, each set's root comes first and opens the slot that its members share.
-    tallies_.clear();
-    for (size_t index = open_.size(); index-- > 0;) {
-        const Var var = open_[index];
-        if (occurrences_[var] == 0) continue;
-        const Var root = sets_.find(var);
-        if (root == var) {
-            slots_[var] = static_cast<uint32_t>(tallies_.size());
-            tallies_.push_back({0, 0});
+    load(parent);
+    drop_settled(parent, assigned);
+    work_ += 2 * (parent.last - parent.first);
+    const auto has_variables = [&](size_t at) { return stack_[at].word < first_clause_ / 64; };
+    size_t end = parent.first;  // of the slices that have variables left
+    while (end < parent.last && has_variables(end)) ++end;
+    for (size_t at = parent.first;;) {
+        while (at < end && left_[stack_[at].word] == 0) ++at;
+        while (at < end && left_[stack_[end - 1].word] == 0) --end;
+        if (at == end) break;
+        const size_t first = stack_.size();
+        if (walk_from(stack_[at].word, end - 1)) {
+            std::sort(reached_words_.begin(), reached_words_.end());
+            for (uint32_t word : reached_words_) push_slice(word, std::exchange(reached_[word], 0));
+        } else {  // the last component has all that is left
+            for (size_t rest = at; rest < parent.last; ++rest) {
+                const uint32_t word = stack_[rest].word;
+                push_slice(word, std::exchange(reached_[word], 0) | std::exchange(left_[word], 0));
+            }
         }
-        ++tallies_[slots_[var] = slots_[root]].variables;
+        const Slice head = stack_[first];
+        const bool is_alone = (head.members & (head.members - 1)) == 0 &&
+                              (first + 1 == stack_.size() || !has_variables(first + 1));
+        // Only a table can still constrain a lone variable, by having it in two columns.
+        if (is_alone && stack_.back().word < first_table_ / 64) {
+            free.push_back(64 * head.word + lowest(head.members));
+            stack_.resize(first);
+            continue;
+        }
+        uint32_t vertices = 0;
+        for (size_t own = first; own < stack_.size(); ++own) vertices += ones(stack_[own].members);
+        found.push_back({first, stack_.size(), vertices});
     }
-    for (const Survivor& survivor : survivors_) ++tallies_[slots_[survivor.member]].constraints;
-
-    for (Tally& tally : tallies_) {  // from here on, a tally holds where to write next
-        const Component component{top_, top_ + tally.variables,
-                                  top_ + tally.variables + tally.constraints};
-        found.push_back(component);
-        tally = {component.variables, component.constraints};
-        top_ = component.end;
-    }
-    if (stack_.size() < top_) stack_.resize(top_);
-    for (Var var : open_) {
-        if (occurrences_[var] == 0)
-            free.push_back(var);
-        else
-            stack_[tallies_[slots_[var]].variables++] = var;
-    }
-    for (const Survivor& survivor : survivors_)
-        stack_[tallies_[slots_[survivor.member]].constraints++] = survivor.entry;
+    unfocus(parent);
 }
 
-void Components::write_key(const Component& component, std::vector<uint8_t>& key) const {
-    constexpr size_t longest_number = 13;
-    key.resize(2 * longest_number * (component.end - component.variables + 1));
+Span Components::focus(const Component& component) {
+    load(component);
+    focused_.clear();
+    each_left(component, 0, first_clause_, [&](Var var) { focused_.push_back(var); });
+    work_ += focused_.size();
+    return focused_;
+}
+
+void Components::unfocus(const Component& component) {
+    for (size_t at = component.first; at < component.last; ++at) left_[stack_[at].word] = 0;
+}
+
+void Components::write_key(const Component& component, std::vector<uint8_t>& key) {
+    constexpr size_t longest_number = 10;
+    const bool has_states = first_linear_ < first_columns_.back();
+    const size_t slices = component.last - component.first;
+    key.resize(2 * longest_number * (slices + has_states * size_t{component.vertices}));
     uint8_t* out = key.data();
     const auto put = [&](uint64_t number) {
         for (; number >= 128; number >>= 7) *out++ = static_cast<uint8_t>(number | 128);
         *out++ = static_cast<uint8_t>(number);
     };
-    // Variables go as runs, since the order gives neighbours consecutive numbers.
-    const Span vars = variables(component);
-    put(vars.size());
-    Var previous = 0;
-    for (size_t first = 0, last; first < vars.size(); first = last + 1) {
-        for (last = first; last + 1 < vars.size() && vars[last + 1] == vars[last] + 1;) ++last;
-        put(2 * uint64_t{vars[first] - previous} + (last > first));
-        if (last > first) put(last - first);
-        previous = vars[last];
-    }
-    previous = 0;
-    for (size_t position = component.constraints; position < component.end; ++position) {
-        if (stack_[position] % 2 == 0) continue;
-        const uint32_t constraint = stack_[position] / 2;
-        put(constraint - previous);
-        previous = constraint;
-        if (constraint >= first_table_) {
-            put(tables_.remainder(constraint - first_table_));
-        } else if (constraint >= first_linear_) {
-            const Weight missing = missing_degree(constraint);
-            const auto high = static_cast<uint64_t>(missing >> 63);
-            put(static_cast<uint64_t>(missing) << 1 | (high != 0));
-            if (high != 0) put(high);
+    uint32_t previous = 0;
+    for (size_t at = component.first; at < component.last; ++at) {
+        const auto [members, shortened, word] = stack_[at];
+        const uint32_t vertex = 64 * word;
+        if (vertex >= first_columns_[0]) break;
+        const bool has_state = vertex >= first_linear_;
+        const uint64_t named = vertex < first_clause_ || has_state ? members
+                               : vertex < first_group_             ? shortened
+                                                                   : 0;
+        if (named == 0) continue;
+        put(word - std::exchange(previous, word));
+        std::memcpy(out, &named, sizeof named);
+        out += sizeof named;
+        for (uint64_t rest = has_state ? named : 0; rest != 0; rest &= rest - 1) {
+            if (const uint32_t own = vertex + lowest(rest); own >= first_table_) {
+                put(propagator_.tables().remainder(own - first_table_));
+            } else {
+                const Weight missing = missing_degree(own - first_linear_);
+                const auto high = static_cast<uint64_t>(missing >> 63);
+                put(static_cast<uint64_t>(missing) << 1 | (high != 0));
+                if (high != 0) put(high);
+            }
         }
     }
     key.resize(static_cast<size_t>(out - key.data()));
+    work_ += 16 + key.size() / 4;
 }
 
 }  // namespace fairdraw

@@ -30,6 +30,11 @@ Var Formula::add_variable(Role role) {
 void Formula::add_unit(Lit lit) { clauses.add({&lit, &lit + 1}); }
 
 void Formula::add_clause(std::vector<Lit>& lits) {
+    if (lits.size() == 2 && var_of(lits[0]) != var_of(lits[1])) {  // as most clauses are
+        clauses.items.push_back(std::min(lits[0], lits[1]));
+        clauses.items.push_back(std::max(lits[0], lits[1]));
+        return clauses.close_row();
+    }
     std::sort(lits.begin(), lits.end());
     lits.erase(std::unique(lits.begin(), lits.end()), lits.end());
     for (size_t index = 1; index < lits.size(); ++index)
@@ -189,6 +194,7 @@ Formula without_constraints(Formula& source, Var variables) {
 
 Formula substitute(Formula formula, const std::vector<Lit>& image, Var variables) {
     Formula result = without_constraints(formula, variables);
+    result.clauses.reserve_like(formula.clauses);
     transfer(formula, image, [&](Var) -> Formula& { return result; });
     return result;
 }

@@ -134,7 +134,7 @@ bool Propagator::forget() {
     const auto median = ranked.begin() + static_cast<ptrdiff_t>(ranked.size() / 2);
     std::nth_element(ranked.begin(), median, ranked.end());
 
-    for (std::vector<Watch>& watches : watches_) watches.clear();
+    watches_.clear_each();
     std::vector<uint32_t> kept;
     learned_count_ = 0;
     for (uint32_t offset = 0; offset < arena_.size(); offset = next(offset)) {

@@ -1,4 +1,4 @@
-#include <numeric>
+#include <utility>
 
 #include "propagator.hpp"
 #include "simplify.hpp"
@@ -43,14 +43,14 @@ std::vector<uint32_t> strong_components(const Rows& successors) {
 }
 
 // The implications of the clauses that have just two open literals and no true one.
-Rows implications(const Formula& formula, const Propagator& propagator) {
+Rows implications(const Formula& formula, const int8_t* values) {
     return Rows::grouped(2 * size_t{formula.variables()}, [&](auto add) {
         for (uint32_t index = 0; index < formula.clauses.size(); ++index) {
             Lit open[3];
             size_t found = 0;
             for (Lit lit : formula.clauses[index]) {
-                if (!propagator.is_false(lit)) open[found++] = lit;
-                if (propagator.is_true(lit)) found = 3;
+                if (values[lit] >= 0) open[found++] = lit;
+                if (values[lit] > 0) found = 3;
                 if (found == 3) break;
             }
             if (found != 2) continue;
@@ -60,28 +60,43 @@ Rows implications(const Formula& formula, const Propagator& propagator) {
     });
 }
 
+// The value of each literal after unit propagation. Tables shrink to what is left of them.
+std::vector<int8_t> forced_values(Formula& formula) {
+    bool may_force = !formula.tables.empty() || !formula.linears.empty();
+    for (uint32_t index = 0; index < formula.clauses.size() && !may_force; ++index)
+        may_force = formula.clauses[index].size() == 1;
+    if (!may_force) return std::vector<int8_t>(formula.labels.size());
+    Propagator propagator(formula);
+    formula.contradictory = !propagator.consistent();
+    if (!formula.contradictory && !formula.tables.empty())
+        formula.tables = propagator.remaining_tables();
+    return {propagator.values(), propagator.values() + formula.labels.size()};
+}
+
 void drop_repeated_clauses(Formula& formula) {
-    const Rows& clauses = formula.clauses;
+    Rows& clauses = formula.clauses;
     size_t slots = 2;
     while (slots < 2 * size_t{clauses.size()}) slots *= 2;
     std::vector<uint32_t> table(slots, none);
-    Rows kept;
-    for (uint32_t index = 0; index < clauses.size(); ++index) {
-        const Span clause = clauses[index];
+    uint32_t kept = 0;  // those that stay move down
+    for (uint32_t index = 0, start = 0; index < clauses.size(); ++index) {
+        const uint32_t end = clauses.starts[index + 1];
+        const Span clause{&clauses.items[std::exchange(start, end)], clauses.items.data() + end};
         uint64_t hash = 0;
         for (Lit lit : clause) hash = (hash + lit + 1) * 0x9e3779b97f4a7c15;
         const auto holds_other = [&](size_t slot) {
             return table[slot] != none &&
-                   !std::equal(clause.begin(), clause.end(), kept[table[slot]].begin(),
-                               kept[table[slot]].end());
+                   !std::equal(clause.begin(), clause.end(), clauses[table[slot]].begin(),
+                               clauses[table[slot]].end());
         };
         size_t slot = hash >> 32 & (slots - 1);
         while (holds_other(slot)) slot = (slot + 1) & (slots - 1);
         if (table[slot] != none) continue;
-        table[slot] = kept.size();
-        kept.add(clause);
+        uint32_t place = clauses.starts[table[slot] = kept];
+        for (Lit lit : clause) clauses.items[place++] = lit;
+        clauses.starts[++kept] = place;
     }
-    formula.clauses = std::move(kept);
+    clauses.truncate(kept);
 }
 
 }  // namespace
@@ -90,16 +105,16 @@ Formula merge_variables(Formula formula, Control& control) {
     constexpr int most_rounds = 6;  // whatever is left over, the search copes with
     for (int round = 0; round < most_rounds; ++round) {
         control.check();
-        Propagator propagator(formula);
-        const std::vector<uint32_t> leaders = strong_components(implications(formula, propagator));
+        const std::vector<int8_t> values = forced_values(formula);
+        const std::vector<uint32_t> leaders =
+            strong_components(implications(formula, values.data()));
         std::vector<Lit> image(formula.variables());
-        formula.contradictory = !propagator.consistent();
         Var kept = 0;
         for (Var var = 0; var < formula.variables(); ++var) {
             const Lit lit = positive(var), leader = leaders[lit];
             formula.contradictory |= leader == leaders[negation(lit)];
-            if (!propagator.is_open(var))
-                image[var] = propagator.is_true(lit) ? always : never;
+            if (values[lit] != 0)
+                image[var] = values[lit] > 0 ? always : never;
             else
                 image[var] =
                     leader == lit ? positive(kept++) : image[var_of(leader)] ^ (leader & 1);
@@ -108,7 +123,6 @@ Formula merge_variables(Formula formula, Control& control) {
             formula = {};
             formula.contradictory = true;
         }
-        if (!formula.tables.empty()) formula.tables = propagator.remaining_tables();
         if (formula.contradictory || kept == formula.variables()) break;
         formula = substitute(std::move(formula), image, kept);
     }

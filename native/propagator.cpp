@@ -17,6 +17,7 @@ Propagator::Propagator(const Formula& formula, bool with_ladders)
       marks_(formula.variables(), unmarked),
       consistent_(!formula.contradictory) {
     trail_.reserve(formula.variables());
+    handles_.reserve(formula.clauses.size());
     for (uint32_t index = 0; index < formula.domains.size(); ++index) {
         groups_.add(formula.domains[index]);
         attach(formula.domains[index], 0);
@@ -47,8 +48,8 @@ Propagator::Propagator(const Formula& formula, bool with_ladders)
 
 uint32_t Propagator::attach(Span lits, uint32_t glue) {
     if (lits.size() == 2) {
-        implications_[negation(lits[0])].push_back(lits[1]);
-        implications_[negation(lits[1])].push_back(lits[0]);
+        implications_.push(negation(lits[0]), lits[1]);
+        implications_.push(negation(lits[1]), lits[0]);
     }
     if (lits.size() <= 2) return none;
     if (arena_.size() + lits.size() + header >= none) throw std::bad_alloc();
@@ -62,8 +63,8 @@ uint32_t Propagator::attach(Span lits, uint32_t glue) {
 
 void Propagator::watch(uint32_t offset) {
     const Lit* lits = &arena_[offset + header];
-    watches_[lits[0]].push_back({offset, lits[1]});
-    watches_[lits[1]].push_back({offset, lits[0]});
+    watches_.push(lits[0], {offset, lits[1]});
+    watches_.push(lits[1], {offset, lits[0]});
 }
 
 uint32_t Propagator::add_clause(Span lits) {
@@ -80,9 +81,9 @@ uint32_t Propagator::add_clause(Span lits) {
 
 void Propagator::remove_clause(Span lits, uint32_t handle) {
     const auto erase_one = [&](auto& list, auto matches) {
-        work_ += list.size() / 8;
-        *std::find_if(list.begin(), list.end(), matches) = list.back();
-        list.pop_back();
+        work_ += list.size / 8;
+        *std::find_if(list.begin(), list.end(), matches) = list.items[list.size - 1];
+        --list.size;
     };
     for (uint32_t side = 0; side < 2; ++side) {
         if (lits.size() == 2)
@@ -122,7 +123,7 @@ bool Propagator::propagate() {
             const Reason reason = origins_[var_of(lit)].reason;
             tables_.note_false(falsified, reason.kind == Reason::table ? reason.index : none);
         }
-        work_ += 4 + implications_[lit].size();
+        work_ += 4 + implications_[lit].size;
         for (Lit implied : implications_[lit])
             if (!force(implied, falsified)) return false;
         for (uint32_t group : groups_of_[lit]) {
@@ -177,11 +178,11 @@ bool Propagator::propagate_linears(Lit falsified) {
 }
 
 inline bool Propagator::propagate_clauses(Lit falsified) {
-    std::vector<Watch>& watches = watches_[falsified];
+    Lists<Watch>::List& watches = watches_[falsified];
     const int8_t* const values = values_.data();
-    Watch *kept = watches.data(), *next = kept;
-    Watch* const end = next + watches.size();
-    uint64_t work = watches.size();
+    Watch *kept = watches.begin(), *next = kept;
+    Watch* const end = watches.end();
+    uint64_t work = watches.size;
     bool holds = true;
     while (next != end) {
         const Watch watch = *kept++ = *next++;
@@ -198,7 +199,7 @@ inline bool Propagator::propagate_clauses(Lit falsified) {
         if (candidate != last) {
             lits[1] = *candidate;
             *candidate = falsified;
-            watches_[lits[1]].push_back(*--kept);
+            watches_.push(lits[1], *--kept);
             continue;
         }
         lits[1] = falsified;
@@ -210,7 +211,7 @@ inline bool Propagator::propagate_clauses(Lit falsified) {
             assign(other, {Reason::clause, watch.offset});
         }
     }
-    watches.resize(static_cast<size_t>(kept - watches.data()));
+    watches.size = static_cast<uint32_t>(kept - watches.begin());
     work_ += work;
     return holds;
 }

@@ -2,6 +2,7 @@
 // The simplifier, the SAT solver and the compiler's search all run on this one engine.
 #pragma once
 
+#include "lists.hpp"
 #include "tables.hpp"
 
 namespace fairdraw {
@@ -117,8 +118,8 @@ private:
     std::vector<uint32_t> level_starts_;
     size_t propagated_ = 0;
 
-    std::vector<std::vector<Lit>> implications_;
-    std::vector<std::vector<Watch>> watches_;
+    Lists<Lit> implications_;
+    Lists<Watch> watches_;
     std::vector<uint32_t> arena_, handles_;
     Rows groups_, groups_of_;
     std::vector<Linear> linears_;

@@ -59,7 +59,12 @@ struct Rows {
     void extend(Span more) { items.insert(items.end(), more.begin(), more.end()); }
     void close_row() {
         if (items.size() > std::numeric_limits<uint32_t>::max()) throw std::bad_alloc();
-        starts.push_back(static_cast<uint32_t>(items.size()));
+        const auto end = static_cast<uint32_t>(items.size());
+        starts.push_back(end);  // GCC inlines this overload, and not the one for temporaries
+    }
+    void reserve_like(const Rows& other) {
+        starts.reserve(other.starts.size());
+        items.reserve(other.items.size());
     }
     void reopen_row() { starts.pop_back(); }
     void add(Span row) {

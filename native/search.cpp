@@ -46,13 +46,13 @@ bool Search::run(uint64_t work_limit) {
 
 void Search::visit(const Component& component) {
     components_.write_key(component, key_);
-    work_ += component.end - component.variables;
     if (const uint32_t entry = cache_.find(key_); entry != none)
         return add_child(cache_.node(entry));
-    const Span variables = components_.variables(component);
+    const Span variables = components_.focus(component);
     const bool needs_solution = !branching_.shows_any(variables);
     const size_t first_option = options_.size();
-    branching_.choose(component, needs_solution, options_);
+    branching_.choose(component, variables, needs_solution, options_);
+    components_.unfocus(component);
     drafts_.close_branch();  // the parent's, reopened once this component is done
     frames_.push_back({component, cache_.add(key_), first_option, needs_solution,
                        drafts_.branches(), 0, 0, 0, false});
@@ -84,8 +84,7 @@ void Search::open_branch() {
     // Small components come off the stack first: if one has no solution, less work is lost.
     std::sort(waiting_.begin() + static_cast<ptrdiff_t>(frame.first_waiting), waiting_.end(),
               [](const Component& a, const Component& b) {
-                  return std::pair(a.end - a.variables, a.end) >
-                         std::pair(b.end - b.variables, b.end);
+                  return std::pair(a.vertices, b.first) > std::pair(b.vertices, a.first);
               });
 }
 

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "bits.hpp"
+
 namespace fairdraw {
 namespace {
 
@@ -46,8 +48,7 @@ FAIRDRAW_VECTORISED void Sieve::sift_block(uint64_t* block, uint64_t* valid,
         const Lanes lanes = all_false(block, clauses_[clause].begin(), clauses_[clause].end());
         for (size_t word = 0; word < block_words; ++word) broken[word] |= lanes[word];
         if (breaks == nullptr) continue;
-        for (uint64_t word : lanes)
-            breaks[clause] += static_cast<uint64_t>(__builtin_popcountll(word));
+        for (uint64_t word : lanes) breaks[clause] += ones(word);
     }
     for (size_t word = 0; word < block_words; ++word) valid[word] &= ~broken[word];
 }

@@ -155,14 +155,15 @@ Span TableStates::narrow(uint32_t table, const int8_t* values, uint32_t level) {
     key_.resize(sizeof head);
     std::memcpy(key_.data(), head, sizeof head);
     unsigned bits = 1;
-    each_open_column(table, [&](Span column) {
+    for (uint64_t rest = open_columns(table); rest != 0; rest &= rest - 1) {
+        const Span column = columns_[state.columns.first + lowest(rest)];
         work_ += column.size();
         for (Lit lit : column) {
             if (lit == never) continue;
             bits = 2 * bits + (values[lit] < 0);
             if (bits >= 256) key_.push_back(static_cast<uint8_t>(std::exchange(bits, 1)));
         }
-    });
+    }
     key_.push_back(static_cast<uint8_t>(bits));
     work_ += 24;
 

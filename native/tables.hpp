@@ -2,6 +2,7 @@
 // diagram, so equal remainders have one number, which serves as the table's part of a cache key.
 #pragma once
 
+#include "bits.hpp"
 #include "cache.hpp"
 #include "formula.hpp"
 
@@ -16,15 +17,11 @@ public:
 
     bool empty() const { return tables_.empty(); }
     uint32_t remainder(uint32_t table) const { return tables_[table].root; }
-    // Calls visit(literals) for each column of `table`, or for those on which its remainder
-    // depends.
+    // The columns on which the remainder depends, a bit each.
+    uint64_t open_columns(uint32_t table) const { return scopes_[remainder(table)]; }
+    // Calls visit(literals) for each column.
     template <class Visit> void each_column(uint32_t table, Visit visit) const {
         for (uint32_t column : tables_[table].columns) visit(columns_[column]);
-    }
-    template <class Visit> void each_open_column(uint32_t table, Visit visit) const {
-        const State& state = tables_[table];
-        for (uint64_t rest = scopes_[state.root]; rest != 0; rest &= rest - 1)
-            visit(columns_[state.columns.first + static_cast<uint32_t>(__builtin_ctzll(rest))]);
     }
 
     // Queues the tables that `lit` takes a value from. `cause` is the table that made it false.

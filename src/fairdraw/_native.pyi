@@ -254,3 +254,10 @@ class Renderer:
 def unpack(
     planes: NDArray[np.uint64], widths: NDArray[np.uint32], out: NDArray[Any], job: Job, /
 ) -> None: ...
+def scan_integers(
+    text: bytes,
+    integers: NDArray[np.int32],
+    lines: NDArray[np.uint32],
+    other_lines: NDArray[np.uint32],
+    /,
+) -> tuple[int, int, bytes]: ...

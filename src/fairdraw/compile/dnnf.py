@@ -15,7 +15,7 @@ class OverBudget(Exception):
 def compile_dnnf(
     problem: Problem, split: frozenset[str], job: _native.Job, budget: Budget | None = None
 ) -> _native.Circuit:
-    shown, left = set(problem.shown.names), budget or Budget()
+    shown, left = set(problem.shown.names if split else ()), budget or Budget()
 
     def searched(formula: _native.Formula, coding: Coding) -> _native.Circuit:
         circuit, left.work = formula.compile(coding.digits.sizes, left.work, job)

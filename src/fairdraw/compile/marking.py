@@ -27,6 +27,8 @@ from fairdraw.model.problem import Chain, Columns, Compiled, Constraint, Marked,
 
 def marked(problem: Problem, compiled: Compiled, job: _native.Job) -> Compiled:
     """`compiled`, with the marked circuit that the problem's weights call for, if any."""
+    if not problem.weights and not problem.chains:
+        return compiled._replace(marked=None)
     linked = {name for chain in problem.chains for name in chain.names} & compiled.split
     listable = (v.name for v in problem.shown.variables if v.size <= MOST_LISTED)
     if linked := linked.intersection(listable):  # a step needs whole values at both of its ends

@@ -8,52 +8,20 @@ from numpy.typing import NDArray
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
 from fairdraw.formats.dimacs_weights import WeightLines
 from fairdraw.formats.files import check_decoded
+from fairdraw.formats.literals import LITERAL, literals_of, scan, unreadable
 from fairdraw.model.clauses import Clauses
-from fairdraw.model.expressions import Expression, Variable
-from fairdraw.model.problem import Columns, Constraint, Problem
+from fairdraw.model.expressions import Expression
+from fairdraw.model.problem import Booleans, Columns, Constraint, Problem
 
 MOST_VARIABLES = 10_000_000
 
-# Any line but a blank one or a clause.
-_DIRECTIVE = re.compile(r"\n[^\S\n]*+([^-+\d\s].*)", re.A)
-_NAME = re.compile(r"c\s+(\d{1,9})\$?\s+(.*\S)")
+# Each line as a variable's number and name, or else whole.
+_NAME_OR_OTHER = re.compile(r"[ \t]*+c[^\S\n]++(\d{1,9}+)\$?[^\S\n]++(.+)\n|(.*)\n")
 _AMOUNT = re.compile(r"\d{1,18}", re.A)
-_LITERAL = re.compile(r"[-+]?\d{1,9}", re.A)
 
 
 def read_dimacs(text: str, path: str) -> Problem:
     return _Reader(path).read(text)
-
-
-def read_literals(text: str, path: str) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
-    """The integers of a text that holds nothing else, and the line of each."""
-    if not text.isascii():
-        text = re.sub(r"[^\S\n]", " ", text)
-    data = f" {text} ".encode(errors="replace")
-    codes = np.frombuffer(data, np.uint8)
-    blank = (codes == ord(" ")) | (codes - np.uint8(ord("\t")) < 5)
-    edges = np.flatnonzero(blank[:-1] != blank[1:]) + 1
-    starts, ends = edges[::2], edges[1::2]
-    firsts = codes[starts]
-    signed = (firsts == ord("-")) | (firsts == ord("+"))
-    digits = ends - starts - signed
-    if np.count_nonzero(codes - np.uint8(ord("0")) < 10) != digits.sum() or (
-        len(digits) and not 1 <= digits.min() <= digits.max() <= 9
-    ):
-        for line, content in enumerate(text.split("\n"), 1):
-            _integers(re.findall(r"\S+", content, re.A), path, line)
-    values = np.fromstring(data, np.int32, sep=" ") if len(starts) else np.zeros(0, np.int32)
-    before_breaks = np.searchsorted(starts, np.flatnonzero(codes == ord("\n")))
-    per_line = np.diff(before_breaks, prepend=0, append=len(starts))
-    return values, np.repeat(np.arange(1, len(per_line) + 1), per_line)
-
-
-def _integers(words: list[str], path: str, line: int) -> list[int]:
-    for word in words:
-        if not _LITERAL.fullmatch(word):
-            check_decoded(word, path, line)
-            raise ReadError(path, line, f"expected a literal, but found {shorten(word)!r}")
-    return [int(word) for word in words]
 
 
 class _Reader:
@@ -67,38 +35,40 @@ class _Reader:
         self.weights = WeightLines(path)
 
     def read(self, text: str) -> Problem:
-        pieces = _DIRECTIVE.split("\n" + text)
-        line = 0
-        for index in range(1, len(pieces), 2):
-            line += pieces[index - 1].count("\n") + 1
-            if pieces[index].strip() == "%":  # SATLIB's end mark, followed by a stray 0
-                if "".join(pieces[index + 1 :]).strip() not in ("", "0"):
-                    raise ReadError(self.path, line, "the file goes on after its closing '%'")
-                del pieces[index:]
-                break
-            self._directive(pieces[index].strip(), line)
+        scanned = scan(text)
+        literals, lines = scanned.literals, scanned.lines
+        others = zip(_NAME_OR_OTHER.findall(scanned.others), scanned.other_lines, strict=True)
+        for (number, name, content), line in others:
+            if number:
+                self.names.setdefault(int(number), (name.rstrip(), line))
+            elif content.strip() != "%":
+                self._directive(content.strip(), line)
+            elif line != scanned.other_lines[-1] or literals[lines > line].tolist() not in (
+                [],
+                [0],
+            ):
+                raise ReadError(self.path, line, "the file goes on after its closing '%'")
+            else:  # SATLIB's end mark is followed by a stray 0
+                literals, lines = literals[lines < line], lines[lines < line]
         if self.header is None:
             raise ReadError(self.path, 1, "the header 'p cnf VARIABLES CLAUSES' is missing")
         kind, count, promised = self.header
 
-        clauses = self._clauses("\n".join(pieces[::2])[1:], kind, count)
+        clauses = self._clauses(literals, lines, kind, count)
         if promised not in (len(clauses), found := len(clauses) + len(self.parities)):
             cause = f"the header promises {promised} clauses, but the file has {found}"
             warn(self.path, self.header_line, cause)
-        declared = Columns(map(Variable, self._all_names(count)))
+        declared = Booleans(self._all_names(count))
         projection = self._projection(count)
         parities = [self._parity(literals, line, declared) for literals, line in self.parities]
         weights = self.weights.resolve(declared, projection, scaled=kind == "cnf")
         return Problem(declared, parities, clauses, projection, weights, self.path)
 
     def _directive(self, content: str, line: int) -> None:
-        if match := _NAME.fullmatch(content):
-            self.names.setdefault(int(match[1]), (match[2], line))
-            return
         match content.split():
             case ["c", "p", "show", *words]:
                 self.shown.append((self._list(words, line), line))
-            case ["c", "ind", *words] if not words or _LITERAL.fullmatch(words[0]):
+            case ["c", "ind", *words] if not words or LITERAL.fullmatch(words[0]):
                 self.shown.append((self._list(words, line), line))
             case ["c", "p", "weight", *words]:
                 self.weights.add("c p weight", words, line)
@@ -108,12 +78,16 @@ class _Reader:
                 self._header(words, line)
             case _ if content.startswith("x"):
                 self.parities.append((self._list(content[1:].split(), line), line))
+            case _ if re.match("[-+0-9]", content) and not all(
+                map(LITERAL.fullmatch, content.split())
+            ):
+                raise unreadable(content, self.path, line)
             case _ if content and not content.startswith("c"):
                 check_decoded(content, self.path, line)
                 raise ReadError(self.path, line, f"cannot read the line {shorten(content)!r}")
 
     def _list(self, words: list[str], line: int) -> list[int]:
-        numbers = _integers(words[:-1] if words[-1:] == ["0"] else words, self.path, line)
+        numbers = literals_of(words[:-1] if words[-1:] == ["0"] else words, self.path, line)
         if 0 in numbers:
             raise ReadError(self.path, line, "the line goes on after its closing 0")
         return numbers
@@ -140,8 +114,9 @@ class _Reader:
                 self.path, line, f"variable {number} is not among the header's {count} variables"
             )
 
-    def _clauses(self, body: str, kind: str, count: int) -> Clauses:
-        literals, lines = read_literals(body, self.path)
+    def _clauses(
+        self, literals: NDArray[np.int32], lines: NDArray[np.uint32], kind: str, count: int
+    ) -> Clauses:
         if kind == "wcnf" and not self.weights:
             cause = "MaxSAT files ('p wcnf' with no 'w' lines) are not read"
             raise UnsupportedError(self.path, self.header_line, cause)
@@ -151,13 +126,13 @@ class _Reader:
             cause = "the last clause has no closing 0; is the file cut short?"
             raise ReadError(self.path, int(lines[-1]), cause)
         ends = np.flatnonzero(literals == 0)
-        return Clauses(literals, lines[np.concatenate(([0], ends + 1))[:-1]])
+        return Clauses(literals, lines[np.concatenate(([0], ends + 1))[:-1]].astype(np.int64))
 
     def _all_names(self, count: int) -> list[str]:
         names = list(map(str, range(1, count + 1)))
         named = {number: entry for number, entry in self.names.items() if 1 <= number <= count}
         for number, (name, line) in named.items():
-            names[number - 1] = check_decoded(name, self.path, line)
+            names[number - 1] = name if name.isascii() else check_decoded(name, self.path, line)
         if len(set(names)) == count:
             return names
         taken = {str(number) for number in range(1, count + 1) if number not in named}

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from fairdraw.errors import ReadError, UsageError, shorten
 from fairdraw.formats.csv_text import cell_text, csv_records
-from fairdraw.formats.dimacs import read_literals
 from fairdraw.formats.files import check_decoded, decode, read_bytes, suffix_of
+from fairdraw.formats.literals import read_literals
 from fairdraw.formats.values import index_of_text
 from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Problem

@@ -201,6 +201,24 @@ class Columns:
         return np.array([indices[at] for at in range(len(self))], self.index_type)
 
 
+class Booleans(Columns):
+    """Makes its variables only when asked for them. That takes longer than many a count does."""
+
+    all_boolean = True
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.names = tuple(names)
+        self.widths = np.ones(len(self.names), np.uint32)
+        self.sizes = 2 * self.widths
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def variables(self) -> tuple[Variable, ...]:  # type: ignore[override]
+        return tuple(map(Variable, self.names))
+
+
 def given_constraints(columns: Columns, indices: Mapping[int, int]) -> list[Constraint]:
     """That the variables at these positions have the values with these indices."""
     constraints = []

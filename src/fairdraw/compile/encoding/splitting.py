@@ -17,6 +17,8 @@ _NEVER_LISTED = 4096
 
 def variables_to_split(problem: Problem, *, layered: bool = False) -> frozenset[str]:
     """A `layered` diagram should have one layer for each variable, as far as that can be."""
+    if problem.declared.all_boolean:
+        return frozenset()
     least = MOST_LISTED if layered else _ALWAYS_LISTED
     wide = [v for v in problem.declared.variables if v.size > least and isinstance(v.values, range)]
     nodes: dict[int, Expression] = {}

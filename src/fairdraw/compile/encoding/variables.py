@@ -18,15 +18,15 @@ class Variables:
     def __init__(self, coding: Coding, integers: Integers) -> None:
         self._coding, self._integers, gates = coding, integers, integers.gates
         self.all_boolean = coding.columns.all_boolean
-        sizes, firsts = coding.digits.sizes, coding.digits.first_literals
+        sizes = coding.digits.sizes
         # For each literal of the digits, the signed Boolean that stands for it.
         self.booleans = np.repeat(np.arange(1, len(sizes) + 1, dtype=np.int32), sizes)
-        self.booleans[np.array(firsts[:-1], np.intp)[sizes == 2]] *= -1
+        self.booleans[(np.cumsum(sizes) - sizes)[sizes == 2]] *= -1
         for position in np.flatnonzero(sizes != 2).tolist():
             first, others = len(gates.roles) + 1, int(sizes[position]) - 1
             gates.roles += [gates.roles[position]] * others
             one_hot = [position + 1, *range(first, first + others)]
-            self.booleans[firsts[position] : firsts[position + 1]] = one_hot
+            self.booleans[slice(*coding.digits.first_literals[position : position + 2])] = one_hot
             gates.relate(one_hot)
             gates.exactly_one(one_hot)
         self._listings: dict[str, Listed] = {}
