@@ -47,7 +47,7 @@ def patterns() -> None:
         with warnings.catch_warnings(action="ignore"):
             found = fd.Patterns(next((CORPUS / "itemsets").glob(f"{name}.*")), support)
         means = [
-            statistics.fmean(found.diverse(20, x, seed).score for seed in range(20))
+            statistics.fmean(found.diverse(20, method=x, seed=seed).score for seed in range(20))
             for x in methods
         ]
         started = time.perf_counter()

@@ -155,7 +155,7 @@ def test_flags_narrow_what_is_covered(cli, tmp_path):
     [
         ("cover --given Multi=1 --given Multi=0", 1, "no solution with the given values"),
         ("cover --extend {bad}", 1, "row 1 of the suite to extend breaks"),
-        ("cover --effort much", 2, "effort must be a number from 0 up, or 'high'"),
+        ("cover --effort much", 2, "effort must be a number or 'high'"),
         ("cover --method baital", 2, "needs n"),
         ("cover --memory 8", 3, "try a lower -t"),
         ("coverage {bad} -t 7", 2, "t must be at most 6"),

@@ -143,7 +143,7 @@ def test_subsets_are_optimal(rng):
     }
     for select, score in scores.items():
         front = front_of(points, k=k, select=select)
-        assert (len(set(front.values)), front.size) == (k, size)
+        assert (len(set(front.values)), front.total_points) == (k, size)
         best = max(map(score, itertools.combinations(range(size), k)))
         assert score([*map(points.index, front.values)]) == pytest.approx(best)
 
@@ -202,8 +202,8 @@ def test_plots_show_the_points():
     front = fd.pareto(model, minimize="price", maximize="speed", k=3)
     whole, chosen = front.plot(Figure().subplots()).lines
     assert (len(whole.get_xydata()), [*map(tuple, chosen.get_xydata())]) == (
-        front.size,
+        front.total_points,
         front.values,
     )
     front = fd.pareto(model, minimize=["price", "grams"], maximize="speed", k=3)
-    assert len(front.plot(Figure().subplots()).lines) == front.size + 3
+    assert len(front.plot(Figure().subplots()).lines) == front.total_points + 3

@@ -64,8 +64,8 @@ def test_patterns_equal_brute_force(rng):
         return
     assert itemsets(patterns.sample(None)) == expected
     for method in ("oriented", "random", "posthoc"):
-        assert itemsets(patterns.diverse(200, method, seed=1)) == expected
-        found = patterns.diverse(3, method, seed=1)
+        assert itemsets(patterns.diverse(200, method=method, seed=1)) == expected
+        found = patterns.diverse(3, method=method, seed=1)
         covers = [cover_of(x, database) for x in itemsets(found)]
         likeness = [len(a & b) / len(a | b) for a, b in itertools.combinations(covers, 2)]
         assert found.score == pytest.approx(statistics.fmean(likeness or [0]))
@@ -97,7 +97,7 @@ def test_oriented_search_finds_less_similar_patterns():
     with warnings.catch_warnings(action="ignore"):
         patterns = fd.Patterns(CORPUS / "itemsets/hepatitis.cp4im-matrix.txt", "10%")
     oriented, plain = (
-        sum(patterns.diverse(20, x, seed).score for seed in range(10))
+        sum(patterns.diverse(20, method=x, seed=seed).score for seed in range(10))
         for x in ("oriented", "random")
     )
     assert oriented < plain

@@ -111,3 +111,10 @@ def test_the_limits_on_size(write, monkeypatch, compress):
         fd.load(write(compress(b"p cnf 1 0".ljust(1001))))
     with pytest.raises(fd.ReadError, match="than the limit"):
         fd.load("/dev/zero")
+
+
+@pytest.mark.parametrize(("suffix", "module"), [("gz", gzip), ("XZ", lzma), ("bz2", bz2)])
+def test_a_suffix_compresses_the_output(cli, write, tmp_path, suffix, module):
+    command, out = ("sample", write(MODEL), "-n", 9, "--seed", 1), tmp_path / f"rows.csv.{suffix}"
+    assert cli(*command, "-o", out).status == 0
+    assert module.decompress(out.read_bytes()).decode() == cli(*command).out

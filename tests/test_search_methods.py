@@ -132,7 +132,7 @@ def test_the_command_labels_its_samples(cli, tmp_path):
     assert json.loads(outcome.out).items() >= {"guarantee": "none", "method": "tables"}.items()
     assert "none" in outcome.err
     outcome = cli("sample", drone, "--method", "linmod", "--fraction", 1, "-o", out, "--json")
-    assert json.loads(outcome.out).items() >= {"guarantee": "near-uniform", "samples": 2345}.items()
+    assert json.loads(outcome.out).items() >= {"guarantee": "near-uniform", "rows": 2345}.items()
     assert cli("check", drone, out).status == 0
 
 

@@ -21,7 +21,7 @@ _FLATZINC = re.compile(
 
 
 def load(path: FilePath, *, variables: int | None = None) -> Model:
-    """Reads a model in any supported format, compressed with gzip or xz or not at all.
+    """Reads a model in any supported format, compressed with gzip, xz, bzip2 or not at all.
 
     `variables` is for a circuit in d4's dialect of .nnf, which does not say how many it has.
     Raises ReadError, with the line and the cause, for a file that cannot be read whole.

@@ -19,8 +19,11 @@ def axes_for(given: Any, width: float, height: float) -> Any:
 
 
 @contextlib.contextmanager
-def figure_file(path: str) -> Iterator[Any]:
-    """A figure that is written to the file at the end. It needs no display."""
+def figure_file(path: str | None) -> Iterator[Any]:
+    """A figure that is written to the file at the end, or None. It needs no display."""
+    if path is None:
+        yield None
+        return
     if (suffix := suffix_of(path)) not in (".png", ".svg", ".pdf"):
         raise UsageError(f"a plot is written as .png, .svg or .pdf, and {path!r} is none of them")
     figure = optional_module("matplotlib.figure").Figure((6.4, 3.6), layout="constrained")

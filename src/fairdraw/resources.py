@@ -132,8 +132,12 @@ class Resources:
 
     @contextlib.contextmanager
     def job(
-        self, task: str | None = None, unit: str = "", total: int | None = None
+        self,
+        task: str | None = None,
+        unit: str = "",
+        total: int | None = None,
+        timeout: float | None = None,
     ) -> Iterator[_native.Job]:
         """What native calls run under. A job with a `task` to name shows its progress."""
-        with self.watcher(task, unit, total) as watch:
+        with self.watcher(task, unit, total, timeout) as watch:
             yield self.watched_job(watch)

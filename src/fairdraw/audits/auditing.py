@@ -172,10 +172,8 @@ class Auditor:
         """With exact samples, which is all that a space has if it does not compile."""
         problem, reference = self._problem, self._exact_rows(_REFERENCE_ROWS)
         coding = Coding(problem.shown, variables_to_split(problem))
-        tallies, odds = (
-            value_tallies(coding, rows),
-            value_tallies(coding, reference) / len(reference),
-        )
+        tallies = value_tallies(coding, rows)
+        odds = value_tallies(coding, reference) / len(reference)
         tests = {
             "frequencies": findings.frequencies(
                 coding.digits, tallies, len(rows), odds, len(reference)

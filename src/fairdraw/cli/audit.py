@@ -1,6 +1,5 @@
 """audit."""
 
-import contextlib
 from typing import Any
 
 import click
@@ -36,7 +35,7 @@ def audit(
     method = Method(request.method, parameters)
     if samples is not None and request.method != "auto":
         raise UsageError("give either a file of samples or --method")
-    with contextlib.nullcontext() if plot is None else figure_file(plot) as figure:
+    with figure_file(plot) as figure:
         request.method = "auto"
         space = request.space(patient=True)
         with request.timing("audit"):
@@ -46,7 +45,7 @@ def audit(
             found.plot(figure)
     if request.json:
         facts = {"verdict": found.verdict, "p_value": found.p_value, "level": level}
-        facts |= {"samples": found.n, "needed": found.needed}
+        facts |= {"rows": found.n, "needed": found.needed}
         if samples is None:
             facts |= {"method": method.name, "seed": request.chosen_seed}
         tests = [

@@ -20,7 +20,7 @@ from fairdraw.cli.audit import audit
 from fairdraw.cli.batch import batch_
 from fairdraw.cli.json_text import json_text
 from fairdraw.cli.methods import method_options, ratio
-from fairdraw.cli.options import Request, command
+from fairdraw.cli.options import DEFINITE_NO, Request, command
 from fairdraw.cli.selections import diverse, pareto, patterns
 from fairdraw.cli.suites import cover, coverage
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
@@ -104,7 +104,7 @@ def sample(
         else:
             write_samples(request, space.stream(rows, seed), rows, form)
     if request.json and to_file:
-        answers = {"samples": rows, "seed": seed, "method": space.method}
+        answers = {"rows": rows, "seed": seed, "method": space.method}
         click.echo(summary(request, space, guarantee_of(space.method), **answers), nl=False)
 
 
@@ -199,7 +199,7 @@ def check(request: Request, samples: str) -> int:
     else:
         request.answer(faults_text(found))
         request.note(f"{len(rows) - len(found):,} of {len(rows):,} rows are valid")
-    return 1 if found else 0
+    return DEFINITE_NO if found else 0
 
 
 COMMANDS = [

@@ -1,6 +1,5 @@
 """diverse, pareto and patterns."""
 
-import contextlib
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -87,8 +86,8 @@ def diverse(
     k: int,
     distance: str,
     aggregate: str,
-    scale: Any,
-    over: Any,
+    scale: tuple[tuple[str, Fraction], ...],
+    over: tuple[str, ...],
     effort: float,
     form: str | None,
 ) -> None:
@@ -101,19 +100,13 @@ def diverse(
     with request.timing("choose"):
         found = Chooser(scope, metric, effort, request.chosen_seed).diverse(k, request.method)
     kind = "radius" if found.method == "representative" else aggregate
-    _deliver(
-        request,
-        found,
-        form,
-        k,
-        f"{kind} of {distance} distances: {score_text(found)}",
-        _score(found),
-    )
+    note = f"{kind} of {distance} distances: {score_text(found)}"
+    _deliver(request, found, form, k, note, _score(found))
 
 
 def _front_text(front: Front) -> str:
     kind = "the exact front" if front.is_exact else f"the best front that {front.method} found"
-    lines = [f"{len(front):,} of the {front.size:,} points on {kind}"]
+    lines = [f"{len(front):,} of the {front.total_points:,} points on {kind}"]
     for number, point in enumerate(front.values if len(front) <= _MOST_SHOWN else (), 1):
         pairs = (
             f"{x} {exact_text(Fraction(y))}" for x, y in zip(front.objectives, point, strict=True)
@@ -137,7 +130,12 @@ def _front_text(front: Front) -> str:
 @click.option("--plot", metavar="FILE", help="Plot the front, as PNG, SVG or PDF.")
 @format_option
 def pareto(
-    request: Request, minimize: Any, maximize: Any, plot: str | None, form: str | None, **plan: Any
+    request: Request,
+    minimize: tuple[str, ...],
+    maximize: tuple[str, ...],
+    plot: str | None,
+    form: str | None,
+    **plan: Any,
 ) -> None:
     """Find the solutions that no other beats in one objective without losing in another.
 
@@ -145,22 +143,20 @@ def pareto(
     """
     form, scope = chosen_format(request, form, plan["k"]), _scope(request)
     objectives = Objectives(scope.problem, minimize, maximize)
-    with contextlib.nullcontext() if plot is None else figure_file(plot) as figure:
+    with figure_file(plot) as figure:
         with request.timing("choose"):
             front = find_front(
                 scope, objectives, Plan(method=request.method, **plan), request.chosen_seed
             )
         if figure is not None:
             front.plot(figure.subplots())
-    facts = {"objectives": list(front.objectives), "values": list(map(list, front.values))}
-    _deliver(
-        request,
-        front,
-        form,
-        None,
-        _front_text(front),
-        facts | {"front": front.size, "exact": front.is_exact},
-    )
+    facts = {
+        "objectives": list(front.objectives),
+        "values": list(map(list, front.values)),
+        "front": front.total_points,
+        "exact": front.is_exact,
+    }
+    _deliver(request, front, form, None, _front_text(front), facts)
 
 
 @command(
@@ -202,7 +198,9 @@ def patterns(
                 rows, 0 if rows is None else request.chosen_seed, distinct=distinct
             )
         else:
-            chosen = found.diverse(k, request.method or PATTERN_METHODS[0], request.chosen_seed)
+            chosen = found.diverse(
+                k, method=request.method or PATTERN_METHODS[0], seed=request.chosen_seed
+            )
     request.problem = problem_behind(chosen)
     if isinstance(chosen, Selection):
         return _deliver(

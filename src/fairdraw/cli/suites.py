@@ -7,7 +7,7 @@ import click
 
 from fairdraw.cli.answers import Row, fault_records, faults_text
 from fairdraw.cli.json_text import json_text
-from fairdraw.cli.options import NOT_FOR_CHOOSING, Action, Request, command
+from fairdraw.cli.options import DEFINITE_NO, NOT_FOR_CHOOSING, Action, Request, command
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.formats.names import printable
 from fairdraw.model.expressions import Value
@@ -126,7 +126,7 @@ def coverage(
     **aim: Any,
 ) -> int:
     """Print how many of the valid combinations of values of T variables SAMPLES has."""
-    with contextlib.nullcontext() if plot is None else figure_file(plot) as figure:
+    with figure_file(plot) as figure:
         goal = _goal(request, **aim)
         rows, invalid = goal.read(samples)
         with request.timing("cover"):
@@ -141,7 +141,7 @@ def coverage(
         request.answer(json_text(facts | {"rows": len(rows), **lists}) + "\n")
     else:
         request.answer(_coverage_text(found, len(rows), uniform) + faults_text(invalid))
-    return 1 if invalid else 0
+    return DEFINITE_NO if invalid else 0
 
 
 def _coverage_text(found: Coverage, rows: int, uniform: Estimate | None) -> str:

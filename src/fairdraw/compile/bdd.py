@@ -5,7 +5,7 @@ the clauses instead passes through far larger diagrams on tightly constrained mo
 """
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Compiled, Problem
-from fairdraw.resources import Resources
+from fairdraw.resources import Resources, Watch
 
 LARGEST_DOMAIN = 1024  # each value takes a level
 
@@ -29,7 +29,7 @@ def to_bdd(
     coding: Coding,
     ordered_literals: list[int],
     resources: Resources,
-    watch: Callable[[int], None],
+    watch: Watch,
 ) -> Compiled:
     columns = coding.digits
     if columns.sizes.max(initial=0) > LARGEST_DOMAIN:

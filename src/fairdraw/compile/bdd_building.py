@@ -8,7 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from fairdraw import _native
 from fairdraw.compile.bdd_nodes import Nodes, read_nodes
 from fairdraw.compile.circuits import ARRAYS, arrays_of, each_node
 from fairdraw.errors import LimitError
+from fairdraw.resources import Watch
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -33,7 +34,7 @@ def build_bdd(
     tests: list[list[int]],
     levels: int,
     memory: int,
-    watch: Callable[[int], None],
+    watch: Watch,
     *,
     sift: bool,
 ) -> tuple[Nodes, list[int]]:
@@ -52,7 +53,7 @@ def build_bdd(
     return nodes, reply["order"].tolist()
 
 
-def _build_apart(request: dict[str, Any], watch: Callable[[int], None]) -> Arrays:
+def _build_apart(request: dict[str, Any], watch: Watch) -> Arrays:
     with tempfile.TemporaryDirectory() as folder:
         asked, answered, log = (os.path.join(folder, name) for name in ("a.npz", "b.npz", "log"))
         np.savez(asked, **request)

@@ -1,7 +1,6 @@
 """Compiles one problem as cubes: cases that fix a few variables, and share no solution."""
 
 import functools
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +14,7 @@ from fairdraw.compile.fdc import fdc_bytes, read_fdc
 from fairdraw.compile.lowering import Lowering
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Constraint, Problem
-from fairdraw.resources import Resources
+from fairdraw.resources import Resources, Watch
 from fairdraw.spreading import Executor, spread
 
 Cube = tuple[int, ...]  # literals of the circuit
@@ -34,7 +33,7 @@ class Cubes:
         problem: Problem,
         split: frozenset[str],
         resources: Resources,
-        watch: Callable[[int], None],
+        watch: Watch,
     ) -> _native.Circuit:
         coding = Coding(problem.shown, split)
         cubes = _cubes(problem, coding, split, self.count, resources.watched_job(watch))

@@ -1,6 +1,6 @@
 """From a problem to a circuit, by the engine that was asked for."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from fairdraw.compile.dnnf import compile_dnnf
@@ -11,7 +11,7 @@ from fairdraw.compile.mdd import automatic_orders, digit_orders, smallest_mdd
 from fairdraw.errors import UsageError, check_choice
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Columns, Compiled, Problem
-from fairdraw.resources import Budget, Resources
+from fairdraw.resources import Budget, Resources, Watch
 
 if TYPE_CHECKING:
     from fairdraw.compile.cubes import Cubes
@@ -39,7 +39,7 @@ def compile_problem(
     engine: str,
     order: list[int] | None,
     resources: Resources,
-    watch: Callable[[int], None],
+    watch: Watch,
     budget: Budget | None = None,
     cubes: "Cubes | None" = None,
 ) -> Compiled:

@@ -10,7 +10,7 @@ from fairdraw.errors import ReadError, suggestion, warn
 from fairdraw.featuremodels.uvl_attributes import read_value
 from fairdraw.featuremodels.uvl_constraints import Constraints
 from fairdraw.featuremodels.uvl_tokens import Line, logical_lines
-from fairdraw.formats.files import decode, read_bytes
+from fairdraw.formats.files import COMPRESSORS, decode, read_bytes
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.features import GROUP_BOUNDS, TYPES, Bounds, FeatureModel, Group, Node, Rule
 
@@ -128,7 +128,7 @@ class _Reader:
             raise line.error("an import separates folders by dots, not by '/'")
         folders = (os.path.dirname(reader.path) for reader in (self, self.chain[0]))
         paths = [os.path.join(folder, *parts) + ".uvl" for folder in folders]
-        for path in (plain + suffix for plain in paths for suffix in ("", ".gz", ".xz")):
+        for path in (plain + suffix for plain in paths for suffix in ("", *COMPRESSORS)):
             if os.path.isfile(path):
                 return path
         raise line.error(f"the imported file {paths[0]} is missing")

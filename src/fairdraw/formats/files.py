@@ -16,7 +16,7 @@ FilePath = str | os.PathLike[str]
 
 MOST_BYTES, MOST_UNPACKED = 2**32, 2**30
 _CHUNK = 2**24
-_COMPRESSORS = {
+COMPRESSORS = {
     ".gz": ("gzip", rb"\x1f\x8b"),
     ".xz": ("lzma", rb"\xfd7zXZ\0"),
     ".bz2": ("bz2", rb"BZh\d(1AY&SY|\x17rE8P)"),
@@ -41,7 +41,7 @@ def path_text(path: FilePath) -> str:
 def suffix_of(path: str) -> str:
     """The suffix that tells the format: '.csv' for both a.csv and a.csv.gz."""
     stem, suffix = os.path.splitext(path.lower())
-    return os.path.splitext(stem)[1] if suffix in _COMPRESSORS else suffix
+    return os.path.splitext(stem)[1] if suffix in COMPRESSORS else suffix
 
 
 def read_bytes(path: str) -> bytes:
@@ -56,7 +56,7 @@ def read_bytes(path: str) -> bytes:
         raise ReadError(path, None, f"is larger than the limit of {MOST_BYTES >> 30} GiB")
     if data.startswith(b"PK\3\4") and suffix_of(path) != ".fdc" and b"xl/" in data[-(2**16) :]:
         raise ReadError(path, None, "is a workbook; save it as CSV")
-    for module, magic in _COMPRESSORS.values():
+    for module, magic in COMPRESSORS.values():
         if re.match(magic, data):
             return _unpacked(data, module, path)
     return data
@@ -78,7 +78,7 @@ def _unpacked(data: bytes, module: str, path: str) -> bytes:
             if file.seek(MOST_UNPACKED + 1) <= MOST_UNPACKED:
                 file.seek(0)
                 return bytes(file.read())
-    except (MemoryError, FairdrawError):
+    except (MemoryError, FairdrawError):  # the time limit can strike here
         raise
     except Exception as error:  # each library has several kinds of its own
         raise ReadError(path, None, f"the compressed data is damaged: {error}") from None
@@ -133,6 +133,11 @@ def write_whole(path: str) -> Iterator[IO[bytes]]:
 
             with lzma.LZMAFile(file, "wb", preset=1) as squeezed:
                 yield squeezed
+        elif path.lower().endswith(".bz2"):
+            import bz2
+
+            with bz2.BZ2File(file, "wb") as packed:
+                yield packed
         else:
             yield file
 

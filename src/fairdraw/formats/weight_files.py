@@ -86,10 +86,8 @@ def _from_csv(text: str, path: str) -> list[Line]:
     if is_header([*filter(None, first)]):
         del records[0]
         if {"name", "value"} <= set(first):
-            places, width = (
-                [first.index(title) for title in ("name", "value", "weight")],
-                len(first),
-            )
+            places = [first.index(title) for title in ("name", "value", "weight")]
+            width = len(first)
     lines: list[Line] = []
     for line, cells in records:
         if len(cells) != width:

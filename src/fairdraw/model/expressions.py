@@ -133,10 +133,8 @@ class Term(Expression):
 
     def __init__(self, operator: str, operands: tuple[Expression, ...], data: Any = None) -> None:
         self.operator, self.operands, self.data = operator, operands, data
-        self.kind, ranges = (
-            max([WHOLE, *(x.kind for x in operands)]),
-            [(x.low, x.high) for x in operands],
-        )
+        self.kind = max([WHOLE, *(x.kind for x in operands)])
+        ranges = [(x.low, x.high) for x in operands]
         is_decimal = operator == "sum" and Fraction in map(type, (data[0], *data[1]))
         if is_decimal or operator in ("quotient", "root"):
             self.kind = max(self.kind, FRACTIONAL)

@@ -156,6 +156,9 @@ class Columns:
         """Some systems save an accent as a character of its own."""
         return {unicodedata.normalize("NFC", name): name for name in self.names}
 
+    def no_rows(self) -> NDArray[Any]:
+        return np.empty((0, len(self)), self.index_type)
+
     def position(self, name: object) -> int:
         """Where a variable stands. A number is taken as a name, as unnamed DIMACS variables are."""
         text = name.name if isinstance(name, Variable) else str(name)

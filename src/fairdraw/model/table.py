@@ -21,6 +21,14 @@ def rows_within(cells: int, columns: Columns) -> int:
     return BLOCK * max(1, cells // (BLOCK * max(len(columns), 16)))
 
 
+def room_for(columns: Columns, length: int, resources: Resources) -> tuple[int, int, int]:
+    """The shape of the planes of so many rows, which must fit in memory."""
+    blocks, planes = -(-length // BLOCK), int(columns.widths.sum())
+    if blocks * max(planes, 1) * BLOCK // 8 > resources.memory:
+        raise MemoryError
+    return blocks, planes, BLOCK // 64
+
+
 def as_values(columns: Columns, indices: NDArray[Any]) -> NDArray[Any]:
     """Value indices as numbers, in the smallest type that holds them. Names keep their index."""
     if columns.all_boolean:
@@ -77,10 +85,13 @@ class Table:
 
     @classmethod
     def allocate(cls, columns: Columns, length: int, resources: Resources) -> "Table":
-        shape = (-(-length // BLOCK), int(columns.widths.sum()), BLOCK // 64)
-        if shape[0] * max(shape[1], 1) * BLOCK // 8 > resources.memory:
-            raise MemoryError
-        return cls(columns, np.zeros(shape, np.uint64), length, resources)
+        return cls(
+            columns, np.zeros(room_for(columns, length, resources), np.uint64), length, resources
+        )
+
+    @classmethod
+    def of(cls, columns: Columns, rows: NDArray[Any], resources: Resources) -> "Table":
+        return cls.pack(columns, len(rows), [rows], resources)
 
     @classmethod
     def pack(

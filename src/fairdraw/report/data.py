@@ -117,10 +117,8 @@ def feature_rows(facts: Figures) -> tuple[list[Row], list[tuple[str, str | None,
         parent_name = facts.false_optional.get(name) if row["group"] != "mandatory" else None
         row["commonality"] = odds
         row["tree_commonality"] = tree_odds.get(name) if value is True else None
-        row["core"], row["dead"] = (
-            facts.is_core(name, value, count),
-            facts.is_dead(name, value, count),
-        )
+        row["core"] = facts.is_core(name, value, count)
+        row["dead"] = facts.is_dead(name, value, count)
         row["false_optional"] = value is True and parent_name is not None
         row["rare"] = facts.is_rare(count, RARE_SAMPLES) and not row["dead"]
         if isinstance(facts, SampledFigures):

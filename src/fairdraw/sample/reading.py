@@ -45,7 +45,7 @@ def _as_rows(table: Any, problem: Problem) -> Rows:
     if not isinstance(records, Iterable) or isinstance(records, Mapping):
         raise UsageError(f"expected a file, or a list of dicts, not {shorten(repr(table))}")
     rows = [shown.row(record)[np.newaxis] for record in records]
-    return Rows(shown, np.concatenate([np.empty((0, len(shown)), shown.index_type), *rows]))
+    return Rows(shown, np.concatenate([shown.no_rows(), *rows]))
 
 
 def _are_alike(some: Columns, others: Columns) -> bool:

@@ -30,9 +30,7 @@ def _filler(shape: Any, columns: Columns) -> Filler:
         values = _filler(list(shape.values()), columns)
         return lambda solution: dict(zip(shape, values(solution), strict=True))
     if isinstance(shape, tuple | list):
-        parts, make = (
-            [_filler(part, columns) for part in shape],
-            getattr(shape, "_make", type(shape)),
-        )
+        parts = [_filler(part, columns) for part in shape]
+        make = getattr(shape, "_make", type(shape))
         return lambda solution: make(part(solution) for part in parts)
     return lambda _: shape

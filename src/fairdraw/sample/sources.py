@@ -15,7 +15,7 @@ from fairdraw.compile.marking import marked
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Chain, Compiled, Deferred, Problem, Weights, given_constraints
 from fairdraw.model.weights import multiplied
-from fairdraw.resources import Resources
+from fairdraw.resources import Resources, Watch
 from fairdraw.sample.distribution import Distribution, distribution_of
 from fairdraw.sample.methods import compile_within, find_sampler, relaxed
 from fairdraw.sample.rejection import Rejection
@@ -59,7 +59,7 @@ class Sources:
 
     def watcher(
         self, task: str = "Compiling", unit: str = "nodes"
-    ) -> AbstractContextManager[Callable[[int], None]]:
+    ) -> AbstractContextManager[Watch]:
         return self.resources.watcher(task, unit, timeout=self.timeout)
 
     @property

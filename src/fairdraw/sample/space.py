@@ -395,20 +395,16 @@ class Space:
         return self._sources.distribution(weighted=False).annotation.locate(row.astype(np.uint32))
 
     def _optimum(self, objective: ByValue, sign: int) -> "Optimum":
-        problem, compiled, coding = (
-            self._sources.problem,
-            self._sources.compiled,
-            self._sources.coding,
-        )
+        sources = self._sources
+        problem, compiled, coding = sources.problem, sources.compiled, sources.coding
 
         def with_markers(wide: WideAmounts) -> tuple[Distribution, Sequence[Sequence[Fraction]]]:
-            with self._sources.watcher() as watch:
-                job = self._sources.resources.watched_job(watch)
+            with sources.watcher() as watch:
+                job = sources.resources.watched_job(watch)
                 circuit, amounts = mark_values(problem, compiled, wide, Fraction(0), job)
             ones = [[Fraction(1)] * len(each) for each in amounts]
-            return Distribution(
-                circuit, coding, compiled.conditions, self._sources.resources, ones
-            ), amounts
+            marked = Distribution(circuit, coding, compiled.conditions, sources.resources, ones)
+            return marked, amounts
 
         value, circuit = optimise(self._nonempty(weighted=False), objective, sign, with_markers)
         text = "the objective is at its best"

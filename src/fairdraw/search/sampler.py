@@ -10,7 +10,7 @@ from fairdraw import _native
 from fairdraw.errors import NoSolutionError, UsageError
 from fairdraw.formats.numbers import integer_text
 from fairdraw.model.problem import Problem
-from fairdraw.model.table import BLOCK, Table, rows_within
+from fairdraw.model.table import BLOCK, Table, room_for, rows_within
 from fairdraw.model.weights import exact_number
 from fairdraw.resources import Resources, Watch
 from fairdraw.search.hashing import Hashing
@@ -47,7 +47,7 @@ class SearchSampler:
     def draw(
         self, rows: int, seed: int, task: str | None = None, *, distinct: bool = False
     ) -> Table:
-        Table.allocate(self._searchable.problem.shown, rows, self._resources)
+        room_for(self._searchable.problem.shown, rows, self._resources)
         return next(self._tables([rows], rows, seed, task, distinct))
 
     def stream(self, rows: int, seed: int) -> Iterator[Table]:
@@ -69,12 +69,12 @@ class SearchSampler:
         with self._resources.watcher("Listing a cell", timeout=self._timeout) as watch:
             if (rows := self._hashing(seed, watch).fraction(share)) is None:
                 raise NoSolutionError(_NONE)
-            return self._packed([rows])
+            return self._packed(rows)
 
-    def _packed(self, batches: list[Indices]) -> Table:
-        coding, length = self._searchable.coding, sum(map(len, batches))
-        rows = [coding.from_digits(np.concatenate(batches))] if length else []
-        return Table.pack(coding.columns, length, rows, self._resources)
+    def _packed(self, digits: Indices) -> Table:
+        coding = self._searchable.coding
+        rows = coding.from_digits(digits) if len(digits) else coding.columns.no_rows()
+        return Table.of(coding.columns, rows, self._resources)
 
     def _tables(
         self, sizes: Iterable[int], total: int, seed: int, task: str | None, distinct: bool
@@ -91,7 +91,7 @@ class SearchSampler:
                     batches.append(batch)
                     watch(min(ready := ready + len(batch), size))
                 rows = np.concatenate(batches) if batches else np.empty(0, np.uint32)
-                batches, ready, table = [rows[size:]], ready - size, self._packed([rows[:size]])
+                batches, ready, table = [rows[size:]], ready - size, self._packed(rows[:size])
             yield table
 
     def _hashing(self, seed: int, watch: Watch) -> Hashing:

@@ -30,7 +30,7 @@ def _best_row(
     distances = [raw_distance(a, b, metric.distance, factors) for a, b in narrowed]
     score = total(distances) if metric.aggregate == "sum" or not distances else minimum(distances)
     best, _ = near_optimum(problem.changed(objective=Objective(score, 1)), None, job)
-    nothing = np.empty((0, len(problem.shown)), problem.shown.index_type)
+    nothing = problem.shown.no_rows()
     return Searchable(best, ()).solutions(nothing, 1, seed, job)
 
 

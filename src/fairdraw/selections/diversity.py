@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fairdraw.errors import UsageError, check_choice
 from fairdraw.model.expressions import Value
-from fairdraw.model.table import different_rows
+from fairdraw.model.table import Table, different_rows
 from fairdraw.modelling import Model
 from fairdraw.resources import Budget, Resources, Watch, whole_number
 from fairdraw.sample.distribution import Distribution
@@ -19,12 +19,12 @@ from fairdraw.sample.space import Space
 from fairdraw.seeds import Dice, settle_seed
 from fairdraw.selections.copies import most_distant_row, most_diverse_rows
 from fairdraw.selections.distant import Distant
-from fairdraw.selections.ground import PATIENCE, Ground, read_effort
+from fairdraw.selections.ground import PATIENCE, Ground
 from fairdraw.selections.metric import Metric
-from fairdraw.selections.selection import Selection, packed
+from fairdraw.selections.selection import Selection
 from fairdraw.selections.subsets import Pool
 from fairdraw.suites.goal import MOST_VALUES
-from fairdraw.suites.scope import Scope
+from fairdraw.suites.scope import Scope, read_effort
 
 DIVERSE_METHODS = ("auto", "exact", "greedy", "hybrid", "posthoc", "representative")
 _MOST_POOLED = 2000
@@ -101,7 +101,7 @@ class Chooser:
         return None if circuit is None else Distribution(circuit, coding, {}, self._scope.resources)
 
     def _selection(self, rows: Rows, method: str, score: float, bound: float | None) -> Selection:
-        table = packed(self._problem, rows, self._scope.resources)
+        table = Table.of(self._problem.shown, rows, self._scope.resources)
         return Selection(self._problem, table, self._seed, method, score, bound)
 
     def _watcher(self) -> Any:
@@ -224,7 +224,7 @@ class Chooser:
         def any_row() -> Rows:
             if distant is not None:
                 return ground.coding.from_digits(distant.any_row()[np.newaxis])
-            nothing = np.empty((0, len(self._problem.shown)), self._problem.shown.index_type)
+            nothing = self._problem.shown.no_rows()
             return ground.searchable.solutions(nothing, 1, self._seed, job)
 
         rows = any_row()

@@ -18,12 +18,11 @@ from fairdraw.sample.samples import Samples
 from fairdraw.sample.space import Space
 from fairdraw.seeds import Dice, settle_seed
 from fairdraw.selections.anytime import STRATEGIES, searched_front
-from fairdraw.selections.ground import PATIENCE, Ground, read_effort
+from fairdraw.selections.ground import PATIENCE, Ground
 from fairdraw.selections.objectives import Aim, Aims, Objectives
 from fairdraw.selections.picking import CRITERIA, MARGIN, hypervolume, picked
-from fairdraw.selections.selection import packed
 from fairdraw.selections.simplex import WEIGHTS
-from fairdraw.suites.scope import Scope
+from fairdraw.suites.scope import Scope, read_effort
 
 PARETO_METHODS = ("auto", "exact", *STRATEGIES)
 _WORK_ON_A_CIRCUIT = 10**9
@@ -58,7 +57,7 @@ class Front(Samples):
         return [self._found.values[at] for at in self._found.chosen]
 
     @property
-    def size(self) -> int:
+    def total_points(self) -> int:
         """The points of the whole front."""
         return len(self._found.values)
 
@@ -69,7 +68,7 @@ class Front(Samples):
 
     def __repr__(self) -> str:
         kind = "exact" if self.is_exact else "approximate"
-        return f"<Front: {len(self):,} of {self.size:,} points, {kind}>"
+        return f"<Front: {len(self):,} of {self.total_points:,} points, {kind}>"
 
     def hypervolume(self, reference: Sequence[float] | None = None) -> Fraction:
         """Of what the rows beat, as far as `reference`.
@@ -150,12 +149,8 @@ def pareto(
 
 def find_front(scope: Scope, objectives: Objectives, plan: Plan, seed: int) -> Front:
     plan.check(len(objectives.aims))
-    method, effort, dice, unlimited = (
-        plan.method,
-        read_effort(plan.effort),
-        Dice(seed),
-        Budget().work,
-    )
+    method, effort, dice = plan.method, read_effort(plan.effort), Dice(seed)
+    unlimited = Budget().work
     work = {"auto": PATIENCE, "exact": unlimited}.get(method, 0)
     ground = Ground(scope, objectives.problem, objectives.whole, work)
     gains, rows, is_exact = objectives.gains(ground.coding), None, True
@@ -175,7 +170,7 @@ def find_front(scope: Scope, objectives: Objectives, plan: Plan, seed: int) -> F
     values = list(map(gains.values, points.tolist()))
     chosen.sort(key=values.__getitem__)
     shown = ground.coding.from_digits(rows[chosen])[:, : len(scope.problem.shown)]
-    table = packed(scope.problem, shown, scope.resources)
+    table = Table.of(scope.problem.shown, shown, scope.resources)
     return Front(
         scope.problem, table, seed, method, Found(objectives.aims, values, chosen, is_exact)
     )

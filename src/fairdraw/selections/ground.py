@@ -12,10 +12,8 @@ from fairdraw.compile.dnnf import OverBudget, compile_dnnf
 from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.lowering import Lowering
 from fairdraw.compile.saving import conditioned_circuit
-from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Columns, Problem
-from fairdraw.model.weights import exact_number
 from fairdraw.resources import Budget
 from fairdraw.sample.methods import FIRST_BUDGET
 from fairdraw.search.searchable import Indices, Searchable
@@ -60,9 +58,3 @@ def wishes(digits: Columns, gains: NDArray[Any]) -> Indices:
     worst = np.minimum.reduceat(gains, digits.first_literals[:-1]) if len(digits) else gains
     regrets = gains - np.repeat(worst, digits.sizes)
     return np.argsort(-regrets, kind="stable")[: np.count_nonzero(regrets)].astype(np.uint32)
-
-
-def read_effort(effort: float) -> float:
-    if not 0 <= (amount := exact_number(effort, "effort")) <= 10**6:
-        raise UsageError(f"effort must be a number from 0 to a million, not {effort}")
-    return float(amount)

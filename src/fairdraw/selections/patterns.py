@@ -18,14 +18,14 @@ from fairdraw.formats.numbers import parse_number
 from fairdraw.model.constraints import all_of, any_of, total
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Columns, Constraint, Problem
-from fairdraw.model.table import ones
+from fairdraw.model.table import Table, ones
 from fairdraw.modelling import Model, model_of, problem_of
 from fairdraw.resources import Resources, Watch, check_timeout, whole_number
 from fairdraw.sample.samples import Samples
 from fairdraw.sample.space import Space
 from fairdraw.search.searchable import Searchable
 from fairdraw.seeds import seed_key, settle_seed
-from fairdraw.selections.selection import Selection, packed
+from fairdraw.selections.selection import Selection
 from fairdraw.selections.subsets import Pool
 
 PATTERN_METHODS = ("oriented", "random", "posthoc")
@@ -137,15 +137,12 @@ class Patterns:
             found = searchable.coding.from_digits(
                 miner.numbered(numbers[order].astype(np.uint64), job)
             )
-        return Samples(
-            problem,
-            packed(problem, found[np.argsort(order)], self._resources),
-            seed,
-            "exact",
-            is_chosen=n is None,
-        )
+        table = Table.of(problem.shown, found[np.argsort(order)], self._resources)
+        return Samples(problem, table, seed, "exact", is_chosen=n is None)
 
-    def diverse(self, k: int = 5, method: str = "oriented", seed: int | None = None) -> Selection:
+    def diverse(
+        self, k: int = 5, *, method: str = "oriented", seed: int | None = None
+    ) -> Selection:
         """`k` patterns, or all there are, whose sets of transactions overlap little.
 
         The score is their mean Jaccard similarity. The other methods are 'random' and 'posthoc'.
@@ -153,10 +150,8 @@ class Patterns:
         check_choice("method", method, PATTERN_METHODS)
         k, seed = whole_number(k, "k", 1), settle_seed(seed)
         with self._mining() as (problem, searchable, miner, watch):
-            wanted, job = (
-                min(k * (_POOL if method == "posthoc" else 1), 2**62),
-                self._resources.watched_job(watch),
-            )
+            wanted = min(k * (_POOL if method == "posthoc" else 1), 2**62)
+            job = self._resources.watched_job(watch)
             digits = miner.searched(wanted, method == "oriented", seed_key(seed)[0], job)
             if not len(rows := searchable.coding.from_digits(digits)):
                 raise self._none()
@@ -166,7 +161,12 @@ class Patterns:
                 chosen = pool.swapped(pool.greedy([0], k))
         mean = Pool(1 - distances, "sum", watch).score(chosen) / max(math.comb(len(chosen), 2), 1)
         return Selection(
-            problem, packed(problem, rows[chosen], self._resources), seed, method, mean, None
+            problem,
+            Table.of(problem.shown, rows[chosen], self._resources),
+            seed,
+            method,
+            mean,
+            None,
         )
 
     def _none(self) -> NoSolutionError:
@@ -195,10 +195,8 @@ def _numbers(count: int, n: int, seed: int, distinct: bool) -> NDArray[Any]:
 def _read_support(support: int | str, transactions: int) -> int:
     if not isinstance(support, str):
         return whole_number(support, "min_support", 1)
-    is_share, number = (
-        support.strip().endswith("%"),
-        parse_number(support.strip().removesuffix("%").strip()),
-    )
+    is_share = support.strip().endswith("%")
+    number = parse_number(support.strip().removesuffix("%").strip())
     if number is None or number <= 0 or (number > 100 if is_share else number.denominator > 1):
         raise UsageError(
             f"the support must be a whole number from 1, or a share such as 5%, not {support!r}"

@@ -1,17 +1,8 @@
 """Solutions that were chosen for a score."""
 
-from typing import Any
-
-from numpy.typing import NDArray
-
 from fairdraw.model.problem import Problem
 from fairdraw.model.table import Table
-from fairdraw.resources import Resources
 from fairdraw.sample.samples import Samples
-
-
-def packed(problem: Problem, rows: NDArray[Any], resources: Resources) -> Table:
-    return Table.pack(problem.shown, len(rows), [rows], resources)
 
 
 class Selection(Samples):

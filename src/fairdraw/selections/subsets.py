@@ -47,10 +47,8 @@ class Pool:
             own, *others = chosen
             best = int((reach := self._reach(others)).argmax())
             is_better = reach[best] > reach[own] * _SLACK
-            chosen, unchanged = (
-                [*others, best if is_better else own],
-                0 if is_better else unchanged + 1,
-            )
+            chosen = [*others, best if is_better else own]
+            unchanged = 0 if is_better else unchanged + 1
         return chosen
 
     def best(self, chosen: list[int], budget: Budget) -> tuple[list[int], bool]:

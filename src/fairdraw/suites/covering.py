@@ -1,7 +1,5 @@
 """Test suites that cover the valid combinations of values."""
 
-import math
-import numbers
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -21,6 +19,7 @@ from fairdraw.seeds import seed_key, settle_seed
 from fairdraw.suites.goal import Goal
 from fairdraw.suites.measuring import LISTED, Coverage, measure
 from fairdraw.suites.sampling import COMMONALITIES, value_odds, weighted_rounds
+from fairdraw.suites.scope import read_effort
 from fairdraw.suites.tallies import STRONGEST_EXACT, Tally, read_tally
 
 COVER_METHODS = ("greedy", "random", "frequency-diff", "baital", "uniform")
@@ -39,7 +38,7 @@ class Suite(Samples):
         method: str,
         proof: tuple[int, Tally] | None,
     ) -> None:
-        table = Table.pack(goal.problem.shown, len(rows), [rows], goal.resources)
+        table = Table.of(goal.problem.shown, rows, goal.resources)
         super().__init__(goal.problem, table, seed, method, is_chosen=True)
         self._goal, self._proof = goal, proof
 
@@ -80,8 +79,8 @@ class Recipe(NamedTuple):
                 raise UsageError(f"only the method {owner} takes {name}")
         if self.rounds is not None:
             whole_number(self.rounds, "rounds", 1)
-        if self.commonalities not in (None, *COMMONALITIES):
-            raise UsageError(f"commonalities must be 'tree' or 'exact', not {self.commonalities!r}")
+        if self.commonalities is not None:
+            check_choice("commonalities", self.commonalities, COMMONALITIES)
         _ = self.amount
 
     @property
@@ -89,10 +88,9 @@ class Recipe(NamedTuple):
         """The effort as a number, and the most work that it may come to."""
         if self.effort == "high":
             return _HIGH_EFFORT
-        amount = 1 if self.effort is None else self.effort
-        if not isinstance(amount, numbers.Real) or not 0 <= float(amount) < math.inf:
-            raise UsageError(f"effort must be a number from 0 up, or 'high', not {amount!r}")
-        return min(float(amount), 1e6), 2**62
+        if isinstance(self.effort, str):
+            raise UsageError(f"effort must be a number or 'high', not {self.effort!r}")
+        return read_effort(1 if self.effort is None else self.effort), 2**62
 
 
 def cover(

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from fairdraw.compile.optimising import Gap
-from fairdraw.errors import LimitError, UsageError, shorten
+from fairdraw.errors import LimitError, UsageError, check_choice, shorten
 from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns, Problem, Query
 from fairdraw.modelling import Model
@@ -61,8 +61,7 @@ def _target_positions(problem: Problem, over: Iterable[str] | None, only: str | 
     listed = shown.names if over is None else [over] if isinstance(over, str) else over
     positions = set(range(len(shown)) if over is None else map(shown.position, listed))
     if only is not None:
-        if only not in KINDS:
-            raise UsageError(f"only takes {' or '.join(map(repr, KINDS))}, not {only!r}")
+        check_choice("kind of feature", only, KINDS)
         kept = problem.concrete() if only == "concrete" else problem.leaves()
         positions = {at for at in positions if shown.names[at] in kept.shown.positions}
     if not positions:

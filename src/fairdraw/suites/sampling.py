@@ -54,7 +54,7 @@ def weighted_rounds(
 
 def _weights(goal: Goal, rows: NDArray[Any]) -> dict[str, Any]:
     """From 0.99 for a value that no row has, down to 0.01 for one that all have."""
-    table = Table.pack(goal.problem.shown, len(rows), [rows], goal.resources)
+    table = Table.of(goal.problem.shown, rows, goal.resources)
     counts: Iterator[int] = iter(table.tallies(goal.positions).tolist())
     return {
         variable.name: {

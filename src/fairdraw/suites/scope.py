@@ -1,7 +1,6 @@
 """The solutions that a suite or a selection is chosen from, and the limits on that work."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from functools import reduce
 from typing import Any
 
@@ -10,13 +9,20 @@ from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.compile.optimising import Gap, near_optimum
-from fairdraw.errors import NoSolutionError
+from fairdraw.errors import NoSolutionError, UsageError
 from fairdraw.model.problem import Compiled, Problem, Query, given_constraints, query_pairs
+from fairdraw.model.weights import exact_number
 from fairdraw.modelling import Model, problem_of
 from fairdraw.resources import Resources, check_timeout
 from fairdraw.sample.reading import Configurations, judged_rows
 from fairdraw.sample.space import Space, sources_of, space_within
 from fairdraw.search.searchable import Searchable
+
+
+def read_effort(effort: object) -> float:
+    if not 0 <= (amount := exact_number(effort, "effort")) <= 10**6:
+        raise UsageError(f"effort must be a number from 0 to a million, not {effort}")
+    return float(amount)
 
 
 class Scope:
@@ -37,26 +43,23 @@ class Scope:
             self._space: Space | None = reduce(Space.given, conditions, model)
             problem = sources_of(self._space).problem.countable()
         else:
+            self._space = None
             with self.job("Optimising") as job:
-                self._space, (problem, _) = (
-                    None,
-                    near_optimum(problem_of(model).countable(), gap, job),
-                )
+                problem, _ = near_optimum(problem_of(model).countable(), gap, job)
             shown = problem.shown
             added = [
                 x for each in conditions for x in given_constraints(shown, shown.indices(each))
             ]
-            problem = (
-                problem.changed(constraints=(*problem.constraints, *added)) if added else problem
-            )
+            if added:
+                problem = problem.changed(constraints=(*problem.constraints, *added))
         if problem.weights or problem.chains:  # they play no part, as in a count
             self._space, problem = None, problem.changed(weights={}, chains=())
         self.problem = problem
 
-    @contextmanager
-    def job(self, task: str, unit: str = "", total: int | None = None) -> Iterator[_native.Job]:
-        with self.resources.watcher(task, unit, total, self.timeout) as watch:
-            yield self.resources.watched_job(watch)
+    def job(
+        self, task: str, unit: str = "", total: int | None = None
+    ) -> AbstractContextManager[_native.Job]:
+        return self.resources.job(task, unit, total, self.timeout)
 
     @property
     def compiled(self) -> Compiled | None:
@@ -83,7 +86,6 @@ class Scope:
                 raise NoSolutionError(f"the model has no solution{given}")
 
     def read(self, table: Configurations | None) -> tuple[NDArray[Any], dict[int, list[str]]]:
-        shown = self.problem.shown
         if table is None:
-            return np.empty((0, len(shown)), shown.index_type), {}
+            return self.problem.shown.no_rows(), {}
         return judged_rows(table, self.problem, self.resources)

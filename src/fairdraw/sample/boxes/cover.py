@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Columns, Weights
 from fairdraw.model.reals import Real
 from fairdraw.model.table import BLOCK
-from fairdraw.resources import Resources
+from fairdraw.resources import Resources, Watch
 from fairdraw.sample.boxes.equalities import Elimination
 from fairdraw.sample.boxes.program import is_listed, program_of
 from fairdraw.sample.distribution import Distribution
@@ -81,7 +81,7 @@ class CoveredPart(DensePart):
         self._conditions, self._weights = conditions, weights
         self.solved = Elimination(variables, conditions, weights)
 
-    def refine(self, watch: Callable[[int], None]) -> None:
+    def refine(self, watch: Watch) -> None:
         free, job = self.solved.free, self.resources.watched_job(watch)
         program, self.ceiling = program_of(free, self.solved.conditions), Fraction(0)
         if (hull := program.hull(job)) is None:

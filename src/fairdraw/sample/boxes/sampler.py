@@ -1,6 +1,6 @@
 """Splits a problem into independent parts, and draws each one on its own."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from fairdraw.model.problem import Columns, Constraint, Problem
 from fairdraw.model.reals import Real
 from fairdraw.model.table import PlainTable, Table
 from fairdraw.model.walking import nodes_of, variables_of
-from fairdraw.resources import Resources
+from fairdraw.resources import Resources, Watch
 from fairdraw.sample.boxes.cover import Candidates, CoveredPart, DensePart
 from fairdraw.sample.distribution import distribution_of
 from fairdraw.sample.rejection import Part, Rejection
@@ -38,9 +38,7 @@ def _multiplies(condition: Expression) -> bool:
 class CompiledPart(DensePart):
     """The discrete rest of a model, which a circuit serves better than boxes."""
 
-    def __init__(
-        self, problem: Problem, resources: Resources, watch: Callable[[int], None]
-    ) -> None:
+    def __init__(self, problem: Problem, resources: Resources, watch: Watch) -> None:
         super().__init__(problem.declared.variables, 0, resources)
         self.problem = problem
         compiled = compile_problem(problem, "dnnf", None, resources, watch)
@@ -56,9 +54,7 @@ class CompiledPart(DensePart):
 class Boxes(Rejection):
     method = "boxes"
 
-    def __init__(
-        self, problem: Problem, resources: Resources, watch: Callable[[int], None]
-    ) -> None:
+    def __init__(self, problem: Problem, resources: Resources, watch: Watch) -> None:
         super().__init__(problem.shown, resources)
         _check(problem)
         covered, rest = list[Component](), list[Component]()

@@ -1,6 +1,5 @@
 """Grows a relaxation, by keeping the pieces that its own samples break most often."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from fairdraw.compile.dnnf import OverBudget
 from fairdraw.compile.engines import compile_problem
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.problem import Problem, Relaxed
-from fairdraw.resources import Budget, Resources, collector_paused
+from fairdraw.resources import Budget, Resources, Watch, collector_paused
 from fairdraw.sample.rejection import PILOT_ROW
 from fairdraw.sample.relax.gates import gate_rules
 from fairdraw.sample.relax.relaxation import Droppable, Relaxation
@@ -60,7 +59,7 @@ class Refiner:
         return 2 * len(self._indices) > len(self._kept)
 
     @collector_paused()
-    def advance(self, budget: Budget, watch: Callable[[int], None]) -> Relaxation | None:
+    def advance(self, budget: Budget, watch: Watch) -> Relaxation | None:
         """None if the budget runs out, or one round takes a tenth of it. It can then go on."""
         allowance = budget.work // 10
         while True:
@@ -86,9 +85,7 @@ class Refiner:
             if not budget.spend(allowance - left.work + overhead):
                 return None
 
-    def _relaxation(
-        self, degrees: NDArray[Any], budget: Budget, watch: Callable[[int], None]
-    ) -> Relaxation:
+    def _relaxation(self, degrees: NDArray[Any], budget: Budget, watch: Watch) -> Relaxation:
         pieces, kept = self._droppable.pieces, np.flatnonzero(self._kept).tolist()
         first, is_used = len(pieces.clauses), degrees.tolist()
         relaxed = Relaxed(
