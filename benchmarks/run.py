@@ -47,18 +47,21 @@ def compiling() -> None:
 
 
 def drawing() -> None:
-    heading("Model", "fairdraw, samples/s", "ddnnife, samples/s", "Ratio")
-    ratios = []
+    heading("Model", "fairdraw, samples/s", "Times a plain fill", "ddnnife, samples/s", "Ratio")
+    ratios, fills = [], []
     for path in benchmark_files():
         copy = plain_copy(path)
-        ours = seconds(measure("draw_fairdraw", copy))
+        ours, fill = (seconds(measure(task, copy)) for task in ("draw_fairdraw", "draw_nothing"))
+        fills.append(ours / fill)
+        cells = path.stem, f"{1 / ours:,.0f}", f"{ours / fill:.1f}"
         peer = measure("write_d4_circuit", copy) and measure("draw_ddnnife", copy)
         if peer is None:
-            row(path.stem, f"{1 / ours:,.0f}", "out of time", "")
+            row(*cells, "out of time", "")
             continue
         ratios.append(seconds(peer) / ours)
-        row(path.stem, f"{1 / ours:,.0f}", f"{1 / seconds(peer):,.0f}", f"{ratios[-1]:,.0f}")
+        row(*cells, f"{1 / seconds(peer):,.0f}", f"{ratios[-1]:,.0f}")
     mean_line("fairdraw / ddnnife", ratios)
+    mean_line("times a plain fill", fills)
 
 
 def whole_process(*command: object) -> tuple[float, float]:
@@ -123,13 +126,11 @@ def queries() -> None:
 
 
 def weights() -> None:
-    heading("Model", "Uniform, samples/s", "Weighted, samples/s", "Times slower")
+    heading("Model", "Uniform, samples/s", "Times slower, 2 digits", "17 digits")
     for path in benchmark_files():
-        copy = plain_copy(path)
-        plain, weighted = (
-            seconds(measure(task, copy)) for task in ("draw_fairdraw", "draw_weighted")
-        )
-        row(path.stem, f"{1 / plain:,.0f}", f"{1 / weighted:,.0f}", f"{weighted / plain:.2f}")
+        plain = seconds(measure("draw_fairdraw", copy := plain_copy(path)))
+        weighted = (seconds(measure("draw_weighted", copy, digits)) for digits in (2, 17))
+        row(path.stem, f"{1 / plain:,.0f}", *(f"{each / plain:.2f}" for each in weighted))
 
 
 def projection() -> None:

@@ -93,6 +93,14 @@ def draw_fairdraw(path: str) -> None:
     report(lambda: space.sample(500_000, seed=1), per=500_000, compare=False)
 
 
+def draw_nothing(path: str) -> None:
+    """Only fills as many bytes as the packed samples take."""
+    import numpy as np
+
+    size = 500_000 * variable_count(path) // 8
+    report(lambda: np.ones(size, np.int8), per=500_000, compare=False)
+
+
 def array_fairdraw(path: str) -> None:
     import fairdraw as fd
 
@@ -137,13 +145,14 @@ def partial_ddnnife(path: str, table: str) -> None:
     report(lambda: [circuit.count(query) for query in queries])
 
 
-def draw_weighted(path: str) -> None:
+def draw_weighted(path: str, digits: str) -> None:
     import random
 
     import fairdraw as fd
 
     space, rng = fd.Space(fd.load(path)), random.Random(1)
-    weights = {name: rng.randint(1, 99) / 100 for name in space.names}
+    whole = 10 ** int(digits)
+    weights = {name: rng.randint(1, whole - 1) / whole for name in space.names}
     report(lambda: space.weighted(weights).sample(500_000, seed=1), per=500_000, compare=False)
 
 

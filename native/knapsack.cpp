@@ -55,6 +55,10 @@ std::optional<Circuit> compile_knapsack(const Formula& formula, uint64_t& work, 
     const auto layers = needs_by_layer(formula.linears[0], work, memory);
     if (layers.empty()) return std::nullopt;
     Circuit trace;
+    size_t most_branches = 0;
+    for (const std::vector<Weight>& needs : layers) most_branches += 2 * needs.size() + 1;
+    for (Rows* rows : {&trace.literals, &trace.children})
+        rows->starts.reserve(most_branches), rows->items.reserve(most_branches);
     const auto add_branch = [&](std::initializer_list<Lit> lits,
                                 std::initializer_list<uint32_t> children) {
         for (Lit lit : lits) trace.literals.items.push_back(lit);

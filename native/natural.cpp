@@ -1,5 +1,7 @@
 #include "natural.hpp"
 
+#include <algorithm>
+
 namespace fairdraw {
 namespace {
 
@@ -69,17 +71,23 @@ void Natural::multiply(uint64_t factor) {
     if (carry != 0) limbs_.push_back(carry);
 }
 
+// Column by column (Comba, 1990), so that the sums stay in registers.
 void Natural::assign_product(Limbs a, Limbs b) {
     if (a.size > b.size) std::swap(a, b);
-    limbs_.assign(a.size + b.size, 0);
-    for (size_t row = 0; row < a.size; ++row) {
-        uint64_t carry = 0;
-        for (size_t column = 0; column < b.size; ++column) {
-            const Wide sum = Wide{a.data[row]} * b.data[column] + limbs_[row + column] + carry;
-            limbs_[row + column] = low(sum);
-            carry = high(sum);
+    if (a.is_zero()) return limbs_.clear();
+    limbs_.resize(a.size + b.size);
+    Wide sum = 0;
+    for (size_t column = 0; column < limbs_.size(); ++column) {
+        uint64_t overflows = 0;
+        const size_t last = std::min(a.size, column + 1);
+#pragma GCC unroll 4
+        for (size_t row = column < b.size ? 0 : column + 1 - b.size; row < last; ++row) {
+            const Wide product = Wide{a.data[row]} * b.data[column - row];
+            sum += product;
+            overflows += sum < product;
         }
-        limbs_[row + b.size] = carry;
+        limbs_[column] = low(sum);
+        sum = Wide{overflows} << 64 | high(sum);
     }
     trim();
 }

@@ -7,6 +7,8 @@ namespace fairdraw {
 Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula, Control& control) {
     if (trace.is_false(root)) return Circuit::without_solutions();
     Circuit result;
+    result.literals.reserve_like(trace.literals);
+    result.children.reserve_like(trace.children);
     // A literal that stands for many merged variables gets a node, so they are listed once.
     constexpr size_t most_inline_labels = 3;
     std::vector<uint32_t> label_nodes(formula.labels.size(), none);
@@ -57,19 +59,22 @@ Circuit conjoin(std::vector<Circuit> parts) {
     for (Circuit& part : parts) {
         const uint32_t shift = result.nodes();
         for (uint32_t& child : part.children.items) child += shift;
-        for (uint32_t node = 0; node < part.root(); ++node) {
-            for (uint32_t branch : part.branches_of(node)) {
-                result.literals.add(part.literals[branch]);
-                result.children.add(part.children[branch]);
-            }
-            result.close_node();
-        }
         const uint32_t top = part.branches() - 1;
         if (part.branch_starts[part.root()] != top) throw std::logic_error("a root is a choice");
         root_literals.insert(root_literals.end(), part.literals[top].begin(),
                              part.literals[top].end());
         root_children.insert(root_children.end(), part.children[top].begin(),
                              part.children[top].end());
+        part.truncate(top);
+        part.branch_starts.pop_back();
+        if (shift == 0) {
+            result = std::move(part);
+            continue;
+        }
+        for (uint32_t node = 0; node < part.nodes(); ++node)
+            result.branch_starts.push_back(result.branches() + part.branch_starts[node + 1]);
+        result.literals.add_all(part.literals);
+        result.children.add_all(part.children);
         part = {};
     }
     result.literals.add(root_literals);

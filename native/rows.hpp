@@ -71,6 +71,13 @@ struct Rows {
         extend(row);
         close_row();
     }
+    void add_all(const Rows& other) {
+        const auto shift = static_cast<uint32_t>(items.size());
+        extend(other.items);
+        if (items.size() > std::numeric_limits<uint32_t>::max()) throw std::bad_alloc();
+        for (size_t row = 1; row < other.starts.size(); ++row)
+            starts.push_back(shift + other.starts[row]);
+    }
     void truncate(size_t rows) {
         starts.resize(rows + 1);
         items.resize(starts.back());

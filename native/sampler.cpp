@@ -19,8 +19,10 @@ struct alignas(64) Mask {
     Mask operator^(const Mask& other) const { return {low ^ other.low, high ^ other.high}; }
     void operator|=(const Mask& other) { low |= other.low, high |= other.high; }
     bool any() const {
+        using Half = uint64_t __attribute__((vector_size(sizeof(Words) / 2)));
         const Words both = low | high;
-        return ((both[0] | both[1]) | (both[2] | both[3])) != 0;
+        const Half half = Half{both[0], both[1]} | Half{both[2], both[3]};
+        return (half[0] | half[1]) != 0;
     }
 };
 

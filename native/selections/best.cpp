@@ -22,7 +22,10 @@ public:
           size_(objectives),
           work_(work),
           control_(control),
-          memory_(control) {}
+          memory_(control),
+          origin_(size_) {
+        origin_.push_back(no_trace);
+    }
 
     Rows solutions() {
         std::vector<uint32_t> uses(circuit_.nodes());
@@ -30,6 +33,7 @@ public:
         fronts_.resize(circuit_.nodes());
         Front whole, part;
         for (uint32_t node = 0; node < circuit_.nodes(); ++node) {
+            control_.check();
             whole.clear();
             for (uint32_t branch : circuit_.branches_of(node)) {
                 part.assign(width(), 0);
@@ -38,7 +42,7 @@ public:
                     for (size_t at = 0; at < size_; ++at) part[at] += gains_[literal * size_ + at];
                 const Span children = circuit_.children[branch];
                 part[size_ + 1] = no_trace;
-                if (children.empty()) merge(whole, part, nullptr);
+                if (children.empty()) merge(whole, part, origin_.data());
                 for (const uint32_t& child : children) {
                     const bool is_last = &child + 1 == children.end();
                     sum_.clear();
@@ -94,29 +98,28 @@ private:
         for (size_t at = 0; at < few.size(); at += width()) merge(into, many, &few[at]);
     }
 
-    // Adds the points of `more`, each moved by `shift`.
+    // Adds the points of `more`, each moved by `shift`, whose first trace becomes their second.
     void merge(Front& into, const Front& more, const int64_t* shift) {
-        control_.check();
-        moved_ = more;
-        for (size_t first = 0; shift && first < moved_.size(); first += width()) {
-            for (size_t at = 0; at < size_; ++at) moved_[first + at] += shift[at];
-            moved_[first + size_ + 1] = shift[size_];
+        // Scratch space only grows, since filling it anew would cost as much as the merge.
+        if (const size_t most = into.size() + more.size(); most > merged_.size())
+            merged_.resize(2 * most), moved_.resize(2 * most);
+        int64_t *b = moved_.data(), *b_end = b, *end = merged_.data();
+        for (const int64_t* point = more.data(); b_end != b + more.size(); point += width()) {
+            for (size_t at = 0; at < size_; ++at) *b_end++ = point[at] + shift[at];
+            *b_end++ = point[size_];
+            *b_end++ = shift[size_];
         }
-        if (into.empty()) return into.swap(moved_);
-        merged_.resize(into.size() + moved_.size());
-        int64_t* end = merged_.data();
-        const int64_t *a = into.data(), *const a_end = a + into.size();
-        const int64_t *b = moved_.data(), *const b_end = b + moved_.size();
-        while (a != a_end || b != b_end) {
+        if (into.empty()) return into.assign(b, b_end);
+        for (int64_t *a = into.data(), *const a_end = a + into.size(); a != a_end || b != b_end;) {
             const bool is_b = a == a_end || (b != b_end && std::lexicographical_compare(
                                                                a, a + size_, b, b + size_));
-            const int64_t*& point = is_b ? b : a;
+            const int64_t* point = is_b ? b : a;
+            b += is_b ? width() : 0;
+            a += is_b ? 0 : width();
             if (!is_beaten(point, end))
                 for (size_t at = 0; at < width(); ++at) *end++ = point[at];
-            point += width();
         }
-        merged_.resize(static_cast<size_t>(end - merged_.data()));
-        into.swap(merged_);
+        into.assign(merged_.data(), end);
     }
 
     // In two dimensions, only the latest point can beat the next.
@@ -140,7 +143,7 @@ private:
     size_t held_ = 0;
     std::vector<Front> fronts_;
     std::vector<std::array<uint32_t, 2>> traces_;
-    Front sum_, moved_, merged_;
+    Front origin_, sum_, moved_, merged_;
 };
 
 }  // namespace

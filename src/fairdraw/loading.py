@@ -46,7 +46,7 @@ def read_problem(path: str, variables: int | None = None) -> Problem:
 def _read_model(text: str, path: str) -> Problem:
     if re.match(r"\s*<", text):
         return _read_xml(text, path)
-    if _FLATZINC.match(text) or re.search(r"(?m)^solve\b.*;", text):
+    if _FLATZINC.match(text) or re.search(r"\nsolve\b.*;", text):
         from fairdraw.formats.flatzinc import read_flatzinc
 
         return read_flatzinc(text, path).problem
