@@ -23,6 +23,7 @@ from harness import (
     shown,
 )
 from numeric_problems import FAMILIES
+from reading import reading
 from search_tables import audits, ijgp, linmod, methods, tables
 from selection_tables import diversity, fronts, patterns
 from suite_tables import high_effort, hundred_rows, large_suites, pairwise, strategies
@@ -242,7 +243,7 @@ def boxes() -> None:
 SUITES = {
     suite.__name__: suite
     for suite in (
-        *(compiling, drawing, overheads, queries, weights, projection, bdd),
+        *(compiling, drawing, overheads, reading, queries, weights, projection, bdd),
         *(constraints, features, trees, relaxing, boxes),
         *(methods, tables, linmod, ijgp, audits),
         *(diversity, fronts, patterns),

@@ -118,3 +118,8 @@ def test_a_suffix_compresses_the_output(cli, write, tmp_path, suffix, module):
     command, out = ("sample", write(MODEL), "-n", 9, "--seed", 1), tmp_path / f"rows.csv.{suffix}"
     assert cli(*command, "-o", out).status == 0
     assert module.decompress(out.read_bytes()).decode() == cli(*command).out
+
+
+def test_a_fault_in_json_has_its_line_however_names_are_escaped(result):
+    text = '{"Caf\\u00e9":\n{"true": 1,\n"false"\n: 2},\n"M\\"{lk"\n: 1}'
+    assert ":5: unknown variable" in result("weights", text.encode()).err

@@ -1,12 +1,14 @@
 """Weights in a file: JSON shaped as for Space.weighted, or CSV rows of name, value, weight."""
 
 import json
+import re
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
 from fairdraw.errors import ReadError, UsageError, shorten
 from fairdraw.formats.csv_text import cell_text, csv_records
-from fairdraw.formats.files import decode, line_at, read_bytes, suffix_of
+from fairdraw.formats.files import decode, read_bytes, suffix_of
 from fairdraw.formats.numbers import parse_number
 from fairdraw.formats.values import index_of_text, with_point
 from fairdraw.model.expressions import Value
@@ -14,6 +16,7 @@ from fairdraw.model.problem import Columns
 from fairdraw.model.weights import read_weights
 
 Entries = dict[str, Fraction | dict[Value, Fraction]]
+_JSON_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"(?=\s*+(:)?)|([{}\n])')
 
 
 def read_weight_file(path: str, columns: Columns) -> Entries:
@@ -51,7 +54,7 @@ def _add(entries: Entries, columns: Columns, name: str, value: str | None, weigh
     read_weights(columns, {name: entries[name]})
 
 
-Line = tuple[int | None, str, str | None, Any]
+Line = tuple[int, str, str | None, Any]
 
 
 def _from_json(text: str, path: str) -> list[Line]:
@@ -66,14 +69,20 @@ def _from_json(text: str, path: str) -> list[Line]:
     if not isinstance(pairs, tuple):
         raise ReadError(path, 1, 'expected an object such as {"Spi": 0.9}')
     lines: list[Line] = []
-    offset = 0
-    for name, entry in pairs:
-        found = text.find(json.dumps(name, ensure_ascii=False), offset)
-        offset = max(offset, found)
-        line = line_at(text, found) if found >= 0 else None
+    for line, (name, entry) in zip(_lines_of_keys(text), pairs, strict=True):
         listed = entry if isinstance(entry, tuple) else [(None, entry)]
         lines += [(line, name, value, weight) for value, weight in listed]
     return lines
+
+
+def _lines_of_keys(text: str) -> Iterator[int]:
+    """For the outermost object of valid JSON."""
+    line, depth = 1, 0
+    for key, mark in _JSON_TOKEN.findall(text):
+        line += mark == "\n"
+        depth += (mark == "{") - (mark == "}")
+        if key and depth == 1:
+            yield line
 
 
 def _from_csv(text: str, path: str) -> list[Line]:
