@@ -257,4 +257,5 @@ if __name__ == "__main__":
     if not CORPUS.is_dir():
         raise SystemExit(f"no corpus at {CORPUS}; set FAIRDRAW_CORPUS")
     for name in sys.argv[1:] or SUITES:
+        print(f"\n## {name}", flush=True)
         SUITES[name]()
