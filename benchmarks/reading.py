@@ -1,14 +1,10 @@
 """How the time to read a file grows with its size, for each reader and several shapes of file."""
 
 import json
-import time
 from collections.abc import Callable, Iterator
 
-from harness import SCRATCH, heading, row
-
-import fairdraw as fd
-from fairdraw.formats.weight_files import read_weight_file
-from fairdraw.modelling import problem_of
+from harness import SCRATCH, heading, measure, ratio, row, shown
+from tasks import report
 
 SMALL, LARGE = 5_000, 50_000
 
@@ -18,7 +14,7 @@ def _each(pattern: str, size: int, separator: str = "\n") -> str:
     return separator.join(pattern.format(a=a, b=a % size + 1) for a in range(1, size + 1))
 
 
-def _models(n: int) -> Iterator[tuple[str, str]]:
+def _files(n: int) -> Iterator[tuple[str, str]]:
     yield "DIMACS", f"{_each('c {a} f{a}', n)}\np cnf {n} {n}\n{_each('{a} -{b} 0', n)}"
     tree = "features\n r\n  optional\n" + _each("   f{a}", n) + "\nconstraints\n"
     yield "UVL", tree + _each(" f{a} => f{b}", n)
@@ -38,35 +34,32 @@ def _models(n: int) -> Iterator[tuple[str, str]]:
     yield "FlatZinc", f"{variables}\n{_each('constraint int_le(x{a}, x{b});', n)}\nsolve satisfy;"
     literals = " ".join(map(str, range(n)))
     yield ".nnf", f"nnf {n + 1} {n} {n}\n{_each('L {a}', n)}\nA {n} {literals}"
+    yield "Weights, CSV", _each("x[{a}],true,0.{a}", n)
+    yield "Weights, JSON", json.dumps({f"x[{at}]": 0.25 for at in range(n)})
+    yield "Samples", "x[0],x[1],x[2]" + "\n1,0,1" * n
+    yield "Itemsets", "1 2 5 9\n3 4\n" * n
 
 
-def _files(n: int) -> Iterator[tuple[str, str, Callable[[str], object]]]:
-    yield from ((name, text, fd.load) for name, text in _models(n))
-    (wide := fd.Model()).booleans("x", n + 1)
-    (narrow := fd.Model()).booleans("x", 3)
-    columns = problem_of(wide).shown
-    for name, text in (
-        ("Weights, CSV", _each("x[{a}],true,0.{a}", n)),
-        ("Weights, JSON", json.dumps(dict.fromkeys(wide.names, 0.25))),
-    ):
-        yield name, text, lambda path: read_weight_file(path, columns)
-    rows = ",".join(narrow.names) + "\n1,0,1" * n
-    yield "Samples", rows, lambda path: fd.coverage(narrow, path, 1)
-    yield "Itemsets", "1 2 5 9\n3 4\n" * n, lambda path: fd.Patterns(path, 1)
+def read(kind: str, size: str, path: str) -> None:
+    import fairdraw as fd
+    from fairdraw.formats.weight_files import read_weight_file
+    from fairdraw.modelling import problem_of
 
-
-def _seconds(text: str, read: Callable[[str], object]) -> float:
-    (path := SCRATCH / "reading").write_text(text)
-    times = []
-    for _ in range(3):
-        started = time.perf_counter()
-        read(str(path))
-        times.append(time.perf_counter() - started)
-    return min(times)
+    (model := fd.Model()).booleans("x", int(size) + 1 if kind == "Weights" else 3)
+    reader: Callable[[str], object] = {
+        "Weights": lambda file: read_weight_file(file, problem_of(model).shown),
+        "Samples": lambda file: fd.coverage(model, file, 1),
+        "Itemsets": lambda file: fd.Patterns(file, 1),
+    }.get(kind, fd.load)
+    reader(path)  # the first call imports the reader
+    report(lambda: reader(path), compare=False)
 
 
 def reading() -> None:
     heading("File", f"{SMALL:,} items, s", f"{LARGE:,} items, s", "Ratio")
-    for (name, *small), (_, *large) in zip(_files(SMALL), _files(LARGE), strict=True):
-        short, long = _seconds(*small), _seconds(*large)
-        row(name, f"{short:.3g}", f"{long:.3g}", f"{long / short:.1f}")
+    for pair in zip(_files(SMALL), _files(LARGE), strict=True):
+        results = []
+        for size, (name, text) in zip((SMALL, LARGE), pair, strict=True):
+            (path := SCRATCH / "reading").write_text(text)
+            results.append(measure("reading.read", name.partition(",")[0], size, path))
+        row(name, *map(shown, results), ratio(*reversed(results)))

@@ -298,14 +298,31 @@ void bind_queries(nb::module_& module) {
             [](Sampler* self, const Annotation& annotation, unsigned stored_digits,
                const Job& job) {
                 require(!annotation.total().is_zero(), "there is nothing to draw");
-                new (self) Sampler(job.run(
-                    [&](Control& control) { return Sampler(annotation, stored_digits, control); }));
+                new (self) Sampler(job.run([&](Control& control) {
+                    return Sampler(annotation.circuit(), exact_odds(annotation, control),
+                                   &annotation, stored_digits);
+                }));
             },
             nb::keep_alive<1, 2>())
+        .def_static(
+            "by_rounding",
+            [](const Circuit& circuit, const nb::list& weights, unsigned stored_digits,
+               const Job& job) {
+                require(weights.size() == circuit.literal_count(), "each literal needs a weight");
+                const Naturals numbers = to_naturals(weights);
+                return job.run([&](Control& control) -> std::optional<Sampler> {
+                    auto odds = odds_by_rounding(circuit, numbers, control);
+                    if (!odds) return std::nullopt;
+                    return Sampler(circuit, std::move(*odds), nullptr, stored_digits);
+                });
+            },
+            nb::keep_alive<0, 1>())
         .def("draw", [](const Sampler& self, const SeedKey& key, uint64_t first_block,
                         const Planes<uint64_t>& out, const Job& job) {
             require(out.shape(1) == self.planes(), "the array has the wrong number of planes");
-            job.run([&](Control& c) { self.draw(key, first_block, out.shape(0), out.data(), c); });
+            return job.run([&](Control& c) {
+                return self.draw(key, first_block, out.shape(0), out.data(), c);
+            });
         });
 }
 

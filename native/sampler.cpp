@@ -60,47 +60,21 @@ private:
     alignas(64) Words states_[2][4];
 };
 
-uint32_t middle(Range range) { return range.first + range.size() / 2; }
-
 }  // namespace
 
-Sampler::Sampler(const Annotation& annotation, unsigned stored_digits, Control& control)
-    : annotation_(annotation), circuit_(annotation.circuit()), odds_(circuit_.branches()) {
-    for (uint32_t size : circuit_.domain_sizes) planes_ += planes_for(size);
-    const Rows planes = planes_by_literal(circuit_.domain_sizes);
-    std::vector<Range> ranges;
-    Natural left, whole, digits;
-    for (uint32_t node = 0; node < circuit_.nodes(); ++node) {
-        control.check();
-        for (uint32_t branch : circuit_.branches_of(node)) {
-            for (uint32_t literal : circuit_.literals[branch])
-                for (uint32_t plane : planes[literal]) set_planes_.items.push_back(plane);
-            set_planes_.close_row();
-        }
-        for (ranges = {circuit_.branches_of(node)}; !ranges.empty();) {
-            const Range range = ranges.back();
-            ranges.pop_back();
-            if (range.size() < 2) continue;
-            ranges.push_back({range.first, middle(range)});
-            ranges.push_back({middle(range), range.last});
-            annotation.weigh(node, {range.first, middle(range)}, left);
-            annotation.weigh(node, range, whole);
-            Odds& odds = odds_[middle(range)];
-            if (compare(left, whole) == 0) {
-                odds.tail = Odds::certain;
-                continue;
-            }
-            left.shift_one_limb_up();
-            left.divide(whole, digits);
-            odds.digits = digits.lowest_limb();
-            unsigned length = 64;
-            if (left.is_zero())
-                length =
-                    odds.digits == 0 ? 0 : 64 - static_cast<unsigned>(__builtin_ctzll(odds.digits));
-            odds.length = static_cast<uint8_t>(std::min(length, stored_digits));
-            odds.tail = left.is_zero() && length <= stored_digits ? Odds::zeros : Odds::more;
-        }
+Sampler::Sampler(const Circuit& circuit, std::vector<Odds> odds, const Annotation* annotation,
+                 unsigned stored_digits)
+    : annotation_(annotation), circuit_(circuit), odds_(std::move(odds)) {
+    for (uint32_t size : circuit.domain_sizes) planes_ += planes_for(size);
+    const Rows planes = planes_by_literal(circuit.domain_sizes);
+    for (uint32_t branch = 0; branch < circuit.branches(); ++branch) {
+        for (uint32_t literal : circuit.literals[branch])
+            for (uint32_t plane : planes[literal]) set_planes_.items.push_back(plane);
+        set_planes_.close_row();
     }
+    for (Odds& each : odds_)
+        if (each.length > stored_digits)
+            each = {each.digits, static_cast<uint8_t>(stored_digits), Odds::more};
 }
 
 // One thread's working state.
@@ -112,6 +86,8 @@ public:
           slots_(circuit_.nodes()),
           reached_(circuit_.nodes() / 64 + 1),
           planes_(sampler.planes_) {}
+
+    bool left_a_tie = false;
 
     void draw_block(const SeedKey& key, uint64_t block, uint64_t* words) {
         // Exceptions cannot leave a function that is chosen at load time.
@@ -203,9 +179,11 @@ private:
     // Goes on past the stored digits, by long division of the exact weights.
     __attribute__((noinline)) void break_ties(uint32_t node, Range range, unsigned skipped,
                                               Mask& tied, Mask& left) {
+        left_a_tie = sampler_.annotation_ == nullptr;
+        if (left_a_tie) return;
         Natural remainder, whole;
-        sampler_.annotation_.weigh(node, {range.first, middle(range)}, remainder);
-        sampler_.annotation_.weigh(node, range, whole);
+        sampler_.annotation_->weigh(node, {range.first, middle(range)}, remainder);
+        sampler_.annotation_->weigh(node, range, whole);
         for (unsigned place = 0; !remainder.is_zero(); ++place) {
             remainder.multiply(2);
             const bool digit = compare(remainder, whole) >= 0;
@@ -229,7 +207,7 @@ private:
     std::vector<Mask> masks_, planes_;
 };
 
-void Sampler::draw(const SeedKey& key, uint64_t first_block, size_t blocks, uint64_t* words,
+bool Sampler::draw(const SeedKey& key, uint64_t first_block, size_t blocks, uint64_t* words,
                    Control& control) const {
     std::vector<std::unique_ptr<Walk>> walks(std::min<size_t>(control.jobs, blocks));
     constexpr size_t run = 8;
@@ -241,6 +219,8 @@ void Sampler::draw(const SeedKey& key, uint64_t first_block, size_t blocks, uint
             control.progress += block_samples;
         }
     });
+    return std::none_of(walks.begin(), walks.end(),
+                        [](const auto& walk) { return walk && walk->left_a_tie; });
 }
 
 }  // namespace fairdraw

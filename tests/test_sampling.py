@@ -1,10 +1,13 @@
 import itertools
+import random
 from collections import Counter
 from fractions import Fraction
 
 import numpy as np
 import pytest
+from hypothesis import given
 from places import EXAMPLES, SAILBOAT
+from random_models import dimacs_text, random_clauses, seeds
 from scipy.stats import chisquare
 
 import fairdraw as fd
@@ -123,6 +126,44 @@ def test_ties_go_on_with_the_exact_digits(station, monkeypatch, digits):
     expected = station.weighted(weights).sample(5000, seed=5).to_numpy()
     monkeypatch.setattr(distribution, "STORED_DIGITS", digits)
     assert (station.weighted(weights).sample(5000, seed=5).to_numpy() == expected).all()
+
+
+def long_weights(rng, names, hard):
+    """The hard ones give odds next to 0, to 1, or to a fraction whose digits end."""
+    weights = {}
+    for name in names:
+        first, other = (rng.getrandbits(rng.choice((60, 200, 900))) + 1 for _ in range(2))
+        near = (first, first + 1, 3 * first - 1, first << 63, first << 64, first * (2**64 - 1), 0)
+        pair = first, rng.choice(near) if rng.random() < hard else other
+        weights[name] = dict(zip((False, True), rng.sample(pair, 2), strict=True))
+    return weights
+
+
+@given(seeds)
+def test_rounded_totals_give_the_rows_of_exact_ones(write, rng):
+    variables = rng.randint(1, 30)
+    space = fd.Space(fd.load(write(dimacs_text(variables, random_clauses(rng, variables)))))
+    weights, outcomes = long_weights(rng, space.names, rng.choice((0, 0.1, 1))), []
+    for least_bits, digits in ((2**62, 64), (0, 64), (0, 9)):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(distribution, "LONG_WEIGHTS", least_bits)
+            patch.setattr(distribution, "STORED_DIGITS", digits)
+            try:
+                outcomes.append(space.weighted(weights).sample(600, seed=1).to_numpy().tobytes())
+            except fd.NoSolutionError as error:
+                outcomes.append(str(error))
+    assert len(set(outcomes)) == 1
+
+
+def test_long_weights_are_drawn_without_their_exact_totals(station, monkeypatch):
+    rng = random.Random(1)
+    space = station.weighted(
+        {name: Fraction(rng.getrandbits(400), 2**400) for name in station.names}
+    )
+    with monkeypatch.context() as patch:
+        patch.setattr(distribution.Distribution, "annotation", None)
+        shares = space.sample(100_000, seed=1).to_numpy().mean(axis=0)
+    assert shares == pytest.approx([*map(float, space.commonality().values())], abs=0.006)
 
 
 def test_a_seed_gives_the_same_samples_on_any_number_of_threads(station):

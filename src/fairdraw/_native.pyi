@@ -188,9 +188,13 @@ class Annotation:
 
 class Sampler:
     def __init__(self, annotation: Annotation, stored_digits: int, job: Job, /) -> None: ...
+    @staticmethod
+    def by_rounding(
+        circuit: Circuit, weights: list[int], stored_digits: int, job: Job, /
+    ) -> Sampler | None: ...
     def draw(
         self, key: Sequence[int], first_block: int, out: NDArray[np.uint64], job: Job, /
-    ) -> None: ...
+    ) -> bool: ...
 
 class Sieve:
     def __init__(

@@ -14,9 +14,11 @@ from fairdraw.errors import UsageError, shorten
 from fairdraw.model.constraints import flattened
 from fairdraw.model.expressions import Value, Variable
 from fairdraw.model.problem import Chain, Columns, Weights
+from fairdraw.resources import collector_paused
 
 Number = int | float | Fraction | Decimal
 ByValue = Mapping[str, Number | Mapping[Any, Number]]
+Power = tuple[int, int, int]  # numerator, denominator, exponent
 
 
 def exact_number(number: object, role: str) -> Fraction:
@@ -119,10 +121,11 @@ def multiplied(first: Weights, second: Weights) -> Weights:
     return product
 
 
-def whole_weights(columns: Columns, weights: Weights) -> tuple[list[int], Fraction]:
-    """A whole number for each literal, and the factor that turns their products into weights.
+@collector_paused()
+def whole_weights(columns: Columns, weights: Weights) -> tuple[list[int], list[Power]]:
+    """A whole number for each literal, and the factors that turn their products into weights.
 
-    The list is empty where all of the numbers are 1.
+    The first list is empty where all of the numbers are 1.
     """
     whole = [1] * columns.first_literals[-1]
     uses: Counter[tuple[int, int]] = Counter()
@@ -136,11 +139,7 @@ def whole_weights(columns: Columns, weights: Weights) -> tuple[list[int], Fracti
         whole[first:last] = scalings[key][0]
         uses[key] += 1
     factors = [(scalings[key][1], scalings[key][2], times) for key, times in uses.items()]
-    unit = Fraction(
-        math.prod(common**times for common, _, times in factors),
-        math.prod(scale**times for _, scale, times in factors),
-    )
-    return whole if whole.count(1) < len(whole) else [], unit
+    return whole if whole.count(1) < len(whole) else [], factors
 
 
 def _scaled(listed: Mapping[int, Fraction], size: int) -> tuple[list[int], int, int]:

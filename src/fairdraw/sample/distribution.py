@@ -1,6 +1,7 @@
 """A circuit under one set of weights: its total, its marginals, and draws from it."""
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -19,6 +20,7 @@ from fairdraw.resources import Resources
 from fairdraw.seeds import seed_key
 
 STORED_DIGITS = 64
+LONG_WEIGHTS = 4096  # bits in all, from which drawing tries to do without the exact totals
 
 
 class Distribution:
@@ -43,10 +45,28 @@ class Distribution:
                 **weights,
                 **{n: dict(enumerate(x)) for n, x in zip(names, markers, strict=True)},
             }
-        self.weights, self.unit = whole_weights(self.variables, weights)
-        with resources.job("Counting") as job:
-            self.annotation = _native.Annotation(circuit, self.weights, job)
-        self.total = self.annotation.total()  # in whole units
+        self.weights, self._units = whole_weights(self.variables, weights)
+
+    @cached_property
+    def annotation(self) -> _native.Annotation:
+        with self.resources.job("Counting") as job:
+            return _native.Annotation(self.circuit, self.weights, job)
+
+    @cached_property
+    def total(self) -> int:
+        """In whole units."""
+        return self.annotation.total()
+
+    @cached_property
+    def unit(self) -> Fraction:
+        return Fraction(
+            math.prod(common**times for common, _, times in self._units),
+            math.prod(scale**times for _, scale, times in self._units),
+        )
+
+    @property
+    def is_empty(self) -> bool:
+        return self._rounding_sampler is None and self.total == 0
 
     @cached_property
     def literal_totals(self) -> list[int]:
@@ -104,12 +124,21 @@ class Distribution:
         with self.resources.job("Preparing to draw") as job:
             return _native.Sampler(self.annotation, STORED_DIGITS, job)
 
+    @cached_property
+    def _rounding_sampler(self) -> _native.Sampler | None:
+        """It draws the same rows as the other, where it can prove that."""
+        if sum((weight >> 1).bit_length() for weight in self.weights) < LONG_WEIGHTS:
+            return None
+        with self.resources.job("Preparing to draw") as job:
+            return _native.Sampler.by_rounding(self.circuit, self.weights, STORED_DIGITS, job)
+
     def draw(self, rows: int, seed: int, first_row: int = 0, task: str | None = None) -> Table:
         """Part of the seed's endless sequence. `first_row` is a multiple of BLOCK."""
         with self.resources.job(task, "samples", rows) as job:
             table = Table.allocate(self.variables, rows, self.resources)
-            if rows:
-                self._sampler.draw(seed_key(seed), first_row // BLOCK, table.planes, job)
+            order = seed_key(seed), first_row // BLOCK, table.planes, job
+            if rows and not ((quick := self._rounding_sampler) and quick.draw(*order)):
+                self._sampler.draw(*order)
         planes = table.planes[:, : self.columns.widths.sum()]  # without those of the markers
         return Table(self.columns, np.ascontiguousarray(planes), rows, self.resources)
 

@@ -377,7 +377,7 @@ class Space:
 
     def _nonempty(self, *, weighted: bool = True) -> Distribution:
         distribution = self._sources.distribution(weighted=weighted)
-        if distribution.total == 0:
+        if distribution.is_empty:
             if self.count():
                 raise NoSolutionError("every solution has weight 0")
             given = " with the given values" if self._sources.compiled.conditions else ""
