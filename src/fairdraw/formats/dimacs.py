@@ -1,6 +1,7 @@
 """DIMACS CNF, with name comments, projection, weights and parity lines."""
 
 import re
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +30,6 @@ class _Reader:
         self.path = path
         self.header: tuple[str, int, int] | None = None  # kind, variables, clauses
         self.header_line = 0
-        self.names: dict[int, tuple[str, int]] = {}
         self.shown: list[tuple[list[int], int]] = []
         self.parities: list[tuple[list[int], int]] = []
         self.weights = WeightLines(path)
@@ -37,11 +37,10 @@ class _Reader:
     def read(self, text: str) -> Problem:
         scanned = scan(text)
         literals, lines = scanned.literals, scanned.lines
-        others = zip(_NAME_OR_OTHER.findall(scanned.others), scanned.other_lines, strict=True)
-        for (number, name, content), line in others:
-            if number:
-                self.names.setdefault(int(number), (name.rstrip(), line))
-            elif content.strip() != "%":
+        pieces = _NAME_OR_OTHER.split(scanned.others)  # four a line, and faster than tuples
+        numbers, names, contents = pieces[1::4], pieces[2::4], pieces[3::4]
+        for content, line in compress(zip(contents, scanned.other_lines, strict=True), contents):
+            if content.strip() != "%":
                 self._directive(content.strip(), line)
             elif line != scanned.other_lines[-1] or literals[lines > line].tolist() not in (
                 [],
@@ -58,7 +57,7 @@ class _Reader:
         if promised not in (len(clauses), found := len(clauses) + len(self.parities)):
             cause = f"the header promises {promised} clauses, but the file has {found}"
             warn(self.path, self.header_line, cause)
-        declared = Booleans(self._all_names(count))
+        declared = Booleans(self._all_names(count, numbers, names, scanned.other_lines))
         projection = self._projection(count)
         parities = [self._parity(literals, line, declared) for literals, line in self.parities]
         weights = self.weights.resolve(declared, projection, scaled=kind == "cnf")
@@ -128,20 +127,26 @@ class _Reader:
         ends = np.flatnonzero(literals == 0)
         return Clauses(literals, lines[np.concatenate(([0], ends + 1))[:-1]].astype(np.int64))
 
-    def _all_names(self, count: int) -> list[str]:
-        names = list(map(str, range(1, count + 1)))
-        named = {number: entry for number, entry in self.names.items() if 1 <= number <= count}
-        for number, (name, line) in named.items():
-            names[number - 1] = name if name.isascii() else check_decoded(name, self.path, line)
+    def _all_names(
+        self, count: int, numbers: list[str], texts: list[str], lines: list[int]
+    ) -> list[str]:
+        """The lists go by line. The first line that names a variable counts."""
+        places = [*compress(range(len(numbers)), numbers)][::-1]
+        named = dict(zip(map(int, filter(None, numbers[::-1])), places, strict=True))
+        names = [texts[named[n]].rstrip() if n in named else str(n) for n in range(1, count + 1)]
+        if not "".join(names).isascii():
+            for number in filter(named.__contains__, range(1, count + 1)):
+                check_decoded(names[number - 1], self.path, lines[named[number]])
         if len(set(names)) == count:
             return names
         taken = {str(number) for number in range(1, count + 1) if number not in named}
-        for number, (name, line) in sorted(named.items()):
-            unique = name
+        for number in filter(named.__contains__, range(1, count + 1)):
+            unique = name = names[number - 1]
             while unique in taken:
                 unique += f"#{number}"
             if unique != name:
-                warn(self.path, line, f"{name!r} is taken, so this variable is called {unique!r}")
+                cause = f"{name!r} is taken, so this variable is called {unique!r}"
+                warn(self.path, lines[named[number]], cause)
             taken.add(unique)
             names[number - 1] = unique
         return names
