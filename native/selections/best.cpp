@@ -146,6 +146,48 @@ private:
     Front origin_, sum_, moved_, merged_;
 };
 
+struct Pair {
+    int64_t x = 0, y = 0;
+
+    Pair operator+(Pair other) const { return {x + other.x, y + other.y}; }
+    Pair operator-(Pair other) const { return {x - other.x, y - other.y}; }
+    void raise_to(Pair other) { x = std::max(x, other.x), y = std::max(y, other.y); }
+    double sum() const { return static_cast<double>(x) + static_cast<double>(y); }
+};
+
+// For two objectives: without the branches whose solutions all lose in both to one good solution.
+Circuit promising_part(const Circuit& circuit, const int64_t* gains) {
+    constexpr Pair lowest{INT64_MIN, INT64_MIN};
+    // The most of each objective on its own, and the sums of one solution that does well in both.
+    std::vector<Pair> ideals(circuit.nodes(), lowest), goods = ideals, outsides = ideals;
+    std::vector<Pair> branch_ideals(circuit.branches());
+    for (uint32_t node = 0; node < circuit.nodes(); ++node)
+        for (uint32_t branch : circuit.branches_of(node)) {
+            Pair good;
+            for (size_t literal : circuit.literals[branch])
+                good = good + Pair{gains[2 * literal], gains[2 * literal + 1]};
+            Pair ideal = good;
+            for (uint32_t child : circuit.children[branch])
+                ideal = ideal + ideals[child], good = good + goods[child];
+            ideals[node].raise_to(branch_ideals[branch] = ideal);
+            if (good.sum() > goods[node].sum()) goods[node] = good;
+        }
+    const Pair known = goods.back();
+    std::vector<bool> kept(circuit.branches());
+    outsides.back() = {};
+    for (uint32_t node = circuit.nodes(); node-- > 0;) {
+        if (outsides[node].x == lowest.x) continue;
+        for (uint32_t branch : circuit.branches_of(node)) {
+            const Pair bound = outsides[node] + branch_ideals[branch];
+            if (bound.x < known.x && bound.y < known.y) continue;
+            kept[branch] = true;
+            for (uint32_t child : circuit.children[branch])
+                outsides[child].raise_to(bound - ideals[child]);
+        }
+    }
+    return circuit.pruned(kept);
+}
+
 }  // namespace
 
 std::vector<uint32_t> best_solution(const Circuit& circuit, const double* gains) {
@@ -172,7 +214,9 @@ std::optional<Rows> pareto_solutions(const Circuit& circuit, const int64_t* gain
                                      size_t objectives, uint64_t work, Control& control) {
     try {
         constexpr std::integral_constant<size_t, 2> two;
-        if (objectives == two) return FrontBuilder(circuit, gains, two, work, control).solutions();
+        if (objectives == two)
+            return FrontBuilder(promising_part(circuit, gains), gains, two, work, control)
+                .solutions();
         return FrontBuilder(circuit, gains, objectives, work, control).solutions();
     } catch (const OutOfWork&) {
         return std::nullopt;
