@@ -220,7 +220,7 @@ def test_a_seed_fixes_the_suite_whatever_the_threads(method):
         ({"rounds": 3}, fd.UsageError, "only the method baital takes rounds"),
         ({"over": ["Spy"]}, fd.UsageError, "did you mean 'Spi'"),
         ({"over": []}, fd.UsageError, "no variable to cover"),
-        ({"only": "roots"}, fd.UsageError, "'concrete' or 'leaves'"),
+        ({"only": "roots"}, fd.UsageError, "choose from concrete, leaves"),
         ({"extend": 3}, fd.UsageError, "expected a file"),
         ({"given": {"Hull": False}}, fd.NoSolutionError, "with the given values"),
         ({"memory": 8}, fd.MemoryLimitError, "out of memory"),

@@ -162,8 +162,7 @@ def test_auto_turns_to_it_and_still_counts_exactly(write, impatient):
 
 @pytest.mark.kernel
 def test_the_budget_changes_no_circuit_and_depends_on_no_thread(write):
-
-    model = fd.load(write(tangled_cnf(44, 100)))
+    model = fd.load(write(tangled_cnf(50, 115)))  # too hard for the first try, which is free
     outcomes = {
         (work, jobs): methods.compile_within(
             problem_of(model), work, Resources(jobs), lambda _: None
