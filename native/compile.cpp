@@ -20,7 +20,6 @@ bool has_digits(const Formula& formula) {
 }
 
 std::optional<Circuit> try_quickly(const Formula& formula, uint64_t& work, Control& control) {
-    if (std::optional<Circuit> circuit = compile_knapsack(formula, work, control)) return circuit;
     const std::unique_ptr<Search> search =
         start_search(formula, {plain_order, Pick::by_order}, control);
     const bool is_done = search->run(5 * million + million * formula.variables() / 1000);
@@ -60,13 +59,17 @@ std::optional<Circuit> compile_hard(const Formula& formula, uint64_t& budget, Co
 }
 
 // Appends the circuits of the parts that are easy to `done`, and returns the other parts.
-std::vector<Formula> compile_easy_parts(Formula formula, std::vector<Circuit>& done,
-                                        uint64_t& budget, Control& control) {
+// No search is tried on a part of more than `most_variables`.
+std::vector<Formula> compile_easy_parts(Formula formula, size_t most_variables,
+                                        std::vector<Circuit>& done, uint64_t& budget,
+                                        Control& control) {
     std::vector<Formula> parts = independent_parts(std::move(formula)), hard;
     std::vector<std::optional<Circuit>> circuits(parts.size());
     std::vector<uint64_t> works(parts.size());
     parallel_for(parts.size(), control, [&](size_t index, unsigned) {
-        circuits[index] = try_quickly(parts[index], works[index], control);
+        circuits[index] = compile_knapsack(parts[index], works[index], control);
+        if (!circuits[index] && parts[index].variables() <= most_variables)
+            circuits[index] = try_quickly(parts[index], works[index], control);
     });
     for (size_t index = 0; index < parts.size(); ++index) {
         budget -= std::min(budget, works[index]);
@@ -102,11 +105,14 @@ std::optional<Circuit> compile(Formula formula, uint64_t& budget, Control& contr
         return false;
     };
     formula = simplify_quickly(std::move(formula), control);
-    for (Formula& part : compile_easy_parts(std::move(formula), done, budget, control)) {
+    for (Formula& part : compile_easy_parts(std::move(formula), SIZE_MAX, done, budget, control)) {
         if (has_no_solution()) break;
         if (budget == 0) return std::nullopt;
+        // What keeps most of a part that was too hard would fail the same try again.
+        const size_t half = part.variables() / 2;
         part = simplify_thoroughly(std::move(part), control);
-        for (const Formula& hard : compile_easy_parts(std::move(part), done, budget, control)) {
+        for (const Formula& hard :
+             compile_easy_parts(std::move(part), half, done, budget, control)) {
             if (has_no_solution()) break;
             std::optional<Circuit> circuit = compile_hard(hard, budget, control);
             if (!circuit) return std::nullopt;
