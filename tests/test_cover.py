@@ -114,6 +114,13 @@ def test_python_sat_takes_over_where_our_solver_gives_up(write, rng):
     assert len(set(drawn)) == len(drawn) == min(9, len(case.solutions))
 
 
+def test_an_old_python_sat_is_named_as_the_cause(monkeypatch):
+    monkeypatch.setattr(searchable, "PATIENCE", 0)
+    monkeypatch.delattr("pysat.solvers.Cadical195")
+    with pytest.raises(fd.UsageError, match="pip install --upgrade python-sat"):
+        fd.cover(fd.load(SAILBOAT), seed=1)
+
+
 def pigeons(holes):
     """Has solutions, but shows that none has `tight` only after a long search."""
     model = fd.Model()

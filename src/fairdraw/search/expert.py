@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.errors import UsageError
+
 _CONFLICTS_AT_A_TIME = 5000  # between two looks at the clock and at Ctrl-C
 
 
@@ -18,7 +20,12 @@ class Expert:
 
     @cached_property
     def _solver(self) -> Any:
-        from pysat.solvers import Cadical195
+        try:
+            from pysat.solvers import Cadical195
+        except ImportError:  # installing flamapy downgrades it
+            raise UsageError(
+                "this needs a newer python-sat; install it with: pip install --upgrade python-sat"
+            ) from None
 
         solver = Cadical195()
         for clause in self._clauses():
