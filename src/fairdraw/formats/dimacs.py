@@ -131,8 +131,7 @@ class _Reader:
         self, count: int, numbers: list[str], texts: list[str], lines: list[int]
     ) -> list[str]:
         """The lists go by line. The first line that names a variable counts."""
-        places = [*compress(range(len(numbers)), numbers)][::-1]
-        named = dict(zip(map(int, filter(None, numbers[::-1])), places, strict=True))
+        named = {int(numbers[at]): at for at in reversed(range(len(numbers))) if numbers[at]}
         names = [texts[named[n]].rstrip() if n in named else str(n) for n in range(1, count + 1)]
         if not "".join(names).isascii():
             for number in filter(named.__contains__, range(1, count + 1)):
