@@ -3,9 +3,11 @@
 import csv
 import json
 import multiprocessing
+import operator
 import os
 import signal
 import socket
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -78,6 +80,17 @@ def test_a_worker_is_killed_halfway(client, monkeypatch):
     assert (np.concatenate(batches) == expected).all()
     client.wait_for_workers(2)
     assert victim not in client.run(os.getpid).values()
+
+
+def test_a_result_arrives_however_long_its_transfer_takes(client, monkeypatch):
+    monkeypatch.setattr(spreading, "_PATIENCE", 0.001)
+    deadline = time.monotonic() + 30
+
+    def watch(_):
+        assert time.monotonic() < deadline
+
+    results = spreading.spread(client, operator.mul, b"x", [(30_000_000,)] * 2, watch)
+    assert [len(result) for result in results] == [30_000_000] * 2
 
 
 def test_the_command_writes_partitioned_parquet(client, cli, tmp_path):

@@ -76,15 +76,18 @@ def _submitted(executor: Executor, *arguments: Any, **options: Any) -> Any:
 
 
 def _result(future: Any, look: Callable[[], None]) -> Any:
-    while True:
+    look()
+    # Dask aborts a transfer that outlasts a timeout, so a thread waits for it without one.
+    waiter = concurrent.futures.ThreadPoolExecutor(1)
+    arrival = waiter.submit(future.result)
+    waiter.shutdown(wait=False)
+    while not concurrent.futures.wait([arrival], _PATIENCE).done:
         look()
-        try:
-            return future.result(_PATIENCE)
-        except TimeoutError:
-            continue
-        except (concurrent.futures.BrokenExecutor, concurrent.futures.CancelledError) as error:
+    try:
+        return arrival.result()
+    except (concurrent.futures.BrokenExecutor, concurrent.futures.CancelledError) as error:
+        raise WorkerError(f"the workers lost a task: {error}") from None
+    except Exception as error:
+        if type(error).__module__.startswith("distributed"):
             raise WorkerError(f"the workers lost a task: {error}") from None
-        except Exception as error:
-            if type(error).__module__.startswith("distributed"):
-                raise WorkerError(f"the workers lost a task: {error}") from None
-            raise
+        raise
