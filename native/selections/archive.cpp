@@ -1,4 +1,4 @@
-#include "archive.hpp"
+#include "selections/archive.hpp"
 
 namespace fairdraw {
 

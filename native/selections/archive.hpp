@@ -1,7 +1,7 @@
 // The Pareto constraint (Schaus and Hartert, 2013): no solution so far is as good throughout.
 #pragma once
 
-#include "samplers/lister.hpp"
+#include "solvers/enumerator.hpp"
 
 namespace fairdraw {
 

@@ -1,4 +1,4 @@
-#include "best.hpp"
+#include "selections/best.hpp"
 
 #include <array>
 #include <functional>

@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "circuit.hpp"
-#include "control.hpp"
+#include "circuit/circuit.hpp"
+#include "util/control.hpp"
 
 namespace fairdraw {
 

@@ -1,4 +1,4 @@
-#include "itemsets.hpp"
+#include "selections/itemsets.hpp"
 
 namespace fairdraw {
 namespace {

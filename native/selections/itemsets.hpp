@@ -1,8 +1,8 @@
 // The closedPattern constraint (Lazaar and others, 2016), and a search for diverse patterns.
 #pragma once
 
-#include "random.hpp"
-#include "samplers/lister.hpp"
+#include "solvers/enumerator.hpp"
+#include "util/random.hpp"
 
 namespace fairdraw {
 

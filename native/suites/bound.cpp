@@ -1,8 +1,8 @@
-#include "bound.hpp"
+#include "suites/bound.hpp"
 
 #include <cmath>
 
-#include "needs.hpp"
+#include "suites/needs.hpp"
 
 namespace fairdraw {
 namespace {

@@ -1,7 +1,7 @@
 // Lower bounds on the size of a complete suite.
 #pragma once
 
-#include "shrinker.hpp"
+#include "suites/shrinker.hpp"
 
 namespace fairdraw {
 

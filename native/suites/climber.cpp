@@ -1,8 +1,8 @@
-#include "climber.hpp"
+#include "suites/climber.hpp"
 
 #include <utility>
 
-#include "planes.hpp"
+#include "sample/planes.hpp"
 
 namespace fairdraw {
 namespace {

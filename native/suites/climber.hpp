@@ -1,8 +1,8 @@
 // Improves one row by hill climbing. Unlike a strategy's, its choices see all that they entail.
 #pragma once
 
-#include "combinations.hpp"
-#include "mender.hpp"
+#include "solvers/repair.hpp"
+#include "suites/combinations.hpp"
 
 namespace fairdraw {
 

@@ -1,4 +1,4 @@
-#include "combinations.hpp"
+#include "suites/combinations.hpp"
 
 namespace fairdraw {
 

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "finder.hpp"
+#include "solvers/oracle.hpp"
 
 namespace fairdraw {
 
@@ -53,9 +53,7 @@ public:
         const auto from = [&](Item first) {
             each_member(
                 first, among.size(), [&](size_t index) { return among[index]; },
-                [&](Item second) {
-                    visit(Stem{first, second});
-                });
+                [&](Item second) { visit(Stem{first, second}); });
         };
         strength_ == 2 ? from(0) : each_member(among, from);
     }

@@ -1,4 +1,4 @@
-#include "greedy.hpp"
+#include "suites/greedy.hpp"
 
 #include <numeric>
 

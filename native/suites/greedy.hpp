@@ -1,7 +1,7 @@
 // Builds rows one at a time, each to cover many of the combinations that are still missing.
 #pragma once
 
-#include "climber.hpp"
+#include "suites/climber.hpp"
 
 namespace fairdraw {
 

@@ -1,4 +1,4 @@
-#include "needs.hpp"
+#include "suites/needs.hpp"
 
 namespace fairdraw {
 namespace {

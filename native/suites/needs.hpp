@@ -1,7 +1,7 @@
 // Narrows a set of combinations to those that a suite has to be built for.
 #pragma once
 
-#include "combinations.hpp"
+#include "suites/combinations.hpp"
 
 namespace fairdraw {
 

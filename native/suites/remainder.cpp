@@ -1,8 +1,8 @@
-#include "remainder.hpp"
+#include "suites/remainder.hpp"
 
 #include <queue>
 
-#include "planes.hpp"
+#include "sample/planes.hpp"
 
 namespace fairdraw {
 

@@ -1,7 +1,7 @@
 // The combinations that rows have yet to cover, counted as the user's values make them.
 #pragma once
 
-#include "combinations.hpp"
+#include "suites/combinations.hpp"
 
 namespace fairdraw {
 

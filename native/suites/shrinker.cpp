@@ -1,8 +1,8 @@
-#include "shrinker.hpp"
+#include "suites/shrinker.hpp"
 
 #include <numeric>
 
-#include "planes.hpp"
+#include "sample/planes.hpp"
 
 namespace fairdraw {
 namespace {

@@ -5,8 +5,8 @@
 
 #include <unordered_map>
 
-#include "combinations.hpp"
-#include "mender.hpp"
+#include "solvers/repair.hpp"
+#include "suites/combinations.hpp"
 
 namespace fairdraw {
 

@@ -1,9 +1,9 @@
-#include "suite.hpp"
+#include "suites/suite.hpp"
 
-#include "bound.hpp"
-#include "greedy.hpp"
-#include "needs.hpp"
-#include "validity.hpp"
+#include "suites/bound.hpp"
+#include "suites/greedy.hpp"
+#include "suites/needs.hpp"
+#include "suites/validity.hpp"
 
 namespace fairdraw {
 namespace {

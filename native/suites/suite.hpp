@@ -1,7 +1,7 @@
 // Small suites that cover every valid combination.
 #pragma once
 
-#include "remainder.hpp"
+#include "suites/remainder.hpp"
 
 namespace fairdraw {
 

@@ -1,6 +1,6 @@
-#include "validity.hpp"
+#include "suites/validity.hpp"
 
-#include "disjoint_sets.hpp"
+#include "util/disjoint_sets.hpp"
 
 namespace fairdraw {
 namespace {

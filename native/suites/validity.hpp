@@ -1,8 +1,8 @@
 // Which combinations some solution has.
 #pragma once
 
-#include "combinations.hpp"
-#include "mender.hpp"
+#include "solvers/repair.hpp"
+#include "suites/combinations.hpp"
 
 namespace fairdraw {
 

@@ -1,4 +1,4 @@
-"""Builds and walks circuits in Python. native/circuit.hpp says what a circuit is."""
+"""Builds and walks circuits in Python. native/circuit/circuit.hpp says what a circuit is."""
 
 import itertools
 from collections.abc import Iterator, Sequence

@@ -79,7 +79,7 @@ def ones(words: NDArray[np.uint64]) -> NDArray[np.uint8]:
 @dataclass(frozen=True, eq=False)
 class Table:
     columns: Columns
-    planes: NDArray[np.uint64]  # [block, plane, word]; see native/planes.hpp
+    planes: NDArray[np.uint64]  # [block, plane, word]; see native/sample/planes.hpp
     length: int
     resources: Resources
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from fairdraw.errors import ModelError
 
-# These mirror native/formula.hpp.
+# These mirror native/formula/formula.hpp.
 EXISTENTIAL, DEFINED, SHOWN = range(3)
 NO_FAMILY = 2**32 - 1
 _GREATEST_TOTAL = 2**126

@@ -15,7 +15,7 @@ from fairdraw.model.bounds import Intervals, clipped, complement, preimage, sign
 from fairdraw.model.evaluation import lies_in
 
 NARROW = 128  # up to this many values, a list of them is the better encoding for any purpose
-MOST_LISTED = 1024  # as largest_domain in native/formula.hpp
+MOST_LISTED = 1024  # as largest_domain in native/formula/formula.hpp
 ZERO: Intervals = ((0, 0),)
 
 

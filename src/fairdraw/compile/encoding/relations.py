@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fairdraw.compile.encoding.gates import Gates
 
 MOST_CELLS = 2**20  # of a grid that is worked out in full
-_MOST_COLUMNS = 63  # as in native/formula.hpp
+_MOST_COLUMNS = 63  # as in native/formula/formula.hpp
 _FEW_CONFLICTS = 3
 
 Column = Sequence[int]

@@ -32,7 +32,7 @@ _CELL_DIGITS = 52  # so that every point of a real axis is a float
 
 
 class Axis(NamedTuple):
-    """As in native/cover.hpp."""
+    """As in native/boxes/paving.hpp."""
 
     first: int
     last: int

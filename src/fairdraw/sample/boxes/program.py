@@ -1,4 +1,4 @@
-"""Conditions as the steps that native/contraction.hpp evaluates on intervals."""
+"""Conditions as the steps that native/boxes/contraction.hpp evaluates on intervals."""
 
 import itertools
 import math

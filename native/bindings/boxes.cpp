@@ -1,0 +1,128 @@
+// The bindings for the samplers that draw from a superset and reject.
+#include "bindings/common.hpp"
+#include "boxes/paving.hpp"
+#include "sample/batch_checker.hpp"
+
+namespace fairdraw {
+namespace {
+
+void bind_sieve(nb::module_& module) {
+    using Counts = nb::ndarray<uint64_t, nb::ndim<1>, nb::c_contig>;
+    nb::class_<Sieve>(module, "Sieve")
+        .def(nb::new_(
+            [](size_t planes, const Vector<int32_t>& clauses, const Vector<int32_t>& rules) {
+                return Sieve(planes, to_rows(clauses), to_rows(rules));
+            }))
+        .def("sift", [](const Sieve& self, const Planes<uint64_t>& planes,
+                        const Matrix<uint64_t>& valid, const Counts& breaks, const Job& job) {
+            require(planes.shape(1) == self.planes() &&
+                        valid.size() == planes.shape(0) * block_words &&
+                        (breaks.size() == 0 || breaks.size() == self.clauses()),
+                    "the arrays do not match");
+            uint64_t* counts = breaks.size() == 0 ? nullptr : breaks.data();
+            job.run([&](Control& c) {
+                self.sift(planes.data(), planes.shape(0), valid.data(), counts, c);
+            });
+        });
+    module.def("gather", [](const Planes<const uint64_t>& planes,
+                            const Matrix<const uint64_t>& valid, const Planes<uint64_t>& out,
+                            size_t filled, size_t capacity, const Job& job) {
+        require(planes.shape(1) == out.shape(1) && valid.size() == planes.shape(0) * block_words &&
+                    capacity <= out.shape(0) * block_samples,
+                "the arrays do not match");
+        return job.run([&](Control& c) {
+            return gather(planes.data(), valid.data(), planes.shape(0), planes.shape(1), out.data(),
+                          filled, capacity, c);
+        });
+    });
+}
+
+using Box = std::vector<std::pair<double, double>>;
+
+uint32_t add_step(Program& program, const std::string& name, std::vector<uint32_t> operands,
+                  std::vector<double> numbers, double low, double high, bool is_whole) {
+    static const std::vector<std::string> names{
+        "variable", "sum", "product", "square",  "quotient", "floor",   "root",
+        "abs",      "min", "max",     "element", "inside",   "between", "opaque"};
+    const auto found = std::find(names.begin(), names.end(), name);
+    require(found != names.end(), "the operation is unknown");
+    return program.add({static_cast<Operation>(found - names.begin()),
+                        std::move(operands),
+                        std::move(numbers),
+                        {low, high},
+                        is_whole});
+}
+
+// The variables' own bounds, contracted.
+std::optional<Box> hull(const Program& program, Control& control) {
+    Contractor contractor(program);
+    for (uint32_t at = 0; at < program.variables; ++at) contractor[at] = program.steps[at].bounds;
+    std::vector<uint32_t> constraints(program.roots.size());
+    std::iota(constraints.begin(), constraints.end(), 0);
+    if (!contractor.contract(constraints, control)) return std::nullopt;
+    Box box;
+    for (uint32_t at = 0; at < program.variables; ++at)
+        box.emplace_back(contractor[at].low, contractor[at].high);
+    return box;
+}
+
+Cover to_cover(const Program& program,
+               const std::vector<std::tuple<nb::object, uint64_t, double, bool, bool>>& listed,
+               const Job& job) {
+    std::vector<Axis> axes;
+    for (const auto& [first, last, grain, is_real, is_weighted] : listed)
+        axes.push_back({to_wide(first), last, grain, is_real, is_weighted});
+    return job.run([&](Control& control) { return Cover(program, axes, control); });
+}
+
+// Both arrays have a row for each rejected point.
+void refine(Cover& cover, const Matrix<const uint64_t>& points, const Matrix<const bool>& failing,
+            uint32_t patience, const Job& job) {
+    require(points.shape(0) == failing.shape(0) && points.shape(1) == cover.axes() &&
+                failing.shape(1) == cover.constraints(),
+            "the arrays do not match");
+    job.run([&](Control& control) {
+        for (size_t row = 0; row < points.shape(0); ++row)
+            for (uint32_t constraint = 0; constraint < failing.shape(1); ++constraint)
+                if (failing(row, constraint))
+                    cover.blame(points.data() + row * cover.axes(), constraint, patience, control);
+    });
+}
+
+void bind_cover(nb::module_& module) {
+    nb::class_<Program>(module, "Program")
+        .def(nb::init<>())
+        .def("add", &add_step)
+        .def("add_constraint", &Program::add_constraint)
+        .def("hull", [](const Program& self, const Job& job) {
+            return job.run([&](Control& control) { return hull(self, control); });
+        });
+    nb::class_<Cover>(module, "Cover")
+        .def(nb::new_(&to_cover))
+        .def("refine", &refine)
+        .def("circuit",
+             [](Cover& self, const Job& job) {
+                 return job.run([&](Control& control) { return self.circuit(control); });
+             })
+        .def("sides", &Cover::sides)
+        .def("place",
+             [](const Cover& self, uint64_t key, uint64_t first_block,
+                const Matrix<const uint32_t>& sides, const Matrix<uint64_t>& points) {
+                 require(sides.shape(1) == self.axes() && points.shape(0) == self.axes() &&
+                             points.shape(1) == sides.shape(0),
+                         "the arrays do not match");
+                 nb::gil_scoped_release release;
+                 self.place(key, first_block, sides.shape(0), sides.data(), points.data());
+             })
+        .def_prop_ro("work", &Cover::work)
+        .def_prop_ro("lost_slivers", &Cover::lost_slivers);
+}
+
+}  // namespace
+
+void bind_rejection(nb::module_& module) {
+    bind_sieve(module);
+    bind_cover(module);
+}
+
+}  // namespace fairdraw

@@ -1,0 +1,104 @@
+// What the bindings share. Only they know Python; src/fairdraw/_native.pyi describes their exports.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <future>
+
+#include "sample/planes.hpp"
+
+namespace nb = nanobind;
+
+namespace fairdraw {
+
+template <class T> using Vector = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+template <class T> using Matrix = nb::ndarray<T, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+template <class T>
+using Planes = nb::ndarray<T, nb::shape<-1, -1, block_words>, nb::c_contig, nb::device::cpu>;
+
+template <class Array> auto copy_of(const Array& array) {
+    return std::vector(array.data(), array.data() + array.size());
+}
+
+inline __int128 to_wide(nb::handle number) {
+    if (int64_t word; nb::try_cast(number, word)) return word;
+    const auto high = nb::cast<int64_t>(number >> nb::int_(64));
+    return high * (__int128{1} << 64) + PyLong_AsUnsignedLongLongMask(number.ptr());
+}
+
+// From signed numbers that count from 1. A zero ends each row.
+inline Rows to_rows(const Vector<int32_t>& numbers) {
+    Rows rows;
+    for (size_t index = 0; index < numbers.size(); ++index) {
+        const int64_t number = numbers(index);
+        if (number == 0)
+            rows.close_row();
+        else
+            rows.items.push_back(static_cast<uint32_t>(2 * (std::abs(number) - 1) + (number < 0)));
+    }
+    return rows;
+}
+
+struct Job {
+    unsigned threads;
+    uint64_t memory_limit;
+    nb::object watcher;  // told the progress now and then; stops the job by raising
+
+    static constexpr auto interval = std::chrono::milliseconds(20);
+
+    void attend(const Control& control) const {
+        if (PyErr_CheckSignals() != 0) throw nb::python_error();
+        if (!watcher.is_none()) watcher(control.progress.load());
+    }
+
+    // Runs task(control) on another thread, while this one attends to Ctrl-C and the watcher.
+    template <class Task> auto run(Task task) const {
+        Control control;
+        control.jobs = std::max(threads, 1u);
+        control.memory_limit = memory_limit;
+        auto result = std::async(std::launch::async, [&] { return task(control); });
+        const auto finished = [&] {
+            nb::gil_scoped_release release;
+            return result.wait_for(interval) == std::future_status::ready;
+        };
+        try {
+            while (!finished()) attend(control);
+        } catch (...) {
+            control.cancelled = true;
+            while (!finished()) {
+            }
+            throw;
+        }
+        return result.get();
+    }
+
+    // Runs task() on this thread alone, for calls that often take less than starting another.
+    template <class Task> auto run_here(Control& control, Task task) const {
+        using Clock = std::chrono::steady_clock;
+        control.memory_limit = memory_limit;
+        control.attend = [this, &control, due = Clock::now() + interval]() mutable {
+            if (Clock::now() < due) return;
+            nb::gil_scoped_acquire acquire;
+            attend(control);
+            due = Clock::now() + interval;
+        };
+        const std::unique_ptr<Control, void (*)(Control*)> ending(
+            &control, [](Control* own) { own->attend = nullptr; });
+        nb::gil_scoped_release release;
+        return task();
+    }
+};
+
+void bind_rejection(nb::module_& module);
+void bind_samplers(nb::module_& module);
+void bind_selections(nb::module_& module);
+void bind_search(nb::module_& module);
+
+}  // namespace fairdraw

@@ -1,0 +1,145 @@
+// The bindings for the samplers that search. Each object keeps its solver from call to call.
+#include "bindings/solvers.hpp"
+
+#include "order/min_fill.hpp"
+#include "solvers/filters.hpp"
+#include "solvers/guided.hpp"
+
+namespace fairdraw {
+namespace {
+
+using NestedNumbers = std::vector<std::vector<uint32_t>>;
+
+Rows rows_of(const NestedNumbers& lists) {
+    Rows rows;
+    for (const std::vector<uint32_t>& list : lists) rows.add(list);
+    return rows;
+}
+
+// One solution after another, each by a search of its own. RandomSearch, unless it is guided.
+struct Walk : Session {
+    Walk(const Searcher& searcher, nb::object own_expert, uint64_t seed, const Job& job)
+        : Session(searcher, std::move(own_expert), job),
+          random(seed),
+          plain(search->variables, random) {}
+
+    void guide(std::vector<uint32_t> sizes, const NestedNumbers& scopes,
+               const Vector<double>& tables, const NestedNumbers& edges,
+               const Vector<int32_t>& variables, std::vector<bool> due, bool iterates,
+               const Job& job) {
+        JoinGraph graph{std::move(sizes), rows_of(scopes), copy_of(tables), rows_of(edges)};
+        Rows lits = search->finder.images(to_rows(variables));
+        job.run_here(control, [&] {
+            guided.emplace(std::move(graph), std::move(lits), std::move(due), iterates,
+                           search->finder.formula(), random, control);
+        });
+    }
+
+    nb::object solutions(size_t count, bool distinct, const Job& job) {
+        std::vector<Solution> rows;
+        Finder& finder = search->finder;
+        Strategy& strategy = guided ? static_cast<Strategy&>(*guided) : plain;
+        std::vector<uint32_t> cells = job.run_here(control, [&] {
+            if (distinct) extend_by_search(finder, search->variables, strategy, count, rows);
+            while (!distinct && rows.size() < count && finder.find({}, strategy))
+                rows.push_back(finder.solution());
+            return search->cells(rows);
+        });
+        return as_array(std::move(cells), rows.size(), search->variables.size());
+    }
+
+    auto marginals(const Job& job) {
+        require(guided.has_value(), "there is no guide");
+        return job.run_here(control, [&] {
+            search->finder.assume({});
+            return guided->marginals(search->finder.propagator());
+        });
+    }
+
+    SplitMix random;
+    RandomSearch plain;
+    std::optional<Guided> guided;
+};
+
+// The solutions that pass a stack of filters.
+struct Cell : Session {
+    Cell(const Searcher& searcher, nb::object own_expert, const Job& job)
+        : Session(searcher, std::move(own_expert), job),
+          variables(search->variables),
+          lister(search->finder, variables) {}
+
+    void post_table(const std::vector<uint32_t>& scope, const Vector<uint32_t>& buckets,
+                    const Indices& rows) {
+        Rows columns;
+        for (uint32_t at : scope) {
+            require(at < variables.size(), "a variable is out of range");
+            columns.add(variables[at]);
+        }
+        lister.post(std::make_unique<BucketTable>(std::move(columns), copy_of(buckets),
+                                                  copy_of(rows), rows.shape(0)));
+    }
+
+    void post_congruences(const Indices& matrix, std::vector<uint32_t> bounds, uint32_t modulus) {
+        lister.post(
+            std::make_unique<Congruences>(variables, copy_of(matrix), std::move(bounds), modulus));
+    }
+
+    void exclude(const std::vector<uint32_t>& indices) {
+        require(indices.size() == variables.size(), "the row has the wrong length");
+        for (uint32_t at = 0; at < variables.size(); ++at)
+            require(indices[at] < variables[at].size(), "a value is out of range");
+        lister.exclude(indices);
+    }
+
+    nb::object open_variables() const {
+        std::vector<uint32_t> open;
+        const auto is_open = [&](Lit lit) { return lister.propagator().is_open(var_of(lit)); };
+        for (uint32_t at = 0; at < variables.size(); ++at)
+            if (std::any_of(variables[at].begin(), variables[at].end(), is_open))
+                open.push_back(at);
+        return nb::ndarray<nb::numpy, uint32_t>(open.data(), {open.size()}).cast();
+    }
+
+    nb::object solutions(uint64_t limit, const Job& job) {
+        std::vector<uint32_t> cells;
+        const uint64_t found = job.run_here(control, [&] { return lister.list(limit, &cells); });
+        return as_array(std::move(cells), found, variables.size());
+    }
+
+    const Rows& variables;
+    Lister lister;
+};
+
+}  // namespace
+
+void bind_samplers(nb::module_& module) {
+    nb::class_<Walk>(module, "Walk")
+        .def(nb::init<const Searcher&, nb::object, uint64_t, const Job&>())
+        .def("guide", &Walk::guide)
+        .def("solutions", &Walk::solutions)
+        .def("marginals", &Walk::marginals);
+
+    nb::class_<Cell>(module, "Cell")
+        .def(nb::init<const Searcher&, nb::object, const Job&>())
+        .def("post_table", &Cell::post_table)
+        .def("post_congruences", &Cell::post_congruences)
+        .def("retract", [](Cell& self, size_t count) { self.lister.retract(count); })
+        .def("exclude", &Cell::exclude)
+        .def("is_consistent", [](const Cell& self) { return self.lister.consistent(); })
+        .def("open_variables", &Cell::open_variables)
+        .def("solutions", &Cell::solutions)
+        .def("count", [](Cell& self, uint64_t limit, const Job& job) {
+            return job.run_here(self.control, [&] { return self.lister.list(limit, nullptr); });
+        });
+
+    module.def("elimination_order", [](const NestedNumbers& neighbours, const Job& job) {
+        for (const std::vector<uint32_t>& list : neighbours)
+            for (uint32_t vertex : list) require(vertex < neighbours.size(), "a bad edge");
+        return job.run([&](Control& control) {
+            const std::vector<bool> early(neighbours.size());
+            return eliminate_min_fill(rows_of(neighbours), early, control).sequence;
+        });
+    });
+}
+
+}  // namespace fairdraw

@@ -1,0 +1,100 @@
+// The bindings for test suites.
+#include "bindings/solvers.hpp"
+#include "sat/decisions.hpp"
+#include "suites/suite.hpp"
+#include "suites/validity.hpp"
+
+namespace fairdraw {
+namespace {
+
+// Each missing combination comes as literals, and each target's value with its own literal.
+auto exported(const Setup& search, Coverage coverage) {
+    return std::tuple(std::move(coverage.gains), coverage.left, std::move(coverage.missing),
+                      search.targets.items);
+}
+
+nb::object solutions(const Searcher& self, const Indices& shown, const Indices& targeted,
+                     size_t count, const std::optional<std::vector<double>>& commonalities,
+                     uint64_t seed, nb::handle expert, const Job& job) {
+    require(!commonalities || commonalities->size() == self.targets.items.size(),
+            "the arrays do not match");
+    auto [cells, found] = self.run(expert, job, [&](Setup& search) {
+        std::vector<Lit> features;
+        std::vector<double> odds;
+        for (uint32_t at = 0; commonalities && at < search.targets.size(); ++at) {
+            const Range values{search.targets.starts[at], search.targets.starts[at + 1]};
+            for (uint32_t value : Range{values.first + (values.size() == 2), values.last}) {
+                features.push_back(search.targets.items[value]);
+                odds.push_back((*commonalities)[value]);
+            }
+        }
+        SplitMix random(seed);
+        RandomSearch rest(search.variables, random);
+        FrequencyDiff strategy(features, odds, rest, random);  // with no features, just the rest
+        std::vector<Solution> rows = search.solutions(shown, targeted);
+        extend_by_search(search.finder, search.variables, strategy, rows.size() + count, rows,
+                         [&](const Solution& row) { strategy.observe(row); });
+        return std::pair(search.cells(rows, shown.shape(0)), rows.size() - shown.shape(0));
+    });
+    return as_array(std::move(cells), found, self.variables.size());
+}
+
+nb::tuple suite(const Searcher& self, const Indices& shown, const Indices& targeted,
+                unsigned strength, std::optional<size_t> size, double effort, uint64_t most_work,
+                uint64_t seed, size_t most_missing, nb::handle expert, const Job& job) {
+    auto [cells, rows, bound, coverage] = self.run(expert, job, [&](Setup& search) {
+        const Items items(search.finder, search.targets.items, strength);
+        const Plan plan{
+            search.solutions(shown, targeted), size, effort, most_work, seed, most_missing};
+        const Suite found = build_suite(search.finder, items, search.variables, plan);
+        return std::tuple(search.cells(found.rows), found.rows.size(), found.lower_bound,
+                          exported(search, found.coverage));
+    });
+    return nb::make_tuple(as_array(std::move(cells), rows, self.variables.size()), bound, coverage);
+}
+
+auto coverage(const Searcher& self, const Indices& targeted, unsigned strength, size_t most_missing,
+              nb::handle expert, const Job& job) {
+    return self.run(expert, job, [&](Setup& search) {
+        Control& control = search.finder.control();
+        const Items items(search.finder, search.targets.items, strength);
+        Combinations valid(items, control);
+        find_valid(search.finder, items, valid);
+        Remainder remainder(items, valid, control);
+        for (size_t at = 0; at < targeted.shape(0); ++at) {
+            Solution row;
+            search.mark(row, search.targets, targeted, at);
+            remainder.take(row);
+        }
+        return exported(search, remainder.coverage(most_missing));
+    });
+}
+
+// Each row numbers some of the targets' values.
+auto possible(const Searcher& self, const Indices& values, nb::handle expert, const Job& job) {
+    return self.run(expert, job, [&](Setup& search) {
+        Rows queries;
+        for (size_t row = 0; row < values.shape(0); ++row) {
+            for (size_t column = 0; column < values.shape(1); ++column)
+                queries.items.push_back(search.targets.items.at(values(row, column)));
+            queries.close_row();
+        }
+        return are_valid(search.finder, queries);
+    });
+}
+
+}  // namespace
+
+void bind_search(nb::module_& module) {
+    nb::class_<Searcher>(module, "Searcher")
+        .def(nb::new_([](const Formula& formula, const Vector<int32_t>& variables,
+                         const Vector<int32_t>& targets, uint64_t patience) {
+            return Searcher{formula, to_rows(variables), to_rows(targets), patience};
+        }))
+        .def("solutions", &solutions)
+        .def("suite", &suite)
+        .def("coverage", &coverage)
+        .def("possible", &possible);
+}
+
+}  // namespace fairdraw

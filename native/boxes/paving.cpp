@@ -1,0 +1,225 @@
+#include "boxes/paving.hpp"
+
+#include <tuple>
+
+#include "boxes/bridges.hpp"
+#include "sample/planes.hpp"
+#include "util/disjoint_sets.hpp"
+#include "util/random.hpp"
+
+namespace fairdraw {
+namespace {
+
+using Wide = __int128;
+
+// A real axis has some 2^52 cells. A box this thin is only the rounding round a set of no volume.
+constexpr uint64_t sliver = 16;
+
+double rounded_down(Wide number) {
+    const auto rounded = static_cast<double>(number);
+    return static_cast<Wide>(rounded) > number ? std::nextafter(rounded, -infinity) : rounded;
+}
+
+// The roundest number near the middle, so that different boxes and axes come to share their ends.
+uint64_t cut_of(const Axis& axis, Cover::Side side) {
+    const Wide quarter = (side.second - side.first) / 4;
+    const Wide low = axis.first + side.first + 1 + quarter,
+               high = axis.first + side.second - quarter;
+    for (int digits = 66;; --digits)
+        if (const Wide round = high & -(Wide{1} << digits); round >= low)
+            return static_cast<uint64_t>(round - axis.first);
+}
+
+}  // namespace
+
+Cover::Cover(Program program, std::vector<Axis> axes, Control& control)
+    : contractor_(std::move(program)),
+      axes_(std::move(axes)),
+      sides_(axes_.size()),
+      side_numbers_(axes_.size()),
+      current_(axes_.size()),
+      places_(axes_.size()) {
+    require(axes_.size() == contractor_.program().variables, "each variable needs an axis");
+    std::vector<Setting> box;
+    for (uint32_t axis = 0; axis < axes_.size(); ++axis) {
+        contractor_.set_grain(axis, axes_[axis].grain);
+        box.push_back(setting(axis, current_[axis] = {0, axes_[axis].last}));
+    }
+    std::vector<uint32_t> all(constraints());
+    std::iota(all.begin(), all.end(), 0);
+    root_ = settle(box, all, control);
+    for (Setting each : box)
+        if (!is_open(each)) root_.settings.push_back(each);
+}
+
+Cover::Setting Cover::setting(uint32_t axis, Side side) {
+    const auto [entry, is_new] = side_numbers_[axis].emplace(side, sides_[axis].size());
+    if (is_new) sides_[axis].push_back(side), bytes_ += 96;
+    return {axis, entry->second};
+}
+
+bool Cover::contract(const std::vector<Setting>& box, std::vector<uint32_t>& constraints,
+                     Control& control) {
+    for (const auto [at, _] : box) {
+        const Axis& axis = axes_[at];
+        contractor_[at] = {rounded_down(axis.first + current_[at].first) * axis.grain,
+                           -rounded_down(-axis.first - current_[at].second) * axis.grain};
+    }
+    if (!contractor_.contract(constraints, control)) return false;
+    for (const auto [at, _] : box) {
+        const Axis& axis = axes_[at];
+        const auto cell = [&](double value) {
+            return static_cast<Wide>(value / axis.grain) - axis.first;
+        };
+        const Wide low = std::max<Wide>(current_[at].first, cell(contractor_[at].low));
+        const Wide high = std::min<Wide>(current_[at].second, cell(contractor_[at].high));
+        if (low > high) return false;
+        if (axis.is_real && high - low < sliver) return lost_slivers_ = true, false;
+        current_[at] = {low, high};
+    }
+    return true;
+}
+
+// `current_` has the sides to start from, which lie within those of `box`.
+Cover::Product Cover::settle(const std::vector<Setting>& box, std::vector<uint32_t> constraints,
+                             Control& control) {
+    Product product;
+    product.is_empty = !contract(box, constraints, control);
+    if (product.is_empty) return product;
+    const Rows& scopes = contractor_.program().scopes;
+    const auto is_wide = [&](uint32_t axis) {
+        return current_[axis].first < current_[axis].second;
+    };
+    DisjointSets linked(constraints.size());
+    for (const auto [axis, _] : box) places_[axis] = none;  // here, its first constraint
+    for (uint32_t at = 0; at < constraints.size(); ++at) {
+        for (uint32_t axis : scopes[constraints[at]]) {
+            if (!is_wide(axis)) continue;
+            if (places_[axis] == none) places_[axis] = at;
+            if (const uint32_t a = linked.find(at), b = linked.find(places_[axis]); a != b)
+                linked.join(a, b);
+        }
+    }
+    for (Setting old : box)
+        if (is_open(old) && places_[old.axis] == none)
+            product.settings.push_back(setting(old.axis, current_[old.axis]));
+    std::map<uint32_t, Piece> parts;
+    for (uint32_t at = 0; at < constraints.size(); ++at)
+        parts[linked.find(at)].constraints.push_back(constraints[at]);
+    for (auto& [_, piece] : parts) {
+        std::vector<uint32_t> own;
+        for (uint32_t constraint : piece.constraints)
+            own.insert(own.end(), scopes[constraint].begin(), scopes[constraint].end());
+        std::sort(own.begin(), own.end());
+        own.erase(std::unique(own.begin(), own.end()), own.end());
+        for (uint32_t axis : own) piece.box.push_back(setting(axis, current_[axis]));
+        product.pieces.push_back(shared(std::move(piece)));
+    }
+    work_ += 100 + 20 * box.size();
+    if (bytes_ > control.memory_limit) throw std::bad_alloc();
+    return product;
+}
+
+uint32_t Cover::shared(Piece piece) {
+    std::vector<uint32_t> words = piece.constraints;
+    words.push_back(none);
+    for (Setting each : piece.box) words.push_back(each.side);
+    const std::string key(reinterpret_cast<const char*>(words.data()), 4 * words.size());
+    const auto [entry, is_new] = known_.emplace(key, pieces_.size());
+    if (is_new) pieces_.push_back(std::move(piece)), bytes_ += 2 * sizeof(Piece) + 4 * key.size();
+    return entry->second;
+}
+
+// Bridge first: among the wide axes, one that helps to cut the piece in two. Else the widest
+// one of the constraint that was broken.
+uint32_t Cover::axis_to_split(const Piece& piece, uint32_t broken) {
+    const Rows& scopes = contractor_.program().scopes;
+    std::vector<Setting> open;
+    for (Setting each : piece.box) {
+        places_[each.axis] = is_open(each) ? static_cast<uint32_t>(open.size()) : none;
+        if (is_open(each)) open.push_back(each);
+    }
+    if (open.empty()) return none;
+    const auto count = static_cast<uint32_t>(open.size() + piece.constraints.size());
+    const Rows graph = Rows::grouped(count, [&](auto add) {
+        auto vertex = static_cast<uint32_t>(open.size());
+        for (uint32_t constraint : piece.constraints) {
+            for (uint32_t axis : scopes[constraint])
+                if (places_[axis] != none) add(vertex, places_[axis]), add(places_[axis], vertex);
+            ++vertex;
+        }
+    });
+    const std::vector<uint32_t> largest = largest_parts(graph);
+    const auto span = [&](Setting each) { return side_of(each).second - side_of(each).first; };
+    const auto width = [&](Setting each) {
+        return static_cast<double>(span(each)) / static_cast<double>(axes_[each.axis].last);
+    };
+    const Span scope = scopes[broken];
+    double widest = 0;
+    for (uint32_t axis : scope)
+        if (places_[axis] != none) widest = std::max(widest, width(open[places_[axis]]));
+    std::tuple<uint32_t, double, bool, size_t, uint32_t> best{0, 0, false, 0, none};
+    for (uint32_t at = 0; at < open.size(); ++at) {
+        uint32_t left = span(open[at]) == 1 ? largest[at] : count;
+        for (uint32_t vertex : graph[at]) left = std::min(left, largest[vertex]);
+        const uint32_t gain = 4 * left <= 3 * count ? count - left : 0;
+        const bool is_broken = std::binary_search(scope.begin(), scope.end(), open[at].axis);
+        if (width(open[at]) > 0.6 * widest && (gain > 0 || is_broken))
+            best =
+                std::max(best, {gain, width(open[at]), is_broken, graph[at].size(), open[at].axis});
+    }
+    return std::get<4>(best);
+}
+
+void Cover::split(uint32_t number, uint32_t broken, Control& control) {
+    Piece piece = pieces_[number];  // a copy, since new pieces may move it
+    piece.split_axis = axis_to_split(piece, broken);
+    piece.is_empty = piece.split_axis == none;  // a single point, and it failed
+    for (size_t half = 0; half < 2 && !piece.is_empty; ++half) {
+        for (Setting each : piece.box) current_[each.axis] = side_of(each);
+        Side& side = current_[piece.split_axis];
+        piece.cut = cut_of(axes_[piece.split_axis], side);
+        side = half ? Side{piece.cut, side.second} : Side{side.first, piece.cut - 1};
+        piece.halves[half] = settle(piece.box, piece.constraints, control);
+    }
+    pieces_[number] = std::move(piece);
+}
+
+void Cover::blame(const uint64_t* point, uint32_t constraint, uint32_t patience, Control& control) {
+    for (const Product* product = &root_;; work_ += 4) {
+        const auto found =
+            std::find_if(product->pieces.begin(), product->pieces.end(), [&](uint32_t at) {
+                return std::binary_search(pieces_[at].constraints.begin(),
+                                          pieces_[at].constraints.end(), constraint);
+            });
+        if (found == product->pieces.end()) return;
+        Piece& piece = pieces_[*found];
+        if (piece.split_axis != none) {
+            product = &piece.halves[point[piece.split_axis] >= piece.cut];
+            continue;
+        }
+        // An earlier point of the same batch may have had this one's place cut away.
+        const bool is_inside = std::all_of(piece.box.begin(), piece.box.end(), [&](Setting each) {
+            return side_of(each).first <= point[each.axis] &&
+                   point[each.axis] <= side_of(each).second;
+        });
+        if (is_inside && !piece.is_empty && ++piece.blame >= patience)
+            split(*found, constraint, control);
+        return;
+    }
+}
+
+void Cover::place(uint64_t key, uint64_t first_block, size_t rows, const uint32_t* chosen,
+                  uint64_t* points) const {
+    for (size_t first = 0; first < rows; first += block_samples) {
+        SplitMix random(SplitMix(key + first_block + first / block_samples).next() ^ key);
+        for (size_t row = first; row < std::min(rows, first + block_samples); ++row) {
+            for (size_t axis = 0; axis < axes(); ++axis) {
+                const auto [low, high] = sides_[axis].at(chosen[row * axes() + axis]);
+                points[axis * rows + row] = low + random.up_to(high - low);
+            }
+        }
+    }
+}
+
+}  // namespace fairdraw

@@ -1,0 +1,12 @@
+// Many counts under different conditions, each recomputing only the nodes that it touches.
+#pragma once
+
+#include "circuit/annotation.hpp"
+
+namespace fairdraw {
+
+// Each row of `queries` lists literals that must hold. The annotation's weights are 0 or 1.
+std::vector<Natural> conditional_counts(const Annotation& annotation, const Rows& queries,
+                                        Control& control);
+
+}  // namespace fairdraw

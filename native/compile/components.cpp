@@ -1,0 +1,268 @@
+#include "compile/components.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <utility>
+
+namespace fairdraw {
+namespace {
+
+uint32_t next_word_start(size_t vertices) {
+    if (vertices > none - 64) throw std::bad_alloc();
+    return static_cast<uint32_t>(64 * words_for(vertices));
+}
+
+// By their lowest variable, so that the clauses of one subtree lie side by side.
+std::vector<uint32_t> long_clauses(const Formula& formula) {
+    const auto list = [&](auto add) {
+        for (uint32_t index = 0; index < formula.clauses.size(); ++index)
+            if (const Span clause = formula.clauses[index]; clause.size() > 2)
+                add(var_of(clause[0]), index);
+    };
+    return Rows::grouped(formula.variables(), list).items;
+}
+
+}  // namespace
+
+Components::Links::Links(const Rows& sets, size_t words) : starts_{0} {
+    Bits set(words);
+    starts_.reserve(sets.starts.size());
+    for (uint32_t row = 0; row < sets.size(); ++row) {
+        for (uint32_t member : sets[row]) insert(set, member);
+        for (uint32_t member : sets[row])
+            if (const uint64_t bits = std::exchange(set[member / 64], 0))
+                links_.push_back({bits, member / 64});
+        starts_.push_back(static_cast<uint32_t>(links_.size()));
+    }
+}
+
+Components::Components(const Formula& formula, const Propagator& propagator)
+    : formula_(formula), propagator_(propagator) {
+    link_vertices();
+    queue_.resize(first_columns_.back() + size_t{1});
+    for (uint32_t word = 0; word < left_.size(); ++word)
+        stack_.push_back({std::exchange(left_[word], 0), 0, word});
+    shortened_ = reached_ = left_;
+    whole_ = {0, stack_.size(), first_columns_.back()};
+}
+
+// Leaves all vertices in `left_`.
+void Components::link_vertices() {
+    const std::vector<uint32_t> clauses = long_clauses(formula_);
+    const auto tables = static_cast<uint32_t>(formula_.tables.size());
+    first_clause_ = next_word_start(formula_.variables());
+    first_group_ = next_word_start(first_clause_ + clauses.size());
+    first_domain_ = next_word_start(first_group_ + size_t{formula_.groups.size()});
+    first_linear_ = next_word_start(first_domain_ + size_t{formula_.domains.size()});
+    first_table_ = next_word_start(first_linear_ + formula_.linears.size());
+    first_columns_ = {next_word_start(first_table_ + size_t{tables})};
+    for (const Table& table : formula_.tables)
+        first_columns_.push_back(first_columns_.back() +
+                                 static_cast<uint32_t>(table.columns.size()));
+
+    const auto each_plain_constraint = [&](auto visit) {
+        for (uint32_t at = 0; at < clauses.size(); ++at)
+            visit(first_clause_ + at, formula_.clauses[clauses[at]]);
+        for (uint32_t at = 0; at < formula_.groups.size(); ++at)
+            visit(first_group_ + at, formula_.groups[at]);
+        for (uint32_t at = 0; at < formula_.domains.size(); ++at)
+            visit(first_domain_ + at, formula_.domains[at]);
+    };
+    const auto list_satisfied = [&](auto add) {
+        each_plain_constraint([&](uint32_t vertex, Span lits) {
+            for (Lit lit : lits) add(lit, vertex);
+        });
+    };
+    const auto list_neighbours = [&](auto add) {
+        const auto join = [&](uint32_t a, uint32_t b) { add(a, b), add(b, a); };
+        for (uint32_t at = 0; at < formula_.clauses.size(); ++at)
+            if (const Span clause = formula_.clauses[at]; clause.size() == 2)
+                join(var_of(clause[0]), var_of(clause[1]));
+        list_satisfied([&](Lit lit, uint32_t vertex) { join(var_of(lit), vertex); });
+        for (uint32_t at = 0; at < formula_.linears.size(); ++at)
+            for (const Term& term : formula_.linears[at].terms)
+                join(var_of(term.lit), first_linear_ + at);
+        for (uint32_t table = 0; table < tables; ++table) {
+            uint32_t vertex = first_columns_[table];
+            for (const std::vector<Lit>& column : formula_.tables[table].columns) {
+                for (Lit lit : column)
+                    if (lit != never) join(var_of(lit), vertex);
+                join(first_table_ + table, vertex++);
+            }
+        }
+    };
+    const uint32_t vertices = first_columns_.back();
+    left_.resize(words_for(vertices));
+    neighbours_ = Links(Rows::grouped(vertices, list_neighbours), left_.size());
+    satisfied_ = Links(Rows::grouped(formula_.labels.size(), list_satisfied), left_.size());
+    for (uint32_t vertex = 0; vertex < vertices; ++vertex)
+        if (vertex < formula_.variables() || neighbours_[vertex].size() > 0) insert(left_, vertex);
+}
+
+Weight Components::missing_degree(uint32_t linear) const {
+    Weight missing = formula_.linears[linear].degree;
+    for (const Term& term : formula_.linears[linear].terms)
+        if (propagator_.is_true(term.lit)) missing -= term.weight;
+    return missing;
+}
+
+inline void Components::load(const Component& component) {
+    for (size_t at = component.first; at < component.last; ++at) {
+        const Slice& slice = stack_[at];
+        left_[slice.word] = slice.members;
+        shortened_[slice.word] = slice.shortened;
+    }
+}
+
+inline void Components::drop_settled(const Component& parent, std::vector<Lit>& assigned) {
+    uint64_t work = 0;
+    const uint32_t level = propagator_.level();
+    for (Lit lit : level == 0 ? Span(propagator_.trail()) : propagator_.assigned_after(level - 1)) {
+        if (!has(left_, var_of(lit))) continue;
+        erase(left_, var_of(lit));
+        assigned.push_back(lit);
+        // A true literal settles a clause, and a group too: its other members are false by now.
+        for (const Links::Link& link : satisfied_[lit]) left_[link.word] &= ~link.bits;
+        for (const Links::Link& link : satisfied_[negation(lit)])
+            shortened_[link.word] |= link.bits;
+        work += 6 + satisfied_[lit].size();
+    }
+    work_ += work;
+    if (first_linear_ == first_columns_.back()) return;
+    each_left(parent, first_linear_, first_table_, [&](uint32_t linear) {
+        work_ += 2 * formula_.linears[linear].terms.size();
+        if (missing_degree(linear) <= 0) erase(left_, first_linear_ + linear);
+    });
+    each_left(parent, first_table_, first_columns_[0], [&](uint32_t table) {
+        const uint64_t open = propagator_.tables().open_columns(table);
+        const Range columns{first_columns_[table], first_columns_[table + 1]};
+        work_ += 4 + columns.size();
+        if (open == 0) erase(left_, first_table_ + table);
+        for (uint32_t vertex : columns)
+            if ((open >> (vertex - columns.first) & 1) == 0) erase(left_, vertex);
+    });
+}
+
+// Moves what the lowest variable of `word` is connected to from `left_` to `reached_`. It stops
+// early, and returns false, once no variable is left in the slices up to `last_variables`.
+inline bool Components::walk_from(uint32_t word, size_t last_variables) {
+    uint64_t *const left = left_.data(), *const reached = reached_.data(), work = 0;
+    Links::Link *next = queue_.data(), *end = next;
+    *end++ = {left[word] & -left[word], word};
+    left[word] ^= next->bits;
+    reached_words_.clear();
+    bool has_more = true;
+    for (const Slice* top = &stack_[last_variables]; next != end; ++next) {
+        const Links::Link found = *next;
+        if (reached[found.word] == 0) reached_words_.push_back(found.word);
+        reached[found.word] |= found.bits;
+        while (has_more && left[top->word] == 0) has_more = top->word != word && --top;
+        if (!has_more) continue;
+        for (uint64_t rest = found.bits; rest != 0; rest &= rest - 1) {
+            const Links::Row links = neighbours_[64 * found.word + lowest(rest)];
+            work += 3 + links.size();
+            for (const Links::Link& link : links) {
+                const uint64_t fresh = left[link.word] & link.bits;
+                left[link.word] ^= fresh;
+                *end = {fresh, link.word};
+                end += fresh != 0;
+            }
+        }
+    }
+    work_ += work;
+    return has_more;
+}
+
+inline void Components::push_slice(uint32_t word, uint64_t members) {
+    if (members != 0) stack_.push_back({members, shortened_[word] & members, word});
+}
+
+void Components::split(const Component& parent, std::vector<Lit>& assigned, std::vector<Var>& free,
+                       std::vector<Component>& found) {
+    load(parent);
+    drop_settled(parent, assigned);
+    work_ += 2 * (parent.last - parent.first);
+    const auto has_variables = [&](size_t at) { return stack_[at].word < first_clause_ / 64; };
+    size_t end = parent.first;  // of the slices that have variables left
+    while (end < parent.last && has_variables(end)) ++end;
+    for (size_t at = parent.first;;) {
+        while (at < end && left_[stack_[at].word] == 0) ++at;
+        while (at < end && left_[stack_[end - 1].word] == 0) --end;
+        if (at == end) break;
+        const size_t first = stack_.size();
+        if (walk_from(stack_[at].word, end - 1)) {
+            std::sort(reached_words_.begin(), reached_words_.end());
+            for (uint32_t word : reached_words_) push_slice(word, std::exchange(reached_[word], 0));
+        } else {  // the last component has all that is left
+            for (size_t rest = at; rest < parent.last; ++rest) {
+                const uint32_t word = stack_[rest].word;
+                push_slice(word, std::exchange(reached_[word], 0) | std::exchange(left_[word], 0));
+            }
+        }
+        const Slice head = stack_[first];
+        const bool is_alone = (head.members & (head.members - 1)) == 0 &&
+                              (first + 1 == stack_.size() || !has_variables(first + 1));
+        // Only a table can still constrain a lone variable, by having it in two columns.
+        if (is_alone && stack_.back().word < first_table_ / 64) {
+            free.push_back(64 * head.word + lowest(head.members));
+            stack_.resize(first);
+            continue;
+        }
+        uint32_t vertices = 0;
+        for (size_t own = first; own < stack_.size(); ++own) vertices += ones(stack_[own].members);
+        found.push_back({first, stack_.size(), vertices});
+    }
+    unfocus(parent);
+}
+
+Span Components::focus(const Component& component) {
+    load(component);
+    focused_.clear();
+    each_left(component, 0, first_clause_, [&](Var var) { focused_.push_back(var); });
+    work_ += focused_.size();
+    return focused_;
+}
+
+void Components::unfocus(const Component& component) {
+    for (size_t at = component.first; at < component.last; ++at) left_[stack_[at].word] = 0;
+}
+
+void Components::write_key(const Component& component, std::vector<uint8_t>& key) {
+    constexpr size_t longest_number = 10;
+    const bool has_states = first_linear_ < first_columns_.back();
+    const size_t slices = component.last - component.first;
+    key.resize(2 * longest_number * (slices + has_states * size_t{component.vertices}));
+    uint8_t* out = key.data();
+    const auto put = [&](uint64_t number) {
+        for (; number >= 128; number >>= 7) *out++ = static_cast<uint8_t>(number | 128);
+        *out++ = static_cast<uint8_t>(number);
+    };
+    uint32_t previous = 0;
+    for (size_t at = component.first; at < component.last; ++at) {
+        const auto [members, shortened, word] = stack_[at];
+        const uint32_t vertex = 64 * word;
+        if (vertex >= first_columns_[0]) break;
+        const bool has_state = vertex >= first_linear_;
+        const uint64_t named = vertex < first_clause_ || has_state ? members
+                               : vertex < first_group_             ? shortened
+                                                                   : 0;
+        if (named == 0) continue;
+        put(word - std::exchange(previous, word));
+        std::memcpy(out, &named, sizeof named);
+        out += sizeof named;
+        for (uint64_t rest = has_state ? named : 0; rest != 0; rest &= rest - 1) {
+            if (const uint32_t own = vertex + lowest(rest); own >= first_table_) {
+                put(propagator_.tables().remainder(own - first_table_));
+            } else {
+                const Weight missing = missing_degree(own - first_linear_);
+                const auto high = static_cast<uint64_t>(missing >> 63);
+                put(static_cast<uint64_t>(missing) << 1 | (high != 0));
+                if (high != 0) put(high);
+            }
+        }
+    }
+    key.resize(static_cast<size_t>(out - key.data()));
+    work_ += 16 + key.size() / 4;
+}
+
+}  // namespace fairdraw

@@ -1,0 +1,56 @@
+#include "compile/portfolio.hpp"
+
+#include "simplify/simplify.hpp"
+
+namespace fairdraw {
+
+std::unique_ptr<Search> start_search(Formula formula, Heuristic heuristic, Control& control) {
+    split_wide_constraints(formula, control);
+    return std::make_unique<Search>(std::move(formula), heuristic, control);
+}
+
+std::optional<Circuit> race(std::vector<Entrant>& entrants, uint64_t& work_limit,
+                            Control& control) {
+    constexpr uint64_t turn = 2 * million;
+    struct Standing {
+        uint64_t work = 0;
+        bool is_running = false, is_done = false;
+    };
+    std::vector<Standing> standings(entrants.size());
+    std::mutex mutex;
+    // Each thread gives a turn to whichever is furthest behind, so any number of threads is fair.
+    const auto furthest_behind = [&](auto is_candidate) {
+        size_t found = none;
+        for (size_t index = 0; index < standings.size(); ++index)
+            if (is_candidate(standings[index]) &&
+                (found == none || standings[index].work < standings[found].work))
+                found = index;
+        return found;
+    };
+    const auto is_waiting = [&](const Standing& each) {
+        return !each.is_running && !each.is_done && each.work < work_limit;
+    };
+    parallel_for(entrants.size(), control, [&](size_t, unsigned) {
+        std::unique_lock lock(mutex);
+        for (size_t index; (index = furthest_behind(is_waiting)) != none;) {
+            auto& [formula, heuristic, search] = entrants[index];
+            Standing& standing = standings[index];
+            const uint64_t allowed = std::min(turn, work_limit - standing.work);
+            standing.is_running = true;
+            lock.unlock();
+            const uint64_t before = search ? search->work() : 0;
+            if (!search) search = start_search(*formula, heuristic, control);
+            const bool is_done = search->run(before + allowed);
+            lock.lock();
+            standing = {standing.work + search->work() - before, false, is_done};
+            if (is_done) work_limit = std::min(work_limit, standing.work);
+        }
+    });
+    const size_t best = furthest_behind([](const Standing& each) { return each.is_done; });
+    if (best == none) return std::nullopt;
+    const std::unique_ptr<Search> winner = std::move(entrants[best].search);
+    entrants.clear();
+    return winner->circuit();
+}
+
+}  // namespace fairdraw

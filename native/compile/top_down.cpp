@@ -1,0 +1,188 @@
+#include "compile/top_down.hpp"
+
+#include "compile/relabel.hpp"
+
+namespace fairdraw {
+namespace {
+
+constexpr uint32_t false_node = 0;
+
+}  // namespace
+
+Search::Search(Formula formula, Heuristic heuristic, Control& control)
+    : control_(control),
+      memory_(control),
+      order_(find_order(formula, heuristic.order, control)),
+      formula_(renumbered(std::move(formula), order_)),
+      propagator_(formula_),
+      components_(formula_, propagator_),
+      branching_(formula_, order_, heuristic, propagator_, components_),
+      free_nodes_(formula_.variables(), none),
+      learns_(heuristic.pick != Heuristic::Pick::fewest_values) {
+    trace_.close_node();  // false_node
+    frames_.push_back({components_.whole(), none, 0, false, 0, 0, 0, 0, false});
+    open_branch();
+}
+
+bool Search::run(uint64_t work_limit) {
+    constexpr uint64_t report_interval = 1 << 18;
+    for (uint64_t next_report = 0; root_ == none; work_ += 32) {
+        if (work() >= work_limit) return false;
+        if (work() >= next_report) {
+            report();
+            next_report = work() + report_interval;
+        }
+        if (branch_failed_ || waiting_.size() == frames_.back().first_waiting) {
+            close_branch();
+        } else {
+            const Component component = waiting_.back();
+            waiting_.pop_back();
+            visit(component);
+        }
+    }
+    report();
+    return true;
+}
+
+void Search::visit(const Component& component) {
+    components_.write_key(component, key_);
+    if (const uint32_t entry = cache_.find(key_); entry != none)
+        return add_child(cache_.node(entry));
+    const Span variables = components_.focus(component);
+    const bool needs_solution = !branching_.shows_any(variables);
+    const size_t first_option = options_.size();
+    branching_.choose(component, variables, needs_solution, options_);
+    components_.unfocus(component);
+    drafts_.close_branch();  // the parent's, reopened once this component is done
+    frames_.push_back({component, cache_.add(key_), first_option, needs_solution,
+                       drafts_.branches(), 0, 0, 0, false});
+    open_branch();
+}
+
+void Search::open_branch() {
+    Frame& frame = frames_.back();
+    frame.cache_mark = cache_.size();
+    frame.first_waiting = waiting_.size();
+    frame.component_mark = components_.mark();
+    frame.has_siblings = false;
+    if (frames_.size() == 1) {
+        branch_failed_ = !propagator_.consistent();
+    } else {
+        branch_failed_ = !propagate_decision(options_.back());
+        options_.pop_back();
+    }
+    if (branch_failed_) return;
+
+    free_.clear();
+    assigned_.clear();
+    components_.split(frame.component, assigned_, free_, waiting_);
+    for (Lit lit : assigned_)
+        if (!formula_.labels[lit].empty()) drafts_.literals.items.push_back(lit);
+    for (Var var : free_)
+        if (formula_.roles[var] == Role::shown) drafts_.children.items.push_back(free_node(var));
+    frame.has_siblings = waiting_.size() > frame.first_waiting + 1;
+    // Small components come off the stack first: if one has no solution, less work is lost.
+    std::sort(waiting_.begin() + static_cast<ptrdiff_t>(frame.first_waiting), waiting_.end(),
+              [](const Component& a, const Component& b) {
+                  return std::pair(a.vertices, b.first) > std::pair(b.vertices, a.first);
+              });
+}
+
+// The search never jumps back, so a learned clause would miss the moment at which it became unit.
+// It is asserted again in each new branch instead, for as long as its level stands.
+bool Search::propagate_decision(Lit decision) {
+    constexpr size_t most_lessons = 256;
+    const bool reasons_void = propagator_.forget();
+    lessons_.erase(std::remove_if(lessons_.begin(), lessons_.end(),
+                                  [&](const Lesson& lesson) {
+                                      return lesson.level > propagator_.level() ||
+                                             (reasons_void && lesson.reason.kind == Reason::clause);
+                                  }),
+                   lessons_.end());
+    work_ += lessons_.size();
+    propagator_.open_level();
+    propagator_.assign(decision);
+    for (const Lesson& lesson : lessons_) {
+        if (propagator_.is_false(lesson.lit)) return false;
+        if (!propagator_.is_true(lesson.lit)) propagator_.assign(lesson.lit, lesson.reason);
+    }
+    if (propagator_.propagate()) return true;
+
+    if (!learns_) return false;
+    if (lessons_.size() == most_lessons) lessons_.erase(lessons_.begin());
+    lessons_.push_back(propagator_.learn());
+    branching_.note_conflict(propagator_.involved());
+    has_learned_ = true;
+    return false;
+}
+
+void Search::add_child(uint32_t node) {
+    if (node == false_node)
+        branch_failed_ = true;
+    else
+        drafts_.children.items.push_back(node);
+}
+
+void Search::close_branch() {
+    Frame& frame = frames_.back();
+    if (branch_failed_) {
+        drafts_.truncate(drafts_.branches());
+        waiting_.resize(frame.first_waiting);
+        // Learned clauses hold for the whole formula. Beside a component with no solution they
+        // may have cut real solutions from the others (Sang and others, 2004).
+        if (frame.has_siblings && has_learned_) cache_.truncate(frame.cache_mark);
+    } else {
+        drafts_.close_branch();
+    }
+    components_.release(frame.component_mark);
+    if (frames_.size() > 1) propagator_.backtrack(propagator_.level() - 1);
+
+    if (options_.size() > frame.first_option && (branch_failed_ || !frame.needs_solution))
+        return open_branch();
+    options_.resize(frame.first_option);
+    const uint32_t node = close_frame();
+    if (frames_.empty()) {
+        root_ = node;
+        return;
+    }
+    drafts_.literals.reopen_row();
+    drafts_.children.reopen_row();
+    branch_failed_ = false;
+    add_child(node);
+}
+
+uint32_t Search::close_frame() {
+    const Frame& frame = frames_.back();
+    for (uint32_t draft = frame.first_draft; draft < drafts_.branches(); ++draft) {
+        trace_.literals.add(drafts_.literals[draft]);
+        trace_.children.add(drafts_.children[draft]);
+    }
+    const uint32_t node = frame.first_draft < drafts_.branches() ? trace_.close_node() : false_node;
+    drafts_.truncate(frame.first_draft);
+    if (frame.entry != none) cache_.node(frame.entry) = node;
+    frames_.pop_back();
+    return node;
+}
+
+uint32_t Search::free_node(Var var) {
+    if (free_nodes_[var] == none) {
+        for (Lit lit : {positive(var), negation(positive(var))}) {
+            trace_.literals.items.push_back(lit);
+            trace_.close_branch();
+        }
+        free_nodes_[var] = trace_.close_node();
+    }
+    return free_nodes_[var];
+}
+
+void Search::report() {
+    control_.check();
+    control_.progress += trace_.nodes() - reported_nodes_;
+    reported_nodes_ = trace_.nodes();
+    memory_.resize(trace_.bytes() + drafts_.bytes() + cache_.bytes() + components_.bytes() +
+                   propagator_.bytes());
+}
+
+Circuit Search::circuit() const { return relabel(trace_, root_, formula_, control_); }
+
+}  // namespace fairdraw

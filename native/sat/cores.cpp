@@ -1,0 +1,72 @@
+#include "sat/cores.hpp"
+
+#include "sat/solver.hpp"
+
+namespace fairdraw {
+namespace {
+
+// What a solver has learned steers it, so the claims that share one never depend on the threads.
+constexpr size_t claims_per_solver = 16;
+
+// Drops one candidate at a time, and with it all that the refutation then does not use.
+// False unless `fixed` and the candidates were refuted within the limit.
+bool shrink(Solver& solver, std::vector<Lit> fixed, std::vector<Lit>& candidates, uint64_t limit) {
+    const size_t always = fixed.size();
+    const auto solve = [&] {
+        std::vector<Lit> assumptions = fixed;
+        assumptions.insert(assumptions.end(), candidates.begin(), candidates.end());
+        const Answer answer = solver.solve(assumptions, limit);
+        if (answer != Answer::no) return answer;
+        std::vector<Lit> core = solver.core();
+        std::sort(core.begin(), core.end());
+        const auto unused = [&](Lit lit) {
+            return !std::binary_search(core.begin(), core.end(), lit);
+        };
+        candidates.erase(std::remove_if(candidates.begin(), candidates.end(), unused),
+                         candidates.end());
+        return answer;
+    };
+    if (solve() != Answer::no) return false;
+    while (!candidates.empty()) {
+        const Lit dropped = candidates.back();
+        candidates.pop_back();
+        fixed.push_back(negation(dropped));
+        const Answer answer = solve();
+        if (answer == Answer::unknown) return false;
+        fixed.pop_back();
+        if (answer == Answer::yes) fixed.push_back(dropped);
+    }
+    candidates = Span(fixed.data() + always, fixed.data() + fixed.size()).copy();
+    return true;
+}
+
+std::vector<Lit> joined(Span first, Span second) {
+    std::vector<Lit> both = first.copy();
+    both.insert(both.end(), second.begin(), second.end());
+    return both;
+}
+
+}  // namespace
+
+std::vector<std::optional<std::vector<Lit>>> minimal_cores(const Formula& formula,
+                                                           const Switches& switches,
+                                                           const Rows& claims, uint64_t work_limit,
+                                                           Control& control) {
+    std::vector<std::optional<std::vector<Lit>>> cores(claims.size());
+    const size_t batches = (cores.size() + claims_per_solver - 1) / claims_per_solver;
+    parallel_for(batches, control, [&](size_t batch, unsigned) {
+        Solver solver(formula, control);
+        const size_t first = batch * claims_per_solver;
+        for (size_t at = first; at < std::min(first + claims_per_solver, cores.size()); ++at) {
+            const uint64_t limit = solver.work() + work_limit;
+            auto [background, foreground] = switches;
+            if (shrink(solver, joined(claims[at], background), foreground, limit) &&
+                shrink(solver, joined(claims[at], foreground), background, limit))
+                cores[at] = joined(background, foreground);
+            ++control.progress;
+        }
+    });
+    return cores;
+}
+
+}  // namespace fairdraw

@@ -1,0 +1,91 @@
+#include <map>
+#include <utility>
+
+#include "order/order.hpp"
+#include "simplify/simplify.hpp"
+
+namespace fairdraw {
+namespace {
+
+#ifdef FAIRDRAW_CHECKED
+constexpr size_t widest_boolean = 5, fan_out = 3;  // so that small test formulas are split too
+#else
+constexpr size_t widest_boolean = 128, fan_out = 8;
+#endif
+
+class Splitter {
+public:
+    Splitter(Formula& formula, size_t widest, std::vector<uint32_t> places)
+        : formula_(formula), widest_(widest), places_(std::move(places)) {}
+
+    // Fewer literals with the same OR. With `exclusive`, at most one behind each may hold.
+    std::vector<Lit> narrowed(Span scope, bool exclusive) {
+        std::vector<Lit> lits = scope.copy();
+        if (lits.size() <= widest_) return lits;
+        // Literals that are close in the order share a helper, so the helpers cut cleanly.
+        std::sort(lits.begin(), lits.end(),
+                  [&](Lit a, Lit b) { return places_[var_of(a)] < places_[var_of(b)]; });
+        while (lits.size() > fan_out) {
+            const size_t chunks = (lits.size() + fan_out - 1) / fan_out;
+            std::vector<Lit> helpers;
+            for (size_t chunk = 0; chunk < chunks; ++chunk)
+                helpers.push_back(any_of({lits.data() + chunk * lits.size() / chunks,
+                                          lits.data() + (chunk + 1) * lits.size() / chunks},
+                                         exclusive));
+            lits = std::move(helpers);
+        }
+        return lits;
+    }
+
+private:
+    Lit any_of(Span chunk, bool exclusive) {
+        const auto [known, is_new] = helpers_.try_emplace(chunk.copy());
+        if (is_new) known->second = positive(formula_.add_variable(role_of_helper(chunk)));
+        const Lit helper = known->second;
+        std::vector<Lit> lits = chunk.copy();
+        lits.push_back(negation(helper));
+        if (is_new) formula_.add_clause(lits);
+        if (exclusive) {
+            formula_.add_group(lits);
+        } else if (is_new) {
+            for (Lit lit : chunk) formula_.add_clause(lits = {negation(lit), helper});
+        }
+        return helper;
+    }
+
+    Role role_of_helper(Span chunk) const {
+        for (Lit lit : chunk)
+            if (formula_.roles[var_of(lit)] == Role::existential) return Role::existential;
+        return Role::defined;
+    }
+
+    Formula& formula_;
+    size_t widest_;
+    std::vector<uint32_t> places_;
+    std::map<std::vector<Lit>, Lit> helpers_;  // shared, so that exactly-one gets a single tree
+};
+
+}  // namespace
+
+void split_wide_constraints(Formula& formula, Control& control) {
+    // Where a decision settles a whole domain, constraints as wide as a domain are no burden.
+    const size_t widest = formula.domains.size() > 0 ? largest_domain : widest_boolean;
+    bool any_wide = false;
+    for (const Rows* rows : {&formula.clauses, &formula.groups})
+        for (uint32_t index = 0; index < rows->size(); ++index)
+            any_wide |= (*rows)[index].size() > widest;
+    if (!any_wide) return;
+    Splitter splitter(formula, widest, find_order(formula, {8, {}}, control).places);
+    const Rows groups = std::exchange(formula.groups, {});
+    const Rows clauses = std::exchange(formula.clauses, {});
+    for (uint32_t index = 0; index < groups.size(); ++index) {
+        std::vector<Lit> lits = splitter.narrowed(groups[index], true);
+        formula.add_group(lits);
+    }
+    for (uint32_t index = 0; index < clauses.size(); ++index) {
+        std::vector<Lit> lits = splitter.narrowed(clauses[index], false);
+        formula.add_clause(lits);
+    }
+}
+
+}  // namespace fairdraw

@@ -1,0 +1,96 @@
+#include "solvers/oracle.hpp"
+
+#include <utility>
+
+#include "simplify/simplify.hpp"
+
+namespace fairdraw {
+namespace {
+
+// No variable is resolved away, so that the expert's solutions translate whole.
+Formula simplified(Formula formula, Control& control) {
+    formula.fixed_labels.clear();
+    for (Lit lit = 0; lit < formula.labels.size(); ++lit) formula.labels[lit] = {lit};
+    std::fill(formula.roles.begin(), formula.roles.end(), Role::shown);
+    formula = simplify_quickly(std::move(formula), control);
+    formula.add_unit(positive(formula.add_variable(Role::shown)));
+    return formula;
+}
+
+struct Idle : Strategy {
+    void restart(const Propagator&) override {}
+    Lit decide(const Propagator&, size_t) override { return done; }
+};
+
+}  // namespace
+
+Finder::Finder(Formula original, Expert expert, Control& control)
+    : control_(control),
+      expert_(std::move(expert)),
+      images_(original.labels.size()),
+      formula_(simplified(std::move(original), control)),
+      solver_(formula_, control),
+      strategy_work_(expert_.patience / 16 + std::min(expert_.patience, 100 * formula_.size())) {
+    std::fill(images_.begin(), images_.end(), negation(truth()));
+    for (Lit label : formula_.fixed_labels) images_[label] = truth();
+    for (Lit lit = 0; lit < formula_.labels.size(); ++lit)
+        for (Lit label : formula_.labels[lit]) images_[label] = lit;
+}
+
+Rows Finder::images(Rows original) const {
+    for (Lit& lit : original.items) lit = images_.at(lit);
+    return original;
+}
+
+Answer Finder::attempt(Span assumptions, Strategy& strategy, uint64_t work) {
+    control_.check();
+    return solver_.search(assumptions, strategy, solver_.work() + work);
+}
+
+bool Finder::assume(Span assumptions) {
+    Idle idle;
+    return solver_.search(assumptions, idle, UINT64_MAX) == Answer::yes;
+}
+
+bool Finder::find(Span assumptions, Strategy& strategy) {
+    Answer answer = attempt(assumptions, strategy, strategy_work_);
+    if (answer == Answer::unknown) answer = solver_.solve(assumptions, work() + expert_.patience);
+    return answer == Answer::unknown ? consult(assumptions) : answer == Answer::yes;
+}
+
+bool Finder::consult(Span assumptions) {
+    if (!assume(assumptions)) return false;
+    std::vector<Lit> model;
+    Answer answer = Answer::unknown;
+    while (answer == Answer::unknown) {
+        control_.check();
+        answer = expert_.ask(std::exchange(untold_, {}), originals(assumptions), model);
+    }
+    if (answer == Answer::no) return false;
+    for (Lit& lit : model) lit = images_.at(lit);
+    if (solver_.solve(model) != Answer::yes) throw std::logic_error("the solvers disagree");
+    return true;
+}
+
+// Without the constants.
+std::vector<Lit> Finder::originals(Span lits) const {
+    std::vector<Lit> found;
+    for (Lit lit : lits)
+        if (var_of(lit) != var_of(truth())) found.push_back(formula_.labels[lit][0]);
+    return found;
+}
+
+void Finder::add_clause(std::vector<Lit> lits) {
+    std::sort(lits.begin(), lits.end());
+    lits.erase(std::unique(lits.begin(), lits.end()), lits.end());
+    solver_.add_clause(lits);
+    untold_.add(originals(lits));
+}
+
+Solution Finder::solution() const {
+    Solution found(words_for(2 * size_t{formula_.variables()}));
+    for (Lit lit : propagator().trail()) insert(found, lit);
+    return found;
+}
+
+}  // namespace fairdraw

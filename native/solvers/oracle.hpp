@@ -1,0 +1,63 @@
+// Finds solutions of one formula on request, under any strategy, without compiling it.
+#pragma once
+
+#include <functional>
+
+#include "sat/solver.hpp"
+#include "util/bits.hpp"
+
+namespace fairdraw {
+
+using Solution = Bits;  // the literals that hold
+
+inline void make_true(Solution& solution, Span lits) {
+    for (Lit lit : lits) erase(solution, negation(lit)), insert(solution, lit);
+}
+
+// A stronger solver, for the questions that ours does not settle in `patience` units of work.
+// It speaks in the literals of the original formula.
+struct Expert {
+    uint64_t patience;
+    // Takes the clauses that are new since the last call, and tries for a while. A yes comes with
+    // a literal for each variable.
+    std::function<Answer(const Rows& clauses, Span assumptions, std::vector<Lit>& model)> ask;
+};
+
+class Finder {
+public:
+    Finder(Formula original, Expert expert, Control& control);
+
+    // All else here is in terms of a simplified formula. These translate to it.
+    Lit image(Lit original) const { return images_[original]; }
+    Rows images(Rows original) const;
+    const Formula& formula() const { return formula_; }
+    Lit truth() const { return positive(formula_.variables() - 1); }
+
+    // Whether some solution has the assumptions. If the strategy gets stuck, others take over.
+    bool find(Span assumptions, Strategy& strategy);
+    // The strategy's own try, within this much work.
+    Answer attempt(Span assumptions, Strategy& strategy, uint64_t work);
+    // Only propagates. False if that refutes the assumptions.
+    bool assume(Span assumptions);
+    void add_clause(std::vector<Lit> lits);
+
+    const Propagator& propagator() const { return solver_.propagator(); }
+    Solution solution() const;
+    uint64_t work() const { return solver_.work(); }
+    uint64_t patience() const { return expert_.patience; }
+    Control& control() const { return control_; }
+
+private:
+    bool consult(Span assumptions);
+    std::vector<Lit> originals(Span lits) const;
+
+    Control& control_;
+    Expert expert_;
+    std::vector<Lit> images_;
+    Formula formula_;
+    Solver solver_;
+    uint64_t strategy_work_;
+    Rows untold_;  // clauses that the expert has yet to hear
+};
+
+}  // namespace fairdraw
