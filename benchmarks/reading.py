@@ -42,8 +42,8 @@ def _files(n: int) -> Iterator[tuple[str, str]]:
 
 def read(kind: str, size: str, path: str) -> None:
     import fairdraw as fd
+    from fairdraw.api.model import problem_of
     from fairdraw.formats.weight_files import read_weight_file
-    from fairdraw.modelling import problem_of
 
     (model := fd.Model()).booleans("x", int(size) + 1 if kind == "Weights" else 3)
     reader: Callable[[str], object] = {

@@ -10,10 +10,10 @@ from harness import CORPUS
 from tasks import emit
 
 import fairdraw as fd
-from fairdraw.modelling import problem_of
-from fairdraw.resources import Resources
-from fairdraw.search.black_box import OwnSolver
-from fairdraw.search.searchable import Searchable
+from fairdraw.api.model import problem_of
+from fairdraw.runtime.job import Resources
+from fairdraw.sample.search.black_box import OwnSolver
+from fairdraw.sample.search.searchable import Searchable
 
 FILES = {
     "features_95": "tablesampling/feature-ge17738.fzn",

@@ -14,14 +14,14 @@ import atheris
 
 with atheris.instrument_imports(include=["fairdraw"]):
     import fairdraw as fd
-    import fairdraw.compile.nnf_reading
+    import fairdraw.circuit.files.nnf_reading
     import fairdraw.featuremodels.featureide
     import fairdraw.featuremodels.sxfm
     import fairdraw.formats.flatzinc
     import fairdraw.formats.xcsp
-    from fairdraw.compile import fdc
+    from fairdraw.api.model import problem_of
+    from fairdraw.circuit.files import fdc
     from fairdraw.formats.weight_files import read_weight_file
-    from fairdraw.modelling import problem_of
 
 KNOWN = fd.Model()
 KNOWN.add(

@@ -214,7 +214,7 @@ def test_an_equality_is_solved_and_the_rest_stays_uniform(holds, free):
     ],
 )
 def test_no_volume_is_an_error(monkeypatch, holds, cause):
-    monkeypatch.setattr("fairdraw.sample.boxes.cover._MOST_WORK", 10**6)
+    monkeypatch.setattr("fairdraw.sample.boxes.paving._MOST_WORK", 10**6)
     with pytest.raises((fd.NoSolutionError, fd.LimitError), match=cause):
         space_of(holds, 2).sample()
 

@@ -21,7 +21,7 @@ from random_constraints import constraint_case
 from random_models import cnf_case, seeds, sprawling_cnf, tree_case
 
 import fairdraw as fd
-from fairdraw import spreading
+from fairdraw.runtime import executors
 from fairdraw.sample import remote
 
 DRONE = EXAMPLES / "drone.uvl"
@@ -67,7 +67,7 @@ def test_dask_draws_the_same_samples(client, method):
 
 
 def test_a_worker_is_killed_halfway(client, monkeypatch):
-    monkeypatch.setattr(spreading, "_MOST_AHEAD", 6)
+    monkeypatch.setattr(executors, "_MOST_AHEAD", 6)
     client.wait_for_workers(2)
     space, rows, batches = fd.Space(fd.load(DRONE), method="relax", executor=client), 2**19, []
     victim = min(client.run(os.getpid).values())
@@ -83,13 +83,13 @@ def test_a_worker_is_killed_halfway(client, monkeypatch):
 
 
 def test_a_result_arrives_however_long_its_transfer_takes(client, monkeypatch):
-    monkeypatch.setattr(spreading, "_PATIENCE", 0.001)
+    monkeypatch.setattr(executors, "_PATIENCE", 0.001)
     deadline = time.monotonic() + 30
 
     def watch(_):
         assert time.monotonic() < deadline
 
-    results = spreading.spread(client, operator.mul, b"x", [(30_000_000,)] * 2, watch)
+    results = executors.spread(client, operator.mul, b"x", [(30_000_000,)] * 2, watch)
     assert [len(result) for result in results] == [30_000_000] * 2
 
 
@@ -109,7 +109,7 @@ def test_a_hard_count_goes_to_the_cluster_in_cubes(client, cli, monkeypatch):
         return answer["circuit"]
 
     assert size("--scheduler", client.scheduler.address) == size()
-    monkeypatch.setattr("fairdraw.sample.methods.compile_within", lambda *_: None)
+    monkeypatch.setattr("fairdraw.sample.plan.compile_within", lambda *_: None)
     assert size("--scheduler", client.scheduler.address) == size("--cubes", 64) != size()
 
 

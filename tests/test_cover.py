@@ -13,7 +13,7 @@ from random_constraints import constraint_case
 from random_models import cnf_case, combinations_in, formula_case, seeds, tree_case
 
 import fairdraw as fd
-from fairdraw.search import expert, searchable
+from fairdraw.sample.search import external_solver, searchable
 from fairdraw.suites.covering import COVER_METHODS
 
 CASES = (cnf_case, formula_case, tree_case, constraint_case)
@@ -131,11 +131,11 @@ def pigeons(holes):
 
 
 def test_python_sat_is_asked_again_until_it_knows(monkeypatch):
-    answers, ask = [], expert.Expert.__call__
+    answers, ask = [], external_solver.Expert.__call__
     monkeypatch.setattr(searchable, "PATIENCE", 1000)
-    monkeypatch.setattr(expert, "_CONFLICTS_AT_A_TIME", 20)
+    monkeypatch.setattr(external_solver, "_CONFLICTS_AT_A_TIME", 20)
     monkeypatch.setattr(
-        expert.Expert, "__call__", lambda *args: answers.append(ask(*args)) or answers[-1]
+        external_solver.Expert, "__call__", lambda *args: answers.append(ask(*args)) or answers[-1]
     )
     assert [row["tight"] for row in fd.cover(pigeons(6), 1, over=["tight"])] == [False]
     assert any(answer is None for answer in answers)

@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 from places import EXAMPLES, ROOT
 
+import fairdraw.api.model
 import fairdraw.featuremodels.building
-import fairdraw.modelling
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -52,7 +52,7 @@ def test_shell_examples(page):
         assert run.stdout.decode() == expected, command
 
 
-@pytest.mark.parametrize("module", [fairdraw.modelling, fairdraw.featuremodels.building])
+@pytest.mark.parametrize("module", [fairdraw.api.model, fairdraw.featuremodels.building])
 def test_docstring_examples(module):
     outcome = doctest.testmod(module)
     assert outcome.failed == 0 < outcome.attempted

@@ -7,7 +7,7 @@ import pytest
 from places import ROOT, SAILBOAT
 
 import fairdraw as fd
-from fairdraw.compile.fdc import VERSION
+from fairdraw.circuit.files.fdc import VERSION
 
 pytestmark = pytest.mark.kernel
 

@@ -14,13 +14,13 @@ from random_models import cnf_case, fewer, queens, seeds, tree_case
 from scipy.stats import binomtest, ttest_1samp
 
 import fairdraw as fd
-from fairdraw.modelling import problem_of
-from fairdraw.resources import Resources
-from fairdraw.search import hashes
-from fairdraw.search.black_box import OwnSolver
-from fairdraw.search.cpsat import CpSat
-from fairdraw.search.searchable import Searchable
-from fairdraw.seeds import Dice
+from fairdraw.api.model import problem_of
+from fairdraw.runtime.job import Resources
+from fairdraw.runtime.seeds import Dice
+from fairdraw.sample.search import hashes
+from fairdraw.sample.search.black_box import OwnSolver
+from fairdraw.sample.search.cpsat import CpSat
+from fairdraw.sample.search.searchable import Searchable
 
 
 def own_solver(searchable):
@@ -70,7 +70,7 @@ def check_cells(rng, write, make_solver, monkeypatch):
 @pytest.mark.kernel
 @given(seeds)
 def test_our_cells_equal_brute_force(write, monkeypatch, rng):
-    monkeypatch.setattr("fairdraw.search.searchable.PATIENCE", rng.choice((0, 10**8)))
+    monkeypatch.setattr("fairdraw.sample.search.searchable.PATIENCE", rng.choice((0, 10**8)))
     check_cells(rng, write, own_solver, monkeypatch)
 
 

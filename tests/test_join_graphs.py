@@ -12,8 +12,8 @@ from random_constraints import constraint_case
 from random_models import cnf_case, formula_case, queens, seeds, tree_case
 
 import fairdraw as fd
-from fairdraw.sample.space import sources_of
-from fairdraw.search import join_graph
+from fairdraw.api.space import sources_of
+from fairdraw.sample.search import join_graph
 
 
 def network(rng, edges, size, forbidden):
@@ -28,7 +28,7 @@ def network(rng, edges, size, forbidden):
 def beliefs(sampler, walk=None):
     """For each digit of the declared variables, the odds of its values."""
     graph, walk = sampler.join_graph, walk or sampler.walk(1, lambda _: None)
-    with fd.resources.Resources().job() as job:
+    with fd.runtime.job.Resources().job() as job:
         found = dict(zip(graph.order, walk.marginals(job), strict=True))
     return [np.divide(found[x], sum(found[x])) for x in range(len(graph.searchable.coding.digits))]
 
@@ -113,7 +113,7 @@ def test_no_goods_sharpen_the_beliefs():
     sampler, exact = sampler_of(model, "ijgp", i=2), np.array(exact_marginals(model))
     walk = sampler.walk(1, lambda _: None)
     before = np.array(beliefs(sampler, walk))
-    with fd.resources.Resources().job() as job:
+    with fd.runtime.job.Resources().job() as job:
         walk.solutions(3000, False, job)
     after = np.array(beliefs(sampler, walk))
     assert (after[exact > 0] > 0).all()

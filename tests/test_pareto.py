@@ -17,7 +17,7 @@ from scipy.spatial.distance import pdist
 from scipy.stats import beta, kstest
 
 import fairdraw as fd
-from fairdraw.seeds import Dice
+from fairdraw.runtime.seeds import Dice
 from fairdraw.selections.anytime import STRATEGIES
 from fairdraw.selections.simplex import WEIGHTS, simplex_weights
 

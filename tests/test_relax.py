@@ -16,11 +16,11 @@ from random_models import cnf_case, dimacs_text, formula_case, seeds, signed, tr
 from scipy.stats import binomtest, chisquare
 
 import fairdraw as fd
-from fairdraw.modelling import problem_of
-from fairdraw.resources import Resources
-from fairdraw.sample import estimates, methods
-from fairdraw.sample.relax.relaxation import Relaxation
-from fairdraw.sample.space import sources_of
+from fairdraw.api.model import problem_of
+from fairdraw.api.space import sources_of
+from fairdraw.runtime.job import Resources
+from fairdraw.sample import estimates, plan
+from fairdraw.sample.relax.sampler import Relaxation
 
 DRONE = EXAMPLES / "drone.uvl"
 
@@ -42,7 +42,7 @@ def tangled_cnf(variables=60, clauses=130):
 @pytest.fixture
 def impatient(monkeypatch):
     """Lets a modest formula stand in for one that is too hard to compile."""
-    monkeypatch.setattr(methods, "compile_within", lambda *_: None)
+    monkeypatch.setattr(plan, "compile_within", lambda *_: None)
     monkeypatch.setattr("fairdraw.sample.sources.compile_within", lambda *_: None)
 
 
@@ -164,9 +164,7 @@ def test_auto_turns_to_it_and_still_counts_exactly(write, impatient):
 def test_the_budget_changes_no_circuit_and_depends_on_no_thread(write):
     model = fd.load(write(tangled_cnf(50, 115)))  # too hard for the first try, which is free
     outcomes = {
-        (work, jobs): methods.compile_within(
-            problem_of(model), work, Resources(jobs), lambda _: None
-        )
+        (work, jobs): plan.compile_within(problem_of(model), work, Resources(jobs), lambda _: None)
         for work in (1, 10**11)
         for jobs in (1, 3)
     }

@@ -11,7 +11,7 @@ from random_models import dimacs_text, random_clauses, seeds
 from scipy.stats import chisquare
 
 import fairdraw as fd
-from fairdraw.sample import distribution
+from fairdraw.circuit import distribution
 
 pytestmark = pytest.mark.kernel
 

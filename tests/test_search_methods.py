@@ -11,8 +11,8 @@ from random_constraints import constraint_case
 from random_models import cnf_case, dimacs_text, fewer, formula_case, queens, seeds, tree_case
 
 import fairdraw as fd
-from fairdraw.search import searchable
-from fairdraw.search.settings import SEARCH_METHODS
+from fairdraw.sample.search import searchable
+from fairdraw.sample.settings import SEARCH_METHODS
 
 CASES = (cnf_case, formula_case, tree_case, constraint_case)
 CHOICES = {

@@ -8,9 +8,9 @@ import pytest
 from scipy.stats import chisquare
 
 import fairdraw as fd
-from fairdraw.modelling import problem_of
-from fairdraw.resources import Resources
-from fairdraw.search.searchable import Searchable
+from fairdraw.api.model import problem_of
+from fairdraw.runtime.job import Resources
+from fairdraw.sample.search.searchable import Searchable
 
 RUNS = 3000
 

@@ -1,9 +1,14 @@
 """Count the solutions of feature models and constraint problems, and sample them exactly."""
 
+from fairdraw.api.batch import Outcome, batch
+from fairdraw.api.hypothesis import strategy
+from fairdraw.api.loading import load
+from fairdraw.api.model import Model
+from fairdraw.api.samples import Samples
+from fairdraw.api.space import Optimum, Space
 from fairdraw.audits.auditing import audit
 from fairdraw.audits.findings import Finding
 from fairdraw.audits.verdict import Audit
-from fairdraw.batches import Outcome, batch
 from fairdraw.errors import (
     FairdrawError,
     FairdrawWarning,
@@ -22,7 +27,6 @@ from fairdraw.errors import (
 )
 from fairdraw.featuremodels.building import Feature
 from fairdraw.featuremodels.tree_estimate import TreeEstimate
-from fairdraw.loading import load
 from fairdraw.model.constraints import (
     ANY,
     all_different,
@@ -42,16 +46,12 @@ from fairdraw.model.constraints import (
     total,
 )
 from fairdraw.model.diversity import multiple_diversity, single_diversity
-from fairdraw.modelling import Model
 from fairdraw.report.analysis import Analysis, Reason
 from fairdraw.sample.estimates import Estimate
-from fairdraw.sample.samples import Samples
-from fairdraw.sample.space import Optimum, Space
 from fairdraw.selections.diversity import diverse, most_distant
 from fairdraw.selections.fronts import Front, pareto
 from fairdraw.selections.patterns import Patterns
 from fairdraw.selections.selection import Selection
-from fairdraw.strategies import strategy
 from fairdraw.suites.covering import Suite, cover
 from fairdraw.suites.measuring import Coverage, coverage
 

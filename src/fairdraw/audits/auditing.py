@@ -9,6 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.api.model import Model, model_of
+from fairdraw.api.samples import table_of
+from fairdraw.api.space import Space, sources_of, space_within
+from fairdraw.api.user_rows import Configurations, Faults, judged_rows
 from fairdraw.audits import findings
 from fairdraw.audits.barbarik import PAIRS, two_solutions
 from fairdraw.audits.findings import LEAST_EXPECTED, Finding
@@ -17,17 +21,13 @@ from fairdraw.audits.verdict import Audit
 from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
+from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Problem
-from fairdraw.model.table import different_rows
 from fairdraw.model.weights import exact_number
-from fairdraw.modelling import Model, model_of
-from fairdraw.resources import whole_number
-from fairdraw.sample.methods import METHODS
-from fairdraw.sample.reading import Configurations, Faults, judged_rows
-from fairdraw.sample.samples import table_of
-from fairdraw.sample.space import Space, sources_of, space_within
-from fairdraw.search.settings import SEARCH_METHODS, read_settings
-from fairdraw.seeds import Dice, settle_seed
+from fairdraw.runtime.job import whole_number
+from fairdraw.runtime.seeds import Dice, settle_seed
+from fairdraw.sample.plan import METHODS
+from fairdraw.sample.settings import SEARCH_METHODS, read_settings
 
 LEVEL = 0.01
 _USUAL_ROWS, _ROWS_BY_SEARCH = 10_000, 3000

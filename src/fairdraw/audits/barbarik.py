@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.api.user_rows import Faults
 from fairdraw.audits.findings import Finding, binomial_p
 from fairdraw.audits.target import log_weights
 from fairdraw.model.constraints import any_of
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Columns, Constraint, Problem, given_constraints
-from fairdraw.sample.reading import Faults
 
 PAIRS = 4
 _FREE, _BLOCK_SIZE = 3, 8

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.audits.target import Reals
-from fairdraw.extras import optional_module
 from fairdraw.model.problem import Columns
-from fairdraw.seeds import Dice
+from fairdraw.runtime.extras import optional_module
+from fairdraw.runtime.seeds import Dice
 
 LEAST_EXPECTED = 5  # in a cell of the chi-squared test
 _SHARE_FOR_EVENNESS = 0.1  # of a test's level; draws without replacement are too even

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fairdraw.extras import optional_module
-from fairdraw.plotting import BLUE, GREY
+from fairdraw.formats.plotting import BLUE, GREY
+from fairdraw.runtime.extras import optional_module
 
 if TYPE_CHECKING:
     from fairdraw.audits.verdict import Audit

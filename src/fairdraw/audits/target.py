@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
+from fairdraw.circuit.distribution import Distribution
 from fairdraw.model.coding import Coding
+from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Problem
-from fairdraw.model.table import different_rows
-from fairdraw.sample.distribution import Distribution
 from fairdraw.sample.sources import Sources
 
 Reals = NDArray[np.float64]

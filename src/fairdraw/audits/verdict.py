@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from fairdraw.api.user_rows import Faults
 from fairdraw.audits.findings import Finding, stats
 from fairdraw.formats.names import printable
-from fairdraw.sample.reading import Faults
 
 _SHIFT, _POWER = 0.1, 0.9
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
+from fairdraw.api.space import Space, sample_tables, sources_of
+from fairdraw.circuit.marginals import MOST_LISTED_VALUES, listed_totals
 from fairdraw.cli.json_text import json_text
 from fairdraw.cli.options import Request
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.numbers import brief_text, integer_text, rounded_text
 from fairdraw.model.expressions import Value
 from fairdraw.sample.estimates import COMMONALITY_SAMPLES, CONFIDENCE, Estimate, value_shares
-from fairdraw.sample.marginals import MOST_LISTED_VALUES, listed_totals
-from fairdraw.sample.space import Space, sample_tables, sources_of
 
 Row = dict[str, Any]
 

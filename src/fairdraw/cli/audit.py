@@ -10,7 +10,7 @@ from fairdraw.cli.json_text import json_text
 from fairdraw.cli.methods import method_options
 from fairdraw.cli.options import DEFINITE_NO, Request, command
 from fairdraw.errors import UsageError
-from fairdraw.plotting import figure_file
+from fairdraw.formats.plotting import figure_file
 
 _LISTED_FAULTS = 10
 

@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from fairdraw.batches import BATCH_FORMATS, batch
+from fairdraw.api.batch import BATCH_FORMATS, batch
 from fairdraw.cli.json_text import json_text
 from fairdraw.cli.options import Request, command, exit_status
 from fairdraw.formats.csv_text import csv_cell

@@ -6,6 +6,9 @@ from typing import Any
 
 import click
 
+from fairdraw.api.samples import guarantee_of
+from fairdraw.api.space import Space, sources_of
+from fairdraw.circuit.files.saving import CIRCUIT_FORMATS, circuit_format
 from fairdraw.cli.answers import (
     estimate_fields,
     estimate_text,
@@ -24,13 +27,10 @@ from fairdraw.cli.options import DEFINITE_NO, Request, command
 from fairdraw.cli.selections import diverse, pareto, patterns
 from fairdraw.cli.suites import cover, coverage
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
-from fairdraw.compile.saving import CIRCUIT_FORMATS, circuit_format
 from fairdraw.compile.validity import faults
 from fairdraw.errors import UsageError
 from fairdraw.formats.files import suffix_of
 from fairdraw.formats.numbers import exact_text, integer_text
-from fairdraw.sample.samples import guarantee_of
-from fairdraw.sample.space import Space, sources_of
 
 _NO_COMPILING = "--given --weights --engine --method --seed --scheduler --cubes --order --gap"
 _TRY_HARDER = "no exact method finished; try higher limits, --method relax or boxes, or --given"

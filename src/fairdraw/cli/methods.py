@@ -6,8 +6,8 @@ import click
 
 from fairdraw.cli.options import Action
 from fairdraw.formats.numbers import parse_number
-from fairdraw.sample.methods import METHODS
-from fairdraw.search.settings import SOLVERS
+from fairdraw.sample.plan import METHODS
+from fairdraw.sample.settings import SOLVERS
 
 
 def ratio(text: str) -> Fraction:

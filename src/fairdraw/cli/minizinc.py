@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 import click
 
 from fairdraw import __version__
+from fairdraw.api.model import model_of
+from fairdraw.api.space import Space
 from fairdraw.cli.options import time_limit
 from fairdraw.errors import TimeLimitError, WriteError
 from fairdraw.formats.files import decode, read_bytes, write_whole
 from fairdraw.model.expressions import Value
-from fairdraw.modelling import model_of
-from fairdraw.sample.space import Space
-from fairdraw.seeds import settle_seed
+from fairdraw.runtime.seeds import settle_seed
 
 if TYPE_CHECKING:
     from fairdraw.formats.flatzinc import Output

@@ -13,6 +13,10 @@ from typing import IO, Any, NoReturn, TypeVar
 
 import click
 
+from fairdraw.api.loading import read_problem
+from fairdraw.api.model import model_of
+from fairdraw.api.samples import guarantee_of
+from fairdraw.api.space import Space, sources_of
 from fairdraw.compile.engines import ENGINES
 from fairdraw.errors import (
     FairdrawWarning,
@@ -22,21 +26,17 @@ from fairdraw.errors import (
     UsageError,
     WorkerError,
 )
-from fairdraw.extras import optional_module
 from fairdraw.featuremodels.tree_circuit import tree_problem
 from fairdraw.formats.files import write_whole
 from fairdraw.formats.values import index_of_text
 from fairdraw.formats.weight_files import read_weight_file
-from fairdraw.loading import read_problem
 from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns, Problem
-from fairdraw.modelling import model_of
-from fairdraw.resources import Resources, check_timeout, out_of_time
-from fairdraw.sample.methods import EXACT_METHODS, FIRST_BUDGET
-from fairdraw.sample.samples import guarantee_of
-from fairdraw.sample.space import Space, sources_of
-from fairdraw.seeds import settle_seed
-from fairdraw.spreading import Executor
+from fairdraw.runtime.executors import Executor
+from fairdraw.runtime.extras import optional_module
+from fairdraw.runtime.job import Resources, check_timeout, out_of_time
+from fairdraw.runtime.seeds import settle_seed
+from fairdraw.sample.plan import EXACT_METHODS, FIRST_BUDGET
 
 Action = TypeVar("Action", bound=Callable[..., Any])
 

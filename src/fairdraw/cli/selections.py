@@ -6,6 +6,9 @@ from typing import Any
 
 import click
 
+from fairdraw.api.model import model_of
+from fairdraw.api.population import Scope
+from fairdraw.api.samples import Samples, problem_behind
 from fairdraw.cli.answers import Row
 from fairdraw.cli.json_text import json_text
 from fairdraw.cli.methods import ratio
@@ -14,10 +17,8 @@ from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.errors import UsageError
 from fairdraw.formats.names import printable
 from fairdraw.formats.numbers import exact_text
+from fairdraw.formats.plotting import figure_file
 from fairdraw.model.diversity import AGGREGATES, DISTANCES
-from fairdraw.modelling import model_of
-from fairdraw.plotting import figure_file
-from fairdraw.sample.samples import Samples, problem_behind
 from fairdraw.selections.diversity import DIVERSE_METHODS, Chooser
 from fairdraw.selections.fronts import PARETO_METHODS, Front, Plan, find_front
 from fairdraw.selections.metric import Metric
@@ -26,7 +27,6 @@ from fairdraw.selections.patterns import PATTERN_METHODS, Patterns
 from fairdraw.selections.picking import CRITERIA
 from fairdraw.selections.selection import Selection, score_text
 from fairdraw.selections.simplex import WEIGHTS
-from fairdraw.suites.scope import Scope
 
 _MOST_SHOWN = 20
 _effort = click.option(

@@ -5,14 +5,14 @@ from typing import Any
 
 import click
 
+from fairdraw.api.model import model_of
 from fairdraw.cli.answers import Row, fault_records, faults_text
 from fairdraw.cli.json_text import json_text
 from fairdraw.cli.options import DEFINITE_NO, NOT_FOR_CHOOSING, Action, Request, command
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.formats.names import printable
+from fairdraw.formats.plotting import figure_file
 from fairdraw.model.expressions import Value
-from fairdraw.modelling import model_of
-from fairdraw.plotting import figure_file
 from fairdraw.sample.estimates import CONFIDENCE, Estimate
 from fairdraw.suites.covering import COVER_METHODS, Recipe, Suite, make_suite
 from fairdraw.suites.goal import KINDS, Goal

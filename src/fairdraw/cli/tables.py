@@ -7,12 +7,12 @@ from typing import Any
 import click
 from numpy.typing import NDArray
 
+from fairdraw.api.samples import Samples, table_of
 from fairdraw.cli.options import Request
 from fairdraw.errors import UsageError
 from fairdraw.formats.configurations import configurations, write_configurations
 from fairdraw.formats.table_writing import TABLE_FORMATS, table_format, write_table
-from fairdraw.progress import ProgressBar
-from fairdraw.sample.samples import Samples, table_of
+from fairdraw.runtime.progress import ProgressBar
 
 format_option = click.option(
     "--format", "form", type=click.Choice(TABLE_FORMATS), help="[default: by suffix, or csv]"

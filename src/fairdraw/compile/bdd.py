@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from fairdraw import _native
-from fairdraw.compile.bdd_building import build_bdd
-from fairdraw.compile.bdd_nodes import circuit_of, read_nodes
-from fairdraw.compile.circuits import with_circuit_constraint
+from fairdraw.circuit.bdd_building import build_bdd
+from fairdraw.circuit.bdd_nodes import circuit_of, read_nodes
+from fairdraw.circuit.building import with_circuit_constraint
 from fairdraw.compile.mdd import automatic_orders
 from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Compiled, Problem
-from fairdraw.resources import Resources, Watch
+from fairdraw.runtime.job import Resources, Watch
 
 LARGEST_DOMAIN = 1024  # each value takes a level
 

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.compile.circuits import CircuitBuilder, arrays_of, assemble
+from fairdraw.circuit.building import CircuitBuilder, arrays_of, assemble
+from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
 from fairdraw.compile.dnnf import compile_dnnf
-from fairdraw.compile.fdc import fdc_bytes, read_fdc
 from fairdraw.compile.lowering import Lowering
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Constraint, Problem
-from fairdraw.resources import Resources, Watch
-from fairdraw.spreading import Executor, spread
+from fairdraw.runtime.executors import Executor, spread
+from fairdraw.runtime.job import Resources, Watch
 
 Cube = tuple[int, ...]  # literals of the circuit
 

@@ -5,7 +5,7 @@ from fairdraw.compile.lowering import Lowering
 from fairdraw.compile.mdd import automatic_orders, smallest_mdd
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Problem
-from fairdraw.resources import Budget
+from fairdraw.runtime.job import Budget
 
 
 class OverBudget(Exception):

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 from fairdraw.compile.dnnf import compile_dnnf
 from fairdraw.compile.encoding.splitting import variables_to_split
+from fairdraw.compile.indicators import marked
 from fairdraw.compile.lowering import Lowering
-from fairdraw.compile.marking import marked
 from fairdraw.compile.mdd import automatic_orders, digit_orders, smallest_mdd
 from fairdraw.errors import UsageError, check_choice
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Columns, Compiled, Problem
-from fairdraw.resources import Budget, Resources, Watch
+from fairdraw.runtime.job import Budget, Resources, Watch
 
 if TYPE_CHECKING:
     from fairdraw.compile.cubes import Cubes

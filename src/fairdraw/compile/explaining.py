@@ -11,7 +11,7 @@ from fairdraw.model.clauses import Clauses
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Columns, Constraint, Problem, Query, query_pairs
-from fairdraw.resources import collector_paused
+from fairdraw.runtime.job import collector_paused
 
 NO_LIMIT = 2**63
 

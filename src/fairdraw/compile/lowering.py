@@ -18,7 +18,7 @@ from fairdraw.compile.lagrangian import Bound
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression, Value
 from fairdraw.model.problem import Columns, Problem
-from fairdraw.resources import collector_paused
+from fairdraw.runtime.job import collector_paused
 
 _NO_LABEL = 2**32 - 1
 

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from fairdraw.compile.lowering import Lowering
 from fairdraw.errors import place, shorten
 from fairdraw.model.checker import breaches
+from fairdraw.model.packed_rows import rows_within
 from fairdraw.model.problem import Columns, Problem
-from fairdraw.model.table import rows_within
-from fairdraw.resources import Resources
+from fairdraw.runtime.job import Resources
 
 
 def faults(

@@ -7,13 +7,13 @@ from decimal import Decimal
 from typing import Any, Self
 
 from fairdraw.errors import ModelError, ReadError, shorten
-from fairdraw.featuremodels.uvl_constraints import Constraints
-from fairdraw.featuremodels.uvl_tokens import logical_lines
+from fairdraw.featuremodels.uvl.constraints import Constraints
+from fairdraw.featuremodels.uvl.tokens import logical_lines
 from fairdraw.formats.numbers import exact_text
 from fairdraw.model.constraints import flattened
 from fairdraw.model.features import TYPES, Bounds, FeatureModel, Group, Node, Rule
 from fairdraw.model.weights import exact_number
-from fairdraw.resources import collector_paused, whole_number
+from fairdraw.runtime.job import collector_paused, whole_number
 
 
 class Feature:

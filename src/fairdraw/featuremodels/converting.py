@@ -5,10 +5,10 @@ from fairdraw.compile.optimising import near_optimum
 from fairdraw.errors import UsageError, warn
 from fairdraw.featuremodels.featureide_writing import featureide_lines
 from fairdraw.featuremodels.propositional import propositional
-from fairdraw.featuremodels.uvl_writing import uvl_lines
+from fairdraw.featuremodels.uvl.writing import uvl_lines
 from fairdraw.formats.files import suffix_of
 from fairdraw.model.problem import Problem
-from fairdraw.resources import Resources, collector_paused
+from fairdraw.runtime.job import Resources, collector_paused
 
 MODEL_FORMATS = ("uvl", "featureide", "dimacs")
 _BY_SUFFIX = {".uvl": "uvl", ".xml": "featureide", ".dimacs": "dimacs", ".cnf": "dimacs"}

@@ -3,7 +3,7 @@
 from typing import Any
 
 from fairdraw.errors import ReadError, UnsupportedError, shorten, suggestion, warn
-from fairdraw.featuremodels.uvl_writing import formula_text
+from fairdraw.featuremodels.uvl.writing import formula_text
 from fairdraw.formats.numbers import parse_number
 from fairdraw.formats.xml_tree import Element
 from fairdraw.model.features import FeatureModel, Group, Node, Rule, Step

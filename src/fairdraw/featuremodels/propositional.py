@@ -3,7 +3,7 @@
 from collections import Counter
 
 from fairdraw import _native
-from fairdraw.compile.circuits import circuit_condition
+from fairdraw.circuit.building import circuit_condition
 from fairdraw.compile.dnnf import compile_dnnf
 from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.errors import UsageError

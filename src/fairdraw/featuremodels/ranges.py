@@ -16,7 +16,7 @@ from fairdraw.model.expressions import Expression, Term, Variable
 from fairdraw.model.problem import Columns, Constraint, Problem
 from fairdraw.model.reals import Real
 from fairdraw.model.walking import bottom_up
-from fairdraw.resources import Resources
+from fairdraw.runtime.job import Resources
 
 Span = tuple[Any, Any]  # whole numbers or fractions, and None where there is no bound
 

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from fairdraw.errors import ReadError, shorten, suggestion
-from fairdraw.featuremodels.uvl_constraints import Constraints
-from fairdraw.featuremodels.uvl_tokens import Line
+from fairdraw.featuremodels.uvl.constraints import Constraints
+from fairdraw.featuremodels.uvl.tokens import Line
 from fairdraw.formats.xml_tree import Element
 from fairdraw.model.expressions import Variable
 from fairdraw.model.features import FeatureModel, Group, Node, Rule

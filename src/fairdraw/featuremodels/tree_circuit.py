@@ -9,14 +9,14 @@ import dataclasses
 from collections.abc import Sequence
 
 from fairdraw import _native
-from fairdraw.compile.circuits import Branch, CircuitBuilder, assemble
+from fairdraw.circuit.building import Branch, CircuitBuilder, assemble
 from fairdraw.errors import UsageError
 from fairdraw.featuremodels.group_states import DONE, group_moves
 from fairdraw.featuremodels.problems import check_written_out
 from fairdraw.featuremodels.tree import tree_constraints
 from fairdraw.model.features import Group, Node
 from fairdraw.model.problem import Columns, Compiled, Problem
-from fairdraw.resources import Resources, collector_paused
+from fairdraw.runtime.job import Resources, collector_paused
 
 
 def checked_tree(problem: Problem) -> Sequence[Node]:

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.errors import ReadError
-from fairdraw.extras import optional_module
 from fairdraw.model.expressions import Variable
+from fairdraw.model.packed_rows import column_values
 from fairdraw.model.problem import Columns
-from fairdraw.model.table import column_values
+from fairdraw.runtime.extras import optional_module
 
 
 def write_parquet(file: IO[bytes], columns: Columns, batches: Iterable[NDArray[Any]]) -> None:

@@ -12,8 +12,8 @@ from fairdraw.errors import UsageError, check_choice
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.files import suffix_of
 from fairdraw.model.expressions import Value, Variable
+from fairdraw.model.packed_rows import as_values, column_values
 from fairdraw.model.problem import Columns, Problem
-from fairdraw.model.table import as_values, column_values
 
 TABLE_FORMATS = ("csv", "jsonl", "dimacs", "npy", "parquet", "featureide")
 _ALIASES = {"ndjson": "jsonl", "json": "jsonl", "cnf": "dimacs"}

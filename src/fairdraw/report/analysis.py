@@ -6,14 +6,14 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from fairdraw.api.space import Space, sources_of
 from fairdraw.compile.explaining import explanations
 from fairdraw.errors import NoSolutionError, UsageError, place
-from fairdraw.extras import optional_module
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.model.expressions import Value
 from fairdraw.report.facts import Facts
-from fairdraw.resources import whole_number
-from fairdraw.sample.space import Space, sources_of
+from fairdraw.runtime.extras import optional_module
+from fairdraw.runtime.job import whole_number
 
 if TYPE_CHECKING:
     import pandas

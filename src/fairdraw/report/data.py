@@ -7,14 +7,14 @@ from fractions import Fraction
 from typing import Any
 
 from fairdraw import __version__
+from fairdraw.api.space import Space, sources_of
 from fairdraw.compile.explaining import explanations
 from fairdraw.errors import LimitError, ModelError, place
 from fairdraw.model.problem import Constraint, Problem
 from fairdraw.report.facts import MOST_VALUES, Facts, Figures
 from fairdraw.report.sampled import SampledFigures
-from fairdraw.resources import collector_paused
+from fairdraw.runtime.job import collector_paused
 from fairdraw.sample.estimates import share
-from fairdraw.sample.space import Space, sources_of
 
 Row = dict[str, Any]
 

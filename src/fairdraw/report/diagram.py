@@ -5,10 +5,10 @@ import statistics
 from fractions import Fraction
 from typing import Any
 
-from fairdraw.compile.circuits import each_node
+from fairdraw.circuit.building import each_node
 from fairdraw.errors import UsageError, shorten
 from fairdraw.formats.numbers import brief_text
-from fairdraw.plotting import BLUE, GREY, axes_for
+from fairdraw.formats.plotting import BLUE, GREY, axes_for
 from fairdraw.report.facts import Facts
 
 _MOST_BRANCHES = 60

@@ -7,14 +7,14 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
+from fairdraw.api.model import model_of
+from fairdraw.api.space import Space
+from fairdraw.circuit.distribution import Distribution
 from fairdraw.errors import UsageError
 from fairdraw.featuremodels.tree_circuit import tree_problem
 from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Problem, Query
-from fairdraw.modelling import model_of
-from fairdraw.resources import Resources
-from fairdraw.sample.distribution import Distribution
-from fairdraw.sample.space import Space
+from fairdraw.runtime.job import Resources
 
 MOST_VALUES = 1024  # of a variable that gets a row for each
 

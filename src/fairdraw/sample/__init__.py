@@ -1,1 +1,1 @@
-"""From a circuit to answers."""
+"""The ways to draw, and the plan that picks one."""

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.model.table import BLOCK, Table, rows_within
-from fairdraw.sample.distribution import Distribution
+from fairdraw.circuit.distribution import Distribution
+from fairdraw.model.packed_rows import BLOCK, Table, rows_within
 from fairdraw.sample.rejection import RUN, Rejection
-from fairdraw.search.sampler import too_few_solutions
+from fairdraw.sample.search.sampler import too_few_solutions
 
 
 def draw_distinct(distribution: Distribution | Rejection, rows: int, seed: int) -> Table:

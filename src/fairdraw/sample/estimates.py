@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairdraw.formats.numbers import brief_text
-from fairdraw.model.table import BLOCK, Table
+from fairdraw.model.packed_rows import BLOCK, Table
 from fairdraw.sample.rejection import ESTIMATE_ROW, Part, Rejection
 
 CONFIDENCE = Fraction(95, 100)

@@ -11,9 +11,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import ClassVar
 
+from fairdraw.model.packed_rows import BLOCK, Table
 from fairdraw.model.problem import Columns, Compiled
-from fairdraw.model.table import BLOCK, Table
-from fairdraw.resources import Resources
+from fairdraw.runtime.job import Resources
 
 # Samples come in runs, each from a stretch of candidates of its own, so any run can be drawn
 # anywhere. Pilots and estimates take their candidates from beyond all runs.

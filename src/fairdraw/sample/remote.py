@@ -5,13 +5,13 @@ import io
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from fairdraw.compile.fdc import fdc_bytes, read_fdc
+from fairdraw.circuit.distribution import Distribution, distribution_of
+from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
+from fairdraw.model.packed_rows import PlainTable, Table
 from fairdraw.model.problem import Problem
-from fairdraw.model.table import PlainTable, Table
-from fairdraw.resources import Resources
-from fairdraw.sample.distribution import Distribution, distribution_of
+from fairdraw.runtime.executors import Executor, spread
+from fairdraw.runtime.job import Resources
 from fairdraw.sample.rejection import RUN, Rejection
-from fairdraw.spreading import Executor, spread
 
 Result = TypeVar("Result")
 Source = Distribution | Rejection
@@ -51,7 +51,7 @@ class Remote:
 @functools.lru_cache(maxsize=1)
 def _source(payload: bytes, threads: int, memory: int) -> Source:
     from fairdraw.sample.boxes.sampler import Boxes
-    from fairdraw.sample.relax.relaxation import Relaxation
+    from fairdraw.sample.relax.sampler import Relaxation
 
     problem, resources = read_fdc(payload, "the model"), Resources(threads, memory)
     if problem.compiled is None:

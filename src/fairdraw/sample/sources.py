@@ -8,19 +8,19 @@ from functools import cached_property
 from typing import Any, Self
 
 from fairdraw import _native
-from fairdraw.compile.circuits import with_circuit_constraint
+from fairdraw.circuit.building import with_circuit_constraint
+from fairdraw.circuit.distribution import Distribution, distribution_of
+from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
 from fairdraw.compile.engines import compile_problem
-from fairdraw.compile.fdc import fdc_bytes, read_fdc
-from fairdraw.compile.marking import marked
+from fairdraw.compile.indicators import marked
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Chain, Compiled, Deferred, Problem, Weights, given_constraints
 from fairdraw.model.weights import multiplied
-from fairdraw.resources import Resources, Watch
-from fairdraw.sample.distribution import Distribution, distribution_of
-from fairdraw.sample.methods import compile_within, find_sampler, relaxed
+from fairdraw.runtime.job import Resources, Watch
+from fairdraw.sample.plan import compile_within, find_sampler, relaxed
 from fairdraw.sample.rejection import Rejection
-from fairdraw.search.sampler import SearchSampler
-from fairdraw.search.settings import Settings
+from fairdraw.sample.search.sampler import SearchSampler
+from fairdraw.sample.settings import Settings
 
 Adjustment = Callable[["Sources", Compiled], Compiled]
 
@@ -180,7 +180,7 @@ class Sources:
         """What draws in the circuit's place. Queries made before it never change what it is."""
         if self._method == "exact" or self.settings:
             return None
-        from fairdraw.sample.relax.relaxation import Relaxation
+        from fairdraw.sample.relax.sampler import Relaxation
 
         if self._origin is not None and not self.problem.declared.has_reals:
             if (earlier := self._origin.rejection) is None:

@@ -8,9 +8,9 @@ import itertools
 import numpy as np
 
 from fairdraw import _native
-from fairdraw.search.searchable import Indices
-from fairdraw.seeds import Dice
-from fairdraw.selections.ground import Ground, wishes
+from fairdraw.runtime.seeds import Dice
+from fairdraw.sample.search.searchable import Indices
+from fairdraw.selections.backend import Ground, wishes
 from fairdraw.selections.metric import Reals
 from fairdraw.selections.objectives import Gains
 from fairdraw.selections.simplex import normalised, offsets_from_line, simplex_weights

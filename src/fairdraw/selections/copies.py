@@ -16,7 +16,7 @@ from fairdraw.model.diversity import check_summable, raw_distance
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Columns, Constraint, Objective, Problem
 from fairdraw.model.walking import bottom_up
-from fairdraw.search.searchable import Searchable
+from fairdraw.sample.search.searchable import Searchable
 from fairdraw.selections.metric import Metric
 
 

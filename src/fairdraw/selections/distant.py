@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.resources import Watch
-from fairdraw.seeds import Dice
-from fairdraw.selections.ground import Ground, wishes
+from fairdraw.runtime.job import Watch
+from fairdraw.runtime.seeds import Dice
+from fairdraw.selections.backend import Ground, wishes
 from fairdraw.selections.metric import Metric, Parts, Reals
 
 _FINE = 2**12  # weights are whole numbers, whose sums are the same on every machine

@@ -7,24 +7,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.api.model import Model
+from fairdraw.api.population import Scope, read_effort
+from fairdraw.api.samples import table_of
+from fairdraw.api.space import Space
+from fairdraw.api.user_rows import Configurations
+from fairdraw.circuit.distribution import Distribution
 from fairdraw.errors import UsageError, check_choice
 from fairdraw.model.expressions import Value
-from fairdraw.model.table import Table, different_rows
-from fairdraw.modelling import Model
-from fairdraw.resources import Budget, Resources, Watch, whole_number
-from fairdraw.sample.distribution import Distribution
-from fairdraw.sample.reading import Configurations
-from fairdraw.sample.samples import table_of
-from fairdraw.sample.space import Space
-from fairdraw.seeds import Dice, settle_seed
+from fairdraw.model.packed_rows import Table, different_rows
+from fairdraw.runtime.job import Budget, Resources, Watch, whole_number
+from fairdraw.runtime.seeds import Dice, settle_seed
+from fairdraw.selections.backend import PATIENCE, Ground
 from fairdraw.selections.copies import most_distant_row, most_diverse_rows
 from fairdraw.selections.distant import Distant
-from fairdraw.selections.ground import PATIENCE, Ground
 from fairdraw.selections.metric import Metric
 from fairdraw.selections.selection import Selection
 from fairdraw.selections.subsets import Pool
 from fairdraw.suites.goal import MOST_VALUES
-from fairdraw.suites.scope import Scope, read_effort
 
 DIVERSE_METHODS = ("auto", "exact", "greedy", "hybrid", "posthoc", "representative")
 _MOST_POOLED = 2000

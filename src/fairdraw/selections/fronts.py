@@ -7,22 +7,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fairdraw import _native
+from fairdraw.api.model import Model
+from fairdraw.api.population import Scope, read_effort
+from fairdraw.api.samples import Samples
+from fairdraw.api.space import Space
 from fairdraw.errors import UsageError, check_choice
 from fairdraw.model.expressions import Value
+from fairdraw.model.packed_rows import Table
 from fairdraw.model.problem import Problem
-from fairdraw.model.table import Table
 from fairdraw.model.weights import exact_number
-from fairdraw.modelling import Model
-from fairdraw.resources import Budget, Resources, whole_number
-from fairdraw.sample.samples import Samples
-from fairdraw.sample.space import Space
-from fairdraw.seeds import Dice, settle_seed
+from fairdraw.runtime.job import Budget, Resources, whole_number
+from fairdraw.runtime.seeds import Dice, settle_seed
 from fairdraw.selections.anytime import STRATEGIES, searched_front
-from fairdraw.selections.ground import PATIENCE, Ground
+from fairdraw.selections.backend import PATIENCE, Ground
 from fairdraw.selections.objectives import Aim, Aims, Objectives
 from fairdraw.selections.picking import CRITERIA, MARGIN, hypervolume, picked
 from fairdraw.selections.simplex import WEIGHTS
-from fairdraw.suites.scope import Scope, read_effort
 
 PARETO_METHODS = ("auto", "exact", *STRATEGIES)
 _WORK_ON_A_CIRCUIT = 10**9

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
 from fairdraw.model.diversity import check_measure
+from fairdraw.model.packed_rows import column_values
 from fairdraw.model.problem import Columns
-from fairdraw.model.table import column_values
 from fairdraw.model.weights import exact_number
 
 Reals = NDArray[np.float64]

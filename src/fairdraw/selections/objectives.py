@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.api.model import model_of, problem_of
 from fairdraw.compile.encoding.flattening import flat_sum
 from fairdraw.compile.encoding.splitting import variables_to_split
+from fairdraw.compile.optimum import whole_gains
 from fairdraw.errors import LimitError, UsageError, shorten, suggestion
 from fairdraw.model.coding import Coding
 from fairdraw.model.evaluation import evaluate
 from fairdraw.model.expressions import Expression, is_named_choice, linear, term, whole
 from fairdraw.model.problem import Problem
 from fairdraw.model.walking import variables_of
-from fairdraw.modelling import model_of, problem_of
-from fairdraw.sample.objective import whole_gains
 
 Aims = str | Expression | Iterable[str | Expression]
 

@@ -11,20 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
+from fairdraw.api.model import Model, model_of, problem_of
+from fairdraw.api.samples import Samples
+from fairdraw.api.space import Space
 from fairdraw.errors import NoSolutionError, UsageError, check_choice
 from fairdraw.formats.databases import database_of, read_database
 from fairdraw.formats.files import FilePath, path_text
 from fairdraw.formats.numbers import parse_number
 from fairdraw.model.constraints import all_of, any_of, total
 from fairdraw.model.expressions import Expression, Variable
+from fairdraw.model.packed_rows import Table, ones
 from fairdraw.model.problem import Columns, Constraint, Problem
-from fairdraw.model.table import Table, ones
-from fairdraw.modelling import Model, model_of, problem_of
-from fairdraw.resources import Resources, Watch, check_timeout, whole_number
-from fairdraw.sample.samples import Samples
-from fairdraw.sample.space import Space
-from fairdraw.search.searchable import Searchable
-from fairdraw.seeds import seed_key, settle_seed
+from fairdraw.runtime.job import Resources, Watch, check_timeout, whole_number
+from fairdraw.runtime.seeds import seed_key, settle_seed
+from fairdraw.sample.search.searchable import Searchable
 from fairdraw.selections.selection import Selection
 from fairdraw.selections.subsets import Pool
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.resources import Watch
-from fairdraw.seeds import Dice
+from fairdraw.runtime.job import Watch
+from fairdraw.runtime.seeds import Dice
 from fairdraw.selections.metric import Reals
 from fairdraw.selections.simplex import normalised, offsets_from_line, simplex_weights
 

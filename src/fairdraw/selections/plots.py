@@ -6,7 +6,7 @@ import numpy as np
 
 from fairdraw.formats.names import printable
 from fairdraw.formats.numbers import brief_text
-from fairdraw.plotting import BLUE, GREY, axes_for
+from fairdraw.formats.plotting import BLUE, GREY, axes_for
 
 if TYPE_CHECKING:
     from fairdraw.selections.fronts import Found

@@ -1,8 +1,8 @@
 """Solutions that were chosen for a score."""
 
+from fairdraw.api.samples import Samples
+from fairdraw.model.packed_rows import Table
 from fairdraw.model.problem import Problem
-from fairdraw.model.table import Table
-from fairdraw.sample.samples import Samples
 
 
 class Selection(Samples):

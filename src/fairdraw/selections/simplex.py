@@ -6,7 +6,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.seeds import Dice
+from fairdraw.runtime.seeds import Dice
 from fairdraw.selections.metric import Reals
 
 WEIGHTS = ("das-dennis", "random", "lloyd")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.resources import Budget, Watch
+from fairdraw.runtime.job import Budget, Watch
 from fairdraw.selections.metric import Reals
 
 _SLACK = 1 + 1e-12  # so that rounding never passes for a gain

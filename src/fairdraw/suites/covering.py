@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.api.model import Model
+from fairdraw.api.population import read_effort
+from fairdraw.api.samples import Samples
+from fairdraw.api.space import Space
+from fairdraw.api.user_rows import Configurations
 from fairdraw.errors import InvalidRowError, LimitError, UsageError, check_choice
 from fairdraw.model.expressions import Value
-from fairdraw.model.table import Table
-from fairdraw.modelling import Model
-from fairdraw.resources import Resources, whole_number
-from fairdraw.sample.reading import Configurations
-from fairdraw.sample.samples import Samples
-from fairdraw.sample.space import Space
-from fairdraw.seeds import seed_key, settle_seed
+from fairdraw.model.packed_rows import Table
+from fairdraw.runtime.job import Resources, whole_number
+from fairdraw.runtime.seeds import seed_key, settle_seed
 from fairdraw.suites.goal import Goal
 from fairdraw.suites.measuring import LISTED, Coverage, measure
 from fairdraw.suites.sampling import COMMONALITIES, value_odds, weighted_rounds
-from fairdraw.suites.scope import read_effort
 from fairdraw.suites.tallies import STRONGEST_EXACT, Tally, read_tally
 
 COVER_METHODS = ("greedy", "random", "frequency-diff", "baital", "uniform")

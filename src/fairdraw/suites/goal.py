@@ -5,15 +5,15 @@ import math
 from collections.abc import Iterable
 from functools import cached_property
 
+from fairdraw.api.model import Model
+from fairdraw.api.population import Scope
+from fairdraw.api.space import Space
 from fairdraw.compile.optimising import Gap
 from fairdraw.errors import LimitError, UsageError, check_choice, shorten
 from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns, Problem, Query
-from fairdraw.modelling import Model
-from fairdraw.resources import Resources, whole_number
-from fairdraw.sample.space import Space
-from fairdraw.search.searchable import Searchable
-from fairdraw.suites.scope import Scope
+from fairdraw.runtime.job import Resources, whole_number
+from fairdraw.sample.search.searchable import Searchable
 
 KINDS = ("concrete", "leaves")
 MOST_VALUES = 4096

@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.api.model import Model
+from fairdraw.api.space import Space
+from fairdraw.api.user_rows import Configurations
 from fairdraw.errors import MemoryLimitError, UsageError
 from fairdraw.formats.numbers import brief_text
 from fairdraw.model.expressions import Value
-from fairdraw.modelling import Model
-from fairdraw.resources import Resources, whole_number
+from fairdraw.runtime.job import Resources, whole_number
+from fairdraw.runtime.seeds import settle_seed
 from fairdraw.sample.estimates import Estimate, certain, share
-from fairdraw.sample.reading import Configurations
-from fairdraw.sample.space import Space
-from fairdraw.seeds import settle_seed
 from fairdraw.suites.goal import Goal
 from fairdraw.suites.tallies import (
     STRONGEST,

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fairdraw.plotting import GREY, axes_for
+from fairdraw.formats.plotting import GREY, axes_for
 
 if TYPE_CHECKING:
     from fairdraw.suites.measuring import Coverage

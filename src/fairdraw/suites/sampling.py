@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.api.samples import table_of
+from fairdraw.api.space import Space, sources_of
 from fairdraw.errors import NoSolutionError
 from fairdraw.featuremodels.tree_circuit import tree_problem
-from fairdraw.model.table import Table
-from fairdraw.sample.samples import table_of
-from fairdraw.sample.space import Space, sources_of
+from fairdraw.model.packed_rows import Table
 from fairdraw.suites.goal import Goal
 
 COMMONALITIES = ("tree", "exact")

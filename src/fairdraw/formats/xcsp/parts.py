@@ -7,7 +7,7 @@ from typing import Any
 from fairdraw.errors import ModelError, shorten
 from fairdraw.formats.declaring import MOST_VARIABLES, UnknownError, whole
 from fairdraw.formats.xcsp.functions import COMPARISONS, parse_items, single
-from fairdraw.formats.xcsp.scope import Scope
+from fairdraw.formats.xcsp.symbols import Scope
 from fairdraw.formats.xml_tree import Element
 from fairdraw.model.decompositions import Test
 from fairdraw.model.expressions import Expression, term

@@ -10,7 +10,7 @@ from fairdraw.formats.declaring import UnknownError, whole
 from fairdraw.formats.xcsp.catalogue import CATALOGUE
 from fairdraw.formats.xcsp.functions import holds, single
 from fairdraw.formats.xcsp.parts import Parts
-from fairdraw.formats.xcsp.scope import Scope
+from fairdraw.formats.xcsp.symbols import Scope
 from fairdraw.formats.xml_tree import Element
 from fairdraw.model.constraints import maximum, minimum, total
 from fairdraw.model.decompositions import distinct_values, product

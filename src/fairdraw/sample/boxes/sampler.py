@@ -4,18 +4,18 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from fairdraw.circuit.distribution import distribution_of
 from fairdraw.compile.encoding.flattening import flat_logic, flat_sum
 from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.compile.engines import compile_problem
 from fairdraw.errors import UsageError, warn
 from fairdraw.model.expressions import Expression, Variable
+from fairdraw.model.packed_rows import PlainTable, Table
 from fairdraw.model.problem import Columns, Constraint, Problem
 from fairdraw.model.reals import Real
-from fairdraw.model.table import PlainTable, Table
 from fairdraw.model.walking import nodes_of, variables_of
-from fairdraw.resources import Resources, Watch
-from fairdraw.sample.boxes.cover import Candidates, CoveredPart, DensePart
-from fairdraw.sample.distribution import distribution_of
+from fairdraw.runtime.job import Resources, Watch
+from fairdraw.sample.boxes.paving import Candidates, CoveredPart, DensePart
 from fairdraw.sample.rejection import Part, Rejection
 
 Component = tuple[list[Variable], list[Expression]]

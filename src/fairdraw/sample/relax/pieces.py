@@ -9,7 +9,7 @@ from fairdraw.compile.encoding.flattening import flat_logic
 from fairdraw.model.clauses import Clause
 from fairdraw.model.expressions import Expression
 from fairdraw.model.problem import Constraint, Problem
-from fairdraw.resources import collector_paused
+from fairdraw.runtime.job import collector_paused
 
 _MOST_CLAUSES = 256  # of one piece of logic, beyond which it stays an expression
 _DEEPEST = 50

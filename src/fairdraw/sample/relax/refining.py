@@ -9,10 +9,10 @@ from fairdraw.compile.dnnf import OverBudget
 from fairdraw.compile.engines import compile_problem
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.problem import Problem, Relaxed
-from fairdraw.resources import Budget, Resources, Watch, collector_paused
+from fairdraw.runtime.job import Budget, Resources, Watch, collector_paused
 from fairdraw.sample.rejection import PILOT_ROW
 from fairdraw.sample.relax.gates import gate_rules
-from fairdraw.sample.relax.relaxation import Droppable, Relaxation
+from fairdraw.sample.relax.sampler import Droppable, Relaxation
 
 _PILOT = 2048
 _GOOD_ACCEPTANCE = 0.25

@@ -1,0 +1,1 @@
+"""What users hold: models, spaces and samples."""

@@ -1,0 +1,99 @@
+"""Counts or samples many models. One that fails does not stop the rest."""
+
+import os
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from fairdraw.api.loading import load
+from fairdraw.api.samples import table_bytes
+from fairdraw.api.space import Space, sources_of
+from fairdraw.errors import FairdrawError, UsageError, WriteError, check_choice
+from fairdraw.formats.files import FilePath, path_text, write_whole
+from fairdraw.runtime.executors import Executor, check_executor, spread
+from fairdraw.runtime.job import Resources, check_timeout, whole_number
+from fairdraw.runtime.seeds import settle_seed
+
+BATCH_FORMATS = ("csv", "jsonl", "dimacs", "npy", "parquet")
+Result = tuple[int | None, bytes, FairdrawError | None]
+
+
+class Outcome(NamedTuple):
+    """`count` is None after an error, and for a model that was sampled without being compiled."""
+
+    path: str
+    count: int | None  # type: ignore[assignment]
+    output: str | None  # the file of samples
+    error: FairdrawError | None
+
+
+def batch(
+    paths: Iterable[FilePath],
+    n: int = 0,
+    folder: FilePath | None = None,
+    *,
+    seed: int | None = None,
+    format: str = "csv",
+    executor: Executor = None,
+    timeout: float | None = None,
+    memory: int | str | None = None,
+    jobs: int | None = None,
+) -> Iterator[Outcome]:
+    """Counts each model, or writes `n` samples of each into `folder`. Outcomes come in order.
+
+    Workers read the models by their paths. The limits hold for each model.
+    """
+    listed = [path_text(x) for x in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+    if (whole_number(n, "n") > 0) != (folder is not None):
+        raise UsageError("samples need both their number and a folder")
+    check_choice("format", format, BATCH_FORMATS)
+    resources = Resources.of(1 if jobs is None and executor else jobs, memory, progress=False)
+    limits = {"timeout": timeout and check_timeout(timeout), "memory": resources.memory}
+    shared = n, settle_seed(seed), format, limits | {"jobs": resources.threads}
+    tasks = zip(listed if executor is None else map(os.path.abspath, listed))
+    results = spread(check_executor(executor), _work, shared, tasks, lambda _: None, _failed)
+    outputs = _outputs(listed, folder, format)
+    return map(_delivered, listed, outputs, results)
+
+
+def _outputs(paths: list[str], folder: FilePath | None, form: str) -> list[str | None]:
+    if folder is None:
+        return [None] * len(paths)
+    try:
+        os.makedirs(folder := path_text(folder), exist_ok=True)
+    except OSError as error:
+        raise WriteError(f"{folder}: cannot be written: {error.strerror}") from None
+    names: dict[str, None] = {}
+    for number, path in enumerate(paths, 1):
+        name = os.path.basename(path)
+        while name in names:
+            name += f".{number}"
+        names[name] = None
+    return [os.path.join(folder, f"{name}.{form}") for name in names]
+
+
+def _work(shared: Any, path: str) -> Result:
+    n, seed, form, limits = shared
+    try:
+        space = Space(load(path), method="auto" if n else "exact", progress=False, **limits)
+        content = table_bytes(space.sample(n, seed), form) if n else b""
+        return space.count() if sources_of(space).is_compiled else None, content, None
+    except FairdrawError as error:
+        return _failed(error.with_traceback(None))
+    except MemoryError:
+        return _failed(Resources(memory=limits["memory"]).out_of_memory())
+
+
+def _failed(error: FairdrawError, *_: object) -> Result:
+    return None, b"", error
+
+
+def _delivered(path: str, output: str | None, result: Result) -> Outcome:
+    count, content, error = result
+    if error is not None or output is None:
+        return Outcome(path, count, None, error)
+    try:
+        with write_whole(output) as file:
+            file.write(content)
+    except WriteError as failure:
+        return Outcome(path, count, None, failure)
+    return Outcome(path, count, output, None)

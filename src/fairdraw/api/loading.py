@@ -1,0 +1,83 @@
+"""Tells a model file's format from its content, and hands it to the right reader."""
+
+import re
+
+from fairdraw.api.model import Model, model_of
+from fairdraw.circuit.files.fdc import is_fdc, read_fdc
+from fairdraw.errors import ReadError, UnsupportedError, UsageError, shorten
+from fairdraw.featuremodels.problems import feature_problem
+from fairdraw.featuremodels.uvl.reading import read_uvl
+from fairdraw.formats.dimacs import read_dimacs
+from fairdraw.formats.files import FilePath, decode, line_at, path_text, read_bytes, suffix_of
+from fairdraw.model.problem import Problem
+from fairdraw.runtime.job import collector_paused
+
+_NNF = re.compile(r"(\s*+c\b.*)*+\s*+(nnf\s|[oatf] +\d+ +0)")
+_UVL = re.compile(r"\s*+(//|/\*|(namespace|include|imports|features|constraints)\b(?!.*\";))")
+_DIMACS = re.compile(r"\s*+([cpw]\s|-?\d)")
+_FLATZINC = re.compile(
+    r"(\s*+%.*)*+\s*+((predicate|var|array|constraint|solve|set\s+of)\b|(int|bool|float)\s*:)"
+)
+
+
+def load(path: FilePath, *, variables: int | None = None) -> Model:
+    """Reads a model in any supported format, compressed with gzip, xz, bzip2 or not at all.
+
+    `variables` is for a circuit in d4's dialect of .nnf, which does not say how many it has.
+    Raises ReadError, with the line and the cause, for a file that cannot be read whole.
+    """
+    return model_of(read_problem(path_text(path), variables))
+
+
+@collector_paused()
+def read_problem(path: str, variables: int | None = None) -> Problem:
+    data = read_bytes(path)
+    text = None if is_fdc(data, path) else decode(data, path)
+    if text is not None and _NNF.match(text):
+        from fairdraw.circuit.files.nnf_reading import read_nnf
+
+        return read_nnf(text, path, variables)
+    problem = read_fdc(data, path) if text is None else _read_model(text, path)
+    if variables is not None:
+        raise UsageError(f"{path} is no .nnf file, so it takes no number of variables")
+    return problem
+
+
+def _read_model(text: str, path: str) -> Problem:
+    if re.match(r"\s*<", text):
+        return _read_xml(text, path)
+    if _FLATZINC.match(text) or re.search(r"\nsolve\b.*;", text):
+        from fairdraw.formats.flatzinc import read_flatzinc
+
+        return read_flatzinc(text, path).problem
+    if _UVL.match(text):
+        return feature_problem(read_uvl(text, path), path)
+    if _DIMACS.match(text) or re.search(r"(?m)^[ \t]*p\s+w?cnf\s", text):
+        return read_dimacs(text, path)
+    if not (content := text.lstrip()):
+        raise ReadError(path, None, "the file is empty")
+    if suffix_of(path) == ".uvl":
+        return feature_problem(read_uvl(text, path), path)
+    start = shorten(content.partition("\n")[0], 30)
+    cause = f"expected UVL, DIMACS, XML or FlatZinc, but found {start!r}"
+    raise ReadError(path, line_at(text, len(text) - len(content)), cause)
+
+
+def _read_xml(text: str, path: str) -> Problem:
+    from fairdraw.formats.xml_tree import parse_xml
+
+    root = parse_xml(text, path)
+    if root.tag == "instance":
+        from fairdraw.formats.xcsp import read_xcsp
+
+        return read_xcsp(root, path)
+    if root.tag in ("featureModel", "extendedFeatureModel"):
+        from fairdraw.featuremodels.featureide import read_featureide
+
+        return feature_problem(read_featureide(root, path), path)
+    if root.tag == "feature_model":
+        from fairdraw.featuremodels.sxfm import read_sxfm
+
+        return feature_problem(read_sxfm(root, path), path)
+    known = "FeatureIDE's <featureModel>, SXFM's <feature_model> or XCSP's <instance>"
+    raise UnsupportedError(path, root.line, f"expected {known}, but found <{shorten(root.tag)}>")

@@ -1,0 +1,226 @@
+"""The Model that users build or load."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from fairdraw.compile.validity import faults
+from fairdraw.errors import ModelError, UsageError
+from fairdraw.featuremodels.building import Feature, built_model
+from fairdraw.featuremodels.problems import feature_problem
+from fairdraw.featuremodels.tree_circuit import checked_tree, tree_problem
+from fairdraw.featuremodels.tree_estimate import TreeEstimate, estimate_tree
+from fairdraw.formats.files import FilePath, path_text, write_whole
+from fairdraw.model.arrays import Array, cell_name
+from fairdraw.model.constraints import flattened
+from fairdraw.model.expressions import (
+    BOOLEAN,
+    Expression,
+    Value,
+    Variable,
+    condition,
+    fits_64_bits,
+    term,
+)
+from fairdraw.model.problem import Columns, Constraint, Objective, Problem
+from fairdraw.model.reals import Real
+from fairdraw.model.walking import bottom_up
+from fairdraw.runtime.job import Resources, whole_number
+
+Shape = int | Sequence[int]
+
+
+class Model:
+    """Variables, and the constraints that a solution satisfies.
+
+    >>> model = Model()
+    >>> fast, colour = model.boolean("fast"), model.choice("colour", ["red", "blue"])
+    >>> model.add(fast.implies(colour == "red"))
+    >>> model.is_valid({"fast": True, "colour": "blue"})
+    False
+    """
+
+    def __init__(self) -> None:
+        self._problem = Problem(Columns(()))
+        # Additions wait here, so that a Space's problem never changes under it.
+        self._new_variables: dict[str, Variable] = {}
+        self._new_constraints: list[Constraint] = []
+
+    def __repr__(self) -> str:
+        problem = problem_of(self)
+        constraints = len(problem.constraints) + len(problem.clauses)
+        return f"<Model: {len(problem.shown):,} variables, {constraints:,} constraints>"
+
+    def _repr_html_(self) -> str:
+        from fairdraw.api.display import model_html
+
+        return model_html(repr(self), problem_of(self))
+
+    @classmethod
+    def from_features(cls, root: Feature, constraints: Iterable[str] = ()) -> "Model":
+        """A feature model. Each of `constraints` is a formula as UVL writes it."""
+        return model_of(feature_problem(built_model(root, constraints), None))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The variables that a solution assigns, in the order of their declaration."""
+        return problem_of(self).shown.names
+
+    def variable(self, name: str) -> Variable:
+        """A variable of this model, for use in further constraints."""
+        if (found := self._find(name) if isinstance(name, str) else None) is not None:
+            return found  # without rebuilding the problem after each addition
+        declared = problem_of(self).declared
+        return declared.variables[declared.position(name)]
+
+    def boolean(self, name: str) -> Variable:
+        return self._declare(name, BOOLEAN)
+
+    def integer(self, name: str, low: int, high: int) -> Variable:
+        """A variable that takes the values from `low` to `high`, both included."""
+        low, high = whole_number(low, "low", None), whole_number(high, "high", None)
+        return self._declare(name, range(low, high + 1))
+
+    def real(self, name: str, low: float, high: float) -> Variable:
+        """A variable that takes any number from `low` to `high`."""
+        return self._enter(Real(self._fresh(name), low, high))
+
+    def choice(self, name: str, values: Iterable[str] | Iterable[int]) -> Variable:
+        """A variable that takes one of `values`, which are all strings or all integers."""
+        if isinstance(values, range) and values.step == 1:
+            return self._declare(name, values)
+        listed = tuple(v.item() if isinstance(v, np.generic) else v for v in values)
+        if isinstance(values, str) or set(map(type, listed)) not in (set(), {str}, {int}):
+            raise ModelError(f"the values of {name!r} must be a list of strings or of integers")
+        if len(set(listed)) < len(listed):
+            raise ModelError(f"{name!r} lists a value twice")
+        # A set's order changes from run to run, and the samples of one seed would change with it.
+        unordered = isinstance(values, set | frozenset)
+        return self._declare(name, tuple(sorted(listed)) if unordered else listed)
+
+    def booleans(self, name: str, shape: Shape) -> Array:
+        """A numpy array of variables, called name[0], name[1] or name[0][0], and so on."""
+        return self._array(name, shape, self.boolean)
+
+    def integers(self, name: str, shape: Shape, low: int, high: int) -> Array:
+        return self._array(name, shape, lambda each: self.integer(each, low, high))
+
+    def reals(self, name: str, shape: Shape, low: float, high: float) -> Array:
+        return self._array(name, shape, lambda each: self.real(each, low, high))
+
+    def choices(self, name: str, shape: Shape, values: Iterable[str] | Iterable[int]) -> Array:
+        kept: Any = list(values) if isinstance(values, Iterator) else values
+        return self._array(name, shape, lambda each: self.choice(each, kept))
+
+    def minimize(self, cost: Expression | int) -> None:
+        """Sets the objective. A Space then holds the best solutions, or those within its gap."""
+        self._set_objective(cost, -1)
+
+    def maximize(self, gain: Expression | int) -> None:
+        self._set_objective(gain, 1)
+
+    def add(self, *constraints: Expression | bool | Iterable[Any]) -> None:
+        """Requires each constraint, or each one of a list or an array."""
+        conditions = list(map(condition, flattened(constraints)))
+        self._check_ownership(conditions)
+        for expression in conditions:
+            number = len(self._problem.constraints) + len(self._new_constraints) + 1
+            self._new_constraints.append(Constraint(expression, f"constraint {number}"))
+
+    def is_valid(self, assignment: Mapping[str, Value]) -> bool:
+        """Whether `assignment`, which has a value for each of `names`, is a solution."""
+        problem = problem_of(self)
+        given = problem.finite().declared.indices(assignment)
+        named = [problem.declared.variables[position] for position in given]
+        columns = Columns(dict.fromkeys([*problem.shown.variables, *named]))
+        return not faults(problem, columns, columns.row(assignment)[np.newaxis], Resources())
+
+    def tree_only(self) -> "Model":
+        """The feature tree without its cross-tree constraints. A Space of it needs no compiling."""
+        return model_of(tree_problem(problem_of(self), Resources()))
+
+    def tree_estimate(self) -> TreeEstimate:
+        """The count and the commonalities of the tree alone, as logarithms in floating point."""
+        return estimate_tree(checked_tree(problem_of(self)))
+
+    def write(self, path: FilePath, format: str | None = None) -> None:
+        """Writes the model as uvl, featureide or dimacs: by `format`, or else by suffix."""
+        from fairdraw.featuremodels.converting import model_format, model_text
+
+        path = path_text(path)
+        text = model_text(problem_of(self), model_format(path, format), path, Resources())
+        with write_whole(path) as file:
+            file.write(text.encode())
+
+    def _set_objective(self, amount: Expression | int, sign: int) -> None:
+        objective = Objective(term(amount), sign)
+        self._check_ownership([objective.term >= 0])
+        self._problem = problem_of(self).changed(objective=objective)
+
+    def _check_ownership(self, expressions: list[Expression]) -> None:
+        seen: set[int] = set()
+        for expression in expressions:
+            for node in bottom_up(expression, seen):
+                seen.add(id(node))
+                if isinstance(node, Variable) and self._find(node.name) is not node:
+                    raise ModelError(f"{node.name!r} is a variable of another model")
+
+    def _array(self, name: str, shape: Shape, declare: Callable[[str], Variable]) -> Array:
+        listed = shape if isinstance(shape, Iterable) else [shape]
+        cells = np.empty([whole_number(size, "a dimension") for size in listed], object)
+        for index in np.ndindex(cells.shape):
+            cells[index] = declare(cell_name(name, index))
+        return cells.view(Array)
+
+    def _find(self, name: str) -> Variable | None:
+        declared = self._problem.declared
+        if name in declared.positions:
+            return declared.variables[declared.positions[name]]
+        return self._new_variables.get(name)
+
+    def _fresh(self, name: str) -> str:
+        if not isinstance(name, str) or not name:
+            raise ModelError(f"a variable's name must be a non-empty string, not {name!r}")
+        if self._find(name) is not None:
+            raise ModelError(f"the model already has a variable {name!r}")
+        return name
+
+    def _declare(self, name: str, values: Sequence[Value]) -> Variable:
+        self._fresh(name)
+        if not values:
+            raise ModelError(f"{name!r} has no values")
+        if not fits_64_bits(variable := Variable(name, values)):
+            raise ModelError(f"the values of {name!r} must fit a 64-bit integer, signed or not")
+        return self._enter(variable)
+
+    def _enter(self, variable: Variable) -> Variable:
+        self._new_variables[variable.name] = variable
+        return variable
+
+
+def model_of(problem: Problem) -> Model:
+    model = Model()
+    model._problem = problem
+    return model
+
+
+def problem_of(model: Model) -> Problem:
+    """What the model says now. Later additions do not change the result."""
+    if not isinstance(model, Model):
+        raise UsageError(f"expected a Model, as from fairdraw.load, not a {type(model).__name__}")
+    if model._new_variables or model._new_constraints:
+        old = model._problem
+        declared = Columns((*old.declared.variables, *model._new_variables.values()))
+        added = range(len(old.declared), len(declared))
+        model._problem = dataclasses.replace(
+            old,
+            declared=declared,
+            constraints=(*old.constraints, *model._new_constraints),
+            projection=None if old.projection is None else (*old.projection, *added),
+            compiled=None,
+            written=None,
+        )
+        model._new_variables, model._new_constraints = {}, []
+    return model._problem

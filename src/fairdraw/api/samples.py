@@ -1,0 +1,150 @@
+"""The table of solutions that a sampler returns."""
+
+import io
+import operator
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, overload
+
+from numpy.typing import NDArray
+
+from fairdraw.formats.configurations import write_configurations
+from fairdraw.formats.files import FilePath, path_text, write_whole
+from fairdraw.formats.table_writing import table_format, write_table
+from fairdraw.model.expressions import Value
+from fairdraw.model.packed_rows import BLOCK, Table, as_assignment, as_values, column_values
+from fairdraw.model.problem import Problem
+from fairdraw.runtime.extras import optional_module
+from fairdraw.sample.plan import EXACT_METHODS
+
+if TYPE_CHECKING:
+    import pandas
+
+Solution = dict[str, Value]
+
+
+class Samples(Sequence[Solution]):
+    """Solutions in the order drawn. They stay packed, one bit to a Boolean, until asked for."""
+
+    def __init__(
+        self, problem: Problem, table: Table, seed: int, method: str, *, is_chosen: bool = False
+    ) -> None:
+        self._guarantee = "none" if is_chosen else guarantee_of(method)
+        self._problem, self._table, self._seed, self._method = problem, table, seed, method
+        self._unpacked: tuple[int, NDArray[Any]] | None = None  # the block last looked into
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self._table.columns.names
+
+    @property
+    def seed(self) -> int:
+        """The seed that draws these samples again, whether it was given or chosen."""
+        return self._seed
+
+    @property
+    def method(self) -> str:
+        """'exact' for a circuit of the whole model, or else the name of the method."""
+        return self._method
+
+    @property
+    def guarantee(self) -> str:
+        """'exact' for precisely the promised odds, 'near-uniform' by hashing, or else 'none'."""
+        return self._guarantee
+
+    def __repr__(self) -> str:
+        shape = f"{len(self):,} of {len(self.names):,} variables"
+        return f"<Samples: {shape}, {self.guarantee}, seed {self.seed}>"
+
+    def _repr_html_(self) -> str:
+        from fairdraw.api.display import samples_html
+
+        return samples_html(repr(self), self.names, self[:10], len(self))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process gets the variables, without the constraints and the circuit."""
+        bare = Problem(self._problem.declared, projection=self._problem.projection)
+        return vars(self) | {"_problem": bare, "_unpacked": None}
+
+    def __len__(self) -> int:
+        return self._table.length
+
+    @overload
+    def __getitem__(self, index: int) -> Solution: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Solution]: ...
+    def __getitem__(self, index: int | slice) -> Solution | list[Solution]:
+        if isinstance(index, slice):
+            return [self[row] for row in range(len(self))[index]]
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(f"there are {len(self):,} samples, so none has the index {index}")
+        block, lane = divmod(operator.index(index) % len(self), BLOCK)
+        unpacked = self._unpacked
+        if unpacked is None or unpacked[0] != block:
+            unpacked = block, self._table.indices(block * BLOCK, (block + 1) * BLOCK)
+            self._unpacked = unpacked
+        return as_assignment(self._table.columns, unpacked[1][lane])
+
+    def __iter__(self) -> Iterator[Solution]:
+        columns = self._table.columns
+        return (as_assignment(columns, row) for batch in self._table.batches() for row in batch)
+
+    def to_numpy(self) -> NDArray[Any]:
+        """A row for each sample and a column for each name, in the smallest signed integer type.
+
+        Booleans are 0 and 1. A choice among strings is given by its index. Values from 2**63 up
+        come as uint64, or beside negative ones, as Python's own integers. With a real
+        variable, all are floats.
+        """
+        return as_values(self._table.columns, self._table.indices())
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Booleans as bool, integers as int64, reals as float64, and strings as categories."""
+        optional_module("pandas")
+        import pandas
+
+        columns, indices = self._table.columns, self._table.indices()
+        if columns.all_boolean:
+            return pandas.DataFrame(indices.view(bool), columns=list(self.names), copy=False)
+        return pandas.DataFrame(
+            {
+                variable.name: pandas.Categorical.from_codes(
+                    codes, pandas.Index(list(map(str, variable.values)))
+                )
+                if isinstance(variable.values[0], str)
+                else codes.astype(bool)
+                if variable.is_boolean
+                else column_values(variable, codes)
+                for variable, codes in zip(columns.variables, indices.T, strict=True)
+            }
+        )
+
+    def write(self, path: FilePath, format: str | None = None) -> None:
+        """Writes csv, jsonl, dimacs, npy or parquet: by `format`, else by suffix, else CSV.
+
+        The format featureide fills a folder with a configuration file for each sample.
+        """
+        path = path_text(path)
+        form = table_format(path, format)
+        if form == "featureide":
+            return write_configurations(path, self._table.columns, len(self), self._table.batches())
+        with write_whole(path) as file:
+            write_table(file, form, self._problem, len(self), self._table.batches())
+
+
+def guarantee_of(method: str) -> str:
+    return "exact" if method in EXACT_METHODS else "near-uniform" if method == "linmod" else "none"
+
+
+def table_of(samples: Samples) -> Table:
+    return samples._table
+
+
+def problem_behind(samples: Samples) -> Problem:
+    return samples._problem
+
+
+def table_bytes(samples: Samples, form: str) -> bytes:
+    write_table(
+        file := io.BytesIO(), form, samples._problem, len(samples), samples._table.batches()
+    )
+    return file.getvalue()

@@ -1,0 +1,53 @@
+"""Takes in rows that a user supplies, in whatever form, and judges them."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw.api.samples import Samples, table_of
+from fairdraw.compile.validity import faults
+from fairdraw.errors import ReadError, UsageError, shorten
+from fairdraw.formats.files import FilePath, path_text
+from fairdraw.formats.table_reading import Rows, read_array, read_table
+from fairdraw.model.expressions import Value
+from fairdraw.model.problem import Columns, Problem
+from fairdraw.runtime.job import Resources
+
+Configurations = FilePath | Iterable[Mapping[str, Value]] | NDArray[Any]
+Faults = dict[int, list[str]]
+
+
+def judged_rows(
+    table: Configurations, problem: Problem, resources: Resources
+) -> tuple[NDArray[Any], Faults]:
+    """The rows, as value indices of the shown variables, and what the invalid ones break."""
+    shown, (columns, rows) = problem.shown, _as_rows(table, problem)
+    places = [columns.positions[name] for name in shown.names]
+    invalid = faults(problem, columns, rows, resources)
+    return rows[:, places].astype(shown.index_type, copy=False), invalid
+
+
+def _as_rows(table: Any, problem: Problem) -> Rows:
+    shown = problem.shown
+    if isinstance(table, str | os.PathLike):
+        return read_table(path_text(table), problem)
+    if isinstance(table, Samples) and _are_alike(table_of(table).columns, shown):
+        return Rows(shown, table_of(table).indices())
+    if isinstance(table, np.ndarray):
+        try:
+            return read_array(table, problem)
+        except ReadError as error:
+            raise UsageError(error.cause) from None
+    records = table.to_dict("records") if hasattr(table, "to_dict") else table
+    if not isinstance(records, Iterable) or isinstance(records, Mapping):
+        raise UsageError(f"expected a file, or a list of dicts, not {shorten(repr(table))}")
+    rows = [shown.row(record)[np.newaxis] for record in records]
+    return Rows(shown, np.concatenate([shown.no_rows(), *rows]))
+
+
+def _are_alike(some: Columns, others: Columns) -> bool:
+    pairs = zip(some.variables, others.variables, strict=True)
+    return some.names == others.names and all(a.values == b.values for a, b in pairs)

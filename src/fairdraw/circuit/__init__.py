@@ -1,0 +1,1 @@
+"""The circuit, its annotation, and the questions that it answers."""

@@ -1,0 +1,162 @@
+"""A circuit under one set of weights: its total, its marginals, and draws from it."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw import _native
+from fairdraw.model.coding import Coding
+from fairdraw.model.expressions import Variable
+from fairdraw.model.packed_rows import BLOCK, Table, rows_within
+from fairdraw.model.problem import Columns, Compiled, Problem, Weights
+from fairdraw.model.weights import multiplied, whole_weights
+from fairdraw.runtime.job import Resources
+from fairdraw.runtime.seeds import seed_key
+
+STORED_DIGITS = 64
+LONG_WEIGHTS = 4096  # bits in all, from which drawing tries to do without the exact totals
+
+
+class Distribution:
+    """`markers` has the weights of the variables that `circuit` has after the coding's digits."""
+
+    def __init__(
+        self,
+        circuit: _native.Circuit,
+        coding: Coding,
+        weights: Weights,
+        resources: Resources,
+        markers: Sequence[Sequence[Fraction]] = (),
+    ) -> None:
+        self.circuit, self.coding, self.resources = circuit, coding, resources
+        self.columns, self.variables = coding.columns, coding.digits
+        if markers:
+            taken = Columns((*coding.columns.variables, *coding.digits.variables))
+            names = [taken.unused_name(f"marker {number}") for number in range(len(markers))]
+            added = map(Variable, names, (range(len(each)) for each in markers))
+            self.variables = Columns((*coding.digits.variables, *added))
+            weights = {
+                **weights,
+                **{n: dict(enumerate(x)) for n, x in zip(names, markers, strict=True)},
+            }
+        self.weights, self._units = whole_weights(self.variables, weights)
+
+    @cached_property
+    def annotation(self) -> _native.Annotation:
+        with self.resources.job("Counting") as job:
+            return _native.Annotation(self.circuit, self.weights, job)
+
+    @cached_property
+    def total(self) -> int:
+        """In whole units."""
+        return self.annotation.total()
+
+    @cached_property
+    def unit(self) -> Fraction:
+        return Fraction(
+            math.prod(common**times for common, _, times in self._units),
+            math.prod(scale**times for _, scale, times in self._units),
+        )
+
+    @property
+    def is_empty(self) -> bool:
+        return self._rounding_sampler is None and self.total == 0
+
+    @cached_property
+    def literal_totals(self) -> list[int]:
+        with self.resources.job("Counting by feature") as job:
+            return self.annotation.marginals(job)
+
+    def value_totals(self, position: int, indices: range) -> list[int]:
+        """For each of these value indices of a variable, the weight of the solutions with it."""
+        coding = self.coding
+        if not coding.is_split(position):
+            first = coding.digits.first_literals[coding.starts[position]]
+            return self.literal_totals[first + indices.start : first + indices.stop]
+        totals: list[int] = []
+        with self.resources.job("Counting by value") as job:
+            for start in indices[:: 2**16]:
+                batch = range(start, min(start + 2**16, indices.stop))
+                queries = [coding.value_literals(position, index) for index in batch]
+                totals += self.annotation.counts(queries, job)
+        return totals
+
+    def odds(self, totals: list[int]) -> list[Fraction]:
+        # Many features share a total, and reducing a fraction costs more than all the counting.
+        reduced = {total: Fraction(total, self.total) for total in set(totals)}
+        return [reduced[total] for total in totals]
+
+    @cached_property
+    def heaviest(self) -> int:
+        """The greatest weight of any one solution, in whole units."""
+        if max(self.weights, default=1) == 1:
+            return 1
+        with self.resources.job() as job:
+            return self.annotation.heaviest(self.weights, job)
+
+    @cached_property
+    def support_size(self) -> int:
+        """How many solutions weigh more than 0."""
+        with self.resources.job() as job:
+            return _native.Annotation(self.circuit, [min(w, 1) for w in self.weights], job).total()
+
+    def find(self, positions: Iterable[int]) -> Iterator[tuple[NDArray[Any], list[int], list[int]]]:
+        """The solutions at these positions, with the starts and lengths of their intervals.
+
+        Batches start small and grow, so the first solution comes at once.
+        """
+        remaining, size = iter(positions), 4
+        while batch := list(itertools.islice(remaining, size)):
+            rows = np.empty((len(batch), len(self.variables)), np.uint32)
+            with self.resources.job() as job:
+                starts, lengths = self.annotation.find(batch, rows, job)
+            yield self.coding.from_digits(rows[:, : len(self.coding.digits)]), starts, lengths
+            size = min(2 * size, rows_within(2**18, self.variables))
+
+    @cached_property
+    def _sampler(self) -> _native.Sampler:
+        with self.resources.job("Preparing to draw") as job:
+            return _native.Sampler(self.annotation, STORED_DIGITS, job)
+
+    @cached_property
+    def _rounding_sampler(self) -> _native.Sampler | None:
+        """It draws the same rows as the other, where it can prove that."""
+        if sum((weight >> 1).bit_length() for weight in self.weights) < LONG_WEIGHTS:
+            return None
+        with self.resources.job("Preparing to draw") as job:
+            return _native.Sampler.by_rounding(self.circuit, self.weights, STORED_DIGITS, job)
+
+    def draw(self, rows: int, seed: int, first_row: int = 0, task: str | None = None) -> Table:
+        """Part of the seed's endless sequence. `first_row` is a multiple of BLOCK."""
+        with self.resources.job(task, "samples", rows) as job:
+            table = Table.allocate(self.variables, rows, self.resources)
+            order = seed_key(seed), first_row // BLOCK, table.planes, job
+            if rows and not ((quick := self._rounding_sampler) and quick.draw(*order)):
+                self._sampler.draw(*order)
+        planes = table.planes[:, : self.columns.widths.sum()]  # without those of the markers
+        return Table(self.columns, np.ascontiguousarray(planes), rows, self.resources)
+
+    def stream(self, rows: int, seed: int) -> Iterator[Table]:
+        """The same rows as draw(), in tables of a few megabytes."""
+        step = rows_within(min(2**25, self.resources.memory), self.variables)
+        return (self.draw(min(step, rows - first), seed, first) for first in range(0, rows, step))
+
+
+def distribution_of(
+    problem: Problem,
+    compiled: Compiled,
+    resources: Resources,
+    *,
+    weighted: bool,
+    coding: Coding | None = None,
+) -> Distribution:
+    circuit, markers = (weighted and compiled.marked) or (compiled.circuit, ())
+    weights = multiplied(problem.weights, compiled.conditions) if weighted else compiled.conditions
+    coding = coding or Coding(problem.shown, compiled.split)
+    return Distribution(circuit, coding, weights, resources, markers)

@@ -1,0 +1,235 @@
+"""fairdraw's own circuit file. docs/circuits.md describes the layout."""
+
+import dataclasses
+import json
+import operator
+import struct
+import zlib
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from fairdraw import _native
+from fairdraw.circuit.building import ARRAYS, arrays_of
+from fairdraw.circuit.files.fdc_constraints import decode_constraints, encode_constraints
+from fairdraw.circuit.files.fdc_tree import decode_tree, encode_tree
+from fairdraw.errors import ReadError, UnsupportedError
+from fairdraw.formats.files import suffix_of
+from fairdraw.model.clauses import Clauses
+from fairdraw.model.coding import Coding
+from fairdraw.model.expressions import Variable, fits_64_bits
+from fairdraw.model.problem import (
+    Chain,
+    Columns,
+    Compiled,
+    Constraint,
+    Deferred,
+    Marked,
+    Problem,
+    Relaxed,
+    Weights,
+)
+from fairdraw.model.reals import Real
+
+MAGIC = b"\x89FDC\r\n\x1a\n"  # as in PNG, a transfer that changes line ends spoils it
+VERSION = 3
+_PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, checksum, length of the rest
+_LENGTH = struct.Struct("<Q")
+_MALFORMED = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError, struct.error)
+
+
+def is_fdc(data: bytes, path: str) -> bool:
+    return data.startswith(MAGIC[:4]) or (suffix_of(path) == ".fdc" and b"\0" in data[:24])
+
+
+def fdc_bytes(problem: Problem, compiled: Compiled | None) -> bytes:
+    """Without a circuit, it serves only to hand the problem to a worker."""
+    description: dict[str, Any] = {
+        "names": problem.declared.names,
+        "domains": {
+            position: _encode_domain(variable)
+            for position, variable in enumerate(problem.declared.variables)
+            if not variable.is_boolean
+        },
+        "projection": problem.projection,
+        "weights": _encode_weights(problem.weights),
+        "source": problem.source,
+        "chains": [
+            [names, [[*step, *_ratio_text(weight)] for step, weight in weights.items()]]
+            for names, weights in problem.chains
+        ],
+        "tree": encode_tree(problem.tree, problem.declared),
+    }
+    circuits = []
+    if compiled is not None:
+        circuits = [compiled.circuit, *(compiled.marked or ())[:1]]
+        description |= {
+            "conditions": _encode_weights(compiled.conditions),
+            "bdd_order": compiled.bdd_order,
+            "mdd_order": compiled.mdd_order,
+            "split": sorted(compiled.split),
+            "markers": compiled.marked
+            and [[*map(_ratio_text, x)] for x in compiled.marked.amounts],
+            "relaxed": compiled.relaxed,
+        }
+    arrays = [array.astype("<u4") for each in circuits for array in arrays_of(each).values()]
+    arrays += [problem.clauses.literals.astype("<i4"), problem.clauses.lines.astype("<i8")]
+    texts = [description, encode_constraints(problem.constraints, problem.declared)]
+    sections = [json.dumps(text, separators=(",", ":")).encode() for text in texts]
+    sections += [array.tobytes() for array in arrays]
+    body = b"".join(_LENGTH.pack(len(each)) + each + bytes(-len(each) % 8) for each in sections)
+    return _PREAMBLE.pack(MAGIC, VERSION, _checksum(body, VERSION), len(body)) + body
+
+
+def _checksum(body: bytes | memoryview, version: int) -> int:
+    return zlib.crc32(body, version if version >= 3 else 0)
+
+
+def read_fdc(data: bytes, path: str) -> Problem:
+    if not MAGIC.startswith(data[: len(MAGIC)]):
+        raise ReadError(path, None, "the file does not start as a .fdc file does; it was altered")
+    if len(data) < _PREAMBLE.size:
+        raise ReadError(path, None, "the file is cut short")
+    _, version, checksum, length = _PREAMBLE.unpack_from(data)
+    if version > VERSION:
+        cause = f"the file has format version {version}, and this fairdraw reads up to {VERSION}"
+        raise UnsupportedError(path, None, f"{cause}; upgrade fairdraw")
+    body = memoryview(data)[_PREAMBLE.size :]
+    if len(body) < length:
+        raise ReadError(path, None, f"the file is cut short by {length - len(body):,} bytes")
+    if version == 0 or len(body) > length or _checksum(body, version) != checksum:
+        raise ReadError(path, None, "the file fails its checksum; it was altered or damaged")
+    try:
+        return _decode(body, path)
+    except _MALFORMED as error:
+        raise ReadError(path, None, f"the file is malformed: {error}") from None
+
+
+def _decode(body: memoryview, path: str) -> Problem:
+    sections = []
+    while body:
+        (size,) = _LENGTH.unpack_from(body)
+        sections.append(body[_LENGTH.size : _LENGTH.size + size])
+        body = body[_LENGTH.size + size + -size % 8 :]
+    head, constraint_text, *arrays, clause_literals, clause_lines = sections
+    description = json.loads(bytes(head))
+    declared = _decode_variables(description["names"], dict(description["domains"]))
+    clauses = Clauses(np.frombuffer(clause_literals, "<i4"), np.frombuffer(clause_lines, "<i8"))
+    if len(clauses.literals) or len(clauses):
+        numbers = np.abs(clauses.literals.astype(np.int64))
+        fits = numbers[-1] == 0 and len(clauses.starts) == len(clauses) + 1
+        _require(fits and all(v.size == 2 for v in declared.variables[: numbers.max()]), "clauses")
+        _require(numbers.max() <= len(declared), "clauses")
+
+    def constraints() -> list[Constraint]:
+        try:
+            return decode_constraints(json.loads(bytes(constraint_text)), declared)
+        except _MALFORMED as error:
+            raise ReadError(path, None, f"the file's constraints are malformed: {error}") from None
+
+    projection = description["projection"]
+    _require(projection is None or projection == sorted({*map(abs, projection)}), "projection")
+    problem = Problem(
+        declared,
+        Deferred(constraints),
+        clauses,
+        None if projection is None else tuple(range(len(declared))[at] for at in projection),
+        _decode_weights(description["weights"], declared),
+        description["source"] and str(description["source"]),
+        chains=tuple(
+            Chain(tuple(map(str, names)), {(a, b): _weight(*ratio) for a, b, *ratio in steps})
+            for names, steps in description.get("chains", ())
+        ),
+        tree=decode_tree(description.get("tree", ()), declared),
+    )
+    if "conditions" not in description:
+        return problem
+    return dataclasses.replace(problem, compiled=_decode_circuits(description, arrays, problem))
+
+
+def _decode_circuits(description: Any, arrays: list[memoryview], problem: Problem) -> Compiled:
+    """Earlier versions lack the keys that have a default here."""
+    split, markers = frozenset(description.get("split", ())), description.get("markers")
+    ranges = (v.name for v in problem.declared.variables if isinstance(v.values, range))
+    _require(split.issubset(ranges), "digits")
+    digits = Coding(problem.shown, split).digits
+    _require(len(arrays) == len(ARRAYS) * (1 if markers is None else 2), "sections")
+    words = [np.frombuffer(array, "<u4") for array in arrays]
+    _require(np.array_equal(digits.sizes, words[0]), "domains")
+    marked = None
+    if markers is not None:
+        amounts = tuple(tuple(_weight(*ratio) for ratio in listed) for listed in markers)
+        _require(words[len(ARRAYS)].tolist() == [*digits.sizes, *map(len, amounts)], "markers")
+        marked = Marked(_native.Circuit(*words[len(ARRAYS) :]), amounts)
+    orders = description["bdd_order"], description.get("mdd_order")
+    _require(all(x is None or sorted(x) == list(range(len(digits))) for x in orders), "levels")
+    conditions = _decode_weights(description["conditions"], digits)
+    relaxed = description.get("relaxed") and _decode_relaxed(description["relaxed"], problem)
+    circuit = _native.Circuit(*words[: len(ARRAYS)])
+    return Compiled(circuit, conditions, *orders, split, marked, relaxed or None)
+
+
+def _decode_relaxed(lists: list[Any], problem: Problem) -> Relaxed:
+    clauses, others, rules = lists
+    clauses, rules = ([tuple(map(operator.index, x)) for x in each] for each in (clauses, rules))
+    used = {problem.declared.variables[abs(x) - 1] for rule in rules for x in rule}
+    fits = all(v.is_boolean and v.name in problem.shown.positions for v in used)
+    _require(fits and all(rules) and all(map(all, rules)), "rules")
+    return Relaxed(clauses, list(map(operator.index, others)), rules)
+
+
+def _require(condition: Any, part: str) -> None:
+    if not condition:
+        raise ValueError(f"its {part} do not fit the rest")
+
+
+def _encode_domain(variable: Variable) -> Any:
+    if isinstance(variable, Real):
+        return {"real": [*variable.ends, variable.switch]}
+    if isinstance(variable.values, range):
+        return {"from": variable.low, "to": variable.high}
+    return variable.values
+
+
+def _decode_variables(names: list[str], domains: dict[str, Any]) -> Columns:
+    _require(set(map(type, names)) <= {str} and len(set(names)) == len(names), "names")
+    variables = list(map(Variable, names))
+    for position, domain in domains.items():
+        is_range = isinstance(domain, dict)
+        if is_range and "real" in domain:
+            variables[int(position)] = real = Real(names[int(position)], *domain["real"])
+            _require(real.switch is None or real.switch in names, "domains")
+            continue
+        values = range(domain["from"], domain["to"] + 1) if is_range else tuple(domain)
+        _require(values and (is_range or set(map(type, values)) in ({str}, {int})), "domains")
+        variables[int(position)] = Variable(names[int(position)], values)
+        _require(fits_64_bits(variables[int(position)]), "domains")
+    return Columns(variables)
+
+
+def _ratio_text(weight: Fraction) -> tuple[str, str]:
+    # In hexadecimal, since Python limits the length of decimal numbers.
+    return f"{weight.numerator:x}", f"{weight.denominator:x}"
+
+
+def _weight(numerator: str, denominator: str) -> Fraction:
+    weight = Fraction(int(numerator, 16), int(denominator, 16))
+    _require(weight >= 0, "weights")
+    return weight
+
+
+def _encode_weights(weights: Weights) -> list[list[object]]:
+    return [
+        [name, index, *_ratio_text(weight)]
+        for name, listed in weights.items()
+        for index, weight in listed.items()
+    ]
+
+
+def _decode_weights(entries: list[list[Any]], columns: Columns) -> Weights:
+    weights: dict[str, dict[int, Fraction]] = {}
+    for name, index, *ratio in entries:
+        indices = range(columns.variables[columns.positions[name]].size)
+        weights.setdefault(name, {})[indices[index]] = _weight(*ratio)
+    return weights

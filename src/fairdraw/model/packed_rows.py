@@ -1,0 +1,154 @@
+"""Rows of assignments, packed by bit as the sampler draws them."""
+
+import dataclasses
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw import _native
+from fairdraw.model.expressions import Value, Variable
+from fairdraw.model.problem import Columns
+from fairdraw.runtime.job import Resources
+
+BLOCK = _native.BLOCK_SAMPLES
+
+
+def rows_within(cells: int, columns: Columns) -> int:
+    """How many rows, in whole blocks, come to about `cells` values."""
+    return BLOCK * max(1, cells // (BLOCK * max(len(columns), 16)))
+
+
+def room_for(columns: Columns, length: int, resources: Resources) -> tuple[int, int, int]:
+    """The shape of the planes of so many rows, which must fit in memory."""
+    blocks, planes = -(-length // BLOCK), int(columns.widths.sum())
+    if blocks * max(planes, 1) * BLOCK // 8 > resources.memory:
+        raise MemoryError
+    return blocks, planes, BLOCK // 64
+
+
+def as_values(columns: Columns, indices: NDArray[Any]) -> NDArray[Any]:
+    """Value indices as numbers, in the smallest type that holds them. Names keep their index."""
+    if columns.all_boolean:
+        return indices.view(np.int8)
+    if columns.has_reals:
+        return np.stack([*map(column_values, columns.variables, indices.T)], 1, dtype=float)
+    low = min(variable.low for variable in columns.variables)
+    high = max(variable.high for variable in columns.variables)
+    kind = np.uint64 if low >= 0 and high >= 2**63 else np.min_scalar_type(min(low, ~high, -1))
+    values = np.empty(indices.shape, kind)
+    for position, variable in enumerate(columns.variables):
+        values[:, position] = column_values(variable, indices[:, position])
+    return values
+
+
+def column_values(variable: Variable, indices: NDArray[Any]) -> NDArray[Any]:
+    """As int64, or as uint64 where only that holds them. Reals come as floats."""
+    if variable.kind:
+        return indices.view(np.float64)
+    kind = np.int64 if variable.high < 2**63 else np.uint64
+    if isinstance(variable.numbers, range):  # the sum wraps round to the right value
+        return np.asarray(indices.astype(np.uint64) + np.uint64(variable.low % 2**64)).view(kind)
+    return np.asarray(np.array(variable.numbers, kind)[indices])
+
+
+def as_assignment(columns: Columns, row: NDArray[Any]) -> dict[str, Value]:
+    if columns.all_boolean:
+        return dict(zip(columns.names, row.view(bool).tolist(), strict=True))
+    return {v.name: v.values[i] for v, i in zip(columns.variables, row.tolist(), strict=True)}
+
+
+def different_rows(rows: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp]]:
+    """Each row once, and for each of the rows its place among those."""
+    padded = np.ascontiguousarray(np.column_stack([rows, np.zeros(len(rows), rows.dtype)]))
+    keys = padded.view((np.void, padded.shape[1] * padded.itemsize)).ravel()
+    _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
+    return rows[firsts], places
+
+
+def ones(words: NDArray[np.uint64]) -> NDArray[np.uint8]:
+    """The number of bits that are set in each word, or in each byte under an older numpy."""
+    if hasattr(np, "bitwise_count"):
+        return np.asarray(np.bitwise_count(words))
+    in_byte = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).sum(1, np.uint8)
+    return np.asarray(in_byte[words.view(np.uint8)])
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    columns: Columns
+    planes: NDArray[np.uint64]  # [block, plane, word]; see native/sample/planes.hpp
+    length: int
+    resources: Resources
+
+    @classmethod
+    def allocate(cls, columns: Columns, length: int, resources: Resources) -> "Table":
+        return cls(
+            columns, np.zeros(room_for(columns, length, resources), np.uint64), length, resources
+        )
+
+    @classmethod
+    def of(cls, columns: Columns, rows: NDArray[Any], resources: Resources) -> "Table":
+        return cls.pack(columns, len(rows), [rows], resources)
+
+    @classmethod
+    def pack(
+        cls, columns: Columns, length: int, batches: Iterable[NDArray[Any]], resources: Resources
+    ) -> "Table":
+        """A table of rows of value indices, which come in batches of any size."""
+        table = cls.allocate(columns, length, resources)
+        octets = table.planes.view(np.uint8)
+        widths = columns.widths.astype(np.intp)
+        owners = np.repeat(np.arange(len(columns)), widths)
+        places = (np.arange(len(owners)) - (np.cumsum(widths) - widths)[owners]).astype(np.uint8)
+        done = 0
+        for batch in batches:
+            while len(batch):
+                block, lane = divmod(done, BLOCK)
+                part, batch = batch[: BLOCK - lane], batch[BLOCK - lane :]
+                bits = np.zeros((len(owners), BLOCK), np.uint8)
+                bits[:, lane : lane + len(part)] = (part[:, owners] >> places & 1).T
+                octets[block] |= np.packbits(bits, axis=1, bitorder="little")
+                done += len(part)
+        return table
+
+    @staticmethod
+    def joined(tables: list["Table"]) -> "Table":
+        """Each but the last must end with a whole block."""
+        planes = np.concatenate([x.planes for x in tables]) if tables[1:] else tables[0].planes
+        return dataclasses.replace(tables[0], planes=planes, length=sum(x.length for x in tables))
+
+    def indices(self, start: int = 0, stop: int | None = None) -> NDArray[Any]:
+        """Rows of value indices. `start` is a multiple of BLOCK."""
+        stop = self.length if stop is None else min(stop, self.length)
+        with self.resources.job() as job:
+            rows = np.empty((stop - start, len(self.columns)), self.columns.index_type)
+            _native.unpack(self.planes[start // BLOCK :], self.columns.widths, rows, job)
+        return rows
+
+    def batches(self) -> Iterator[NDArray[Any]]:
+        """All rows of value indices, a few megabytes at a time."""
+        step = rows_within(2**21, self.columns)
+        return (self.indices(start, start + step) for start in range(0, self.length, step))
+
+    def tallies(self, positions: list[int]) -> NDArray[Any]:
+        """How many rows have each value of each of these variables, in one list."""
+        sizes = [self.columns.variables[at].size for at in positions]
+        counts = np.zeros(sum(sizes), np.int64)
+        for batch in self.batches() if positions else ():
+            if self.columns.all_boolean:
+                trues = batch.sum(axis=0, dtype=np.int32)[positions]
+                counts += np.stack((len(batch) - trues, trues), 1).ravel()
+            else:
+                columns = (batch[:, at].astype(np.intp) for at in positions)
+                counts += np.concatenate([*map(np.bincount, columns, [None] * len(sizes), sizes)])
+        return counts
+
+
+class PlainTable(Table):
+    """Has the rows of value indices in place of `planes`. Packing would save nothing on reals."""
+
+    def indices(self, start: int = 0, stop: int | None = None) -> NDArray[Any]:
+        return self.planes[start:stop].astype(self.columns.index_type)

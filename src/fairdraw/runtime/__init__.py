@@ -1,0 +1,1 @@
+"""Limits and progress, seeds, executors and optional imports."""

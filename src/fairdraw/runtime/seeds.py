@@ -1,0 +1,56 @@
+"""Seeds, and the random choices that Python code makes from them."""
+
+import os
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw.runtime.job import whole_number
+
+
+def settle_seed(seed: int | None) -> int:
+    # 53 bits, so that a chosen seed survives any JSON reader.
+    return int.from_bytes(os.urandom(8)) >> 11 if seed is None else whole_number(seed, "seed", None)
+
+
+def seed_key(seed: int) -> list[int]:
+    import hashlib
+
+    digest = hashlib.blake2b(f"draw {seed:x}".encode(), digest_size=32).digest()
+    return [int.from_bytes(digest[start : start + 8], "little") for start in range(0, 32, 8)]
+
+
+class Dice:
+    """Built on raw words, which numpy keeps the same from release to release.
+
+    Odds are right to about 2**-64, so no exact sampler uses them.
+    """
+
+    def __init__(self, seed: int) -> None:
+        self._words = np.random.PCG64(seed_key(seed)).random_raw
+
+    def below(self, limit: int) -> int:
+        return int(self._words()) % limit
+
+    def numbers(self, limit: int, count: int) -> NDArray[np.uint32]:
+        return (self._words(count) % np.uint64(limit)).astype(np.uint32)
+
+    def hits(self, odds: Fraction, count: int) -> NDArray[np.intp]:
+        """Which of `count` tries succeed."""
+        last = (odds.numerator * 2**64 - 1) // odds.denominator
+        return (self._words(count) <= np.uint64(last)).nonzero()[0]
+
+    def fractions(self, count: int) -> NDArray[np.float64]:
+        return (self._words(count) >> np.uint64(11)) / 2**53
+
+    def order(self, count: int) -> NDArray[np.intp]:
+        return np.argsort(self._words(count), kind="stable")
+
+    def some(self, items: Sequence[int] | NDArray[np.uint32], count: int) -> list[int]:
+        """A few different ones, or all there are."""
+        chosen: dict[int, None] = {}
+        while len(chosen) < min(count, len(items)):
+            chosen[int(items[self.below(len(items))])] = None
+        return list(chosen)

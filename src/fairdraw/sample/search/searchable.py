@@ -1,0 +1,94 @@
+"""A problem in the form that the native searches take."""
+
+import copy
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw import _native
+from fairdraw.compile.cnf import plain_clauses
+from fairdraw.compile.lowering import Lowering
+from fairdraw.model.coding import Coding
+from fairdraw.model.expressions import Expression
+from fairdraw.model.problem import Columns, Problem
+from fairdraw.runtime.seeds import seed_key
+from fairdraw.sample.search.external_solver import Expert
+
+PATIENCE = 200_000_000  # about a second of our own solver's work, before the expert is asked
+
+Indices = NDArray[np.uint32]
+
+
+class Searchable:
+    """`targets` are the positions of the shown variables whose single values matter."""
+
+    def __init__(
+        self, problem: Problem, targets: Sequence[int], lowering: Lowering | None = None
+    ) -> None:
+        self.problem, self._targets = problem, list(targets)
+        self.lowering = lowering = lowering or Lowering(problem)
+        self.coding = (
+            lowering.coding if problem.projection is None else Coding(problem.shown, lowering.split)
+        )
+        declared = [problem.declared.positions[name] for name in problem.shown.names]
+        digits = lowering.coding.digits
+        shown = np.flatnonzero(
+            np.isin(lowering.coding.owners, np.array(declared, int), kind="table")
+        )
+        self.variables = _value_literals(digits, shown, lowering.booleans)
+        values = self._values([declared[at] for at in targets])
+        self._variable_count = len(lowering.gates.roles)
+        self.native = _native.Searcher(lowering.formula, self.variables, values, PATIENCE)
+
+    @cached_property
+    def _clauses(self) -> list[list[int]]:
+        return plain_clauses(self.problem, copy.deepcopy(self.lowering.gates))
+
+    def _values(self, positions: list[int]) -> NDArray[np.int32]:
+        lowering, coding = self.lowering, self.lowering.coding
+        if not coding.split:
+            return _value_literals(coding.digits, np.array(positions, np.intp), lowering.booleans)
+        literals = []
+        for variable in (coding.columns.variables[at] for at in positions):
+            tests = (Expression("is", (variable,), index) for index in range(variable.size))
+            literals += [*map(lowering.literal, tests), 0]
+        return np.array(literals, np.int32)
+
+    def expert(self) -> Expert:
+        return Expert(lambda: self._clauses, self._variable_count)
+
+    def digits(self, rows: NDArray[Any]) -> Indices:
+        return np.ascontiguousarray(self.coding.to_digits(rows), np.uint32)
+
+    def targeted(self, rows: NDArray[Any]) -> Indices:
+        return np.ascontiguousarray(rows[:, self._targets], np.uint32)
+
+    def solutions(
+        self,
+        earlier: NDArray[Any],
+        count: int,
+        seed: int,
+        job: _native.Job,
+        commonalities: list[float] | None = None,
+    ) -> NDArray[Any]:
+        """Up to `count` new ones, by RandomSearch.
+
+        With a commonality for each value of each target, they are found by FrequencyDiff.
+        """
+        known = self.digits(earlier), self.targeted(earlier)
+        key = seed_key(seed)[0]
+        found = self.native.solutions(*known, count, commonalities, key, self.expert(), job)
+        return self.coding.from_digits(found)
+
+
+def _value_literals(
+    columns: Columns, positions: NDArray[np.intp], booleans: NDArray[np.int32]
+) -> NDArray[np.int32]:
+    """The Booleans of the variables at these ascending positions, each list ended by a zero."""
+    is_listed = np.zeros(len(columns), bool)
+    is_listed[positions] = True
+    listed = booleans[np.repeat(is_listed, columns.sizes)]
+    return np.insert(listed, np.cumsum(columns.sizes[positions], dtype=np.intp), 0)
