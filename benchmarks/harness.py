@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
-CORPUS = Path(os.environ.get("FAIRDRAW_CORPUS", ROOT.parent / "shared" / "corpus"))
+CORPUS = Path(os.environ.get("FAIRDRAW_CORPUS", ROOT.parent / "shared" / "corpus")).resolve()
+FAIRDRAW = str(Path(sys.executable).with_name("fairdraw"))
 TIME_LIMIT = float(os.environ.get("FAIRDRAW_TIME_LIMIT", "60"))
 _SCRATCH = tempfile.TemporaryDirectory()
 SCRATCH = Path(_SCRATCH.name)
@@ -40,15 +41,17 @@ def measure(
 ) -> Result | None:
     """The best of five runs of a task, or of fewer once they have taken 10 s.
 
-    A task is a function in tasks.py, or `module.function`.
+    A task is `module.function` under tasks/, where the module is `circuits` by default.
     None if it passes the time limit. Any other failure stops the benchmark, unless it `may_fail`.
     """
-    command = [sys.executable, str(ROOT / "benchmarks" / "tasks.py"), task, *map(str, arguments)]
+    command = [sys.executable, "-m", "tasks", task, *map(str, arguments)]
     results: list[Result] = []
     started = time.monotonic()
     while len(results) < 5 and time.monotonic() - started < 10:
         try:
-            run = subprocess.run(command, capture_output=True, text=True, timeout=limit)
+            run = subprocess.run(
+                command, capture_output=True, text=True, timeout=limit, cwd=ROOT / "benchmarks"
+            )
         except subprocess.TimeoutExpired:
             break
         found = re.search(r"^RESULT (.*)", run.stdout, re.MULTILINE)
@@ -90,3 +93,21 @@ def row(*cells: object) -> None:
 
 def mean_line(label: str, ratios: list[float]) -> None:
     print(f"\nGeometric mean, {label}: {statistics.geometric_mean(ratios):,.1f}")
+
+
+def whole_process(*command: object) -> tuple[float, float]:
+    """Seconds from start to exit, and the peak of resident memory in MB."""
+    started = time.perf_counter()
+    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise SystemExit(f"{command} failed")
+    return time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6
+
+
+def beside_importing_numpy(task: str, command: list[object]) -> None:
+    yardstick = [sys.executable, "-c", "import numpy"]
+    pairs = [(whole_process(*command)[0], whole_process(*yardstick)[0]) for _ in range(15)]
+    best, least = map(min, zip(*pairs, strict=True))
+    row(task, f"{best:.3g}", "`import numpy`", f"{least:.3g}", f"{best / least:.1f}")

@@ -6,6 +6,8 @@ from hypothesis import HealthCheck, settings
 
 from fairdraw.cli import main
 
+pytest.register_assert_rewrite("support")
+
 settings.register_profile(
     "quick",
     max_examples=80,

@@ -1,0 +1,1 @@
+"""Problems as plain data, from which each tool's model is built."""

@@ -1,0 +1,1 @@
+"""The suites. Each measures some tasks, and prints its tables."""

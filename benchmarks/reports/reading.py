@@ -1,0 +1,49 @@
+"""How the time to read a file grows with its size, for each reader and several shapes of file."""
+
+import json
+from collections.abc import Iterator
+
+from harness import SCRATCH, heading, measure, ratio, row, shown
+
+SMALL, LARGE = 5_000, 50_000
+
+
+def _each(pattern: str, size: int, separator: str = "\n") -> str:
+    """The pattern for each number `a` from 1, where `b` is the next."""
+    return separator.join(pattern.format(a=a, b=a % size + 1) for a in range(1, size + 1))
+
+
+def _files(n: int) -> Iterator[tuple[str, str]]:
+    yield "DIMACS", f"{_each('c {a} f{a}', n)}\np cnf {n} {n}\n{_each('{a} -{b} 0', n)}"
+    tree = "features\n r\n  optional\n" + _each("   f{a}", n) + "\nconstraints\n"
+    yield "UVL", tree + _each(" f{a} => f{b}", n)
+    yield "UVL, one long constraint", f"{tree} {_each('f{a}', n, ' | ')}"
+    features = _each('<feature name="f{a}"/>', n)
+    rules = _each("<rule><imp><var>f{a}</var><var>f{b}</var></imp></rule>", n)
+    parts = f'<struct><or name="r">{features}</or></struct><constraints>{rules}</constraints>'
+    yield "FeatureIDE", f"<featureModel>{parts}</featureModel>"
+    features, rules = _each("\t:o f{a} (f{a})", n), _each("c{a}: ~f{a} or f{b}", n)
+    parts = f"<feature_tree>\n:r r (r)\n{features}</feature_tree><constraints>{rules}</constraints>"
+    yield "SXFM", f"<feature_model>{parts}</feature_model>"
+    variables = _each('<var id="x{a}">0..3</var>', n)
+    rules = _each("<intension>le(x{a},x{b})</intension>", n)
+    parts = f"<variables>{variables}</variables><constraints>{rules}</constraints>"
+    yield "XCSP", f'<instance format="XCSP3" type="CSP">{parts}</instance>'
+    variables = _each("var 0..3: x{a} :: output_var;", n)
+    yield "FlatZinc", f"{variables}\n{_each('constraint int_le(x{a}, x{b});', n)}\nsolve satisfy;"
+    literals = " ".join(map(str, range(n)))
+    yield ".nnf", f"nnf {n + 1} {n} {n}\n{_each('L {a}', n)}\nA {n} {literals}"
+    yield "Weights, CSV", _each("x[{a}],true,0.{a}", n)
+    yield "Weights, JSON", json.dumps({f"x[{at}]": 0.25 for at in range(n)})
+    yield "Samples", "x[0],x[1],x[2]" + "\n1,0,1" * n
+    yield "Itemsets", "1 2 5 9\n3 4\n" * n
+
+
+def reading() -> None:
+    heading("File", f"{SMALL:,} items, s", f"{LARGE:,} items, s", "Ratio")
+    for pair in zip(_files(SMALL), _files(LARGE), strict=True):
+        results = []
+        for size, (name, text) in zip((SMALL, LARGE), pair, strict=True):
+            (path := SCRATCH / "reading").write_text(text)
+            results.append(measure("reading.read", name.partition(",")[0], size, path))
+        row(name, *map(shown, results), ratio(*reversed(results)))

@@ -1,0 +1,136 @@
+"""The tables on the methods that search, and on the audit."""
+
+import itertools
+import json
+import statistics
+import time
+
+from harness import Result, heading, measure, ratio, row, shown
+from problems.constraints import random_binary
+
+SMALL = {"queens_9": 352, "features_95": 95, "rosters_136": 136}
+
+
+def _drawn(name: str, rows: int, **options: object) -> Result | None:
+    return measure("search.draw", name, rows, json.dumps(options), limit=90)
+
+
+def _milliseconds(result: Result) -> str:
+    return format(float(f"{1000 * result['seconds']:.2g}"), "f").rstrip("0").rstrip(".")
+
+
+def methods() -> None:
+    sizes = {name: 30 * count for name, count in SMALL.items()} | {
+        "megane": 3000,
+        "automotive01": 3000,
+    }
+    heading("Method", *sizes)
+    for method in ("exact", "linmod", "linmod-eq", "tables", "ijgp", "mbe", "random"):
+        results = (_drawn(name, rows, method=method) for name, rows in sizes.items())
+        row(
+            method,
+            *(
+                f"{_milliseconds(x)}; {1e4 * x['mse']:.1f}{' ✗' * (x['verdict'] == 'reject')}"
+                if x
+                else "out of time"
+                for x in results
+            ),
+        )
+
+
+def tables() -> None:
+    """Table 1 and Figure 1 of Vavrille, Truchet and Prud'homme (2021)."""
+    choices = [
+        {"v": v, "kappa": k, "p": p} for v in (2, 3) for k, p in ((16, 1 / 32), (32, 1 / 16))
+    ]
+    titles = [f"v = {x['v']}, κ = {x['kappa']}, p = 1/{1 / x['p']:g}" for x in choices]
+    heading("Times slower", "`random`, ms", *titles)
+    for name in ("megane", "rosters_739", "queens_12"):
+        base = _drawn(name, 2000, method="random")
+        assert base is not None
+        row(
+            name,
+            _milliseconds(base),
+            *(ratio(_drawn(name, 300, method="tables", **x), base) for x in choices),
+        )
+    heading("KL divergence", "`exact`", "`random`", *titles)
+    for name, count in SMALL.items():
+        options = [
+            {"method": "exact"},
+            {"method": "random"},
+            *({"method": "tables", **x} for x in choices),
+        ]
+        results = (_drawn(name, 30 * count, **x) for x in options)
+        row(name, *(f"{x['kl']:.3f}" if x else "out of time" for x in results))
+
+
+def linmod() -> None:
+    """Table 1 of Pesant, Quimper and Verhaeghe (2022)."""
+    heading("Problem", "Solutions", "Listing all, s", "Rows of a cell", "Cell, s", "Times faster")
+    for name, runs in {
+        "queens_15": 1,
+        "myciel4": 10,
+        "synthetic_10_5": 100,
+        "synthetic_10_10": 10,
+    }.items():
+        whole = measure("search.list_all", name, limit=900)
+        cell = measure("search.list_fraction", name, runs, limit=900)
+        assert whole is not None
+        assert cell is not None
+        row(
+            name,
+            f"{whole['answer']:,}",
+            shown(whole),
+            f"{cell['rows']:,.1f}",
+            shown(cell),
+            ratio(whole, cell),
+        )
+
+
+def ijgp() -> None:
+    """Table 1 of Gogate and Dechter (2006), whose i counts one variable more than ours."""
+    from tasks.constraints import built_for_fairdraw
+
+    import fairdraw as fd
+
+    choices = {f"p = {p}": {"method": "ijgp", "p": p} for p in (0, 10, 50, 100)}
+    choices["MBE"] = {"method": "mbe"}
+    heading("Variables, constraints", "Figure", *choices)
+    for constraints in (150, 180):
+        models = (built_for_fairdraw(random_binary(50, constraints, x)) for x in itertools.count())
+        solvable = ((x, space) for x in models if (space := fd.Space(x, method="exact")).count())
+        cases, columns = list(itertools.islice(solvable, 30)), []
+        for options in choices.values():
+            started = time.perf_counter()
+            drawn = [fd.Space(model, i=2, **options).sample(1000, seed=1) for model, _ in cases]
+            rate = 1000 * len(cases) / (time.perf_counter() - started)
+            audited = (fd.audit(space, rows) for (_, space), rows in zip(cases, drawn, strict=True))
+            figures = [x.tests["frequencies"].figures for x in audited if x.tests]
+            means = (statistics.fmean(each[key] for each in figures) for key in ("kl", "mse"))
+            columns.append([*(f"{mean:.4f}" for mean in means), f"{rate:,.0f}"])
+        for title, *cells in zip(("KL", "MSE", "Samples/s"), *columns, strict=True):
+            row(f"50, {constraints}", title, *cells)
+
+
+def audits() -> None:
+    """How often the exact sampler is rejected, and one under which half are 10% too likely."""
+    import numpy as np
+    from tasks.search import model_named
+
+    import fairdraw as fd
+
+    heading("Problem", "Exact, at 0.05", "Exact, at 0.01", "Planted bias, at 0.01")
+    for name in SMALL:
+        space = fd.Space(model_named(name))
+        solutions = space.sample(space.count(), seed=1, distinct=True).to_numpy()
+        odds = 1 + 0.1 * (np.arange(len(solutions)) % 2)
+
+        def biased(
+            n: int, seed: int, rows: np.ndarray = solutions, odds: np.ndarray = odds
+        ) -> np.ndarray:
+            return np.random.default_rng(seed).choice(rows, n, p=odds / odds.sum())
+
+        exact = np.array([fd.audit(space, n=2000, seed=seed).p_value for seed in range(400)])
+        planted = np.array([fd.audit(space, biased, seed=seed).p_value for seed in range(20)])
+        shares = (exact <= 0.05, exact <= 0.01, planted <= 0.01)
+        row(name, *(f"{each.sum()} of {len(each)}" for each in shares))

@@ -1,0 +1,111 @@
+import json
+import struct
+import zlib
+from fractions import Fraction
+
+import pytest
+from support.places import ROOT, SAILBOAT
+
+import fairdraw as fd
+from fairdraw.circuit.files.fdc import VERSION
+
+pytestmark = pytest.mark.kernel
+
+FIXTURES = ROOT / "tests" / "fixtures"
+
+
+@pytest.fixture
+def saved(cli, tmp_path):
+    assert cli("compile", SAILBOAT, "-o", tmp_path / "boat.fdc") == (0, "", "")
+    return (tmp_path / "boat.fdc").read_bytes()
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_file_of_each_version_opens_and_draws_the_same_samples(version):
+    """Never regenerate the fixtures: they stand for files that users have saved."""
+    model = fd.load(FIXTURES / f"version-{version}.fdc")
+    space = fd.Space(model)
+    recorded = json.loads((FIXTURES / f"version-{version}.json").read_text())
+    assert space.names == tuple(recorded["names"])
+    assert (space.count(), space.total_weight()) == (
+        recorded["count"],
+        Fraction(recorded["weight"]),
+    )
+    assert space.sample(600, seed=1)[::100] == recorded["samples"]
+    assert list(space.sample(2, seed=1, distinct=True)) == recorded["few distinct"]
+    if version == 1:
+        assert space.sample(space.count(), seed=1, distinct=True)[::400] == recorded["all distinct"]
+    else:
+        assert space.sample(4000, seed=1, distinct=True)[::1000] == recorded["many distinct"]
+    assert space[100] == recorded["rank 100"]
+    assert all(map(model.is_valid, recorded["samples"]))
+    model.add(True)
+    for name, odds in fd.Space(model).marginals().items():
+        for value in {sample[name] for sample in recorded["samples"]}:
+            assert odds[value] == space.marginals()[name][value]
+
+
+def test_a_relaxation_with_its_tree_opens_and_draws_the_same_samples():
+    assert VERSION == 3, "a new version needs a fixture of its own"
+    model, recorded = (
+        fd.load(FIXTURES / "version-3.fdc"),
+        json.loads((FIXTURES / "version-3.json").read_text()),
+    )
+    space = fd.Space(model)
+    assert space.sample(40_000, seed=1)[::8000] == recorded["samples"]
+    assert list(space.sample(2, seed=1, distinct=True)) == recorded["few distinct"]
+    assert (space.method, space.count()) == ("relax", recorded["count"])
+    assert fd.Space(model.tree_only()).count() == recorded["tree count"]
+
+
+def test_a_saved_file_serves_as_the_model(cli, write, saved):
+    path = write(saved, "renamed")
+    for command in (["count"], ["commonality"], ["sample", "-n", 20, "--seed", 1]):
+        for flags in ([], ["--given", "Multi=0"], ["--project", "Spi"], ["--engine", "bdd"]):
+            assert cli(*command, path, *flags) == cli(*command, SAILBOAT, *flags)
+    rows = write("1 2 -3 4 -5 -6 -7 0\n", "rows")
+    assert cli("check", path, rows) == cli("check", SAILBOAT, rows)
+
+
+def test_the_best_solutions_can_be_saved_and_projected(tmp_path):
+    fd.Space(fd.load(SAILBOAT)).maximize({"Radial": 1, "Asym": 1}).space.save(tmp_path / "a.fdc")
+    assert fd.Space.open(tmp_path / "a.fdc").count() == 2
+    assert list(fd.Space.open(tmp_path / "a.fdc", project=["Asym"])) == [{"Asym": True}]
+
+
+def test_every_truncation_is_refused(write, saved):
+    for length in range(4, len(saved)):
+        with pytest.raises(fd.ReadError, match="cut short"):
+            fd.load(write(saved[:length]))
+
+
+def test_every_altered_byte_is_refused(write, saved):
+    for at in range(len(saved)):
+        with pytest.raises(fd.ReadError, match=r"altered|cut short|format version"):
+            fd.load(write(saved[:at] + bytes([saved[at] ^ 1]) + saved[at + 1 :], "boat.fdc"))
+
+
+def test_a_newer_file_is_refused(write, saved):
+    with pytest.raises(fd.UnsupportedError, match=rf"format version {VERSION + 1}.*upgrade"):
+        fd.load(write(saved[:8] + struct.pack("<I", VERSION + 1) + saved[12:]))
+
+
+@pytest.mark.parametrize("is_rich", [False, True])
+def test_damage_under_a_right_checksum_cannot_crash_the_kernels(write, saved, is_rich):
+    saved = (FIXTURES / "version-2.fdc").read_bytes() if is_rich else saved
+    refused, places = 0, range(24, len(saved), 3)
+    places = [*places[:1200:3], *places[1200::29]] if is_rich else places
+    for at in places:
+        body = saved[24:at] + bytes([saved[at] ^ 2]) + saved[at + 1 :]
+        data = (
+            saved[:12]
+            + struct.pack("<I", zlib.crc32(body, saved[8] * (saved[8] >= 3)))
+            + saved[16:24]
+            + body
+        )
+        try:
+            model = fd.load(write(data))
+            model.is_valid(fd.Space(model).sample(seed=1)[0])
+        except fd.ReadError:
+            refused += 1
+    assert refused > len(places) / 2

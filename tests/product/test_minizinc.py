@@ -1,0 +1,138 @@
+"""fairdraw as MiniZinc's solver, against plain Python."""
+
+import itertools
+import json
+import os
+import shutil
+import subprocess
+import sys
+from collections import Counter
+
+import pytest
+from scipy.stats import chisquare
+from support.places import EXAMPLES
+
+pytestmark = pytest.mark.skipif(shutil.which("minizinc") is None, reason="needs MiniZinc")
+
+QUEENS = EXAMPLES / "queens.mzn"
+
+
+@pytest.fixture(scope="module")
+def minizinc(tmp_path_factory):
+    """Gives what MiniZinc prints, for a user who has run the set-up command."""
+    environment = {**os.environ, "HOME": str(tmp_path_factory.mktemp("a home"))}
+    environment["PYTHONPATH"] = os.pathsep.join(sys.path)  # a user's own packages follow HOME
+    setup = [sys.executable, "-m", "fairdraw", "setup-minizinc"]
+    subprocess.run(setup, env=environment, check=True)
+
+    def run(*arguments):
+        command = ["minizinc", "--solver", "fairdraw", *map(str, arguments)]
+        done = subprocess.run(command, env=environment, capture_output=True, text=True)
+        return done.stdout + done.stderr * (done.returncode != 0)
+
+    return run
+
+
+def solutions(minizinc, *arguments):
+    *texts, ending = minizinc("--output-mode", "json", *arguments).split("----------\n")
+    return list(map(json.loads, texts)), ending.strip()
+
+
+def test_samples_are_valid_distinct_and_follow_the_seed(minizinc):
+    found, ending = solutions(minizinc, "-n", 10, "-r", 1, QUEENS)
+    assert (len({tuple(each["row"]) for each in found}), ending) == (10, "")
+    for each, slope in itertools.product(found, (-1, 0, 1)):
+        assert len({row + slope * column for column, row in enumerate(each["row"])}) == 8
+    assert solutions(minizinc, "-n", 10, "-r", 1, "-p", 1, QUEENS)[0] == found
+    assert solutions(minizinc, "-n", 10, "-r", 2, QUEENS)[0] != found
+
+
+def test_independent_samples_are_uniform(minizinc):
+    found, _ = solutions(minizinc, "-n", 2000, "-r", 1, "--independent", "--non-unique", QUEENS)
+    seen = Counter(tuple(each["row"]) for each in found)
+    assert (len(found), len(seen)) == (2000, 92)
+    assert chisquare(list(seen.values())).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("flags", [["-a"], ["-n", 100]])
+def test_all_solutions_end_with_the_mark(minizinc, flags):
+    found, ending = solutions(minizinc, *flags, QUEENS)
+    assert (len(found), ending) == (92, "==========")
+
+
+def test_objectives(minizinc, write):
+    model = write("var 0..3: x; var 0..3: y; solve minimize abs(x - y);", "near.mzn")
+    for flags, most, number, mark in (
+        (["--samples", 3], 0, 3, "=========="),
+        (["--all-optimal"], 0, 4, "=========="),
+        (["--samples", 99, "--gap", 1], 1, 10, ""),
+    ):
+        found, ending = solutions(minizinc, *flags, model)
+        assert (len(found), ending) == (number, mark)
+        assert max(abs(each["x"] - each["y"]) for each in found) == most
+
+
+def test_other_endings(minizinc, write):
+    rules = 'include "globals.mzn"; array[1..{}] of var 1..{}: x; constraint all_different(x);'
+    assert "=UNSATISFIABLE=" in minizinc(write(rules.format(4, 3), "none.mzn"))
+    assert "=UNKNOWN=" in minizinc("--solver-time-limit", 300, write(rules.format(60, 60), "a.mzn"))
+    assert "float variable" in minizinc(write("var 0.0..1.0: x;", "float.mzn"))
+    assert "mzn-stat: solutions=1" in minizinc("-s", QUEENS)
+
+
+def test_sets_enums_and_arrays_keep_their_shape(minizinc, write):
+    text = """enum Colour = {red, blue}; var Colour: c; var set of 1..3: s;
+        array[2..3, 0..1] of var bool: b; constraint card(s) = 2 /\\ forall(b);"""
+    printed = minizinc("-a", write(text, "kinds.mzn"))
+    assert (printed.count("----------"), printed.count("c = red;")) == (6, 3)
+    assert printed.count("true") == 24
+
+
+def is_tour(x):
+    node, visited = 0, set()
+    while node not in visited:
+        visited.add(node)
+        node = x[node]
+    return len(visited) == 4 and node == 0
+
+
+GLOBALS = {
+    "all_different(x)": lambda x: len(set(x)) == 4,
+    "alldifferent_except_0(x)": lambda x: all(x.count(v) < 2 for v in (1, 2, 3)),
+    "alldifferent_except(x, {1, 3})": lambda x: x.count(0) < 2 and x.count(2) < 2,
+    "table([x[0], x[2], x[1]], [|1, 2, 3|0, 0, 2|])": lambda x: x[:3] in ((1, 3, 2), (0, 2, 0)),
+    "table([x[0] > 1, x[1] > 0], [|true, false|false, true|])": lambda x: (x[0] > 1) != (x[1] > 0),
+    "regular([v + 1 | v in x], 2, 4, [|1, 2, 1, 0|2, 1, 2, 0|], 1, {2})": lambda x: (
+        3 not in x and x.count(1) % 2 == 1
+    ),
+    "mdd([x[0], x[1]], 3, [1, 2, 2], 4, [1, 1, 2, 3], [{0, 2}, {1}, 1..2, {3}], [2, 3, 0, 0])": (
+        lambda x: x[:2] in ((0, 1), (0, 2), (2, 1), (2, 2), (1, 3))
+    ),
+    "count_eq(x, x[0], x[3])": lambda x: x.count(x[0]) == x[3],
+    "among(x[1], x, {0, 3})": lambda x: x.count(0) + x.count(3) == x[1],
+    "nvalue(x[0], x)": lambda x: len(set(x)) == x[0],
+    "global_cardinality(x, [1, 2], [x[0], x[1]])": lambda x: (x.count(1), x.count(2)) == x[:2],
+    "global_cardinality(x, [0, 3], [1, 0], [2, 1])": lambda x: 0 < x.count(0) < 3 > x.count(3) + 1,
+    "lex_less([x[0], x[1]], [x[2], x[3]])": lambda x: x[:2] < x[2:],
+    "lex_lesseq([x[0] > 1, x[1] > 1], [x[2] > 1, x[3] > 1])": lambda x: (
+        (x[0] > 1, x[1] > 1) <= (x[2] > 1, x[3] > 1)
+    ),
+    "cumulative([x[0], x[1], x[2]], [2, 1, 2], [1, 2, 1], x[3])": lambda x: all(
+        (0 <= t - x[0] < 2) + 2 * (t == x[1]) + (0 <= t - x[2] < 2) <= x[3] for t in range(6)
+    ),
+    "circuit(x)": is_tour,
+    "inverse(x, x)": lambda x: all(x[x[i]] == i for i in range(4)),
+}
+
+
+@pytest.mark.parametrize("use", ["holds /\\ {}", "holds = {}"], ids=["plain", "reified"])
+@pytest.mark.parametrize("call", GLOBALS, ids=lambda call: call.partition("(")[0])
+def test_global_constraints_arrive_whole_and_keep_their_meaning(minizinc, write, call, use):
+    text = 'include "globals.mzn"; array[0..3] of var 0..3: x; var bool: holds;'
+    model = write(f"{text} constraint {use.format(call)};", "global.mzn")
+    flat = model.with_suffix(".fzn")
+    found, _ = solutions(minizinc, "-a", "--fzn", flat, model)
+    rows = [(x, GLOBALS[call](x)) for x in itertools.product(range(4), repeat=4)]
+    expected = [(x, holds) for x, holds in rows if holds or "=" in use]
+    assert sorted((tuple(each["x"]), each["holds"]) for each in found) == expected
+    assert "constraint fairdraw_" in flat.read_text()

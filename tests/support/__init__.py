@@ -1,0 +1,1 @@
+"""Checkers and generators that the tests share."""

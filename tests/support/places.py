@@ -1,0 +1,28 @@
+"""Where the examples and the corpus are."""
+
+import csv
+import os
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+EXAMPLES = ROOT / "examples"
+SAILBOAT = EXAMPLES / "sailboat.uvl"
+CORPUS = Path(os.environ.get("FAIRDRAW_CORPUS", ROOT.parent / "shared" / "corpus"))
+
+needs_corpus = pytest.mark.skipif(
+    not CORPUS.is_dir(), reason="no corpus of real models; set FAIRDRAW_CORPUS"
+)
+
+
+def corpus_table(name):
+    if not CORPUS.is_dir():
+        return []
+    with open(CORPUS / name, newline="") as file:
+        return list(csv.DictReader(file, delimiter="\t"))
+
+
+def big_integer(text):
+    return int(Decimal(text))  # int() alone refuses very long numbers
