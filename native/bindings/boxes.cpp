@@ -1,41 +1,11 @@
-// The bindings for the samplers that draw from a superset and reject.
+// Builds and refines a paving.
 #include "bindings/common.hpp"
 #include "boxes/paving.hpp"
-#include "sample/batch_checker.hpp"
 
-namespace fairdraw {
+namespace fairdraw::bindings {
 namespace {
 
-void bind_sieve(nb::module_& module) {
-    using Counts = nb::ndarray<uint64_t, nb::ndim<1>, nb::c_contig>;
-    nb::class_<Sieve>(module, "Sieve")
-        .def(nb::new_(
-            [](size_t planes, const Vector<int32_t>& clauses, const Vector<int32_t>& rules) {
-                return Sieve(planes, to_rows(clauses), to_rows(rules));
-            }))
-        .def("sift", [](const Sieve& self, const Planes<uint64_t>& planes,
-                        const Matrix<uint64_t>& valid, const Counts& breaks, const Job& job) {
-            require(planes.shape(1) == self.planes() &&
-                        valid.size() == planes.shape(0) * block_words &&
-                        (breaks.size() == 0 || breaks.size() == self.clauses()),
-                    "the arrays do not match");
-            uint64_t* counts = breaks.size() == 0 ? nullptr : breaks.data();
-            job.run([&](Control& c) {
-                self.sift(planes.data(), planes.shape(0), valid.data(), counts, c);
-            });
-        });
-    module.def("gather", [](const Planes<const uint64_t>& planes,
-                            const Matrix<const uint64_t>& valid, const Planes<uint64_t>& out,
-                            size_t filled, size_t capacity, const Job& job) {
-        require(planes.shape(1) == out.shape(1) && valid.size() == planes.shape(0) * block_words &&
-                    capacity <= out.shape(0) * block_samples,
-                "the arrays do not match");
-        return job.run([&](Control& c) {
-            return gather(planes.data(), valid.data(), planes.shape(0), planes.shape(1), out.data(),
-                          filled, capacity, c);
-        });
-    });
-}
+using namespace boxes;
 
 using Box = std::vector<std::pair<double, double>>;
 
@@ -89,7 +59,9 @@ void refine(Cover& cover, const Matrix<const uint64_t>& points, const Matrix<con
     });
 }
 
-void bind_cover(nb::module_& module) {
+}  // namespace
+
+void bind_boxes(nb::module_& module) {
     nb::class_<Program>(module, "Program")
         .def(nb::init<>())
         .def("add", &add_step)
@@ -118,11 +90,4 @@ void bind_cover(nb::module_& module) {
         .def_prop_ro("lost_slivers", &Cover::lost_slivers);
 }
 
-}  // namespace
-
-void bind_rejection(nb::module_& module) {
-    bind_sieve(module);
-    bind_cover(module);
-}
-
-}  // namespace fairdraw
+}  // namespace fairdraw::bindings

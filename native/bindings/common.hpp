@@ -10,18 +10,22 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <cstring>
 #include <future>
 
+#include "formula/formula.hpp"
 #include "sample/planes.hpp"
+#include "util/natural.hpp"
 
 namespace nb = nanobind;
 
-namespace fairdraw {
+namespace fairdraw::bindings {
 
 template <class T> using Vector = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 template <class T> using Matrix = nb::ndarray<T, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 template <class T>
-using Planes = nb::ndarray<T, nb::shape<-1, -1, block_words>, nb::c_contig, nb::device::cpu>;
+using Planes =
+    nb::ndarray<T, nb::shape<-1, -1, sample::block_words>, nb::c_contig, nb::device::cpu>;
 
 template <class Array> auto copy_of(const Array& array) {
     return std::vector(array.data(), array.data() + array.size());
@@ -31,6 +35,43 @@ inline __int128 to_wide(nb::handle number) {
     if (int64_t word; nb::try_cast(number, word)) return word;
     const auto high = nb::cast<int64_t>(number >> nb::int_(64));
     return high * (__int128{1} << 64) + PyLong_AsUnsignedLongLongMask(number.ptr());
+}
+
+inline Natural to_natural(nb::handle number) {
+    if (uint64_t word; nb::try_cast(number, word)) return Natural(std::vector<uint64_t>{word});
+    std::vector<uint64_t> limbs(nb::cast<size_t>(number.attr("bit_length")()) / 64 + 1);
+    const auto bytes = nb::cast<nb::bytes>(number.attr("to_bytes")(8 * limbs.size(), "little"));
+    std::memcpy(limbs.data(), bytes.data(), bytes.size());
+    return Natural(std::move(limbs));
+}
+
+inline Naturals to_naturals(const nb::list& numbers) {
+    Naturals result;
+    for (nb::handle number : numbers) result.push_back(to_natural(number));
+    return result;
+}
+
+// From a signed number that counts from 1, as in DIMACS.
+inline Lit to_lit(const Formula& formula, int64_t number) {
+    const auto var = static_cast<Var>(std::abs(number) - 1);
+    require(var < formula.variables(), "a literal is out of range");
+    return positive(var) + (number < 0);
+}
+
+inline std::vector<Lit> to_lits(const Formula& formula, const std::vector<int32_t>& numbers) {
+    std::vector<Lit> lits;
+    for (int32_t number : numbers) lits.push_back(to_lit(formula, number));
+    return lits;
+}
+
+template <class T> auto bound_class() { return nb::borrow<nb::class_<T>>(nb::type<T>()); }
+
+using NestedNumbers = std::vector<std::vector<uint32_t>>;
+
+inline Rows rows_of(const NestedNumbers& lists) {
+    Rows rows;
+    for (const std::vector<uint32_t>& list : lists) rows.add(list);
+    return rows;
 }
 
 // From signed numbers that count from 1. A zero ends each row.
@@ -96,9 +137,8 @@ struct Job {
     }
 };
 
-void bind_rejection(nb::module_& module);
-void bind_samplers(nb::module_& module);
-void bind_selections(nb::module_& module);
-void bind_search(nb::module_& module);
+using Binder = void(nb::module_& module);
+Binder bind_formula, bind_sat, bind_order, bind_circuit, bind_compile, bind_sample, bind_boxes,
+    bind_solvers, bind_suites, bind_selections, bind_io;
 
-}  // namespace fairdraw
+}  // namespace fairdraw::bindings

@@ -1,12 +1,13 @@
 // The bindings for diverse solutions, Pareto fronts and patterns.
 #include "bindings/solvers.hpp"
-#include "sat/decisions.hpp"
 #include "selections/archive.hpp"
 #include "selections/best.hpp"
 #include "selections/itemsets.hpp"
 
-namespace fairdraw {
+namespace fairdraw::bindings {
 namespace {
+
+using namespace selections;
 
 using Gains = Matrix<const int64_t>;
 
@@ -195,4 +196,4 @@ void bind_selections(nb::module_& module) {
         .def("searched", &Miner::searched);
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::bindings

@@ -1,20 +1,11 @@
 // The bindings for the samplers that search. Each object keeps its solver from call to call.
 #include "bindings/solvers.hpp"
 
-#include "order/min_fill.hpp"
 #include "solvers/filters.hpp"
 #include "solvers/guided.hpp"
 
-namespace fairdraw {
+namespace fairdraw::bindings {
 namespace {
-
-using NestedNumbers = std::vector<std::vector<uint32_t>>;
-
-Rows rows_of(const NestedNumbers& lists) {
-    Rows rows;
-    for (const std::vector<uint32_t>& list : lists) rows.add(list);
-    return rows;
-}
 
 // One solution after another, each by a search of its own. RandomSearch, unless it is guided.
 struct Walk : Session {
@@ -112,7 +103,13 @@ struct Cell : Session {
 
 }  // namespace
 
-void bind_samplers(nb::module_& module) {
+void bind_solvers(nb::module_& module) {
+    nb::class_<Searcher>(module, "Searcher")
+        .def(nb::new_([](const Formula& formula, const Vector<int32_t>& variables,
+                         const Vector<int32_t>& targets, uint64_t patience) {
+            return Searcher{formula, to_rows(variables), to_rows(targets), patience};
+        }));
+
     nb::class_<Walk>(module, "Walk")
         .def(nb::init<const Searcher&, nb::object, uint64_t, const Job&>())
         .def("guide", &Walk::guide)
@@ -131,15 +128,6 @@ void bind_samplers(nb::module_& module) {
         .def("count", [](Cell& self, uint64_t limit, const Job& job) {
             return job.run_here(self.control, [&] { return self.lister.list(limit, nullptr); });
         });
-
-    module.def("elimination_order", [](const NestedNumbers& neighbours, const Job& job) {
-        for (const std::vector<uint32_t>& list : neighbours)
-            for (uint32_t vertex : list) require(vertex < neighbours.size(), "a bad edge");
-        return job.run([&](Control& control) {
-            const std::vector<bool> early(neighbours.size());
-            return eliminate_min_fill(rows_of(neighbours), early, control).sequence;
-        });
-    });
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::bindings

@@ -4,8 +4,9 @@
 #include "bindings/common.hpp"
 #include "solvers/oracle.hpp"
 
-namespace fairdraw {
+namespace fairdraw::bindings {
 
+using namespace solvers;
 using Indices = Matrix<const uint32_t>;
 
 inline std::vector<int64_t> to_numbers(Span lits) {
@@ -102,4 +103,4 @@ inline auto as_array(std::vector<uint32_t> cells, size_t rows, size_t columns) {
     return nb::ndarray<nb::numpy, uint32_t>(cells.data(), {rows, columns}).cast();
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::bindings

@@ -1,11 +1,12 @@
 // The bindings for test suites.
 #include "bindings/solvers.hpp"
-#include "sat/decisions.hpp"
 #include "suites/suite.hpp"
 #include "suites/validity.hpp"
 
-namespace fairdraw {
+namespace fairdraw::bindings {
 namespace {
+
+using namespace suites;
 
 // Each missing combination comes as literals, and each target's value with its own literal.
 auto exported(const Setup& search, Coverage coverage) {
@@ -85,16 +86,12 @@ auto possible(const Searcher& self, const Indices& values, nb::handle expert, co
 
 }  // namespace
 
-void bind_search(nb::module_& module) {
-    nb::class_<Searcher>(module, "Searcher")
-        .def(nb::new_([](const Formula& formula, const Vector<int32_t>& variables,
-                         const Vector<int32_t>& targets, uint64_t patience) {
-            return Searcher{formula, to_rows(variables), to_rows(targets), patience};
-        }))
+void bind_suites(nb::module_&) {
+    bound_class<Searcher>()
         .def("solutions", &solutions)
         .def("suite", &suite)
         .def("coverage", &coverage)
         .def("possible", &possible);
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::bindings

@@ -5,7 +5,7 @@
 
 #include "util/rows.hpp"
 
-namespace fairdraw {
+namespace fairdraw::boxes {
 
 // For each vertex, the size of the largest part that is left without it (Tarjan, 1974).
 inline std::vector<uint32_t> largest_parts(const Rows& neighbours) {
@@ -39,4 +39,4 @@ inline std::vector<uint32_t> largest_parts(const Rows& neighbours) {
     return largest;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::boxes

@@ -2,7 +2,7 @@
 
 #include <set>
 
-namespace fairdraw {
+namespace fairdraw::boxes {
 namespace {
 
 constexpr Enclosure yes{1, 1}, no{0, 0}, maybe{0, 1}, nothing{infinity, -infinity};
@@ -248,4 +248,4 @@ bool Contractor::backward_sum(const Step& step, Enclosure value) {
     return true;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::boxes

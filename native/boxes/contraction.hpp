@@ -6,7 +6,7 @@
 #include "util/control.hpp"
 #include "util/rows.hpp"
 
-namespace fairdraw {
+namespace fairdraw::boxes {
 
 // A condition is worth 0 or 1. The numbers of a `sum` are the two ends of its constant and of
 // each factor. Those of `inside` are the ends of an interval, rounded outwards and then inwards.
@@ -75,4 +75,4 @@ private:
     uint64_t work_ = 0;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::boxes

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <limits>
 
-namespace fairdraw {
+namespace fairdraw::boxes {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
@@ -102,4 +102,4 @@ inline Enclosure square_root(Enclosure a) {
     return {towards(a.low, 0), towards(a.high, infinity)};
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::boxes

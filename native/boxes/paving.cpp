@@ -7,7 +7,7 @@
 #include "util/disjoint_sets.hpp"
 #include "util/random.hpp"
 
-namespace fairdraw {
+namespace fairdraw::boxes {
 namespace {
 
 using Wide = __int128;
@@ -211,9 +211,9 @@ void Cover::blame(const uint64_t* point, uint32_t constraint, uint32_t patience,
 
 void Cover::place(uint64_t key, uint64_t first_block, size_t rows, const uint32_t* chosen,
                   uint64_t* points) const {
-    for (size_t first = 0; first < rows; first += block_samples) {
-        SplitMix random(SplitMix(key + first_block + first / block_samples).next() ^ key);
-        for (size_t row = first; row < std::min(rows, first + block_samples); ++row) {
+    for (size_t first = 0; first < rows; first += sample::block_samples) {
+        SplitMix random(SplitMix(key + first_block + first / sample::block_samples).next() ^ key);
+        for (size_t row = first; row < std::min(rows, first + sample::block_samples); ++row) {
             for (size_t axis = 0; axis < axes(); ++axis) {
                 const auto [low, high] = sides_[axis].at(chosen[row * axes() + axis]);
                 points[axis * rows + row] = low + random.up_to(high - low);
@@ -222,4 +222,4 @@ void Cover::place(uint64_t key, uint64_t first_block, size_t rows, const uint32_
     }
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::boxes

@@ -10,7 +10,7 @@
 #include "boxes/contraction.hpp"
 #include "circuit/circuit.hpp"
 
-namespace fairdraw {
+namespace fairdraw::boxes {
 
 // A variable takes the values (first + cell) * grain, for the cells from 0 to `last`.
 struct Axis {
@@ -87,4 +87,4 @@ private:
     uint64_t work_ = 0, bytes_ = 0;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::boxes

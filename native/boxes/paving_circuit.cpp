@@ -4,7 +4,7 @@
 
 #include "boxes/paving.hpp"
 
-namespace fairdraw {
+namespace fairdraw::boxes {
 
 class Cover::Export {
 public:
@@ -144,4 +144,4 @@ private:
 
 Circuit Cover::circuit(Control& control) { return Export(*this).run(control); }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::boxes

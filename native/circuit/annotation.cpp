@@ -1,6 +1,6 @@
 #include "circuit/annotation.hpp"
 
-namespace fairdraw {
+namespace fairdraw::circuit {
 
 Annotation::Annotation(const Circuit& circuit, const Naturals& weights, Control& control)
     : circuit_(circuit), weights_(weights) {
@@ -79,4 +79,4 @@ std::vector<Natural> Annotation::marginals(Control& control) const {
     return result;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::circuit

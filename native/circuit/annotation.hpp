@@ -5,7 +5,7 @@
 #include "util/control.hpp"
 #include "util/natural.hpp"
 
-namespace fairdraw {
+namespace fairdraw::circuit {
 
 class Annotation {
 public:
@@ -47,4 +47,4 @@ private:
     Naturals sums_;  // by branch: its weight plus that of its node's earlier branches
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::circuit

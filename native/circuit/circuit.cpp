@@ -4,7 +4,7 @@
 
 #include "util/random.hpp"
 
-namespace fairdraw {
+namespace fairdraw::circuit {
 namespace {
 
 bool divides_up(const std::vector<uint32_t>& starts, size_t items) {
@@ -97,4 +97,4 @@ void Circuit::validate() const {
     require(by_node.back() == everything, "its root does not cover each variable once");
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::circuit

@@ -5,7 +5,7 @@
 
 #include "util/rows.hpp"
 
-namespace fairdraw {
+namespace fairdraw::circuit {
 
 // A node is the OR of its branches, which exclude one another and cover the same variables.
 // A branch is the AND of its literals and its child nodes, which share no variable.
@@ -50,4 +50,4 @@ struct Circuit {
     }
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::circuit

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-namespace fairdraw {
+namespace fairdraw::circuit {
 namespace {
 
 // The circuit's edges, turned upward.
@@ -118,4 +118,4 @@ std::vector<Natural> conditional_counts(const Annotation& annotation, const Rows
     return counts;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::circuit

@@ -3,10 +3,10 @@
 
 #include "circuit/annotation.hpp"
 
-namespace fairdraw {
+namespace fairdraw::circuit {
 
 // Each row of `queries` lists literals that must hold. The annotation's weights are 0 or 1.
 std::vector<Natural> conditional_counts(const Annotation& annotation, const Rows& queries,
                                         Control& control);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::circuit

@@ -2,7 +2,7 @@
 
 #include "util/random.hpp"
 
-namespace fairdraw {
+namespace fairdraw::circuit {
 namespace {
 
 #ifdef FAIRDRAW_CHECKED
@@ -55,4 +55,4 @@ std::vector<uint64_t> fingerprints(const Circuit& circuit, Control& control) {
     return result;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::circuit

@@ -4,9 +4,9 @@
 #include "circuit/circuit.hpp"
 #include "util/control.hpp"
 
-namespace fairdraw {
+namespace fairdraw::circuit {
 
 // Literals that always hold together get the same number. Others almost never do.
 std::vector<uint64_t> fingerprints(const Circuit& circuit, Control& control);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::circuit

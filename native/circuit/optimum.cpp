@@ -1,6 +1,6 @@
 #include "circuit/optimum.hpp"
 
-namespace fairdraw {
+namespace fairdraw::circuit {
 
 Optimum find_optimum(const Annotation& annotation, const Naturals& gains, Control& control) {
     const Circuit& circuit = annotation.circuit();
@@ -46,4 +46,4 @@ Natural heaviest_solution(const Circuit& circuit, const Naturals& weights, Contr
     return best;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::circuit

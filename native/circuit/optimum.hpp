@@ -3,7 +3,7 @@
 
 #include "circuit/annotation.hpp"
 
-namespace fairdraw {
+namespace fairdraw::circuit {
 
 struct Optimum {
     Natural gain;
@@ -16,4 +16,4 @@ Optimum find_optimum(const Annotation& annotation, const Naturals& gains, Contro
 // The greatest weight that any one solution has.
 Natural heaviest_solution(const Circuit& circuit, const Naturals& weights, Control& control);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::circuit

@@ -1,6 +1,6 @@
 #include "circuit/ranking.hpp"
 
-namespace fairdraw {
+namespace fairdraw::circuit {
 
 Intervals::Intervals(const Annotation& annotation)
     : annotation_(annotation), circuit_(annotation.circuit()), owners_(circuit_.owners()) {
@@ -66,4 +66,4 @@ bool Intervals::locate(const uint32_t* row) {
     return true;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::circuit

@@ -4,7 +4,7 @@
 
 #include "circuit/annotation.hpp"
 
-namespace fairdraw {
+namespace fairdraw::circuit {
 
 class Intervals {
 public:
@@ -29,4 +29,4 @@ private:
     Natural start_, length_, unit_, scratch_, product_;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::circuit

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-namespace fairdraw {
+namespace fairdraw::circuit {
 namespace {
 
 struct Counts {
@@ -134,4 +134,4 @@ Sizes<double> size_shares(const Annotation& annotation, const std::vector<bool>&
     return Polynomials<Shares>(control).of_root(annotation, marked);
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::circuit

@@ -3,7 +3,7 @@
 
 #include "circuit/annotation.hpp"
 
-namespace fairdraw {
+namespace fairdraw::circuit {
 
 template <class Number> struct Sizes {
     uint32_t smallest = 0, largest = 0;  // of any solution
@@ -18,4 +18,4 @@ Sizes<Natural> size_counts(const Annotation& annotation, const std::vector<bool>
 Sizes<double> size_shares(const Annotation& annotation, const std::vector<bool>& marked,
                           Control& control);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::circuit

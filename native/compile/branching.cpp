@@ -1,11 +1,11 @@
 #include "compile/branching.hpp"
 
-namespace fairdraw {
+namespace fairdraw::compile {
 
 using Pick = Heuristic::Pick;
 using Digits = Heuristic::Digits;
 
-Branching::Branching(const Formula& formula, const Order& order, Heuristic heuristic,
+Branching::Branching(const Formula& formula, const order::Order& order, Heuristic heuristic,
                      const Propagator& propagator, const Components& components)
     : formula_(formula),
       tiers_(order.tiers),
@@ -110,4 +110,4 @@ void Branching::note_conflict(const std::vector<Var>& involved) {
         for (uint32_t& activity : activities_) activity /= 2;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::compile

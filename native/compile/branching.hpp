@@ -4,7 +4,7 @@
 #include "compile/components.hpp"
 #include "order/order.hpp"
 
-namespace fairdraw {
+namespace fairdraw::compile {
 
 struct Heuristic {
     enum class Pick {
@@ -15,7 +15,7 @@ struct Heuristic {
     // Sums of wide integers stay small digit by digit, and long chains of them integer by integer.
     enum class Digits { interleaved, last, integer_by_integer };
 
-    OrderMethod order;
+    order::OrderMethod order;
     Pick pick;
     uint64_t order_weight = 0;  // against conflicts and occurrences
     Digits digits = Digits::interleaved;
@@ -23,7 +23,7 @@ struct Heuristic {
 
 class Branching {
 public:
-    Branching(const Formula& formula, const Order& order, Heuristic heuristic,
+    Branching(const Formula& formula, const order::Order& order, Heuristic heuristic,
               const Propagator& propagator, const Components& components);
 
     bool shows_any(Span variables) const;
@@ -54,4 +54,4 @@ private:
     bool any_role_ = false;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::compile

@@ -6,13 +6,13 @@
 #include "compile/relabel.hpp"
 #include "simplify/simplify.hpp"
 
-namespace fairdraw {
+namespace fairdraw::compile {
 namespace {
 
 using Pick = Heuristic::Pick;
 using Digits = Heuristic::Digits;
 
-constexpr OrderMethod plain_order{24, {}};
+constexpr order::OrderMethod plain_order{24, {}};
 
 bool has_digits(const Formula& formula) {
     return std::any_of(formula.kin.begin(), formula.kin.end(),
@@ -31,14 +31,14 @@ std::optional<Circuit> try_quickly(const Formula& formula, uint64_t& work, Contr
 std::optional<Circuit> compile_hard(const Formula& formula, uint64_t& budget, Control& control) {
     // In each heat, the first two entrants start afresh and take more care over the order.
     constexpr uint64_t heat_limits[] = {80 * million, 600 * million, UINT64_MAX};
-    constexpr OrderMethod strict_orders[] = {
+    constexpr order::OrderMethod strict_orders[] = {
         {8, {}, true}, {8, {2 * million}, true}, {8, {10 * million, 1.5}, true}};
-    constexpr OrderMethod loose_orders[] = {plain_order, {24, {2 * million}}, plain_order};
+    constexpr order::OrderMethod loose_orders[] = {plain_order, {24, {2 * million}}, plain_order};
     constexpr uint64_t order_weights[] = {100, 100, 30};
 
     // Under projection, only the first may decide hidden variables early.
     Formula with_definitions = formula;
-    find_defined_variables(with_definitions, 20'000'000 + 1000 * formula.size(), control);
+    simplify::find_defined_variables(with_definitions, 20'000'000 + 1000 * formula.size(), control);
     std::vector<Entrant> entrants(2);
     if (formula.domains.size() > 0)
         entrants.push_back({&formula, {plain_order, Pick::fewest_values}});
@@ -84,9 +84,9 @@ std::vector<Formula> compile_easy_parts(Formula formula, size_t most_variables,
 }  // namespace
 
 std::vector<uint32_t> ordered_labels(Formula formula, Control& control) {
-    formula = simplify_thoroughly(simplify_quickly(std::move(formula), control), control);
-    const Order order = find_order(formula, plain_order, control);
-    formula = renumbered(std::move(formula), order);
+    formula = simplify::thoroughly(simplify::quickly(std::move(formula), control), control);
+    const order::Order order = order::find_order(formula, plain_order, control);
+    formula = order::renumbered(std::move(formula), order);
     std::vector<uint32_t> labels = std::move(formula.fixed_labels);
     for (auto each = formula.labels.rbegin(); each != formula.labels.rend(); ++each)
         labels.insert(labels.end(), each->begin(), each->end());
@@ -104,13 +104,13 @@ std::optional<Circuit> compile(Formula formula, uint64_t& budget, Control& contr
         }
         return false;
     };
-    formula = simplify_quickly(std::move(formula), control);
+    formula = simplify::quickly(std::move(formula), control);
     for (Formula& part : compile_easy_parts(std::move(formula), SIZE_MAX, done, budget, control)) {
         if (has_no_solution()) break;
         if (budget == 0) return std::nullopt;
         // What keeps most of a part that was too hard would fail the same try again.
         const size_t half = part.variables() / 2;
-        part = simplify_thoroughly(std::move(part), control);
+        part = simplify::thoroughly(std::move(part), control);
         for (const Formula& hard :
              compile_easy_parts(std::move(part), half, done, budget, control)) {
             if (has_no_solution()) break;
@@ -122,4 +122,4 @@ std::optional<Circuit> compile(Formula formula, uint64_t& budget, Control& contr
     return conjoin(std::move(done));
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::compile

@@ -4,7 +4,7 @@
 #include <cstring>
 #include <utility>
 
-namespace fairdraw {
+namespace fairdraw::compile {
 namespace {
 
 uint32_t next_word_start(size_t vertices) {
@@ -265,4 +265,4 @@ void Components::write_key(const Component& component, std::vector<uint8_t>& key
     work_ += 16 + key.size() / 4;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::compile

@@ -7,7 +7,7 @@
 #include "sat/propagator.hpp"
 #include "util/bits.hpp"
 
-namespace fairdraw {
+namespace fairdraw::compile {
 
 // Open variables and the unsatisfied constraints among them, as a range of the Components' stack.
 struct Component {
@@ -121,4 +121,4 @@ private:
     uint64_t work_ = 0;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::compile

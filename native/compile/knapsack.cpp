@@ -5,7 +5,7 @@
 
 #include "compile/relabel.hpp"
 
-namespace fairdraw {
+namespace fairdraw::compile {
 namespace {
 
 #ifdef FAIRDRAW_CHECKED
@@ -95,4 +95,4 @@ std::optional<Circuit> compile_knapsack(const Formula& formula, uint64_t& work, 
     return relabel(trace, trace.close_node(), formula, control);
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::compile

@@ -7,9 +7,9 @@
 #include "formula/formula.hpp"
 #include "util/control.hpp"
 
-namespace fairdraw {
+namespace fairdraw::compile {
 
 // Empty for any other formula, and where the partial sums are too many. It adds to `work`.
 std::optional<Circuit> compile_knapsack(const Formula& formula, uint64_t& work, Control& control);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::compile

@@ -5,7 +5,7 @@
 #include "formula/diagrams.hpp"
 #include "util/cache.hpp"
 
-namespace fairdraw {
+namespace fairdraw::compile {
 namespace {
 
 struct OutOfWork {};
@@ -188,4 +188,4 @@ std::optional<Circuit> to_mdd(const Circuit& circuit, Span order, uint64_t work_
     return std::nullopt;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::compile

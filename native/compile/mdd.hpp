@@ -6,7 +6,7 @@
 #include "circuit/circuit.hpp"
 #include "util/control.hpp"
 
-namespace fairdraw {
+namespace fairdraw::compile {
 
 // `order` lists variables from the top layer down. Those that it leaves out are projected away,
 // and the others close up. Each branch of the result has one literal, and at most one child.
@@ -14,4 +14,4 @@ namespace fairdraw {
 std::optional<Circuit> to_mdd(const Circuit& circuit, Span order, uint64_t work_limit,
                               Control& control);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::compile

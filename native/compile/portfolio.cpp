@@ -2,10 +2,10 @@
 
 #include "simplify/simplify.hpp"
 
-namespace fairdraw {
+namespace fairdraw::compile {
 
 std::unique_ptr<Search> start_search(Formula formula, Heuristic heuristic, Control& control) {
-    split_wide_constraints(formula, control);
+    simplify::split_wide_constraints(formula, control);
     return std::make_unique<Search>(std::move(formula), heuristic, control);
 }
 
@@ -53,4 +53,4 @@ std::optional<Circuit> race(std::vector<Entrant>& entrants, uint64_t& work_limit
     return winner->circuit();
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::compile

@@ -6,7 +6,7 @@
 
 #include "compile/top_down.hpp"
 
-namespace fairdraw {
+namespace fairdraw::compile {
 
 std::unique_ptr<Search> start_search(Formula formula, Heuristic heuristic, Control& control);
 
@@ -20,4 +20,4 @@ struct Entrant {
 // Which one ends first by the clock plays no part. The limit is lowered to the winner's work.
 std::optional<Circuit> race(std::vector<Entrant>& entrants, uint64_t& work_limit, Control& control);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::compile

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace fairdraw {
+namespace fairdraw::compile {
 
 Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula, Control& control) {
     if (trace.is_false(root)) return Circuit::without_solutions();
@@ -83,4 +83,4 @@ Circuit conjoin(std::vector<Circuit> parts) {
     return result;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::compile

@@ -5,7 +5,7 @@
 #include "formula/formula.hpp"
 #include "util/control.hpp"
 
-namespace fairdraw {
+namespace fairdraw::compile {
 
 // Keeps what `root` reaches, and replaces each literal by its labels.
 Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula, Control& control);
@@ -13,4 +13,4 @@ Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula, Con
 // The AND of circuits that share no variable, and whose roots have at most one branch.
 Circuit conjoin(std::vector<Circuit> parts);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::compile

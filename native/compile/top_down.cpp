@@ -2,7 +2,7 @@
 
 #include "compile/relabel.hpp"
 
-namespace fairdraw {
+namespace fairdraw::compile {
 namespace {
 
 constexpr uint32_t false_node = 0;
@@ -12,8 +12,8 @@ constexpr uint32_t false_node = 0;
 Search::Search(Formula formula, Heuristic heuristic, Control& control)
     : control_(control),
       memory_(control),
-      order_(find_order(formula, heuristic.order, control)),
-      formula_(renumbered(std::move(formula), order_)),
+      order_(order::find_order(formula, heuristic.order, control)),
+      formula_(order::renumbered(std::move(formula), order_)),
       propagator_(formula_),
       components_(formula_, propagator_),
       branching_(formula_, order_, heuristic, propagator_, components_),
@@ -185,4 +185,4 @@ void Search::report() {
 
 Circuit Search::circuit() const { return relabel(trace_, root_, formula_, control_); }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::compile

@@ -9,7 +9,7 @@
 #include "util/cache.hpp"
 #include "util/control.hpp"
 
-namespace fairdraw {
+namespace fairdraw::compile {
 
 // A unit of work takes two to three nanoseconds.
 #ifdef FAIRDRAW_CHECKED
@@ -52,7 +52,7 @@ private:
 
     Control& control_;
     MemoryShare memory_;
-    Order order_;
+    order::Order order_;
     Formula formula_;  // numbered by order_
     Propagator propagator_;
     Components components_;
@@ -73,4 +73,4 @@ private:
     uint64_t work_ = 0;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::compile

@@ -4,7 +4,7 @@
 
 #include "util/hash.hpp"
 
-namespace fairdraw {
+namespace fairdraw::formula {
 
 uint32_t Diagrams::make(uint32_t level, const std::vector<Edge>& edges) {
     if (edges.empty()) return reject;
@@ -37,4 +37,4 @@ void Diagrams::grow() {
     }
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::formula

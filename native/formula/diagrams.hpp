@@ -3,7 +3,7 @@
 
 #include "util/rows.hpp"
 
-namespace fairdraw {
+namespace fairdraw::formula {
 
 struct Edge {
     uint32_t value, child;
@@ -44,4 +44,4 @@ private:
     std::vector<uint32_t> slots_ = std::vector<uint32_t>(16, reject);
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::formula

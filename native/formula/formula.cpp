@@ -4,7 +4,7 @@
 
 #include "util/disjoint_sets.hpp"
 
-namespace fairdraw {
+namespace fairdraw::formula {
 namespace {
 
 bool repeats_variable(const std::vector<Lit>& sorted) {
@@ -228,4 +228,4 @@ std::vector<Formula> independent_parts(Formula formula) {
     return parts;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::formula

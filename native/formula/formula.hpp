@@ -5,7 +5,7 @@
 
 #include "formula/diagrams.hpp"
 
-namespace fairdraw {
+namespace fairdraw::formula {
 
 using Var = uint32_t;
 using Lit = uint32_t;  // 2 * variable, plus 1 when negated
@@ -116,4 +116,4 @@ Formula substitute(Formula formula, const std::vector<Lit>& image, Var variables
 // Splits into formulas that share no variable. The first holds the unconstrained variables.
 std::vector<Formula> independent_parts(Formula formula);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::formula

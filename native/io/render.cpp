@@ -4,9 +4,9 @@
 #include <cstring>
 #include <stdexcept>
 
-#include "sample/planes.hpp"
+#include "util/bits.hpp"
 
-namespace fairdraw {
+namespace fairdraw::io {
 namespace {
 
 FAIRDRAW_VECTORISED void render_booleans(const uint8_t* __restrict row, size_t count,
@@ -90,4 +90,4 @@ template size_t Renderer::render(const uint16_t*, size_t, char*) const;
 template size_t Renderer::render(const uint32_t*, size_t, char*) const;
 template size_t Renderer::render(const uint64_t*, size_t, char*) const;
 
-}  // namespace fairdraw
+}  // namespace fairdraw::io

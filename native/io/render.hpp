@@ -6,7 +6,7 @@
 
 #include "util/rows.hpp"
 
-namespace fairdraw {
+namespace fairdraw::io {
 
 class Renderer {
 public:
@@ -33,4 +33,4 @@ private:
     std::vector<uint16_t> false_tokens_, true_tokens_;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::io

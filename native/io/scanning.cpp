@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace fairdraw {
+namespace fairdraw::io {
 namespace {
 
 bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
@@ -43,4 +43,4 @@ void scan_integers(std::string_view text, Scan& scan) {
     }
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::io

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace fairdraw {
+namespace fairdraw::io {
 
 // Each array has room for half as many numbers as the text has bytes, and one more.
 struct Scan {
@@ -18,4 +18,4 @@ struct Scan {
 
 void scan_integers(std::string_view text, Scan& scan);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::io

@@ -6,7 +6,7 @@
 #include "util/bits.hpp"
 #include "util/random.hpp"
 
-namespace fairdraw {
+namespace fairdraw::order {
 namespace {
 
 constexpr uint32_t largest_core = 256;
@@ -173,4 +173,4 @@ Elimination anneal(const Rows& neighbours, Elimination start, Annealing plan, Co
     return start;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::order

@@ -3,7 +3,7 @@
 
 #include "order/min_fill.hpp"
 
-namespace fairdraw {
+namespace fairdraw::order {
 
 struct Annealing {
     uint64_t moves = 0;
@@ -15,4 +15,4 @@ struct Annealing {
 // Simulated annealing by tree rotations. Returns `start` if it finds nothing cheaper.
 Elimination anneal(const Rows& neighbours, Elimination start, Annealing plan, Control& control);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::order

@@ -4,7 +4,7 @@
 #include <tuple>
 #include <unordered_set>
 
-namespace fairdraw {
+namespace fairdraw::order {
 namespace {
 
 constexpr int64_t most_fill = 8000;
@@ -168,4 +168,4 @@ Elimination eliminate_min_fill(const Rows& neighbours, const std::vector<bool>& 
     return FillGraph(neighbours, early, control).eliminate_all();
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::order

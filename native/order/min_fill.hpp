@@ -4,7 +4,7 @@
 #include "util/control.hpp"
 #include "util/rows.hpp"
 
-namespace fairdraw {
+namespace fairdraw::order {
 
 struct Elimination {
     std::vector<uint32_t> sequence;
@@ -17,4 +17,4 @@ struct Elimination {
 Elimination eliminate_min_fill(const Rows& neighbours, const std::vector<bool>& early,
                                Control& control);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::order

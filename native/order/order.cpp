@@ -6,7 +6,7 @@
 
 #include "util/disjoint_sets.hpp"
 
-namespace fairdraw {
+namespace fairdraw::order {
 namespace {
 
 // The variables of one family are one vertex, whose most significant digit comes first.
@@ -200,4 +200,4 @@ Order find_order(const Formula& formula, OrderMethod method, Control& control) {
     return order;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::order

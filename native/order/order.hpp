@@ -5,7 +5,7 @@
 #include "order/anneal.hpp"
 #include "util/control.hpp"
 
-namespace fairdraw {
+namespace fairdraw::order {
 
 struct Order {
     // Each variable's place in a post-order walk of the elimination tree. Deciding the highest
@@ -30,4 +30,4 @@ Order find_order(const Formula& formula, OrderMethod method, Control& control);
 // With each variable numbered by its place.
 Formula renumbered(Formula formula, const Order& order);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::order

@@ -4,7 +4,7 @@
 
 #include "util/bits.hpp"
 
-namespace fairdraw {
+namespace fairdraw::sample {
 namespace {
 
 using Lanes = std::array<uint64_t, block_words>;
@@ -90,4 +90,4 @@ size_t gather(const uint64_t* words, const uint64_t* valid, size_t blocks, size_
     return filled + chosen.size();
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sample

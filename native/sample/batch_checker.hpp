@@ -3,7 +3,7 @@
 
 #include "sample/planes.hpp"
 
-namespace fairdraw {
+namespace fairdraw::sample {
 
 // A literal here is twice a plane's number, plus 1 when negated.
 class Sieve {
@@ -32,4 +32,4 @@ private:
 size_t gather(const uint64_t* words, const uint64_t* valid, size_t blocks, size_t planes,
               uint64_t* out, size_t filled, size_t capacity, Control& control);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sample

@@ -1,6 +1,6 @@
 #include "sample/odds.hpp"
 
-namespace fairdraw {
+namespace fairdraw::sample {
 namespace {
 
 // The next 64 digits of remainder / whole, which is below 1.
@@ -141,4 +141,4 @@ std::optional<std::vector<Odds>> odds_by_rounding(const Circuit& circuit, const 
     return Rounder(circuit, weights).run(control);
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sample

@@ -6,7 +6,7 @@
 
 #include "circuit/annotation.hpp"
 
-namespace fairdraw {
+namespace fairdraw::sample {
 
 // Those of the left half of a range of branches.
 struct Odds {
@@ -25,4 +25,4 @@ std::vector<Odds> exact_odds(const Annotation& annotation, Control& control);
 std::optional<std::vector<Odds>> odds_by_rounding(const Circuit& circuit, const Naturals& weights,
                                                   Control& control);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sample

@@ -3,7 +3,7 @@
 #include <cstring>
 #include <numeric>
 
-namespace fairdraw {
+namespace fairdraw::sample {
 namespace {
 
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "planes are read byte by byte");
@@ -97,4 +97,4 @@ template void unpack(const PackedSamples&, uint16_t*, Control&);
 template void unpack(const PackedSamples&, uint32_t*, Control&);
 template void unpack(const PackedSamples&, uint64_t*, Control&);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sample

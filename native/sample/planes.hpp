@@ -2,17 +2,10 @@
 // samples.
 #pragma once
 
+#include "util/bits.hpp"
 #include "util/control.hpp"
-#include "util/rows.hpp"
 
-// Lets the loader pick the widest vector instructions that the processor has.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(FAIRDRAW_CHECKED)
-#define FAIRDRAW_VECTORISED __attribute__((target_clones("avx2", "default"), flatten))
-#else
-#define FAIRDRAW_VECTORISED
-#endif
-
-namespace fairdraw {
+namespace fairdraw::sample {
 
 constexpr size_t block_words = 8, block_samples = 64 * block_words;
 
@@ -34,4 +27,4 @@ struct PackedSamples {
 // Writes each sample as a row of value indices. Index is uint8_t, uint16_t, uint32_t or uint64_t.
 template <class Index> void unpack(const PackedSamples& samples, Index* rows, Control& control);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sample

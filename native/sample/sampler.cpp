@@ -5,7 +5,7 @@
 
 #include "util/random.hpp"
 
-namespace fairdraw {
+namespace fairdraw::sample {
 namespace {
 
 // Compilers spill a vector that is wider than the registers, so a mask is two of AVX2's width.
@@ -223,4 +223,4 @@ bool Sampler::draw(const SeedKey& key, uint64_t first_block, size_t blocks, uint
                         [](const auto& walk) { return walk && walk->left_a_tie; });
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sample

@@ -7,7 +7,7 @@
 #include "sample/odds.hpp"
 #include "sample/planes.hpp"
 
-namespace fairdraw {
+namespace fairdraw::sample {
 
 using SeedKey = std::array<uint64_t, 4>;
 
@@ -35,4 +35,4 @@ private:
     std::vector<Odds> odds_;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sample

@@ -2,7 +2,7 @@
 
 #include "sat/solver.hpp"
 
-namespace fairdraw {
+namespace fairdraw::sat {
 namespace {
 
 // What a solver has learned steers it, so the claims that share one never depend on the threads.
@@ -69,4 +69,4 @@ std::vector<std::optional<std::vector<Lit>>> minimal_cores(const Formula& formul
     return cores;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sat

@@ -6,7 +6,7 @@
 #include "formula/formula.hpp"
 #include "util/control.hpp"
 
-namespace fairdraw {
+namespace fairdraw::sat {
 
 // Each constraint of the formula holds only where its switch is true.
 struct Switches {
@@ -21,4 +21,4 @@ std::vector<std::optional<std::vector<Lit>>> minimal_cores(const Formula& formul
                                                            const Rows& claims, uint64_t work_limit,
                                                            Control& control);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sat

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace fairdraw {
+namespace fairdraw::sat {
 
 std::vector<uint32_t> weighted_order(const std::vector<uint64_t>& weights, SplitMix& random) {
     const size_t count = weights.size();
@@ -81,27 +81,4 @@ void FrequencyDiff::observe(const Solution& solution) {
     for (size_t at = 0; at < features_.size(); ++at) sightings_[at] += has(solution, features_[at]);
 }
 
-void exclude(Finder& finder, const Rows& variables, const Solution& solution) {
-    std::vector<Lit> clause;
-    for (Lit lit : variables.items)
-        if (has(solution, lit)) clause.push_back(negation(lit));
-    finder.add_clause(std::move(clause));
-}
-
-void extend_by_search(Finder& finder, const Rows& variables, Strategy& strategy, size_t size,
-                      std::vector<Solution>& solutions,
-                      const std::function<void(const Solution&)>& found) {
-    MemoryShare memory(finder.control());
-    for (size_t at = 0; at < size; ++at) {
-        if (at == solutions.size()) {
-            if (!finder.find({}, strategy)) return;
-            solutions.push_back(finder.solution());
-        }
-        memory.resize((at + 1) * (bytes_of(solutions[at]) + 16 * size_t{variables.size()} + 64));
-        exclude(finder, variables, solutions[at]);
-        if (found) found(solutions[at]);
-        finder.control().progress = at;
-    }
-}
-
-}  // namespace fairdraw
+}  // namespace fairdraw::sat

@@ -2,10 +2,16 @@
 // In `variables`, a row has a literal for each value of one of the user's variables.
 #pragma once
 
-#include "solvers/oracle.hpp"
+#include "sat/solver.hpp"
 #include "util/random.hpp"
 
-namespace fairdraw {
+namespace fairdraw::sat {
+
+using Solution = Bits;  // the literals that hold
+
+inline void make_true(Solution& solution, Span lits) {
+    for (Lit lit : lits) erase(solution, negation(lit)), insert(solution, lit);
+}
 
 // Draws without replacement, each index with odds in proportion to its weight, which is above 0.
 std::vector<uint32_t> weighted_order(const std::vector<uint64_t>& weights, SplitMix& random);
@@ -74,13 +80,4 @@ private:
     SplitMix& random_;
 };
 
-// Rules out every solution that gives the variables the same values as this one.
-void exclude(Finder& finder, const Rows& variables, const Solution& solution);
-
-// Adds solutions that differ from all before, up to `size` or until there are no more.
-// `found` is told of each, the earlier ones too.
-void extend_by_search(Finder& finder, const Rows& variables, Strategy& strategy, size_t size,
-                      std::vector<Solution>& solutions,
-                      const std::function<void(const Solution&)>& found = nullptr);
-
-}  // namespace fairdraw
+}  // namespace fairdraw::sat

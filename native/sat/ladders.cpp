@@ -5,7 +5,7 @@
 
 #include "sat/propagator.hpp"
 
-namespace fairdraw {
+namespace fairdraw::sat {
 
 // Simplifying reorders the terms, so the ladders are found again from the binary clauses.
 void Propagator::find_ladders(const std::vector<Kin>& kin) {
@@ -59,4 +59,4 @@ void Propagator::propagate_ladders() {
     }
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sat

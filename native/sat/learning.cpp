@@ -3,7 +3,7 @@
 
 #include "sat/propagator.hpp"
 
-namespace fairdraw {
+namespace fairdraw::sat {
 
 // Whether visit() accepts each false literal that forced `implied` (`none` for a conflict).
 template <class Visit> bool Propagator::all_causes(Reason reason, Lit implied, Visit visit) const {
@@ -155,4 +155,4 @@ bool Propagator::forget() {
     return true;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sat

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace fairdraw {
+namespace fairdraw::sat {
 
 Propagator::Propagator(const Formula& formula, bool with_ladders)
     : values_(2 * size_t{formula.variables()}),
@@ -233,4 +233,4 @@ void Propagator::backtrack(uint32_t to_level) {
     level_starts_.resize(to_level);
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sat

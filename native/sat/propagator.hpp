@@ -5,7 +5,7 @@
 #include "sat/table_propagator.hpp"
 #include "util/lists.hpp"
 
-namespace fairdraw {
+namespace fairdraw::sat {
 
 // Why a literal holds.
 struct Reason {
@@ -141,4 +141,4 @@ private:
     uint64_t work_ = 0;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sat

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace fairdraw {
+namespace fairdraw::sat {
 namespace {
 
 // 1, 1, 2, 1, 1, 2, 4, ... from index 1 (Luby, Sinclair and Zuckerman, 1993).
@@ -150,4 +150,4 @@ void Solver::backtrack(uint32_t level) {
     propagator_.backtrack(level);
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sat

@@ -6,7 +6,7 @@
 #include "sat/propagator.hpp"
 #include "util/control.hpp"
 
-namespace fairdraw {
+namespace fairdraw::sat {
 
 enum class Answer { yes, no, unknown };
 
@@ -64,4 +64,4 @@ private:
     Var front_, cursor_;  // no variable later than the cursor is open
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sat

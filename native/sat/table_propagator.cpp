@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-namespace fairdraw {
+namespace fairdraw::sat {
 namespace {
 
 #ifdef FAIRDRAW_CHECKED
@@ -246,4 +246,4 @@ size_t TableStates::bytes() const {
            losses_.bytes();
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sat

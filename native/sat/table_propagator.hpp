@@ -6,7 +6,7 @@
 #include "util/bits.hpp"
 #include "util/cache.hpp"
 
-namespace fairdraw {
+namespace fairdraw::sat {
 
 // The diagram of `count` rows of `arity` value indices each, in any order.
 std::shared_ptr<const Relation> relation_of(const uint32_t* rows, size_t count, uint32_t arity);
@@ -82,4 +82,4 @@ private:
     uint64_t work_ = 0;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::sat

@@ -1,6 +1,6 @@
 #include "selections/archive.hpp"
 
-namespace fairdraw {
+namespace fairdraw::selections {
 
 Archive::Archive(const Rows& variables, std::vector<int64_t> gains, size_t objectives)
     : floor(objectives, INT64_MIN),
@@ -78,4 +78,4 @@ void Archive::offer(const Propagator& propagator) {
     append_values(propagator, variables_, rows_.emplace_back());
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::selections

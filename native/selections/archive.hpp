@@ -3,7 +3,7 @@
 
 #include "solvers/enumerator.hpp"
 
-namespace fairdraw {
+namespace fairdraw::selections {
 
 class Archive : public Filter {
 public:
@@ -36,4 +36,4 @@ private:
     uint64_t work_ = 0;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::selections

@@ -3,7 +3,7 @@
 #include <array>
 #include <functional>
 
-namespace fairdraw {
+namespace fairdraw::selections {
 namespace {
 
 // Points in falling lexicographic order, none of which is at least as great as another. After its
@@ -223,4 +223,4 @@ std::optional<Rows> pareto_solutions(const Circuit& circuit, const int64_t* gain
     }
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::selections

@@ -6,7 +6,7 @@
 #include "circuit/circuit.hpp"
 #include "util/control.hpp"
 
-namespace fairdraw {
+namespace fairdraw::selections {
 
 // The literals of a solution with the greatest sum, in floating point and in one pass.
 std::vector<uint32_t> best_solution(const Circuit& circuit, const double* gains);
@@ -16,4 +16,4 @@ std::vector<uint32_t> best_solution(const Circuit& circuit, const double* gains)
 std::optional<Rows> pareto_solutions(const Circuit& circuit, const int64_t* gains,
                                      size_t objectives, uint64_t work, Control& control);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::selections

@@ -1,6 +1,6 @@
 #include "selections/itemsets.hpp"
 
-namespace fairdraw {
+namespace fairdraw::selections {
 namespace {
 
 uint64_t common(const Bits& some, const Bits& others) {
@@ -67,4 +67,4 @@ void ClosedItemsets::remember(const Propagator& propagator) {
     history_.emplace_back(cover_, size);
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::selections

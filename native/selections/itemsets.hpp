@@ -4,7 +4,7 @@
 #include "solvers/enumerator.hpp"
 #include "util/random.hpp"
 
-namespace fairdraw {
+namespace fairdraw::selections {
 
 // The true items are in at least `support` transactions, and no other item is in all of those.
 class ClosedItemsets : public Filter {
@@ -29,4 +29,4 @@ private:
     std::vector<std::pair<Bits, uint64_t>> history_;  // covers and their sizes
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::selections

@@ -3,7 +3,7 @@
 #include "sat/solver.hpp"
 #include "simplify/simplify.hpp"
 
-namespace fairdraw {
+namespace fairdraw::simplify {
 namespace {
 
 // Two copies of the formula that differ only in their existential variables.
@@ -61,4 +61,4 @@ void find_defined_variables(Formula& formula, uint64_t budget, Control& control)
     }
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::simplify

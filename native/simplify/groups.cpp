@@ -2,7 +2,7 @@
 
 #include "simplify/simplify.hpp"
 
-namespace fairdraw {
+namespace fairdraw::simplify {
 namespace {
 
 // Literals that exclude one another, renamed to their rank by degree. Rows ascend.
@@ -104,4 +104,4 @@ void find_groups(Formula& formula, Control& control) {
     graph.cover(formula, control);
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::simplify

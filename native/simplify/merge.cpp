@@ -3,7 +3,7 @@
 #include "sat/propagator.hpp"
 #include "simplify/simplify.hpp"
 
-namespace fairdraw {
+namespace fairdraw::simplify {
 namespace {
 
 // Names each vertex's strongly connected component by its least member (Tarjan, 1972).
@@ -130,4 +130,4 @@ Formula merge_variables(Formula formula, Control& control) {
     return formula;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::simplify

@@ -5,7 +5,7 @@
 #include "sat/propagator.hpp"
 #include "simplify/simplify.hpp"
 
-namespace fairdraw {
+namespace fairdraw::simplify {
 namespace {
 
 // Opens a level on which all of `lits` are false. True if that leads to a conflict.
@@ -122,4 +122,4 @@ void drop_implied_clauses(Formula& formula, uint64_t budget, Control& control) {
     }
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::simplify

@@ -3,7 +3,7 @@
 
 #include "simplify/simplify.hpp"
 
-namespace fairdraw {
+namespace fairdraw::simplify {
 namespace {
 
 class Eliminator {
@@ -106,4 +106,4 @@ bool eliminate_hidden_variables(Formula& formula, Control& control) {
     return true;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::simplify

@@ -1,8 +1,8 @@
 #include "simplify/simplify.hpp"
 
-namespace fairdraw {
+namespace fairdraw::simplify {
 
-Formula simplify_quickly(Formula formula, Control& control) {
+Formula quickly(Formula formula, Control& control) {
     formula = merge_variables(std::move(formula), control);
     find_groups(formula, control);
     probe(formula, 2'000'000 + 20 * formula.size(), control);
@@ -11,7 +11,7 @@ Formula simplify_quickly(Formula formula, Control& control) {
     return merge_variables(std::move(formula), control);
 }
 
-Formula simplify_thoroughly(Formula formula, Control& control) {
+Formula thoroughly(Formula formula, Control& control) {
     const uint64_t budget = 100'000'000 + 200 * formula.size();
     shorten_clauses(formula, budget, control);
     formula = merge_variables(std::move(formula), control);
@@ -23,4 +23,4 @@ Formula simplify_thoroughly(Formula formula, Control& control) {
     return merge_variables(std::move(formula), control);
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::simplify

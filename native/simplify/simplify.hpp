@@ -5,11 +5,11 @@
 #include "formula/formula.hpp"
 #include "util/control.hpp"
 
-namespace fairdraw {
+namespace fairdraw::simplify {
 
 // The cheap rewrites below, and then the costly ones, each in a good sequence.
-Formula simplify_quickly(Formula formula, Control& control);
-Formula simplify_thoroughly(Formula formula, Control& control);
+Formula quickly(Formula formula, Control& control);
+Formula thoroughly(Formula formula, Control& control);
 
 // Removes forced variables, merges equivalent ones, and drops repeated clauses.
 Formula merge_variables(Formula formula, Control& control);
@@ -36,4 +36,4 @@ void find_defined_variables(Formula& formula, uint64_t budget, Control& control)
 // a time would take quadratic time and space.
 void split_wide_constraints(Formula& formula, Control& control);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::simplify

@@ -4,7 +4,7 @@
 #include "order/order.hpp"
 #include "simplify/simplify.hpp"
 
-namespace fairdraw {
+namespace fairdraw::simplify {
 namespace {
 
 #ifdef FAIRDRAW_CHECKED
@@ -75,7 +75,7 @@ void split_wide_constraints(Formula& formula, Control& control) {
         for (uint32_t index = 0; index < rows->size(); ++index)
             any_wide |= (*rows)[index].size() > widest;
     if (!any_wide) return;
-    Splitter splitter(formula, widest, find_order(formula, {8, {}}, control).places);
+    Splitter splitter(formula, widest, order::find_order(formula, {8, {}}, control).places);
     const Rows groups = std::exchange(formula.groups, {});
     const Rows clauses = std::exchange(formula.clauses, {});
     for (uint32_t index = 0; index < groups.size(); ++index) {
@@ -88,4 +88,4 @@ void split_wide_constraints(Formula& formula, Control& control) {
     }
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::simplify

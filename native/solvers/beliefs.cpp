@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-namespace fairdraw {
+namespace fairdraw::solvers {
 namespace {
 
 constexpr double settled = 1e-4;     // as a change in a message, whose greatest entry is 1
@@ -204,4 +204,4 @@ bool Beliefs::forbid(Span scope, const Evidence& banned) {
     return false;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::solvers

@@ -5,7 +5,7 @@
 #include "util/control.hpp"
 #include "util/rows.hpp"
 
-namespace fairdraw {
+namespace fairdraw::solvers {
 
 // Variables are numbered in the order in which they are drawn, the reverse of their elimination.
 struct JoinGraph {
@@ -67,4 +67,4 @@ private:
     std::vector<double> messages_, saved_, belief_, sums_;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::solvers

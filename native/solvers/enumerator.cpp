@@ -2,9 +2,7 @@
 
 #include <numeric>
 
-#include "sat/decisions.hpp"
-
-namespace fairdraw {
+namespace fairdraw::solvers {
 
 void append_values(const Propagator& propagator, const Rows& variables,
                    std::vector<uint32_t>& cells) {
@@ -180,4 +178,4 @@ bool Lister::explore(const std::function<bool()>& found, const std::function<Lit
     return is_done;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::solvers

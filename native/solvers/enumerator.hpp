@@ -4,7 +4,7 @@
 
 #include "solvers/oracle.hpp"
 
-namespace fairdraw {
+namespace fairdraw::solvers {
 
 // A constraint that stays outside the propagator.
 class Filter {
@@ -71,4 +71,4 @@ private:
     std::vector<Lit> lost_, assumptions_;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::solvers

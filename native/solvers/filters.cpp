@@ -1,6 +1,6 @@
 #include "solvers/filters.hpp"
 
-namespace fairdraw {
+namespace fairdraw::solvers {
 namespace {
 
 constexpr uint64_t most_combinations = 32;  // measured; the paper has 1,000
@@ -201,4 +201,4 @@ bool Congruences::supports(const uint32_t* sums) {
     return true;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::solvers

@@ -3,7 +3,7 @@
 
 #include "solvers/enumerator.hpp"
 
-namespace fairdraw {
+namespace fairdraw::solvers {
 
 // The values of each column fall into buckets, and the buckets of a solution form one of the rows.
 class BucketTable : public Filter {
@@ -76,4 +76,4 @@ private:
     std::vector<uint8_t> is_solved_, is_supported_;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::solvers

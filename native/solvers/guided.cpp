@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-namespace fairdraw {
+namespace fairdraw::solvers {
 namespace {
 
 constexpr unsigned first_rounds = 10, later_rounds = 1;
@@ -132,4 +132,4 @@ std::vector<std::vector<double>> Guided::marginals(const Propagator& propagator)
     return beliefs_.marginals(evidence_);
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::solvers

@@ -5,7 +5,7 @@
 #include "sat/decisions.hpp"
 #include "solvers/beliefs.hpp"
 
-namespace fairdraw {
+namespace fairdraw::solvers {
 
 class Guided : public Strategy {
 public:
@@ -44,4 +44,4 @@ private:
     std::vector<double> odds_;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::solvers

@@ -4,7 +4,7 @@
 
 #include "simplify/simplify.hpp"
 
-namespace fairdraw {
+namespace fairdraw::solvers {
 namespace {
 
 // No variable is resolved away, so that the expert's solutions translate whole.
@@ -12,7 +12,7 @@ Formula simplified(Formula formula, Control& control) {
     formula.fixed_labels.clear();
     for (Lit lit = 0; lit < formula.labels.size(); ++lit) formula.labels[lit] = {lit};
     std::fill(formula.roles.begin(), formula.roles.end(), Role::shown);
-    formula = simplify_quickly(std::move(formula), control);
+    formula = simplify::quickly(std::move(formula), control);
     formula.add_unit(positive(formula.add_variable(Role::shown)));
     return formula;
 }
@@ -93,4 +93,27 @@ Solution Finder::solution() const {
     return found;
 }
 
-}  // namespace fairdraw
+void exclude(Finder& finder, const Rows& variables, const Solution& solution) {
+    std::vector<Lit> clause;
+    for (Lit lit : variables.items)
+        if (has(solution, lit)) clause.push_back(negation(lit));
+    finder.add_clause(std::move(clause));
+}
+
+void extend_by_search(Finder& finder, const Rows& variables, Strategy& strategy, size_t size,
+                      std::vector<Solution>& solutions,
+                      const std::function<void(const Solution&)>& found) {
+    MemoryShare memory(finder.control());
+    for (size_t at = 0; at < size; ++at) {
+        if (at == solutions.size()) {
+            if (!finder.find({}, strategy)) return;
+            solutions.push_back(finder.solution());
+        }
+        memory.resize((at + 1) * (bytes_of(solutions[at]) + 16 * size_t{variables.size()} + 64));
+        exclude(finder, variables, solutions[at]);
+        if (found) found(solutions[at]);
+        finder.control().progress = at;
+    }
+}
+
+}  // namespace fairdraw::solvers

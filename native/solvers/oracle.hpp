@@ -3,16 +3,9 @@
 
 #include <functional>
 
-#include "sat/solver.hpp"
-#include "util/bits.hpp"
+#include "sat/decisions.hpp"
 
-namespace fairdraw {
-
-using Solution = Bits;  // the literals that hold
-
-inline void make_true(Solution& solution, Span lits) {
-    for (Lit lit : lits) erase(solution, negation(lit)), insert(solution, lit);
-}
+namespace fairdraw::solvers {
 
 // A stronger solver, for the questions that ours does not settle in `patience` units of work.
 // It speaks in the literals of the original formula.
@@ -60,4 +53,13 @@ private:
     Rows untold_;  // clauses that the expert has yet to hear
 };
 
-}  // namespace fairdraw
+// Rules out every solution that gives the variables the same values as this one.
+void exclude(Finder& finder, const Rows& variables, const Solution& solution);
+
+// Adds solutions that differ from all before, up to `size` or until there are no more.
+// `found` is told of each, the earlier ones too.
+void extend_by_search(Finder& finder, const Rows& variables, Strategy& strategy, size_t size,
+                      std::vector<Solution>& solutions,
+                      const std::function<void(const Solution&)>& found = nullptr);
+
+}  // namespace fairdraw::solvers

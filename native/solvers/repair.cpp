@@ -1,6 +1,6 @@
 #include "solvers/repair.hpp"
 
-namespace fairdraw {
+namespace fairdraw::solvers {
 
 Mender::Mender(const Formula& formula, SplitMix& random, Cost cost)
     : formula_(formula), random_(random), cost_(std::move(cost)) {
@@ -104,4 +104,4 @@ bool Mender::mend(Finder& finder, const Solution& solution, Span assumptions,
     return true;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::solvers

@@ -3,9 +3,9 @@
 // keep the values that they have in the solution.
 #pragma once
 
-#include "sat/decisions.hpp"
+#include "solvers/oracle.hpp"
 
-namespace fairdraw {
+namespace fairdraw::solvers {
 
 class Mender : public Strategy {
 public:
@@ -49,4 +49,4 @@ private:
     uint64_t work_ = 0;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::solvers

@@ -4,7 +4,7 @@
 
 #include "suites/needs.hpp"
 
-namespace fairdraw {
+namespace fairdraw::suites {
 namespace {
 
 // Candidates for an exclusive set. One as large as the suite has a member that is each row's alone.
@@ -213,4 +213,4 @@ size_t rows_for_free_pairs(const Items& items, const Combinations& valid) {
     }
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

@@ -3,7 +3,7 @@
 
 #include "suites/shrinker.hpp"
 
-namespace fairdraw {
+namespace fairdraw::suites {
 
 // The size of a set of needed combinations, no two of which fit in one solution. The shrinker knows
 // the likeliest members. The search for them stops after about this much work.
@@ -13,4 +13,4 @@ size_t most_exclusive(Finder& finder, const Items& items, const Combinations& ne
 // The rows that it takes to pair up Booleans whose values combine freely, two at a time.
 size_t rows_for_free_pairs(const Items& items, const Combinations& valid);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

@@ -2,9 +2,7 @@
 
 #include <utility>
 
-#include "sample/planes.hpp"
-
-namespace fairdraw {
+namespace fairdraw::suites {
 namespace {
 
 FAIRDRAW_VECTORISED uint64_t copies_in_common(const std::vector<Items::Run>& runs,
@@ -67,4 +65,4 @@ int64_t Climber::worth(const Combinations& missing, Item item) {
     return static_cast<int64_t>(total * items_.copies(item));
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

@@ -4,7 +4,7 @@
 #include "solvers/repair.hpp"
 #include "suites/combinations.hpp"
 
-namespace fairdraw {
+namespace fairdraw::suites {
 
 class Climber {
 public:
@@ -25,4 +25,4 @@ private:
     Bits held_;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

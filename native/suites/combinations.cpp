@@ -1,6 +1,6 @@
 #include "suites/combinations.hpp"
 
-namespace fairdraw {
+namespace fairdraw::suites {
 
 Items::Items(const Finder& finder, Span values, unsigned strength)
     : strength_(strength),
@@ -75,4 +75,4 @@ void Holders::focus(Stem stem, uint32_t except) {
     }
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

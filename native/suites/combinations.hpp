@@ -5,7 +5,7 @@
 
 #include "solvers/oracle.hpp"
 
-namespace fairdraw {
+namespace fairdraw::suites {
 
 // A literal that stands for one or more of the user's values. Item 0 holds in every solution.
 using Item = uint32_t;
@@ -152,4 +152,4 @@ private:
     std::vector<Block> blocks_;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

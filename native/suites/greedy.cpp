@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-namespace fairdraw {
+namespace fairdraw::suites {
 namespace {
 
 // Goes through the items twice, mostly those with more missing first. It takes each that completes
@@ -171,4 +171,4 @@ bool cover_greedily(Finder& finder, const Items& items, const Combinations& want
     return true;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

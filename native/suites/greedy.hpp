@@ -3,7 +3,7 @@
 
 #include "suites/climber.hpp"
 
-namespace fairdraw {
+namespace fairdraw::suites {
 
 // Stops when `wanted` is covered, and then returns true, or else at `most` rows.
 // `filler` decides the variables that make no difference. A `climber` improves each row.
@@ -11,4 +11,4 @@ bool cover_greedily(Finder& finder, const Items& items, const Combinations& want
                     Strategy& filler, SplitMix& random, std::vector<Solution>& rows,
                     Climber* climber = nullptr);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

@@ -1,6 +1,6 @@
 #include "suites/needs.hpp"
 
-namespace fairdraw {
+namespace fairdraw::suites {
 namespace {
 
 // For each item but 0, the items that imply it. Of two that imply each other, only one is listed.
@@ -65,4 +65,4 @@ void drop_implied(Finder& finder, const Items& items, const Combinations& valid,
     });
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

@@ -3,7 +3,7 @@
 
 #include "suites/combinations.hpp"
 
-namespace fairdraw {
+namespace fairdraw::suites {
 
 // Drops each combination that follows from another. Covering the rest then covers them all.
 // `needed` starts as a copy of `valid`.
@@ -15,4 +15,4 @@ inline void drop_held(const Items& items, const Bits& held, Combinations& set) {
     items.each_stem(held, [&](Stem stem) { subtract(set[stem], held.data(), held.size()); });
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

@@ -2,9 +2,7 @@
 
 #include <queue>
 
-#include "sample/planes.hpp"
-
-namespace fairdraw {
+namespace fairdraw::suites {
 
 Remainder::Remainder(const Items& items, const Combinations& valid, Control& control)
     : items_(items), control_(control), memory_(control) {
@@ -123,4 +121,4 @@ Coverage Remainder::coverage(size_t most_missing) const {
     return found;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

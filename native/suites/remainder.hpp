@@ -3,7 +3,7 @@
 
 #include "suites/combinations.hpp"
 
-namespace fairdraw {
+namespace fairdraw::suites {
 
 struct Coverage {
     std::vector<uint64_t> gains;  // by row: the combinations that no earlier row has
@@ -45,4 +45,4 @@ private:
     std::vector<uint64_t> gains_;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

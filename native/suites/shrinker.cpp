@@ -2,9 +2,7 @@
 
 #include <numeric>
 
-#include "sample/planes.hpp"
-
-namespace fairdraw {
+namespace fairdraw::suites {
 namespace {
 
 // In a step. More measured worse for the same work.
@@ -216,4 +214,4 @@ void Shrinker::apply(const Move& move) {
     changed_at_[move.row] = steps_;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

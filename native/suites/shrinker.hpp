@@ -8,7 +8,7 @@
 #include "solvers/repair.hpp"
 #include "suites/combinations.hpp"
 
-namespace fairdraw {
+namespace fairdraw::suites {
 
 class Shrinker {
 public:
@@ -86,4 +86,4 @@ void each_held_once(const Items& items, const Combinations& needed, Holders& hol
     });
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

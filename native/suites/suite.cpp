@@ -5,7 +5,7 @@
 #include "suites/needs.hpp"
 #include "suites/validity.hpp"
 
-namespace fairdraw {
+namespace fairdraw::suites {
 namespace {
 
 class Builder {
@@ -114,4 +114,4 @@ Suite build_suite(Finder& finder, const Items& items, const Rows& variables, con
     return Builder(finder, items, variables, plan).build();
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

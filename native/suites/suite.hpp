@@ -3,7 +3,7 @@
 
 #include "suites/remainder.hpp"
 
-namespace fairdraw {
+namespace fairdraw::suites {
 
 struct Plan {
     std::vector<Solution> given;  // the user's rows, which may leave out hidden variables
@@ -23,4 +23,4 @@ struct Suite {
 // `variables` are those that a row shows. There are no rows if the formula has no solution.
 Suite build_suite(Finder& finder, const Items& items, const Rows& variables, const Plan& plan);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

@@ -2,7 +2,7 @@
 
 #include "util/disjoint_sets.hpp"
 
-namespace fairdraw {
+namespace fairdraw::suites {
 namespace {
 
 // Names each item's part of the formula. Items of different parts have no bearing on each other.
@@ -143,4 +143,4 @@ std::vector<bool> are_valid(Finder& finder, const Rows& queries) {
     return answers;
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

@@ -4,7 +4,7 @@
 #include "solvers/repair.hpp"
 #include "suites/combinations.hpp"
 
-namespace fairdraw {
+namespace fairdraw::suites {
 
 // Fills `valid`, which starts empty. False if the formula has no solution.
 bool find_valid(Finder& finder, const Items& items, Combinations& valid);
@@ -12,4 +12,4 @@ bool find_valid(Finder& finder, const Items& items, Combinations& valid);
 // For each row of literals, whether some solution has them all.
 std::vector<bool> are_valid(Finder& finder, const Rows& queries);
 
-}  // namespace fairdraw
+}  // namespace fairdraw::suites

@@ -1,8 +1,6 @@
 #include "util/bits.hpp"
 
-#include "sample/planes.hpp"
-
-namespace fairdraw {
+namespace fairdraw::util {
 
 FAIRDRAW_VECTORISED uint64_t count_common(const uint64_t* some, const uint64_t* others,
                                           size_t words) {
@@ -15,4 +13,4 @@ FAIRDRAW_VECTORISED void subtract(uint64_t* some, const uint64_t* others, size_t
     for (size_t index = 0; index < words; ++index) some[index] &= ~others[index];
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::util

@@ -3,7 +3,14 @@
 
 #include "util/rows.hpp"
 
-namespace fairdraw {
+// Lets the loader pick the widest vector instructions that the processor has.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(FAIRDRAW_CHECKED)
+#define FAIRDRAW_VECTORISED __attribute__((target_clones("avx2", "default"), flatten))
+#else
+#define FAIRDRAW_VECTORISED
+#endif
+
+namespace fairdraw::util {
 
 using Bits = std::vector<uint64_t>;
 
@@ -42,4 +49,4 @@ template <class Visit> void each_member(const Bits& bits, Visit visit) {
     each_member(0, bits.size(), [&](size_t index) { return bits[index]; }, visit);
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::util

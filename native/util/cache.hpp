@@ -7,7 +7,7 @@
 #include "util/hash.hpp"
 #include "util/rows.hpp"
 
-namespace fairdraw {
+namespace fairdraw::util {
 
 class Cache {
 public:
@@ -80,4 +80,4 @@ private:
     std::vector<uint8_t> keys_;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::util

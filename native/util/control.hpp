@@ -12,7 +12,7 @@
 #include <thread>
 #include <vector>
 
-namespace fairdraw {
+namespace fairdraw::util {
 
 struct Cancelled : std::exception {};
 
@@ -81,4 +81,4 @@ template <class Task> void parallel_for(size_t count, Control& control, Task tas
     if (failure) std::rethrow_exception(failure);
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::util

@@ -5,7 +5,7 @@
 
 #include "util/rows.hpp"
 
-namespace fairdraw {
+namespace fairdraw::util {
 
 class DisjointSets {
 public:
@@ -31,4 +31,4 @@ private:
     std::vector<uint32_t> parent_;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::util

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-namespace fairdraw {
+namespace fairdraw::util {
 
 inline uint64_t mix(uint64_t hash, uint64_t word) {
     hash = (hash ^ word) * 0x9e3779b97f4a7c15;
@@ -17,4 +17,4 @@ inline uint32_t short_hash(uint64_t hash) {
     return static_cast<uint32_t>(hash);
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::util

@@ -7,7 +7,7 @@
 #include <memory>
 #include <vector>
 
-namespace fairdraw {
+namespace fairdraw::util {
 
 template <class Item> class Lists {
 public:
@@ -53,4 +53,4 @@ private:
     size_t spare_ = 0;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::util

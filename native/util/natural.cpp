@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace fairdraw {
+namespace fairdraw::util {
 namespace {
 
 __extension__ using Wide = unsigned __int128;
@@ -114,4 +114,4 @@ void Natural::divide(Limbs divisor, Natural& quotient) {
     quotient.trim();
 }
 
-}  // namespace fairdraw
+}  // namespace fairdraw::util

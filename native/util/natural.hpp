@@ -3,7 +3,7 @@
 
 #include "util/rows.hpp"
 
-namespace fairdraw {
+namespace fairdraw::util {
 
 // A view of a number's 64-bit limbs, least first, with no zero limb on top.
 struct Limbs {
@@ -96,4 +96,4 @@ private:
     std::vector<uint64_t> limbs_;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::util

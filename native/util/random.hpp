@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <utility>
 
-namespace fairdraw {
+namespace fairdraw::util {
 
 // SplitMix64 (Steele, Lea and Flood, 2014).
 class SplitMix {
@@ -43,4 +43,4 @@ private:
     uint64_t state_;
 };
 
-}  // namespace fairdraw
+}  // namespace fairdraw::util

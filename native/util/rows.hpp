@@ -8,7 +8,9 @@
 #include <stdexcept>
 #include <vector>
 
-namespace fairdraw {
+#include "namespaces.hpp"
+
+namespace fairdraw::util {
 
 // A read-only view of consecutive numbers.
 class Span {
@@ -103,4 +105,4 @@ inline void require(bool condition, const char* fault) {
 
 constexpr uint32_t none = std::numeric_limits<uint32_t>::max();
 
-}  // namespace fairdraw
+}  // namespace fairdraw::util

@@ -1,0 +1,34 @@
+// Compiles a formula, and turns a circuit into an MDD.
+#include "compile/compile.hpp"
+
+#include "bindings/common.hpp"
+#include "compile/mdd.hpp"
+
+namespace fairdraw::bindings {
+
+void bind_compile(nb::module_&) {
+    bound_class<Formula>()
+        .def("ordered_labels",
+             [](const Formula& self, const Job& job) {
+                 return job.run(
+                     [&](Control& control) { return compile::ordered_labels(self, control); });
+             })
+        .def("compile", [](const Formula& self, const Vector<uint32_t>& domain_sizes,
+                           uint64_t budget, const Job& job) {
+            auto result = job.run([&](Control& c) { return compile::compile(self, budget, c); });
+            if (result) result->domain_sizes = copy_of(domain_sizes);
+            return std::tuple(std::move(result), budget);
+        });
+    bound_class<Circuit>().def("to_mdd", [](const Circuit& self, const std::vector<uint32_t>& order,
+                                            uint64_t work_limit, const Job& job) {
+        std::vector<bool> listed(self.domain_sizes.size());
+        for (uint32_t variable : order) {
+            require(variable < listed.size() && !listed[variable], "the order is not one");
+            listed[variable] = true;
+        }
+        return job.run(
+            [&](Control& control) { return compile::to_mdd(self, order, work_limit, control); });
+    });
+}
+
+}  // namespace fairdraw::bindings

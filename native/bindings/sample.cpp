@@ -1,0 +1,97 @@
+// Draws packed samples, checks them and unpacks them.
+#include "bindings/common.hpp"
+#include "sample/batch_checker.hpp"
+#include "sample/sampler.hpp"
+
+namespace fairdraw::bindings {
+namespace {
+
+using namespace sample;
+
+template <class Index> void bind_unpack(nb::module_& module) {
+    const auto unpack_rows = [](const Planes<const uint64_t>& planes,
+                                const Vector<uint32_t>& widths, const Matrix<Index>& out,
+                                const Job& job) {
+        const PackedSamples samples{planes.data(), out.shape(0), copy_of(widths)};
+        const size_t total =
+            std::accumulate(samples.widths.begin(), samples.widths.end(), size_t{0});
+        require(out.shape(1) == widths.size() && planes.shape(1) == total &&
+                    samples.count <= planes.shape(0) * block_samples,
+                "the arrays do not match");
+        job.run([&](Control& control) { unpack(samples, out.data(), control); });
+    };
+    module.def("unpack", unpack_rows, nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg());
+}
+
+}  // namespace
+
+void bind_sample(nb::module_& module) {
+    module.attr("BLOCK_SAMPLES") = block_samples;
+    nb::class_<Sampler>(module, "Sampler")
+        .def(
+            "__init__",
+            [](Sampler* self, const Annotation& annotation, unsigned stored_digits,
+               const Job& job) {
+                require(!annotation.total().is_zero(), "there is nothing to draw");
+                new (self) Sampler(job.run([&](Control& control) {
+                    return Sampler(annotation.circuit(), exact_odds(annotation, control),
+                                   &annotation, stored_digits);
+                }));
+            },
+            nb::keep_alive<1, 2>())
+        .def_static(
+            "by_rounding",
+            [](const Circuit& circuit, const nb::list& weights, unsigned stored_digits,
+               const Job& job) {
+                require(weights.size() == circuit.literal_count(), "each literal needs a weight");
+                const Naturals numbers = to_naturals(weights);
+                return job.run([&](Control& control) -> std::optional<Sampler> {
+                    auto odds = odds_by_rounding(circuit, numbers, control);
+                    if (!odds) return std::nullopt;
+                    return Sampler(circuit, std::move(*odds), nullptr, stored_digits);
+                });
+            },
+            nb::keep_alive<0, 1>())
+        .def("draw", [](const Sampler& self, const SeedKey& key, uint64_t first_block,
+                        const Planes<uint64_t>& out, const Job& job) {
+            require(out.shape(1) == self.planes(), "the array has the wrong number of planes");
+            return job.run([&](Control& c) {
+                return self.draw(key, first_block, out.shape(0), out.data(), c);
+            });
+        });
+
+    using Counts = nb::ndarray<uint64_t, nb::ndim<1>, nb::c_contig>;
+    nb::class_<Sieve>(module, "Sieve")
+        .def(nb::new_(
+            [](size_t planes, const Vector<int32_t>& clauses, const Vector<int32_t>& rules) {
+                return Sieve(planes, to_rows(clauses), to_rows(rules));
+            }))
+        .def("sift", [](const Sieve& self, const Planes<uint64_t>& planes,
+                        const Matrix<uint64_t>& valid, const Counts& breaks, const Job& job) {
+            require(planes.shape(1) == self.planes() &&
+                        valid.size() == planes.shape(0) * block_words &&
+                        (breaks.size() == 0 || breaks.size() == self.clauses()),
+                    "the arrays do not match");
+            uint64_t* counts = breaks.size() == 0 ? nullptr : breaks.data();
+            job.run([&](Control& c) {
+                self.sift(planes.data(), planes.shape(0), valid.data(), counts, c);
+            });
+        });
+    module.def("gather", [](const Planes<const uint64_t>& planes,
+                            const Matrix<const uint64_t>& valid, const Planes<uint64_t>& out,
+                            size_t filled, size_t capacity, const Job& job) {
+        require(planes.shape(1) == out.shape(1) && valid.size() == planes.shape(0) * block_words &&
+                    capacity <= out.shape(0) * block_samples,
+                "the arrays do not match");
+        return job.run([&](Control& c) {
+            return gather(planes.data(), valid.data(), planes.shape(0), planes.shape(1), out.data(),
+                          filled, capacity, c);
+        });
+    });
+    bind_unpack<uint8_t>(module);
+    bind_unpack<uint16_t>(module);
+    bind_unpack<uint32_t>(module);
+    bind_unpack<uint64_t>(module);
+}
+
+}  // namespace fairdraw::bindings

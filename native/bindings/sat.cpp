@@ -1,0 +1,52 @@
+// The SAT questions that Python asks of a formula.
+#include "bindings/common.hpp"
+#include "sat/cores.hpp"
+#include "sat/solver.hpp"
+
+namespace fairdraw::bindings {
+namespace {
+
+// The cores come back as the numbers of their switches, which are positive.
+auto find_cores(const Formula& formula, const std::vector<int32_t>& background,
+                const std::vector<int32_t>& foreground,
+                const std::vector<std::vector<int32_t>>& claims, uint64_t work_limit,
+                const Job& job) {
+    const Switches switches{to_lits(formula, background), to_lits(formula, foreground)};
+    Rows rows;
+    for (const std::vector<int32_t>& claim : claims) rows.add(to_lits(formula, claim));
+    auto cores =
+        job.run([&](Control& c) { return minimal_cores(formula, switches, rows, work_limit, c); });
+    for (auto& core : cores)
+        for (size_t at = 0; core && at < core->size(); ++at) (*core)[at] = var_of((*core)[at]) + 1;
+    return cores;
+}
+
+}  // namespace
+
+void bind_sat(nb::module_&) {
+    bound_class<Formula>()
+        .def("minimal_cores", &find_cores)
+        .def(
+            "least",
+            [](const Formula& self, const std::vector<int32_t>& numbers, const Job& job) {
+                const std::vector<Lit> lits = to_lits(self, numbers);
+                return job.run([&](Control& control) { return Solver(self, control).least(lits); });
+            })
+        .def("satisfiable",
+             [](const Formula& self, const Matrix<const int32_t>& rows, const Job& job) {
+                 return job.run([&](Control& control) {
+                     Solver solver(self, control);
+                     std::vector<bool> answers;
+                     std::vector<Lit> lits(rows.shape(1));
+                     for (size_t row = 0; row < rows.shape(0); ++row) {
+                         control.check();
+                         for (size_t column = 0; column < lits.size(); ++column)
+                             lits[column] = to_lit(self, rows(row, column));
+                         answers.push_back(solver.solve(lits) == Answer::yes);
+                     }
+                     return answers;
+                 });
+             });
+}
+
+}  // namespace fairdraw::bindings
