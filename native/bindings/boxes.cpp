@@ -36,26 +36,27 @@ std::optional<Box> hull(const Program& program, Control& control) {
     return box;
 }
 
-Cover to_cover(const Program& program,
-               const std::vector<std::tuple<nb::object, uint64_t, double, bool, bool>>& listed,
-               const Job& job) {
+Paving to_paving(const Program& program,
+                 const std::vector<std::tuple<nb::object, uint64_t, double, bool, bool>>& listed,
+                 const Job& job) {
     std::vector<Axis> axes;
     for (const auto& [first, last, grain, is_real, is_weighted] : listed)
         axes.push_back({to_wide(first), last, grain, is_real, is_weighted});
-    return job.run([&](Control& control) { return Cover(program, axes, control); });
+    return job.run([&](Control& control) { return Paving(program, axes, control); });
 }
 
 // Both arrays have a row for each rejected point.
-void refine(Cover& cover, const Matrix<const uint64_t>& points, const Matrix<const bool>& failing,
+void refine(Paving& paving, const Matrix<const uint64_t>& points, const Matrix<const bool>& failing,
             uint32_t patience, const Job& job) {
-    require(points.shape(0) == failing.shape(0) && points.shape(1) == cover.axes() &&
-                failing.shape(1) == cover.constraints(),
+    require(points.shape(0) == failing.shape(0) && points.shape(1) == paving.axes() &&
+                failing.shape(1) == paving.constraints(),
             "the arrays do not match");
     job.run([&](Control& control) {
         for (size_t row = 0; row < points.shape(0); ++row)
             for (uint32_t constraint = 0; constraint < failing.shape(1); ++constraint)
                 if (failing(row, constraint))
-                    cover.blame(points.data() + row * cover.axes(), constraint, patience, control);
+                    paving.blame(points.data() + row * paving.axes(), constraint, patience,
+                                 control);
     });
 }
 
@@ -69,16 +70,16 @@ void bind_boxes(nb::module_& module) {
         .def("hull", [](const Program& self, const Job& job) {
             return job.run([&](Control& control) { return hull(self, control); });
         });
-    nb::class_<Cover>(module, "Cover")
-        .def(nb::new_(&to_cover))
+    nb::class_<Paving>(module, "Paving")
+        .def(nb::new_(&to_paving))
         .def("refine", &refine)
         .def("circuit",
-             [](Cover& self, const Job& job) {
+             [](Paving& self, const Job& job) {
                  return job.run([&](Control& control) { return self.circuit(control); });
              })
-        .def("sides", &Cover::sides)
+        .def("sides", &Paving::sides)
         .def("place",
-             [](const Cover& self, uint64_t key, uint64_t first_block,
+             [](const Paving& self, uint64_t key, uint64_t first_block,
                 const Matrix<const uint32_t>& sides, const Matrix<uint64_t>& points) {
                  require(sides.shape(1) == self.axes() && points.shape(0) == self.axes() &&
                              points.shape(1) == sides.shape(0),
@@ -86,8 +87,8 @@ void bind_boxes(nb::module_& module) {
                  nb::gil_scoped_release release;
                  self.place(key, first_block, sides.shape(0), sides.data(), points.data());
              })
-        .def_prop_ro("work", &Cover::work)
-        .def_prop_ro("lost_slivers", &Cover::lost_slivers);
+        .def_prop_ro("work", &Paving::work)
+        .def_prop_ro("lost_slivers", &Paving::lost_slivers);
 }
 
 }  // namespace fairdraw::bindings

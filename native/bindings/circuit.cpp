@@ -32,9 +32,9 @@ nb::tuple find_solutions(const Annotation& annotation, const nb::list& positions
         require(compare(numbers[index], annotation.total()) < 0, "a position is out of range");
     std::vector<Natural> starts(numbers.size()), lengths(numbers.size());
     job.run([&](Control& control) {
-        std::vector<std::unique_ptr<Intervals>> workers(control.jobs);
+        std::vector<std::unique_ptr<Ranking>> workers(control.jobs);
         parallel_for(numbers.size(), control, [&](size_t index, unsigned worker) {
-            if (!workers[worker]) workers[worker] = std::make_unique<Intervals>(annotation);
+            if (!workers[worker]) workers[worker] = std::make_unique<Ranking>(annotation);
             workers[worker]->find(numbers[index], rows.data() + index * rows.shape(1));
             starts[index].assign(workers[worker]->start());
             lengths[index].assign(workers[worker]->length());
@@ -131,8 +131,8 @@ void bind_circuit(nb::module_& module) {
         .def("locate", [](const Annotation& self, const Vector<uint32_t>& row) {
             require(row.size() == self.circuit().domain_sizes.size(),
                     "the row has the wrong length");
-            Intervals intervals(self);
-            return intervals.locate(row.data()) ? to_int(intervals.start()) : nb::none();
+            Ranking ranking(self);
+            return ranking.locate(row.data()) ? to_int(ranking.start()) : nb::none();
         });
 }
 

@@ -6,13 +6,13 @@ namespace fairdraw::bindings {
 namespace {
 
 Formula to_formula(const Vector<uint8_t>& roles, const Vector<uint32_t>& labels,
-                   const Matrix<const uint32_t>& kin) {
+                   const Matrix<const uint32_t>& digit_info) {
     Formula formula;
-    require(labels.size() == 2 * roles.size() && kin.size() == labels.size(),
+    require(labels.size() == 2 * roles.size() && digit_info.size() == labels.size(),
             "the arrays do not match");
     for (size_t var = 0; var < roles.size(); ++var) {
         formula.add_variable(Role{roles(var)});
-        formula.kin.back() = {kin(var, 0), kin(var, 1)};
+        formula.digit_info.back() = {digit_info(var, 0), digit_info(var, 1)};
     }
     for (size_t lit = 0; lit < labels.size(); ++lit)
         if (labels(lit) != none) formula.labels[lit] = {labels(lit)};

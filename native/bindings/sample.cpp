@@ -27,15 +27,15 @@ template <class Index> void bind_unpack(nb::module_& module) {
 
 void bind_sample(nb::module_& module) {
     module.attr("BLOCK_SAMPLES") = block_samples;
-    nb::class_<Sampler>(module, "Sampler")
+    nb::class_<BlockSampler>(module, "BlockSampler")
         .def(
             "__init__",
-            [](Sampler* self, const Annotation& annotation, unsigned stored_digits,
+            [](BlockSampler* self, const Annotation& annotation, unsigned stored_digits,
                const Job& job) {
                 require(!annotation.total().is_zero(), "there is nothing to draw");
-                new (self) Sampler(job.run([&](Control& control) {
-                    return Sampler(annotation.circuit(), exact_odds(annotation, control),
-                                   &annotation, stored_digits);
+                new (self) BlockSampler(job.run([&](Control& control) {
+                    return BlockSampler(annotation.circuit(), exact_odds(annotation, control),
+                                        &annotation, stored_digits);
                 }));
             },
             nb::keep_alive<1, 2>())
@@ -45,14 +45,14 @@ void bind_sample(nb::module_& module) {
                const Job& job) {
                 require(weights.size() == circuit.literal_count(), "each literal needs a weight");
                 const Naturals numbers = to_naturals(weights);
-                return job.run([&](Control& control) -> std::optional<Sampler> {
+                return job.run([&](Control& control) -> std::optional<BlockSampler> {
                     auto odds = odds_by_rounding(circuit, numbers, control);
                     if (!odds) return std::nullopt;
-                    return Sampler(circuit, std::move(*odds), nullptr, stored_digits);
+                    return BlockSampler(circuit, std::move(*odds), nullptr, stored_digits);
                 });
             },
             nb::keep_alive<0, 1>())
-        .def("draw", [](const Sampler& self, const SeedKey& key, uint64_t first_block,
+        .def("draw", [](const BlockSampler& self, const SeedKey& key, uint64_t first_block,
                         const Planes<uint64_t>& out, const Job& job) {
             require(out.shape(1) == self.planes(), "the array has the wrong number of planes");
             return job.run([&](Control& c) {
@@ -61,20 +61,20 @@ void bind_sample(nb::module_& module) {
         });
 
     using Counts = nb::ndarray<uint64_t, nb::ndim<1>, nb::c_contig>;
-    nb::class_<Sieve>(module, "Sieve")
+    nb::class_<BatchChecker>(module, "BatchChecker")
         .def(nb::new_(
             [](size_t planes, const Vector<int32_t>& clauses, const Vector<int32_t>& rules) {
-                return Sieve(planes, to_rows(clauses), to_rows(rules));
+                return BatchChecker(planes, to_rows(clauses), to_rows(rules));
             }))
-        .def("sift", [](const Sieve& self, const Planes<uint64_t>& planes,
-                        const Matrix<uint64_t>& valid, const Counts& breaks, const Job& job) {
+        .def("check", [](const BatchChecker& self, const Planes<uint64_t>& planes,
+                         const Matrix<uint64_t>& valid, const Counts& breaks, const Job& job) {
             require(planes.shape(1) == self.planes() &&
                         valid.size() == planes.shape(0) * block_words &&
                         (breaks.size() == 0 || breaks.size() == self.clauses()),
                     "the arrays do not match");
             uint64_t* counts = breaks.size() == 0 ? nullptr : breaks.data();
             job.run([&](Control& c) {
-                self.sift(planes.data(), planes.shape(0), valid.data(), counts, c);
+                self.check(planes.data(), planes.shape(0), valid.data(), counts, c);
             });
         });
     module.def("gather", [](const Planes<const uint64_t>& planes,

@@ -29,32 +29,35 @@ void check(const Circuit& circuit, size_t gains) {
     require(!circuit.is_false(circuit.root()), "there is no solution");
 }
 
-// Searches that follow wishes, which number the values of all variables.
-struct Seeker : Session {
+// Searches that follow preferences, which number the values of all variables.
+struct PreferenceSearch : Session {
     using Session::Session;
 
-    Wishes wishes_of(const Vector<uint32_t>& values) const {
-        Wishes wishes;
+    Preferences preferences_of(const Vector<uint32_t>& values) const {
+        Preferences preferences;
         for (uint32_t value : copy_of(values))
-            wishes.lits.push_back(search->variables.items.at(value));
-        return wishes;
+            preferences.lits.push_back(search->variables.items.at(value));
+        return preferences;
     }
 
-    nb::object wished(const Vector<uint32_t>& values, const Job& job) {
-        Wishes wishes = wishes_of(values);
+    nb::object preferred(const Vector<uint32_t>& values, const Job& job) {
+        Preferences preferences = preferences_of(values);
         std::vector<uint32_t> cells;
-        const bool found = job.run_here(control, [&] { return search->finder.find({}, wishes); });
-        if (found) append_values(search->finder.propagator(), search->variables, cells);
+        const bool found =
+            job.run_here(control, [&] { return search->oracle.find({}, preferences); });
+        if (found) append_values(search->oracle.propagator(), search->variables, cells);
         return as_array(std::move(cells), found, search->variables.size());
     }
 };
 
-struct FrontSeeker : Seeker {
-    FrontSeeker(const Searcher& searcher, nb::object own_expert, const Gains& gains, const Job& job)
-        : Seeker(searcher, std::move(own_expert), job), lister(search->finder, search->variables) {
+struct FrontSearch : PreferenceSearch {
+    FrontSearch(const Searcher& searcher, nb::object own_external, const Gains& gains,
+                const Job& job)
+        : PreferenceSearch(searcher, std::move(own_external), job),
+          enumerator(search->oracle, search->variables) {
         auto filter = std::make_unique<Archive>(search->variables, copy_of(gains), gains.shape(1));
         archive = filter.get();
-        lister.post(std::move(filter));
+        enumerator.post(std::move(filter));
     }
 
     // True if nothing is left to find above the floor.
@@ -62,15 +65,16 @@ struct FrontSeeker : Seeker {
                  const Job& job) {
         require(floor.size() == archive->floor.size(), "the arrays do not match");
         archive->floor = std::move(floor);
-        Wishes wishes = wishes_of(values);
-        const Propagator& propagator = lister.propagator();
+        Preferences preferences = preferences_of(values);
+        const Propagator& propagator = enumerator.propagator();
         const auto choose = [&] {
-            return wishes.restart(propagator), wishes.decide(propagator, 0);
+            return preferences.restart(propagator), preferences.decide(propagator, 0);
         };
         return job.run_here(control, [&] {
-            if (!search->finder.find({}, wishes)) return true;
-            archive->offer(search->finder.propagator());
-            return lister.explore([&] { return archive->offer(propagator), true; }, choose, steps);
+            if (!search->oracle.find({}, preferences)) return true;
+            archive->offer(search->oracle.propagator());
+            return enumerator.explore([&] { return archive->offer(propagator), true; }, choose,
+                                      steps);
         });
     }
 
@@ -81,18 +85,19 @@ struct FrontSeeker : Seeker {
     }
 
     uint64_t work() const {
-        return archive->work() + lister.propagator().work() + search->finder.work();
+        return archive->work() + enumerator.propagator().work() + search->oracle.work();
     }
 
-    Lister lister;
+    Enumerator enumerator;
     Archive* archive;
 };
 
 // The targets are the items.
 struct Miner : Session {
-    Miner(const Searcher& searcher, nb::object own_expert, const Matrix<const uint64_t>& covers,
+    Miner(const Searcher& searcher, nb::object own_external, const Matrix<const uint64_t>& covers,
           const Vector<uint64_t>& all, uint64_t support, const Job& job)
-        : Session(searcher, std::move(own_expert), job), lister(search->finder, search->variables) {
+        : Session(searcher, std::move(own_external), job),
+          enumerator(search->oracle, search->variables) {
         require(covers.shape(0) == search->targets.size() && covers.shape(1) == all.size(),
                 "the arrays do not match");
         std::vector<Lit> items;
@@ -106,12 +111,12 @@ struct Miner : Session {
     }
 
     void post() {
-        lister.retract(0);
-        lister.post(std::make_unique<ClosedItemsets>(*itemsets));
+        enumerator.retract(0);
+        enumerator.post(std::make_unique<ClosedItemsets>(*itemsets));
     }
 
     uint64_t count(const Job& job) {
-        return job.run_here(control, [&] { return post(), lister.list(UINT64_MAX, nullptr); });
+        return job.run_here(control, [&] { return post(), enumerator.list(UINT64_MAX, nullptr); });
     }
 
     // The patterns with these ascending numbers.
@@ -120,10 +125,10 @@ struct Miner : Session {
         uint64_t seen = 0, next = 0;
         const auto found = [&] {
             for (; next < numbers.size() && numbers(next) == seen; ++next)
-                append_values(lister.propagator(), search->variables, cells);
+                append_values(enumerator.propagator(), search->variables, cells);
             return ++seen, next < numbers.size();
         };
-        job.run_here(control, [&] { post(), lister.explore(found); });
+        job.run_here(control, [&] { post(), enumerator.explore(found); });
         return as_array(std::move(cells), next, search->variables.size());
     }
 
@@ -131,7 +136,7 @@ struct Miner : Session {
     nb::object searched(size_t wanted, bool is_oriented, uint64_t seed, const Job& job) {
         SplitMix random(seed);
         RandomSearch plain(search->variables, random);
-        const Propagator& propagator = lister.propagator();
+        const Propagator& propagator = enumerator.propagator();
         const auto choose = [&] {
             control.check();
             if (is_oriented) return itemsets->oriented(propagator, random);
@@ -149,15 +154,15 @@ struct Miner : Session {
                 post();
                 for (uint64_t steps = 2 * search->variables.size(); row.empty();
                      steps += steps / 8 + 1)
-                    if (lister.explore(found, choose, steps)) return;
-                lister.exclude(row);
+                    if (enumerator.explore(found, choose, steps)) return;
+                enumerator.exclude(row);
                 cells.insert(cells.end(), row.begin(), row.end());
             }
         });
         return as_array(std::move(cells), count, search->variables.size());
     }
 
-    Lister lister;
+    Enumerator enumerator;
     std::optional<ClosedItemsets> itemsets;
 };
 
@@ -180,14 +185,14 @@ void bind_selections(nb::module_& module) {
         return found ? value_rows(circuit, *found) : nb::none();
     });
 
-    nb::class_<Seeker>(module, "Seeker")
+    nb::class_<PreferenceSearch>(module, "PreferenceSearch")
         .def(nb::init<const Searcher&, nb::object, const Job&>())
-        .def("wished", &Seeker::wished);
-    nb::class_<FrontSeeker>(module, "FrontSeeker")
+        .def("preferred", &PreferenceSearch::preferred);
+    nb::class_<FrontSearch>(module, "FrontSearch")
         .def(nb::init<const Searcher&, nb::object, const Gains&, const Job&>())
-        .def("improve", &FrontSeeker::improve)
-        .def("rows", &FrontSeeker::rows)
-        .def("work", &FrontSeeker::work);
+        .def("improve", &FrontSearch::improve)
+        .def("rows", &FrontSearch::rows)
+        .def("work", &FrontSearch::work);
     nb::class_<Miner>(module, "Miner")
         .def(nb::init<const Searcher&, nb::object, const Matrix<const uint64_t>&,
                       const Vector<uint64_t>&, uint64_t, const Job&>())

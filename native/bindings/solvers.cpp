@@ -8,9 +8,9 @@ namespace fairdraw::bindings {
 namespace {
 
 // One solution after another, each by a search of its own. RandomSearch, unless it is guided.
-struct Walk : Session {
-    Walk(const Searcher& searcher, nb::object own_expert, uint64_t seed, const Job& job)
-        : Session(searcher, std::move(own_expert), job),
+struct Descent : Session {
+    Descent(const Searcher& searcher, nb::object own_external, uint64_t seed, const Job& job)
+        : Session(searcher, std::move(own_external), job),
           random(seed),
           plain(search->variables, random) {}
 
@@ -19,21 +19,21 @@ struct Walk : Session {
                const Vector<int32_t>& variables, std::vector<bool> due, bool iterates,
                const Job& job) {
         JoinGraph graph{std::move(sizes), rows_of(scopes), copy_of(tables), rows_of(edges)};
-        Rows lits = search->finder.images(to_rows(variables));
+        Rows lits = search->oracle.images(to_rows(variables));
         job.run_here(control, [&] {
             guided.emplace(std::move(graph), std::move(lits), std::move(due), iterates,
-                           search->finder.formula(), random, control);
+                           search->oracle.formula(), random, control);
         });
     }
 
     nb::object solutions(size_t count, bool distinct, const Job& job) {
         std::vector<Solution> rows;
-        Finder& finder = search->finder;
+        Oracle& oracle = search->oracle;
         Strategy& strategy = guided ? static_cast<Strategy&>(*guided) : plain;
         std::vector<uint32_t> cells = job.run_here(control, [&] {
-            if (distinct) extend_by_search(finder, search->variables, strategy, count, rows);
-            while (!distinct && rows.size() < count && finder.find({}, strategy))
-                rows.push_back(finder.solution());
+            if (distinct) extend_by_search(oracle, search->variables, strategy, count, rows);
+            while (!distinct && rows.size() < count && oracle.find({}, strategy))
+                rows.push_back(oracle.solution());
             return search->cells(rows);
         });
         return as_array(std::move(cells), rows.size(), search->variables.size());
@@ -42,8 +42,8 @@ struct Walk : Session {
     auto marginals(const Job& job) {
         require(guided.has_value(), "there is no guide");
         return job.run_here(control, [&] {
-            search->finder.assume({});
-            return guided->marginals(search->finder.propagator());
+            search->oracle.assume({});
+            return guided->marginals(search->oracle.propagator());
         });
     }
 
@@ -54,10 +54,10 @@ struct Walk : Session {
 
 // The solutions that pass a stack of filters.
 struct Cell : Session {
-    Cell(const Searcher& searcher, nb::object own_expert, const Job& job)
-        : Session(searcher, std::move(own_expert), job),
+    Cell(const Searcher& searcher, nb::object own_external, const Job& job)
+        : Session(searcher, std::move(own_external), job),
           variables(search->variables),
-          lister(search->finder, variables) {}
+          enumerator(search->oracle, variables) {}
 
     void post_table(const std::vector<uint32_t>& scope, const Vector<uint32_t>& buckets,
                     const Indices& rows) {
@@ -66,12 +66,12 @@ struct Cell : Session {
             require(at < variables.size(), "a variable is out of range");
             columns.add(variables[at]);
         }
-        lister.post(std::make_unique<BucketTable>(std::move(columns), copy_of(buckets),
-                                                  copy_of(rows), rows.shape(0)));
+        enumerator.post(std::make_unique<BucketTable>(std::move(columns), copy_of(buckets),
+                                                      copy_of(rows), rows.shape(0)));
     }
 
     void post_congruences(const Indices& matrix, std::vector<uint32_t> bounds, uint32_t modulus) {
-        lister.post(
+        enumerator.post(
             std::make_unique<Congruences>(variables, copy_of(matrix), std::move(bounds), modulus));
     }
 
@@ -79,12 +79,12 @@ struct Cell : Session {
         require(indices.size() == variables.size(), "the row has the wrong length");
         for (uint32_t at = 0; at < variables.size(); ++at)
             require(indices[at] < variables[at].size(), "a value is out of range");
-        lister.exclude(indices);
+        enumerator.exclude(indices);
     }
 
     nb::object open_variables() const {
         std::vector<uint32_t> open;
-        const auto is_open = [&](Lit lit) { return lister.propagator().is_open(var_of(lit)); };
+        const auto is_open = [&](Lit lit) { return enumerator.propagator().is_open(var_of(lit)); };
         for (uint32_t at = 0; at < variables.size(); ++at)
             if (std::any_of(variables[at].begin(), variables[at].end(), is_open))
                 open.push_back(at);
@@ -93,12 +93,13 @@ struct Cell : Session {
 
     nb::object solutions(uint64_t limit, const Job& job) {
         std::vector<uint32_t> cells;
-        const uint64_t found = job.run_here(control, [&] { return lister.list(limit, &cells); });
+        const uint64_t found =
+            job.run_here(control, [&] { return enumerator.list(limit, &cells); });
         return as_array(std::move(cells), found, variables.size());
     }
 
     const Rows& variables;
-    Lister lister;
+    Enumerator enumerator;
 };
 
 }  // namespace
@@ -110,23 +111,23 @@ void bind_solvers(nb::module_& module) {
             return Searcher{formula, to_rows(variables), to_rows(targets), patience};
         }));
 
-    nb::class_<Walk>(module, "Walk")
+    nb::class_<Descent>(module, "Descent")
         .def(nb::init<const Searcher&, nb::object, uint64_t, const Job&>())
-        .def("guide", &Walk::guide)
-        .def("solutions", &Walk::solutions)
-        .def("marginals", &Walk::marginals);
+        .def("guide", &Descent::guide)
+        .def("solutions", &Descent::solutions)
+        .def("marginals", &Descent::marginals);
 
     nb::class_<Cell>(module, "Cell")
         .def(nb::init<const Searcher&, nb::object, const Job&>())
         .def("post_table", &Cell::post_table)
         .def("post_congruences", &Cell::post_congruences)
-        .def("retract", [](Cell& self, size_t count) { self.lister.retract(count); })
+        .def("retract", [](Cell& self, size_t count) { self.enumerator.retract(count); })
         .def("exclude", &Cell::exclude)
-        .def("is_consistent", [](const Cell& self) { return self.lister.consistent(); })
+        .def("is_consistent", [](const Cell& self) { return self.enumerator.consistent(); })
         .def("open_variables", &Cell::open_variables)
         .def("solutions", &Cell::solutions)
         .def("count", [](Cell& self, uint64_t limit, const Job& job) {
-            return job.run_here(self.control, [&] { return self.lister.list(limit, nullptr); });
+            return job.run_here(self.control, [&] { return self.enumerator.list(limit, nullptr); });
         });
 }
 

@@ -17,21 +17,21 @@ inline std::vector<int64_t> to_numbers(Span lits) {
 
 // What one call searches with. Each row of the two lists has the values of one variable.
 struct Setup {
-    Setup(const Formula& formula, const Rows& shown, const Rows& targeted, Expert expert,
+    Setup(const Formula& formula, const Rows& shown, const Rows& targeted, ExternalSolver external,
           Control& control)
-        : finder(formula, std::move(expert), control),
-          variables(finder.images(shown)),
-          targets(finder.images(targeted)) {}
+        : oracle(formula, std::move(external), control),
+          variables(oracle.images(shown)),
+          targets(oracle.images(targeted)) {}
 
-    Finder finder;
+    Oracle oracle;
     Rows variables;  // those that a row shows, as the circuit would have them
     Rows targets;    // those to cover
 
     // `indices` has a column for each of `listed`.
     void mark(Solution& solution, const Rows& listed, const Indices& indices, size_t row) const {
         require(indices.shape(1) == listed.size(), "the arrays do not match");
-        solution.resize(words_for(2 * size_t{finder.formula().variables()}));
-        insert(solution, finder.truth());
+        solution.resize(words_for(2 * size_t{oracle.formula().variables()}));
+        insert(solution, oracle.truth());
         for (uint32_t column = 0; column < listed.size(); ++column) {
             require(indices(row, column) < listed[column].size(), "a value is out of range");
             insert(solution, listed[column][indices(row, column)]);
@@ -66,35 +66,37 @@ struct Searcher {
     Rows variables, targets;
     uint64_t patience;
 
-    // `expert` runs on the job's thread. It returns None for no answer yet, or else a solution,
+    // `external` runs on the job's thread. It returns None for no answer yet, or else a solution,
     // which is empty if there is none.
-    std::unique_ptr<Setup> start(nb::handle expert, Control& control) const {
-        const auto ask = [expert](const Rows& clauses, Span assumptions, std::vector<Lit>& model) {
+    std::unique_ptr<Setup> start(nb::handle external, Control& control) const {
+        const auto ask = [external](const Rows& clauses, Span assumptions,
+                                    std::vector<Lit>& model) {
             std::vector<std::vector<int64_t>> added;
             for (uint32_t at = 0; at < clauses.size(); ++at)
                 added.push_back(to_numbers(clauses[at]));
             nb::gil_scoped_acquire acquire;
-            const nb::object answer = expert(added, to_numbers(assumptions));
+            const nb::object answer = external(added, to_numbers(assumptions));
             if (answer.is_none()) return Answer::unknown;
             model = to_rows(nb::cast<Vector<int32_t>>(answer)).items;
             return model.empty() ? Answer::no : Answer::yes;
         };
-        return std::make_unique<Setup>(formula, variables, targets, Expert{patience, ask}, control);
+        return std::make_unique<Setup>(formula, variables, targets, ExternalSolver{patience, ask},
+                                       control);
     }
 
-    template <class Task> auto run(nb::handle expert, const Job& job, Task task) const {
-        return job.run([&](Control& control) { return task(*start(expert, control)); });
+    template <class Task> auto run(nb::handle external, const Job& job, Task task) const {
+        return job.run([&](Control& control) { return task(*start(external, control)); });
     }
 };
 
 // A search that lasts from call to call.
 struct Session {
-    Session(const Searcher& searcher, nb::object own_expert, const Job& job)
-        : expert(std::move(own_expert)) {
-        job.run_here(control, [&] { search = searcher.start(expert, control); });
+    Session(const Searcher& searcher, nb::object own_external, const Job& job)
+        : external(std::move(own_external)) {
+        job.run_here(control, [&] { search = searcher.start(external, control); });
     }
 
-    nb::object expert;
+    nb::object external;
     Control control;
     std::unique_ptr<Setup> search;
 };

@@ -16,10 +16,10 @@ auto exported(const Setup& search, Coverage coverage) {
 
 nb::object solutions(const Searcher& self, const Indices& shown, const Indices& targeted,
                      size_t count, const std::optional<std::vector<double>>& commonalities,
-                     uint64_t seed, nb::handle expert, const Job& job) {
+                     uint64_t seed, nb::handle external, const Job& job) {
     require(!commonalities || commonalities->size() == self.targets.items.size(),
             "the arrays do not match");
-    auto [cells, found] = self.run(expert, job, [&](Setup& search) {
+    auto [cells, found] = self.run(external, job, [&](Setup& search) {
         std::vector<Lit> features;
         std::vector<double> odds;
         for (uint32_t at = 0; commonalities && at < search.targets.size(); ++at) {
@@ -33,7 +33,7 @@ nb::object solutions(const Searcher& self, const Indices& shown, const Indices& 
         RandomSearch rest(search.variables, random);
         FrequencyDiff strategy(features, odds, rest, random);  // with no features, just the rest
         std::vector<Solution> rows = search.solutions(shown, targeted);
-        extend_by_search(search.finder, search.variables, strategy, rows.size() + count, rows,
+        extend_by_search(search.oracle, search.variables, strategy, rows.size() + count, rows,
                          [&](const Solution& row) { strategy.observe(row); });
         return std::pair(search.cells(rows, shown.shape(0)), rows.size() - shown.shape(0));
     });
@@ -42,12 +42,12 @@ nb::object solutions(const Searcher& self, const Indices& shown, const Indices& 
 
 nb::tuple suite(const Searcher& self, const Indices& shown, const Indices& targeted,
                 unsigned strength, std::optional<size_t> size, double effort, uint64_t most_work,
-                uint64_t seed, size_t most_missing, nb::handle expert, const Job& job) {
-    auto [cells, rows, bound, coverage] = self.run(expert, job, [&](Setup& search) {
-        const Items items(search.finder, search.targets.items, strength);
-        const Plan plan{
+                uint64_t seed, size_t most_missing, nb::handle external, const Job& job) {
+    auto [cells, rows, bound, coverage] = self.run(external, job, [&](Setup& search) {
+        const Items items(search.oracle, search.targets.items, strength);
+        const Recipe recipe{
             search.solutions(shown, targeted), size, effort, most_work, seed, most_missing};
-        const Suite found = build_suite(search.finder, items, search.variables, plan);
+        const Suite found = build_suite(search.oracle, items, search.variables, recipe);
         return std::tuple(search.cells(found.rows), found.rows.size(), found.lower_bound,
                           exported(search, found.coverage));
     });
@@ -55,12 +55,12 @@ nb::tuple suite(const Searcher& self, const Indices& shown, const Indices& targe
 }
 
 auto coverage(const Searcher& self, const Indices& targeted, unsigned strength, size_t most_missing,
-              nb::handle expert, const Job& job) {
-    return self.run(expert, job, [&](Setup& search) {
-        Control& control = search.finder.control();
-        const Items items(search.finder, search.targets.items, strength);
+              nb::handle external, const Job& job) {
+    return self.run(external, job, [&](Setup& search) {
+        Control& control = search.oracle.control();
+        const Items items(search.oracle, search.targets.items, strength);
         Combinations valid(items, control);
-        find_valid(search.finder, items, valid);
+        find_valid(search.oracle, items, valid);
         Remainder remainder(items, valid, control);
         for (size_t at = 0; at < targeted.shape(0); ++at) {
             Solution row;
@@ -72,15 +72,15 @@ auto coverage(const Searcher& self, const Indices& targeted, unsigned strength, 
 }
 
 // Each row numbers some of the targets' values.
-auto possible(const Searcher& self, const Indices& values, nb::handle expert, const Job& job) {
-    return self.run(expert, job, [&](Setup& search) {
+auto possible(const Searcher& self, const Indices& values, nb::handle external, const Job& job) {
+    return self.run(external, job, [&](Setup& search) {
         Rows queries;
         for (size_t row = 0; row < values.shape(0); ++row) {
             for (size_t column = 0; column < values.shape(1); ++column)
                 queries.items.push_back(search.targets.items.at(values(row, column)));
             queries.close_row();
         }
-        return are_valid(search.finder, queries);
+        return are_valid(search.oracle, queries);
     });
 }
 

@@ -5,25 +5,23 @@
 namespace fairdraw::boxes {
 namespace {
 
-constexpr Enclosure yes{1, 1}, no{0, 0}, maybe{0, 1}, nothing{infinity, -infinity};
+constexpr Interval yes{1, 1}, no{0, 0}, maybe{0, 1}, nothing{infinity, -infinity};
 
-Enclosure pair_at(const Step& step, size_t index) {
+Interval pair_at(const Step& step, size_t index) {
     return {step.numbers[2 * index], step.numbers[2 * index + 1]};
 }
 
-Enclosure on_grain(Enclosure value, double grain) {
+Interval on_grain(Interval value, double grain) {
     if (grain == 0) return value;
     return {std::ceil(value.low / grain) * grain, std::floor(value.high / grain) * grain};
 }
 
-Enclosure verdict(Enclosure value, Enclosure outer, Enclosure inner) {
+Interval verdict(Interval value, Interval outer, Interval inner) {
     return (value & outer).is_empty() ? no : value.lies_in(inner) ? yes : maybe;
 }
 
 // The part of `value` whose magnitude lies in `size`.
-Enclosure with_magnitude(Enclosure value, Enclosure size) {
-    return (value & size) | (value & -size);
-}
+Interval with_magnitude(Interval value, Interval size) { return (value & size) | (value & -size); }
 
 }  // namespace
 
@@ -105,8 +103,8 @@ bool Contractor::contract(std::vector<uint32_t>& constraints, Control& control) 
     return true;
 }
 
-bool Contractor::narrow(uint32_t step, Enclosure allowed) {
-    Enclosure& value = values_[step];
+bool Contractor::narrow(uint32_t step, Interval allowed) {
+    Interval& value = values_[step];
     if (value.lies_in(allowed)) return true;
     const double width = value.high - value.low;
     value = on_grain(value & allowed, program_.steps[step].grain);
@@ -115,10 +113,10 @@ bool Contractor::narrow(uint32_t step, Enclosure allowed) {
     return !value.is_empty();
 }
 
-Enclosure Contractor::forward(const Step& step) const {
+Interval Contractor::forward(const Step& step) const {
     const auto operand = [&](size_t index) { return values_[step.operands[index]]; };
     const size_t count = step.operands.size();
-    Enclosure result = no;
+    Interval result = no;
     switch (step.operation) {
         case Operation::sum:
             result = pair_at(step, 0);
@@ -139,10 +137,10 @@ Enclosure Contractor::forward(const Step& step) const {
             return magnitude(operand(0));
         case Operation::min:
         case Operation::max: {
-            const Enclosure sign = step.operation == Operation::min ? yes : -yes;
+            const Interval sign = step.operation == Operation::min ? yes : -yes;
             result = operand(0) * sign;
             for (size_t at = 1; at < count; ++at) {
-                const Enclosure next = operand(at) * sign;
+                const Interval next = operand(at) * sign;
                 result = {std::min(result.low, next.low), std::min(result.high, next.high)};
             }
             return result * sign;
@@ -151,7 +149,7 @@ Enclosure Contractor::forward(const Step& step) const {
             result = operand(0).lies_in({0, static_cast<double>(count - 2)}) ? nothing : operand(1);
             for (size_t at = 1; at < count; ++at) {
                 const auto index = static_cast<double>(at - 1);
-                if (Enclosure{index, index}.lies_in(operand(0))) result = result | operand(at);
+                if (Interval{index, index}.lies_in(operand(0))) result = result | operand(at);
             }
             return result;
         case Operation::inside:
@@ -164,20 +162,20 @@ Enclosure Contractor::forward(const Step& step) const {
     }
 }
 
-bool Contractor::backward(const Step& step, Enclosure value) {
+bool Contractor::backward(const Step& step, Interval value) {
     const auto operand = [&](size_t index) { return values_[step.operands[index]]; };
-    const auto limit = [&](size_t index, Enclosure allowed) {
+    const auto limit = [&](size_t index, Interval allowed) {
         return narrow(step.operands[index], allowed);
     };
-    const auto limit_all = [&](Enclosure allowed) {
+    const auto limit_all = [&](Interval allowed) {
         return std::all_of(step.operands.begin(), step.operands.end(),
                            [&](uint32_t each) { return narrow(each, allowed); });
     };
     // The part of `all` that lies outside `cut`.
-    const auto outside = [](Enclosure all, Enclosure cut, double gap) {
-        const Enclosure apart = Enclosure{cut.low, cut.low} - Enclosure{gap, gap},
-                        beyond = Enclosure{cut.high, cut.high} + Enclosure{gap, gap};
-        return (all & Enclosure{-infinity, apart.high}) | (all & Enclosure{beyond.low, infinity});
+    const auto outside = [](Interval all, Interval cut, double gap) {
+        const Interval apart = Interval{cut.low, cut.low} - Interval{gap, gap},
+                       beyond = Interval{cut.high, cut.high} + Interval{gap, gap};
+        return (all & Interval{-infinity, apart.high}) | (all & Interval{beyond.low, infinity});
     };
     switch (step.operation) {
         case Operation::sum:
@@ -203,10 +201,10 @@ bool Contractor::backward(const Step& step, Enclosure value) {
         case Operation::element: {
             if (!operand(0).lies_in({0, static_cast<double>(step.operands.size() - 2)}))
                 return true;
-            Enclosure indices = nothing;
+            Interval indices = nothing;
             for (double index = operand(0).low; index <= operand(0).high; ++index)
                 if (!(operand(static_cast<size_t>(index) + 1) & value).is_empty())
-                    indices = indices | Enclosure{index, index};
+                    indices = indices | Interval{index, index};
             return limit(0, indices) && (indices.low < indices.high ||
                                          limit(static_cast<size_t>(indices.low) + 1, value));
         }
@@ -217,9 +215,9 @@ bool Contractor::backward(const Step& step, Enclosure value) {
                    limit(0, outside(operand(0), pair_at(step, 1), is_whole));
         }
         case Operation::between: {
-            Enclosure holding = no;
+            Interval holding = no;
             for (uint32_t each : step.operands) holding = holding + values_[each];
-            const Enclosure allowed =
+            const Interval allowed =
                 value.low == 1 ? holding & pair_at(step, 0) : outside(holding, pair_at(step, 0), 1);
             if (allowed.is_empty()) return false;
             if (allowed.high > holding.low && allowed.low < holding.high) return true;
@@ -233,7 +231,7 @@ bool Contractor::backward(const Step& step, Enclosure value) {
     }
 }
 
-bool Contractor::backward_sum(const Step& step, Enclosure value) {
+bool Contractor::backward_sum(const Step& step, Interval value) {
     const size_t count = step.operands.size();
     const auto addend = [&](size_t at) {
         return values_[step.operands[at]] * pair_at(step, at + 1);

@@ -32,7 +32,7 @@ struct Step {
     Operation operation;
     std::vector<uint32_t> operands;
     std::vector<double> numbers;
-    Enclosure bounds;
+    Interval bounds;
     bool is_whole;
     double grain = is_whole;  // its values are multiples of this power of two, unless that is 0
 };
@@ -57,19 +57,19 @@ public:
 
     const Program& program() const { return program_; }
     void set_grain(uint32_t variable, double grain) { program_.steps[variable].grain = grain; }
-    Enclosure& operator[](uint32_t variable) { return values_[variable]; }
+    Interval& operator[](uint32_t variable) { return values_[variable]; }
     // False if the box has no solution. Removes the constraints that hold all over it.
     bool contract(std::vector<uint32_t>& constraints, Control& control);
     uint64_t work() const { return work_; }
 
 private:
-    Enclosure forward(const Step& step) const;
-    bool backward(const Step& step, Enclosure value);
-    bool backward_sum(const Step& step, Enclosure value);
-    bool narrow(uint32_t step, Enclosure allowed);
+    Interval forward(const Step& step) const;
+    bool backward(const Step& step, Interval value);
+    bool backward_sum(const Step& step, Interval value);
+    bool narrow(uint32_t step, Interval allowed);
 
     Program program_;
-    std::vector<Enclosure> values_, tails_;
+    std::vector<Interval> values_, tails_;
     std::vector<char> is_narrowed_;  // by step, since it was last evaluated
     bool has_shrunk_ = false;
     uint64_t work_ = 0;

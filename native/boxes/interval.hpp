@@ -42,35 +42,35 @@ inline double divide(double a, double b) {
 
 }  // namespace down
 
-struct Enclosure {
+struct Interval {
     double low = -infinity, high = infinity;
 
     bool is_empty() const { return !(low <= high); }
     bool has_zero() const { return low <= 0 && 0 <= high; }
-    bool lies_in(Enclosure other) const { return other.low <= low && high <= other.high; }
+    bool lies_in(Interval other) const { return other.low <= low && high <= other.high; }
 };
 
-inline Enclosure operator&(Enclosure a, Enclosure b) {
+inline Interval operator&(Interval a, Interval b) {
     return {std::max(a.low, b.low), std::min(a.high, b.high)};
 }
 
 // The hull of the two.
-inline Enclosure operator|(Enclosure a, Enclosure b) {
+inline Interval operator|(Interval a, Interval b) {
     if (a.is_empty() || b.is_empty()) return a.is_empty() ? b : a;
     return {std::min(a.low, b.low), std::max(a.high, b.high)};
 }
 
-inline Enclosure operator-(Enclosure a) { return {-a.high, -a.low}; }
+inline Interval operator-(Interval a) { return {-a.high, -a.low}; }
 
-inline Enclosure operator+(Enclosure a, Enclosure b) {
+inline Interval operator+(Interval a, Interval b) {
     return {down::add(a.low, b.low), -down::add(-a.high, -b.high)};
 }
 
-inline Enclosure operator-(Enclosure a, Enclosure b) { return a + -b; }
+inline Interval operator-(Interval a, Interval b) { return a + -b; }
 
-inline Enclosure operator*(Enclosure a, Enclosure b) {
+inline Interval operator*(Interval a, Interval b) {
     if (b.low == b.high && std::abs(b.low) == 1) return b.low > 0 ? a : -a;
-    const auto least = [](Enclosure x, Enclosure y) {
+    const auto least = [](Interval x, Interval y) {
         if (x.low >= 0) return down::multiply(y.low >= 0 ? x.low : x.high, y.low);
         if (x.high <= 0) return down::multiply(y.high >= 0 ? x.low : x.high, y.high);
         return std::min(down::multiply(x.low, y.high), down::multiply(x.high, y.low));
@@ -79,7 +79,7 @@ inline Enclosure operator*(Enclosure a, Enclosure b) {
 }
 
 // Holds every x for which some x * b lies in a.
-inline Enclosure operator/(Enclosure a, Enclosure b) {
+inline Interval operator/(Interval a, Interval b) {
     if (b.low == b.high && std::abs(b.low) == 1) return a * b;
     if (b.high <= 0) a = -a, b = -b;
     if (b.low < 0 || b.high == 0 || (b.low == 0 && a.has_zero())) return {};
@@ -87,12 +87,12 @@ inline Enclosure operator/(Enclosure a, Enclosure b) {
     return {least(a.low), -least(-a.high)};
 }
 
-inline Enclosure magnitude(Enclosure a) {
+inline Interval magnitude(Interval a) {
     return {std::max({a.low, -a.high, 0.0}), std::max(a.high, -a.low)};
 }
 
 // A negative number has the root 0.
-inline Enclosure square_root(Enclosure a) {
+inline Interval square_root(Interval a) {
     const auto towards = [](double number, double side) {
         if (number <= 0) return 0.0;
         const double root = std::sqrt(number);

@@ -21,7 +21,7 @@ double rounded_down(Wide number) {
 }
 
 // The roundest number near the middle, so that different boxes and axes come to share their ends.
-uint64_t cut_of(const Axis& axis, Cover::Side side) {
+uint64_t cut_of(const Axis& axis, Paving::Side side) {
     const Wide quarter = (side.second - side.first) / 4;
     const Wide low = axis.first + side.first + 1 + quarter,
                high = axis.first + side.second - quarter;
@@ -32,7 +32,7 @@ uint64_t cut_of(const Axis& axis, Cover::Side side) {
 
 }  // namespace
 
-Cover::Cover(Program program, std::vector<Axis> axes, Control& control)
+Paving::Paving(Program program, std::vector<Axis> axes, Control& control)
     : contractor_(std::move(program)),
       axes_(std::move(axes)),
       sides_(axes_.size()),
@@ -52,14 +52,14 @@ Cover::Cover(Program program, std::vector<Axis> axes, Control& control)
         if (!is_open(each)) root_.settings.push_back(each);
 }
 
-Cover::Setting Cover::setting(uint32_t axis, Side side) {
+Paving::Setting Paving::setting(uint32_t axis, Side side) {
     const auto [entry, is_new] = side_numbers_[axis].emplace(side, sides_[axis].size());
     if (is_new) sides_[axis].push_back(side), bytes_ += 96;
     return {axis, entry->second};
 }
 
-bool Cover::contract(const std::vector<Setting>& box, std::vector<uint32_t>& constraints,
-                     Control& control) {
+bool Paving::contract(const std::vector<Setting>& box, std::vector<uint32_t>& constraints,
+                      Control& control) {
     for (const auto [at, _] : box) {
         const Axis& axis = axes_[at];
         contractor_[at] = {rounded_down(axis.first + current_[at].first) * axis.grain,
@@ -81,8 +81,8 @@ bool Cover::contract(const std::vector<Setting>& box, std::vector<uint32_t>& con
 }
 
 // `current_` has the sides to start from, which lie within those of `box`.
-Cover::Product Cover::settle(const std::vector<Setting>& box, std::vector<uint32_t> constraints,
-                             Control& control) {
+Paving::Product Paving::settle(const std::vector<Setting>& box, std::vector<uint32_t> constraints,
+                               Control& control) {
     Product product;
     product.is_empty = !contract(box, constraints, control);
     if (product.is_empty) return product;
@@ -120,7 +120,7 @@ Cover::Product Cover::settle(const std::vector<Setting>& box, std::vector<uint32
     return product;
 }
 
-uint32_t Cover::shared(Piece piece) {
+uint32_t Paving::shared(Piece piece) {
     std::vector<uint32_t> words = piece.constraints;
     words.push_back(none);
     for (Setting each : piece.box) words.push_back(each.side);
@@ -132,7 +132,7 @@ uint32_t Cover::shared(Piece piece) {
 
 // Bridge first: among the wide axes, one that helps to cut the piece in two. Else the widest
 // one of the constraint that was broken.
-uint32_t Cover::axis_to_split(const Piece& piece, uint32_t broken) {
+uint32_t Paving::axis_to_split(const Piece& piece, uint32_t broken) {
     const Rows& scopes = contractor_.program().scopes;
     std::vector<Setting> open;
     for (Setting each : piece.box) {
@@ -171,7 +171,7 @@ uint32_t Cover::axis_to_split(const Piece& piece, uint32_t broken) {
     return std::get<4>(best);
 }
 
-void Cover::split(uint32_t number, uint32_t broken, Control& control) {
+void Paving::split(uint32_t number, uint32_t broken, Control& control) {
     Piece piece = pieces_[number];  // a copy, since new pieces may move it
     piece.split_axis = axis_to_split(piece, broken);
     piece.is_empty = piece.split_axis == none;  // a single point, and it failed
@@ -185,7 +185,8 @@ void Cover::split(uint32_t number, uint32_t broken, Control& control) {
     pieces_[number] = std::move(piece);
 }
 
-void Cover::blame(const uint64_t* point, uint32_t constraint, uint32_t patience, Control& control) {
+void Paving::blame(const uint64_t* point, uint32_t constraint, uint32_t patience,
+                   Control& control) {
     for (const Product* product = &root_;; work_ += 4) {
         const auto found =
             std::find_if(product->pieces.begin(), product->pieces.end(), [&](uint32_t at) {
@@ -209,8 +210,8 @@ void Cover::blame(const uint64_t* point, uint32_t constraint, uint32_t patience,
     }
 }
 
-void Cover::place(uint64_t key, uint64_t first_block, size_t rows, const uint32_t* chosen,
-                  uint64_t* points) const {
+void Paving::place(uint64_t key, uint64_t first_block, size_t rows, const uint32_t* chosen,
+                   uint64_t* points) const {
     for (size_t first = 0; first < rows; first += sample::block_samples) {
         SplitMix random(SplitMix(key + first_block + first / sample::block_samples).next() ^ key);
         for (size_t row = first; row < std::min(rows, first + sample::block_samples); ++row) {

@@ -1,6 +1,6 @@
 // Disjoint boxes that cover a problem's solutions, refined where samples fail (Ziat and Pépin,
 // 2025). Once some constraints hold all over a box, the others may fall into independent pieces.
-// Equal pieces are shared, so a cover of n pieces can stand for exponentially many boxes.
+// Equal pieces are shared, so a paving of n pieces can stand for exponentially many boxes.
 #pragma once
 
 #include <map>
@@ -20,11 +20,11 @@ struct Axis {
     bool is_real, is_weighted;
 };
 
-class Cover {
+class Paving {
 public:
     using Side = std::pair<uint64_t, uint64_t>;  // the first and the last cell
 
-    Cover(Program program, std::vector<Axis> axes, Control& control);
+    Paving(Program program, std::vector<Axis> axes, Control& control);
 
     size_t axes() const { return axes_.size(); }
     size_t constraints() const { return contractor_.program().roots.size(); }

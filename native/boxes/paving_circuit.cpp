@@ -1,4 +1,4 @@
-// Writes a cover as a circuit, so that the exact sampler chooses among its boxes.
+// Writes a paving as a circuit, so that the exact sampler chooses among its boxes.
 #include <queue>
 #include <utility>
 
@@ -6,9 +6,9 @@
 
 namespace fairdraw::boxes {
 
-class Cover::Export {
+class Paving::Export {
 public:
-    explicit Export(Cover& cover)
+    explicit Export(Paving& cover)
         : cover_(cover), options_(cover.pieces_.size()), uses_(cover.pieces_.size()) {}
 
     Circuit run(Control& control) {
@@ -135,13 +135,13 @@ private:
         return circuit_.close_node();
     }
 
-    Cover& cover_;
+    Paving& cover_;
     Circuit circuit_;
     std::vector<Setting> settings_;
     std::vector<std::vector<Option>> options_;  // by piece; none if it is empty
     std::vector<uint32_t> uses_;
 };
 
-Circuit Cover::circuit(Control& control) { return Export(*this).run(control); }
+Circuit Paving::circuit(Control& control) { return Export(*this).run(control); }
 
 }  // namespace fairdraw::boxes

@@ -2,7 +2,7 @@
 
 namespace fairdraw::circuit {
 
-Intervals::Intervals(const Annotation& annotation)
+Ranking::Ranking(const Annotation& annotation)
     : annotation_(annotation), circuit_(annotation.circuit()), owners_(circuit_.owners()) {
     for (uint32_t size : circuit_.domain_sizes)
         for (uint32_t value = 0; value < size; ++value) values_.push_back(value);
@@ -10,7 +10,7 @@ Intervals::Intervals(const Annotation& annotation)
 
 // Narrows the interval one choice at a time, as in arithmetic coding. Its length is always a
 // multiple of the weight of each pending node, so every division is exact.
-template <class Choose> void Intervals::descend(Choose choose) {
+template <class Choose> void Ranking::descend(Choose choose) {
     start_.assign(0);
     length_.assign(annotation_.total());
     taken_.clear();
@@ -32,7 +32,7 @@ template <class Choose> void Intervals::descend(Choose choose) {
     }
 }
 
-void Intervals::find(Limbs position, uint32_t* row) {
+void Ranking::find(Limbs position, uint32_t* row) {
     descend([&](uint32_t node) {
         scratch_.assign(position);
         scratch_.subtract(start_);
@@ -48,7 +48,7 @@ void Intervals::find(Limbs position, uint32_t* row) {
         for (uint32_t literal : circuit_.literals[branch]) row[owners_[literal]] = values_[literal];
 }
 
-bool Intervals::locate(const uint32_t* row) {
+bool Ranking::locate(const uint32_t* row) {
     std::vector<uint32_t> holding(circuit_.nodes(), none);  // the branch that the row satisfies
     const auto agrees = [&](uint32_t literal) { return row[owners_[literal]] == values_[literal]; };
     const auto holds = [&](uint32_t child) { return holding[child] != none; };

@@ -6,9 +6,9 @@
 
 namespace fairdraw::circuit {
 
-class Intervals {
+class Ranking {
 public:
-    explicit Intervals(const Annotation& annotation);
+    explicit Ranking(const Annotation& annotation);
 
     // Writes the value indices of the solution that covers `position`, which is below the total.
     void find(Limbs position, uint32_t* row);

@@ -34,8 +34,9 @@ Var Branching::best_variable(Span variables) const {
         if (!may_decide(var)) continue;
         if (strict && best != none && tiers_[var] != tiers_[best]) break;
         // Sums are cached by their partial totals, which are fewest if the order never varies.
-        if (strict && formula_.kin[var].family != none) return best == none ? var : best;
-        const bool waits = heuristic_.digits == Digits::last && formula_.kin[var].significance > 0;
+        if (strict && formula_.digit_info[var].family != none) return best == none ? var : best;
+        const bool waits =
+            heuristic_.digits == Digits::last && formula_.digit_info[var].significance > 0;
         const uint64_t own_score = waits ? 1 : 1 + score(var);
         if (own_score > best_score) best = var, best_score = own_score;
     }
@@ -43,11 +44,12 @@ Var Branching::best_variable(Span variables) const {
 }
 
 Var Branching::leading_digit(Span variables, Var digit) const {
-    const uint32_t family = formula_.kin[digit].family;
+    const uint32_t family = formula_.digit_info[digit].family;
     for (size_t index = variables.size(); index-- > 0;) {
-        const Kin kin = formula_.kin[variables[index]];
-        if (kin.significance > formula_.kin[digit].significance && may_decide(variables[index]) &&
-            (heuristic_.digits != Digits::integer_by_integer || kin.family == family))
+        const DigitInfo digit_info = formula_.digit_info[variables[index]];
+        if (digit_info.significance > formula_.digit_info[digit].significance &&
+            may_decide(variables[index]) &&
+            (heuristic_.digits != Digits::integer_by_integer || digit_info.family == family))
             digit = variables[index];
     }
     return digit;
@@ -55,7 +57,7 @@ Var Branching::leading_digit(Span variables, Var digit) const {
 
 // The domain to decide in place of the variable `rival`. Empty if there is none.
 Span Branching::best_domain(const Component& component, Var rival) const {
-    const uint32_t family = formula_.kin[rival].family;
+    const uint32_t family = formula_.digit_info[rival].family;
     Span best{nullptr, nullptr};
     uint64_t best_size = 0, best_total = 0;
     components_.each_domain(component, [&](Span domain) {
@@ -65,17 +67,19 @@ Span Branching::best_domain(const Component& component, Var rival) const {
             const Var var = var_of(lit);
             if (!propagator_.is_open(var)) continue;
             if (!may_decide(var)) return;
-            has_rival |= var == rival || (family != none && formula_.kin[var].family == family);
+            has_rival |=
+                var == rival || (family != none && formula_.digit_info[var].family == family);
             ++size;
             total += score(var);
         }
         if (heuristic_.pick == Pick::by_order) {
             // A domain that cuts across families would mix up the order.
-            const auto is_kin = [&](Lit lit) {
+            const auto is_digit_info = [&](Lit lit) {
                 return propagator_.is_open(var_of(lit)) &&
-                       formula_.kin[var_of(lit)].family == family;
+                       formula_.digit_info[var_of(lit)].family == family;
             };
-            total = static_cast<uint64_t>(std::count_if(domain.begin(), domain.end(), is_kin));
+            total =
+                static_cast<uint64_t>(std::count_if(domain.begin(), domain.end(), is_digit_info));
             if (!has_rival || total * best_size < best_total * size) return;
         } else if (heuristic_.pick == Pick::fewest_values) {
             if (!best.empty() && std::pair(size, best_total) >= std::pair(best_size, total)) return;
@@ -93,7 +97,7 @@ void Branching::choose(const Component& component, Span variables, bool any_role
                        std::vector<Lit>& options) {
     any_role_ = any_role;
     Var var = best_variable(variables);
-    if (formula_.kin[var].significance > 0) {
+    if (formula_.digit_info[var].significance > 0) {
         var = leading_digit(variables, var);
     } else if (const Span domain = best_domain(component, var); !domain.empty()) {
         for (size_t at = domain.size(); at-- > 0;)

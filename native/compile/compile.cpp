@@ -15,12 +15,12 @@ using Digits = Heuristic::Digits;
 constexpr order::OrderMethod plain_order{24, {}};
 
 bool has_digits(const Formula& formula) {
-    return std::any_of(formula.kin.begin(), formula.kin.end(),
-                       [](Kin kin) { return kin.significance > 0; });
+    return std::any_of(formula.digit_info.begin(), formula.digit_info.end(),
+                       [](DigitInfo digit_info) { return digit_info.significance > 0; });
 }
 
 std::optional<Circuit> try_quickly(const Formula& formula, uint64_t& work, Control& control) {
-    const std::unique_ptr<Search> search =
+    const std::unique_ptr<TopDown> search =
         start_search(formula, {plain_order, Pick::by_order}, control);
     const bool is_done = search->run(5 * million + million * formula.variables() / 1000);
     work += search->work();
@@ -29,8 +29,8 @@ std::optional<Circuit> try_quickly(const Formula& formula, uint64_t& work, Contr
 }
 
 std::optional<Circuit> compile_hard(const Formula& formula, uint64_t& budget, Control& control) {
-    // In each heat, the first two entrants start afresh and take more care over the order.
-    constexpr uint64_t heat_limits[] = {80 * million, 600 * million, UINT64_MAX};
+    // In each round, the first two configurations start afresh and take more care over the order.
+    constexpr uint64_t round_limits[] = {80 * million, 600 * million, UINT64_MAX};
     constexpr order::OrderMethod strict_orders[] = {
         {8, {}, true}, {8, {2 * million}, true}, {8, {10 * million, 1.5}, true}};
     constexpr order::OrderMethod loose_orders[] = {plain_order, {24, {2 * million}}, plain_order};
@@ -39,19 +39,19 @@ std::optional<Circuit> compile_hard(const Formula& formula, uint64_t& budget, Co
     // Under projection, only the first may decide hidden variables early.
     Formula with_definitions = formula;
     simplify::find_defined_variables(with_definitions, 20'000'000 + 1000 * formula.size(), control);
-    std::vector<Entrant> entrants(2);
+    std::vector<Configuration> configurations(2);
     if (formula.domains.size() > 0)
-        entrants.push_back({&formula, {plain_order, Pick::fewest_values}});
+        configurations.push_back({&formula, {plain_order, Pick::fewest_values}});
     const Digits digits = has_digits(formula) ? Digits::last : Digits::interleaved;
     if (digits == Digits::last)
-        entrants.push_back(
+        configurations.push_back(
             {&formula, {plain_order, Pick::by_order, 0, Digits::integer_by_integer}});
-    for (size_t heat = 0; budget > 0; ++heat) {
-        entrants[0] = {&with_definitions, {strict_orders[heat], Pick::by_order}};
-        entrants[1] = {&formula,
-                       {loose_orders[heat], Pick::by_conflicts, order_weights[heat], digits}};
-        uint64_t work = std::min(heat_limits[heat], budget);
-        std::optional<Circuit> circuit = race(entrants, work, control);
+    for (size_t round = 0; budget > 0; ++round) {
+        configurations[0] = {&with_definitions, {strict_orders[round], Pick::by_order}};
+        configurations[1] = {
+            &formula, {loose_orders[round], Pick::by_conflicts, order_weights[round], digits}};
+        uint64_t work = std::min(round_limits[round], budget);
+        std::optional<Circuit> circuit = run_portfolio(configurations, work, control);
         budget -= work;
         if (circuit) return circuit;
     }

@@ -4,19 +4,19 @@
 
 namespace fairdraw::compile {
 
-std::unique_ptr<Search> start_search(Formula formula, Heuristic heuristic, Control& control) {
+std::unique_ptr<TopDown> start_search(Formula formula, Heuristic heuristic, Control& control) {
     simplify::split_wide_constraints(formula, control);
-    return std::make_unique<Search>(std::move(formula), heuristic, control);
+    return std::make_unique<TopDown>(std::move(formula), heuristic, control);
 }
 
-std::optional<Circuit> race(std::vector<Entrant>& entrants, uint64_t& work_limit,
-                            Control& control) {
+std::optional<Circuit> run_portfolio(std::vector<Configuration>& configurations,
+                                     uint64_t& work_limit, Control& control) {
     constexpr uint64_t turn = 2 * million;
     struct Standing {
         uint64_t work = 0;
         bool is_running = false, is_done = false;
     };
-    std::vector<Standing> standings(entrants.size());
+    std::vector<Standing> standings(configurations.size());
     std::mutex mutex;
     // Each thread gives a turn to whichever is furthest behind, so any number of threads is fair.
     const auto furthest_behind = [&](auto is_candidate) {
@@ -30,10 +30,10 @@ std::optional<Circuit> race(std::vector<Entrant>& entrants, uint64_t& work_limit
     const auto is_waiting = [&](const Standing& each) {
         return !each.is_running && !each.is_done && each.work < work_limit;
     };
-    parallel_for(entrants.size(), control, [&](size_t, unsigned) {
+    parallel_for(configurations.size(), control, [&](size_t, unsigned) {
         std::unique_lock lock(mutex);
         for (size_t index; (index = furthest_behind(is_waiting)) != none;) {
-            auto& [formula, heuristic, search] = entrants[index];
+            auto& [formula, heuristic, search] = configurations[index];
             Standing& standing = standings[index];
             const uint64_t allowed = std::min(turn, work_limit - standing.work);
             standing.is_running = true;
@@ -48,8 +48,8 @@ std::optional<Circuit> race(std::vector<Entrant>& entrants, uint64_t& work_limit
     });
     const size_t best = furthest_behind([](const Standing& each) { return each.is_done; });
     if (best == none) return std::nullopt;
-    const std::unique_ptr<Search> winner = std::move(entrants[best].search);
-    entrants.clear();
+    const std::unique_ptr<TopDown> winner = std::move(configurations[best].search);
+    configurations.clear();
     return winner->circuit();
 }
 

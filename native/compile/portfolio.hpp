@@ -8,16 +8,18 @@
 
 namespace fairdraw::compile {
 
-std::unique_ptr<Search> start_search(Formula formula, Heuristic heuristic, Control& control);
+std::unique_ptr<TopDown> start_search(Formula formula, Heuristic heuristic, Control& control);
 
-struct Entrant {
+struct Configuration {
     const Formula* formula;
     Heuristic heuristic;
-    std::unique_ptr<Search> search = nullptr;  // kept from one race to the next
+    std::unique_ptr<TopDown> search = nullptr;  // kept from one round to the next
 };
 
-// The circuit of the entrant that needs the least further work, if that is within `work_limit`.
-// Which one ends first by the clock plays no part. The limit is lowered to the winner's work.
-std::optional<Circuit> race(std::vector<Entrant>& entrants, uint64_t& work_limit, Control& control);
+// The circuit of the configuration that needs the least further work, if that is within
+// `work_limit`. Which one ends first by the clock plays no part. The limit is lowered to the
+// winner's work.
+std::optional<Circuit> run_portfolio(std::vector<Configuration>& configurations,
+                                     uint64_t& work_limit, Control& control);
 
 }  // namespace fairdraw::compile

@@ -9,7 +9,7 @@ constexpr uint32_t false_node = 0;
 
 }  // namespace
 
-Search::Search(Formula formula, Heuristic heuristic, Control& control)
+TopDown::TopDown(Formula formula, Heuristic heuristic, Control& control)
     : control_(control),
       memory_(control),
       order_(order::find_order(formula, heuristic.order, control)),
@@ -24,7 +24,7 @@ Search::Search(Formula formula, Heuristic heuristic, Control& control)
     open_branch();
 }
 
-bool Search::run(uint64_t work_limit) {
+bool TopDown::run(uint64_t work_limit) {
     constexpr uint64_t report_interval = 1 << 18;
     for (uint64_t next_report = 0; root_ == none; work_ += 32) {
         if (work() >= work_limit) return false;
@@ -44,7 +44,7 @@ bool Search::run(uint64_t work_limit) {
     return true;
 }
 
-void Search::visit(const Component& component) {
+void TopDown::visit(const Component& component) {
     components_.write_key(component, key_);
     if (const uint32_t entry = cache_.find(key_); entry != none)
         return add_child(cache_.node(entry));
@@ -59,7 +59,7 @@ void Search::visit(const Component& component) {
     open_branch();
 }
 
-void Search::open_branch() {
+void TopDown::open_branch() {
     Frame& frame = frames_.back();
     frame.cache_mark = cache_.size();
     frame.first_waiting = waiting_.size();
@@ -90,40 +90,41 @@ void Search::open_branch() {
 
 // The search never jumps back, so a learned clause would miss the moment at which it became unit.
 // It is asserted again in each new branch instead, for as long as its level stands.
-bool Search::propagate_decision(Lit decision) {
-    constexpr size_t most_lessons = 256;
+bool TopDown::propagate_decision(Lit decision) {
+    constexpr size_t most_asserting = 256;
     const bool reasons_void = propagator_.forget();
-    lessons_.erase(std::remove_if(lessons_.begin(), lessons_.end(),
-                                  [&](const Lesson& lesson) {
-                                      return lesson.level > propagator_.level() ||
-                                             (reasons_void && lesson.reason.kind == Reason::clause);
-                                  }),
-                   lessons_.end());
-    work_ += lessons_.size();
+    asserting_.erase(
+        std::remove_if(asserting_.begin(), asserting_.end(),
+                       [&](const AssertingClause& clause) {
+                           return clause.level > propagator_.level() ||
+                                  (reasons_void && clause.reason.kind == Reason::clause);
+                       }),
+        asserting_.end());
+    work_ += asserting_.size();
     propagator_.open_level();
     propagator_.assign(decision);
-    for (const Lesson& lesson : lessons_) {
-        if (propagator_.is_false(lesson.lit)) return false;
-        if (!propagator_.is_true(lesson.lit)) propagator_.assign(lesson.lit, lesson.reason);
+    for (const AssertingClause& clause : asserting_) {
+        if (propagator_.is_false(clause.lit)) return false;
+        if (!propagator_.is_true(clause.lit)) propagator_.assign(clause.lit, clause.reason);
     }
     if (propagator_.propagate()) return true;
 
     if (!learns_) return false;
-    if (lessons_.size() == most_lessons) lessons_.erase(lessons_.begin());
-    lessons_.push_back(propagator_.learn());
+    if (asserting_.size() == most_asserting) asserting_.erase(asserting_.begin());
+    asserting_.push_back(propagator_.learn());
     branching_.note_conflict(propagator_.involved());
     has_learned_ = true;
     return false;
 }
 
-void Search::add_child(uint32_t node) {
+void TopDown::add_child(uint32_t node) {
     if (node == false_node)
         branch_failed_ = true;
     else
         drafts_.children.items.push_back(node);
 }
 
-void Search::close_branch() {
+void TopDown::close_branch() {
     Frame& frame = frames_.back();
     if (branch_failed_) {
         drafts_.truncate(drafts_.branches());
@@ -151,7 +152,7 @@ void Search::close_branch() {
     add_child(node);
 }
 
-uint32_t Search::close_frame() {
+uint32_t TopDown::close_frame() {
     const Frame& frame = frames_.back();
     for (uint32_t draft = frame.first_draft; draft < drafts_.branches(); ++draft) {
         trace_.literals.add(drafts_.literals[draft]);
@@ -164,7 +165,7 @@ uint32_t Search::close_frame() {
     return node;
 }
 
-uint32_t Search::free_node(Var var) {
+uint32_t TopDown::free_node(Var var) {
     if (free_nodes_[var] == none) {
         for (Lit lit : {positive(var), negation(positive(var))}) {
             trace_.literals.items.push_back(lit);
@@ -175,7 +176,7 @@ uint32_t Search::free_node(Var var) {
     return free_nodes_[var];
 }
 
-void Search::report() {
+void TopDown::report() {
     control_.check();
     control_.progress += trace_.nodes() - reported_nodes_;
     reported_nodes_ = trace_.nodes();
@@ -183,6 +184,6 @@ void Search::report() {
                    propagator_.bytes());
 }
 
-Circuit Search::circuit() const { return relabel(trace_, root_, formula_, control_); }
+Circuit TopDown::circuit() const { return relabel(trace_, root_, formula_, control_); }
 
 }  // namespace fairdraw::compile

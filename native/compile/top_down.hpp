@@ -18,9 +18,9 @@ constexpr uint64_t million = 20;  // so that small test formulas reach the later
 constexpr uint64_t million = 1'000'000;
 #endif
 
-class Search {
+class TopDown {
 public:
-    Search(Formula formula, Heuristic heuristic, Control& control);
+    TopDown(Formula formula, Heuristic heuristic, Control& control);
 
     // Goes on until the circuit is complete (true) or work() reaches `work_limit` (false).
     bool run(uint64_t work_limit);
@@ -64,7 +64,7 @@ private:
     std::vector<Frame> frames_;
     std::vector<Component> waiting_;
     std::vector<Lit> options_, assigned_;
-    std::vector<Lesson> lessons_;
+    std::vector<AssertingClause> asserting_;
     std::vector<uint32_t> free_nodes_;
     std::vector<Var> free_;
     Cache::Key key_;

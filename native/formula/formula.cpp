@@ -22,7 +22,7 @@ size_t Formula::size() const {
 
 Var Formula::add_variable(Role role) {
     roles.push_back(role);
-    kin.emplace_back();
+    digit_info.emplace_back();
     labels.resize(2 * roles.size());
     return variables() - 1;
 }
@@ -130,8 +130,10 @@ void transfer(Formula& source, const std::vector<Lit>& image, Target target) {
             labels.insert(labels.end(), from.begin(), from.end());
         if (to == always) continue;
         result.roles[var_of(to)] = std::max(result.roles[var_of(to)], source.roles[var_of(lit)]);
-        Kin &kin = result.kin[var_of(to)], joining = source.kin[var_of(lit)];
-        if (kin.family == none || joining.significance > kin.significance) kin = joining;
+        DigitInfo &digit_info = result.digit_info[var_of(to)],
+                  joining = source.digit_info[var_of(lit)];
+        if (digit_info.family == none || joining.significance > digit_info.significance)
+            digit_info = joining;
     }
 
     std::vector<Lit> lits;
@@ -183,7 +185,7 @@ void transfer(Formula& source, const std::vector<Lit>& image, Target target) {
 Formula without_constraints(Formula& source, Var variables) {
     Formula result;
     result.roles.assign(variables, Role::existential);
-    result.kin.resize(variables);
+    result.digit_info.resize(variables);
     result.labels.resize(2 * size_t{variables});
     result.fixed_labels = std::move(source.fixed_labels);
     result.contradictory = source.contradictory;

@@ -24,7 +24,7 @@ enum class Role : uint8_t {
 };
 
 // The integer that a variable helps to encode.
-struct Kin {
+struct DigitInfo {
     uint32_t family = none;
     uint32_t significance = 0;  // above 0 for a binary digit, and greater for a heavier one
 };
@@ -65,7 +65,7 @@ constexpr size_t largest_domain = 1024;
 
 struct Formula {
     std::vector<Role> roles;
-    std::vector<Kin> kin;
+    std::vector<DigitInfo> digit_info;
     // The circuit literals that hold when a literal does. They let the compiler merge, drop and
     // renumber variables, and treat a many-valued variable as Booleans, with no way back to keep.
     std::vector<std::vector<uint32_t>> labels;

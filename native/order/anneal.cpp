@@ -141,12 +141,13 @@ private:
 
 }  // namespace
 
-Elimination anneal(const Rows& neighbours, Elimination start, Annealing plan, Control& control) {
-    const uint64_t moves = plan.moves;
+Elimination anneal(const Rows& neighbours, Elimination start, Annealing annealing,
+                   Control& control) {
+    const uint64_t moves = annealing.moves;
     const auto steps = static_cast<uint32_t>(start.sequence.size());
     if (moves == 0 || steps < 3 || start.bags.size() < steps) return start;
     const uint32_t first_step = steps - std::min(steps, largest_core);
-    CoreTree tree(neighbours, start, first_step, plan.growth), best = tree;
+    CoreTree tree(neighbours, start, first_step, annealing.growth), best = tree;
     // Only IEEE sums and products are used, so every machine finds the same tree.
     SplitMix random(moves);
     const uint64_t sweeps = moves / tree.size() + 1;

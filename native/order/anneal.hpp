@@ -13,6 +13,7 @@ struct Annealing {
 };
 
 // Simulated annealing by tree rotations. Returns `start` if it finds nothing cheaper.
-Elimination anneal(const Rows& neighbours, Elimination start, Annealing plan, Control& control);
+Elimination anneal(const Rows& neighbours, Elimination start, Annealing annealing,
+                   Control& control);
 
 }  // namespace fairdraw::order

@@ -17,15 +17,16 @@ struct Families {
     explicit Families(const Formula& formula) {
         std::unordered_map<uint32_t, uint32_t> known;
         uint32_t count = 0;
-        for (const Kin kin : formula.kin) {
-            vertices.push_back(kin.family == none ? count
-                                                  : known.emplace(kin.family, count).first->second);
+        for (const DigitInfo digit_info : formula.digit_info) {
+            vertices.push_back(digit_info.family == none
+                                   ? count
+                                   : known.emplace(digit_info.family, count).first->second);
             count += vertices.back() == count;
         }
         std::vector<Var> sorted(formula.variables());
         std::iota(sorted.begin(), sorted.end(), 0);
         std::stable_sort(sorted.begin(), sorted.end(), [&](Var a, Var b) {
-            return formula.kin[a].significance > formula.kin[b].significance;
+            return formula.digit_info[a].significance > formula.digit_info[b].significance;
         });
         members = Rows::grouped(count, [&](auto add) {
             for (Var var : sorted) add(vertices[var], var);

@@ -23,7 +23,7 @@ inline Lanes all_false(const uint64_t* block, const uint32_t* first, const uint3
 
 }  // namespace
 
-Sieve::Sieve(size_t planes, Rows clauses, Rows rules)
+BatchChecker::BatchChecker(size_t planes, Rows clauses, Rows rules)
     : planes_(planes), clauses_(std::move(clauses)), rules_(std::move(rules)) {
     for (const Rows* rows : {&clauses_, &rules_})
         for (uint32_t lit : rows->items) require(lit / 2 < planes, "a literal is out of range");
@@ -31,8 +31,8 @@ Sieve::Sieve(size_t planes, Rows clauses, Rows rules)
         require(!rules_[rule].empty(), "a rule has no head");
 }
 
-FAIRDRAW_VECTORISED void Sieve::sift_block(uint64_t* block, uint64_t* valid,
-                                           uint64_t* breaks) const {
+FAIRDRAW_VECTORISED void BatchChecker::check_block(uint64_t* block, uint64_t* valid,
+                                                   uint64_t* breaks) const {
     for (uint32_t rule = 0; rule < rules_.size();) {
         const uint32_t head = rules_[rule][0];
         Lanes forced{};
@@ -53,13 +53,13 @@ FAIRDRAW_VECTORISED void Sieve::sift_block(uint64_t* block, uint64_t* valid,
     for (size_t word = 0; word < block_words; ++word) valid[word] &= ~broken[word];
 }
 
-void Sieve::sift(uint64_t* words, size_t blocks, uint64_t* valid, uint64_t* breaks,
-                 Control& control) const {
+void BatchChecker::check(uint64_t* words, size_t blocks, uint64_t* valid, uint64_t* breaks,
+                         Control& control) const {
     std::vector<std::vector<uint64_t>> counts(control.jobs);
     parallel_for(blocks, control, [&](size_t block, unsigned worker) {
         if (breaks != nullptr) counts[worker].resize(clauses());
-        sift_block(words + block * planes_ * block_words, valid + block * block_words,
-                   breaks == nullptr ? nullptr : counts[worker].data());
+        check_block(words + block * planes_ * block_words, valid + block * block_words,
+                    breaks == nullptr ? nullptr : counts[worker].data());
     });
     for (const std::vector<uint64_t>& own : counts)
         for (size_t clause = 0; clause < own.size(); ++clause) breaks[clause] += own[clause];

@@ -6,22 +6,22 @@
 namespace fairdraw::sample {
 
 // A literal here is twice a plane's number, plus 1 when negated.
-class Sieve {
+class BatchChecker {
 public:
     // A rule is a clause that starts with its head. A variable that heads rules is computed: its
     // head holds just where one of them forces that. Its rules are adjacent, and follow those of
     // the variables that it is computed from.
-    Sieve(size_t planes, Rows clauses, Rows rules);
+    BatchChecker(size_t planes, Rows clauses, Rows rules);
 
     size_t planes() const { return planes_; }
     size_t clauses() const { return clauses_.size(); }
     // Applies the rules to `words`, laid out as in PackedSamples. Clears the samples that break a
     // clause from `valid`, and adds their number to each clause's entry in `breaks`, if given.
-    void sift(uint64_t* words, size_t blocks, uint64_t* valid, uint64_t* breaks,
-              Control& control) const;
+    void check(uint64_t* words, size_t blocks, uint64_t* valid, uint64_t* breaks,
+               Control& control) const;
 
 private:
-    void sift_block(uint64_t* block, uint64_t* valid, uint64_t* breaks) const;
+    void check_block(uint64_t* block, uint64_t* valid, uint64_t* breaks) const;
 
     size_t planes_;
     Rows clauses_, rules_;

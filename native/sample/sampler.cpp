@@ -62,8 +62,8 @@ private:
 
 }  // namespace
 
-Sampler::Sampler(const Circuit& circuit, std::vector<Odds> odds, const Annotation* annotation,
-                 unsigned stored_digits)
+BlockSampler::BlockSampler(const Circuit& circuit, std::vector<Odds> odds,
+                           const Annotation* annotation, unsigned stored_digits)
     : annotation_(annotation), circuit_(circuit), odds_(std::move(odds)) {
     for (uint32_t size : circuit.domain_sizes) planes_ += planes_for(size);
     const Rows planes = planes_by_literal(circuit.domain_sizes);
@@ -78,9 +78,9 @@ Sampler::Sampler(const Circuit& circuit, std::vector<Odds> odds, const Annotatio
 }
 
 // One thread's working state.
-class Sampler::Walk {
+class BlockSampler::Walk {
 public:
-    explicit Walk(const Sampler& sampler)
+    explicit Walk(const BlockSampler& sampler)
         : sampler_(sampler),
           circuit_(sampler.circuit_),
           slots_(circuit_.nodes()),
@@ -199,7 +199,7 @@ private:
 
     RandomMasks random_;
     Share postponed_[32];  // one for each halving of a 32-bit range
-    const Sampler& sampler_;
+    const BlockSampler& sampler_;
     const Circuit& circuit_;
     // Few nodes wait at any one time, so they borrow their masks from a pool that stays in cache.
     std::vector<uint32_t> slots_, spare_slots_;
@@ -207,8 +207,8 @@ private:
     std::vector<Mask> masks_, planes_;
 };
 
-bool Sampler::draw(const SeedKey& key, uint64_t first_block, size_t blocks, uint64_t* words,
-                   Control& control) const {
+bool BlockSampler::draw(const SeedKey& key, uint64_t first_block, size_t blocks, uint64_t* words,
+                        Control& control) const {
     std::vector<std::unique_ptr<Walk>> walks(std::min<size_t>(control.jobs, blocks));
     constexpr size_t run = 8;
     parallel_for((blocks + run - 1) / run, control, [&](size_t index, unsigned worker) {

@@ -11,12 +11,12 @@ namespace fairdraw::sample {
 
 using SeedKey = std::array<uint64_t, 4>;
 
-class Sampler {
+class BlockSampler {
 public:
     // The circuit and the annotation must outlive the sampler, and the total must not be zero.
     // Fewer `stored_digits` change no sample: they only send more ties to the big integers.
-    Sampler(const Circuit& circuit, std::vector<Odds> odds, const Annotation* annotation,
-            unsigned stored_digits);
+    BlockSampler(const Circuit& circuit, std::vector<Odds> odds, const Annotation* annotation,
+                 unsigned stored_digits);
 
     size_t planes() const { return planes_; }
     // Fills `words` as in PackedSamples. A block depends only on the key and its own number.

@@ -38,12 +38,12 @@ Lit RandomSearch::decide(const Propagator& propagator, size_t depth) {
     return leave;
 }
 
-void Wishes::restart(const Propagator& propagator) {
+void Preferences::restart(const Propagator& propagator) {
     next_.reset(0);
     if (rest_) rest_->restart(propagator);
 }
 
-Lit Wishes::decide(const Propagator& propagator, size_t depth) {
+Lit Preferences::decide(const Propagator& propagator, size_t depth) {
     for (size_t& next = next_.at(depth); next < lits.size(); ++next)
         if (propagator.is_open(var_of(lits[next]))) return lits[next];
     return rest_ ? rest_->decide(propagator, depth) : leave;
@@ -51,7 +51,7 @@ Lit Wishes::decide(const Propagator& propagator, size_t depth) {
 
 FrequencyDiff::FrequencyDiff(std::vector<Lit> features, std::vector<double> commonalities,
                              Strategy& rest, SplitMix& random)
-    : Wishes(&rest),
+    : Preferences(&rest),
       features_(std::move(features)),
       commonalities_(std::move(commonalities)),
       sightings_(features_.size()),
@@ -73,7 +73,7 @@ void FrequencyDiff::restart(const Propagator& propagator) {
     }
     lits.clear();
     for (uint32_t at : weighted_order(weights, random_)) lits.push_back(choices[at]);
-    Wishes::restart(propagator);
+    Preferences::restart(propagator);
 }
 
 void FrequencyDiff::observe(const Solution& solution) {

@@ -51,9 +51,9 @@ private:
 };
 
 // Decides the literals of a list in turn, and leaves the rest to another strategy.
-class Wishes : public Strategy {
+class Preferences : public Strategy {
 public:
-    explicit Wishes(Strategy* rest = nullptr) : rest_(rest) {}
+    explicit Preferences(Strategy* rest = nullptr) : rest_(rest) {}
     void restart(const Propagator& propagator) override;
     Lit decide(const Propagator& propagator, size_t depth) override;
 
@@ -65,7 +65,7 @@ private:
 };
 
 // Algorithm 7.1: steers each feature's frequency so far towards its commonality.
-class FrequencyDiff : public Wishes {
+class FrequencyDiff : public Preferences {
 public:
     FrequencyDiff(std::vector<Lit> features, std::vector<double> commonalities, Strategy& rest,
                   SplitMix& random);

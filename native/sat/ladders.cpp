@@ -8,7 +8,7 @@
 namespace fairdraw::sat {
 
 // Simplifying reorders the terms, so the ladders are found again from the binary clauses.
-void Propagator::find_ladders(const std::vector<Kin>& kin) {
+void Propagator::find_ladders(const std::vector<DigitInfo>& digit_info) {
     std::vector<uint32_t> places(linears_.empty() ? 0 : values_.size(), none), lower;
     std::vector<uint8_t> has_higher;
     for (uint32_t index = 0; index < linears_.size(); ++index) {
@@ -17,11 +17,11 @@ void Propagator::find_ladders(const std::vector<Kin>& kin) {
         has_higher.assign(terms.size(), false);
         for (uint32_t place = 0; place < terms.size(); ++place) places[terms[place].lit] = place;
         for (uint32_t place = 0; place < terms.size(); ++place) {
-            const uint32_t family = kin[var_of(terms[place].lit)].family;
+            const uint32_t family = digit_info[var_of(terms[place].lit)].family;
             if (family == none) continue;
             for (Lit lit : implications_[terms[place].lit]) {
                 if (places[lit] == none || has_higher[places[lit]]) continue;
-                if (kin[var_of(lit)].family != family) continue;
+                if (digit_info[var_of(lit)].family != family) continue;
                 has_higher[lower[place] = places[lit]] = true;
                 break;
             }

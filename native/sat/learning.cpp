@@ -56,7 +56,7 @@ bool Propagator::is_redundant(Lit lit, unsigned depth) {
     });
 }
 
-Lesson Propagator::learn() {
+AssertingClause Propagator::learn() {
     learned_.assign(1, none);
     involved_.clear();
     explored_.clear();

@@ -42,7 +42,7 @@ Propagator::Propagator(const Formula& formula, bool with_ladders)
         else
             assign(clause[0]);
     }
-    if (with_ladders) find_ladders(formula.kin);
+    if (with_ladders) find_ladders(formula.digit_info);
     if (consistent_) propagate();
 }
 

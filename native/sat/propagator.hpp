@@ -15,7 +15,7 @@ struct Reason {
 };
 
 // A learned clause, which forces `lit` for as long as decision level `level` stands.
-struct Lesson {
+struct AssertingClause {
     Lit lit;
     Reason reason;
     uint32_t level;
@@ -63,14 +63,14 @@ public:
     const std::vector<uint32_t>& handles() const { return handles_; }
 
     // Stores the first-UIP clause of the last conflict.
-    Lesson learn();
+    AssertingClause learn();
     Span learned() const { return learned_; }
     // The variables that the last call of learn() resolved on or kept.
     const std::vector<Var>& involved() const { return involved_; }
     // The decisions that made `lit` false.
     std::vector<Lit> decisions_against(Lit lit);
     // Drops half of the learned clauses when there are too many. If it returns true, the reasons
-    // of earlier lessons are void.
+    // of earlier asserting clauses are void.
     bool forget();
 
 private:
@@ -99,7 +99,7 @@ private:
     void watch(uint32_t offset);
     bool force(Lit lit, Lit because_false);
     bool propagate_linears(Lit falsified);
-    void find_ladders(const std::vector<Kin>& kin);
+    void find_ladders(const std::vector<DigitInfo>& digit_info);
     void queue_ladders(uint32_t linear) {
         Ladders& ladders = ladders_[linear];
         if (ladders.queued || slacks_[linear] >= ladders.greatest_height) return;

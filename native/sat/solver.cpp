@@ -121,13 +121,13 @@ void Solver::add_clause(Span lits) {
 }
 
 void Solver::learn() {
-    const Lesson lesson = propagator_.learn();
+    const AssertingClause clause = propagator_.learn();
     bumped_ = propagator_.involved();
     std::sort(bumped_.begin(), bumped_.end(),
               [&](Var a, Var b) { return queue_[a].stamp < queue_[b].stamp; });
     for (Var var : bumped_) move_to_front(var);
-    backtrack(lesson.level);
-    propagator_.assign(lesson.lit, lesson.reason);
+    backtrack(clause.level);
+    propagator_.assign(clause.lit, clause.reason);
 }
 
 void Solver::move_to_front(Var var) {

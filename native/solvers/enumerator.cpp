@@ -12,24 +12,24 @@ void append_values(const Propagator& propagator, const Rows& variables,
     }
 }
 
-Lister::Lister(Finder& finder, const Rows& variables)
-    : finder_(finder),
+Enumerator::Enumerator(Oracle& oracle, const Rows& variables)
+    : oracle_(oracle),
       variables_(variables),
-      propagator_(finder.formula()),
-      memory_(finder.control()),
-      guide_(words_for(2 * size_t{finder.formula().variables()})) {
+      propagator_(oracle.formula()),
+      memory_(oracle.control()),
+      guide_(words_for(2 * size_t{oracle.formula().variables()})) {
     layers_.push_back({nullptr, {}, propagator_.consistent()});
     std::vector<uint32_t> order(variables.size());
     std::iota(order.begin(), order.end(), 0);
     const auto significance = [&](uint32_t at) {
-        return finder.formula().kin[var_of(variables[at][0])].significance;
+        return oracle.formula().digit_info[var_of(variables[at][0])].significance;
     };
     std::stable_sort(order.begin(), order.end(),
                      [&](uint32_t a, uint32_t b) { return significance(a) > significance(b); });
     for (uint32_t at : order) ordered_.add(variables[at]);
 }
 
-void Lister::post(std::unique_ptr<Filter> filter) {
+void Enumerator::post(std::unique_ptr<Filter> filter) {
     memory_.resize(filter_bytes_ += filter->bytes());
     std::vector<Filter*> open = layers_.back().open;
     open.push_back(filter.get());
@@ -38,13 +38,13 @@ void Lister::post(std::unique_ptr<Filter> filter) {
     layers_.push_back({std::move(filter), std::move(open), holds});
 }
 
-void Lister::retract(size_t count) {
+void Enumerator::retract(size_t count) {
     for (; layers_.size() > count + 1; layers_.pop_back())
         filter_bytes_ -= layers_.back().filter->bytes();
     propagator_.backtrack(static_cast<uint32_t>(layers_.size() - 1));
 }
 
-void Lister::exclude(const std::vector<uint32_t>& indices) {
+void Enumerator::exclude(const std::vector<uint32_t>& indices) {
     retract(0);
     std::vector<Lit> clause;
     for (uint32_t at = 0; at < variables_.size(); ++at)
@@ -53,10 +53,10 @@ void Lister::exclude(const std::vector<uint32_t>& indices) {
     clause.erase(std::unique(clause.begin(), clause.end()), clause.end());
     if (consistent()) propagator_.add_clause(clause);
     layers_[0].holds = propagator_.consistent();
-    finder_.add_clause(std::move(clause));
+    oracle_.add_clause(std::move(clause));
 }
 
-bool Lister::propagate(std::vector<Filter*>& filters, bool drops_settled) {
+bool Enumerator::propagate(std::vector<Filter*>& filters, bool drops_settled) {
     if (!propagator_.propagate()) return false;
     // Goes round the filters until each has had a turn since the last change.
     for (size_t at = 0, quiet = 0; quiet < filters.size();) {
@@ -80,7 +80,7 @@ bool Lister::propagate(std::vector<Filter*>& filters, bool drops_settled) {
 }
 
 // A value of the variable that has the fewest left. No variable before `cursor` is open.
-Lit Lister::choose(uint32_t& cursor) const {
+Lit Enumerator::choose(uint32_t& cursor) const {
     const int8_t* values = propagator_.values();
     uint32_t best = none, fewest = none;
     for (uint32_t at = cursor; at < variables_.size() && fewest > 2; ++at) {
@@ -96,17 +96,17 @@ Lit Lister::choose(uint32_t& cursor) const {
 }
 
 // Whether the formula alone has a solution with the values that stand at this level.
-bool Lister::is_solvable(uint32_t level) {
+bool Enumerator::is_solvable(uint32_t level) {
     const std::vector<Lit>& trail = propagator_.trail();
     assumptions_.assign(trail.data(), propagator_.assigned_after(level).begin());
-    Wishes any;
-    if (!finder_.find(assumptions_, any)) return false;
-    guide_ = finder_.solution();
+    Preferences any;
+    if (!oracle_.find(assumptions_, any)) return false;
+    guide_ = oracle_.solution();
     return true;
 }
 
 // The first level from `low` that has no solution, or else `high`.
-uint32_t Lister::first_hopeless(uint32_t low, uint32_t high) {
+uint32_t Enumerator::first_hopeless(uint32_t low, uint32_t high) {
     while (low < high) {
         const uint32_t middle = low + (high - low) / 2;
         if (is_solvable(middle))
@@ -117,7 +117,7 @@ uint32_t Lister::first_hopeless(uint32_t low, uint32_t high) {
     return low;
 }
 
-uint64_t Lister::list(uint64_t limit, std::vector<uint32_t>* cells) {
+uint64_t Enumerator::list(uint64_t limit, std::vector<uint32_t>* cells) {
     uint64_t count = 0;
     const auto found = [&] {
         if (cells) append_values(propagator_, variables_, *cells);
@@ -128,12 +128,12 @@ uint64_t Lister::list(uint64_t limit, std::vector<uint32_t>* cells) {
     return count;
 }
 
-bool Lister::explore(const std::function<bool()>& found, const std::function<Lit()>& wish,
-                     uint64_t steps) {
+bool Enumerator::explore(const std::function<bool()>& found, const std::function<Lit()>& preference,
+                         uint64_t steps) {
     if (!consistent()) return true;
     std::vector<Filter*>& filters = layers_.back().open;
-    const uint64_t least_patience = finder_.patience() / 256;
-    const auto work = [&] { return propagator_.work() + finder_.work(); };
+    const uint64_t least_patience = oracle_.patience() / 256;
+    const auto work = [&] { return propagator_.work() + oracle_.work(); };
     uint64_t patience = least_patience, waiting_since = work(), found_at = work();
     std::vector<Choice> path;
     uint32_t cursor = 0;
@@ -141,9 +141,9 @@ bool Lister::explore(const std::function<bool()>& found, const std::function<Lit
     const uint32_t top = propagator_.level();
     bool holds = propagate(filters), is_done = false;
     for (uint64_t step = 1; step <= steps; ++step) {
-        if (step % 64 == 0) finder_.control().check();
-        Lit lit = holds && wish ? wish() : none;
-        // Once the filters' own variables have values, the finder can judge a branch.
+        if (step % 64 == 0) oracle_.control().check();
+        Lit lit = holds && preference ? preference() : none;
+        // Once the filters' own variables have values, the oracle can judge a branch.
         if (holds && work() - found_at > least_patience / 8)
             for (size_t at = filters.size(); at-- > 0 && lit == none;)
                 lit = filters[at]->open_literal(propagator_);
@@ -155,13 +155,13 @@ bool Lister::explore(const std::function<bool()>& found, const std::function<Lit
             holds = propagate(filters);
             continue;
         }
-        const bool is_whole = propagator_.trail().size() == finder_.formula().variables();
+        const bool is_whole = propagator_.trail().size() == oracle_.formula().variables();
         if (holds && (is_whole || is_solvable(propagator_.level()))) {
             if (!found()) break;
             waiting_since = found_at = work();
         } else if (work() - waiting_since > patience) {
             const uint32_t hopeless = first_hopeless(top, propagator_.level());
-            // Where the filters are to blame, the finder is asked less and less.
+            // Where the filters are to blame, the oracle is asked less and less.
             patience = hopeless + 2 < propagator_.level() ? least_patience : 2 * patience + 1;
             path.resize(hopeless - top);
             waiting_since = work();

@@ -1,5 +1,5 @@
 // Lists solutions depth first, under constraints that come and go. Nothing is learned from those,
-// so a finder can vouch for any branch in which the listing gets lost.
+// so an oracle can vouch for any branch in which the listing gets lost.
 #pragma once
 
 #include "solvers/oracle.hpp"
@@ -23,10 +23,10 @@ public:
 void append_values(const Propagator& propagator, const Rows& variables,
                    std::vector<uint32_t>& cells);
 
-class Lister {
+class Enumerator {
 public:
     // A row of `variables` has a literal for each value. Solutions differ on these.
-    Lister(Finder& finder, const Rows& variables);
+    Enumerator(Oracle& oracle, const Rows& variables);
 
     // Propagates the filter with the earlier ones.
     void post(std::unique_ptr<Filter> filter);
@@ -38,9 +38,9 @@ public:
     bool consistent() const { return layers_.back().holds; }
     const Propagator& propagator() const { return propagator_; }
     // Calls `found` at each solution, until that returns false or the steps run out. True if it
-    // has met them all. `wish` gives an open literal to try first, or `none`.
-    bool explore(const std::function<bool()>& found, const std::function<Lit()>& wish = nullptr,
-                 uint64_t steps = UINT64_MAX);
+    // has met them all. `preference` gives an open literal to try first, or `none`.
+    bool explore(const std::function<bool()>& found,
+                 const std::function<Lit()>& preference = nullptr, uint64_t steps = UINT64_MAX);
     // Finds up to `limit`, and says how many. Their value indices are added to any `cells`.
     uint64_t list(uint64_t limit, std::vector<uint32_t>* cells);
 
@@ -60,14 +60,14 @@ private:
     bool is_solvable(uint32_t level);
     uint32_t first_hopeless(uint32_t low, uint32_t high);
 
-    Finder& finder_;
+    Oracle& oracle_;
     const Rows& variables_;
     Rows ordered_;  // the same, heavy binary digits first, since only those narrow a sum
     Propagator propagator_;
     MemoryShare memory_;
     std::vector<Layer> layers_;  // one for each level; the lowest has no filter
     size_t filter_bytes_ = 0;
-    Solution guide_;  // the finder's latest, whose values are tried first
+    Solution guide_;  // the oracle's latest, whose values are tried first
     std::vector<Lit> lost_, assumptions_;
 };
 

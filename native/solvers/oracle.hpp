@@ -9,16 +9,16 @@ namespace fairdraw::solvers {
 
 // A stronger solver, for the questions that ours does not settle in `patience` units of work.
 // It speaks in the literals of the original formula.
-struct Expert {
+struct ExternalSolver {
     uint64_t patience;
     // Takes the clauses that are new since the last call, and tries for a while. A yes comes with
     // a literal for each variable.
     std::function<Answer(const Rows& clauses, Span assumptions, std::vector<Lit>& model)> ask;
 };
 
-class Finder {
+class Oracle {
 public:
-    Finder(Formula original, Expert expert, Control& control);
+    Oracle(Formula original, ExternalSolver external, Control& control);
 
     // All else here is in terms of a simplified formula. These translate to it.
     Lit image(Lit original) const { return images_[original]; }
@@ -37,7 +37,7 @@ public:
     const Propagator& propagator() const { return solver_.propagator(); }
     Solution solution() const;
     uint64_t work() const { return solver_.work(); }
-    uint64_t patience() const { return expert_.patience; }
+    uint64_t patience() const { return external_.patience; }
     Control& control() const { return control_; }
 
 private:
@@ -45,20 +45,20 @@ private:
     std::vector<Lit> originals(Span lits) const;
 
     Control& control_;
-    Expert expert_;
+    ExternalSolver external_;
     std::vector<Lit> images_;
     Formula formula_;
     Solver solver_;
     uint64_t strategy_work_;
-    Rows untold_;  // clauses that the expert has yet to hear
+    Rows untold_;  // clauses that the external solver has yet to hear
 };
 
 // Rules out every solution that gives the variables the same values as this one.
-void exclude(Finder& finder, const Rows& variables, const Solution& solution);
+void exclude(Oracle& oracle, const Rows& variables, const Solution& solution);
 
 // Adds solutions that differ from all before, up to `size` or until there are no more.
 // `found` is told of each, the earlier ones too.
-void extend_by_search(Finder& finder, const Rows& variables, Strategy& strategy, size_t size,
+void extend_by_search(Oracle& oracle, const Rows& variables, Strategy& strategy, size_t size,
                       std::vector<Solution>& solutions,
                       const std::function<void(const Solution&)>& found = nullptr);
 

@@ -2,7 +2,7 @@
 
 namespace fairdraw::solvers {
 
-Mender::Mender(const Formula& formula, SplitMix& random, Cost cost)
+Repair::Repair(const Formula& formula, SplitMix& random, Cost cost)
     : formula_(formula), random_(random), cost_(std::move(cost)) {
     const size_t lits = 2 * size_t{formula.variables()};
     const auto occurrences = [&](const Rows& rows) {
@@ -26,35 +26,35 @@ Mender::Mender(const Formula& formula, SplitMix& random, Cost cost)
     });
 }
 
-void Mender::restart(const Propagator& propagator) {
+void Repair::restart(const Propagator& propagator) {
     checked_.reset(propagator.trail().size() - propagator.assigned_after(0).size());
 }
 
-Lit Mender::decide(const Propagator& propagator, size_t depth) {
+Lit Repair::decide(const Propagator& propagator, size_t depth) {
     const std::vector<Lit>& trail = propagator.trail();
     for (size_t& checked = checked_.at(depth); checked < trail.size(); ++checked) {
         ++work_;
         const Lit lost = negation(trail[checked]);
         if (!has(base_, lost)) continue;
         for (uint32_t at : clauses_[lost])
-            if (Lit lit = mend_clause(propagator, formula_.clauses[at]); lit != none) return lit;
+            if (Lit lit = repair_clause(propagator, formula_.clauses[at]); lit != none) return lit;
         for (uint32_t at : domains_[lost])
-            if (Lit lit = mend_clause(propagator, formula_.domains[at]); lit != none) return lit;
+            if (Lit lit = repair_clause(propagator, formula_.domains[at]); lit != none) return lit;
         for (uint32_t at : linears_[lost])
-            if (Lit lit = mend_linear(propagator, formula_.linears[at]); lit != none) return lit;
+            if (Lit lit = repair_linear(propagator, formula_.linears[at]); lit != none) return lit;
         for (uint32_t at : tables_[lost])
-            if (Lit lit = mend_table(propagator, formula_.tables[at]); lit != none) return lit;
+            if (Lit lit = repair_table(propagator, formula_.tables[at]); lit != none) return lit;
     }
     return done;
 }
 
-Lit Mender::mend_clause(const Propagator& propagator, Span clause) {
+Lit Repair::repair_clause(const Propagator& propagator, Span clause) {
     for (Lit lit : clause)
         if (++work_; holds(propagator, lit)) return none;
     return cheapest_open(propagator, clause);
 }
 
-Lit Mender::mend_linear(const Propagator& propagator, const Linear& linear) {
+Lit Repair::repair_linear(const Propagator& propagator, const Linear& linear) {
     Weight sum = 0;
     candidates_.clear();
     work_ += linear.terms.size();
@@ -68,7 +68,7 @@ Lit Mender::mend_linear(const Propagator& propagator, const Linear& linear) {
 }
 
 // Propagation vouches for a table once each of its columns is decided.
-Lit Mender::mend_table(const Propagator& propagator, const Table& table) {
+Lit Repair::repair_table(const Propagator& propagator, const Table& table) {
     candidates_.clear();
     for (const std::vector<Lit>& column : table.columns) {
         work_ += column.size();
@@ -81,7 +81,7 @@ Lit Mender::mend_table(const Propagator& propagator, const Table& table) {
     return cheapest_open(propagator, candidates_);
 }
 
-Lit Mender::cheapest_open(const Propagator& propagator, Span lits) {
+Lit Repair::cheapest_open(const Propagator& propagator, Span lits) {
     Lit best = none;
     uint64_t least = UINT64_MAX, ties = 0;
     for (Lit lit : lits) {
@@ -94,12 +94,12 @@ Lit Mender::cheapest_open(const Propagator& propagator, Span lits) {
     return best;
 }
 
-bool Mender::mend(Finder& finder, const Solution& solution, Span assumptions,
-                  std::vector<Lit>& changes) {
+bool Repair::repair(Oracle& oracle, const Solution& solution, Span assumptions,
+                    std::vector<Lit>& changes) {
     constexpr uint64_t brief = 1'000'000;
-    if (finder.attempt(assumptions, from(solution), brief) != Answer::yes) return false;
+    if (oracle.attempt(assumptions, from(solution), brief) != Answer::yes) return false;
     changes.clear();
-    for (Lit lit : finder.propagator().assigned_after(0))
+    for (Lit lit : oracle.propagator().assigned_after(0))
         if (!has(solution, lit)) changes.push_back(lit);
     return true;
 }

@@ -7,15 +7,15 @@
 
 namespace fairdraw::solvers {
 
-class Mender : public Strategy {
+class Repair : public Strategy {
 public:
     // What it costs to make a literal true that the solution has false.
     using Cost = std::function<uint64_t(Lit)>;
 
-    Mender(const Formula& formula, SplitMix& random, Cost cost = nullptr);
+    Repair(const Formula& formula, SplitMix& random, Cost cost = nullptr);
 
     // The solution must outlive the search.
-    Mender& from(const Solution& solution) {
+    Repair& from(const Solution& solution) {
         base_ = solution.data();
         return *this;
     }
@@ -23,8 +23,8 @@ public:
     Lit decide(const Propagator& propagator, size_t depth) override;
 
     // Makes a brief try, and lists the literals that then hold but did not before.
-    bool mend(Finder& finder, const Solution& solution, Span assumptions,
-              std::vector<Lit>& changes);
+    bool repair(Oracle& oracle, const Solution& solution, Span assumptions,
+                std::vector<Lit>& changes);
     uint64_t work() const { return work_; }
 
 private:
@@ -32,9 +32,9 @@ private:
         return propagator.is_open(var_of(lit)) ? has(base_, lit) : propagator.is_true(lit);
     }
     // Each returns `none` if the constraint holds, and else a decision towards that.
-    Lit mend_clause(const Propagator& propagator, Span clause);
-    Lit mend_linear(const Propagator& propagator, const Linear& linear);
-    Lit mend_table(const Propagator& propagator, const Table& table);
+    Lit repair_clause(const Propagator& propagator, Span clause);
+    Lit repair_linear(const Propagator& propagator, const Linear& linear);
+    Lit repair_table(const Propagator& propagator, const Table& table);
     Lit cheapest_open(const Propagator& propagator, Span lits);
 
     const Formula& formula_;

@@ -34,17 +34,17 @@ std::vector<Combination> hardest(const Items& items, const Combinations& needed,
 // Two combinations exclude each other if what they propagate does.
 class Exclusions {
 public:
-    Exclusions(Finder& finder, const Items& items, const std::vector<Combination>& candidates)
-        : memory_(finder.control()),
-          implying_(2 * size_t{finder.formula().variables()}),
+    Exclusions(Oracle& oracle, const Items& items, const std::vector<Combination>& candidates)
+        : memory_(oracle.control()),
+          implying_(2 * size_t{oracle.formula().variables()}),
           friends_(candidates.size()) {
         const size_t words = words_for(candidates.size());
         memory_.resize((2 * implying_.size() + candidates.size()) * 8 * words);
         for (const Combination& candidate : candidates) {
-            finder.control().check();
-            finder.assume(items.lits(candidate));
+            oracle.control().check();
+            oracle.assume(items.lits(candidate));
             Bits& implied = implied_.emplace_back(words_for(implying_.size()));
-            for (Lit lit : finder.propagator().assigned_after(0)) {
+            for (Lit lit : oracle.propagator().assigned_after(0)) {
                 implying_[lit].resize(words);
                 insert(implying_[lit], implied_.size() - 1);
                 insert(implied, lit);
@@ -132,16 +132,16 @@ private:
     uint64_t steps_ = 0;
 };
 
-std::vector<Combination> large_clique(Finder& finder, const Items& items,
+std::vector<Combination> large_clique(Oracle& oracle, const Items& items,
                                       const std::vector<Combination>& candidates, size_t enough,
                                       uint64_t work, SplitMix& random) {
     if (candidates.empty()) return {};
-    Exclusions exclusions(finder, items, candidates);
+    Exclusions exclusions(oracle, items, candidates);
     Clique clique(exclusions, candidates.size(), random);
     Bits best;
     size_t size = 0;
     for (bool has_grown = true; size < enough && (has_grown || exclusions.work < work);) {
-        finder.control().check();
+        oracle.control().check();
         clique.step();
         exclusions.work += 20;
         if ((has_grown = clique.size() > size)) best = clique.members(), size = clique.size();
@@ -152,15 +152,15 @@ std::vector<Combination> large_clique(Finder& finder, const Items& items,
 }
 
 // Adds needed combinations to a set of exclusive ones for as long as it stays so.
-void enlarge(Finder& finder, const Items& items, const Combinations& needed,
+void enlarge(Oracle& oracle, const Items& items, const Combinations& needed,
              std::vector<Combination>& members) {
-    Combinations left(needed, finder.control());
+    Combinations left(needed, oracle.control());
     const Bits all = items.all();
     const auto drop_friends = [&](Combination member) {
-        finder.control().check();
-        finder.assume(items.lits(member));
+        oracle.control().check();
+        oracle.assume(items.lits(member));
         Bits possible = all;
-        for (Lit lit : finder.propagator().assigned_after(0))
+        for (Lit lit : oracle.propagator().assigned_after(0))
             if (const Item item = items.of(negation(lit)); item != none) erase(possible, item);
         drop_held(items, possible, left);
     };
@@ -174,14 +174,14 @@ void enlarge(Finder& finder, const Items& items, const Combinations& needed,
 
 }  // namespace
 
-size_t most_exclusive(Finder& finder, const Items& items, const Combinations& needed,
+size_t most_exclusive(Oracle& oracle, const Items& items, const Combinations& needed,
                       const Shrinker& shrinker, uint64_t work, SplitMix& random) {
     const size_t rows = shrinker.best().size();
     const auto affordable = static_cast<size_t>(std::sqrt(double(work)) / 2);
     const size_t most = std::min<size_t>(30'000, std::max(6 * rows, affordable));
-    const auto candidates = hardest(items, needed, shrinker, most, random, finder.control());
-    auto members = large_clique(finder, items, candidates, rows, work, random);
-    if (members.size() < rows) enlarge(finder, items, needed, members);
+    const auto candidates = hardest(items, needed, shrinker, most, random, oracle.control());
+    auto members = large_clique(oracle, items, candidates, rows, work, random);
+    if (members.size() < rows) enlarge(oracle, items, needed, members);
     return members.size();
 }
 

@@ -15,10 +15,10 @@ FAIRDRAW_VECTORISED uint64_t copies_in_common(const std::vector<Items::Run>& run
 
 }  // namespace
 
-Climber::Climber(Finder& finder, const Items& items, uint64_t work_per_row, SplitMix& random)
-    : finder_(finder),
+Climber::Climber(Oracle& oracle, const Items& items, uint64_t work_per_row, SplitMix& random)
+    : oracle_(oracle),
       items_(items),
-      mender_(finder.formula(), random),
+      repair_(oracle.formula(), random),
       work_per_row_(work_per_row) {}
 
 void Climber::improve(Solution& row, const Combinations& missing, Span order) {
@@ -29,7 +29,7 @@ void Climber::improve(Solution& row, const Combinations& missing, Span order) {
         for (Item item : order) {
             if (work() >= limit) return;
             if (has(held_, item) ||
-                !mender_.mend(finder_, row, std::vector{items_.lit(item)}, changes))
+                !repair_.repair(oracle_, row, std::vector{items_.lit(item)}, changes))
                 continue;
             const Bits before = held_;
             if (change(missing, changes) > 0)

@@ -8,7 +8,7 @@ namespace fairdraw::suites {
 
 class Climber {
 public:
-    Climber(Finder& finder, const Items& items, uint64_t work_per_row, SplitMix& random);
+    Climber(Oracle& oracle, const Items& items, uint64_t work_per_row, SplitMix& random);
 
     // Tries each of the items in the row, and keeps a change if more of `missing` is then covered.
     void improve(Solution& row, const Combinations& missing, Span order);
@@ -16,11 +16,11 @@ public:
 private:
     int64_t change(const Combinations& missing, Span lits);
     int64_t worth(const Combinations& missing, Item item);
-    uint64_t work() const { return work_ + mender_.work() + finder_.work(); }
+    uint64_t work() const { return work_ + repair_.work() + oracle_.work(); }
 
-    Finder& finder_;
+    Oracle& oracle_;
     const Items& items_;
-    Mender mender_;
+    Repair repair_;
     uint64_t work_per_row_, work_ = 0;
     Bits held_;
 };

@@ -2,14 +2,14 @@
 
 namespace fairdraw::suites {
 
-Items::Items(const Finder& finder, Span values, unsigned strength)
+Items::Items(const Oracle& oracle, Span values, unsigned strength)
     : strength_(strength),
-      lits_{finder.truth()},
-      items_(2 * size_t{finder.formula().variables()}, none) {
+      lits_{oracle.truth()},
+      items_(2 * size_t{oracle.formula().variables()}, none) {
     require(strength >= 1 && strength <= 3, "the strength is out of range");
     std::vector<uint32_t> copies(items_.size());
     for (Lit lit : values)
-        if (copies[lit]++ == 0 && var_of(lit) != var_of(finder.truth())) lits_.push_back(lit);
+        if (copies[lit]++ == 0 && var_of(lit) != var_of(oracle.truth())) lits_.push_back(lit);
     std::stable_sort(lits_.begin() + 1, lits_.end(),
                      [&](Lit a, Lit b) { return copies[a] > copies[b]; });
     for (Item item = 0; item < size(); ++item) {

@@ -27,7 +27,7 @@ struct Stem {
 class Items {
 public:
     // `values` has a literal for each value of each variable to cover.
-    Items(const Finder& finder, Span values, unsigned strength);
+    Items(const Oracle& oracle, Span values, unsigned strength);
 
     unsigned strength() const { return strength_; }
     uint32_t size() const { return static_cast<uint32_t>(lits_.size()); }

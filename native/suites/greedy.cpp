@@ -27,7 +27,7 @@ public:
     }
 
     // Ranks the items, and returns a missing combination of the first.
-    std::optional<Combination> plan() {
+    std::optional<Combination> recipe() {
         if (items_.strength() == 1)
             for (Item item : order_) by_item_[item] = has(missing_[{0, 0}], item);
         const auto is_covered = [&](Item item) { return by_item_[item] == 0; };
@@ -153,20 +153,20 @@ private:
 
 }  // namespace
 
-bool cover_greedily(Finder& finder, const Items& items, const Combinations& wanted, size_t most,
+bool cover_greedily(Oracle& oracle, const Items& items, const Combinations& wanted, size_t most,
                     Strategy& filler, SplitMix& random, std::vector<Solution>& rows,
                     Climber* climber) {
-    Greedy greedy(items, wanted, filler, random, finder.control());
-    MemoryShare memory(finder.control());
-    while (const std::optional<Combination> first = greedy.plan()) {
+    Greedy greedy(items, wanted, filler, random, oracle.control());
+    MemoryShare memory(oracle.control());
+    while (const std::optional<Combination> first = greedy.recipe()) {
         if (rows.size() == most) return false;
-        if (!finder.find(items.lits(*first), greedy))
+        if (!oracle.find(items.lits(*first), greedy))
             throw std::logic_error("a valid combination has no solution");
-        rows.push_back(finder.solution());
+        rows.push_back(oracle.solution());
         if (climber) climber->improve(rows.back(), greedy.missing(), greedy.order());
         greedy.cover(items.in(rows.back()));
         memory.resize(rows.size() * bytes_of(rows.back()));
-        finder.control().progress = rows.size();
+        oracle.control().progress = rows.size();
     }
     return true;
 }

@@ -4,12 +4,12 @@ namespace fairdraw::suites {
 namespace {
 
 // For each item but 0, the items that imply it. Of two that imply each other, only one is listed.
-Rows stronger_items(Finder& finder, const Items& items, const uint64_t* possible) {
+Rows stronger_items(Oracle& oracle, const Items& items, const uint64_t* possible) {
     Rows implied;
     for (Item item = 0; item < items.size(); ++item) {
-        finder.control().check();
-        if (has(possible, item) && finder.assume(std::vector{items.lit(item)}))
-            for (Lit lit : finder.propagator().assigned_after(0))
+        oracle.control().check();
+        if (has(possible, item) && oracle.assume(std::vector{items.lit(item)}))
+            for (Lit lit : oracle.propagator().assigned_after(0))
                 if (items.of(lit) != none) implied.items.push_back(items.of(lit));
         implied.close_row();
     }
@@ -23,23 +23,23 @@ Rows stronger_items(Finder& finder, const Items& items, const uint64_t* possible
 
 }  // namespace
 
-void drop_implied(Finder& finder, const Items& items, const Combinations& valid,
+void drop_implied(Oracle& oracle, const Items& items, const Combinations& valid,
                   Combinations& needed) {
     const Bits all = items.all();
     const uint64_t* const possible = valid[{0, 0}];
-    const Rows stronger = stronger_items(finder, items, possible);
+    const Rows stronger = stronger_items(oracle, items, possible);
     Bits varying(all.size());
     bool any_varies = false;
-    finder.assume({});  // an item that was no constant to the simplifier may have proved one since
+    oracle.assume({});  // an item that was no constant to the simplifier may have proved one since
     for (Item item = 1; item < items.size(); ++item) {
-        if (has(possible, item) && !finder.propagator().is_true(items.lit(item)))
+        if (has(possible, item) && !oracle.propagator().is_true(items.lit(item)))
             insert(varying, item), any_varies = true;
     }
     if (!any_varies) return;
     // First by the items of the stem, and then by the last item, which the other stems have seen
     // to.
     items.each_stem(all, [&](Stem stem) {
-        finder.control().check();
+        oracle.control().check();
         uint64_t* const row = needed[stem];
         const auto drop_stronger = [&](Item weaker, Item kept) {
             for (Item item : stronger[weaker])
@@ -54,7 +54,7 @@ void drop_implied(Finder& finder, const Items& items, const Combinations& valid,
         drop_stronger(stem.second, stem.first);
     });
     items.each_stem(varying, [&](Stem stem) {
-        finder.control().check();
+        oracle.control().check();
         uint64_t* const row = needed[stem];
         const auto word_at = [&](size_t index) { return row[index]; };
         each_member(0, all.size(), word_at, [&](Item item) {

@@ -7,7 +7,7 @@ namespace fairdraw::suites {
 
 // Drops each combination that follows from another. Covering the rest then covers them all.
 // `needed` starts as a copy of `valid`.
-void drop_implied(Finder& finder, const Items& items, const Combinations& valid,
+void drop_implied(Oracle& oracle, const Items& items, const Combinations& valid,
                   Combinations& needed);
 
 // Drops the combinations that a row with these items has.

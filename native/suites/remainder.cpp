@@ -17,18 +17,18 @@ Remainder::Remainder(const Items& items, const Combinations& valid, Control& con
         if (items.strength() == 3)
             worth = items.copies(stem.first), taken = stem.first == stem.second;
         if (items.strength() >= 2) worth = worth * sixths(stem.second, taken++) / 6;
-        const size_t first = twigs_.size();
+        const size_t first = endings_.size();
         const auto add = [&](uint64_t among, uint32_t word, uint32_t factor) {
             if (const uint64_t found = valid[stem][word] & among; found && factor && worth)
-                twigs_.push_back({found, word, factor});
+                endings_.push_back({found, word, factor});
         };
         const uint32_t own = stem.second / 64;
         add(bit_of(stem.second), own, sixths(stem.second, taken));
         for (const auto [run, word, copies] : items.runs())
             if (word >= own)
                 add(word == own ? run & (0 - 2 * bit_of(stem.second)) : run, word, 6 * copies);
-        if (twigs_.size() > first) branches_.push_back({stem, worth, first, twigs_.size()});
-        memory_.resize(bytes_of(twigs_) + bytes_of(branches_));
+        if (endings_.size() > first) branches_.push_back({stem, worth, first, endings_.size()});
+        memory_.resize(bytes_of(endings_) + bytes_of(branches_));
     });
 }
 
@@ -39,7 +39,8 @@ FAIRDRAW_VECTORISED uint64_t Remainder::gain(const Bits& held, size_t first, siz
         if (!has(held, branch.stem.first) || !has(held, branch.stem.second)) continue;
         uint64_t sixths = 0;
         for (size_t at = branch.first; at < branch.last; ++at)
-            sixths += uint64_t{twigs_[at].sixths} * ones(twigs_[at].items & held[twigs_[at].word]);
+            sixths +=
+                uint64_t{endings_[at].sixths} * ones(endings_[at].items & held[endings_[at].word]);
         total += branch.worth * sixths / 6;
     }
     return total;
@@ -62,17 +63,17 @@ void Remainder::take(const Solution& row) {
     control_.check();
     const Bits held = items_.in(row);
     if (gains_.emplace_back(gain(held, 0, branches_.size())) == 0) return;
-    size_t kept_branches = 0, kept_twigs = 0;
+    size_t kept_branches = 0, kept_endings = 0;
     for (const Branch& branch : branches_) {
         const bool has_stem = has(held, branch.stem.first) && has(held, branch.stem.second);
-        const size_t first = kept_twigs;
+        const size_t first = kept_endings;
         for (size_t at = branch.first; at < branch.last; ++at) {
-            Twig& twig = twigs_[kept_twigs] = twigs_[at];
-            if (has_stem) twig.items &= ~held[twig.word];
-            kept_twigs += twig.items != 0;
+            Ending& ending = endings_[kept_endings] = endings_[at];
+            if (has_stem) ending.items &= ~held[ending.word];
+            kept_endings += ending.items != 0;
         }
-        if (first < kept_twigs)
-            branches_[kept_branches++] = {branch.stem, branch.worth, first, kept_twigs};
+        if (first < kept_endings)
+            branches_[kept_branches++] = {branch.stem, branch.worth, first, kept_endings};
     }
     branches_.resize(kept_branches);
 }
@@ -113,9 +114,9 @@ Coverage Remainder::coverage(size_t most_missing) const {
     Coverage found{gains_, gain(items_.all(), 0, branches_.size()), {}};
     for (const Branch& branch : branches_)
         for (size_t at = branch.first; at < branch.last; ++at)
-            for (uint64_t rest = twigs_[at].items; rest != 0; rest &= rest - 1) {
+            for (uint64_t rest = endings_[at].items; rest != 0; rest &= rest - 1) {
                 if (found.missing.size() == most_missing) return found;
-                const Item last = 64 * twigs_[at].word + lowest(rest);
+                const Item last = 64 * endings_[at].word + lowest(rest);
                 found.missing.push_back(items_.lits(branch.stem.with(last)));
             }
     return found;

@@ -23,7 +23,7 @@ public:
 
 private:
     // Last items of one word, each of which multiplies its stem's worth by `sixths` / 6.
-    struct Twig {
+    struct Ending {
         uint64_t items;
         uint32_t word, sixths;
     };
@@ -41,7 +41,7 @@ private:
     Control& control_;
     MemoryShare memory_;
     std::vector<Branch> branches_;
-    std::vector<Twig> twigs_;
+    std::vector<Ending> endings_;
     std::vector<uint64_t> gains_;
 };
 

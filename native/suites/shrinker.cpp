@@ -14,13 +14,13 @@ FAIRDRAW_VECTORISED void add(int64_t* sums, const int64_t* amounts, size_t count
 
 }  // namespace
 
-Shrinker::Shrinker(Finder& finder, const Items& items, const Combinations& needed,
+Shrinker::Shrinker(Oracle& oracle, const Items& items, const Combinations& needed,
                    std::vector<Solution> rows, SplitMix& random)
-    : finder_(finder),
+    : oracle_(oracle),
       items_(items),
       needed_(needed),
       random_(random),
-      memory_(finder.control()),
+      memory_(oracle.control()),
       rows_(rows),
       best_(std::move(rows)),
       holders_(items),
@@ -28,20 +28,20 @@ Shrinker::Shrinker(Finder& finder, const Items& items, const Combinations& neede
       totals_(stride_),
       item_totals_(items.size()),
       changed_at_(stride_),
-      mender_(finder.formula(), random, [this](Lit lit) {
+      repair_(oracle.formula(), random, [this](Lit lit) {
           const Item lost = items_.of(negation(lit));
-          return lost == none ? 0 : losses(lost)[mended_row_];
+          return lost == none ? 0 : losses(lost)[repaired_row_];
       }) {
     memory_.resize(9 * stride_ * items.size());
     losses_.resize(stride_ * items.size());
     for (const Solution& row : rows_) holders_.add_row(held_.emplace_back(items.in(row)));
-    each_held_once(items, needed, holders_, finder.control(),
+    each_held_once(items, needed, holders_, oracle.control(),
                    [&](Combination combination, uint32_t row) { credit(row, combination, 1); });
 }
 
 void Shrinker::run(size_t goal, uint64_t patience, uint64_t limit) {
     while (best_.size() > std::max<size_t>(goal, 1)) {
-        finder_.control().check();
+        oracle_.control().check();
         if (missing_.empty())
             drop_row();
         else if (work() - shrunk_at_ < patience && work() < limit)
@@ -51,7 +51,7 @@ void Shrinker::run(size_t goal, uint64_t patience, uint64_t limit) {
         if (!missing_.empty()) continue;
         best_ = rows_;
         shrunk_at_ = work();
-        finder_.control().progress = best_.size();
+        oracle_.control().progress = best_.size();
     }
 }
 
@@ -132,29 +132,29 @@ void Shrinker::drop_row() {
 
 void Shrinker::step() {
     ++steps_;
-    const uint64_t earlier = finder_.work();
+    const uint64_t earlier = oracle_.work();
     Missing& chosen = missing_[random_.up_to(missing_.size() - 1)];
     chosen.weight += chosen.weight < UINT32_MAX;
     const std::vector<Lit> lits = items_.lits(chosen.combination);
     shortlist(lits);
     Move best;
     for (uint32_t row : shortlist_) {
-        mended_row_ = row;
-        if (!mender_.mend(finder_, rows_[row], lits, changes_)) continue;
+        repaired_row_ = row;
+        if (!repair_.repair(oracle_, rows_[row], lits, changes_)) continue;
         if (const int64_t found = score(row, changes_); found > best.score)
             best = {row, found, changes_};
     }
     if (best.row != none) apply(best);
-    work_ += 100 + missing_.size() + finder_.work() - earlier;
+    work_ += 100 + missing_.size() + oracle_.work() - earlier;
 }
 
 // The rows that lose the least by the changes that propagation alone calls for. The row that the
 // last step changed sits this one out, or the two steps would undo each other.
 void Shrinker::shortlist(Span lits) {
     const size_t count = rows_.size();
-    finder_.assume(lits);
+    oracle_.assume(lits);
     estimates_.assign(count, 0);
-    for (Lit lit : finder_.propagator().assigned_after(0)) {
+    for (Lit lit : oracle_.propagator().assigned_after(0)) {
         const Item lost = items_.of(negation(lit));
         if (lost == none || item_totals_[lost] == 0) continue;
         const int64_t* const amounts = losses(lost);

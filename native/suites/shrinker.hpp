@@ -1,4 +1,4 @@
-// Local search for a smaller complete suite. It drops a row, and then mends other rows to take in
+// Local search for a smaller complete suite. It drops a row, and then repairs other rows to take in
 // what went missing. A combination gains weight for as long as it is missing, which leads the
 // search out of local optima (as for set cover: Gao, Yao, Weise and Li, 2015).
 #pragma once
@@ -13,14 +13,14 @@ namespace fairdraw::suites {
 class Shrinker {
 public:
     // The rows cover all that is needed.
-    Shrinker(Finder& finder, const Items& items, const Combinations& needed,
+    Shrinker(Oracle& oracle, const Items& items, const Combinations& needed,
              std::vector<Solution> rows, SplitMix& random);
 
     // Goes on until the suite is down to `goal` rows, or `patience` units of work have passed since
     // it last shrank, or work() has reached `limit`.
     void run(size_t goal, uint64_t patience, uint64_t limit);
     const std::vector<Solution>& best() const { return best_; }
-    uint64_t work() const { return work_ + mender_.work(); }
+    uint64_t work() const { return work_ + repair_.work(); }
     // It is high for the combinations that have been hard to keep covered.
     uint32_t weight(Combination combination) const;
 
@@ -46,7 +46,7 @@ private:
     void credit(uint32_t row, Combination combination, int64_t amount);
     int64_t* losses(Item item) { return &losses_[item * stride_]; }
 
-    Finder& finder_;
+    Oracle& oracle_;
     const Items& items_;
     const Combinations& needed_;
     SplitMix& random_;
@@ -63,8 +63,8 @@ private:
     std::vector<int64_t> totals_, item_totals_;  // their sums by row, and by item
     std::vector<uint64_t> changed_at_;           // by row
 
-    uint32_t mended_row_ = 0;
-    Mender mender_;
+    uint32_t repaired_row_ = 0;
+    Repair repair_;
     std::vector<int64_t> estimates_;
     std::vector<uint32_t> shortlist_;
     std::vector<Lit> changes_;

@@ -5,7 +5,7 @@
 
 namespace fairdraw::suites {
 
-struct Plan {
+struct Recipe {
     std::vector<Solution> given;  // the user's rows, which may leave out hidden variables
     std::optional<size_t> size;   // of the new rows, if it is fixed
     double effort;                // in multiples of the usual
@@ -21,6 +21,6 @@ struct Suite {
 };
 
 // `variables` are those that a row shows. There are no rows if the formula has no solution.
-Suite build_suite(Finder& finder, const Items& items, const Rows& variables, const Plan& plan);
+Suite build_suite(Oracle& oracle, const Items& items, const Rows& variables, const Recipe& recipe);
 
 }  // namespace fairdraw::suites

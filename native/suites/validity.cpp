@@ -19,24 +19,24 @@ std::vector<uint32_t> parts_of(const Formula& formula, const Items& items) {
 }
 
 // Whether some solution has the literals. It looks near a known one, which is far quicker.
-bool is_possible(Finder& finder, Mender& mender, const Solution& near, Span lits) {
-    return finder.find(lits, mender.from(near));
+bool is_possible(Oracle& oracle, Repair& repair, const Solution& near, Span lits) {
+    return oracle.find(lits, repair.from(near));
 }
 
 // Most valid combinations are seen in a pool of solutions, and most others fail by propagation.
 class Classifier {
 public:
-    Classifier(Finder& finder, const Items& items, Combinations& valid)
-        : finder_(finder),
+    Classifier(Oracle& oracle, const Items& items, Combinations& valid)
+        : oracle_(oracle),
           items_(items),
           valid_(valid),
-          parts_(parts_of(finder.formula(), items)),
+          parts_(parts_of(oracle.formula(), items)),
           pool_(items),
-          mender_(finder.formula(), random_) {}
+          repair_(oracle.formula(), random_) {}
 
     bool run() {
-        if (!finder_.find({}, wishes_)) return false;
-        base_ = finder_.solution();
+        if (!oracle_.find({}, preferences_)) return false;
+        base_ = oracle_.solution();
         pool_.add_row(items_.in(base_));
         // In this order a stem with item 0, and so a weaker combination, is settled first.
         const Bits all = items_.all();
@@ -48,7 +48,7 @@ private:
     static constexpr uint32_t largest_pool = 2048;
 
     void settle(Stem stem, const Bits& all) {
-        finder_.control().check();
+        oracle_.control().check();
         uint64_t* const row = valid_[stem];
         const bool is_root = stem.second == 0;
         const uint64_t* const left = is_root ? all.data() : valid_[{0, stem.first}];
@@ -79,21 +79,21 @@ private:
                            unknown_.end());
         };
         std::vector<Lit> lits{items_.lit(stem.first), items_.lit(stem.second)};
-        finder_.assume(lits);
-        drop_if([&](Item item) { return finder_.propagator().is_false(items_.lit(item)); });
+        oracle_.assume(lits);
+        drop_if([&](Item item) { return oracle_.propagator().is_false(items_.lit(item)); });
         random_.shuffle(unknown_);
         lits.push_back(none);
         while (!unknown_.empty()) {
             const Item item = unknown_.back();
             unknown_.pop_back();
             lits.back() = items_.lit(item);
-            if (!is_possible(finder_, mender_, base_, lits)) continue;
+            if (!is_possible(oracle_, repair_, base_, lits)) continue;
             insert(row, item);
             if (pool_.rows() == largest_pool) continue;
-            wishes_.lits.clear();
-            for (Item other : unknown_) wishes_.lits.push_back(items_.lit(other));
-            finder_.find(lits, wishes_);
-            base_ = finder_.solution();
+            preferences_.lits.clear();
+            for (Item other : unknown_) preferences_.lits.push_back(items_.lit(other));
+            oracle_.find(lits, preferences_);
+            base_ = oracle_.solution();
             const Bits held = items_.in(base_);
             pool_.add_row(held);
             for (Item other : unknown_)
@@ -109,7 +109,7 @@ private:
         return variables;
     }
 
-    Finder& finder_;
+    Oracle& oracle_;
     const Items& items_;
     Combinations& valid_;
     std::vector<uint32_t> parts_;
@@ -117,28 +117,28 @@ private:
     Solution base_;
     std::vector<Item> unknown_;
     SplitMix random_{0};  // no answer depends on it
-    Mender mender_;
-    Rows variables_ = as_variables(finder_.formula());
+    Repair repair_;
+    Rows variables_ = as_variables(oracle_.formula());
     RandomSearch random_search_{variables_, random_};
-    Wishes wishes_{&random_search_};
+    Preferences preferences_{&random_search_};
 };
 
 }  // namespace
 
-bool find_valid(Finder& finder, const Items& items, Combinations& valid) {
-    return Classifier(finder, items, valid).run();
+bool find_valid(Oracle& oracle, const Items& items, Combinations& valid) {
+    return Classifier(oracle, items, valid).run();
 }
 
-std::vector<bool> are_valid(Finder& finder, const Rows& queries) {
+std::vector<bool> are_valid(Oracle& oracle, const Rows& queries) {
     std::vector<bool> answers(queries.size());
-    Wishes anyhow;
-    if (!finder.find({}, anyhow)) return answers;
-    const Solution base = finder.solution();
+    Preferences anyhow;
+    if (!oracle.find({}, anyhow)) return answers;
+    const Solution base = oracle.solution();
     SplitMix random(0);
-    Mender mender(finder.formula(), random);
+    Repair repair(oracle.formula(), random);
     for (uint32_t at = 0; at < queries.size(); ++at) {
-        answers[at] = is_possible(finder, mender, base, queries[at]);
-        ++finder.control().progress;
+        answers[at] = is_possible(oracle, repair, base, queries[at]);
+        ++oracle.control().progress;
     }
     return answers;
 }

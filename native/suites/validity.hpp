@@ -7,9 +7,9 @@
 namespace fairdraw::suites {
 
 // Fills `valid`, which starts empty. False if the formula has no solution.
-bool find_valid(Finder& finder, const Items& items, Combinations& valid);
+bool find_valid(Oracle& oracle, const Items& items, Combinations& valid);
 
 // For each row of literals, whether some solution has them all.
-std::vector<bool> are_valid(Finder& finder, const Rows& queries);
+std::vector<bool> are_valid(Oracle& oracle, const Rows& queries);
 
 }  // namespace fairdraw::suites

@@ -16,7 +16,7 @@ class Formula:
         self,
         roles: NDArray[np.uint8],
         labels: NDArray[np.uint32],
-        kin: NDArray[np.uint32],
+        digit_info: NDArray[np.uint32],
         /,
     ) -> None: ...
     def add_clauses(self, literals: NDArray[np.int32], /) -> None: ...
@@ -41,7 +41,7 @@ class Formula:
     def satisfiable(self, assumptions: NDArray[np.int32], job: Job, /) -> list[bool]: ...
 
 _Indices = NDArray[np.uint32]
-_Expert = Callable[[list[list[int]], list[int]], NDArray[np.int32] | None]
+_ExternalSolver = Callable[[list[list[int]], list[int]], NDArray[np.int32] | None]
 # Gains by row, how many are left, some of those as literals, and each target value's literal.
 _Coverage = tuple[list[int], int, list[list[int]], list[int]]
 
@@ -61,7 +61,7 @@ class Searcher:
         count: int,
         commonalities: list[float] | None,
         seed: int,
-        expert: _Expert,
+        external: _ExternalSolver,
         job: Job,
         /,
     ) -> _Indices: ...
@@ -75,17 +75,25 @@ class Searcher:
         most_work: int,
         seed: int,
         most_missing: int,
-        expert: _Expert,
+        external: _ExternalSolver,
         job: Job,
         /,
     ) -> tuple[_Indices, int, _Coverage]: ...
     def coverage(
-        self, targeted: _Indices, strength: int, most_missing: int, expert: _Expert, job: Job, /
+        self,
+        targeted: _Indices,
+        strength: int,
+        most_missing: int,
+        external: _ExternalSolver,
+        job: Job,
+        /,
     ) -> _Coverage: ...
-    def possible(self, values: _Indices, expert: _Expert, job: Job, /) -> list[bool]: ...
+    def possible(self, values: _Indices, external: _ExternalSolver, job: Job, /) -> list[bool]: ...
 
-class Walk:
-    def __init__(self, searcher: Searcher, expert: _Expert, seed: int, job: Job, /) -> None: ...
+class Descent:
+    def __init__(
+        self, searcher: Searcher, external: _ExternalSolver, seed: int, job: Job, /
+    ) -> None: ...
     def guide(
         self,
         sizes: list[int],
@@ -102,7 +110,7 @@ class Walk:
     def marginals(self, job: Job, /) -> list[list[float]]: ...
 
 class Cell:
-    def __init__(self, searcher: Searcher, expert: _Expert, job: Job, /) -> None: ...
+    def __init__(self, searcher: Searcher, external: _ExternalSolver, job: Job, /) -> None: ...
     def post_table(self, scope: list[int], buckets: _Indices, rows: _Indices, /) -> None: ...
     def post_congruences(self, matrix: _Indices, bounds: list[int], modulus: int, /) -> None: ...
     def retract(self, kept: int, /) -> None: ...
@@ -112,13 +120,13 @@ class Cell:
     def solutions(self, limit: int, job: Job, /) -> _Indices: ...
     def count(self, limit: int, job: Job, /) -> int: ...
 
-class Seeker:
-    def __init__(self, searcher: Searcher, expert: _Expert, job: Job, /) -> None: ...
-    def wished(self, values: _Indices, job: Job, /) -> _Indices: ...
+class PreferenceSearch:
+    def __init__(self, searcher: Searcher, external: _ExternalSolver, job: Job, /) -> None: ...
+    def preferred(self, values: _Indices, job: Job, /) -> _Indices: ...
 
-class FrontSeeker:
+class FrontSearch:
     def __init__(
-        self, searcher: Searcher, expert: _Expert, gains: NDArray[np.int64], job: Job, /
+        self, searcher: Searcher, external: _ExternalSolver, gains: NDArray[np.int64], job: Job, /
     ) -> None: ...
     def improve(self, values: _Indices, floor: list[int], steps: int, job: Job, /) -> bool: ...
     def rows(self) -> _Indices: ...
@@ -128,7 +136,7 @@ class Miner:
     def __init__(
         self,
         searcher: Searcher,
-        expert: _Expert,
+        external: _ExternalSolver,
         covers: NDArray[np.uint64],
         transactions: NDArray[np.uint64],
         support: int,
@@ -186,21 +194,21 @@ class Annotation:
     ) -> tuple[list[int], list[int]]: ...
     def locate(self, row: NDArray[np.uint32], /) -> int | None: ...
 
-class Sampler:
+class BlockSampler:
     def __init__(self, annotation: Annotation, stored_digits: int, job: Job, /) -> None: ...
     @staticmethod
     def by_rounding(
         circuit: Circuit, weights: list[int], stored_digits: int, job: Job, /
-    ) -> Sampler | None: ...
+    ) -> BlockSampler | None: ...
     def draw(
         self, key: Sequence[int], first_block: int, out: NDArray[np.uint64], job: Job, /
     ) -> bool: ...
 
-class Sieve:
+class BatchChecker:
     def __init__(
         self, planes: int, clauses: NDArray[np.int32], rules: NDArray[np.int32], /
     ) -> None: ...
-    def sift(
+    def check(
         self,
         planes: NDArray[np.uint64],
         valid: NDArray[np.uint64],
@@ -233,7 +241,7 @@ class Program:
     def add_constraint(self, step: int, /) -> None: ...
     def hull(self, job: Job, /) -> list[tuple[float, float]] | None: ...
 
-class Cover:
+class Paving:
     def __init__(
         self, program: Program, axes: list[tuple[int, int, float, bool, bool]], job: Job, /
     ) -> None: ...

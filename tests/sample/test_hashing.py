@@ -16,7 +16,7 @@ from support.random_models import cnf_case, fewer, queens, seeds, tree_case
 import fairdraw as fd
 from fairdraw.api.model import problem_of
 from fairdraw.runtime.job import Resources
-from fairdraw.runtime.seeds import Dice
+from fairdraw.runtime.seeds import Rng
 from fairdraw.sample.search import hashes
 from fairdraw.sample.search.black_box import OwnSolver
 from fairdraw.sample.search.cpsat import CpSat
@@ -48,20 +48,20 @@ def check_cells(rng, write, make_solver, monkeypatch):
     ]
     rows = np.array(indices, np.uint64).reshape(len(indices), len(kept))
     solutions = set(map(tuple, searchable.coding.to_digits(rows).tolist()))
-    solver, dice, sizes = (
+    solver, own_rng, sizes = (
         make_solver(searchable),
-        Dice(rng.randrange(99)),
+        Rng(rng.randrange(99)),
         searchable.coding.digits.sizes,
     )
     modulus, cuts = rng.choice((hashes.modulus_for(sizes), hashes.modulus_for(sizes + 3))), []
     for _ in range(5):
         del cuts[rng.randint(0, 3) :]
         if rng.random() < 0.5:
-            scope = dice.some(range(len(sizes)), rng.randint(1, 3))
-            cuts.append(hashes.random_table(scope, sizes, Fraction(2, 3), dice))
+            scope = own_rng.some(range(len(sizes)), rng.randint(1, 3))
+            cuts.append(hashes.random_table(scope, sizes, Fraction(2, 3), own_rng))
         else:
             bounds = rng.choices((0, 0, modulus // 2), k=rng.randint(1, 3))
-            cuts.append(hashes.random_congruences(bounds, len(sizes), modulus, dice))
+            cuts.append(hashes.random_congruences(bounds, len(sizes), modulus, own_rng))
         cell = sorted(row for row in solutions if all(passes(row, cut) for cut in cuts))
         assert sorted(map(tuple, solver.solutions(cuts).tolist())) == cell
         assert len(solver.solutions(cuts, 3)) == min(len(cell), 3)
@@ -91,10 +91,11 @@ def test_the_solver_changes_no_sample(method):
 @pytest.mark.parametrize("most_tuples", [2**16, 100])
 def test_a_table_keeps_its_share_of_the_solutions(monkeypatch, most_tuples):
     monkeypatch.setattr(hashes, "_MOST_TUPLES", most_tuples)
-    searchable, dice = Searchable(problem_of(queens(9)), ()), Dice(1)
+    searchable, own_rng = Searchable(problem_of(queens(9)), ()), Rng(1)
     solver, sizes = own_solver(searchable), searchable.coding.digits.sizes
     tables = (
-        hashes.random_table(dice.some(range(9), 3), sizes, Fraction(1, 8), dice) for _ in range(600)
+        hashes.random_table(own_rng.some(range(9), 3), sizes, Fraction(1, 8), own_rng)
+        for _ in range(600)
     )
     counts = [solver.count([table]) for table in tables]
     assert ttest_1samp(counts, 352 / 8).pvalue > 0.01 > ttest_1samp(counts, 352 / 7).pvalue
@@ -109,7 +110,7 @@ def test_partition_gives_the_value_of_the_paper():
 @pytest.mark.parametrize("modulus", [2, 5, 11, 43, 4099])
 def test_a_cell_is_never_too_small_and_seldom_much_too_large(modulus):
     for least in (Fraction(3, 4) ** power for power in range(60)):
-        assert least <= hashes.random_cell(least, 1, modulus, Dice(1)).share < 2.2 * least
+        assert least <= hashes.random_cell(least, 1, modulus, Rng(1)).share < 2.2 * least
 
 
 def test_values_stay_apart_under_the_modulus():

@@ -87,7 +87,7 @@ def test_computed_variables_keep_the_odds(write, monkeypatch, is_biased):
         def mended(self, *arguments):
             table, valid = real(self, *arguments)
             table.planes[:, 5] &= ~(table.planes[:, 3] & table.planes[:, 4])
-            return table, self.droppable.sieve.sift(self._kernel, table, ())[0] | valid
+            return table, self.droppable.checker.check(self._kernel, table, ())[0] | valid
 
         monkeypatch.setattr(Relaxation, "_candidates", mended)
     rows = itertools.product((False, True), repeat=9)

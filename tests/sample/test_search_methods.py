@@ -43,7 +43,7 @@ def rows_of(samples):
 @fewer
 @given(seeds)
 def test_samples_are_solutions_and_distinct_ones_run_out(method, write, monkeypatch, rng):
-    """With little patience, the lister asks the finder, and the finder asks CaDiCaL."""
+    """With little patience, the enumerator asks the oracle, and the oracle asks CaDiCaL."""
     monkeypatch.setattr(searchable, "PATIENCE", rng.choice((0, 300, 10**8)))
     case = rng.choice(CASES)(rng, write)
     kept = [at for at in range(len(case.domains)) if rng.random() < 0.8][:6]

@@ -1,4 +1,4 @@
-"""Diverse sets against brute force, on each of their three grounds: a list, a circuit, a search."""
+"""Diverse sets against brute force, on each of their three backends: a list, a circuit, a search."""
 
 import itertools
 import json
@@ -13,7 +13,7 @@ from support.random_models import cnf_case, fewer, formula_case, seeds, tree_cas
 import fairdraw as fd
 from fairdraw.selections import diversity
 
-GROUNDS = {
+BACKENDS = {
     "list": {},
     "circuit": {"_MOST_POOLED": 0},
     "search": {"PATIENCE": 0},
@@ -55,59 +55,59 @@ class Trial:
     def score(self, rows):
         return self.join([self.distance(*pair) for pair in itertools.combinations(rows, 2)] or [0])
 
-    def run(self, function, argument, ground, **options):
+    def run(self, function, argument, backend, **options):
         options |= {"distance": self.kind, "aggregate": self.join.__name__, "given": self.given}
         with pytest.MonkeyPatch.context() as patch:
-            for name, value in GROUNDS[ground].items():
+            for name, value in BACKENDS[backend].items():
                 patch.setattr(diversity, name, value)
             scales = dict(zip(self.names, self.scales, strict=True))
             return function(self.model, argument, scales=scales, seed=self.seed, **options)
 
 
 @pytest.mark.kernel
-@pytest.mark.parametrize("ground", GROUNDS)
+@pytest.mark.parametrize("backend", BACKENDS)
 @fewer
 @given(seeds)
-def test_scores_are_true_and_bounds_hold(ground, write, rng):
+def test_scores_are_true_and_bounds_hold(backend, write, rng):
     trial, k = (
-        Trial(rng, write, 16, summable=ground != "list"),
-        rng.randint(1, 4 if ground == "list" else 3),
+        Trial(rng, write, 16, summable=backend != "list"),
+        rng.randint(1, 4 if backend == "list" else 3),
     )
     size = min(k, len(trial.rows))
     best = max(map(trial.score, itertools.combinations(trial.rows, size)))
     for method in ("auto", "exact", "greedy", "hybrid", "posthoc"):
-        found = trial.run(fd.diverse, k, ground, method=method, effort=0.02)
+        found = trial.run(fd.diverse, k, backend, method=method, effort=0.02)
         rows = rows_of(found)
         assert len(set(rows)) == len(rows)
         assert set(rows) <= set(trial.rows)
-        if len(rows) < size and found.method == "posthoc" and ground != "list":
+        if len(rows) < size and found.method == "posthoc" and backend != "list":
             continue  # the patched pool is tiny
         assert len(rows) == size
         assert found.score == pytest.approx(trial.score(rows))
         assert found.bound >= best - 1e-9
-        assert found.is_optimal or not (method == "exact" or (method, ground) == ("auto", "list"))
-        if method in ("greedy", "hybrid") and trial.join is min and ground != "search":
+        assert found.is_optimal or not (method == "exact" or (method, backend) == ("auto", "list"))
+        if method in ("greedy", "hybrid") and trial.join is min and backend != "search":
             assert found.score >= best / 2 - 1e-9
 
 
 @pytest.mark.kernel
-@pytest.mark.parametrize("ground", ["circuit", "search", "wide"])
+@pytest.mark.parametrize("backend", ["circuit", "search", "wide"])
 @fewer
 @given(seeds)
-def test_the_most_distant_solution(ground, write, rng):
-    trial = Trial(rng, write, 300, summable=ground == "wide")
+def test_the_most_distant_solution(backend, write, rng):
+    trial = Trial(rng, write, 300, summable=backend == "wide")
     others = rng.choices(trial.rows, k=rng.randint(1, 4))
     scores = {row: trial.join(trial.distance(row, x) for x in others) for row in trial.rows}
     records = [dict(zip(trial.names, row, strict=True)) for row in others]
     for effort in (0.01, 0):  # without any, only the bound can prove the best
-        found = trial.run(fd.most_distant, records, ground, effort=effort)
+        found = trial.run(fd.most_distant, records, backend, effort=effort)
         assert found.score == pytest.approx(scores[rows_of(found)[0]])
         assert (
             found.bound is None
-            if ground == "search"
+            if backend == "search"
             else found.bound >= max(scores.values()) - 1e-9
         )
-        assert found.is_optimal or ground == "search" or effort == 0
+        assert found.is_optimal or backend == "search" or effort == 0
 
 
 @fewer

@@ -17,7 +17,7 @@ from support.random_constraints import constraint_case
 from support.random_models import cnf_case, fewer, seeds, tree_case
 
 import fairdraw as fd
-from fairdraw.runtime.seeds import Dice
+from fairdraw.runtime.seeds import Rng
 from fairdraw.selections.anytime import STRATEGIES
 from fairdraw.selections.simplex import WEIGHTS, simplex_weights
 
@@ -52,11 +52,11 @@ def test_the_front_equals_brute_force(method, write, rng):
     case = rng.choice((cnf_case, tree_case, constraint_case))(rng, write)
     names = [name for name, values in case.domains.items() if not isinstance(values[0], str)]
     assume(names and len(case.solutions) < 500)
-    aims, split = (
+    objectives, split = (
         [random_objective(rng, names) for _ in range(rng.randint(1, 4))],
         rng.randint(0, 2),
     )
-    terms = [aim(case.model.variable) for aim in aims]
+    terms = [objective(case.model.variable) for objective in objectives]
     options = {
         "minimize": terms[:split],
         "maximize": terms[split:],
@@ -68,9 +68,11 @@ def test_the_front_equals_brute_force(method, write, rng):
         return
     front = fd.pareto(case.model, method=method, seed=1, **options)
     rows = [dict(zip(case.domains, row, strict=True)) for row in case.solutions]
-    points = (tuple(aim(row.get) for aim in aims) for row in rows)
-    assert front.values == undominated(points, [-1 if at < split else 1 for at in range(len(aims))])
-    assert front.values == [tuple(aim(row.get) for aim in aims) for row in front]
+    points = (tuple(objective(row.get) for objective in objectives) for row in rows)
+    assert front.values == undominated(
+        points, [-1 if at < split else 1 for at in range(len(objectives))]
+    )
+    assert front.values == [tuple(objective(row.get) for objective in objectives) for row in front]
     assert front.is_exact
     assert all(row in rows for row in front)
 
@@ -155,15 +157,15 @@ def test_weight_lines_spread_over_three_objectives():
 
 
 def test_simplex_weights():
-    grid = simplex_weights("das-dennis", 3, 55, Dice(1))
+    grid = simplex_weights("das-dennis", 3, 55, Rng(1))
     assert {tuple(x) for x in np.rint(9 * grid)} == {
         x for x in itertools.product(range(10), repeat=3) if sum(x) == 9
     }
-    drawn = simplex_weights("random", 3, 2000, Dice(1))
+    drawn = simplex_weights("random", 3, 2000, Rng(1))
     assert all(
         kstest(x, beta(1, 2).cdf).pvalue > 0.01 > kstest(x, "uniform").pvalue for x in drawn.T
     )
-    even = simplex_weights("lloyd", 3, 13, Dice(1))
+    even = simplex_weights("lloyd", 3, 13, Rng(1))
     assert np.allclose(np.concatenate([grid, drawn, even]).sum(axis=1), 1)
     assert (len(even), pdist(even).min() > 0.18 > pdist(drawn[:13]).min()) == (13, True)
 
@@ -179,8 +181,10 @@ def test_objectives_on_wide_and_hidden_variables():
 
 
 def test_the_command_sums_attributes(cli, tmp_path):
-    out, aims = tmp_path / "out.csv", ["--minimize", "price", "--maximize", "speed"]
-    outcome = cli("pareto", LAPTOP, *aims, "-o", out, "--json", "--plot", tmp_path / "front.svg")
+    out, objectives = tmp_path / "out.csv", ["--minimize", "price", "--maximize", "speed"]
+    outcome = cli(
+        "pareto", LAPTOP, *objectives, "-o", out, "--json", "--plot", tmp_path / "front.svg"
+    )
     facts = json.loads(outcome.out)
     assert (facts["values"][0], facts["values"][-1], facts["exact"]) == (
         [515, 15],

@@ -131,11 +131,13 @@ def pigeons(holes):
 
 
 def test_python_sat_is_asked_again_until_it_knows(monkeypatch):
-    answers, ask = [], external_solver.Expert.__call__
+    answers, ask = [], external_solver.ExternalSolver.__call__
     monkeypatch.setattr(searchable, "PATIENCE", 1000)
     monkeypatch.setattr(external_solver, "_CONFLICTS_AT_A_TIME", 20)
     monkeypatch.setattr(
-        external_solver.Expert, "__call__", lambda *args: answers.append(ask(*args)) or answers[-1]
+        external_solver.ExternalSolver,
+        "__call__",
+        lambda *args: answers.append(ask(*args)) or answers[-1],
     )
     assert [row["tight"] for row in fd.cover(pigeons(6), 1, over=["tight"])] == [False]
     assert any(answer is None for answer in answers)

@@ -22,7 +22,7 @@ from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.job import Resources
 
 if TYPE_CHECKING:
-    from fairdraw.sample.boxes.paving import CoveredPart
+    from fairdraw.sample.boxes.paving import PavedPart
 
 _MOST_WISHES = 500  # Hypothesis limits how much one example may draw
 _ANCHORS = 1024
@@ -108,7 +108,7 @@ class _Spelling:
         )
 
 
-def _by_moves(part: "CoveredPart", st: Any) -> Any:
+def _by_moves(part: "PavedPart", st: Any) -> Any:
     """From a uniform sample, each variable moves as near to its wish as it can."""
     anchors, axes = part.solution_cells(_ANCHORS), part.axes
     zeros = np.array([min(max(-axis.first, 0), axis.last) for axis in axes], float)

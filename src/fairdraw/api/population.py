@@ -25,7 +25,7 @@ def read_effort(effort: object) -> float:
     return float(amount)
 
 
-class Scope:
+class Population:
     """Its problem has the conditions and any objective as constraints, and no weights."""
 
     def __init__(
@@ -81,7 +81,7 @@ class Scope:
     def require_solution(self, searchable: Searchable) -> None:
         no_values = np.empty((1, 0), np.uint32)
         with self.job("Solving") as job:
-            if not searchable.native.possible(no_values, searchable.expert(), job)[0]:
+            if not searchable.native.possible(no_values, searchable.external_solver(), job)[0]:
                 given = " with the given values" * self._has_conditions
                 raise NoSolutionError(f"the model has no solution{given}")
 

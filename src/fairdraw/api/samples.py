@@ -11,7 +11,7 @@ from fairdraw.formats.configurations import write_configurations
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.formats.table_writing import table_format, write_table
 from fairdraw.model.expressions import Value
-from fairdraw.model.packed_rows import BLOCK, Table, as_assignment, as_values, column_values
+from fairdraw.model.packed_rows import BLOCK, PackedRows, as_assignment, as_values, column_values
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.extras import optional_module
 from fairdraw.sample.plan import EXACT_METHODS
@@ -26,7 +26,13 @@ class Samples(Sequence[Solution]):
     """Solutions in the order drawn. They stay packed, one bit to a Boolean, until asked for."""
 
     def __init__(
-        self, problem: Problem, table: Table, seed: int, method: str, *, is_chosen: bool = False
+        self,
+        problem: Problem,
+        table: PackedRows,
+        seed: int,
+        method: str,
+        *,
+        is_chosen: bool = False,
     ) -> None:
         self._guarantee = "none" if is_chosen else guarantee_of(method)
         self._problem, self._table, self._seed, self._method = problem, table, seed, method
@@ -135,7 +141,7 @@ def guarantee_of(method: str) -> str:
     return "exact" if method in EXACT_METHODS else "near-uniform" if method == "linmod" else "none"
 
 
-def table_of(samples: Samples) -> Table:
+def packed_of(samples: Samples) -> PackedRows:
     return samples._table
 
 

@@ -25,7 +25,7 @@ from fairdraw.compile.optimum import WideAmounts, optimise
 from fairdraw.errors import NoSolutionError, UsageError
 from fairdraw.formats.files import FilePath, path_text, write_folder
 from fairdraw.model.expressions import Value
-from fairdraw.model.packed_rows import Table, as_assignment
+from fairdraw.model.packed_rows import PackedRows, as_assignment
 from fairdraw.model.problem import Problem, Query
 from fairdraw.model.weights import ByValue, read_chain, read_weights
 from fairdraw.runtime.executors import Executor, check_executor
@@ -239,7 +239,7 @@ class Space:
         if distinct and isinstance(source, Rejection) and not source.rarely_repeats(n):
             source = self._nonempty()
         if executor is not None and not distinct:
-            table = Table.joined(list(self._remote(executor).tables(n, seed)))
+            table = PackedRows.joined(list(self._remote(executor).tables(n, seed)))
         elif not isinstance(source, SearchSampler):
             table = (
                 draw_distinct(source, n, seed) if distinct else source.draw(n, seed, 0, "Drawing")
@@ -427,7 +427,7 @@ def space_within(problem: Problem, own: Resources, timeout: float | None, **opti
     return Space(model_of(problem), timeout=timeout, **limits, **options)
 
 
-def sample_tables(space: Space, rows: int, seed: int) -> Iterator[Table]:
+def sample_tables(space: Space, rows: int, seed: int) -> Iterator[PackedRows]:
     if space._executor is None or rows == 0:
         return space._source().stream(rows, seed)
     return space._remote(space._executor).tables(rows, seed)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.api.samples import Samples, table_of
+from fairdraw.api.samples import Samples, packed_of
 from fairdraw.compile.validity import faults
 from fairdraw.errors import ReadError, UsageError, shorten
 from fairdraw.formats.files import FilePath, path_text
@@ -34,8 +34,8 @@ def _as_rows(table: Any, problem: Problem) -> Rows:
     shown = problem.shown
     if isinstance(table, str | os.PathLike):
         return read_table(path_text(table), problem)
-    if isinstance(table, Samples) and _are_alike(table_of(table).columns, shown):
-        return Rows(shown, table_of(table).indices())
+    if isinstance(table, Samples) and _are_alike(packed_of(table).columns, shown):
+        return Rows(shown, packed_of(table).indices())
     if isinstance(table, np.ndarray):
         try:
             return read_array(table, problem)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.api.model import Model, model_of
-from fairdraw.api.samples import table_of
+from fairdraw.api.samples import packed_of
 from fairdraw.api.space import Space, sources_of, space_within
 from fairdraw.api.user_rows import Configurations, Faults, judged_rows
 from fairdraw.audits import findings
@@ -25,7 +25,7 @@ from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Problem
 from fairdraw.model.weights import exact_number
 from fairdraw.runtime.job import whole_number
-from fairdraw.runtime.seeds import Dice, settle_seed
+from fairdraw.runtime.seeds import Rng, settle_seed
 from fairdraw.sample.plan import METHODS
 from fairdraw.sample.settings import SEARCH_METHODS, read_settings
 
@@ -99,7 +99,7 @@ class Auditor:
             callable(subject) and _takes_model(subject)
         )
         self._seed = 0 if self._is_table else seed()
-        self._dice = Dice(self._seed)
+        self._rng = Rng(self._seed)
 
     def run(self, n: int | None, level: float) -> Audit:
         if not 0 < exact_number(level, "level") < 1:
@@ -127,12 +127,12 @@ class Auditor:
         return 1000 * math.ceil(10 + 3.2 * math.sqrt(target.count))
 
     def _exact_rows(self, n: int) -> NDArray[Any]:
-        return table_of(self._space.sample(n, self._dice.below(2**53))).indices()
+        return packed_of(self._space.sample(n, self._rng.below(2**53))).indices()
 
     def _draw(
         self, problem: Problem, n: int, seed: int | None = None
     ) -> tuple[NDArray[Any], Faults]:
-        subject, seed = self._subject, self._dice.below(_SEEDS) if seed is None else seed
+        subject, seed = self._subject, self._rng.below(_SEEDS) if seed is None else seed
         if isinstance(subject, Method):
             table = subject.sample(self._space, problem, n, seed)
         elif self._is_table:
@@ -146,7 +146,7 @@ class Auditor:
         )
 
     def _tested(self, rows: NDArray[Any], target: Target) -> dict[str, Finding | None]:
-        n, coding, dice = len(rows), target.coding, self._dice
+        n, coding, rng = len(rows), target.coding, self._rng
         tests: dict[str, Finding | None] = {}
         if target.count <= min(n // LEAST_EXPECTED, _MOST_LISTED):
             ranks, odds = target.ranks(rows), target.solution_odds
@@ -163,9 +163,9 @@ class Auditor:
             coding.digits, tallies, n, target.value_odds, None
         )
         if before is not None:
-            tests["ranks"] = findings.ranks(before, target.odds(rows), dice)
+            tests["ranks"] = findings.ranks(before, target.odds(rows), rng)
         if np.count_nonzero(odds := target.size_odds()) > 1:
-            tests["sizes"] = findings.sizes(sizes_of(self._problem, rows), odds, dice, None)
+            tests["sizes"] = findings.sizes(sizes_of(self._problem, rows), odds, rng, None)
         return tests
 
     def _compared(self, rows: NDArray[Any]) -> dict[str, Finding | None]:
@@ -181,7 +181,7 @@ class Auditor:
         }
         if np.ptp(sizes := sizes_of(problem, reference)):
             shares = np.bincount(sizes) / len(sizes)
-            tests["sizes"] = findings.sizes(sizes_of(problem, rows), shares, self._dice, sizes)
+            tests["sizes"] = findings.sizes(sizes_of(problem, rows), shares, self._rng, sizes)
         return tests
 
     def _two_solutions(self, rows: NDArray[Any], exact: NDArray[Any]) -> Finding | None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from fairdraw.audits.target import Reals
 from fairdraw.model.problem import Columns
 from fairdraw.runtime.extras import optional_module
-from fairdraw.runtime.seeds import Dice
+from fairdraw.runtime.seeds import Rng
 
 LEAST_EXPECTED = 5  # in a cell of the chi-squared test
 _SHARE_FOR_EVENNESS = 0.1  # of a test's level; draws without replacement are too even
@@ -117,25 +117,25 @@ def frequencies(
     return Finding(min(float(p_values[worst] * is_tested.sum()), 1), summary, figures)
 
 
-def _kolmogorov(before: Reals, own: Reals, dice: Dice) -> tuple[float, float, Reals]:
+def _kolmogorov(before: Reals, own: Reals, rng: Rng) -> tuple[float, float, Reals]:
     """Each draw becomes a random point of its own stretch of 0 to 1. Those must be uniform."""
-    points = np.sort(before + own * dice.fractions(n := len(before)))
+    points = np.sort(before + own * rng.fractions(n := len(before)))
     distance = float(abs(points - (np.arange(n) + 0.5) / n).max() + 0.5 / n)
     scale = n**0.5 + 0.12 + 0.11 / n**0.5  # Stephens, 1970
     return float(stats().kstwobign.sf(distance * scale)), distance, points
 
 
-def ranks(before: Reals, own: Reals, dice: Dice) -> Finding:
-    p, distance, points = _kolmogorov(before, own, dice)
+def ranks(before: Reals, own: Reals, rng: Rng) -> Finding:
+    p, distance, points = _kolmogorov(before, own, rng)
     histogram = np.histogram(points.clip(0, 1), _BINS, (0, 1))[0].tolist()
     figures = {"distance": distance, "histogram": histogram}
     return Finding(p, f"Kolmogorov distance {distance:.2g}", figures)
 
 
-def sizes(found: Counts, odds: Reals, dice: Dice, reference: Counts | None) -> Finding:
+def sizes(found: Counts, odds: Reals, rng: Rng, reference: Counts | None) -> Finding:
     odds = np.pad(odds, (0, max(found.max() + 1 - len(odds), 0)))
     if reference is None:
-        p, distance, _ = _kolmogorov((np.cumsum(odds) - odds)[found], odds[found], dice)
+        p, distance, _ = _kolmogorov((np.cumsum(odds) - odds)[found], odds[found], rng)
     else:
         distance, p = map(float, stats().ks_2samp(found, reference, method="asymp"))
     mean, due = float(found.mean()), float(odds @ np.arange(len(odds)))

@@ -36,7 +36,7 @@ def build_bdd(
     memory: int,
     watch: Watch,
     *,
-    sift: bool,
+    check: bool,
 ) -> tuple[Nodes, list[int]]:
     """The BDD, and for each of its levels the one that it was before sifting.
 
@@ -46,7 +46,7 @@ def build_bdd(
         **arrays_of(circuit),
         "tests": np.array([test for listed in tests for test in listed], np.int64),
         "test_ends": np.cumsum(list(map(len, tests)), dtype=np.int64),
-        "settings": np.array([levels, min(memory, 2**62), sift], np.int64),
+        "settings": np.array([levels, min(memory, 2**62), check], np.int64),
     }
     reply = _build(request) if levels <= _MOST_LEVELS_IN_PROCESS else _build_apart(request, watch)
     nodes = Nodes(reply["levels"], reply["lows"], reply["highs"], int(reply["root"]))
@@ -94,7 +94,7 @@ def _new_manager(memory: int) -> Any:
 
 
 def _build(request: Arrays) -> dict[str, Any]:
-    levels, memory, sift = request["settings"].tolist()
+    levels, memory, check = request["settings"].tolist()
     manager = _new_manager(memory)
     manager.declare(*(f"x{level}" for level in range(levels)))
     try:
@@ -103,7 +103,7 @@ def _build(request: Arrays) -> dict[str, Any]:
         raise MemoryError from error
     if (size := len(function)) * _BYTES_A_NODE > memory:
         raise MemoryError
-    if sift and levels > 1 and size * levels <= _SIFTING_BUDGET:
+    if check and levels > 1 and size * levels <= _SIFTING_BUDGET:
         manager.reorder()
     nodes = read_nodes(function, {level: level for level in range(levels)})
     order = [int(manager.var_at_level(level)[1:]) for level in range(levels)]

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from fairdraw import _native
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Variable
-from fairdraw.model.packed_rows import BLOCK, Table, rows_within
+from fairdraw.model.packed_rows import BLOCK, PackedRows, rows_within
 from fairdraw.model.problem import Columns, Compiled, Problem, Weights
 from fairdraw.model.weights import multiplied, whole_weights
 from fairdraw.runtime.job import Resources
@@ -24,7 +24,7 @@ LONG_WEIGHTS = 4096  # bits in all, from which drawing tries to do without the e
 
 
 class Distribution:
-    """`markers` has the weights of the variables that `circuit` has after the coding's digits."""
+    """`indicators` weighs the values of the variables that `circuit` has after the coding's digits."""
 
     def __init__(
         self,
@@ -32,18 +32,18 @@ class Distribution:
         coding: Coding,
         weights: Weights,
         resources: Resources,
-        markers: Sequence[Sequence[Fraction]] = (),
+        indicators: Sequence[Sequence[Fraction]] = (),
     ) -> None:
         self.circuit, self.coding, self.resources = circuit, coding, resources
         self.columns, self.variables = coding.columns, coding.digits
-        if markers:
+        if indicators:
             taken = Columns((*coding.columns.variables, *coding.digits.variables))
-            names = [taken.unused_name(f"marker {number}") for number in range(len(markers))]
-            added = map(Variable, names, (range(len(each)) for each in markers))
+            names = [taken.unused_name(f"indicator {number}") for number in range(len(indicators))]
+            added = map(Variable, names, (range(len(each)) for each in indicators))
             self.variables = Columns((*coding.digits.variables, *added))
             weights = {
                 **weights,
-                **{n: dict(enumerate(x)) for n, x in zip(names, markers, strict=True)},
+                **{n: dict(enumerate(x)) for n, x in zip(names, indicators, strict=True)},
             }
         self.weights, self._units = whole_weights(self.variables, weights)
 
@@ -120,29 +120,29 @@ class Distribution:
             size = min(2 * size, rows_within(2**18, self.variables))
 
     @cached_property
-    def _sampler(self) -> _native.Sampler:
+    def _sampler(self) -> _native.BlockSampler:
         with self.resources.job("Preparing to draw") as job:
-            return _native.Sampler(self.annotation, STORED_DIGITS, job)
+            return _native.BlockSampler(self.annotation, STORED_DIGITS, job)
 
     @cached_property
-    def _rounding_sampler(self) -> _native.Sampler | None:
+    def _rounding_sampler(self) -> _native.BlockSampler | None:
         """It draws the same rows as the other, where it can prove that."""
         if sum((weight >> 1).bit_length() for weight in self.weights) < LONG_WEIGHTS:
             return None
         with self.resources.job("Preparing to draw") as job:
-            return _native.Sampler.by_rounding(self.circuit, self.weights, STORED_DIGITS, job)
+            return _native.BlockSampler.by_rounding(self.circuit, self.weights, STORED_DIGITS, job)
 
-    def draw(self, rows: int, seed: int, first_row: int = 0, task: str | None = None) -> Table:
+    def draw(self, rows: int, seed: int, first_row: int = 0, task: str | None = None) -> PackedRows:
         """Part of the seed's endless sequence. `first_row` is a multiple of BLOCK."""
         with self.resources.job(task, "samples", rows) as job:
-            table = Table.allocate(self.variables, rows, self.resources)
+            table = PackedRows.allocate(self.variables, rows, self.resources)
             order = seed_key(seed), first_row // BLOCK, table.planes, job
             if rows and not ((quick := self._rounding_sampler) and quick.draw(*order)):
                 self._sampler.draw(*order)
-        planes = table.planes[:, : self.columns.widths.sum()]  # without those of the markers
-        return Table(self.columns, np.ascontiguousarray(planes), rows, self.resources)
+        planes = table.planes[:, : self.columns.widths.sum()]  # without those of the indicators
+        return PackedRows(self.columns, np.ascontiguousarray(planes), rows, self.resources)
 
-    def stream(self, rows: int, seed: int) -> Iterator[Table]:
+    def stream(self, rows: int, seed: int) -> Iterator[PackedRows]:
         """The same rows as draw(), in tables of a few megabytes."""
         step = rows_within(min(2**25, self.resources.memory), self.variables)
         return (self.draw(min(step, rows - first), seed, first) for first in range(0, rows, step))
@@ -156,7 +156,7 @@ def distribution_of(
     weighted: bool,
     coding: Coding | None = None,
 ) -> Distribution:
-    circuit, markers = (weighted and compiled.marked) or (compiled.circuit, ())
+    circuit, indicators = (weighted and compiled.marked) or (compiled.circuit, ())
     weights = multiplied(problem.weights, compiled.conditions) if weighted else compiled.conditions
     coding = coding or Coding(problem.shown, compiled.split)
-    return Distribution(circuit, coding, weights, resources, markers)
+    return Distribution(circuit, coding, weights, resources, indicators)

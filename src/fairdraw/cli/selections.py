@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from fairdraw.api.model import model_of
-from fairdraw.api.population import Scope
+from fairdraw.api.population import Population
 from fairdraw.api.samples import Samples, problem_behind
 from fairdraw.cli.answers import Row
 from fairdraw.cli.json_text import json_text
@@ -20,7 +20,7 @@ from fairdraw.formats.numbers import exact_text
 from fairdraw.formats.plotting import figure_file
 from fairdraw.model.diversity import AGGREGATES, DISTANCES
 from fairdraw.selections.diversity import DIVERSE_METHODS, Chooser
-from fairdraw.selections.fronts import PARETO_METHODS, Front, Plan, find_front
+from fairdraw.selections.fronts import PARETO_METHODS, Front, Recipe, find_front
 from fairdraw.selections.metric import Metric
 from fairdraw.selections.objectives import Objectives
 from fairdraw.selections.patterns import PATTERN_METHODS, Patterns
@@ -40,8 +40,8 @@ def _choice(flag: str, options: tuple[str, ...], text: str) -> Callable[[Action]
     )
 
 
-def _scope(request: Request) -> Scope:
-    return Scope(
+def _population(request: Request) -> Population:
+    return Population(
         model_of(request.problem), request.conditions(), request.resources, None, request.gap
     )
 
@@ -95,10 +95,10 @@ def diverse(
 
     With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
     """
-    form, scope = chosen_format(request, form, k), _scope(request)
-    metric = Metric(scope.problem.shown, distance, aggregate, dict(scale), over or None)
+    form, population = chosen_format(request, form, k), _population(request)
+    metric = Metric(population.problem.shown, distance, aggregate, dict(scale), over or None)
     with request.timing("choose"):
-        found = Chooser(scope, metric, effort, request.chosen_seed).diverse(k, request.method)
+        found = Chooser(population, metric, effort, request.chosen_seed).diverse(k, request.method)
     kind = "radius" if found.method == "representative" else aggregate
     note = f"{kind} of {distance} distances: {score_text(found)}"
     _deliver(request, found, form, k, note, _score(found))
@@ -135,18 +135,18 @@ def pareto(
     maximize: tuple[str, ...],
     plot: str | None,
     form: str | None,
-    **plan: Any,
+    **recipe: Any,
 ) -> None:
     """Find the solutions that no other beats in one objective without losing in another.
 
     With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
     """
-    form, scope = chosen_format(request, form, plan["k"]), _scope(request)
-    objectives = Objectives(scope.problem, minimize, maximize)
+    form, population = chosen_format(request, form, recipe["k"]), _population(request)
+    objectives = Objectives(population.problem, minimize, maximize)
     with figure_file(plot) as figure:
         with request.timing("choose"):
             front = find_front(
-                scope, objectives, Plan(method=request.method, **plan), request.chosen_seed
+                population, objectives, Recipe(method=request.method, **recipe), request.chosen_seed
             )
         if figure is not None:
             front.plot(figure.subplots())

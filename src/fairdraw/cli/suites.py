@@ -63,15 +63,17 @@ def cover(
     rounds: int | None,
     commonalities: str | None,
     form: str | None,
-    **aim: Any,
+    **targets: Any,
 ) -> None:
     """Build a small test suite with every valid combination of values of T variables.
 
     With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
     """
     form = chosen_format(request, form, rows)
-    (recipe := Recipe(request.method, rows, _effort(effort), rounds, commonalities)).check(aim["t"])
-    goal = _goal(request, **aim)
+    (recipe := Recipe(request.method, rows, _effort(effort), rounds, commonalities)).check(
+        targets["t"]
+    )
+    goal = _goal(request, **targets)
     with request.timing("cover"):
         suite = make_suite(goal, recipe, extend, request.chosen_seed)
     with request.timing("write"):
@@ -123,11 +125,11 @@ def coverage(
     estimate: bool,
     expected: bool,
     plot: str | None,
-    **aim: Any,
+    **targets: Any,
 ) -> int:
     """Print how many of the valid combinations of values of T variables SAMPLES has."""
     with figure_file(plot) as figure:
-        goal = _goal(request, **aim)
+        goal = _goal(request, **targets)
         rows, invalid = goal.read(samples)
         with request.timing("cover"):
             found = measure(goal, rows, invalid, missing, lambda: request.chosen_seed, estimate)

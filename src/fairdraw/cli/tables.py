@@ -7,7 +7,7 @@ from typing import Any
 import click
 from numpy.typing import NDArray
 
-from fairdraw.api.samples import Samples, table_of
+from fairdraw.api.samples import Samples, packed_of
 from fairdraw.cli.options import Request
 from fairdraw.errors import UsageError
 from fairdraw.formats.configurations import configurations, write_configurations
@@ -45,5 +45,5 @@ def write_samples(request: Request, stream: Iterable[Samples], rows: int, form: 
 def _batches(stream: Iterable[Samples], bar: ProgressBar) -> Iterator[NDArray[Any]]:
     done = 0
     for samples in stream:
-        yield from table_of(samples).batches()
+        yield from packed_of(samples).batches()
         bar.update(done := done + len(samples))

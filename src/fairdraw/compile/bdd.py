@@ -61,7 +61,7 @@ def to_bdd(
             merged[key][1].append(high)
 
     nodes, sifted = build_bdd(
-        compiled.circuit, tests, len(labels), resources.memory, watch, sift=True
+        compiled.circuit, tests, len(labels), resources.memory, watch, check=True
     )
     labels = [labels[level] for level in sifted]
     top_down = owners[[*fixed, *(literal for _, high in labels for literal in high)]].tolist()

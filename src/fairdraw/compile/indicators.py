@@ -1,6 +1,6 @@
 """Weights that no literal of the circuit can carry: on wide values, and on steps of a chain.
 
-A second circuit gets a marker variable for each, which says which of the weights applies.
+A second circuit gets an indicator variable for each, which says which of the weights applies.
 Markers are functions of the user's variables, so the solutions stay the same.
 """
 
@@ -41,9 +41,9 @@ def marked(problem: Problem, compiled: Compiled, job: _native.Job) -> Compiled:
         return compiled._replace(marked=None)
     result = mark_values(problem, compiled, wide, Fraction(1), job)
     orders = [compiled.mdd_order] if compiled.mdd_order else automatic_orders(coding)
-    for marker, name in enumerate(wide, len(coding.digits)):
+    for indicator, name in enumerate(wide, len(coding.digits)):
         last_digit = coding.starts[problem.shown.positions[name]]
-        orders = [_inserted(order, {last_digit: marker}) for order in orders]
+        orders = [_inserted(order, {last_digit: indicator}) for order in orders]
     for chain in problem.chains:
         result, order = _mark_steps(result, chain, coding, orders, job)
         orders = [order]
@@ -57,31 +57,33 @@ def mark_values(
     default: Fraction,
     job: _native.Job,
 ) -> Marked:
-    """A marker for each split variable in `amounts`, which has an amount for some value indices."""
+    """An indicator for each split variable in `amounts`, which has an amount for some value indices."""
     if not amounts:
         return Marked(compiled.circuit, ())
-    declared, markers, rules, tables = problem.declared, [], [], []
+    declared, indicators, rules, tables = problem.declared, [], [], []
     for name, listed in amounts.items():
         variable = declared.variables[declared.positions[name]]
         values: dict[Fraction, list[int]] = {default: []}
         for index, amount in listed.items():
             values.setdefault(amount, []).append(variable.low + index)
-        marker = Variable(declared.unused_name(f"marker of {name}"), range(len(values)))
+        indicator = Variable(declared.unused_name(f"indicator of {name}"), range(len(values)))
         classes = list(enumerate(values.values()))[1:]
-        rules += [Constraint((marker == at) == one_of(variable, each), "") for at, each in classes]
-        markers.append(marker)
+        rules += [
+            Constraint((indicator == at) == one_of(variable, each), "") for at, each in classes
+        ]
+        indicators.append(indicator)
         tables.append(tuple(values))
-    added = range(len(declared), len(declared) + len(markers))
+    added = range(len(declared), len(declared) + len(indicators))
     extended = dataclasses.replace(
         problem,
-        declared=Columns((*declared.variables, *markers)),
+        declared=Columns((*declared.variables, *indicators)),
         constraints=(*problem.constraints, *rules),
         projection=None if problem.projection is None else (*problem.projection, *added),
     )
     return Marked(compile_dnnf(extended, compiled.split, job), tuple(tables))
 
 
-def without_markers(circuit: _native.Circuit, variables: int) -> _native.Circuit:
+def without_indicators(circuit: _native.Circuit, variables: int) -> _native.Circuit:
     sizes = circuit.domain_sizes[:variables]
     kept = circuit.literals < sizes.sum()
     counts = np.diff(np.concatenate(([0], np.cumsum(kept)))[circuit.literal_starts])
@@ -118,9 +120,9 @@ def _mark_steps(
         pairs = ((a, b) for a in variables[earlier].values for b in variables[later].values)
         classes = [numbers[chain.weights.get(pair, weights[0])] for pair in pairs]
         steps[later] = np.array(classes).reshape(variables[earlier].size, -1)
-    markers = {later: len(mdd.domain_sizes) + number for number, later in enumerate(steps)}
+    indicators = {later: len(mdd.domain_sizes) + number for number, later in enumerate(steps)}
     circuit = _remembering(mdd, order, links, steps, len(weights))
-    return Marked(circuit, before.amounts + (weights,) * len(steps)), _inserted(order, markers)
+    return Marked(circuit, before.amounts + (weights,) * len(steps)), _inserted(order, indicators)
 
 
 def _remembering(
@@ -133,7 +135,7 @@ def _remembering(
     """Each node once for each value that the chain can have had last, with the steps marked."""
     sizes = np.array([*mdd.domain_sizes, *[classes] * len(steps)], np.uint32)
     firsts = np.concatenate(([0], np.cumsum(sizes, dtype=np.int64)))
-    marker_firsts = iter(firsts[len(mdd.domain_sizes) :])
+    indicator_firsts = iter(firsts[len(mdd.domain_sizes) :])
     starts, members = mdd.branch_starts.astype(np.int64), set(links[:-1])
     last_layer = len(mdd.literals) - len(mdd.children)  # its branches come first, and have no child
     nodes, memories, span = np.array([len(starts) - 2]), np.zeros(1, np.int64), int(sizes.max())
@@ -145,7 +147,7 @@ def _remembering(
         literals, memories = [mdd.literals[branches]], np.repeat(memories, counts)
         values = literals[0] - firsts[variable]
         if variable in steps:
-            literals.append(next(marker_firsts) + steps[variable][memories, values])
+            literals.append(next(indicator_firsts) + steps[variable][memories, values])
         if variable in steps or variable in members:
             memories = values * (variable in members)
         children = branches[:0]

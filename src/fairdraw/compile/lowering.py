@@ -94,11 +94,11 @@ def native_formula(
     labelled = booleans[roles[np.abs(booleans) - 1] == SHOWN]
     labels = np.full(2 * len(roles), _NO_LABEL, np.uint32)
     labels[2 * (np.abs(labelled) - 1) + (labelled < 0)] = np.arange(len(labelled))
-    kin = np.zeros((len(roles) + 1, 2), np.uint32)
-    kin[:, 0] = NO_FAMILY
+    digit_info = np.zeros((len(roles) + 1, 2), np.uint32)
+    digit_info[:, 0] = NO_FAMILY
     for column, by_variable in enumerate((gates.families, gates.significance)):
-        kin[list(by_variable), column] = list(by_variable.values())
-    formula = _native.Formula(roles, labels, kin[1:])
+        digit_info[list(by_variable), column] = list(by_variable.values())
+    formula = _native.Formula(roles, labels, digit_info[1:])
     for clauses in (*more_clauses, np.array(gates.clauses, np.int32)):
         formula.add_clauses(clauses)
     formula.add_groups(np.array(gates.groups, np.int32))

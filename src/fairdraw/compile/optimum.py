@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from fairdraw import _native
 from fairdraw.circuit.distribution import Distribution
-from fairdraw.compile.indicators import without_markers
+from fairdraw.compile.indicators import without_indicators
 from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Columns
@@ -19,19 +19,19 @@ def optimise(
     distribution: Distribution,
     objective: ByValue,
     sign: int,
-    with_markers: Callable[[WideAmounts], tuple[Distribution, Sequence[Sequence[Fraction]]]],
+    with_indicators: Callable[[WideAmounts], tuple[Distribution, Sequence[Sequence[Fraction]]]],
 ) -> tuple[Fraction, _native.Circuit]:
     """The best value, and a circuit of the solutions that reach it. `sign` is -1 to minimise."""
     digits = len(distribution.coding.digits)
     terms, wide = _terms(distribution.coding, objective)
     if wide:
-        distribution, amounts = with_markers(wide)
+        distribution, amounts = with_indicators(wide)
         terms.update(enumerate(amounts, digits))
     gains, floor, scale = _whole(distribution.variables, terms, sign)
     with distribution.resources.job("Optimising") as job:
         gain, circuit = distribution.annotation.optimum(gains, job)
     best = Fraction(sign * (gain + floor), scale)
-    return best, without_markers(circuit, digits) if wide else circuit
+    return best, without_indicators(circuit, digits) if wide else circuit
 
 
 def whole_gains(coding: Coding, objective: ByValue, sign: int) -> tuple[list[int], int, int]:

@@ -35,7 +35,7 @@ class Clones:
     def __init__(self, features: Sequence[Node], *, expand: bool = True) -> None:
         self._is_plain = not expand or all(node.clones is None for node in features)
         self.tree = features
-        self._scopes: dict[Node, tuple[Node, ...]] = {}  # the cloned features above it
+        self._cloned_above: dict[Node, tuple[Node, ...]] = {}  # the cloned features above it
         self._copies: dict[Node, dict[Numbers, Node]] = {}
         self._holders: dict[tuple[Node, Numbers], Node] = {}  # where clones hang
         self._names = {node.name for node in features}
@@ -44,14 +44,14 @@ class Clones:
 
     def _expand(self, features: Sequence[Node]) -> None:
         top = Group.of("mandatory", [])
-        self._scopes[features[0]] = ()
+        self._cloned_above[features[0]] = ()
         # For each feature, the groups that await a copy of it.
         vacancies: dict[Node, list[tuple[Numbers, Group]]] = {features[0]: [((), top)]}
         for node in features:
             self._copies[node] = {}
             for numbers, group in vacancies.pop(node):
                 group.members.append(self._instantiate(node, numbers))
-            scopes = self.scopes(node, own=True)
+            cloned = self.cloned_above(node, own=True)
             for group in node.groups:
                 awaiting = []
                 for numbers, copy in self._copies[node].items():
@@ -59,7 +59,7 @@ class Clones:
                     copy.groups.insert(len(copy.groups) - self._has_next(node, numbers), empty)
                     awaiting.append((numbers, empty))
                 for member in group.members:
-                    self._scopes[member], vacancies[member] = scopes, awaiting
+                    self._cloned_above[member], vacancies[member] = cloned, awaiting
         self.tree = preorder(top.members[0])
 
     def _has_next(self, node: Node, numbers: Numbers) -> bool:
@@ -92,26 +92,26 @@ class Clones:
         self._names.add(name)
         return name
 
-    def scopes(self, node: Node, *, own: bool) -> tuple[Node, ...]:
+    def cloned_above(self, node: Node, *, own: bool) -> tuple[Node, ...]:
         """The cloned features above `node`. With `own`, itself too if it is one."""
         if self._is_plain:
             return ()
-        return self._scopes[node] + (node,) * (own and node.clones is not None)
+        return self._cloned_above[node] + (node,) * (own and node.clones is not None)
 
-    def rule_scopes(self, rule: Rule) -> list[Node]:
+    def cloned_in(self, rule: Rule) -> list[Node]:
         """The cloned features for each of whose clones the rule has a copy."""
         found: list[Node] = []
         for kind, data in () if self._is_plain else rule.steps:
             if kind in ("selected", "value", "len"):
-                found += self.scopes(data, own=kind != "selected")
+                found += self.cloned_above(data, own=kind != "selected")
             elif kind == "attribute":
-                found += self.scopes(data[0], own=False)
+                found += self.cloned_above(data[0], own=False)
             elif kind in ("sum", "avg") and data.under is not None:
-                found += self.scopes(data.under, own=False)
+                found += self.cloned_above(data.under, own=False)
         return list(dict.fromkeys(found))
 
-    def choices(self, scopes: Iterable[Node]) -> Iterator[Choice]:
-        listed = list(scopes)
+    def choices(self, cloned: Iterable[Node]) -> Iterator[Choice]:
+        listed = list(cloned)
         for numbers in itertools.product(*(range(1, clone_count(each) + 1) for each in listed)):
             yield dict(zip(listed, numbers, strict=True))
 
@@ -119,7 +119,7 @@ class Clones:
         """A cloned feature stands for all of its clones, or with `own`, for the chosen one."""
         if self._is_plain:
             return node
-        numbers = tuple(choice[scope] for scope in self.scopes(node, own=own))
+        numbers = tuple(choice[ancestor] for ancestor in self.cloned_above(node, own=own))
         if node.clones is not None and not own:
             return self._holders[node, numbers]
         return self._copies[node][numbers]
@@ -130,7 +130,7 @@ class Clones:
         """All that have its attributes and its value, within the chosen instance of an ancestor."""
         if self._is_plain:
             return [node]
-        outer = () if under is None else self._scopes[under]
-        start = tuple((choice or {})[scope] for scope in outer)
-        inner = self.choices(self.scopes(node, own=True)[len(outer) :])
+        outer = () if under is None else self._cloned_above[under]
+        start = tuple((choice or {})[ancestor] for ancestor in outer)
+        inner = self.choices(self.cloned_above(node, own=True)[len(outer) :])
         return [self._copies[node][(*start, *numbers.values())] for numbers in inner]

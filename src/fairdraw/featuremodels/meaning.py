@@ -39,12 +39,12 @@ class Meaning:
     def constraints(self, rule: Rule) -> Iterator[Constraint]:
         """A rule on features under a cloned one holds for each clone that is selected."""
         try:
-            scopes = self._clones.rule_scopes(rule)
-            if not scopes:
+            cloned = self._clones.cloned_in(rule)
+            if not cloned:
                 yield Constraint(self._evaluate(rule, {}), *rule[1:])
                 return
-            for choice in self._clones.choices(scopes):
-                chosen = [self._clones.instance(scope, choice, own=True) for scope in scopes]
+            for choice in self._clones.choices(cloned):
+                chosen = [self._clones.instance(ancestor, choice, own=True) for ancestor in cloned]
                 unless = [~clone.selector for clone in chosen]
                 text = f"{rule.text}, for {' and '.join(clone.name for clone in chosen)}"
                 holds = Expression("or", (*unless, self._evaluate(rule, choice)))

@@ -68,11 +68,11 @@ def check_written_out(tree: Sequence[Node], path: str) -> None:
 def _check_copies(rules: Sequence[Rule], clones: Clones, most: int, path: str) -> None:
     steps = 0
     for rule in rules:
-        scopes = clones.rule_scopes(rule)
-        steps += len(rule.steps) * (math.prod(map(clone_count, scopes)) - 1)
+        cloned = clones.cloned_in(rule)
+        steps += len(rule.steps) * (math.prod(map(clone_count, cloned)) - 1)
         if steps > most:
             cause = f"has so many clones that the constraints' copies come to over {most:,} terms"
-            raise unbounded(max(scopes, key=clone_count), path, cause)
+            raise unbounded(max(cloned, key=clone_count), path, cause)
 
 
 def _give_selectors(tree: Sequence[Node]) -> None:

@@ -77,26 +77,26 @@ def ones(words: NDArray[np.uint64]) -> NDArray[np.uint8]:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class PackedRows:
     columns: Columns
     planes: NDArray[np.uint64]  # [block, plane, word]; see native/sample/planes.hpp
     length: int
     resources: Resources
 
     @classmethod
-    def allocate(cls, columns: Columns, length: int, resources: Resources) -> "Table":
+    def allocate(cls, columns: Columns, length: int, resources: Resources) -> "PackedRows":
         return cls(
             columns, np.zeros(room_for(columns, length, resources), np.uint64), length, resources
         )
 
     @classmethod
-    def of(cls, columns: Columns, rows: NDArray[Any], resources: Resources) -> "Table":
+    def of(cls, columns: Columns, rows: NDArray[Any], resources: Resources) -> "PackedRows":
         return cls.pack(columns, len(rows), [rows], resources)
 
     @classmethod
     def pack(
         cls, columns: Columns, length: int, batches: Iterable[NDArray[Any]], resources: Resources
-    ) -> "Table":
+    ) -> "PackedRows":
         """A table of rows of value indices, which come in batches of any size."""
         table = cls.allocate(columns, length, resources)
         octets = table.planes.view(np.uint8)
@@ -115,7 +115,7 @@ class Table:
         return table
 
     @staticmethod
-    def joined(tables: list["Table"]) -> "Table":
+    def joined(tables: list["PackedRows"]) -> "PackedRows":
         """Each but the last must end with a whole block."""
         planes = np.concatenate([x.planes for x in tables]) if tables[1:] else tables[0].planes
         return dataclasses.replace(tables[0], planes=planes, length=sum(x.length for x in tables))
@@ -147,7 +147,7 @@ class Table:
         return counts
 
 
-class PlainTable(Table):
+class PlainRows(PackedRows):
     """Has the rows of value indices in place of `planes`. Packing would save nothing on reals."""
 
     def indices(self, start: int = 0, stop: int | None = None) -> NDArray[Any]:

@@ -22,7 +22,7 @@ def seed_key(seed: int) -> list[int]:
     return [int.from_bytes(digest[start : start + 8], "little") for start in range(0, 32, 8)]
 
 
-class Dice:
+class Rng:
     """Built on raw words, which numpy keeps the same from release to release.
 
     Odds are right to about 2**-64, so no exact sampler uses them.

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.circuit.distribution import Distribution
-from fairdraw.model.packed_rows import BLOCK, Table, rows_within
+from fairdraw.model.packed_rows import BLOCK, PackedRows, rows_within
 from fairdraw.sample.rejection import RUN, Rejection
 from fairdraw.sample.search.sampler import too_few_solutions
 
 
-def draw_distinct(distribution: Distribution | Rejection, rows: int, seed: int) -> Table:
+def draw_distinct(distribution: Distribution | Rejection, rows: int, seed: int) -> PackedRows:
     # Where the solutions drawn can never hold half of the weight, repeats are too rare to matter.
     if (
         isinstance(distribution, Rejection)
@@ -37,7 +37,7 @@ def draw_distinct(distribution: Distribution | Rejection, rows: int, seed: int) 
                 watch(done := done + len(batch))
                 yield batch
 
-        return Table.pack(distribution.columns, rows, watched(), distribution.resources)
+        return PackedRows.pack(distribution.columns, rows, watched(), distribution.resources)
 
 
 def _skipping_repeats(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairdraw.formats.numbers import brief_text
-from fairdraw.model.packed_rows import BLOCK, Table
+from fairdraw.model.packed_rows import BLOCK, PackedRows
 from fairdraw.sample.rejection import ESTIMATE_ROW, Part, Rejection
 
 CONFIDENCE = Fraction(95, 100)
@@ -72,7 +72,9 @@ def _acceptance(part: Part, seed: int, parts: int) -> Estimate:
     return share(hits, rows)
 
 
-def value_shares(tables: Iterable[Table], positions: list[int]) -> dict[tuple[int, int], Estimate]:
+def value_shares(
+    tables: Iterable[PackedRows], positions: list[int]
+) -> dict[tuple[int, int], Estimate]:
     """By a variable's position and a value's index."""
     tallies, rows = [], 0
     for table in tables:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import ClassVar
 
-from fairdraw.model.packed_rows import BLOCK, Table
+from fairdraw.model.packed_rows import BLOCK, PackedRows
 from fairdraw.model.problem import Columns, Compiled
 from fairdraw.runtime.job import Resources
 
@@ -71,7 +71,7 @@ class Rejection(ABC):
     def parts(self) -> Sequence[Part]: ...
 
     @abstractmethod
-    def run(self, seed: int, first_row: int, rows: int) -> Table:
+    def run(self, seed: int, first_row: int, rows: int) -> PackedRows:
         """The first `rows` solutions among the candidates from `first_row` on."""
 
     @property
@@ -82,7 +82,7 @@ class Rejection(ABC):
         """Whether so many solutions hold at most about a quarter of the weight."""
         return 4 * rows * math.prod(x.heaviest_share / x.acceptance for x in self.parts) <= 1
 
-    def draw(self, rows: int, seed: int, first_row: int = 0, task: str | None = None) -> Table:
+    def draw(self, rows: int, seed: int, first_row: int = 0, task: str | None = None) -> PackedRows:
         """Part of the seed's endless sequence. `first_row` is a multiple of RUN."""
         if rows * int(self.columns.widths.sum()) > 4 * self.resources.memory:
             raise self.resources.out_of_memory()
@@ -92,7 +92,7 @@ class Rejection(ABC):
                 first = (first_row + done) // RUN * _STRETCH
                 tables.append(self.run(seed, first, min(RUN, rows - done)))
                 watch(done)
-        return Table.joined(tables)
+        return PackedRows.joined(tables)
 
-    def stream(self, rows: int, seed: int) -> Iterator[Table]:
+    def stream(self, rows: int, seed: int) -> Iterator[PackedRows]:
         return (self.draw(min(RUN, rows - first), seed, first) for first in range(0, rows, RUN))

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from fairdraw.circuit.distribution import Distribution, distribution_of
 from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
-from fairdraw.model.packed_rows import PlainTable, Table
+from fairdraw.model.packed_rows import PackedRows, PlainRows
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.executors import Executor, spread
 from fairdraw.runtime.job import Resources
@@ -27,8 +27,8 @@ class Remote:
         bits = max(int(problem.shown.widths.sum()), 2**9)
         self._step = RUN * max(1, _BITS_PER_TASK // (RUN * bits))
 
-    def tables(self, rows: int, seed: int) -> Iterator[Table]:
-        kind = PlainTable if self._problem.compiled is None else Table
+    def tables(self, rows: int, seed: int) -> Iterator[PackedRows]:
+        kind = PlainRows if self._problem.compiled is None else PackedRows
         for planes, length in self._spread(_planes, rows, seed):
             yield kind(self._problem.shown, planes, length, self._resources)
 

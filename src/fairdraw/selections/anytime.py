@@ -1,6 +1,6 @@
 """A front by search under the Pareto constraint (Vavrille's thesis, 2023, section 9.5).
 
-A strategy is an order in which values are wished for. Each round restarts with new weights.
+A strategy is an order in which values are preferred for. Each round restarts with new weights.
 """
 
 import itertools
@@ -8,9 +8,9 @@ import itertools
 import numpy as np
 
 from fairdraw import _native
-from fairdraw.runtime.seeds import Dice
+from fairdraw.runtime.seeds import Rng
 from fairdraw.sample.search.searchable import Indices
-from fairdraw.selections.backend import Ground, wishes
+from fairdraw.selections.backend import Backend, preferences
 from fairdraw.selections.metric import Reals
 from fairdraw.selections.objectives import Gains
 from fairdraw.selections.simplex import normalised, offsets_from_line, simplex_weights
@@ -21,25 +21,25 @@ _WEIGHTS = 17
 
 
 def searched_front(
-    ground: Ground,
+    backend: Backend,
     gains: Gains,
     strategy: str,
     kind: str,
     effort: float,
-    dice: Dice,
+    rng: Rng,
     job: _native.Job,
 ) -> tuple[Indices, bool]:
     """Its rows, and whether the search ran out, so that it is exact."""
-    own, digits, (literals, size) = ground.searchable, ground.coding.digits, gains.table.shape
-    seeker = _native.FrontSeeker(own.native, own.expert(), gains.table, job)
+    own, digits, (literals, size) = backend.searchable, backend.coding.digits, gains.table.shape
+    search = _native.FrontSearch(own.native, own.external_solver(), gains.table, job)
     scaled, no_floor = gains.table / np.maximum(gains.table.sum(axis=0), 1), [-(2**63)] * size
-    singles = [wishes(digits, column) for column in scaled.T]
-    weights = np.concatenate([np.eye(size), simplex_weights(kind, size, _WEIGHTS, dice)])
+    singles = [preferences(digits, column) for column in scaled.T]
+    weights = np.concatenate([np.eye(size), simplex_weights(kind, size, _WEIGHTS, rng)])
 
     def wavering(weight: Reals) -> Indices:
-        """Each objective's next wish comes as often as its weight says."""
+        """Each objective's next preference comes as often as its weight says."""
         times = [
-            np.cumsum(dice.fractions(len(x))) / max(w, 1e-9)
+            np.cumsum(rng.fractions(len(x))) / max(w, 1e-9)
             for x, w in zip(singles, weight, strict=True)
         ]
         return np.concatenate(singles)[np.argsort(np.concatenate(times), kind="stable")]
@@ -51,23 +51,23 @@ def searched_front(
         order = (
             wavering(weight)
             if strategy == "wavering"
-            else wishes(digits, (scaled * weight).sum(axis=1))
+            else preferences(digits, (scaled * weight).sum(axis=1))
         )
         if strategy == "lns" and laps:
-            points = gains.points(rows := seeker.rows())
-            aim = simplex_weights("random", size, 1, dice)[0]
-            chosen = offsets_from_line(normalised(points), aim).argmin()
-            freed = 1 + dice.below(1 + dice.below(len(digits)))
-            kept = (gains.firsts + rows[chosen])[dice.order(len(digits))[freed:]]
-            order = np.concatenate([kept, wishes(digits, (scaled * aim).sum(axis=1))]).astype(
-                np.uint32
-            )
+            points = gains.points(rows := search.rows())
+            direction = simplex_weights("random", size, 1, rng)[0]
+            chosen = offsets_from_line(normalised(points), direction).argmin()
+            freed = 1 + rng.below(1 + rng.below(len(digits)))
+            kept = (gains.firsts + rows[chosen])[rng.order(len(digits))[freed:]]
+            order = np.concatenate(
+                [kept, preferences(digits, (scaled * direction).sum(axis=1))]
+            ).astype(np.uint32)
             floor = (
                 points[chosen].tolist() if at % 2 else no_floor
             )  # to beat it, or to go beside it
-        is_exact = seeker.improve(order, floor, steps, job) and floor is no_floor
+        is_exact = search.improve(order, floor, steps, job) and floor is no_floor
         if is_exact or (
-            done >= size and seeker.work() + done * (50_000 + 50 * literals) > _WORK * effort
+            done >= size and search.work() + done * (50_000 + 50 * literals) > _WORK * effort
         ):
-            return seeker.rows(), is_exact
+            return search.rows(), is_exact
     raise AssertionError

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.api.population import Scope
+from fairdraw.api.population import Population
 from fairdraw.circuit.files.saving import conditioned_circuit
 from fairdraw.compile.dnnf import OverBudget, compile_dnnf
 from fairdraw.compile.encoding.splitting import variables_to_split
@@ -22,15 +22,17 @@ from fairdraw.sample.search.searchable import Indices, Searchable
 PATIENCE = 2 * FIRST_BUDGET
 
 
-class Ground:
+class Backend:
     """The variables that are `whole` have a literal for each value. There is a solution.
 
-    `problem` is that of the scope, or has more variables. Compiling may take `work`.
+    `problem` is that of the population, or has more variables. Compiling may take `work`.
     """
 
-    def __init__(self, scope: Scope, problem: Problem, whole: Iterable[str], work: int) -> None:
-        self.problem, self.resources = problem, scope.resources
-        known, names = scope.compiled if problem is scope.problem else None, set(whole)
+    def __init__(
+        self, population: Population, problem: Problem, whole: Iterable[str], work: int
+    ) -> None:
+        self.problem, self.resources = problem, population.resources
+        known, names = population.compiled if problem is population.problem else None, set(whole)
         self.circuit: _native.Circuit | None = None
         if work and known is not None and known.split.isdisjoint(names):
             self._split = known.split
@@ -38,7 +40,7 @@ class Ground:
         else:
             self._split = variables_to_split(problem) - names
             try:
-                with scope.job("Compiling", "nodes") as job:
+                with population.job("Compiling", "nodes") as job:
                     self.circuit = (
                         compile_dnnf(problem, self._split, job, Budget(work)) if work else None
                     )
@@ -46,14 +48,14 @@ class Ground:
                 pass
         self.coding = Coding(problem.shown, self._split)
         if self.circuit is None or self.circuit.branch_starts[-1] == 0:
-            scope.require_solution(self.searchable)
+            population.require_solution(self.searchable)
 
     @cached_property
     def searchable(self) -> Searchable:
         return Searchable(self.problem, (), Lowering(self.problem, self._split))
 
 
-def wishes(digits: Columns, gains: NDArray[Any]) -> Indices:
+def preferences(digits: Columns, gains: NDArray[Any]) -> Indices:
     """The literals that gain more than the worst of their variable, the greatest gain first."""
     worst = np.minimum.reduceat(gains, digits.first_literals[:-1]) if len(digits) else gains
     regrets = gains - np.repeat(worst, digits.sizes)

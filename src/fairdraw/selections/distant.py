@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.runtime.job import Watch
-from fairdraw.runtime.seeds import Dice
-from fairdraw.selections.backend import Ground, wishes
+from fairdraw.runtime.seeds import Rng
+from fairdraw.selections.backend import Backend, preferences
 from fairdraw.selections.metric import Metric, Parts, Reals
 
 _FINE = 2**12  # weights are whole numbers, whose sums are the same on every machine
@@ -22,21 +22,21 @@ Row = NDArray[Any]  # of digits
 
 
 class Distant:
-    def __init__(self, ground: Ground, metric: Metric, dice: Dice, watch: Watch) -> None:
-        self._ground, self._metric, self._dice, self._watch = ground, metric, dice, watch
-        self._parts, self._job = Parts(metric, ground.coding), ground.resources.watched_job(watch)
+    def __init__(self, backend: Backend, metric: Metric, rng: Rng, watch: Watch) -> None:
+        self._backend, self._metric, self._rng, self._watch = backend, metric, rng, watch
+        self._parts, self._job = Parts(metric, backend.coding), backend.resources.watched_job(watch)
         self._firsts = self._parts.firsts
         self._is_linear = metric.aggregate == "sum" and not metric.is_squared
-        if ground.circuit is None:
-            own = ground.searchable
-            self._seeker = _native.Seeker(own.native, own.expert(), self._job)
+        if backend.circuit is None:
+            own = backend.searchable
+            self._search = _native.PreferenceSearch(own.native, own.external_solver(), self._job)
 
     def _best(self, gains: Reals) -> Row:
         self._watch(0)
-        if (circuit := self._ground.circuit) is not None:
+        if (circuit := self._backend.circuit) is not None:
             return np.asarray(_native.best_solution(circuit, gains)[0])
-        order = wishes(self._ground.coding.digits, gains)
-        return np.asarray(self._seeker.wished(order, self._job)[0])
+        order = preferences(self._backend.coding.digits, gains)
+        return np.asarray(self._search.preferred(order, self._job)[0])
 
     def _raw(self, parts: Reals, row: Row) -> Reals:
         chosen = np.zeros(parts.shape[1])
@@ -44,7 +44,7 @@ class Distant:
         return parts @ chosen
 
     def any_row(self) -> Row:
-        return self._best(self._dice.fractions(self._ground.coding.digits.first_literals[-1]))
+        return self._best(self._rng.fractions(self._backend.coding.digits.first_literals[-1]))
 
     def _merit(self, raw: Reals, around: Reals, progress: float) -> tuple[float, Reals]:
         """A smooth form of the score, and how it grows with each distance.
@@ -62,9 +62,9 @@ class Distant:
         """Pulls the row away from its nearest neighbours, while each value clings a little."""
         merit, slopes = self._merit(raw := self._raw(parts, row), raw, progress)
         weights = np.rint(_FINE * slopes / slopes.max())
-        gains, inertia = weights @ parts, _INERTIAS[self._dice.below(len(_INERTIAS))]
+        gains, inertia = weights @ parts, _INERTIAS[self._rng.below(len(_INERTIAS))]
         if not self._is_linear:
-            clings = inertia * weights.sum() * self._parts.spans * self._dice.fractions(len(row))
+            clings = inertia * weights.sum() * self._parts.spans * self._rng.fractions(len(row))
             gains[self._firsts + row] += np.rint(clings)
         moved = self._best(gains)
         is_good = self._merit(self._raw(parts, moved), raw, progress)[0] >= merit
@@ -72,7 +72,7 @@ class Distant:
 
     def _steps(self, effort: float) -> int:
         """About a second's worth, unless far fewer will do."""
-        circuit, width = self._ground.circuit, len(self._firsts)
+        circuit, width = self._backend.circuit, len(self._firsts)
         cost = 100 * width if circuit is None else len(circuit.literals) + len(circuit.children)
         return math.ceil(effort * min(4 * 10**8 // (cost + 30 * width + 40_000), 200 * width))
 
@@ -102,7 +102,7 @@ class Distant:
             return self._metric.score(self._raw(parts, row))
 
         ceiling, rows = self._ceiling(parts, 1 + min(steps // 4, 40))
-        best, circuit = max(rows, key=score), self._ground.circuit
+        best, circuit = max(rows, key=score), self._backend.circuit
         if circuit is not None and score(best) >= ceiling:
             return best, score(best)
         if circuit is not None and parts.max() * len(best) < 2**53:

@@ -8,17 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.api.model import Model
-from fairdraw.api.population import Scope, read_effort
-from fairdraw.api.samples import table_of
+from fairdraw.api.population import Population, read_effort
+from fairdraw.api.samples import packed_of
 from fairdraw.api.space import Space
 from fairdraw.api.user_rows import Configurations
 from fairdraw.circuit.distribution import Distribution
 from fairdraw.errors import UsageError, check_choice
 from fairdraw.model.expressions import Value
-from fairdraw.model.packed_rows import Table, different_rows
+from fairdraw.model.packed_rows import PackedRows, different_rows
 from fairdraw.runtime.job import Budget, Resources, Watch, whole_number
-from fairdraw.runtime.seeds import Dice, settle_seed
-from fairdraw.selections.backend import PATIENCE, Ground
+from fairdraw.runtime.seeds import Rng, settle_seed
+from fairdraw.selections.backend import PATIENCE, Backend
 from fairdraw.selections.copies import most_distant_row, most_diverse_rows
 from fairdraw.selections.distant import Distant
 from fairdraw.selections.metric import Metric
@@ -56,9 +56,9 @@ def diverse(
     scale. `aggregate` is 'min' or 'sum'. `method` is 'auto', 'exact', 'greedy', 'hybrid' or
     'posthoc'; or 'representative', for a set that every solution is near to.
     """
-    scope = Scope(model, given, Resources.of(jobs, memory, progress), timeout)
-    metric = Metric(scope.problem.shown, distance, aggregate, scales, over)
-    return Chooser(scope, metric, effort, settle_seed(seed)).diverse(k, method)
+    population = Population(model, given, Resources.of(jobs, memory, progress), timeout)
+    metric = Metric(population.problem.shown, distance, aggregate, scales, over)
+    return Chooser(population, metric, effort, settle_seed(seed)).diverse(k, method)
 
 
 def most_distant(
@@ -78,41 +78,47 @@ def most_distant(
     progress: bool = True,
 ) -> Selection:
     """The one solution that is furthest from `solutions`, which need not be valid themselves."""
-    scope = Scope(model, given, Resources.of(jobs, memory, progress), timeout)
-    metric = Metric(scope.problem.shown, distance, aggregate, scales, over)
-    return Chooser(scope, metric, effort, settle_seed(seed)).most_distant(scope.read(solutions)[0])
+    population = Population(model, given, Resources.of(jobs, memory, progress), timeout)
+    metric = Metric(population.problem.shown, distance, aggregate, scales, over)
+    return Chooser(population, metric, effort, settle_seed(seed)).most_distant(
+        population.read(solutions)[0]
+    )
 
 
 class Chooser:
-    def __init__(self, scope: Scope, metric: Metric, effort: float, seed: int) -> None:
-        self._scope, self._metric, self._seed, self._dice = scope, metric, seed, Dice(seed)
-        self._effort, self._problem = read_effort(effort), scope.problem
+    def __init__(self, population: Population, metric: Metric, effort: float, seed: int) -> None:
+        self._population, self._metric, self._seed, self._rng = population, metric, seed, Rng(seed)
+        self._effort, self._problem = read_effort(effort), population.problem
         targets = [self._problem.shown.variables[at] for at in metric.factors]
         self._narrow = [each.name for each in targets if each.size <= MOST_VALUES]
         self._has_wide = len(self._narrow) < len(targets)
 
     @cached_property
-    def _ground(self) -> Ground:
-        return Ground(self._scope, self._problem, self._narrow, PATIENCE)
+    def _backend(self) -> Backend:
+        return Backend(self._population, self._problem, self._narrow, PATIENCE)
 
     @cached_property
     def _source(self) -> Distribution | None:
-        circuit, coding = self._ground.circuit, self._ground.coding
-        return None if circuit is None else Distribution(circuit, coding, {}, self._scope.resources)
+        circuit, coding = self._backend.circuit, self._backend.coding
+        return (
+            None
+            if circuit is None
+            else Distribution(circuit, coding, {}, self._population.resources)
+        )
 
     def _selection(self, rows: Rows, method: str, score: float, bound: float | None) -> Selection:
-        table = Table.of(self._problem.shown, rows, self._scope.resources)
+        table = PackedRows.of(self._problem.shown, rows, self._population.resources)
         return Selection(self._problem, table, self._seed, method, score, bound)
 
     def _watcher(self) -> Any:
-        return self._scope.resources.watcher("Choosing", timeout=self._scope.timeout)
+        return self._population.resources.watcher("Choosing", timeout=self._population.timeout)
 
     def most_distant(self, others: Rows) -> Selection:
         if not len(others):
             raise UsageError("there is no solution to be distant from")
-        ground = self._ground
+        backend = self._backend
         with self._watcher() as watch:
-            distant = None if self._has_wide else Distant(ground, self._metric, self._dice, watch)
+            distant = None if self._has_wide else Distant(backend, self._metric, self._rng, watch)
             row, bound = self._next(distant, others, self._effort, watch)
         score = self._metric.score(self._metric.between(row, others)[0])
         return self._selection(row, "most-distant", score, bound and max(bound, score))
@@ -121,10 +127,10 @@ class Chooser:
         self, distant: Distant | None, others: Rows, effort: float, watch: Watch
     ) -> tuple[Rows, float | None]:
         if distant is None:
-            job = self._scope.resources.watched_job(watch)
+            job = self._population.resources.watched_job(watch)
             row = most_distant_row(self._problem, others, self._metric, self._seed, job)
             return row, self._metric.score(self._metric.between(row, others)[0])
-        coding = self._ground.coding
+        coding = self._backend.coding
         digits, bound = distant.most_distant(coding.to_digits(others), effort)
         return coding.from_digits(digits[np.newaxis]), bound
 
@@ -151,7 +157,7 @@ class Chooser:
         )
 
     def _ceiling(self, k: int) -> float:
-        circuit, coding, values = self._ground.circuit, self._ground.coding, {}
+        circuit, coding, values = self._backend.circuit, self._backend.coding, {}
         if circuit is not None:
             firsts = coding.digits.first_literals
             is_live = np.bincount(circuit.literals, minlength=firsts[-1]) > 0
@@ -163,7 +169,7 @@ class Chooser:
     def _all_or_some(self, k: int, is_small: bool) -> Rows:
         source, size = self._source, max(_MOST_POOLED, 4 * k)
         if source is None:
-            drawn = table_of(self._scope.space.sample(size, self._seed)).indices()
+            drawn = packed_of(self._population.space.sample(size, self._seed)).indices()
         elif is_small:
             return np.concatenate([rows for rows, _, _ in source.find(range(source.total))])
         else:
@@ -171,7 +177,7 @@ class Chooser:
         return different_rows(drawn)[0]
 
     def _pool(self, rows: Rows, aggregate: str, watch: Watch) -> Pool:
-        if 40 * len(rows) ** 2 > self._scope.resources.memory:
+        if 40 * len(rows) ** 2 > self._population.resources.memory:
             raise MemoryError
         return Pool(self._metric.final(self._metric.between(rows, rows)), aggregate, watch)
 
@@ -181,12 +187,12 @@ class Chooser:
     def _from_pool(self, rows: Rows, k: int, method: str, watch: Watch) -> tuple[Rows, bool]:
         if len(rows) <= k:
             return rows, self._source is not None and self._source.total == len(rows)
-        pool, start = self._pool(rows, self._metric.aggregate, watch), [self._dice.below(len(rows))]
+        pool, start = self._pool(rows, self._metric.aggregate, watch), [self._rng.below(len(rows))]
         if method == "hybrid":
             start, _ = pool.best(pool.greedy(start, min(k, 2)), Budget())
         chosen, is_best = pool.greedy(start, k), method == "hybrid" and k <= 2
         if method not in ("greedy", "hybrid"):
-            others = ([self._dice.below(len(rows))] for _ in range(int(8 * self._effort)))
+            others = ([self._rng.below(len(rows))] for _ in range(int(8 * self._effort)))
             tries = [chosen, *(pool.greedy(each, k) for each in others)]
             chosen = max(map(pool.swapped, tries), key=pool.score)
         if method in ("auto", "exact"):
@@ -196,36 +202,36 @@ class Chooser:
     def _representative(self, rows: Rows, k: int, is_whole: bool, watch: Watch) -> Selection:
         """Two of any k + 1 solutions share a centre, which gives the bound (Gonzalez, 1985)."""
         pool = self._pool(rows, "min", watch)
-        start = pool.greedy([self._dice.below(len(rows))], min(k, len(rows)))
+        start = pool.greedy([self._rng.below(len(rows))], min(k, len(rows)))
         chosen, is_best = pool.central(start, self._budget())
         radius = pool.radius(chosen)
         bound = radius if is_best else pool.radius(start) / 2
         return self._selection(rows[chosen], "representative", radius, bound if is_whole else None)
 
     def _by_copies(self, k: int, watch: Watch) -> Rows:
-        job = self._scope.resources.watched_job(watch)
+        job = self._population.resources.watched_job(watch)
         if not len(rows := most_diverse_rows(self._problem, k, self._metric, self._seed, job)):
-            return self._ground.searchable.solutions(rows, k, self._seed, job)
+            return self._backend.searchable.solutions(rows, k, self._seed, job)
         return rows
 
     def _built(self, k: int, method: str, watch: Watch) -> tuple[Rows, float]:
         """And a bound: no k solutions are over twice as far apart as any can be from k - 1."""
-        ground, job, ceiling = self._ground, self._scope.resources.watched_job(watch), np.inf
-        distant = None if self._has_wide else Distant(ground, self._metric, self._dice, watch)
+        backend, job, ceiling = self._backend, self._population.resources.watched_job(watch), np.inf
+        distant = None if self._has_wide else Distant(backend, self._metric, self._rng, watch)
 
         def spread(rows: Rows, effort: float) -> Rows:
             if distant is None:
                 return self._by_copies(len(rows), watch)
-            digits = ground.coding.to_digits(rows).astype(np.uint32)
-            return ground.coding.from_digits(
+            digits = backend.coding.to_digits(rows).astype(np.uint32)
+            return backend.coding.from_digits(
                 distant.spread(digits, effort, self._ceiling(len(rows)))
             )
 
         def any_row() -> Rows:
             if distant is not None:
-                return ground.coding.from_digits(distant.any_row()[np.newaxis])
+                return backend.coding.from_digits(distant.any_row()[np.newaxis])
             nothing = self._problem.shown.no_rows()
-            return ground.searchable.solutions(nothing, 1, self._seed, job)
+            return backend.searchable.solutions(nothing, 1, self._seed, job)
 
         rows = any_row()
         while len(rows) < k:
@@ -236,7 +242,7 @@ class Chooser:
             if bound is not None and self._metric.aggregate == "min":
                 ceiling = min(ceiling, 2 * bound)
             if (rows == row).all(axis=1).any() and not len(
-                row := ground.searchable.solutions(rows, 1, self._seed, job)
+                row := backend.searchable.solutions(rows, 1, self._seed, job)
             ):
                 return rows, self._metric.score(self._metric.pairwise(rows))
             rows = np.concatenate([rows, row])

@@ -8,19 +8,19 @@ import numpy as np
 
 from fairdraw import _native
 from fairdraw.api.model import Model
-from fairdraw.api.population import Scope, read_effort
+from fairdraw.api.population import Population, read_effort
 from fairdraw.api.samples import Samples
 from fairdraw.api.space import Space
 from fairdraw.errors import UsageError, check_choice
 from fairdraw.model.expressions import Value
-from fairdraw.model.packed_rows import Table
+from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.problem import Problem
 from fairdraw.model.weights import exact_number
 from fairdraw.runtime.job import Budget, Resources, whole_number
-from fairdraw.runtime.seeds import Dice, settle_seed
+from fairdraw.runtime.seeds import Rng, settle_seed
 from fairdraw.selections.anytime import STRATEGIES, searched_front
-from fairdraw.selections.backend import PATIENCE, Ground
-from fairdraw.selections.objectives import Aim, Aims, Objectives
+from fairdraw.selections.backend import PATIENCE, Backend
+from fairdraw.selections.objectives import LinearObjective, Objectives, Stated
 from fairdraw.selections.picking import CRITERIA, MARGIN, hypervolume, picked
 from fairdraw.selections.simplex import WEIGHTS
 
@@ -31,7 +31,7 @@ Point = tuple[int | Fraction, ...]
 
 
 class Found(NamedTuple):
-    aims: list[Aim]
+    linear: list[LinearObjective]
     values: list[Point]  # of the whole front
     chosen: list[int]
     is_exact: bool
@@ -41,7 +41,7 @@ class Front(Samples):
     """One solution for each point of the front, or for some, by rising first objective."""
 
     def __init__(
-        self, problem: Problem, table: Table, seed: int, method: str, found: Found
+        self, problem: Problem, table: PackedRows, seed: int, method: str, found: Found
     ) -> None:
         super().__init__(problem, table, seed, method, is_chosen=True)
         self._found = found
@@ -49,7 +49,7 @@ class Front(Samples):
     @property
     def objectives(self) -> tuple[str, ...]:
         """Those to minimise come first."""
-        return tuple(aim.name for aim in self._found.aims)
+        return tuple(each.name for each in self._found.linear)
 
     @property
     def values(self) -> list[Point]:
@@ -75,7 +75,10 @@ class Front(Samples):
 
         That is by default a tenth of the front's range beyond its worst values.
         """
-        signs, margin = [aim.sign for aim in self._found.aims], exact_number(MARGIN, "")
+        signs, margin = (
+            [each.sign for each in self._found.linear],
+            exact_number(MARGIN, ""),
+        )
         if reference is None:
             axes = (
                 [sign * x for x in own]
@@ -101,7 +104,7 @@ class Front(Samples):
         return plot_front(self._found, axes)
 
 
-class Plan(NamedTuple):
+class Recipe(NamedTuple):
     k: int | None
     select: str | None
     method: str
@@ -121,8 +124,8 @@ class Plan(NamedTuple):
 def pareto(
     model: Model | Space,
     *,
-    minimize: Aims = (),
-    maximize: Aims = (),
+    minimize: Stated = (),
+    maximize: Stated = (),
     k: int | None = None,
     select: str | None = None,
     method: str = "auto",
@@ -142,35 +145,42 @@ def pareto(
     with more than two objectives, along even weights. Where the exact front is too much work, 'lns'
     searches for a good one. So do the methods 'wavering' and 'weighted-sum', by `simplex` weights.
     """
-    scope = Scope(model, given, Resources.of(jobs, memory, progress), timeout)
-    plan = Plan(k, select, method, simplex, effort)
-    return find_front(scope, Objectives(scope.problem, minimize, maximize), plan, settle_seed(seed))
+    population = Population(model, given, Resources.of(jobs, memory, progress), timeout)
+    recipe = Recipe(k, select, method, simplex, effort)
+    return find_front(
+        population, Objectives(population.problem, minimize, maximize), recipe, settle_seed(seed)
+    )
 
 
-def find_front(scope: Scope, objectives: Objectives, plan: Plan, seed: int) -> Front:
-    plan.check(len(objectives.aims))
-    method, effort, dice = plan.method, read_effort(plan.effort), Dice(seed)
+def find_front(population: Population, objectives: Objectives, recipe: Recipe, seed: int) -> Front:
+    recipe.check(len(objectives.linear))
+    method, effort, rng = recipe.method, read_effort(recipe.effort), Rng(seed)
     unlimited = Budget().work
     work = {"auto": PATIENCE, "exact": unlimited}.get(method, 0)
-    ground = Ground(scope, objectives.problem, objectives.whole, work)
-    gains, rows, is_exact = objectives.gains(ground.coding), None, True
-    with scope.resources.watcher("Finding the front", timeout=scope.timeout) as watch:
-        job = scope.resources.watched_job(watch)
-        if ground.circuit is not None:
+    backend = Backend(population, objectives.problem, objectives.whole, work)
+    gains, rows, is_exact = objectives.gains(backend.coding), None, True
+    with population.resources.watcher("Finding the front", timeout=population.timeout) as watch:
+        job = population.resources.watched_job(watch)
+        if backend.circuit is not None:
             work = unlimited if method == "exact" else int(_WORK_ON_A_CIRCUIT * max(effort, 1))
-            rows, method = _native.pareto_solutions(ground.circuit, gains.table, work, job), "exact"
+            rows, method = (
+                _native.pareto_solutions(backend.circuit, gains.table, work, job),
+                "exact",
+            )
         if rows is None:
-            method = plan.method if plan.method in STRATEGIES else STRATEGIES[0]
-            rows, is_exact = searched_front(ground, gains, method, plan.simplex, effort, dice, job)
+            method = recipe.method if recipe.method in STRATEGIES else STRATEGIES[0]
+            rows, is_exact = searched_front(
+                backend, gains, method, recipe.simplex, effort, rng, job
+            )
         points = gains.points(rows)
         order = np.lexsort(points.T[::-1])
         rows, points, chosen = rows[order], points[order], list(range(len(order)))
-        if plan.k is not None and plan.k < len(points):
-            chosen = picked(points, plan.k, plan.select or CRITERIA[0], dice, watch)
+        if recipe.k is not None and recipe.k < len(points):
+            chosen = picked(points, recipe.k, recipe.select or CRITERIA[0], rng, watch)
     values = list(map(gains.values, points.tolist()))
     chosen.sort(key=values.__getitem__)
-    shown = ground.coding.from_digits(rows[chosen])[:, : len(scope.problem.shown)]
-    table = Table.of(scope.problem.shown, shown, scope.resources)
+    shown = backend.coding.from_digits(rows[chosen])[:, : len(population.problem.shown)]
+    table = PackedRows.of(population.problem.shown, shown, population.resources)
     return Front(
-        scope.problem, table, seed, method, Found(objectives.aims, values, chosen, is_exact)
+        population.problem, table, seed, method, Found(objectives.linear, values, chosen, is_exact)
     )

@@ -18,10 +18,10 @@ from fairdraw.model.expressions import Expression, is_named_choice, linear, term
 from fairdraw.model.problem import Problem
 from fairdraw.model.walking import variables_of
 
-Aims = str | Expression | Iterable[str | Expression]
+Stated = str | Expression | Iterable[str | Expression]
 
 
-class Aim(NamedTuple):
+class LinearObjective(NamedTuple):
     name: str
     sign: int  # 1 to maximise
     constant: Fraction
@@ -31,45 +31,42 @@ class Aim(NamedTuple):
 class Objectives:
     """`problem` has a new variable for each part of an objective that rests on several."""
 
-    def __init__(self, problem: Problem, minimize: Aims, maximize: Aims) -> None:
+    def __init__(self, problem: Problem, minimize: Stated, maximize: Stated) -> None:
         self._original, self._split = problem, variables_to_split(problem)
         self._model = model_of(problem)
-        self.aims: list[Aim] = []
+        self.linear: list[LinearObjective] = []
         self.whole: set[str] = set()  # the variables that have an amount for each value
-        for sign, aims in ((-1, minimize), (1, maximize)):
-            for aim in [aims] if isinstance(aims, str | Expression) else aims:
-                name = (
-                    aim
-                    if isinstance(aim, str)
-                    else getattr(aim, "name", f"objective {len(self.aims) + 1}")
-                )
-                self.aims.append(Aim(name, sign, *self._amounts(self._expression(aim))))
-        if not self.aims:
+        for sign, stated in ((-1, minimize), (1, maximize)):
+            for each in [stated] if isinstance(stated, str | Expression) else stated:
+                unnamed = f"objective {len(self.linear) + 1}"
+                name = each if isinstance(each, str) else getattr(each, "name", unnamed)
+                parts = self._amounts(self._expression(each))
+                self.linear.append(LinearObjective(name, sign, *parts))
+        if not self.linear:
             raise UsageError("there is no objective; name some to minimize or to maximize")
         self.problem = problem_of(self._model)
 
-    def _expression(self, aim: str | Expression) -> Expression:
+    def _expression(self, given: str | Expression) -> Expression:
         problem = self._original
-        if isinstance(aim, str) and aim in problem.declared.positions:
-            aim = self._model.variable(aim)
-        if isinstance(aim, str):
+        if isinstance(given, str) and given in problem.declared.positions:
+            given = self._model.variable(given)
+        if isinstance(given, str):
             amounts = (
-                (node.attribute(tuple(aim.split("."))), node.selector) for node in problem.tree
+                (node.attribute(tuple(given.split("."))), node.selector) for node in problem.tree
             )
             if not (addends := [each for each in amounts if isinstance(each[0], Fraction)]):
-                known = [
-                    *problem.declared.names,
-                    *{x for node in problem.tree for x in node.attributes},
-                ]
-                cause = f"{shorten(aim)!r} is no variable, and no feature has a number of that name"
-                raise UsageError(cause + suggestion(aim, known))
+                known = [*problem.declared.names, *(x for n in problem.tree for x in n.attributes)]
+                cause = (
+                    f"{shorten(given)!r} is no variable, and no feature has a number of that name"
+                )
+                raise UsageError(cause + suggestion(given, known))
             return linear(addends)
-        if not isinstance(aim, Expression) or is_named_choice(aim):
-            raise UsageError(f"an objective must be a number, and {shorten(repr(aim))} is none")
-        self._model._check_ownership([aim])
-        if aim.defined is not None:
-            self._model.add(aim.defined)
-        return aim
+        if not isinstance(given, Expression) or is_named_choice(given):
+            raise UsageError(f"an objective must be a number, and {shorten(repr(given))} is none")
+        self._model._check_ownership([given])
+        if given.defined is not None:
+            self._model.add(given.defined)
+        return given
 
     def _amounts(self, expression: Expression) -> tuple[Fraction, dict[str, Any]]:
         addends, constant = flat_sum(expression)
@@ -96,15 +93,16 @@ class Objectives:
         return name
 
     def gains(self, coding: Coding) -> "Gains":
-        columns = [whole_gains(coding, aim.amounts, aim.sign) for aim in self.aims]
+        columns = [whole_gains(coding, own.amounts, own.sign) for own in self.linear]
         if max(sum(gains) for gains, _, _ in columns) >= 2**62:
             raise LimitError("an objective needs more than 62 bits")
         offsets = [
-            Fraction(aim.sign * floor, scale) + aim.constant
-            for aim, (_, floor, scale) in zip(self.aims, columns, strict=True)
+            Fraction(own.sign * floor, scale) + own.constant
+            for own, (_, floor, scale) in zip(self.linear, columns, strict=True)
         ]
         units = [
-            Fraction(aim.sign, scale) for aim, (_, _, scale) in zip(self.aims, columns, strict=True)
+            Fraction(own.sign, scale)
+            for own, (_, _, scale) in zip(self.linear, columns, strict=True)
         ]
         table = np.ascontiguousarray(np.array([gains for gains, _, _ in columns], np.int64).T)
         return Gains(table, np.array(coding.digits.first_literals[:-1], np.intp), units, offsets)

@@ -20,7 +20,7 @@ from fairdraw.formats.files import FilePath, path_text
 from fairdraw.formats.numbers import parse_number
 from fairdraw.model.constraints import all_of, any_of, total
 from fairdraw.model.expressions import Expression, Variable
-from fairdraw.model.packed_rows import Table, ones
+from fairdraw.model.packed_rows import PackedRows, ones
 from fairdraw.model.problem import Columns, Constraint, Problem
 from fairdraw.runtime.job import Resources, Watch, check_timeout, whole_number
 from fairdraw.runtime.seeds import seed_key, settle_seed
@@ -114,7 +114,9 @@ class Patterns:
             yield (
                 problem,
                 searchable,
-                _native.Miner(searchable.native, searchable.expert(), *sets, self._least, job),
+                _native.Miner(
+                    searchable.native, searchable.external_solver(), *sets, self._least, job
+                ),
                 watch,
             )
 
@@ -137,7 +139,7 @@ class Patterns:
             found = searchable.coding.from_digits(
                 miner.numbered(numbers[order].astype(np.uint64), job)
             )
-        table = Table.of(problem.shown, found[np.argsort(order)], self._resources)
+        table = PackedRows.of(problem.shown, found[np.argsort(order)], self._resources)
         return Samples(problem, table, seed, "exact", is_chosen=n is None)
 
     def diverse(
@@ -162,7 +164,7 @@ class Patterns:
         mean = Pool(1 - distances, "sum", watch).score(chosen) / max(math.comb(len(chosen), 2), 1)
         return Selection(
             problem,
-            Table.of(problem.shown, rows[chosen], self._resources),
+            PackedRows.of(problem.shown, rows[chosen], self._resources),
             seed,
             method,
             mean,

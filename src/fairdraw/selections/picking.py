@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.runtime.job import Watch
-from fairdraw.runtime.seeds import Dice
+from fairdraw.runtime.seeds import Rng
 from fairdraw.selections.metric import Reals
 from fairdraw.selections.simplex import normalised, offsets_from_line, simplex_weights
 
@@ -30,12 +30,10 @@ def hypervolume(points: Sequence[Sequence[Any]]) -> Any:
     return volume
 
 
-def picked(
-    points: NDArray[np.int64], k: int, criterion: str, dice: Dice, watch: Watch
-) -> list[int]:
+def picked(points: NDArray[np.int64], k: int, criterion: str, rng: Rng, watch: Watch) -> list[int]:
     scaled = normalised(points)
     if points.shape[1] > 2:
-        return _by_lines(scaled, k, dice)
+        return _by_lines(scaled, k, rng)
     x, y = scaled.T + MARGIN
 
     def gaps(at: int) -> Reals:
@@ -83,9 +81,9 @@ def _least_radius(gaps: Callable[[int], Reals], count: int, k: int, watch: Watch
     return best
 
 
-def _by_lines(points: Reals, k: int, dice: Dice) -> list[int]:
+def _by_lines(points: Reals, k: int, rng: Rng) -> list[int]:
     chosen, is_open = [], np.ones(len(points), bool)
-    for weight in simplex_weights("lloyd", points.shape[1], k, dice):
+    for weight in simplex_weights("lloyd", points.shape[1], k, rng):
         offsets = offsets_from_line(points, weight)
         chosen.append(best := int(np.where(is_open, offsets, np.inf).argmin()))
         # On a thin front several lines pass one spot, and their points would be all but the same.

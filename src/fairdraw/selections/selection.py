@@ -1,7 +1,7 @@
 """Solutions that were chosen for a score."""
 
 from fairdraw.api.samples import Samples
-from fairdraw.model.packed_rows import Table
+from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.problem import Problem
 
 
@@ -11,7 +11,7 @@ class Selection(Samples):
     def __init__(
         self,
         problem: Problem,
-        table: Table,
+        table: PackedRows,
         seed: int,
         method: str,
         score: float,

@@ -6,16 +6,16 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.runtime.seeds import Dice
+from fairdraw.runtime.seeds import Rng
 from fairdraw.selections.metric import Reals
 
 WEIGHTS = ("das-dennis", "random", "lloyd")
 
 
-def simplex_weights(kind: str, dimensions: int, count: int, dice: Dice) -> Reals:
+def simplex_weights(kind: str, dimensions: int, count: int, rng: Rng) -> Reals:
     """A grid has as many more than `count` as it takes to be whole."""
     if kind == "random" or dimensions == 1:
-        cuts = np.sort(dice.fractions(count * (dimensions - 1)).reshape(count, -1), axis=1)
+        cuts = np.sort(rng.fractions(count * (dimensions - 1)).reshape(count, -1), axis=1)
         return np.diff(cuts, prepend=0, append=1)
     if kind == "das-dennis":
         steps = next(x for x in itertools.count(1) if math.comb(x + dimensions - 1, x) >= count)
@@ -23,8 +23,8 @@ def simplex_weights(kind: str, dimensions: int, count: int, dice: Dice) -> Reals
             [*itertools.combinations_with_replacement(range(steps + 1), dimensions - 1)]
         )
         return np.diff(cuts, prepend=0, append=steps) / steps
-    grid = simplex_weights("das-dennis", dimensions, max(1000, 10 * count), dice)
-    centres = grid[dice.order(len(grid))[:count]]
+    grid = simplex_weights("das-dennis", dimensions, max(1000, 10 * count), rng)
+    centres = grid[rng.order(len(grid))[:count]]
     for _ in range(min(100, 10**8 // (len(grid) * count) + 1)):
         owners = np.argmin([((grid - centre) ** 2).sum(axis=1) for centre in centres], axis=0)
         for owner in np.unique(owners):

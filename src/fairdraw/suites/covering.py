@@ -14,7 +14,7 @@ from fairdraw.api.space import Space
 from fairdraw.api.user_rows import Configurations
 from fairdraw.errors import InvalidRowError, LimitError, UsageError, check_choice
 from fairdraw.model.expressions import Value
-from fairdraw.model.packed_rows import Table
+from fairdraw.model.packed_rows import PackedRows
 from fairdraw.runtime.job import Resources, whole_number
 from fairdraw.runtime.seeds import seed_key, settle_seed
 from fairdraw.suites.goal import Goal
@@ -38,7 +38,7 @@ class Suite(Samples):
         method: str,
         proof: tuple[int, Tally] | None,
     ) -> None:
-        table = Table.of(goal.problem.shown, rows, goal.resources)
+        table = PackedRows.of(goal.problem.shown, rows, goal.resources)
         super().__init__(goal.problem, table, seed, method, is_chosen=True)
         self._goal, self._proof = goal, proof
 
@@ -163,7 +163,7 @@ def _built(
             *effort,
             seed_key(seed)[0],
             LISTED,
-            searchable.expert(),
+            searchable.external_solver(),
             job,
         )
     return searchable.coding.from_digits(digits), (bound, read_tally(goal, found, LISTED))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from fairdraw.api.model import Model
-from fairdraw.api.population import Scope
+from fairdraw.api.population import Population
 from fairdraw.api.space import Space
 from fairdraw.compile.optimising import Gap
 from fairdraw.errors import LimitError, UsageError, check_choice, shorten
@@ -19,7 +19,7 @@ KINDS = ("concrete", "leaves")
 MOST_VALUES = 4096
 
 
-class Goal(Scope):
+class Goal(Population):
     """The valid combinations of values of `strength` of the `targets`."""
 
     def __init__(

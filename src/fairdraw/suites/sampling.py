@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.api.samples import table_of
+from fairdraw.api.samples import packed_of
 from fairdraw.api.space import Space, sources_of
 from fairdraw.errors import NoSolutionError
 from fairdraw.featuremodels.tree_circuit import tree_problem
-from fairdraw.model.packed_rows import Table
+from fairdraw.model.packed_rows import PackedRows
 from fairdraw.suites.goal import Goal
 
 COMMONALITIES = ("tree", "exact")
@@ -23,7 +23,7 @@ def value_odds(goal: Goal, source: str | None) -> list[float]:
     if source == "tree" or (source is None and goal.problem.tree):
         space = goal.space_of(tree_problem(goal.problem, goal.resources))
     elif not sources_of(space := goal.space).is_compiled:
-        tallies = table_of(space.sample(_SAMPLES_FOR_ODDS, 0)).tallies(goal.positions)
+        tallies = packed_of(space.sample(_SAMPLES_FOR_ODDS, 0)).tallies(goal.positions)
         return [count / _SAMPLES_FOR_ODDS for count in tallies.tolist()]
     marginals = space.marginals()
     # The tree says nothing of the values of typed features.
@@ -54,7 +54,7 @@ def weighted_rounds(
 
 def _weights(goal: Goal, rows: NDArray[Any]) -> dict[str, Any]:
     """From 0.99 for a value that no row has, down to 0.01 for one that all have."""
-    table = Table.of(goal.problem.shown, rows, goal.resources)
+    table = PackedRows.of(goal.problem.shown, rows, goal.resources)
     counts: Iterator[int] = iter(table.tallies(goal.positions).tolist())
     return {
         variable.name: {
@@ -74,11 +74,11 @@ def _topped_up(space: Space, rows: NDArray[Any], wanted: int, seed: int) -> NDAr
         return drawn[list(unseen.values())][: wanted - len(rows)]
 
     try:
-        added = novel(table_of(space.sample(wanted - len(rows), seed, distinct=True)).indices())
+        added = novel(packed_of(space.sample(wanted - len(rows), seed, distinct=True)).indices())
     except NoSolutionError:
         added = rows[:0]
     if len(rows) + len(added) < wanted:  # enough draws that the known rows cannot use them all up
         added = novel(
-            table_of(space.sample(min(wanted, space.count()), seed, distinct=True)).indices()
+            packed_of(space.sample(min(wanted, space.count()), seed, distinct=True)).indices()
         )
     return np.concatenate([rows, added])

@@ -30,7 +30,7 @@ def exact_tally(goal: Goal, rows: NDArray[Any], listed: int) -> Tally:
     searchable = goal.searchable
     with goal.job("Finding the valid combinations") as job:
         found = searchable.native.coverage(
-            searchable.targeted(rows), goal.strength, listed, searchable.expert(), job
+            searchable.targeted(rows), goal.strength, listed, searchable.external_solver(), job
         )
     return read_tally(goal, found, listed)
 
@@ -97,7 +97,7 @@ def selected_tally(goal: Goal, rows: NDArray[Any], listed: int, seed: Callable[[
         gains[start : start + 64] = np.bincount(earliest, minlength=len(held))
     with goal.job("Checking combinations", "combinations", len(pending)) as job:
         left = pending[
-            np.array(searchable.native.possible(pending, searchable.expert(), job), bool)
+            np.array(searchable.native.possible(pending, searchable.external_solver(), job), bool)
         ]
     missing = itertools.islice(dict.fromkeys(map(tuple, left.tolist())), listed)
     return Tally(gains.tolist(), len(left), list(map(goal.combination, missing)), scale)

@@ -18,7 +18,7 @@ def dddmp_lines(
     """The variables are Booleans. Their ids are their levels."""
     tests = [[2 * level + value] for level in np.argsort(order).tolist() for value in (0, 1)]
     with resources.watcher("Writing the BDD") as watch:
-        nodes, _ = build_bdd(circuit, tests, len(order), resources.memory, watch, sift=False)
+        nodes, _ = build_bdd(circuit, tests, len(order), resources.memory, watch, check=False)
     plain = _plain_names(columns.names, path)
     names = [plain[position] for position in order]
     support = np.unique(nodes.levels[1:]).tolist()

@@ -28,10 +28,10 @@ def _extension(parts: Parts) -> Expression:
         return _symbolic_table(parts, operands, rows, allowed)
     if len(operands) == 1 and "(" not in source.text:
         return (within if allowed else outside)(term(operands[0]), read_domain(source.text))
-    if (key := (source, len(operands))) not in parts.scope.tuples:
-        with parts.scope.blaming(source.line):
-            parts.scope.tuples[key] = read_tuples(source.text, len(operands), ")")
-    return fd.matching(list(map(term, operands)), parts.scope.tuples[key], allowed)
+    if (key := (source, len(operands))) not in parts.symbols.tuples:
+        with parts.symbols.blaming(source.line):
+            parts.symbols.tuples[key] = read_tuples(source.text, len(operands), ")")
+    return fd.matching(list(map(term, operands)), parts.symbols.tuples[key], allowed)
 
 
 def _symbolic_table(
@@ -40,7 +40,7 @@ def _symbolic_table(
     def fits(operand: Any, value: Any) -> bool:
         return value is fd.ANY or not is_named_choice(operand) or value in operand.values
 
-    read = ([single(parts.scope.meaning(word)) for word in row] for row in rows)
+    read = ([single(parts.symbols.meaning(word)) for word in row] for row in rows)
     return fd.table(
         operands, [row for row in read if all(map(fits, operands, row))], allowed=allowed
     )

@@ -7,7 +7,7 @@ from typing import Any
 from fairdraw.errors import ModelError, shorten
 from fairdraw.formats.declaring import MOST_VARIABLES, UnknownError, whole
 from fairdraw.formats.xcsp.functions import COMPARISONS, parse_items, single
-from fairdraw.formats.xcsp.symbols import Scope
+from fairdraw.formats.xcsp.symbols import Symbols
 from fairdraw.formats.xml_tree import Element
 from fairdraw.model.decompositions import Test
 from fairdraw.model.expressions import Expression, term
@@ -17,9 +17,9 @@ _REMARKS = {"id", "class", "note"}
 
 class Parts:
     def __init__(
-        self, scope: Scope, node: Element, arguments: Sequence[Any] = (), rest: int = 0
+        self, symbols: Symbols, node: Element, arguments: Sequence[Any] = (), rest: int = 0
     ) -> None:
-        self.scope, self.node, self._arguments, self._rest = scope, node, arguments, rest
+        self.symbols, self.node, self._arguments, self._rest = symbols, node, arguments, rest
         self._read: set[object] = set()
 
     def has(self, tag: str) -> bool:
@@ -48,7 +48,9 @@ class Parts:
         return whole(self.option(node, name, "0"))
 
     def parsed(self, text: str) -> list[Any]:
-        return parse_items(text, lambda word: self.scope.meaning(word, self._arguments, self._rest))
+        return parse_items(
+            text, lambda word: self.symbols.meaning(word, self._arguments, self._rest)
+        )
 
     def items(self, part: str | Element) -> list[Any]:
         """With each range spelled out."""
@@ -75,7 +77,7 @@ class Parts:
         text = self.part(tag).text.strip()
         if text.startswith("("):
             rows = self.parsed(text)
-        elif (block := self.scope.block(text)).ndim == 2:
+        elif (block := self.symbols.block(text)).ndim == 2:
             rows = block.tolist()
         else:
             rows = [None]

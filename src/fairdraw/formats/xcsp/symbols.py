@@ -19,7 +19,7 @@ from fairdraw.model.tuples import Tuples
 _REFERENCE = re.compile(r"([^\[\]]+)((?:\[[^\[\]]*\])+)")
 
 
-class Scope(Declarations):
+class Symbols(Declarations):
     def __init__(self, path: str) -> None:
         super().__init__(path)
         self.tuples: dict[tuple[Element, int], Tuples] = {}  # a group reads them once

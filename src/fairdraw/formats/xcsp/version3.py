@@ -10,7 +10,7 @@ from fairdraw.formats.declaring import UnknownError, whole
 from fairdraw.formats.xcsp.catalogue import CATALOGUE
 from fairdraw.formats.xcsp.functions import holds, single
 from fairdraw.formats.xcsp.parts import Parts
-from fairdraw.formats.xcsp.symbols import Scope
+from fairdraw.formats.xcsp.symbols import Symbols
 from fairdraw.formats.xml_tree import Element
 from fairdraw.model.constraints import maximum, minimum, total
 from fairdraw.model.decompositions import distinct_values, product
@@ -25,38 +25,38 @@ _REIFICATIONS: dict[str, Callable[[Expression, Expression], Any]] = {
 
 
 def read_version3(root: Element, path: str) -> Problem:
-    scope, objective = Scope(path), None
-    with scope.blaming(root.line):
+    symbols, objective = Symbols(path), None
+    with symbols.blaming(root.line):
         if (kind := root.attributes.get("type", "CSP")) not in ("CSP", "COP"):
             raise UnknownError(f"problems of type {kind} are not supported")
         declarations = root.only("variables").children
     for node in declarations:
-        with scope.blaming(node.line):
-            scope.declare(node)
+        with symbols.blaming(node.line):
+            symbols.declare(node)
     for section in root.children:
-        with scope.blaming(section.line):
+        with symbols.blaming(section.line):
             if section.tag == "constraints":
-                _read_block(scope, section)
+                _read_block(symbols, section)
             elif section.tag == "objectives":
                 if len(section.children) != 1 or objective is not None:
                     raise UnknownError("only a single objective is supported")
-                objective = _objective(scope, section.children[0])
+                objective = _objective(symbols, section.children[0])
             elif section.tag not in ("variables", "annotations"):
                 raise UnknownError(f"<{section.tag}> is not supported")
-    declared = Columns(scope.variables.values())
-    return Problem(declared, scope.constraints, source=path, objective=objective)
+    declared = Columns(symbols.variables.values())
+    return Problem(declared, symbols.constraints, source=path, objective=objective)
 
 
-def _read_block(scope: Scope, block: Element) -> None:
+def _read_block(symbols: Symbols, block: Element) -> None:
     _refuse_options(block)
     for node in block.children:
-        with scope.blaming(node.line):
+        with symbols.blaming(node.line):
             if node.tag == "block":
-                _read_block(scope, node)
+                _read_block(symbols, node)
             elif node.tag in ("group", "slide"):
-                _read_repeated(scope, node)
+                _read_repeated(symbols, node)
             else:
-                _read_constraint(Parts(scope, node), node.line)
+                _read_constraint(Parts(symbols, node), node.line)
 
 
 def _refuse_options(node: Element, *known: str) -> None:
@@ -70,16 +70,16 @@ def _read_constraint(parts: Parts, line: int) -> None:
     node = parts.node
     if node.tag not in CATALOGUE:
         raise UnknownError(f"the constraint <{node.tag}> is not supported")
-    with parts.scope.blaming(line, node.tag):
+    with parts.symbols.blaming(line, node.tag):
         constraint = CATALOGUE[node.tag](parts)
         for name, link in _REIFICATIONS.items():
             if flag := parts.option(node, name):
                 constraint = link(holds(single(parts.parsed(flag))), constraint)
         parts.check_all_read()
-    parts.scope.require(constraint, f"{node.tag} {node.attributes.get('id', '')}".strip(), line)
+    parts.symbols.require(constraint, f"{node.tag} {node.attributes.get('id', '')}".strip(), line)
 
 
-def _read_repeated(scope: Scope, node: Element) -> None:
+def _read_repeated(symbols: Symbols, node: Element) -> None:
     is_group = node.tag == "group"
     _refuse_options(node, *() if is_group else ["circular"])
     templates = [each for each in node.children if each.tag != ("args" if is_group else "list")]
@@ -90,14 +90,14 @@ def _read_repeated(scope: Scope, node: Element) -> None:
         text for x in (template, *template.children) for text in (x.text, *x.attributes.values())
     ]
     numbered = 1 + max(map(int, re.findall(r"%(\d{1,9})", " ".join(texts))), default=-1)
-    parts = Parts(scope, node)
+    parts = Parts(symbols, node)
     for line, arguments in _arguments(parts) if is_group else _windows(parts, numbered):
-        _read_constraint(Parts(scope, template, arguments, numbered), line)
+        _read_constraint(Parts(symbols, template, arguments, numbered), line)
 
 
 def _arguments(group: Parts) -> Iterator[tuple[int, Sequence[Any]]]:
     for each in group.all("args"):
-        with group.scope.blaming(each.line):
+        with group.symbols.blaming(each.line):
             arguments = group.parsed(each.text)
         yield each.line, arguments
 
@@ -120,7 +120,7 @@ def _windows(slide: Parts, arity: int) -> Iterator[tuple[int, Sequence[Any]]]:
         yield slide.node.line, [item for window in windows for item in window]
 
 
-def _objective(scope: Scope, node: Element) -> Objective:
+def _objective(symbols: Symbols, node: Element) -> Objective:
     folds: dict[str, Callable[[list[Expression]], Any]] = {
         "expression": single,
         "sum": total,
@@ -130,8 +130,8 @@ def _objective(scope: Scope, node: Element) -> Objective:
         "nValues": distinct_values,
         "lex": _lexicographic,
     }
-    parts = Parts(scope, node)
-    with scope.blaming(node.line, "the objective"):
+    parts = Parts(symbols, node)
+    with symbols.blaming(node.line, "the objective"):
         kind = parts.option(node, "type", "expression")
         if node.tag not in ("minimize", "maximize") or kind not in folds:
             raise UnknownError(f"the objective <{node.tag}> of type {kind} is not supported")

@@ -1,4 +1,4 @@
-"""A cover of one independent part of a problem, refined by its own rejections."""
+"""A paving of one independent part of a problem, refined by its own rejections."""
 
 import math
 from abc import abstractmethod
@@ -68,7 +68,7 @@ class DensePart(Part):
         return int(self.candidates(seed, first_row, rows).valid.sum())
 
 
-class CoveredPart(DensePart):
+class PavedPart(DensePart):
     def __init__(
         self,
         variables: Sequence[Variable],
@@ -87,7 +87,7 @@ class CoveredPart(DensePart):
         if (hull := program.hull(job)) is None:
             return
         self.axes = list(map(self._axis, free, hull))
-        self._cover = cover = _native.Cover(program, list(self.axes), job)
+        self._paving = paving = _native.Paving(program, list(self.axes), job)
         is_thin = any(x.operator == "sign" and x.data == "==" for x in self.solved.conditions)
         most_work, drawn, spent = _MOST_WORK_ON_AN_EQUALITY if is_thin else _MOST_WORK, 0, 0
         while self._weigh(job):
@@ -99,16 +99,16 @@ class CoveredPart(DensePart):
             for batch in range(batches):
                 points, failing, (_, valid) = self._trial(0, PILOT_ROW + drawn, rows)
                 hits, drawn = int(valid.sum()), drawn + rows
-                work = cover.work + (spent := spent + rows * (4 * len(free) + len(failing) + 20))
+                work = paving.work + (spent := spent + rows * (4 * len(free) + len(failing) + 20))
                 is_dear = hits >= 16 and hits / rows * work >= _WORK_WORTH_REJECTING
                 if batch == 0 and (hits >= _GOOD_ACCEPTANCE * rows or is_dear):
                     return
                 if batch == 0 and work >= most_work:
                     return self._settle_for_less(drawn, is_thin)
                 patience = max(2, round(batches * failing.sum() / max(nodes / 2, 8)))
-                cover.refine(points.T[~valid].copy(), failing.T[~valid].copy(), patience, job)
+                paving.refine(points.T[~valid].copy(), failing.T[~valid].copy(), patience, job)
                 watch(drawn)
-        if cover.lost_slivers:
+        if paving.lost_slivers:
             raise self._no_volume()
 
     def _axis(self, variable: Variable, bounds: tuple[float, float]) -> Axis:
@@ -124,11 +124,11 @@ class CoveredPart(DensePart):
         return Axis(first, end - first - 1, grain, True, False)
 
     def _weigh(self, job: _native.Job) -> bool:
-        """Takes the cover as it stands. False if it is empty."""
-        circuit, unit, heaviest = self._cover.circuit(job), Fraction(1), Fraction(1)
+        """Takes the paving as it stands. False if it is empty."""
+        circuit, unit, heaviest = self._paving.circuit(job), Fraction(1), Fraction(1)
         weights: dict[str, dict[int, Any]] = {}
         for at, (variable, axis) in enumerate(zip(self.solved.free, self.axes, strict=True)):
-            sides, listed = self._cover.sides(at), self._weights.get(variable.name)
+            sides, listed = self._paving.sides(at), self._weights.get(variable.name)
             sizes = (listed.get(low, 1) if listed else high - low + 1 for low, high in sides)
             weights[str(at)] = dict(enumerate(sizes))
             unit *= Fraction(axis.grain)
@@ -177,7 +177,7 @@ class CoveredPart(DensePart):
         """With the cells by axis, and the failures by condition."""
         sides = self._source.draw(rows, self.own_seed(seed), first_row).indices().astype(np.uint32)
         points = np.empty((len(self.axes), rows), np.uint64)
-        self._cover.place(seed_key(self.own_seed(seed, 1))[0], first_row // BLOCK, sides, points)
+        self._paving.place(seed_key(self.own_seed(seed, 1))[0], first_row // BLOCK, sides, points)
         return points, *self.judged(points)
 
     def judged(self, points: NDArray[np.uint64]) -> tuple[NDArray[np.bool_], Candidates]:

@@ -10,12 +10,12 @@ from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.compile.engines import compile_problem
 from fairdraw.errors import UsageError, warn
 from fairdraw.model.expressions import Expression, Variable
-from fairdraw.model.packed_rows import PlainTable, Table
+from fairdraw.model.packed_rows import PackedRows, PlainRows
 from fairdraw.model.problem import Columns, Constraint, Problem
 from fairdraw.model.reals import Real
 from fairdraw.model.walking import nodes_of, variables_of
 from fairdraw.runtime.job import Resources, Watch
-from fairdraw.sample.boxes.paving import Candidates, CoveredPart, DensePart
+from fairdraw.sample.boxes.paving import Candidates, DensePart, PavedPart
 from fairdraw.sample.rejection import Part, Rejection
 
 Component = tuple[list[Variable], list[Expression]]
@@ -72,7 +72,7 @@ class Boxes(Rejection):
         for number, (variables, conditions) in enumerate(covered or rest, 1):
             if self.is_empty:
                 break
-            part = CoveredPart(variables, conditions, problem.weights, number, resources)
+            part = PavedPart(variables, conditions, problem.weights, number, resources)
             self._parts.append(part)
             part.refine(watch)
             _warn_of_thin_cases(part, problem)
@@ -81,7 +81,7 @@ class Boxes(Rejection):
     def parts(self) -> Sequence[Part]:
         return self._parts
 
-    def run(self, seed: int, first_row: int, rows: int) -> Table:
+    def run(self, seed: int, first_row: int, rows: int) -> PackedRows:
         result = np.empty((len(self.columns), rows), np.uint64)
         for part in self._parts:
             filled, first = 0, first_row
@@ -94,7 +94,7 @@ class Boxes(Rejection):
                         own[chosen]
                     )
                 filled, first = filled + len(chosen), first + size
-        return PlainTable(self.columns, result.T, rows, self.resources)
+        return PlainRows(self.columns, result.T, rows, self.resources)
 
 
 def _check(problem: Problem) -> None:
@@ -138,7 +138,7 @@ def _components(problem: Problem) -> Iterator[Component]:
     return iter(found.values())
 
 
-def _warn_of_thin_cases(part: CoveredPart, problem: Problem) -> None:
+def _warn_of_thin_cases(part: PavedPart, problem: Problem) -> None:
     for node in (node for condition in part.solved.conditions for node in nodes_of(condition)):
         if node.operator == "sign" and node.data == "==":
             addends, constant = flat_sum(node.operands[0])

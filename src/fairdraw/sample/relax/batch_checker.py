@@ -12,7 +12,7 @@ from fairdraw import _native
 from fairdraw.model.clauses import Clause, Clauses
 from fairdraw.model.evaluation import evaluate
 from fairdraw.model.expressions import Expression, Variable
-from fairdraw.model.packed_rows import BLOCK, Table, ones
+from fairdraw.model.packed_rows import BLOCK, PackedRows, ones
 from fairdraw.model.problem import Problem
 from fairdraw.model.walking import bottom_up
 
@@ -24,7 +24,7 @@ _DEEPEST_COUNT = 16
 _NO_COUNTS = np.zeros(0, np.uint64)
 
 
-class Sieve:
+class BatchChecker:
     """The clauses and conditions must have only shown variables."""
 
     def __init__(
@@ -42,13 +42,13 @@ class Sieve:
         literals = Clauses.of(clauses).literals
         return np.sign(literals) * self._planes[np.abs(literals)]
 
-    def kernel(self, rules: Sequence[Clause]) -> _native.Sieve:
-        return _native.Sieve(int(self._starts[-1]), self._literals, self._on_planes(rules))
+    def kernel(self, rules: Sequence[Clause]) -> _native.BatchChecker:
+        return _native.BatchChecker(int(self._starts[-1]), self._literals, self._on_planes(rules))
 
-    def sift(
+    def check(
         self,
-        kernel: _native.Sieve,
-        table: Table,
+        kernel: _native.BatchChecker,
+        table: PackedRows,
         granted: Container[int],
         *,
         counting: bool = False,
@@ -60,7 +60,7 @@ class Sieve:
         valid = ~np.zeros((len(table.planes), BLOCK // 64), np.uint64)
         breaks = np.zeros(self._clause_count, np.uint64) if counting else _NO_COUNTS
         with table.resources.job() as job:
-            kernel.sift(table.planes, valid, breaks, job)
+            kernel.check(table.planes, valid, breaks, job)
         unpacked = functools.cache(lambda: table.indices().T)
         failures = np.zeros(len(self._conditions))
         for at, condition in enumerate(self._conditions):
@@ -69,7 +69,7 @@ class Sieve:
                 failures[at] = counting and table.length - ones(holds).sum()
         return valid, np.concatenate((breaks, failures))
 
-    def _holds(self, steps: list[Step], table: Table, unpacked: Any) -> Words:
+    def _holds(self, steps: list[Step], table: PackedRows, unpacked: Any) -> Words:
         """Logic runs on whole words. Only what compares numbers needs the samples unpacked."""
         positions, results = self._columns.positions, list[Words]()
         for node, operands in steps:

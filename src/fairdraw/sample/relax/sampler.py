@@ -6,12 +6,12 @@ import numpy as np
 
 from fairdraw import _native
 from fairdraw.circuit.distribution import distribution_of
-from fairdraw.model.packed_rows import Table, ones
+from fairdraw.model.packed_rows import PackedRows, ones
 from fairdraw.model.problem import Compiled, Problem
 from fairdraw.model.walking import variables_of
 from fairdraw.runtime.job import Resources
 from fairdraw.sample.rejection import Part, Rejection
-from fairdraw.sample.relax.batch_checker import Sieve, Words
+from fairdraw.sample.relax.batch_checker import BatchChecker, Words
 from fairdraw.sample.relax.pieces import Pieces
 
 
@@ -31,7 +31,7 @@ class Droppable:
         first = len(pieces.clauses)
         self.clauses = [pieces.clauses[at] for at in self.indices if at < first]
         conditions = [pieces.others[at - first].expression for at in self.indices if at >= first]
-        self.sieve = Sieve(problem, self.clauses, conditions)
+        self.checker = BatchChecker(problem, self.clauses, conditions)
 
 
 class Relaxation(Rejection, Part):
@@ -55,7 +55,7 @@ class Relaxation(Rejection, Part):
         # Another release may number the pieces in a file differently, so there all are checked.
         others = [droppable.pieces.others[at] for at in self.kept.others] if droppable else []
         self._granted = {id(other.expression) for other in others}
-        self._kernel = self.droppable.sieve.kernel(self.kept.rules)
+        self._kernel = self.droppable.checker.kernel(self.kept.rules)
 
     @property
     def parts(self) -> list[Part]:
@@ -72,18 +72,20 @@ class Relaxation(Rejection, Part):
     def breaks(self, seed: int, first_row: int, rows: int) -> tuple[int, np.ndarray]:
         """How many candidates pass, and how many break each droppable piece."""
         table = self.source.draw(rows, seed, first_row)
-        valid, breaks = self.droppable.sieve.sift(self._kernel, table, self._granted, counting=True)
+        valid, breaks = self.droppable.checker.check(
+            self._kernel, table, self._granted, counting=True
+        )
         return int(ones(valid).sum()), breaks
 
     def accepted(self, seed: int, first_row: int, rows: int) -> int:
         return int(ones(self._candidates(seed, first_row, rows)[1]).sum())
 
-    def _candidates(self, seed: int, first_row: int, rows: int) -> tuple[Table, Words]:
+    def _candidates(self, seed: int, first_row: int, rows: int) -> tuple[PackedRows, Words]:
         table = self.source.draw(rows, seed, first_row)
-        return table, self.droppable.sieve.sift(self._kernel, table, self._granted)[0]
+        return table, self.droppable.checker.check(self._kernel, table, self._granted)[0]
 
-    def run(self, seed: int, first_row: int, rows: int) -> Table:
-        result, filled = Table.allocate(self.columns, rows, self.resources), 0
+    def run(self, seed: int, first_row: int, rows: int) -> PackedRows:
+        result, filled = PackedRows.allocate(self.columns, rows, self.resources), 0
         while filled < rows:
             size = self.batch_size(rows - filled)
             table, valid = self._candidates(seed, first_row, size)

@@ -25,7 +25,10 @@ class OwnSolver:
     """Keeps what it has propagated for as long as calls start with the same tables."""
 
     def __init__(self, searchable: Searchable, job: _native.Job) -> None:
-        self._cell, self._job = _native.Cell(searchable.native, searchable.expert(), job), job
+        self._cell, self._job = (
+            _native.Cell(searchable.native, searchable.external_solver(), job),
+            job,
+        )
         self._posted: list[BucketTable] = []
 
     def _post(self, hashes: Sequence[Hash]) -> bool:

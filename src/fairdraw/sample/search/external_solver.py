@@ -12,7 +12,7 @@ from fairdraw.errors import UsageError
 _CONFLICTS_AT_A_TIME = 5000  # between two looks at the clock and at Ctrl-C
 
 
-class Expert:
+class ExternalSolver:
     """Serves one search, and costs nothing until it is asked."""
 
     def __init__(self, clauses: Callable[[], list[list[int]]], variables: int) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.runtime.seeds import Dice
+from fairdraw.runtime.seeds import Rng
 from fairdraw.sample.search.searchable import Indices
 from fairdraw.sample.settings import MOST_COLUMNS
 
@@ -44,7 +44,7 @@ class Congruences(NamedTuple):
 Hash = BucketTable | Congruences
 
 
-def random_table(scope: list[int], sizes: NDArray[np.uint32], p: Fraction, dice: Dice) -> Hash:
+def random_table(scope: list[int], sizes: NDArray[np.uint32], p: Fraction, rng: Rng) -> Hash:
     """Keeps each tuple with probability `p`. Where tuples would be too many, values share buckets.
 
     Tuples of values that propagation has removed do no harm, so they are drawn like the rest.
@@ -54,18 +54,18 @@ def random_table(scope: list[int], sizes: NDArray[np.uint32], p: Fraction, dice:
     while math.prod(shape) > _MOST_TUPLES:
         shape[shape.index(max(shape))] -= max(shape) // 2
     buckets = [
-        (np.arange(size) if count == size else dice.order(size) % count).astype(np.uint32)
+        (np.arange(size) if count == size else rng.order(size) % count).astype(np.uint32)
         for size, count in zip(whole, shape, strict=True)
     ]
-    kept = dice.hits(p, math.prod(shape))
+    kept = rng.hits(p, math.prod(shape))
     rows = np.empty((len(kept), len(shape)), np.uint32)
     for column, count in enumerate(shape):
         kept, rows[:, column] = np.divmod(kept, count)
     return BucketTable(scope, buckets, rows)
 
 
-def random_congruences(bounds: list[int], width: int, modulus: int, dice: Dice) -> Congruences:
-    matrix = dice.numbers(modulus, len(bounds) * (width + 1)).reshape(len(bounds), width + 1)
+def random_congruences(bounds: list[int], width: int, modulus: int, rng: Rng) -> Congruences:
+    matrix = rng.numbers(modulus, len(bounds) * (width + 1)).reshape(len(bounds), width + 1)
     return Congruences(matrix, bounds, modulus)
 
 
@@ -116,13 +116,13 @@ def factorize(number: int, largest: int, most: int) -> list[int]:
     return factors if number == 1 and len(factors) <= most else []
 
 
-def random_cell(least: Fraction, width: int, modulus: int, dice: Dice) -> Congruences:
+def random_cell(least: Fraction, width: int, modulus: int, rng: Rng) -> Congruences:
     """Congruences that keep a share of the solutions which is `least` or somewhat more."""
     share = least
     while share < 1:
         count, factors = partition(share, modulus)
         if math.prod(factors) >= least * modulus**count:
             bounds = [0] * (count - len(factors)) + [factor - 1 for factor in factors]
-            return random_congruences(bounds, width, modulus, dice)
+            return random_congruences(bounds, width, modulus, rng)
         share *= Fraction(21, 20)
-    return random_congruences([], width, modulus, dice)
+    return random_congruences([], width, modulus, rng)

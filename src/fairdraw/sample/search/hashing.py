@@ -7,7 +7,7 @@ import numpy as np
 
 from fairdraw import _native
 from fairdraw.runtime.job import Watch
-from fairdraw.runtime.seeds import Dice
+from fairdraw.runtime.seeds import Rng
 from fairdraw.sample.search.black_box import BlackBox, OwnSolver
 from fairdraw.sample.search.hashes import (
     Hash,
@@ -30,7 +30,7 @@ class Hashing:
     def __init__(
         self, searchable: Searchable, solver: str, seed: int, job: _native.Job, watch: Watch
     ) -> None:
-        self._sizes, self._dice, self._watch = searchable.coding.digits.sizes, Dice(seed), watch
+        self._sizes, self._rng, self._watch = searchable.coding.digits.sizes, Rng(seed), watch
         self._modulus = modulus_for(self._sizes)
         self._own = OwnSolver(searchable, job)
         self._box: BlackBox = self._own
@@ -46,18 +46,18 @@ class Hashing:
 
     def _shuffled(self, rows: Indices) -> Indices:
         ordered = rows[np.lexsort(rows.T)] if rows.shape[1] else rows
-        return ordered[self._dice.order(len(rows))]
+        return ordered[self._rng.order(len(rows))]
 
     def tables(self, v: int, p: Fraction) -> NextHash:
         def next_table(hashes: list[Hash]) -> Hash | None:
             if (variables := self._own.open_variables(hashes)) is None:
                 return None
-            return random_table(self._dice.some(variables, v), self._sizes, p, self._dice)
+            return random_table(self._rng.some(variables, v), self._sizes, p, self._rng)
 
         return next_table
 
     def equality(self, _: list[Hash]) -> Hash:
-        return random_congruences([0], len(self._sizes), self._modulus, self._dice)
+        return random_congruences([0], len(self._sizes), self._modulus, self._rng)
 
     def one_by_one(
         self, next_hash: NextHash, kappa: int, *, dichotomic: bool, distinct: bool
@@ -94,7 +94,7 @@ class Hashing:
         return cell
 
     def _cell(self, least: Fraction, limit: float = np.inf) -> tuple[Indices, Fraction]:
-        cut = random_cell(least, len(self._sizes), self._modulus, self._dice)
+        cut = random_cell(least, len(self._sizes), self._modulus, self._rng)
         return self._box.solutions([cut], limit), cut.share
 
     def fraction(self, wanted: Fraction) -> Indices | None:
@@ -105,7 +105,7 @@ class Hashing:
         if not len(self._box.solutions([], 1)):
             return None
         rows, share = self._cell(wanted)
-        return self._shuffled(rows)[self._dice.hits(wanted / share, len(rows))]
+        return self._shuffled(rows)[self._rng.hits(wanted / share, len(rows))]
 
     def cell_by_cell(self, *, distinct: bool) -> Iterator[Indices]:
         """LinMod-s on ever larger cells, whose sizes also estimate the number of solutions."""
@@ -123,7 +123,7 @@ class Hashing:
             elif share == 1 and len(rows):
                 rows = self._shuffled(rows)
                 while True:
-                    yield rows[self._dice.numbers(len(rows), _SMALLEST_CELL**2)]
+                    yield rows[self._rng.numbers(len(rows), _SMALLEST_CELL**2)]
             else:
                 yield self._with_repeats(self._shuffled(rows), int(seen / searched))
 
@@ -131,6 +131,6 @@ class Hashing:
         """A cell has no solution twice. Independent draws among `total` now and then do."""
         picks, fresh, total = [], 0, min(max(total, len(rows)), 2**64)
         while fresh < len(rows):
-            picks.append(min(self._dice.below(total), fresh))
+            picks.append(min(self._rng.below(total), fresh))
             fresh += picks[-1] == fresh
         return rows[picks]

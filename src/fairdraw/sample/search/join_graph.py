@@ -108,7 +108,7 @@ class JoinGraph:
         runs = [depth * p // 100 for depth in self._depths]
         return [now > before for before, now in itertools.pairwise([0, *runs])]
 
-    def guide(self, walk: _native.Walk, p: Fraction, job: _native.Job) -> None:
+    def guide(self, walk: _native.Descent, p: Fraction, job: _native.Job) -> None:
         nodes = sorted(self.graph)
         numbers = {node: number for number, node in enumerate(nodes)}
         scopes = [self.graph.nodes[node]["scope"] for node in nodes]

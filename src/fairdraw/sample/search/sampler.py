@@ -9,7 +9,7 @@ import numpy as np
 from fairdraw import _native
 from fairdraw.errors import NoSolutionError, UsageError
 from fairdraw.formats.numbers import integer_text
-from fairdraw.model.packed_rows import BLOCK, Table, room_for, rows_within
+from fairdraw.model.packed_rows import BLOCK, PackedRows, room_for, rows_within
 from fairdraw.model.problem import Problem
 from fairdraw.model.weights import exact_number
 from fairdraw.runtime.job import Resources, Watch
@@ -46,11 +46,11 @@ class SearchSampler:
 
     def draw(
         self, rows: int, seed: int, task: str | None = None, *, distinct: bool = False
-    ) -> Table:
+    ) -> PackedRows:
         room_for(self._searchable.problem.shown, rows, self._resources)
         return next(self._tables([rows], rows, seed, task, distinct))
 
-    def stream(self, rows: int, seed: int) -> Iterator[Table]:
+    def stream(self, rows: int, seed: int) -> Iterator[PackedRows]:
         """Batches grow, so the first rows come soon."""
 
         def sizes() -> Iterator[int]:
@@ -63,7 +63,7 @@ class SearchSampler:
         tables = self._tables(sizes(), rows, seed, None, distinct=False)
         return itertools.chain([*itertools.islice(tables, 1)], tables)  # so that it fails at once
 
-    def fraction(self, wanted: Any, seed: int) -> Table:
+    def fraction(self, wanted: Any, seed: int) -> PackedRows:
         if not 0 < (share := exact_number(wanted, "fraction")) <= 1:
             raise UsageError(f"fraction must be above 0 and at most 1, not {wanted}")
         with self._resources.watcher("Listing a cell", timeout=self._timeout) as watch:
@@ -71,14 +71,14 @@ class SearchSampler:
                 raise NoSolutionError(_NONE)
             return self._packed(rows)
 
-    def _packed(self, digits: Indices) -> Table:
+    def _packed(self, digits: Indices) -> PackedRows:
         coding = self._searchable.coding
         rows = coding.from_digits(digits) if len(digits) else coding.columns.no_rows()
-        return Table.of(coding.columns, rows, self._resources)
+        return PackedRows.of(coding.columns, rows, self._resources)
 
     def _tables(
         self, sizes: Iterable[int], total: int, seed: int, task: str | None, distinct: bool
-    ) -> Iterator[Table]:
+    ) -> Iterator[PackedRows]:
         """Each table has the time limit to itself."""
         found = self._rows(total, seed, lambda _: watch(ready), distinct)
         batches: list[Indices] = []
@@ -118,9 +118,11 @@ class SearchSampler:
                 done += len(rows)
                 yield rows
 
-    def walk(self, seed: int, watch: Watch) -> _native.Walk:
+    def walk(self, seed: int, watch: Watch) -> _native.Descent:
         searchable, job = self._searchable, self._resources.watched_job(watch)
-        walk = _native.Walk(searchable.native, searchable.expert(), seed_key(seed)[0], job)
+        walk = _native.Descent(
+            searchable.native, searchable.external_solver(), seed_key(seed)[0], job
+        )
         if self.join_graph:
             self.join_graph.guide(walk, self._settings.p, job)
         return walk

@@ -15,9 +15,9 @@ from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.runtime.seeds import seed_key
-from fairdraw.sample.search.external_solver import Expert
+from fairdraw.sample.search.external_solver import ExternalSolver
 
-PATIENCE = 200_000_000  # about a second of our own solver's work, before the expert is asked
+PATIENCE = 200_000_000  # about a second of our own solver's work, before the external one is asked
 
 Indices = NDArray[np.uint32]
 
@@ -57,8 +57,8 @@ class Searchable:
             literals += [*map(lowering.literal, tests), 0]
         return np.array(literals, np.int32)
 
-    def expert(self) -> Expert:
-        return Expert(lambda: self._clauses, self._variable_count)
+    def external_solver(self) -> ExternalSolver:
+        return ExternalSolver(lambda: self._clauses, self._variable_count)
 
     def digits(self, rows: NDArray[Any]) -> Indices:
         return np.ascontiguousarray(self.coding.to_digits(rows), np.uint32)
@@ -80,7 +80,9 @@ class Searchable:
         """
         known = self.digits(earlier), self.targeted(earlier)
         key = seed_key(seed)[0]
-        found = self.native.solutions(*known, count, commonalities, key, self.expert(), job)
+        found = self.native.solutions(
+            *known, count, commonalities, key, self.external_solver(), job
+        )
         return self.coding.from_digits(found)
 
 
