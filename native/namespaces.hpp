@@ -11,7 +11,7 @@ namespace sat { using namespace formula; }
 namespace order { using namespace formula; }
 namespace simplify { using namespace sat; }
 namespace circuit { using namespace util; }
-namespace compile { using namespace sat; using namespace circuit; }
+namespace compile { using namespace sat; using namespace order; using namespace circuit; }
 namespace sample { using namespace circuit; }
 namespace boxes { using namespace circuit; }
 namespace solvers { using namespace sat; }

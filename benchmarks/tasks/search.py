@@ -9,7 +9,7 @@ from problems.constraints import PROBLEMS
 
 import fairdraw as fd
 from fairdraw.api.model import problem_of
-from fairdraw.runtime.job import Resources
+from fairdraw.runtime.job import Job
 from fairdraw.sample.search.black_box import OwnSolver
 from fairdraw.sample.search.searchable import Searchable
 from tasks import emit
@@ -42,8 +42,8 @@ def draw(name: str, rows: str, options: str) -> None:
 
 def list_all(name: str) -> None:
     """By the same search as a cell, but keeping no solution."""
-    searchable = Searchable(problem_of(model_named(name)), ())
-    with Resources().job() as job:
+    searchable = Searchable(problem_of(model_named(name)), (), Job())
+    with Job().stage() as job:
         started = time.perf_counter()
         count = OwnSolver(searchable, job).count([])
     emit(time.perf_counter() - started, answer=count)

@@ -67,16 +67,12 @@ void bind_boxes(nb::module_& module) {
         .def(nb::init<>())
         .def("add", &add_step)
         .def("add_constraint", &Program::add_constraint)
-        .def("hull", [](const Program& self, const Job& job) {
-            return job.run([&](Control& control) { return hull(self, control); });
-        });
+        .def("hull", [](const Program& self, const Job& job) { return job.call(hull, self); });
     nb::class_<Paving>(module, "Paving")
         .def(nb::new_(&to_paving))
         .def("refine", &refine)
         .def("circuit",
-             [](Paving& self, const Job& job) {
-                 return job.run([&](Control& control) { return self.circuit(control); });
-             })
+             [](Paving& self, const Job& job) { return job.call(&Paving::circuit, self); })
         .def("sides", &Paving::sides)
         .def("place",
              [](const Paving& self, uint64_t key, uint64_t first_block,

@@ -69,9 +69,8 @@ void bind_circuit(nb::module_& module) {
         result.validate();
         return result;
     }));
-    bound.def("fingerprints", [](const Circuit& self, const Job& job) {
-        return job.run([&](Control& control) { return fingerprints(self, control); });
-    });
+    bound.def("fingerprints",
+              [](const Circuit& self, const Job& job) { return job.call(fingerprints, self); });
     const auto expose = [&](const char* name, auto array_of) {
         bound.def_prop_ro(name, [array_of](const Circuit& self) {
             const std::vector<uint32_t>& items = *array_of(self);
@@ -90,9 +89,7 @@ void bind_circuit(nb::module_& module) {
         .def(
             "__init__",
             [](Annotation* self, const Circuit& circuit, const nb::list& weights, const Job& job) {
-                require(weights.size() == 0 || weights.size() == circuit.literal_count(),
-                        "each literal needs a weight");
-                const Naturals numbers = to_naturals(weights);
+                const Naturals numbers = weights.size() ? by_literal(circuit, weights) : Naturals();
                 new (self) Annotation(job.run(
                     [&](Control& control) { return Annotation(circuit, numbers, control); }));
             },
@@ -100,30 +97,22 @@ void bind_circuit(nb::module_& module) {
         .def("total", [](const Annotation& self) { return to_int(self.total()); })
         .def("marginals",
              [](const Annotation& self, const Job& job) {
-                 return to_ints(job.run([&](Control& control) { return self.marginals(control); }));
+                 return to_ints(job.call(&Annotation::marginals, self));
              })
         .def("counts",
              [](const Annotation& self, const NestedNumbers& lists, const Job& job) {
-                 const Rows queries = rows_of(lists);
-                 return to_ints(
-                     job.run([&](Control& c) { return conditional_counts(self, queries, c); }));
+                 return to_ints(job.call(conditional_counts, self, rows_of(lists)));
              })
         .def("optimum",
              [](const Annotation& self, const nb::list& gains, const Job& job) {
-                 require(gains.size() == self.circuit().literal_count(),
-                         "each literal needs a gain");
-                 const Naturals numbers = to_naturals(gains);
-                 Optimum best = job.run([&](Control& c) { return find_optimum(self, numbers, c); });
+                 Optimum best = job.call(find_optimum, self, by_literal(self.circuit(), gains));
                  return nb::make_tuple(to_int(best.gain), std::move(best.circuit));
              })
-        .def("possible_part", [](const Annotation& self) { return self.possible_part(); })
+        .def("possible_part", &Annotation::possible_part)
         .def("heaviest",
              [](const Annotation& self, const nb::list& weights, const Job& job) {
-                 require(weights.size() == self.circuit().literal_count(),
-                         "each literal needs a weight");
-                 const Naturals numbers = to_naturals(weights);
-                 return to_int(job.run(
-                     [&](Control& c) { return heaviest_solution(self.circuit(), numbers, c); }));
+                 return to_int(job.call(heaviest_solution, self.circuit(),
+                                        by_literal(self.circuit(), weights)));
              })
         .def("size_counts", &find_sizes<size_counts>)
         .def("size_shares", &find_sizes<size_shares>)

@@ -13,6 +13,7 @@
 #include <cstring>
 #include <future>
 
+#include "circuit/circuit.hpp"
 #include "formula/formula.hpp"
 #include "sample/planes.hpp"
 #include "util/natural.hpp"
@@ -22,6 +23,7 @@ namespace nb = nanobind;
 namespace fairdraw::bindings {
 
 template <class T> using Vector = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+template <class T> using Output = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 template <class T> using Matrix = nb::ndarray<T, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 template <class T>
 using Planes =
@@ -49,6 +51,11 @@ inline Naturals to_naturals(const nb::list& numbers) {
     Naturals result;
     for (nb::handle number : numbers) result.push_back(to_natural(number));
     return result;
+}
+
+inline Naturals by_literal(const Circuit& circuit, const nb::list& numbers) {
+    require(numbers.size() == circuit.literal_count(), "each literal needs a number");
+    return to_naturals(numbers);
 }
 
 // From a signed number that counts from 1, as in DIMACS.
@@ -87,23 +94,33 @@ inline Rows to_rows(const Vector<int32_t>& numbers) {
     return rows;
 }
 
-struct Job {
-    unsigned threads;
-    uint64_t memory_limit;
-    nb::object watcher;  // told the progress now and then; stops the job by raising
+// Python's own fairdraw.runtime.job.Job. It is told the progress now and then, and stops a kernel
+// by raising.
+struct Job : nb::object {
+    NB_OBJECT_DEFAULT(Job, object, "Job", [](nb::handle job) { return nb::hasattr(job, "check"); })
 
     static constexpr auto interval = std::chrono::milliseconds(20);
 
     void attend(const Control& control) const {
         if (PyErr_CheckSignals() != 0) throw nb::python_error();
-        if (!watcher.is_none()) watcher(control.progress.load());
+        attr("check")(control.progress.load());
     }
 
-    // Runs task(control) on another thread, while this one attends to Ctrl-C and the watcher.
+    template <class Task> auto reporting_memory(Task task) const {
+        try {
+            return task();
+        } catch (const std::bad_alloc&) {
+            attr("fail_for_memory")();
+            throw;
+        }
+    }
+
+    // Runs task(control) on another thread, while this one attends to Ctrl-C and the job.
     template <class Task> auto run(Task task) const {
         Control control;
-        control.jobs = std::max(threads, 1u);
-        control.memory_limit = memory_limit;
+        const nb::object limits = attr("handover")();
+        control.jobs = nb::cast<unsigned>(limits.attr("threads"));
+        control.memory_limit = nb::cast<uint64_t>(limits.attr("memory"));
         auto result = std::async(std::launch::async, [&] { return task(control); });
         const auto finished = [&] {
             nb::gil_scoped_release release;
@@ -117,13 +134,18 @@ struct Job {
             }
             throw;
         }
-        return result.get();
+        return reporting_memory([&] { return result.get(); });
+    }
+
+    // Runs kernel(arguments..., control) likewise.
+    template <class Kernel, class... Given> auto call(Kernel kernel, Given&&... arguments) const {
+        return run([&](Control& control) { return std::invoke(kernel, arguments..., control); });
     }
 
     // Runs task() on this thread alone, for calls that often take less than starting another.
     template <class Task> auto run_here(Control& control, Task task) const {
         using Clock = std::chrono::steady_clock;
-        control.memory_limit = memory_limit;
+        control.memory_limit = nb::cast<uint64_t>(attr("handover")().attr("memory"));
         control.attend = [this, &control, due = Clock::now() + interval]() mutable {
             if (Clock::now() < due) return;
             nb::gil_scoped_acquire acquire;
@@ -132,8 +154,10 @@ struct Job {
         };
         const std::unique_ptr<Control, void (*)(Control*)> ending(
             &control, [](Control* own) { own->attend = nullptr; });
-        nb::gil_scoped_release release;
-        return task();
+        return reporting_memory([&] {
+            nb::gil_scoped_release release;
+            return task();
+        });
     }
 };
 

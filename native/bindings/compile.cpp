@@ -10,12 +10,11 @@ void bind_compile(nb::module_&) {
     bound_class<Formula>()
         .def("ordered_labels",
              [](const Formula& self, const Job& job) {
-                 return job.run(
-                     [&](Control& control) { return compile::ordered_labels(self, control); });
+                 return job.call(compile::ordered_labels, self);
              })
         .def("compile", [](const Formula& self, const Vector<uint32_t>& domain_sizes,
                            uint64_t budget, const Job& job) {
-            auto result = job.run([&](Control& c) { return compile::compile(self, budget, c); });
+            auto result = job.call(compile::compile, self, budget);
             if (result) result->domain_sizes = copy_of(domain_sizes);
             return std::tuple(std::move(result), budget);
         });
@@ -26,8 +25,7 @@ void bind_compile(nb::module_&) {
             require(variable < listed.size() && !listed[variable], "the order is not one");
             listed[variable] = true;
         }
-        return job.run(
-            [&](Control& control) { return compile::to_mdd(self, order, work_limit, control); });
+        return job.call(compile::to_mdd, self, order, work_limit);
     });
 }
 

@@ -10,7 +10,7 @@ using namespace io;
 
 template <class Index> void bind_render(nb::class_<Renderer>& renderer) {
     const auto render_rows = [](const Renderer& self, const Matrix<const Index>& rows,
-                                const nb::ndarray<uint8_t, nb::ndim<1>, nb::c_contig>& out) {
+                                const Output<uint8_t>& out) {
         require(rows.shape(1) == self.variables() && out.size() >= self.capacity(rows.shape(0)),
                 "the arrays do not match");
         nb::gil_scoped_release release;
@@ -18,8 +18,6 @@ template <class Index> void bind_render(nb::class_<Renderer>& renderer) {
     };
     renderer.def("render", render_rows, nb::arg().noconvert(), nb::arg().noconvert());
 }
-
-template <class T> using Output = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
 auto scan_text(const nb::bytes& text, const Output<int32_t>& integers,
                const Output<uint32_t>& lines, const Output<uint32_t>& other_lines) {

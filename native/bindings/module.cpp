@@ -4,8 +4,6 @@
 NB_MODULE(_native, module) {
     using namespace fairdraw::bindings;
     nb::set_leak_warnings(false);  // an interrupted program may rightly hold objects at exit
-    nb::class_<Job>(module, "Job")
-        .def(nb::init<unsigned, uint64_t, nb::object>(), nb::arg(), nb::arg(), nb::arg().none());
     for (Binder* bind :
          {bind_formula, bind_sat, bind_order, bind_circuit, bind_compile, bind_sample, bind_boxes,
           bind_solvers, bind_suites, bind_selections, bind_io})

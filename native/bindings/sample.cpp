@@ -43,8 +43,7 @@ void bind_sample(nb::module_& module) {
             "by_rounding",
             [](const Circuit& circuit, const nb::list& weights, unsigned stored_digits,
                const Job& job) {
-                require(weights.size() == circuit.literal_count(), "each literal needs a weight");
-                const Naturals numbers = to_naturals(weights);
+                const Naturals numbers = by_literal(circuit, weights);
                 return job.run([&](Control& control) -> std::optional<BlockSampler> {
                     auto odds = odds_by_rounding(circuit, numbers, control);
                     if (!odds) return std::nullopt;
@@ -55,38 +54,33 @@ void bind_sample(nb::module_& module) {
         .def("draw", [](const BlockSampler& self, const SeedKey& key, uint64_t first_block,
                         const Planes<uint64_t>& out, const Job& job) {
             require(out.shape(1) == self.planes(), "the array has the wrong number of planes");
-            return job.run([&](Control& c) {
-                return self.draw(key, first_block, out.shape(0), out.data(), c);
-            });
+            return job.call(&BlockSampler::draw, self, key, first_block, out.shape(0), out.data());
         });
 
-    using Counts = nb::ndarray<uint64_t, nb::ndim<1>, nb::c_contig>;
     nb::class_<BatchChecker>(module, "BatchChecker")
         .def(nb::new_(
             [](size_t planes, const Vector<int32_t>& clauses, const Vector<int32_t>& rules) {
                 return BatchChecker(planes, to_rows(clauses), to_rows(rules));
             }))
-        .def("check", [](const BatchChecker& self, const Planes<uint64_t>& planes,
-                         const Matrix<uint64_t>& valid, const Counts& breaks, const Job& job) {
-            require(planes.shape(1) == self.planes() &&
-                        valid.size() == planes.shape(0) * block_words &&
-                        (breaks.size() == 0 || breaks.size() == self.clauses()),
-                    "the arrays do not match");
-            uint64_t* counts = breaks.size() == 0 ? nullptr : breaks.data();
-            job.run([&](Control& c) {
-                self.check(planes.data(), planes.shape(0), valid.data(), counts, c);
-            });
-        });
+        .def("check",
+             [](const BatchChecker& self, const Planes<uint64_t>& planes,
+                const Matrix<uint64_t>& valid, const Output<uint64_t>& breaks, const Job& job) {
+                 require(planes.shape(1) == self.planes() &&
+                             valid.size() == planes.shape(0) * block_words &&
+                             (breaks.size() == 0 || breaks.size() == self.clauses()),
+                         "the arrays do not match");
+                 uint64_t* counts = breaks.size() == 0 ? nullptr : breaks.data();
+                 job.call(&BatchChecker::check, self, planes.data(), planes.shape(0), valid.data(),
+                          counts);
+             });
     module.def("gather", [](const Planes<const uint64_t>& planes,
                             const Matrix<const uint64_t>& valid, const Planes<uint64_t>& out,
                             size_t filled, size_t capacity, const Job& job) {
         require(planes.shape(1) == out.shape(1) && valid.size() == planes.shape(0) * block_words &&
                     capacity <= out.shape(0) * block_samples,
                 "the arrays do not match");
-        return job.run([&](Control& c) {
-            return gather(planes.data(), valid.data(), planes.shape(0), planes.shape(1), out.data(),
-                          filled, capacity, c);
-        });
+        return job.call(gather, planes.data(), valid.data(), planes.shape(0), planes.shape(1),
+                        out.data(), filled, capacity);
     });
     bind_unpack<uint8_t>(module);
     bind_unpack<uint16_t>(module);

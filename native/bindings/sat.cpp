@@ -14,8 +14,7 @@ auto find_cores(const Formula& formula, const std::vector<int32_t>& background,
     const Switches switches{to_lits(formula, background), to_lits(formula, foreground)};
     Rows rows;
     for (const std::vector<int32_t>& claim : claims) rows.add(to_lits(formula, claim));
-    auto cores =
-        job.run([&](Control& c) { return minimal_cores(formula, switches, rows, work_limit, c); });
+    auto cores = job.call(minimal_cores, formula, switches, rows, work_limit);
     for (auto& core : cores)
         for (size_t at = 0; core && at < core->size(); ++at) (*core)[at] = var_of((*core)[at]) + 1;
     return cores;

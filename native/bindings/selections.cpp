@@ -29,32 +29,28 @@ void check(const Circuit& circuit, size_t gains) {
     require(!circuit.is_false(circuit.root()), "there is no solution");
 }
 
-// Searches that follow preferences, which number the values of all variables.
+// `values` number the values of all variables, the most wanted first.
+Preferences preferences_of(const Setup& search, const Vector<uint32_t>& values) {
+    Preferences found;
+    for (uint32_t value : copy_of(values)) found.lits.push_back(search.variables.items.at(value));
+    return found;
+}
+
 struct PreferenceSearch : Session {
     using Session::Session;
 
-    Preferences preferences_of(const Vector<uint32_t>& values) const {
-        Preferences preferences;
-        for (uint32_t value : copy_of(values))
-            preferences.lits.push_back(search->variables.items.at(value));
-        return preferences;
-    }
-
     nb::object preferred(const Vector<uint32_t>& values, const Job& job) {
-        Preferences preferences = preferences_of(values);
+        Preferences wanted = preferences_of(*search, values);
         std::vector<uint32_t> cells;
-        const bool found =
-            job.run_here(control, [&] { return search->oracle.find({}, preferences); });
+        const bool found = job.run_here(control, [&] { return search->oracle.find({}, wanted); });
         if (found) append_values(search->oracle.propagator(), search->variables, cells);
         return as_array(std::move(cells), found, search->variables.size());
     }
 };
 
-struct FrontSearch : PreferenceSearch {
-    FrontSearch(const Searcher& searcher, nb::object own_external, const Gains& gains,
-                const Job& job)
-        : PreferenceSearch(searcher, std::move(own_external), job),
-          enumerator(search->oracle, search->variables) {
+struct FrontSearch : Listing {
+    FrontSearch(const Searcher& searcher, const Gains& gains, const Job& job)
+        : Listing(searcher, job) {
         auto filter = std::make_unique<Archive>(search->variables, copy_of(gains), gains.shape(1));
         archive = filter.get();
         enumerator.post(std::move(filter));
@@ -65,13 +61,13 @@ struct FrontSearch : PreferenceSearch {
                  const Job& job) {
         require(floor.size() == archive->floor.size(), "the arrays do not match");
         archive->floor = std::move(floor);
-        Preferences preferences = preferences_of(values);
+        Preferences wanted = preferences_of(*search, values);
         const Propagator& propagator = enumerator.propagator();
         const auto choose = [&] {
-            return preferences.restart(propagator), preferences.decide(propagator, 0);
+            return wanted.restart(propagator), wanted.decide(propagator, 0);
         };
         return job.run_here(control, [&] {
-            if (!search->oracle.find({}, preferences)) return true;
+            if (!search->oracle.find({}, wanted)) return true;
             archive->offer(search->oracle.propagator());
             return enumerator.explore([&] { return archive->offer(propagator), true; }, choose,
                                       steps);
@@ -88,16 +84,14 @@ struct FrontSearch : PreferenceSearch {
         return archive->work() + enumerator.propagator().work() + search->oracle.work();
     }
 
-    Enumerator enumerator;
     Archive* archive;
 };
 
 // The targets are the items.
-struct Miner : Session {
-    Miner(const Searcher& searcher, nb::object own_external, const Matrix<const uint64_t>& covers,
+struct Miner : Listing {
+    Miner(const Searcher& searcher, const Matrix<const uint64_t>& covers,
           const Vector<uint64_t>& all, uint64_t support, const Job& job)
-        : Session(searcher, std::move(own_external), job),
-          enumerator(search->oracle, search->variables) {
+        : Listing(searcher, job) {
         require(covers.shape(0) == search->targets.size() && covers.shape(1) == all.size(),
                 "the arrays do not match");
         std::vector<Lit> items;
@@ -162,7 +156,6 @@ struct Miner : Session {
         return as_array(std::move(cells), count, search->variables.size());
     }
 
-    Enumerator enumerator;
     std::optional<ClosedItemsets> itemsets;
 };
 
@@ -179,23 +172,21 @@ void bind_selections(nb::module_& module) {
                                       const Job& job) {
         check(circuit, gains.shape(0));
         require(gains.shape(1) > 0, "there is no objective");
-        const auto found = job.run([&](Control& control) {
-            return pareto_solutions(circuit, gains.data(), gains.shape(1), work, control);
-        });
+        const auto found = job.call(pareto_solutions, circuit, gains.data(), gains.shape(1), work);
         return found ? value_rows(circuit, *found) : nb::none();
     });
 
     nb::class_<PreferenceSearch>(module, "PreferenceSearch")
-        .def(nb::init<const Searcher&, nb::object, const Job&>())
+        .def(nb::init<const Searcher&, const Job&>())
         .def("preferred", &PreferenceSearch::preferred);
     nb::class_<FrontSearch>(module, "FrontSearch")
-        .def(nb::init<const Searcher&, nb::object, const Gains&, const Job&>())
+        .def(nb::init<const Searcher&, const Gains&, const Job&>())
         .def("improve", &FrontSearch::improve)
         .def("rows", &FrontSearch::rows)
         .def("work", &FrontSearch::work);
     nb::class_<Miner>(module, "Miner")
-        .def(nb::init<const Searcher&, nb::object, const Matrix<const uint64_t>&,
-                      const Vector<uint64_t>&, uint64_t, const Job&>())
+        .def(nb::init<const Searcher&, const Matrix<const uint64_t>&, const Vector<uint64_t>&,
+                      uint64_t, const Job&>())
         .def("count", &Miner::count)
         .def("numbered", &Miner::numbered)
         .def("searched", &Miner::searched);

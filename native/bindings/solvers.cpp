@@ -9,10 +9,8 @@ namespace {
 
 // One solution after another, each by a search of its own. RandomSearch, unless it is guided.
 struct Descent : Session {
-    Descent(const Searcher& searcher, nb::object own_external, uint64_t seed, const Job& job)
-        : Session(searcher, std::move(own_external), job),
-          random(seed),
-          plain(search->variables, random) {}
+    Descent(const Searcher& searcher, uint64_t seed, const Job& job)
+        : Session(searcher, job), random(seed), plain(search->variables, random) {}
 
     void guide(std::vector<uint32_t> sizes, const NestedNumbers& scopes,
                const Vector<double>& tables, const NestedNumbers& edges,
@@ -53,11 +51,8 @@ struct Descent : Session {
 };
 
 // The solutions that pass a stack of filters.
-struct Cell : Session {
-    Cell(const Searcher& searcher, nb::object own_external, const Job& job)
-        : Session(searcher, std::move(own_external), job),
-          variables(search->variables),
-          enumerator(search->oracle, variables) {}
+struct Cell : Listing {
+    using Listing::Listing;
 
     void post_table(const std::vector<uint32_t>& scope, const Vector<uint32_t>& buckets,
                     const Indices& rows) {
@@ -98,8 +93,7 @@ struct Cell : Session {
         return as_array(std::move(cells), found, variables.size());
     }
 
-    const Rows& variables;
-    Enumerator enumerator;
+    const Rows& variables = search->variables;
 };
 
 }  // namespace
@@ -107,18 +101,19 @@ struct Cell : Session {
 void bind_solvers(nb::module_& module) {
     nb::class_<Searcher>(module, "Searcher")
         .def(nb::new_([](const Formula& formula, const Vector<int32_t>& variables,
-                         const Vector<int32_t>& targets, uint64_t patience) {
-            return Searcher{formula, to_rows(variables), to_rows(targets), patience};
+                         const Vector<int32_t>& targets, uint64_t patience,
+                         const nb::object& external) {
+            return Searcher{formula, to_rows(variables), to_rows(targets), patience, external};
         }));
 
     nb::class_<Descent>(module, "Descent")
-        .def(nb::init<const Searcher&, nb::object, uint64_t, const Job&>())
+        .def(nb::init<const Searcher&, uint64_t, const Job&>())
         .def("guide", &Descent::guide)
         .def("solutions", &Descent::solutions)
         .def("marginals", &Descent::marginals);
 
     nb::class_<Cell>(module, "Cell")
-        .def(nb::init<const Searcher&, nb::object, const Job&>())
+        .def(nb::init<const Searcher&, const Job&>())
         .def("post_table", &Cell::post_table)
         .def("post_congruences", &Cell::post_congruences)
         .def("retract", [](Cell& self, size_t count) { self.enumerator.retract(count); })

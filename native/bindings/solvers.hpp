@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bindings/common.hpp"
-#include "solvers/oracle.hpp"
+#include "solvers/enumerator.hpp"
 
 namespace fairdraw::bindings {
 
@@ -65,6 +65,7 @@ struct Searcher {
     Formula formula;
     Rows variables, targets;
     uint64_t patience;
+    nb::object make_external;
 
     // `external` runs on the job's thread. It returns None for no answer yet, or else a solution,
     // which is empty if there is none.
@@ -84,15 +85,19 @@ struct Searcher {
                                        control);
     }
 
-    template <class Task> auto run(nb::handle external, const Job& job, Task task) const {
+    template <class Task> auto run(const Job& job, Task task) const {
+        const nb::object external = make_external(job);
         return job.run([&](Control& control) { return task(*start(external, control)); });
     }
 };
 
+inline auto as_array(std::vector<uint32_t> cells, size_t rows, size_t columns) {
+    return nb::ndarray<nb::numpy, uint32_t>(cells.data(), {rows, columns}).cast();
+}
+
 // A search that lasts from call to call.
 struct Session {
-    Session(const Searcher& searcher, nb::object own_external, const Job& job)
-        : external(std::move(own_external)) {
+    Session(const Searcher& searcher, const Job& job) : external(searcher.make_external(job)) {
         job.run_here(control, [&] { search = searcher.start(external, control); });
     }
 
@@ -101,8 +106,11 @@ struct Session {
     std::unique_ptr<Setup> search;
 };
 
-inline auto as_array(std::vector<uint32_t> cells, size_t rows, size_t columns) {
-    return nb::ndarray<nb::numpy, uint32_t>(cells.data(), {rows, columns}).cast();
-}
+// One that lists solutions.
+struct Listing : Session {
+    using Session::Session;
+
+    Enumerator enumerator{search->oracle, search->variables};
+};
 
 }  // namespace fairdraw::bindings

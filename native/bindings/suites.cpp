@@ -16,10 +16,10 @@ auto exported(const Setup& search, Coverage coverage) {
 
 nb::object solutions(const Searcher& self, const Indices& shown, const Indices& targeted,
                      size_t count, const std::optional<std::vector<double>>& commonalities,
-                     uint64_t seed, nb::handle external, const Job& job) {
+                     uint64_t seed, const Job& job) {
     require(!commonalities || commonalities->size() == self.targets.items.size(),
             "the arrays do not match");
-    auto [cells, found] = self.run(external, job, [&](Setup& search) {
+    auto [cells, found] = self.run(job, [&](Setup& search) {
         std::vector<Lit> features;
         std::vector<double> odds;
         for (uint32_t at = 0; commonalities && at < search.targets.size(); ++at) {
@@ -42,8 +42,8 @@ nb::object solutions(const Searcher& self, const Indices& shown, const Indices& 
 
 nb::tuple suite(const Searcher& self, const Indices& shown, const Indices& targeted,
                 unsigned strength, std::optional<size_t> size, double effort, uint64_t most_work,
-                uint64_t seed, size_t most_missing, nb::handle external, const Job& job) {
-    auto [cells, rows, bound, coverage] = self.run(external, job, [&](Setup& search) {
+                uint64_t seed, size_t most_missing, const Job& job) {
+    auto [cells, rows, bound, coverage] = self.run(job, [&](Setup& search) {
         const Items items(search.oracle, search.targets.items, strength);
         const Recipe recipe{
             search.solutions(shown, targeted), size, effort, most_work, seed, most_missing};
@@ -55,8 +55,8 @@ nb::tuple suite(const Searcher& self, const Indices& shown, const Indices& targe
 }
 
 auto coverage(const Searcher& self, const Indices& targeted, unsigned strength, size_t most_missing,
-              nb::handle external, const Job& job) {
-    return self.run(external, job, [&](Setup& search) {
+              const Job& job) {
+    return self.run(job, [&](Setup& search) {
         Control& control = search.oracle.control();
         const Items items(search.oracle, search.targets.items, strength);
         Combinations valid(items, control);
@@ -72,8 +72,8 @@ auto coverage(const Searcher& self, const Indices& targeted, unsigned strength, 
 }
 
 // Each row numbers some of the targets' values.
-auto possible(const Searcher& self, const Indices& values, nb::handle external, const Job& job) {
-    return self.run(external, job, [&](Setup& search) {
+auto possible(const Searcher& self, const Indices& values, const Job& job) {
+    return self.run(job, [&](Setup& search) {
         Rows queries;
         for (size_t row = 0; row < values.shape(0); ++row) {
             for (size_t column = 0; column < values.shape(1); ++column)

@@ -5,7 +5,7 @@
 
 namespace fairdraw::circuit {
 
-// Each row of `queries` lists literals that must hold. The annotation's weights are 0 or 1.
+// Each row of `queries` lists literals that must hold. The answer is the weight of their solutions.
 std::vector<Natural> conditional_counts(const Annotation& annotation, const Rows& queries,
                                         Control& control);
 

@@ -5,7 +5,7 @@ namespace fairdraw::compile {
 using Pick = Heuristic::Pick;
 using Digits = Heuristic::Digits;
 
-Branching::Branching(const Formula& formula, const order::Order& order, Heuristic heuristic,
+Branching::Branching(const Formula& formula, const Order& order, Heuristic heuristic,
                      const Propagator& propagator, const Components& components)
     : formula_(formula),
       tiers_(order.tiers),
@@ -34,7 +34,7 @@ Var Branching::best_variable(Span variables) const {
         if (!may_decide(var)) continue;
         if (strict && best != none && tiers_[var] != tiers_[best]) break;
         // Sums are cached by their partial totals, which are fewest if the order never varies.
-        if (strict && formula_.digit_info[var].family != none) return best == none ? var : best;
+        if (strict && formula_.family(var) != none) return best == none ? var : best;
         const bool waits =
             heuristic_.digits == Digits::last && formula_.digit_info[var].significance > 0;
         const uint64_t own_score = waits ? 1 : 1 + score(var);
@@ -44,12 +44,12 @@ Var Branching::best_variable(Span variables) const {
 }
 
 Var Branching::leading_digit(Span variables, Var digit) const {
-    const uint32_t family = formula_.digit_info[digit].family;
+    const uint32_t family = formula_.family(digit);
     for (size_t index = variables.size(); index-- > 0;) {
-        const DigitInfo digit_info = formula_.digit_info[variables[index]];
-        if (digit_info.significance > formula_.digit_info[digit].significance &&
+        const DigitInfo info = formula_.digit_info[variables[index]];
+        if (info.significance > formula_.digit_info[digit].significance &&
             may_decide(variables[index]) &&
-            (heuristic_.digits != Digits::integer_by_integer || digit_info.family == family))
+            (heuristic_.digits != Digits::integer_by_integer || info.family == family))
             digit = variables[index];
     }
     return digit;
@@ -57,7 +57,7 @@ Var Branching::leading_digit(Span variables, Var digit) const {
 
 // The domain to decide in place of the variable `rival`. Empty if there is none.
 Span Branching::best_domain(const Component& component, Var rival) const {
-    const uint32_t family = formula_.digit_info[rival].family;
+    const uint32_t family = formula_.family(rival);
     Span best{nullptr, nullptr};
     uint64_t best_size = 0, best_total = 0;
     components_.each_domain(component, [&](Span domain) {
@@ -67,19 +67,16 @@ Span Branching::best_domain(const Component& component, Var rival) const {
             const Var var = var_of(lit);
             if (!propagator_.is_open(var)) continue;
             if (!may_decide(var)) return;
-            has_rival |=
-                var == rival || (family != none && formula_.digit_info[var].family == family);
+            has_rival |= var == rival || (family != none && formula_.family(var) == family);
             ++size;
             total += score(var);
         }
         if (heuristic_.pick == Pick::by_order) {
             // A domain that cuts across families would mix up the order.
-            const auto is_digit_info = [&](Lit lit) {
-                return propagator_.is_open(var_of(lit)) &&
-                       formula_.digit_info[var_of(lit)].family == family;
+            const auto in_family = [&](Lit lit) {
+                return propagator_.is_open(var_of(lit)) && formula_.family(var_of(lit)) == family;
             };
-            total =
-                static_cast<uint64_t>(std::count_if(domain.begin(), domain.end(), is_digit_info));
+            total = static_cast<uint64_t>(std::count_if(domain.begin(), domain.end(), in_family));
             if (!has_rival || total * best_size < best_total * size) return;
         } else if (heuristic_.pick == Pick::fewest_values) {
             if (!best.empty() && std::pair(size, best_total) >= std::pair(best_size, total)) return;

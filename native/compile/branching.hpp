@@ -15,7 +15,7 @@ struct Heuristic {
     // Sums of wide integers stay small digit by digit, and long chains of them integer by integer.
     enum class Digits { interleaved, last, integer_by_integer };
 
-    order::OrderMethod order;
+    OrderMethod order;
     Pick pick;
     uint64_t order_weight = 0;  // against conflicts and occurrences
     Digits digits = Digits::interleaved;
@@ -23,7 +23,7 @@ struct Heuristic {
 
 class Branching {
 public:
-    Branching(const Formula& formula, const order::Order& order, Heuristic heuristic,
+    Branching(const Formula& formula, const Order& order, Heuristic heuristic,
               const Propagator& propagator, const Components& components);
 
     bool shows_any(Span variables) const;

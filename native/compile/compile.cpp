@@ -12,11 +12,11 @@ namespace {
 using Pick = Heuristic::Pick;
 using Digits = Heuristic::Digits;
 
-constexpr order::OrderMethod plain_order{24, {}};
+constexpr OrderMethod plain_order{24, {}};
 
 bool has_digits(const Formula& formula) {
     return std::any_of(formula.digit_info.begin(), formula.digit_info.end(),
-                       [](DigitInfo digit_info) { return digit_info.significance > 0; });
+                       [](DigitInfo info) { return info.significance > 0; });
 }
 
 std::optional<Circuit> try_quickly(const Formula& formula, uint64_t& work, Control& control) {
@@ -31,9 +31,9 @@ std::optional<Circuit> try_quickly(const Formula& formula, uint64_t& work, Contr
 std::optional<Circuit> compile_hard(const Formula& formula, uint64_t& budget, Control& control) {
     // In each round, the first two configurations start afresh and take more care over the order.
     constexpr uint64_t round_limits[] = {80 * million, 600 * million, UINT64_MAX};
-    constexpr order::OrderMethod strict_orders[] = {
+    constexpr OrderMethod strict_orders[] = {
         {8, {}, true}, {8, {2 * million}, true}, {8, {10 * million, 1.5}, true}};
-    constexpr order::OrderMethod loose_orders[] = {plain_order, {24, {2 * million}}, plain_order};
+    constexpr OrderMethod loose_orders[] = {plain_order, {24, {2 * million}}, plain_order};
     constexpr uint64_t order_weights[] = {100, 100, 30};
 
     // Under projection, only the first may decide hidden variables early.
@@ -85,7 +85,7 @@ std::vector<Formula> compile_easy_parts(Formula formula, size_t most_variables,
 
 std::vector<uint32_t> ordered_labels(Formula formula, Control& control) {
     formula = simplify::thoroughly(simplify::quickly(std::move(formula), control), control);
-    const order::Order order = order::find_order(formula, plain_order, control);
+    const Order order = order::find_order(formula, plain_order, control);
     formula = order::renumbered(std::move(formula), order);
     std::vector<uint32_t> labels = std::move(formula.fixed_labels);
     for (auto each = formula.labels.rbegin(); each != formula.labels.rend(); ++each)

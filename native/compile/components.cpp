@@ -159,7 +159,7 @@ inline bool Components::walk_from(uint32_t word, size_t last_variables) {
         while (has_more && left[top->word] == 0) has_more = top->word != word && --top;
         if (!has_more) continue;
         for (uint64_t rest = found.bits; rest != 0; rest &= rest - 1) {
-            const Links::Row links = neighbours_[64 * found.word + lowest(rest)];
+            const View<Links::Link> links = neighbours_[64 * found.word + lowest(rest)];
             work += 3 + links.size();
             for (const Links::Link& link : links) {
                 const uint64_t fresh = left[link.word] & link.bits;

@@ -62,16 +62,10 @@ private:
             uint64_t bits;
             uint32_t word;
         };
-        struct Row {
-            const Link *first, *last;
-            const Link* begin() const { return first; }
-            const Link* end() const { return last; }
-            size_t size() const { return static_cast<size_t>(last - first); }
-        };
 
         Links() = default;
         Links(const Rows& sets, size_t words);
-        Row operator[](size_t row) const {
+        View<Link> operator[](size_t row) const {
             return {links_.data() + starts_[row], links_.data() + starts_[row + 1]};
         }
 

@@ -72,12 +72,12 @@ private:
             for (const Edge edge : diagrams.edges(a)) pairs_.push_back({edge.value, edge.child, b});
             return;
         }
-        Diagrams::Edges left = diagrams.edges(a), right = diagrams.edges(b);
-        const auto front = [](Diagrams::Edges edges) {
+        View<Edge> left = diagrams.edges(a), right = diagrams.edges(b);
+        const auto front = [](View<Edge> edges) {
             return edges.first == edges.last ? none : edges.first->value;
         };
         for (uint32_t value; (value = std::min(front(left), front(right))) != none;) {
-            const auto take = [&](Diagrams::Edges& edges) {
+            const auto take = [&](View<Edge>& edges) {
                 return front(edges) == value ? edges.first++->child : Diagrams::reject;
             };
             pairs_.push_back({value, take(left), take(right)});

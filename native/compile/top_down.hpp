@@ -52,7 +52,7 @@ private:
 
     Control& control_;
     MemoryShare memory_;
-    order::Order order_;
+    Order order_;
     Formula formula_;  // numbered by order_
     Propagator propagator_;
     Components components_;

@@ -14,7 +14,7 @@ uint32_t Diagrams::make(uint32_t level, const std::vector<Edge>& edges) {
     size_t slot = hash & (slots_.size() - 1);
     for (; slots_[slot] != reject; slot = (slot + 1) & (slots_.size() - 1)) {
         const uint32_t node = slots_[slot];
-        const Edges known = this->edges(node);
+        const View<Edge> known = this->edges(node);
         if (nodes_[node].hash == hash && nodes_[node].level == level &&
             std::equal(known.first, known.last, edges.begin(), edges.end()))
             return node;

@@ -15,19 +15,13 @@ class Diagrams {
 public:
     static constexpr uint32_t reject = 0, accept = 1;
 
-    struct Edges {
-        const Edge *first, *last;
-        const Edge* begin() const { return first; }
-        const Edge* end() const { return last; }
-    };
-
     // `edges` ascend by value, and none leads to `reject`.
     uint32_t make(uint32_t level, const std::vector<Edge>& edges);
 
     uint32_t size() const { return static_cast<uint32_t>(nodes_.size()); }
     uint32_t level(uint32_t node) const { return nodes_[node].level; }  // `none` at the two ends
     // Valid until the next make().
-    Edges edges(uint32_t node) const {
+    View<Edge> edges(uint32_t node) const {
         return {edges_.data() + nodes_[node].first, edges_.data() + nodes_[node].last};
     }
     size_t bytes() const { return bytes_of(nodes_) + bytes_of(edges_) + bytes_of(slots_); }

@@ -78,6 +78,7 @@ struct Formula {
     bool contradictory = false;
 
     Var variables() const { return static_cast<Var>(roles.size()); }
+    uint32_t family(Var var) const { return digit_info[var].family; }
     size_t size() const;
     Var add_variable(Role role);
 

@@ -17,10 +17,9 @@ struct Families {
     explicit Families(const Formula& formula) {
         std::unordered_map<uint32_t, uint32_t> known;
         uint32_t count = 0;
-        for (const DigitInfo digit_info : formula.digit_info) {
-            vertices.push_back(digit_info.family == none
-                                   ? count
-                                   : known.emplace(digit_info.family, count).first->second);
+        for (const DigitInfo info : formula.digit_info) {
+            vertices.push_back(
+                info.family == none ? count : known.emplace(info.family, count).first->second);
             count += vertices.back() == count;
         }
         std::vector<Var> sorted(formula.variables());

@@ -12,23 +12,22 @@
 
 namespace fairdraw::util {
 
-// A read-only view of consecutive numbers.
-class Span {
-public:
-    Span() = default;
-    Span(const uint32_t* first, const uint32_t* last) : first_(first), last_(last) {}
-    Span(const std::vector<uint32_t>& items) : Span(items.data(), items.data() + items.size()) {}
+// A read-only view of consecutive items.
+template <class Item> struct View {
+    View() = default;
+    View(const Item* from, const Item* to) : first(from), last(to) {}
+    View(const std::vector<Item>& items) : View(items.data(), items.data() + items.size()) {}
 
-    const uint32_t* begin() const { return first_; }
-    const uint32_t* end() const { return last_; }
-    size_t size() const { return static_cast<size_t>(last_ - first_); }
-    bool empty() const { return first_ == last_; }
-    uint32_t operator[](size_t index) const { return first_[index]; }
-    std::vector<uint32_t> copy() const { return {first_, last_}; }
+    const Item* begin() const { return first; }
+    const Item* end() const { return last; }
+    size_t size() const { return static_cast<size_t>(last - first); }
+    bool empty() const { return first == last; }
+    Item operator[](size_t index) const { return first[index]; }
+    std::vector<Item> copy() const { return {first, last}; }
 
-private:
-    const uint32_t *first_ = nullptr, *last_ = nullptr;
+    const Item *first = nullptr, *last = nullptr;
 };
+using Span = View<uint32_t>;
 
 // The numbers from `first` up to but not including `last`, for use in a for loop.
 struct Range {

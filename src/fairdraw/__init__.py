@@ -47,6 +47,7 @@ from fairdraw.model.constraints import (
 )
 from fairdraw.model.diversity import multiple_diversity, single_diversity
 from fairdraw.report.analysis import Analysis, Reason
+from fairdraw.runtime.version import __version__ as __version__
 from fairdraw.sample.estimates import Estimate
 from fairdraw.selections.diversity import diverse, most_distant
 from fairdraw.selections.fronts import Front, pareto
@@ -54,8 +55,6 @@ from fairdraw.selections.patterns import Patterns
 from fairdraw.selections.selection import Selection
 from fairdraw.suites.covering import Suite, cover
 from fairdraw.suites.measuring import Coverage, coverage
-
-__version__ = "0.1.0"
 
 __all__ = [
     "ANY",

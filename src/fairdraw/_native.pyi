@@ -4,12 +4,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-BLOCK_SAMPLES: int
+from fairdraw.runtime.job import Job
 
-class Job:
-    def __init__(
-        self, threads: int, memory_limit: int, watcher: Callable[[int], None] | None, /
-    ) -> None: ...
+BLOCK_SAMPLES: int
 
 class Formula:
     def __init__(
@@ -52,6 +49,7 @@ class Searcher:
         variables: NDArray[np.int32],
         targets: NDArray[np.int32],
         patience: int,
+        external: Callable[[Job], _ExternalSolver],
         /,
     ) -> None: ...
     def solutions(
@@ -61,7 +59,6 @@ class Searcher:
         count: int,
         commonalities: list[float] | None,
         seed: int,
-        external: _ExternalSolver,
         job: Job,
         /,
     ) -> _Indices: ...
@@ -75,25 +72,16 @@ class Searcher:
         most_work: int,
         seed: int,
         most_missing: int,
-        external: _ExternalSolver,
         job: Job,
         /,
     ) -> tuple[_Indices, int, _Coverage]: ...
     def coverage(
-        self,
-        targeted: _Indices,
-        strength: int,
-        most_missing: int,
-        external: _ExternalSolver,
-        job: Job,
-        /,
+        self, targeted: _Indices, strength: int, most_missing: int, job: Job, /
     ) -> _Coverage: ...
-    def possible(self, values: _Indices, external: _ExternalSolver, job: Job, /) -> list[bool]: ...
+    def possible(self, values: _Indices, job: Job, /) -> list[bool]: ...
 
 class Descent:
-    def __init__(
-        self, searcher: Searcher, external: _ExternalSolver, seed: int, job: Job, /
-    ) -> None: ...
+    def __init__(self, searcher: Searcher, seed: int, job: Job, /) -> None: ...
     def guide(
         self,
         sizes: list[int],
@@ -110,7 +98,7 @@ class Descent:
     def marginals(self, job: Job, /) -> list[list[float]]: ...
 
 class Cell:
-    def __init__(self, searcher: Searcher, external: _ExternalSolver, job: Job, /) -> None: ...
+    def __init__(self, searcher: Searcher, job: Job, /) -> None: ...
     def post_table(self, scope: list[int], buckets: _Indices, rows: _Indices, /) -> None: ...
     def post_congruences(self, matrix: _Indices, bounds: list[int], modulus: int, /) -> None: ...
     def retract(self, kept: int, /) -> None: ...
@@ -121,13 +109,11 @@ class Cell:
     def count(self, limit: int, job: Job, /) -> int: ...
 
 class PreferenceSearch:
-    def __init__(self, searcher: Searcher, external: _ExternalSolver, job: Job, /) -> None: ...
+    def __init__(self, searcher: Searcher, job: Job, /) -> None: ...
     def preferred(self, values: _Indices, job: Job, /) -> _Indices: ...
 
 class FrontSearch:
-    def __init__(
-        self, searcher: Searcher, external: _ExternalSolver, gains: NDArray[np.int64], job: Job, /
-    ) -> None: ...
+    def __init__(self, searcher: Searcher, gains: NDArray[np.int64], job: Job, /) -> None: ...
     def improve(self, values: _Indices, floor: list[int], steps: int, job: Job, /) -> bool: ...
     def rows(self) -> _Indices: ...
     def work(self) -> int: ...
@@ -136,7 +122,6 @@ class Miner:
     def __init__(
         self,
         searcher: Searcher,
-        external: _ExternalSolver,
         covers: NDArray[np.uint64],
         transactions: NDArray[np.uint64],
         support: int,

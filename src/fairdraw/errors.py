@@ -1,5 +1,6 @@
 """One exception for each way to fail."""
 
+import numbers
 import warnings
 from collections.abc import Iterable, Sequence
 
@@ -74,6 +75,10 @@ class FairdrawWarning(UserWarning):
     """Input was odd, but its meaning was clear enough to go on."""
 
 
+def no_solution(detail: str = "") -> NoSolutionError:
+    return NoSolutionError(f"the model has no solution{detail}")
+
+
 def place(path: str, line: int | None) -> str:
     return path if line is None else f"{path}:{line}"
 
@@ -98,3 +103,11 @@ def suggestion(unknown: str, known: Iterable[str]) -> str:
 def check_choice(role: str, name: object, known: Sequence[str]) -> None:
     if name not in known:
         raise UsageError(f"unknown {role} {name!r}; choose from {', '.join(known)}")
+
+
+def whole_number(value: object, role: str, least: int | None = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise UsageError(f"{role} must be a whole number, not {value!r}")
+    if least is not None and int(value) < least:
+        raise UsageError(f"{role} must be at least {least}, not {value}")
+    return int(value)

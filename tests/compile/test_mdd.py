@@ -14,6 +14,7 @@ from support.random_constraints import constraint_case
 from support.random_models import formula_case, seeds, varied_space
 
 import fairdraw as fd
+from fairdraw.api.space import solutions_of
 
 pytestmark = pytest.mark.kernel
 
@@ -35,7 +36,9 @@ def test_the_diagram_is_layered_and_reduced(rng):
             by_start.setdefault(row[:layer], set()).add(row[layer:])
         remainders.update(map(frozenset, by_start.values()))
     assert space.size["nodes"] == max(len(remainders), 1)
-    for literals, children in itertools.chain(*nodes_of(space._sources.compiled.circuit)):
+    for literals, children in itertools.chain(
+        *nodes_of(solutions_of(space).annotated.compiled.circuit)
+    ):
         assert len(literals) == 1 >= len(children)
 
 

@@ -141,7 +141,7 @@ def test_configuration_models_as_mdds(name):
 
 
 def test_intervals_hold_the_known_counts(monkeypatch):
-    monkeypatch.setattr("fairdraw.sample.estimates._RELATIVE_WIDTH", 0.1)
+    monkeypatch.setattr("fairdraw.sample.rejection._RELATIVE_WIDTH", 0.1)
     counts = {row["file"]: big_integer(row["count"]) for row in corpus_table("counts.tsv")}
     names = "uvl/automotive01.uvl dimacs/axtls.dimacs dimacs/ecos-i386pc.dimacs "
     names += "featureide/busybox-1.18.0.xml config/renault_medium.xml"
@@ -154,7 +154,7 @@ def test_intervals_hold_the_known_counts(monkeypatch):
 
 
 def test_the_linux_kernel_is_sampled_with_no_flags(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("fairdraw.sample.estimates._RELATIVE_WIDTH", 0.02)
+    monkeypatch.setattr("fairdraw.sample.rejection._RELATIVE_WIDTH", 0.02)
     path, out = CORPUS / "dimacs/linux-2.6.33.3.dimacs", tmp_path / "kernels.npy"
     space = fd.Space(fd.load(path))
     space.sample(1000, seed=1).write(out)

@@ -7,7 +7,6 @@ import operator
 import os
 import signal
 import socket
-import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -22,6 +21,7 @@ from support.random_models import cnf_case, seeds, sprawling_cnf, tree_case
 
 import fairdraw as fd
 from fairdraw.runtime import executors
+from fairdraw.runtime.job import Job
 from fairdraw.sample import remote
 
 DRONE = EXAMPLES / "drone.uvl"
@@ -84,13 +84,9 @@ def test_a_worker_is_killed_halfway(client, monkeypatch):
 
 def test_a_result_arrives_however_long_its_transfer_takes(client, monkeypatch):
     monkeypatch.setattr(executors, "_PATIENCE", 0.001)
-    deadline = time.monotonic() + 30
-
-    def watch(_):
-        assert time.monotonic() < deadline
-
-    results = executors.spread(client, operator.mul, b"x", [(30_000_000,)] * 2, watch)
-    assert [len(result) for result in results] == [30_000_000] * 2
+    with Job(timeout=30).timed() as job:
+        results = executors.spread(client, operator.mul, b"x", [(30_000_000,)] * 2, job)
+        assert [len(result) for result in results] == [30_000_000] * 2
 
 
 def test_the_command_writes_partitioned_parquet(client, cli, tmp_path):

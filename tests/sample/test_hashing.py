@@ -15,7 +15,7 @@ from support.random_models import cnf_case, fewer, queens, seeds, tree_case
 
 import fairdraw as fd
 from fairdraw.api.model import problem_of
-from fairdraw.runtime.job import Resources
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
 from fairdraw.sample.search import hashes
 from fairdraw.sample.search.black_box import OwnSolver
@@ -24,7 +24,7 @@ from fairdraw.sample.search.searchable import Searchable
 
 
 def own_solver(searchable):
-    return OwnSolver(searchable, Resources().watched_job(lambda _: None))
+    return OwnSolver(searchable, Job())
 
 
 def passes(row, cut):
@@ -41,7 +41,7 @@ def check_cells(rng, write, make_solver, monkeypatch):
     case = rng.choice((cnf_case, tree_case, constraint_case))(rng, write)
     kept = [at for at in range(len(case.domains)) if rng.random() < 0.9]
     problem = problem_of(case.model).projected(case.model.names[at] for at in kept)
-    searchable, shown = Searchable(problem, ()), problem.shown
+    searchable, shown = Searchable(problem, (), Job()), problem.shown
     indices = [
         [v.index_of(row[at]) for v, at in zip(shown.variables, kept, strict=True)]
         for row in case.solutions
@@ -77,7 +77,7 @@ def test_our_cells_equal_brute_force(write, monkeypatch, rng):
 @fewer
 @given(seeds)
 def test_the_cells_of_cp_sat_equal_brute_force(write, monkeypatch, rng):
-    check_cells(rng, write, lambda searchable: CpSat(searchable, lambda _: None), monkeypatch)
+    check_cells(rng, write, lambda searchable: CpSat(searchable, Job()), monkeypatch)
 
 
 @pytest.mark.parametrize("method", ["tables", "linmod-eq", "linmod"])
@@ -91,7 +91,7 @@ def test_the_solver_changes_no_sample(method):
 @pytest.mark.parametrize("most_tuples", [2**16, 100])
 def test_a_table_keeps_its_share_of_the_solutions(monkeypatch, most_tuples):
     monkeypatch.setattr(hashes, "_MOST_TUPLES", most_tuples)
-    searchable, own_rng = Searchable(problem_of(queens(9)), ()), Rng(1)
+    searchable, own_rng = Searchable(problem_of(queens(9)), (), Job()), Rng(1)
     solver, sizes = own_solver(searchable), searchable.coding.digits.sizes
     tables = (
         hashes.random_table(own_rng.some(range(9), 3), sizes, Fraction(1, 8), own_rng)

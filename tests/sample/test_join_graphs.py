@@ -12,7 +12,8 @@ from support.random_constraints import constraint_case
 from support.random_models import cnf_case, formula_case, queens, seeds, tree_case
 
 import fairdraw as fd
-from fairdraw.api.space import sources_of
+from fairdraw.api.space import solutions_of
+from fairdraw.runtime.job import Job
 from fairdraw.sample.search import join_graph
 
 
@@ -25,16 +26,15 @@ def network(rng, edges, size, forbidden):
     return model
 
 
-def beliefs(sampler, walk=None):
+def beliefs(sampler, descent=None):
     """For each digit of the declared variables, the odds of its values."""
-    graph, walk = sampler.join_graph, walk or sampler.walk(1, lambda _: None)
-    with fd.runtime.job.Resources().job() as job:
-        found = dict(zip(graph.order, walk.marginals(job), strict=True))
+    graph, descent = sampler.join_graph, descent or sampler.descent(1, Job())
+    found = dict(zip(graph.order, descent.marginals(Job()), strict=True))
     return [np.divide(found[x], sum(found[x])) for x in range(len(graph.searchable.coding.digits))]
 
 
 def sampler_of(model, method, **parameters):
-    return sources_of(fd.Space(model, method=method, **parameters)).search
+    return solutions_of(fd.Space(model, method=method, **parameters)).sampler
 
 
 def exact_marginals(model):
@@ -111,11 +111,10 @@ def test_reruns_and_iterations_pay():
 def test_no_goods_sharpen_the_beliefs():
     model = network(random.Random(4), list(nx.gnm_random_graph(14, 55, seed=4).edges), 4, 4)
     sampler, exact = sampler_of(model, "ijgp", i=2), np.array(exact_marginals(model))
-    walk = sampler.walk(1, lambda _: None)
-    before = np.array(beliefs(sampler, walk))
-    with fd.runtime.job.Resources().job() as job:
-        walk.solutions(3000, False, job)
-    after = np.array(beliefs(sampler, walk))
+    descent = sampler.descent(1, Job())
+    before = np.array(beliefs(sampler, descent))
+    descent.solutions(3000, False, Job())
+    after = np.array(beliefs(sampler, descent))
     assert (after[exact > 0] > 0).all()
     assert (after == 0).sum() > (before == 0).sum()
 

@@ -17,10 +17,10 @@ from support.random_models import cnf_case, dimacs_text, formula_case, seeds, si
 
 import fairdraw as fd
 from fairdraw.api.model import problem_of
-from fairdraw.api.space import sources_of
-from fairdraw.runtime.job import Resources
-from fairdraw.sample import estimates, plan
-from fairdraw.sample.relax.sampler import Relaxation
+from fairdraw.api.space import solutions_of
+from fairdraw.runtime.job import Job
+from fairdraw.sample import plan, rejection
+from fairdraw.sample.relax.candidates import RelaxedPart
 
 DRONE = EXAMPLES / "drone.uvl"
 
@@ -43,7 +43,6 @@ def tangled_cnf(variables=60, clauses=130):
 def impatient(monkeypatch):
     """Lets a modest formula stand in for one that is too hard to compile."""
     monkeypatch.setattr(plan, "compile_within", lambda *_: None)
-    monkeypatch.setattr("fairdraw.sample.sources.compile_within", lambda *_: None)
 
 
 @pytest.mark.kernel
@@ -80,16 +79,16 @@ def test_computed_variables_keep_the_odds(write, monkeypatch, is_biased):
     gates = [[-7, 1, 2], [7, -1], [7, -2], [8, -7, -3], [-8, 7], [-8, 3], [-9, 8], [9, -8]]
     clauses = [*gates, [9, 4, 5], [-4, -5, -6]]
     space = fd.Space(fd.load(write(dimacs_text(9, clauses))), method="relax")
-    assert len(sources_of(space).rejection.kept.rules) == 3
+    assert len(solutions_of(space).sampler.saved.rules) == 3
     if is_biased:  # the classic slip: mending a draw, not rejecting it
-        real = Relaxation._candidates
+        real = RelaxedPart.candidates
 
         def mended(self, *arguments):
             table, valid = real(self, *arguments)
             table.planes[:, 5] &= ~(table.planes[:, 3] & table.planes[:, 4])
             return table, self.droppable.checker.check(self._kernel, table, ())[0] | valid
 
-        monkeypatch.setattr(Relaxation, "_candidates", mended)
+        monkeypatch.setattr(RelaxedPart, "candidates", mended)
     rows = itertools.product((False, True), repeat=9)
     valid = [x for x in rows if all(any(x[abs(n) - 1] == (n > 0) for n in c) for c in clauses)]
     assert (p_value(space.sample(20_000, seed=1), dict.fromkeys(valid, 1)) < 1e-3) == is_biased
@@ -97,7 +96,7 @@ def test_computed_variables_keep_the_odds(write, monkeypatch, is_biased):
 
 def test_a_seed_fixes_the_samples():
     space = fd.Space(fd.load(DRONE), method="relax")
-    assert sources_of(space).rejection.acceptance < 1
+    assert solutions_of(space).sampler.acceptance() < 1
     rows = space.sample(40_000, seed=1).to_numpy()
     assert (space.sample(20_001, seed=1).to_numpy() == rows[:20_001]).all()
     assert (np.concatenate([x.to_numpy() for x in space.stream(40_000, seed=1)]) == rows).all()
@@ -127,7 +126,7 @@ def test_a_markov_chain_keeps_its_odds():
 
 
 def test_intervals_hold_the_truth_19_times_in_20(monkeypatch):
-    monkeypatch.setattr(estimates, "_RELATIVE_WIDTH", 0.1)
+    monkeypatch.setattr(rejection, "_RELATIVE_WIDTH", 0.1)
     space = fd.Space(fd.load(DRONE), method="relax")
     hits = sum(x.low <= 2345 <= x.high for x in map(space.estimate_count, range(400)))
     assert binomtest(hits, 400, 0.95).pvalue > 0.01
@@ -164,12 +163,12 @@ def test_auto_turns_to_it_and_still_counts_exactly(write, impatient):
 def test_the_budget_changes_no_circuit_and_depends_on_no_thread(write):
     model = fd.load(write(tangled_cnf(50, 115)))  # too hard for the first try, which is free
     outcomes = {
-        (work, jobs): plan.compile_within(problem_of(model), work, Resources(jobs), lambda _: None)
+        (work, jobs): plan.compile_within(problem_of(model), work, Job(jobs))
         for work in (1, 10**11)
         for jobs in (1, 3)
     }
     assert outcomes[1, 1] is outcomes[1, 3] is None
-    whole = sources_of(fd.Space(model, method="exact")).compiled.circuit
+    whole = solutions_of(fd.Space(model, method="exact")).saved.circuit
     for jobs in (1, 3):
         assert np.array_equal(outcomes[10**11, jobs].circuit.literals, whole.literals)
 

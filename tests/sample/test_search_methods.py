@@ -19,8 +19,10 @@ from support.random_models import (
 )
 
 import fairdraw as fd
+from fairdraw.sample.plan import EXACT_METHODS, METHODS
 from fairdraw.sample.search import searchable
-from fairdraw.sample.settings import SEARCH_METHODS
+
+SEARCH_METHODS = [method for method in METHODS if method not in EXACT_METHODS]
 
 CASES = (cnf_case, formula_case, tree_case, constraint_case)
 CHOICES = {

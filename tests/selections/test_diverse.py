@@ -1,4 +1,4 @@
-"""Diverse sets against brute force, on each of their three backends: a list, a circuit, a search."""
+"""Diverse sets against brute force, on their three backends: a list, a circuit, a search."""
 
 import itertools
 import json

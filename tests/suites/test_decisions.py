@@ -9,7 +9,7 @@ from scipy.stats import chisquare
 
 import fairdraw as fd
 from fairdraw.api.model import problem_of
-from fairdraw.runtime.job import Resources
+from fairdraw.runtime.job import Job
 from fairdraw.sample.search.searchable import Searchable
 
 RUNS = 3000
@@ -17,9 +17,9 @@ RUNS = 3000
 
 def next_rows(model, earlier=(), commonalities=None):
     """The tally of the first new solution, over many seeds."""
-    searchable = Searchable(problem_of(model), range(len(model.names)))
+    searchable = Searchable(problem_of(model), range(len(model.names)), Job())
     rows = np.array(earlier, np.uint8).reshape(-1, len(model.names))
-    with Resources().job() as job:
+    with Job().stage() as job:
         found = (searchable.solutions(rows, 1, seed, job, commonalities) for seed in range(RUNS))
         return Counter(tuple(each[0].tolist()) for each in found)
 

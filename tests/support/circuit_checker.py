@@ -6,6 +6,8 @@ import operator
 
 from pysat.solvers import Solver
 
+from fairdraw.api.space import solutions_of
+
 
 def nodes_of(circuit):
     """For each node, its branches as (literals, children)."""
@@ -20,7 +22,7 @@ def nodes_of(circuit):
 
 
 def check_space(space):
-    circuit = space._sources.compiled.circuit
+    circuit = solutions_of(space).annotated.compiled.circuit
     check_circuit(nodes_of(circuit), circuit.domain_sizes.tolist())
 
 

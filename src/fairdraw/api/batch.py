@@ -4,13 +4,13 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from fairdraw.api.loading import load
+from fairdraw.api.loading import read_problem
 from fairdraw.api.samples import table_bytes
-from fairdraw.api.space import Space, sources_of
-from fairdraw.errors import FairdrawError, UsageError, WriteError, check_choice
+from fairdraw.api.solution_set import SolutionSet
+from fairdraw.errors import FairdrawError, UsageError, WriteError, check_choice, whole_number
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.runtime.executors import Executor, check_executor, spread
-from fairdraw.runtime.job import Resources, check_timeout, whole_number
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import settle_seed
 
 BATCH_FORMATS = ("csv", "jsonl", "dimacs", "npy", "parquet")
@@ -46,11 +46,10 @@ def batch(
     if (whole_number(n, "n") > 0) != (folder is not None):
         raise UsageError("samples need both their number and a folder")
     check_choice("format", format, BATCH_FORMATS)
-    resources = Resources.of(1 if jobs is None and executor else jobs, memory, progress=False)
-    limits = {"timeout": timeout and check_timeout(timeout), "memory": resources.memory}
-    shared = n, settle_seed(seed), format, limits | {"jobs": resources.threads}
+    job = Job(1 if jobs is None and executor else jobs, memory, timeout)
+    shared = n, settle_seed(seed), format, job
     tasks = zip(listed if executor is None else map(os.path.abspath, listed))
-    results = spread(check_executor(executor), _work, shared, tasks, lambda _: None, _failed)
+    results = spread(check_executor(executor), _work, shared, tasks, job, _failed)
     outputs = _outputs(listed, folder, format)
     return map(_delivered, listed, outputs, results)
 
@@ -72,15 +71,14 @@ def _outputs(paths: list[str], folder: FilePath | None, form: str) -> list[str |
 
 
 def _work(shared: Any, path: str) -> Result:
-    n, seed, form, limits = shared
+    n, seed, form, job = shared
     try:
-        space = Space(load(path), method="auto" if n else "exact", progress=False, **limits)
-        content = table_bytes(space.sample(n, seed), form) if n else b""
-        return space.count() if sources_of(space).is_compiled else None, content, None
+        with job.stage():
+            solutions = SolutionSet.of(read_problem(path), job, "auto" if n else "exact")
+            content = table_bytes(solutions.sample(n, seed), form) if n else b""
+            return solutions.annotated.plain.total if solutions.is_compiled else None, content, None
     except FairdrawError as error:
         return _failed(error.with_traceback(None))
-    except MemoryError:
-        return _failed(Resources(memory=limits["memory"]).out_of_memory())
 
 
 def _failed(error: FairdrawError, *_: object) -> Result:

@@ -6,23 +6,22 @@ that is a solution stands, so as the wishes shrink towards 0, the solution follo
 
 import random
 from collections import ChainMap
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from fairdraw.api.model import Model, problem_of
 from fairdraw.api.shapes import filler
-from fairdraw.api.space import Space, sources_of
+from fairdraw.api.space import Space, solutions_of
 from fairdraw.compile.lowering import Lowering
 from fairdraw.compile.optimising import near_optimum
-from fairdraw.errors import NoSolutionError
+from fairdraw.errors import no_solution
 from fairdraw.model.expressions import Value, Variable, linear
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.extras import optional_module
-from fairdraw.runtime.job import Resources
-
-if TYPE_CHECKING:
-    from fairdraw.sample.boxes.paving import PavedPart
+from fairdraw.runtime.job import Job
+from fairdraw.sample.boxes.paving import PavedPart
+from fairdraw.sample.boxes.sampler import BoxSampler, CompiledPart, has_wide_products
 
 _MOST_WISHES = 500  # Hypothesis limits how much one example may draw
 _ANCHORS = 1024
@@ -31,16 +30,13 @@ _STOPS = 64
 
 def strategy(model: Model | Space, shape: Any = None) -> Any:
     """Yields solutions as dicts, or as `shape` with values in the place of its variables."""
-    from fairdraw.sample.boxes.sampler import Boxes, CompiledPart, has_wide_products
-
-    st, resources = optional_module("hypothesis.strategies"), Resources()
-    problem = sources_of(model).problem if isinstance(model, Space) else problem_of(model).finite()
+    st, job = optional_module("hypothesis.strategies"), Job()
+    problem = solutions_of(model).problem if isinstance(model, Space) else problem_of(model)
     fill, names = filler(shape, problem.shown), problem.shown.names
-    with resources.job() as job:
-        problem, _ = near_optimum(problem.changed(weights={}, chains=()), None, job)
+    problem, _ = near_optimum(problem.finite().unweighted(), None, job)
     if problem.declared.has_reals or (problem.projection is None and has_wide_products(problem)):
-        if (boxes := Boxes(problem, resources, lambda _: None)).is_empty:
-            raise NoSolutionError("the model has no solution")
+        if (boxes := BoxSampler(problem, job)).is_empty:
+            raise no_solution()
         parts = [
             _by_search(part.problem, st) if isinstance(part, CompiledPart) else _by_moves(part, st)  # type: ignore[arg-type]
             for part in boxes.parts
@@ -57,11 +53,10 @@ def strategy(model: Model | Space, shape: Any = None) -> Any:
 
 def _by_search(problem: Problem, st: Any) -> Any:
     """A SAT search grants the wishes digit by digit, those of earlier variables first."""
-    lowering, variables = Lowering(problem), problem.shown.variables
+    lowering, variables = Lowering(problem, job := Job()), problem.shown.variables
     spellings = [_Spelling(variable, lowering) for variable in variables]
-    with Resources().job() as job:
-        if not lowering.allows([], job):
-            raise NoSolutionError("the model has no solution")
+    if not lowering.allows([], job):
+        raise no_solution()
 
     def granted(first: tuple[int, ...], seed: int) -> dict[str, Value]:
         rng = random.Random(seed)
@@ -70,10 +65,8 @@ def _by_search(problem: Problem, st: Any) -> Any:
             bit for x, wish in zip(spellings, (*first, *later), strict=True) for bit in x.bits(wish)
         ]
         literals = (literal for spelling in spellings for literal in spelling.literals)
-        with Resources().job() as job:
-            refused = lowering.formula.least(
-                [-x if bit else x for x, bit in zip(literals, wished, strict=True)], job
-            )
+        flipped = [-x if bit else x for x, bit in zip(literals, wished, strict=True)]
+        refused = lowering.formula.least(flipped, job)
         bits = map(bool.__xor__, wished, refused or ())
         return {x.variable.name: x.value([next(bits) for _ in x.literals]) for x in spellings}
 
@@ -108,7 +101,7 @@ class _Spelling:
         )
 
 
-def _by_moves(part: "PavedPart", st: Any) -> Any:
+def _by_moves(part: PavedPart, st: Any) -> Any:
     """From a uniform sample, each variable moves as near to its wish as it can."""
     anchors, axes = part.solution_cells(_ANCHORS), part.axes
     zeros = np.array([min(max(-axis.first, 0), axis.last) for axis in axes], float)

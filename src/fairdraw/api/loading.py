@@ -3,6 +3,7 @@
 import re
 
 from fairdraw.api.model import Model, model_of
+from fairdraw.circuit.compiled import Loaded
 from fairdraw.circuit.files.fdc import is_fdc, read_fdc
 from fairdraw.errors import ReadError, UnsupportedError, UsageError, shorten
 from fairdraw.featuremodels.problems import feature_problem
@@ -10,7 +11,7 @@ from fairdraw.featuremodels.uvl.reading import read_uvl
 from fairdraw.formats.dimacs import read_dimacs
 from fairdraw.formats.files import FilePath, decode, line_at, path_text, read_bytes, suffix_of
 from fairdraw.model.problem import Problem
-from fairdraw.runtime.job import collector_paused
+from fairdraw.runtime.interpreter import collector_paused
 
 _NNF = re.compile(r"(\s*+c\b.*)*+\s*+(nnf\s|[oatf] +\d+ +0)")
 _UVL = re.compile(r"\s*+(//|/\*|(namespace|include|imports|features|constraints)\b(?!.*\";))")
@@ -26,21 +27,21 @@ def load(path: FilePath, *, variables: int | None = None) -> Model:
     `variables` is for a circuit in d4's dialect of .nnf, which does not say how many it has.
     Raises ReadError, with the line and the cause, for a file that cannot be read whole.
     """
-    return model_of(read_problem(path_text(path), variables))
+    return model_of(*read_problem(path_text(path), variables))
 
 
 @collector_paused()
-def read_problem(path: str, variables: int | None = None) -> Problem:
+def read_problem(path: str, variables: int | None = None) -> Loaded:
     data = read_bytes(path)
     text = None if is_fdc(data, path) else decode(data, path)
     if text is not None and _NNF.match(text):
         from fairdraw.circuit.files.nnf_reading import read_nnf
 
         return read_nnf(text, path, variables)
-    problem = read_fdc(data, path) if text is None else _read_model(text, path)
+    loaded = read_fdc(data, path) if text is None else Loaded(_read_model(text, path))
     if variables is not None:
         raise UsageError(f"{path} is no .nnf file, so it takes no number of variables")
-    return problem
+    return loaded
 
 
 def _read_model(text: str, path: str) -> Problem:

@@ -1,13 +1,14 @@
 """The Model that users build or load."""
 
-import dataclasses
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from fairdraw.api.display import model_html
+from fairdraw.circuit.compiled import Loaded, Saved
 from fairdraw.compile.validity import faults
-from fairdraw.errors import ModelError, UsageError
+from fairdraw.errors import ModelError, UsageError, whole_number
 from fairdraw.featuremodels.building import Feature, built_model
 from fairdraw.featuremodels.problems import feature_problem
 from fairdraw.featuremodels.tree_circuit import checked_tree, tree_problem
@@ -27,7 +28,7 @@ from fairdraw.model.expressions import (
 from fairdraw.model.problem import Columns, Constraint, Objective, Problem
 from fairdraw.model.reals import Real
 from fairdraw.model.walking import bottom_up
-from fairdraw.runtime.job import Resources, whole_number
+from fairdraw.runtime.job import Job
 
 Shape = int | Sequence[int]
 
@@ -44,6 +45,7 @@ class Model:
 
     def __init__(self) -> None:
         self._problem = Problem(Columns(()))
+        self._loaded = Loaded(self._problem)  # whose circuit serves until the problem changes
         # Additions wait here, so that a Space's problem never changes under it.
         self._new_variables: dict[str, Variable] = {}
         self._new_constraints: list[Constraint] = []
@@ -54,8 +56,6 @@ class Model:
         return f"<Model: {len(problem.shown):,} variables, {constraints:,} constraints>"
 
     def _repr_html_(self) -> str:
-        from fairdraw.api.display import model_html
-
         return model_html(repr(self), problem_of(self))
 
     @classmethod
@@ -135,11 +135,11 @@ class Model:
         given = problem.finite().declared.indices(assignment)
         named = [problem.declared.variables[position] for position in given]
         columns = Columns(dict.fromkeys([*problem.shown.variables, *named]))
-        return not faults(problem, columns, columns.row(assignment)[np.newaxis], Resources())
+        return not faults(problem, columns, columns.row(assignment)[np.newaxis], Job())
 
     def tree_only(self) -> "Model":
         """The feature tree without its cross-tree constraints. A Space of it needs no compiling."""
-        return model_of(tree_problem(problem_of(self), Resources()))
+        return model_of(*tree_problem(problem_of(self), Job()))
 
     def tree_estimate(self) -> TreeEstimate:
         """The count and the commonalities of the tree alone, as logarithms in floating point."""
@@ -150,7 +150,7 @@ class Model:
         from fairdraw.featuremodels.converting import model_format, model_text
 
         path = path_text(path)
-        text = model_text(problem_of(self), model_format(path, format), path, Resources())
+        text = model_text(problem_of(self), model_format(path, format), path, Job())
         with write_whole(path) as file:
             file.write(text.encode())
 
@@ -200,10 +200,15 @@ class Model:
         return variable
 
 
-def model_of(problem: Problem) -> Model:
+def model_of(problem: Problem, saved: Saved = None) -> Model:
     model = Model()
-    model._problem = problem
+    model._problem, model._loaded = problem, Loaded(problem, saved)
     return model
+
+
+def loaded_of(model: Model) -> Loaded:
+    problem = problem_of(model)
+    return model._loaded.changed(problem)
 
 
 def problem_of(model: Model) -> Problem:
@@ -211,16 +216,7 @@ def problem_of(model: Model) -> Problem:
     if not isinstance(model, Model):
         raise UsageError(f"expected a Model, as from fairdraw.load, not a {type(model).__name__}")
     if model._new_variables or model._new_constraints:
-        old = model._problem
-        declared = Columns((*old.declared.variables, *model._new_variables.values()))
-        added = range(len(old.declared), len(declared))
-        model._problem = dataclasses.replace(
-            old,
-            declared=declared,
-            constraints=(*old.constraints, *model._new_constraints),
-            projection=None if old.projection is None else (*old.projection, *added),
-            compiled=None,
-            written=None,
-        )
+        variables = model._new_variables.values()
+        model._problem = model._problem.extended(variables, model._new_constraints)
         model._new_variables, model._new_constraints = {}, []
     return model._problem

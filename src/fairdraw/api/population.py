@@ -1,22 +1,26 @@
 """The solutions that a suite or a selection is chosen from, and the limits on that work."""
 
-from contextlib import AbstractContextManager
 from functools import reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw import _native
-from fairdraw.api.model import Model, problem_of
-from fairdraw.api.space import Space, sources_of, space_within
+from fairdraw.api.model import Model, loaded_of
+from fairdraw.api.solution_set import SolutionSet
+from fairdraw.api.space import Space, solutions_of
 from fairdraw.api.user_rows import Configurations, judged_rows
+from fairdraw.circuit.annotated import Annotated
+from fairdraw.circuit.compiled import Compiled, Loaded
 from fairdraw.compile.optimising import Gap, near_optimum
-from fairdraw.errors import NoSolutionError, UsageError
-from fairdraw.model.problem import Compiled, Problem, Query, given_constraints, query_pairs
+from fairdraw.errors import UsageError, no_solution
+from fairdraw.model.problem import Query, given_constraints, query_pairs
 from fairdraw.model.weights import exact_number
-from fairdraw.runtime.job import Resources, check_timeout
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Job
 from fairdraw.sample.search.searchable import Searchable
+
+MOST_VALUES = 4096  # of a variable whose values are taken one by one
 
 
 def read_effort(effort: object) -> float:
@@ -29,63 +33,43 @@ class Population:
     """Its problem has the conditions and any objective as constraints, and no weights."""
 
     def __init__(
-        self,
-        model: Model | Space,
-        given: Query | None,
-        resources: Resources,
-        timeout: float | None,
-        gap: Gap = None,
+        self, model: Model | Space, given: Query | None, job: Job, gap: Gap = None
     ) -> None:
         conditions = [{name: value} for name, value in query_pairs(given or {})]
-        self.resources, self._has_conditions = resources, bool(conditions)
-        self.timeout = None if timeout is None else check_timeout(timeout)
+        self.job, self._has_conditions = job, bool(conditions)
+        self._known: SolutionSet | None = None
         if isinstance(model, Space):
-            self._space: Space | None = reduce(Space.given, conditions, model)
-            problem = sources_of(self._space).problem.countable()
+            self._known = reduce(SolutionSet.given, conditions, solutions_of(model))
+            loaded = Loaded(problem := self._known.problem.countable(), self._known.saved)
         else:
-            self._space = None
-            with self.job("Optimising") as job:
-                problem, _ = near_optimum(problem_of(model).countable(), gap, job)
-            shown = problem.shown
-            added = [
-                x for each in conditions for x in given_constraints(shown, shown.indices(each))
-            ]
-            if added:
-                problem = problem.changed(constraints=(*problem.constraints, *added))
-        if problem.weights or problem.chains:  # they play no part, as in a count
-            self._space, problem = None, problem.changed(weights={}, chains=())
-        self.problem = problem
-
-    def job(
-        self, task: str, unit: str = "", total: int | None = None
-    ) -> AbstractContextManager[_native.Job]:
-        return self.resources.job(task, unit, total, self.timeout)
+            loaded = loaded_of(model)
+            with job.timed("Optimising") as stage:
+                problem, _ = near_optimum(loaded.problem.countable(), gap, stage)
+            for indices in map(problem.shown.indices, conditions):
+                problem = problem.requiring(*given_constraints(problem.shown, indices))
+        if problem.is_weighted:  # they play no part, as in a count
+            self._known, problem = None, problem.unweighted()
+        self.problem, self._saved = loaded.changed(problem)
 
     @property
-    def compiled(self) -> Compiled | None:
+    def annotated(self) -> Annotated | None:
         """If that is at hand."""
-        if self._space is not None and sources_of(self._space).is_compiled:
-            return sources_of(self._space).compiled
-        known = self.problem.compiled
-        return None if known is None or known.relaxed else known
+        if self._known is not None and self._known.is_compiled:
+            return self._known.annotated
+        saved = self._saved
+        return Annotated(self.problem, saved, self.job) if isinstance(saved, Compiled) else None
 
-    @property
-    def space(self) -> Space:
-        if self._space is None:
-            self._space = self.space_of(self.problem)
-        return self._space
-
-    def space_of(self, problem: Problem) -> Space:
-        return space_within(problem, self.resources, self.timeout)
+    @cached_property
+    def solutions(self) -> SolutionSet:
+        return self._known or SolutionSet.of(Loaded(self.problem, self._saved), self.job)
 
     def require_solution(self, searchable: Searchable) -> None:
         no_values = np.empty((1, 0), np.uint32)
-        with self.job("Solving") as job:
-            if not searchable.native.possible(no_values, searchable.external_solver(), job)[0]:
-                given = " with the given values" * self._has_conditions
-                raise NoSolutionError(f"the model has no solution{given}")
+        with self.job.timed("Solving") as job:
+            if not searchable.native.possible(no_values, job)[0]:
+                raise no_solution(" with the given values" * self._has_conditions)
 
     def read(self, table: Configurations | None) -> tuple[NDArray[Any], dict[int, list[str]]]:
         if table is None:
             return self.problem.shown.no_rows(), {}
-        return judged_rows(table, self.problem, self.resources)
+        return judged_rows(table, self.problem, self.job)

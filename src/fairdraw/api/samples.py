@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from numpy.typing import NDArray
 
+from fairdraw.api.display import samples_html
 from fairdraw.formats.configurations import write_configurations
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.formats.table_writing import table_format, write_table
@@ -14,7 +15,6 @@ from fairdraw.model.expressions import Value
 from fairdraw.model.packed_rows import BLOCK, PackedRows, as_assignment, as_values, column_values
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.extras import optional_module
-from fairdraw.sample.plan import EXACT_METHODS
 
 if TYPE_CHECKING:
     import pandas
@@ -26,21 +26,15 @@ class Samples(Sequence[Solution]):
     """Solutions in the order drawn. They stay packed, one bit to a Boolean, until asked for."""
 
     def __init__(
-        self,
-        problem: Problem,
-        table: PackedRows,
-        seed: int,
-        method: str,
-        *,
-        is_chosen: bool = False,
+        self, problem: Problem, rows: PackedRows, seed: int, method: str, guarantee: str = "none"
     ) -> None:
-        self._guarantee = "none" if is_chosen else guarantee_of(method)
-        self._problem, self._table, self._seed, self._method = problem, table, seed, method
+        self._problem, self._rows, self._seed = problem, rows, seed
+        self._method, self._guarantee = method, guarantee
         self._unpacked: tuple[int, NDArray[Any]] | None = None  # the block last looked into
 
     @property
     def names(self) -> tuple[str, ...]:
-        return self._table.columns.names
+        return self._rows.columns.names
 
     @property
     def seed(self) -> int:
@@ -62,17 +56,15 @@ class Samples(Sequence[Solution]):
         return f"<Samples: {shape}, {self.guarantee}, seed {self.seed}>"
 
     def _repr_html_(self) -> str:
-        from fairdraw.api.display import samples_html
-
         return samples_html(repr(self), self.names, self[:10], len(self))
 
     def __getstate__(self) -> dict[str, Any]:
-        """Another process gets the variables, without the constraints and the circuit."""
+        """Another process gets the variables, without the constraints."""
         bare = Problem(self._problem.declared, projection=self._problem.projection)
         return vars(self) | {"_problem": bare, "_unpacked": None}
 
     def __len__(self) -> int:
-        return self._table.length
+        return self._rows.length
 
     @overload
     def __getitem__(self, index: int) -> Solution: ...
@@ -86,13 +78,13 @@ class Samples(Sequence[Solution]):
         block, lane = divmod(operator.index(index) % len(self), BLOCK)
         unpacked = self._unpacked
         if unpacked is None or unpacked[0] != block:
-            unpacked = block, self._table.indices(block * BLOCK, (block + 1) * BLOCK)
+            unpacked = block, self._rows.indices(block * BLOCK, (block + 1) * BLOCK)
             self._unpacked = unpacked
-        return as_assignment(self._table.columns, unpacked[1][lane])
+        return as_assignment(self._rows.columns, unpacked[1][lane])
 
     def __iter__(self) -> Iterator[Solution]:
-        columns = self._table.columns
-        return (as_assignment(columns, row) for batch in self._table.batches() for row in batch)
+        columns = self._rows.columns
+        return (as_assignment(columns, row) for batch in self._rows.batches() for row in batch)
 
     def to_numpy(self) -> NDArray[Any]:
         """A row for each sample and a column for each name, in the smallest signed integer type.
@@ -101,14 +93,14 @@ class Samples(Sequence[Solution]):
         come as uint64, or beside negative ones, as Python's own integers. With a real
         variable, all are floats.
         """
-        return as_values(self._table.columns, self._table.indices())
+        return as_values(self._rows.columns, self._rows.indices())
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Booleans as bool, integers as int64, reals as float64, and strings as categories."""
         optional_module("pandas")
         import pandas
 
-        columns, indices = self._table.columns, self._table.indices()
+        columns, indices = self._rows.columns, self._rows.indices()
         if columns.all_boolean:
             return pandas.DataFrame(indices.view(bool), columns=list(self.names), copy=False)
         return pandas.DataFrame(
@@ -132,17 +124,13 @@ class Samples(Sequence[Solution]):
         path = path_text(path)
         form = table_format(path, format)
         if form == "featureide":
-            return write_configurations(path, self._table.columns, len(self), self._table.batches())
+            return write_configurations(path, self._rows.columns, len(self), self._rows.batches())
         with write_whole(path) as file:
-            write_table(file, form, self._problem, len(self), self._table.batches())
-
-
-def guarantee_of(method: str) -> str:
-    return "exact" if method in EXACT_METHODS else "near-uniform" if method == "linmod" else "none"
+            write_table(file, form, self._problem, len(self), self._rows.batches())
 
 
 def packed_of(samples: Samples) -> PackedRows:
-    return samples._table
+    return samples._rows
 
 
 def problem_behind(samples: Samples) -> Problem:
@@ -150,7 +138,5 @@ def problem_behind(samples: Samples) -> Problem:
 
 
 def table_bytes(samples: Samples, form: str) -> bytes:
-    write_table(
-        file := io.BytesIO(), form, samples._problem, len(samples), samples._table.batches()
-    )
+    write_table(file := io.BytesIO(), form, samples._problem, len(samples), samples._rows.batches())
     return file.getvalue()

@@ -14,19 +14,17 @@ from fairdraw.formats.files import FilePath, path_text
 from fairdraw.formats.table_reading import Rows, read_array, read_table
 from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns, Problem
-from fairdraw.runtime.job import Resources
+from fairdraw.runtime.job import Job
 
 Configurations = FilePath | Iterable[Mapping[str, Value]] | NDArray[Any]
 Faults = dict[int, list[str]]
 
 
-def judged_rows(
-    table: Configurations, problem: Problem, resources: Resources
-) -> tuple[NDArray[Any], Faults]:
+def judged_rows(table: Configurations, problem: Problem, job: Job) -> tuple[NDArray[Any], Faults]:
     """The rows, as value indices of the shown variables, and what the invalid ones break."""
     shown, (columns, rows) = problem.shown, _as_rows(table, problem)
     places = [columns.positions[name] for name in shown.names]
-    invalid = faults(problem, columns, rows, resources)
+    invalid = faults(problem, columns, rows, job)
     return rows[:, places].astype(shown.index_type, copy=False), invalid
 
 

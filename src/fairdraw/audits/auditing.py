@@ -9,25 +9,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.api.model import Model, model_of
+from fairdraw.api.model import Model, loaded_of, model_of
 from fairdraw.api.samples import packed_of
-from fairdraw.api.space import Space, sources_of, space_within
+from fairdraw.api.solution_set import SolutionSet
+from fairdraw.api.space import Space, solutions_of
 from fairdraw.api.user_rows import Configurations, Faults, judged_rows
 from fairdraw.audits import findings
 from fairdraw.audits.barbarik import PAIRS, two_solutions
 from fairdraw.audits.findings import LEAST_EXPECTED, Finding
 from fairdraw.audits.target import Target, log_weights, sizes_of, value_tallies
 from fairdraw.audits.verdict import Audit
+from fairdraw.circuit.compiled import Loaded
 from fairdraw.compile.encoding.splitting import variables_to_split
-from fairdraw.errors import UsageError
+from fairdraw.errors import UsageError, whole_number
 from fairdraw.model.coding import Coding
 from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Problem
 from fairdraw.model.weights import exact_number
-from fairdraw.runtime.job import whole_number
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng, settle_seed
-from fairdraw.sample.plan import METHODS
-from fairdraw.sample.settings import SEARCH_METHODS, read_settings
+from fairdraw.sample.plan import EXACT_METHODS, METHODS, read_parameters
 
 LEVEL = 0.01
 _USUAL_ROWS, _ROWS_BY_SEARCH = 10_000, 3000
@@ -62,38 +63,38 @@ def audit(
         subject: Any = Method(sampler, parameters)
     else:
         subject = sampler
-        read_settings("this sampler", parameters)
-    if not isinstance(model, Space):
-        model = Space(model, timeout=timeout, memory=memory, jobs=jobs, progress=progress)
+        read_parameters("this sampler", parameters)
+    if isinstance(model, Space):
+        solutions = solutions_of(model)
+    else:
+        solutions = SolutionSet.of(loaded_of(model), Job(jobs, memory, timeout, progress))
     chosen = settle_seed(seed) % _SEEDS if seed is None else settle_seed(seed)
-    return Auditor(model, subject, lambda: chosen).run(n, level)
+    return Auditor(solutions, subject, lambda: chosen).run(n, level)
 
 
 class Method:
     def __init__(self, name: str, parameters: dict[str, Any]) -> None:
         self.name, self._parameters = name, parameters
-        read_settings(name, parameters)
+        read_parameters(name, parameters)
 
-    def sample(self, target: Space, problem: Problem, n: int, seed: int) -> Configurations:
-        sources = sources_of(target)
-        if problem is sources.problem and self.name in ("auto", target.method):
+    def sample(self, target: SolutionSet, loaded: Loaded, n: int, seed: int) -> Configurations:
+        if loaded.problem is target.problem and self.name in ("auto", target.sampler.method):
             return target.sample(n, seed)
         if (
-            self.name in SEARCH_METHODS
-        ):  # they cannot follow weights, which is for the tests to find
-            problem = problem.changed(weights={}, chains=())
-        options = {"method": self.name, **self._parameters}
-        return space_within(problem, sources.resources, sources.timeout, **options).sample(n, seed)
+            self.name not in EXACT_METHODS
+        ):  # they cannot follow weights, which the tests are to find
+            loaded = loaded.changed(loaded.problem.unweighted())
+        return SolutionSet.of(loaded, target.job, self.name, self._parameters).sample(n, seed)
 
 
 class Auditor:
     """A table is judged the same way every time, so `seed` is called only for other subjects."""
 
-    def __init__(self, space: Space, subject: Any, seed: Callable[[], int]) -> None:
-        sources = sources_of(space)
-        if sources.settings:  # its own samples are not exact
-            space = space_within(sources.problem, sources.resources, sources.timeout)
-        self._problem, self._space, self._subject = sources.problem.countable(), space, subject
+    def __init__(self, solutions: SolutionSet, subject: Any, seed: Callable[[], int]) -> None:
+        if solutions.settings.method not in EXACT_METHODS:  # its own samples are no yardstick
+            solutions = SolutionSet.of(Loaded(solutions.problem, solutions.saved), solutions.job)
+        self._problem, self._solutions = solutions.problem.countable(), solutions
+        self._subject = subject
         self._is_table = not (isinstance(subject, Method) or callable(subject))
         self._takes_models = isinstance(subject, Method) or (
             callable(subject) and _takes_model(subject)
@@ -106,9 +107,8 @@ class Auditor:
             raise UsageError(f"level must be above 0 and below 1, not {level}")
         if n is not None and self._is_table:
             raise UsageError("n is for a sampler to call; a table is audited whole")
-        sources = sources_of(self._space)
         exact = self._exact_rows(8 * PAIRS)  # fails if there is nothing to draw
-        target = Target(sources) if sources.is_compiled or sources.rejection is None else None
+        target = None if self._solutions.is_estimated else Target(self._solutions.annotated)
         wanted = self._usual_rows(target) if n is None else whole_number(n, "n")
         rows, invalid = self._draw(self._problem, wanted, self._seed)
         tests: dict[str, Finding | None] = {}
@@ -120,26 +120,27 @@ class Auditor:
 
     def _usual_rows(self, target: Target | None) -> int:
         """On a small space, enough to see that half of the solutions are 10% too likely."""
-        if isinstance(self._subject, Method) and self._subject.name in SEARCH_METHODS:
+        if isinstance(self._subject, Method) and self._subject.name not in EXACT_METHODS:
             return _ROWS_BY_SEARCH
         if target is None or target.count > _USUAL_ROWS:
             return _USUAL_ROWS
         return 1000 * math.ceil(10 + 3.2 * math.sqrt(target.count))
 
     def _exact_rows(self, n: int) -> NDArray[Any]:
-        return packed_of(self._space.sample(n, self._rng.below(2**53))).indices()
+        return packed_of(self._solutions.sample(n, self._rng.below(2**53))).indices()
 
     def _draw(
         self, problem: Problem, n: int, seed: int | None = None
     ) -> tuple[NDArray[Any], Faults]:
         subject, seed = self._subject, self._rng.below(_SEEDS) if seed is None else seed
+        loaded = Loaded(self._problem, self._solutions.saved).changed(problem)
         if isinstance(subject, Method):
-            table = subject.sample(self._space, problem, n, seed)
+            table = subject.sample(self._solutions, loaded, n, seed)
         elif self._is_table:
             table = subject
         else:
-            table = subject(*[model_of(problem)] * self._takes_models, n, seed)
-        rows, invalid = judged_rows(table, problem, sources_of(self._space).resources)
+            table = subject(*[model_of(*loaded)] * self._takes_models, n, seed)
+        rows, invalid = judged_rows(table, problem, self._solutions.job)
         weightless = np.flatnonzero(np.isneginf(log_weights(problem, rows))).tolist()
         return rows, dict(
             sorted(({at: ["has the weight 0"] for at in weightless} | invalid).items())

@@ -4,7 +4,6 @@ The model is narrowed to two solutions. New variables blow each up into a class 
 but of another shape, so a sampler that follows shapes will favour one.
 """
 
-import dataclasses
 import itertools
 from collections.abc import Callable
 from typing import Any
@@ -17,7 +16,7 @@ from fairdraw.audits.findings import Finding, binomial_p
 from fairdraw.audits.target import log_weights
 from fairdraw.model.constraints import any_of
 from fairdraw.model.expressions import Expression, Variable
-from fairdraw.model.problem import Columns, Constraint, Problem, given_constraints
+from fairdraw.model.problem import Constraint, Problem, given_constraints
 
 PAIRS = 4
 _FREE, _BLOCK_SIZE = 3, 8
@@ -42,15 +41,8 @@ def kernel(problem: Problem, pair: NDArray[Any]) -> Problem:
     for block in (added[at::blocks] for at in range(blocks)):
         required += [any_of(~is_first, *block), *(is_first | ~each for each in block[_FREE:])]
         required += [~is_first | ~a | ~b for a, b in itertools.combinations(block, 2)]
-    declared = Columns((*problem.declared.variables, *added))
-    shown = problem.projection and (
-        *problem.projection,
-        *range(len(problem.declared), len(declared)),
-    )
-    constraints = (*problem.constraints, *(Constraint(x, "the two solutions") for x in required))
-    return dataclasses.replace(
-        problem.changed(constraints=constraints), declared=declared, projection=shown, tree=()
-    )
+    extended = problem.extended(added, (Constraint(x, "the two solutions") for x in required))
+    return extended.changed(tree=())
 
 
 def two_solutions(problem: Problem, pairs: list[NDArray[Any]], draw: Draw, n: int) -> Finding:

@@ -1,57 +1,55 @@
 """The panels of an audit. In each, blue is what was drawn, and grey what an exact sampler gives."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from fairdraw.audits.findings import Finding
 from fairdraw.formats.plotting import BLUE, GREY
 from fairdraw.runtime.extras import optional_module
-
-if TYPE_CHECKING:
-    from fairdraw.audits.verdict import Audit
 
 Figures = dict[str, Any]
 _FLOOR = 1e-16
 
 
-def _evolution(axes: Any, figures: Figures, audit: "Audit") -> None:
+def _evolution(axes: Any, figures: Figures) -> None:
     sizes, p_values = np.array(figures["evolution"]).T
     axes.semilogy(sizes, np.maximum(p_values, _FLOOR), ".-", color=BLUE)
-    axes.axhline(audit.level, color=GREY, linestyle="--")
+    axes.axhline(figures["level"], color=GREY, linestyle="--")
     axes.locator_params("x", nbins=4)
     axes.set(
         title="Chi-squared, as samples come", xlabel="Samples", ylabel="p-value", ylim=(None, 2)
     )
 
 
-def _occurrences(axes: Any, figures: Figures, _: "Audit") -> None:
+def _occurrences(axes: Any, figures: Figures) -> None:
     least, most, seen, expected = np.array([[*x.values()] for x in figures["occurrences"]]).T
     axes.bar((least + most) / 2, seen, 0.9 * (most + 1 - least), color=BLUE)
     axes.plot((least + most) / 2, expected, color=GREY)
     axes.set(title="Occurrences", xlabel="Times drawn", ylabel="Solutions")
 
 
-def _frequencies(axes: Any, figures: Figures, _: "Audit") -> None:
+def _frequencies(axes: Any, figures: Figures) -> None:
     axes.plot(figures["expected"], figures["observed"], ".", color=BLUE, alpha=0.6)
     axes.axline((figures["expected"][0],) * 2, slope=1, color=GREY)
     axes.set(title="Frequencies of values", xlabel="Exact", ylabel="Observed")
 
 
-def _ranks(axes: Any, figures: Figures, audit: "Audit") -> None:
+def _ranks(axes: Any, figures: Figures) -> None:
     width = 1 / len(counts := figures["histogram"])
     axes.bar(np.arange(width / 2, 1, width), counts, 0.9 * width, color=BLUE)
-    axes.axhline(audit.n * width, color=GREY)
+    axes.axhline(sum(counts) * width, color=GREY)
     axes.set(title="Ranks", xlabel="Place among all solutions", ylabel="Samples")
 
 
-def _sizes(axes: Any, figures: Figures, _: "Audit") -> None:
+def _sizes(axes: Any, figures: Figures) -> None:
     axes.bar(figures["sizes"], figures["observed"], 1, color=BLUE)
     axes.plot(figures["sizes"], figures["expected"], color=GREY, drawstyle="steps-mid")
     axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
     axes.set(title="Sizes", xlabel="True Booleans", ylabel="Share of samples")
 
 
-def _pairs(axes: Any, figures: Figures, _: "Audit") -> None:
+def _pairs(axes: Any, figures: Figures) -> None:
     places = np.arange(len(figures.get("observed", ()))) + 1
     axes.bar(places, figures.get("observed", ()), 0.6, color=BLUE)
     axes.hlines(figures.get("expected", ()), places - 0.45, places + 0.45, color=GREY)
@@ -69,16 +67,16 @@ _PANELS = (
 )
 
 
-def plot_audit(audit: "Audit", figure: Any) -> Any:
-    panels = [(audit.tests[name].figures, draw) for name, draw in _PANELS if name in audit.tests]
+def plot_audit(tests: dict[str, Finding], level: float, title: str, figure: Any) -> Any:
+    panels = [(tests[name].figures, draw) for name, draw in _PANELS if name in tests]
     columns = 2 if len(panels) == 4 else min(max(len(panels), 1), 3)
     lines = -(-len(panels) // columns)
     if figure is None:
         figure = optional_module("matplotlib.pyplot").figure(layout="constrained")
     figure.set_size_inches(max(3.3 * columns, 6), 2.7 * lines + 0.4)
-    figure.suptitle(str(audit).partition("\n")[0].capitalize())
+    figure.suptitle(title)
     for number, (figures, draw) in enumerate(panels, 1):
-        draw(axes := figure.add_subplot(lines, columns, number), figures, audit)
+        draw(axes := figure.add_subplot(lines, columns, number), figures | {"level": level})
         axes.title.set_fontsize("medium")
         axes.spines[["top", "right"]].set_visible(False)
     return figure

@@ -3,18 +3,18 @@
 import itertools
 import math
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
+from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.distribution import Distribution
 from fairdraw.model.coding import Coding
 from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Problem
-from fairdraw.sample.sources import Sources
+from fairdraw.runtime.interpreter import cached_property
 
 Reals = NDArray[np.float64]
 
@@ -56,13 +56,9 @@ def value_tallies(coding: Coding, rows: NDArray[Any]) -> NDArray[np.intp]:
 
 
 class Target:
-    """Of a space that is compiled."""
-
-    def __init__(self, sources: Sources) -> None:
-        self.problem, self.coding = sources.problem, sources.coding
-        self.is_weighted = bool(self.problem.weights or self.problem.chains)
-        self._plain = sources.distribution(weighted=False)
-        self._source = sources.distribution(weighted=True)
+    def __init__(self, annotated: Annotated) -> None:
+        self.problem, self.coding = annotated.problem, annotated.coding
+        self._plain, self._source = annotated.plain, annotated.weighted
         self.count = self._plain.total
 
     @property
@@ -73,7 +69,7 @@ class Target:
     @cached_property
     def solution_odds(self) -> Reals:
         """By rank."""
-        if not self.is_weighted:
+        if not self.problem.is_weighted:
             return np.full(self.count, 1 / self.count)
         batches = self._plain.find(range(self.count))
         return np.concatenate([self.odds(rows) for rows, _, _ in batches])
@@ -85,11 +81,11 @@ class Target:
     def _starts(self, source: Distribution, rows: NDArray[Any], unit: int | None) -> NDArray[Any]:
         distinct, places = different_rows(rows)
         starts: list[Any] = []
-        with source.resources.watcher("Ranking", "rows", len(distinct)) as watch:
+        with source.job.stage("Ranking", "rows", len(distinct)) as job:
             for row in self.coding.to_digits(distinct).astype(np.uint32):
                 start: Any = source.annotation.locate(np.ascontiguousarray(row))
                 starts.append(start if unit is None else start / unit)
-                watch(len(starts))
+                job.check(len(starts))
         return np.array(starts)[places]
 
     def ranks(self, rows: NDArray[Any]) -> NDArray[np.intp]:
@@ -105,26 +101,21 @@ class Target:
         )
 
     def size_odds(self) -> Reals:
-        source, coding = self._source, self.coding
-        marks = [False] * source.variables.first_literals[-1]
-        for position, variable in enumerate(coding.columns.variables):
-            if variable.is_boolean:
-                marks[coding.value_literals(position, 1)[0]] = True
-        possible = source.annotation.possible_part()
-        with source.resources.job("Counting by size", "nodes") as job:
+        possible = (source := self._source).annotation.possible_part()
+        with source.job.stage("Counting by size", "nodes") as job:
             annotation = _native.Annotation(possible, source.weights, job)
-            _, largest, first, shares = annotation.size_shares(marks, job)
+            _, largest, first, shares = annotation.size_shares(source.size_marks(), job)
         return np.pad(shares, (first, largest + 1 - first - len(shares)))
 
     def expected_repeats(self, rows: int) -> float | None:
         """None where heavy solutions make the number too erratic to test."""
         source, pairs = self._source, rows * (rows - 1) // 2
-        if not self.is_weighted:
+        if not self.problem.is_weighted:
             if self.count > 10**6 * rows:
                 return pairs / self.count
             return rows + self.count * math.expm1(rows * math.log1p(-1 / self.count))
         if 100 * rows * source.heaviest > source.total:
             return None
-        with source.resources.job("Counting") as job:
+        with source.job.stage("Counting") as job:
             squares = _native.Annotation(source.circuit, [x * x for x in source.weights], job)
         return pairs * squares.total() / source.total**2

@@ -6,6 +6,7 @@ from typing import Any
 
 from fairdraw.api.user_rows import Faults
 from fairdraw.audits.findings import Finding, stats
+from fairdraw.audits.plots import plot_audit
 from fairdraw.formats.names import printable
 
 _SHIFT, _POWER = 0.1, 0.9
@@ -85,6 +86,5 @@ class Audit:
 
     def plot(self, figure: Any = None) -> Any:
         """A panel for each test that has something to show. Returns matplotlib's figure."""
-        from fairdraw.audits.plots import plot_audit
-
-        return plot_audit(self, figure)
+        title = str(self).partition("\n")[0].capitalize()
+        return plot_audit(self._tests, self._level, title, figure)

@@ -18,7 +18,7 @@ from fairdraw import _native
 from fairdraw.circuit.bdd_nodes import Nodes, read_nodes
 from fairdraw.circuit.building import ARRAYS, arrays_of, each_node
 from fairdraw.errors import LimitError
-from fairdraw.runtime.job import Watch
+from fairdraw.runtime.job import Job
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -30,13 +30,7 @@ _OUT_OF_MEMORY = 3  # an exit status
 
 
 def build_bdd(
-    circuit: _native.Circuit,
-    tests: list[list[int]],
-    levels: int,
-    memory: int,
-    watch: Watch,
-    *,
-    check: bool,
+    circuit: _native.Circuit, tests: list[list[int]], levels: int, job: Job, *, sift: bool
 ) -> tuple[Nodes, list[int]]:
     """The BDD, and for each of its levels the one that it was before sifting.
 
@@ -46,14 +40,14 @@ def build_bdd(
         **arrays_of(circuit),
         "tests": np.array([test for listed in tests for test in listed], np.int64),
         "test_ends": np.cumsum(list(map(len, tests)), dtype=np.int64),
-        "settings": np.array([levels, min(memory, 2**62), check], np.int64),
+        "settings": np.array([levels, min(job.handover().memory, 2**62), sift], np.int64),
     }
-    reply = _build(request) if levels <= _MOST_LEVELS_IN_PROCESS else _build_apart(request, watch)
+    reply = _build(request) if levels <= _MOST_LEVELS_IN_PROCESS else _build_apart(request, job)
     nodes = Nodes(reply["levels"], reply["lows"], reply["highs"], int(reply["root"]))
     return nodes, reply["order"].tolist()
 
 
-def _build_apart(request: dict[str, Any], watch: Watch) -> Arrays:
+def _build_apart(request: dict[str, Any], job: Job) -> Arrays:
     with tempfile.TemporaryDirectory() as folder:
         asked, answered, log = (os.path.join(folder, name) for name in ("a.npz", "b.npz", "log"))
         np.savez(asked, **request)
@@ -65,7 +59,7 @@ def _build_apart(request: dict[str, Any], watch: Watch) -> Arrays:
         ):
             try:
                 while process.poll() is None:
-                    watch(0)
+                    job.check()
                     with contextlib.suppress(subprocess.TimeoutExpired):
                         process.wait(0.05)
             finally:
@@ -94,7 +88,7 @@ def _new_manager(memory: int) -> Any:
 
 
 def _build(request: Arrays) -> dict[str, Any]:
-    levels, memory, check = request["settings"].tolist()
+    levels, memory, sift = request["settings"].tolist()
     manager = _new_manager(memory)
     manager.declare(*(f"x{level}" for level in range(levels)))
     try:
@@ -103,7 +97,7 @@ def _build(request: Arrays) -> dict[str, Any]:
         raise MemoryError from error
     if (size := len(function)) * _BYTES_A_NODE > memory:
         raise MemoryError
-    if check and levels > 1 and size * levels <= _SIFTING_BUDGET:
+    if sift and levels > 1 and size * levels <= _SIFTING_BUDGET:
         manager.reorder()
     nodes = read_nodes(function, {level: level for level in range(levels)})
     order = [int(manager.var_at_level(level)[1:]) for level in range(levels)]

@@ -79,6 +79,23 @@ def assemble(domain_sizes: NDArray[np.uint32], *runs: list[NDArray[Any]]) -> _na
     )
 
 
+def spans(starts: NDArray[Any], lengths: NDArray[Any]) -> NDArray[np.int64]:
+    """The numbers from each start on, so many of each, end to end."""
+    shifts = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+    return np.asarray(shifts + np.arange(len(shifts)))
+
+
+def relabelled(circuit: _native.Circuit, images: list[list[int]], sizes: Any) -> _native.Circuit:
+    """Over variables of these sizes, with each literal replaced by all of its images."""
+    starts = np.cumsum([0, *map(len, images)])
+    lengths = np.diff(starts)[circuit.literals]
+    literals = np.array([*itertools.chain(*images)])[spans(starts[circuit.literals], lengths)]
+    counts = np.diff(np.concatenate(([0], np.cumsum(lengths)))[circuit.literal_starts])
+    branches, children = np.diff(circuit.branch_starts), np.diff(circuit.child_starts)
+    run = [branches, counts, literals, children, circuit.children]
+    return assemble(np.array(sizes, np.uint32), run)
+
+
 def circuit_condition(circuit: _native.Circuit, coding: Coding) -> Expression:
     literals = coding.conditions()
     sizes = np.repeat(circuit.domain_sizes, circuit.domain_sizes).tolist()

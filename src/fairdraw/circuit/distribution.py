@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,42 +13,41 @@ from fairdraw import _native
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Variable
 from fairdraw.model.packed_rows import BLOCK, PackedRows, rows_within
-from fairdraw.model.problem import Columns, Compiled, Problem, Weights
-from fairdraw.model.weights import multiplied, whole_weights
-from fairdraw.runtime.job import Resources
+from fairdraw.model.problem import Columns, Query, Weights
+from fairdraw.model.weights import whole_weights
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import seed_key
 
 STORED_DIGITS = 64
-LONG_WEIGHTS = 4096  # bits in all, from which drawing tries to do without the exact totals
+LONG_WEIGHTS = 4096  # bits in all, beyond which drawing tries to do without the exact totals
 
 
 class Distribution:
-    """`indicators` weighs the values of the variables that `circuit` has after the coding's digits."""
+    """`indicators` has the weights of the variables that follow the coding's digits."""
 
     def __init__(
         self,
         circuit: _native.Circuit,
         coding: Coding,
         weights: Weights,
-        resources: Resources,
+        job: Job,
         indicators: Sequence[Sequence[Fraction]] = (),
     ) -> None:
-        self.circuit, self.coding, self.resources = circuit, coding, resources
+        self.circuit, self.coding, self.job = circuit, coding, job
         self.columns, self.variables = coding.columns, coding.digits
         if indicators:
             taken = Columns((*coding.columns.variables, *coding.digits.variables))
             names = [taken.unused_name(f"indicator {number}") for number in range(len(indicators))]
             added = map(Variable, names, (range(len(each)) for each in indicators))
             self.variables = Columns((*coding.digits.variables, *added))
-            weights = {
-                **weights,
-                **{n: dict(enumerate(x)) for n, x in zip(names, indicators, strict=True)},
-            }
+            amounts = (dict(enumerate(each)) for each in indicators)
+            weights = {**weights, **dict(zip(names, amounts, strict=True))}
         self.weights, self._units = whole_weights(self.variables, weights)
 
     @cached_property
     def annotation(self) -> _native.Annotation:
-        with self.resources.job("Counting") as job:
+        with self.job.stage("Counting") as job:
             return _native.Annotation(self.circuit, self.weights, job)
 
     @cached_property
@@ -70,7 +68,7 @@ class Distribution:
 
     @cached_property
     def literal_totals(self) -> list[int]:
-        with self.resources.job("Counting by feature") as job:
+        with self.job.stage("Counting by feature") as job:
             return self.annotation.marginals(job)
 
     def value_totals(self, position: int, indices: range) -> list[int]:
@@ -80,12 +78,22 @@ class Distribution:
             first = coding.digits.first_literals[coding.starts[position]]
             return self.literal_totals[first + indices.start : first + indices.stop]
         totals: list[int] = []
-        with self.resources.job("Counting by value") as job:
+        with self.job.stage("Counting by value") as job:
             for start in indices[:: 2**16]:
                 batch = range(start, min(start + 2**16, indices.stop))
                 queries = [coding.value_literals(position, index) for index in batch]
                 totals += self.annotation.counts(queries, job)
         return totals
+
+    def counts(self, queries: Iterable[Query]) -> list[int]:
+        literals = list(map(self.coding.literals, queries))
+        with self.job.stage("Counting", "counts", len(literals)) as job:
+            return self.annotation.counts(literals, job)
+
+    def size_marks(self) -> list[bool]:
+        """For each literal, whether it adds to a solution's size."""
+        marked = set(self.coding.true_literals.values())
+        return [literal in marked for literal in range(self.variables.first_literals[-1])]
 
     def odds(self, totals: list[int]) -> list[Fraction]:
         # Many features share a total, and reducing a fraction costs more than all the counting.
@@ -97,14 +105,12 @@ class Distribution:
         """The greatest weight of any one solution, in whole units."""
         if max(self.weights, default=1) == 1:
             return 1
-        with self.resources.job() as job:
-            return self.annotation.heaviest(self.weights, job)
+        return self.annotation.heaviest(self.weights, self.job)
 
     @cached_property
     def support_size(self) -> int:
         """How many solutions weigh more than 0."""
-        with self.resources.job() as job:
-            return _native.Annotation(self.circuit, [min(w, 1) for w in self.weights], job).total()
+        return _native.Annotation(self.circuit, [min(w, 1) for w in self.weights], self.job).total()
 
     def find(self, positions: Iterable[int]) -> Iterator[tuple[NDArray[Any], list[int], list[int]]]:
         """The solutions at these positions, with the starts and lengths of their intervals.
@@ -114,49 +120,28 @@ class Distribution:
         remaining, size = iter(positions), 4
         while batch := list(itertools.islice(remaining, size)):
             rows = np.empty((len(batch), len(self.variables)), np.uint32)
-            with self.resources.job() as job:
-                starts, lengths = self.annotation.find(batch, rows, job)
+            starts, lengths = self.annotation.find(batch, rows, self.job)
             yield self.coding.from_digits(rows[:, : len(self.coding.digits)]), starts, lengths
             size = min(2 * size, rows_within(2**18, self.variables))
 
     @cached_property
     def _sampler(self) -> _native.BlockSampler:
-        with self.resources.job("Preparing to draw") as job:
+        with self.job.stage("Preparing to draw") as job:
             return _native.BlockSampler(self.annotation, STORED_DIGITS, job)
 
     @cached_property
     def _rounding_sampler(self) -> _native.BlockSampler | None:
         """It draws the same rows as the other, where it can prove that."""
-        if sum((weight >> 1).bit_length() for weight in self.weights) < LONG_WEIGHTS:
+        if sum((weight >> 1).bit_length() for weight in self.weights) <= LONG_WEIGHTS:
             return None
-        with self.resources.job("Preparing to draw") as job:
+        with self.job.stage("Preparing to draw") as job:
             return _native.BlockSampler.by_rounding(self.circuit, self.weights, STORED_DIGITS, job)
 
-    def draw(self, rows: int, seed: int, first_row: int = 0, task: str | None = None) -> PackedRows:
+    def draw(self, rows: int, seed: int, first_row: int = 0, job: Job | None = None) -> PackedRows:
         """Part of the seed's endless sequence. `first_row` is a multiple of BLOCK."""
-        with self.resources.job(task, "samples", rows) as job:
-            table = PackedRows.allocate(self.variables, rows, self.resources)
-            order = seed_key(seed), first_row // BLOCK, table.planes, job
-            if rows and not ((quick := self._rounding_sampler) and quick.draw(*order)):
-                self._sampler.draw(*order)
-        planes = table.planes[:, : self.columns.widths.sum()]  # without those of the indicators
-        return PackedRows(self.columns, np.ascontiguousarray(planes), rows, self.resources)
-
-    def stream(self, rows: int, seed: int) -> Iterator[PackedRows]:
-        """The same rows as draw(), in tables of a few megabytes."""
-        step = rows_within(min(2**25, self.resources.memory), self.variables)
-        return (self.draw(min(step, rows - first), seed, first) for first in range(0, rows, step))
-
-
-def distribution_of(
-    problem: Problem,
-    compiled: Compiled,
-    resources: Resources,
-    *,
-    weighted: bool,
-    coding: Coding | None = None,
-) -> Distribution:
-    circuit, indicators = (weighted and compiled.marked) or (compiled.circuit, ())
-    weights = multiplied(problem.weights, compiled.conditions) if weighted else compiled.conditions
-    coding = coding or Coding(problem.shown, compiled.split)
-    return Distribution(circuit, coding, weights, resources, indicators)
+        planes = PackedRows.allocate(self.variables, rows, self.job).planes
+        order = seed_key(seed), first_row // BLOCK, planes, job or self.job.stage()
+        if rows and not ((quick := self._rounding_sampler) and quick.draw(*order)):
+            self._sampler.draw(*order)
+        planes = planes[:, : self.columns.widths.sum()]  # without those of the indicators
+        return PackedRows(self.columns, np.ascontiguousarray(planes), rows, self.job)

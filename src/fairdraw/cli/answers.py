@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from fairdraw.api.space import Space, sample_tables, sources_of
+from fairdraw.api.solution_set import SolutionSet
+from fairdraw.api.space import space_of
 from fairdraw.circuit.marginals import MOST_LISTED_VALUES, listed_totals
 from fairdraw.cli.json_text import json_text
 from fairdraw.cli.options import Request
@@ -17,12 +18,14 @@ from fairdraw.sample.estimates import COMMONALITY_SAMPLES, CONFIDENCE, Estimate,
 Row = dict[str, Any]
 
 
-def summary(request: Request, space: Space, guarantee: str = "exact", **answers: object) -> str:
-    facts: Row = {"guarantee": guarantee, "variables": len(space.names)}
-    if sources_of(space).is_compiled:
-        facts["circuit"] = space.size
-    if space.optimum is not None:
-        answers["optimum"] = space.optimum
+def summary(
+    request: Request, found: SolutionSet, guarantee: str = "exact", **answers: object
+) -> str:
+    facts: Row = {"guarantee": guarantee, "variables": len(found.problem.shown)}
+    if found.is_compiled:
+        facts["circuit"] = space_of(found).size
+    if found.optimum is not None:
+        answers["optimum"] = found.optimum
     if request.tree_only:
         answers["tree_only"] = True
     return json_text({**answers, **facts, "seconds": request.seconds}) + "\n"
@@ -60,9 +63,9 @@ def _listed(request: Request, most_values: int) -> Iterator[int]:
             request.note(f"warning: {variable.name!r} has too many values to list, and is left out")
 
 
-def exact_rows(request: Request, space: Space) -> list[Row]:
-    marginals, rows = space.marginals(), []
-    counts = iter(listed_totals(sources_of(space).distribution(weighted=False)))
+def exact_rows(request: Request, found: SolutionSet) -> list[Row]:
+    marginals, rows = (space := space_of(found)).marginals(), []
+    counts = iter(listed_totals(found.annotated.plain))
     for name in (space.names[at] for at in _listed(request, MOST_LISTED_VALUES)):
         for (value, odds), count in zip(marginals[name].items(), counts, strict=False):
             if value is not False:
@@ -70,11 +73,11 @@ def exact_rows(request: Request, space: Space) -> list[Row]:
     return rows
 
 
-def estimated_rows(request: Request, space: Space, seed: int, total: Estimate) -> list[Row]:
-    problem, rows = sources_of(space).problem, []
-    tables = sample_tables(space, COMMONALITY_SAMPLES, seed)
-    has_counts = not (problem.weights or problem.chains)  # which the odds would not follow
-    for (at, index), odds in value_shares(tables, list(_listed(request, 2**10))).items():
+def estimated_rows(request: Request, found: SolutionSet, seed: int, total: Estimate) -> list[Row]:
+    problem, rows = found.problem, []
+    batches = found.stream(COMMONALITY_SAMPLES, seed)
+    has_counts = not problem.is_weighted  # which the odds would not follow
+    for (at, index), odds in value_shares(batches, list(_listed(request, 2**10))).items():
         variable = problem.shown.variables[at]
         if (value := variable.values[index]) is not False:
             count = _Rough(total.value * odds.value) if has_counts else None

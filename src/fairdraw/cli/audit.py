@@ -37,10 +37,10 @@ def audit(
         raise UsageError("give either a file of samples or --method")
     with figure_file(plot) as figure:
         request.method = "auto"
-        space = request.space(patient=True)
+        solutions = request.solutions(patient=True)
         with request.timing("audit"):
             subject = method if samples is None else samples
-            found = Auditor(space, subject, lambda: request.chosen_seed).run(rows, level)
+            found = Auditor(solutions, subject, lambda: request.chosen_seed).run(rows, level)
         if figure is not None:
             found.plot(figure)
     if request.json:

@@ -6,8 +6,7 @@ from typing import Any
 
 import click
 
-from fairdraw.api.samples import guarantee_of
-from fairdraw.api.space import Space, sources_of
+from fairdraw.api.space import space_of
 from fairdraw.circuit.files.saving import CIRCUIT_FORMATS, circuit_format
 from fairdraw.cli.answers import (
     estimate_fields,
@@ -36,10 +35,6 @@ _NO_COMPILING = "--given --weights --engine --method --seed --scheduler --cubes 
 _TRY_HARDER = "no exact method finished; try higher limits, --method relax or boxes, or --given"
 
 
-def _is_exact(space: Space) -> bool:
-    return sources_of(space).is_compiled or space.method == "exact"
-
-
 @command(advice="--estimate gives an interval without compiling the whole model")
 @click.option("--weighted", is_flag=True, help="Print the total weight, not the count.")
 @click.option("--estimate", is_flag=True, help="Where compiling fails, print an interval.")
@@ -49,23 +44,23 @@ def count(request: Request, weighted: bool, estimate: bool) -> None:
         request.note("warning: a count ignores weights; add --weighted for the total weight")
     if not estimate and request.method not in ("auto", "exact"):
         raise UsageError(f"the method {request.method} gives no exact count; add --estimate")
-    space = request.space(exact=not estimate)
+    space = space_of(solutions := request.solutions(exact=not estimate))
     with request.timing("count"):
-        if estimate and not _is_exact(space):
+        if estimate and solutions.is_estimated:
             found = space.estimate_count(request.chosen_seed, weighted=weighted)
             is_whole = not (weighted or request.problem.declared.has_reals)
             fields = estimate_fields(found, is_whole=is_whole) | {"method": space.method}
-            text = summary(request, space, "none", **fields, seed=request.chosen_seed)
+            text = summary(request, solutions, "none", **fields, seed=request.chosen_seed)
             return request.answer(text if request.json else estimate_text(found))
         total = exact_text(space.total_weight()) if weighted else None
-        solutions = space.count()
+        number = space.count()
     if request.json:
         extra: dict[str, Any] = {} if total is None else {"total_weight": total}
         if estimate:
             extra |= estimate_fields(space.estimate_count(weighted=weighted), is_whole=not weighted)
-        request.answer(summary(request, space, count=solutions, **extra))
+        request.answer(summary(request, solutions, count=number, **extra))
     else:
-        request.answer(f"{total or integer_text(solutions)}\n")
+        request.answer(f"{total or integer_text(number)}\n")
 
 
 @command(
@@ -92,7 +87,7 @@ def sample(
         raise UsageError("give either -n or --fraction")
     rows = 1 if rows is None else rows
     form, to_file = chosen_format(request, form, None if fraction else rows), request.to_file
-    space = request.space(**parameters)
+    space = space_of(solutions := request.solutions(**parameters))
     space.stream(0, 0)  # with nothing to draw, this fails before a seed is announced
     with request.timing("sample"):
         seed = request.chosen_seed
@@ -105,23 +100,24 @@ def sample(
             write_samples(request, space.stream(rows, seed), rows, form)
     if request.json and to_file:
         answers = {"rows": rows, "seed": seed, "method": space.method}
-        click.echo(summary(request, space, guarantee_of(space.method), **answers), nl=False)
+        click.echo(summary(request, solutions, solutions.sampler.guarantee, **answers), nl=False)
 
 
 @command(advice=_TRY_HARDER)
 def commonality(request: Request) -> None:
     """Print how many solutions have each feature. Where compiling fails, print estimates."""
-    space = request.space(patient=True)
+    space = space_of(solutions := request.solutions(patient=True))
     with request.timing("count"):
-        if _is_exact(space):
-            rows, guarantee, answers = exact_rows(request, space), "exact", {"count": space.count()}
+        if not solutions.is_estimated:
+            rows, guarantee = exact_rows(request, solutions), "exact"
+            answers = {"count": space.count()}
         else:
             request.note("these are estimates; low and high bound a 95% confidence interval")
             total = space.estimate_count(request.chosen_seed)
-            rows, guarantee = estimated_rows(request, space, request.chosen_seed, total), "none"
+            rows, guarantee = estimated_rows(request, solutions, request.chosen_seed, total), "none"
             answers = estimate_fields(total, is_whole=not request.problem.declared.has_reals)
     if request.json:
-        request.answer(summary(request, space, guarantee, **answers, features=rows))
+        request.answer(summary(request, solutions, guarantee, **answers, features=rows))
     else:
         request.answer(rows_text(rows))
 
@@ -137,7 +133,7 @@ def report(request: Request) -> None:
 
     if not request.json and request.output is None and sys.stdout.isatty():
         raise UsageError("name the file to write with -o, or ask for --json")
-    data = space_data(request.space(patient=True), lambda: request.chosen_seed)
+    data = space_data(request.solutions(patient=True), lambda: request.chosen_seed)
     if request.tree_only:
         data["notes"].insert(0, "The cross-tree constraints were left out.")
     is_page = not request.json or suffix_of(request.output or "") in (".html", ".htm")
@@ -158,7 +154,7 @@ def convert(request: Request, form: str | None) -> None:
     from fairdraw.featuremodels.converting import model_format, model_text
 
     form, path = model_format(request.output, form), request.output or "the output"
-    request.answer(model_text(request.problem, form, path, request.resources))
+    request.answer(model_text(request.problem, form, path, request.job))
 
 
 @command(without="--seed", advice=_TRY_HARDER)
@@ -178,12 +174,13 @@ def compile_(request: Request, form: str | None) -> None:
     if form != "fdc" and request.method == "auto":
         request.method = "exact"
     request.problem.countable()
-    space = request.space(patient=True)
+    space = space_of(solutions := request.solutions(patient=True))
     with request.timing("write"):
         space.save(request.output, form)
     if request.json:
-        found: Any = {"count": space.count()} if _is_exact(space) else {"method": space.method}
-        click.echo(summary(request, space, **found), nl=False)
+        found: Any = {"method": space.method}
+        found = found if solutions.is_estimated else {"count": space.count()}
+        click.echo(summary(request, solutions, **found), nl=False)
 
 
 @command(without=_NO_COMPILING)
@@ -193,7 +190,7 @@ def check(request: Request, samples: str) -> int:
     from fairdraw.formats.table_reading import read_table
 
     columns, rows = read_table(samples, request.problem.finite())
-    found = faults(request.problem, columns, rows, request.resources)
+    found = faults(request.problem, columns, rows, request.job)
     if request.json:
         request.answer(json_text({"rows": len(rows), "invalid": fault_records(found)}) + "\n")
     else:

@@ -9,11 +9,11 @@ from typing import NoReturn
 
 import click
 
-from fairdraw import __version__
 from fairdraw.cli.commands import COMMANDS
 from fairdraw.cli.minizinc import setup_minizinc, solve_flatzinc
 from fairdraw.cli.options import BAD_INPUT, LIMIT_REACHED, exit_status
 from fairdraw.errors import FairdrawError, FairdrawWarning
+from fairdraw.runtime.version import __version__
 
 
 @click.group(

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 
 import click
 
-from fairdraw import __version__
 from fairdraw.api.model import model_of
 from fairdraw.api.space import Space
 from fairdraw.cli.options import time_limit
@@ -18,6 +17,7 @@ from fairdraw.errors import TimeLimitError, WriteError
 from fairdraw.formats.files import decode, read_bytes, write_whole
 from fairdraw.model.expressions import Value
 from fairdraw.runtime.seeds import settle_seed
+from fairdraw.runtime.version import __version__
 
 if TYPE_CHECKING:
     from fairdraw.formats.flatzinc import Output

@@ -14,9 +14,8 @@ from typing import IO, Any, NoReturn, TypeVar
 import click
 
 from fairdraw.api.loading import read_problem
-from fairdraw.api.model import model_of
-from fairdraw.api.samples import guarantee_of
-from fairdraw.api.space import Space, sources_of
+from fairdraw.api.solution_set import SolutionSet
+from fairdraw.circuit.compiled import Loaded
 from fairdraw.compile.engines import ENGINES
 from fairdraw.errors import (
     FairdrawWarning,
@@ -34,9 +33,10 @@ from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.extras import optional_module
-from fairdraw.runtime.job import Resources, check_timeout, out_of_time
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Job, check_timeout, out_of_time
 from fairdraw.runtime.seeds import settle_seed
-from fairdraw.sample.plan import EXACT_METHODS, FIRST_BUDGET
+from fairdraw.sample.plan import EXACT_METHODS
 
 Action = TypeVar("Action", bound=Callable[..., Any])
 
@@ -99,14 +99,14 @@ class Request:
     def to_file(self) -> bool:
         return self.output not in (None, "-")
 
-    @functools.cached_property
+    @cached_property
     def chosen_seed(self) -> int:
         chosen = settle_seed(self.seed)
         if self.seed is None:
             self.note(f"seed: {chosen}")
         return chosen
 
-    @functools.cached_property
+    @cached_property
     def executor(self) -> Executor:
         if self.scheduler is None:
             return None
@@ -120,71 +120,65 @@ class Request:
             self.note("the scheduler has no workers yet")
         return client
 
-    @functools.cached_property
-    def resources(self) -> Resources:
-        return Resources.of(self.jobs, self.memory, progress=not self.quiet)
+    @cached_property
+    def job(self) -> Job:
+        """It has no time limit of its own, since `time_limit` bounds the whole command."""
+        return Job(self.jobs, self.memory, progress=not self.quiet)
 
-    @functools.cached_property
-    def problem(self) -> Problem:
+    @cached_property
+    def loaded(self) -> Loaded:
         with self.timing("read"):
-            problem = read_problem(self.model, self.variables)
+            loaded = read_problem(self.model, self.variables)
             if self.tree_only:
-                alone = tree_problem(problem, self.resources)
-                self.note(f"tree only: {_left_out(problem, alone)} were left out")
-                problem = alone
+                whole, loaded = loaded.problem, tree_problem(loaded.problem, self.job)
+                self.note(f"tree only: {_left_out(whole, loaded.problem)} were left out")
         if self.project or self.concrete or self.given or self.weights:
-            problem.finite()  # or else a variable that it lacks would be blamed
-        problem = problem.projected(self.project) if self.project else problem
-        return problem.concrete() if self.concrete else problem
+            loaded.problem.finite()  # or else a variable that it lacks would be blamed
+        problem = loaded.problem.projected(self.project) if self.project else loaded.problem
+        return loaded.changed(problem.concrete() if self.concrete else problem)
+
+    @cached_property
+    def problem(self) -> Problem:
+        return self.loaded.problem
 
     def conditions(self) -> list[tuple[str, Value]]:
         return [_condition(text, self.problem.shown) for text in self.given]
 
-    def space(self, *, exact: bool = False, patient: bool = False, **parameters: Any) -> Space:
+    def solutions(
+        self, *, exact: bool = False, patient: bool = False, **parameters: Any
+    ) -> SolutionSet:
         """A `patient` command would rather compile for longer than give estimates."""
         # Mistakes in the flags should show before a long compile, not after it.
-        resources, columns = self.resources, self.problem.shown
+        job, columns = self.job, self.problem.shown
         conditions = [dict([each]) for each in self.conditions()]
         weights = {} if self.weights is None else read_weight_file(self.weights, columns)
+        options: Any = {"engine": self.engine, "order": self.order or None, "gap": self.gap}
+        options |= {"executor": self.executor, "patience": _PATIENCE if patient else 1}
         build = functools.partial(
-            Space,
-            model_of(self.problem),
-            self.engine,
-            memory=resources.memory,
-            jobs=resources.threads,
-            progress=resources.progress,
-            order=self.order or None,
-            gap=self.gap,
-            executor=self.executor,
-            **parameters,
+            SolutionSet.of, self.loaded, job, parameters=parameters, **options
         )
         with self.timing("compile"):
             if exact and self.executor and self.cubes is None:
                 # Cubes multiply the work, so they are for what a first try does not compile.
-                space = build()
-                space = space if sources_of(space).is_compiled else build(cubes=_CUBES)
+                found = found if (found := build()).is_compiled else build(cubes=_CUBES)
             else:
-                space = build(method="exact" if exact else self.method, cubes=self.cubes)
-            if patient:
-                sources_of(space).compile_longer(_PATIENCE * FIRST_BUDGET)
-        if space.optimum is not None:
-            self.note(f"optimum: {space.optimum}")
-        space = functools.reduce(Space.given, conditions, space.weighted(weights))
+                found = build(method="exact" if exact else self.method, cubes=self.cubes)
+        if found.optimum is not None:
+            self.note(f"optimum: {found.optimum}")
+        found = functools.reduce(SolutionSet.given, conditions, found.weighted(weights))
         if self.method not in EXACT_METHODS:
-            self.note(f"method: {self.method}, whose guarantee is: {guarantee_of(self.method)}")
-        elif not (exact or sources_of(space).is_compiled):
+            self.note(f"method: {self.method}, whose guarantee is: {found.sampler.guarantee}")
+        elif not found.is_compiled:
             with self.timing("refine"):
-                self._note_method(space)
-        return space
+                self._note_method(found)
+        return found
 
-    def _note_method(self, space: Space) -> None:
-        if self.method == "auto" and not (self.problem.declared.has_reals or self.problem.compiled):
+    def _note_method(self, found: SolutionSet) -> None:
+        if found.settings.method == "auto" and not self.problem.declared.has_reals:
             self.note("the model is hard to compile; looking for another exact way to draw")
-        if (sampler := sources_of(space).rejection) is not None and not sampler.is_empty:
-            share = min((part.acceptance for part in sampler.parts), default=1)
-            self.note(
-                f"method: {sampler.method}, which accepts about {100 * share:.3g}% of its draws"
-            )
+        if (share := found.sampler.acceptance()) is not None:
+            accepts = f"accepts about {100 * share:.3g}% of its draws"
+            self.note(f"method: {found.sampler.method}, which {accepts}")
 
     @contextlib.contextmanager
     def timing(self, stage: str) -> Iterator[None]:

@@ -41,9 +41,7 @@ def _choice(flag: str, options: tuple[str, ...], text: str) -> Callable[[Action]
 
 
 def _population(request: Request) -> Population:
-    return Population(
-        model_of(request.problem), request.conditions(), request.resources, None, request.gap
-    )
+    return Population(model_of(*request.loaded), request.conditions(), request.job, request.gap)
 
 
 def _deliver(

@@ -33,8 +33,8 @@ def _goal_options(action: Action) -> Action:
 
 
 def _goal(request: Request, t: int, over: tuple[str, ...], only: str | None) -> Goal:
-    model, given = model_of(request.problem), request.conditions()
-    return Goal(model, t, given, over or None, only, request.resources, None, request.gap)
+    model, given = model_of(*request.loaded), request.conditions()
+    return Goal(model, t, given, over or None, only, request.job, request.gap)
 
 
 def _effort(text: str | None) -> float | str | None:

@@ -12,7 +12,7 @@ from fairdraw.cli.options import Request
 from fairdraw.errors import UsageError
 from fairdraw.formats.configurations import configurations, write_configurations
 from fairdraw.formats.table_writing import TABLE_FORMATS, table_format, write_table
-from fairdraw.runtime.progress import ProgressBar
+from fairdraw.runtime.job import Job
 
 format_option = click.option(
     "--format", "form", type=click.Choice(TABLE_FORMATS), help="[default: by suffix, or csv]"
@@ -30,9 +30,9 @@ def chosen_format(request: Request, form: str | None, rows: int | None) -> str:
 
 
 def write_samples(request: Request, stream: Iterable[Samples], rows: int, form: str) -> None:
-    is_shown = not request.quiet and (request.to_file or not sys.stdout.isatty())
-    with ProgressBar("Drawing", "samples", rows, enabled=is_shown) as bar:
-        columns, batches = request.problem.shown, _batches(stream, bar)
+    is_shown = request.to_file or not sys.stdout.isatty()
+    with request.job.stage("Drawing" * is_shown, "samples", rows) as job:
+        columns, batches = request.problem.shown, _batches(stream, job)
         if form == "featureide" and request.to_file:
             return write_configurations(str(request.output), columns, rows, batches)
         with request.destination() as file:
@@ -42,8 +42,8 @@ def write_samples(request: Request, stream: Iterable[Samples], rows: int, form: 
                 write_table(file, form, request.problem, rows, batches)
 
 
-def _batches(stream: Iterable[Samples], bar: ProgressBar) -> Iterator[NDArray[Any]]:
+def _batches(stream: Iterable[Samples], job: Job) -> Iterator[NDArray[Any]]:
     done = 0
     for samples in stream:
         yield from packed_of(samples).batches()
-        bar.update(done := done + len(samples))
+        job.check(done := done + len(samples))

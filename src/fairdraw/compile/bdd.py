@@ -14,24 +14,19 @@ from fairdraw import _native
 from fairdraw.circuit.bdd_building import build_bdd
 from fairdraw.circuit.bdd_nodes import circuit_of, read_nodes
 from fairdraw.circuit.building import with_circuit_constraint
+from fairdraw.circuit.compiled import Compiled, Loaded
 from fairdraw.compile.mdd import automatic_orders
 from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Variable
-from fairdraw.model.problem import Columns, Compiled, Problem
-from fairdraw.runtime.job import Resources, Watch
+from fairdraw.model.problem import Columns, Problem
+from fairdraw.runtime.job import Job
 
 LARGEST_DOMAIN = 1024  # each value takes a level
 
 
-def to_bdd(
-    compiled: Compiled,
-    coding: Coding,
-    ordered_literals: list[int],
-    resources: Resources,
-    watch: Watch,
-) -> Compiled:
-    columns = coding.digits
+def to_bdd(compiled: Compiled, ordered_literals: list[int], job: Job) -> Compiled:
+    coding, columns = compiled.coding, compiled.coding.digits
     if columns.sizes.max(initial=0) > LARGEST_DOMAIN:
         raise UsageError(f"the bdd engine takes at most {LARGEST_DOMAIN:,} values a variable")
     owners = np.repeat(np.arange(len(columns)), columns.sizes)
@@ -60,14 +55,13 @@ def to_bdd(
             merged[key][0].append(low)
             merged[key][1].append(high)
 
-    nodes, sifted = build_bdd(
-        compiled.circuit, tests, len(labels), resources.memory, watch, check=True
-    )
+    nodes, sifted = build_bdd(compiled.circuit, tests, len(labels), job, sift=True)
     labels = [labels[level] for level in sifted]
     top_down = owners[[*fixed, *(literal for _, high in labels for literal in high)]].tolist()
     return compiled._replace(
         circuit=circuit_of(nodes, labels, fixed, columns.sizes),
         bdd_order=list(dict.fromkeys([*top_down, *order])),
+        mdd_order=None,
     )
 
 
@@ -80,7 +74,7 @@ def _places(circuit: _native.Circuit, literals: int) -> list[bytes]:
     return [grouped[first:last].tobytes() for first, last in itertools.pairwise([0, *ends])]
 
 
-def problem_from_bdd(function: Any, names: Iterable[str] | None) -> Problem:
+def problem_from_bdd(function: Any, names: Iterable[str] | None) -> Loaded:
     if type(function).__module__ not in ("dd.cudd", "dd.autoref") or not hasattr(function, "low"):
         kind = type(function).__name__
         raise UsageError(f"expected a Function of dd.cudd or dd.autoref, not a {kind}")
@@ -95,5 +89,5 @@ def problem_from_bdd(function: Any, names: Iterable[str] | None) -> Problem:
     ranks = {levels.get(listed[at], -1 - at): rank for rank, at in enumerate(order)}
     labels = [([2 * at], [2 * at + 1]) for at in order]
     circuit = circuit_of(read_nodes(function, ranks), labels, [], columns.sizes)
-    constraints = with_circuit_constraint((), circuit, Coding(columns), "the BDD")
-    return Problem(columns, constraints, compiled=Compiled(circuit, bdd_order=order))
+    constraints = with_circuit_constraint((), circuit, coding := Coding(columns), "the BDD")
+    return Loaded(Problem(columns, constraints), Compiled(circuit, coding, bdd_order=order))

@@ -10,14 +10,15 @@ from fairdraw.errors import LimitError, warn
 from fairdraw.formats.names import printable, writable_names
 from fairdraw.formats.numbers import exact_text
 from fairdraw.model.problem import Problem
+from fairdraw.runtime.job import Job
 
 _LARGEST_PAIRWISE = 1000  # members of a group
 _MOST_PLAIN_CLAUSES = 2000  # for a sum, before it gets helpers
 _MOST_STATES = 2_000_000
 
 
-def dimacs_lines(problem: Problem, path: str) -> Iterator[str]:
-    lowering = Lowering(problem)
+def dimacs_lines(problem: Problem, path: str, job: Job) -> Iterator[str]:
+    lowering = Lowering(problem, job)
     gates, digits = lowering.gates, lowering.coding.digits
     clauses = plain_clauses(problem, gates)
     names: dict[int, str] = {}

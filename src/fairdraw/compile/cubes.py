@@ -1,7 +1,6 @@
 """Compiles one problem as cubes: cases that fix a few variables, and share no solution."""
 
 import functools
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,49 +13,34 @@ from fairdraw.compile.dnnf import compile_dnnf
 from fairdraw.compile.lowering import Lowering
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Constraint, Problem
-from fairdraw.runtime.executors import Executor, spread
-from fairdraw.runtime.job import Resources, Watch
+from fairdraw.runtime.executors import Executor, spread, worker_limits
+from fairdraw.runtime.job import Job
 
 Cube = tuple[int, ...]  # literals of the circuit
 
 
-@dataclass(frozen=True)
-class Cubes:
+def compile_cubes(
+    problem: Problem, coding: Coding, count: int, executor: Executor, job: Job
+) -> _native.Circuit:
     """The circuit depends on `count`, and not on the executor."""
-
-    count: int
-    executor: Executor
-    timeout: float | None
-
-    def compile(
-        self,
-        problem: Problem,
-        split: frozenset[str],
-        resources: Resources,
-        watch: Watch,
-    ) -> _native.Circuit:
-        coding = Coding(problem.shown, split)
-        cubes = _cubes(problem, coding, split, self.count, resources.watched_job(watch))
-        threads = resources.threads if self.executor is None else 1
-        shared = fdc_bytes(problem, None), split, threads, resources.memory, self.timeout
-        runs, roots, nodes, size = [], [], 0, 0
-        for arrays in spread(self.executor, _compile_cube, shared, zip(cubes), watch):
-            _, branch_starts, literal_starts, literals, child_starts, children = arrays
-            if (size := size + sum(each.nbytes for each in arrays)) > resources.memory:
-                raise resources.out_of_memory()
-            counts = map(np.diff, (branch_starts, literal_starts, child_starts))
-            runs.append([next(counts), next(counts), literals, next(counts), children + nodes])
-            roots.append((nodes := nodes + len(branch_starts) - 1) - 1)
-        top = CircuitBuilder()
-        top.add([((), (root,)) for root in roots])
-        return assemble(coding.digits.sizes, *runs, top.parts())
+    cubes = _cubes(problem, coding, count, job)
+    shared = fdc_bytes(problem, None), coding.split_names, worker_limits(executor, job)
+    runs, roots, nodes, size = [], [], 0, 0
+    for arrays in spread(executor, _compile_cube, shared, zip(cubes), job):
+        _, branch_starts, literal_starts, literals, child_starts, children = arrays
+        job.reserve(size := size + sum(each.nbytes for each in arrays))
+        counts = map(np.diff, (branch_starts, literal_starts, child_starts))
+        runs.append([next(counts), next(counts), literals, next(counts), children + nodes])
+        roots.append((nodes := nodes + len(branch_starts) - 1) - 1)
+        job.check(nodes)
+    top = CircuitBuilder()
+    top.add([((), (root,)) for root in roots])
+    return assemble(coding.digits.sizes, *runs, top.parts())
 
 
-def _cubes(
-    problem: Problem, coding: Coding, split: frozenset[str], count: int, job: _native.Job
-) -> list[Cube]:
+def _cubes(problem: Problem, coding: Coding, count: int, job: Job) -> list[Cube]:
     """Each has a solution. They fix the variables that the search itself would decide first."""
-    lowering, digits = Lowering(problem, split), coding.digits
+    lowering, digits = Lowering(problem, job, coding.split_names), coding.digits
     owners = np.repeat(np.arange(len(digits)), digits.sizes)
     order = list(
         dict.fromkeys(owners[np.array(lowering.formula.ordered_labels(job), np.intp)].tolist())
@@ -82,15 +66,13 @@ def _cubes(
 
 @functools.lru_cache(maxsize=1)
 def _problem(payload: bytes) -> Problem:
-    return read_fdc(payload, "the model")
+    return read_fdc(payload, "the model").problem
 
 
 def _compile_cube(shared: Any, cube: Cube) -> list[NDArray[np.uint32]]:
-    payload, split, threads, memory, timeout = shared
-    problem, resources = _problem(payload), Resources(threads, memory)
-    conditions = Coding(problem.shown, split).conditions()
+    payload, split, limits = shared
+    conditions = Coding((problem := _problem(payload)).shown, split).conditions()
     fixed = (Constraint(conditions[literal], "") for literal in cube)
-    with resources.watcher(timeout=timeout) as watch:
-        narrowed = problem.changed(constraints=(*problem.constraints, *fixed))
-        circuit = compile_dnnf(narrowed, split, resources.watched_job(watch))
+    with Job(*limits).timed() as job:
+        circuit = compile_dnnf(problem.requiring(*fixed), split, job)
     return [array.copy() for array in arrays_of(circuit).values()]

@@ -1,73 +1,81 @@
 """From a problem to a circuit, by the engine that was asked for."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import Any, NamedTuple
 
-from fairdraw.compile.dnnf import compile_dnnf
+from fairdraw.circuit.compiled import Compiled
+from fairdraw.compile.cubes import compile_cubes
+from fairdraw.compile.dnnf import OverBudget, compile_dnnf
 from fairdraw.compile.encoding.splitting import variables_to_split
-from fairdraw.compile.indicators import marked
+from fairdraw.compile.indicators import with_indicators
 from fairdraw.compile.lowering import Lowering
 from fairdraw.compile.mdd import automatic_orders, digit_orders, smallest_mdd
-from fairdraw.errors import UsageError, check_choice
+from fairdraw.errors import UsageError, check_choice, whole_number
 from fairdraw.model.coding import Coding
-from fairdraw.model.problem import Columns, Compiled, Problem
-from fairdraw.runtime.job import Budget, Resources, Watch
-
-if TYPE_CHECKING:
-    from fairdraw.compile.cubes import Cubes
+from fairdraw.model.problem import Columns, Problem
+from fairdraw.runtime.executors import Executor, check_executor
+from fairdraw.runtime.job import Budget, Job
 
 ENGINES = ("auto", "dnnf", "bdd", "mdd")
 
 
-def check_engine(engine: str, order: Iterable[str] | None) -> str:
-    check_choice("engine", engine, ENGINES)
-    if order is not None and engine not in ("auto", "mdd"):
+class Engine(NamedTuple):
+    """How to compile. `order` has the positions of all shown variables, for an MDD."""
+
+    name: str = "auto"
+    order: list[int] | None = None
+    cubes: int | None = None
+    executor: Executor = None
+
+
+def read_engine(columns: Columns, name: str, order: Any, cubes: Any, executor: Executor) -> Engine:
+    check_choice("engine", name, ENGINES)
+    rest = None if cubes is None else whole_number(cubes, "cubes", 1), check_executor(executor)
+    if order is None:
+        return Engine(name, None, *rest)
+    if name not in ("auto", "mdd"):
         raise UsageError("only the mdd engine takes an order")
-    return engine if order is None else "mdd"
-
-
-def read_order(columns: Columns, order: Iterable[str]) -> list[int]:
-    """The positions of the variables that are named, and then of the others."""
     named = list(map(columns.position, [order] if isinstance(order, str) else order))
     if len(set(named)) < len(named):
         raise UsageError("the order lists a variable twice")
-    return list(dict.fromkeys([*named, *range(len(columns))]))
+    return Engine("mdd", list(dict.fromkeys([*named, *range(len(columns))])), *rest)
 
 
 def compile_problem(
-    problem: Problem,
-    engine: str,
-    order: list[int] | None,
-    resources: Resources,
-    watch: Watch,
-    budget: Budget | None = None,
-    cubes: "Cubes | None" = None,
+    problem: Problem, job: Job, engine: Engine | None = None, budget: Budget | None = None
 ) -> Compiled:
-    job, compiled = resources.watched_job(watch), problem.countable().compiled
-    is_new = compiled is None or compiled.relaxed is not None
-    if compiled is None or is_new:
-        split = variables_to_split(problem, layered=engine == "mdd")
-        if cubes is None:
-            circuit = compile_dnnf(problem, split, job, budget)
-        else:
-            circuit = cubes.compile(problem, split, resources, watch)
-        compiled = Compiled(circuit, split=split)
-    split = compiled.split
+    """Raises OverBudget if the budget runs out. Otherwise that has no effect on the circuit."""
+    name, _, cubes, executor = engine = engine or Engine()
+    split = variables_to_split(problem.countable(), layered=name == "mdd")
     coding = Coding(problem.shown, split)
+    if cubes is None:
+        circuit = compile_dnnf(problem, split, job, budget)
+    else:
+        circuit = compile_cubes(problem, coding, cubes, executor, job)
+    return with_indicators(problem, converted(problem, Compiled(circuit, coding), engine, job), job)
+
+
+def compile_within(problem: Problem, work: int, job: Job) -> Compiled | None:
+    try:
+        return compile_problem(problem, job, budget=Budget(work))
+    except OverBudget:
+        return None
+
+
+def converted(problem: Problem, compiled: Compiled, engine: Engine, job: Job) -> Compiled:
+    """As a BDD or an MDD, if the engine calls for one."""
 
     def ordered_labels() -> list[int]:
-        return Lowering(problem, split).formula.ordered_labels(job)
+        return Lowering(problem, job, compiled.coding.split_names).formula.ordered_labels(job)
 
-    if engine == "bdd" and compiled.bdd_order is None:
+    if engine.name == "bdd" and compiled.bdd_order is None:
         from fairdraw.compile.bdd import to_bdd
 
-        bdd = to_bdd(compiled, coding, ordered_labels(), resources, watch)
-        compiled = bdd._replace(mdd_order=None)
-    elif engine == "mdd" and (compiled.mdd_order is None or order is not None):
-        if order is None:
-            orders = automatic_orders(coding, ordered_labels())
-        else:
-            orders = digit_orders(coding, order, gather=False)
-        circuit, layers = smallest_mdd(compiled.circuit, orders, job)
-        compiled = compiled._replace(circuit=circuit, mdd_order=layers, bdd_order=None)
-    return marked(problem, compiled, job) if is_new else compiled
+        return to_bdd(compiled, ordered_labels(), job)
+    if engine.name != "mdd" or (compiled.mdd_order is not None and engine.order is None):
+        return compiled
+    if engine.order is None:
+        orders = automatic_orders(compiled.coding, ordered_labels())
+    else:
+        orders = digit_orders(compiled.coding, engine.order, gather=False)
+    circuit, layers = smallest_mdd(compiled.circuit, orders, job)
+    return compiled._replace(circuit=circuit, mdd_order=layers, bdd_order=None)

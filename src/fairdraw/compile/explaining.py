@@ -4,21 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fairdraw import _native
 from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.lowering import Lowering
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Columns, Constraint, Problem, Query, query_pairs
-from fairdraw.runtime.job import collector_paused
+from fairdraw.runtime.interpreter import collector_paused
+from fairdraw.runtime.job import Job
 
 NO_LIMIT = 2**63
 
 
 @collector_paused()
 def explanations(
-    problem: Problem, claims: Sequence[Query], job: _native.Job, work_limit: int = NO_LIMIT
+    problem: Problem, claims: Sequence[Query], job: Job, work_limit: int = NO_LIMIT
 ) -> list[list[Constraint] | None]:
     """For each claim, constraints that rule it out. None if it is possible, or past the limit.
 
@@ -39,7 +39,7 @@ def explanations(
     off = -np.arange(first + len(constraints), numbers.stop, dtype=np.int32)
     literals = np.insert(clauses.literals, clauses.starts[:-1], off)
     declared = Columns((*problem.declared.variables, *switches))
-    lowering = Lowering(Problem(declared, switched, Clauses(literals, clauses.lines)), split)
+    lowering = Lowering(Problem(declared, switched, Clauses(literals, clauses.lines)), job, split)
     tree = [first + at for at, constraint in enumerate(constraints) if constraint.in_tree]
     others = sorted(set(numbers).difference(tree))
     assumed = [lowering.literals(query_pairs(claim)) for claim in claims]

@@ -1,12 +1,13 @@
 """Weights that no literal of the circuit can carry: on wide values, and on steps of a chain.
 
-A second circuit gets an indicator variable for each, which says which of the weights applies.
-Markers are functions of the user's variables, so the solutions stay the same.
+A second circuit gets an indicator variable for each, whose value says which of the weights applies.
+An indicator is a function of the user's variables. So each solution extends in just one way, and
+the product of its literals' weights in the second circuit is its weight. The first circuit stays as
+it is, and with it the count and the ranks.
 """
 
-import dataclasses
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -14,7 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.circuit.building import assemble
+from fairdraw.circuit.annotated import Annotated
+from fairdraw.circuit.building import assemble, relabelled, spans
+from fairdraw.circuit.compiled import Compiled, Indicated
 from fairdraw.compile.dnnf import compile_dnnf
 from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.compile.mdd import Order, automatic_orders, smallest_mdd
@@ -22,44 +25,94 @@ from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
 from fairdraw.model.constraints import one_of
 from fairdraw.model.expressions import Variable
-from fairdraw.model.problem import Chain, Columns, Compiled, Constraint, Marked, Problem
+from fairdraw.model.problem import Chain, Constraint, Problem, Weights
+from fairdraw.model.weights import multiplied
+from fairdraw.runtime.job import Job
 
 
-def marked(problem: Problem, compiled: Compiled, job: _native.Job) -> Compiled:
-    """`compiled`, with the marked circuit that the problem's weights call for, if any."""
-    if not problem.weights and not problem.chains:
-        return compiled._replace(marked=None)
-    linked = {name for chain in problem.chains for name in chain.names} & compiled.split
+def adapted(
+    before: Annotated, problem: Problem, given: Iterable[tuple[int, int]], job: Job
+) -> Compiled:
+    """For the same problem with other weights, and with these value indices given, by position."""
+    compiled, coding, conditions = before.compiled, before.coding, before.compiled.conditions
+    # A condition weighs the other values 0. Both circuits have the same digits, so it serves both.
+    for digit, value in (each for pair in given for each in coding.spelling(*pair)):
+        own = coding.digits.variables[digit]
+        others = dict.fromkeys((x for x in range(own.size) if x != value), Fraction(0))
+        conditions = multiplied(conditions, {own.name: others})
+    compiled = compiled._replace(conditions=conditions)
+    wide, earlier = (_wide_weights(each, coding) for each in (problem, before.problem))
+    if wide == earlier and problem.chains == before.problem.chains:
+        return compiled
+    with job.timed("Compiling", "nodes") as stage:
+        return with_indicators(problem, compiled, stage)
+
+
+def _wide_weights(problem: Problem, coding: Coding) -> Weights:
+    names = (coding.columns.names[position] for position in coding.split)
+    return {name: problem.weights[name] for name in names if name in problem.weights}
+
+
+def with_indicators(problem: Problem, compiled: Compiled, job: Job) -> Compiled:
+    """With the second circuit that the problem's weights call for, if any."""
+    if not problem.chains and not _wide_weights(problem, compiled.coding):
+        return compiled._replace(indicated=None)
+    # A step depends on whole values at both of its ends. Where those are held as digits, the steps
+    # are found in a circuit that has them whole, and its literals are spelled out at the end.
+    own, split = compiled, compiled.coding.split_names
+    linked = {name for chain in problem.chains for name in chain.names} & split
     listable = (v.name for v in problem.shown.variables if v.size <= MOST_LISTED)
-    if linked := linked.intersection(listable):  # a step needs whole values at both of its ends
-        split = compiled.split - linked
-        compiled = Compiled(compile_dnnf(problem, split, job), split=split)
-    coding = Coding(problem.shown, compiled.split)
-    names = (problem.shown.names[position] for position in coding.split)
-    wide = {name: problem.weights[name] for name in names if name in problem.weights}
-    if not wide and not problem.chains:
-        return compiled._replace(marked=None)
-    result = mark_values(problem, compiled, wide, Fraction(1), job)
-    orders = [compiled.mdd_order] if compiled.mdd_order else automatic_orders(coding)
+    if linked := linked.intersection(listable):
+        split -= linked
+        own = Compiled(compile_dnnf(problem, split, job), Coding(problem.shown, split))
+    coding, wide = own.coding, _wide_weights(problem, own.coding)
+    result = indicate_values(problem, own, wide, Fraction(1), job)
+    # An indicator comes right after the last digit that it depends on, so that no layer of the
+    # MDD has to remember more than it did.
+    orders = [own.mdd_order] if own.mdd_order else automatic_orders(coding)
     for indicator, name in enumerate(wide, len(coding.digits)):
         last_digit = coding.starts[problem.shown.positions[name]]
         orders = [_inserted(order, {last_digit: indicator}) for order in orders]
     for chain in problem.chains:
-        result, order = _mark_steps(result, chain, coding, orders, job)
+        result, order = _indicate_steps(result, chain, coding, orders, job)
         orders = [order]
-    return compiled._replace(marked=result)
+    if linked:
+        result = _spelled_out(result, linked, compiled.coding, problem.weights)
+    return compiled._replace(indicated=result)
 
 
-def mark_values(
-    problem: Problem,
-    compiled: Compiled,
-    amounts: Mapping[str, Mapping[int, Fraction]],
-    default: Fraction,
-    job: _native.Job,
-) -> Marked:
-    """An indicator for each split variable in `amounts`, which has an amount for some value indices."""
+def _spelled_out(whole: Indicated, names: set[str], coding: Coding, weights: Weights) -> Indicated:
+    """With the values of these variables as their digits. One that has weights also stays whole,
+    as a last indicator.
+
+    Different values differ in some digit, so branches that excluded one another still do.
+    """
+    amounts, firsts, images = list(whole.amounts), coding.digits.first_literals, []
+    end = spare = firsts[-1] + sum(map(len, amounts))
+    for at, variable in enumerate(coding.columns.variables):
+        if variable.name not in names:
+            images += [[x] for x in range(firsts[coding.starts[at]], firsts[coding.starts[at + 1]])]
+        elif (listed := weights.get(variable.name)) is None:
+            images += [coding.value_literals(at, x) for x in range(variable.size)]
+        else:
+            images += [[*coding.value_literals(at, x), spare + x] for x in range(variable.size)]
+            amounts.append(tuple(listed.get(x, Fraction(1)) for x in range(variable.size)))
+            spare += variable.size
+    images += [[x] for x in range(firsts[-1], end)]
+    sizes = [*coding.digits.sizes, *map(len, amounts)]
+    return Indicated(relabelled(whole.circuit, images, sizes), tuple(amounts))
+
+
+def indicate_values(
+    problem: Problem, compiled: Compiled, amounts: Weights, default: Fraction, job: Job
+) -> Indicated:
+    """An indicator for each split variable in `amounts`, which lists some of its value indices.
+
+    Values with equal amounts share a value of the indicator. Each class but the default's is tied
+    to its own by an equivalence, which leaves the default's to hold just where no other does.
+    """
     if not amounts:
-        return Marked(compiled.circuit, ())
+        return Indicated(compiled.circuit, ())
     declared, indicators, rules, tables = problem.declared, [], [], []
     for name, listed in amounts.items():
         variable = declared.variables[declared.positions[name]]
@@ -73,31 +126,17 @@ def mark_values(
         ]
         indicators.append(indicator)
         tables.append(tuple(values))
-    added = range(len(declared), len(declared) + len(indicators))
-    extended = dataclasses.replace(
-        problem,
-        declared=Columns((*declared.variables, *indicators)),
-        constraints=(*problem.constraints, *rules),
-        projection=None if problem.projection is None else (*problem.projection, *added),
-    )
-    return Marked(compile_dnnf(extended, compiled.split, job), tuple(tables))
-
-
-def without_indicators(circuit: _native.Circuit, variables: int) -> _native.Circuit:
-    sizes = circuit.domain_sizes[:variables]
-    kept = circuit.literals < sizes.sum()
-    counts = np.diff(np.concatenate(([0], np.cumsum(kept)))[circuit.literal_starts])
-    branches, children = np.diff(circuit.branch_starts), np.diff(circuit.child_starts)
-    return assemble(sizes, [branches, counts, circuit.literals[kept], children, circuit.children])
+    extended = problem.extended(indicators, rules)
+    return Indicated(compile_dnnf(extended, compiled.coding.split_names, job), tuple(tables))
 
 
 def _inserted(order: Order, followers: Mapping[int, int]) -> Order:
     return [each for own in order for each in (own, followers.get(own)) if each is not None]
 
 
-def _mark_steps(
-    before: Marked, chain: Chain, coding: Coding, orders: list[Order], job: _native.Job
-) -> tuple[Marked, Order]:
+def _indicate_steps(
+    before: Indicated, chain: Chain, coding: Coding, orders: list[Order], job: Job
+) -> tuple[Indicated, Order]:
     links = []
     for name in chain.names:
         if name not in coding.columns.positions:
@@ -108,6 +147,8 @@ def _mark_steps(
             raise UsageError(f"{name!r} has too many values to be part of a Markov chain")
         links.append(coding.starts[position])
 
+    # The links take the places that they have in an order, but in the chain's own sequence. Then
+    # each step is known on reaching its later end.
     def in_sequence(order: Order) -> Order:
         members, following = set(links), iter(links)
         return [next(following) if each in members else each for each in order]
@@ -117,12 +158,14 @@ def _mark_steps(
     numbers = {weight: number for number, weight in enumerate(weights)}
     variables, steps = coding.digits.variables, {}
     for earlier, later in itertools.pairwise(links):
+        job.check()
         pairs = ((a, b) for a in variables[earlier].values for b in variables[later].values)
         classes = [numbers[chain.weights.get(pair, weights[0])] for pair in pairs]
         steps[later] = np.array(classes).reshape(variables[earlier].size, -1)
     indicators = {later: len(mdd.domain_sizes) + number for number, later in enumerate(steps)}
-    circuit = _remembering(mdd, order, links, steps, len(weights))
-    return Marked(circuit, before.amounts + (weights,) * len(steps)), _inserted(order, indicators)
+    circuit = _remembering(mdd, order, links, steps, len(weights), job)
+    amounts = before.amounts + (weights,) * len(steps)
+    return Indicated(circuit, amounts), _inserted(order, indicators)
 
 
 def _remembering(
@@ -131,31 +174,39 @@ def _remembering(
     links: list[int],
     steps: dict[int, NDArray[Any]],
     classes: int,
+    job: Job,
 ) -> _native.Circuit:
-    """Each node once for each value that the chain can have had last, with the steps marked."""
+    """Each node once for each value that the chain can have had last, with the steps indicated.
+
+    On entering a layer, `nodes` and `memories` list each pair of a node and that value which some
+    path from the root has, once. The weight of a step depends only on the value remembered and the
+    one chosen now, so paths with an equal pair have the same future and can share a node.
+    """
     sizes = np.array([*mdd.domain_sizes, *[classes] * len(steps)], np.uint32)
     firsts = np.concatenate(([0], np.cumsum(sizes, dtype=np.int64)))
     indicator_firsts = iter(firsts[len(mdd.domain_sizes) :])
     starts, members = mdd.branch_starts.astype(np.int64), set(links[:-1])
     last_layer = len(mdd.literals) - len(mdd.children)  # its branches come first, and have no child
     nodes, memories, span = np.array([len(starts) - 2]), np.zeros(1, np.int64), int(sizes.max())
-    layers = []
+    layers, size = [], 0
     for variable in order if len(mdd.literals) else ():
         counts = starts[nodes + 1] - starts[nodes]
-        branches = np.repeat(starts[nodes] - (np.cumsum(counts) - counts), counts)
-        branches += np.arange(len(branches))
+        job.check()
+        job.reserve(size := size + 64 * int(counts.sum()))
+        branches = spans(starts[nodes], counts)
         literals, memories = [mdd.literals[branches]], np.repeat(memories, counts)
         values = literals[0] - firsts[variable]
         if variable in steps:
             literals.append(next(indicator_firsts) + steps[variable][memories, values])
         if variable in steps or variable in members:
-            memories = values * (variable in members)
+            memories = values * (variable in members)  # past the last link, nothing is remembered
         children = branches[:0]
         if variable != order[-1]:
             targets = mdd.children[branches - last_layer].astype(np.int64) * span + memories
             reached, children = np.unique(targets, return_inverse=True)
             nodes, memories = np.divmod(reached, span)
         layers.append((counts, np.column_stack(literals), children))
+    # Children come before parents, so the layers are numbered from the bottom.
     runs, below, made = [], 0, 0
     for counts, table, children in reversed(layers):
         each = np.ones(len(table), np.int64)

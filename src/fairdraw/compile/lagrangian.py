@@ -9,7 +9,7 @@ import itertools
 from collections import Counter
 from typing import NamedTuple
 
-from fairdraw.compile.encoding.flattening import flat_logic, flat_sum
+from fairdraw.compile.encoding.flattening import conjuncts, flat_sum
 from fairdraw.model.expressions import Expression, linear
 from fairdraw.model.problem import Problem
 
@@ -54,9 +54,8 @@ def priced_bound(problem: Problem, cost: Expression) -> Bound | None:
 
 def _rows(problem: Problem) -> list[_Row]:
     rows = []
-    required = [(constraint.expression, True) for constraint in problem.constraints]
-    for node, sign in flat_logic(required, conjunction=True):
-        if sign and node.operator == "within" and node.data:
+    for node in conjuncts(problem.constraints):
+        if node.operator == "within" and node.data:
             addends, constant = flat_sum(node.operands[0])
             kept = [(factor, each) for factor, each in addends if factor]
             rows.append(_Row(kept, node.data[0][0] - constant, node.data[-1][1] - constant))

@@ -1,7 +1,6 @@
 """A problem as the formula that the native kernels take."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,8 @@ from fairdraw.compile.lagrangian import Bound
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression, Value
 from fairdraw.model.problem import Columns, Problem
-from fairdraw.runtime.job import collector_paused
+from fairdraw.runtime.interpreter import cached_property, collector_paused
+from fairdraw.runtime.job import Job
 
 _NO_LABEL = 2**32 - 1
 
@@ -27,25 +27,44 @@ class Lowering:
     """`split` names the variables to encode by their digits."""
 
     @collector_paused()
-    def __init__(self, problem: Problem, split: frozenset[str] | None = None) -> None:
+    def __init__(self, problem: Problem, job: Job, split: frozenset[str] | None = None) -> None:
         problem.countable()
-        self.split = variables_to_split(problem) if split is None else split
-        self.coding = coding = Coding(problem.declared, self.split)
-        roles = np.full(len(problem.declared), SHOWN if problem.projection is None else EXISTENTIAL)
-        roles[list(problem.projection or ())] = SHOWN
-        self.gates = Gates(roles[coding.owners].tolist())
-        self._integers = Integers(self.gates)
-        variables = Variables(coding, self._integers)
-        self.booleans = variables.booleans
-        required = [constraint.expression for constraint in problem.constraints]
-        self._encoder = Encoder(variables, self._integers, required)
-        self._clauses = problem.clauses.literals
+        with job.timed("Encoding") as stage:
+            self.split = variables_to_split(problem) if split is None else split
+            self.coding = coding = Coding(problem.declared, self.split)
+            roles = np.full(len(problem.declared), EXISTENTIAL)
+            roles[slice(None) if problem.projection is None else list(problem.projection)] = SHOWN
+            self.gates = Gates(roles[coding.owners].tolist(), stage)
+            self._integers = Integers(self.gates)
+            variables = Variables(coding, self._integers)
+            required = [constraint.expression for constraint in problem.constraints]
+            self._encoder = Encoder(variables, self._integers, required)
+        self.booleans, self._clauses = variables.booleans, problem.clauses.literals
 
     @cached_property
     def formula(self) -> _native.Formula:
-        return native_formula(self.gates, self.booleans, self._clauses)
+        """Those of `booleans` that are shown become the circuit's literals, in order."""
+        gates, booleans = self.gates, self.booleans
+        roles = np.array(gates.roles, np.uint8)
+        labelled = booleans[roles[np.abs(booleans) - 1] == SHOWN]
+        labels = np.full(2 * len(roles), _NO_LABEL, np.uint32)
+        labels[2 * (np.abs(labelled) - 1) + (labelled < 0)] = np.arange(len(labelled))
+        digit_info = np.zeros((len(roles) + 1, 2), np.uint32)
+        digit_info[:, 0] = NO_FAMILY
+        for column, by_variable in enumerate((gates.families, gates.significance)):
+            digit_info[list(by_variable), column] = list(by_variable.values())
+        formula = _native.Formula(roles, labels, digit_info[1:])
+        for clauses in (self._clauses, np.array(gates.clauses, np.int32)):
+            formula.add_clauses(clauses)
+        formula.add_groups(np.array(gates.groups, np.int32))
+        formula.add_domains(np.array(gates.domains, np.int32))
+        for linear in gates.linears:
+            formula.add_linear(*linear)
+        for table in gates.tables:
+            formula.add_table(*table)
+        return formula
 
-    def least(self, cost: Expression, bound: Bound | None, job: _native.Job) -> int | None:
+    def least(self, cost: Expression, bound: Bound | None, job: Job) -> int | None:
         """None if there is no solution. It must come before any other use of the formula."""
         integers, form = self._integers, self._encoder.form(cost)
         bits = integers.bits(combined([(1, form)], -form.low))
@@ -73,10 +92,10 @@ class Lowering:
         signed: list[int] = self.booleans[self.coding.literals(list(pairs))].tolist()
         return signed
 
-    def allows(self, literals: Sequence[int], job: _native.Job) -> bool:
+    def allows(self, literals: Sequence[int], job: Job) -> bool:
         return self.formula.satisfiable(np.array([literals], np.int32), job)[0]
 
-    def extendable(self, columns: Columns, rows: NDArray[Any], job: _native.Job) -> list[bool]:
+    def extendable(self, columns: Columns, rows: NDArray[Any], job: Job) -> list[bool]:
         """For each row, whether the variables outside `columns` can complete it to a solution."""
         coding = self.coding
         positions = (coding.columns.positions[name] for name in columns.names)
@@ -84,27 +103,3 @@ class Lowering:
         digits = Coding(columns, self.split).to_digits(rows)
         assumed = self.booleans[np.array(firsts, np.intp) + digits]
         return self.formula.satisfiable(assumed, job)
-
-
-def native_formula(
-    gates: Gates, booleans: NDArray[np.int32], *more_clauses: NDArray[np.int32]
-) -> _native.Formula:
-    """Those of `booleans` that are shown become the circuit's literals, in order."""
-    roles = np.array(gates.roles, np.uint8)
-    labelled = booleans[roles[np.abs(booleans) - 1] == SHOWN]
-    labels = np.full(2 * len(roles), _NO_LABEL, np.uint32)
-    labels[2 * (np.abs(labelled) - 1) + (labelled < 0)] = np.arange(len(labelled))
-    digit_info = np.zeros((len(roles) + 1, 2), np.uint32)
-    digit_info[:, 0] = NO_FAMILY
-    for column, by_variable in enumerate((gates.families, gates.significance)):
-        digit_info[list(by_variable), column] = list(by_variable.values())
-    formula = _native.Formula(roles, labels, digit_info[1:])
-    for clauses in (*more_clauses, np.array(gates.clauses, np.int32)):
-        formula.add_clauses(clauses)
-    formula.add_groups(np.array(gates.groups, np.int32))
-    formula.add_domains(np.array(gates.domains, np.int32))
-    for linear in gates.linears:
-        formula.add_linear(*linear)
-    for table in gates.tables:
-        formula.add_table(*table)
-    return formula

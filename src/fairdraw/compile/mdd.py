@@ -4,12 +4,13 @@ from collections.abc import Iterable, Sequence
 
 from fairdraw import _native
 from fairdraw.model.coding import Coding
+from fairdraw.runtime.job import Job
 
 Order = list[int]  # the circuit's variables from the top layer down
 
 
 def smallest_mdd(
-    circuit: _native.Circuit, orders: Iterable[Order], job: _native.Job
+    circuit: _native.Circuit, orders: Iterable[Order], job: Job
 ) -> tuple[_native.Circuit, Order]:
     """Tries the orders under a rising budget of work, so that a bad one costs little."""
     distinct = list(map(list, dict.fromkeys(map(tuple, orders))))

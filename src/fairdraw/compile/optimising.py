@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable
 from fractions import Fraction
 
-from fairdraw import _native
 from fairdraw.compile.lagrangian import priced_bound
 from fairdraw.compile.lowering import Lowering
 from fairdraw.errors import UsageError
@@ -13,6 +12,7 @@ from fairdraw.formats.numbers import parse_number
 from fairdraw.model.expressions import truth
 from fairdraw.model.problem import Constraint, Problem
 from fairdraw.model.weights import Number, exact_number
+from fairdraw.runtime.job import Job
 
 Gap = Number | str | None
 
@@ -31,7 +31,7 @@ def read_gap(gap: Gap) -> Callable[[int], int] | None:
     return lambda best: math.floor(amount * (Fraction(abs(best), 100) if is_share else 1))
 
 
-def near_optimum(problem: Problem, gap: Gap, job: _native.Job) -> tuple[Problem, int | None]:
+def near_optimum(problem: Problem, gap: Gap, job: Job) -> tuple[Problem, int | None]:
     """The problem with its objective as a constraint, and the optimum if it was found."""
     margin = read_gap(gap)
     if problem.objective is None:
@@ -47,11 +47,11 @@ def near_optimum(problem: Problem, gap: Gap, job: _native.Job) -> tuple[Problem,
         return problem, None
     cost, holds = term * -sign, truth(False)
     bound = priced_bound(problem, cost)
-    if (least := Lowering(problem).least(cost, bound, job)) is not None:
+    if (least := Lowering(problem, job).least(cost, bound, job)) is not None:
         best, limit = -sign * least, least + margin(least)
         text = f"the objective is at {'least' if sign > 0 else 'most'} {-sign * limit}"
         holds = cost <= limit
         # The bound splits states that would be cached as one, so it has to cut deep to pay.
         if bound is not None and 2 * bound.term.low > bound.scale * (cost.low + limit):
             holds &= bound.term <= bound.scale * limit
-    return problem.changed(constraints=(*problem.constraints, Constraint(holds, text))), best
+    return problem.requiring(Constraint(holds, text)), best

@@ -1,37 +1,40 @@
 """A linear objective, as the whole numbers that the kernel maximises."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from fairdraw import _native
+from fairdraw.circuit.annotated import Annotated
+from fairdraw.circuit.building import relabelled
 from fairdraw.circuit.distribution import Distribution
-from fairdraw.compile.indicators import without_indicators
+from fairdraw.compile.indicators import indicate_values
 from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
-from fairdraw.model.problem import Columns
+from fairdraw.model.problem import Columns, Weights
 from fairdraw.model.weights import ByValue, by_name, exact_number
-
-WideAmounts = Mapping[str, Mapping[int, Fraction]]
 
 
 def optimise(
-    distribution: Distribution,
-    objective: ByValue,
-    sign: int,
-    with_indicators: Callable[[WideAmounts], tuple[Distribution, Sequence[Sequence[Fraction]]]],
+    annotated: Annotated, objective: ByValue, sign: int
 ) -> tuple[Fraction, _native.Circuit]:
     """The best value, and a circuit of the solutions that reach it. `sign` is -1 to minimise."""
-    digits = len(distribution.coding.digits)
-    terms, wide = _terms(distribution.coding, objective)
+    problem, compiled, job = annotated.problem, annotated.compiled, annotated.job
+    distribution, digits = annotated.nonempty(weighted=False), compiled.coding.digits
+    terms, wide = _terms(compiled.coding, objective)
     if wide:
-        distribution, amounts = with_indicators(wide)
-        terms.update(enumerate(amounts, digits))
+        with job.timed("Compiling", "nodes") as stage:
+            circuit, amounts = indicate_values(problem, compiled, wide, Fraction(0), stage)
+        ones = [[Fraction(1)] * len(each) for each in amounts]
+        distribution = Distribution(circuit, compiled.coding, compiled.conditions, job, ones)
+        terms.update(enumerate(amounts, len(digits)))
     gains, floor, scale = _whole(distribution.variables, terms, sign)
-    with distribution.resources.job("Optimising") as job:
-        gain, circuit = distribution.annotation.optimum(gains, job)
-    best = Fraction(sign * (gain + floor), scale)
-    return best, without_indicators(circuit, digits) if wide else circuit
+    with job.stage("Optimising") as stage:
+        gain, circuit = distribution.annotation.optimum(gains, stage)
+    if wide:  # the indicators have done their work
+        images = [[x] * (x < digits.first_literals[-1]) for x in range(len(gains))]
+        circuit = relabelled(circuit, images, digits.sizes)
+    return Fraction(sign * (gain + floor), scale), circuit
 
 
 def whole_gains(coding: Coding, objective: ByValue, sign: int) -> tuple[list[int], int, int]:
@@ -54,7 +57,7 @@ def _whole(
     return gains, floor, scale
 
 
-def _terms(coding: Coding, objective: ByValue) -> tuple[dict[int, Sequence[Fraction]], WideAmounts]:
+def _terms(coding: Coding, objective: ByValue) -> tuple[dict[int, Sequence[Fraction]], Weights]:
     """By digit, what each value adds to the objective; and amounts that no digit can carry."""
     terms: dict[int, Sequence[Fraction]] = {}
     wide = {}

@@ -10,16 +10,16 @@ from fairdraw.errors import place, shorten
 from fairdraw.model.checker import breaches
 from fairdraw.model.packed_rows import rows_within
 from fairdraw.model.problem import Columns, Problem
-from fairdraw.runtime.job import Resources
+from fairdraw.runtime.job import Job
 
 
 def faults(
-    problem: Problem, columns: Columns, rows: NDArray[Any], resources: Resources
+    problem: Problem, columns: Columns, rows: NDArray[Any], job: Job
 ) -> dict[int, list[str]]:
     """For each row that is no solution, in order, the reasons why."""
     problem.finite()
     found: dict[int, list[str]] = {}
-    lowering = Lowering(problem) if len(columns) < len(problem.declared) else None
+    lowering = Lowering(problem, job) if len(columns) < len(problem.declared) else None
     step = min(rows_within(2**24, columns), 2**14)
     for first in range(0, len(rows), step):
         batch = rows[first : first + step]
@@ -30,8 +30,7 @@ def faults(
             for index in indices.tolist():
                 found.setdefault(first + index, []).append(reason)
         if lowering is not None:
-            with resources.job() as job:
-                extendable = np.array(lowering.extendable(columns, batch, job))
+            extendable = np.array(lowering.extendable(columns, batch, job))
             for index in np.flatnonzero(~extendable).tolist():
                 found.setdefault(first + index, ["fits no values of the hidden variables"])
     return dict(sorted(found.items()))

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any, Self
 
-from fairdraw.errors import ModelError, ReadError, shorten
+from fairdraw.errors import ModelError, ReadError, shorten, whole_number
 from fairdraw.featuremodels.uvl.constraints import Constraints
 from fairdraw.featuremodels.uvl.tokens import logical_lines
 from fairdraw.formats.numbers import exact_text
 from fairdraw.model.constraints import flattened
 from fairdraw.model.features import TYPES, Bounds, FeatureModel, Group, Node, Rule
 from fairdraw.model.weights import exact_number
-from fairdraw.runtime.job import collector_paused, whole_number
+from fairdraw.runtime.interpreter import collector_paused
 
 
 class Feature:

@@ -2,38 +2,38 @@
 
 from fairdraw.compile.cnf import dimacs_lines
 from fairdraw.compile.optimising import near_optimum
-from fairdraw.errors import UsageError, warn
+from fairdraw.errors import UsageError, check_choice, warn
 from fairdraw.featuremodels.featureide_writing import featureide_lines
 from fairdraw.featuremodels.propositional import propositional
 from fairdraw.featuremodels.uvl.writing import uvl_lines
 from fairdraw.formats.files import suffix_of
 from fairdraw.model.problem import Problem
-from fairdraw.runtime.job import Resources, collector_paused
+from fairdraw.runtime.interpreter import collector_paused
+from fairdraw.runtime.job import Job
 
 MODEL_FORMATS = ("uvl", "featureide", "dimacs")
 _BY_SUFFIX = {".uvl": "uvl", ".xml": "featureide", ".dimacs": "dimacs", ".cnf": "dimacs"}
 
 
 def model_format(path: str | None, chosen: str | None) -> str:
-    if chosen is None and suffix_of(path or "") not in _BY_SUFFIX:
+    if chosen is None and (chosen := _BY_SUFFIX.get(suffix_of(path or ""))) is None:
         raise UsageError("name a file that ends in .uvl, .xml, .dimacs or .cnf, or a format")
-    if chosen not in (None, *MODEL_FORMATS):
-        raise UsageError(f"unknown format {chosen!r}; choose from {', '.join(MODEL_FORMATS)}")
-    return chosen or _BY_SUFFIX[suffix_of(path or "")]
+    check_choice("format", chosen, MODEL_FORMATS)
+    return chosen
 
 
 @collector_paused()
-def model_text(problem: Problem, form: str, path: str, resources: Resources) -> str:
+def model_text(problem: Problem, form: str, path: str, job: Job) -> str:
     if form == "uvl" and problem.written is not None:
         return "".join(f"{line}\n" for line in uvl_lines(problem.written, path))
-    with resources.job("Converting") as job:
-        problem, _ = near_optimum(problem.countable(), None, job)
+    with job.stage("Converting") as stage:
+        problem, _ = near_optimum(problem.countable(), None, stage)
         if form == "dimacs":
-            lines = dimacs_lines(problem, path)
+            lines = dimacs_lines(problem, path, stage)
         else:
-            model = propositional(problem, job, single_groups=form == "featureide")
+            model = propositional(problem, stage, single_groups=form == "featureide")
             lines = (uvl_lines if form == "uvl" else featureide_lines)(model, path)
-            if problem.weights or problem.chains:
+            if problem.is_weighted:
                 warn(path, None, "a feature model holds no weights")
             known = set(problem.shown.names)
             if added := [node.name for node in model.features if node.name not in known]:

@@ -2,23 +2,23 @@
 
 from collections import Counter
 
-from fairdraw import _native
 from fairdraw.circuit.building import circuit_condition
 from fairdraw.compile.dnnf import compile_dnnf
 from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.errors import UsageError
 from fairdraw.featuremodels.tree import amount_constraint
 from fairdraw.model.coding import Coding
-from fairdraw.model.expressions import Expression, Variable, between
+from fairdraw.model.expressions import Expression, Variable, between, variables_of
 from fairdraw.model.features import FeatureModel, Group, Node, Rule, Step, clause_rules, preorder
 from fairdraw.model.problem import Columns, Constraint, Problem
-from fairdraw.model.walking import bottom_up, variables_of
+from fairdraw.model.walking import bottom_up
+from fairdraw.runtime.job import Job
 
 _LONGEST_FORMULA = 50_000  # steps, beyond which its shared parts become features
 _SHORTEST_NAMED = 20
 
 
-def propositional(problem: Problem, job: _native.Job, *, single_groups: bool) -> FeatureModel:
+def propositional(problem: Problem, job: Job, *, single_groups: bool) -> FeatureModel:
     """With `single_groups`, a feature has one or-group, one alternative, or free children."""
     for variable in problem.shown.variables:
         if variable.size > MOST_LISTED:
@@ -29,13 +29,13 @@ def propositional(problem: Problem, job: _native.Job, *, single_groups: bool) ->
     return _Translation(problem, job).model(single_groups)
 
 
-def _compiled(problem: Problem, job: _native.Job) -> Expression:
+def _compiled(problem: Problem, job: Job) -> Expression:
     split = frozenset(v.name for v in problem.declared.variables if v.size > MOST_LISTED)
     return circuit_condition(compile_dnnf(problem, split, job), Coding(problem.shown))
 
 
 class _Translation:
-    def __init__(self, problem: Problem, job: _native.Job) -> None:
+    def __init__(self, problem: Problem, job: Job) -> None:
         self._problem, self._job = problem, job
         self._names: set[str] = set()
         self._booleans: dict[Expression, Node] = {}  # by the variable that stands for each

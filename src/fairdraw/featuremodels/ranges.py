@@ -16,7 +16,7 @@ from fairdraw.model.expressions import Expression, Term, Variable
 from fairdraw.model.problem import Columns, Constraint, Problem
 from fairdraw.model.reals import Real
 from fairdraw.model.walking import bottom_up
-from fairdraw.runtime.job import Resources
+from fairdraw.runtime.job import Job
 
 Span = tuple[Any, Any]  # whole numbers or fractions, and None where there is no bound
 
@@ -40,7 +40,7 @@ class Ranges:
         self._replaced: dict[int, Expression | None] = {}
         skeleton = [rule._replace(expression=self._skeleton(rule.expression)) for rule in rules]
         self._numbers = {variable: at for at, variable in enumerate(self._variables, 1)}
-        self._lowering = Lowering(Problem(Columns(self._variables), skeleton))
+        self._lowering = Lowering(Problem(Columns(self._variables), skeleton), Job())
         self._settle()
 
     def _skeleton(self, root: Expression) -> Expression:
@@ -103,8 +103,7 @@ class Ranges:
         return limits[most - 1][0] if limits else 0
 
     def _satisfiable(self, literals: Sequence[int]) -> bool:
-        with Resources().job() as job:
-            return self._lowering.allows(literals, job)
+        return self._lowering.allows(literals, self._lowering.gates.job)
 
     def _implied(self, test: Expression, holds: bool, variable: Expression, side: int) -> Any:
         whole = test.operands[0]

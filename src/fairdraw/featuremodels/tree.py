@@ -6,7 +6,7 @@ from fairdraw.errors import shorten
 from fairdraw.model.expressions import Expression, between
 from fairdraw.model.features import Group, Node
 from fairdraw.model.problem import Constraint, Deferred
-from fairdraw.runtime.job import collector_paused
+from fairdraw.runtime.interpreter import collector_paused
 
 
 def tree_constraints(tree: Sequence[Node]) -> Deferred:

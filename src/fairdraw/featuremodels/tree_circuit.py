@@ -5,18 +5,20 @@ uniform sampler of Proposition 4, without the retries. It also covers several gr
 feature, and cardinalities.
 """
 
-import dataclasses
 from collections.abc import Sequence
 
 from fairdraw import _native
 from fairdraw.circuit.building import Branch, CircuitBuilder, assemble
+from fairdraw.circuit.compiled import Compiled, Loaded
 from fairdraw.errors import UsageError
 from fairdraw.featuremodels.group_states import DONE, group_moves
 from fairdraw.featuremodels.problems import check_written_out
 from fairdraw.featuremodels.tree import tree_constraints
+from fairdraw.model.coding import Coding
 from fairdraw.model.features import Group, Node
-from fairdraw.model.problem import Columns, Compiled, Problem
-from fairdraw.runtime.job import Resources, collector_paused
+from fairdraw.model.problem import Columns, Problem
+from fairdraw.runtime.interpreter import collector_paused
+from fairdraw.runtime.job import Job
 
 
 def checked_tree(problem: Problem) -> Sequence[Node]:
@@ -27,7 +29,7 @@ def checked_tree(problem: Problem) -> Sequence[Node]:
 
 
 @collector_paused()
-def tree_problem(problem: Problem, resources: Resources) -> Problem:
+def tree_problem(problem: Problem, job: Job) -> Loaded:
     tree = checked_tree(problem)
     columns = Columns(dict.fromkeys(node.selector for node in tree))
     builder = _Builder(columns)
@@ -36,13 +38,15 @@ def tree_problem(problem: Problem, resources: Resources) -> Problem:
     root = builder.selected[tree[0]]
     nodes = CircuitBuilder() if root is None else builder.nodes
     nodes.add([] if root is None else [root])
-    with resources.job("Counting") as job:  # this drops the nodes that nothing came to use
+    with job.stage("Counting") as stage:  # this drops the nodes that nothing came to use
         circuit = assemble(columns.sizes, nodes.parts())
-        circuit = _native.Annotation(circuit, [], job).possible_part()
+        circuit = _native.Annotation(circuit, [], stage).possible_part()
     weights = {name: each for name, each in problem.weights.items() if name in columns.positions}
-    alone = Problem(columns, tree_constraints(tree), weights=weights, source=problem.source)
-    alone = dataclasses.replace(alone, tree=tree, compiled=Compiled(circuit))
-    return alone.projected(name for name in columns.names if name in problem.shown.positions)
+    alone = Problem(
+        columns, tree_constraints(tree), weights=weights, source=problem.source, tree=tree
+    )
+    shown = alone.projected(name for name in columns.names if name in problem.shown.positions)
+    return Loaded(alone, Compiled(circuit, Coding(columns))).changed(shown)
 
 
 class _Builder:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from fairdraw.featuremodels.group_states import DONE, State, group_moves
 from fairdraw.model.features import Group, Node
-from fairdraw.runtime.job import collector_paused
+from fairdraw.runtime.interpreter import collector_paused
 
 _NEVER = -math.inf
 

@@ -3,10 +3,11 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+
+from fairdraw.runtime.interpreter import cached_property
 
 Clause = tuple[int, ...]
 

@@ -1,6 +1,5 @@
 """How the user's variables appear in a circuit: each whole, or if wide, as its binary digits."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import NDArray
 
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Columns, Query, query_pairs
+from fairdraw.runtime.interpreter import cached_property
 
 
 class Coding:
@@ -17,7 +17,7 @@ class Coding:
     """
 
     def __init__(self, columns: Columns, split: frozenset[str] = frozenset()) -> None:
-        self.columns = columns
+        self.columns, self.split_names = columns, split  # which may name hidden variables too
         self.split = [at for at, name in enumerate(columns.names) if name in split] if split else []
         self.digits = columns
         self._counts = dict(
@@ -63,6 +63,12 @@ class Coding:
     def value_literals(self, position: int, index: int) -> list[int]:
         firsts = self.digits.first_literals
         return [firsts[digit] + value for digit, value in self.spelling(position, index)]
+
+    @cached_property
+    def true_literals(self) -> dict[str, int]:
+        """For each Boolean variable, the literal that says it is true."""
+        pairs = zip(self.columns.variables, self.starts, strict=False)
+        return {v.name: self.digits.first_literals[at] + 1 for v, at in pairs if v.is_boolean}
 
     def literals(self, query: Query) -> list[int]:
         if not self.split:

@@ -5,11 +5,10 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from fairdraw.errors import ModelError, check_choice
+from fairdraw.errors import ModelError, check_choice, whole_number
 from fairdraw.model.constraints import all_of, equal, flattened, total
 from fairdraw.model.expressions import Expression, is_named_choice, term
 from fairdraw.model.weights import exact_number
-from fairdraw.runtime.job import whole_number
 
 DISTANCES = ("hamming", "manhattan", "euclidean")
 AGGREGATES = ("min", "sum")

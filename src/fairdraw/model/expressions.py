@@ -387,6 +387,10 @@ def _real_power(base: Expression, exponent: Fraction | int | None) -> Expression
     return power if exponent >= 0 else _quotient(term(1), power)
 
 
+def variables_of(root: Expression) -> list[Variable]:
+    return [node for node in nodes_of(root) if isinstance(node, Variable)]
+
+
 def _sign(operand: Expression, relation: str) -> Expression:
     size = (_magnitude(operand),) if relation == "==" else ()
     return guarded(Expression("sign", (operand, *size), relation), [operand])

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fairdraw import _native
 from fairdraw.model.expressions import Value, Variable
 from fairdraw.model.problem import Columns
-from fairdraw.runtime.job import Resources
+from fairdraw.runtime.job import Job
 
 BLOCK = _native.BLOCK_SAMPLES
 
@@ -21,12 +21,8 @@ def rows_within(cells: int, columns: Columns) -> int:
     return BLOCK * max(1, cells // (BLOCK * max(len(columns), 16)))
 
 
-def room_for(columns: Columns, length: int, resources: Resources) -> tuple[int, int, int]:
-    """The shape of the planes of so many rows, which must fit in memory."""
-    blocks, planes = -(-length // BLOCK), int(columns.widths.sum())
-    if blocks * max(planes, 1) * BLOCK // 8 > resources.memory:
-        raise MemoryError
-    return blocks, planes, BLOCK // 64
+def packed_bytes(columns: Columns, length: int) -> int:
+    return -(-length // BLOCK) * max(int(columns.widths.sum()), 1) * BLOCK // 8
 
 
 def as_values(columns: Columns, indices: NDArray[Any]) -> NDArray[Any]:
@@ -81,25 +77,24 @@ class PackedRows:
     columns: Columns
     planes: NDArray[np.uint64]  # [block, plane, word]; see native/sample/planes.hpp
     length: int
-    resources: Resources
+    job: Job
 
     @classmethod
-    def allocate(cls, columns: Columns, length: int, resources: Resources) -> "PackedRows":
-        return cls(
-            columns, np.zeros(room_for(columns, length, resources), np.uint64), length, resources
-        )
+    def allocate(cls, columns: Columns, length: int, job: Job) -> "PackedRows":
+        shape = -(-length // BLOCK), int(columns.widths.sum()), BLOCK // 64
+        return cls(columns, np.zeros(shape, np.uint64), length, job)
 
     @classmethod
-    def of(cls, columns: Columns, rows: NDArray[Any], resources: Resources) -> "PackedRows":
-        return cls.pack(columns, len(rows), [rows], resources)
+    def of(cls, columns: Columns, rows: NDArray[Any], job: Job) -> "PackedRows":
+        return cls.pack(columns, len(rows), [rows], job)
 
     @classmethod
     def pack(
-        cls, columns: Columns, length: int, batches: Iterable[NDArray[Any]], resources: Resources
+        cls, columns: Columns, length: int, batches: Iterable[NDArray[Any]], job: Job
     ) -> "PackedRows":
-        """A table of rows of value indices, which come in batches of any size."""
-        table = cls.allocate(columns, length, resources)
-        octets = table.planes.view(np.uint8)
+        """From rows of value indices, which come in batches of any size."""
+        packed = cls.allocate(columns, length, job)
+        octets = packed.planes.view(np.uint8)
         widths = columns.widths.astype(np.intp)
         owners = np.repeat(np.arange(len(columns)), widths)
         places = (np.arange(len(owners)) - (np.cumsum(widths) - widths)[owners]).astype(np.uint8)
@@ -112,18 +107,18 @@ class PackedRows:
                 bits[:, lane : lane + len(part)] = (part[:, owners] >> places & 1).T
                 octets[block] |= np.packbits(bits, axis=1, bitorder="little")
                 done += len(part)
-        return table
+        return packed
 
     @staticmethod
-    def joined(tables: list["PackedRows"]) -> "PackedRows":
+    def joined(runs: list["PackedRows"]) -> "PackedRows":
         """Each but the last must end with a whole block."""
-        planes = np.concatenate([x.planes for x in tables]) if tables[1:] else tables[0].planes
-        return dataclasses.replace(tables[0], planes=planes, length=sum(x.length for x in tables))
+        planes = np.concatenate([x.planes for x in runs]) if runs[1:] else runs[0].planes
+        return dataclasses.replace(runs[0], planes=planes, length=sum(x.length for x in runs))
 
     def indices(self, start: int = 0, stop: int | None = None) -> NDArray[Any]:
         """Rows of value indices. `start` is a multiple of BLOCK."""
         stop = self.length if stop is None else min(stop, self.length)
-        with self.resources.job() as job:
+        with self.job.stage() as job:
             rows = np.empty((stop - start, len(self.columns)), self.columns.index_type)
             _native.unpack(self.planes[start // BLOCK :], self.columns.widths, rows, job)
         return rows

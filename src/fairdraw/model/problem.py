@@ -5,18 +5,16 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
-from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw import _native
 from fairdraw.errors import UnboundedError, UsageError, shorten, suggestion
-from fairdraw.model.clauses import Clause, Clauses
+from fairdraw.model.clauses import Clauses
 from fairdraw.model.expressions import Expression, Value, Variable
 from fairdraw.model.features import FeatureModel, Node
+from fairdraw.runtime.interpreter import cached_property
 
 # By variable name, then by value index. What is left out weighs 1.
 Weights = Mapping[str, Mapping[int, Fraction]]
@@ -50,11 +48,15 @@ class Deferred(Sequence[Constraint]):
         self._make, self._after = make, after
 
     @cached_property
+    def _own(self) -> list[Constraint]:
+        return self._make()
+
+    @cached_property
     def _constraints(self) -> list[Constraint]:
         runs: list[Sequence[Constraint]] = []
         link: Sequence[Constraint] = self
         while isinstance(link, Deferred):  # a chain may be longer than the stack is deep
-            runs.append(link._make())
+            runs.append(link._own)
             link = link._after
         return [constraint for run in (link, *reversed(runs)) for constraint in run]
 
@@ -78,33 +80,6 @@ class Chain(NamedTuple):
 
     names: tuple[str, ...]
     weights: Mapping[tuple[Value, Value], Fraction]
-
-
-class Marked(NamedTuple):
-    """A circuit with more variables at the end, and an amount for each value of each of those."""
-
-    circuit: _native.Circuit
-    amounts: tuple[tuple[Fraction, ...], ...]
-
-
-class Relaxed(NamedTuple):
-    """What a relaxation keeps, and how it computes the variables that it leaves free."""
-
-    clauses: list[Clause]
-    others: list[int]
-    rules: list[Clause]
-
-
-class Compiled(NamedTuple):
-    """The solutions of a problem: those of `circuit` that `conditions` do not weigh 0."""
-
-    circuit: _native.Circuit
-    conditions: Weights = MappingProxyType({})
-    bdd_order: list[int] | None = None  # its variables from the top level down, if it is a BDD
-    mdd_order: list[int] | None = None  # likewise
-    split: frozenset[str] = frozenset()  # the names that it has as binary digits; see Coding
-    marked: Marked | None = None  # serves in its place wherever weights count
-    relaxed: Relaxed | None = None  # if it has more than the solutions
 
 
 class Columns:
@@ -240,7 +215,6 @@ class Problem:
     projection: tuple[int, ...] | None = None  # ascending positions of the shown variables
     weights: Weights = field(default_factory=dict)
     source: str | None = None
-    compiled: Compiled | None = None  # where the problem came with its circuit
     objective: Objective | None = None
     chains: tuple[Chain, ...] = ()
     tree: Sequence[Node] = ()  # of a feature model, in preorder, with its clones written out
@@ -255,10 +229,30 @@ class Problem:
         return Columns(self.declared.variables[position] for position in self.projection)
 
     def changed(self, **changes: Any) -> "Problem":
-        """With other constraints or weights, and so without a circuit of its own."""
-        problem = dataclasses.replace(self, compiled=None, written=None, **changes)
+        """With other constraints or weights."""
+        problem = dataclasses.replace(self, written=None, **changes)
         vars(problem)["shown"] = self.shown  # keeps all that has been worked out about them
         return problem
+
+    @property
+    def is_weighted(self) -> bool:
+        return bool(self.weights or self.chains)
+
+    def unweighted(self) -> "Problem":
+        return self.changed(weights={}, chains=()) if self.is_weighted else self
+
+    def requiring(self, *added: Constraint) -> "Problem":
+        return self.changed(constraints=Deferred(lambda: list(added), after=self.constraints))
+
+    def extended(
+        self, variables: Iterable[Variable], constraints: Iterable[Constraint]
+    ) -> "Problem":
+        """With more variables, which are shown, and more constraints."""
+        declared = Columns((*self.declared.variables, *variables))
+        added = range(len(self.declared), len(declared))
+        shown = None if self.projection is None else (*self.projection, *added)
+        changes: Any = {"declared": declared, "projection": shown, "written": None}
+        return dataclasses.replace(self, constraints=(*self.constraints, *constraints), **changes)
 
     def projected(self, names: Iterable[object]) -> "Problem":
         listed = [names] if isinstance(names, str) else names
@@ -266,7 +260,7 @@ class Problem:
         unchanged = [self.declared.names[at] for at in positions] == list(self.shown.names)
         if unchanged:
             return self
-        return dataclasses.replace(self, projection=positions, compiled=None, written=None)
+        return dataclasses.replace(self, projection=positions, written=None)
 
     def concrete(self) -> "Problem":
         """Projected on all but the abstract features."""

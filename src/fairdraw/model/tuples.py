@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from fairdraw.runtime.interpreter import cached_property
 
 
 def integer_array(numbers: Any) -> NDArray[Any]:

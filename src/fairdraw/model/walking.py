@@ -1,15 +1,14 @@
 """Walks over expressions, none of which recurses."""
 
 from collections.abc import Callable, Container, Iterator
-from typing import TYPE_CHECKING, cast
+from typing import Any, TypeVar
 
-if TYPE_CHECKING:
-    from fairdraw.model.expressions import Expression, Variable
+Node = TypeVar("Node", bound=Any)  # an expression, or anything else that has operands
 
 
 def bottom_up(
-    root: "Expression", done: Container[int], is_leaf: Callable[["Expression"], bool] | None = None
-) -> Iterator["Expression"]:
+    root: Node, done: Container[int], is_leaf: Callable[[Node], bool] | None = None
+) -> Iterator[Node]:
     """The nodes under `root`, operands first, without recursion.
 
     Nodes whose id is in `done` are skipped. The caller adds each node that it is given.
@@ -26,13 +25,9 @@ def bottom_up(
             pending.extend([(operand, False) for operand in reversed(node.operands)])
 
 
-def nodes_of(root: "Expression") -> list["Expression"]:
+def nodes_of(root: Node) -> list[Node]:
     """Each once, operands first."""
-    nodes: dict[int, Expression] = {}
+    nodes: dict[int, Node] = {}
     for node in bottom_up(root, nodes):
         nodes[id(node)] = node
     return list(nodes.values())
-
-
-def variables_of(root: "Expression") -> list["Variable"]:
-    return [cast("Variable", node) for node in nodes_of(root) if node.operator == "variable"]

@@ -14,7 +14,7 @@ from fairdraw.errors import UsageError, shorten
 from fairdraw.model.constraints import flattened
 from fairdraw.model.expressions import Value, Variable
 from fairdraw.model.problem import Chain, Columns, Weights
-from fairdraw.runtime.job import collector_paused
+from fairdraw.runtime.interpreter import collector_paused
 
 Number = int | float | Fraction | Decimal
 ByValue = Mapping[str, Number | Mapping[Any, Number]]

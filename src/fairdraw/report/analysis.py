@@ -3,17 +3,16 @@
 import itertools
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from fairdraw.api.space import Space, sources_of
+from fairdraw.api.space import Space, solutions_of
 from fairdraw.compile.explaining import explanations
-from fairdraw.errors import NoSolutionError, UsageError, place
+from fairdraw.errors import NoSolutionError, UsageError, place, whole_number
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.model.expressions import Value
 from fairdraw.report.facts import Facts
 from fairdraw.runtime.extras import optional_module
-from fairdraw.runtime.job import whole_number
+from fairdraw.runtime.interpreter import cached_property
 
 if TYPE_CHECKING:
     import pandas
@@ -39,12 +38,11 @@ class Analysis:
     def __init__(self, space: Space) -> None:
         if not isinstance(space, Space):
             raise UsageError(f"expected a Space, not a {type(space).__name__}")
-        self._space = space
+        self._solutions = solutions_of(space)
 
     @cached_property
     def _facts(self) -> Facts:
-        sources = sources_of(self._space)
-        return Facts(sources.problem, sources.uniform_part())
+        return Facts(self._solutions.annotated)
 
     def core(self) -> list[str]:
         """The features that every solution has."""
@@ -82,7 +80,7 @@ class Analysis:
         facts = self._solved()
         listed = facts.counts if names is None else map(facts.boolean_name, names)
         pairs = list(itertools.combinations(listed, 2))
-        counts = facts.counts_of([[(a, True), (b, True)] for a, b in pairs])
+        counts = facts.source.counts([[(a, True), (b, True)] for a, b in pairs])
         return dict(zip(pairs, facts.source.odds(counts), strict=True))
 
     def concrete_count(self) -> int:
@@ -95,10 +93,10 @@ class Analysis:
         With no name, a minimal set that leaves the model no solution.
         """
         problem, claim = self._facts.problem, [] if name is None else [(name, value)]
-        if self._facts.counts_of([claim]) != [0]:
+        if self._facts.source.counts([claim]) != [0]:
             subject = "the model has a solution" + (f" with {name} = {value}" if claim else "")
             raise UsageError(f"{subject}, so there is nothing to explain")
-        with self._facts.source.resources.job("Explaining") as job:
+        with self._facts.source.job.stage("Explaining") as job:
             (found,) = explanations(problem, [claim], job)
         assert found is not None
         return [Reason(x.text, x.source or problem.source, x.line, x.in_tree) for x in found]
@@ -135,7 +133,7 @@ class Analysis:
         from fairdraw.report.data import space_data
         from fairdraw.report.page import page_html
 
-        page = page_html(space_data(self._space, lambda: 0))
+        page = page_html(space_data(self._solutions, lambda: 0))
         with write_whole(path_text(path)) as file:
             file.write(page.encode())
 

@@ -6,14 +6,16 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from fairdraw import __version__
-from fairdraw.api.space import Space, sources_of
+from fairdraw.api.solution_set import SolutionSet
+from fairdraw.compile.dnnf import OverBudget
 from fairdraw.compile.explaining import explanations
-from fairdraw.errors import LimitError, ModelError, place
+from fairdraw.errors import ModelError, place
 from fairdraw.model.problem import Constraint, Problem
 from fairdraw.report.facts import MOST_VALUES, Facts, Figures
 from fairdraw.report.sampled import SampledFigures
-from fairdraw.runtime.job import collector_paused
+from fairdraw.runtime.interpreter import collector_paused
+from fairdraw.runtime.job import Budget
+from fairdraw.runtime.version import __version__
 from fairdraw.sample.estimates import share
 
 Row = dict[str, Any]
@@ -21,7 +23,7 @@ Row = dict[str, Any]
 RARE_SAMPLES = 1000
 _MOST_EXPLAINED = 1000
 _WORK_PER_EXPLANATION = 10**8  # about a second
-_SECONDS_FOR_CONCRETE = 20
+_WORK_FOR_CONCRETE = 6 * 10**9  # about 20 seconds
 _ESTIMATED = (
     "These are estimates, with 95% confidence intervals, since the model was not compiled. "
     "Commonalities and sizes come from {:,} exact samples. What is marked core, dead or "
@@ -30,12 +32,12 @@ _ESTIMATED = (
 _VOLUME = " With real variables, the count is a volume, and nothing is proved."
 
 
-def space_data(space: Space, seed: Callable[[], int]) -> dict[str, Any]:
+def space_data(solutions: SolutionSet, seed: Callable[[], int]) -> dict[str, Any]:
     """Estimated where the space is not compiled. Only then is the seed asked for."""
-    sources = sources_of(space).unweighted()
-    if sources.is_compiled or (sampler := sources.rejection) is None or sampler.is_empty:
-        return report_data(Facts(sources_of(space).problem, sources_of(space).uniform_part()))
-    return report_data(SampledFigures(sources_of(space).problem, sampler, seed()))
+    plain = solutions.unweighted()
+    if plain.is_estimated and plain.sampler.acceptance() is not None:
+        return report_data(SampledFigures(solutions.problem, plain.sampler, seed()))
+    return report_data(Facts(solutions.annotated))
 
 
 @collector_paused()
@@ -48,8 +50,8 @@ def report_data(facts: Figures) -> dict[str, Any]:
     if isinstance(facts, Facts):
         atomic_sets = facts.atomic_sets() if has_booleans else []
         try:
-            concrete = facts.concrete_count(_SECONDS_FOR_CONCRETE)
-        except LimitError:
+            concrete = facts.concrete_count(Budget(_WORK_FOR_CONCRETE))
+        except OverBudget:
             notes.append("Counting over concrete features was too slow; try count --concrete.")
     summary = {
         "variables": len(problem.shown),
@@ -83,7 +85,7 @@ def _notes(problem: Problem) -> list[str]:
     notes = []
     if wide := [v.name for v in problem.shown.variables if v.size > MOST_VALUES]:
         notes.append(f"Left out, with over {MOST_VALUES:,} values each: {', '.join(wide)}.")
-    if problem.weights or problem.chains:
+    if problem.is_weighted:
         notes.append("The model has weights, which play no part in this report.")
     if problem.projection is not None:
         notes.append(f"Projected on {len(problem.shown):,} of {len(problem.declared):,} variables.")
@@ -153,7 +155,7 @@ def _anomalies(
     problem, asked = facts.problem, [claim for *_, claim in claims[:_MOST_EXPLAINED]]
     found: list[list[Constraint] | None] = []
     try:
-        with facts.resources.job("Explaining", "anomalies", len(asked)) as job:
+        with facts.job.stage("Explaining", "anomalies", len(asked)) as job:
             found = explanations(problem, asked, job, _WORK_PER_EXPLANATION)
     except ModelError as error:  # without the bounds that constraints state, a term may be too wide
         notes.append(f"The anomalies cannot be explained: {error}.")

@@ -2,19 +2,20 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple
 
-from fairdraw.api.model import model_of
-from fairdraw.api.space import Space
-from fairdraw.circuit.distribution import Distribution
+from fairdraw.api.solution_set import SolutionSet
+from fairdraw.api.space import Space, space_of
+from fairdraw.circuit.annotated import Annotated
+from fairdraw.compile.engines import compile_problem
 from fairdraw.errors import UsageError
 from fairdraw.featuremodels.tree_circuit import tree_problem
 from fairdraw.model.expressions import Value
-from fairdraw.model.problem import Problem, Query
-from fairdraw.runtime.job import Resources
+from fairdraw.model.problem import Problem
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Budget, Job
 
 MOST_VALUES = 1024  # of a variable that gets a row for each
 
@@ -28,8 +29,8 @@ class SizeShares(NamedTuple):
 class Figures(ABC):
     """What a report is made from: how many of `total` solutions have each value."""
 
-    def __init__(self, problem: Problem, total: int, resources: Resources) -> None:
-        self.problem, self.total, self.resources = problem, total, resources
+    def __init__(self, problem: Problem, total: int, job: Job) -> None:
+        self.problem, self.total, self.job = problem, total, job
 
     @cached_property
     @abstractmethod
@@ -69,18 +70,8 @@ class Figures(ABC):
         """None without a tree, or where a projection hides some of it."""
         if not self.problem.tree or self.problem.projection is not None:
             return None
-        return self._space(tree_problem(self.problem.changed(weights={}), self.resources))
-
-    def _space(self, problem: Problem, timeout: float | None = None) -> Space:
-        resources = self.resources
-        return Space(
-            model_of(problem),
-            timeout=timeout,
-            method="exact",
-            memory=resources.memory,
-            jobs=resources.threads,
-            progress=resources.progress,
-        )
+        alone = tree_problem(self.problem.unweighted(), self.job)
+        return space_of(SolutionSet.of(alone, self.job, "exact"))
 
     def _as_common_as_parent(self) -> Iterator[tuple[str, str]]:
         for node in self.problem.tree:
@@ -92,17 +83,10 @@ class Figures(ABC):
 
 
 class Facts(Figures):
-    """`source` has no weights."""
-
-    def __init__(self, problem: Problem, source: Distribution) -> None:
-        super().__init__(problem, source.total, source.resources)
-        self.source = source
-        digits = source.coding.digits
-        self._literals = {  # that say a Boolean is true
-            v.name: digits.first_literals[digits.positions[v.name]] + 1
-            for v in problem.shown.variables
-            if v.is_boolean
-        }
+    def __init__(self, annotated: Annotated) -> None:
+        self.source = source = annotated.uniform()
+        super().__init__(annotated.problem, source.total, annotated.job)
+        self._literals = source.coding.true_literals
 
     @cached_property
     def counts(self) -> dict[str, int]:
@@ -125,11 +109,6 @@ class Facts(Figures):
             raise UsageError(f"{found!r} is not a Boolean")
         return found
 
-    def counts_of(self, queries: Iterable[Query]) -> list[int]:
-        literals = list(map(self.source.coding.literals, queries))
-        with self.source.resources.job("Counting", "counts", len(literals)) as job:
-            return self.source.annotation.counts(literals, job)
-
     @cached_property
     def false_optional(self) -> dict[str, str]:
         """A feature implies its parent, so equal counts are proof."""
@@ -138,8 +117,7 @@ class Facts(Figures):
 
     def atomic_sets(self) -> list[tuple[str, ...]]:
         """A fingerprint suggests them, and the tree or a count confirms each member."""
-        with self.source.resources.job() as job:
-            prints = self.source.circuit.fingerprints(job)
+        prints = self.source.circuit.fingerprints(self.job)
         parents = {
             x.selector.name: n.selector.name for n in self.problem.tree for x in n.children()
         }
@@ -155,7 +133,7 @@ class Facts(Figures):
                 leaders[name] = leaders.get(same, name) if self.counts.get(same) == count else name
         doubtful = [[x for x in names if leaders[x] == x] for names in classes.values()]
         while pairs := [(names[0], other) for names in doubtful for other in names[1:]]:
-            apart = self.counts_of([(first, True), (other, False)] for first, other in pairs)
+            apart = self.source.counts([(first, True), (other, False)] for first, other in pairs)
             leaders |= {b: a for (a, b), count in zip(pairs, apart, strict=True) if count == 0}
             doubtful = [[x for x in names[1:] if leaders[x] == x] for names in doubtful]
         sets: dict[str, list[str]] = {}
@@ -163,23 +141,21 @@ class Facts(Figures):
             sets.setdefault(leaders[leaders[name]], []).append(name)
         return [tuple(names) for names in sets.values() if len(names) > 1]
 
-    @cached_property
-    def _marks(self) -> list[bool]:
-        marked = set(self._literals.values())
-        return [literal in marked for literal in range(self.source.variables.first_literals[-1])]
-
     def size_counts(self) -> dict[int, int]:
-        with self.source.resources.job("Counting by size", "nodes") as job:
-            _, _, first, counts = self.source.annotation.size_counts(self._marks, job)
+        with self.job.stage("Counting by size", "nodes") as job:
+            _, _, first, counts = self.source.annotation.size_counts(self.source.size_marks(), job)
         return {size: count for size, count in enumerate(counts, first) if count}
 
     def size_shares(self) -> SizeShares:
-        with self.source.resources.job("Counting by size", "nodes") as job:
-            smallest, largest, first, shares = self.source.annotation.size_shares(self._marks, job)
+        with self.job.stage("Counting by size", "nodes") as job:
+            marks = self.source.size_marks()
+            smallest, largest, first, shares = self.source.annotation.size_shares(marks, job)
         return SizeShares(smallest, largest, dict(enumerate(shares, first)))
 
-    def concrete_count(self, timeout: float | None = None) -> int:
+    def concrete_count(self, budget: Budget | None = None) -> int:
         concrete = self.problem.concrete()
         if concrete is self.problem or not self.total:
             return self.total
-        return self._space(concrete.changed(weights={}, chains=()), timeout).count()
+        with self.job.timed("Compiling", "nodes") as job:
+            compiled = compile_problem(concrete.unweighted(), job, budget=budget)
+            return Annotated(concrete, compiled, job).plain.total

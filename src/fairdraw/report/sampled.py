@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
@@ -12,22 +11,23 @@ from fairdraw.errors import ModelError
 from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Problem
 from fairdraw.report.facts import MOST_VALUES, Figures, SizeShares
-from fairdraw.sample.estimates import COMMONALITY_SAMPLES, estimate_total
-from fairdraw.sample.rejection import Rejection
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.sample.estimates import COMMONALITY_SAMPLES
+from fairdraw.sample.sampler import Sampler
 
 
 class SampledFigures(Figures):
     """Counts are among `total` samples. What they suggest is dead or core, a SAT search proves."""
 
-    def __init__(self, problem: Problem, sampler: Rejection, seed: int) -> None:
-        super().__init__(problem, COMMONALITY_SAMPLES, sampler.resources)
-        self.estimate, variables = estimate_total(sampler, seed), problem.shown.variables
+    def __init__(self, problem: Problem, sampler: Sampler, seed: int) -> None:
+        super().__init__(problem, COMMONALITY_SAMPLES, sampler.job)
+        self.estimate, variables = sampler.estimate_total(seed), problem.shown.variables
         listed = [at for at, variable in enumerate(variables) if variable.size <= MOST_VALUES]
         booleans = np.array([variable.is_boolean for variable in variables], bool)
         tallies, self._sizes = 0, Counter[int]()
-        for table in sampler.stream(self.total, seed):
-            tallies += table.tallies(listed)
-            for batch in table.batches():
+        for rows in sampler.stream(self.total, seed):
+            tallies += rows.tallies(listed)
+            for batch in rows.batches():
                 chosen = batch if booleans.all() else batch[:, booleans]
                 self._sizes.update(chosen.sum(axis=1, dtype=np.int32).tolist())
         keys = ((variables[at].name, value) for at in listed for value in variables[at].values)
@@ -47,7 +47,7 @@ class SampledFigures(Figures):
         if not claims or self.problem.declared.has_reals:
             return [False] * len(claims)
         assumed = np.array(list(map(self._lowering.literals, claims)), np.int32)
-        with self.resources.job("Proving") as job:
+        with self.job.stage("Proving") as job:
             return [not answer for answer in self._lowering.formula.satisfiable(assumed, job)]
 
     @cached_property
@@ -57,7 +57,7 @@ class SampledFigures(Figures):
             for v in self.problem.declared.variables
             if v.size > MOST_VALUES and isinstance(v.values, range)
         )
-        return Lowering(self.problem, frozenset(wide))
+        return Lowering(self.problem, self.job, frozenset(wide))
 
     @cached_property
     def _dead(self) -> set[tuple[str, Value]]:

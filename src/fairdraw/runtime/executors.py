@@ -1,12 +1,12 @@
 """Hands tasks to a concurrent.futures executor, or to a Dask client."""
 
 import collections
-import concurrent.futures
 import itertools
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 from fairdraw.errors import UsageError, WorkerError
+from fairdraw.runtime.job import Job, Limits
 
 Result = TypeVar("Result")
 Executor = Any
@@ -22,12 +22,18 @@ def check_executor(executor: Executor) -> Executor:
     return executor
 
 
+def worker_limits(executor: Executor, job: Job) -> Limits:
+    """A task takes one thread, unless there is no executor and so it runs here."""
+    limits = job.handover()._replace(progress=False)
+    return limits if executor is None else limits._replace(threads=1)
+
+
 def spread(
     executor: Executor,
     function: Callable[..., Result],
     shared: Any,
     tasks: Iterable[tuple[Any, ...]],
-    watch: Callable[[int], None],
+    job: Job,
     on_loss: Callable[..., Result] | None = None,
 ) -> Iterator[Result]:
     """function(shared, *task) for each task, in order. With no executor, in this process.
@@ -35,8 +41,8 @@ def spread(
     Where the workers lose a task for good, on_loss(error, *task) stands in for its result.
     """
     if executor is None:
-        for done, task in enumerate(tasks):
-            watch(done)
+        for task in tasks:
+            job.check()
             yield function(shared, *task)
         return
     options = {}
@@ -45,13 +51,13 @@ def spread(
         options, shared = {"pure": False}, executor.submit(_same, shared, pure=False)
     remaining, pending = iter(tasks), collections.deque[tuple[Any, tuple[Any, ...]]]()
     try:
-        for done in itertools.count():
+        while True:
             for task in itertools.islice(remaining, _MOST_AHEAD - len(pending)):
                 pending.append((_submitted(executor, function, shared, *task, **options), task))
             if not pending:
                 return
             try:
-                yield _result(pending[0][0], lambda done=done: watch(done))  # type: ignore[misc]
+                yield _result(pending[0][0], job)
             except WorkerError as error:
                 if on_loss is None:
                     raise
@@ -67,6 +73,8 @@ def _same(value: Result) -> Result:
 
 
 def _submitted(executor: Executor, *arguments: Any, **options: Any) -> Any:
+    import concurrent.futures  # slow to import
+
     try:
         return executor.submit(*arguments, **options)
     except concurrent.futures.BrokenExecutor as error:
@@ -75,14 +83,16 @@ def _submitted(executor: Executor, *arguments: Any, **options: Any) -> Any:
         return failed
 
 
-def _result(future: Any, look: Callable[[], None]) -> Any:
-    look()
+def _result(future: Any, job: Job) -> Any:
+    import concurrent.futures
+
+    job.check()
     # Dask aborts a transfer that outlasts a timeout, so a thread waits for it without one.
     waiter = concurrent.futures.ThreadPoolExecutor(1)
     arrival = waiter.submit(future.result)
     waiter.shutdown(wait=False)
     while not concurrent.futures.wait([arrival], _PATIENCE).done:
-        look()
+        job.check()
     try:
         return arrival.result()
     except (concurrent.futures.BrokenExecutor, concurrent.futures.CancelledError) as error:

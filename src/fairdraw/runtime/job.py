@@ -1,29 +1,17 @@
-"""The threads, memory and time that a piece of work may use."""
+"""The one object that carries limits and progress to every stage of the work."""
 
 import contextlib
 import functools
-import gc
+import math
 import numbers
 import os
 import re
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from typing import SupportsIndex
+from dataclasses import dataclass
+from typing import Any, NamedTuple, NoReturn, Self, SupportsIndex
 
-from fairdraw import _native
-from fairdraw.errors import MemoryLimitError, TimeLimitError, UsageError
+from fairdraw.errors import MemoryLimitError, TimeLimitError, UsageError, whole_number
 from fairdraw.runtime.progress import ProgressBar
-
-Watch = Callable[[int], None]  # is told the progress of slow work, and stops it by raising
-
-
-def whole_number(value: object, role: str, least: int | None = 0) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise UsageError(f"{role} must be a whole number, not {value!r}")
-    if least is not None and int(value) < least:
-        raise UsageError(f"{role} must be at least {least}, not {value}")
-    return int(value)
 
 
 def parse_size(size: SupportsIndex | str) -> int:
@@ -62,21 +50,9 @@ def default_memory() -> int:
     return size * 3 // 4
 
 
-@contextlib.contextmanager
-def collector_paused() -> Iterator[None]:
-    """For building many objects with no cycles. Scanning them again and again doubles the time."""
-    was_running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_running:
-            gc.enable()
-
-
 @dataclass
 class Budget:
-    """Units of the compiler's work, which are the same on every machine."""
+    """Units of work, which are the same on every machine. Unlike a limit, it may shape a result."""
 
     work: int = 2**64 - 1
 
@@ -86,58 +62,93 @@ class Budget:
         return self.work > 0
 
 
-@dataclass(frozen=True)
-class Resources:
-    threads: int = field(default_factory=all_cores)
-    memory: int = field(default_factory=default_memory)
-    progress: bool = False
+class Limits(NamedTuple):
+    threads: int
+    memory: int
+    timeout: float | None
+    progress: bool
 
-    @classmethod
-    def of(cls, jobs: int | None, memory: int | str | None, progress: bool) -> "Resources":
-        return cls(
+
+class Job:
+    """Work calls `check` as it goes, and `reserve` before it grows. Both pass or raise.
+
+    Neither says how much is left, so a limit can end the work but cannot steer it.
+    """
+
+    def __init__(
+        self,
+        jobs: int | None = None,
+        memory: int | str | None = None,
+        timeout: float | None = None,
+        progress: bool = False,
+    ) -> None:
+        self._limits = Limits(
             all_cores() if jobs is None else min(whole_number(jobs, "jobs", least=1), 1024),
             default_memory() if memory is None else min(parse_size(memory), 2**63),
+            None if timeout is None else check_timeout(timeout),
             progress,
         )
 
-    @contextlib.contextmanager
-    def watcher(
-        self,
-        task: str | None = None,
-        unit: str = "",
-        total: int | None = None,
-        timeout: float | None = None,
-    ) -> Iterator[Watch]:
-        """A function for slow work to tell its progress to. It raises once time is up."""
-        started = time.monotonic()
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Job, tuple(self._limits)
 
-        def watch(done: int) -> None:
-            if timeout is not None and time.monotonic() - started > timeout:
-                raise out_of_time(timeout)
-            bar.update(done)
+    def handover(self) -> Limits:
+        """Only for code that must enforce the limits itself: the kernels, CUDD and workers."""
+        return self._limits
 
-        with ProgressBar(task or "", unit, total, enabled=self.progress and bool(task)) as bar:
-            try:
-                yield watch
-            except MemoryError:
-                raise self.out_of_memory() from None
+    def stage(self, task: str = "", unit: str = "", total: int | None = None) -> "Stage":
+        """For a `with` block. A stage with a `task` to name shows its progress."""
+        return Stage(self, (task, unit, total), None)
 
-    def out_of_memory(self) -> MemoryLimitError:
-        return MemoryLimitError(
-            f"ran out of memory, with a limit of {self.memory / 2**20:,.6g} MiB"
-        )
+    def timed(self, task: str = "", unit: str = "", total: int | None = None) -> "Stage":
+        """A stage that has the time limit to itself."""
+        return Stage(self, (task, unit, total), self._limits.timeout)
 
-    def watched_job(self, watch: Watch) -> _native.Job:
-        return _native.Job(self.threads, self.memory, watch)
+    def check(self, done: int = 0) -> None:
+        """Raises once time is up. `done` is the progress so far, if there is news of it."""
 
-    @contextlib.contextmanager
-    def job(
-        self,
-        task: str | None = None,
-        unit: str = "",
-        total: int | None = None,
-        timeout: float | None = None,
-    ) -> Iterator[_native.Job]:
-        """What native calls run under. A job with a `task` to name shows its progress."""
-        with self.watcher(task, unit, total, timeout) as watch:
-            yield self.watched_job(watch)
+    def reserve(self, size: int) -> None:
+        """Raises unless a structure of so many bytes fits. Buffers of a fixed size need none."""
+        if size > self._limits.memory:
+            self.fail_for_memory()
+
+    def fail_for_memory(self) -> NoReturn:
+        limit = f"{self._limits.memory / 2**20:,.6g} MiB"
+        raise MemoryLimitError(f"ran out of memory, with a limit of {limit}") from None
+
+    def _has_bar(self) -> bool:
+        return False
+
+
+class Stage(Job):
+    """Its clock and bar run inside its `with` block. Outside it acts as its parent does, so what
+    is made in a stage may keep that as its job.
+    """
+
+    def __init__(self, parent: Job, label: tuple[str, str, int | None], seconds: float | None):
+        self._limits, self._parent, self._label = parent._limits, parent, label
+        self._seconds, self._deadline = seconds or math.inf, math.inf
+        self._bar: ProgressBar | None = None
+
+    def __enter__(self) -> Self:
+        self._deadline = time.monotonic() + self._seconds
+        if self._limits.progress and self._label[0] and not self._parent._has_bar():
+            self._bar = ProgressBar(*self._label)
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        bar, self._bar, self._deadline = self._bar, None, math.inf
+        if bar is not None:
+            bar.close()
+        if isinstance(error, MemoryError):
+            self.fail_for_memory()
+
+    def check(self, done: int = 0) -> None:
+        if time.monotonic() > self._deadline:
+            raise out_of_time(self._seconds)
+        if self._bar is not None:
+            self._bar.update(done)
+        self._parent.check()
+
+    def _has_bar(self) -> bool:
+        return self._bar is not None or self._parent._has_bar()

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -15,19 +15,17 @@ def _is_watched() -> bool:
 
 
 class ProgressBar:
-    def __init__(self, task: str, unit: str, total: int | None, *, enabled: bool) -> None:
-        self._task, self._unit, self._total = task, unit, total
-        self._due = time.monotonic() + QUIET_SECONDS if enabled else float("inf")
+    def __init__(self, task: str, unit: str, total: int | None) -> None:
+        self._task, self._unit, self._total, self._done = task, unit, total, 0
+        self._due = time.monotonic() + QUIET_SECONDS
         self._display: Progress | None = None
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         if self._display is not None:
             self._display.stop()
 
     def update(self, done: int) -> None:
+        self._done = done = done or self._done
         if time.monotonic() >= self._due:
             self._due = float("inf")
             self._display = self._start() if _is_watched() else None

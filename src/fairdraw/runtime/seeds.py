@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.runtime.job import whole_number
+from fairdraw.errors import whole_number
 
 
 def settle_seed(seed: int | None) -> int:

@@ -12,56 +12,55 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.circuit.distribution import Distribution
-from fairdraw.model.packed_rows import BLOCK, PackedRows, rows_within
-from fairdraw.sample.rejection import RUN, Rejection
-from fairdraw.sample.search.sampler import too_few_solutions
+from fairdraw.errors import NoSolutionError
+from fairdraw.formats.numbers import integer_text
+from fairdraw.model.packed_rows import PackedRows, packed_bytes
+from fairdraw.model.problem import Columns
+from fairdraw.runtime.job import Job
+
+_BYTES_AN_ENTRY = 140  # of a set or a dict, with its small objects, while the table is doubling
 
 
-def draw_distinct(distribution: Distribution | Rejection, rows: int, seed: int) -> PackedRows:
-    # Where the solutions drawn can never hold half of the weight, repeats are too rare to matter.
-    if (
-        isinstance(distribution, Rejection)
-        or 2 * rows * distribution.heaviest <= distribution.total
-    ):
-        batches = _skipping_repeats(distribution, rows, seed)
-    elif rows <= (available := distribution.support_size):
-        batches = _cutting_out(distribution, rows, seed)
-    else:
-        weighty = " with a weight above 0" if distribution.weights else ""
-        raise too_few_solutions(rows, available, weighty)
-    with distribution.resources.watcher("Drawing", "samples", rows) as watch:
-
-        def watched() -> Iterator[NDArray[Any]]:
-            done = 0
-            for batch in batches:
-                watch(done := done + len(batch))
-                yield batch
-
-        return PackedRows.pack(distribution.columns, rows, watched(), distribution.resources)
+def too_few_solutions(wanted: int, available: int, kind: str = "") -> NoSolutionError:
+    return NoSolutionError(
+        f"{integer_text(wanted)} distinct samples were asked for, "
+        f"but the number of solutions{kind} is {integer_text(available)}"
+    )
 
 
-def _skipping_repeats(
-    source: Distribution | Rejection, rows: int, seed: int
-) -> Iterator[NDArray[Any]]:
-    columns = source.columns
-    size = min(rows_within(2**23, columns), -(-rows // BLOCK) * BLOCK)
-    step = size
-    if isinstance(source, Rejection):
-        size, step = min(rows, RUN), RUN
+def skipping_repeats(
+    columns: Columns, runs: Iterator[PackedRows], rows: int, job: Job
+) -> PackedRows:
+    key_size = len(columns) * columns.index_type.itemsize // (8 if columns.all_boolean else 1)
+    job.reserve(packed_bytes(columns, rows) + rows * (_BYTES_AN_ENTRY + key_size))
+    with job.stage("Drawing", "samples", rows) as stage:
+        return PackedRows.pack(columns, rows, _unseen(runs, rows, stage), job)
+
+
+def _unseen(runs: Iterator[PackedRows], rows: int, job: Job) -> Iterator[NDArray[Any]]:
     seen: set[bytes] = set()
-    first = 0
     while len(seen) < rows:
-        batch = source.draw(size, seed, first).indices()
-        first += step
-        fresh = []
-        for index, row in enumerate(np.packbits(batch, axis=1) if columns.all_boolean else batch):
+        batch, fresh = (run := next(runs)).indices(), []
+        for index, row in enumerate(np.packbits(batch, 1) if run.columns.all_boolean else batch):
             if len(seen) < rows and (key := row.tobytes()) not in seen:
                 seen.add(key)
                 fresh.append(index)
+        job.check(len(seen))
         yield batch[fresh]
 
 
-def _cutting_out(distribution: Distribution, rows: int, seed: int) -> Iterator[NDArray[Any]]:
+def cutting_out(distribution: Distribution, rows: int, seed: int) -> PackedRows:
+    if rows > (available := distribution.support_size):
+        weighty = " with a weight above 0" if distribution.weights else ""
+        raise too_few_solutions(rows, available, weighty)
+    # Each row has a start and a length, and two more numbers in the lists of a round.
+    size = 2 * _BYTES_AN_ENTRY + distribution.total.bit_length() // 2
+    with distribution.job.stage("Drawing", "samples", rows) as job:
+        job.reserve(packed_bytes(columns := distribution.columns, rows) + rows * size)
+        return PackedRows.pack(columns, rows, _uncut(distribution, rows, seed, job), job)
+
+
+def _uncut(distribution: Distribution, rows: int, seed: int, job: Job) -> Iterator[NDArray[Any]]:
     """Each solution owns an interval as long as it weighs. A round draws from what is left."""
     taken: dict[int, int] = {}  # length by start
     wanted = rows
@@ -80,6 +79,7 @@ def _cutting_out(distribution: Distribution, rows: int, seed: int) -> Iterator[N
                 if start not in taken:
                     taken[start] = lengths[index]
                     fresh.append(index)
+            job.check(len(taken))
             yield batch[fresh]
         wanted = 4 * (len(taken) - len(starts))  # under skewed weights, most of a round is repeats
 

@@ -1,97 +1,92 @@
-"""Chooses how to draw where a first try at compiling fails. Work decides, and never the clock."""
+"""Chooses how to draw. Work decides, and never the clock."""
 
-from fairdraw.compile.dnnf import OverBudget
-from fairdraw.compile.engines import compile_problem
-from fairdraw.errors import (
-    LimitError,
-    MemoryLimitError,
-    ModelError,
-    TimeLimitError,
-    UsageError,
-    check_choice,
-)
-from fairdraw.model.problem import Compiled, Problem
-from fairdraw.runtime.job import Budget, Resources, Watch
-from fairdraw.sample.rejection import Rejection
-from fairdraw.sample.settings import SEARCH_METHODS
+from collections.abc import Mapping
+from typing import Any
 
-EXACT_METHODS = ("auto", "exact", "relax", "boxes")
-METHODS = (*EXACT_METHODS, *SEARCH_METHODS)
+from fairdraw.circuit.annotated import Annotated
+from fairdraw.circuit.compiled import Compiled, Loaded, Saved
+from fairdraw.compile.engines import Engine, compile_problem, compile_within, converted
+from fairdraw.errors import LimitError, MemoryLimitError, ModelError, TimeLimitError, UsageError
+from fairdraw.model.problem import Problem
+from fairdraw.runtime.job import Budget, Job
+from fairdraw.sample.boxes.sampler import BoxSampler, has_wide_products
+from fairdraw.sample.exact import ExactSampler
+from fairdraw.sample.relax.refining import Refiner
+from fairdraw.sample.relax.sampler import RelaxSampler
+from fairdraw.sample.sampler import Sampler
+from fairdraw.sample.search.descent import IjgpSampler, MiniBucketSampler, RandomSampler
+from fairdraw.sample.search.hashing import EqualitySampler, LinModSampler, TableSampler
+from fairdraw.sample.settings import Settings, read_settings
+
+_ALL: list[type[Sampler]] = [
+    *(ExactSampler, RelaxSampler, BoxSampler),
+    *(RandomSampler, TableSampler, EqualitySampler, LinModSampler, IjgpSampler, MiniBucketSampler),
+]
+SAMPLERS = {each.method: each for each in _ALL}
+METHODS = ("auto", *SAMPLERS)
+EXACT_METHODS = ("auto", *(each.method for each in _ALL if each.guarantee == "exact"))
 
 FIRST_BUDGET = 900_000_000  # about three seconds
 _BUDGET_BEFORE_BOXES = 60_000_000
 _GROWTH = 4
 
 
-def check_method(method: str, *, needs_circuit: bool) -> str:
-    check_choice("method", method, METHODS)
-    if needs_circuit and method not in ("auto", "exact"):
-        raise UsageError(f"the method {method} takes no engine, order or cubes")
-    return "exact" if needs_circuit else method
+def read_parameters(method: str, parameters: Mapping[str, Any]) -> Settings:
+    """A parameter that is None has its default."""
+    for name, value in parameters.items():
+        if not (owners := [each.method for each in _ALL if name in each.parameters]):
+            raise UsageError(f"unknown argument {name!r}")
+        if value is not None and method not in owners:
+            raise UsageError(f"{name} is for the method {' or '.join(owners)}, not for {method}")
+    return read_settings(method, {name: x for name, x in parameters.items() if x is not None})
 
 
-def first_try(problem: Problem, resources: Resources, watch: Watch) -> Compiled | None:
-    if problem.declared.has_reals:
-        return None
-    if not _suits_boxes(problem):
-        return compile_within(problem, FIRST_BUDGET, resources, watch)
-    try:
-        return compile_within(problem, _BUDGET_BEFORE_BOXES, resources, watch)
-    except ModelError:  # a product is too wide to encode
-        return None
+def first_try(
+    loaded: Loaded, method: str, engine: Engine, patience: int, job: Job
+) -> tuple[str, Saved]:
+    """Compiles for `exact`, and for `auto` if that is quick. Gives the method as it then stands."""
+    problem, saved = loaded
+    if method == "exact" and isinstance(saved, Compiled):
+        return method, converted(problem.countable(), saved, engine, job)
+    if method == "exact":
+        return method, compile_problem(problem, job, engine)
+    if method == "auto" and saved is None and not problem.declared.has_reals:
+        is_brief = patience == 1 and _suits_boxes(problem)
+        work = _BUDGET_BEFORE_BOXES if is_brief else patience * FIRST_BUDGET
+        try:
+            saved = compile_within(problem, work, job)
+        except ModelError:  # a product is too wide to encode
+            if not _suits_boxes(problem):
+                raise
+    if method == "auto" and saved is not None:
+        method = "exact" if isinstance(saved, Compiled) else "relax"
+    return method, saved
 
 
-def compile_within(
-    problem: Problem, work: int, resources: Resources, watch: Watch
-) -> Compiled | None:
-    try:
-        return compile_problem(problem, "dnnf", None, resources, watch, Budget(work))
-    except OverBudget:
-        return None
-
-
-def _suits_boxes(problem: Problem) -> bool:
-    if problem.declared.all_boolean or problem.projection is not None or problem.compiled:
-        return False
-    from fairdraw.sample.boxes.sampler import has_wide_products
-
-    return has_wide_products(problem)
-
-
-def find_sampler(
-    problem: Problem, method: str, resources: Resources, timeout: float | None
-) -> Rejection | Compiled:
-    """For `auto`, relaxing and compiling take turns, with more work each time."""
-    from fairdraw.sample.boxes.sampler import Boxes
-    from fairdraw.sample.relax.refining import Refiner
-
-    with resources.watcher("Refining", "steps", timeout=timeout) as watch:
-        if method == "relax":
-            return relaxed(problem.countable(), None, resources, watch)
-        if method == "boxes" or problem.declared.has_reals:
-            return Boxes(problem, resources, watch)
+def plan(problem: Problem, settings: Settings, saved: Saved, job: Job) -> Sampler:
+    """The sampler for what `first_try` has left. `auto` uses only exact ones."""
+    with job.timed("Refining", "steps") as job:
+        if settings.method != "auto":
+            return SAMPLERS[settings.method].prepare(problem, settings, saved, job)
+        if problem.declared.has_reals:
+            return BoxSampler(problem, job)
         if _suits_boxes(problem):
             try:
-                return Boxes(problem, resources, watch)
+                return BoxSampler(problem, job)
             except (TimeLimitError, MemoryLimitError):
                 raise
             except (LimitError, UsageError):
                 pass
-        refiner, work = Refiner(problem, resources), FIRST_BUDGET
-        while refiner.can_drop_much:
-            if found := refiner.advance(Budget(6 * work), watch):
-                return found
+        # Relaxing and compiling take turns, with more work each time.
+        refiner, work, compiled = Refiner(problem, job), FIRST_BUDGET, None
+        while refiner.can_drop_much and compiled is None:
+            if part := refiner.advance(Budget(6 * work)):
+                return RelaxSampler(problem, part, job)
             work *= _GROWTH
-            if compiled := compile_within(problem, _GROWTH * work, resources, watch):
-                return compiled
-        return compile_problem(problem, "dnnf", None, resources, watch)
+            compiled = compile_within(problem, _GROWTH * work, job)
+        return ExactSampler(Annotated(problem, compiled or compile_problem(problem, job), job))
 
 
-def relaxed(
-    problem: Problem, start: Compiled | None, resources: Resources, watch: Watch
-) -> Rejection:
-    from fairdraw.sample.relax.refining import Refiner
-
-    found = Refiner(problem, resources, start and start.relaxed).advance(Budget(), watch)
-    assert found is not None
-    return found
+def _suits_boxes(problem: Problem) -> bool:
+    is_plain = problem.declared.all_boolean or problem.projection is not None
+    return not is_plain and has_wide_products(problem)

@@ -6,20 +6,22 @@ the candidates that pass are exact, and independent.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
-from typing import ClassVar
 
-from fairdraw.model.packed_rows import BLOCK, PackedRows
-from fairdraw.model.problem import Columns, Compiled
-from fairdraw.runtime.job import Resources
+from fairdraw.errors import no_solution
+from fairdraw.model.packed_rows import BLOCK, PackedRows, packed_bytes
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Job
+from fairdraw.sample.estimates import DEVIATIONS, Estimate, certain, share
+from fairdraw.sample.sampler import RUN, Sampler
 
-# Samples come in runs, each from a stretch of candidates of its own, so any run can be drawn
+# Samples come in runs, each from candidates of its own, so any run can be drawn
 # anywhere. Pilots and estimates take their candidates from beyond all runs.
-RUN = 2**14
-_STRETCH = 2**44
+_CANDIDATES_A_RUN = 2**44
 PILOT_ROW, ESTIMATE_ROW = BLOCK * 2**63, BLOCK * (2**63 + 2**62)
+_RELATIVE_WIDTH = 0.007  # of an estimate's interval
+_MOST_BITS = 2**37  # of all candidates for one estimate, which takes up to about half a minute
 
 
 class Part(ABC):
@@ -27,7 +29,6 @@ class Part(ABC):
 
     ceiling: Fraction  # the total weight of the superset
     heaviest_share: float  # the greatest chance of any one candidate
-    resources: Resources
 
     @property
     @abstractmethod
@@ -40,35 +41,38 @@ class Part(ABC):
 
     @property
     def largest_batch(self) -> int:
-        room = min(2**27, self.resources.memory) // max(self.width, 1)
-        return BLOCK * max(1, min(room, 2**17) // BLOCK)
+        """Pilots draw in such batches, so this shapes the superset, and so the samples."""
+        return BLOCK * max(1, min(2**27 // max(self.width, 1), 2**17) // BLOCK)
 
     @cached_property
     def acceptance(self) -> float:
         """Roughly. It shapes no sample, and only says how many candidates to draw."""
         accepted = rows = 0
-        with self.resources.watcher() as watch:
-            while accepted < 32:
-                size = min(max(rows, 4 * BLOCK), self.largest_batch)
-                accepted += self.accepted(0, PILOT_ROW + rows, size)
-                watch(rows := rows + size)
+        while accepted < 32:
+            size = min(max(rows, 4 * BLOCK), self.largest_batch)
+            accepted, rows = accepted + self.accepted(0, PILOT_ROW + rows, size), rows + size
         return accepted / rows
 
     def batch_size(self, wanted: int) -> int:
         expected = (wanted + 2 * math.sqrt(wanted)) / self.acceptance
         return min(BLOCK * math.ceil(expected / BLOCK), self.largest_batch)
 
+    def estimate_acceptance(self, seed: int, parts: int, job: Job) -> Estimate:
+        """The pilot fixes the number of draws, since stopping on what they show would bias them."""
+        rate, step = self.acceptance, self.largest_batch
+        enough = parts * (2 * DEVIATIONS / _RELATIVE_WIDTH) ** 2 * max(1 - rate, 0.1) / rate
+        affordable = max(_MOST_BITS / (parts * max(self.width, 2**9)), 100 / rate)
+        rows, hits = BLOCK * math.ceil(min(enough, affordable) / BLOCK), 0
+        with job.stage("Estimating", "draws", rows) as stage:
+            for done in range(0, rows, step):
+                hits += self.accepted(seed, ESTIMATE_ROW + done, min(step, rows - done))
+                stage.check(done)
+        return share(hits, rows)
 
-class Rejection(ABC):
-    method: ClassVar[str]
-    compiled: Compiled | None = None  # what a file or a worker needs beside the problem
 
-    def __init__(self, columns: Columns, resources: Resources) -> None:
-        self.columns, self.resources = columns, resources
-
-    @property
-    @abstractmethod
-    def parts(self) -> Sequence[Part]: ...
+class RejectionSampler(Sampler):
+    guarantee, can_estimate = "exact", True
+    parts: Sequence[Part]
 
     @abstractmethod
     def run(self, seed: int, first_row: int, rows: int) -> PackedRows:
@@ -78,21 +82,35 @@ class Rejection(ABC):
     def is_empty(self) -> bool:
         return any(part.ceiling == 0 for part in self.parts)
 
-    def rarely_repeats(self, rows: int) -> bool:
+    def check(self) -> None:
+        if self.is_empty:
+            raise no_solution(" with a weight above 0" * bool(self.problem.weights))
+
+    def stretch(self, rows: int, seed: int, first: int, job: Job) -> PackedRows:
+        runs = []
+        for done in range(0, max(rows, 1), RUN):
+            job.check(done)
+            job.reserve(2 * packed_bytes(self.columns, done))  # joining them makes a copy
+            first_candidate = (first + done) // RUN * _CANDIDATES_A_RUN
+            runs.append(self.run(seed, first_candidate, min(RUN, rows - done)))
+        return PackedRows.joined(runs)
+
+    def can_draw_distinct(self, rows: int) -> bool:
         """Whether so many solutions hold at most about a quarter of the weight."""
         return 4 * rows * math.prod(x.heaviest_share / x.acceptance for x in self.parts) <= 1
 
-    def draw(self, rows: int, seed: int, first_row: int = 0, task: str | None = None) -> PackedRows:
-        """Part of the seed's endless sequence. `first_row` is a multiple of RUN."""
-        if rows * int(self.columns.widths.sum()) > 4 * self.resources.memory:
-            raise self.resources.out_of_memory()
-        tables = []
-        with self.resources.watcher(task, "samples", rows) as watch:
-            for done in range(0, max(rows, 1), RUN):
-                first = (first_row + done) // RUN * _STRETCH
-                tables.append(self.run(seed, first, min(RUN, rows - done)))
-                watch(done)
-        return PackedRows.joined(tables)
+    def acceptance(self) -> float | None:
+        return None if self.is_empty else min((x.acceptance for x in self.parts), default=1)
 
-    def stream(self, rows: int, seed: int) -> Iterator[PackedRows]:
-        return (self.draw(min(RUN, rows - first), seed, first) for first in range(0, rows, RUN))
+    def estimate_total(self, seed: int) -> Estimate:
+        """The parts' relative errors add up as squares."""
+        if self.is_empty:
+            return certain(0)
+        value, below, above = Fraction(1), 0.0, 0.0
+        for part in self.parts:
+            found = part.estimate_acceptance(seed, len(self.parts), self.job)
+            value *= part.ceiling * found.value
+            below += math.log(found.value / found.low) ** 2
+            above += math.log(found.high / found.value) ** 2
+        ends = (Fraction(math.exp(x)) for x in (-math.sqrt(below), math.sqrt(above)))
+        return Estimate(value, *(value * end for end in ends))

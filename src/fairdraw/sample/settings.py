@@ -1,30 +1,17 @@
-"""The methods that search, and their parameters, which are named as in the papers."""
+"""The name of a method and its parameters, which are named as in the papers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
-from fairdraw.errors import UsageError, check_choice
+from fairdraw.errors import UsageError, check_choice, whole_number
 from fairdraw.model.weights import exact_number
-from fairdraw.runtime.job import whole_number
 
 SOLVERS = ("own", "cp-sat")
 MOST_COLUMNS = 16
 
-PARAMETERS = {
-    "random": (),
-    "tables": ("kappa", "v", "p", "dichotomic", "solver"),
-    "linmod-eq": ("kappa", "dichotomic", "solver"),
-    "linmod": ("solver",),
-    "ijgp": ("i", "p"),
-    "mbe": ("i",),
-}
-SEARCH_METHODS = tuple(PARAMETERS)
 
-
-@dataclass(frozen=True)
-class Settings:
+class Settings(NamedTuple):
     method: str
     kappa: int
     v: int
@@ -34,16 +21,7 @@ class Settings:
     solver: str
 
 
-def read_settings(method: str, parameters: Mapping[str, Any]) -> Settings | None:
-    """None for a method that does not search. A parameter that is None has its default."""
-    given = {name: value for name, value in parameters.items() if value is not None}
-    for name in parameters:
-        if not (owners := [x for x, names in PARAMETERS.items() if name in names]):
-            raise UsageError(f"unknown argument {name!r}")
-        if name in given and method not in owners:
-            raise UsageError(f"{name} is for the method {' or '.join(owners)}, not for {method}")
-    if method not in PARAMETERS:
-        return None
+def read_settings(method: str, given: Mapping[str, Any]) -> Settings:
     check_choice("solver", solver := given.get("solver", "own"), SOLVERS)
     if (v := whole_number(given.get("v", 2), "v", 1)) > MOST_COLUMNS:
         raise UsageError(f"v must be at most {MOST_COLUMNS}, not {v}")

@@ -8,6 +8,7 @@ import itertools
 import numpy as np
 
 from fairdraw import _native
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
 from fairdraw.sample.search.searchable import Indices
 from fairdraw.selections.backend import Backend, preferences
@@ -21,17 +22,11 @@ _WEIGHTS = 17
 
 
 def searched_front(
-    backend: Backend,
-    gains: Gains,
-    strategy: str,
-    kind: str,
-    effort: float,
-    rng: Rng,
-    job: _native.Job,
+    backend: Backend, gains: Gains, strategy: str, kind: str, effort: float, rng: Rng, job: Job
 ) -> tuple[Indices, bool]:
     """Its rows, and whether the search ran out, so that it is exact."""
     own, digits, (literals, size) = backend.searchable, backend.coding.digits, gains.table.shape
-    search = _native.FrontSearch(own.native, own.external_solver(), gains.table, job)
+    search = _native.FrontSearch(own.native, gains.table, job)
     scaled, no_floor = gains.table / np.maximum(gains.table.sum(axis=0), 1), [-(2**63)] * size
     singles = [preferences(digits, column) for column in scaled.T]
     weights = np.concatenate([np.eye(size), simplex_weights(kind, size, _WEIGHTS, rng)])

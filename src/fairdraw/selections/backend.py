@@ -1,7 +1,7 @@
 """What a selection is made from: a circuit if the problem compiles, and else the search engine."""
 
+import contextlib
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.api.population import Population
-from fairdraw.circuit.files.saving import conditioned_circuit
 from fairdraw.compile.dnnf import OverBudget, compile_dnnf
 from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.lowering import Lowering
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Columns, Problem
+from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Budget
 from fairdraw.sample.plan import FIRST_BUDGET
 from fairdraw.sample.search.searchable import Indices, Searchable
@@ -31,28 +31,23 @@ class Backend:
     def __init__(
         self, population: Population, problem: Problem, whole: Iterable[str], work: int
     ) -> None:
-        self.problem, self.resources = problem, population.resources
-        known, names = population.compiled if problem is population.problem else None, set(whole)
+        self.problem, self.job, names = problem, population.job, set(whole)
+        known = population.annotated if work and problem is population.problem else None
         self.circuit: _native.Circuit | None = None
-        if work and known is not None and known.split.isdisjoint(names):
-            self._split = known.split
-            self.circuit = conditioned_circuit(problem, known, self.resources)
+        if known is not None and known.coding.split_names.isdisjoint(names):
+            self._split, self.circuit = known.coding.split_names, known.conditioned()
         else:
             self._split = variables_to_split(problem) - names
-            try:
-                with population.job("Compiling", "nodes") as job:
-                    self.circuit = (
-                        compile_dnnf(problem, self._split, job, Budget(work)) if work else None
-                    )
-            except OverBudget:
-                pass
+            with contextlib.suppress(OverBudget), self.job.timed("Compiling", "nodes") as job:
+                if work:
+                    self.circuit = compile_dnnf(problem, self._split, job, Budget(work))
         self.coding = Coding(problem.shown, self._split)
         if self.circuit is None or self.circuit.branch_starts[-1] == 0:
             population.require_solution(self.searchable)
 
     @cached_property
     def searchable(self) -> Searchable:
-        return Searchable(self.problem, (), Lowering(self.problem, self._split))
+        return Searchable(self.problem, (), self.job, Lowering(self.problem, self.job, self._split))
 
 
 def preferences(digits: Columns, gains: NDArray[Any]) -> Indices:

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw import _native
 from fairdraw.compile.optimising import near_optimum
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.constraints import any_of, equal, minimum, total
@@ -16,12 +15,13 @@ from fairdraw.model.diversity import check_summable, raw_distance
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Columns, Constraint, Objective, Problem
 from fairdraw.model.walking import bottom_up
+from fairdraw.runtime.job import Job
 from fairdraw.sample.search.searchable import Searchable
 from fairdraw.selections.metric import Metric
 
 
 def _best_row(
-    problem: Problem, pairs: Sequence[Sequence[Any]], metric: Metric, seed: int, job: _native.Job
+    problem: Problem, pairs: Sequence[Sequence[Any]], metric: Metric, seed: int, job: Job
 ) -> NDArray[Any]:
     """No row if there is no solution. A pair is two lists with an entry for each shown variable."""
     check_summable(metric.distance, metric.aggregate)
@@ -31,11 +31,11 @@ def _best_row(
     score = total(distances) if metric.aggregate == "sum" or not distances else minimum(distances)
     best, _ = near_optimum(problem.changed(objective=Objective(score, 1)), None, job)
     nothing = problem.shown.no_rows()
-    return Searchable(best, ()).solutions(nothing, 1, seed, job)
+    return Searchable(best, (), job).solutions(nothing, 1, seed, job)
 
 
 def most_distant_row(
-    problem: Problem, others: NDArray[Any], metric: Metric, seed: int, job: _native.Job
+    problem: Problem, others: NDArray[Any], metric: Metric, seed: int, job: Job
 ) -> NDArray[Any]:
     own = problem.shown.variables
     values = ([v.values[at] for v, at in zip(own, row, strict=True)] for row in others.tolist())
@@ -43,7 +43,7 @@ def most_distant_row(
 
 
 def most_diverse_rows(
-    problem: Problem, k: int, metric: Metric, seed: int, job: _native.Job
+    problem: Problem, k: int, metric: Metric, seed: int, job: Job
 ) -> NDArray[Any]:
     """From k copies of the problem. No rows if it has fewer solutions."""
     declared: list[Variable] = []

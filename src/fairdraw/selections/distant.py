@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.runtime.job import Watch
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
 from fairdraw.selections.backend import Backend, preferences
 from fairdraw.selections.metric import Metric, Parts, Reals
@@ -22,17 +22,17 @@ Row = NDArray[Any]  # of digits
 
 
 class Distant:
-    def __init__(self, backend: Backend, metric: Metric, rng: Rng, watch: Watch) -> None:
-        self._backend, self._metric, self._rng, self._watch = backend, metric, rng, watch
-        self._parts, self._job = Parts(metric, backend.coding), backend.resources.watched_job(watch)
+    def __init__(self, backend: Backend, metric: Metric, rng: Rng, job: Job) -> None:
+        self._backend, self._metric, self._rng = backend, metric, rng
+        self._parts, self._job = Parts(metric, backend.coding), job
         self._firsts = self._parts.firsts
         self._is_linear = metric.aggregate == "sum" and not metric.is_squared
         if backend.circuit is None:
             own = backend.searchable
-            self._search = _native.PreferenceSearch(own.native, own.external_solver(), self._job)
+            self._search = _native.PreferenceSearch(own.native, self._job)
 
     def _best(self, gains: Reals) -> Row:
-        self._watch(0)
+        self._job.check()
         if (circuit := self._backend.circuit) is not None:
             return np.asarray(_native.best_solution(circuit, gains)[0])
         order = preferences(self._backend.coding.digits, gains)

@@ -1,22 +1,22 @@
 """Solutions that are far apart (Vavrille's thesis, 2023, section 2.6 and chapter 8)."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.api.model import Model
-from fairdraw.api.population import Population, read_effort
+from fairdraw.api.population import MOST_VALUES, Population, read_effort
 from fairdraw.api.samples import packed_of
 from fairdraw.api.space import Space
 from fairdraw.api.user_rows import Configurations
 from fairdraw.circuit.distribution import Distribution
-from fairdraw.errors import UsageError, check_choice
+from fairdraw.errors import UsageError, check_choice, whole_number
 from fairdraw.model.expressions import Value
 from fairdraw.model.packed_rows import PackedRows, different_rows
-from fairdraw.runtime.job import Budget, Resources, Watch, whole_number
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Budget, Job
 from fairdraw.runtime.seeds import Rng, settle_seed
 from fairdraw.selections.backend import PATIENCE, Backend
 from fairdraw.selections.copies import most_distant_row, most_diverse_rows
@@ -24,7 +24,6 @@ from fairdraw.selections.distant import Distant
 from fairdraw.selections.metric import Metric
 from fairdraw.selections.selection import Selection
 from fairdraw.selections.subsets import Pool
-from fairdraw.suites.goal import MOST_VALUES
 
 DIVERSE_METHODS = ("auto", "exact", "greedy", "hybrid", "posthoc", "representative")
 _MOST_POOLED = 2000
@@ -56,7 +55,7 @@ def diverse(
     scale. `aggregate` is 'min' or 'sum'. `method` is 'auto', 'exact', 'greedy', 'hybrid' or
     'posthoc'; or 'representative', for a set that every solution is near to.
     """
-    population = Population(model, given, Resources.of(jobs, memory, progress), timeout)
+    population = Population(model, given, Job(jobs, memory, timeout, progress))
     metric = Metric(population.problem.shown, distance, aggregate, scales, over)
     return Chooser(population, metric, effort, settle_seed(seed)).diverse(k, method)
 
@@ -78,7 +77,7 @@ def most_distant(
     progress: bool = True,
 ) -> Selection:
     """The one solution that is furthest from `solutions`, which need not be valid themselves."""
-    population = Population(model, given, Resources.of(jobs, memory, progress), timeout)
+    population = Population(model, given, Job(jobs, memory, timeout, progress))
     metric = Metric(population.problem.shown, distance, aggregate, scales, over)
     return Chooser(population, metric, effort, settle_seed(seed)).most_distant(
         population.read(solutions)[0]
@@ -100,34 +99,26 @@ class Chooser:
     @cached_property
     def _source(self) -> Distribution | None:
         circuit, coding = self._backend.circuit, self._backend.coding
-        return (
-            None
-            if circuit is None
-            else Distribution(circuit, coding, {}, self._population.resources)
-        )
+        return None if circuit is None else Distribution(circuit, coding, {}, self._population.job)
 
     def _selection(self, rows: Rows, method: str, score: float, bound: float | None) -> Selection:
-        table = PackedRows.of(self._problem.shown, rows, self._population.resources)
-        return Selection(self._problem, table, self._seed, method, score, bound)
-
-    def _watcher(self) -> Any:
-        return self._population.resources.watcher("Choosing", timeout=self._population.timeout)
+        packed = PackedRows.of(self._problem.shown, rows, self._population.job)
+        return Selection(self._problem, packed, self._seed, method, score, bound)
 
     def most_distant(self, others: Rows) -> Selection:
         if not len(others):
             raise UsageError("there is no solution to be distant from")
         backend = self._backend
-        with self._watcher() as watch:
-            distant = None if self._has_wide else Distant(backend, self._metric, self._rng, watch)
-            row, bound = self._next(distant, others, self._effort, watch)
+        with self._population.job.timed("Choosing") as job:
+            distant = None if self._has_wide else Distant(backend, self._metric, self._rng, job)
+            row, bound = self._next(distant, others, self._effort, job)
         score = self._metric.score(self._metric.between(row, others)[0])
         return self._selection(row, "most-distant", score, bound and max(bound, score))
 
     def _next(
-        self, distant: Distant | None, others: Rows, effort: float, watch: Watch
+        self, distant: Distant | None, others: Rows, effort: float, job: Job
     ) -> tuple[Rows, float | None]:
         if distant is None:
-            job = self._population.resources.watched_job(watch)
             row = most_distant_row(self._problem, others, self._metric, self._seed, job)
             return row, self._metric.score(self._metric.between(row, others)[0])
         coding = self._backend.coding
@@ -140,16 +131,16 @@ class Chooser:
         is_small = source is not None and source.total <= max(_MOST_POOLED, k)
         method = "posthoc" if method == "auto" and self._has_wide and not is_small else method
         ceiling = np.inf
-        with self._watcher() as watch:
+        with self._population.job.timed("Choosing") as job:
             if is_small or method in ("posthoc", "representative"):
                 rows = self._all_or_some(k, is_small)
                 if method == "representative":
-                    return self._representative(rows, k, is_small, watch)
-                rows, is_best = self._from_pool(rows, k, method, watch)
+                    return self._representative(rows, k, is_small, job)
+                rows, is_best = self._from_pool(rows, k, method, job)
             elif is_best := method == "exact":
-                rows = self._by_copies(k, watch)
+                rows = self._by_copies(k, job)
             else:
-                rows, ceiling = self._built(k, method, watch)
+                rows, ceiling = self._built(k, method, job)
         score = metric.score(metric.pairwise(rows))
         bound = min(ceiling, self._ceiling(len(rows)))
         return self._selection(
@@ -169,25 +160,24 @@ class Chooser:
     def _all_or_some(self, k: int, is_small: bool) -> Rows:
         source, size = self._source, max(_MOST_POOLED, 4 * k)
         if source is None:
-            drawn = packed_of(self._population.space.sample(size, self._seed)).indices()
+            drawn = packed_of(self._population.solutions.sample(size, self._seed)).indices()
         elif is_small:
             return np.concatenate([rows for rows, _, _ in source.find(range(source.total))])
         else:
             drawn = source.draw(size, self._seed).indices()
         return different_rows(drawn)[0]
 
-    def _pool(self, rows: Rows, aggregate: str, watch: Watch) -> Pool:
-        if 40 * len(rows) ** 2 > self._population.resources.memory:
-            raise MemoryError
-        return Pool(self._metric.final(self._metric.between(rows, rows)), aggregate, watch)
+    def _pool(self, rows: Rows, aggregate: str, job: Job) -> Pool:
+        job.reserve(40 * len(rows) ** 2)
+        return Pool(self._metric.final(self._metric.between(rows, rows)), aggregate, job)
 
     def _budget(self) -> Budget:
         return Budget(int(_WORK_ON_A_POOL * self._effort))
 
-    def _from_pool(self, rows: Rows, k: int, method: str, watch: Watch) -> tuple[Rows, bool]:
+    def _from_pool(self, rows: Rows, k: int, method: str, job: Job) -> tuple[Rows, bool]:
         if len(rows) <= k:
             return rows, self._source is not None and self._source.total == len(rows)
-        pool, start = self._pool(rows, self._metric.aggregate, watch), [self._rng.below(len(rows))]
+        pool, start = self._pool(rows, self._metric.aggregate, job), [self._rng.below(len(rows))]
         if method == "hybrid":
             start, _ = pool.best(pool.greedy(start, min(k, 2)), Budget())
         chosen, is_best = pool.greedy(start, k), method == "hybrid" and k <= 2
@@ -199,29 +189,28 @@ class Chooser:
             chosen, is_best = pool.best(chosen, Budget() if method == "exact" else self._budget())
         return rows[chosen], is_best
 
-    def _representative(self, rows: Rows, k: int, is_whole: bool, watch: Watch) -> Selection:
+    def _representative(self, rows: Rows, k: int, is_whole: bool, job: Job) -> Selection:
         """Two of any k + 1 solutions share a centre, which gives the bound (Gonzalez, 1985)."""
-        pool = self._pool(rows, "min", watch)
+        pool = self._pool(rows, "min", job)
         start = pool.greedy([self._rng.below(len(rows))], min(k, len(rows)))
         chosen, is_best = pool.central(start, self._budget())
         radius = pool.radius(chosen)
         bound = radius if is_best else pool.radius(start) / 2
         return self._selection(rows[chosen], "representative", radius, bound if is_whole else None)
 
-    def _by_copies(self, k: int, watch: Watch) -> Rows:
-        job = self._population.resources.watched_job(watch)
+    def _by_copies(self, k: int, job: Job) -> Rows:
         if not len(rows := most_diverse_rows(self._problem, k, self._metric, self._seed, job)):
             return self._backend.searchable.solutions(rows, k, self._seed, job)
         return rows
 
-    def _built(self, k: int, method: str, watch: Watch) -> tuple[Rows, float]:
+    def _built(self, k: int, method: str, job: Job) -> tuple[Rows, float]:
         """And a bound: no k solutions are over twice as far apart as any can be from k - 1."""
-        backend, job, ceiling = self._backend, self._population.resources.watched_job(watch), np.inf
-        distant = None if self._has_wide else Distant(backend, self._metric, self._rng, watch)
+        backend, ceiling = self._backend, np.inf
+        distant = None if self._has_wide else Distant(backend, self._metric, self._rng, job)
 
         def spread(rows: Rows, effort: float) -> Rows:
             if distant is None:
-                return self._by_copies(len(rows), watch)
+                return self._by_copies(len(rows), job)
             digits = backend.coding.to_digits(rows).astype(np.uint32)
             return backend.coding.from_digits(
                 distant.spread(digits, effort, self._ceiling(len(rows)))
@@ -238,7 +227,7 @@ class Chooser:
             if method == "auto":  # local search does better from a start that has no pattern
                 row, bound = any_row(), None
             else:
-                row, bound = self._next(distant, rows, 2 * self._effort / k, watch)
+                row, bound = self._next(distant, rows, 2 * self._effort / k, job)
             if bound is not None and self._metric.aggregate == "min":
                 ceiling = min(ceiling, 2 * bound)
             if (rows == row).all(axis=1).any() and not len(

@@ -11,39 +11,31 @@ from fairdraw.api.model import Model
 from fairdraw.api.population import Population, read_effort
 from fairdraw.api.samples import Samples
 from fairdraw.api.space import Space
-from fairdraw.errors import UsageError, check_choice
+from fairdraw.errors import UsageError, check_choice, whole_number
 from fairdraw.model.expressions import Value
 from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.problem import Problem
 from fairdraw.model.weights import exact_number
-from fairdraw.runtime.job import Budget, Resources, whole_number
+from fairdraw.runtime.job import Budget, Job
 from fairdraw.runtime.seeds import Rng, settle_seed
 from fairdraw.selections.anytime import STRATEGIES, searched_front
 from fairdraw.selections.backend import PATIENCE, Backend
-from fairdraw.selections.objectives import LinearObjective, Objectives, Stated
+from fairdraw.selections.objectives import Found, Objectives, Point, Stated
 from fairdraw.selections.picking import CRITERIA, MARGIN, hypervolume, picked
+from fairdraw.selections.plots import plot_front
 from fairdraw.selections.simplex import WEIGHTS
 
 PARETO_METHODS = ("auto", "exact", *STRATEGIES)
 _WORK_ON_A_CIRCUIT = 10**9
-
-Point = tuple[int | Fraction, ...]
-
-
-class Found(NamedTuple):
-    linear: list[LinearObjective]
-    values: list[Point]  # of the whole front
-    chosen: list[int]
-    is_exact: bool
 
 
 class Front(Samples):
     """One solution for each point of the front, or for some, by rising first objective."""
 
     def __init__(
-        self, problem: Problem, table: PackedRows, seed: int, method: str, found: Found
+        self, problem: Problem, packed: PackedRows, seed: int, method: str, found: Found
     ) -> None:
-        super().__init__(problem, table, seed, method, is_chosen=True)
+        super().__init__(problem, packed, seed, method)
         self._found = found
 
     @property
@@ -75,10 +67,7 @@ class Front(Samples):
 
         That is by default a tenth of the front's range beyond its worst values.
         """
-        signs, margin = (
-            [each.sign for each in self._found.linear],
-            exact_number(MARGIN, ""),
-        )
+        signs, margin = [each.sign for each in self._found.linear], exact_number(MARGIN, "")
         if reference is None:
             axes = (
                 [sign * x for x in own]
@@ -99,8 +88,6 @@ class Front(Samples):
 
     def plot(self, axes: Any = None) -> Any:
         """The whole front in grey, and the rows in blue. Returns matplotlib's axes."""
-        from fairdraw.selections.plots import plot_front
-
         return plot_front(self._found, axes)
 
 
@@ -145,7 +132,7 @@ def pareto(
     with more than two objectives, along even weights. Where the exact front is too much work, 'lns'
     searches for a good one. So do the methods 'wavering' and 'weighted-sum', by `simplex` weights.
     """
-    population = Population(model, given, Resources.of(jobs, memory, progress), timeout)
+    population = Population(model, given, Job(jobs, memory, timeout, progress))
     recipe = Recipe(k, select, method, simplex, effort)
     return find_front(
         population, Objectives(population.problem, minimize, maximize), recipe, settle_seed(seed)
@@ -159,8 +146,7 @@ def find_front(population: Population, objectives: Objectives, recipe: Recipe, s
     work = {"auto": PATIENCE, "exact": unlimited}.get(method, 0)
     backend = Backend(population, objectives.problem, objectives.whole, work)
     gains, rows, is_exact = objectives.gains(backend.coding), None, True
-    with population.resources.watcher("Finding the front", timeout=population.timeout) as watch:
-        job = population.resources.watched_job(watch)
+    with population.job.timed("Finding the front") as job:
         if backend.circuit is not None:
             work = unlimited if method == "exact" else int(_WORK_ON_A_CIRCUIT * max(effort, 1))
             rows, method = (
@@ -176,11 +162,11 @@ def find_front(population: Population, objectives: Objectives, recipe: Recipe, s
         order = np.lexsort(points.T[::-1])
         rows, points, chosen = rows[order], points[order], list(range(len(order)))
         if recipe.k is not None and recipe.k < len(points):
-            chosen = picked(points, recipe.k, recipe.select or CRITERIA[0], rng, watch)
+            chosen = picked(points, recipe.k, recipe.select or CRITERIA[0], rng, job)
     values = list(map(gains.values, points.tolist()))
     chosen.sort(key=values.__getitem__)
     shown = backend.coding.from_digits(rows[chosen])[:, : len(population.problem.shown)]
-    table = PackedRows.of(population.problem.shown, shown, population.resources)
+    packed = PackedRows.of(population.problem.shown, shown, population.job)
     return Front(
-        population.problem, table, seed, method, Found(objectives.linear, values, chosen, is_exact)
+        population.problem, packed, seed, method, Found(objectives.linear, values, chosen, is_exact)
     )

@@ -14,10 +14,17 @@ from fairdraw.compile.optimum import whole_gains
 from fairdraw.errors import LimitError, UsageError, shorten, suggestion
 from fairdraw.model.coding import Coding
 from fairdraw.model.evaluation import evaluate
-from fairdraw.model.expressions import Expression, is_named_choice, linear, term, whole
+from fairdraw.model.expressions import (
+    Expression,
+    is_named_choice,
+    linear,
+    term,
+    variables_of,
+    whole,
+)
 from fairdraw.model.problem import Problem
-from fairdraw.model.walking import variables_of
 
+Point = tuple[int | Fraction, ...]
 Stated = str | Expression | Iterable[str | Expression]
 
 
@@ -123,9 +130,16 @@ class Gains(NamedTuple):
     def points(self, rows: NDArray[Any]) -> NDArray[np.int64]:
         return np.stack([column[self.firsts + rows].sum(axis=1) for column in self.table.T], axis=1)
 
-    def values(self, point: list[int]) -> tuple[int | Fraction, ...]:
+    def values(self, point: list[int]) -> Point:
         exact = (
             x * unit + offset
             for x, unit, offset in zip(point, self.units, self.offsets, strict=True)
         )
         return tuple(x.numerator if x.denominator == 1 else x for x in exact)
+
+
+class Found(NamedTuple):
+    linear: list[LinearObjective]
+    values: list[Point]  # of the whole front
+    chosen: list[int]
+    is_exact: bool

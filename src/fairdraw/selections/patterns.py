@@ -4,17 +4,17 @@ import math
 import os
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.api.model import Model, model_of, problem_of
+from fairdraw.api.model import Model, loaded_of, model_of, problem_of
 from fairdraw.api.samples import Samples
-from fairdraw.api.space import Space
-from fairdraw.errors import NoSolutionError, UsageError, check_choice
+from fairdraw.api.solution_set import SolutionSet
+from fairdraw.api.space import space_of
+from fairdraw.errors import NoSolutionError, UsageError, check_choice, whole_number
 from fairdraw.formats.databases import database_of, read_database
 from fairdraw.formats.files import FilePath, path_text
 from fairdraw.formats.numbers import parse_number
@@ -22,7 +22,8 @@ from fairdraw.model.constraints import all_of, any_of, total
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.packed_rows import PackedRows, ones
 from fairdraw.model.problem import Columns, Constraint, Problem
-from fairdraw.runtime.job import Resources, Watch, check_timeout, whole_number
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import seed_key, settle_seed
 from fairdraw.sample.search.searchable import Searchable
 from fairdraw.selections.selection import Selection
@@ -48,8 +49,7 @@ class Patterns:
         memory: int | str | None = None,
         progress: bool = True,
     ) -> None:
-        self._resources = Resources.of(None, memory, progress)
-        self._timeout = None if timeout is None else check_timeout(timeout)
+        self._job = Job(None, memory, timeout, progress)
         if isinstance(database, str | os.PathLike):
             self._size, covers = read_database(path_text(database))
         else:
@@ -100,7 +100,7 @@ class Patterns:
         return self._written_out[0]
 
     @contextmanager
-    def _mining(self) -> Iterator[tuple[Problem, Searchable, _native.Miner, Watch]]:
+    def _mining(self) -> Iterator[tuple[Problem, Searchable, _native.Miner, Job]]:
         """The kernel checks the constraint on sets of transactions, which is far faster."""
         problem = rest = self._plain
         if "model" in vars(self):
@@ -108,39 +108,33 @@ class Patterns:
                 raise UsageError("patterns take no objective; make a Space of the model instead")
             own = self._written_out[1]
             rest = problem.changed(constraints=[x for x in problem.constraints if x is not own])
-        with self._resources.watcher("Mining", timeout=self._timeout) as watch:
-            searchable, job = Searchable(rest, self._frequent), self._resources.watched_job(watch)
+        with self._job.timed("Mining") as job:
+            searchable = Searchable(rest, self._frequent, job)
             sets = self._sets[:-1], self._sets[-1]
-            yield (
-                problem,
-                searchable,
-                _native.Miner(
-                    searchable.native, searchable.external_solver(), *sets, self._least, job
-                ),
-                watch,
-            )
+            miner = _native.Miner(searchable.native, *sets, self._least, job)
+            yield problem, searchable, miner, job
 
     def count(self) -> int:
-        with self._mining() as (_, _, miner, watch):
-            return miner.count(self._resources.watched_job(watch))
+        with self._mining() as (_, _, miner, job):
+            return miner.count(job)
 
     def sample(
         self, n: int | None = 1, seed: int | None = None, *, distinct: bool = False
     ) -> Samples:
         """`n` patterns, exactly uniform. With None, all of them."""
         seed = settle_seed(seed)
-        with self._mining() as (problem, searchable, miner, watch):
-            if not (count := miner.count(job := self._resources.watched_job(watch))):
+        with self._mining() as (problem, searchable, miner, job):
+            if not (count := miner.count(job)):
                 raise self._none()
-            if count * len(problem.shown) * 8 > self._resources.memory and n is None:
-                raise MemoryError
-            numbers = np.arange(count) if n is None else _numbers(count, n, seed, distinct)
+            drawn = None if n is None else _numbers(count, n, seed, distinct, job)
+            job.reserve(8 * len(problem.shown) * (count if drawn is None else len(drawn)))
+            numbers = np.arange(count) if drawn is None else drawn
             order = np.argsort(numbers, kind="stable")
             found = searchable.coding.from_digits(
                 miner.numbered(numbers[order].astype(np.uint64), job)
             )
-        table = PackedRows.of(problem.shown, found[np.argsort(order)], self._resources)
-        return Samples(problem, table, seed, "exact", is_chosen=n is None)
+        packed = PackedRows.of(problem.shown, found[np.argsort(order)], self._job)
+        return Samples(problem, packed, seed, "exact", "none" if n is None else "exact")
 
     def diverse(
         self, k: int = 5, *, method: str = "oriented", seed: int | None = None
@@ -151,25 +145,18 @@ class Patterns:
         """
         check_choice("method", method, PATTERN_METHODS)
         k, seed = whole_number(k, "k", 1), settle_seed(seed)
-        with self._mining() as (problem, searchable, miner, watch):
+        with self._mining() as (problem, searchable, miner, job):
             wanted = min(k * (_POOL if method == "posthoc" else 1), 2**62)
-            job = self._resources.watched_job(watch)
             digits = miner.searched(wanted, method == "oriented", seed_key(seed)[0], job)
             if not len(rows := searchable.coding.from_digits(digits)):
                 raise self._none()
             distances = 1 - self._similarities(rows)
-            pool, chosen = Pool(distances, "min", watch), list(range(len(rows)))
+            pool, chosen = Pool(distances, "min", job), list(range(len(rows)))
             if len(rows) > k:
                 chosen = pool.swapped(pool.greedy([0], k))
-        mean = Pool(1 - distances, "sum", watch).score(chosen) / max(math.comb(len(chosen), 2), 1)
-        return Selection(
-            problem,
-            PackedRows.of(problem.shown, rows[chosen], self._resources),
-            seed,
-            method,
-            mean,
-            None,
-        )
+        mean = Pool(1 - distances, "sum", job).score(chosen) / max(math.comb(len(chosen), 2), 1)
+        packed = PackedRows.of(problem.shown, rows[chosen], self._job)
+        return Selection(problem, packed, seed, method, mean, None)
 
     def _none(self) -> NoSolutionError:
         return NoSolutionError(f"there is no pattern with a support of at least {self._least:,}")
@@ -188,10 +175,11 @@ def _bits(members: Iterable[int], words: int) -> NDArray[np.uint64]:
     return np.packbits(flags, bitorder="little").view(np.uint64)
 
 
-def _numbers(count: int, n: int, seed: int, distinct: bool) -> NDArray[Any]:
+def _numbers(count: int, n: int, seed: int, distinct: bool, job: Job) -> NDArray[Any]:
     model = Model()
     model.integer("number", 0, count - 1)
-    return Space(model).sample(n, seed, distinct=distinct).to_numpy()[:, 0]
+    space = space_of(SolutionSet.of(loaded_of(model), job))
+    return space.sample(n, seed, distinct=distinct).to_numpy()[:, 0]
 
 
 def _read_support(support: int | str, transactions: int) -> int:

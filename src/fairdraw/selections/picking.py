@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.runtime.job import Watch
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
 from fairdraw.selections.metric import Reals
 from fairdraw.selections.simplex import normalised, offsets_from_line, simplex_weights
@@ -30,7 +30,7 @@ def hypervolume(points: Sequence[Sequence[Any]]) -> Any:
     return volume
 
 
-def picked(points: NDArray[np.int64], k: int, criterion: str, rng: Rng, watch: Watch) -> list[int]:
+def picked(points: NDArray[np.int64], k: int, criterion: str, rng: Rng, job: Job) -> list[int]:
     scaled = normalised(points)
     if points.shape[1] > 2:
         return _by_lines(scaled, k, rng)
@@ -40,23 +40,23 @@ def picked(points: NDArray[np.int64], k: int, criterion: str, rng: Rng, watch: W
         return np.asarray(np.sqrt(((scaled - scaled[at]) ** 2).sum(axis=1)))
 
     if criterion == "hypervolume":
-        return _best_chain(x * y, lambda at, so_far: so_far + (x[at] - x[:at]) * y[at], k, watch)
+        return _best_chain(x * y, lambda at, so_far: so_far + (x[at] - x[:at]) * y[at], k, job)
     if criterion == "spacing":
         return _best_chain(
-            np.full(len(x), np.inf), lambda at, so_far: np.minimum(so_far, gaps(at)[:at]), k, watch
+            np.full(len(x), np.inf), lambda at, so_far: np.minimum(so_far, gaps(at)[:at]), k, job
         )
-    return _least_radius(gaps, len(x), k, watch)
+    return _least_radius(gaps, len(x), k, job)
 
 
 def _best_chain(
-    alone: Reals, extended: Callable[[int, Reals], Reals], k: int, watch: Watch
+    alone: Reals, extended: Callable[[int, Reals], Reals], k: int, job: Job
 ) -> list[int]:
     """Dynamic programming on the score of the best j points that end at each point."""
     scores = np.full((k, len(alone)), -np.inf)
     before = np.zeros(scores.shape, np.intp)
     scores[0] = alone
     for at in range(1, len(alone)) if k > 1 else ():
-        watch(0)
+        job.check()
         options = extended(at, scores[:-1, :at])
         scores[1:, at], before[1:, at] = options.max(axis=1), options.argmax(axis=1)
     chosen = [int(scores[-1].argmax())]
@@ -65,11 +65,11 @@ def _best_chain(
     return chosen
 
 
-def _least_radius(gaps: Callable[[int], Reals], count: int, k: int, watch: Watch) -> list[int]:
+def _least_radius(gaps: Callable[[int], Reals], count: int, k: int, job: Job) -> list[int]:
     """Bisects the radius. For each, a centre goes as far along as still reaches the first point."""
     low, high, best = 0.0, 2.0, [0]
     for _ in range(60):
-        watch(0)
+        job.check()
         centres: list[int] = []
         radius, first = (low + high) / 2, 0
         while first < count and len(centres) < k:

@@ -1,18 +1,16 @@
 """The plot of a front."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from fairdraw.formats.names import printable
 from fairdraw.formats.numbers import brief_text
 from fairdraw.formats.plotting import BLUE, GREY, axes_for
-
-if TYPE_CHECKING:
-    from fairdraw.selections.fronts import Found
+from fairdraw.selections.objectives import Found
 
 
-def plot_front(found: "Found", axes: Any) -> Any:
+def plot_front(found: Found, axes: Any) -> Any:
     """Two objectives are its axes. With more, each is a column, and a point is a line."""
     axes, points = axes_for(axes, 6.4, 3.6), np.array(found.values, float)
     names = [

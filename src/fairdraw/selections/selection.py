@@ -11,13 +11,13 @@ class Selection(Samples):
     def __init__(
         self,
         problem: Problem,
-        table: PackedRows,
+        packed: PackedRows,
         seed: int,
         method: str,
         score: float,
         bound: float | None,
     ) -> None:
-        super().__init__(problem, table, seed, method, is_chosen=True)
+        super().__init__(problem, packed, seed, method)
         self._score, self._bound = float(score), None if bound is None else float(bound)
 
     @property

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.runtime.job import Budget, Watch
+from fairdraw.runtime.job import Budget, Job
 from fairdraw.selections.metric import Reals
 
 _SLACK = 1 + 1e-12  # so that rounding never passes for a gain
 
 
 class Pool:
-    def __init__(self, distances: Reals, aggregate: str, watch: Watch) -> None:
-        self._distances, self._watch = distances, watch
+    def __init__(self, distances: Reals, aggregate: str, job: Job) -> None:
+        self._distances, self._job = distances, job
         self._join: Any = np.minimum if aggregate == "min" else np.add
         self._is_sum = aggregate == "sum"
 
@@ -35,7 +35,7 @@ class Pool:
     def greedy(self, start: list[int], k: int) -> list[int]:
         chosen = start.copy()
         while len(chosen) < k:
-            self._watch(0)
+            self._job.check()
             chosen.append(int(self._reach(chosen).argmax()))
         return chosen
 
@@ -43,7 +43,7 @@ class Pool:
         """Replaces points by more distant ones for as long as there are such."""
         unchanged = 0
         while unchanged < len(chosen) > 1:
-            self._watch(0)
+            self._job.check()
             own, *others = chosen
             best = int((reach := self._reach(others)).argmax())
             is_better = reach[best] > reach[own] * _SLACK
@@ -82,7 +82,7 @@ class Pool:
         start = 0.0 if self._is_sum else math.inf
         stack = [extended([], start, np.arange(len(distances)), np.full(len(distances), start))]
         while stack and k > 1:
-            self._watch(0)
+            self._job.check()
             if not budget.spend(2000):
                 return chosen, False
             if (node := next(stack[-1], None)) is None:
@@ -116,7 +116,7 @@ class Pool:
 
         stack = [extended([], np.arange(len(near)))]
         while stack and budget.spend(2000):
-            self._watch(0)
+            self._job.check()
             if (node := next(stack[-1], None)) is None:
                 stack.pop()
             elif not len(node[1]):

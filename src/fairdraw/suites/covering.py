@@ -1,7 +1,6 @@
 """Test suites that cover the valid combinations of values."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +11,11 @@ from fairdraw.api.population import read_effort
 from fairdraw.api.samples import Samples
 from fairdraw.api.space import Space
 from fairdraw.api.user_rows import Configurations
-from fairdraw.errors import InvalidRowError, LimitError, UsageError, check_choice
+from fairdraw.errors import InvalidRowError, LimitError, UsageError, check_choice, whole_number
 from fairdraw.model.expressions import Value
 from fairdraw.model.packed_rows import PackedRows
-from fairdraw.runtime.job import Resources, whole_number
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import seed_key, settle_seed
 from fairdraw.suites.goal import Goal
 from fairdraw.suites.measuring import LISTED, Coverage, measure
@@ -38,8 +38,8 @@ class Suite(Samples):
         method: str,
         proof: tuple[int, Tally] | None,
     ) -> None:
-        table = PackedRows.of(goal.problem.shown, rows, goal.resources)
-        super().__init__(goal.problem, table, seed, method, is_chosen=True)
+        packed = PackedRows.of(goal.problem.shown, rows, goal.job)
+        super().__init__(goal.problem, packed, seed, method)
         self._goal, self._proof = goal, proof
 
     @property
@@ -51,7 +51,7 @@ class Suite(Samples):
     def coverage(self) -> Coverage:
         if self._proof is not None:
             return Coverage(self._goal, self._proof[1], {}, lambda: self.seed)
-        return measure(self._goal, self._table.indices(), {}, LISTED, lambda: self.seed)
+        return measure(self._goal, self._rows.indices(), {}, LISTED, lambda: self.seed)
 
     def __repr__(self) -> str:
         return f"<Suite: {len(self):,} configurations, {self.method}, seed {self.seed}>"
@@ -123,7 +123,7 @@ def cover(
     'baital' (in 10 `rounds` by default) and 'uniform'.
     """
     (recipe := Recipe(method, n, effort, rounds, commonalities)).check(t)
-    goal = Goal(model, t, given, over, only, Resources.of(jobs, memory, progress), timeout)
+    goal = Goal(model, t, given, over, only, Job(jobs, memory, timeout, progress))
     return make_suite(goal, recipe, extend, settle_seed(seed))
 
 
@@ -141,7 +141,7 @@ def make_suite(goal: Goal, recipe: Recipe, extend: Configurations | None, seed: 
         added = weighted_rounds(goal, earlier, count, rounds, seed)
     else:
         odds = None if recipe.method == "random" else value_odds(goal, recipe.commonalities)
-        with goal.job("Searching", "rows", recipe.n) as job:
+        with goal.job.timed("Searching", "rows", recipe.n) as job:
             added = goal.searchable.solutions(earlier, count, seed, job, odds)
     if not len(earlier) + len(added):
         goal.require_solution(goal.searchable)
@@ -155,15 +155,8 @@ def _built(
         raise LimitError("there are too many combinations to count; cover fewer variables")
     searchable = goal.searchable
     known = searchable.digits(earlier), searchable.targeted(earlier)
-    with goal.job("Covering", "rows") as job:
+    with goal.job.timed("Covering", "rows") as job:
         digits, bound, found = searchable.native.suite(
-            *known,
-            goal.strength,
-            count,
-            *effort,
-            seed_key(seed)[0],
-            LISTED,
-            searchable.external_solver(),
-            job,
+            *known, goal.strength, count, *effort, seed_key(seed)[0], LISTED, job
         )
     return searchable.coding.from_digits(digits), (bound, read_tally(goal, found, LISTED))

@@ -3,20 +3,19 @@
 import bisect
 import math
 from collections.abc import Iterable
-from functools import cached_property
 
 from fairdraw.api.model import Model
-from fairdraw.api.population import Population
+from fairdraw.api.population import MOST_VALUES, Population
 from fairdraw.api.space import Space
 from fairdraw.compile.optimising import Gap
-from fairdraw.errors import LimitError, UsageError, check_choice, shorten
+from fairdraw.errors import LimitError, UsageError, check_choice, shorten, whole_number
 from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns, Problem, Query
-from fairdraw.runtime.job import Resources, whole_number
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Job
 from fairdraw.sample.search.searchable import Searchable
 
 KINDS = ("concrete", "leaves")
-MOST_VALUES = 4096
 
 
 class Goal(Population):
@@ -29,18 +28,17 @@ class Goal(Population):
         given: Query | None,
         over: Iterable[str] | None,
         only: str | None,
-        resources: Resources,
-        timeout: float | None,
+        job: Job,
         gap: Gap = None,
     ) -> None:
-        super().__init__(model, given, resources, timeout, gap)
+        super().__init__(model, given, job, gap)
         self.positions = _target_positions(self.problem, over, only)
         self.targets = Columns(self.problem.shown.variables[at] for at in self.positions)
         self.strength = min(whole_number(t, "t", 1), len(self.targets))
 
     @cached_property
     def searchable(self) -> Searchable:
-        return Searchable(self.problem, self.positions)
+        return Searchable(self.problem, self.positions, self.job)
 
     @property
     def fits_counters(self) -> bool:

@@ -5,22 +5,23 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.api.model import Model
-from fairdraw.api.space import Space
+from fairdraw.api.space import Space, space_of
 from fairdraw.api.user_rows import Configurations
-from fairdraw.errors import MemoryLimitError, UsageError
+from fairdraw.errors import MemoryLimitError, UsageError, whole_number
 from fairdraw.formats.numbers import brief_text
 from fairdraw.model.expressions import Value
-from fairdraw.runtime.job import Resources, whole_number
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import settle_seed
 from fairdraw.sample.estimates import Estimate, certain, share
 from fairdraw.suites.goal import Goal
+from fairdraw.suites.plots import plot_coverage
 from fairdraw.suites.tallies import (
     STRONGEST,
     STRONGEST_EXACT,
@@ -102,16 +103,16 @@ class Coverage:
 
         With `uniform`, a dashed line shows what uniform samples would cover on average.
         """
-        from fairdraw.suites.plots import plot_coverage
-
-        return plot_coverage(self, axes, label, uniform)
+        kind = f"{self.t}-wise coverage{'' if self.is_exact else ', estimated'}"
+        shares = [covered / max(self.valid, 1) for covered in self.curve]
+        return plot_coverage(shares, self.expected if uniform else None, kind, label, axes)
 
     @cached_property
     def _log_misses(self) -> tuple[NDArray[np.float64], bool]:
         """For all valid combinations or a selection, the odds that one sample lacks each."""
-        goal, total = self._goal, self._goal.space.count()
+        goal, total = self._goal, (space := space_of(self._goal.solutions)).count()
         selection, scale = select(goal.targets, goal.strength, _COUNTED, self._seed)
-        counts = goal.space.counts(map(goal.combination, selection.tolist()))
+        counts = space.counts(map(goal.combination, selection.tolist()))
         with np.errstate(divide="ignore"):
             return np.log1p([-count / total for count in counts if count]), scale == 1
 
@@ -167,7 +168,7 @@ def coverage(
     for `cover`. Up to `missing` of the combinations that they lack are listed. The counts are exact
     up to t = 3 if memory allows. Otherwise, or with `estimate`, they come from a random selection.
     """
-    goal = Goal(model, t, given, over, only, Resources.of(jobs, memory, progress), timeout)
+    goal = Goal(model, t, given, over, only, Job(jobs, memory, timeout, progress))
     listed, chosen = whole_number(missing, "missing"), settle_seed(seed)
     return measure(goal, *goal.read(samples), listed, lambda: chosen, estimate)
 

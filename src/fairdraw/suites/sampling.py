@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.api.samples import packed_of
-from fairdraw.api.space import Space, sources_of
+from fairdraw.api.solution_set import SolutionSet
+from fairdraw.api.space import Space, space_of
 from fairdraw.errors import NoSolutionError
 from fairdraw.featuremodels.tree_circuit import tree_problem
 from fairdraw.model.packed_rows import PackedRows
@@ -21,11 +22,11 @@ _SAMPLES_FOR_ODDS = 4096
 def value_odds(goal: Goal, source: str | None) -> list[float]:
     """The commonality of each value of each target. The tree's is the default, if there is one."""
     if source == "tree" or (source is None and goal.problem.tree):
-        space = goal.space_of(tree_problem(goal.problem, goal.resources))
-    elif not sources_of(space := goal.space).is_compiled:
-        tallies = packed_of(space.sample(_SAMPLES_FOR_ODDS, 0)).tallies(goal.positions)
+        solutions = SolutionSet.of(tree_problem(goal.problem, goal.job), goal.job)
+    elif not (solutions := goal.solutions).is_compiled:
+        tallies = packed_of(solutions.sample(_SAMPLES_FOR_ODDS, 0)).tallies(goal.positions)
         return [count / _SAMPLES_FOR_ODDS for count in tallies.tolist()]
-    marginals = space.marginals()
+    marginals = space_of(solutions).marginals()
     # The tree says nothing of the values of typed features.
     return [
         float(marginals[variable.name][value]) if variable.name in marginals else 1 / variable.size
@@ -43,19 +44,19 @@ def weighted_rounds(
     round is uniform.
     """
     rows, rounds = earlier, min(rounds, count)
-    with goal.resources.watcher("Drawing", "rounds", rounds, goal.timeout) as watch:
+    with goal.job.timed("Drawing", "rounds", rounds) as job:
         for done in range(rounds):
             wanted = len(earlier) + -(-count * (done + 1) // rounds)
-            space = goal.space.weighted(_weights(goal, rows)) if done else goal.space
+            space = space_of(goal.solutions.weighted(_weights(goal, rows) if done else {}))
             rows = _topped_up(space, rows, wanted, seed * rounds + done)
-            watch(done)
+            job.check(done)
     return rows[len(earlier) :]
 
 
 def _weights(goal: Goal, rows: NDArray[Any]) -> dict[str, Any]:
     """From 0.99 for a value that no row has, down to 0.01 for one that all have."""
-    table = PackedRows.of(goal.problem.shown, rows, goal.resources)
-    counts: Iterator[int] = iter(table.tallies(goal.positions).tolist())
+    packed = PackedRows.of(goal.problem.shown, rows, goal.job)
+    counts: Iterator[int] = iter(packed.tallies(goal.positions).tolist())
     return {
         variable.name: {
             value: Fraction(99 * len(rows) - 98 * next(counts), 100 * len(rows))

@@ -28,10 +28,8 @@ class Tally(NamedTuple):
 
 def exact_tally(goal: Goal, rows: NDArray[Any], listed: int) -> Tally:
     searchable = goal.searchable
-    with goal.job("Finding the valid combinations") as job:
-        found = searchable.native.coverage(
-            searchable.targeted(rows), goal.strength, listed, searchable.external_solver(), job
-        )
+    with goal.job.timed("Finding the valid combinations") as job:
+        found = searchable.native.coverage(searchable.targeted(rows), goal.strength, listed, job)
     return read_tally(goal, found, listed)
 
 
@@ -95,9 +93,7 @@ def selected_tally(goal: Goal, rows: NDArray[Any], listed: int, seed: Callable[[
         pending, having = pending[having == 0], having[having != 0]
         earliest = np.frexp((having & -having).astype(float))[1] - 1
         gains[start : start + 64] = np.bincount(earliest, minlength=len(held))
-    with goal.job("Checking combinations", "combinations", len(pending)) as job:
-        left = pending[
-            np.array(searchable.native.possible(pending, searchable.external_solver(), job), bool)
-        ]
+    with goal.job.timed("Checking combinations", "combinations", len(pending)) as job:
+        left = pending[np.array(searchable.native.possible(pending, job), bool)]
     missing = itertools.islice(dict.fromkeys(map(tuple, left.tolist())), listed)
     return Tally(gains.tolist(), len(left), list(map(goal.combination, missing)), scale)

@@ -9,16 +9,16 @@ from fairdraw import _native
 from fairdraw.circuit.bdd_building import build_bdd
 from fairdraw.formats.names import writable_names
 from fairdraw.model.problem import Columns
-from fairdraw.runtime.job import Resources
+from fairdraw.runtime.job import Job
 
 
 def dddmp_lines(
-    circuit: _native.Circuit, columns: Columns, order: list[int], resources: Resources, path: str
+    circuit: _native.Circuit, columns: Columns, order: list[int], job: Job, path: str
 ) -> Iterator[str]:
     """The variables are Booleans. Their ids are their levels."""
     tests = [[2 * level + value] for level in np.argsort(order).tolist() for value in (0, 1)]
-    with resources.watcher("Writing the BDD") as watch:
-        nodes, _ = build_bdd(circuit, tests, len(order), resources.memory, watch, check=False)
+    with job.stage("Writing the BDD") as stage:
+        nodes, _ = build_bdd(circuit, tests, len(order), stage, sift=False)
     plain = _plain_names(columns.names, path)
     names = [plain[position] for position in order]
     support = np.unique(nodes.levels[1:]).tolist()

@@ -1,6 +1,5 @@
 """fairdraw's own circuit file. docs/circuits.md describes the layout."""
 
-import dataclasses
 import json
 import operator
 import struct
@@ -12,6 +11,7 @@ import numpy as np
 
 from fairdraw import _native
 from fairdraw.circuit.building import ARRAYS, arrays_of
+from fairdraw.circuit.compiled import Compiled, Indicated, Loaded, Relaxation, Saved
 from fairdraw.circuit.files.fdc_constraints import decode_constraints, encode_constraints
 from fairdraw.circuit.files.fdc_tree import decode_tree, encode_tree
 from fairdraw.errors import ReadError, UnsupportedError
@@ -19,17 +19,7 @@ from fairdraw.formats.files import suffix_of
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Variable, fits_64_bits
-from fairdraw.model.problem import (
-    Chain,
-    Columns,
-    Compiled,
-    Constraint,
-    Deferred,
-    Marked,
-    Problem,
-    Relaxed,
-    Weights,
-)
+from fairdraw.model.problem import Chain, Columns, Constraint, Deferred, Problem, Weights
 from fairdraw.model.reals import Real
 
 MAGIC = b"\x89FDC\r\n\x1a\n"  # as in PNG, a transfer that changes line ends spoils it
@@ -43,7 +33,7 @@ def is_fdc(data: bytes, path: str) -> bool:
     return data.startswith(MAGIC[:4]) or (suffix_of(path) == ".fdc" and b"\0" in data[:24])
 
 
-def fdc_bytes(problem: Problem, compiled: Compiled | None) -> bytes:
+def fdc_bytes(problem: Problem, saved: Saved) -> bytes:
     """Without a circuit, it serves only to hand the problem to a worker."""
     description: dict[str, Any] = {
         "names": problem.declared.names,
@@ -62,16 +52,17 @@ def fdc_bytes(problem: Problem, compiled: Compiled | None) -> bytes:
         "tree": encode_tree(problem.tree, problem.declared),
     }
     circuits = []
-    if compiled is not None:
-        circuits = [compiled.circuit, *(compiled.marked or ())[:1]]
+    if saved is not None:
+        compiled, *kept = saved if isinstance(saved, Relaxation) else (saved,)
+        circuits = [compiled.circuit, *(compiled.indicated or ())[:1]]
         description |= {
             "conditions": _encode_weights(compiled.conditions),
             "bdd_order": compiled.bdd_order,
             "mdd_order": compiled.mdd_order,
-            "split": sorted(compiled.split),
-            "markers": compiled.marked
-            and [[*map(_ratio_text, x)] for x in compiled.marked.amounts],
-            "relaxed": compiled.relaxed,
+            "split": sorted(compiled.coding.split_names),
+            "markers": compiled.indicated
+            and [[*map(_ratio_text, x)] for x in compiled.indicated.amounts],
+            "relaxed": kept or None,
         }
     arrays = [array.astype("<u4") for each in circuits for array in arrays_of(each).values()]
     arrays += [problem.clauses.literals.astype("<i4"), problem.clauses.lines.astype("<i8")]
@@ -86,7 +77,7 @@ def _checksum(body: bytes | memoryview, version: int) -> int:
     return zlib.crc32(body, version if version >= 3 else 0)
 
 
-def read_fdc(data: bytes, path: str) -> Problem:
+def read_fdc(data: bytes, path: str) -> Loaded:
     if not MAGIC.startswith(data[: len(MAGIC)]):
         raise ReadError(path, None, "the file does not start as a .fdc file does; it was altered")
     if len(data) < _PREAMBLE.size:
@@ -106,7 +97,7 @@ def read_fdc(data: bytes, path: str) -> Problem:
         raise ReadError(path, None, f"the file is malformed: {error}") from None
 
 
-def _decode(body: memoryview, path: str) -> Problem:
+def _decode(body: memoryview, path: str) -> Loaded:
     sections = []
     while body:
         (size,) = _LENGTH.unpack_from(body)
@@ -144,39 +135,38 @@ def _decode(body: memoryview, path: str) -> Problem:
         tree=decode_tree(description.get("tree", ()), declared),
     )
     if "conditions" not in description:
-        return problem
-    return dataclasses.replace(problem, compiled=_decode_circuits(description, arrays, problem))
+        return Loaded(problem)
+    compiled, kept = _decode_circuits(description, arrays, problem), description.get("relaxed")
+    return Loaded(problem, _decode_relaxation(compiled, kept, problem) if kept else compiled)
 
 
 def _decode_circuits(description: Any, arrays: list[memoryview], problem: Problem) -> Compiled:
     """Earlier versions lack the keys that have a default here."""
-    split, markers = frozenset(description.get("split", ())), description.get("markers")
+    split, listed = frozenset(description.get("split", ())), description.get("markers")
     ranges = (v.name for v in problem.declared.variables if isinstance(v.values, range))
     _require(split.issubset(ranges), "digits")
-    digits = Coding(problem.shown, split).digits
-    _require(len(arrays) == len(ARRAYS) * (1 if markers is None else 2), "sections")
+    digits = (coding := Coding(problem.shown, split)).digits
+    _require(len(arrays) == len(ARRAYS) * (1 if listed is None else 2), "sections")
     words = [np.frombuffer(array, "<u4") for array in arrays]
     _require(np.array_equal(digits.sizes, words[0]), "domains")
-    marked = None
-    if markers is not None:
-        amounts = tuple(tuple(_weight(*ratio) for ratio in listed) for listed in markers)
+    indicated = None
+    if listed is not None:
+        amounts = tuple(tuple(_weight(*ratio) for ratio in each) for each in listed)
         _require(words[len(ARRAYS)].tolist() == [*digits.sizes, *map(len, amounts)], "markers")
-        marked = Marked(_native.Circuit(*words[len(ARRAYS) :]), amounts)
+        indicated = Indicated(_native.Circuit(*words[len(ARRAYS) :]), amounts)
     orders = description["bdd_order"], description.get("mdd_order")
     _require(all(x is None or sorted(x) == list(range(len(digits))) for x in orders), "levels")
     conditions = _decode_weights(description["conditions"], digits)
-    relaxed = description.get("relaxed") and _decode_relaxed(description["relaxed"], problem)
-    circuit = _native.Circuit(*words[: len(ARRAYS)])
-    return Compiled(circuit, conditions, *orders, split, marked, relaxed or None)
+    return Compiled(_native.Circuit(*words[: len(ARRAYS)]), coding, conditions, *orders, indicated)
 
 
-def _decode_relaxed(lists: list[Any], problem: Problem) -> Relaxed:
+def _decode_relaxation(superset: Compiled, lists: list[Any], problem: Problem) -> Relaxation:
     clauses, others, rules = lists
     clauses, rules = ([tuple(map(operator.index, x)) for x in each] for each in (clauses, rules))
     used = {problem.declared.variables[abs(x) - 1] for rule in rules for x in rule}
     fits = all(v.is_boolean and v.name in problem.shown.positions for v in used)
     _require(fits and all(rules) and all(map(all, rules)), "rules")
-    return Relaxed(clauses, list(map(operator.index, others)), rules)
+    return Relaxation(superset, clauses, list(map(operator.index, others)), rules)
 
 
 def _require(condition: Any, part: str) -> None:

@@ -9,10 +9,8 @@ import numpy as np
 
 from fairdraw import _native
 from fairdraw.circuit.building import Branch, CircuitBuilder, assemble
-from fairdraw.compile.encoding.gates import SHOWN, Gates
-from fairdraw.compile.lowering import native_formula
 from fairdraw.errors import ReadError
-from fairdraw.runtime.job import Resources
+from fairdraw.runtime.job import Job
 
 
 class Gate(NamedTuple):
@@ -132,15 +130,16 @@ class _Checker:
 
     def _settle_doubts(self) -> None:
         first = self.variables + 1  # the SAT variable of gate 0, which implies that it holds
-        built = Gates([SHOWN] * (self.variables + len(self.gates)))
+        clauses, count = [], self.variables + len(self.gates)
         for number, gate in enumerate(self.gates):
             parts = gate.literals + [first + each for each in gate.inputs]
             for clause in [[part] for part in parts] if gate.is_and else [parts]:
-                built.clause([-(first + number), *clause])
-        formula = native_formula(built, np.zeros(0, np.int32))
+                clauses += [-(first + number), *clause, 0]
+        blank = np.full((count, 2), 2**32 - 1, np.uint32)  # nothing is labelled, or a digit
+        formula = _native.Formula(np.zeros(count, np.uint8), blank.ravel(), blank)
+        formula.add_clauses(np.array(clauses, np.int32))
         pairs = np.array([(first + a, first + b) for _, a, b in self.doubts], np.int32)
-        with Resources().job() as job:
-            overlaps = formula.satisfiable(pairs, job)
+        overlaps = formula.satisfiable(pairs, Job())
         for gate, _, _ in itertools.compress(self.doubts, overlaps):
             cause = f"node {gate.name} is not deterministic: two of its children can both hold"
             raise ReadError(self.path, gate.line, cause)

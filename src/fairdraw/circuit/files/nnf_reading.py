@@ -4,20 +4,20 @@ import graphlib
 import re
 
 from fairdraw.circuit.building import with_circuit_constraint
+from fairdraw.circuit.compiled import Compiled, Loaded
 from fairdraw.circuit.files.nnf_graph import Gate, smooth_circuit
-from fairdraw.errors import ReadError, shorten, warn
+from fairdraw.errors import ReadError, shorten, warn, whole_number
 from fairdraw.formats.dimacs import MOST_VARIABLES
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Variable
-from fairdraw.model.problem import Columns, Compiled, Problem
-from fairdraw.runtime.job import whole_number
+from fairdraw.model.problem import Columns, Problem
 
 _RECORD = re.compile(r"\s*([A-Za-z]*)((?:(?:^|\s+)-?\d{1,10})+)\s*", re.A)
 
 Record = tuple[int, str, list[int]]  # line, letter, numbers
 
 
-def read_nnf(text: str, path: str, variables: int | None) -> Problem:
+def read_nnf(text: str, path: str, variables: int | None) -> Loaded:
     records = []
     for line, content in enumerate(text.split("\n"), 1):
         if content.split(maxsplit=1)[:1] in ([], ["c"]):
@@ -51,8 +51,8 @@ def read_nnf(text: str, path: str, variables: int | None) -> Problem:
                 raise ReadError(path, gate.line, cause)
     circuit = smooth_circuit(gates, variables, path)
     columns = Columns(Variable(str(number + 1)) for number in range(variables))
-    constraints = with_circuit_constraint((), circuit, Coding(columns), "the circuit")
-    return Problem(columns, constraints, source=path, compiled=Compiled(circuit))
+    constraints = with_circuit_constraint((), circuit, coding := Coding(columns), "the circuit")
+    return Loaded(Problem(columns, constraints, source=path), Compiled(circuit, coding))
 
 
 def _c2d_gate(record: Record, number: int, path: str) -> Gate:

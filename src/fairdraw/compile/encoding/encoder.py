@@ -147,6 +147,7 @@ class Encoder:
         return columns, rows if possible.all() else rows[possible]
 
     def _worked_out(self, node: Expression) -> tuple[list[Listed], NDArray[Any]]:
+        self._gates.job.check()
         variables, results = self._grids.work_out(node)
         return list(map(self._variables.listed, variables)), results
 

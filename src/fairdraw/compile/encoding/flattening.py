@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from fairdraw.model.bounds import Interval, Intervals, preimage
 from fairdraw.model.expressions import Expression, Variable
+from fairdraw.model.problem import Constraint
 from fairdraw.model.walking import bottom_up
 
 Signed = tuple[Expression, bool]
@@ -41,6 +42,12 @@ def stated_bounds(required: Iterable[Expression]) -> dict[int, Interval]:
                 if term.operator == "sum" and len(term.operands) == 1 and term.data[1][0]:
                     state(term.operands[0], preimage(node.data, term.data[1][0], term.data[0]))
     return bounds
+
+
+def conjuncts(constraints: Iterable[Constraint]) -> list[Expression]:
+    """The smallest conditions that must all hold."""
+    required = [(constraint.expression, True) for constraint in constraints]
+    return [node if sign else ~node for node, sign in flat_logic(required, conjunction=True)]
 
 
 def flat_logic(nodes: list[Signed], *, conjunction: bool) -> list[Signed]:

@@ -5,24 +5,27 @@ Every helper is a function of the literals that it is made from, so no count cha
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from typing import Any
 
 from numpy.typing import NDArray
 
 from fairdraw.errors import ModelError
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Job
 
 # These mirror native/formula/formula.hpp.
 EXISTENTIAL, DEFINED, SHOWN = range(3)
 NO_FAMILY = 2**32 - 1
 _GREATEST_TOTAL = 2**126
+_BYTES_A_NUMBER = 36  # in a Python list
+_NUMBERS_BETWEEN_CHECKS = 2**12
 
 
 class Gates:
     """Literals are signed and count from 1. A 0 ends each clause, group and domain."""
 
-    def __init__(self, roles: list[int]) -> None:
-        self.roles = roles
+    def __init__(self, roles: list[int], job: Job) -> None:
+        self.roles, self.job, self._others, self._due = roles, job, 0, 0
         self.families: dict[int, int] = {}  # by variable: one that helps to encode the same integer
         self.significance: dict[int, int] = {}  # by variable, for binary digits
         self.clauses: list[int] = []
@@ -31,6 +34,14 @@ class Gates:
         self.linears: list[tuple[list[int], list[int], int]] = []
         self.tables: list[tuple[list[list[int]], NDArray[Any]]] = []
         self._known: dict[tuple[object, ...], int] = {}
+
+    def grown(self, others: int = 0) -> None:
+        """Follows each addition, and says how many numbers it stored outside the clauses."""
+        self._others += others
+        if (size := self._others + len(self.clauses)) > self._due:
+            self._due = size + _NUMBERS_BETWEEN_CHECKS
+            self.job.check()
+            self.job.reserve(_BYTES_A_NUMBER * size)
 
     @cached_property
     def true(self) -> int:
@@ -42,6 +53,7 @@ class Gates:
         """New variables, which the caller must define in terms of `inputs`."""
         first = len(self.roles) + 1
         self.roles += [min([DEFINED, *(self.roles[abs(x) - 1] for x in inputs)])] * count
+        self.grown(count)
         return list(range(first, first + count))
 
     def relate(self, variables: Sequence[int]) -> None:
@@ -62,12 +74,15 @@ class Gates:
     def clause(self, literals: Iterable[int]) -> None:
         self.clauses += literals
         self.clauses.append(0)
+        self.grown()
 
-    def at_most_one(self, literals: Iterable[int]) -> None:
+    def at_most_one(self, literals: Sequence[int]) -> None:
         self.groups += (*literals, 0)
+        self.grown(len(literals))
 
-    def exactly_one(self, literals: Iterable[int]) -> None:
+    def exactly_one(self, literals: Sequence[int]) -> None:
         self.domains += (*literals, 0)
+        self.grown(len(literals))
 
     def at_least(self, amount: int, terms: list[tuple[int, int]], unless: Sequence[int]) -> None:
         """The positive weights of the true literals reach `amount`, or one of `unless` holds."""
@@ -84,6 +99,7 @@ class Gates:
         if sum(weights) + amount >= _GREATEST_TOTAL:
             raise ModelError("a sum or product could need more than the 125 bits that are allowed")
         self.linears.append((weights, [*(literal for _, literal in terms), *unless], amount))
+        self.grown(4 * len(weights))  # a helper's key holds the terms again
 
     def reaches(self, amount: int, terms: list[tuple[int, int]]) -> int:
         """Whether the positive weights of the true literals reach `amount`."""

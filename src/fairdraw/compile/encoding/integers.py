@@ -188,6 +188,7 @@ class Integers:
 
     def require(self, form: Form, intervals: Intervals, unless: Sequence[int] = ()) -> None:
         """`form` lies in `intervals`, or one of `unless` holds."""
+        self.gates.job.check()
         form, intervals = _reduced(form, intervals)
         if not intervals:
             return self.gates.clause(unless)
@@ -206,6 +207,7 @@ class Integers:
 
     def literal(self, form: Form, intervals: Intervals) -> int:
         """Whether `form` lies in `intervals`."""
+        self.gates.job.check()
         form, intervals = _reduced(form, intervals)
         if not intervals or intervals == ((form.low, form.high),):
             return self.gates.true if intervals else -self.gates.true

@@ -79,6 +79,7 @@ def forbid_rows(
     kept = cells != 0
     kept[:, -1] = True
     gates.clauses += cells[kept].tolist()
+    gates.grown()
 
 
 def require_rows(gates: Gates, columns: Sequence[Column], rows: NDArray[Any]) -> None:
@@ -87,6 +88,7 @@ def require_rows(gates: Gates, columns: Sequence[Column], rows: NDArray[Any]) ->
         require_grid(gates, columns, grid)
     elif len(columns) <= _MOST_COLUMNS and (plain := _without_wildcards(columns, rows)) is not None:
         gates.tables.append((list(map(list, columns)), np.ascontiguousarray(plain, np.uint32)))
+        gates.grown(plain.size // 8)
     else:
         gates.clause(_row_literals(gates, columns, rows))
 

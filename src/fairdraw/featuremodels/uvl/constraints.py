@@ -3,13 +3,13 @@
 import re
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from fairdraw.errors import shorten, suggestion, warn
 from fairdraw.featuremodels.ratios import COMPARISONS
 from fairdraw.featuremodels.uvl.tokens import Line
 from fairdraw.model.features import Aggregate, Node, Rule, Step
+from fairdraw.runtime.interpreter import cached_property
 
 # Every binary operator groups to the left, implication included.
 TIGHTNESS = {"<=>": 1, "=>": 2, "|": 3, "&": 4, "!": 5, "+": 7, "-": 7, "*": 8, "/": 8}

@@ -9,9 +9,18 @@ from typing import Any
 from fairdraw.compile.encoding.flattening import flat_sum
 from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.featuremodels.ratios import COMPARISONS
-from fairdraw.model.expressions import Expression, Variable, linear, pick, term, within
+from fairdraw.model.expressions import (
+    Expression,
+    Variable,
+    linear,
+    pick,
+    term,
+    variables_of,
+    within,
+)
 from fairdraw.model.reals import Real
-from fairdraw.model.walking import nodes_of, variables_of
+from fairdraw.model.walking import nodes_of
+from fairdraw.runtime.job import Job
 
 
 class Elimination:
@@ -25,8 +34,9 @@ class Elimination:
         variables: Sequence[Variable],
         conditions: Iterable[Expression],
         weighted: Container[str],
+        job: Job,
     ) -> None:
-        self._weighted = weighted
+        self._weighted, self._job = weighted, job
         self._ranks = {variable: at for at, variable in enumerate(variables)}
         self.definitions: list[tuple[Variable, Expression]] = []
         self.conditions = _substituted(conditions, {})
@@ -53,6 +63,7 @@ class Elimination:
         self.conditions = _substituted(self.conditions, {})
 
     def _define(self, variable: Variable, value: Expression) -> None:
+        self._job.check()
         self.definitions.insert(0, (variable, value))
         self.conditions = _substituted(self.conditions, {id(variable): value})
 

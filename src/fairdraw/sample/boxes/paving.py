@@ -18,7 +18,7 @@ from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.packed_rows import BLOCK
 from fairdraw.model.problem import Columns, Weights
 from fairdraw.model.reals import Real
-from fairdraw.runtime.job import Resources, Watch
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import seed_key
 from fairdraw.sample.boxes.equalities import Elimination
 from fairdraw.sample.boxes.program import is_listed, program_of
@@ -29,6 +29,8 @@ _WORK_WORTH_REJECTING = 2_000_000  # divided by the acceptance
 _MOST_WORK = 300_000_000  # some five seconds
 _MOST_WORK_ON_AN_EQUALITY = 5_000_000
 _CELL_DIGITS = 52  # so that every point of a real axis is a float
+
+Component = tuple[list[Variable], list[Expression]]
 
 
 class Axis(NamedTuple):
@@ -47,8 +49,8 @@ class Candidates(NamedTuple):
 
 
 class DensePart(Part):
-    def __init__(self, variables: Sequence[Variable], number: int, resources: Resources) -> None:
-        self.variables, self._number, self.resources = variables, number, resources
+    def __init__(self, variables: Sequence[Variable], number: int, job: Job) -> None:
+        self.variables, self._number, self.job = variables, number, job
 
     @property
     def width(self) -> int:
@@ -69,28 +71,22 @@ class DensePart(Part):
 
 
 class PavedPart(DensePart):
-    def __init__(
-        self,
-        variables: Sequence[Variable],
-        conditions: Sequence[Expression],
-        weights: Weights,
-        number: int,
-        resources: Resources,
-    ) -> None:
-        super().__init__(variables, number, resources)
+    def __init__(self, component: Component, weights: Weights, number: int, job: Job) -> None:
+        variables, conditions = component
+        super().__init__(variables, number, job)
         self._conditions, self._weights = conditions, weights
-        self.solved = Elimination(variables, conditions, weights)
+        self.solved = Elimination(variables, conditions, weights, job)
 
-    def refine(self, watch: Watch) -> None:
-        free, job = self.solved.free, self.resources.watched_job(watch)
-        program, self.ceiling = program_of(free, self.solved.conditions), Fraction(0)
+    def refine(self) -> None:
+        free, job = self.solved.free, self.job
+        program, self.ceiling = program_of(free, self.solved.conditions, job), Fraction(0)
         if (hull := program.hull(job)) is None:
             return
         self.axes = list(map(self._axis, free, hull))
         self._paving = paving = _native.Paving(program, list(self.axes), job)
         is_thin = any(x.operator == "sign" and x.data == "==" for x in self.solved.conditions)
         most_work, drawn, spent = _MOST_WORK_ON_AN_EQUALITY if is_thin else _MOST_WORK, 0, 0
-        while self._weigh(job):
+        while self._weigh():
             # Each round makes about half as many splits as there were before it.
             nodes, rows = len(self._source.circuit.branch_starts), self.largest_batch
             batches = math.ceil(2 * nodes / rows)
@@ -107,7 +103,7 @@ class PavedPart(DensePart):
                     return self._settle_for_less(drawn, is_thin)
                 patience = max(2, round(batches * failing.sum() / max(nodes / 2, 8)))
                 paving.refine(points.T[~valid].copy(), failing.T[~valid].copy(), patience, job)
-                watch(drawn)
+                job.check(drawn)
         if paving.lost_slivers:
             raise self._no_volume()
 
@@ -123,9 +119,9 @@ class PavedPart(DensePart):
             raise self._no_volume()
         return Axis(first, end - first - 1, grain, True, False)
 
-    def _weigh(self, job: _native.Job) -> bool:
+    def _weigh(self) -> bool:
         """Takes the paving as it stands. False if it is empty."""
-        circuit, unit, heaviest = self._paving.circuit(job), Fraction(1), Fraction(1)
+        circuit, unit, heaviest = self._paving.circuit(self.job), Fraction(1), Fraction(1)
         weights: dict[str, dict[int, Any]] = {}
         for at, (variable, axis) in enumerate(zip(self.solved.free, self.axes, strict=True)):
             sides, listed = self._paving.sides(at), self._weights.get(variable.name)
@@ -134,7 +130,7 @@ class PavedPart(DensePart):
             unit *= Fraction(axis.grain)
             heaviest *= max([Fraction(1), *(listed or {}).values()])
         columns = Columns(Variable(name, range(len(each))) for name, each in weights.items())
-        self._source = Distribution(circuit, Coding(columns), weights, self.resources)
+        self._source = Distribution(circuit, Coding(columns), weights, self.job.stage())
         cells = self._source.total * self._source.unit
         self.ceiling = cells * unit
         self.heaviest_share = float(heaviest / max(cells, heaviest))
@@ -143,6 +139,7 @@ class PavedPart(DensePart):
     def _settle_for_less(self, drawn: int, is_thin: bool) -> None:
         step, hits = self.largest_batch, 0
         for first in range(drawn, drawn + (step if is_thin else 2**21), step):
+            self.job.check()
             if (hits := hits + self.accepted(0, PILOT_ROW + first, step)) >= 16:
                 return
         if is_thin:

@@ -10,8 +10,10 @@ from fairdraw.model.evaluation import as_float
 from fairdraw.model.expressions import Expression, Term, Variable
 from fairdraw.model.reals import Real
 from fairdraw.model.walking import bottom_up
+from fairdraw.runtime.job import Job
 
 _LEAST = math.ulp(0)
+_BYTES_A_STEP = 500
 _SIGNS = {"<": (-math.inf, -_LEAST), "<=": (-math.inf, 0), "==": (0, 0), "!=": (0, 0)}
 _PLAIN = ("product", "quotient", "floor", "root", "abs", "min", "max", "element")
 
@@ -28,16 +30,18 @@ def is_listed(variable: Variable) -> bool:
     return isinstance(variable.values, tuple)
 
 
-def program_of(variables: Sequence[Variable], conditions: Iterable[Expression]) -> _native.Program:
-    writer = _Writer(variables)
+def program_of(
+    variables: Sequence[Variable], conditions: Iterable[Expression], job: Job
+) -> _native.Program:
+    writer = _Writer(variables, job)
     for condition in conditions:
         writer.program.add_constraint(writer.step_of(condition))
     return writer.program
 
 
 class _Writer:
-    def __init__(self, variables: Sequence[Variable]) -> None:
-        self.program = _native.Program()
+    def __init__(self, variables: Sequence[Variable], job: Job) -> None:
+        self.program, self._job = _native.Program(), job
         self._known: dict[tuple[Any, ...], int] = {}  # equal terms become one step
         self._axes = {id(variable): self._variable(variable) for variable in variables}
         self._steps: dict[int, int] = {}
@@ -63,6 +67,8 @@ class _Writer:
         is_whole: bool = False,
     ) -> int:
         """`like` gives the bounds."""
+        self._job.check()
+        self._job.reserve(_BYTES_A_STEP * len(self._known))
         bounds = -math.inf, math.inf
         if like is not None:
             bounds, is_whole = (enclosed(like.low)[0], enclosed(like.high)[1]), not like.kind

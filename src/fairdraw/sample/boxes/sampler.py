@@ -1,24 +1,22 @@
 """Splits a problem into independent parts, and draws each one on its own."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
-from fairdraw.circuit.distribution import distribution_of
-from fairdraw.compile.encoding.flattening import flat_logic, flat_sum
+from fairdraw.circuit.annotated import Annotated
+from fairdraw.compile.encoding.flattening import conjuncts, flat_sum
 from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.compile.engines import compile_problem
 from fairdraw.errors import UsageError, warn
-from fairdraw.model.expressions import Expression, Variable
+from fairdraw.model.expressions import Expression, variables_of
 from fairdraw.model.packed_rows import PackedRows, PlainRows
 from fairdraw.model.problem import Columns, Constraint, Problem
 from fairdraw.model.reals import Real
-from fairdraw.model.walking import nodes_of, variables_of
-from fairdraw.runtime.job import Resources, Watch
-from fairdraw.sample.boxes.paving import Candidates, DensePart, PavedPart
-from fairdraw.sample.rejection import Part, Rejection
-
-Component = tuple[list[Variable], list[Expression]]
+from fairdraw.model.walking import nodes_of
+from fairdraw.runtime.job import Job
+from fairdraw.sample.boxes.paving import Candidates, Component, DensePart, PavedPart
+from fairdraw.sample.rejection import RejectionSampler
 
 
 def has_wide_products(problem: Problem) -> bool:
@@ -38,11 +36,10 @@ def _multiplies(condition: Expression) -> bool:
 class CompiledPart(DensePart):
     """The discrete rest of a model, which a circuit serves better than boxes."""
 
-    def __init__(self, problem: Problem, resources: Resources, watch: Watch) -> None:
-        super().__init__(problem.declared.variables, 0, resources)
+    def __init__(self, problem: Problem, job: Job) -> None:
+        super().__init__(problem.declared.variables, 0, job)
         self.problem = problem
-        compiled = compile_problem(problem, "dnnf", None, resources, watch)
-        self._source = source = distribution_of(problem, compiled, resources, weighted=True)
+        self._source = source = Annotated(problem, compile_problem(problem, job), job).weighted
         self.ceiling, self.acceptance = source.total * source.unit, 1
         self.heaviest_share = source.heaviest / source.total if source.total else 1
 
@@ -51,50 +48,42 @@ class CompiledPart(DensePart):
         return Candidates(list(indices.T), np.ones(rows, bool))
 
 
-class Boxes(Rejection):
+class BoxSampler(RejectionSampler):
     method = "boxes"
 
-    def __init__(self, problem: Problem, resources: Resources, watch: Watch) -> None:
-        super().__init__(problem.shown, resources)
+    def __init__(self, problem: Problem, job: Job) -> None:
+        super().__init__(problem, job)
         _check(problem)
-        covered, rest = list[Component](), list[Component]()
+        paved, rest = list[Component](), list[Component]()
         for variables, conditions in _components(problem):
             is_hard = any(v.kind for v in variables) or any(map(_multiplies, conditions))
-            (covered if is_hard else rest).append((variables, conditions))
-        self._parts: list[DensePart] = []
-        if covered and rest:
+            (paved if is_hard else rest).append((variables, conditions))
+        self.parts: list[DensePart] = []
+        if paved and rest:
             declared = Columns(v for variables, _ in rest for v in variables)
             constraints = [Constraint(x, "") for _, conditions in rest for x in conditions]
             weights = {n: x for n, x in problem.weights.items() if n in declared.positions}
-            self._parts.append(
-                CompiledPart(Problem(declared, constraints, weights=weights), resources, watch)
-            )
-        for number, (variables, conditions) in enumerate(covered or rest, 1):
+            self.parts.append(CompiledPart(Problem(declared, constraints, weights=weights), job))
+        for number, component in enumerate(paved or rest, 1):
             if self.is_empty:
                 break
-            part = PavedPart(variables, conditions, problem.weights, number, resources)
-            self._parts.append(part)
-            part.refine(watch)
+            self.parts.append(part := PavedPart(component, problem.weights, number, job))
+            part.refine()
             _warn_of_thin_cases(part, problem)
-
-    @property
-    def parts(self) -> Sequence[Part]:
-        return self._parts
 
     def run(self, seed: int, first_row: int, rows: int) -> PackedRows:
         result = np.empty((len(self.columns), rows), np.uint64)
-        for part in self._parts:
+        for part in self.parts:
             filled, first = 0, first_row
             while filled < rows:
                 size = part.batch_size(rows - filled)
                 indices, valid = part.candidates(seed, first, size)
                 chosen = np.flatnonzero(valid)[: rows - filled]
                 for variable, own in zip(part.variables, indices, strict=True):
-                    result[self.columns.positions[variable.name], filled : filled + len(chosen)] = (
-                        own[chosen]
-                    )
+                    position = self.columns.positions[variable.name]
+                    result[position, filled : filled + len(chosen)] = own[chosen]
                 filled, first = filled + len(chosen), first + size
-        return PlainRows(self.columns, result.T, rows, self.resources)
+        return PlainRows(self.columns, result.T, rows, self.job)
 
 
 def _check(problem: Problem) -> None:
@@ -110,8 +99,7 @@ def _check(problem: Problem) -> None:
 def _components(problem: Problem) -> Iterator[Component]:
     """The unconstrained reals come as one, and so do the other unconstrained variables."""
     variables, positions = problem.declared.variables, problem.declared.positions
-    required = [(constraint.expression, True) for constraint in problem.constraints]
-    conditions = [x if sign else ~x for x, sign in flat_logic(required, conjunction=True)]
+    conditions = conjuncts(problem.constraints)
     for clause in problem.clauses:
         literals = (Expression("is", (variables[abs(x) - 1],), int(x > 0)) for x in clause)
         conditions.append(Expression("or", tuple(literals)))

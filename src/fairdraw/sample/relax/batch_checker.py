@@ -48,7 +48,7 @@ class BatchChecker:
     def check(
         self,
         kernel: _native.BatchChecker,
-        table: PackedRows,
+        drawn: PackedRows,
         granted: Container[int],
         *,
         counting: bool = False,
@@ -57,19 +57,18 @@ class BatchChecker:
 
         The conditions whose ids are `granted` are known to hold.
         """
-        valid = ~np.zeros((len(table.planes), BLOCK // 64), np.uint64)
+        valid = ~np.zeros((len(drawn.planes), BLOCK // 64), np.uint64)
         breaks = np.zeros(self._clause_count, np.uint64) if counting else _NO_COUNTS
-        with table.resources.job() as job:
-            kernel.check(table.planes, valid, breaks, job)
-        unpacked = functools.cache(lambda: table.indices().T)
+        kernel.check(drawn.planes, valid, breaks, drawn.job)
+        unpacked = functools.cache(lambda: drawn.indices().T)
         failures = np.zeros(len(self._conditions))
         for at, condition in enumerate(self._conditions):
             if id(condition) not in granted:
-                valid &= (holds := self._holds(self._steps[at], table, unpacked))
-                failures[at] = counting and table.length - ones(holds).sum()
+                valid &= (holds := self._holds(self._steps[at], drawn, unpacked))
+                failures[at] = counting and drawn.length - ones(holds).sum()
         return valid, np.concatenate((breaks, failures))
 
-    def _holds(self, steps: list[Step], table: PackedRows, unpacked: Any) -> Words:
+    def _holds(self, steps: list[Step], drawn: PackedRows, unpacked: Any) -> Words:
         """Logic runs on whole words. Only what compares numbers needs the samples unpacked."""
         positions, results = self._columns.positions, list[Words]()
         for node, operands in steps:
@@ -80,11 +79,11 @@ class BatchChecker:
             elif operands:
                 words = ~results[operands[0]] if node.operator == "not" else results[operands[0]]
             elif isinstance(node, Variable):
-                words = table.planes[:, self._starts[positions[node.name]]].copy()
+                words = drawn.planes[:, self._starts[positions[node.name]]].copy()
             else:
                 holds = evaluate(node, lambda variable: unpacked()[positions[variable.name]])
-                bits = np.packbits(np.broadcast_to(holds, table.length), bitorder="little")
-                words = bits.view(np.uint64).reshape(len(table.planes), -1)
+                bits = np.packbits(np.broadcast_to(holds, drawn.length), bitorder="little")
+                words = bits.view(np.uint64).reshape(len(drawn.planes), -1)
             results.append(words)
         return results[-1]
 

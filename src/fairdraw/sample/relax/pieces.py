@@ -9,7 +9,8 @@ from fairdraw.compile.encoding.flattening import flat_logic
 from fairdraw.model.clauses import Clause
 from fairdraw.model.expressions import Expression
 from fairdraw.model.problem import Constraint, Problem
-from fairdraw.runtime.job import collector_paused
+from fairdraw.runtime.interpreter import collector_paused
+from fairdraw.runtime.job import Job
 
 _MOST_CLAUSES = 256  # of one piece of logic, beyond which it stays an expression
 _DEEPEST = 50
@@ -22,7 +23,7 @@ class Pieces:
     """
 
     @collector_paused()
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, job: Job) -> None:
         # A clause counts variables as the encoder counts Booleans, which holds up to the first
         # variable of another kind.
         leading = itertools.takewhile(lambda v: v.is_boolean, problem.declared.variables)
@@ -32,6 +33,7 @@ class Pieces:
         clauses = list(problem.clauses)
         for constraint in problem.constraints:
             for node, sign in flat_logic([(constraint.expression, True)], conjunction=True):
+                job.check()
                 if (found := self._as_clauses(node, sign, 0)) is None:
                     self.others.append(constraint._replace(expression=node if sign else ~node))
                 else:

@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.circuit.compiled import Relaxation
 from fairdraw.compile.dnnf import OverBudget
 from fairdraw.compile.engines import compile_problem
 from fairdraw.model.clauses import Clauses
-from fairdraw.model.problem import Problem, Relaxed
-from fairdraw.runtime.job import Budget, Resources, Watch, collector_paused
+from fairdraw.model.problem import Problem
+from fairdraw.runtime.interpreter import collector_paused
+from fairdraw.runtime.job import Budget, Job
 from fairdraw.sample.rejection import PILOT_ROW
+from fairdraw.sample.relax.candidates import Droppable, RelaxedPart
 from fairdraw.sample.relax.gates import gate_rules
-from fairdraw.sample.relax.sampler import Droppable, Relaxation
 
 _PILOT = 2048
 _GOOD_ACCEPTANCE = 0.25
@@ -27,11 +29,9 @@ class Refiner:
     """`start` is a relaxation of the same problem under fewer conditions, or other weights."""
 
     @collector_paused()
-    def __init__(
-        self, problem: Problem, resources: Resources, start: Relaxed | None = None
-    ) -> None:
-        self._problem, self._resources, self._round = problem, resources, 0
-        self._droppable = droppable = Droppable(problem)
+    def __init__(self, problem: Problem, job: Job, start: Relaxation | None = None) -> None:
+        self._problem, self._job, self._round = problem, job, 0
+        self._droppable = droppable = Droppable(problem, job)
         pieces, scopes = droppable.pieces, droppable.scopes
         self._sizes = np.array(list(map(len, scopes)), np.intp)
         self._members = np.array([number for scope in scopes for number in scope], np.intp)
@@ -59,47 +59,44 @@ class Refiner:
         return 2 * len(self._indices) > len(self._kept)
 
     @collector_paused()
-    def advance(self, budget: Budget, watch: Watch) -> Relaxation | None:
+    def advance(self, budget: Budget) -> RelaxedPart | None:
         """None if the budget runs out, or one round takes a tenth of it. It can then go on."""
         allowance = budget.work // 10
         while True:
-            kept_count, left = int(self._kept.sum()), Budget(allowance)
+            self._job.check(int(self._kept.sum()))
+            left = Budget(allowance)
             degrees = np.bincount(
                 self._members[np.repeat(self._kept, self._sizes)],
                 minlength=len(self._problem.declared) + 1,
             )
             try:
-                relaxation = self._relaxation(degrees, left, lambda _, n=kept_count: watch(n))  # type: ignore[misc]
+                part = self._part(degrees, left)
             except OverBudget:
                 return None
-            if relaxation.ceiling == 0:
-                return relaxation
+            if part.ceiling == 0:
+                return part
             self._round += 1
-            accepted, breaks = relaxation.breaks(self._round, PILOT_ROW, _PILOT)
+            accepted, breaks = part.breaks(self._round, PILOT_ROW, _PILOT)
             is_dear = accepted / _PILOT * (allowance - left.work) >= _WORK_WORTH_REJECTING
             if accepted >= _GOOD_ACCEPTANCE * _PILOT or (is_dear and accepted >= 8):
-                return relaxation
+                return part
             self._keep_worst(breaks, degrees)
-            watch(kept_count)
             overhead = 10 * len(self._members) + 500 * len(degrees) + 500_000
             if not budget.spend(allowance - left.work + overhead):
                 return None
 
-    def _relaxation(self, degrees: NDArray[Any], budget: Budget, watch: Watch) -> Relaxation:
+    def _part(self, degrees: NDArray[Any], budget: Budget) -> RelaxedPart:
         pieces, kept = self._droppable.pieces, np.flatnonzero(self._kept).tolist()
         first, is_used = len(pieces.clauses), degrees.tolist()
-        relaxed = Relaxed(
-            [pieces.clauses[at] for at in kept if at < first],
-            [at - first for at in kept if at >= first],
-            [rule for rule in self._rules if not is_used[abs(rule[0])]],
-        )
-        problem = self._problem.changed(
-            clauses=Clauses.of(relaxed.clauses),
-            constraints=[pieces.others[at] for at in relaxed.others],
-        )
-        compiled = compile_problem(problem, "dnnf", None, self._resources, watch, budget)
-        compiled = compiled._replace(relaxed=relaxed)
-        return Relaxation(self._problem, compiled, self._resources, self._droppable)
+        clauses = [pieces.clauses[at] for at in kept if at < first]
+        others = [at - first for at in kept if at >= first]
+        rules = [rule for rule in self._rules if not is_used[abs(rule[0])]]
+        constraints = [pieces.others[at] for at in others]
+        problem = self._problem.changed(clauses=Clauses.of(clauses), constraints=constraints)
+        with self._job.stage() as job:  # the bar counts pieces, not nodes
+            superset = compile_problem(problem, job, budget=budget)
+            relaxation = Relaxation(superset, clauses, others, rules)
+            return RelaxedPart(self._problem, relaxation, job, self._droppable)
 
     def _keep_worst(self, breaks: NDArray[Any], degrees: NDArray[Any]) -> None:
         """Pieces that share a variable often fail for one cause, so only the first is kept."""

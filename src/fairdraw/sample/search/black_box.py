@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from fairdraw import _native
+from fairdraw.runtime.job import Job
 from fairdraw.sample.search.hashes import BucketTable, Congruences, Hash, joined
 from fairdraw.sample.search.searchable import Indices, Searchable
 
@@ -24,11 +25,8 @@ class BlackBox(Protocol):
 class OwnSolver:
     """Keeps what it has propagated for as long as calls start with the same tables."""
 
-    def __init__(self, searchable: Searchable, job: _native.Job) -> None:
-        self._cell, self._job = (
-            _native.Cell(searchable.native, searchable.external_solver(), job),
-            job,
-        )
+    def __init__(self, searchable: Searchable, job: Job) -> None:
+        self._cell, self._job = (_native.Cell(searchable.native, job), job)
         self._posted: list[BucketTable] = []
 
     def _post(self, hashes: Sequence[Hash]) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from fairdraw.compile.cnf import ended_rows
 from fairdraw.errors import UsageError
 from fairdraw.runtime.extras import optional_module
-from fairdraw.runtime.job import Watch
+from fairdraw.runtime.job import Job
 from fairdraw.sample.search.hashes import BucketTable, Hash
 from fairdraw.sample.search.searchable import Indices, Searchable
 
@@ -21,8 +21,8 @@ _MOST_REPEATS = 16  # of solutions that differ only in hidden variables, before 
 class CpSat:
     """It gets the formula that our own solver does, with groups and sums kept whole."""
 
-    def __init__(self, searchable: Searchable, watch: Watch) -> None:
-        self._api, self._watch = optional_module("ortools.sat.python.cp_model"), watch
+    def __init__(self, searchable: Searchable, job: Job) -> None:
+        self._api, self._job = optional_module("ortools.sat.python.cp_model"), job
         self._model = model = self._api.CpModel()
         gates = searchable.lowering.gates
         self._booleans = [None, *(model.new_bool_var("") for _ in gates.roles)]
@@ -105,7 +105,7 @@ class CpSat:
             solving = pool.submit(solver.solve, model, listener())
             try:
                 while not concurrent.futures.wait([solving], 0.02).done:
-                    self._watch(0)
+                    self._job.check()
             finally:
                 while not solving.done():
                     solver.stop_search()

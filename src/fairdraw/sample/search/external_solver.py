@@ -1,13 +1,17 @@
 """CaDiCaL, through python-sat, for the questions that our own small solver does not settle."""
 
-from collections.abc import Callable
-from functools import cached_property
+import copy
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.compile.cnf import plain_clauses
+from fairdraw.compile.encoding.gates import Gates
 from fairdraw.errors import UsageError
+from fairdraw.model.problem import Problem
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Job
 
 _CONFLICTS_AT_A_TIME = 5000  # between two looks at the clock and at Ctrl-C
 
@@ -15,8 +19,9 @@ _CONFLICTS_AT_A_TIME = 5000  # between two looks at the clock and at Ctrl-C
 class ExternalSolver:
     """Serves one search, and costs nothing until it is asked."""
 
-    def __init__(self, clauses: Callable[[], list[list[int]]], variables: int) -> None:
-        self._clauses, self._variables = clauses, variables
+    def __init__(self, problem: Problem, gates: Gates, job: Job) -> None:
+        self._problem, self._gates, self._job = problem, gates, job
+        self._variables = len(gates.roles)
 
     @cached_property
     def _solver(self) -> Any:
@@ -28,7 +33,8 @@ class ExternalSolver:
             ) from None
 
         solver = Cadical195()
-        for clause in self._clauses():
+        gates = copy.deepcopy(self._gates, {id(self._gates.job): self._job})  # it gets helpers
+        for clause in plain_clauses(self._problem, gates):
             solver.add_clause(clause)
         solver.add_clause([self._variables, -self._variables])  # so that each gets a value
         return solver

@@ -8,16 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.compile.cnf import ended_rows
-from fairdraw.compile.encoding.flattening import flat_logic
+from fairdraw.compile.encoding.flattening import conjuncts
 from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.lowering import Lowering
 from fairdraw.model.coding import Coding
 from fairdraw.model.evaluation import evaluate, kind_for
-from fairdraw.model.expressions import Expression
+from fairdraw.model.expressions import Expression, variables_of
 from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Constraint, Problem
-from fairdraw.model.walking import variables_of
-from fairdraw.runtime.job import Budget, Watch
+from fairdraw.runtime.job import Budget, Job
 
 # What needs more than this is left out of the tables, and to the search.
 _MOST_IN_A_LINK = 2**18
@@ -33,7 +32,7 @@ class Factor(NamedTuple):
     table: NDArray[np.bool_]
 
 
-class Limits(NamedTuple):
+class TableSize(NamedTuple):
     variables: int
     entries: float
 
@@ -48,23 +47,21 @@ class Factors:
     becomes a table or a chain of them. A solver on the same `lowering` knows its helpers too.
     """
 
-    def __init__(self, problem: Problem, limits: Limits, watch: Watch) -> None:
-        self._watch, self._steps = watch, Budget(_MOST_STEPS)
+    def __init__(self, problem: Problem, limits: TableSize, job: Job) -> None:
+        self._job, self._steps = job, Budget(_MOST_STEPS)
         split = variables_to_split(problem)
         self._coding, self._limits = Coding(problem.declared, split), limits
         self.sizes: list[int] = self._coding.digits.sizes.tolist()
         self.factors: list[Factor] = []
         self.literals: dict[int, list[int]] = {}  # by variable, unless it is the state of a chain
         self._meanings: dict[int, tuple[int, int]] = {}  # by literal: a variable and its value
-        required = [(each.expression, True) for each in problem.constraints]
         tabulated, rest = [], []
-        for node, sign in flat_logic(required, conjunction=True):
-            condition = node if sign else ~node
+        for condition in conjuncts(problem.constraints):
             if self._tabulate(condition):
                 tabulated.append(condition)
             else:
                 rest.append(Constraint(condition, ""))
-        self.lowering = Lowering(problem.changed(constraints=rest), split)
+        self.lowering = Lowering(problem.changed(constraints=rest), job, split)
         self._add_lowered(self.lowering)
         for literals in sorted(problem.clauses, key=len):
             self._add_sum([1] * len(literals), literals, 1, math.inf)
@@ -72,10 +69,10 @@ class Factors:
             self.lowering.require(condition)
 
     def _fits(self, sizes: list[int]) -> bool:
-        return self._limits.admit(sizes) or Limits(2, _MOST_IN_A_LINK).admit(sizes)
+        return self._limits.admit(sizes) or TableSize(2, _MOST_IN_A_LINK).admit(sizes)
 
     def _tabulate(self, condition: Expression) -> bool:
-        self._watch(0)
+        self._job.check()
         variables, coding = variables_of(condition), self._coding
         positions = [coding.columns.positions[each.name] for each in variables]
         sizes = [each.size for each in variables]
@@ -150,7 +147,7 @@ class Factors:
         return amounts
 
     def _add_sum(self, weights: list[int], literals: Sequence[int], low: int, high: float) -> None:
-        self._watch(0)
+        self._job.check()
         meanings = (self._meanings.get(x) or self._meanings[-x] for x in literals)
         sizes = [self.sizes[variable] for variable in {variable for variable, _ in meanings}]
         has_room = self._fits(sizes) or len(self.sizes) < len(self.literals) * 4 + _SPARE_STATES

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
-from fairdraw import _native
-from fairdraw.runtime.job import Watch
+from fairdraw.errors import UsageError, no_solution
+from fairdraw.model.packed_rows import PackedRows
+from fairdraw.model.weights import exact_number
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
 from fairdraw.sample.search.black_box import BlackBox, OwnSolver
 from fairdraw.sample.search.hashes import (
@@ -16,7 +19,9 @@ from fairdraw.sample.search.hashes import (
     random_congruences,
     random_table,
 )
+from fairdraw.sample.search.sampler import SearchSampler
 from fairdraw.sample.search.searchable import Indices, Searchable
+from fairdraw.sample.settings import Settings
 
 _SMALLEST_CELL, _LARGEST_CELL = 64, 2**16
 
@@ -27,17 +32,15 @@ NextHash = Callable[[list[Hash]], Hash | None]
 class Hashing:
     """A cell is sorted before it is drawn from, so the samples are the same on any solver."""
 
-    def __init__(
-        self, searchable: Searchable, solver: str, seed: int, job: _native.Job, watch: Watch
-    ) -> None:
-        self._sizes, self._rng, self._watch = searchable.coding.digits.sizes, Rng(seed), watch
+    def __init__(self, searchable: Searchable, solver: str, seed: int, job: Job) -> None:
+        self._sizes, self._rng, self._job = searchable.coding.digits.sizes, Rng(seed), job
         self._modulus = modulus_for(self._sizes)
         self._own = OwnSolver(searchable, job)
         self._box: BlackBox = self._own
         if solver == "cp-sat":
             from fairdraw.sample.search.cpsat import CpSat
 
-            self._box = CpSat(searchable, watch)
+            self._box = CpSat(searchable, job)
 
     def _exclude(self, rows: Indices) -> None:
         for row in rows:
@@ -60,9 +63,10 @@ class Hashing:
         return random_congruences([0], len(self._sizes), self._modulus, self._rng)
 
     def one_by_one(
-        self, next_hash: NextHash, kappa: int, *, dichotomic: bool, distinct: bool
+        self, next_hash: NextHash, settings: Settings, *, distinct: bool
     ) -> Iterator[Indices]:
         """TableSampling (Vavrille, Truchet and Prud'homme, 2021), for any kind of hash."""
+        kappa, dichotomic = settings.kappa, settings.dichotomic
         first = self._box.solutions([], kappa)
         while len(first):
             yield (row := self._shuffled(self._narrowed(first, next_hash, kappa, dichotomic))[:1])
@@ -75,7 +79,7 @@ class Hashing:
         hashes: list[Hash] = []
         count = 1
         while len(cell) == kappa:
-            self._watch(0)
+            self._job.check()
             kept, viable = len(hashes), count
             for made in range(count):
                 if (added := next_hash(hashes)) is None:
@@ -134,3 +138,39 @@ class Hashing:
             picks.append(min(self._rng.below(total), fresh))
             fresh += picks[-1] == fresh
         return rows[picks]
+
+
+class HashingSampler(SearchSampler):
+    def hashing(self, seed: int, job: Job) -> Hashing:
+        return Hashing(self.searchable, self.settings.solver, seed, job)
+
+
+class TableSampler(HashingSampler):
+    method, parameters = "tables", ("kappa", "v", "p", "dichotomic", "solver")
+
+    def found(self, total: int, seed: int, distinct: bool, job: Job) -> Iterator[Indices]:
+        hashing, own = self.hashing(seed, job), self.settings
+        yield from hashing.one_by_one(hashing.tables(own.v, own.p), own, distinct=distinct)
+
+
+class EqualitySampler(HashingSampler):
+    method, parameters = "linmod-eq", ("kappa", "dichotomic", "solver")
+
+    def found(self, total: int, seed: int, distinct: bool, job: Job) -> Iterator[Indices]:
+        hashing = self.hashing(seed, job)
+        yield from hashing.one_by_one(hashing.equality, self.settings, distinct=distinct)
+
+
+class LinModSampler(HashingSampler):
+    method, guarantee, parameters = "linmod", "near-uniform", ("solver",)
+
+    def found(self, total: int, seed: int, distinct: bool, job: Job) -> Iterator[Indices]:
+        yield from self.hashing(seed, job).cell_by_cell(distinct=distinct)
+
+    def fraction(self, share: Any, seed: int) -> PackedRows:
+        if not 0 < (wanted := exact_number(share, "fraction")) <= 1:
+            raise UsageError(f"fraction must be above 0 and at most 1, not {share}")
+        with self.job.timed("Listing a cell") as job:
+            if (rows := self.hashing(seed, job).fraction(wanted)) is None:
+                raise no_solution()
+            return self.packed(rows)

@@ -5,17 +5,17 @@ import math
 from fractions import Fraction
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.model.problem import Problem
-from fairdraw.runtime.job import Resources, Watch
-from fairdraw.sample.search.factors import Factor, Factors, Limits
+from fairdraw.runtime.extras import optional_module
+from fairdraw.runtime.job import Job
+from fairdraw.sample.search.factors import Factor, Factors, TableSize
 from fairdraw.sample.search.searchable import Searchable
 
-_USUAL, _USUALLY_TABULATED = Limits(variables=12, entries=2**12), Limits(8, 2**10)
+_USUAL, _USUALLY_TABULATED = TableSize(variables=12, entries=2**12), TableSize(8, 2**10)
 _MOST_TABULATED = 2**24
 _MINI_BUCKETS_TRIED = 32
 
@@ -27,36 +27,34 @@ class JoinGraph:
     What lies above a level separates its variables, so one run of IJGP serves them all.
     """
 
-    def __init__(
-        self, problem: Problem, i: int | None, resources: Resources, watch: Watch, *, loops: bool
-    ) -> None:
-        self._limits = _USUAL if i is None else Limits(i + 1, math.inf)
-        self._loops, self._resources = loops, resources
-        tabulated = _USUALLY_TABULATED if i is None else Limits(i + 1, _MOST_TABULATED)
-        made = Factors(problem, tabulated, watch)
-        self.searchable = Searchable(problem, (), made.lowering)
-        depths = _depths(made, resources.watched_job(watch))
+    def __init__(self, problem: Problem, i: int | None, job: Job, *, loops: bool) -> None:
+        self._limits = _USUAL if i is None else TableSize(i + 1, math.inf)
+        self._loops, self._job = loops, job
+        tabulated = _USUALLY_TABULATED if i is None else TableSize(i + 1, _MOST_TABULATED)
+        made = Factors(problem, tabulated, job)
+        self.searchable = Searchable(problem, (), job, made.lowering)
+        depths = _depths(made, job)
         self.order = sorted(depths, key=depths.__getitem__)
         self._depths = [depths[variable] for variable in self.order]
         self._sizes = [made.sizes[variable] for variable in self.order]
         listed = ([*made.literals.get(variable, ()), 0] for variable in self.order)
         self._literals = np.fromiter(itertools.chain.from_iterable(listed), np.int32)
         numbers = {variable: number for number, variable in enumerate(self.order)}
-        self.graph = self._structured([_renumbered(each, numbers) for each in made.factors], watch)
+        self.graph = self._structured([_renumbered(each, numbers) for each in made.factors])
 
-    def _structured(self, factors: list[Factor], watch: Watch) -> Any:
+    def _structured(self, factors: list[Factor]) -> Any:
         """Eliminates the variables, last first. A node is a variable and its mini-bucket's number.
 
         Each sends its message to the bucket of its next variable. With loops, those of one bucket
         are chained too.
         """
-        graph = nx.Graph()
+        graph = optional_module("networkx").Graph()
         buckets: list[list[tuple[set[int], Any]]] = [[] for _ in self._sizes]
         for factor in factors:
             if factor.scope:
                 buckets[factor.scope[-1]].append((set(factor.scope), factor))
         for variable in reversed(range(len(buckets))):
-            watch(0)
+            self._job.check()
             for number, (scope, members) in enumerate(self._mini_buckets(variable, buckets.pop())):
                 node = variable, number
                 graph.add_node(node, scope=sorted(scope), factors=[])
@@ -91,8 +89,7 @@ class JoinGraph:
     def _tables(self, nodes: list[Any]) -> NDArray[np.float64]:
         shapes = [[self._sizes[x] for x in self.graph.nodes[node]["scope"]] for node in nodes]
         ends = list(itertools.accumulate(map(math.prod, shapes), initial=0))
-        if 40 * ends[-1] > self._resources.memory:
-            raise self._resources.out_of_memory()
+        self._job.reserve(40 * ends[-1])
         tables = np.ones(ends[-1])
         for node, shape, (start, end) in zip(nodes, shapes, itertools.pairwise(ends), strict=True):
             cluster = self.graph.nodes[node]
@@ -108,7 +105,7 @@ class JoinGraph:
         runs = [depth * p // 100 for depth in self._depths]
         return [now > before for before, now in itertools.pairwise([0, *runs])]
 
-    def guide(self, walk: _native.Descent, p: Fraction, job: _native.Job) -> None:
+    def guide(self, descent: _native.Descent, p: Fraction, job: Job) -> None:
         nodes = sorted(self.graph)
         numbers = {node: number for number, node in enumerate(nodes)}
         scopes = [self.graph.nodes[node]["scope"] for node in nodes]
@@ -116,13 +113,14 @@ class JoinGraph:
             [*sorted((numbers[a], numbers[b])), *x] for a, b, x in self.graph.edges(data="shared")
         ]
         due = self.reruns(p)
-        walk.guide(
+        descent.guide(
             self._sizes, scopes, self._tables(nodes), edges, self._literals, due, self._loops, job
         )
 
 
-def _depths(made: Factors, job: _native.Job) -> dict[int, int]:
+def _depths(made: Factors, job: Job) -> dict[int, int]:
     """In the elimination tree of a min-fill order, built by Liu's method (1986)."""
+    nx = optional_module("networkx")  # slow to import
     primal = nx.empty_graph(len(made.sizes))
     for factor in made.factors:
         primal.add_edges_from(itertools.combinations(set(factor.scope), 2))

@@ -1,135 +1,80 @@
-"""Draws from a problem by one of the methods that search."""
+"""What the methods that search have in common."""
 
 import itertools
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 
-from fairdraw import _native
-from fairdraw.errors import NoSolutionError, UsageError
-from fairdraw.formats.numbers import integer_text
-from fairdraw.model.packed_rows import BLOCK, PackedRows, room_for, rows_within
+from fairdraw.circuit.compiled import Saved
+from fairdraw.errors import UsageError, no_solution
+from fairdraw.model.packed_rows import BLOCK, PackedRows, rows_within
 from fairdraw.model.problem import Problem
-from fairdraw.model.weights import exact_number
-from fairdraw.runtime.job import Resources, Watch
-from fairdraw.runtime.seeds import seed_key
-from fairdraw.sample.search.hashing import Hashing
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Job, Stage
+from fairdraw.sample.distinct import too_few_solutions
+from fairdraw.sample.sampler import Sampler, growing_batches
 from fairdraw.sample.search.searchable import Indices, Searchable
 from fairdraw.sample.settings import Settings
 
-_NONE = "the model has no solution"
 
-
-class SearchSampler:
+class SearchSampler(Sampler):
     """Each draw starts with a new solver, so it depends on nothing but its seed."""
 
-    def __init__(
-        self, problem: Problem, settings: Settings, resources: Resources, timeout: float | None
-    ) -> None:
-        if problem.weights or problem.chains:
-            raise UsageError(
-                f"the method {settings.method} cannot follow weights; the exact ones do"
-            )
-        self.method = settings.method
-        self._settings, self._resources, self._timeout = settings, resources, timeout
-        self.join_graph = None
-        if self.method in ("ijgp", "mbe"):
-            from fairdraw.sample.search.join_graph import JoinGraph
+    guarantee = "none"
 
-            with resources.watcher("Building the join graph", timeout=timeout) as watch:
-                loops = self.method == "ijgp"
-                self.join_graph = JoinGraph(problem, settings.i, resources, watch, loops=loops)
-        self._searchable = (
-            self.join_graph.searchable if self.join_graph else Searchable(problem, ())
-        )
+    def __init__(self, problem: Problem, settings: Settings, job: Job) -> None:
+        super().__init__(problem, job)
+        self.settings = settings
 
-    def draw(
-        self, rows: int, seed: int, task: str | None = None, *, distinct: bool = False
-    ) -> PackedRows:
-        room_for(self._searchable.problem.shown, rows, self._resources)
-        return next(self._tables([rows], rows, seed, task, distinct))
+    @classmethod
+    def prepare(cls, problem: Problem, settings: Settings, saved: Saved, job: Job) -> Sampler:
+        return cls(problem, settings, job)
+
+    @cached_property
+    def searchable(self) -> Searchable:
+        return Searchable(self.problem, (), self.job)
+
+    @abstractmethod
+    def found(self, total: int, seed: int, distinct: bool, job: Job) -> Iterator[Indices]:
+        """Rows of digits, in batches of any size. It ends early only if the solutions run out."""
+
+    def check(self) -> None:
+        if self.problem.is_weighted:
+            raise UsageError(f"the method {self.method} cannot follow weights; the exact ones do")
+        _ = self.searchable
+
+    def draw(self, rows: int, seed: int, distinct: bool = False) -> PackedRows:
+        self.job.reserve(8 * rows * len(self.searchable.coding.digits))  # until they are packed
+        stage = self.job.timed("Drawing", "samples", rows)
+        return next(self._batches([rows], rows, seed, distinct, stage))
+
+    def distinct(self, rows: int, seed: int) -> PackedRows:
+        return self.draw(rows, seed, True)
 
     def stream(self, rows: int, seed: int) -> Iterator[PackedRows]:
-        """Batches grow, so the first rows come soon."""
+        most = min(rows_within(2**22, self.columns), 8 * BLOCK)
+        sizes = (size for _, size in growing_batches(rows, 1, most))
+        batches = self._batches(sizes, rows, seed, False, self.job.timed())
+        return itertools.chain([*itertools.islice(batches, 1)], batches)  # so that it fails at once
 
-        def sizes() -> Iterator[int]:
-            left, size = rows, 1
-            while left:
-                yield min(size, left)
-                left, size = left - min(size, left), min(2 * size, most)
+    def packed(self, digits: Indices) -> PackedRows:
+        rows = self.searchable.coding.from_digits(digits) if len(digits) else self.columns.no_rows()
+        return PackedRows.of(self.columns, rows, self.job)
 
-        most = min(rows_within(2**22, self._searchable.problem.shown), 8 * BLOCK)
-        tables = self._tables(sizes(), rows, seed, None, distinct=False)
-        return itertools.chain([*itertools.islice(tables, 1)], tables)  # so that it fails at once
-
-    def fraction(self, wanted: Any, seed: int) -> PackedRows:
-        if not 0 < (share := exact_number(wanted, "fraction")) <= 1:
-            raise UsageError(f"fraction must be above 0 and at most 1, not {wanted}")
-        with self._resources.watcher("Listing a cell", timeout=self._timeout) as watch:
-            if (rows := self._hashing(seed, watch).fraction(share)) is None:
-                raise NoSolutionError(_NONE)
-            return self._packed(rows)
-
-    def _packed(self, digits: Indices) -> PackedRows:
-        coding = self._searchable.coding
-        rows = coding.from_digits(digits) if len(digits) else coding.columns.no_rows()
-        return PackedRows.of(coding.columns, rows, self._resources)
-
-    def _tables(
-        self, sizes: Iterable[int], total: int, seed: int, task: str | None, distinct: bool
+    def _batches(
+        self, sizes: Iterable[int], total: int, seed: int, distinct: bool, stage: Stage
     ) -> Iterator[PackedRows]:
-        """Each table has the time limit to itself."""
-        found = self._rows(total, seed, lambda _: watch(ready), distinct)
-        batches: list[Indices] = []
-        ready = 0
+        """The stage starts anew for each batch, so that each has the time limit to itself."""
+        found, ready = self.found(total, seed, distinct, stage.stage()), 0
+        waiting: list[Indices] = []
         for size in sizes:
-            with self._resources.watcher(task, "samples", size, self._timeout) as watch:
+            with stage:
                 while ready < size:
-                    if (batch := next(found, None)) is None:
-                        raise too_few_solutions(size, ready) if ready else NoSolutionError(_NONE)
-                    batches.append(batch)
-                    watch(min(ready := ready + len(batch), size))
-                rows = np.concatenate(batches) if batches else np.empty(0, np.uint32)
-                batches, ready, table = [rows[size:]], ready - size, self._packed(rows[:size])
-            yield table
-
-    def _hashing(self, seed: int, watch: Watch) -> Hashing:
-        job = self._resources.watched_job(watch)
-        return Hashing(self._searchable, self._settings.solver, seed, job, watch)
-
-    def _rows(self, total: int, seed: int, watch: Watch, distinct: bool) -> Iterator[Indices]:
-        """It ends early only if the solutions run out."""
-        own = self._settings
-        if own.method == "linmod":
-            yield from self._hashing(seed, watch).cell_by_cell(distinct=distinct)
-        elif own.method in ("tables", "linmod-eq"):
-            hashing = self._hashing(seed, watch)
-            cut = hashing.tables(own.v, own.p) if own.method == "tables" else hashing.equality
-            yield from hashing.one_by_one(
-                cut, own.kappa, dichotomic=own.dichotomic, distinct=distinct
-            )
-        else:
-            job, done = self._resources.watched_job(watch), 0
-            walk = self.walk(seed, watch)
-            while len(
-                rows := walk.solutions(min(done // 8 + 1, total - done, BLOCK), distinct, job)
-            ):
-                done += len(rows)
-                yield rows
-
-    def walk(self, seed: int, watch: Watch) -> _native.Descent:
-        searchable, job = self._searchable, self._resources.watched_job(watch)
-        walk = _native.Descent(
-            searchable.native, searchable.external_solver(), seed_key(seed)[0], job
-        )
-        if self.join_graph:
-            self.join_graph.guide(walk, self._settings.p, job)
-        return walk
-
-
-def too_few_solutions(wanted: int, available: int, kind: str = "") -> NoSolutionError:
-    return NoSolutionError(
-        f"{integer_text(wanted)} distinct samples were asked for, "
-        f"but the number of solutions{kind} is {integer_text(available)}"
-    )
+                    if (more := next(found, None)) is None:
+                        raise too_few_solutions(size, ready) if ready else no_solution()
+                    waiting.append(more)
+                    stage.check(min(ready := ready + len(more), size))
+                rows = np.concatenate(waiting) if waiting else np.empty(0, np.uint32)
+                waiting, ready, batch = [rows[size:]], ready - size, self.packed(rows[:size])
+            yield batch

@@ -1,19 +1,18 @@
 """A problem in the form that the native searches take."""
 
-import copy
+import functools
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.compile.cnf import plain_clauses
 from fairdraw.compile.lowering import Lowering
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression
 from fairdraw.model.problem import Columns, Problem
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import seed_key
 from fairdraw.sample.search.external_solver import ExternalSolver
 
@@ -26,10 +25,10 @@ class Searchable:
     """`targets` are the positions of the shown variables whose single values matter."""
 
     def __init__(
-        self, problem: Problem, targets: Sequence[int], lowering: Lowering | None = None
+        self, problem: Problem, targets: Sequence[int], job: Job, lowering: Lowering | None = None
     ) -> None:
         self.problem, self._targets = problem, list(targets)
-        self.lowering = lowering = lowering or Lowering(problem)
+        self.lowering = lowering = lowering or Lowering(problem, job)
         self.coding = (
             lowering.coding if problem.projection is None else Coding(problem.shown, lowering.split)
         )
@@ -40,12 +39,8 @@ class Searchable:
         )
         self.variables = _value_literals(digits, shown, lowering.booleans)
         values = self._values([declared[at] for at in targets])
-        self._variable_count = len(lowering.gates.roles)
-        self.native = _native.Searcher(lowering.formula, self.variables, values, PATIENCE)
-
-    @cached_property
-    def _clauses(self) -> list[list[int]]:
-        return plain_clauses(self.problem, copy.deepcopy(self.lowering.gates))
+        external = functools.partial(ExternalSolver, problem, lowering.gates)
+        self.native = _native.Searcher(lowering.formula, self.variables, values, PATIENCE, external)
 
     def _values(self, positions: list[int]) -> NDArray[np.int32]:
         lowering, coding = self.lowering, self.lowering.coding
@@ -56,9 +51,6 @@ class Searchable:
             tests = (Expression("is", (variable,), index) for index in range(variable.size))
             literals += [*map(lowering.literal, tests), 0]
         return np.array(literals, np.int32)
-
-    def external_solver(self) -> ExternalSolver:
-        return ExternalSolver(lambda: self._clauses, self._variable_count)
 
     def digits(self, rows: NDArray[Any]) -> Indices:
         return np.ascontiguousarray(self.coding.to_digits(rows), np.uint32)
@@ -71,7 +63,7 @@ class Searchable:
         earlier: NDArray[Any],
         count: int,
         seed: int,
-        job: _native.Job,
+        job: Job,
         commonalities: list[float] | None = None,
     ) -> NDArray[Any]:
         """Up to `count` new ones, by RandomSearch.
@@ -80,9 +72,7 @@ class Searchable:
         """
         known = self.digits(earlier), self.targeted(earlier)
         key = seed_key(seed)[0]
-        found = self.native.solutions(
-            *known, count, commonalities, key, self.external_solver(), job
-        )
+        found = self.native.solutions(*known, count, commonalities, key, job)
         return self.coding.from_digits(found)
 
 

@@ -1,0 +1,47 @@
+"""Draws from the circuit of the whole model."""
+
+import itertools
+from collections.abc import Sequence
+
+from fairdraw.circuit.annotated import Annotated
+from fairdraw.circuit.compiled import Compiled, Saved
+from fairdraw.compile.indicators import adapted
+from fairdraw.model.packed_rows import BLOCK, PackedRows, rows_within
+from fairdraw.model.problem import Problem
+from fairdraw.runtime.job import Job
+from fairdraw.sample.distinct import cutting_out, skipping_repeats
+from fairdraw.sample.sampler import Sampler
+from fairdraw.sample.settings import Settings
+
+
+class ExactSampler(Sampler):
+    method, guarantee = "exact", "exact"
+
+    def __init__(self, annotated: Annotated) -> None:
+        super().__init__(annotated.problem, annotated.job)
+        self._annotated, self.saved = annotated, annotated.compiled
+        self.most_streamed = rows_within(2**25, annotated.coding.digits)
+
+    @classmethod
+    def prepare(cls, problem: Problem, settings: Settings, saved: Saved, job: Job) -> Sampler:
+        assert isinstance(saved, Compiled)  # the plan's first try has compiled it
+        return cls(Annotated(problem, saved, job))
+
+    def adapted(self, problem: Problem, given: Sequence[tuple[int, int]]) -> Sampler:
+        compiled = adapted(self._annotated, problem, given, self.job)
+        return ExactSampler(Annotated(problem, compiled, self.job))
+
+    def check(self) -> None:
+        self._annotated.nonempty()
+
+    def stretch(self, rows: int, seed: int, first: int, job: Job) -> PackedRows:
+        return self._annotated.weighted.draw(rows, seed, first, job)
+
+    def distinct(self, rows: int, seed: int) -> PackedRows:
+        distribution = self._annotated.weighted
+        if 2 * rows * distribution.heaviest > distribution.total:
+            return cutting_out(distribution, rows, seed)
+        # The solutions drawn can never hold half of the weight, so repeats are too rare to matter.
+        size = min(rows_within(2**23, self.columns), -(-rows // BLOCK) * BLOCK)
+        runs = (distribution.draw(size, seed, first) for first in itertools.count(0, size))
+        return skipping_repeats(self.columns, runs, rows, self.job)
