@@ -114,6 +114,7 @@ inline void Components::load(const Component& component) {
     }
 }
 
+// The parent was split when the level before was complete, so only the last level is new to it.
 inline void Components::drop_settled(const Component& parent, std::vector<Lit>& assigned) {
     uint64_t work = 0;
     const uint32_t level = propagator_.level();
@@ -164,7 +165,7 @@ inline bool Components::walk_from(uint32_t word, size_t last_variables) {
             for (const Links::Link& link : links) {
                 const uint64_t fresh = left[link.word] & link.bits;
                 left[link.word] ^= fresh;
-                *end = {fresh, link.word};
+                *end = {fresh, link.word};  // written in any case, to spare a branch
                 end += fresh != 0;
             }
         }
@@ -227,6 +228,22 @@ void Components::unfocus(const Component& component) {
     for (size_t at = component.first; at < component.last; ++at) left_[stack_[at].word] = 0;
 }
 
+// Invariant: propagation is complete and free of conflict, and each open variable of an unsatisfied
+// constraint is in that constraint's component. So what is left of a constraint is its part on the
+// component's variables, and the key need only add what the variables do not tell:
+// - A binary clause is left exactly if both of its variables are. Had one been assigned, the clause
+//   would be satisfied by now. It needs no mention.
+// - A longer clause that has lost no literal is left exactly if all of its variables are. One that
+//   has lost some may be satisfied or not, with the same variables open, so it is named.
+// - A group or a domain with an open member has no true one, which would have made the rest false.
+//   So it binds just its open members, and needs no mention.
+// - A sum is named with the degree that it still misses, however the rest was reached.
+// - A table is named with its remainder, which also says which columns matter. The values that
+//   those still have are among the component's variables.
+// Learned clauses follow from the whole formula and are in no key; see TopDown::close_branch.
+//
+// The bytes can be read back in only one way, and the cache compares them all, not just a hash.
+// A word of vertices is its distance from the last, its bits, then the state of each sum or table.
 void Components::write_key(const Component& component, std::vector<uint8_t>& key) {
     constexpr size_t longest_number = 10;
     const bool has_states = first_linear_ < first_columns_.back();
@@ -255,6 +272,7 @@ void Components::write_key(const Component& component, std::vector<uint8_t>& key
                 put(propagator_.tables().remainder(own - first_table_));
             } else {
                 const Weight missing = missing_degree(own - first_linear_);
+                // The lowest bit says whether a second number follows.
                 const auto high = static_cast<uint64_t>(missing >> 63);
                 put(static_cast<uint64_t>(missing) << 1 | (high != 0));
                 if (high != 0) put(high);

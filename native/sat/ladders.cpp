@@ -1,6 +1,5 @@
 // Bounds on the integers of a linear sum. An integer enters a sum as a ladder of literals, "at
-// least 3", "at least 2" and so on. No rung weighs much, but losing one loses all of those above
-// it.
+// least 3", "at least 2" and so on. No rung weighs much, but losing one loses all those above it.
 #include <algorithm>
 
 #include "sat/propagator.hpp"
@@ -40,6 +39,8 @@ void Propagator::find_ladders(const std::vector<DigitInfo>& digit_info) {
     }
 }
 
+// Going down a ladder, `left` is the slack if this rung were false, and so all open ones above it.
+// The first rung to make that negative must hold, and the binary clauses see to those below.
 void Propagator::propagate_ladders() {
     const uint32_t linear = ladder_queue_.back();
     ladder_queue_.pop_back();

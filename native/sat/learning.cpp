@@ -6,6 +6,8 @@
 namespace fairdraw::sat {
 
 // Whether visit() accepts each false literal that forced `implied` (`none` for a conflict).
+// Sums and tables store no clause for what they force. All their literals that were false earlier
+// on the trail serve as one: these include the ones that they had seen at the time.
 template <class Visit> bool Propagator::all_causes(Reason reason, Lit implied, Visit visit) const {
     if (reason.kind == Reason::binary) return visit(reason.index);
     if (reason.kind == Reason::clause) {
@@ -56,6 +58,10 @@ bool Propagator::is_redundant(Lit lit, unsigned depth) {
     });
 }
 
+// Resolves the conflict with reasons, from the end of the trail backwards. Invariant: the clause so
+// far follows from the formula and is false. Its literals of earlier levels are in `learned_`, and
+// those of this level are marked, `unresolved` in number. When one is left, the clause forces its
+// opposite. The decision itself is such a point, so the walk never leaves the level.
 AssertingClause Propagator::learn() {
     learned_.assign(1, none);
     involved_.clear();
@@ -140,6 +146,7 @@ bool Propagator::forget() {
     for (uint32_t offset = 0; offset < arena_.size(); offset = next(offset)) {
         const uint32_t glue = arena_[offset + 1];
         const Lit* watched = &arena_[offset + header];
+        // A clause that is the reason for a literal stays, whatever its glue, at a new offset.
         const Lit forced = watched[is_true(watched[1])];
         Reason& reason = origins_[var_of(forced)].reason;
         if (is_true(forced) && reason.kind == Reason::clause && reason.index == offset)

@@ -1,3 +1,11 @@
+// Invariants, between any two calls:
+// 1. Levels ascend along the trail, and a literal stands after the literals that forced it.
+// 2. Every constraint has seen the literals before `propagated_`, or is queued to see them. After a
+//    conflict the last of these may be half seen, which is why the caller must backtrack.
+// 3. The slack of a sum is the weight of its terms that those literals leave possible, less its
+//    degree.
+// Levels are opened only when nothing is left to propagate. Backtracking therefore returns to such
+// a state, and has only values, slacks and tables to restore.
 #include "sat/propagator.hpp"
 
 #include <algorithm>
@@ -18,6 +26,7 @@ Propagator::Propagator(const Formula& formula, bool with_ladders)
       consistent_(!formula.contradictory) {
     trail_.reserve(formula.variables());
     handles_.reserve(formula.clauses.size());
+    // Exactly one is at most one, a group, and at least one, a clause.
     for (uint32_t index = 0; index < formula.domains.size(); ++index) {
         groups_.add(formula.domains[index]);
         attach(formula.domains[index], 0);
@@ -46,6 +55,8 @@ Propagator::Propagator(const Formula& formula, bool with_ladders)
     if (consistent_) propagate();
 }
 
+// A binary clause is two implications, which are read without a visit to the arena. A unit is not
+// stored: the caller assigns it. Neither has an offset.
 uint32_t Propagator::attach(Span lits, uint32_t glue) {
     if (lits.size() == 2) {
         implications_.push(negation(lits[0]), lits[1]);
@@ -116,6 +127,8 @@ inline bool Propagator::force(Lit lit, Lit because_false) {
 }
 
 bool Propagator::propagate() {
+    // Sums come first: backtracking restores the slacks of every literal before `propagated_`, so
+    // no conflict elsewhere may keep this one's from being taken.
     const auto propagate_one = [&](Lit lit) {
         const Lit falsified = negation(lit);
         if (!shares_.empty() && !propagate_linears(falsified)) return false;
@@ -152,6 +165,7 @@ bool Propagator::propagate_table(uint32_t table) {
     const Span lost = tables_.narrow(table, values(), level());
     conflict_ = {Reason::table, table};
     for (Lit lit : lost) {
+        // If a variable is in two columns, the loss of one literal can make another true.
         if (is_true(lit)) return false;
         if (!is_false(lit)) assign(negation(lit), conflict_);
     }
@@ -168,6 +182,8 @@ bool Propagator::propagate_linears(Lit falsified) {
             return false;
         }
         queue_ladders(share.linear);
+        // The sum cannot do without a term that outweighs the slack. The heaviest come first, so
+        // the first that it can spare ends the search.
         for (const Term& term : linears_[share.linear].terms) {
             ++work_;
             if (term.weight <= slack) break;
@@ -177,6 +193,14 @@ bool Propagator::propagate_linears(Lit falsified) {
     return true;
 }
 
+// A clause is watched by its first two literals. Invariant: if one of them is false and propagated,
+// the clause has a true literal on the same level or an earlier one. That is enough, since a clause
+// with two watches that are not false forces nothing, and backtracking cannot undo the true literal
+// and keep the false one. A clause learned with no jump back may break this, and then only misses a
+// propagation that the count does not need.
+//
+// A watch carries a blocker, another literal of its clause. While that is true the clause is not
+// read, which saves most of the cache misses. The list is compacted in place, up to `kept`.
 inline bool Propagator::propagate_clauses(Lit falsified) {
     Lists<Watch>::List& watches = watches_[falsified];
     const int8_t* const values = values_.data();
@@ -196,7 +220,7 @@ inline bool Propagator::propagate_clauses(Lit falsified) {
         Lit *candidate = lits + 2, *const last = lits + arena_[watch.offset];
         while (candidate != last && values[*candidate] < 0) ++candidate;
         work += static_cast<uint64_t>(candidate - lits);
-        if (candidate != last) {
+        if (candidate != last) {  // the watch moves to another list, so ours stays in place
             lits[1] = *candidate;
             *candidate = falsified;
             watches_.push(lits[1], *--kept);

@@ -1,3 +1,8 @@
+// Invariant, for a table that is not queued: among the values that its columns still have, its
+// remainder accepts exactly the rows that the table does, and each of those values is in one.
+//
+// Nodes are shared, and never changed or freed. So a number stands for one diagram for good, which
+// makes it safe in a cache key, and backtracking need only put the old numbers back.
 #include "sat/table_propagator.hpp"
 
 #include <algorithm>
@@ -19,6 +24,8 @@ uint64_t columns_before(uint32_t column) {
 
 }  // namespace
 
+// In sorted order, a node is complete as soon as the next row leaves its prefix. So only the nodes
+// on one path are ever open, and the trie of all rows is never built.
 std::shared_ptr<const Relation> relation_of(const uint32_t* rows, size_t count, uint32_t arity) {
     std::vector<const uint32_t*> sorted(count);
     for (size_t row = 0; row < count; ++row) sorted[row] = rows + row * arity;
@@ -126,7 +133,9 @@ void TableStates::note_false(Lit lit, uint32_t cause) {
     work_ += watchers_[lit].size();
     for (uint32_t watcher : watchers_[lit]) {
         State& state = tables_[watcher / 64];
+        // A column that the remainder ignores may lose any value: other constraints leave it one.
         if (state.queued || !(scopes_[state.root] >> watcher % 64 & 1)) continue;
+        // The table's own losses were in no row, unless they take a value from a second column.
         if (watcher / 64 == cause && !state.repeats_variable) continue;
         state.queued = true;
         queue_.push_back(watcher / 64);
@@ -149,12 +158,14 @@ void TableStates::backtrack(uint32_t to_level) {
         tables_[changes_.back().table].root = changes_.back().root;
 }
 
+// The outcome depends only on the remainder and on the values left in the columns that it reads.
+// The search meets the same pair again and again, so the step is cached under that key.
 Span TableStates::narrow(uint32_t table, const int8_t* values, uint32_t level) {
     State& state = tables_[table];
     const uint32_t head[] = {table, state.root};
     key_.resize(sizeof head);
     std::memcpy(key_.data(), head, sizeof head);
-    unsigned bits = 1;
+    unsigned bits = 1;  // a bit for each value, behind a 1 that tells when a byte is full
     for (uint64_t rest = open_columns(table); rest != 0; rest &= rest - 1) {
         const Span column = columns_[state.columns.first + lowest(rest)];
         work_ += column.size();
@@ -178,7 +189,8 @@ Span TableStates::narrow(uint32_t table, const int8_t* values, uint32_t level) {
     return losses_[step];
 }
 
-// Whether a path of remaining values leads from `node` to the end. Marks the values on such paths.
+// Whether a path of remaining values leads from `node` to the end. Marks the values on such paths,
+// and in `skipped_` the columns that one jumps over. Adds the nodes to `live_`, children first.
 bool TableStates::find_supports(uint32_t node, const uint32_t* first_slots) {
     const uint32_t column = diagrams_.level(node);
     Slot* const slots = slots_.data() + first_slots[column];
@@ -199,6 +211,7 @@ bool TableStates::find_supports(uint32_t node, const uint32_t* first_slots) {
     return is_live;
 }
 
+// The next remainder. Appends the literals that it loses to `losses_`.
 uint32_t TableStates::restricted(uint32_t table, const int8_t* values) {
     const State& state = tables_[table];
     if (state.root <= Diagrams::accept) return state.root;
@@ -213,6 +226,7 @@ uint32_t TableStates::restricted(uint32_t table, const int8_t* values) {
     work_ += 64;
     if (!find_supports(state.root, first_slots)) return Diagrams::reject;
 
+    // One path that skips a column supports all of its values. `sizes` counts those that stay.
     std::array<size_t, Table::most_columns> sizes{};
     for (uint32_t column = 0; column < state.columns.size(); ++column) {
         for (uint32_t slot : Range{first_slots[column], first_slots[column + 1]}) {
@@ -222,6 +236,8 @@ uint32_t TableStates::restricted(uint32_t table, const int8_t* values) {
                 sizes[column] += slots_[slot] != gone;
         }
     }
+    // Rebuilds the live nodes from their live edges. A node at which every value that stays leads
+    // to one child is replaced by that child. This is how columns drop out and components split.
     for (uint32_t node : live_) {
         const uint32_t column = diagrams_.level(node);
         edges_.clear();
