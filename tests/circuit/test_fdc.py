@@ -4,14 +4,12 @@ import zlib
 from fractions import Fraction
 
 import pytest
-from support.places import ROOT, SAILBOAT
+from support.places import FIXTURES, SAILBOAT
 
 import fairdraw as fd
 from fairdraw.circuit.files.fdc import VERSION
 
 pytestmark = pytest.mark.kernel
-
-FIXTURES = ROOT / "tests" / "fixtures"
 
 
 @pytest.fixture

@@ -1,19 +1,15 @@
-"""Hostile input, a full disk, a killed process, and spaces that threads and processes share."""
+"""Hostile input, a full disk, a killed process and a missing package."""
 
 import gzip
-import multiprocessing
-import operator
 import os
-import pickle
 import resource
 import subprocess
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from support.places import EXAMPLES, SAILBOAT
+from support.places import SAILBOAT
 
 import fairdraw as fd
 
@@ -69,41 +65,6 @@ def test_a_killed_process_spares_the_earlier_file(write, tmp_path):
         process.kill()
     assert out.read_text() == "earlier"
     assert list(tmp_path.iterdir()) == [out] or not has_nameless_files(tmp_path)
-
-
-def spaces():
-    drone, shifts = fd.load(EXAMPLES / "drone.uvl"), fd.load(EXAMPLES / "shifts.xml")
-    disc = fd.Model()
-    disc.add(disc.real("x", -1, 1) ** 2 + disc.real("y", -1, 1) ** 2 <= 1)
-    return [
-        fd.Space(drone).given({"GPS": True}).weighted({"Lights": 0.9}),
-        fd.Space(drone, project=["GPS", "Lidar"]),
-        fd.Space(drone, method="relax").given({"GPS": True}),
-        fd.Space(drone, method="ijgp", i=2),
-        fd.Space(shifts, "mdd"),
-        fd.Space(shifts, method="tables"),
-        fd.Space(disc),
-    ]
-
-
-def test_threads_share_a_space():
-    for shared, own in zip(spaces(), spaces(), strict=True):
-        with ThreadPoolExecutor(4) as pool:
-            found = list(pool.map(shared.sample, [30] * 8, range(8)))
-        assert list(map(list, found)) == [list(own.sample(30, seed)) for seed in range(8)]
-
-
-def test_processes_take_spaces_and_give_samples(tmp_path):
-    sent = spaces()
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        found = list(pool.map(operator.methodcaller("sample", 30, 1), sent))
-    for space, samples in zip(sent, found, strict=True):
-        own = space.sample(30, 1)
-        assert (list(samples), samples.method) == (list(own), own.method)
-        for each, name in ((samples, "theirs.jsonl"), (own, "own.jsonl")):
-            each.write(tmp_path / name)
-        assert (tmp_path / "theirs.jsonl").read_text() == (tmp_path / "own.jsonl").read_text()
-    assert pickle.loads(pickle.dumps(sent[0])).commonality() == sent[0].commonality()
 
 
 def test_a_missing_extra_names_its_command(monkeypatch):

@@ -3,6 +3,7 @@
 import itertools
 import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -10,7 +11,7 @@ from collections import Counter
 
 import pytest
 from scipy.stats import chisquare
-from support.places import EXAMPLES
+from support.places import EXAMPLES, FIXTURES
 
 pytestmark = pytest.mark.skipif(shutil.which("minizinc") is None, reason="needs MiniZinc")
 
@@ -45,6 +46,24 @@ def test_samples_are_valid_distinct_and_follow_the_seed(minizinc):
         assert len({row + slope * column for column, row in enumerate(each["row"])}) == 8
     assert solutions(minizinc, "-n", 10, "-r", 1, "-p", 1, QUEENS)[0] == found
     assert solutions(minizinc, "-n", 10, "-r", 2, QUEENS)[0] != found
+
+
+def test_a_configuration_that_is_already_registered_still_runs(tmp_path):
+    """Never regenerate the fixture: it holds the files that users' set-up has left them with."""
+    for name, text in json.loads((FIXTURES / "minizinc-setup.json").read_text()).items():
+        (path := tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        text = text.replace("@FOLDER@", str(tmp_path))
+        path.write_text(text.replace("@PYTHON@", shlex.quote(sys.executable)))
+    (tmp_path / "fairdraw" / "fzn-fairdraw").chmod(0o755)
+
+    def run(*arguments):
+        command = ["minizinc", "--solver", tmp_path / "fairdraw.msc", *map(str, arguments), QUEENS]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+    assert len(solutions(run, "-a", "-f", "-p", 1, "-t", 600_000)[0]) == 92
+    assert len(solutions(run, "-n", 3, "-r", 1, "--gap", 0)[0]) == 3
+    assert len(solutions(run, "--samples", 99, "--independent", "--non-unique")[0]) == 99
+    assert "%%%mzn-stat: solutions=1" in run("-s")
 
 
 def test_independent_samples_are_uniform(minizinc):

@@ -1,4 +1,4 @@
-"""Where the examples and the corpus are."""
+"""Where the examples, the fixtures and the corpus are."""
 
 import csv
 import os
@@ -9,6 +9,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"
+FIXTURES = ROOT / "tests" / "fixtures"
 SAILBOAT = EXAMPLES / "sailboat.uvl"
 CORPUS = Path(os.environ.get("FAIRDRAW_CORPUS", ROOT.parent / "shared" / "corpus"))
 
