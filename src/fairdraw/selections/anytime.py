@@ -1,6 +1,6 @@
 """A front by search under the Pareto constraint (Vavrille's thesis, 2023, section 9.5).
 
-A strategy is an order in which values are preferred for. Each round restarts with new weights.
+A strategy is an order in which values are tried. Each round restarts with new weights.
 """
 
 import itertools
@@ -31,6 +31,9 @@ def searched_front(
     singles = [preferences(digits, column) for column in scaled.T]
     weights = np.concatenate([np.eye(size), simplex_weights(kind, size, _WEIGHTS, rng)])
 
+    def by_weighted_sum(weight: Reals) -> Indices:
+        return preferences(digits, (scaled * weight).sum(axis=1))
+
     def wavering(weight: Reals) -> Indices:
         """Each objective's next preference comes as often as its weight says."""
         times = [
@@ -43,26 +46,17 @@ def searched_front(
         laps, at = divmod(done, len(weights))
         weight, floor = weights[at], no_floor
         steps = 2 * len(digits) + 200 * (laps + 1 & -(laps + 1))  # now and then a long one
-        order = (
-            wavering(weight)
-            if strategy == "wavering"
-            else preferences(digits, (scaled * weight).sum(axis=1))
-        )
+        order = wavering(weight) if strategy == "wavering" else by_weighted_sum(weight)
         if strategy == "lns" and laps:
             points = gains.points(rows := search.rows())
             direction = simplex_weights("random", size, 1, rng)[0]
             chosen = offsets_from_line(normalised(points), direction).argmin()
             freed = 1 + rng.below(1 + rng.below(len(digits)))
             kept = (gains.firsts + rows[chosen])[rng.order(len(digits))[freed:]]
-            order = np.concatenate(
-                [kept, preferences(digits, (scaled * direction).sum(axis=1))]
-            ).astype(np.uint32)
-            floor = (
-                points[chosen].tolist() if at % 2 else no_floor
-            )  # to beat it, or to go beside it
+            order = np.concatenate([kept, by_weighted_sum(direction)]).astype(np.uint32)
+            floor = points[chosen].tolist() if at % 2 else no_floor  # to beat it, or go beside it
         is_exact = search.improve(order, floor, steps, job) and floor is no_floor
-        if is_exact or (
-            done >= size and search.work() + done * (50_000 + 50 * literals) > _WORK * effort
-        ):
+        work = search.work() + done * (50_000 + 50 * literals)
+        if is_exact or (done >= size and work > _WORK * effort):
             return search.rows(), is_exact
     raise AssertionError

@@ -79,9 +79,8 @@ def most_distant(
     """The one solution that is furthest from `solutions`, which need not be valid themselves."""
     population = Population(model, given, Job(jobs, memory, timeout, progress))
     metric = Metric(population.problem.shown, distance, aggregate, scales, over)
-    return Chooser(population, metric, effort, settle_seed(seed)).most_distant(
-        population.read(solutions)[0]
-    )
+    chooser = Chooser(population, metric, effort, settle_seed(seed))
+    return chooser.most_distant(population.read(solutions)[0])
 
 
 class Chooser:

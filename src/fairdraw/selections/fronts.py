@@ -134,9 +134,8 @@ def pareto(
     """
     population = Population(model, given, Job(jobs, memory, timeout, progress))
     recipe = Recipe(k, select, method, simplex, effort)
-    return find_front(
-        population, Objectives(population.problem, minimize, maximize), recipe, settle_seed(seed)
-    )
+    objectives = Objectives(population.problem, minimize, maximize)
+    return find_front(population, objectives, recipe, settle_seed(seed))
 
 
 def find_front(population: Population, objectives: Objectives, recipe: Recipe, seed: int) -> Front:
@@ -149,15 +148,12 @@ def find_front(population: Population, objectives: Objectives, recipe: Recipe, s
     with population.job.timed("Finding the front") as job:
         if backend.circuit is not None:
             work = unlimited if method == "exact" else int(_WORK_ON_A_CIRCUIT * max(effort, 1))
-            rows, method = (
-                _native.pareto_solutions(backend.circuit, gains.table, work, job),
-                "exact",
-            )
+            rows = _native.pareto_solutions(backend.circuit, gains.table, work, job)
+            method = "exact"
         if rows is None:
-            method = recipe.method if recipe.method in STRATEGIES else STRATEGIES[0]
-            rows, is_exact = searched_front(
-                backend, gains, method, recipe.simplex, effort, rng, job
-            )
+            method, simplex = recipe.method, recipe.simplex
+            method = method if method in STRATEGIES else STRATEGIES[0]
+            rows, is_exact = searched_front(backend, gains, method, simplex, effort, rng, job)
         points = gains.points(rows)
         order = np.lexsort(points.T[::-1])
         rows, points, chosen = rows[order], points[order], list(range(len(order)))
@@ -167,6 +163,5 @@ def find_front(population: Population, objectives: Objectives, recipe: Recipe, s
     chosen.sort(key=values.__getitem__)
     shown = backend.coding.from_digits(rows[chosen])[:, : len(population.problem.shown)]
     packed = PackedRows.of(population.problem.shown, shown, population.job)
-    return Front(
-        population.problem, packed, seed, method, Found(objectives.linear, values, chosen, is_exact)
-    )
+    found = Found(objectives.linear, values, chosen, is_exact)
+    return Front(population.problem, packed, seed, method, found)

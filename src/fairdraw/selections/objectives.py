@@ -63,10 +63,8 @@ class Objectives:
             )
             if not (addends := [each for each in amounts if isinstance(each[0], Fraction)]):
                 known = [*problem.declared.names, *(x for n in problem.tree for x in n.attributes)]
-                cause = (
-                    f"{shorten(given)!r} is no variable, and no feature has a number of that name"
-                )
-                raise UsageError(cause + suggestion(given, known))
+                cause = "is no variable, and no feature has a number of that name"
+                raise UsageError(f"{shorten(given)!r} {cause}{suggestion(given, known)}")
             return linear(addends)
         if not isinstance(given, Expression) or is_named_choice(given):
             raise UsageError(f"an objective must be a number, and {shorten(repr(given))} is none")
@@ -103,14 +101,10 @@ class Objectives:
         columns = [whole_gains(coding, own.amounts, own.sign) for own in self.linear]
         if max(sum(gains) for gains, _, _ in columns) >= 2**62:
             raise LimitError("an objective needs more than 62 bits")
-        offsets = [
-            Fraction(own.sign * floor, scale) + own.constant
-            for own, (_, floor, scale) in zip(self.linear, columns, strict=True)
-        ]
-        units = [
-            Fraction(own.sign, scale)
-            for own, (_, _, scale) in zip(self.linear, columns, strict=True)
-        ]
+        units, offsets = [], []
+        for own, (_, floor, scale) in zip(self.linear, columns, strict=True):
+            units.append(Fraction(own.sign, scale))
+            offsets.append(units[-1] * floor + own.constant)
         table = np.ascontiguousarray(np.array([gains for gains, _, _ in columns], np.int64).T)
         return Gains(table, np.array(coding.digits.first_literals[:-1], np.intp), units, offsets)
 

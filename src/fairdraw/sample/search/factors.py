@@ -43,14 +43,14 @@ class TableSize(NamedTuple):
 class Factors:
     """The variables are the digits of the declared ones, and then helpers that those determine.
 
-    A constraint within the `limits` becomes one table. A larger one is lowered, and each piece
+    A constraint no larger than `largest` becomes one table. Any other is lowered, and each piece
     becomes a table or a chain of them. A solver on the same `lowering` knows its helpers too.
     """
 
-    def __init__(self, problem: Problem, limits: TableSize, job: Job) -> None:
+    def __init__(self, problem: Problem, largest: TableSize, job: Job) -> None:
         self._job, self._steps = job, Budget(_MOST_STEPS)
         split = variables_to_split(problem)
-        self._coding, self._limits = Coding(problem.declared, split), limits
+        self._coding, self._largest = Coding(problem.declared, split), largest
         self.sizes: list[int] = self._coding.digits.sizes.tolist()
         self.factors: list[Factor] = []
         self.literals: dict[int, list[int]] = {}  # by variable, unless it is the state of a chain
@@ -69,7 +69,7 @@ class Factors:
             self.lowering.require(condition)
 
     def _fits(self, sizes: list[int]) -> bool:
-        return self._limits.admit(sizes) or TableSize(2, _MOST_IN_A_LINK).admit(sizes)
+        return self._largest.admit(sizes) or TableSize(2, _MOST_IN_A_LINK).admit(sizes)
 
     def _tabulate(self, condition: Expression) -> bool:
         self._job.check()

@@ -28,7 +28,7 @@ class JoinGraph:
     """
 
     def __init__(self, problem: Problem, i: int | None, job: Job, *, loops: bool) -> None:
-        self._limits = _USUAL if i is None else TableSize(i + 1, math.inf)
+        self._largest = _USUAL if i is None else TableSize(i + 1, math.inf)
         self._loops, self._job = loops, job
         tabulated = _USUALLY_TABULATED if i is None else TableSize(i + 1, _MOST_TABULATED)
         made = Factors(problem, tabulated, job)
@@ -76,7 +76,7 @@ class JoinGraph:
         found: list[tuple[set[int], list[tuple[set[int], Any]]]] = []
         for member in sorted(members, key=lambda each: -len(each[0])):
             for scope, own in found[-_MINI_BUCKETS_TRIED:]:
-                if member[0] <= scope or self._limits.admit(
+                if member[0] <= scope or self._largest.admit(
                     [self._sizes[x] for x in scope | member[0]]
                 ):
                     scope |= member[0]
