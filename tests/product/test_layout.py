@@ -51,3 +51,12 @@ def test_only_code_that_enforces_the_limits_learns_them():
 
 def test_no_other_module_reaches_into_a_space():
     assert modules_that_read("_set") == {"api/space.py"}
+
+
+def test_no_module_takes_more_than_the_kernels_from_the_top():
+    """import-linter has to let such imports pass, so they could hide a cycle."""
+    pattern = r"(?m)^ *(from fairdraw import .*|import fairdraw\b.*)"
+    found = {
+        line for path in PACKAGE.rglob("*.py") for line in re.findall(pattern, path.read_text())
+    }
+    assert found == {"from fairdraw import _native"}
