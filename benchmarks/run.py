@@ -2,9 +2,7 @@
 
 import sys
 
-from harness import (
-    CORPUS,
-)
+from harness import CORPUS
 from reports.circuits import bdd, compiling, drawing, overheads, projection, queries, weights
 from reports.models import constraints, features, trees
 from reports.reading import reading

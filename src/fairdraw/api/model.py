@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from fairdraw.api.display import model_html
 from fairdraw.circuit.compiled import Loaded, Saved
 from fairdraw.compile.validity import faults
 from fairdraw.errors import ModelError, UsageError, whole_number
@@ -56,6 +55,8 @@ class Model:
         return f"<Model: {len(problem.shown):,} variables, {constraints:,} constraints>"
 
     def _repr_html_(self) -> str:
+        from fairdraw.api.display import model_html
+
         return model_html(repr(self), problem_of(self))
 
     @classmethod

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, overload
 
 from numpy.typing import NDArray
 
-from fairdraw.api.display import samples_html
 from fairdraw.formats.configurations import write_configurations
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.formats.table_writing import table_format, write_table
@@ -56,6 +55,8 @@ class Samples(Sequence[Solution]):
         return f"<Samples: {shape}, {self.guarantee}, seed {self.seed}>"
 
     def _repr_html_(self) -> str:
+        from fairdraw.api.display import samples_html
+
         return samples_html(repr(self), self.names, self[:10], len(self))
 
     def __getstate__(self) -> dict[str, Any]:

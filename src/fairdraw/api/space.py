@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from fairdraw.api.display import space_html
 from fairdraw.api.loading import load
 from fairdraw.api.model import Model, loaded_of, model_of
 from fairdraw.api.samples import Samples, Solution
@@ -123,6 +122,8 @@ class Space:
         return f"<Space: {len(self.names):,} variables, {size}>"
 
     def _repr_html_(self) -> str | None:
+        from fairdraw.api.display import space_html
+
         if not self._set.is_compiled:
             return None
         has_odds = self._set.annotated.weighted.total > 0

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator
-from html import escape
 
 from fairdraw.errors import UsageError
 from fairdraw.formats.files import suffix_of, write_folder, write_whole
@@ -14,6 +13,8 @@ XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="no"?>'
 
 
 def configurations(columns: Columns, batches: Batches, path: str) -> Iterator[bytes]:
+    from html import escape
+
     if not columns.all_boolean:
         raise UsageError("a FeatureIDE configuration holds only Boolean features")
     lines = [

@@ -1,16 +1,18 @@
 """Samplers that find each solution by a search of its own: at random, or by a join graph's odds."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from fairdraw import _native
 from fairdraw.model.packed_rows import BLOCK
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import seed_key
-from fairdraw.sample.search.join_graph import JoinGraph
 from fairdraw.sample.search.sampler import SearchSampler
 from fairdraw.sample.search.searchable import Indices, Searchable
+
+if TYPE_CHECKING:
+    from fairdraw.sample.search.join_graph import JoinGraph
 
 
 class RandomSampler(SearchSampler):
@@ -32,7 +34,9 @@ class IjgpSampler(RandomSampler):
     parameters: ClassVar[tuple[str, ...]] = ("i", "p")
 
     @cached_property
-    def join_graph(self) -> JoinGraph:
+    def join_graph(self) -> "JoinGraph":
+        from fairdraw.sample.search.join_graph import JoinGraph
+
         with self.job.timed("Building the join graph") as job:
             return JoinGraph(self.problem, self.settings.i, job, loops=self.method == "ijgp")
 
