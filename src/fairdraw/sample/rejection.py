@@ -16,8 +16,8 @@ from fairdraw.runtime.job import Job
 from fairdraw.sample.estimates import DEVIATIONS, Estimate, certain, share
 from fairdraw.sample.sampler import RUN, Sampler
 
-# Samples come in runs, each from candidates of its own, so any run can be drawn
-# anywhere. Pilots and estimates take their candidates from beyond all runs.
+# Samples come in runs, each from candidates of its own, so any run can be drawn anywhere.
+# Pilots and estimates take their candidates from beyond all runs.
 _CANDIDATES_A_RUN = 2**44
 PILOT_ROW, ESTIMATE_ROW = BLOCK * 2**63, BLOCK * (2**63 + 2**62)
 _RELATIVE_WIDTH = 0.007  # of an estimate's interval
