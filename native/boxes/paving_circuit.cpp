@@ -8,25 +8,25 @@ namespace fairdraw::boxes {
 
 class Paving::Export {
 public:
-    explicit Export(Paving& cover)
-        : cover_(cover), options_(cover.pieces_.size()), uses_(cover.pieces_.size()) {}
+    explicit Export(Paving& paving)
+        : paving_(paving), options_(paving.pieces_.size()), uses_(paving.pieces_.size()) {}
 
     Circuit run(Control& control) {
         for (uint32_t number : children_first()) {
             control.check();
-            const Piece& piece = cover_.pieces_[number];
+            const Piece& piece = paving_.pieces_[number];
             std::vector<Option>& own = options_[number];
             if (piece.split_axis != none) {
                 for (const Product& half : piece.halves) add_options(half, own);
             } else if (!piece.is_empty) {
                 own.emplace_back();
                 for (Setting each : piece.box)
-                    if (cover_.is_open(each)) include(each, own.back());
+                    if (paving_.is_open(each)) include(each, own.back());
             }
             if (uses_[number] > 1) join(own);
         }
         std::vector<Option> top;
-        add_options(cover_.root_, top);
+        add_options(paving_.root_, top);
         join(top);
         if (top.empty())
             circuit_ = Circuit::without_solutions();
@@ -34,7 +34,7 @@ public:
             add_node(top.data(), 1);
         std::vector<uint32_t> firsts{0};
         circuit_.domain_sizes.clear();
-        for (const std::vector<Side>& sides : cover_.sides_) {
+        for (const std::vector<Side>& sides : paving_.sides_) {
             circuit_.domain_sizes.push_back(static_cast<uint32_t>(sides.size()));
             firsts.push_back(firsts.back() + circuit_.domain_sizes.back());
         }
@@ -59,30 +59,30 @@ private:
     std::vector<uint32_t> children_first() {
         std::vector<uint32_t> order;
         std::vector<std::pair<uint32_t, bool>> pending;
-        for (uint32_t number : cover_.root_.pieces) pending.emplace_back(number, false);
+        for (uint32_t number : paving_.root_.pieces) pending.emplace_back(number, false);
         while (!pending.empty()) {
             const auto [number, is_ready] = pending.back();
             pending.pop_back();
             if (is_ready) order.push_back(number);
             if (is_ready || uses_[number]++ > 0) continue;
             pending.emplace_back(number, true);
-            for (const Product& half : cover_.pieces_[number].halves)
+            for (const Product& half : paving_.pieces_[number].halves)
                 for (uint32_t child : half.pieces) pending.emplace_back(child, false);
         }
         return order;
     }
 
     void include(Setting setting, Option& option) {
-        const auto [low, high] = cover_.side_of(setting);
-        if (cover_.axes_[setting.axis].is_weighted && low < high) {
+        const auto [low, high] = paving_.side_of(setting);
+        if (paving_.axes_[setting.axis].is_weighted && low < high) {
             std::vector<Option> cells(high - low + 1);
             for (uint64_t cell = low; cell <= high; ++cell)
-                include(cover_.setting(setting.axis, {cell, cell}), cells[cell - low]);
+                include(paving_.setting(setting.axis, {cell, cell}), cells[cell - low]);
             join(cells);
             return option.include(cells[0]);
         }
         option.volume *= (static_cast<double>(high - low) + 1) /
-                         (static_cast<double>(cover_.axes_[setting.axis].last) + 1);
+                         (static_cast<double>(paving_.axes_[setting.axis].last) + 1);
         option.literals.push_back(static_cast<uint32_t>(settings_.size()));
         settings_.push_back(setting);
     }
@@ -135,7 +135,7 @@ private:
         return circuit_.close_node();
     }
 
-    Paving& cover_;
+    Paving& paving_;
     Circuit circuit_;
     std::vector<Setting> settings_;
     std::vector<std::vector<Option>> options_;  // by piece; none if it is empty

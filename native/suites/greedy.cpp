@@ -27,7 +27,7 @@ public:
     }
 
     // Ranks the items, and returns a missing combination of the first.
-    std::optional<Combination> recipe() {
+    std::optional<Combination> plan() {
         if (items_.strength() == 1)
             for (Item item : order_) by_item_[item] = has(missing_[{0, 0}], item);
         const auto is_covered = [&](Item item) { return by_item_[item] == 0; };
@@ -158,7 +158,7 @@ bool cover_greedily(Oracle& oracle, const Items& items, const Combinations& want
                     Climber* climber) {
     Greedy greedy(items, wanted, filler, random, oracle.control());
     MemoryShare memory(oracle.control());
-    while (const std::optional<Combination> first = greedy.recipe()) {
+    while (const std::optional<Combination> first = greedy.plan()) {
         if (rows.size() == most) return false;
         if (!oracle.find(items.lits(*first), greedy))
             throw std::logic_error("a valid combination has no solution");

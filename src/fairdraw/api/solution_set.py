@@ -88,13 +88,13 @@ class SolutionSet:
     @cached_property
     def annotated(self) -> Annotated:
         """The circuit of the whole problem, however long that takes to compile."""
-        saved = vars(self)["_planned"].saved if "_planned" in vars(self) else None
+        planned = vars(self)["_planned"].saved if "_planned" in vars(self) else None
         if isinstance(self.saved, Compiled):
             compiled = self.saved
         elif self.origin is not None:
             compiled = adapted(self.origin.annotated, self.problem, self.conditions, self.job)
-        elif isinstance(saved, Compiled):  # the very circuit that compiling again would give
-            compiled = saved
+        elif isinstance(planned, Compiled):  # the very circuit that compiling again would give
+            compiled = planned
         else:
             with self.job.timed("Compiling", "nodes") as stage:
                 compiled = compile_problem(self.problem, stage)

@@ -80,9 +80,7 @@ class Method:
     def sample(self, target: SolutionSet, loaded: Loaded, n: int, seed: int) -> Configurations:
         if loaded.problem is target.problem and self.name in ("auto", target.sampler.method):
             return target.sample(n, seed)
-        if (
-            self.name not in EXACT_METHODS
-        ):  # they cannot follow weights, which the tests are to find
+        if self.name not in EXACT_METHODS:  # it ignores weights, which the tests are to find
             loaded = loaded.changed(loaded.problem.unweighted())
         return SolutionSet.of(loaded, target.job, self.name, self._parameters).sample(n, seed)
 

@@ -70,9 +70,8 @@ def cover(
     With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
     """
     form = chosen_format(request, form, rows)
-    (recipe := Recipe(request.method, rows, _effort(effort), rounds, commonalities)).check(
-        targets["t"]
-    )
+    recipe = Recipe(request.method, rows, _effort(effort), rounds, commonalities)
+    recipe.check(targets["t"])
     goal = _goal(request, **targets)
     with request.timing("cover"):
         suite = make_suite(goal, recipe, extend, request.chosen_seed)

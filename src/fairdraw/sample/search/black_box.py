@@ -26,7 +26,7 @@ class OwnSolver:
     """Keeps what it has propagated for as long as calls start with the same tables."""
 
     def __init__(self, searchable: Searchable, job: Job) -> None:
-        self._cell, self._job = (_native.Cell(searchable.native, job), job)
+        self._cell, self._job = _native.Cell(searchable.native, job), job
         self._posted: list[BucketTable] = []
 
     def _post(self, hashes: Sequence[Hash]) -> bool:

@@ -19,8 +19,7 @@ class RandomSampler(SearchSampler):
     method = "random"
 
     def descent(self, seed: int, job: Job) -> _native.Descent:
-        own = self.searchable
-        return _native.Descent(own.native, seed_key(seed)[0], job)
+        return _native.Descent(self.searchable.native, seed_key(seed)[0], job)
 
     def found(self, total: int, seed: int, distinct: bool, job: Job) -> Iterator[Indices]:
         own, done = self.descent(seed, job), 0
