@@ -12,6 +12,7 @@ namespace order { using namespace formula; }
 namespace simplify { using namespace sat; }
 namespace circuit { using namespace util; }
 namespace compile { using namespace sat; using namespace order; using namespace circuit; }
+namespace count { using namespace formula; }
 namespace sample { using namespace circuit; }
 namespace boxes { using namespace circuit; }
 namespace solvers { using namespace sat; }

@@ -33,6 +33,18 @@ def write(tmp_path):
     return write_file
 
 
+@pytest.fixture
+def reducing(monkeypatch):
+    """Makes the compiler treat every model as one that a direct try has failed on."""
+    monkeypatch.setattr("fairdraw.compile.dnnf._START", 1)
+
+
+@pytest.fixture
+def splitting(monkeypatch):
+    """Likewise, and then split it into cases."""
+    monkeypatch.setattr("fairdraw.compile.dnnf._START", 2)
+
+
 class Outcome(NamedTuple):
     status: int
     out: str

@@ -16,6 +16,7 @@
 #include "circuit/circuit.hpp"
 #include "formula/formula.hpp"
 #include "sample/planes.hpp"
+#include "simplify/definitions.hpp"
 #include "util/natural.hpp"
 
 namespace nb = nanobind;
@@ -94,6 +95,24 @@ inline Rows to_rows(const Vector<int32_t>& numbers) {
     return rows;
 }
 
+// A copy that Python owns.
+template <class T> auto to_array(const std::vector<T>& items) {
+    return nb::ndarray<nb::numpy, const T, nb::ndim<1>>(items.data(), {items.size()}).cast();
+}
+
+inline simplify::Definitions allowing(const Vector<uint8_t>& access) {
+    std::vector<simplify::Access> by_label;
+    for (size_t label = 0; label < access.size(); ++label)
+        by_label.push_back(simplify::Access{access(label)});
+    return simplify::Definitions(std::move(by_label));
+}
+
+// The starts and the labels of the rules, and which of them are parities.
+inline auto arrays_of(const simplify::Definitions& definitions) {
+    return std::tuple(to_array(definitions.rules.starts), to_array(definitions.rules.items),
+                      to_array(definitions.is_parity));
+}
+
 // Python's own fairdraw.runtime.job.Job. It is told the progress now and then, and stops a kernel
 // by raising.
 struct Job : nb::object {
@@ -162,7 +181,7 @@ struct Job : nb::object {
 };
 
 using Binder = void(nb::module_& module);
-Binder bind_formula, bind_sat, bind_order, bind_circuit, bind_compile, bind_sample, bind_boxes,
-    bind_solvers, bind_suites, bind_selections, bind_io;
+Binder bind_formula, bind_sat, bind_order, bind_circuit, bind_simplify, bind_compile, bind_count,
+    bind_sample, bind_boxes, bind_solvers, bind_suites, bind_selections, bind_io;
 
 }  // namespace fairdraw::bindings

@@ -12,12 +12,15 @@ void bind_compile(nb::module_&) {
              [](const Formula& self, const Job& job) {
                  return job.call(compile::ordered_labels, self);
              })
-        .def("compile", [](const Formula& self, const Vector<uint32_t>& domain_sizes,
-                           uint64_t budget, const Job& job) {
-            auto result = job.call(compile::compile, self, budget);
-            if (result) result->domain_sizes = copy_of(domain_sizes);
-            return std::tuple(std::move(result), budget);
-        });
+        .def("compile",
+             [](const Formula& self, const Vector<uint32_t>& domain_sizes,
+                const Vector<uint8_t>& access, int start, uint64_t budget, const Job& job) {
+                 simplify::Definitions definitions = allowing(access);
+                 auto result =
+                     job.call(compile::compile, self, definitions, compile::Start{start}, budget);
+                 if (result) result->domain_sizes = copy_of(domain_sizes);
+                 return std::tuple(std::move(result), arrays_of(definitions), budget);
+             });
     bound_class<Circuit>().def("to_mdd", [](const Circuit& self, const std::vector<uint32_t>& order,
                                             uint64_t work_limit, const Job& job) {
         std::vector<bool> listed(self.domain_sizes.size());

@@ -58,10 +58,10 @@ void bind_sample(nb::module_& module) {
         });
 
     nb::class_<BatchChecker>(module, "BatchChecker")
-        .def(nb::new_(
-            [](size_t planes, const Vector<int32_t>& clauses, const Vector<int32_t>& rules) {
-                return BatchChecker(planes, to_rows(clauses), to_rows(rules));
-            }))
+        .def(nb::new_([](size_t planes, const Vector<int32_t>& clauses,
+                         const Vector<int32_t>& rules, const Vector<uint8_t>& is_parity) {
+            return BatchChecker(planes, to_rows(clauses), to_rows(rules), copy_of(is_parity));
+        }))
         .def("check",
              [](const BatchChecker& self, const Planes<uint64_t>& planes,
                 const Matrix<uint64_t>& valid, const Output<uint64_t>& breaks, const Job& job) {

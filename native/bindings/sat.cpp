@@ -20,11 +20,25 @@ auto find_cores(const Formula& formula, const std::vector<int32_t>& background,
     return cores;
 }
 
+// Which of the `asked` literals hold, in a solution that has many of the `wanted`.
+auto solve_preferring(const Formula& formula, const std::vector<int32_t>& wanted,
+                      const std::vector<int32_t>& asked, const Job& job) {
+    return job.run([&](Control& control) -> std::optional<std::vector<bool>> {
+        Solver solver(formula, control);
+        solver.prefer(to_lits(formula, wanted));
+        if (solver.solve(std::vector<Lit>()) != Answer::yes) return std::nullopt;
+        std::vector<bool> holds;
+        for (Lit lit : to_lits(formula, asked)) holds.push_back(solver.holds(lit));
+        return holds;
+    });
+}
+
 }  // namespace
 
 void bind_sat(nb::module_&) {
     bound_class<Formula>()
         .def("minimal_cores", &find_cores)
+        .def("preferring", &solve_preferring)
         .def(
             "least",
             [](const Formula& self, const std::vector<int32_t>& numbers, const Job& job) {

@@ -20,38 +20,43 @@ Branching::Branching(const Formula& formula, const Order& order, Heuristic heuri
         bonuses_[var] = heuristic.order_weight * (deepest - order.depths[var]) / deepest;
 }
 
-bool Branching::shows_any(Span variables) const {
-    return std::any_of(variables.begin(), variables.end(),
-                       [&](Var var) { return formula_.roles[var] == Role::shown; });
+bool Branching::shows_any(const Component& component) const {
+    return components_.any_variable(component,
+                                    [&](Var var) { return formula_.roles[var] == Role::shown; });
 }
 
-Var Branching::best_variable(Span variables) const {
+Var Branching::best_variable(const Component& component) {
     const bool strict = heuristic_.pick == Pick::by_order;
     Var best = none;
     uint64_t best_score = 0;
-    for (size_t index = variables.size(); index-- > 0;) {
-        const Var var = variables[index];
-        if (!may_decide(var)) continue;
-        if (strict && best != none && tiers_[var] != tiers_[best]) break;
+    components_.any_variable(component, [&](Var var) {
+        ++work_;
+        if (!may_decide(var)) return false;
+        if (strict && best != none && tiers_[var] != tiers_[best]) return true;
         // Sums are cached by their partial totals, which are fewest if the order never varies.
-        if (strict && formula_.family(var) != none) return best == none ? var : best;
+        if (strict && formula_.family(var) != none) {
+            if (best == none) best = var;
+            return true;
+        }
         const bool waits =
             heuristic_.digits == Digits::last && formula_.digit_info[var].significance > 0;
         const uint64_t own_score = waits ? 1 : 1 + score(var);
         if (own_score > best_score) best = var, best_score = own_score;
-    }
+        return false;
+    });
     return best;
 }
 
-Var Branching::leading_digit(Span variables, Var digit) const {
+Var Branching::leading_digit(const Component& component, Var digit) {
     const uint32_t family = formula_.family(digit);
-    for (size_t index = variables.size(); index-- > 0;) {
-        const DigitInfo info = formula_.digit_info[variables[index]];
-        if (info.significance > formula_.digit_info[digit].significance &&
-            may_decide(variables[index]) &&
+    components_.any_variable(component, [&](Var var) {
+        ++work_;
+        const DigitInfo info = formula_.digit_info[var];
+        if (info.significance > formula_.digit_info[digit].significance && may_decide(var) &&
             (heuristic_.digits != Digits::integer_by_integer || info.family == family))
-            digit = variables[index];
-    }
+            digit = var;
+        return false;
+    });
     return digit;
 }
 
@@ -90,12 +95,11 @@ Span Branching::best_domain(const Component& component, Var rival) const {
     return rival_wins ? Span{nullptr, nullptr} : best;
 }
 
-void Branching::choose(const Component& component, Span variables, bool any_role,
-                       std::vector<Lit>& options) {
+void Branching::choose(const Component& component, bool any_role, std::vector<Lit>& options) {
     any_role_ = any_role;
-    Var var = best_variable(variables);
+    Var var = best_variable(component);
     if (formula_.digit_info[var].significance > 0) {
-        var = leading_digit(variables, var);
+        var = leading_digit(component, var);
     } else if (const Span domain = best_domain(component, var); !domain.empty()) {
         for (size_t at = domain.size(); at-- > 0;)
             if (propagator_.is_open(var_of(domain[at]))) options.push_back(domain[at]);

@@ -26,12 +26,12 @@ public:
     Branching(const Formula& formula, const Order& order, Heuristic heuristic,
               const Propagator& propagator, const Components& components);
 
-    bool shows_any(Span variables) const;
+    bool shows_any(const Component& component) const;
     // Appends literals of which exactly one holds, the one to try first at the end.
     // Existential variables wait until nothing shown is left, or solutions would repeat.
-    void choose(const Component& component, Span variables, bool any_role,
-                std::vector<Lit>& options);
+    void choose(const Component& component, bool any_role, std::vector<Lit>& options);
     void note_conflict(const std::vector<Var>& involved);
+    uint64_t work() const { return work_; }
 
 private:
     bool may_decide(Var var) const { return any_role_ || formula_.roles[var] != Role::existential; }
@@ -39,8 +39,8 @@ private:
     uint64_t score(Var var) const {
         return 1 + components_.occurrences(var) + activities_[var] + bonuses_[var];
     }
-    Var best_variable(Span variables) const;
-    Var leading_digit(Span variables, Var digit) const;
+    Var best_variable(const Component& component);
+    Var leading_digit(const Component& component, Var digit);
     Span best_domain(const Component& component, Var rival) const;
 
     const Formula& formula_;
@@ -50,7 +50,7 @@ private:
     const Components& components_;
     std::vector<uint32_t> activities_;
     std::vector<uint64_t> bonuses_;
-    uint64_t conflicts_ = 0;
+    uint64_t conflicts_ = 0, work_ = 0;
     bool any_role_ = false;
 };
 

@@ -1,90 +1,159 @@
 // Spends effort in rising stages, so that an easy model never pays for a hard one.
 #include "compile/compile.hpp"
 
+#include "compile/cubes.hpp"
 #include "compile/knapsack.hpp"
-#include "compile/portfolio.hpp"
 #include "compile/relabel.hpp"
+#include "compile/rounds.hpp"
 #include "simplify/simplify.hpp"
 
 namespace fairdraw::compile {
 namespace {
 
-using Pick = Heuristic::Pick;
-using Digits = Heuristic::Digits;
+constexpr uint64_t first_cube_limit = 8 * million;
 
-constexpr OrderMethod plain_order{24, {}};
-
-bool has_digits(const Formula& formula) {
-    return std::any_of(formula.digit_info.begin(), formula.digit_info.end(),
-                       [](DigitInfo info) { return info.significance > 0; });
+// Other kinds of constraint gain little from being simplified again.
+bool is_clausal(const Formula& formula) {
+    return formula.domains.size() == 0 && formula.linears.empty() && formula.tables.empty() &&
+           !has_digits(formula);
 }
 
 std::optional<Circuit> try_quickly(const Formula& formula, uint64_t& work, Control& control) {
     const std::unique_ptr<TopDown> search =
-        start_search(formula, {plain_order, Pick::by_order}, control);
-    const bool is_done = search->run(5 * million + million * formula.variables() / 1000);
+        start_search(formula, {plain_order, Heuristic::Pick::by_order}, control);
+    const bool is_done = search->run(5 * million / 2 + million * formula.variables() / 1000);
     work += search->work();
     if (!is_done) return std::nullopt;
     return search->circuit();
 }
 
-std::optional<Circuit> compile_hard(const Formula& formula, uint64_t& budget, Control& control) {
-    // In each round, the first two configurations start afresh and take more care over the order.
-    constexpr uint64_t round_limits[] = {80 * million, 600 * million, UINT64_MAX};
-    constexpr OrderMethod strict_orders[] = {
-        {8, {}, true}, {8, {2 * million}, true}, {8, {10 * million, 1.5}, true}};
-    constexpr OrderMethod loose_orders[] = {plain_order, {24, {2 * million}}, plain_order};
-    constexpr uint64_t order_weights[] = {100, 100, 30};
+// Each stage passes the parts that it cannot compile on to the next.
+class Stages {
+public:
+    Stages(simplify::Definitions& definitions, uint64_t& budget, Control& control)
+        : definitions_(definitions), budget_(budget), control_(control), memory_(control) {}
 
-    // Under projection, only the first may decide hidden variables early.
-    Formula with_definitions = formula;
-    simplify::find_defined_variables(with_definitions, 20'000'000 + 1000 * formula.size(), control);
-    std::vector<Configuration> configurations(2);
-    if (formula.domains.size() > 0)
-        configurations.push_back({&formula, {plain_order, Pick::fewest_values}});
-    const Digits digits = has_digits(formula) ? Digits::last : Digits::interleaved;
-    if (digits == Digits::last)
-        configurations.push_back(
-            {&formula, {plain_order, Pick::by_order, 0, Digits::integer_by_integer}});
-    for (size_t round = 0; budget > 0; ++round) {
-        configurations[0] = {&with_definitions, {strict_orders[round], Pick::by_order}};
-        configurations[1] = {
-            &formula, {loose_orders[round], Pick::by_conflicts, order_weights[round], digits}};
-        uint64_t work = std::min(round_limits[round], budget);
-        std::optional<Circuit> circuit = run_portfolio(configurations, work, control);
-        budget -= work;
-        if (circuit) return circuit;
+    std::optional<Circuit> run(Formula formula, Start start) {
+        if (start != Start::quickly) return skip_ahead(std::move(formula), start);
+        formula = simplify::quickly(std::move(formula), control_);
+        if (!each_hard_part(std::move(formula), SIZE_MAX, &Stages::simplify_more))
+            return std::nullopt;
+        return conjoin(std::move(done_));
     }
-    return std::nullopt;
-}
 
-// Appends the circuits of the parts that are easy to `done`, and returns the other parts.
-// No search is tried on a part of more than `most_variables`.
-std::vector<Formula> compile_easy_parts(Formula formula, size_t most_variables,
-                                        std::vector<Circuit>& done, uint64_t& budget,
-                                        Control& control) {
-    std::vector<Formula> parts = independent_parts(std::move(formula)), hard;
-    std::vector<std::optional<Circuit>> circuits(parts.size());
-    std::vector<uint64_t> works(parts.size());
-    parallel_for(parts.size(), control, [&](size_t index, unsigned) {
-        circuits[index] = compile_knapsack(parts[index], works[index], control);
-        if (!circuits[index] && parts[index].variables() <= most_variables)
-            circuits[index] = try_quickly(parts[index], works[index], control);
-    });
-    for (size_t index = 0; index < parts.size(); ++index) {
-        budget -= std::min(budget, works[index]);
-        if (circuits[index])
-            done.push_back(std::move(*circuits[index]));
-        else
-            hard.push_back(std::move(parts[index]));
+private:
+    // A stage returns false if the budget has run out.
+    using Stage = bool (Stages::*)(Formula);
+
+    Circuit skip_ahead(Formula formula, Start start) {
+        uint64_t work = 0;
+        formula = simplify::merge_variables(std::move(formula), control_);
+        formula = simplify::repeatedly(std::move(formula), definitions_, work, control_);
+        simplify::find_defined_variables(formula, control_);
+        Cubes cubes(std::move(formula), start == Start::by_splitting ? 0 : first_cube_limit,
+                    control_);
+        while (!cubes.is_done()) cubes.advance(first_cube_limit);
+        return cubes.circuit();
     }
-    return hard;
-}
+
+    bool keep(std::optional<Circuit> circuit) {
+        if (!circuit) return false;
+        has_no_solution_ |= circuit->is_false(circuit->root());
+        memory_.resize(bytes_ += circuit->bytes());
+        done_.push_back(std::move(*circuit));
+        return true;
+    }
+
+    // Compiles the parts that are easy. No search is tried on one of more than `most_variables`.
+    bool each_hard_part(Formula formula, size_t most_variables, Stage next) {
+        std::vector<Formula> parts = independent_parts(std::move(formula)), hard;
+        std::vector<std::optional<Circuit>> circuits(parts.size());
+        std::vector<uint64_t> works(parts.size());
+        parallel_for(parts.size(), control_, [&](size_t index, unsigned) {
+            circuits[index] = compile_knapsack(parts[index], works[index], control_);
+            if (!circuits[index] && parts[index].variables() <= most_variables)
+                circuits[index] = try_quickly(parts[index], works[index], control_);
+        });
+        for (size_t index = 0; index < parts.size(); ++index) {
+            spend(budget_, works[index]);
+            if (!keep(std::move(circuits[index]))) hard.push_back(std::move(parts[index]));
+        }
+        for (Formula& part : hard)
+            if (!has_no_solution_ && (budget_ == 0 || !(this->*next)(std::move(part))))
+                return false;
+        return true;
+    }
+
+    bool simplify_more(Formula formula) {
+        // What keeps most of a part that was too hard would fail the same try again.
+        const size_t half = formula.variables() / 2;
+        simplify::Definitions none_allowed;
+        uint64_t work = 0;
+        const bool hides = std::any_of(formula.roles.begin(), formula.roles.end(),
+                                       [](Role role) { return role != Role::shown; });
+        formula = (hides && is_clausal(formula) ? simplify::repeatedly : simplify::thoroughly)(
+            std::move(formula), none_allowed, work, control_);
+        spend(budget_, work);
+        return each_hard_part(std::move(formula), half, &Stages::search_briefly);
+    }
+
+    bool search_briefly(Formula formula) {
+        {
+            Rounds rounds(formula, control_);
+            if (keep(rounds.run(0, 80 * million, budget_))) return true;
+        }
+        if (budget_ == 0) return false;
+        simplify::Definitions tried = definitions_;
+        uint64_t work = 0;
+        Formula reduced = simplify::repeatedly(formula, tried, work, control_);
+        spend(budget_, work);
+        // A circuit of all variables is worth more than a small gain.
+        if (20 * reduced.size() > 19 * formula.size()) return search_at_length(std::move(formula));
+        definitions_ = std::move(tried);
+        return each_hard_part(std::move(reduced), formula.variables() / 2,
+                              &Stages::search_at_length);
+    }
+
+    // Cubes and whole searches take turns, with more work each time.
+    bool search_at_length(Formula formula) {
+        Rounds rounds(formula, control_);
+        std::optional<Cubes> cubes;
+        if (is_clausal(formula))
+            cubes.emplace(rounds.with_definitions(), first_cube_limit, control_);
+        uint64_t limit = 600 * million;
+        for (size_t round = 1; budget_ > 0; ++round, limit = std::min(4 * limit, UINT64_MAX / 8)) {
+            if (cubes && conquer(*cubes, limit / 2)) return keep(cubes->circuit());
+            if (budget_ > 0 && keep(rounds.run(round, limit, budget_))) return true;
+        }
+        return false;
+    }
+
+    // Cubes go on past their allowance while much of the formula is behind them.
+    bool conquer(Cubes& cubes, uint64_t allowance) {
+        const auto allowed = [&] {
+            return static_cast<double>(allowance) * std::max(1.0, 8 * cubes.progress());
+        };
+        while (!cubes.is_done() && budget_ > 0 && static_cast<double>(cubes.work()) < allowed())
+            spend(budget_, cubes.advance(allowance / 2));
+        return cubes.is_done();
+    }
+
+    simplify::Definitions& definitions_;
+    uint64_t& budget_;
+    Control& control_;
+    MemoryShare memory_;
+    std::vector<Circuit> done_;
+    size_t bytes_ = 0;
+    bool has_no_solution_ = false;
+};
 
 }  // namespace
 
 std::vector<uint32_t> ordered_labels(Formula formula, Control& control) {
-    formula = simplify::thoroughly(simplify::quickly(std::move(formula), control), control);
+    simplify::Definitions none_allowed;
+    uint64_t work = 0;
+    formula = simplify::quickly(std::move(formula), control);
+    formula = simplify::thoroughly(std::move(formula), none_allowed, work, control);
     const Order order = order::find_order(formula, plain_order, control);
     formula = order::renumbered(std::move(formula), order);
     std::vector<uint32_t> labels = std::move(formula.fixed_labels);
@@ -93,33 +162,9 @@ std::vector<uint32_t> ordered_labels(Formula formula, Control& control) {
     return labels;
 }
 
-std::optional<Circuit> compile(Formula formula, uint64_t& budget, Control& control) {
-    std::vector<Circuit> done;
-    MemoryShare memory(control);
-    size_t checked = 0, bytes = 0;
-    const auto has_no_solution = [&] {
-        for (; checked < done.size(); ++checked) {
-            if (done[checked].is_false(done[checked].root())) return true;
-            memory.resize(bytes += done[checked].bytes());
-        }
-        return false;
-    };
-    formula = simplify::quickly(std::move(formula), control);
-    for (Formula& part : compile_easy_parts(std::move(formula), SIZE_MAX, done, budget, control)) {
-        if (has_no_solution()) break;
-        if (budget == 0) return std::nullopt;
-        // What keeps most of a part that was too hard would fail the same try again.
-        const size_t half = part.variables() / 2;
-        part = simplify::thoroughly(std::move(part), control);
-        for (const Formula& hard :
-             compile_easy_parts(std::move(part), half, done, budget, control)) {
-            if (has_no_solution()) break;
-            std::optional<Circuit> circuit = compile_hard(hard, budget, control);
-            if (!circuit) return std::nullopt;
-            done.push_back(std::move(*circuit));
-        }
-    }
-    return conjoin(std::move(done));
+std::optional<Circuit> compile(Formula formula, simplify::Definitions& definitions, Start start,
+                               uint64_t& budget, Control& control) {
+    return Stages(definitions, budget, control).run(std::move(formula), start);
 }
 
 }  // namespace fairdraw::compile

@@ -39,10 +39,11 @@ Components::Links::Links(const Rows& sets, size_t words) : starts_{0} {
 Components::Components(const Formula& formula, const Propagator& propagator)
     : formula_(formula), propagator_(propagator) {
     link_vertices();
-    queue_.resize(first_columns_.back() + size_t{1});
     for (uint32_t word = 0; word < left_.size(); ++word)
         stack_.push_back({std::exchange(left_[word], 0), 0, word});
-    shortened_ = reached_ = left_;
+    shortened_ = seeds_ = left_;
+    for (Walk& walk : walks_)
+        walk = {left_, std::vector<Links::Link>(first_columns_.back() + size_t{1})};
     whole_ = {0, stack_.size(), first_columns_.back()};
 }
 
@@ -144,84 +145,152 @@ inline void Components::drop_settled(const Component& parent, std::vector<Lit>& 
     });
 }
 
-// Moves what the lowest variable of `word` is connected to from `left_` to `reached_`. It stops
-// early, and returns false, once no variable is left in the slices up to `last_variables`.
-inline bool Components::walk_from(uint32_t word, size_t last_variables) {
-    uint64_t *const left = left_.data(), *const reached = reached_.data(), work = 0;
-    Links::Link *next = queue_.data(), *end = next;
-    *end++ = {left[word] & -left[word], word};
-    left[word] ^= next->bits;
-    reached_words_.clear();
-    bool has_more = true;
-    for (const Slice* top = &stack_[last_variables]; next != end; ++next) {
-        const Links::Link found = *next;
-        if (reached[found.word] == 0) reached_words_.push_back(found.word);
-        reached[found.word] |= found.bits;
-        while (has_more && left[top->word] == 0) has_more = top->word != word && --top;
-        if (!has_more) continue;
-        for (uint64_t rest = found.bits; rest != 0; rest &= rest - 1) {
-            const View<Links::Link> links = neighbours_[64 * found.word + lowest(rest)];
-            work += 3 + links.size();
-            for (const Links::Link& link : links) {
-                const uint64_t fresh = left[link.word] & link.bits;
-                left[link.word] ^= fresh;
-                *end = {fresh, link.word};  // written in any case, to spare a branch
-                end += fresh != 0;
+// Lists vertices of which each new component has at least one. The parent was connected, so the
+// neighbours of what it lost will do. Where it lost much, all variables are quicker to list.
+// Returns whether the seeds are few.
+inline bool Components::find_seeds(const Component& parent, size_t assigned) {
+    seed_words_.clear();
+    const bool are_few = propagator_.level() > 0 && parent.vertices > 30 + 4 * assigned;
+    if (are_few) {
+        for (size_t at = parent.first; at < parent.last; ++at) seeds_[stack_[at].word] = 0;
+        for (size_t at = parent.first; at < parent.last; ++at) {
+            const Slice& slice = stack_[at];
+            for (uint64_t lost = slice.members ^ left_[slice.word]; lost != 0; lost &= lost - 1) {
+                const View<Links::Link> links = neighbours_[64 * slice.word + lowest(lost)];
+                work_ += 3 + links.size();
+                for (const Links::Link& link : links) seeds_[link.word] |= link.bits;
             }
         }
     }
+    for (size_t at = parent.first; at < parent.last; ++at) {
+        const uint32_t word = stack_[at].word;
+        if (!are_few && word >= first_clause_ / 64) break;
+        if (const uint64_t bits = left_[word] & (are_few ? seeds_[word] : UINT64_MAX))
+            seed_words_.push_back({bits, word});
+    }
+    return are_few;
+}
+
+inline bool Components::has_seeds() {
+    while (!seed_words_.empty() && (seed_words_.back().bits & left_[seed_words_.back().word]) == 0)
+        seed_words_.pop_back();
+    return !seed_words_.empty();
+}
+
+// Takes the neighbours of the next vertices in the queue from `left_`. True if `other` has one.
+inline bool Components::advance(Walk& walk, const Walk& other) {
+    uint64_t *const left = left_.data(), *const reached = walk.reached.data(), met = 0, work = 0;
+    const uint64_t* const taken = other.reached.data();
+    Links::Link* end = &walk.queue[walk.end];
+    const Links::Link found = walk.queue[walk.next++];
+    for (uint64_t rest = found.bits; rest != 0; rest &= rest - 1) {
+        const View<Links::Link> links = neighbours_[64 * found.word + lowest(rest)];
+        work += 3 + links.size();
+        for (const Links::Link& link : links) {
+            const uint64_t fresh = left[link.word] & link.bits;
+            left[link.word] ^= fresh;
+            reached[link.word] |= fresh;
+            met |= taken[link.word] & link.bits;
+            *end = {fresh, link.word};  // written in any case, to spare a branch
+            end += fresh != 0;
+        }
+    }
+    walk.end = static_cast<size_t>(end - walk.queue.data());
+    walk.work += work;
     work_ += work;
-    return has_more;
+    return met != 0;
+}
+
+// The queue's first `next` entries need no more work, and their order does not matter.
+inline void Components::join(Walk& walk, Walk& into) {
+    for (size_t at = 0; at < walk.end; ++at) {
+        const Links::Link link = into.queue[into.end++] = walk.queue[at];
+        into.reached[link.word] |= std::exchange(walk.reached[link.word], 0);
+        if (at < walk.next) std::swap(into.queue[into.next++], into.queue[into.end - 1]);
+    }
+    work_ += 2 * walk.end;
+    into.work += walk.work;
+    walk.next = walk.end = walk.work = 0;
 }
 
 inline void Components::push_slice(uint32_t word, uint64_t members) {
     if (members != 0) stack_.push_back({members, shortened_[word] & members, word});
 }
 
+// Sorts out the slices from `first` on, which are connected.
+inline void Components::close_component(size_t first, std::vector<Var>& free,
+                                        std::vector<Component>& found) {
+    const auto has_variables = [&](size_t at) {
+        return at < stack_.size() && stack_[at].word < first_clause_ / 64;
+    };
+    if (!has_variables(first)) return stack_.resize(first);  // a group whose members are all false
+    const Slice head = stack_[first];
+    const bool is_alone = (head.members & (head.members - 1)) == 0 && !has_variables(first + 1);
+    // Only a table can still constrain a lone variable, by having it in two columns.
+    if (is_alone && stack_.back().word < first_table_ / 64) {
+        free.push_back(64 * head.word + lowest(head.members));
+        return stack_.resize(first);
+    }
+    uint32_t vertices = 0;
+    for (size_t own = first; own < stack_.size(); ++own) vertices += ones(stack_[own].members);
+    found.push_back({first, stack_.size(), vertices});
+}
+
+// A decision seldom cuts more than small pieces off a large component, so that is never walked
+// whole (Even and Shiloach, 1981). Walks start from the seeds. Two run at a time, and the one that
+// has done less goes on, until they meet and join, or one ends and is a component.
+// Invariant: each component that is not yet found has a seed in `left_`, or holds a walk. So once
+// there is no seed and just one walk, all that remains is one component.
 void Components::split(const Component& parent, std::vector<Lit>& assigned, std::vector<Var>& free,
                        std::vector<Component>& found) {
     load(parent);
     drop_settled(parent, assigned);
-    work_ += 2 * (parent.last - parent.first);
-    const auto has_variables = [&](size_t at) { return stack_[at].word < first_clause_ / 64; };
-    size_t end = parent.first;  // of the slices that have variables left
-    while (end < parent.last && has_variables(end)) ++end;
-    for (size_t at = parent.first;;) {
-        while (at < end && left_[stack_[at].word] == 0) ++at;
-        while (at < end && left_[stack_[end - 1].word] == 0) --end;
-        if (at == end) break;
-        const size_t first = stack_.size();
-        if (walk_from(stack_[at].word, end - 1)) {
-            std::sort(reached_words_.begin(), reached_words_.end());
-            for (uint32_t word : reached_words_) push_slice(word, std::exchange(reached_[word], 0));
-        } else {  // the last component has all that is left
-            for (size_t rest = at; rest < parent.last; ++rest) {
-                const uint32_t word = stack_[rest].word;
-                push_slice(word, std::exchange(reached_[word], 0) | std::exchange(left_[word], 0));
-            }
+    work_ += 4 * (parent.last - parent.first);
+    const uint64_t head_start = find_seeds(parent, assigned.size()) ? 30 : UINT64_MAX;
+    Walk *main = &walks_[0], *side = &walks_[1];
+    const auto start = [&, next = size_t{0}](Walk& walk) mutable {
+        uint64_t bits;
+        while ((bits = seed_words_[next].bits & left_[seed_words_[next].word]) == 0) ++next;
+        const uint32_t word = seed_words_[next].word;
+        left_[word] ^= walk.reached[word] = bits & -bits;
+        walk.queue[walk.end++] = {bits & -bits, word};
+    };
+    for (auto next_seed = start; side->end > 0 || has_seeds();) {
+        if (main->end == 0)
+            next_seed(*main);
+        else if (side->end == 0 && main->work > head_start)
+            next_seed(*side);
+        if (side->end == 0 && !has_seeds()) break;
+        Walk* const walk = side->end > 0 && side->work < main->work ? side : main;
+        if (advance(*walk, walk == main ? *side : *main)) {
+            join(*side, *main);
         }
-        const Slice head = stack_[first];
-        const bool is_alone = (head.members & (head.members - 1)) == 0 &&
-                              (first + 1 == stack_.size() || !has_variables(first + 1));
-        // Only a table can still constrain a lone variable, by having it in two columns.
-        if (is_alone && stack_.back().word < first_table_ / 64) {
-            free.push_back(64 * head.word + lowest(head.members));
-            stack_.resize(first);
-            continue;
+        for (Walk* each : {side, main}) {
+            if (each->end == 0 || each->next < each->end) continue;
+            const size_t first = stack_.size();
+            std::sort(each->queue.data(), each->queue.data() + each->end,
+                      [](const Links::Link& a, const Links::Link& b) { return a.word < b.word; });
+            for (size_t at = 0; at < each->end; ++at)
+                push_slice(each->queue[at].word,
+                           std::exchange(each->reached[each->queue[at].word], 0));
+            close_component(first, free, found);
+            each->next = each->end = each->work = 0;
+            work_ += 8;
         }
-        uint32_t vertices = 0;
-        for (size_t own = first; own < stack_.size(); ++own) vertices += ones(stack_[own].members);
-        found.push_back({first, stack_.size(), vertices});
+        if (main->end == 0) std::swap(main, side);
     }
-    unfocus(parent);
+    const size_t first = stack_.size();
+    for (size_t at = parent.first; at < parent.last; ++at) {
+        const uint32_t word = stack_[at].word;
+        push_slice(word, std::exchange(main->reached[word], 0) | std::exchange(left_[word], 0));
+    }
+    main->next = main->end = main->work = 0;
+    close_component(first, free, found);
 }
 
-Span Components::focus(const Component& component) {
+void Components::focus(const Component& component) {
     load(component);
-    focused_.clear();
-    each_left(component, 0, first_clause_, [&](Var var) { focused_.push_back(var); });
-    work_ += focused_.size();
-    return focused_;
+    work_ += component.last - component.first;
 }
 
 void Components::unfocus(const Component& component) {

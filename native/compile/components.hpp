@@ -33,9 +33,19 @@ public:
     // Bytes that are equal for two components only if they are the same formula.
     void write_key(const Component& component, std::vector<uint8_t>& key);
 
-    // Returns the variables, which ascend. The next two functions then speak of this component,
-    // until unfocus().
-    Span focus(const Component& component);
+    // Whether visit(variable) is true for some variable of the component, tried from the highest.
+    template <class Visit> bool any_variable(const Component& component, Visit visit) const {
+        for (size_t at = component.last; at-- > component.first;) {
+            const Slice& slice = stack_[at];
+            if (slice.word >= first_clause_ / 64) continue;
+            for (uint64_t rest = slice.members; rest != 0; rest ^= bit_of(highest(rest)))
+                if (visit(64 * slice.word + highest(rest))) return true;
+        }
+        return false;
+    }
+
+    // The next two functions speak of this component, until unfocus().
+    void focus(const Component& component);
     // How many of its constraints hold `var`.
     uint32_t occurrences(Var var) const {
         uint32_t count = 0;
@@ -80,6 +90,14 @@ private:
         uint32_t word;
     };
 
+    // A breadth-first walk. It is under way if `end` is above 0.
+    struct Walk {
+        Bits reached;
+        std::vector<Links::Link> queue;  // lists all that it has reached
+        size_t next = 0, end = 0;
+        uint64_t work = 0;
+    };
+
     // Calls visit(vertex - first) for the vertices of one kind that are left.
     template <class Visit>
     void each_left(const Component& component, uint32_t first, uint32_t last, Visit visit) const {
@@ -93,7 +111,11 @@ private:
     void link_vertices();
     void load(const Component& component);
     void drop_settled(const Component& parent, std::vector<Lit>& assigned);
-    bool walk_from(uint32_t word, size_t last_variables);
+    bool find_seeds(const Component& parent, size_t assigned);
+    bool has_seeds();
+    bool advance(Walk& walk, const Walk& other);
+    void join(Walk& walk, Walk& into);
+    void close_component(size_t first, std::vector<Var>& free, std::vector<Component>& found);
     void push_slice(uint32_t word, uint64_t members);
     Weight missing_degree(uint32_t linear) const;
 
@@ -108,10 +130,9 @@ private:
 
     std::vector<Slice> stack_;
     Component whole_;
-    Bits left_, shortened_, reached_;  // `left_` and `reached_` are empty between uses
-    std::vector<Links::Link> queue_;
-    std::vector<uint32_t> reached_words_;
-    std::vector<Var> focused_;
+    Bits left_, shortened_, seeds_;  // `left_` is empty between uses, as the walks are
+    std::vector<Links::Link> seed_words_;
+    Walk walks_[2];
     uint64_t work_ = 0;
 };
 

@@ -5,7 +5,14 @@
 namespace fairdraw::compile {
 
 std::unique_ptr<TopDown> start_search(Formula formula, Heuristic heuristic, Control& control) {
-    simplify::split_wide_constraints(formula, control);
+#ifdef FAIRDRAW_CHECKED
+    simplify::Widths widths{5, 3};  // so that small test formulas are split too
+#else
+    simplify::Widths widths{128, 8};
+#endif
+    // Where a decision settles a whole domain, constraints as wide as a domain are no burden.
+    if (formula.domains.size() > 0) widths.widest = largest_domain;
+    simplify::split_wide_constraints(formula, widths, control);
     return std::make_unique<TopDown>(std::move(formula), heuristic, control);
 }
 

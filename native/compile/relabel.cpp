@@ -3,6 +3,34 @@
 #include <algorithm>
 
 namespace fairdraw::compile {
+namespace {
+
+// Returns the one branch of each part's root, whose children are now nodes of `result`.
+Circuit move_all_but_roots(std::vector<Circuit>& parts, Circuit& result) {
+    Circuit roots;
+    for (Circuit& part : parts) {
+        const uint32_t shift = result.nodes();
+        for (uint32_t& child : part.children.items) child += shift;
+        const uint32_t top = part.branches() - 1;
+        if (part.branch_starts[part.root()] != top) throw std::logic_error("a root is a choice");
+        roots.literals.add(part.literals[top]);
+        roots.children.add(part.children[top]);
+        part.truncate(top);
+        part.branch_starts.pop_back();
+        if (shift == 0) {
+            result = std::move(part);
+            continue;
+        }
+        for (uint32_t node = 0; node < part.nodes(); ++node)
+            result.branch_starts.push_back(result.branches() + part.branch_starts[node + 1]);
+        result.literals.add_all(part.literals);
+        result.children.add_all(part.children);
+        part = {};
+    }
+    return roots;
+}
+
+}  // namespace
 
 Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula, Control& control) {
     if (trace.is_false(root)) return Circuit::without_solutions();
@@ -53,32 +81,24 @@ Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula, Con
 Circuit conjoin(std::vector<Circuit> parts) {
     for (const Circuit& part : parts)
         if (part.is_false(part.root())) return Circuit::without_solutions();
-    // The branches of the parts' roots together make the new root's.
     Circuit result;
-    std::vector<uint32_t> root_literals, root_children;
-    for (Circuit& part : parts) {
-        const uint32_t shift = result.nodes();
-        for (uint32_t& child : part.children.items) child += shift;
-        const uint32_t top = part.branches() - 1;
-        if (part.branch_starts[part.root()] != top) throw std::logic_error("a root is a choice");
-        root_literals.insert(root_literals.end(), part.literals[top].begin(),
-                             part.literals[top].end());
-        root_children.insert(root_children.end(), part.children[top].begin(),
-                             part.children[top].end());
-        part.truncate(top);
-        part.branch_starts.pop_back();
-        if (shift == 0) {
-            result = std::move(part);
-            continue;
-        }
-        for (uint32_t node = 0; node < part.nodes(); ++node)
-            result.branch_starts.push_back(result.branches() + part.branch_starts[node + 1]);
-        result.literals.add_all(part.literals);
-        result.children.add_all(part.children);
-        part = {};
-    }
-    result.literals.add(root_literals);
-    result.children.add(root_children);
+    const Circuit roots = move_all_but_roots(parts, result);
+    result.literals.add(roots.literals.items);
+    result.children.add(roots.children.items);
+    result.close_node();
+    return result;
+}
+
+Circuit disjoin(std::vector<Circuit> cases) {
+    const auto is_false = [](const Circuit& each) { return each.is_false(each.root()); };
+    cases.erase(std::remove_if(cases.begin(), cases.end(), is_false), cases.end());
+    if (cases.size() < 2) return cases.empty() ? Circuit::without_solutions() : std::move(cases[0]);
+    Circuit result;
+    const Circuit roots = move_all_but_roots(cases, result);
+    result.literals.add_all(roots.literals);
+    result.children.add_all(roots.children);
+    result.children.items.push_back(result.close_node());
+    result.close_branch();
     result.close_node();
     return result;
 }

@@ -12,5 +12,7 @@ Circuit relabel(const Circuit& trace, uint32_t root, const Formula& formula, Con
 
 // The AND of circuits that share no variable, and whose roots have at most one branch.
 Circuit conjoin(std::vector<Circuit> parts);
+// Likewise the OR of circuits that have the same variables, and share no solution.
+Circuit disjoin(std::vector<Circuit> cases);
 
 }  // namespace fairdraw::compile

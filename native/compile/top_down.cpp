@@ -48,10 +48,10 @@ void TopDown::visit(const Component& component) {
     components_.write_key(component, key_);
     if (const uint32_t entry = cache_.find(key_); entry != none)
         return add_child(cache_.node(entry));
-    const Span variables = components_.focus(component);
-    const bool needs_solution = !branching_.shows_any(variables);
+    components_.focus(component);
+    const bool needs_solution = !branching_.shows_any(component);
     const size_t first_option = options_.size();
-    branching_.choose(component, variables, needs_solution, options_);
+    branching_.choose(component, needs_solution, options_);
     components_.unfocus(component);
     drafts_.close_branch();  // the parent's, reopened once this component is done
     frames_.push_back({component, cache_.add(key_), first_option, needs_solution,

@@ -24,7 +24,10 @@ public:
 
     // Goes on until the circuit is complete (true) or work() reaches `work_limit` (false).
     bool run(uint64_t work_limit);
-    uint64_t work() const { return propagator_.work() + components_.work() + work_; }
+    uint64_t work() const {
+        return propagator_.work() + components_.work() + branching_.work() + work_;
+    }
+    const Order& order() const { return order_; }
     // The finished circuit, over the formula's labels.
     Circuit circuit() const;
 

@@ -173,29 +173,40 @@ Order find_order(const Formula& formula, OrderMethod method, Control& control) {
     order.places.resize(formula.variables());
     order.tiers = order.depths = order.places;
 
+    constexpr uint32_t small_subtree = 10;
     struct Visit {
-        uint32_t step, depth, tier, chain_depth;
+        uint32_t step, depth;
     };
-    std::vector<Visit> pending{{steps, 0, formula.variables(), 0}};
-    for (uint32_t place = formula.variables(); !pending.empty();) {
-        Visit visit = pending.back();
-        pending.pop_back();
-        if (visit.tier == none) visit = {visit.step, visit.depth, place, visit.depth};
-        if (visit.step < steps && sequence[visit.step] < families.members.size()) {
-            for (Var var : families.members[sequence[visit.step]]) {
-                order.places[var] = --place;
-                order.tiers[place] = visit.tier;
-                order.depths[place] = visit.chain_depth;
-            }
-            ++visit.depth;
-        }
+    std::vector<Visit> pending;
+    std::vector<uint32_t> below = children[steps].copy();
+    for (uint32_t place = formula.variables(), depth = 0;;) {
         // Light subtrees get the high places, so a wide constraint is rid of them first.
-        std::vector<uint32_t> below = children[visit.step].copy();
         std::stable_sort(below.begin(), below.end(),
                          [&](uint32_t a, uint32_t b) { return tree.sizes[a] > tree.sizes[b]; });
-        for (uint32_t child : below)
-            pending.push_back(
-                {child, visit.depth, below.size() == 1 ? visit.tier : none, visit.chain_depth});
+        for (uint32_t child : below) pending.push_back({child, depth});
+        if (pending.empty()) break;
+        const Visit top = pending.back();
+        pending.pop_back();
+        below.clear();
+        depth = top.depth;
+        const uint32_t tier = place;
+        for (uint32_t step = top.step; step != none;) {
+            if (sequence[step] < families.members.size()) {
+                for (Var var : families.members[sequence[step]]) {
+                    order.places[var] = --place;
+                    order.tiers[place] = tier;
+                    order.depths[place] = top.depth;
+                }
+                ++depth;
+            }
+            // Small subtrees along the way do not end a chain: they fall off in any order.
+            uint32_t next = tree.heaviest_children[step];
+            for (uint32_t child : children[step])
+                if (child != next && tree.sizes[child] > small_subtree) next = none;
+            for (uint32_t child : children[step])
+                if (child != next) below.push_back(child);
+            step = next;
+        }
     }
     return order;
 }

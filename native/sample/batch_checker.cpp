@@ -9,22 +9,36 @@ namespace {
 
 using Lanes = std::array<uint64_t, block_words>;
 
-// The samples in which every literal is false.
-inline Lanes all_false(const uint64_t* block, const uint32_t* first, const uint32_t* last) {
+// Folds the samples in which each literal is false, from all samples.
+template <class Fold>
+Lanes fold_false(const uint64_t* block, const uint32_t* first, const uint32_t* last, Fold fold) {
     Lanes lanes;
     lanes.fill(~uint64_t{0});
     for (; first != last; ++first) {
         const uint64_t* plane = block + *first / 2 * block_words;
         const uint64_t flip = uint64_t{*first % 2} - 1;
-        for (size_t word = 0; word < block_words; ++word) lanes[word] &= plane[word] ^ flip;
+        for (size_t word = 0; word < block_words; ++word)
+            lanes[word] = fold(lanes[word], plane[word] ^ flip);
     }
     return lanes;
 }
 
+inline Lanes all_false(const uint64_t* block, const uint32_t* first, const uint32_t* last) {
+    return fold_false(block, first, last, std::bit_and<>());
+}
+
+inline Lanes evenly_true(const uint64_t* block, const uint32_t* first, const uint32_t* last) {
+    return fold_false(block, first, last, [](uint64_t a, uint64_t b) { return a ^ ~b; });
+}
+
 }  // namespace
 
-BatchChecker::BatchChecker(size_t planes, Rows clauses, Rows rules)
-    : planes_(planes), clauses_(std::move(clauses)), rules_(std::move(rules)) {
+BatchChecker::BatchChecker(size_t planes, Rows clauses, Rows rules, std::vector<uint8_t> is_parity)
+    : planes_(planes),
+      clauses_(std::move(clauses)),
+      rules_(std::move(rules)),
+      is_parity_(std::move(is_parity)) {
+    require(is_parity_.size() == rules_.size(), "each rule needs a kind");
     for (const Rows* rows : {&clauses_, &rules_})
         for (uint32_t lit : rows->items) require(lit / 2 < planes, "a literal is out of range");
     for (uint32_t rule = 0; rule < rules_.size(); ++rule)
@@ -37,7 +51,9 @@ FAIRDRAW_VECTORISED void BatchChecker::check_block(uint64_t* block, uint64_t* va
         const uint32_t head = rules_[rule][0];
         Lanes forced{};
         for (; rule < rules_.size() && rules_[rule][0] == head; ++rule) {
-            const Lanes lanes = all_false(block, rules_[rule].begin() + 1, rules_[rule].end());
+            const uint32_t *first = rules_[rule].begin() + 1, *last = rules_[rule].end();
+            const Lanes lanes =
+                is_parity_[rule] ? evenly_true(block, first, last) : all_false(block, first, last);
             for (size_t word = 0; word < block_words; ++word) forced[word] |= lanes[word];
         }
         for (size_t word = 0; word < block_words; ++word)

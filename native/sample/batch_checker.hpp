@@ -10,8 +10,9 @@ class BatchChecker {
 public:
     // A rule is a clause that starts with its head. A variable that heads rules is computed: its
     // head holds just where one of them forces that. Its rules are adjacent, and follow those of
-    // the variables that it is computed from.
-    BatchChecker(size_t planes, Rows clauses, Rows rules);
+    // the variables that it is computed from. A rule that `is_parity` stands alone, and its head
+    // holds just where an even number of its other literals do.
+    BatchChecker(size_t planes, Rows clauses, Rows rules, std::vector<uint8_t> is_parity);
 
     size_t planes() const { return planes_; }
     size_t clauses() const { return clauses_.size(); }
@@ -25,6 +26,7 @@ private:
 
     size_t planes_;
     Rows clauses_, rules_;
+    std::vector<uint8_t> is_parity_;
 };
 
 // Copies the `valid` samples to the rows of `out` from `filled` on, which must be clear, until it

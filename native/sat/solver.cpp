@@ -115,6 +115,15 @@ std::optional<std::vector<bool>> Solver::least(Span lits) {
     return best;
 }
 
+void Solver::prefer(Span lits) {
+    backtrack(0);
+    for (size_t at = lits.size(); at-- > 0;) {
+        phases_[var_of(lits[at])] = lits[at];
+        move_to_front(var_of(lits[at]));
+    }
+    cursor_ = front_;
+}
+
 void Solver::add_clause(Span lits) {
     backtrack(0);
     if (propagator_.consistent()) propagator_.add_clause(lits);

@@ -39,6 +39,8 @@ public:
     std::vector<Lit> core();
     // The solution that makes `lits` false where it can, the first above all. Empty if none.
     std::optional<std::vector<bool>> least(Span lits);
+    // Has the search try these literals, the first above all, wherever conflicts leave it free to.
+    void prefer(Span lits);
     void add_clause(Span lits);
     uint64_t work() const { return propagator_.work(); }
     const Propagator& propagator() const { return propagator_; }

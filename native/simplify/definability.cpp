@@ -1,7 +1,9 @@
 // Padoa's test (Lagniez, Lonca and Marquis, 2016): a variable is a function of the shown ones if
 // two solutions that agree on those cannot disagree on it.
-#include "sat/solver.hpp"
+#include "simplify/definability.hpp"
+
 #include "simplify/simplify.hpp"
+#include "util/bits.hpp"
 
 namespace fairdraw::simplify {
 namespace {
@@ -25,7 +27,8 @@ Formula doubled(const Formula& formula, std::vector<Lit>& twins) {
 
 }  // namespace
 
-void find_defined_variables(Formula& formula, uint64_t budget, Control& control) {
+void find_defined_variables(Formula& formula, Control& control) {
+    const uint64_t budget = 20'000'000 + 1000 * formula.size();
     std::vector<Var> candidates;
     for (Var var = 0; var < formula.variables(); ++var)
         if (formula.roles[var] == Role::existential) candidates.push_back(var);
@@ -59,6 +62,49 @@ void find_defined_variables(Formula& formula, uint64_t budget, Control& control)
         if (10 * undecided.size() > 9 * candidates.size()) allowance *= 4;
         candidates.assign(undecided.rbegin(), undecided.rend());
     }
+}
+
+FlipTest::FlipTest(const Formula& formula, Control& control)
+    : formula_(formula),
+      control_(control),
+      samples_(formula.labels.size()),
+      is_tested_(formula.variables()) {
+    for (Var var = 0; var < formula.variables(); ++var) formula_.add_variable(Role::existential);
+}
+
+bool FlipTest::is_seen_to_flip(Var var, const Rows& clauses) const {
+    uint64_t flips = samples_[positive(var)] | samples_[negation(positive(var))];
+    for (uint32_t index = 0; index < clauses.size(); ++index) {
+        uint64_t holds = 0;
+        for (Lit lit : clauses[index])
+            if (var_of(lit) != var) holds |= samples_[lit];
+        flips &= holds;
+    }
+    return flips != 0;
+}
+
+bool FlipTest::is_determined(Var var, const Rows& clauses) {
+    if (is_tested_[var] || is_seen_to_flip(var, clauses)) return false;
+    is_tested_[var] = true;
+    if (!solver_) solver_.emplace(formula_, control_);
+    const Lit selector = positive(static_cast<Var>(is_tested_.size()) + var);
+    std::vector<Lit> lits;
+    for (uint32_t index = 0; index < clauses.size(); ++index) {
+        lits = clauses[index].copy();
+        for (Lit& lit : lits)
+            if (var_of(lit) == var) lit = negation(selector);
+        solver_->add_clause(lits);
+    }
+    // Too little for a whole solution of a large formula, after the first few.
+    const uint64_t allowance = found_ < 64 ? 20'000 + 20 * formula_.size() : 3000;
+    const Answer answer = solver_->solve(lits = {selector}, work() + allowance);
+    if (answer == Answer::yes) {
+        const uint64_t bit = bit_of(found_++);
+        for (Lit lit = 0; lit < samples_.size(); ++lit)
+            samples_[lit] = solver_->holds(lit) ? samples_[lit] | bit : samples_[lit] & ~bit;
+    }
+    solver_->add_clause(lits = {negation(selector)});
+    return answer == Answer::no;
 }
 
 }  // namespace fairdraw::simplify

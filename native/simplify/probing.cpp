@@ -18,6 +18,16 @@ bool refutes(Propagator& propagator, Span lits) {
     return !propagator.propagate();
 }
 
+// Like refutes(), for a binary clause. Falsifying a common literal sets off hundreds of others and
+// seldom shows anything more, so then only the rarer one is tried.
+bool implies(Propagator& propagator, Span pair, const std::vector<uint32_t>& occurrences) {
+    constexpr uint32_t common = 8;
+    const bool rarer = occurrences[pair[1]] < occurrences[pair[0]];
+    if (occurrences[pair[!rarer]] < common) return refutes(propagator, pair);
+    return refutes(propagator, {pair.begin() + rarer, pair.begin() + rarer + 1}) ||
+           propagator.is_true(pair[!rarer]);
+}
+
 // Appends to `kept` those of `lits` that a conflict needs, given the levels already open.
 // Halving takes n log n assumptions where leaving out each literal in turn takes n squared.
 void keep_needed(Propagator& propagator, Span lits, std::vector<Lit>& kept) {
@@ -42,7 +52,7 @@ std::vector<uint32_t> longest_first(const Rows& clauses) {
 
 }  // namespace
 
-void probe(Formula& formula, uint64_t budget, Control& control) {
+uint64_t probe(Formula& formula, uint64_t budget, Control& control) {
     Propagator propagator(formula);
     const std::vector<Lit>& trail = propagator.trail();
     std::vector<Var> implied_by(2 * size_t{formula.variables()}, none);
@@ -77,9 +87,10 @@ void probe(Formula& formula, uint64_t budget, Control& control) {
     }
     formula.contradictory = !propagator.consistent();
     for (Lit lit : trail) formula.add_unit(lit);
+    return propagator.work();
 }
 
-void shorten_clauses(Formula& formula, uint64_t budget, Control& control) {
+uint64_t shorten_clauses(Formula& formula, uint64_t budget, Control& control) {
     Propagator propagator(formula);
     const Rows clauses = std::exchange(formula.clauses, {});
     std::vector<Lit> kept;
@@ -98,28 +109,33 @@ void shorten_clauses(Formula& formula, uint64_t budget, Control& control) {
         }
         formula.add_clause(kept);
     }
+    return propagator.work();
 }
 
-void drop_implied_clauses(Formula& formula, uint64_t budget, Control& control) {
+uint64_t drop_implied_clauses(Formula& formula, uint64_t budget, Control& control) {
     // Tables rely on the other constraints, and so cannot stand in for them.
     std::vector<Table> tables = std::exchange(formula.tables, {});
     Propagator propagator(formula, false);
     formula.tables = std::move(tables);
-    if (!propagator.consistent()) return;
+    if (!propagator.consistent()) return 0;
     const Rows clauses = std::exchange(formula.clauses, {});
     for (Lit lit : propagator.trail()) formula.add_unit(lit);
+    std::vector<uint32_t> occurrences(formula.labels.size());
+    for (Lit lit : clauses.items) ++occurrences[lit];
     for (uint32_t index : longest_first(clauses)) {
         control.check();
         const Span clause = clauses[index];
         if (clause.size() > 1 && propagator.work() < budget) {
             propagator.remove_clause(clause, propagator.handles()[index]);
-            const bool implied = refutes(propagator, clause);
+            const bool implied = clause.size() == 2 ? implies(propagator, clause, occurrences)
+                                                    : refutes(propagator, clause);
             propagator.backtrack(0);
             if (implied) continue;
             propagator.add_clause(clause);
         }
         formula.clauses.add(clause);
     }
+    return propagator.work();
 }
 
 }  // namespace fairdraw::simplify

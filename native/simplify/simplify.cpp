@@ -1,5 +1,7 @@
 #include "simplify/simplify.hpp"
 
+#include <utility>
+
 namespace fairdraw::simplify {
 
 Formula quickly(Formula formula, Control& control) {
@@ -7,20 +9,49 @@ Formula quickly(Formula formula, Control& control) {
     find_groups(formula, control);
     probe(formula, 2'000'000 + 20 * formula.size(), control);
     formula = merge_variables(std::move(formula), control);
-    if (!eliminate_hidden_variables(formula, control)) return formula;
-    return merge_variables(std::move(formula), control);
+    Definitions none_allowed;
+    const Var before = formula.variables();
+    eliminate_variables(formula, none_allowed, 2'000'000 + 100 * formula.size(), control);
+    return formula.variables() == before ? formula : merge_variables(std::move(formula), control);
 }
 
-Formula thoroughly(Formula formula, Control& control) {
-    const uint64_t budget = 100'000'000 + 200 * formula.size();
-    shorten_clauses(formula, budget, control);
-    formula = merge_variables(std::move(formula), control);
+Formula thoroughly(Formula formula, Definitions& definitions, uint64_t& work, Control& control) {
+    const uint64_t budget = 20'000'000 + 200 * formula.size();
+    const auto merge = [&] {
+        work += 20 * formula.size();
+        formula = merge_variables(std::move(formula), control);
+    };
+    work += shorten_clauses(formula, budget, control);
+    merge();
     find_groups(formula, control);
-    probe(formula, budget, control);
-    formula = merge_variables(std::move(formula), control);
-    drop_implied_clauses(formula, budget, control);
-    eliminate_hidden_variables(formula, control);
-    return merge_variables(std::move(formula), control);
+    work += probe(formula, budget, control);
+    merge();
+    work += drop_implied_clauses(formula, budget, control);
+    work += eliminate_variables(formula, definitions, budget, control);
+    merge();
+    return formula;
+}
+
+Formula repeatedly(Formula formula, Definitions& definitions, uint64_t& work, Control& control) {
+    constexpr int most_rounds = 12;
+    for (int round = 0; round < most_rounds; ++round) {
+        const size_t variables = formula.variables(), size = formula.size();
+        const uint64_t budget = 20'000'000 + 200 * size;
+        spell_out_small_groups(formula);
+        work += solve_parities(formula, definitions, 50 * budget, control);
+        work += eliminate_variables(formula, definitions, budget, control);
+        formula =
+            thoroughly(merge_variables(std::move(formula), control), definitions, work, control);
+        if (100 * formula.variables() >= 98 * variables && 100 * formula.size() >= 95 * size) break;
+    }
+    return formula;
+}
+
+Formula fully(Formula formula, Definitions& definitions, Control& control) {
+    Definitions none_allowed;
+    uint64_t work = 0;
+    formula = thoroughly(quickly(std::move(formula), control), none_allowed, work, control);
+    return repeatedly(std::move(formula), definitions, work, control);
 }
 
 }  // namespace fairdraw::simplify

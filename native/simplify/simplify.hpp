@@ -1,15 +1,19 @@
 // Rewrites that keep a formula's solutions, told by their labels, and make it easier to compile.
-// Each is limited by work done, never by a clock.
+// Each is limited by work done, never by a clock. Those that return a number return their work.
 #pragma once
 
-#include "formula/formula.hpp"
+#include "simplify/definitions.hpp"
 #include "util/control.hpp"
 
 namespace fairdraw::simplify {
 
-// The cheap rewrites below, and then the costly ones, each in a good sequence.
+// The rewrites below in a good sequence: the cheap ones, all but for parities, and all of them
+// for as long as that helps. The last two add to `work`.
 Formula quickly(Formula formula, Control& control);
-Formula thoroughly(Formula formula, Control& control);
+Formula thoroughly(Formula formula, Definitions& definitions, uint64_t& work, Control& control);
+Formula repeatedly(Formula formula, Definitions& definitions, uint64_t& work, Control& control);
+// All three in turn.
+Formula fully(Formula formula, Definitions& definitions, Control& control);
 
 // Removes forced variables, merges equivalent ones, and drops repeated clauses.
 Formula merge_variables(Formula formula, Control& control);
@@ -18,22 +22,38 @@ Formula merge_variables(Formula formula, Control& control);
 void find_groups(Formula& formula, Control& control);
 
 // Adds the units and equivalences that show when each variable is tried both ways.
-void probe(Formula& formula, uint64_t budget, Control& control);
+uint64_t probe(Formula& formula, uint64_t budget, Control& control);
 
 // Removes literals, and then whole clauses, that unit propagation shows to be needless.
-void shorten_clauses(Formula& formula, uint64_t budget, Control& control);
-void drop_implied_clauses(Formula& formula, uint64_t budget, Control& control);
+uint64_t shorten_clauses(Formula& formula, uint64_t budget, Control& control);
+uint64_t drop_implied_clauses(Formula& formula, uint64_t budget, Control& control);
 
-// Resolves hidden variables away, where that does not make the formula larger. False if the
-// formula had none to try.
-bool eliminate_hidden_variables(Formula& formula, Control& control);
+// Resolves variables away, where that does not make the formula larger: hidden ones, and the
+// shown ones that the others determine and that `definitions` allows.
+uint64_t eliminate_variables(Formula& formula, Definitions& definitions, uint64_t budget,
+                             Control& control);
+
+// Finds parity constraints among the clauses. It eliminates the variables that nothing else
+// constrains, as far as `definitions` allows, and adds the units and equivalences that follow.
+uint64_t solve_parities(Formula& formula, Definitions& definitions, uint64_t budget,
+                        Control& control);
 
 // Marks the existential variables that the shown ones determine. The search may then decide them
 // early, instead of listing the values of the shown variables first.
-void find_defined_variables(Formula& formula, uint64_t budget, Control& control);
+void find_defined_variables(Formula& formula, Control& control);
 
 // Turns each very wide clause or group into a tree of narrow ones. Deciding its variables one at
 // a time would take quadratic time and space.
-void split_wide_constraints(Formula& formula, Control& control);
+struct Widths {
+    size_t widest, fan_out;  // what may stay as it is, and what each helper stands for
+};
+void split_wide_constraints(Formula& formula, Widths widths, Control& control);
+
+// The formula as clauses over its labels. It must have only clauses and groups, and only labels
+// of Booleans.
+Rows labelled_clauses(const Formula& formula, const Definitions& definitions);
+
+// Replaces each small group by its binary clauses.
+void spell_out_small_groups(Formula& formula);
 
 }  // namespace fairdraw::simplify

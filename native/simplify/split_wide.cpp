@@ -7,25 +7,19 @@
 namespace fairdraw::simplify {
 namespace {
 
-#ifdef FAIRDRAW_CHECKED
-constexpr size_t widest_boolean = 5, fan_out = 3;  // so that small test formulas are split too
-#else
-constexpr size_t widest_boolean = 128, fan_out = 8;
-#endif
-
 class Splitter {
 public:
-    Splitter(Formula& formula, size_t widest, std::vector<uint32_t> places)
-        : formula_(formula), widest_(widest), places_(std::move(places)) {}
+    Splitter(Formula& formula, Widths widths, std::vector<uint32_t> places)
+        : formula_(formula), widths_(widths), places_(std::move(places)) {}
 
     // Fewer literals with the same OR. With `exclusive`, at most one behind each may hold.
     std::vector<Lit> narrowed(Span scope, bool exclusive) {
         std::vector<Lit> lits = scope.copy();
-        if (lits.size() <= widest_) return lits;
+        if (lits.size() <= widths_.widest) return lits;
         // Literals that are close in the order share a helper, so the helpers cut cleanly.
         std::sort(lits.begin(), lits.end(),
                   [&](Lit a, Lit b) { return places_[var_of(a)] < places_[var_of(b)]; });
-        while (lits.size() > fan_out) {
+        for (const size_t fan_out = widths_.fan_out; lits.size() > fan_out;) {
             const size_t chunks = (lits.size() + fan_out - 1) / fan_out;
             std::vector<Lit> helpers;
             for (size_t chunk = 0; chunk < chunks; ++chunk)
@@ -60,22 +54,20 @@ private:
     }
 
     Formula& formula_;
-    size_t widest_;
+    Widths widths_;
     std::vector<uint32_t> places_;
     std::map<std::vector<Lit>, Lit> helpers_;  // shared, so that exactly-one gets a single tree
 };
 
 }  // namespace
 
-void split_wide_constraints(Formula& formula, Control& control) {
-    // Where a decision settles a whole domain, constraints as wide as a domain are no burden.
-    const size_t widest = formula.domains.size() > 0 ? largest_domain : widest_boolean;
+void split_wide_constraints(Formula& formula, Widths widths, Control& control) {
     bool any_wide = false;
     for (const Rows* rows : {&formula.clauses, &formula.groups})
         for (uint32_t index = 0; index < rows->size(); ++index)
-            any_wide |= (*rows)[index].size() > widest;
+            any_wide |= (*rows)[index].size() > widths.widest;
     if (!any_wide) return;
-    Splitter splitter(formula, widest, order::find_order(formula, {8, {}}, control).places);
+    Splitter splitter(formula, widths, order::find_order(formula, {8, {}}, control).places);
     const Rows groups = std::exchange(formula.groups, {});
     const Rows clauses = std::exchange(formula.clauses, {});
     for (uint32_t index = 0; index < groups.size(); ++index) {
@@ -85,6 +77,22 @@ void split_wide_constraints(Formula& formula, Control& control) {
     for (uint32_t index = 0; index < clauses.size(); ++index) {
         std::vector<Lit> lits = splitter.narrowed(clauses[index], false);
         formula.add_clause(lits);
+    }
+}
+
+void spell_out_small_groups(Formula& formula) {
+    constexpr size_t largest = 16;
+    const Rows groups = std::exchange(formula.groups, {});
+    std::vector<Lit> pair;
+    for (uint32_t index = 0; index < groups.size(); ++index) {
+        const Span group = groups[index];
+        if (group.size() > largest) {
+            formula.groups.add(group);
+            continue;
+        }
+        for (const Lit* first = group.begin(); first != group.end(); ++first)
+            for (Lit second : Span(first + 1, group.end()))
+                formula.add_clause(pair = {negation(*first), negation(second)});
     }
 }
 

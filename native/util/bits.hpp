@@ -32,6 +32,7 @@ inline uint32_t ones(uint64_t word) {
                                  56);
 }
 inline uint32_t lowest(uint64_t word) { return static_cast<uint32_t>(__builtin_ctzll(word)); }
+inline uint32_t highest(uint64_t word) { return 63 - static_cast<uint32_t>(__builtin_clzll(word)); }
 
 uint64_t count_common(const uint64_t* some, const uint64_t* others, size_t words);
 void subtract(uint64_t* some, const uint64_t* others, size_t words);

@@ -32,6 +32,9 @@ struct Control {
     }
 };
 
+// Takes `work` from a budget, down to 0.
+inline void spend(uint64_t& budget, uint64_t work) { budget -= std::min(budget, work); }
+
 // One owner's share of the job's memory, given back when the owner goes.
 class MemoryShare {
 public:

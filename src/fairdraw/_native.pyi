@@ -7,6 +7,11 @@ from numpy.typing import NDArray
 from fairdraw.runtime.job import Job
 
 BLOCK_SAMPLES: int
+BATCH_PRIMES: int
+PRIME_BITS: int
+
+_Indices = NDArray[np.uint32]
+_Rules = tuple[_Indices, _Indices, NDArray[np.uint8]]  # starts, labels, and which are parities
 
 class Formula:
     def __init__(
@@ -23,8 +28,20 @@ class Formula:
     def add_table(self, columns: list[list[int]], rows: NDArray[np.uint32], /) -> None: ...
     def least(self, literals: list[int], job: Job, /) -> list[bool] | None: ...
     def compile(
-        self, domain_sizes: NDArray[np.uint32], budget: int, job: Job, /
-    ) -> tuple[Circuit | None, int]: ...
+        self,
+        domain_sizes: _Indices,
+        access: NDArray[np.uint8],
+        start: int,
+        budget: int,
+        job: Job,
+        /,
+    ) -> tuple[Circuit | None, _Rules, int]: ...
+    def simplified(
+        self, access: NDArray[np.uint8], job: Job, /
+    ) -> tuple[_Indices, _Indices, _Rules]: ...
+    def network(
+        self, access: NDArray[np.uint8], job: Job, /
+    ) -> tuple[Network, list[int], list[list[int]]] | None: ...
     def minimal_cores(
         self,
         background: list[int],
@@ -34,13 +51,26 @@ class Formula:
         job: Job,
         /,
     ) -> list[list[int] | None]: ...
+    def preferring(self, wanted: list[int], asked: list[int], job: Job, /) -> list[bool] | None: ...
     def ordered_labels(self, job: Job, /) -> list[int]: ...
     def satisfiable(self, assumptions: NDArray[np.int32], job: Job, /) -> list[bool]: ...
 
-_Indices = NDArray[np.uint32]
 _ExternalSolver = Callable[[list[list[int]], list[int]], NDArray[np.int32] | None]
 # Gains by row, how many are left, some of those as literals, and each target value's literal.
 _Coverage = tuple[list[int], int, list[list[int]], list[int]]
+
+class Network:
+    @property
+    def variables(self) -> int: ...
+    @property
+    def settled(self) -> list[int]: ...
+    @property
+    def free(self) -> list[int]: ...
+    @property
+    def cost(self) -> float: ...
+    def improve(self, batches: float, job: Job, /) -> None: ...
+    def slices(self, batches: float, most_entries: float, job: Job, /) -> list[Network]: ...
+    def residues(self, weights: list[int], primes: list[int], job: Job, /) -> list[int]: ...
 
 class Searcher:
     def __init__(
@@ -191,7 +221,12 @@ class BlockSampler:
 
 class BatchChecker:
     def __init__(
-        self, planes: int, clauses: NDArray[np.int32], rules: NDArray[np.int32], /
+        self,
+        planes: int,
+        clauses: NDArray[np.int32],
+        rules: NDArray[np.int32],
+        is_parity: NDArray[np.uint8],
+        /,
     ) -> None: ...
     def check(
         self,

@@ -44,7 +44,6 @@ def test_a_file_of_each_version_opens_and_draws_the_same_samples(version):
 
 
 def test_a_relaxation_with_its_tree_opens_and_draws_the_same_samples():
-    assert VERSION == 3, "a new version needs a fixture of its own"
     model, recorded = (
         fd.load(FIXTURES / "version-3.fdc"),
         json.loads((FIXTURES / "version-3.json").read_text()),
@@ -54,6 +53,49 @@ def test_a_relaxation_with_its_tree_opens_and_draws_the_same_samples():
     assert list(space.sample(2, seed=1, distinct=True)) == recorded["few distinct"]
     assert (space.method, space.count()) == ("relax", recorded["count"])
     assert fd.Space(model.tree_only()).count() == recorded["tree count"]
+
+
+def test_a_circuit_with_definitions_opens_and_draws_the_same_samples():
+    assert VERSION == 4, "a new version needs a fixture of its own"
+    model = fd.load(FIXTURES / "version-4.fdc")
+    space, recorded = fd.Space(model), json.loads((FIXTURES / "version-4.json").read_text())
+    assert (space.method, space.count(), space.size) == (
+        "exact",
+        recorded["count"],
+        recorded["size"],
+    )
+    assert space.sample(600, seed=1)[::100] == recorded["samples"]
+    assert list(space.sample(2, seed=1, distinct=True)) == recorded["few distinct"]
+    assert space[100] == recorded["rank 100"]
+    assert all(map(model.is_valid, space))
+    model.add(True)
+    assert space.commonality() == fd.Space(model).commonality()
+
+
+@pytest.mark.parametrize(
+    "definitions",
+    [
+        [[[99, 1]], []],  # no such variable
+        [[[1, 2], [2, 1]], []],  # a cycle
+        [[[1, 2], [3, 2], [1, 4]], []],  # a head's rules are apart
+        [[[1, 2], [-1, 3]], []],
+        [[[1, 0, 2]], []],
+        [[[]], []],
+        [[[2**40]], []],
+        [[["1"]], []],
+        [[[14, 1]], []],  # it has a weight
+        [],
+    ],
+)
+def test_definitions_that_do_not_fit_are_refused(definitions, write):
+    data = (FIXTURES / "version-4.fdc").read_bytes()
+    (size,) = struct.unpack_from("<Q", data, 24)
+    head = json.dumps(json.loads(data[32 : 32 + size]) | {"definitions": definitions}).encode()
+    body = (
+        struct.pack("<Q", len(head)) + head + bytes(-len(head) % 8) + data[32 + size + -size % 8 :]
+    )
+    with pytest.raises(fd.ReadError, match="malformed"):
+        fd.load(write(data[:12] + struct.pack("<IQ", zlib.crc32(body, 4), len(body)) + body))
 
 
 def test_a_saved_file_serves_as_the_model(cli, write, saved):

@@ -12,6 +12,7 @@ import pytest
 from support.places import EXAMPLES, ROOT
 
 import fairdraw.api.model
+import fairdraw.api.space
 import fairdraw.featuremodels.building
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -52,7 +53,9 @@ def test_shell_examples(page):
         assert run.stdout.decode() == expected, command
 
 
-@pytest.mark.parametrize("module", [fairdraw.api.model, fairdraw.featuremodels.building])
+@pytest.mark.parametrize(
+    "module", [fairdraw.api.model, fairdraw.api.space, fairdraw.featuremodels.building]
+)
 def test_docstring_examples(module):
     outcome = doctest.testmod(module)
     assert outcome.failed == 0 < outcome.attempted

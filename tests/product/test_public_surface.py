@@ -195,6 +195,7 @@ MEMBERS = {
         "marginals()",
         "names",
         "sample(n=1, seed=None, *, distinct=False, executor=None, fraction=None)",
+        "count_bounds()",
         "counts(assignments)",
         "from_bdd(function, names=None, **options)",
         "maximize(objective)",
@@ -222,7 +223,7 @@ FLAGS = {
     "pareto": f"{SELECTING} --minimize --maximize --select --simplex --plot",
     "audit": f"{SEARCHING} samples -n --level --plot --json --given --weights --engine --order "
     "--gap --method --seed",
-    "count": f"{COMPILING} --weights --weighted --estimate --seed",
+    "count": f"{COMPILING} --weights --weighted --estimate --bounds --seed",
     "sample": f"{COMPILING} {SEARCHING} --fraction --weights -n --distinct --seed --format",
     "commonality": f"{COMPILING} --weights --seed",
     "compile": f"{COMPILING} --weights --format",

@@ -79,7 +79,7 @@ def test_computed_variables_keep_the_odds(write, monkeypatch, is_biased):
     gates = [[-7, 1, 2], [7, -1], [7, -2], [8, -7, -3], [-8, 7], [-8, 3], [-9, 8], [9, -8]]
     clauses = [*gates, [9, 4, 5], [-4, -5, -6]]
     space = fd.Space(fd.load(write(dimacs_text(9, clauses))), method="relax")
-    assert len(solutions_of(space).sampler.saved.rules) == 3
+    assert len(solutions_of(space).sampler.saved.rules.heads) == 3
     if is_biased:  # the classic slip: mending a draw, not rejecting it
         real = RelaxedPart.candidates
 

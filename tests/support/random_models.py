@@ -5,6 +5,7 @@ Nothing here uses fairdraw's own evaluator.
 
 import functools
 import itertools
+import math
 import operator
 import random
 from dataclasses import dataclass
@@ -190,12 +191,12 @@ def _group_holds(parent, members, low, high, row):
     return low <= chosen <= high if row[parent] else chosen == 0
 
 
-def varied_space(rng, case, engine="auto", weighted=True):
+def varied_space(rng, case, engine="auto", weighted=True, **options):
     """A random projection, conditions and weights: the space, its domains, weights by solution."""
     share = rng.choice((0.6, 1))
     kept = [at for at in range(len(case.domains)) if rng.random() < share]
     domains = {name: case.domains[name] for at, name in enumerate(case.domains) if at in kept}
-    space = fd.Space(case.model, engine, project=reversed(domains))
+    space = fd.Space(case.model, engine, project=reversed(domains), **options)
     weights = {tuple(row[at] for at in kept): Fraction(1) for row in case.solutions}
     for _ in range(rng.randint(0, 4) if domains else 0):
         at, name = rng.choice(list(enumerate(domains)))
@@ -234,3 +235,54 @@ def queens(size):
 
 # For tests whose cases take long. It follows the profile.
 fewer = settings(max_examples=max(10, settings().max_examples // 2))
+
+
+def circuit_case(rng, write):
+    """Gates of any truth table over a few inputs, in shuffled order, under a few more clauses."""
+    variables, inputs, clauses = rng.randint(3, 12), rng.randint(1, 5), []
+    numbers = rng.sample(range(1, variables + 1), variables)
+    for at in range(inputs, variables):
+        head, *read = signed(
+            rng, [numbers[at], *rng.sample(numbers[:at], min(at, rng.randint(1, 4)))]
+        )
+        if (kind := rng.choice(("or", "or", "xor", "any"))) == "or":
+            clauses += [[-head, *read], *([head, -each] for each in read)]
+            continue
+        for signs in itertools.product((1, -1), repeat=len(read)):
+            output = math.prod(signs) if kind == "xor" else rng.choice((1, -1))
+            clauses.append([head * output, *map(operator.mul, read, signs)])
+    clauses += (signed(rng, rng.sample(numbers, 3)) for _ in range(rng.randint(0, 4)))
+    domains = {str(number + 1): (False, True) for number in range(variables)}
+    solutions = list(map(tuple, satisfying_rows(variables, clauses).tolist()))
+    return Case(fd.load(write(dimacs_text(variables, clauses))), domains, solutions)
+
+
+def parity_case(rng, write):
+    """Long parities, which may repeat or contradict one another, and at most a few clauses."""
+    variables = rng.randint(4, 12)
+    numbers = range(1, variables + 1)
+    clauses = [signed(rng, rng.sample(numbers, 2)) for _ in range(rng.choice((0, 0, 1, 3)))]
+    parities = [
+        signed(rng, rng.sample(numbers, rng.randint(3, variables)))
+        for _ in range(rng.randint(1, 7))
+    ]
+    text = dimacs_text(variables, clauses)
+    text += "".join(f"x {' '.join(map(str, parity))} 0\n" for parity in parities)
+    solutions = [
+        tuple(row)
+        for row in satisfying_rows(variables, clauses).tolist()
+        if all(sum(row[abs(x) - 1] == (x > 0) for x in parity) % 2 for parity in parities)
+    ]
+    return Case(fd.load(write(text)), {str(x): (False, True) for x in numbers}, solutions)
+
+
+def any_case(rng, write):
+    kinds = circuit_case, circuit_case, parity_case, cnf_case, formula_case, tree_case
+    return rng.choice(kinds)(rng, write)
+
+
+def grid_cnf(side):
+    """No two neighbours on a square grid are both true."""
+    cells = range(1, side * side + 1)
+    pairs = [(x, x + 1) for x in cells if x % side] + [(x, x + side) for x in cells[:-side]]
+    return dimacs_text(side * side, [[-a, -b] for a, b in pairs])

@@ -74,9 +74,9 @@ def _work(shared: Any, path: str) -> Result:
     n, seed, form, job = shared
     try:
         with job.stage():
-            solutions = SolutionSet.of(read_problem(path), job, "auto" if n else "exact")
+            solutions = SolutionSet.of(read_problem(path), job, patience=1 if n else 0)
             content = table_bytes(solutions.sample(n, seed), form) if n else b""
-            return solutions.annotated.plain.total if solutions.is_compiled else None, content, None
+            return solutions.count if solutions.is_compiled or not n else None, content, None
     except FairdrawError as error:
         return _failed(error.with_traceback(None))
 

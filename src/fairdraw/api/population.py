@@ -46,7 +46,7 @@ class Population:
             with job.timed("Optimising") as stage:
                 problem, _ = near_optimum(loaded.problem.countable(), gap, stage)
             for indices in map(problem.shown.indices, conditions):
-                problem = problem.requiring(*given_constraints(problem.shown, indices))
+                problem = problem.requiring(*given_constraints(problem.shown, indices.items()))
         if problem.is_weighted:  # they play no part, as in a count
             self._known, problem = None, problem.unweighted()
         self.problem, self._saved = loaded.changed(problem)
@@ -55,7 +55,7 @@ class Population:
     def annotated(self) -> Annotated | None:
         """If that is at hand."""
         if self._known is not None and self._known.is_compiled:
-            return self._known.annotated
+            return solved if (solved := self._known.solved).is_whole else None
         saved = self._saved
         return Annotated(self.problem, saved, self.job) if isinstance(saved, Compiled) else None
 

@@ -7,8 +7,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, Self
 
-import numpy as np
-
 from fairdraw.api.loading import load
 from fairdraw.api.model import Model, loaded_of, model_of
 from fairdraw.api.samples import Samples, Solution
@@ -17,13 +15,13 @@ from fairdraw.api.solution_set import SolutionSet
 from fairdraw.circuit.files.fdc import fdc_bytes
 from fairdraw.circuit.files.graphs import networkx_graph
 from fairdraw.circuit.files.saving import circuit_format, circuit_lines
-from fairdraw.circuit.marginals import MOST_LISTED_VALUES, WideMarginal, listed_totals
+from fairdraw.circuit.marginals import commonalities, marginals
 from fairdraw.compile.optimising import Gap
 from fairdraw.errors import UsageError, whole_number
 from fairdraw.formats.files import FilePath, path_text, write_folder, write_whole
 from fairdraw.model.expressions import Value
 from fairdraw.model.packed_rows import as_assignment
-from fairdraw.model.problem import Query
+from fairdraw.model.problem import Query, query_pairs
 from fairdraw.model.weights import ByValue, read_chain
 from fairdraw.runtime.executors import Executor, check_executor
 from fairdraw.runtime.job import Job
@@ -90,7 +88,7 @@ class Space:
     @property
     def size(self) -> dict[str, int]:
         """The circuit's `nodes`, `branches`, and `edges` from branches to literals and nodes."""
-        circuit = self._set.annotated.compiled.circuit
+        circuit = self._set.solved.compiled.circuit
         return {
             "nodes": len(circuit.branch_starts) - 1,
             "branches": len(circuit.child_starts) - 1,
@@ -100,7 +98,7 @@ class Space:
     @property
     def order(self) -> tuple[str, ...] | None:
         """The variables from the top layer down, if the circuit is an MDD or a BDD."""
-        compiled = self._set.annotated.compiled
+        compiled = self._set.solved.compiled
         if (layers := compiled.mdd_order) is None and (layers := compiled.bdd_order) is None:
             return None
         return tuple(
@@ -124,46 +122,51 @@ class Space:
     def _repr_html_(self) -> str | None:
         from fairdraw.api.display import space_html
 
-        if not self._set.is_compiled:
+        if not (self._set.is_compiled and self._set.solved.is_whole):
             return None
         has_odds = self._set.annotated.weighted.total > 0
         return space_html(repr(self), self.count(), self.commonality() if has_odds else {})
 
     def count(self) -> int:
         """The number of solutions. Weights play no part in it."""
-        return self._set.annotated.plain.total
+        return self._set.count
+
+    def count_bounds(self) -> tuple[int, int]:
+        """Proved bounds on count(), within seconds, for a model that is too hard to count.
+
+        The count is at least the first and at most the second. They are equal if it is known.
+
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/drone.uvl")).count_bounds()
+        (2345, 2345)
+        """
+        return self._set.count_bounds
 
     def counts(self, assignments: Iterable[Query]) -> list[int]:
         """given(assignment).count() for each of many assignments, far faster than one by one.
 
         An assignment may also be a list of (name, value) pairs, in which a name can repeat.
         """
-        return self._set.annotated.plain.counts(assignments)
+        if self._set.solved.is_whole:
+            return self._set.solved.plain.counts(assignments)
+        queries, shown = [list(query_pairs(each)) for each in assignments], self._set.problem.shown
+        names = (shown.names[shown.position(name)] for query in queries for name, _ in query)
+        return self._set.keeping(names).plain.counts(queries)
 
     def total_weight(self) -> Fraction:
         """The sum over all solutions of the product of their values' weights."""
-        distribution = self._set.annotated.weighted
-        return distribution.total * distribution.unit
+        return self._set.total_weight
 
     def commonality(self) -> dict[str, Fraction]:
         """For each Boolean variable, the probability that a sample has it true."""
-        literals = (source := self._set.annotated.nonempty()).coding.true_literals
-        odds = source.odds([source.literal_totals[literal] for literal in literals.values()])
-        return dict(zip(literals, odds, strict=True))
+        return commonalities(self._set.circuits)
 
     def marginals(self) -> dict[str, Mapping[Value, Fraction]]:
         """For each variable and each of its values, the probability that a sample has it.
 
         Beyond 2**20 values, a variable gets a mapping that works out only what is looked up.
         """
-        source, variables = self._set.annotated.nonempty(), self._set.problem.shown.variables
-        odds = iter(source.odds(listed_totals(source)))
-        return {
-            v.name: dict(zip(v.values, odds, strict=False))
-            if v.size <= MOST_LISTED_VALUES
-            else WideMarginal(source, position)
-            for position, v in enumerate(variables)
-        }
+        return marginals(self._set.circuits)
 
     def estimate_count(self, seed: int | None = None, *, weighted: bool = False) -> Estimate:
         """The count, or the total weight, with a 95% interval. With reals, it is a volume."""
@@ -173,11 +176,14 @@ class Space:
 
     def estimate_commonality(self, seed: int | None = None) -> dict[str, Estimate]:
         """commonality() with 95% intervals, for a space that is too hard to compile."""
-        if not self._set.is_estimated:
-            return {name: certain(odds) for name, odds in self.commonality().items()}
-        booleans = [at for at, v in enumerate(self._set.problem.shown.variables) if v.is_boolean]
-        shares = value_shares(self._set.stream(COMMONALITY_SAMPLES, settle_seed(seed)), booleans)
-        return {self.names[at]: shares[at, 1] for at in booleans}
+        known = {} if self._set.is_estimated else commonalities(self._set.circuits_in_reach)
+        booleans = {
+            v.name: at for at, v in enumerate(self._set.problem.shown.variables) if v.is_boolean
+        }
+        shares = {}
+        if missing := [at for name, at in booleans.items() if name not in known]:
+            shares = value_shares(self._set.stream(COMMONALITY_SAMPLES, settle_seed(seed)), missing)
+        return {x: certain(known[x]) if x in known else shares[at, 1] for x, at in booleans.items()}
 
     def sample(
         self,
@@ -283,7 +289,7 @@ class Space:
         """Writes the circuit as fdc, c2d, d4, dddmp or dot: by `format`, or else by suffix."""
         form, problem = circuit_format(path := path_text(path), format), self._set.problem
         if form == "fdc" and not problem.declared.has_reals:
-            saved = self._set.sampler.saved or self._set.annotated.compiled
+            saved = self._set.sampler.saved or self._set.solved.saved
             parts: Iterable[bytes] = [fdc_bytes(problem, saved)]
         else:
             parts = (f"{x}\n".encode() for x in circuit_lines(self._set.annotated, form, path))
@@ -303,13 +309,11 @@ class Space:
         return space
 
     def _solutions(self, ranks: Iterable[int]) -> Iterator[Solution]:
-        for rows, _, _ in self._set.annotated.plain.find(ranks):
+        for rows, _, _ in self._set.ranked.solved.plain.find(ranks):
             yield from (as_assignment(self._set.problem.shown, row) for row in rows)
 
     def _rank(self, solution: Mapping[str, Value]) -> int | None:
-        annotated = self._set.annotated
-        (row,) = annotated.coding.to_digits(annotated.problem.shown.row(solution)[np.newaxis])
-        return annotated.plain.annotation.locate(row.astype(np.uint32))
+        return self._set.ranked.solved.plain.locate(self._set.problem.shown.row(solution))
 
     def _optimum(self, objective: ByValue, sign: int) -> "Optimum":
         value, best = self._set.best(objective, sign)

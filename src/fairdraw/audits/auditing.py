@@ -106,7 +106,8 @@ class Auditor:
         if n is not None and self._is_table:
             raise UsageError("n is for a sampler to call; a table is audited whole")
         exact = self._exact_rows(8 * PAIRS)  # fails if there is nothing to draw
-        target = None if self._solutions.is_estimated else Target(self._solutions.annotated)
+        is_known = not self._solutions.is_estimated and self._solutions.has_whole_circuit
+        target = Target(self._solutions.annotated) if is_known else None
         wanted = self._usual_rows(target) if n is None else whole_number(n, "n")
         rows, invalid = self._draw(self._problem, wanted, self._seed)
         tests: dict[str, Finding | None] = {}

@@ -28,7 +28,7 @@ Draw = Callable[[Problem, int], tuple[NDArray[Any], Faults]]
 def kernel(problem: Problem, pair: NDArray[Any]) -> Problem:
     """Of each eight, one holds with the first solution, and three are free with the second."""
     sides = [
-        [each.expression for each in given_constraints(problem.shown, dict(enumerate(row)))]
+        [each.expression for each in given_constraints(problem.shown, enumerate(row))]
         for row in pair.tolist()
     ]
     is_first = sides[0][np.flatnonzero(pair[0] != pair[1])[0]]

@@ -1,31 +1,60 @@
 """A problem's circuit with and without its weights, each annotated when first needed."""
 
 from fairdraw import _native
-from fairdraw.circuit.compiled import Compiled
+from fairdraw.circuit.compiled import Compiled, Exact, Reduced
 from fairdraw.circuit.distribution import Distribution
 from fairdraw.errors import NoSolutionError, no_solution
-from fairdraw.model.problem import Problem
+from fairdraw.model.problem import Problem, Weights
 from fairdraw.model.weights import multiplied
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 
 
 class Annotated:
-    def __init__(self, problem: Problem, compiled: Compiled, job: Job) -> None:
-        self.problem, self.compiled, self.coding, self.job = problem, compiled, compiled.coding, job
+    """Unless it `is_whole`, `compiled` is a core, and the distributions complete its rows."""
+
+    def __init__(self, problem: Problem, saved: Exact, job: Job) -> None:
+        self.problem, self.saved, self.job = problem, saved, job
+        self.is_whole = isinstance(saved, Compiled)
+        self.compiled = saved.core if isinstance(saved, Reduced) else saved
+        self.coding = self.compiled.coding
+
+    @cached_property
+    def eliminated(self) -> frozenset[str]:
+        saved = self.saved
+        return frozenset(
+            saved.definitions.names(self.problem) if isinstance(saved, Reduced) else ()
+        )
+
+    @property
+    def core(self) -> "Annotated":
+        """For questions about the variables that were not eliminated."""
+        return self if self.is_whole else self._core
+
+    @cached_property
+    def _core(self) -> "Annotated":
+        return Annotated(self.problem, self.compiled, self.job)
 
     @cached_property
     def plain(self) -> Distribution:
         """Each solution weighs 1, which gives counts and ranks."""
-        return Distribution(self.compiled.circuit, self.coding, self.compiled.conditions, self.job)
+        return self._under(self.compiled.conditions)
 
     @cached_property
     def weighted(self) -> Distribution:
         if not self.problem.is_weighted:
             return self.plain
-        circuit, amounts = self.compiled.indicated or (self.compiled.circuit, ())
         weights = multiplied(self.problem.weights, self.compiled.conditions)
-        return Distribution(circuit, self.coding, weights, self.job, amounts)
+        if (indicated := self.compiled.indicated) is None:
+            return self._under(weights)
+        return Distribution(indicated.circuit, self.coding, weights, self.job, indicated.amounts)
+
+    def _under(self, weights: Weights) -> Distribution:
+        if isinstance(self.saved, Compiled):
+            return Distribution(self.saved.circuit, self.coding, weights, self.job)
+        from fairdraw.circuit.completed import Completed
+
+        return Completed(self.problem, self.saved, weights, self.job)
 
     def nonempty(self, *, weighted: bool = True) -> Distribution:
         if not (distribution := self.weighted if weighted else self.plain).is_empty:
@@ -36,6 +65,7 @@ class Annotated:
 
     def conditioned(self) -> _native.Circuit:
         """A circuit of just the solutions that meet the conditions."""
+        assert self.is_whole
         return self.plain.annotation.possible_part()
 
     def uniform(self) -> Distribution:

@@ -1,10 +1,11 @@
-"""What may stand beside a problem: an exact circuit, a relaxation, or nothing."""
+"""What may stand beside a problem: an exact circuit, whole or reduced, a relaxation, or nothing."""
 
 from fractions import Fraction
 from types import MappingProxyType
 from typing import NamedTuple
 
 from fairdraw import _native
+from fairdraw.circuit.definitions import Definitions
 from fairdraw.model.clauses import Clause
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Problem, Weights
@@ -28,6 +29,15 @@ class Compiled(NamedTuple):
     indicated: Indicated | None = None  # serves in its place wherever weights count
 
 
+class Reduced(NamedTuple):
+    """One solution of `core` for each of the problem's. It has the defined variables at a fixed
+    value, against their heads, and so can say nothing about those.
+    """
+
+    core: Compiled
+    definitions: Definitions
+
+
 class Relaxation(NamedTuple):
     """More than the solutions: `superset` obeys only the `clauses` and `others` that were kept.
 
@@ -37,10 +47,11 @@ class Relaxation(NamedTuple):
     superset: Compiled
     clauses: list[Clause]
     others: list[int]
-    rules: list[Clause]
+    rules: Definitions
 
 
-Saved = Compiled | Relaxation | None
+Exact = Compiled | Reduced
+Saved = Exact | Relaxation | None
 
 
 class Loaded(NamedTuple):

@@ -63,6 +63,11 @@ class Distribution:
         )
 
     @property
+    def weight(self) -> Fraction:
+        """The total, as the user's weights have it."""
+        return self.total * self.unit
+
+    @property
     def is_empty(self) -> bool:
         return self._rounding_sampler is None and self.total == 0
 
@@ -123,6 +128,10 @@ class Distribution:
             starts, lengths = self.annotation.find(batch, rows, self.job)
             yield self.coding.from_digits(rows[:, : len(self.coding.digits)]), starts, lengths
             size = min(2 * size, rows_within(2**18, self.variables))
+
+    def locate(self, row: NDArray[Any]) -> int | None:
+        """Where the interval of this row of value indices starts, if it is a solution."""
+        return self.annotation.locate(self.coding.to_digits(row[np.newaxis])[0].astype(np.uint32))
 
     @cached_property
     def _sampler(self) -> _native.BlockSampler:

@@ -1,8 +1,10 @@
 """The odds of single values, also of a variable that is too wide to list."""
 
-from collections.abc import Iterator, Mapping
+import functools
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
+from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.distribution import Distribution
 from fairdraw.errors import UsageError
 from fairdraw.model.expressions import Value
@@ -39,10 +41,47 @@ class WideMarginal(Mapping[Value, Fraction]):
         return f"<odds of each value from {self._variable.low} to {self._variable.high}>"
 
 
-def listed_totals(source: Distribution) -> list[int]:
-    """For each value of each variable that is not too wide to list, the weight of its solutions."""
-    if not source.coding.split:
-        return source.literal_totals
-    variables = enumerate(source.columns.variables)
-    listed = ((at, range(v.size)) for at, v in variables if v.size <= MOST_LISTED_VALUES)
-    return [total for at, indices in listed for total in source.value_totals(at, indices)]
+def _sources(circuits: Sequence[Annotated]) -> dict[str, Annotated]:
+    """For each variable that some circuit has, the first such, in the variables' order."""
+    names, first = circuits[0].problem.shown.names, circuits[0].core
+    found: dict[str, Annotated | None] = dict.fromkeys(names, first)
+    for name in circuits[0].eliminated:
+        found[name] = next((x.core for x in circuits if name not in x.eliminated), None)
+    return {name: source for name, source in found.items() if source is not None}
+
+
+def _reducer() -> Callable[[Distribution, int], Fraction]:
+    # Many features share a total, and reducing a fraction costs more than all the counting.
+    return functools.cache(lambda source, total: Fraction(total, source.total))
+
+
+def commonalities(circuits: Sequence[Annotated]) -> dict[str, Fraction]:
+    """Of the Booleans that these circuits of one problem have."""
+    literals, odds = circuits[0].core.nonempty().coding.true_literals, _reducer()
+    sources = ((name, x.weighted) for name, x in _sources(circuits).items() if name in literals)
+    return {name: odds(source, source.literal_totals[literals[name]]) for name, source in sources}
+
+
+def marginals(circuits: Sequence[Annotated]) -> dict[str, Mapping[Value, Fraction]]:
+    """Likewise, of each value of each variable."""
+    shown, odds = circuits[0].core.nonempty().columns, _reducer()
+
+    def marginal(source: Distribution, position: int) -> Mapping[Value, Fraction]:
+        if (variable := shown.variables[position]).size > MOST_LISTED_VALUES:
+            return WideMarginal(source, position)
+        totals = source.value_totals(position, range(variable.size))
+        return {value: odds(source, x) for value, x in zip(variable.values, totals, strict=True)}
+
+    return {
+        name: marginal(x.weighted, shown.positions[name]) for name, x in _sources(circuits).items()
+    }
+
+
+def value_counts(circuits: Sequence[Annotated]) -> dict[str, list[int]]:
+    """How many solutions have each value, for their variables that can be listed."""
+    shown = circuits[0].problem.shown
+    return {
+        name: source.plain.value_totals(shown.positions[name], range(size))
+        for name, source in _sources(circuits).items()
+        if (size := shown.variables[shown.positions[name]].size) <= MOST_LISTED_VALUES
+    }

@@ -7,13 +7,19 @@ from typing import Any
 
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import space_of
-from fairdraw.circuit.marginals import MOST_LISTED_VALUES, listed_totals
+from fairdraw.circuit.marginals import MOST_LISTED_VALUES, marginals, value_counts
 from fairdraw.cli.json_text import json_text
 from fairdraw.cli.options import Request
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.numbers import brief_text, integer_text, rounded_text
 from fairdraw.model.expressions import Value
-from fairdraw.sample.estimates import COMMONALITY_SAMPLES, CONFIDENCE, Estimate, value_shares
+from fairdraw.sample.estimates import (
+    COMMONALITY_SAMPLES,
+    CONFIDENCE,
+    Estimate,
+    certain,
+    value_shares,
+)
 
 Row = dict[str, Any]
 
@@ -63,28 +69,39 @@ def _listed(request: Request, most_values: int) -> Iterator[int]:
             request.note(f"warning: {variable.name!r} has too many values to list, and is left out")
 
 
-def exact_rows(request: Request, found: SolutionSet) -> list[Row]:
-    marginals, rows = (space := space_of(found)).marginals(), []
-    counts = iter(listed_totals(found.annotated.plain))
-    for name in (space.names[at] for at in _listed(request, MOST_LISTED_VALUES)):
-        for (value, odds), count in zip(marginals[name].items(), counts, strict=False):
-            if value is not False:
-                rows.append({"feature": _label(name, value), "count": count, "commonality": odds})
-    return rows
-
-
-def estimated_rows(request: Request, found: SolutionSet, seed: int, total: Estimate) -> list[Row]:
-    problem, rows = found.problem, []
-    batches = found.stream(COMMONALITY_SAMPLES, seed)
-    has_counts = not problem.is_weighted  # which the odds would not follow
-    for (at, index), odds in value_shares(batches, list(_listed(request, 2**10))).items():
-        variable = problem.shown.variables[at]
-        if (value := variable.values[index]) is not False:
-            count = _Rough(total.value * odds.value) if has_counts else None
-            row = {"feature": _label(variable.name, value), "count": count}
-            ends = dict(zip(("commonality", "low", "high"), odds, strict=True))
-            rows.append(row | ends | {"estimate": True})
-    return rows
+def commonality_rows(request: Request, found: SolutionSet) -> tuple[list[Row], Estimate]:
+    """Exact for the variables that a circuit has, and estimates for the others. Also the count."""
+    shown = found.problem.shown
+    circuits = [] if found.is_estimated else found.circuits_in_reach
+    exact = marginals(circuits) if circuits else {}
+    counts = value_counts(circuits) if circuits else {}
+    listed = list(_listed(request, MOST_LISTED_VALUES if circuits else 2**10))
+    missing, shares = [at for at in listed if shown.names[at] not in exact], {}
+    if missing or not circuits:
+        which = f"{len(missing):,} of these" if circuits else "these"
+        request.note(f"{which} are estimates; low and high bound a 95% confidence interval")
+        shares = value_shares(found.stream(COMMONALITY_SAMPLES, request.chosen_seed), missing)
+    total = (
+        certain(found.count) if circuits else space_of(found).estimate_count(request.chosen_seed)
+    )
+    rows = []
+    for at, variable in ((at, shown.variables[at]) for at in listed):
+        for index, value in enumerate(variable.values):
+            if value is False:
+                continue
+            row: Row = {"feature": _label(variable.name, value)}
+            if is_estimate := variable.name not in exact:
+                odds, low, high = shares[at, index]
+                # Under weights, a count would not follow the odds.
+                row["count"] = None if found.problem.is_weighted else _Rough(total.value * odds)
+            else:
+                odds = low = high = exact[variable.name][value]
+                row["count"] = counts[variable.name][index]
+            row["commonality"] = odds
+            rows.append(
+                row | {"low": low, "high": high, "estimate": is_estimate} if missing else row
+            )
+    return rows, total
 
 
 class _Rough(Fraction):
@@ -98,7 +115,7 @@ def rows_text(rows: list[Row]) -> str:
                 return brief_text(value, 4).replace(",", "")
             case Fraction():
                 return rounded_text(value)
-            case None | True:
+            case None | True | False:
                 return "estimate" if value else ""
         return csv_cell(value) if isinstance(value, str) else integer_text(value)
 

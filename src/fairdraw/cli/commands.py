@@ -9,10 +9,9 @@ import click
 from fairdraw.api.space import space_of
 from fairdraw.circuit.files.saving import CIRCUIT_FORMATS, circuit_format
 from fairdraw.cli.answers import (
+    commonality_rows,
     estimate_fields,
     estimate_text,
-    estimated_rows,
-    exact_rows,
     fault_records,
     faults_text,
     rows_text,
@@ -35,16 +34,28 @@ _NO_COMPILING = "--given --weights --engine --method --seed --scheduler --cubes 
 _TRY_HARDER = "no exact method finished; try higher limits, --method relax or boxes, or --given"
 
 
-@command(advice="--estimate gives an interval without compiling the whole model")
+@command(advice="--estimate and --bounds give an interval without compiling the whole model")
 @click.option("--weighted", is_flag=True, help="Print the total weight, not the count.")
 @click.option("--estimate", is_flag=True, help="Where compiling fails, print an interval.")
-def count(request: Request, weighted: bool, estimate: bool) -> None:
+@click.option("--bounds", is_flag=True, help="Print proved bounds, within seconds.")
+def count(request: Request, weighted: bool, estimate: bool, bounds: bool) -> None:
     """Print the exact number of solutions."""
+    if bounds and (weighted or estimate):
+        raise UsageError("--bounds goes with neither --weighted nor --estimate")
     if request.weights is not None and not weighted:
         request.note("warning: a count ignores weights; add --weighted for the total weight")
     if not estimate and request.method not in ("auto", "exact"):
         raise UsageError(f"the method {request.method} gives no exact count; add --estimate")
-    space = space_of(solutions := request.solutions(exact=not estimate))
+    space = space_of(solutions := request.solutions(draws=estimate))
+    if bounds:
+        with request.timing("count"):
+            low, high = space.count_bounds()
+        text = summary(request, solutions, low=low, high=high)
+        return request.answer(
+            text if request.json else f"{integer_text(low)}\n{integer_text(high)}\n"
+        )
+    if not estimate:
+        space = space_of(solutions := request.counted(solutions, weighted=weighted))
     with request.timing("count"):
         if estimate and solutions.is_estimated:
             found = space.estimate_count(request.chosen_seed, weighted=weighted)
@@ -106,16 +117,13 @@ def sample(
 @command(advice=_TRY_HARDER)
 def commonality(request: Request) -> None:
     """Print how many solutions have each feature. Where compiling fails, print estimates."""
-    space = space_of(solutions := request.solutions(patient=True))
+    solutions = request.solutions(patient=True)
     with request.timing("count"):
-        if not solutions.is_estimated:
-            rows, guarantee = exact_rows(request, solutions), "exact"
-            answers = {"count": space.count()}
-        else:
-            request.note("these are estimates; low and high bound a 95% confidence interval")
-            total = space.estimate_count(request.chosen_seed)
-            rows, guarantee = estimated_rows(request, solutions, request.chosen_seed, total), "none"
-            answers = estimate_fields(total, is_whole=not request.problem.declared.has_reals)
+        rows, total = commonality_rows(request, solutions)
+    answers = {"count": int(total.value)}
+    if solutions.is_estimated:
+        answers = estimate_fields(total, is_whole=not request.problem.declared.has_reals)
+    guarantee = "none" if solutions.is_estimated or any("low" in row for row in rows) else "exact"
     if request.json:
         request.answer(summary(request, solutions, guarantee, **answers, features=rows))
     else:
@@ -171,8 +179,8 @@ def compile_(request: Request, form: str | None) -> None:
         if request.engine not in ("auto", "bdd"):
             raise UsageError("only the bdd engine writes DDDMP")
         request.engine = "bdd"
-    if form != "fdc" and request.method == "auto":
-        request.method = "exact"
+    if form != "fdc" and request.engine == "auto" and request.method in ("auto", "exact"):
+        request.engine = "dnnf"  # only .fdc can hold definitions
     request.problem.countable()
     space = space_of(solutions := request.solutions(patient=True))
     with request.timing("write"):

@@ -14,7 +14,7 @@ from typing import IO, Any, NoReturn, TypeVar
 import click
 
 from fairdraw.api.loading import read_problem
-from fairdraw.api.solution_set import SolutionSet
+from fairdraw.api.solution_set import PATIENCE, SolutionSet
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.compile.engines import ENGINES
 from fairdraw.errors import (
@@ -43,7 +43,6 @@ Action = TypeVar("Action", bound=Callable[..., Any])
 DEFINITE_NO, BAD_INPUT, LIMIT_REACHED = 1, 2, 3
 NOT_FOR_CHOOSING = "--weights --engine --method --scheduler --cubes --order"
 _CUBES = 64  # on a cluster, where no sample depends on the circuit
-_PATIENCE = 5
 _SECONDS_TO_CONNECT = 10
 
 _OPTIONS: dict[str, dict[str, Any]] = {
@@ -145,33 +144,47 @@ class Request:
         return [_condition(text, self.problem.shown) for text in self.given]
 
     def solutions(
-        self, *, exact: bool = False, patient: bool = False, **parameters: Any
+        self, *, draws: bool = True, patient: bool = False, **parameters: Any
     ) -> SolutionSet:
-        """A `patient` command would rather compile for longer than give estimates."""
+        """A `patient` command would rather compile for longer than give estimates.
+
+        One that `draws` nothing leaves the compiling to its first question.
+        """
         # Mistakes in the flags should show before a long compile, not after it.
         job, columns = self.job, self.problem.shown
-        conditions = [dict([each]) for each in self.conditions()]
+        given = [
+            pair for each in self.conditions() for pair in columns.indices(dict([each])).items()
+        ]
         weights = {} if self.weights is None else read_weight_file(self.weights, columns)
         options: Any = {"engine": self.engine, "order": self.order or None, "gap": self.gap}
-        options |= {"executor": self.executor, "patience": _PATIENCE if patient else 1}
-        build = functools.partial(
-            SolutionSet.of, self.loaded, job, parameters=parameters, **options
-        )
+        options |= {"executor": self.executor, "cubes": self.cubes, "given": given}
+        options["patience"] = PATIENCE if patient else int(draws)
         with self.timing("compile"):
-            if exact and self.executor and self.cubes is None:
-                # Cubes multiply the work, so they are for what a first try does not compile.
-                found = found if (found := build()).is_compiled else build(cubes=_CUBES)
-            else:
-                found = build(method="exact" if exact else self.method, cubes=self.cubes)
+            found = SolutionSet.of(self.loaded, job, self.method, parameters, **options).weighted(
+                weights
+            )
         if found.optimum is not None:
             self.note(f"optimum: {found.optimum}")
-        found = functools.reduce(SolutionSet.given, conditions, found.weighted(weights))
         if self.method not in EXACT_METHODS:
             self.note(f"method: {self.method}, whose guarantee is: {found.sampler.guarantee}")
-        elif not found.is_compiled:
+        elif draws and not found.is_compiled:
             with self.timing("refine"):
                 self._note_method(found)
         return found
+
+    def counted(self, found: SolutionSet, *, weighted: bool) -> SolutionSet:
+        """With the slow part of a count done: compiling, or elimination, which leaves no circuit."""
+        if found.is_compiled:
+            return found
+        if not weighted:
+            found = found.ranked.weightless
+        with self.timing("compile"):
+            # Cubes multiply the work, so they are for what nothing else counts.
+            if self.executor is None or found.total_in_reach is not None:
+                _ = found.total_weight
+                return found
+        self.cubes = _CUBES
+        return self.solutions(draws=False)
 
     def _note_method(self, found: SolutionSet) -> None:
         if found.settings.method == "auto" and not self.problem.declared.has_reals:

@@ -1,32 +1,67 @@
 """The dnnf engine, on which the others build."""
 
+from collections.abc import Iterable
+from typing import cast
+
 from fairdraw import _native
+from fairdraw.circuit.compiled import Compiled, Exact, Reduced
+from fairdraw.compile.access import NO_ACCESS, Access
 from fairdraw.compile.lowering import Lowering
 from fairdraw.compile.mdd import automatic_orders, smallest_mdd
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.job import Budget, Job
 
+_START = 0  # the stage; see native/compile/compile.hpp
+
 
 class OverBudget(Exception):
     pass
 
 
+def _searched(
+    formula: _native.Formula, coding: Coding, access: Access | None, budget: Budget | None, job: Job
+) -> Exact:
+    left, allowed = budget or Budget(), NO_ACCESS if access is None else access.by_label
+    circuit, rules, left.work = formula.compile(
+        coding.digits.sizes, allowed, _START, left.work, job
+    )
+    if circuit is None:
+        raise OverBudget
+    if access is None or len(rules[1]) == 0 or circuit.branch_starts[-1] == 0:
+        return Compiled(circuit, coding)
+    return Reduced(Compiled(circuit, coding), access.definitions(*rules))
+
+
+def compile_reducing(
+    problem: Problem, split: frozenset[str], frozen: Iterable[str], job: Job, budget: Budget | None
+) -> Exact:
+    """Where a direct try fails, it eliminates the Booleans that others define, unless `frozen`."""
+    coding = Coding(problem.shown, split)
+    if _mixes_digits(problem, split):
+        return Compiled(compile_dnnf(problem, split, job, budget), coding)
+    formula = Lowering(problem, job, split).formula
+    return _searched(formula, coding, Access(problem, coding, frozen), budget, job)
+
+
+def _mixes_digits(problem: Problem, split: frozenset[str]) -> bool:
+    """Whether some of the split variables are shown, and some hidden."""
+    return 0 < sum(name in problem.shown.positions for name in split) < len(split)
+
+
 def compile_dnnf(
     problem: Problem, split: frozenset[str], job: Job, budget: Budget | None = None
 ) -> _native.Circuit:
-    shown, left = set(problem.shown.names if split else ()), budget or Budget()
+    """With all of the shown variables."""
 
     def searched(formula: _native.Formula, coding: Coding) -> _native.Circuit:
-        circuit, left.work = formula.compile(coding.digits.sizes, left.work, job)
-        if circuit is None:
-            raise OverBudget
-        return circuit
+        return cast(Compiled, _searched(formula, coding, None, budget, job)).circuit
 
-    if split <= shown or split.isdisjoint(shown):
+    if not _mixes_digits(problem, split):
         return searched(Lowering(problem, job, split).formula, Coding(problem.shown, split))
     # The search would leave the hidden digits for last, and so list the shown values one by one.
     # In an MDD, they can be projected away afterwards.
+    shown = set(problem.shown.names)
     wider = problem.projected(shown | split)
     coding, formula = Coding(wider.shown, split), Lowering(wider, job, split).formula
     circuit = searched(formula, coding)

@@ -1,12 +1,13 @@
 """From a problem to a circuit, by the engine that was asked for."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from fairdraw.circuit.compiled import Compiled
+from fairdraw.circuit.compiled import Compiled, Exact
 from fairdraw.compile.cubes import compile_cubes
-from fairdraw.compile.dnnf import OverBudget, compile_dnnf
+from fairdraw.compile.dnnf import OverBudget, compile_dnnf, compile_reducing
 from fairdraw.compile.encoding.splitting import variables_to_split
-from fairdraw.compile.indicators import with_indicators
+from fairdraw.compile.indicators import needs_indicators, with_indicators
 from fairdraw.compile.lowering import Lowering
 from fairdraw.compile.mdd import automatic_orders, digit_orders, smallest_mdd
 from fairdraw.errors import UsageError, check_choice, whole_number
@@ -16,6 +17,7 @@ from fairdraw.runtime.executors import Executor, check_executor
 from fairdraw.runtime.job import Budget, Job
 
 ENGINES = ("auto", "dnnf", "bdd", "mdd")
+FIRST_BUDGET = 900_000_000  # about three seconds
 
 
 class Engine(NamedTuple):
@@ -25,6 +27,11 @@ class Engine(NamedTuple):
     order: list[int] | None = None
     cubes: int | None = None
     executor: Executor = None
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether its circuit must have every variable."""
+        return self.name != "auto" or self.cubes is not None
 
 
 def read_engine(columns: Columns, name: str, order: Any, cubes: Any, executor: Executor) -> Engine:
@@ -54,9 +61,21 @@ def compile_problem(
     return with_indicators(problem, converted(problem, Compiled(circuit, coding), engine, job), job)
 
 
-def compile_within(problem: Problem, work: int, job: Job) -> Compiled | None:
+def compile_exactly(
+    problem: Problem, job: Job, budget: Budget | None = None, frozen: Iterable[str] = ()
+) -> Exact:
+    """Like compile_problem, but a hard problem may lose the variables that are not `frozen`."""
+    split = variables_to_split(problem.countable())
+    if needs_indicators(problem, split):
+        return compile_problem(problem, job, budget=budget)
+    return compile_reducing(problem, split, frozen, job, budget)
+
+
+def compile_within(
+    problem: Problem, work: int, job: Job, frozen: Iterable[str] = ()
+) -> Exact | None:
     try:
-        return compile_problem(problem, job, budget=Budget(work))
+        return compile_exactly(problem, job, Budget(min(work, Budget.work)), frozen)
     except OverBudget:
         return None
 

@@ -7,7 +7,7 @@ it is, and with it the count and the ranks.
 """
 
 import itertools
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from fairdraw import _native
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.building import assemble, relabelled, spans
-from fairdraw.circuit.compiled import Compiled, Indicated
+from fairdraw.circuit.compiled import Compiled, Exact, Indicated, Reduced
 from fairdraw.compile.dnnf import compile_dnnf
 from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.compile.mdd import Order, automatic_orders, smallest_mdd
@@ -31,21 +31,34 @@ from fairdraw.runtime.job import Job
 
 
 def adapted(
-    before: Annotated, problem: Problem, given: Iterable[tuple[int, int]], job: Job
-) -> Compiled:
-    """For the same problem with other weights, and with these value indices given, by position."""
+    before: Annotated, problem: Problem, given: Sequence[tuple[int, int]], job: Job
+) -> Exact | None:
+    """For the same problem with other weights, and with these value indices given, by position.
+
+    None if that takes a variable which was eliminated.
+    """
     compiled, coding, conditions = before.compiled, before.coding, before.compiled.conditions
+    if not before.is_whole:
+        needed = problem.weighed_names.union(problem.shown.names[at] for at, _ in given)
+        if needed & before.eliminated or needs_indicators(problem, coding.split_names):
+            return None
     # A condition weighs the other values 0. Both circuits have the same digits, so it serves both.
     for digit, value in (each for pair in given for each in coding.spelling(*pair)):
         own = coding.digits.variables[digit]
         others = dict.fromkeys((x for x in range(own.size) if x != value), Fraction(0))
         conditions = multiplied(conditions, {own.name: others})
     compiled = compiled._replace(conditions=conditions)
+    if isinstance(before.saved, Reduced):
+        return before.saved._replace(core=compiled)
     wide, earlier = (_wide_weights(each, coding) for each in (problem, before.problem))
     if wide == earlier and problem.chains == before.problem.chains:
         return compiled
     with job.timed("Compiling", "nodes") as stage:
         return with_indicators(problem, compiled, stage)
+
+
+def needs_indicators(problem: Problem, split: frozenset[str]) -> bool:
+    return bool(problem.chains) or not split.isdisjoint(problem.weights)
 
 
 def _wide_weights(problem: Problem, coding: Coding) -> Weights:

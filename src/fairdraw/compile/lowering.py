@@ -41,19 +41,29 @@ class Lowering:
             self._encoder = Encoder(variables, self._integers, required)
         self.booleans, self._clauses = variables.booleans, problem.clauses.literals
 
-    @cached_property
-    def formula(self) -> _native.Formula:
-        """Those of `booleans` that are shown become the circuit's literals, in order."""
-        gates, booleans = self.gates, self.booleans
+    def shown_booleans(self) -> NDArray[Any]:
+        """By literal of the circuit."""
+        roles = np.array(self.gates.roles, np.uint8)
+        return np.compress(roles[np.abs(self.booleans) - 1] == SHOWN, self.booleans)
+
+    def clause_literals(self) -> NDArray[np.int32]:
+        return np.concatenate((self._clauses, np.array(self.gates.clauses, np.int32)))
+
+    def unconstrained(self) -> _native.Formula:
+        """The variables alone, with their roles and labels."""
+        gates, labelled = self.gates, self.shown_booleans()
         roles = np.array(gates.roles, np.uint8)
-        labelled = booleans[roles[np.abs(booleans) - 1] == SHOWN]
         labels = np.full(2 * len(roles), _NO_LABEL, np.uint32)
         labels[2 * (np.abs(labelled) - 1) + (labelled < 0)] = np.arange(len(labelled))
         digit_info = np.zeros((len(roles) + 1, 2), np.uint32)
         digit_info[:, 0] = NO_FAMILY
         for column, by_variable in enumerate((gates.families, gates.significance)):
             digit_info[list(by_variable), column] = list(by_variable.values())
-        formula = _native.Formula(roles, labels, digit_info[1:])
+        return _native.Formula(roles, labels, digit_info[1:])
+
+    @cached_property
+    def formula(self) -> _native.Formula:
+        formula, gates = self.unconstrained(), self.gates
         for clauses in (self._clauses, np.array(gates.clauses, np.int32)):
             formula.add_clauses(clauses)
         formula.add_groups(np.array(gates.groups, np.int32))

@@ -197,10 +197,10 @@ class Booleans(Columns):
         return tuple(map(Variable, self.names))
 
 
-def given_constraints(columns: Columns, indices: Mapping[int, int]) -> list[Constraint]:
+def given_constraints(columns: Columns, indices: Iterable[tuple[int, int]]) -> list[Constraint]:
     """That the variables at these positions have the values with these indices."""
     constraints = []
-    for position, index in indices.items():
+    for position, index in indices:
         value = (variable := columns.variables[position]).values[index]
         holds = variable == value if variable.kind else Expression("is", (variable,), index)
         constraints.append(Constraint(holds, f"the given {variable.name} = {value}"))
@@ -237,6 +237,10 @@ class Problem:
     @property
     def is_weighted(self) -> bool:
         return bool(self.weights or self.chains)
+
+    @property
+    def weighed_names(self) -> set[str]:
+        return {*self.weights, *(name for chain in self.chains for name in chain.names)}
 
     def unweighted(self) -> "Problem":
         return self.changed(weights={}, chains=()) if self.is_weighted else self

@@ -7,11 +7,12 @@ from fractions import Fraction
 from typing import Any
 
 from fairdraw.api.solution_set import SolutionSet
+from fairdraw.circuit.marginals import marginals
 from fairdraw.compile.dnnf import OverBudget
 from fairdraw.compile.explaining import explanations
 from fairdraw.errors import ModelError, place
 from fairdraw.model.problem import Constraint, Problem
-from fairdraw.report.facts import MOST_VALUES, Facts, Figures
+from fairdraw.report.facts import MOST_VALUES, Facts, Figures, rare_below
 from fairdraw.report.sampled import SampledFigures
 from fairdraw.runtime.interpreter import collector_paused
 from fairdraw.runtime.job import Budget
@@ -29,6 +30,11 @@ _ESTIMATED = (
     "Commonalities and sizes come from {:,} exact samples. What is marked core, dead or "
     "false-optional is proved."
 )
+_PARTLY_ESTIMATED = (
+    "The count is exact, and so is each commonality that has no interval. The other commonalities, "
+    "the sizes and the homogeneity are estimates from {:,} exact samples, with 95% confidence "
+    "intervals. What is marked core, dead or false-optional is proved."
+)
 _VOLUME = " With real variables, the count is a volume, and nothing is proved."
 
 
@@ -37,7 +43,10 @@ def space_data(solutions: SolutionSet, seed: Callable[[], int]) -> dict[str, Any
     plain = solutions.unweighted()
     if plain.is_estimated and plain.sampler.acceptance() is not None:
         return report_data(SampledFigures(solutions.problem, plain.sampler, seed()))
-    return report_data(Facts(solutions.annotated))
+    if solutions.has_whole_circuit:
+        return report_data(Facts(solutions.annotated))
+    known = marginals(plain.circuits_in_reach)
+    return report_data(SampledFigures(solutions.problem, plain.sampler, seed(), known))
 
 
 @collector_paused()
@@ -63,7 +72,10 @@ def report_data(facts: Figures) -> dict[str, Any]:
     }
     for key in ("core", "dead", "false_optional", "rare"):
         summary[key] = sum(row[key] for row in rows)
-    if isinstance(facts, SampledFigures):
+    if isinstance(facts, SampledFigures) and facts.known:
+        summary["count"] = int(facts.estimate.value)
+        notes.insert(0, _PARTLY_ESTIMATED.format(facts.total))
+    elif isinstance(facts, SampledFigures):
         summary |= dict(zip(("count", "count_low", "count_high"), facts.estimate, strict=True))
         notes.insert(0, _ESTIMATED.format(facts.total) + _VOLUME * problem.declared.has_reals)
     return {
@@ -124,7 +136,10 @@ def feature_rows(facts: Figures) -> tuple[list[Row], list[tuple[str, str | None,
         row["false_optional"] = value is True and parent_name is not None
         row["rare"] = facts.is_rare(count, RARE_SAMPLES) and not row["dead"]
         if isinstance(facts, SampledFigures):
-            is_proved = row["core"] or row["dead"]
+            if name in facts.known:
+                row["commonality"] = odds = facts.known[name][value]
+                row["rare"] = 0 < odds < rare_below(RARE_SAMPLES)
+            is_proved = row["core"] or row["dead"] or name in facts.known
             row["low"], row["high"] = (odds, odds) if is_proved else share(count, facts.total)[1:]
         if row["dead"]:
             claims.append(("dead", row["feature"], [(name, value)]))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import Space, space_of
 from fairdraw.circuit.annotated import Annotated
-from fairdraw.compile.engines import compile_problem
+from fairdraw.compile.engines import compile_exactly
 from fairdraw.errors import UsageError
 from fairdraw.featuremodels.tree_circuit import tree_problem
 from fairdraw.model.expressions import Value
@@ -18,6 +18,11 @@ from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Budget, Job
 
 MOST_VALUES = 1024  # of a variable that gets a row for each
+
+
+def rare_below(samples: int) -> float:
+    """Below these odds, so many samples are more likely to miss a value than to meet it."""
+    return -math.expm1(-math.log(2) / samples)
 
 
 class SizeShares(NamedTuple):
@@ -58,7 +63,7 @@ class Figures(ABC):
         return 0 < count == self.total
 
     def is_rare(self, count: int, samples: int) -> bool:
-        return 0 < count < self.total and count / self.total < -math.expm1(-math.log(2) / samples)
+        return 0 < count < self.total and count / self.total < rare_below(samples)
 
     def homogeneity(self) -> Fraction:
         if not self.counts:
@@ -157,5 +162,5 @@ class Facts(Figures):
         if concrete is self.problem or not self.total:
             return self.total
         with self.job.timed("Compiling", "nodes") as job:
-            compiled = compile_problem(concrete.unweighted(), job, budget=budget)
+            compiled = compile_exactly(concrete.unweighted(), job, budget)
             return Annotated(concrete, compiled, job).plain.total

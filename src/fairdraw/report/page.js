@@ -103,7 +103,7 @@ function hide(id) {
 
 function showSummary() {
   const entries = [
-    [hasTree ? "Valid configurations" : "Solutions", `${isEstimate ? "≈ " : ""}${summary.count[0]}`],
+    [hasTree ? "Valid configurations" : "Solutions", `${summary.count_low ? "≈ " : ""}${summary.count[0]}`],
     ["95% interval", summary.count_low && `${summary.count_low[0]} to ${summary.count_high[0]}`],
     ["Of the tree alone", summary.tree_count?.[0]],
     ["Over concrete features", hasTree ? summary.concrete_count?.[0] : undefined],
@@ -125,7 +125,7 @@ function showSummary() {
   if (digits && summary.count[0].includes("e"))
     find("#summary").append(make("details", {}, make("summary", {}, `All ${whole(digits.length)} digits of the count`), digits));
   find("#notes").append(...data.notes.map((note) => make("p", { className: "note" }, note)));
-  find("footer").append(`Made by fairdraw ${data.version}. ${isEstimate ? "The figures are estimates." : "Every figure is computed from all solutions, none from samples."}`);
+  find("footer").append(`Made by fairdraw ${data.version}. ${isEstimate ? `${summary.count_low ? "The" : "Some"} figures are estimates.` : "Every figure is computed from all solutions, none from samples."}`);
 }
 
 function roundStep(least) {

@@ -1,7 +1,7 @@
 """The figures for a report on a model that is too hard to compile."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -17,10 +17,20 @@ from fairdraw.sample.sampler import Sampler
 
 
 class SampledFigures(Figures):
-    """Counts are among `total` samples. What they suggest is dead or core, a SAT search proves."""
+    """Counts are among `total` samples. What they suggest is dead or core, a SAT search proves.
 
-    def __init__(self, problem: Problem, sampler: Sampler, seed: int) -> None:
+    `known` has the exact odds of some variables, if the problem was compiled without the others.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        sampler: Sampler,
+        seed: int,
+        known: Mapping[str, Mapping[Value, Fraction]] | None = None,
+    ) -> None:
         super().__init__(problem, COMMONALITY_SAMPLES, sampler.job)
+        self.known = known or {}
         self.estimate, variables = sampler.estimate_total(seed), problem.shown.variables
         listed = [at for at, variable in enumerate(variables) if variable.size <= MOST_VALUES]
         booleans = np.array([variable.is_boolean for variable in variables], bool)

@@ -4,8 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from fairdraw.circuit.annotated import Annotated
-from fairdraw.circuit.compiled import Compiled, Loaded, Saved
-from fairdraw.compile.engines import Engine, compile_problem, compile_within, converted
+from fairdraw.circuit.compiled import Compiled, Exact, Loaded, Reduced, Saved
+from fairdraw.compile.engines import (
+    FIRST_BUDGET,
+    Engine,
+    compile_exactly,
+    compile_problem,
+    compile_within,
+    converted,
+)
 from fairdraw.errors import LimitError, MemoryLimitError, ModelError, TimeLimitError, UsageError
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.job import Budget, Job
@@ -26,8 +33,7 @@ SAMPLERS = {each.method: each for each in _ALL}
 METHODS = ("auto", *SAMPLERS)
 EXACT_METHODS = ("auto", *(each.method for each in _ALL if each.guarantee == "exact"))
 
-FIRST_BUDGET = 900_000_000  # about three seconds
-_BUDGET_BEFORE_BOXES = 60_000_000
+_BRIEF_BUDGET = 60_000_000
 _GROWTH = 4
 
 
@@ -48,19 +54,28 @@ def first_try(
     problem, saved = loaded
     if method == "exact" and isinstance(saved, Compiled):
         return method, converted(problem.countable(), saved, engine, job)
-    if method == "exact":
+    if method == "exact" and engine.is_whole:
         return method, compile_problem(problem, job, engine)
-    if method == "auto" and saved is None and not problem.declared.has_reals:
+    if method == "exact":
+        return method, saved if isinstance(saved, Reduced) else compile_exactly(problem, job)
+    if method == "auto" and saved is None and patience and not problem.declared.has_reals:
         is_brief = patience == 1 and _suits_boxes(problem)
-        work = _BUDGET_BEFORE_BOXES if is_brief else patience * FIRST_BUDGET
+        work = _BRIEF_BUDGET if is_brief else patience * FIRST_BUDGET
         try:
             saved = compile_within(problem, work, job)
         except ModelError:  # a product is too wide to encode
             if not _suits_boxes(problem):
                 raise
     if method == "auto" and saved is not None:
-        method = "exact" if isinstance(saved, Compiled) else "relax"
+        method = "exact" if isinstance(saved, Exact) else "relax"
     return method, saved
+
+
+def brief_try(problem: Problem, job: Job) -> Exact | None:
+    """The circuit of an easy problem, which serves under any conditions."""
+    if problem.declared.has_reals or _suits_boxes(problem):
+        return None
+    return compile_within(problem, _BRIEF_BUDGET, job)
 
 
 def plan(problem: Problem, settings: Settings, saved: Saved, job: Job) -> Sampler:
@@ -84,7 +99,7 @@ def plan(problem: Problem, settings: Settings, saved: Saved, job: Job) -> Sample
                 return RelaxSampler(problem, part, job)
             work *= _GROWTH
             compiled = compile_within(problem, _GROWTH * work, job)
-        return ExactSampler(Annotated(problem, compiled or compile_problem(problem, job), job))
+        return ExactSampler(Annotated(problem, compiled or compile_exactly(problem, job), job))
 
 
 def _suits_boxes(problem: Problem) -> bool:

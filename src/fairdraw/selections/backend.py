@@ -11,12 +11,12 @@ from fairdraw import _native
 from fairdraw.api.population import Population
 from fairdraw.compile.dnnf import OverBudget, compile_dnnf
 from fairdraw.compile.encoding.splitting import variables_to_split
+from fairdraw.compile.engines import FIRST_BUDGET
 from fairdraw.compile.lowering import Lowering
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Budget
-from fairdraw.sample.plan import FIRST_BUDGET
 from fairdraw.sample.search.searchable import Indices, Searchable
 
 PATIENCE = 2 * FIRST_BUDGET

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from fairdraw.api.samples import packed_of
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import Space, space_of
+from fairdraw.circuit.marginals import marginals
 from fairdraw.errors import NoSolutionError
 from fairdraw.featuremodels.tree_circuit import tree_problem
 from fairdraw.model.packed_rows import PackedRows
@@ -23,13 +24,13 @@ def value_odds(goal: Goal, source: str | None) -> list[float]:
     """The commonality of each value of each target. The tree's is the default, if there is one."""
     if source == "tree" or (source is None and goal.problem.tree):
         solutions = SolutionSet.of(tree_problem(goal.problem, goal.job), goal.job)
-    elif not (solutions := goal.solutions).is_compiled:
+    elif not ((solutions := goal.solutions).is_compiled and solutions.has_whole_circuit):
         tallies = packed_of(solutions.sample(_SAMPLES_FOR_ODDS, 0)).tallies(goal.positions)
         return [count / _SAMPLES_FOR_ODDS for count in tallies.tolist()]
-    marginals = space_of(solutions).marginals()
+    odds = marginals([solutions.annotated])
     # The tree says nothing of the values of typed features.
     return [
-        float(marginals[variable.name][value]) if variable.name in marginals else 1 / variable.size
+        float(odds[variable.name][value]) if variable.name in odds else 1 / variable.size
         for variable in goal.targets.variables
         for value in variable.values
     ]

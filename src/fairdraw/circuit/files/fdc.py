@@ -4,6 +4,7 @@ import json
 import operator
 import struct
 import zlib
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -11,19 +12,20 @@ import numpy as np
 
 from fairdraw import _native
 from fairdraw.circuit.building import ARRAYS, arrays_of
-from fairdraw.circuit.compiled import Compiled, Indicated, Loaded, Relaxation, Saved
+from fairdraw.circuit.compiled import Compiled, Indicated, Loaded, Reduced, Relaxation, Saved
+from fairdraw.circuit.definitions import Definitions
 from fairdraw.circuit.files.fdc_constraints import decode_constraints, encode_constraints
 from fairdraw.circuit.files.fdc_tree import decode_tree, encode_tree
 from fairdraw.errors import ReadError, UnsupportedError
 from fairdraw.formats.files import suffix_of
-from fairdraw.model.clauses import Clauses
+from fairdraw.model.clauses import Clause, Clauses
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Variable, fits_64_bits
 from fairdraw.model.problem import Chain, Columns, Constraint, Deferred, Problem, Weights
 from fairdraw.model.reals import Real
 
 MAGIC = b"\x89FDC\r\n\x1a\n"  # as in PNG, a transfer that changes line ends spoils it
-VERSION = 3
+VERSION = 4
 _PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, checksum, length of the rest
 _LENGTH = struct.Struct("<Q")
 _MALFORMED = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError, struct.error)
@@ -53,7 +55,7 @@ def fdc_bytes(problem: Problem, saved: Saved) -> bytes:
     }
     circuits = []
     if saved is not None:
-        compiled, *kept = saved if isinstance(saved, Relaxation) else (saved,)
+        compiled = saved if isinstance(saved, Compiled) else saved[0]
         circuits = [compiled.circuit, *(compiled.indicated or ())[:1]]
         description |= {
             "conditions": _encode_weights(compiled.conditions),
@@ -62,8 +64,11 @@ def fdc_bytes(problem: Problem, saved: Saved) -> bytes:
             "split": sorted(compiled.coding.split_names),
             "markers": compiled.indicated
             and [[*map(_ratio_text, x)] for x in compiled.indicated.amounts],
-            "relaxed": kept or None,
         }
+    if isinstance(saved, Reduced):
+        description["definitions"] = _encode_rules(saved.definitions)
+    if isinstance(saved, Relaxation):
+        description["relaxed"] = [saved.clauses, saved.others, *_encode_rules(saved.rules)]
     arrays = [array.astype("<u4") for each in circuits for array in arrays_of(each).values()]
     arrays += [problem.clauses.literals.astype("<i4"), problem.clauses.lines.astype("<i8")]
     texts = [description, encode_constraints(problem.constraints, problem.declared)]
@@ -136,8 +141,14 @@ def _decode(body: memoryview, path: str) -> Loaded:
     )
     if "conditions" not in description:
         return Loaded(problem)
-    compiled, kept = _decode_circuits(description, arrays, problem), description.get("relaxed")
-    return Loaded(problem, _decode_relaxation(compiled, kept, problem) if kept else compiled)
+    compiled = _decode_circuits(description, arrays, problem)
+    if kept := description.get("relaxed"):
+        others, rules = list(map(operator.index, kept[1])), _decode_rules(problem, *kept[2:])
+        return Loaded(problem, Relaxation(compiled, _decode_clauses(kept[0]), others, rules))
+    if (listed := description.get("definitions")) is not None:
+        _require(compiled[3:] == (None, None, None), "definitions")
+        return Loaded(problem, Reduced(compiled, _decode_rules(problem, *listed)))
+    return Loaded(problem, compiled)
 
 
 def _decode_circuits(description: Any, arrays: list[memoryview], problem: Problem) -> Compiled:
@@ -160,13 +171,19 @@ def _decode_circuits(description: Any, arrays: list[memoryview], problem: Proble
     return Compiled(_native.Circuit(*words[: len(ARRAYS)]), coding, conditions, *orders, indicated)
 
 
-def _decode_relaxation(superset: Compiled, lists: list[Any], problem: Problem) -> Relaxation:
-    clauses, others, rules = lists
-    clauses, rules = ([tuple(map(operator.index, x)) for x in each] for each in (clauses, rules))
-    used = {problem.declared.variables[abs(x) - 1] for rule in rules for x in rule}
-    fits = all(v.is_boolean and v.name in problem.shown.positions for v in used)
-    _require(fits and all(rules) and all(map(all, rules)), "rules")
-    return Relaxation(superset, clauses, list(map(operator.index, others)), rules)
+def _decode_clauses(lists: list[Any]) -> list[Clause]:
+    return [tuple(map(operator.index, each)) for each in lists]
+
+
+def _encode_rules(definitions: Definitions) -> list[Any]:
+    return [list(definitions.rules), np.flatnonzero(definitions.is_parity).tolist()]
+
+
+def _decode_rules(problem: Problem, rules: list[Any], parities: Sequence[Any] = ()) -> Definitions:
+    """Before version 4, no rule was a parity."""
+    found = Definitions.of(_decode_clauses(rules), list(map(operator.index, parities)))
+    _require(found.fits(problem), "rules")
+    return found
 
 
 def _require(condition: Any, part: str) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
+from fairdraw.circuit.definitions import Definitions
 from fairdraw.model.clauses import Clause, Clauses
 from fairdraw.model.evaluation import evaluate
 from fairdraw.model.expressions import Expression, Variable
@@ -33,17 +34,10 @@ class BatchChecker:
         self._columns, self._conditions = problem.shown, conditions
         self._steps = list(map(_steps, conditions))
         self._starts = np.cumsum([0, *problem.shown.widths.tolist()])
-        self._planes = np.zeros(len(problem.declared) + 1, np.int32)  # by number, from 1
-        numbers = [problem.declared.positions[name] + 1 for name in problem.shown.names]
-        self._planes[numbers] = self._starts[:-1] + 1
-        self._literals, self._clause_count = self._on_planes(clauses), len(clauses)
+        self._problem, self._clauses = problem, Clauses.of(clauses)
 
-    def _on_planes(self, clauses: Sequence[Clause]) -> NDArray[np.int32]:
-        literals = Clauses.of(clauses).literals
-        return np.sign(literals) * self._planes[np.abs(literals)]
-
-    def kernel(self, rules: Sequence[Clause]) -> _native.BatchChecker:
-        return _native.BatchChecker(int(self._starts[-1]), self._literals, self._on_planes(rules))
+    def kernel(self, rules: Definitions) -> _native.BatchChecker:
+        return rules.kernel(self._problem, self._clauses)
 
     def check(
         self,
@@ -58,7 +52,7 @@ class BatchChecker:
         The conditions whose ids are `granted` are known to hold.
         """
         valid = ~np.zeros((len(drawn.planes), BLOCK // 64), np.uint64)
-        breaks = np.zeros(self._clause_count, np.uint64) if counting else _NO_COUNTS
+        breaks = np.zeros(len(self._clauses), np.uint64) if counting else _NO_COUNTS
         kernel.check(drawn.planes, valid, breaks, drawn.job)
         unpacked = functools.cache(lambda: drawn.indices().T)
         failures = np.zeros(len(self._conditions))

@@ -4,6 +4,7 @@ import numpy as np
 
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.compiled import Relaxation
+from fairdraw.circuit.definitions import Definitions
 from fairdraw.model.expressions import variables_of
 from fairdraw.model.packed_rows import PackedRows, ones
 from fairdraw.model.problem import Problem
@@ -12,20 +13,30 @@ from fairdraw.runtime.job import Job
 from fairdraw.sample.rejection import Part
 from fairdraw.sample.relax.batch_checker import BatchChecker, Words
 from fairdraw.sample.relax.pieces import Pieces
+from fairdraw.sample.relax.simplifying import simplify
 
 
 class Droppable:
-    """The pieces without a hidden variable. Only those can be checked on a projected sample."""
+    """The pieces without a hidden variable. Only those can be checked on a projected sample.
 
-    def __init__(self, problem: Problem, job: Job) -> None:
+    `simplified` replaces their clauses by fewer, which say the same once `definitions` are applied.
+    """
+
+    def __init__(self, problem: Problem, job: Job, *, simplified: bool = False) -> None:
         self.pieces = pieces = Pieces(problem, job)
         positions, shown = problem.declared.positions, problem.shown.positions
         hidden = {at + 1 for name, at in positions.items() if name not in shown}
-        # The variables of each piece, by number: first the clauses', and then the others'.
-        self.scopes = [tuple(map(abs, clause)) for clause in pieces.clauses] + [
+        other_scopes = [
             tuple(positions[v.name] + 1 for v in variables_of(other.expression))
             for other in pieces.others
         ]
+        self.definitions = Definitions.of()
+        if simplified:
+            pieces.clauses, self.definitions = simplify(
+                problem, pieces.clauses, hidden, other_scopes, job
+            )
+        # The variables of each piece, by number: first the clauses', and then the others'.
+        self.scopes = [tuple(map(abs, clause)) for clause in pieces.clauses] + other_scopes
         self.indices = [at for at, scope in enumerate(self.scopes) if hidden.isdisjoint(scope)]
         first = len(pieces.clauses)
         self.clauses = [pieces.clauses[at] for at in self.indices if at < first]
@@ -41,7 +52,7 @@ class RelaxedPart(Part):
     ) -> None:
         self.relaxation, self.droppable = relaxation, droppable or Droppable(problem, job)
         self.source = Annotated(problem, relaxation.superset, job).weighted
-        self.ceiling = self.source.total * self.source.unit / 2 ** len(relaxation.rules)
+        self.ceiling = self.source.total * self.source.unit / 2 ** len(relaxation.rules.heads)
         # Another release may number the pieces in a file differently, so there all are checked.
         others = [droppable.pieces.others[at] for at in relaxation.others] if droppable else []
         self._granted = {id(other.expression) for other in others}
@@ -53,7 +64,7 @@ class RelaxedPart(Part):
 
     @cached_property
     def heaviest_share(self) -> float:  # type: ignore[override]
-        return self.source.heaviest * (1 << len(self.relaxation.rules)) / self.source.total
+        return self.source.heaviest * (1 << len(self.relaxation.rules.heads)) / self.source.total
 
     def breaks(self, seed: int, first_row: int, rows: int) -> tuple[int, np.ndarray]:
         """How many candidates pass, and how many break each droppable piece."""

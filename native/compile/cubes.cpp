@@ -1,0 +1,145 @@
+#include "compile/cubes.hpp"
+
+#include <utility>
+
+#include "compile/portfolio.hpp"
+#include "compile/relabel.hpp"
+#include "simplify/simplify.hpp"
+
+namespace fairdraw::compile {
+namespace {
+
+// The commonest variable at the top of the order. It must not be existential, or the two cases
+// could share a solution. `none` if there is no other.
+Var splitting_variable(const Formula& formula, const Order& order) {
+    std::vector<size_t> occurrences(formula.variables());
+    formula.each_scope([&](Span scope) {
+        for (Lit lit : scope) occurrences[var_of(lit)] += scope.size() > 2 ? 3 : 1;
+    });
+    const auto rank = [&](Var var) {
+        return std::pair(order.tiers[order.places[var]], occurrences[var]);
+    };
+    Var best = none;
+    for (Var var = 0; var < formula.variables(); ++var)
+        if (formula.roles[var] != Role::existential && (best == none || rank(var) > rank(best)))
+            best = var;
+    return best;
+}
+
+// A circuit, or else the variable to split on.
+struct Attempt {
+    uint64_t work = 0;
+    std::optional<Circuit> circuit;
+    Var variable = none;
+};
+
+Attempt attempt(const Formula& formula, uint64_t limit, Control& control) {
+    const uint64_t moves = std::min<uint64_t>(100 * formula.size(), limit / 30);
+    const Heuristic heuristic{{8, {moves, 1.5}, true}, Heuristic::Pick::by_order};
+    const std::unique_ptr<TopDown> search = start_search(formula, heuristic, control);
+    Attempt result;
+    if (search->run(limit))
+        result.circuit = search->circuit();
+    else
+        result.variable = splitting_variable(formula, search->order());
+    result.work = search->work() + 10 * moves + 100 * formula.size();
+    return result;
+}
+
+std::vector<Formula> case_of(Formula formula, Lit lit, uint64_t& work, Control& control) {
+    formula.add_unit(lit);
+    simplify::Definitions none_allowed;  // they would hold in this case alone
+    formula = simplify::merge_variables(std::move(formula), control);
+    return independent_parts(simplify::thoroughly(std::move(formula), none_allowed, work, control));
+}
+
+size_t rough_bytes(const Formula& formula) {
+    return 8 * formula.size() + 128 * size_t{formula.variables()};
+}
+
+}  // namespace
+
+Cubes::Cubes(Formula formula, uint64_t first_limit, Control& control)
+    : first_limit_(first_limit), control_(control), memory_(control) {
+    open_parts({std::move(formula)}, 1);
+}
+
+std::vector<size_t> Cubes::open_parts(std::vector<Formula> formulas, double share) {
+    std::stable_sort(formulas.begin(), formulas.end(), [](const Formula& a, const Formula& b) {
+        return a.variables() > b.variables();
+    });
+    std::vector<size_t> indices;
+    for (Formula& formula : formulas) {
+        bytes_ += rough_bytes(formula);
+        indices.push_back(parts_.size());
+        parts_.push_back({std::move(formula), std::exchange(share, 0)});
+    }
+    open_.insert(open_.end(), indices.begin(), indices.end());
+    return indices;
+}
+
+// The newest, so that few parts are open at a time. The largest go first, to end together.
+std::vector<size_t> Cubes::take_batch(size_t large_parts) {
+    std::vector<size_t> batch;
+    for (; !open_.empty() && large_parts > 0; open_.pop_back()) {
+        batch.push_back(open_.back());
+        large_parts -= parts_[open_.back()].share > 0;
+    }
+    std::stable_sort(batch.begin(), batch.end(), [&](size_t a, size_t b) {
+        return parts_[a].formula->variables() > parts_[b].formula->variables();
+    });
+    return batch;
+}
+
+uint64_t Cubes::advance(uint64_t allowance) {
+    constexpr size_t largest_batch = 64;
+    // Searches get longer as the work adds up, so that splitting never takes up most of it.
+    const uint64_t limit = 1 + first_limit_ + work_ / 50, before = work_;
+    const std::vector<size_t> batch =
+        take_batch(std::clamp<size_t>(allowance / (2 * limit), 2, largest_batch));
+    std::vector<Attempt> attempts(batch.size());
+    parallel_for(batch.size(), control_, [&](size_t at, unsigned) {
+        attempts[at] = attempt(*parts_[batch[at]].formula, limit, control_);
+    });
+    std::vector<std::vector<Formula>> cases(2 * batch.size());
+    std::vector<uint64_t> works(cases.size());
+    parallel_for(cases.size(), control_, [&](size_t task, unsigned) {
+        if (const Var var = attempts[task / 2].variable; var != none)
+            cases[task] = case_of(*parts_[batch[task / 2]].formula, positive(var) + task % 2,
+                                  works[task], control_);
+    });
+
+    for (size_t at = 0; at < batch.size(); ++at) {
+        Part& part = parts_[batch[at]];
+        work_ += attempts[at].work + works[2 * at] + works[2 * at + 1];
+        if ((part.circuit = std::move(attempts[at].circuit))) {
+            bytes_ += part.circuit->bytes();
+            progress_ += part.share;
+        } else if (attempts[at].variable == none) {
+            open_.push_back(batch[at]);  // for a longer search
+            continue;
+        }
+        bytes_ -= rough_bytes(*std::exchange(part.formula, std::nullopt));
+        for (size_t side : {0u, 1u})
+            part.cases[side] = open_parts(std::move(cases[2 * at + side]), part.share / 2);
+    }
+    memory_.resize(bytes_ + parts_.size() * sizeof(Part));
+    return work_ - before;
+}
+
+Circuit Cubes::circuit() {
+    for (auto part = parts_.rbegin(); part != parts_.rend(); ++part) {
+        if (part->circuit) continue;
+        control_.check();
+        std::vector<Circuit> cases;
+        for (const std::vector<size_t>& indices : part->cases) {
+            std::vector<Circuit> factors;
+            for (size_t index : indices) factors.push_back(std::move(*parts_[index].circuit));
+            cases.push_back(conjoin(std::move(factors)));
+        }
+        part->circuit = disjoin(std::move(cases));
+    }
+    return std::move(*parts_[0].circuit);
+}
+
+}  // namespace fairdraw::compile
