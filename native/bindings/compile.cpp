@@ -12,12 +12,15 @@ void bind_compile(nb::module_&) {
              [](const Formula& self, const Job& job) {
                  return job.call(compile::ordered_labels, self);
              })
+        // It uses the formula up, since a copy would take a tenth of the time of an easy one.
         .def("compile",
-             [](const Formula& self, const Vector<uint32_t>& domain_sizes,
-                const Vector<uint8_t>& access, int start, uint64_t budget, const Job& job) {
+             [](Formula& self, const Vector<uint32_t>& domain_sizes, const Vector<uint8_t>& access,
+                int start, uint64_t budget, const Job& job) {
                  simplify::Definitions definitions = allowing(access);
-                 auto result =
-                     job.call(compile::compile, self, definitions, compile::Start{start}, budget);
+                 auto result = job.run([&](Control& control) {
+                     return compile::compile(std::exchange(self, {}), definitions,
+                                             compile::Start{start}, budget, control);
+                 });
                  if (result) result->domain_sizes = copy_of(domain_sizes);
                  return std::tuple(std::move(result), arrays_of(definitions), budget);
              });

@@ -25,7 +25,7 @@ bool Branching::shows_any(const Component& component) const {
                                     [&](Var var) { return formula_.roles[var] == Role::shown; });
 }
 
-Var Branching::best_variable(const Component& component) {
+FAIRDRAW_VECTORISED Var Branching::best_variable(const Component& component) {
     const bool strict = heuristic_.pick == Pick::by_order;
     Var best = none;
     uint64_t best_score = 0;

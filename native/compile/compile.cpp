@@ -123,6 +123,9 @@ private:
         uint64_t limit = 600 * million;
         for (size_t round = 1; budget_ > 0; ++round, limit = std::min(4 * limit, UINT64_MAX / 8)) {
             if (cubes && conquer(*cubes, limit / 2)) return keep(cubes->circuit());
+            // Where no case has ended, a round that the budget would cut short is not worth
+            // starting.
+            if (cubes && cubes->progress() == 0 && budget_ < limit) budget_ = 0;
             if (budget_ > 0 && keep(rounds.run(round, limit, budget_))) return true;
         }
         return false;

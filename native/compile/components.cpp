@@ -178,7 +178,7 @@ inline bool Components::has_seeds() {
 }
 
 // Takes the neighbours of the next vertices in the queue from `left_`. True if `other` has one.
-inline bool Components::advance(Walk& walk, const Walk& other) {
+template <bool is_alone> inline bool Components::advance(Walk& walk, const Walk& other) {
     uint64_t *const left = left_.data(), *const reached = walk.reached.data(), met = 0, work = 0;
     const uint64_t* const taken = other.reached.data();
     Links::Link* end = &walk.queue[walk.end];
@@ -190,7 +190,7 @@ inline bool Components::advance(Walk& walk, const Walk& other) {
             const uint64_t fresh = left[link.word] & link.bits;
             left[link.word] ^= fresh;
             reached[link.word] |= fresh;
-            met |= taken[link.word] & link.bits;
+            if (!is_alone) met |= taken[link.word] & link.bits;
             *end = {fresh, link.word};  // written in any case, to spare a branch
             end += fresh != 0;
         }
@@ -236,6 +236,28 @@ inline void Components::close_component(size_t first, std::vector<Var>& free,
     found.push_back({first, stack_.size(), vertices});
 }
 
+// What the walk has reached is a whole component.
+inline void Components::finish(Walk& walk, std::vector<Var>& free, std::vector<Component>& found) {
+    Links::Link *const begin = walk.queue.data(), *const end = begin + walk.end;
+    walk.next = walk.end = walk.work = 0;
+    work_ += 8;
+    if (end == begin + 1 && begin->word < first_clause_ / 64) {  // as most are: just the seed
+        walk.reached[begin->word] = 0;
+        return free.push_back(64 * begin->word + lowest(begin->bits));
+    }
+    // Each word once, with all of its bits.
+    Links::Link* last = begin;
+    for (const Links::Link* link = begin; link != end; ++link) {
+        *last = {std::exchange(walk.reached[link->word], 0), link->word};
+        last += last->bits != 0;
+    }
+    std::sort(begin, last,
+              [](const Links::Link& a, const Links::Link& b) { return a.word < b.word; });
+    const size_t first = stack_.size();
+    for (const Links::Link* link = begin; link != last; ++link) push_slice(link->word, link->bits);
+    close_component(first, free, found);
+}
+
 // A decision seldom cuts more than small pieces off a large component, so that is never walked
 // whole (Even and Shiloach, 1981). Walks start from the seeds. Two run at a time, and the one that
 // has done less goes on, until they meet and join, or one ends and is a component.
@@ -248,35 +270,27 @@ void Components::split(const Component& parent, std::vector<Lit>& assigned, std:
     work_ += 4 * (parent.last - parent.first);
     const uint64_t head_start = find_seeds(parent, assigned.size()) ? 30 : UINT64_MAX;
     Walk *main = &walks_[0], *side = &walks_[1];
-    const auto start = [&, next = size_t{0}](Walk& walk) mutable {
+    auto next_seed = [&, next = size_t{0}](Walk& walk) mutable {
         uint64_t bits;
         while ((bits = seed_words_[next].bits & left_[seed_words_[next].word]) == 0) ++next;
         const uint32_t word = seed_words_[next].word;
         left_[word] ^= walk.reached[word] = bits & -bits;
         walk.queue[walk.end++] = {bits & -bits, word};
     };
-    for (auto next_seed = start; side->end > 0 || has_seeds();) {
+    while (side->end > 0 || has_seeds()) {
         if (main->end == 0)
             next_seed(*main);
         else if (side->end == 0 && main->work > head_start)
             next_seed(*side);
-        if (side->end == 0 && !has_seeds()) break;
-        Walk* const walk = side->end > 0 && side->work < main->work ? side : main;
-        if (advance(*walk, walk == main ? *side : *main)) {
+        if (side->end == 0) {
+            if (!has_seeds()) break;
+            advance<true>(*main, *side);
+        } else if (side->work < main->work ? advance<false>(*side, *main)
+                                           : advance<false>(*main, *side)) {
             join(*side, *main);
         }
-        for (Walk* each : {side, main}) {
-            if (each->end == 0 || each->next < each->end) continue;
-            const size_t first = stack_.size();
-            std::sort(each->queue.data(), each->queue.data() + each->end,
-                      [](const Links::Link& a, const Links::Link& b) { return a.word < b.word; });
-            for (size_t at = 0; at < each->end; ++at)
-                push_slice(each->queue[at].word,
-                           std::exchange(each->reached[each->queue[at].word], 0));
-            close_component(first, free, found);
-            each->next = each->end = each->work = 0;
-            work_ += 8;
-        }
+        for (Walk* each : {side, main})
+            if (each->end > 0 && each->next == each->end) finish(*each, free, found);
         if (main->end == 0) std::swap(main, side);
     }
     const size_t first = stack_.size();

@@ -113,8 +113,9 @@ private:
     void drop_settled(const Component& parent, std::vector<Lit>& assigned);
     bool find_seeds(const Component& parent, size_t assigned);
     bool has_seeds();
-    bool advance(Walk& walk, const Walk& other);
+    template <bool is_alone> bool advance(Walk& walk, const Walk& other);
     void join(Walk& walk, Walk& into);
+    void finish(Walk& walk, std::vector<Var>& free, std::vector<Component>& found);
     void close_component(size_t first, std::vector<Var>& free, std::vector<Component>& found);
     void push_slice(uint32_t word, uint64_t members);
     Weight missing_degree(uint32_t linear) const;

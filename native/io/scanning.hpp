@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace fairdraw::io {
 
@@ -16,6 +17,13 @@ struct Scan {
     std::string others{};  // the lines that hold anything else, each with its line feed
 };
 
-void scan_integers(std::string_view text, Scan& scan);
+// The comments `c NUMBER NAME`, with which a DIMACS file names its variables.
+struct Names {
+    std::vector<uint32_t> numbers, lines;
+    std::string texts;  // each with a line feed, and no blanks round it
+};
+
+// With no `names`, such comments are among the others.
+void scan_integers(std::string_view text, Scan& scan, Names* names);
 
 }  // namespace fairdraw::io

@@ -73,7 +73,7 @@ public:
     }
 
     // Puts a node above its parent, unless that adds more than `allowance` to the cost.
-    void try_rotation(uint32_t rising, double allowance) {
+    FAIRDRAW_VECTORISED void try_rotation(uint32_t rising, double allowance) {
         Node& riser = nodes_[rising];
         const uint32_t sinking = riser.parent;
         if (sinking == none) return;

@@ -124,7 +124,10 @@ Formula merge_variables(Formula formula, Control& control) {
             formula.contradictory = true;
         }
         if (formula.contradictory || kept == formula.variables()) break;
+        const bool is_minor =
+            50 * (formula.variables() - kept) < kept;  // and the next would be less
         formula = substitute(std::move(formula), image, kept);
+        if (is_minor) break;
     }
     drop_repeated_clauses(formula);
     return formula;

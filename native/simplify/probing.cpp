@@ -52,16 +52,18 @@ std::vector<uint32_t> longest_first(const Rows& clauses) {
 
 }  // namespace
 
-uint64_t probe(Formula& formula, uint64_t budget, Control& control) {
+uint64_t probe(Formula& formula, uint64_t budget, uint64_t patience, Control& control) {
     Propagator propagator(formula);
     const std::vector<Lit>& trail = propagator.trail();
     std::vector<Var> implied_by(2 * size_t{formula.variables()}, none);
     std::vector<Lit> units, pair;
-    for (Var var = 0; var < formula.variables() && propagator.work() < budget; ++var) {
+    uint64_t limit = std::min(budget, propagator.work() + patience);
+    for (Var var = 0; var < formula.variables() && propagator.work() < limit; ++var) {
         control.check();
         if (!propagator.consistent()) break;
         if (!propagator.is_open(var)) continue;
         units.clear();
+        const uint32_t clauses = formula.clauses.size();
         const size_t first = trail.size() + 1;
         for (const Lit lit : {positive(var), negation(positive(var))}) {
             propagator.open_level();
@@ -84,6 +86,8 @@ uint64_t probe(Formula& formula, uint64_t budget, Control& control) {
         propagator.backtrack(0);
         for (Lit unit : units)
             if (propagator.consistent()) propagator.assume(unit);
+        if (!units.empty() || formula.clauses.size() > clauses)
+            limit = std::min(budget, propagator.work() + patience);
     }
     formula.contradictory = !propagator.consistent();
     for (Lit lit : trail) formula.add_unit(lit);

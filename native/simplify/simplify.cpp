@@ -5,14 +5,19 @@
 namespace fairdraw::simplify {
 
 Formula quickly(Formula formula, Control& control) {
+    // Where groups are most of the clauses, finding them first leaves less to merge.
+    if (formula.clauses.size() > 12 * size_t{formula.variables()}) find_groups(formula, control);
     formula = merge_variables(std::move(formula), control);
     find_groups(formula, control);
-    probe(formula, 2'000'000 + 20 * formula.size(), control);
-    formula = merge_variables(std::move(formula), control);
+    const uint32_t clauses = formula.clauses.size();
+    probe(formula, 2'000'000 + 20 * formula.size(), 30'000 + 4 * formula.size(), control);
+    if (formula.clauses.size() > clauses || formula.contradictory)
+        formula = merge_variables(std::move(formula), control);
     Definitions none_allowed;
     const Var before = formula.variables();
     eliminate_variables(formula, none_allowed, 2'000'000 + 100 * formula.size(), control);
-    return formula.variables() == before ? formula : merge_variables(std::move(formula), control);
+    if (formula.variables() == before) return formula;
+    return merge_variables(std::move(formula), control);
 }
 
 Formula thoroughly(Formula formula, Definitions& definitions, uint64_t& work, Control& control) {
@@ -24,7 +29,7 @@ Formula thoroughly(Formula formula, Definitions& definitions, uint64_t& work, Co
     work += shorten_clauses(formula, budget, control);
     merge();
     find_groups(formula, control);
-    work += probe(formula, budget, control);
+    work += probe(formula, budget, budget, control);
     merge();
     work += drop_implied_clauses(formula, budget, control);
     work += eliminate_variables(formula, definitions, budget, control);

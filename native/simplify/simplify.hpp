@@ -21,8 +21,9 @@ Formula merge_variables(Formula formula, Control& control);
 // Replaces cliques of binary clauses by at-most-one groups.
 void find_groups(Formula& formula, Control& control);
 
-// Adds the units and equivalences that show when each variable is tried both ways.
-uint64_t probe(Formula& formula, uint64_t budget, Control& control);
+// Adds the units and equivalences that show when each variable is tried both ways. It also
+// stops once it has found nothing for the work of its `patience`.
+uint64_t probe(Formula& formula, uint64_t budget, uint64_t patience, Control& control);
 
 // Removes literals, and then whole clauses, that unit propagation shows to be needless.
 uint64_t shorten_clauses(Formula& formula, uint64_t budget, Control& control);

@@ -35,7 +35,8 @@ class Formula:
         budget: int,
         job: Job,
         /,
-    ) -> tuple[Circuit | None, _Rules, int]: ...
+    ) -> tuple[Circuit | None, _Rules, int]:
+        """It uses the formula up."""
     def simplified(
         self, access: NDArray[np.uint8], job: Job, /
     ) -> tuple[_Indices, _Indices, _Rules]: ...
@@ -291,5 +292,6 @@ def scan_integers(
     integers: NDArray[np.int32],
     lines: NDArray[np.uint32],
     other_lines: NDArray[np.uint32],
+    with_names: bool,
     /,
-) -> tuple[int, int, bytes]: ...
+) -> tuple[int, int, bytes, _Indices, _Indices, bytes]: ...

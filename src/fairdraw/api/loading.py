@@ -15,6 +15,7 @@ from fairdraw.runtime.interpreter import collector_paused
 
 _NNF = re.compile(r"(\s*+c\b.*)*+\s*+(nnf\s|[oatf] +\d+ +0)")
 _UVL = re.compile(r"\s*+(//|/\*|(namespace|include|imports|features|constraints)\b(?!.*\";))")
+_XML = re.compile(r"\s*+<")
 _DIMACS = re.compile(r"\s*+([cpw]\s|-?\d)")
 _FLATZINC = re.compile(
     r"(\s*+%.*)*+\s*+((predicate|var|array|constraint|solve|set\s+of)\b|(int|bool|float)\s*:)"
@@ -45,9 +46,9 @@ def read_problem(path: str, variables: int | None = None) -> Loaded:
 
 
 def _read_model(text: str, path: str) -> Problem:
-    if re.match(r"\s*<", text):
+    if _XML.match(text):
         return _read_xml(text, path)
-    if _FLATZINC.match(text) or re.search(r"\nsolve\b.*;", text):
+    if _FLATZINC.match(text) or ("\nsolve" in text and re.search(r"\nsolve\b.*;", text)):
         from fairdraw.formats.flatzinc import read_flatzinc
 
         return read_flatzinc(text, path).problem

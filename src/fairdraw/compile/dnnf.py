@@ -64,7 +64,8 @@ def compile_dnnf(
     shown = set(problem.shown.names)
     wider = problem.projected(shown | split)
     coding, formula = Coding(wider.shown, split), Lowering(wider, job, split).formula
+    labels = formula.ordered_labels(job)
     circuit = searched(formula, coding)
     is_kept = [wider.shown.names[owner] in shown for owner in coding.owners.tolist()]
-    orders = automatic_orders(coding, formula.ordered_labels(job))
+    orders = automatic_orders(coding, labels)
     return smallest_mdd(circuit, ([x for x in order if is_kept[x]] for order in orders), job)[0]

@@ -43,7 +43,7 @@ class Lowering:
 
     def shown_booleans(self) -> NDArray[Any]:
         """By literal of the circuit."""
-        roles = np.array(self.gates.roles, np.uint8)
+        roles = np.frombuffer(bytes(self.gates.roles), np.uint8)
         return np.compress(roles[np.abs(self.booleans) - 1] == SHOWN, self.booleans)
 
     def clause_literals(self) -> NDArray[np.int32]:
@@ -52,7 +52,7 @@ class Lowering:
     def unconstrained(self) -> _native.Formula:
         """The variables alone, with their roles and labels."""
         gates, labelled = self.gates, self.shown_booleans()
-        roles = np.array(gates.roles, np.uint8)
+        roles = np.frombuffer(bytes(gates.roles), np.uint8)
         labels = np.full(2 * len(roles), _NO_LABEL, np.uint32)
         labels[2 * (np.abs(labelled) - 1) + (labelled < 0)] = np.arange(len(labelled))
         digit_info = np.zeros((len(roles) + 1, 2), np.uint32)

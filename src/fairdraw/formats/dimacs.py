@@ -1,7 +1,6 @@
 """DIMACS CNF, with name comments, projection, weights and parity lines."""
 
 import re
-from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,15 +8,13 @@ from numpy.typing import NDArray
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
 from fairdraw.formats.dimacs_weights import WeightLines
 from fairdraw.formats.files import check_decoded
-from fairdraw.formats.literals import LITERAL, literals_of, scan, unreadable
+from fairdraw.formats.literals import LITERAL, Names, literals_of, scan, unreadable
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.expressions import Expression
 from fairdraw.model.problem import Booleans, Columns, Constraint, Problem
 
 MOST_VARIABLES = 10_000_000
 
-# Each line as a variable's number and name, or else whole.
-_NAME_OR_OTHER = re.compile(r"[ \t]*+c[^\S\n]++(\d{1,9}+)\$?[^\S\n]++(.+)\n|(.*)\n")
 _AMOUNT = re.compile(r"\d{1,18}", re.A)
 
 
@@ -35,16 +32,14 @@ class _Reader:
         self.weights = WeightLines(path)
 
     def read(self, text: str) -> Problem:
-        scanned = scan(text)
-        literals, lines = scanned.literals, scanned.lines
-        pieces = _NAME_OR_OTHER.split(scanned.others)  # four a line, and faster than tuples
-        numbers, names, contents = pieces[1::4], pieces[2::4], pieces[3::4]
-        for content, line in compress(zip(contents, scanned.other_lines, strict=True), contents):
+        literals, lines, others, names = scan(text, with_names=True)
+        for content, line in others:
             if content.strip() != "%":
                 self._directive(content.strip(), line)
-            elif line != scanned.other_lines[-1] or literals[lines > line].tolist() not in (
-                [],
-                [0],
+            elif (
+                line != others[-1][1]
+                or (names.lines > line).any()
+                or literals[lines > line].tolist() not in ([], [0])
             ):
                 raise ReadError(self.path, line, "the file goes on after its closing '%'")
             else:  # SATLIB's end mark is followed by a stray 0
@@ -57,7 +52,7 @@ class _Reader:
         if promised not in (len(clauses), found := len(clauses) + len(self.parities)):
             cause = f"the header promises {promised} clauses, but the file has {found}"
             warn(self.path, self.header_line, cause)
-        declared = Booleans(self._all_names(count, numbers, names, scanned.other_lines))
+        declared = Booleans(self._all_names(count, names))
         projection = self._projection(count)
         parities = [self._parity(literals, line, declared) for literals, line in self.parities]
         weights = self.weights.resolve(declared, projection, scaled=kind == "cnf")
@@ -119,23 +114,28 @@ class _Reader:
         if kind == "wcnf" and not self.weights:
             cause = "MaxSAT files ('p wcnf' with no 'w' lines) are not read"
             raise UnsupportedError(self.path, self.header_line, cause)
-        for index in np.flatnonzero(np.abs(literals) > count)[:1]:
+        if max(literals.max(initial=0), -literals.min(initial=0)) > count:
+            index = np.argmax(np.abs(literals) > count)
             self._check_range(abs(int(literals[index])), count, int(lines[index]))
         if len(literals) and literals[-1] != 0:
             cause = "the last clause has no closing 0; is the file cut short?"
             raise ReadError(self.path, int(lines[-1]), cause)
-        ends = np.flatnonzero(literals == 0)
-        return Clauses(literals, lines[np.concatenate(([0], ends + 1))[:-1]].astype(np.int64))
+        starts = np.concatenate(([True], literals[:-1] == 0))[: len(literals)]
+        return Clauses(literals, lines[starts].astype(np.int64))
 
-    def _all_names(
-        self, count: int, numbers: list[str], texts: list[str], lines: list[int]
-    ) -> list[str]:
-        """The lists go by line. The first line that names a variable counts."""
-        named = {int(numbers[at]): at for at in reversed(range(len(numbers))) if numbers[at]}
-        names = [texts[named[n]].rstrip() if n in named else str(n) for n in range(1, count + 1)]
+    def _all_names(self, count: int, comments: Names) -> list[str]:
+        """The first line that names a variable counts."""
+        numbers, lines, texts = comments
+        if len(texts) == 0:
+            return list(map(str, range(1, count + 1)))
+        is_plain = np.array_equal(numbers, np.arange(1, count + 1)) and len(set(texts)) == count
+        if is_plain and "".join(texts).isascii():
+            return texts
+        named = dict(zip(numbers[::-1].tolist(), range(len(texts))[::-1], strict=True))
+        names = [texts[named[n]] if n in named else str(n) for n in range(1, count + 1)]
         if not "".join(names).isascii():
             for number in filter(named.__contains__, range(1, count + 1)):
-                check_decoded(names[number - 1], self.path, lines[named[number]])
+                check_decoded(names[number - 1], self.path, int(lines[named[number]]))
         if len(set(names)) == count:
             return names
         taken = {str(number) for number in range(1, count + 1) if number not in named}
@@ -145,7 +145,7 @@ class _Reader:
                 unique += f"#{number}"
             if unique != name:
                 cause = f"{name!r} is taken, so this variable is called {unique!r}"
-                warn(self.path, lines[named[number]], cause)
+                warn(self.path, int(lines[named[number]]), cause)
             taken.add(unique)
             names[number - 1] = unique
         return names

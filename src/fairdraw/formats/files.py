@@ -16,10 +16,13 @@ FilePath = str | os.PathLike[str]
 
 MOST_BYTES, MOST_UNPACKED = 2**32, 2**30
 _CHUNK = 2**24
-COMPRESSORS = {
-    ".gz": ("gzip", rb"\x1f\x8b"),
-    ".xz": ("lzma", rb"\xfd7zXZ\0"),
-    ".bz2": ("bz2", rb"BZh\d(1AY&SY|\x17rE8P)"),
+COMPRESSORS: dict[str, tuple[str, bytes | tuple[bytes, ...]]] = {
+    ".gz": ("gzip", b"\x1f\x8b"),
+    ".xz": ("lzma", b"\xfd7zXZ\0"),
+    ".bz2": (
+        "bz2",
+        tuple(b"BZh%d%b" % (n, x) for n in range(10) for x in (b"1AY&SY", b"\x17rE8P")),
+    ),
 }
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -57,13 +60,14 @@ def read_bytes(path: str) -> bytes:
     if data.startswith(b"PK\3\4") and suffix_of(path) != ".fdc" and b"xl/" in data[-(2**16) :]:
         raise ReadError(path, None, "is a workbook; save it as CSV")
     for module, magic in COMPRESSORS.values():
-        if re.match(magic, data):
+        if data.startswith(magic):
             return _unpacked(data, module, path)
     return data
 
 
 def _within(file: IO[bytes], limit: int) -> bytes | None:
-    whole = io.BytesIO()
+    whole = io.BytesIO(file.read(_CHUNK))  # which shares those bytes, unless more follow
+    whole.seek(0, io.SEEK_END)
     while (chunk := file.read(_CHUNK)) and whole.tell() <= limit:
         whole.write(chunk)
     return whole.getvalue() if whole.tell() <= limit else None

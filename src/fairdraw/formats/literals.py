@@ -11,32 +11,45 @@ from fairdraw.errors import ReadError, shorten
 from fairdraw.formats.files import check_decoded
 
 LITERAL = re.compile(r"[-+]?\d{1,9}", re.A)
-_WITH_ODD_SPACE = re.compile(r"(?m)^[-+0-9 \t]*+[^\S\t-\r ].*")
+_WITH_ODD_SPACE = r"(?m)^[-+0-9 \t]*+[^\S\t-\r ].*"
+_BEFORE_A_NAME = r"(?m)^[ \t]*+c[^\S\n]++([0-9]++\$?)[^\S\n]++"
+
+
+class Names(NamedTuple):
+    """What the comments `c NUMBER NAME` say, in the order of their lines."""
+
+    numbers: NDArray[np.uint32]
+    lines: NDArray[np.uint32]
+    texts: list[str]
 
 
 class Scan(NamedTuple):
     literals: NDArray[np.int32]
     lines: NDArray[np.uint32]  # by literal
-    others: str  # the lines that hold anything else, each with its line feed
-    other_lines: list[int]
+    others: list[tuple[str, int]]  # the lines that hold anything else, with their numbers
+    names: Names
 
 
-def scan(text: str) -> Scan:
+def scan(text: str, *, with_names: bool = False) -> Scan:
     if not text.isascii():
-        text = _WITH_ODD_SPACE.sub(lambda line: " ".join(line[0].split()), text)
+        text = re.sub(_WITH_ODD_SPACE, lambda line: " ".join(line[0].split()), text)
+        text = re.sub(_BEFORE_A_NAME, r"c \1 ", text) if with_names else text
     data = text.encode(errors="surrogatepass")
     literals = np.empty(len(data) // 2 + 1, np.int32)  # what stays unused takes no memory
     lines, other_lines = (np.empty(len(literals), np.uint32) for _ in range(2))
-    count, other_count, others = _native.scan_integers(data, literals, lines, other_lines)
-    rest = others.decode(errors="surrogatepass"), other_lines[:other_count].tolist()
-    return Scan(literals[:count], lines[:count], *rest)
+    found = _native.scan_integers(data, literals, lines, other_lines, with_names)
+    count, other_count, others, numbers, name_lines, texts = found
+    rest, names = (each.decode(errors="surrogatepass").split("\n")[:-1] for each in (others, texts))
+    numbered = list(zip(rest, other_lines[:other_count].tolist(), strict=True))
+    names = names if texts.isascii() else [name.rstrip() for name in names]
+    return Scan(literals[:count], lines[:count], numbered, Names(numbers, name_lines, names))
 
 
 def read_literals(text: str, path: str) -> tuple[NDArray[np.int32], NDArray[np.uint32]]:
     """The integers of a text that holds nothing else, and the line of each."""
     found = scan(text)
-    if found.others:
-        raise unreadable(found.others.partition("\n")[0], path, found.other_lines[0])
+    for content, line in found.others[:1]:
+        raise unreadable(content, path, line)
     return found.literals, found.lines
 
 
