@@ -1,6 +1,7 @@
 """Runs each measurement in a process of its own, and prints tables of the results."""
 
 import json
+import lzma
 import os
 import re
 import statistics
@@ -29,7 +30,8 @@ def benchmark_files() -> list[Path]:
 def plain_copy(path: Path, *, projected: bool = False) -> Path:
     """The file as every tool gets it: one header, no weights, and no projection unless asked."""
     dropped = r"p |w |c p weight|c t " + ("" if projected else "|c ind |c p show ")
-    lines = path.read_text().splitlines()
+    with (lzma.open if path.suffix == ".xz" else open)(path, "rt") as file:
+        lines = file.read().splitlines()
     header = next(line for line in lines if line.startswith("p "))
     copy = SCRATCH / f"{path.stem}{'-projected' * projected}.cnf"
     copy.write_text("\n".join([header, *(x for x in lines if not re.match(dropped, x)), ""]))

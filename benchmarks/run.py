@@ -4,6 +4,7 @@ import sys
 
 from harness import CORPUS
 from reports.circuits import bdd, compiling, drawing, overheads, projection, queries, weights
+from reports.hard import freetz, hard, linux
 from reports.models import constraints, features, trees
 from reports.reading import reading
 from reports.rejection import boxes, relaxing
@@ -15,6 +16,7 @@ SUITES = {
     suite.__name__: suite
     for suite in (
         *(compiling, drawing, overheads, reading, queries, weights, projection, bdd),
+        *(hard, freetz, linux),
         *(constraints, features, trees, relaxing, boxes),
         *(methods, tables, linmod, ijgp, audits),
         *(diversity, fronts, patterns),

@@ -13,7 +13,7 @@ def variable_count(path: str) -> int:
 def count_fairdraw(path: str) -> None:
     import fairdraw as fd
 
-    report(lambda: fd.Space(fd.load(path), method="exact").count())
+    report(lambda: fd.Space(fd.load(path)).count())
 
 
 def count_d4(path: str) -> None:

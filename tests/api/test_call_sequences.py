@@ -13,7 +13,16 @@ from fractions import Fraction
 import pytest
 from hypothesis import given
 from support.random_constraints import constraint_case
-from support.random_models import cnf_case, combinations_in, fewer, formula_case, seeds, tree_case
+from support.random_models import (
+    circuit_case,
+    cnf_case,
+    combinations_in,
+    fewer,
+    formula_case,
+    parity_case,
+    seeds,
+    tree_case,
+)
 
 import fairdraw as fd
 
@@ -180,10 +189,22 @@ CALLS = [call for name, call in vars(Tracked).items() if not name.startswith("_"
 @fewer
 @given(seeds)
 def test_any_order_of_calls_gives_the_right_answers(make, method, write, tmp_path, rng):
-    case = make(rng, write)
     engine = rng.choice(("dnnf", "mdd")) if method == "exact" else "auto"
+    call_at_random(make(rng, write), engine, method, tmp_path, rng)
+
+
+@pytest.mark.kernel
+@pytest.mark.parametrize("make", [circuit_case, parity_case])
+@pytest.mark.parametrize("method", ["exact", "relax"])
+@fewer
+@given(seeds)
+def test_also_where_variables_are_eliminated(make, method, reducing, write, tmp_path, rng):
+    call_at_random(make(rng, write), "auto", method, tmp_path, rng)
+
+
+def call_at_random(case, engine, method, folder, rng):
     space = fd.Space(case.model, engine, method=method, jobs=rng.choice((1, 3)))
-    alive = [Tracked(space, method, case.domains, dict.fromkeys(case.solutions, 1), rng, tmp_path)]
+    alive = [Tracked(space, method, case.domains, dict.fromkeys(case.solutions, 1), rng, folder)]
     del space
     for _ in range(25):
         subject = rng.choice(alive)

@@ -1,4 +1,4 @@
-"""The stages for hard models, forced on small ones: elimination of variables, parities and cubes."""
+"""The stages for hard models, forced on small ones: defined variables, parities and cubes."""
 
 import csv
 import json

@@ -173,7 +173,7 @@ class Request:
         return found
 
     def counted(self, found: SolutionSet, *, weighted: bool) -> SolutionSet:
-        """With the slow part of a count done: compiling, or elimination, which leaves no circuit."""
+        """With the slow part of a count done: compiling, or bucket elimination."""
         if found.is_compiled:
             return found
         if not weighted:

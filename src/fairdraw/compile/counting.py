@@ -3,10 +3,7 @@
 from fractions import Fraction
 
 from fairdraw.circuit.compiled import Exact
-from fairdraw.compile.engines import (
-    FIRST_BUDGET,
-    compile_within,
-)
+from fairdraw.compile.engines import FIRST_BUDGET, compile_within
 from fairdraw.errors import MemoryLimitError
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.executors import Executor

@@ -1,0 +1,95 @@
+"""Real models that take more than a direct compile, and the other ways to count on all models."""
+
+import re
+
+import pytest
+from support.places import CORPUS, ROOT, big_integer, corpus_table, needs_corpus
+
+import fairdraw as fd
+from fairdraw.api.model import loaded_of
+from fairdraw.compile.elimination import Elimination
+from fairdraw.compile.engines import FIRST_BUDGET, compile_within
+from fairdraw.runtime.job import Job
+from fairdraw.sample.relax import bounds
+
+pytestmark = [needs_corpus, pytest.mark.filterwarnings("ignore::fairdraw.FairdrawWarning")]
+
+LINUX = CORPUS / "dimacs/linux-2.6.33.3.dimacs"
+TARGETS = [
+    row
+    for row in corpus_table("targets.tsv")
+    if row["file"].startswith(("dimacs/", "hard/", "kconfig/"))
+]
+QUICK = ("uvl/automotive01.uvl", "dimacs/axtls.dimacs", "config/renault_medium.xml")
+EVERY_MODEL = [
+    pytest.param(row["file"], marks=[pytest.mark.slow] * (row["file"] not in QUICK))
+    for row in corpus_table("counts.tsv") + TARGETS
+    if not row["file"].startswith("nnf/")
+]
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        pytest.param(row, id=row["file"], marks=[pytest.mark.slow] * ("modules" in row["file"]))
+        for row in TARGETS
+    ],
+)
+def test_counts_and_samples_with_no_flags(row, cli, tmp_path):
+    space = fd.Space(fd.load(path := CORPUS / row["file"]))
+    assert space.count() == big_integer(row["count"])
+    space.sample(1000, seed=1).write(out := tmp_path / "samples.npy")
+    assert cli("check", path, out).err == "1,000 of 1,000 rows are valid\n"
+
+
+def test_dense_parities():
+    if not (path := CORPUS.parent / "cases/constraints/xor60.cnf").exists():
+        pytest.skip("the cases are not beside the corpus")
+    space = fd.Space(model := fd.load(path))
+    assert space.count() == 2**30
+    assert all(map(model.is_valid, space.sample(20, seed=1)))
+
+
+def problem_and_count(name):
+    model = fd.load(CORPUS / name)
+    return loaded_of(model).problem.unweighted(), fd.Space(model, method="exact").count()
+
+
+@pytest.mark.parametrize("name", EVERY_MODEL)
+def test_elimination_agrees_with_the_compiler(name):
+    problem, count = problem_and_count(name)
+    plan = Elimination.of(problem, Job())
+    if name not in QUICK and (plan is None or plan.rough_work > 20 * FIRST_BUDGET):
+        pytest.skip("elimination would not finish")
+    assert plan.total() == count
+
+
+@pytest.mark.parametrize("name", EVERY_MODEL)
+def test_bounds_hold_the_count_without_the_whole_circuit(name, monkeypatch):
+    problem, count = problem_and_count(name)
+    monkeypatch.setattr(
+        bounds,
+        "compile_within",
+        lambda x, *rest: None if x is problem else compile_within(x, *rest),
+    )
+    monkeypatch.setattr(bounds, "_REFINING", FIRST_BUDGET // 30)
+    low, high = bounds.count_bounds(problem, Job())
+    assert min(count, 1) <= low <= count <= high
+
+
+def published_linux_count():
+    (digits,) = re.findall(r"(?m)(?:^\d{15,}\n){10,}", (ROOT / "docs/hard-models.md").read_text())
+    return big_integer(digits.replace("\n", ""))
+
+
+def test_the_bounds_on_linux_are_close_and_hold_the_count_in_the_manual():
+    low, high = fd.Space(fd.load(LINUX), method="relax").count_bounds()
+    assert low <= published_linux_count() <= high < low + low // 1000
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["dimacs/{}.dimacs", "uvl/{}.uvl", "featureide/{}.xml"])
+def test_the_count_of_linux_is_that_in_the_manual(name, cli):
+    count = big_integer(cli("count", CORPUS / name.format("linux-2.6.33.3"), "--memory", "8G").out)
+    assert count == published_linux_count()
+    assert round(count, -1409) == 239338 * 10**1409
