@@ -98,27 +98,30 @@ private:
     }
 
     bool search_briefly(Formula formula) {
-        {
-            Rounds rounds(formula, control_);
-            if (keep(rounds.run(0, 80 * million, budget_))) return true;
-        }
+        std::optional<Rounds> rounds(std::in_place, formula, control_);
+        if (keep(rounds->run(0, 80 * million, budget_))) return true;
         if (budget_ == 0) return false;
         simplify::Definitions tried = definitions_;
         uint64_t work = 0;
         Formula reduced = simplify::repeatedly(formula, tried, work, control_);
         spend(budget_, work);
         // A circuit of all variables is worth more than a small gain.
-        if (20 * reduced.size() > 19 * formula.size()) return search_at_length(std::move(formula));
+        if (20 * reduced.size() > 19 * formula.size()) return take_turns(*rounds);
+        rounds.reset();
         definitions_ = std::move(tried);
         return each_hard_part(std::move(reduced), formula.variables() / 2,
                               &Stages::search_at_length);
     }
 
-    // Cubes and whole searches take turns, with more work each time.
     bool search_at_length(Formula formula) {
         Rounds rounds(formula, control_);
+        return take_turns(rounds);
+    }
+
+    // Cubes and whole searches take turns, with more work each time.
+    bool take_turns(Rounds& rounds) {
         std::optional<Cubes> cubes;
-        if (is_clausal(formula))
+        if (is_clausal(rounds.with_definitions()))
             cubes.emplace(rounds.with_definitions(), first_cube_limit, control_);
         uint64_t limit = 600 * million;
         for (size_t round = 1; budget_ > 0; ++round, limit = std::min(4 * limit, UINT64_MAX / 8)) {

@@ -7,6 +7,9 @@
 namespace fairdraw::compile {
 namespace {
 
+// Below these, walking a component whole is quicker than finding seeds or starting a second walk.
+constexpr uint64_t few_vertices = 30, short_walk = 30;
+
 uint32_t next_word_start(size_t vertices) {
     if (vertices > none - 64) throw std::bad_alloc();
     return static_cast<uint32_t>(64 * words_for(vertices));
@@ -150,7 +153,7 @@ inline void Components::drop_settled(const Component& parent, std::vector<Lit>& 
 // Returns whether the seeds are few.
 inline bool Components::find_seeds(const Component& parent, size_t assigned) {
     seed_words_.clear();
-    const bool are_few = propagator_.level() > 0 && parent.vertices > 30 + 4 * assigned;
+    const bool are_few = propagator_.level() > 0 && parent.vertices > few_vertices + 4 * assigned;
     if (are_few) {
         for (size_t at = parent.first; at < parent.last; ++at) seeds_[stack_[at].word] = 0;
         for (size_t at = parent.first; at < parent.last; ++at) {
@@ -268,7 +271,7 @@ void Components::split(const Component& parent, std::vector<Lit>& assigned, std:
     load(parent);
     drop_settled(parent, assigned);
     work_ += 4 * (parent.last - parent.first);
-    const uint64_t head_start = find_seeds(parent, assigned.size()) ? 30 : UINT64_MAX;
+    const uint64_t head_start = find_seeds(parent, assigned.size()) ? short_walk : UINT64_MAX;
     Walk *main = &walks_[0], *side = &walks_[1];
     auto next_seed = [&, next = size_t{0}](Walk& walk) mutable {
         uint64_t bits;

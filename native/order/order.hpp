@@ -12,6 +12,7 @@ struct Order {
     // place first cuts the formula apart soonest.
     std::vector<uint32_t> places;
     // By place. A chain in the tree shares one tier: its variables may be decided in any order.
+    // Small subtrees that hang off a chain do not end it.
     std::vector<uint32_t> tiers;
     std::vector<uint32_t> depths;  // by place, in variables above the chain
 };

@@ -33,7 +33,7 @@ from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Budget, Job
 from fairdraw.sample.exact import ExactSampler
-from fairdraw.sample.plan import METHODS, brief_try, first_try, plan, read_parameters
+from fairdraw.sample.plan import METHODS, brief_try, first_try, first_work, plan, read_parameters
 from fairdraw.sample.remote import Remote
 from fairdraw.sample.sampler import Sampler
 from fairdraw.sample.settings import Settings
@@ -60,6 +60,7 @@ class SolutionSet:
     optimum: int | None = None
     origin: "SolutionSet | None" = None
     conditions: tuple[tuple[int, int], ...] = ()  # added since the origin: positions and indices
+    tried: int = 0  # the work of a first try that failed, which a count need not repeat
 
     @classmethod
     def of(
@@ -95,7 +96,9 @@ class SolutionSet:
                     loaded, given = Loaded(_requiring(problem, given)), ()
             method, saved = first_try(loaded, asked, chosen, patience, stage)
         settings = settings._replace(method=method)
-        return cls(loaded.problem, saved, settings, job, asked, executor, best)._given(given)
+        tried = first_work(loaded.problem, patience) if method == "auto" else 0
+        whole = cls(loaded.problem, saved, settings, job, asked, executor, best, tried=tried)
+        return whole._given(given)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """For another process. A circuit or a relaxation goes along, and is not made again."""
@@ -184,7 +187,7 @@ class SolutionSet:
 
     @cached_property
     def _weightless(self) -> "SolutionSet":
-        return replace(self, problem=self.problem.unweighted(), saved=None, origin=None)
+        return replace(self, problem=self.problem.unweighted(), saved=None, origin=None, tried=0)
 
     @property
     def total_weight(self) -> Fraction:
@@ -195,7 +198,7 @@ class SolutionSet:
     def total_in_reach(self) -> Fraction | None:
         """The total weight, unless that takes a compile of which no end is in sight."""
         with self.job.timed() as stage:
-            found = circuit_or_total(self.problem.countable(), self.executor, stage)
+            found = circuit_or_total(self.problem.countable(), self.tried, self.executor, stage)
         if not isinstance(found, Exact):
             return found
         annotated = Annotated(self.problem, found, self.job)

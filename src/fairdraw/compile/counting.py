@@ -14,14 +14,15 @@ _MOST_WORK = 10**15  # over a month, and so no way out
 _AFTER_SLICING = 0.8
 
 
-def circuit_or_total(problem: Problem, executor: Executor, job: Job) -> Exact | Fraction | None:
+def circuit_or_total(
+    problem: Problem, tried: int, executor: Executor, job: Job
+) -> Exact | Fraction | None:
     """The circuit that compile_exactly gives, or else the total weight. None if all that is left
-    is to compile for however long that takes.
+    is to compile for however long that takes. `tried` is the work of a compile that has failed.
 
     The cost of elimination is known beforehand, and that of compiling is not. So compiling gets a
     share of the former.
     """
-    tried = 0
     shortage: MemoryLimitError | None = None
 
     def compiled(work: float) -> Exact | None:

@@ -12,6 +12,7 @@ import numpy as np
 from fairdraw import _native
 from fairdraw.compile.access import Access
 from fairdraw.compile.cnf import plain_clauses
+from fairdraw.compile.encoding.gates import Gates
 from fairdraw.compile.indicators import needs_indicators
 from fairdraw.compile.lowering import Lowering
 from fairdraw.errors import LimitError, MemoryLimitError, TimeLimitError
@@ -25,6 +26,7 @@ from fairdraw.runtime.job import Job
 
 _MULTIPLICATIONS_A_UNIT = 4  # of the compiler's work
 _MOST_ENTRIES = 2**21  # that a thread holds at once, since larger tables would be no faster
+_MOST_HELPERS = 10_000  # beyond which planning is slow, and finds nothing that could be counted
 
 
 class Elimination:
@@ -40,11 +42,7 @@ class Elimination:
         lowering = Lowering(problem, job)
         if needs_indicators(problem, lowering.split):
             return None
-        try:
-            clauses = Clauses.of(list(map(tuple, plain_clauses(problem, lowering.gates))))
-        except (TimeLimitError, MemoryLimitError):
-            raise
-        except LimitError:  # a sum is too large as clauses
+        if (clauses := _as_clauses(problem, lowering.gates)) is None:
             return None
         (formula := lowering.unconstrained()).add_clauses(clauses.literals)
         coding = Coding(problem.shown, lowering.split)
@@ -103,6 +101,22 @@ class Elimination:
                 total += own * math.prod(sum(weights[2 * x : 2 * x + 2]) for x in network.free)
                 job.check(int(100 * done / costs[-1]))
         return total * self._unit
+
+
+def _as_clauses(problem: Problem, gates: Gates) -> Clauses | None:
+    """None if the tables and sums would need too many helper variables."""
+    if sum(len(rows) for _, rows in gates.tables) > _MOST_HELPERS:
+        return None
+    before = len(gates.roles)
+    try:
+        clauses = plain_clauses(problem, gates)
+    except (TimeLimitError, MemoryLimitError):
+        raise
+    except LimitError:
+        return None
+    if len(gates.roles) - before > _MOST_HELPERS:
+        return None
+    return Clauses.of(list(map(tuple, clauses)))
 
 
 def _slice_total(shared: Any, network: _native.Network, primes: list[int]) -> int:

@@ -58,9 +58,7 @@ def first_try(
         return method, compile_problem(problem, job, engine)
     if method == "exact":
         return method, saved if isinstance(saved, Reduced) else compile_exactly(problem, job)
-    if method == "auto" and saved is None and patience and not problem.declared.has_reals:
-        is_brief = patience == 1 and _suits_boxes(problem)
-        work = _BRIEF_BUDGET if is_brief else patience * FIRST_BUDGET
+    if method == "auto" and saved is None and (work := first_work(problem, patience)):
         try:
             saved = compile_within(problem, work, job)
         except ModelError:  # a product is too wide to encode
@@ -69,6 +67,13 @@ def first_try(
     if method == "auto" and saved is not None:
         method = "exact" if isinstance(saved, Exact) else "relax"
     return method, saved
+
+
+def first_work(problem: Problem, patience: int) -> int:
+    """What the first try of `auto` may spend."""
+    if problem.declared.has_reals:
+        return 0
+    return _BRIEF_BUDGET if patience == 1 and _suits_boxes(problem) else patience * FIRST_BUDGET
 
 
 def brief_try(problem: Problem, job: Job) -> Exact | None:
