@@ -38,9 +38,10 @@ class Space:
     a number, or a share such as "5%".
 
     Where compiling takes too much work, samples come from a relaxation or from boxes, and the
-    queries that need the circuit compile it when they are asked. `method` forces one way to draw.
-    The methods that search are not exact, and take their own `parameters`, such as kappa.
-    An `executor` shares out the draws, and the compile too if that is split into `cubes`.
+    queries that need the circuit compile it when they are asked. A count may do without one.
+    `method` forces one way to draw. The methods that search are not exact, and take their own
+    `parameters`, such as kappa. An `executor` shares out the draws, a count without a circuit, and
+    the compile too if that is split into `cubes`.
     """
 
     def __init__(
