@@ -56,7 +56,7 @@ def count_bounds(problem: Problem, job: Job) -> tuple[int, int]:
         return 0, 0
     size = max(_FEWEST_FIXED, len(solution) // 64)
     while (low := count_within(solution[:size])) is None and size < len(solution):
-        size *= 4
+        size = min(4 * size, (size + len(solution) + 1) // 2)
     return low or 1, high
 
 
