@@ -1,11 +1,12 @@
 """Counting by bucket elimination, and proved bounds."""
 
 import json
+import random
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given, strategies
 from support.random_models import (
     any_case,
     dimacs_text,
@@ -94,8 +95,10 @@ def test_count_turns_to_it_where_the_circuit_would_not_fit(write, cli):
 
 
 @pytest.mark.parametrize("failures", [1, 2, 4, 100])
-@given(rng=seeds)
-def test_bounds_hold_the_count_however_many_compiles_fail(failures, monkeypatch, write, rng):
+@given(seed=strategies.integers(0, 2**32))
+@example(seed=201)  # the longest cube comes to a variable that a rule computes
+def test_bounds_hold_the_count_however_many_compiles_fail(failures, monkeypatch, write, seed):
+    rng = random.Random(seed)
     space, _, weights = varied_space(rng, any_case(rng, write), method="relax")
     fails, real, rounds = iter(range(failures)), compile_within, rng.choice((1, 10**6, 10**9))
     monkeypatch.setattr(

@@ -63,11 +63,12 @@ def count_bounds(problem: Problem, job: Job) -> tuple[int, int]:
 def _likely_cubes(part: RelaxedPart) -> Iterator[Cube]:
     """Ever longer ones, of the literals that the most solutions of the relaxation have.
 
-    A variable that a rule computes is free in the relaxation, so it is never among them.
+    A variable that a rule computes must not be among them, since the relaxation leaves it free.
+    Each of its literals is then missed by exactly half.
     """
     total, totals = part.source.total, part.source.literal_totals
     misses = np.array([(total - each) / total for each in totals])
-    literals = np.argsort(misses, kind="stable")
+    literals = np.argsort(misses, kind="stable")[: np.count_nonzero(misses < 0.5)]
     sizes = np.searchsorted(np.cumsum(misses[literals]), _MISSES, side="right")
     return (literals[:size].tolist() for size in dict.fromkeys(sizes.tolist()))
 
