@@ -33,6 +33,7 @@ def plain_copy(path: Path, *, projected: bool = False) -> Path:
     with (lzma.open if path.suffix == ".xz" else open)(path, "rt") as file:
         lines = file.read().splitlines()
     header = next(line for line in lines if line.startswith("p "))
+    lines = [re.sub(r"^c ind ", "c p show ", line) for line in lines]  # which all tools read
     copy = SCRATCH / f"{path.stem}{'-projected' * projected}.cnf"
     copy.write_text("\n".join([header, *(x for x in lines if not re.match(dropped, x)), ""]))
     return copy

@@ -28,6 +28,11 @@ def hard() -> None:
         ours = measure("count_fairdraw", copy)
         peers = [measure(f"count_{tool}", copy, may_fail=True) for tool in ("ganak", "tididi")]
         require_agreement(path.name, [ours, *peers])
+        if ours is not None and "c p show" in copy.read_text():
+            # Many projections leave the count as it is, and tididi can be faster without them.
+            whole = measure("count_tididi", plain_copy(path), may_fail=True)
+            if whole is not None and whole["answer"] == ours["answer"]:
+                peers[1] = min(peers[1], whole, key=seconds)
         best = min(peers, key=seconds)
         if best is not None:
             ratios.append(seconds(best) / seconds(ours))

@@ -19,6 +19,9 @@ TARGETS = [
     row
     for row in corpus_table("targets.tsv")
     if row["file"].startswith(("dimacs/", "hard/", "kconfig/"))
+] + [  # as Ganak counts them
+    {"file": "hard/blasted_TR_b12_1_linear.cnf.xz", "count": "1087531349079752704"},
+    {"file": "hard/sort.sk_8_52.cnf.xz", "count": "87040032768"},
 ]
 QUICK = ("uvl/automotive01.uvl", "dimacs/axtls.dimacs", "config/renault_medium.xml")
 EVERY_MODEL = [
