@@ -64,6 +64,8 @@ def count(request: Request, weighted: bool, estimate: bool, bounds: bool) -> Non
             text = summary(request, solutions, "none", **fields, seed=request.chosen_seed)
             return request.answer(text if request.json else estimate_text(found))
         total = exact_text(space.total_weight()) if weighted else None
+        if weighted and not request.json:  # without a circuit, a count would take as long again
+            return request.answer(f"{total}\n")
         number = space.count()
     if request.json:
         extra: dict[str, Any] = {} if total is None else {"total_weight": total}
@@ -71,7 +73,7 @@ def count(request: Request, weighted: bool, estimate: bool, bounds: bool) -> Non
             extra |= estimate_fields(space.estimate_count(weighted=weighted), is_whole=not weighted)
         request.answer(summary(request, solutions, count=number, **extra))
     else:
-        request.answer(f"{total or integer_text(number)}\n")
+        request.answer(f"{integer_text(number)}\n")
 
 
 @command(
