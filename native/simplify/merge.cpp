@@ -124,8 +124,8 @@ Formula merge_variables(Formula formula, Control& control) {
             formula.contradictory = true;
         }
         if (formula.contradictory || kept == formula.variables()) break;
-        const bool is_minor =
-            50 * (formula.variables() - kept) < kept;  // and the next would be less
+        // After a small gain, another round would gain still less.
+        const bool is_minor = 50 * (formula.variables() - kept) < kept;
         formula = substitute(std::move(formula), image, kept);
         if (is_minor) break;
     }

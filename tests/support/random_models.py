@@ -76,8 +76,12 @@ def cnf_case(rng, write):
         signed(rng, rng.choices(range(1, variables + 1), k=rng.randint(1, 5)))
         for _ in range(rng.choice((0, 0, 1, 2)))
     ]
+    return dimacs_case(write, variables, clauses, parities, "x")
+
+
+def dimacs_case(write, variables, clauses, parities=(), parity_mark="x "):
     text = dimacs_text(variables, clauses)
-    text += "".join(f"x{' '.join(map(str, parity))} 0\n" for parity in parities)
+    text += "".join(f"{parity_mark}{' '.join(map(str, parity))} 0\n" for parity in parities)
     solutions = [
         tuple(row)
         for row in satisfying_rows(variables, clauses).tolist()
@@ -252,9 +256,7 @@ def circuit_case(rng, write):
             output = math.prod(signs) if kind == "xor" else rng.choice((1, -1))
             clauses.append([head * output, *map(operator.mul, read, signs)])
     clauses += (signed(rng, rng.sample(numbers, 3)) for _ in range(rng.randint(0, 4)))
-    domains = {str(number + 1): (False, True) for number in range(variables)}
-    solutions = list(map(tuple, satisfying_rows(variables, clauses).tolist()))
-    return Case(fd.load(write(dimacs_text(variables, clauses))), domains, solutions)
+    return dimacs_case(write, variables, clauses)
 
 
 def parity_case(rng, write):
@@ -266,14 +268,7 @@ def parity_case(rng, write):
         signed(rng, rng.sample(numbers, rng.randint(3, variables)))
         for _ in range(rng.randint(1, 7))
     ]
-    text = dimacs_text(variables, clauses)
-    text += "".join(f"x {' '.join(map(str, parity))} 0\n" for parity in parities)
-    solutions = [
-        tuple(row)
-        for row in satisfying_rows(variables, clauses).tolist()
-        if all(sum(row[abs(x) - 1] == (x > 0) for x in parity) % 2 for parity in parities)
-    ]
-    return Case(fd.load(write(text)), {str(x): (False, True) for x in numbers}, solutions)
+    return dimacs_case(write, variables, clauses, parities)
 
 
 def any_case(rng, write):

@@ -75,7 +75,7 @@ class Target:
         return np.concatenate([self.odds(rows) for rows, _, _ in batches])
 
     def odds(self, rows: NDArray[Any]) -> Reals:
-        total = _log(self._source.total * self._source.unit)
+        total = _log(self._source.weight)
         return np.exp(log_weights(self.problem, rows) - total)
 
     def _starts(self, source: Distribution, rows: NDArray[Any], unit: int | None) -> NDArray[Any]:

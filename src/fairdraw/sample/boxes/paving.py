@@ -131,7 +131,7 @@ class PavedPart(DensePart):
             heaviest *= max([Fraction(1), *(listed or {}).values()])
         columns = Columns(Variable(name, range(len(each))) for name, each in weights.items())
         self._source = Distribution(circuit, Coding(columns), weights, self.job.stage())
-        cells = self._source.total * self._source.unit
+        cells = self._source.weight
         self.ceiling = cells * unit
         self.heaviest_share = float(heaviest / max(cells, heaviest))
         return cells > 0

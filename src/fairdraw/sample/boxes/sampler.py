@@ -40,7 +40,7 @@ class CompiledPart(DensePart):
         super().__init__(problem.declared.variables, 0, job)
         self.problem = problem
         self._source = source = Annotated(problem, compile_problem(problem, job), job).weighted
-        self.ceiling, self.acceptance = source.total * source.unit, 1
+        self.ceiling, self.acceptance = source.weight, 1
         self.heaviest_share = source.heaviest / source.total if source.total else 1
 
     def candidates(self, seed: int, first_row: int, rows: int) -> Candidates:

@@ -52,7 +52,7 @@ class RelaxedPart(Part):
     ) -> None:
         self.relaxation, self.droppable = relaxation, droppable or Droppable(problem, job)
         self.source = Annotated(problem, relaxation.superset, job).weighted
-        self.ceiling = self.source.total * self.source.unit / 2 ** len(relaxation.rules.heads)
+        self.ceiling = self.source.weight / 2 ** len(relaxation.rules.heads)
         # Another release may number the pieces in a file differently, so there all are checked.
         others = [droppable.pieces.others[at] for at in relaxation.others] if droppable else []
         self._granted = {id(other.expression) for other in others}
