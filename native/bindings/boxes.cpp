@@ -37,11 +37,11 @@ std::optional<Box> hull(const Program& program, Control& control) {
 }
 
 Paving to_paving(const Program& program,
-                 const std::vector<std::tuple<nb::object, uint64_t, double, bool, bool>>& listed,
+                 const std::vector<std::tuple<nb::object, uint64_t, bool, bool>>& listed,
                  const Job& job) {
     std::vector<Axis> axes;
-    for (const auto& [first, last, grain, is_real, is_weighted] : listed)
-        axes.push_back({to_wide(first), last, grain, is_real, is_weighted});
+    for (const auto& [first, last, is_real, is_weighted] : listed)
+        axes.push_back({to_wide(first), last, is_real, is_weighted});
     return job.run([&](Control& control) { return Paving(program, axes, control); });
 }
 
@@ -74,6 +74,12 @@ void bind_boxes(nb::module_& module) {
         .def("circuit",
              [](Paving& self, const Job& job) { return job.call(&Paving::circuit, self); })
         .def("sides", &Paving::sides)
+        .def("lengths",
+             [](const Paving& self, uint32_t axis) {
+                 std::vector<double> lengths;
+                 for (Side side : self.sides(axis)) lengths.push_back(self.axis(axis).length(side));
+                 return to_array(lengths);
+             })
         .def("place",
              [](const Paving& self, uint64_t key, uint64_t first_block,
                 const Matrix<const uint32_t>& sides, const Matrix<uint64_t>& points) {
@@ -83,8 +89,7 @@ void bind_boxes(nb::module_& module) {
                  nb::gil_scoped_release release;
                  self.place(key, first_block, sides.shape(0), sides.data(), points.data());
              })
-        .def_prop_ro("work", &Paving::work)
-        .def_prop_ro("lost_slivers", &Paving::lost_slivers);
+        .def_prop_ro("work", &Paving::work);
 }
 
 }  // namespace fairdraw::bindings

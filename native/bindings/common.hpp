@@ -134,23 +134,33 @@ struct Job : nb::object {
         }
     }
 
-    // Runs task(control) on another thread, while this one attends to Ctrl-C and the job.
-    template <class Task> auto run(Task task) const {
-        Control control;
+    void set_limits(Control& control) const {
         const nb::object limits = attr("handover")();
         control.jobs = nb::cast<unsigned>(limits.attr("threads"));
         control.memory_limit = nb::cast<uint64_t>(limits.attr("memory"));
-        auto result = std::async(std::launch::async, [&] { return task(control); });
-        const auto finished = [&] {
+    }
+
+    // wait() takes at most an interval, and says whether the other thread is done.
+    template <class Wait> void attend_until(const Control& control, Wait wait) const {
+        const auto is_done = [&] {
             nb::gil_scoped_release release;
-            return result.wait_for(interval) == std::future_status::ready;
+            return wait();
         };
+        while (!is_done()) attend(control);
+    }
+
+    // Runs task(control) on another thread, while this one attends to Ctrl-C and the job.
+    template <class Task> auto run(Task task) const {
+        Control control;
+        set_limits(control);
+        auto result = std::async(std::launch::async, [&] { return task(control); });
         try {
-            while (!finished()) attend(control);
+            attend_until(control,
+                         [&] { return result.wait_for(interval) == std::future_status::ready; });
         } catch (...) {
             control.cancelled = true;
-            while (!finished()) {
-            }
+            nb::gil_scoped_release release;
+            result.wait();
             throw;
         }
         return reporting_memory([&] { return result.get(); });

@@ -1,29 +1,61 @@
 // Compiles a formula, and turns a circuit into an MDD.
-#include "compile/compile.hpp"
+#include <unistd.h>
 
 #include "bindings/common.hpp"
+#include "compile/compilation.hpp"
 #include "compile/mdd.hpp"
 
 namespace fairdraw::bindings {
 
-void bind_compile(nb::module_&) {
+namespace {
+
+// A compile that Python lets go on step by step. A forked process has no thread for it.
+class Paused {
+public:
+    // It uses the formula up, since a copy would take a tenth of the time of an easy one.
+    Paused(Formula& formula, const Vector<uint32_t>& domain_sizes, const Vector<uint8_t>& access,
+           int start, uint64_t budget, const Job& job)
+        : domain_sizes_(copy_of(domain_sizes)) {
+        job.set_limits(own_->control);
+        own_->start(std::exchange(formula, {}), allowing(access), compile::Start{start}, budget);
+    }
+    ~Paused() {
+        if (is_orphaned()) std::ignore = own_.release();
+    }
+
+    bool is_orphaned() const { return getpid() != process_; }
+
+    // None if it needs more than `total` and has not ended.
+    nb::object advance(uint64_t total, const Job& job) {
+        own_->allow(total);
+        job.attend_until(own_->control, [&] { return own_->wait(total, Job::interval); });
+        if (!own_->has_ended()) return nb::none();
+        auto [circuit, definitions, left, needed] =
+            job.reporting_memory([&] { return own_->take(); });
+        if (circuit) circuit->domain_sizes = domain_sizes_;
+        return nb::make_tuple(std::move(circuit), arrays_of(definitions), left, needed);
+    }
+
+private:
+    std::unique_ptr<compile::Compilation> own_ = std::make_unique<compile::Compilation>();
+    std::vector<uint32_t> domain_sizes_;
+    pid_t process_ = getpid();
+};
+
+}  // namespace
+
+void bind_compile(nb::module_& module) {
+    nb::class_<Paused>(module, "Compilation")
+        .def(nb::init<Formula&, const Vector<uint32_t>&, const Vector<uint8_t>&, int, uint64_t,
+                      const Job&>())
+        .def("advance", &Paused::advance)
+        .def_prop_ro("is_orphaned", &Paused::is_orphaned);
     bound_class<Formula>()
         .def("ordered_labels",
              [](const Formula& self, const Job& job) {
                  return job.call(compile::ordered_labels, self);
              })
-        // It uses the formula up, since a copy would take a tenth of the time of an easy one.
-        .def("compile",
-             [](Formula& self, const Vector<uint32_t>& domain_sizes, const Vector<uint8_t>& access,
-                int start, uint64_t budget, const Job& job) {
-                 simplify::Definitions definitions = allowing(access);
-                 auto result = job.run([&](Control& control) {
-                     return compile::compile(std::exchange(self, {}), definitions,
-                                             compile::Start{start}, budget, control);
-                 });
-                 if (result) result->domain_sizes = copy_of(domain_sizes);
-                 return std::tuple(std::move(result), arrays_of(definitions), budget);
-             });
+        .def_prop_ro("size", &Formula::size);
     bound_class<Circuit>().def("to_mdd", [](const Circuit& self, const std::vector<uint32_t>& order,
                                             uint64_t work_limit, const Job& job) {
         std::vector<bool> listed(self.domain_sizes.size());

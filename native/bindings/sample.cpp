@@ -1,6 +1,7 @@
 // Draws packed samples, checks them and unpacks them.
 #include "bindings/common.hpp"
 #include "sample/batch_checker.hpp"
+#include "sample/direct.hpp"
 #include "sample/sampler.hpp"
 
 namespace fairdraw::bindings {
@@ -21,6 +22,52 @@ template <class Index> void bind_unpack(nb::module_& module) {
         job.run([&](Control& control) { unpack(samples, out.data(), control); });
     };
     module.def("unpack", unpack_rows, nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg());
+}
+
+// The key and the first block. The table to fill says how many rows there are.
+using Start = std::pair<uint64_t, uint64_t>;
+
+template <class Table> Stretch stretch_of(Start start, const Table& out, size_t lines) {
+    require(out.shape(0) == lines, "the arrays do not match");
+    return {start.first, start.second, out.shape(1)};
+}
+
+void bind_direct(nb::module_& module) {
+    const nb::call_guard<nb::gil_scoped_release> unlocked;
+    module.def(
+        "draw_uniform",
+        [](Start start, const std::vector<uint64_t>& lasts, const Matrix<uint64_t>& out) {
+            draw_uniform(stretch_of(start, out, lasts.size()), lasts, out.data());
+        },
+        unlocked);
+    nb::class_<Shuffle>(module, "Shuffle")
+        .def(nb::init<const std::vector<Places>&, uint64_t>())
+        .def(
+            "draw",
+            [](const Shuffle& self, Start start, const Matrix<uint64_t>& out) {
+                self.draw(stretch_of(start, out, self.steps()), out.data());
+            },
+            unlocked);
+    module.def(
+        "draw_subsets",
+        [](Start start, const Vector<uint64_t>& sizes, const Matrix<uint8_t>& out) {
+            require(sizes.size() == out.shape(1), "the arrays do not match");
+            draw_subsets(stretch_of(start, out, out.shape(0)), out.shape(0), sizes.data(),
+                         out.data());
+        },
+        unlocked);
+    module.def(
+        "draw_simplex",
+        [](Start start, const Matrix<double>& out) {
+            draw_simplex(stretch_of(start, out, out.shape(0)), out.shape(0), out.data());
+        },
+        unlocked);
+    module.def(
+        "draw_exponential",
+        [](Start start, const std::vector<double>& limits, const Matrix<double>& out) {
+            draw_exponential(stretch_of(start, out, limits.size()), limits, out.data());
+        },
+        unlocked);
 }
 
 }  // namespace
@@ -82,6 +129,7 @@ void bind_sample(nb::module_& module) {
         return job.call(gather, planes.data(), valid.data(), planes.shape(0), planes.shape(1),
                         out.data(), filled, capacity);
     });
+    bind_direct(module);
     bind_unpack<uint8_t>(module);
     bind_unpack<uint16_t>(module);
     bind_unpack<uint32_t>(module);

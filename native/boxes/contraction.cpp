@@ -11,9 +11,8 @@ Interval pair_at(const Step& step, size_t index) {
     return {step.numbers[2 * index], step.numbers[2 * index + 1]};
 }
 
-Interval on_grain(Interval value, double grain) {
-    if (grain == 0) return value;
-    return {std::ceil(value.low / grain) * grain, std::floor(value.high / grain) * grain};
+Interval rounded_inwards(Interval value, bool is_whole) {
+    return is_whole ? Interval{std::ceil(value.low), std::floor(value.high)} : value;
 }
 
 Interval verdict(Interval value, Interval outer, Interval inner) {
@@ -83,7 +82,7 @@ bool Contractor::contract(std::vector<uint32_t>& constraints, Control& control) 
             work_ += body.size() + program_.scopes[constraint].size();
             for (uint32_t at : body) {
                 const Step& step = program_.steps[at];
-                values_[at] = on_grain(forward(step) & step.bounds, step.grain);
+                values_[at] = rounded_inwards(forward(step) & step.bounds, step.is_whole);
                 is_narrowed_[at] = false;
                 if (values_[at].is_empty()) values_[at] = step.bounds;  // it has no value here
             }
@@ -107,7 +106,7 @@ bool Contractor::narrow(uint32_t step, Interval allowed) {
     Interval& value = values_[step];
     if (value.lies_in(allowed)) return true;
     const double width = value.high - value.low;
-    value = on_grain(value & allowed, program_.steps[step].grain);
+    value = rounded_inwards(value & allowed, program_.steps[step].is_whole);
     is_narrowed_[step] = true;
     has_shrunk_ |= step < program_.variables && value.high - value.low < 0.9 * width;
     return !value.is_empty();

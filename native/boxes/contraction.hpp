@@ -34,7 +34,6 @@ struct Step {
     std::vector<double> numbers;
     Interval bounds;
     bool is_whole;
-    double grain = is_whole;  // its values are multiples of this power of two, unless that is 0
 };
 
 // The variables are the first steps, and operands come before their users.
@@ -56,7 +55,6 @@ public:
           is_narrowed_(values_.size()) {}
 
     const Program& program() const { return program_; }
-    void set_grain(uint32_t variable, double grain) { program_.steps[variable].grain = grain; }
     Interval& operator[](uint32_t variable) { return values_[variable]; }
     // False if the box has no solution. Removes the constraints that hold all over it.
     bool contract(std::vector<uint32_t>& constraints, Control& control);

@@ -3,48 +3,24 @@
 #include <tuple>
 
 #include "boxes/bridges.hpp"
-#include "sample/planes.hpp"
+#include "sample/direct.hpp"
 #include "util/disjoint_sets.hpp"
 #include "util/random.hpp"
 
 namespace fairdraw::boxes {
-namespace {
-
-using Wide = __int128;
-
-// A real axis has some 2^52 cells. A box this thin is only the rounding round a set of no volume.
-constexpr uint64_t sliver = 16;
-
-double rounded_down(Wide number) {
-    const auto rounded = static_cast<double>(number);
-    return static_cast<Wide>(rounded) > number ? std::nextafter(rounded, -infinity) : rounded;
-}
-
-// The roundest number near the middle, so that different boxes and axes come to share their ends.
-uint64_t cut_of(const Axis& axis, Paving::Side side) {
-    const Wide quarter = (side.second - side.first) / 4;
-    const Wide low = axis.first + side.first + 1 + quarter,
-               high = axis.first + side.second - quarter;
-    for (int digits = 66;; --digits)
-        if (const Wide round = high & -(Wide{1} << digits); round >= low)
-            return static_cast<uint64_t>(round - axis.first);
-}
-
-}  // namespace
 
 Paving::Paving(Program program, std::vector<Axis> axes, Control& control)
     : contractor_(std::move(program)),
       axes_(std::move(axes)),
       sides_(axes_.size()),
+      grids_(axes_.size()),
       side_numbers_(axes_.size()),
       current_(axes_.size()),
       places_(axes_.size()) {
     require(axes_.size() == contractor_.program().variables, "each variable needs an axis");
     std::vector<Setting> box;
-    for (uint32_t axis = 0; axis < axes_.size(); ++axis) {
-        contractor_.set_grain(axis, axes_[axis].grain);
+    for (uint32_t axis = 0; axis < axes_.size(); ++axis)
         box.push_back(setting(axis, current_[axis] = {0, axes_[axis].last}));
-    }
     std::vector<uint32_t> all(constraints());
     std::iota(all.begin(), all.end(), 0);
     root_ = settle(box, all, control);
@@ -54,28 +30,21 @@ Paving::Paving(Program program, std::vector<Axis> axes, Control& control)
 
 Paving::Setting Paving::setting(uint32_t axis, Side side) {
     const auto [entry, is_new] = side_numbers_[axis].emplace(side, sides_[axis].size());
-    if (is_new) sides_[axis].push_back(side), bytes_ += 96;
+    if (is_new) {
+        sides_[axis].push_back(side);
+        grids_[axis].push_back(axes_[axis].grid(side));
+        bytes_ += 120;
+    }
     return {axis, entry->second};
 }
 
 bool Paving::contract(const std::vector<Setting>& box, std::vector<uint32_t>& constraints,
                       Control& control) {
-    for (const auto [at, _] : box) {
-        const Axis& axis = axes_[at];
-        contractor_[at] = {rounded_down(axis.first + current_[at].first) * axis.grain,
-                           -rounded_down(-axis.first - current_[at].second) * axis.grain};
-    }
+    for (const auto [at, _] : box) contractor_[at] = axes_[at].hull(current_[at]);
     if (!contractor_.contract(constraints, control)) return false;
     for (const auto [at, _] : box) {
-        const Axis& axis = axes_[at];
-        const auto cell = [&](double value) {
-            return static_cast<Wide>(value / axis.grain) - axis.first;
-        };
-        const Wide low = std::max<Wide>(current_[at].first, cell(contractor_[at].low));
-        const Wide high = std::min<Wide>(current_[at].second, cell(contractor_[at].high));
-        if (low > high) return false;
-        if (axis.is_real && high - low < sliver) return lost_slivers_ = true, false;
-        current_[at] = {low, high};
+        current_[at] = axes_[at].narrowed(current_[at], contractor_[at]);
+        if (current_[at].first > current_[at].second) return false;
     }
     return true;
 }
@@ -152,7 +121,9 @@ uint32_t Paving::axis_to_split(const Piece& piece, uint32_t broken) {
     const std::vector<uint32_t> largest = largest_parts(graph);
     const auto span = [&](Setting each) { return side_of(each).second - side_of(each).first; };
     const auto width = [&](Setting each) {
-        return static_cast<double>(span(each)) / static_cast<double>(axes_[each.axis].last);
+        const Axis& axis = axes_[each.axis];
+        return axis.is_real ? axis.share(side_of(each))
+                            : static_cast<double>(span(each)) / static_cast<double>(axis.last);
     };
     const Span scope = scopes[broken];
     double widest = 0;
@@ -164,7 +135,7 @@ uint32_t Paving::axis_to_split(const Piece& piece, uint32_t broken) {
         for (uint32_t vertex : graph[at]) left = std::min(left, largest[vertex]);
         const uint32_t gain = 4 * left <= 3 * count ? count - left : 0;
         const bool is_broken = std::binary_search(scope.begin(), scope.end(), open[at].axis);
-        if (width(open[at]) > 0.6 * widest && (gain > 0 || is_broken))
+        if (width(open[at]) >= 0.6 * widest && (gain > 0 || is_broken))
             best =
                 std::max(best, {gain, width(open[at]), is_broken, graph[at].size(), open[at].axis});
     }
@@ -178,7 +149,7 @@ void Paving::split(uint32_t number, uint32_t broken, Control& control) {
     for (size_t half = 0; half < 2 && !piece.is_empty; ++half) {
         for (Setting each : piece.box) current_[each.axis] = side_of(each);
         Side& side = current_[piece.split_axis];
-        piece.cut = cut_of(axes_[piece.split_axis], side);
+        piece.cut = axes_[piece.split_axis].cut(side);
         side = half ? Side{piece.cut, side.second} : Side{side.first, piece.cut - 1};
         piece.halves[half] = settle(piece.box, piece.constraints, control);
     }
@@ -187,6 +158,7 @@ void Paving::split(uint32_t number, uint32_t broken, Control& control) {
 
 void Paving::blame(const uint64_t* point, uint32_t constraint, uint32_t patience,
                    Control& control) {
+    const auto cell = [&](uint32_t axis) { return axes_[axis].cell_of(point[axis]); };
     for (const Product* product = &root_;; work_ += 4) {
         const auto found =
             std::find_if(product->pieces.begin(), product->pieces.end(), [&](uint32_t at) {
@@ -196,13 +168,13 @@ void Paving::blame(const uint64_t* point, uint32_t constraint, uint32_t patience
         if (found == product->pieces.end()) return;
         Piece& piece = pieces_[*found];
         if (piece.split_axis != none) {
-            product = &piece.halves[point[piece.split_axis] >= piece.cut];
+            product = &piece.halves[cell(piece.split_axis) >= piece.cut];
             continue;
         }
         // An earlier point of the same batch may have had this one's place cut away.
         const bool is_inside = std::all_of(piece.box.begin(), piece.box.end(), [&](Setting each) {
-            return side_of(each).first <= point[each.axis] &&
-                   point[each.axis] <= side_of(each).second;
+            return side_of(each).first <= cell(each.axis) &&
+                   cell(each.axis) <= side_of(each).second;
         });
         if (is_inside && !piece.is_empty && ++piece.blame >= patience)
             split(*found, constraint, control);
@@ -212,15 +184,10 @@ void Paving::blame(const uint64_t* point, uint32_t constraint, uint32_t patience
 
 void Paving::place(uint64_t key, uint64_t first_block, size_t rows, const uint32_t* chosen,
                    uint64_t* points) const {
-    for (size_t first = 0; first < rows; first += sample::block_samples) {
-        SplitMix random(SplitMix(key + first_block + first / sample::block_samples).next() ^ key);
-        for (size_t row = first; row < std::min(rows, first + sample::block_samples); ++row) {
-            for (size_t axis = 0; axis < axes(); ++axis) {
-                const auto [low, high] = sides_[axis].at(chosen[row * axes() + axis]);
-                points[axis * rows + row] = low + random.up_to(high - low);
-            }
-        }
-    }
+    sample::each_row({key, first_block, rows}, [&](size_t row, SplitMix& random) {
+        for (size_t axis = 0; axis < axes(); ++axis)
+            points[axis * rows + row] = grids_[axis].at(chosen[row * axes() + axis]).draw(random);
+    });
 }
 
 }  // namespace fairdraw::boxes

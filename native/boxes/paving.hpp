@@ -7,37 +7,29 @@
 #include <string>
 #include <unordered_map>
 
+#include "boxes/axis.hpp"
 #include "boxes/contraction.hpp"
 #include "circuit/circuit.hpp"
 
 namespace fairdraw::boxes {
 
-// A variable takes the values (first + cell) * grain, for the cells from 0 to `last`.
-struct Axis {
-    __int128 first;
-    uint64_t last;
-    double grain;
-    bool is_real, is_weighted;
-};
-
 class Paving {
 public:
-    using Side = std::pair<uint64_t, uint64_t>;  // the first and the last cell
-
     Paving(Program program, std::vector<Axis> axes, Control& control);
 
     size_t axes() const { return axes_.size(); }
     size_t constraints() const { return contractor_.program().roots.size(); }
     const std::vector<Side>& sides(uint32_t axis) const { return sides_.at(axis); }
-    bool lost_slivers() const { return lost_slivers_; }
+    const Axis& axis(uint32_t at) const { return axes_.at(at); }
     uint64_t work() const { return contractor_.work() + work_; }
 
-    // Blames the outer box in which `point` broke `constraint`, and splits it at `patience`.
+    // Blames the outer box in which a point, given by value indices, broke `constraint`. Splits
+    // it at `patience`.
     void blame(const uint64_t* point, uint32_t constraint, uint32_t patience, Control& control);
     // Its variables are the axes, and their values are sides. Each choice among boxes is a
     // Huffman tree by volume. A weighted axis has only sides of one cell.
     Circuit circuit(Control& control);
-    // Sets points[axis][row] to a uniform cell of the side chosen[row][axis].
+    // Sets points[axis][row] to the index of a uniform value in the side chosen[row][axis].
     void place(uint64_t key, uint64_t first_block, size_t rows, const uint32_t* chosen,
                uint64_t* points) const;
 
@@ -77,13 +69,13 @@ private:
     Contractor contractor_;
     std::vector<Axis> axes_;
     std::vector<std::vector<Side>> sides_;
+    std::vector<std::vector<Grid>> grids_;  // by axis and side
     std::vector<std::map<Side, uint32_t>> side_numbers_;
     std::vector<Piece> pieces_;
     std::unordered_map<std::string, uint32_t> known_;
     Product root_;
     std::vector<Side> current_;     // by axis, while a box is being settled
     std::vector<uint32_t> places_;  // by axis: where it stands in that box
-    bool lost_slivers_ = false;
     uint64_t work_ = 0, bytes_ = 0;
 };
 

@@ -81,8 +81,7 @@ private:
             join(cells);
             return option.include(cells[0]);
         }
-        option.volume *= (static_cast<double>(high - low) + 1) /
-                         (static_cast<double>(paving_.axes_[setting.axis].last) + 1);
+        option.volume *= paving_.axes_[setting.axis].share({low, high});
         option.literals.push_back(static_cast<uint32_t>(settings_.size()));
         settings_.push_back(setting);
     }

@@ -3,6 +3,7 @@
 
 #include "compile/cubes.hpp"
 #include "compile/knapsack.hpp"
+#include "compile/lone_domain.hpp"
 #include "compile/relabel.hpp"
 #include "compile/rounds.hpp"
 #include "simplify/simplify.hpp"
@@ -30,7 +31,7 @@ std::optional<Circuit> try_quickly(const Formula& formula, uint64_t& work, Contr
 // Each stage passes the parts that it cannot compile on to the next.
 class Stages {
 public:
-    Stages(simplify::Definitions& definitions, uint64_t& budget, Control& control)
+    Stages(simplify::Definitions& definitions, Budget& budget, Control& control)
         : definitions_(definitions), budget_(budget), control_(control), memory_(control) {}
 
     std::optional<Circuit> run(Formula formula, Start start) {
@@ -71,15 +72,16 @@ private:
         std::vector<uint64_t> works(parts.size());
         parallel_for(parts.size(), control_, [&](size_t index, unsigned) {
             circuits[index] = compile_knapsack(parts[index], works[index], control_);
+            if (!circuits[index]) circuits[index] = compile_lone_domain(parts[index], control_);
             if (!circuits[index] && parts[index].variables() <= most_variables)
                 circuits[index] = try_quickly(parts[index], works[index], control_);
         });
         for (size_t index = 0; index < parts.size(); ++index) {
-            spend(budget_, works[index]);
+            budget_.spend(works[index]);
             if (!keep(std::move(circuits[index]))) hard.push_back(std::move(parts[index]));
         }
         for (Formula& part : hard)
-            if (!has_no_solution_ && (budget_ == 0 || !(this->*next)(std::move(part))))
+            if (!has_no_solution_ && (!budget_.goes_on() || !(this->*next)(std::move(part))))
                 return false;
         return true;
     }
@@ -93,18 +95,18 @@ private:
                                        [](Role role) { return role != Role::shown; });
         formula = (hides && is_clausal(formula) ? simplify::repeatedly : simplify::thoroughly)(
             std::move(formula), none_allowed, work, control_);
-        spend(budget_, work);
+        budget_.spend(work);
         return each_hard_part(std::move(formula), half, &Stages::search_briefly);
     }
 
     bool search_briefly(Formula formula) {
         std::optional<Rounds> rounds(std::in_place, formula, control_);
         if (keep(rounds->run(0, 80 * million, budget_))) return true;
-        if (budget_ == 0) return false;
+        if (!budget_.goes_on()) return false;
         simplify::Definitions tried = definitions_;
         uint64_t work = 0;
         Formula reduced = simplify::repeatedly(formula, tried, work, control_);
-        spend(budget_, work);
+        budget_.spend(work);
         // A circuit of all variables is worth more than a small gain.
         if (20 * reduced.size() > 19 * formula.size()) return take_turns(*rounds);
         rounds.reset();
@@ -124,12 +126,13 @@ private:
         if (is_clausal(rounds.with_definitions()))
             cubes.emplace(rounds.with_definitions(), first_cube_limit, control_);
         uint64_t limit = 600 * million;
-        for (size_t round = 1; budget_ > 0; ++round, limit = std::min(4 * limit, UINT64_MAX / 8)) {
+        for (size_t round = 1; budget_.goes_on();
+             ++round, limit = std::min(4 * limit, UINT64_MAX / 8)) {
             if (cubes && conquer(*cubes, limit / 2)) return keep(cubes->circuit());
             // Where no case has ended, a round that the budget would cut short is not worth
             // starting.
-            if (cubes && cubes->progress() == 0 && budget_ < limit) budget_ = 0;
-            if (budget_ > 0 && keep(rounds.run(round, limit, budget_))) return true;
+            if (cubes && cubes->progress() == 0 && budget_.left < limit) budget_.left = 0;
+            if (budget_.goes_on() && keep(rounds.run(round, limit, budget_))) return true;
         }
         return false;
     }
@@ -139,13 +142,14 @@ private:
         const auto allowed = [&] {
             return static_cast<double>(allowance) * std::max(1.0, 8 * cubes.progress());
         };
-        while (!cubes.is_done() && budget_ > 0 && static_cast<double>(cubes.work()) < allowed())
-            spend(budget_, cubes.advance(allowance / 2));
+        while (!cubes.is_done() && static_cast<double>(cubes.work()) < allowed() &&
+               budget_.goes_on())
+            budget_.spend(cubes.advance(allowance / 2));
         return cubes.is_done();
     }
 
     simplify::Definitions& definitions_;
-    uint64_t& budget_;
+    Budget& budget_;
     Control& control_;
     MemoryShare memory_;
     std::vector<Circuit> done_;
@@ -169,7 +173,7 @@ std::vector<uint32_t> ordered_labels(Formula formula, Control& control) {
 }
 
 std::optional<Circuit> compile(Formula formula, simplify::Definitions& definitions, Start start,
-                               uint64_t& budget, Control& control) {
+                               Budget& budget, Control& control) {
     return Stages(definitions, budget, control).run(std::move(formula), start);
 }
 

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "circuit/circuit.hpp"
+#include "compile/budget.hpp"
 #include "simplify/definitions.hpp"
 #include "util/control.hpp"
 
@@ -16,7 +17,7 @@ enum class Start { quickly, by_reducing, by_splitting };
 // the work that the searches take from `budget`. There is no circuit if that runs out.
 // Where a direct try fails, it eliminates shown variables as far as `definitions` allows.
 std::optional<Circuit> compile(Formula formula, simplify::Definitions& definitions, Start start,
-                               uint64_t& budget, Control& control);
+                               Budget& budget, Control& control);
 
 // The formula's labels along its elimination tree, root first: an order for a BDD.
 std::vector<uint32_t> ordered_labels(Formula formula, Control& control);

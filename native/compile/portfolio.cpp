@@ -17,7 +17,7 @@ std::unique_ptr<TopDown> start_search(Formula formula, Heuristic heuristic, Cont
 }
 
 std::optional<Circuit> run_portfolio(std::vector<Configuration>& configurations,
-                                     uint64_t& work_limit, Control& control) {
+                                     uint64_t work_limit, Budget& budget, Control& control) {
     constexpr uint64_t turn = 2 * million;
     struct Standing {
         uint64_t work = 0;
@@ -34,10 +34,11 @@ std::optional<Circuit> run_portfolio(std::vector<Configuration>& configurations,
                 found = index;
         return found;
     };
+    uint64_t horizon = 0;  // where all of them pause
     const auto is_waiting = [&](const Standing& each) {
-        return !each.is_running && !each.is_done && each.work < work_limit;
+        return !each.is_running && !each.is_done && each.work < std::min(work_limit, horizon);
     };
-    parallel_for(configurations.size(), control, [&](size_t, unsigned) {
+    const auto take_turns = [&](size_t, unsigned) {
         std::unique_lock lock(mutex);
         for (size_t index; (index = furthest_behind(is_waiting)) != none;) {
             auto& [formula, heuristic, search] = configurations[index];
@@ -52,7 +53,13 @@ std::optional<Circuit> run_portfolio(std::vector<Configuration>& configurations,
             standing = {standing.work + search->work() - before, false, is_done};
             if (is_done) work_limit = std::min(work_limit, standing.work);
         }
-    });
+    };
+    while (horizon < work_limit) {
+        horizon = budget.allowed(horizon + 1);
+        parallel_for(configurations.size(), control, take_turns);
+    }
+    budget.allowed(work_limit);  // so that what it needed is the same wherever it paused
+    budget.spend(work_limit);
     const size_t best = furthest_behind([](const Standing& each) { return each.is_done; });
     if (best == none) return std::nullopt;
     const std::unique_ptr<TopDown> winner = std::move(configurations[best].search);

@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 
+#include "compile/budget.hpp"
 #include "compile/top_down.hpp"
 
 namespace fairdraw::compile {
@@ -17,9 +18,9 @@ struct Configuration {
 };
 
 // The circuit of the configuration that needs the least further work, if that is within
-// `work_limit`. Which one ends first by the clock plays no part. The limit is lowered to the
-// winner's work.
+// `work_limit`. Which one ends first by the clock plays no part. The budget pays the
+// winner's work, or else the limit.
 std::optional<Circuit> run_portfolio(std::vector<Configuration>& configurations,
-                                     uint64_t& work_limit, Control& control);
+                                     uint64_t work_limit, Budget& budget, Control& control);
 
 }  // namespace fairdraw::compile

@@ -24,7 +24,7 @@ Rounds::Rounds(const Formula& formula, Control& control)
 }
 
 // The first two configurations start afresh in each round up to the third. The others go on.
-std::optional<Circuit> Rounds::run(size_t round, uint64_t limit, uint64_t& budget) {
+std::optional<Circuit> Rounds::run(size_t round, uint64_t limit, Budget& budget) {
     const uint64_t moves[] = {std::min<uint64_t>(60 * formula_.size(), million / 2), 2 * million,
                               20 * million};
     constexpr OrderMethod loose_orders[] = {plain_order, {24, {2 * million}}, plain_order};
@@ -35,10 +35,7 @@ std::optional<Circuit> Rounds::run(size_t round, uint64_t limit, uint64_t& budge
         configurations_[1] = {
             &formula_, {loose_orders[round], Pick::by_conflicts, order_weights[round], digits}};
     }
-    uint64_t work = std::min(limit, budget);
-    std::optional<Circuit> circuit = run_portfolio(configurations_, work, control_);
-    budget -= work;
-    return circuit;
+    return run_portfolio(configurations_, std::min(limit, budget.left), budget, control_);
 }
 
 }  // namespace fairdraw::compile

@@ -52,14 +52,14 @@ def test_processes_take_spaces_and_give_samples(tmp_path):
 
 
 def test_a_space_at_work_holds_up_no_other(monkeypatch):
-    working, may_end, advance = threading.Event(), threading.Event(), Refiner.advance
+    working, may_end, steps = threading.Event(), threading.Event(), Refiner.steps
 
     def held(*arguments):
         working.set()
         assert may_end.wait(30), "the other spaces waited for this one"
-        return advance(*arguments)
+        return steps(*arguments)
 
-    monkeypatch.setattr(Refiner, "advance", held)
+    monkeypatch.setattr(Refiner, "steps", held)
     with ThreadPoolExecutor(1) as pool:
         hard = pool.submit(fd.Space(fd.load(SAILBOAT), method="relax").sample)
         assert working.wait(30)

@@ -94,7 +94,8 @@ def test_objectives(minizinc, write):
 def test_other_endings(minizinc, write):
     rules = 'include "globals.mzn"; array[1..{}] of var 1..{}: x; constraint all_different(x);'
     assert "=UNSATISFIABLE=" in minizinc(write(rules.format(4, 3), "none.mzn"))
-    assert "=UNKNOWN=" in minizinc("--solver-time-limit", 300, write(rules.format(60, 60), "a.mzn"))
+    queens = write(QUEENS.read_text().replace("8", "40"), "queens.mzn")
+    assert "=UNKNOWN=" in minizinc("--solver-time-limit", 300, queens)
     assert "float variable" in minizinc(write("var 0.0..1.0: x;", "float.mzn"))
     assert "mzn-stat: solutions=1" in minizinc("-s", QUEENS)
 

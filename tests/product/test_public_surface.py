@@ -150,8 +150,8 @@ MEMBERS = {
     "Model": [
         "Model()",
         "from_features(root, constraints=())",
-        "real(name, low, high)",
-        "reals(name, shape, low, high)",
+        "real(name, low, high, *, when=None)",
+        "reals(name, shape, low, high, *, when=None)",
         "tree_estimate()",
         "tree_only()",
         "write(path, format=None)",

@@ -105,7 +105,7 @@ def test_a_hard_count_goes_to_the_cluster_in_cubes(client, cli, monkeypatch):
         return answer["circuit"]
 
     assert size("--scheduler", client.scheduler.address) == size()
-    monkeypatch.setattr("fairdraw.compile.counting.compile_within", lambda *_: None)
+    monkeypatch.setattr("fairdraw.compile.attempt.Attempt.within", lambda *_: None)
     answer = json.loads(cli("count", DRONE, "--json", "--scheduler", client.scheduler.address).out)
     assert (answer["count"], "circuit" in answer) == (2345, False)  # by elimination
     monkeypatch.setattr("fairdraw.compile.counting._MOST_WORK", 0)

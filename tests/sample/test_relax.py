@@ -16,8 +16,10 @@ from support.random_constraints import constraint_case
 from support.random_models import cnf_case, dimacs_text, formula_case, seeds, signed, tree_case
 
 import fairdraw as fd
+from fairdraw.api import solution_set
 from fairdraw.api.model import problem_of
 from fairdraw.api.space import solutions_of
+from fairdraw.compile.engines import compile_within
 from fairdraw.runtime.job import Job
 from fairdraw.sample import plan, rejection
 from fairdraw.sample.relax.candidates import RelaxedPart
@@ -42,7 +44,9 @@ def tangled_cnf(variables=60, clauses=130):
 @pytest.fixture
 def impatient(monkeypatch):
     """Lets a modest formula stand in for one that is too hard to compile."""
-    monkeypatch.setattr(plan, "compile_within", lambda *_: None)
+    monkeypatch.setattr(plan, "circuit_within", lambda *_: None)
+    monkeypatch.setattr(solution_set, "circuit_within", lambda *_: None)
+    monkeypatch.setattr(plan, "_compiling", lambda *_: (work for work in ()))
 
 
 @pytest.mark.kernel
@@ -163,7 +167,7 @@ def test_auto_turns_to_it_and_still_counts_exactly(write, impatient):
 def test_the_budget_changes_no_circuit_and_depends_on_no_thread(write):
     model = fd.load(write(tangled_cnf(50, 115)))  # too hard for the first try, which is free
     outcomes = {
-        (work, jobs): plan.compile_within(problem_of(model), work, Job(jobs))
+        (work, jobs): compile_within(problem_of(model), work, Job(jobs))
         for work in (1, 10**11)
         for jobs in (1, 3)
     }

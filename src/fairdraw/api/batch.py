@@ -74,9 +74,9 @@ def _work(shared: Any, path: str) -> Result:
     n, seed, form, job = shared
     try:
         with job.stage():
-            solutions = SolutionSet.of(read_problem(path), job, patience=1 if n else 0)
+            solutions = SolutionSet.of(read_problem(path), job)
             content = table_bytes(solutions.sample(n, seed), form) if n else b""
-            return solutions.count if solutions.is_compiled or not n else None, content, None
+            return solutions.count if not n or solutions.is_counted_soon else None, content, None
     except FairdrawError as error:
         return _failed(error.with_traceback(None))
 

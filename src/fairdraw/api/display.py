@@ -7,9 +7,10 @@ from html import escape
 
 from fairdraw.errors import shorten
 from fairdraw.formats.numbers import brief_text
-from fairdraw.model.expressions import Value, Variable
+from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Problem
 from fairdraw.model.reals import Real
+from fairdraw.model.values import Value, spelled, value_text
 
 _MOST_ROWS, _MOST_COLUMNS = 25, 20
 _CELL = 'style="text-align:left;white-space:pre"'
@@ -45,7 +46,9 @@ def samples_html(
 ) -> str:
     shown = names[:_MOST_COLUMNS]
     values = ([row[name] for name in shown] for row in first)
-    rows = (_escaped(*(int(x) if isinstance(x, bool) else x for x in row)) for row in values)
+    rows = (
+        _escaped(*(int(x) if isinstance(x, bool) else spelled(x) for x in row)) for row in values
+    )
     notes = [f"The first {len(shown)} columns"] if len(shown) < len(names) else []
     return _card(summary, shown, rows, total, notes)
 
@@ -55,7 +58,7 @@ def _domain_text(variable: Variable) -> str:
         return "real, {!r} to {!r}".format(*variable.ends)
     if isinstance(variable.values, range):
         return f"{variable.low} to {variable.high}"
-    return "Boolean" if variable.is_boolean else ", ".join(map(str, variable.values[:50]))
+    return "Boolean" if variable.is_boolean else ", ".join(map(value_text, variable.values[:50]))
 
 
 def _escaped(*values: object) -> list[str]:

@@ -4,6 +4,7 @@ Hypothesis draws a wish for each variable, and gets a solution that is near thos
 that is a solution stands, so as the wishes shrink towards 0, the solution follows.
 """
 
+import operator
 import random
 from collections import ChainMap
 from typing import Any
@@ -16,12 +17,17 @@ from fairdraw.api.space import Space, solutions_of
 from fairdraw.compile.lowering import Lowering
 from fairdraw.compile.optimising import near_optimum
 from fairdraw.errors import no_solution
-from fairdraw.model.expressions import Value, Variable, linear
+from fairdraw.model.evaluation import evaluate
+from fairdraw.model.expressions import Variable, linear
 from fairdraw.model.problem import Problem
+from fairdraw.model.reals import Real
+from fairdraw.model.rounding import Ties
+from fairdraw.model.values import Value
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.job import Job
-from fairdraw.sample.boxes.paving import PavedPart
-from fairdraw.sample.boxes.sampler import BoxSampler, CompiledPart, has_wide_products
+from fairdraw.sample.boxes.region import Region
+from fairdraw.sample.boxes.sampler import BoxSampler, has_wide_products
+from fairdraw.sample.parts import Component, components
 
 _MOST_WISHES = 500  # Hypothesis limits how much one example may draw
 _ANCHORS = 1024
@@ -37,10 +43,11 @@ def strategy(model: Model | Space, shape: Any = None) -> Any:
     if problem.declared.has_reals or (problem.projection is None and has_wide_products(problem)):
         if (boxes := BoxSampler(problem, job)).is_empty:
             raise no_solution()
-        parts = [
-            _by_search(part.problem, st) if isinstance(part, CompiledPart) else _by_moves(part, st)  # type: ignore[arg-type]
-            for part in boxes.parts
-        ]
+        regions = [part for part in boxes.parts if isinstance(part, Region)]
+        paved = {variable for region in regions for variable in region.variables}
+        rest = Component.joined([x for x in components(problem) if paved.isdisjoint(x.variables)])
+        parts = [_by_search(rest.problem({}), st)] if rest.variables else []
+        parts += [_by_moves(region, st) for region in regions]
     else:
         parts = [_by_search(problem, st)]
 
@@ -94,43 +101,69 @@ class _Spelling:
     def value(self, bits: list[bool]) -> Value:
         distance = sum(bit << place for place, bit in enumerate(bits[-2::-1]))
         number = self._origin + (-distance if bits[-1] else distance)
-        return (
-            self.variable.values[number]
-            if isinstance(self.variable.values[0], str | bool)
-            else number
+        return self.variable.values[self.variable.numbers.index(number)]
+
+
+def _by_moves(region: Region, st: Any) -> Any:
+    """From a uniform sample, each variable moves as near to its wish as it can.
+
+    A point has the value of each free real, and the value index of each other free variable.
+    """
+    free, first, anchors = region.solved.free, 0, list[list[Any]]()
+    while not anchors:
+        points, valid = region.points(0, first, size := region.batch_size(_ANCHORS))
+        kept = np.flatnonzero(region.judged(points, valid).valid)[:_ANCHORS]
+        lines = [points[v][kept].view(float if v.kind else np.uint64).tolist() for v in free]
+        anchors, first = [[line[at] for line in lines] for at in range(len(kept))], first + size
+    ends: list[Any] = [v.ends if isinstance(v, Real) else (0, v.size - 1) for v in free]
+    offsets = [v.low if isinstance(v.values, range) else 0 for v in free]
+    zeros = [
+        min(max(-offset, low), high) for offset, (low, high) in zip(offsets, ends, strict=True)
+    ]
+    anchors.sort(
+        key=lambda point: sum(
+            abs(x - zero) / (high - low or 1)
+            for x, zero, (low, high) in zip(point, zeros, ends, strict=True)
         )
+    )
 
-
-def _by_moves(part: PavedPart, st: Any) -> Any:
-    """From a uniform sample, each variable moves as near to its wish as it can."""
-    anchors, axes = part.solution_cells(_ANCHORS), part.axes
-    zeros = np.array([min(max(-axis.first, 0), axis.last) for axis in axes], float)
-    sizes = abs(anchors.astype(float) - zeros) / [axis.last + 1 for axis in axes]
-    anchors = anchors[np.argsort(sizes.sum(axis=1), kind="stable")]
-
-    def granted(anchor: int, wishes: tuple[float, ...]) -> dict[str, Value]:
+    def granted(anchor: int, wishes: tuple[Any, ...]) -> dict[str, Value]:
         point = anchors[anchor].copy()
-        for at in [*range(len(axes)), *reversed(range(len(axes))), *range(len(axes))]:
-            axis = axes[at]
-            wish = round(wishes[at] / axis.grain) if axis.is_real else int(wishes[at])
-            goal = min(max(wish - axis.first, 0), axis.last)
-            for _ in range(2 if axis.is_real else 11):
-                if (gap := int(point[at]) - goal) == 0:
+        for at in [*range(len(free)), *reversed(range(len(free))), *range(len(free))]:
+            goal = wishes[at] - offsets[at]
+            for _ in range(2 if free[at].kind else 11):
+                if (gap := point[at] - goal) == 0:
                     break
-                stops = [goal + gap * step // _STOPS for step in range(_STOPS + 1)]
-                tried = np.repeat(point[:, None], len(stops), axis=1)
-                tried[at] = np.array(stops, np.uint64)
-                best = int(part.judged(tried)[1].valid.argmax())
+                share = operator.truediv if free[at].kind else operator.floordiv
+                stops = [*(goal + share(gap * step, _STOPS) for step in range(_STOPS)), point[at]]
+                lines = [
+                    stops if place == at else [x] * len(stops) for place, x in enumerate(point)
+                ]
+                best = int(np.append(_judged(region, lines)[1][:-1], True).argmax())
                 point[at], goal = stops[best], stops[max(best - 1, 0)]
-                if abs(gap) <= _STOPS:
+                if not free[at].kind and abs(gap) <= _STOPS:
                     break
-        indices = part.judged(point[:, None])[1].indices
-        return {v.name: v.values[int(x[0])] for v, x in zip(part.variables, indices, strict=True)}
+        indices = _judged(region, [[x] for x in point])[0]
+        return {v.name: v.values[int(x[0])] for v, x in zip(region.variables, indices, strict=True)}
 
     wishes = (
-        st.floats(axis.first * axis.grain, (axis.first + axis.last) * axis.grain)
-        if axis.is_real
-        else st.integers(axis.first, axis.first + axis.last)
-        for axis in axes
+        st.floats(low, high) if v.kind else st.integers(low + offset, high + offset)
+        for v, offset, (low, high) in zip(free, offsets, ends, strict=True)
     )
     return st.builds(granted, st.integers(0, len(anchors) - 1), st.tuples(*wishes))
+
+
+def _judged(region: Region, lines: list[list[Any]]) -> tuple[Any, Any]:
+    """Wishes end up on the very edge. A point there must also pass as a user's own code would."""
+    arrays = (
+        np.array(x, float if v.kind else np.uint64)
+        for v, x in zip(region.solved.free, lines, strict=True)
+    )
+    points = dict(zip(region.solved.free, (x.view(np.uint64) for x in arrays), strict=True))
+    indices, valid = region.judged(points, np.ones(len(lines[0]) if lines else 1, bool))
+    indices_of = dict(zip(region.variables, indices, strict=True)).__getitem__
+    for condition in region.written:
+        valid &= evaluate(condition, indices_of) != 0
+    for condition in region.solved.conditions:
+        valid &= evaluate(condition, points.__getitem__, Ties.NONE) != 0
+    return indices, valid

@@ -16,16 +16,17 @@ from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.model.arrays import Array, cell_name
 from fairdraw.model.constraints import flattened
 from fairdraw.model.expressions import (
-    BOOLEAN,
+    FRACTIONAL,
     Expression,
-    Value,
     Variable,
     condition,
     fits_64_bits,
     term,
 )
 from fairdraw.model.problem import Columns, Constraint, Objective, Problem
+from fairdraw.model.ratios import scaled_alike
 from fairdraw.model.reals import Real
+from fairdraw.model.values import BOOLEAN, Value, choice_values
 from fairdraw.model.walking import bottom_up
 from fairdraw.runtime.job import Job
 
@@ -84,22 +85,39 @@ class Model:
         low, high = whole_number(low, "low", None), whole_number(high, "high", None)
         return self._declare(name, range(low, high + 1))
 
-    def real(self, name: str, low: float, high: float) -> Variable:
-        """A variable that takes any number from `low` to `high`."""
-        return self._enter(Real(self._fresh(name), low, high))
+    def real(
+        self, name: str, low: float, high: float, *, when: Expression | None = None
+    ) -> Variable:
+        """A variable that takes any number from `low` to `high`.
 
-    def choice(self, name: str, values: Iterable[str] | Iterable[int]) -> Variable:
-        """A variable that takes one of `values`, which are all strings or all integers."""
-        if isinstance(values, range) and values.step == 1:
-            return self._declare(name, values)
-        listed = tuple(v.item() if isinstance(v, np.generic) else v for v in values)
-        if isinstance(values, str) or set(map(type, listed)) not in (set(), {str}, {int}):
-            raise ModelError(f"the values of {name!r} must be a list of strings or of integers")
-        if len(set(listed)) < len(listed):
-            raise ModelError(f"{name!r} lists a value twice")
-        # A set's order changes from run to run, and the samples of one seed would change with it.
-        unordered = isinstance(values, set | frozenset)
-        return self._declare(name, tuple(sorted(listed)) if unordered else listed)
+        With a condition as `when`, it is 0 wherever that is false. Its range then has no bearing
+        on how often the condition holds.
+
+        >>> model = Model()
+        >>> kernel = model.choice("kernel", ["linear", "rbf"])
+        >>> gamma = model.real("gamma", 0.5, 10, when=kernel == "rbf")
+        >>> model.is_valid({"kernel": "linear", "gamma": 0})
+        True
+        """
+        if when is None:
+            return self._enter(Real(self._fresh(name), low, high))
+        self._check_ownership([when := condition(when)])
+        self._enter(real := Real(self._fresh(name), low, high, when))
+        rule = Constraint(real.switch_rule(), f"{name} has a value just where its condition holds")
+        self._new_constraints.append(rule)
+        return real
+
+    def choice(self, name: str, values: Iterable[Value]) -> Variable:
+        """A variable that takes one of `values`: strings, numbers, True, False, None or members
+        of an enum. If all are numbers, it serves in arithmetic too.
+
+        >>> model = Model()
+        >>> rate, penalty = model.choice("rate", [0.1, 0.5]), model.choice("penalty", [None, "l2"])
+        >>> model.add((rate > 0.2).implies(penalty == "l2"))
+        >>> model.is_valid({"rate": 0.5, "penalty": None})
+        False
+        """
+        return self._declare(name, choice_values(name, values))
 
     def booleans(self, name: str, shape: Shape) -> Array:
         """A numpy array of variables, called name[0], name[1] or name[0][0], and so on."""
@@ -108,10 +126,16 @@ class Model:
     def integers(self, name: str, shape: Shape, low: int, high: int) -> Array:
         return self._array(name, shape, lambda each: self.integer(each, low, high))
 
-    def reals(self, name: str, shape: Shape, low: float, high: float) -> Array:
-        return self._array(name, shape, lambda each: self.real(each, low, high))
+    def reals(self, name: str, shape: Shape, low: float, high: float, *, when: Any = None) -> Array:
+        """`when` is one condition for all, or an array of them."""
+        sizes = _dimensions(shape)
+        try:
+            switches = np.broadcast_to(np.asarray(when, object), sizes).flat
+        except ValueError:
+            raise ModelError(f"the conditions of {name!r} do not have its shape") from None
+        return self._array(name, shape, lambda x: self.real(x, low, high, when=next(switches)))
 
-    def choices(self, name: str, shape: Shape, values: Iterable[str] | Iterable[int]) -> Array:
+    def choices(self, name: str, shape: Shape, values: Iterable[Value]) -> Array:
         kept: Any = list(values) if isinstance(values, Iterator) else values
         return self._array(name, shape, lambda each: self.choice(each, kept))
 
@@ -134,9 +158,13 @@ class Model:
         """Whether `assignment`, which has a value for each of `names`, is a solution."""
         problem = problem_of(self)
         given = problem.finite().declared.indices(assignment)
-        named = [problem.declared.variables[position] for position in given]
-        columns = Columns(dict.fromkeys([*problem.shown.variables, *named]))
-        return not faults(problem, columns, columns.row(assignment)[np.newaxis], Job())
+        if len(given) == len(columns := problem.declared):
+            row = np.array([given[at] for at in range(len(given))], columns.index_type)
+        else:
+            named = [problem.declared.variables[position] for position in given]
+            columns = Columns(dict.fromkeys([*problem.shown.variables, *named]))
+            row = columns.row(assignment)
+        return not faults(problem, columns, row[np.newaxis], Job())
 
     def tree_only(self) -> "Model":
         """The feature tree without its cross-tree constraints. A Space of it needs no compiling."""
@@ -158,6 +186,8 @@ class Model:
     def _set_objective(self, amount: Expression | int, sign: int) -> None:
         objective = Objective(term(amount), sign)
         self._check_ownership([objective.term >= 0])
+        if objective.term.kind == FRACTIONAL:
+            scaled_alike([objective.term])  # only to refuse a division by a variable at once
         self._problem = problem_of(self).changed(objective=objective)
 
     def _check_ownership(self, expressions: list[Expression]) -> None:
@@ -169,8 +199,7 @@ class Model:
                     raise ModelError(f"{node.name!r} is a variable of another model")
 
     def _array(self, name: str, shape: Shape, declare: Callable[[str], Variable]) -> Array:
-        listed = shape if isinstance(shape, Iterable) else [shape]
-        cells = np.empty([whole_number(size, "a dimension") for size in listed], object)
+        cells = np.empty(_dimensions(shape), object)
         for index in np.ndindex(cells.shape):
             cells[index] = declare(cell_name(name, index))
         return cells.view(Array)
@@ -199,6 +228,11 @@ class Model:
     def _enter(self, variable: Variable) -> Variable:
         self._new_variables[variable.name] = variable
         return variable
+
+
+def _dimensions(shape: Shape) -> list[int]:
+    listed = shape if isinstance(shape, Iterable) else [shape]
+    return [whole_number(size, "a dimension") for size in listed]
 
 
 def model_of(problem: Problem, saved: Saved = None) -> Model:

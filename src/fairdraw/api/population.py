@@ -45,8 +45,8 @@ class Population:
             loaded = loaded_of(model)
             with job.timed("Optimising") as stage:
                 problem, _ = near_optimum(loaded.problem.countable(), gap, stage)
-            for indices in map(problem.shown.indices, conditions):
-                problem = problem.requiring(*given_constraints(problem.shown, indices.items()))
+            for indices in map(problem.shown.conditions, conditions):
+                problem = problem.requiring(*given_constraints(problem.shown, indices))
         if problem.is_weighted:  # they play no part, as in a count
             self._known, problem = None, problem.unweighted()
         self.problem, self._saved = loaded.changed(problem)
@@ -54,7 +54,7 @@ class Population:
     @property
     def annotated(self) -> Annotated | None:
         """If that is at hand."""
-        if self._known is not None and self._known.is_compiled:
+        if self._known is not None and self._known.compiles_soon:
             return solved if (solved := self._known.solved).is_whole else None
         saved = self._saved
         return Annotated(self.problem, saved, self.job) if isinstance(saved, Compiled) else None

@@ -5,14 +5,16 @@ import operator
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
+import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.formats.configurations import write_configurations
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.formats.table_writing import table_format, write_table
-from fairdraw.model.expressions import Value
+from fairdraw.model.expressions import Variable
 from fairdraw.model.packed_rows import BLOCK, PackedRows, as_assignment, as_values, column_values
 from fairdraw.model.problem import Problem
+from fairdraw.model.values import Value
 from fairdraw.runtime.extras import optional_module
 
 if TYPE_CHECKING:
@@ -90,32 +92,32 @@ class Samples(Sequence[Solution]):
     def to_numpy(self) -> NDArray[Any]:
         """A row for each sample and a column for each name, in the smallest signed integer type.
 
-        Booleans are 0 and 1. A choice among strings is given by its index. Values from 2**63 up
+        Booleans are 0 and 1. A choice among names is given by its index. Values from 2**63 up
         come as uint64, or beside negative ones, as Python's own integers. With a real
-        variable, all are floats.
+        variable or a choice among decimals, all are floats.
         """
         return as_values(self._rows.columns, self._rows.indices())
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """Booleans as bool, integers as int64, reals as float64, and strings as categories."""
+        """Booleans as bool, integers as int64, other numbers as float64, and strings as
+        categories. Any other choice has the very objects that were listed.
+        """
         optional_module("pandas")
         import pandas
 
         columns, indices = self._rows.columns, self._rows.indices()
         if columns.all_boolean:
             return pandas.DataFrame(indices.view(bool), columns=list(self.names), copy=False)
-        return pandas.DataFrame(
-            {
-                variable.name: pandas.Categorical.from_codes(
-                    codes, pandas.Index(list(map(str, variable.values)))
-                )
-                if isinstance(variable.values[0], str)
-                else codes.astype(bool)
-                if variable.is_boolean
-                else column_values(variable, codes)
-                for variable, codes in zip(columns.variables, indices.T, strict=True)
-            }
-        )
+
+        def column(variable: Variable, codes: NDArray[Any]) -> Any:
+            if not variable.is_spelled:
+                return codes.astype(bool) if variable.is_boolean else column_values(variable, codes)
+            if all(type(value) is str for value in variable.values):
+                return pandas.Categorical.from_codes(codes, pandas.Index(list(variable.values)))
+            return pandas.Series(np.fromiter(variable.values, object)[codes], dtype=object)
+
+        cells = map(column, columns.variables, indices.T)
+        return pandas.DataFrame(dict(zip(columns.names, cells, strict=True)))
 
     def write(self, path: FilePath, format: str | None = None) -> None:
         """Writes csv, jsonl, dimacs, npy or parquet: by `format`, else by suffix, else CSV.

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from fairdraw.errors import UsageError
-from fairdraw.model.expressions import Expression, Value, Variable
+from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Columns
+from fairdraw.model.values import Value
 
 Filler = Callable[[Mapping[str, Value]], Any]
 

@@ -1,5 +1,6 @@
 """What a Space holds, and what the other packages are given of it."""
 
+import contextlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -10,6 +11,7 @@ from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.building import with_circuit_constraint
 from fairdraw.circuit.compiled import Exact, Loaded, Saved
 from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
+from fairdraw.compile.attempt import Attempt
 from fairdraw.compile.counting import circuit_or_total
 from fairdraw.compile.dnnf import OverBudget
 from fairdraw.compile.engines import (
@@ -25,20 +27,33 @@ from fairdraw.compile.optimum import optimise
 from fairdraw.compile.restoring import circuits_for_all
 from fairdraw.errors import UsageError, check_choice
 from fairdraw.model.coding import Coding
-from fairdraw.model.expressions import Value
 from fairdraw.model.packed_rows import PackedRows, packed_bytes
-from fairdraw.model.problem import Chain, Problem, given_constraints
+from fairdraw.model.problem import Chain, Given, Problem, given_constraints
 from fairdraw.model.weights import ByValue, multiplied, read_weights
 from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.interpreter import cached_property
-from fairdraw.runtime.job import Budget, Job
+from fairdraw.runtime.job import Budget, Job, Stage
+from fairdraw.sample.advice import IN_PYTHON, Advice, for_circuit, for_count, for_samples
+from fairdraw.sample.direct.sampler import closed_total
+from fairdraw.sample.direct.structures import has_large_structure
 from fairdraw.sample.exact import ExactSampler
-from fairdraw.sample.plan import METHODS, brief_try, first_try, first_work, plan, read_parameters
+from fairdraw.sample.plan import (
+    METHODS,
+    brief_work,
+    circuit_within,
+    first_exact_way,
+    first_try,
+    near_work,
+    plan,
+    read_parameters,
+)
 from fairdraw.sample.remote import Remote
 from fairdraw.sample.sampler import Sampler
 from fairdraw.sample.settings import Settings
 
-PATIENCE = 5  # of a command that would rather compile for longer than give estimates
+PATIENT_BUDGET = (
+    5 * FIRST_BUDGET
+)  # of a command that would rather compile for longer than give estimates
 _RESTORING_BUDGET = 20 * FIRST_BUDGET
 _AT_BEST = "the objective is at its best"
 
@@ -57,10 +72,9 @@ class SolutionSet:
     job: Job
     asked: str = "auto"  # the method, before a first try settled it
     executor: Executor = None
-    optimum: int | None = None
+    optimum: int | Fraction | None = None
     origin: "SolutionSet | None" = None
-    conditions: tuple[tuple[int, int], ...] = ()  # added since the origin: positions and indices
-    tried: int = 0  # the work of a first try that failed, which a count need not repeat
+    conditions: tuple[Given, ...] = ()  # added since the origin: positions and indices
 
     @classmethod
     def of(
@@ -75,10 +89,10 @@ class SolutionSet:
         cubes: int | None = None,
         gap: Gap = None,
         executor: Executor = None,
-        patience: int = 1,
-        given: Sequence[tuple[int, int]] = (),
+        work: int | None = None,
+        given: Sequence[Given] = (),
     ) -> "SolutionSet":
-        """The arguments are those of Space. `patience` multiplies the first try at compiling.
+        """The arguments are those of Space. `work` lengthens the first try at compiling.
 
         `given` has positions and value indices. They apply before compiling, unless that is quick.
         """
@@ -87,26 +101,41 @@ class SolutionSet:
         if chosen.is_whole and method not in ("auto", "exact"):
             raise UsageError(f"the method {method} takes no engine, order or cubes")
         settings = read_parameters("exact" if chosen.is_whole else method, parameters or {})
-        with job.timed("Compiling", "nodes") as stage:
+        advising = _advising(job, for_circuit, loaded.problem, settings.method)
+        with advising, advising.timed("Compiling", "nodes") as stage:
             problem, best = near_optimum(loaded.problem, gap, stage)
             loaded, asked = loaded.changed(problem), settings.method
+            attempt = Attempt(problem)
             if given and loaded.saved is None and asked in ("auto", "exact"):
-                loaded = Loaded(problem, None if chosen.is_whole else brief_try(problem, stage))
+                brief = 0 if chosen.is_whole else brief_work(problem)
+                loaded = Loaded(problem, circuit_within(problem, attempt, brief, stage))
                 if loaded.saved is None:
-                    loaded, given = Loaded(_requiring(problem, given)), ()
-            method, saved = first_try(loaded, asked, chosen, patience, stage)
+                    loaded, given = Loaded(problem := _requiring(problem, given)), ()
+                    attempt = Attempt(problem)
+            if work is None:
+                work = brief_work(problem) if asked == "auto" and loaded.saved is None else 0
+            method, saved = first_try(loaded, asked, chosen, attempt, work, stage)
         settings = settings._replace(method=method)
-        tried = first_work(loaded.problem, patience) if method == "auto" else 0
-        whole = cls(loaded.problem, saved, settings, job, asked, executor, best, tried=tried)
-        return whole._given(given)
+        whole = cls(problem, saved, settings, job, asked, executor, best)
+        return whole._going_on_with(attempt)._given(given)
+
+    def _going_on_with(self, attempt: Attempt) -> "SolutionSet":
+        vars(self)["_attempt"] = attempt
+        return self
+
+    @cached_property
+    def _attempt(self) -> Attempt:
+        """The one compile of its problem, which every question takes further."""
+        return Attempt(self.problem)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """For another process. A circuit or a relaxation goes along, and is not made again."""
         payload = fdc_bytes(self.problem, self.sampler.saved or self.saved)
-        attributes = [node.attributes for node in self.problem.tree]  # which .fdc leaves out
+        attributes = [node.attributes for node in self.problem.tree]
         rest = self.job, self.asked, self.executor, self.optimum, self.origin, self.conditions
         settings = self.settings._replace(method=self.sampler.method)
-        return _received, (payload, attributes, settings, *rest)
+        values = {v.name: v.values for v in self.problem.declared.variables if v.is_spelled}
+        return _received, (payload, attributes, values, self.problem.chains, settings, *rest)
 
     @cached_property
     def solved(self) -> Annotated:
@@ -114,12 +143,27 @@ class SolutionSet:
         saved = self.saved
         if not isinstance(saved, Exact) and self._alike is not None:
             saved = adapted(self._alike.solved, self.problem, (), self.job)
-        if not isinstance(saved, Exact) and "_planned" in vars(self):
-            saved = self._planned.saved  # the very circuit that compiling again would give
         if not isinstance(saved, Exact):
-            with self.job.timed("Compiling", "nodes") as stage:
-                saved = compile_exactly(self.problem, stage)
+            with self._advising(for_circuit) as job, job.timed("Compiling", "nodes") as stage:
+                saved = self._inherited or self._attempt.finish(stage)
         return Annotated(self.problem, saved, self.job)
+
+    @cached_property
+    def _nearby(self) -> Exact | None:
+        """The circuit of `solved`, if the method is still open and a few seconds give it."""
+        if self.settings.method != "auto":
+            return None
+        if self._alike is not None and self._alike._nearby is None:
+            return None
+        with self.job.timed("Compiling", "nodes") as stage:
+            work = near_work(self.problem)
+            return self._inherited or circuit_within(self.problem, self._attempt, work, stage)
+
+    @cached_property
+    def _inherited(self) -> Exact | None:
+        if self.origin is None or self.origin._nearby is None:
+            return None
+        return adapted(self.origin.solved, self.problem, self.conditions, self.job)
 
     @cached_property
     def annotated(self) -> Annotated:
@@ -138,7 +182,7 @@ class SolutionSet:
     def has_whole_circuit(self) -> bool:
         """Whether `annotated` is within reach, given `solved`."""
         try:
-            vars(self).setdefault("annotated", self._whole(Budget(PATIENCE * FIRST_BUDGET)))
+            vars(self).setdefault("annotated", self._whole(Budget(PATIENT_BUDGET)))
         except OverBudget:
             return False
         return True
@@ -187,7 +231,7 @@ class SolutionSet:
 
     @cached_property
     def _weightless(self) -> "SolutionSet":
-        return replace(self, problem=self.problem.unweighted(), saved=None, origin=None, tried=0)
+        return replace(self, problem=self.problem.unweighted(), saved=None, origin=None)
 
     @property
     def total_weight(self) -> Fraction:
@@ -197,8 +241,13 @@ class SolutionSet:
     @cached_property
     def total_in_reach(self) -> Fraction | None:
         """The total weight, unless that takes a compile of which no end is in sight."""
-        with self.job.timed() as stage:
-            found = circuit_or_total(self.problem.countable(), self.tried, self.executor, stage)
+        if self._closed_total is not None:
+            return self._closed_total
+        with self._advising(for_count) as job, job.timed() as stage:
+            problem = self.problem.countable()
+            found = self._inherited or circuit_or_total(
+                problem, self._attempt, self.executor, stage
+            )
         if not isinstance(found, Exact):
             return found
         annotated = Annotated(self.problem, found, self.job)
@@ -207,8 +256,15 @@ class SolutionSet:
         return annotated.weighted.weight
 
     @cached_property
+    def _closed_total(self) -> Fraction | None:
+        if self.problem.declared.has_reals or not has_large_structure(self.problem):
+            return None
+        with self.job.timed("Counting") as stage:
+            return closed_total(self.problem, stage)
+
+    @cached_property
     def count_bounds(self) -> tuple[int, int]:
-        if self.ranked.settings.method == "exact":
+        if self.ranked.settings.method == "exact" or self.weightless._closed_total is not None:
             return self.count, self.count
         from fairdraw.sample.relax.bounds import count_bounds
 
@@ -227,9 +283,33 @@ class SolutionSet:
     def _planned(self) -> Sampler:
         if self.settings.method == "exact":
             return ExactSampler(self.solved)
-        origin = self.origin if self.saved is None else None
-        found = origin and origin.sampler.adapted(self.problem, self.conditions)
-        return found or plan(self.problem, self.settings, self.saved, self.job)
+        is_open = self.settings.method == "auto"
+        origin = self.origin if self.saved is None and not (is_open and self.conditions) else None
+        if found := origin and origin.sampler.adapted(self.problem, self.conditions):
+            return found
+        if not is_open:
+            with self._advising(for_samples) as job:
+                return plan(self.problem, self.settings, self.saved, job)
+        found = vars(self).get("_early_sampler") or self._first_way(Budget())
+        assert found is not None
+        return found
+
+    @cached_property
+    def _early_sampler(self) -> Sampler | None:
+        """`sampler`, if the method is still open and a few seconds settle it."""
+        if self.settings.method != "auto" or self.problem.declared.has_reals or self._alike:
+            return None
+        if near_work(self.problem) < FIRST_BUDGET:
+            return None
+        return self._first_way(Budget(2 * FIRST_BUDGET * self._attempt.pace))
+
+    def _first_way(self, budget: Budget) -> Sampler | None:
+        with self._advising(for_samples) as job:
+            found = first_exact_way(self.problem, self._attempt, budget, job)
+        return ExactSampler(self.solved) if isinstance(found, ExactSampler) else found
+
+    def _advising(self, advice: Advice) -> Stage:
+        return _advising(self.job, advice, self.problem, self.asked)
 
     @property
     def is_compiled(self) -> bool:
@@ -241,14 +321,31 @@ class SolutionSet:
         return (alike := self._alike) is not None and alike.is_compiled and alike.solved.is_whole
 
     @property
+    def compiles_soon(self) -> bool:
+        """Likewise, or else within a few seconds. Where a formula counts, that is not tried."""
+        if self.is_compiled:
+            return True
+        if self._closed_total is not None or self._nearby is None:
+            return False
+        return self.solved is not None
+
+    @property
+    def is_counted_soon(self) -> bool:
+        return self.compiles_soon or self._closed_total is not None
+
+    @property
     def is_estimated(self) -> bool:
         """Whether a request that allows an estimate gets one."""
-        return not self.is_compiled and self.sampler.can_estimate
+        return not self.compiles_soon and self.sampler.can_estimate
 
-    def given(self, assignment: Mapping[str, Value]) -> "SolutionSet":
-        return self._given([*self.problem.shown.indices(assignment).items()])
+    @property
+    def is_count_estimated(self) -> bool:
+        return not self.is_counted_soon and self.sampler.can_estimate
 
-    def _given(self, given: Sequence[tuple[int, int]]) -> "SolutionSet":
+    def given(self, assignment: Mapping[str, Any]) -> "SolutionSet":
+        return self._given(self.problem.shown.conditions(assignment))
+
+    def _given(self, given: Sequence[Given]) -> "SolutionSet":
         return self._derived(_requiring(self.problem, given), *given) if given else self
 
     def weighted(self, weights: ByValue) -> "SolutionSet":
@@ -262,25 +359,38 @@ class SolutionSet:
     def chained(self, chain: Chain) -> "SolutionSet":
         return self._derived(self.problem.changed(chains=(*self.problem.chains, chain)))
 
-    def _derived(self, problem: Problem, *given: tuple[int, int]) -> "SolutionSet":
+    def _derived(self, problem: Problem, *given: Given) -> "SolutionSet":
+        if isinstance(self._early_sampler, ExactSampler):
+            settled = replace(
+                self, saved=self.solved.saved, settings=self.settings._replace(method="exact")
+            )
+            vars(settled)["solved"] = self.solved
+            return settled._derived(problem, *given)
         is_exact, has_reals = self.settings.method == "exact", problem.declared.has_reals
         saved: Saved = adapted(self.solved, problem, given, self.job) if is_exact else None
         if saved is not None:
             return replace(
-                self, problem=problem, saved=saved, origin=None if given else self._alike
-            )
-        if is_exact or (given and self.settings.method == "auto" and not has_reals):
-            # No circuit serves, and the given values may be just what makes one possible.
-            with self.job.timed("Compiling", "nodes") as stage:
-                method, saved = first_try(Loaded(problem), self.asked, Engine(), 1, stage)
-            settings, origin = self.settings._replace(method=method), None if given else self.ranked
-            return replace(
-                self, problem=problem, saved=saved, settings=settings, origin=origin, conditions=()
+                self,
+                problem=problem,
+                saved=saved,
+                origin=None if given else self._alike,
+                conditions=(),
             )
         # Reals have no circuit, and their origin may be harder to draw from than they are.
-        origin = None if has_reals else self.origin or self
-        given = self.conditions + given
-        return replace(self, problem=problem, saved=None, origin=origin, conditions=given)
+        origin, conditions = None if has_reals else self.origin or self, self.conditions + given
+        if self.conditions and not given and self.settings.method == "auto":
+            origin, conditions = origin and self, ()
+        if not is_exact and not (given and self.settings.method == "auto" and not has_reals):
+            return replace(self, problem=problem, saved=None, origin=origin, conditions=conditions)
+        # No circuit serves yet, and the given values may be just what makes one possible.
+        with self.job.timed("Compiling", "nodes") as stage:
+            attempt, work = Attempt(problem), brief_work(problem)
+            method, saved = first_try(Loaded(problem), self.asked, Engine(), attempt, work, stage)
+        if is_exact or saved is not None or self._early_sampler is None:
+            origin, conditions = None if given else self.ranked, ()
+        changes: Any = {"saved": saved, "origin": origin, "conditions": conditions}
+        settings = self.settings._replace(method=method)
+        return replace(self, problem=problem, settings=settings, **changes)._going_on_with(attempt)
 
     def best(self, objective: ByValue, sign: int) -> tuple[Fraction, "SolutionSet"]:
         """The best value, and the solutions that reach it. `sign` is -1 to minimise."""
@@ -307,7 +417,9 @@ class SolutionSet:
             self.job.reserve(2 * packed_bytes(sampler.columns, n))  # joining them makes a copy
             rows = PackedRows.joined(list(self.remote(executor).stream(n, seed)))
         else:
-            rows = sampler.draw(n, seed)
+            is_search = sampler.guarantee != "exact"
+            with self._advising(for_samples) if is_search else contextlib.nullcontext():
+                rows = sampler.draw(n, seed)
         return Samples(self.problem, rows, seed, sampler.method, sampler.guarantee)
 
     def stream(self, n: int, seed: int) -> Iterator[PackedRows]:
@@ -319,12 +431,22 @@ class SolutionSet:
         return Remote(self.sampler, self.settings, executor)
 
 
-def _requiring(problem: Problem, given: Sequence[tuple[int, int]]) -> Problem:
+def _advising(job: Job, advice: Advice, problem: Problem, method: str) -> Stage:
+    return job.advising(lambda _: advice(problem, method, IN_PYTHON))
+
+
+def _requiring(problem: Problem, given: Sequence[Given]) -> Problem:
     return problem.requiring(*given_constraints(problem.shown, given))
 
 
-def _received(payload: bytes, attributes: list[dict[str, Any]], *rest: Any) -> SolutionSet:
+def _received(
+    payload: bytes, attributes: list[Any], values: dict[str, Any], chains: Any, *rest: Any
+) -> SolutionSet:
+    """With what a .fdc file leaves out: attributes, and the user's own objects as values."""
     problem, saved = read_fdc(payload, "the space")
+    problem = replace(problem, chains=chains)
+    for name, own in values.items():
+        problem.declared.variables[problem.declared.positions[name]].values = own
     for node, own in zip(problem.tree, attributes, strict=True):
         node.attributes = own
     return SolutionSet(problem, saved, *rest)

@@ -1,6 +1,7 @@
 """The solutions of a model, compiled once and then open to any question."""
 
 import copy
+import functools
 import operator
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -19,9 +20,9 @@ from fairdraw.circuit.marginals import commonalities, marginals
 from fairdraw.compile.optimising import Gap
 from fairdraw.errors import UsageError, whole_number
 from fairdraw.formats.files import FilePath, path_text, write_folder, write_whole
-from fairdraw.model.expressions import Value
 from fairdraw.model.packed_rows import as_assignment
 from fairdraw.model.problem import Query, query_pairs
+from fairdraw.model.values import Value, is_value_set
 from fairdraw.model.weights import ByValue, read_chain
 from fairdraw.runtime.executors import Executor, check_executor
 from fairdraw.runtime.job import Job
@@ -107,7 +108,7 @@ class Space:
         )
 
     @property
-    def optimum(self) -> int | None:
+    def optimum(self) -> int | Fraction | None:
         """The best value of the model's objective, if that was sought and there is a solution."""
         return self._set.optimum
 
@@ -123,7 +124,7 @@ class Space:
     def _repr_html_(self) -> str | None:
         from fairdraw.api.display import space_html
 
-        if not (self._set.is_compiled and self._set.solved.is_whole):
+        if not (self._set.compiles_soon and self._set.solved.is_whole):
             return None
         has_odds = self._set.annotated.weighted.total > 0
         return space_html(repr(self), self.count(), self.commonality() if has_odds else {})
@@ -148,9 +149,15 @@ class Space:
 
         An assignment may also be a list of (name, value) pairs, in which a name can repeat.
         """
-        if self._set.solved.is_whole:
+        shown = self._set.problem.shown
+        if self._set.solved.is_whole and shown.all_boolean:
             return self._set.solved.plain.counts(assignments)
-        queries, shown = [list(query_pairs(each)) for each in assignments], self._set.problem.shown
+        queries = [list(query_pairs(each)) for each in assignments]
+        if any(is_value_set(value) for query in queries for _, value in query):
+            narrowed = (
+                functools.reduce(Space.given, (dict([x]) for x in q), self) for q in queries
+            )
+            return [space.count() for space in narrowed]
         names = (shown.names[shown.position(name)] for query in queries for name, _ in query)
         return self._set.keeping(names).plain.counts(queries)
 
@@ -171,7 +178,7 @@ class Space:
 
     def estimate_count(self, seed: int | None = None, *, weighted: bool = False) -> Estimate:
         """The count, or the total weight, with a 95% interval. With reals, it is a volume."""
-        if (solutions := self._set if weighted else self._set.unweighted()).is_estimated:
+        if (solutions := self._set if weighted else self._set.unweighted()).is_count_estimated:
             return solutions.sampler.estimate_total(settle_seed(seed))
         return certain(self.total_weight() if weighted else self.count())
 
@@ -254,15 +261,23 @@ class Space:
             raise UsageError("this assignment is not a solution, so it has no rank")
         return rank
 
-    def given(self, assignment: Mapping[str, Value]) -> Self:
-        """The solutions that agree with `assignment`."""
+    def given(self, assignment: Mapping[str, Any]) -> Self:
+        """The solutions that agree with `assignment`. A name takes a value, a range or a set.
+
+        >>> import fairdraw as fd
+        >>> model = fd.Model()
+        >>> address = model.integer("address", 0, 2**32 - 1)
+        >>> fd.Space(model).given({"address": range(0, 256)}).count()
+        256
+        """
         return self._on(self._set.given(assignment))
 
     def weighted(self, weights: ByValue) -> Self:
         """The same solutions, with their weights multiplied by these.
 
         A Boolean takes one number p, which weighs true by p and false by 1 - p. Any variable
-        takes a dict by value, in which a value that is left out weighs 1.
+        takes a dict by value, in which a value that is left out weighs 1. A key may also be a
+        range or a frozenset. A value that is in several keys has the product of their weights.
         """
         return self._on(self._set.weighted(weights))
 

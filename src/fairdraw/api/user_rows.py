@@ -12,8 +12,8 @@ from fairdraw.compile.validity import faults
 from fairdraw.errors import ReadError, UsageError, shorten
 from fairdraw.formats.files import FilePath, path_text
 from fairdraw.formats.table_reading import Rows, read_array, read_table
-from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns, Problem
+from fairdraw.model.values import Value
 from fairdraw.runtime.job import Job
 
 Configurations = FilePath | Iterable[Mapping[str, Value]] | NDArray[Any]

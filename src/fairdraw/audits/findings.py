@@ -103,7 +103,7 @@ def frequencies(
     owner = int(np.searchsorted(digits.first_literals, worst, "right")) - 1
     variable = digits.variables[owner]
     value = variable.values[worst - digits.first_literals[owner]]
-    label = variable.name if value is True else f"{variable.name}={value}"
+    label = variable.label(value)
     # As in Gogate and Dechter (2006), over all values. Half a sighting keeps the divergence finite.
     error = float(np.mean((tallies / n - odds) ** 2))
     smoothed = (tallies + 0.5) / (n + np.repeat(digits.sizes, digits.sizes) / 2)

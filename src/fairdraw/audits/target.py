@@ -14,6 +14,7 @@ from fairdraw.circuit.distribution import Distribution
 from fairdraw.model.coding import Coding
 from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Problem
+from fairdraw.model.weights import weights_at
 from fairdraw.runtime.interpreter import cached_property
 
 Reals = NDArray[np.float64]
@@ -24,7 +25,7 @@ def log_weights(problem: Problem, rows: NDArray[Any]) -> Reals:
     for name, weights in problem.weights.items():
         if name in shown.positions:
             indices, places = np.unique(rows[:, shown.positions[name]], return_inverse=True)
-            logs += np.array([_log(weights.get(x, 1)) for x in indices.tolist()])[places]
+            logs += np.array(list(map(_log, weights_at(weights, indices.tolist()))))[places]
     for chain in problem.chains:
         positions = [shown.positions[name] for name in chain.names]
         for pair in itertools.pairwise(positions):

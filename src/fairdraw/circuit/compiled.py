@@ -1,5 +1,6 @@
-"""What may stand beside a problem: an exact circuit, whole or reduced, a relaxation, or nothing."""
+"""What may stand beside a problem: an exact circuit, whole or reduced, a relaxation, or none."""
 
+from dataclasses import dataclass
 from fractions import Fraction
 from types import MappingProxyType
 from typing import NamedTuple
@@ -50,8 +51,13 @@ class Relaxation(NamedTuple):
     rules: Definitions
 
 
+@dataclass(frozen=True)
+class Direct:
+    """No circuit: samples are drawn from the structure of the constraints."""
+
+
 Exact = Compiled | Reduced
-Saved = Exact | Relaxation | None
+Saved = Exact | Relaxation | Direct | None
 
 
 class Loaded(NamedTuple):

@@ -7,7 +7,7 @@ from fractions import Fraction
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.distribution import Distribution
 from fairdraw.errors import UsageError
-from fairdraw.model.expressions import Value
+from fairdraw.model.values import Value
 
 MOST_LISTED_VALUES = 2**20
 

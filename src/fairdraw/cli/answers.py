@@ -12,7 +12,6 @@ from fairdraw.cli.json_text import json_text
 from fairdraw.cli.options import Request
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.numbers import brief_text, integer_text, rounded_text
-from fairdraw.model.expressions import Value
 from fairdraw.sample.estimates import (
     COMMONALITY_SAMPLES,
     CONFIDENCE,
@@ -57,10 +56,6 @@ def faults_text(faults: dict[int, list[str]]) -> str:
     return "".join(f"row {at + 1}: {each}\n" for at, reasons in faults.items() for each in reasons)
 
 
-def _label(name: str, value: Value) -> str:
-    return name if value is True else f"{name}={value}"
-
-
 def _listed(request: Request, most_values: int) -> Iterator[int]:
     for position, variable in enumerate(request.problem.shown.variables):
         if variable.size <= most_values:
@@ -87,9 +82,9 @@ def commonality_rows(request: Request, found: SolutionSet) -> tuple[list[Row], E
     rows = []
     for at, variable in ((at, shown.variables[at]) for at in listed):
         for index, value in enumerate(variable.values):
-            if value is False:
+            if variable.is_boolean and not value:
                 continue
-            row: Row = {"feature": _label(variable.name, value)}
+            row: Row = {"feature": variable.label(value)}
             if is_estimate := variable.name not in exact:
                 odds, low, high = shares[at, index]
                 # Under weights, a count would not follow the odds.

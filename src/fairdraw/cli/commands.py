@@ -29,12 +29,12 @@ from fairdraw.compile.validity import faults
 from fairdraw.errors import UsageError
 from fairdraw.formats.files import suffix_of
 from fairdraw.formats.numbers import exact_text, integer_text
+from fairdraw.sample.advice import for_circuit, for_count, for_samples
 
 _NO_COMPILING = "--given --weights --engine --method --seed --scheduler --cubes --order --gap"
-_TRY_HARDER = "no exact method finished; try higher limits, --method relax or boxes, or --given"
 
 
-@command(advice="--estimate and --bounds give an interval without compiling the whole model")
+@command(advice=for_count)
 @click.option("--weighted", is_flag=True, help="Print the total weight, not the count.")
 @click.option("--estimate", is_flag=True, help="Where compiling fails, print an interval.")
 @click.option("--bounds", is_flag=True, help="Print proved bounds, within seconds.")
@@ -57,7 +57,7 @@ def count(request: Request, weighted: bool, estimate: bool, bounds: bool) -> Non
     if not estimate:
         space = space_of(solutions := request.counted(solutions, weighted=weighted))
     with request.timing("count"):
-        if estimate and solutions.is_estimated:
+        if estimate and solutions.is_count_estimated:
             found = space.estimate_count(request.chosen_seed, weighted=weighted)
             is_whole = not (weighted or request.problem.declared.has_reals)
             fields = estimate_fields(found, is_whole=is_whole) | {"method": space.method}
@@ -76,9 +76,7 @@ def count(request: Request, weighted: bool, estimate: bool, bounds: bool) -> Non
         request.answer(f"{integer_text(number)}\n")
 
 
-@command(
-    without="--method", advice=f"{_TRY_HARDER}; or give up exactness with --method ijgp or tables"
-)
+@command(without="--method", advice=for_samples)
 @click.option("-n", "rows", type=click.IntRange(0), metavar="N", help="How many. [default: 1]")
 @click.option("--distinct", is_flag=True, help="Draw without replacement.")
 @click.option("--fraction", type=ratio, metavar="X", help="linmod: this share of all solutions.")
@@ -101,8 +99,8 @@ def sample(
     rows = 1 if rows is None else rows
     form, to_file = chosen_format(request, form, None if fraction else rows), request.to_file
     space = space_of(solutions := request.solutions(**parameters))
-    space.stream(0, 0)  # with nothing to draw, this fails before a seed is announced
     with request.timing("sample"):
+        space.stream(0, 0)  # with nothing to draw, this fails before a seed is announced
         seed = request.chosen_seed
         if distinct or fraction is not None:
             whole = space.sample(rows, seed, distinct=distinct, fraction=fraction)
@@ -116,14 +114,14 @@ def sample(
         click.echo(summary(request, solutions, solutions.sampler.guarantee, **answers), nl=False)
 
 
-@command(advice=_TRY_HARDER)
+@command(advice=for_circuit)
 def commonality(request: Request) -> None:
     """Print how many solutions have each feature. Where compiling fails, print estimates."""
     solutions = request.solutions(patient=True)
     with request.timing("count"):
         rows, total = commonality_rows(request, solutions)
     answers = {"count": int(total.value)}
-    if solutions.is_estimated:
+    if solutions.is_count_estimated:
         answers = estimate_fields(total, is_whole=not request.problem.declared.has_reals)
     guarantee = "none" if solutions.is_estimated or any("low" in row for row in rows) else "exact"
     if request.json:
@@ -132,7 +130,7 @@ def commonality(request: Request) -> None:
         request.answer(rows_text(rows))
 
 
-@command(without="--weights", advice=_TRY_HARDER)
+@command(without="--weights", advice=for_circuit)
 def report(request: Request) -> None:
     """Write the commonality report, as one HTML file.
 
@@ -167,7 +165,7 @@ def convert(request: Request, form: str | None) -> None:
     request.answer(model_text(request.problem, form, path, request.job))
 
 
-@command(without="--seed", advice=_TRY_HARDER)
+@command(without="--seed", advice=for_circuit)
 @click.option("--format", "form", type=click.Choice(CIRCUIT_FORMATS), help="[default: by suffix]")
 def compile_(request: Request, form: str | None) -> None:
     """Compile MODEL once, and write its circuit to a file.
@@ -189,7 +187,7 @@ def compile_(request: Request, form: str | None) -> None:
         space.save(request.output, form)
     if request.json:
         found: Any = {"method": space.method}
-        found = found if solutions.is_estimated else {"count": space.count()}
+        found = found if solutions.is_count_estimated else {"count": space.count()}
         click.echo(summary(request, solutions, **found), nl=False)
 
 

@@ -37,7 +37,7 @@ def method_options(action: Action) -> Action:
             "--method",
             type=click.Choice(METHODS),
             default="auto",
-            help="How to draw. The first four are exact.",
+            help="How to draw. The first five are exact.",
         ),
     ):
         action = option(action)

@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from fairdraw.api.model import model_of
-from fairdraw.api.space import Space
+from fairdraw.api.solution_set import SolutionSet
+from fairdraw.api.space import space_of
+from fairdraw.circuit.compiled import Loaded
 from fairdraw.cli.options import time_limit
-from fairdraw.errors import TimeLimitError, WriteError
+from fairdraw.errors import NoSolutionError, TimeLimitError, WriteError
 from fairdraw.formats.files import decode, read_bytes, write_whole
-from fairdraw.model.expressions import Value
+from fairdraw.model.values import Value
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import settle_seed
 from fairdraw.runtime.version import __version__
 
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 
 _SAMPLES = "Like -n, which MiniZinc does not pass on for a model with an objective."
 _GAP = "Draw from the solutions this near to the optimum: N, N% or inf."
+_ADVICE = "try fixing some variables, or smaller domains"
 _INDEPENDENT = "Draw with replacement. MiniZinc shows the repeats only with --non-unique."
 
 
@@ -74,7 +77,7 @@ def setup_minizinc(folder: str) -> None:
 @click.command("solve-flatzinc", hidden=True)
 @click.argument("path")
 @click.option("-a", "-a-o", "wants_all", is_flag=True)
-@click.option("-n", "--samples", "wanted", type=click.IntRange(0), default=1, help=_SAMPLES)
+@click.option("-n", "--samples", "wanted", type=click.IntRange(0), help=_SAMPLES)
 @click.option("-r", "seed", type=int)
 @click.option("-p", "jobs", type=int)
 @click.option("-t", "milliseconds", type=click.IntRange(0), default=0)
@@ -85,7 +88,7 @@ def setup_minizinc(folder: str) -> None:
 def solve_flatzinc(
     path: str,
     wants_all: bool,
-    wanted: int,
+    wanted: int | None,
     seed: int | None,
     jobs: int | None,
     milliseconds: int,
@@ -101,10 +104,12 @@ def solve_flatzinc(
         with time_limit(milliseconds / 1000 or None):
             problem, outputs = read_flatzinc(decode(read_bytes(path), path), path)
             gap = None if gap == "0" else gap  # MiniZinc's editor passes the default on
-            space = Space(model_of(problem), jobs=jobs, gap=gap, progress=False, method="exact")
-            count, seed = space.count(), settle_seed(seed)
-            is_listing = wants_all or wanted == 0 or count == 0
-            for solution in space if is_listing else _samples(space, wanted, seed, independent):
+            job, seed = Job(jobs, progress=True), settle_seed(seed)
+            with job.advising(lambda _: _ADVICE) as stage:
+                found = SolutionSet.of(Loaded(problem), stage, gap=gap)
+                limit = None if wanted == 0 or (wants_all and wanted is None) else wanted or 1
+                count, solutions = _solutions(found, limit, seed, independent)
+            for solution in solutions:
                 sys.stdout.write(_solution_text(outputs, solution))
                 shown += 1
     except TimeLimitError:
@@ -114,16 +119,31 @@ def solve_flatzinc(
     is_complete = shown == count and not independent if problem.objective is None else gap is None
     sys.stdout.write("=====UNSATISFIABLE=====\n" if count == 0 else "==========\n" * is_complete)
     if with_statistics:
-        facts = {"solutions": shown, "nodes": space.size["nodes"], "randomSeed": seed}
+        size = {"nodes": space_of(found).size["nodes"]} if found.is_compiled else {}
+        facts = {"solutions": shown, **size, "randomSeed": seed}
         for name, value in {**facts, "solveTime": round(time.perf_counter() - started, 3)}.items():
             sys.stdout.write(f"%%%mzn-stat: {name}={value}\n")
         sys.stdout.write("%%%mzn-stat-end\n")
 
 
-def _samples(space: Space, n: int, seed: int, independent: bool) -> Iterable[Mapping[str, Value]]:
+def _solutions(
+    found: SolutionSet, limit: int | None, seed: int, independent: bool
+) -> tuple[int | None, Iterable[Mapping[str, Value]]]:
+    """Also their count, if it has to be known. Without a limit, all of them come."""
+    space = space_of(found)
+    if limit is None:
+        return space.count(), iter(space)
+    try:
+        found.sampler.check()
+    except NoSolutionError:
+        return 0, ()
     if independent:
-        return (solution for batch in space.stream(n, seed) for solution in batch)
-    return space.sample(min(n, space.count()), seed, distinct=True)
+        return None, (solution for batch in space.stream(limit, seed) for solution in batch)
+    has_plenty = not found.is_compiled and found.sampler.can_draw_distinct(limit)
+    count = None if has_plenty else space.count()
+    return count, space.sample(
+        min(limit, count or limit), seed, distinct=True
+    ) if count != 0 else ()
 
 
 def _solution_text(outputs: list["Output"], solution: Mapping[str, Value]) -> str:

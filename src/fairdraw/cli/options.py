@@ -9,12 +9,13 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import IO, Any, NoReturn, TypeVar
 
 import click
 
 from fairdraw.api.loading import read_problem
-from fairdraw.api.solution_set import PATIENCE, SolutionSet
+from fairdraw.api.solution_set import PATIENT_BUDGET, SolutionSet
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.compile.engines import ENGINES
 from fairdraw.errors import (
@@ -27,26 +28,33 @@ from fairdraw.errors import (
 )
 from fairdraw.featuremodels.tree_circuit import tree_problem
 from fairdraw.formats.files import write_whole
-from fairdraw.formats.values import index_of_text
+from fairdraw.formats.numbers import exact_text
+from fairdraw.formats.values import values_of_text
 from fairdraw.formats.weight_files import read_weight_file
-from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns, Problem
+from fairdraw.model.values import Value
 from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job, check_timeout, out_of_time
 from fairdraw.runtime.seeds import settle_seed
+from fairdraw.sample.advice import AS_FLAGS, Advice
 from fairdraw.sample.plan import EXACT_METHODS
 
 Action = TypeVar("Action", bound=Callable[..., Any])
 
 DEFINITE_NO, BAD_INPUT, LIMIT_REACHED = 1, 2, 3
 NOT_FOR_CHOOSING = "--weights --engine --method --scheduler --cubes --order"
+_SLOW_STAGES = ("compile", "refine", "cover", "choose")
 _CUBES = 64  # on a cluster, where no sample depends on the circuit
 _SECONDS_TO_CONNECT = 10
 
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "--given": {"multiple": True, "metavar": "NAME=VALUE", "help": "Fix a variable. Repeatable."},
+    "--given": {
+        "multiple": True,
+        "metavar": "NAME=VALUE",
+        "help": "Fix a variable, or give it LOW..HIGH. Repeatable.",
+    },
     "--weights": {"metavar": "FILE", "help": "Weights: JSON, or CSV of name, value, weight."},
     "--project": {"multiple": True, "metavar": "NAME", "help": "Keep only these. Repeatable."},
     "--concrete": {"is_flag": True, "help": "Keep only the features that are not abstract."},
@@ -140,7 +148,7 @@ class Request:
     def problem(self) -> Problem:
         return self.loaded.problem
 
-    def conditions(self) -> list[tuple[str, Value]]:
+    def conditions(self) -> list[tuple[str, Any]]:
         return [_condition(text, self.problem.shown) for text in self.given]
 
     def solutions(
@@ -152,19 +160,17 @@ class Request:
         """
         # Mistakes in the flags should show before a long compile, not after it.
         job, columns = self.job, self.problem.shown
-        given = [
-            pair for each in self.conditions() for pair in columns.indices(dict([each])).items()
-        ]
+        given = [pair for each in self.conditions() for pair in columns.conditions(dict([each]))]
         weights = {} if self.weights is None else read_weight_file(self.weights, columns)
         options: Any = {"engine": self.engine, "order": self.order or None, "gap": self.gap}
         options |= {"executor": self.executor, "cubes": self.cubes, "given": given}
-        options["patience"] = PATIENCE if patient else int(draws)
+        options["work"] = PATIENT_BUDGET if patient else None if draws else 0
         with self.timing("compile"):
             found = SolutionSet.of(self.loaded, job, self.method, parameters, **options).weighted(
                 weights
             )
         if found.optimum is not None:
-            self.note(f"optimum: {found.optimum}")
+            self.note(f"optimum: {exact_text(Fraction(found.optimum))}")
         if self.method not in EXACT_METHODS:
             self.note(f"method: {self.method}, whose guarantee is: {found.sampler.guarantee}")
         elif draws and not found.is_compiled:
@@ -187,8 +193,6 @@ class Request:
         return self.solutions(draws=False)
 
     def _note_method(self, found: SolutionSet) -> None:
-        if found.settings.method == "auto" and not self.problem.declared.has_reals:
-            self.note("the model is hard to compile; looking for another exact way to draw")
         if (share := found.sampler.acceptance()) is not None:
             accepts = f"accepts about {100 * share:.3g}% of its draws"
             self.note(f"method: {found.sampler.method}, which {accepts}")
@@ -223,14 +227,14 @@ def _left_out(problem: Problem, alone: Problem) -> str:
     return "the cross-tree constraints" + " and the values of typed features" * has_values
 
 
-def _condition(text: str, columns: Columns) -> tuple[str, Value]:
+def _condition(text: str, columns: Columns) -> tuple[str, Value | range]:
     # A name may hold '=' itself, as Kconfig's do.
     splits = [(text[:at], text[at + 1 :]) for at, mark in enumerate(text) if mark == "="]
     if not splits:
         raise UsageError(f"--given takes NAME=VALUE, not {text!r}")
     name, value = next((pair for pair in splits[::-1] if pair[0] in columns.positions), splits[-1])
     variable = columns.variables[columns.position(name)]
-    return name, variable.values[index_of_text(variable, value)]
+    return name, values_of_text(variable, value)
 
 
 @contextlib.contextmanager
@@ -258,11 +262,11 @@ def exit_status(error: Exception) -> int:
 
 
 def command(
-    *, without: str = "", only: str = "", timed: bool = True, advice: str = ""
+    *, without: str = "", only: str = "", timed: bool = True, advice: str | Advice = ""
 ) -> Callable[[Callable[..., int | None]], click.Command]:
     """Makes a command that takes MODEL and the shared flags, which it receives as a Request.
 
-    `advice` names what else to try once a limit has stopped the compiling.
+    `advice` names what else to try where the work is slow, or a limit has stopped it.
     """
 
     def decorate(action: Callable[..., int | None]) -> click.Command:
@@ -272,12 +276,21 @@ def command(
             request = Request(**{name: given.pop(name) for name in shared})
             if request.quiet:
                 warnings.simplefilter("ignore", FairdrawWarning)
-            try:
-                with request.closing, time_limit(request.timeout if timed else None):
-                    return action(request, **given)
-            except LimitError as error:
-                is_stuck = request.stage in ("compile", "refine", "cover", "choose")
-                raise type(error)(f"{error}; {advice}" if advice and is_stuck else error) from None
+
+            def advice_now(is_stopped: bool) -> str:
+                is_searching = is_stopped and request.method not in EXACT_METHODS
+                if request.stage not in (*_SLOW_STAGES, *["sample"] * is_searching):
+                    return ""
+                if isinstance(advice, str):
+                    return advice
+                return advice(request.problem, request.method, AS_FLAGS)
+
+            with (
+                request.job.advising(advice_now) as request.job,
+                request.closing,
+                time_limit(request.timeout if timed else None),
+            ):
+                return action(request, **given)
 
         made = click.command(action.__name__.rstrip("_"))(run)
         made.params.insert(0, click.Argument(["model"]))

@@ -12,7 +12,7 @@ from fairdraw.cli.options import DEFINITE_NO, NOT_FOR_CHOOSING, Action, Request,
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.formats.names import printable
 from fairdraw.formats.plotting import figure_file
-from fairdraw.model.expressions import Value
+from fairdraw.model.values import Value
 from fairdraw.sample.estimates import CONFIDENCE, Estimate
 from fairdraw.suites.covering import COVER_METHODS, Recipe, Suite, make_suite
 from fairdraw.suites.goal import KINDS, Goal

@@ -29,7 +29,7 @@ def dimacs_lines(problem: Problem, path: str, job: Job) -> Iterator[str]:
         )
         for index, value in enumerate(variable.values):
             if (literal := int(lowering.booleans[first + index])) > 0:
-                names[literal] = variable.name + f"={value}" * (not variable.is_boolean)
+                names[literal] = variable.label(value)
             if listed:
                 weights[literal] = listed.get(index, Fraction(1))
                 weights.setdefault(-literal, Fraction(1))

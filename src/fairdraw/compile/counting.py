@@ -3,7 +3,8 @@
 from fractions import Fraction
 
 from fairdraw.circuit.compiled import Exact
-from fairdraw.compile.engines import FIRST_BUDGET, compile_within
+from fairdraw.compile.attempt import Attempt
+from fairdraw.compile.engines import FIRST_BUDGET
 from fairdraw.errors import MemoryLimitError
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.executors import Executor
@@ -15,10 +16,10 @@ _AFTER_SLICING = 0.8
 
 
 def circuit_or_total(
-    problem: Problem, tried: int, executor: Executor, job: Job
+    problem: Problem, attempt: Attempt, executor: Executor, job: Job
 ) -> Exact | Fraction | None:
     """The circuit that compile_exactly gives, or else the total weight. None if all that is left
-    is to compile for however long that takes. `tried` is the work of a compile that has failed.
+    is to compile for however long that takes.
 
     The cost of elimination is known beforehand, and that of compiling is not. So compiling gets a
     share of the former.
@@ -26,13 +27,12 @@ def circuit_or_total(
     shortage: MemoryLimitError | None = None
 
     def compiled(work: float) -> Exact | None:
-        nonlocal tried, shortage
-        if work <= 2 * tried or shortage:
+        nonlocal shortage
+        if shortage:
             return None
-        tried = int(work)
         try:
             with job.stage("Compiling", "nodes") as stage:
-                return compile_within(problem, tried, stage)
+                return attempt.within(int(work), stage)
         except MemoryLimitError as error:  # the total is the same either way
             shortage = error
             return None
@@ -44,11 +44,10 @@ def circuit_or_total(
     with job.stage("Planning") as stage:
         plan = Elimination.of(problem, stage)
     if plan is not None and plan.rough_work < _MOST_WORK:
-        return (
-            compiled(plan.rough_work**_AFTER_SLICING)
-            or compiled(plan.work / 4)
-            or plan.total(executor)
-        )
+        if saved := compiled(plan.rough_work**_AFTER_SLICING) or compiled(plan.work / 4):
+            return saved
+        attempt.stop()
+        return plan.total(executor)
     if shortage:
         raise shortage
     return None

@@ -1,7 +1,7 @@
 """The dnnf engine, on which the others build."""
 
 from collections.abc import Iterable
-from typing import cast
+from typing import NamedTuple, cast
 
 from fairdraw import _native
 from fairdraw.circuit.compiled import Compiled, Exact, Reduced
@@ -19,18 +19,59 @@ class OverBudget(Exception):
     pass
 
 
+class Ending(NamedTuple):
+    saved: Exact
+    needed: int  # the least total of work that has to be allowed
+    spent: int  # which may be more, since a step that has begun is not cut short
+
+
+class Search:
+    """The search for a formula's circuit. It pauses until it is allowed more work."""
+
+    def __init__(
+        self,
+        formula: _native.Formula,
+        coding: Coding,
+        access: Access | None,
+        budget: Budget,
+        job: Job,
+    ) -> None:
+        self._coding, self._access, self._budget = coding, access, budget
+        allowed = NO_ACCESS if access is None else access.by_label
+        self._kernel = _native.Compilation(
+            formula, coding.digits.sizes, allowed, _START, budget.work, job
+        )
+
+    @property
+    def is_orphaned(self) -> bool:
+        """Whether this process was forked from the one that runs it."""
+        return self._kernel.is_orphaned
+
+    def advance(self, total: int, job: Job) -> Ending | None:
+        """None if it needs more than this total of work."""
+        try:
+            ending = self._kernel.advance(total, job)
+        except BaseException:
+            del self._kernel  # which stops it, whoever keeps the traceback
+            raise
+        if ending is None:
+            return None
+        circuit, rules, left, needed = ending
+        spent, self._budget.work = self._budget.work - left, left
+        if circuit is None:
+            raise OverBudget
+        compiled = Compiled(circuit, self._coding)
+        if self._access is None or len(rules[1]) == 0 or circuit.branch_starts[-1] == 0:
+            return Ending(compiled, needed, spent)
+        return Ending(Reduced(compiled, self._access.definitions(*rules)), needed, spent)
+
+
 def _searched(
     formula: _native.Formula, coding: Coding, access: Access | None, budget: Budget | None, job: Job
 ) -> Exact:
-    left, allowed = budget or Budget(), NO_ACCESS if access is None else access.by_label
-    circuit, rules, left.work = formula.compile(
-        coding.digits.sizes, allowed, _START, left.work, job
-    )
-    if circuit is None:
-        raise OverBudget
-    if access is None or len(rules[1]) == 0 or circuit.branch_starts[-1] == 0:
-        return Compiled(circuit, coding)
-    return Reduced(Compiled(circuit, coding), access.definitions(*rules))
+    ending = Search(formula, coding, access, budget or Budget(), job).advance(Budget.work, job)
+    assert ending is not None
+    return ending.saved
 
 
 def compile_reducing(
@@ -38,13 +79,13 @@ def compile_reducing(
 ) -> Exact:
     """Where a direct try fails, it eliminates the Booleans that others define, unless `frozen`."""
     coding = Coding(problem.shown, split)
-    if _mixes_digits(problem, split):
+    if mixes_digits(problem, split):
         return Compiled(compile_dnnf(problem, split, job, budget), coding)
     formula = Lowering(problem, job, split).formula
     return _searched(formula, coding, Access(problem, coding, frozen), budget, job)
 
 
-def _mixes_digits(problem: Problem, split: frozenset[str]) -> bool:
+def mixes_digits(problem: Problem, split: frozenset[str]) -> bool:
     """Whether some of the split variables are shown, and some hidden."""
     return 0 < sum(name in problem.shown.positions for name in split) < len(split)
 
@@ -57,7 +98,7 @@ def compile_dnnf(
     def searched(formula: _native.Formula, coding: Coding) -> _native.Circuit:
         return cast(Compiled, _searched(formula, coding, None, budget, job)).circuit
 
-    if not _mixes_digits(problem, split):
+    if not mixes_digits(problem, split):
         return searched(Lowering(problem, job, split).formula, Coding(problem.shown, split))
     # The search would leave the hidden digits for last, and so list the shown values one by one.
     # In an MDD, they can be projected away afterwards.

@@ -23,19 +23,16 @@ from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.compile.mdd import Order, automatic_orders, smallest_mdd
 from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
-from fairdraw.model.constraints import one_of
 from fairdraw.model.expressions import Variable
-from fairdraw.model.problem import Chain, Constraint, Problem, Weights
-from fairdraw.model.weights import multiplied
+from fairdraw.model.problem import Chain, Constraint, Given, Problem, Weights, has_index_in
+from fairdraw.model.weights import apart, as_range, multiplied
 from fairdraw.runtime.job import Job
 
 
-def adapted(
-    before: Annotated, problem: Problem, given: Sequence[tuple[int, int]], job: Job
-) -> Exact | None:
+def adapted(before: Annotated, problem: Problem, given: Sequence[Given], job: Job) -> Exact | None:
     """For the same problem with other weights, and with these value indices given, by position.
 
-    None if that takes a variable which was eliminated.
+    None if that takes a variable which was eliminated, or a set of values that digits spell.
     """
     compiled, coding, conditions = before.compiled, before.coding, before.compiled.conditions
     if not before.is_whole:
@@ -43,10 +40,17 @@ def adapted(
         if needed & before.eliminated or needs_indicators(problem, coding.split_names):
             return None
     # A condition weighs the other values 0. Both circuits have the same digits, so it serves both.
-    for digit, value in (each for pair in given for each in coding.spelling(*pair)):
-        own = coding.digits.variables[digit]
-        others = dict.fromkeys((x for x in range(own.size) if x != value), Fraction(0))
-        conditions = multiplied(conditions, {own.name: others})
+    for position, index in given:
+        if not isinstance(index, tuple):
+            allowed = [(digit, {value}) for digit, value in coding.spelling(position, index)]
+        elif coding.is_split(position):
+            return None
+        else:
+            allowed = [(coding.starts[position], set(itertools.chain(*index)))]
+        for digit, values in allowed:
+            own = coding.digits.variables[digit]
+            others = dict.fromkeys((x for x in range(own.size) if x not in values), Fraction(0))
+            conditions = multiplied(conditions, {own.name: others})
     compiled = compiled._replace(conditions=conditions)
     if isinstance(before.saved, Reduced):
         return before.saved._replace(core=compiled)
@@ -83,7 +87,7 @@ def with_indicators(problem: Problem, compiled: Compiled, job: Job) -> Compiled:
     # An indicator comes right after the last digit that it depends on, so that no layer of the
     # MDD has to remember more than it did.
     orders = [own.mdd_order] if own.mdd_order else automatic_orders(coding)
-    for indicator, name in enumerate(wide, len(coding.digits)):
+    for indicator, (name, _) in enumerate(_layers(wide), len(coding.digits)):
         last_digit = coding.starts[problem.shown.positions[name]]
         orders = [_inserted(order, {last_digit: indicator}) for order in orders]
     for chain in problem.chains:
@@ -119,7 +123,7 @@ def _spelled_out(whole: Indicated, names: set[str], coding: Coding, weights: Wei
 def indicate_values(
     problem: Problem, compiled: Compiled, amounts: Weights, default: Fraction, job: Job
 ) -> Indicated:
-    """An indicator for each split variable in `amounts`, which lists some of its value indices.
+    """Indicators for the split variables in `amounts`, which lists some of their value indices.
 
     Values with equal amounts share a value of the indicator. Each class but the default's is tied
     to its own by an equivalence, which leaves the default's to hold just where no other does.
@@ -127,20 +131,25 @@ def indicate_values(
     if not amounts:
         return Indicated(compiled.circuit, ())
     declared, indicators, rules, tables = problem.declared, [], [], []
-    for name, listed in amounts.items():
+    for number, (name, keys) in enumerate(_layers(amounts)):
         variable = declared.variables[declared.positions[name]]
-        values: dict[Fraction, list[int]] = {default: []}
-        for index, amount in listed.items():
-            values.setdefault(amount, []).append(variable.low + index)
-        indicator = Variable(declared.unused_name(f"indicator of {name}"), range(len(values)))
-        classes = list(enumerate(values.values()))[1:]
+        values: dict[Fraction, list[range]] = {default: []}
+        for key in keys:
+            values.setdefault(amounts[name][key], []).append(as_range(key))
+        indicator = Variable(declared.unused_name(f"indicator {number}"), tuple(range(len(values))))
+        classes = list(enumerate(map(tuple, values.values())))[1:]
         rules += [
-            Constraint((indicator == at) == one_of(variable, each), "") for at, each in classes
+            Constraint((indicator == at) == has_index_in(variable, x), "") for at, x in classes
         ]
         indicators.append(indicator)
         tables.append(tuple(values))
     extended = problem.extended(indicators, rules)
     return Indicated(compile_dnnf(extended, compiled.coding.split_names, job), tuple(tables))
+
+
+def _layers(amounts: Weights) -> list[tuple[str, list[int | range]]]:
+    """A variable's name and some keys for each indicator. Ranges that overlap need several."""
+    return [(name, keys) for name, listed in amounts.items() for keys in apart(listed) or [[]]]
 
 
 def _inserted(order: Order, followers: Mapping[int, int]) -> Order:

@@ -15,8 +15,9 @@ from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.encoding.variables import Variables
 from fairdraw.compile.lagrangian import Bound
 from fairdraw.model.coding import Coding
-from fairdraw.model.expressions import Expression, Value
+from fairdraw.model.expressions import Expression
 from fairdraw.model.problem import Columns, Problem
+from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property, collector_paused
 from fairdraw.runtime.job import Job
 
@@ -73,6 +74,12 @@ class Lowering:
         for table in gates.tables:
             formula.add_table(*table)
         return formula
+
+    @property
+    def work(self) -> int:
+        """Roughly what it takes to encode and simplify, which no budget pays for."""
+        cells = sum(rows.size for _, rows in self.gates.tables)
+        return 100 * self.formula.size + 300 * len(self.gates.roles) + 30 * cells
 
     def least(self, cost: Expression, bound: Bound | None, job: Job) -> int | None:
         """None if there is no solution. It must come before any other use of the formula."""

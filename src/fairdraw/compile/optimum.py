@@ -12,6 +12,7 @@ from fairdraw.compile.indicators import indicate_values
 from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Columns, Weights
+from fairdraw.model.values import decimal_of
 from fairdraw.model.weights import ByValue, by_name, exact_number
 
 
@@ -71,7 +72,7 @@ def _terms(coding: Coding, objective: ByValue) -> tuple[dict[int, Sequence[Fract
             else:
                 terms[first] = [amounts.get(index, Fraction(0)) for index in range(variable.size)]
             continue
-        if isinstance(variable.values[0], str):
+        if variable.value_type is str:
             raise UsageError(
                 f"{variable.name!r} is no number, so it needs an amount for each value"
             )
@@ -81,5 +82,5 @@ def _terms(coding: Coding, objective: ByValue) -> tuple[dict[int, Sequence[Fract
                 base = variable.low if place == 0 else 0
                 terms[digit] = [coefficient * base, coefficient * (base + 2**place)]
         else:
-            terms[first] = [coefficient * number for number in variable.numbers]
+            terms[first] = [coefficient * decimal_of(value) for value in variable.values]
     return terms, wide

@@ -1,16 +1,16 @@
 """What a feature model's rules mean: an expression for each rule, and for each clone in it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from fairdraw.errors import ModelError, ReadError
-from fairdraw.featuremodels import ratios
 from fairdraw.featuremodels.clones import Choice, Clones
-from fairdraw.featuremodels.ratios import Ratio
-from fairdraw.model.expressions import Expression, between, linear, term
+from fairdraw.model.expressions import Expression, Term, between, linear, term
 from fairdraw.model.features import Aggregate, Node, Rule, preorder
 from fairdraw.model.problem import Constraint
+from fairdraw.model.ratios import compared
 
 
 class Valued(NamedTuple):
@@ -34,7 +34,7 @@ class Meaning:
         self._features, self._clones, self._values = features, clones, values
         self._codes, self._path = codes, path
         self._holders: dict[Aggregate, list[Node]] = {}
-        self._totals: dict[tuple[Aggregate, Node | None], tuple[Ratio, list[Expression]]] = {}
+        self._totals: dict[tuple[Aggregate, Node | None], tuple[Expression, list[Expression]]] = {}
 
     def constraints(self, rule: Rule) -> Iterator[Constraint]:
         """A rule on features under a cloned one holds for each clone that is selected."""
@@ -66,31 +66,31 @@ class Meaning:
         holds: Expression = stack[0]
         return holds
 
-    def _leaf(self, kind: str, data: Any, choice: Choice) -> Ratio | Expression:
+    def _leaf(self, kind: str, data: Any, choice: Choice) -> Expression:
         match kind:
             case "number":
-                return ratios.weighted_sum([(data, 1)])
+                return term(data)
             case "string":
-                return Ratio(term(self._codes[data]))
+                return term(self._codes[data])
             case "value" | "len":
                 number, length = self._values[self._clones.instance(data, choice, own=True)]
-                return Ratio(number if kind == "value" else term(length))
+                return number if kind == "value" else term(length)
             case "attribute":
                 node, path = data
                 selector, value = self._clones.instance(node, choice).selector, node.attribute(path)
                 if value is True:
                     return selector
                 if isinstance(value, str):
-                    return Ratio(linear([(self._codes[value], selector)]))
+                    return linear([(self._codes[value], selector)])
                 if isinstance(value, Fraction):
-                    return ratios.weighted_sum([(value, selector)])
+                    return _weighted_sum([(value, selector)])
                 return Expression("or", ())  # false, and as a number, 0
         key = data, data.under and self._clones.instance(data.under, choice)
         if key not in self._totals:
             self._totals[key] = self._total(data, choice)
-        return self._totals[key][0] if kind == "sum" else ratios.average(*self._totals[key])
+        return self._totals[key][0] if kind == "sum" else _average(*self._totals[key])
 
-    def _total(self, aggregate: Aggregate, choice: Choice) -> tuple[Ratio, list[Expression]]:
+    def _total(self, aggregate: Aggregate, choice: Choice) -> tuple[Expression, list[Expression]]:
         """With the selectors of the features that it adds up."""
         path, only, under = aggregate
         if aggregate not in self._holders:
@@ -102,7 +102,7 @@ class Meaning:
             ]
         holders = self._holders[aggregate]
         copies = [copy for node in holders for copy in self._clones.copies(node, under, choice)]
-        total = ratios.weighted_sum(
+        total = _weighted_sum(
             (copy.attribute(path), copy.selector)
             if path
             else (Fraction(1), self._values[copy].number)
@@ -111,7 +111,7 @@ class Meaning:
         return total, [copy.selector for copy in copies]
 
 
-def _applied(operator: str, operands: list[Any]) -> Ratio | Expression:
+def _applied(operator: str, operands: list[Any]) -> Expression:
     match operator:
         case "!":
             return Expression("not", tuple(operands))
@@ -123,14 +123,36 @@ def _applied(operator: str, operands: list[Any]) -> Ratio | Expression:
             return ~Expression("xor", tuple(operands))
         case "atmost1":
             return between(0, 1, operands)
-    a, *rest = (each if isinstance(each, Ratio) else Ratio(each) for each in operands)
+    a, b = operands[0], operands[-1]
+    result: Expression
     match operator:
-        case "floor" | "ceil":
-            return ratios.rounded(a, up=operator == "ceil")
+        case "floor" | "ceil" if not a.kind:
+            result = a
+        case "floor":
+            result = Term("floor", (a,))
+        case "ceil":
+            result = -Term("floor", (-a,))
         case "+" | "-":
-            return ratios.added(a, rest[0], 1 if operator == "+" else -1)
-        case "*":
-            return ratios.multiplied(a, *rest)
-        case "/":
-            return ratios.divided(a, *rest)
-    return ratios.compared(a, operator, *rest)
+            result = linear([(1, a), (1 if operator == "+" else -1, b)])
+        case "*" | "/":
+            result = a * b if operator == "*" else a / b
+        case _:
+            # Without divisions, even a comparison of reals shows the bounds that it implies.
+            result = compared(a - b, operator)
+    return result
+
+
+def _weighted_sum(addends: Iterable[tuple[Fraction, Expression]]) -> Expression:
+    """All comparisons of it share one whole sum, which is so encoded only once."""
+    listed = list(addends)
+    scale = math.lcm(*(factor.denominator for factor, _ in listed))
+    total = linear((int(factor * scale), each) for factor, each in listed)
+    return total if scale == 1 else linear([(Fraction(1, scale), total)])
+
+
+def _average(total: Expression, selectors: list[Expression]) -> Expression:
+    """Over none, it is 0. The divisor is a plain sum, so comparing with a number stays linear."""
+    if not selectors:
+        return total
+    none = ~Expression("or", tuple(selectors))
+    return Term("quotient", (total, linear((1, each) for each in [*selectors, none])))

@@ -115,7 +115,7 @@ def typed_variables(
                 advice = f"add a constraint like {copy.name} {'<= 9' if high is None else '>= 0'}"
                 raise unbounded(copy, path, f"has no {side} bound in the constraints; {advice}")
             elif node.type == "Real" and is_possible:
-                switch = None if ranges.is_certain(copy.selector) else copy.selector.name
+                switch = None if ranges.is_certain(copy.selector) else copy.selector
                 variables[copy] = Real(copy.name, low, max(low, high), switch)
             else:
                 variables[copy] = Variable(copy.name, _integers(low, high, takes_zero))
@@ -137,7 +137,7 @@ def _integers(low: int, high: int, takes_zero: bool) -> Sequence[int]:
 
 
 def valued(variable: Variable, strings: Strings) -> Valued:
-    if not isinstance(variable.values[0], str):
+    if variable.value_type is not str:
         return Valued(variable)
     texts = list(map(str, variable.values))
     codes = [term(strings.codes[text]) for text in texts]

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 
 from fairdraw.errors import ModelError, ReadError, UnsupportedError, shorten
 from fairdraw.model.bounds import Intervals
-from fairdraw.model.expressions import Expression, Value, Variable, fits_64_bits, truth, within
+from fairdraw.model.expressions import Expression, Variable, fits_64_bits, truth, within
 from fairdraw.model.problem import Constraint
+from fairdraw.model.values import Value
 
 MOST_VARIABLES = 2_000_000
 _MOST_SCATTERED = 4096

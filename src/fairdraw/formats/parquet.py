@@ -11,6 +11,7 @@ from fairdraw.errors import ReadError
 from fairdraw.model.expressions import Variable
 from fairdraw.model.packed_rows import column_values
 from fairdraw.model.problem import Columns
+from fairdraw.model.values import value_text
 from fairdraw.runtime.extras import optional_module
 
 
@@ -18,8 +19,11 @@ def write_parquet(file: IO[bytes], columns: Columns, batches: Iterable[NDArray[A
     arrow, parquet = optional_module("pyarrow"), optional_module("pyarrow.parquet")
 
     def array(variable: Variable, indices: NDArray[Any]) -> Any:
-        if isinstance(variable.values[0], str | bool):
-            return arrow.array(variable.values).take(indices)
+        if variable.is_boolean:
+            return arrow.array(indices != 0)
+        if variable.is_spelled:
+            texts = [None if value is None else value_text(value) for value in variable.values]
+            return arrow.array(texts, arrow.string()).take(indices)
         return arrow.array(column_values(variable, indices))
 
     nothing = np.zeros(0, columns.index_type)

@@ -153,8 +153,7 @@ class _Reader:
         if columns.all_boolean and ((values == 0) | (values == 1)).all():
             return Rows(columns, values.astype(np.uint8))
         coded = Columns(
-            Variable(v.name, range(v.size)) if isinstance(v.values[0], str) else v
-            for v in columns.variables
+            Variable(v.name, range(v.size)) if v.value_type is str else v for v in columns.variables
         )
         return Rows(columns, self.by_column(coded, values.T.tolist()).indices)
 

@@ -11,9 +11,10 @@ from fairdraw import _native
 from fairdraw.errors import UsageError, check_choice
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.files import suffix_of
-from fairdraw.model.expressions import Value, Variable
+from fairdraw.model.expressions import Variable
 from fairdraw.model.packed_rows import as_values, column_values
 from fairdraw.model.problem import Columns, Problem
+from fairdraw.model.values import Value, spelled
 
 TABLE_FORMATS = ("csv", "jsonl", "dimacs", "npy", "parquet", "featureide")
 _ALIASES = {"ndjson": "jsonl", "json": "jsonl", "cnf": "dimacs"}
@@ -23,6 +24,7 @@ _MOST_TOKENS = 1024
 Batches = Iterable[NDArray[Any]]
 # The text of each value; or the text before and after a number, and what to add to its index.
 _Cell = tuple[list[str], int | None]
+_Speller = Callable[[Variable, Value], str]
 
 
 def table_format(path: str | None, chosen: str | None) -> str:
@@ -42,7 +44,9 @@ def write_table(file: IO[bytes], form: str, problem: Problem, rows: int, batches
     elif form == "jsonl":
         encode = json.JSONEncoder(ensure_ascii=False).encode
         labels = [f"{encode(name)}: " for name in columns.names]
-        _write_text(file, columns, labels, encode, ("{", ", ", "}\n"), batches)
+        _write_text(
+            file, columns, labels, lambda _, x: encode(spelled(x)), ("{", ", ", "}\n"), batches
+        )
     elif form == "dimacs":
         if not columns.all_boolean:
             raise UsageError("the dimacs format holds only Boolean variables")
@@ -56,15 +60,17 @@ def write_table(file: IO[bytes], form: str, problem: Problem, rows: int, batches
         write_parquet(file, columns, batches)
 
 
-def _csv_text(value: Value) -> str:
-    return csv_cell(value) if isinstance(value, str) else str(int(value))
+def _csv_text(variable: Variable, value: Value) -> str:
+    if variable.is_boolean:
+        return "1" if value else "0"
+    return csv_cell(text) if isinstance(text := spelled(value), str) else str(text)
 
 
 def _write_text(
     file: IO[bytes],
     columns: Columns,
     labels: list[str],
-    text_of: Callable[[Value], str],
+    text_of: _Speller,
     marks: tuple[str, str, str],
     batches: Batches,
 ) -> None:
@@ -86,10 +92,10 @@ def _write_text(
         file.write("".join(opening + separator.join(row) + closing for row in rows).encode())
 
 
-def _cell(variable: Variable, label: str, text_of: Callable[[Value], str]) -> _Cell:
+def _cell(variable: Variable, label: str, text_of: _Speller) -> _Cell:
     if variable.kind or (isinstance(variable.values, range) and variable.size > _MOST_TOKENS):
         return [label, ""], variable.low
-    return [label + text_of(value) for value in variable.values], None
+    return [label + text_of(variable, value) for value in variable.values], None
 
 
 def _write_lines(

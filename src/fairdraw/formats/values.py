@@ -4,8 +4,10 @@ import re
 
 from fairdraw.errors import UsageError
 from fairdraw.model.expressions import Variable
+from fairdraw.model.values import Value
 
 TRUTHS = {"0": 0, "1": 1, "false": 0, "true": 1, "no": 0, "yes": 1}
+_CONSTANTS = {"": None, "none": None, "null": None, "true": True, "false": False}
 
 
 def with_point(number: str) -> str:
@@ -20,13 +22,25 @@ def with_point(number: str) -> str:
 
 
 def index_of_text(variable: Variable, text: str) -> int:
-    if isinstance(variable.values[0], str):
-        return variable.index_of(text if text in variable.values else text.strip())
     word = text.strip()
-    if variable.is_boolean and word.lower() in TRUTHS:
+    if variable.value_type is str:
+        for guess in (text, word, _CONSTANTS.get(word.lower(), word)):
+            if (index := variable.find(guess)) is not None:
+                return index
+    elif variable.is_boolean and word.lower() in TRUTHS:
         return TRUTHS[word.lower()]
-    number = with_point(word) if "," in word else word
+    number = with_point(word) if "," in word and variable.value_type is not str else word
     try:
         return variable.index_of(int(number) if number.lstrip("+-").isdigit() else float(number))
     except ValueError:
         return variable.index_of(word)
+
+
+def values_of_text(variable: Variable, text: str) -> Value | range:
+    """One value, or for an integer, those from LOW to HIGH if it says LOW..HIGH."""
+    ends = re.fullmatch(r"\s*([-+]?\d{1,40})\s*\.\.\s*([-+]?\d{1,40})\s*", text, re.A)
+    if ends and variable.value_type is int:
+        if int(ends[1]) > int(ends[2]):
+            raise UsageError(f"the range {text.strip()} of {variable.name!r} is empty")
+        return range(int(ends[1]), int(ends[2]) + 1)
+    return variable.values[index_of_text(variable, text)]

@@ -10,12 +10,12 @@ from fairdraw.errors import ReadError, UsageError, shorten
 from fairdraw.formats.csv_text import cell_text, csv_records
 from fairdraw.formats.files import decode, read_bytes, suffix_of
 from fairdraw.formats.numbers import parse_number
-from fairdraw.formats.values import index_of_text, with_point
-from fairdraw.model.expressions import Value
+from fairdraw.formats.values import values_of_text, with_point
 from fairdraw.model.problem import Columns
+from fairdraw.model.values import Value
 from fairdraw.model.weights import read_weights
 
-Entries = dict[str, Fraction | dict[Value, Fraction]]
+Entries = dict[str, Fraction | dict[Value | range, Fraction]]
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"(?=\s*+(:)?)|([{}\n])')
 
 
@@ -45,8 +45,8 @@ def _add(entries: Entries, columns: Columns, name: str, value: str | None, weigh
         entries[name] = number
     else:
         listed = entries.setdefault(name, {})
-        key = None if value is None else variable.values[index_of_text(variable, value)]
-        if key is None or not isinstance(listed, dict) or key in listed:
+        key = None if value is None else values_of_text(variable, value)
+        if value is None or not isinstance(listed, dict) or key in listed:
             raise UsageError(f"{name!r} is weighted twice")
         listed[key] = number
         if number >= 0 and len(listed) < variable.size:

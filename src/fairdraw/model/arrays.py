@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fairdraw.errors import ModelError
-from fairdraw.model.constraints import all_of, any_of, element, maximum, minimum
+from fairdraw.model.constraints import all_of, any_of, element, maximum, minimum, total
 from fairdraw.model.expressions import Expression, linear, term, within
 
 # numpy's own versions of these would ask each result for its truth value.
@@ -31,6 +31,8 @@ class Array(np.ndarray[Any, np.dtype[np.object_]]):
             identity = {"logical_and": True, "logical_or": False}.get(ufunc.__name__)
             ufunc = np.frompyfunc(_REPLACED[ufunc], 2, 1, identity=identity)
             options.pop("dtype", None)
+        elif ufunc is np.add and method == "reduce" and _adds_up_all(inputs[0], options):
+            return total(inputs[0])  # one sum, where numpy would nest one for each item
         if "out" in options:
             options["out"] = tuple(map(np.asarray, options["out"]))
         result = getattr(ufunc, method)(*(np.asarray(each, object) for each in inputs), **options)
@@ -45,6 +47,12 @@ class Array(np.ndarray[Any, np.dtype[np.object_]]):
             raise ModelError("with a term as an index, give one index for each dimension")
         cells = self[tuple(slice(None) if isinstance(i, Expression) else i for i in indices)]
         return cell(cells, [index for index in indices if isinstance(index, Expression)])
+
+
+def _adds_up_all(array: Any, options: dict[str, Any]) -> bool:
+    is_plain = options.keys() <= {"axis", "dtype", "keepdims", "where"} and array.size > 0
+    is_all = options.get("axis", 0) is None and options.get("where", True) is True
+    return is_plain and is_all and not options.get("keepdims")
 
 
 def cell_name(array: str, index: Iterable[int]) -> str:

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.model.evaluation import evaluate
+from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Problem
+from fairdraw.model.rounding import Ties
 
 
 class Breach(NamedTuple):
@@ -20,13 +22,17 @@ class Breach(NamedTuple):
 def breaches(problem: Problem, columns: Columns, rows: NDArray[Any]) -> Iterator[Breach]:
     """Each constraint that some rows break, among those that lie wholly within `columns`."""
     by_variable = np.ascontiguousarray(rows.T)
+
+    def indices_of(variable: Variable) -> NDArray[Any]:
+        return np.asarray(by_variable[columns.positions[variable.name]])
+
     for constraint in problem.constraints:
         try:
-            holds = evaluate(
-                constraint.expression, lambda v: by_variable[columns.positions[v.name]]
-            )
+            holds = evaluate(constraint.expression, indices_of)
         except KeyError:  # it has a variable that is no column
             continue
+        if columns.has_reals and not holds.all():
+            holds = holds | evaluate(constraint.expression, indices_of, Ties.WRITTEN)
         if not (holds := np.broadcast_to(holds != 0, len(rows))).all():
             yield Breach(
                 constraint.text, constraint.line, constraint.source, np.flatnonzero(~holds)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from fairdraw.errors import ModelError, UsageError, shorten
-from fairdraw.model.bounds import intervals_of
+from fairdraw.model.bounds import Interval, merged
 from fairdraw.model.expressions import (
     Expression,
     Operand,
@@ -22,6 +22,7 @@ from fairdraw.model.expressions import (
     condition,
     guarded,
     is_condition,
+    is_indexed,
     is_named_choice,
     linear,
     pick,
@@ -30,7 +31,9 @@ from fairdraw.model.expressions import (
     whole,
     within,
 )
+from fairdraw.model.ratios import scaled_alike
 from fairdraw.model.tuples import Tuples, integer_array
+from fairdraw.model.values import is_number, range_within
 
 Transition = tuple[Hashable, Any, Hashable]
 
@@ -40,14 +43,18 @@ class _Wildcard(enum.Enum):
 
 
 ANY = _Wildcard.ANY
+_FEW_VALUES = 64  # of a range with a step, up to which a list of them is simpler than a remainder
 
 
-def flattened(items: Any) -> Iterator[Any]:
-    if isinstance(items, Expression | str | bytes) or not isinstance(items, Iterable):
+def flattened(items: Any, kept: Any = ()) -> Iterator[Any]:
+    """Lists of the type `kept` stay whole."""
+    if isinstance(items, (Expression, str, bytes, enum.Enum, kept)) or not isinstance(
+        items, Iterable
+    ):
         yield items
     else:
         for item in items.flat if isinstance(items, np.ndarray) else items:
-            yield from flattened(item)
+            yield from flattened(item, kept)
 
 
 def all_of(*conditions: Any) -> Expression:
@@ -94,20 +101,46 @@ def element(items: Any, index: Operand) -> Expression:
 
 
 def one_of(operand: Any, values: Iterable[Any]) -> Expression:
-    """Whether `operand` equals any of `values`."""
-    listed = values if isinstance(values, range) else list(flattened(values))
-    if isinstance(listed, range) or all(isinstance(each, numbers.Integral) for each in listed):
-        allowed = listed if isinstance(listed, range) else map(int, listed)
-        return within(term(operand), intervals_of(allowed))
-    return any_of(equal(operand, value) for value in listed)
+    """Whether `operand` equals any of `values`, among which a range stands for all of its own."""
+    listed = list(flattened(values, range))
+    if is_indexed(operand):
+        ranges = [each for each in listed if isinstance(each, range)]
+        listed = [each for each in listed if not isinstance(each, range)]
+        listed += [operand.values[at] for run in operand.indices_of(ranges) for at in run]
+        return any_of(equal(operand, value) for value in listed)
+    intervals: list[Interval] = []
+    tests = []
+    for each in listed:
+        if isinstance(each, range | numbers.Integral) and not term(operand).kind:
+            run = each if isinstance(each, range) else range(int(each), int(each) + 1)
+            if not (run := range_within(run, term(operand).low, term(operand).high)):
+                continue
+            if run.step == 1 or not run[_FEW_VALUES:]:
+                intervals += [(run[0], run[-1])] if run.step == 1 else zip(run, run, strict=True)
+            else:
+                is_aligned = term(operand) % run.step == run.start % run.step
+                tests.append(within(term(operand), ((run[0], run[-1]),)) & is_aligned)
+        elif isinstance(each, range):
+            is_aligned = (operand - each.start) % each.step == 0
+            tests += [is_aligned & (operand >= min(x)) & (operand <= max(x)) for x in _ends(each)]
+        else:
+            tests.append(equal(operand, each))
+    if intervals:
+        tests.append(within(term(operand), merged(intervals)))
+    return tests[0] if len(tests) == 1 else any_of(tests)
+
+
+def _ends(run: range) -> list[tuple[int, int]]:
+    return [(run[0], run[-1])] if run else []
 
 
 def count(terms: Any, value: Any = True) -> Expression:
     """How many of the terms equal `value`, which may be a term. By default, how many hold."""
     listed = list(flattened(terms))
-    if isinstance(value, str):
-        _check_names(listed, [value])
-    return total(condition(each) if value is True else equal(each, value) for each in listed)
+    if value is True and not all(is_named_choice(x) and not _lacks_name(x, True) for x in listed):
+        return total(map(condition, listed))
+    _check_names(listed, [value])
+    return total(equal(each, value) for each in listed)
 
 
 def cardinality(terms: Any, counts: Mapping[Any, Any]) -> Expression:
@@ -129,8 +162,10 @@ def all_different(terms: Any, *, ignoring: Any = ()) -> Expression:
     listed, spared = list(flattened(terms)), list(flattened(ignoring))
     if any(isinstance(each, Expression) for each in spared):
         raise ModelError("the values to ignore must be constants")
-    _check_names(listed, [each for each in spared if isinstance(each, str)])
-    whole(*(codes := coded(listed + spared)))
+    _check_names(listed, spared)
+    codes = coded(listed + spared)
+    if any(each.kind for each in codes):
+        whole(*(codes := scaled_alike(codes)[0]))
     operands, values = tuple(codes[: len(listed)]), {each.low for each in codes[len(listed) :]}
     return guarded(Expression("all_different", operands, tuple(sorted(values))), operands)
 
@@ -139,9 +174,9 @@ def table(terms: Any, rows: Any, *, allowed: bool = True) -> Expression:
     """The terms match one of `rows`, or with allowed=False, none. ANY matches every value."""
     operands = _operands(terms)
     is_numeric = isinstance(rows, np.ndarray) and rows.dtype.kind in "biu"
-    if is_numeric and rows.shape[1:] == (len(operands),):
+    if is_numeric and rows.shape[1:] == (len(operands),) and not any(map(is_indexed, operands)):
         tuples = Tuples.plain(integer_array(rows.tolist() if rows.dtype == np.uint64 else rows))
-        return matching(list(map(term, operands)), tuples, allowed)
+        return matching(operands, tuples, allowed)
     cells = [
         [None if cell is ANY else _number(operand, cell) for operand, cell in pairs]
         for pairs in (_pairs(operands, list(flattened(row)), "the terms and a row") for row in rows)
@@ -162,7 +197,7 @@ def regular(
 ) -> Expression:
     """Some path of transitions (state, value, next state) spells the terms and ends accepted."""
     operands, moves = _operands(terms), _triples(transitions)
-    _check_names(operands, [value for _, value, _ in moves if isinstance(value, str)])
+    _check_names(operands, [value for _, value, _ in moves])
     leaving: dict[Hashable, list[tuple[Any, Hashable]]] = {}
     for source, value, target in moves:
         leaving.setdefault(source, []).append((value, target))
@@ -220,30 +255,33 @@ def equal(a: Any, b: Any) -> Expression:
 
 
 def _lacks_name(operand: Any, value: Any) -> bool:
-    return is_named_choice(operand) and isinstance(value, str) and value not in operand.values
+    return is_indexed(operand) and not isinstance(value, Expression) and operand.find(value) is None
 
 
-def _check_names(operands: list[Any], names: list[str]) -> None:
+def _check_names(operands: list[Any], values: list[Any]) -> None:
     """A name that none of the operands can take is a slip."""
-    for name in dict.fromkeys(names):
-        if operands and all(_lacks_name(operand, name) for operand in operands):
+    for name in dict.fromkeys(values):
+        is_lacking = operands and all(_lacks_name(operand, name) for operand in operands)
+        if is_lacking and (is_named_choice(operands[0]) or not is_number(name)):
             _number(operands[0], name)
 
 
 def _number(operand: Expression, value: Any) -> int:
     """What `operand` is worth when it has `value`."""
-    if isinstance(operand, Variable) and is_named_choice(operand):
+    if isinstance(operand, Variable) and operand.is_indexed:
         try:
             return operand.index_of(value)
         except UsageError as error:
             raise ModelError(str(error)) from None
-    if not isinstance(value, numbers.Integral | np.bool_):
+    if not isinstance(value, numbers.Integral | np.bool_) and not (
+        is_number(value) and value % 1 == 0
+    ):
         raise ModelError(f"{shorten(repr(value))} is not a whole number")
     return int(value)
 
 
 def _operands(terms: Any) -> list[Expression]:
-    return [each if is_named_choice(each) else term(each) for each in flattened(terms)]
+    return [each if is_indexed(each) else term(each) for each in flattened(terms)]
 
 
 def _some_terms(terms: Any, user: str) -> tuple[Expression, ...]:

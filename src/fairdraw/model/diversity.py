@@ -7,7 +7,7 @@ from typing import Any
 
 from fairdraw.errors import ModelError, check_choice, whole_number
 from fairdraw.model.constraints import all_of, equal, flattened, total
-from fairdraw.model.expressions import Expression, is_named_choice, term
+from fairdraw.model.expressions import Expression, is_indexed, term
 from fairdraw.model.weights import exact_number
 
 DISTANCES = ("hamming", "manhattan", "euclidean")
@@ -27,7 +27,7 @@ def raw_distance(
         raise ModelError("the lists to compare, and their scales, must be of one length")
     parts = []
     for a, b in zip(some, others, strict=True):
-        if distance == "hamming" or is_named_choice(a) or is_named_choice(b):
+        if distance == "hamming" or is_indexed(a) or is_indexed(b):
             parts.append(~equal(a, b))
         else:
             gap = abs(term(a) - term(b))

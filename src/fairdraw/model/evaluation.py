@@ -1,9 +1,7 @@
 """The value of an expression on arrays of assignments, with no overflow."""
 
 import functools
-import itertools
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -11,8 +9,10 @@ from numpy.typing import NDArray
 
 from fairdraw.model.bounds import Intervals
 from fairdraw.model.expressions import Expression, Term, Variable
+from fairdraw.model.rounding import Ties, accurate_sum, sign_holds
 from fairdraw.model.tuples import integer_array
-from fairdraw.model.walking import bottom_up
+from fairdraw.model.values import as_float
+from fairdraw.model.walking import bottom_up, nodes_of
 
 Numbers = NDArray[Any]
 
@@ -26,8 +26,9 @@ _FOLDS = {
 }
 
 
-_SIGNS = {"<": np.less, "<=": np.less_equal, "==": np.equal, "!=": np.not_equal}
-_TOLERANCE = 1e-9  # of an equality between reals, as a share of the numbers in it
+# The work of a step, in the compiler's units: for each call of numpy, and for each row.
+_CALL_WORK, _ROW_WORK, _PYTHON_ROW_WORK = 2000, 1, 25
+_MOST_PAIRED = 24  # terms that must differ, beyond which sorting them is quicker
 
 
 def kind_for(*magnitudes: int) -> Any:
@@ -44,16 +45,47 @@ def numbers_at(variable: Variable, indices: Numbers) -> Numbers:
     return np.asarray(np.array(variable.numbers, kind)[indices])
 
 
-def evaluate(root: Expression, indices_of: Callable[[Variable], Numbers]) -> Numbers:
+def evaluate(
+    root: Expression, indices_of: Callable[[Variable], Numbers], ties: Ties = Ties.ROUNDED
+) -> Numbers:
     """The arrays of value indices need only broadcast against each other."""
     results: dict[int, Numbers] = {}
     for node in bottom_up(root, results):
         if isinstance(node, Variable):
             indices = indices_of(node)
             results[id(node)] = indices if node.is_boolean else numbers_at(node, indices)
+        elif node.operator == "sign":
+            results[id(node)] = np.asarray(sign_holds(node, results, ties))
         else:
             results[id(node)] = apply(node, [results[id(each)] for each in node.operands])
     return results[id(root)]
+
+
+def accurate_value(root: Expression, indices_of: Callable[[Variable], Numbers]) -> Numbers:
+    """Of a term, with care over its sums. It takes several times as long."""
+    results: dict[int, Numbers] = {}
+    for node in bottom_up(root, results, lambda each: not each.kind):
+        if not node.kind or not node.operands:
+            results[id(node)] = evaluate(node, indices_of)
+        elif node.operator == "sum":
+            operands = [results[id(each)].astype(float, copy=False) for each in node.operands]
+            results[id(node)] = accurate_sum(node.data[0], node.data[1], operands)
+        else:
+            results[id(node)] = apply(node, [results[id(each)] for each in node.operands])
+    return results[id(root)]
+
+
+def evaluation_work(conditions: Iterable[Expression]) -> tuple[int, int]:
+    """Roughly what it takes to evaluate them on a batch: in any case, and for each row."""
+    calls = per_row = 0
+    for node in (node for condition in conditions for node in nodes_of(condition)):
+        steps = len(node.operands) + 1
+        is_slow = node.operator in ("table", "lookup") or kind_for(node.low, node.high) is object
+        calls, per_row = (
+            calls + steps,
+            per_row + steps * (_PYTHON_ROW_WORK if is_slow else _ROW_WORK),
+        )
+    return _CALL_WORK * calls, per_row
 
 
 def apply(node: Expression, operands: list[Numbers]) -> Numbers:
@@ -94,13 +126,6 @@ def _real_value(node: Term, operands: list[Numbers]) -> Any:
     return _value(node, operands, float)
 
 
-def as_float(number: Any) -> float:
-    try:
-        return float(number)
-    except OverflowError:
-        return math.inf if number > 0 else -math.inf
-
-
 def _value(node: Term, operands: list[Numbers], kind: Any) -> Any:
     match node.operator:
         case "sum":
@@ -124,6 +149,8 @@ def _value(node: Term, operands: list[Numbers], kind: Any) -> Any:
 
 
 def lies_in(numbers: Numbers, intervals: Intervals) -> NDArray[np.bool_]:
+    if len(intervals) == 1 and numbers.dtype == np.int64 and kind_for(*intervals[0]) is np.int64:
+        return np.asarray((intervals[0][0] <= numbers) & (numbers <= intervals[0][1]))
     ends = integer_array([end for low, high in intervals for end in (low, high + 1)])
     if ends.dtype != numbers.dtype:
         ends, numbers = ends.astype(object), numbers.astype(object)
@@ -136,20 +163,11 @@ def _holds(node: Expression, operands: list[Numbers]) -> Any:
             return operands[0] == numbers[node.data]
         case "within", _:
             return lies_in(operands[0], node.data)
-        case "sign", [_]:
-            return _SIGNS[node.data](operands[0], 0)
-        case "sign", _:
-            return abs(operands[0]) <= _TOLERANCE * operands[1]
         case "table", _:
             columns = np.broadcast_arrays(*operands)
             return node.data.match([each.ravel() for each in columns]).reshape(columns[0].shape)
         case "all_different", _:
-            clash = np.zeros(1, bool)
-            spared = tuple((value, value) for value in node.data)
-            counted = [(each, ~lies_in(each, spared)) for each in operands]
-            for (a, counts), (b, _) in itertools.combinations(counted, 2):
-                clash = clash | (counts & (a == b))
-            return ~clash
+            return _differ(operands, node.data)
     holding = sum(operands, np.zeros(1, np.int64))
     if node.operator == "xor":
         return holding % 2 == 1
@@ -157,3 +175,18 @@ def _holds(node: Expression, operands: list[Numbers]) -> Any:
     limits = {"not": (0, 0), "and": (everyone, everyone), "or": (1, everyone)}
     low, high = limits.get(node.operator, node.data)
     return (low <= holding) & (holding <= high)
+
+
+def _differ(operands: list[Numbers], spared: tuple[int, ...]) -> Any:
+    if len(operands) > _MOST_PAIRED:
+        ordered = np.sort(np.stack(np.broadcast_arrays(*operands), -1))
+        return ~((ordered[..., 1:] == (lower := ordered[..., :-1])) & ~np.isin(lower, spared)).any(
+            -1
+        )
+    clash = np.zeros(1, bool)
+    for at, a in enumerate(operands):
+        is_repeated = functools.reduce(
+            np.logical_or, (a == b for b in operands[:at]), clash & False
+        )
+        clash = clash | (is_repeated & ~np.isin(a, spared) if spared else is_repeated)
+    return ~clash

@@ -1,21 +1,20 @@
 """Variables, and the terms and conditions that Python's operators build from them."""
 
 import functools
-import math
 import numbers
-from collections.abc import Callable, Iterable, Sequence
-from decimal import Decimal
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
-from fairdraw.errors import ModelError, UsageError, shorten, suggestion
+from fairdraw.errors import ModelError, UsageError, shorten
 from fairdraw.model.bounds import Intervals, bounds_of, clipped, complement, real_bounds
+from fairdraw.model.domains import Domain, described
+from fairdraw.model.ratios import compared, scaled_alike
+from fairdraw.model.values import BOOLEAN, Value, decimal_of, is_number, value_key
 from fairdraw.model.walking import nodes_of
 
-Value = bool | int | float | str
-BOOLEAN = (False, True)
 Operand: TypeAlias = "Expression | float"
 _Binary = Callable[["Expression", Any], "Expression"]
 
@@ -45,8 +44,7 @@ class Expression:
     its operands do, and `between` where that number lies within the pair `data`. `within` holds
     where its operand lies in one of the intervals `data`. `all_different` lets the values `data`
     repeat. `table` holds where its operands match one of the Tuples `data`. `sign` compares
-    a continuous operand with 0, by the relation `data`. With a second operand, which says how large
-    the numbers involved are, equality allows for rounding.
+    a continuous operand with 0, by the relation `data`.
     """
 
     __slots__ = ("data", "operands", "operator")
@@ -72,7 +70,7 @@ class Expression:
     __add__ = __radd__ = _elementwise(lambda a, b: linear([(1, a), (1, b)]))
     __sub__ = _elementwise(lambda a, b: linear([(1, a), (-1, b)]))
     __rsub__ = _elementwise(lambda a, b: linear([(-1, a), (1, b)]))
-    __mul__ = __rmul__ = _elementwise(lambda a, b: _product(a, term(b)))
+    __mul__ = __rmul__ = _elementwise(lambda a, b: _product(term(a), term(b)))
     __floordiv__ = _elementwise(lambda a, b: _division("floordiv", a, b))
     __rfloordiv__ = _elementwise(lambda a, b: _division("floordiv", b, a))
     __mod__ = _elementwise(lambda a, b: _division("mod", a, b))
@@ -93,8 +91,8 @@ class Expression:
     def __abs__(self) -> "Expression":
         return Term("abs", (term(self),))
 
-    __truediv__ = _elementwise(lambda a, b: _quotient(a, term(b)))
-    __rtruediv__ = _elementwise(lambda a, b: _quotient(term(b), a))
+    __truediv__ = _elementwise(lambda a, b: _quotient(term(a), term(b)))
+    __rtruediv__ = _elementwise(lambda a, b: _quotient(term(b), term(a)))
 
     __le__ = _elementwise(lambda a, b: _at_most(a, b, 0))
     __lt__ = _elementwise(lambda a, b: _at_most(a, b, -1))
@@ -103,6 +101,12 @@ class Expression:
     __eq__ = _elementwise(lambda a, b: _equality(a, b, True))  # type: ignore[assignment]
     __ne__ = _elementwise(lambda a, b: _equality(a, b, False))  # type: ignore[assignment]
     __hash__ = object.__hash__
+
+    def __getitem__(self, place: Any) -> "Expression":
+        """Whether a bit is set, or for a slice, the number that those bits spell."""
+        return _bits(term(self), place)
+
+    __iter__ = None  # or else Python would take its bits for a list
 
     def __bool__(self) -> NoReturn:
         raise ModelError(
@@ -150,55 +154,18 @@ class Term(Expression):
         return self
 
 
-class Variable(Expression):
-    """As an operand, a Boolean or a choice among strings stands for its value's index."""
+class Variable(Expression, Domain):
+    """A choice among names or decimals stands for its value's index. `term` gives its number."""
 
-    __slots__ = ("high", "low", "name", "size", "values")
+    __slots__ = ("_indices", "high", "low", "name", "numbers", "size", "value_type", "values")
 
     def __init__(self, name: str, values: Sequence[Value] = BOOLEAN) -> None:
         self.operator, self.operands, self.data = "variable", (), None
-        self.name, self.values = name, values
-        if isinstance(values, range):  # len() stops at 2**63
-            self.low, self.high, self.size = values.start, values.stop - 1, values.stop - values[0]
-        elif values is BOOLEAN or isinstance(values[0], str):
-            self.low, self.high, self.size = 0, len(values) - 1, len(values)
-        else:
-            self.low, self.high, self.size = int(min(values)), int(max(values)), len(values)
+        self.name, self.values, self._indices = name, values, None
+        self.value_type, self.numbers, self.low, self.high, self.size = described(values)
 
     def __repr__(self) -> str:
         return f"<Variable {self.name!r}>"
-
-    @property
-    def is_boolean(self) -> bool:
-        return self.values is BOOLEAN or self.values[0] is False  # pickling makes another tuple
-
-    @property
-    def numbers(self) -> Sequence[Any]:
-        """What each value is worth as an operand."""
-        return range(self.size) if isinstance(self.values[0], str | bool) else self.values
-
-    def index_of(self, value: object) -> int:
-        plain: Any = value.item() if isinstance(value, np.generic) else value
-        if isinstance(plain, float) and plain.is_integer():
-            plain = int(plain)
-        if isinstance(plain, type(self.numbers[0] if self.is_boolean else self.values[0])):
-            try:
-                return self.values.index(plain)
-            except ValueError:
-                pass
-        raise self._not_a_value(value)
-
-    def _not_a_value(self, value: object) -> UsageError:
-        if isinstance(self.values, range):
-            allowed = f"{self.values[0]} to {self.values[-1]}"
-        elif self.is_boolean:
-            allowed = "true or false (1 or 0)"
-        else:
-            allowed = shorten(", ".join(map(repr, self.values)))
-            allowed += suggestion(str(value), map(str, self.values))
-        return UsageError(
-            f"{shorten(repr(value))} is not a value of {self.name!r}, which takes {allowed}"
-        )
 
 
 def fits_64_bits(variable: Variable) -> bool:
@@ -213,7 +180,11 @@ def is_condition(operand: object) -> bool:
 
 
 def is_named_choice(operand: object) -> bool:
-    return isinstance(operand, Variable) and isinstance(operand.values[0], str)
+    return isinstance(operand, Variable) and operand.value_type is str
+
+
+def is_indexed(operand: object) -> bool:
+    return isinstance(operand, Variable) and operand.is_indexed
 
 
 def is_constant(operand: Expression) -> bool:
@@ -229,10 +200,7 @@ def constant_of(operand: Expression) -> Any:
 
 def whole(*operands: Expression) -> None:
     if any(operand.kind for operand in operands):
-        raise ModelError(
-            "a term here is not a whole number; write // for division that rounds down. "
-            "Fractions serve only in comparisons that have a real variable"
-        )
+        raise ModelError("a term here is not a whole number; write // for division that rounds")
 
 
 def condition(operand: object) -> Expression:
@@ -248,16 +216,17 @@ def condition(operand: object) -> Expression:
 
 def term(operand: object) -> Expression:
     """`operand` as a number."""
-    if isinstance(operand, Expression) and not is_named_choice(operand):
+    if isinstance(operand, Expression) and not is_indexed(operand):
         return operand
     if isinstance(operand, Variable):
-        raise ModelError(f"{operand.name!r} is a choice among names, and so no number")
+        if is_named_choice(operand):
+            raise ModelError(f"{operand.name!r} is a choice among names, and so no number")
+        tops, scale = scaled_alike([term(decimal_of(value)) for value in operand.values])
+        return linear([(Fraction(1, scale), pick(operand, tops))])
     if isinstance(operand, numbers.Integral | np.bool_):
         return Term("sum", (), (int(operand), ()))
-    if isinstance(operand, Fraction):
-        return Term("sum", (), (operand, ()))
-    if isinstance(operand, numbers.Real | Decimal) and math.isfinite(operand):
-        return term(Fraction(str(operand)))  # the decimal that it prints as
+    if is_number(operand):
+        return Term("sum", (), (decimal_of(operand), ()))
     raise ModelError(f"{shorten(repr(operand))} is not a finite number")
 
 
@@ -315,18 +284,22 @@ def pick(index: Expression, items: Sequence[Expression]) -> Expression:
     return picked
 
 
-def coded(operands: Sequence[object]) -> list[Expression]:
+def coded(operands: Sequence[Any]) -> list[Expression]:
     """The operands as terms. Among names and choices of names, equal names get one code."""
-    if not any(isinstance(each, str) or is_named_choice(each) for each in operands):
+    choices = [each for each in operands if is_named_choice(each)]
+    if not choices and not any(isinstance(each, str) for each in operands):
         return list(map(term, operands))
-    codes: dict[Value, int] = {}
-    terms: list[Expression] = []
+    codes: dict[Hashable, int] = {}
+
+    def code(value: Any) -> Expression:
+        return term(codes.setdefault(value_key(value), len(codes)))
+
+    terms = []
     for each in operands:
-        if isinstance(each, str):
-            terms.append(term(codes.setdefault(each, len(codes))))
-        elif isinstance(each, Variable) and is_named_choice(each):
-            own = [term(codes.setdefault(name, len(codes))) for name in each.values]
-            terms.append(pick(each, own))
+        if is_named_choice(each):
+            terms.append(pick(each, list(map(code, each.values))))
+        elif isinstance(each, str) or any(x.find(each) is not None for x in choices):
+            terms.append(code(each))
         else:
             raise ModelError("names cannot be compared with numbers or conditions")
     return terms
@@ -338,6 +311,20 @@ def _logical(operator: str, a: Expression, b: object) -> Expression:
     if is_condition(a) != is_condition(b) and not isinstance(b, numbers.Integral):
         condition(b if is_condition(a) else a)  # raises: a comparison was most likely left out
     return Term(f"bit_{operator}", (term(a), term(b)))
+
+
+def _bits(number: Expression, place: Any) -> Expression:
+    if not isinstance(place, slice):
+        if term(place).low < 0:
+            raise ModelError("bits count from 0, which is the lightest")
+        return _equality(number >> term(place) & 1, 1, True)
+    first, end = place.start or 0, place.stop
+    ends = [first] if end is None else [first, end]
+    is_plain = place.step is None and all(isinstance(each, numbers.Integral) for each in ends)
+    if not is_plain or first < 0 or (end is not None and end <= first):
+        raise ModelError("a slice of bits runs upwards from 0, as in x[4:8] for the bits 4 to 7")
+    higher = number >> int(first)
+    return higher if end is None else higher & (1 << int(end - first)) - 1
 
 
 def _product(a: Expression, b: Expression) -> Expression:
@@ -365,6 +352,8 @@ def _division(operator: str, dividend: object, by: object) -> Expression:
 
 def _power(base: Expression, exponent: Expression) -> Expression:
     """A negative exponent gives no value, unless it is a constant and the base is not whole."""
+    if exponent.kind and (constant := constant_of(exponent)) is not None and constant % 1 == 0:
+        exponent = term(int(constant))
     if exponent.kind or (base.kind and is_constant(exponent) and exponent.low < 0):
         return _real_power(base, constant_of(exponent))
     if exponent.high > _HIGHEST_EXPONENT:
@@ -380,7 +369,10 @@ def _power(base: Expression, exponent: Expression) -> Expression:
 def _real_power(base: Expression, exponent: Fraction | int | None) -> Expression:
     # Any other power would come from the C library, whose last digit varies between machines.
     if exponent is None or exponent.denominator > 2:
-        raise ModelError("an exponent must be a whole number, or a constant multiple of 0.5")
+        raise ModelError(
+            "an exponent must be a whole number, or a constant multiple of 0.5; for a "
+            "logarithmic scale, draw the exponent and raise it afterwards, or list the values"
+        )
     if exponent.denominator == 2:
         base = Term("root", (base,)).only_if(_sign(-base, "<="))
     power = _power(base, term(abs(exponent.numerator)))
@@ -392,25 +384,15 @@ def variables_of(root: Expression) -> list[Variable]:
 
 
 def _sign(operand: Expression, relation: str) -> Expression:
-    size = (_magnitude(operand),) if relation == "==" else ()
-    return guarded(Expression("sign", (operand, *size), relation), [operand])
-
-
-def _magnitude(root: Expression) -> Expression:
-    """What the term would come to if nothing in it cancelled."""
-    sizes: dict[int, Expression] = {}
-    for node in nodes_of(root):
-        parts = tuple(sizes[id(each)] for each in node.operands)
-        if node.operator == "sum":
-            size = Term("sum", parts, (abs(node.data[0]), tuple(map(abs, node.data[1]))))
-        else:
-            size = Term("product", parts) if node.operator == "product" else Term("abs", (node,))
-        sizes[id(node)] = size
-    return sizes[id(root)]
+    """How a term that is not whole stands to 0. Without a real variable, that is exact."""
+    if operand.kind < CONTINUOUS:
+        holds: Expression = compared(operand, relation)
+        return holds
+    return guarded(Expression("sign", (operand,), relation), [operand])
 
 
 def _difference(a: object, b: object) -> tuple[Expression, int]:
-    """a - b, as a term less a constant, which is 0 if the term is continuous."""
+    """a - b, as a term less a constant, which is 0 unless the term is whole."""
     left, right = term(a), term(b)
     if is_constant(right) and not isinstance(right, Variable) and not left.kind:
         return left, right.low
@@ -419,9 +401,7 @@ def _difference(a: object, b: object) -> tuple[Expression, int]:
 
 def _at_most(a: object, b: object, margin: int) -> Expression:
     if term(a).kind or term(b).kind:
-        if (difference := _difference(a, b)[0]).kind == CONTINUOUS:
-            return _sign(difference, "<" if margin else "<=")
-        whole(difference)
+        return _sign(_difference(a, b)[0], "<" if margin else "<=")
     if not isinstance(a, Expression):
         return within(term(b), ((term(a).low - margin, term(b).high),))
     difference, limit = _difference(a, b)
@@ -434,13 +414,13 @@ def _equality(a: Expression, b: object, equal: bool) -> Expression:
             holds = Expression("is", (a,), a.index_of(b))
         except UsageError as error:
             # A name or a truth value that does not exist is a slip. A number may well be so.
-            if a.is_boolean or is_named_choice(a) or not isinstance(b, numbers.Integral):
+            if a.is_boolean or is_named_choice(a) or not is_number(b):
                 raise ModelError(str(error)) from None
             holds = truth(False)
         return holds if equal else ~holds
     if is_condition(a) and is_condition(b):
         return ~(a ^ b) if equal else a ^ b
     difference, value = _difference(*coded([a, b]))
-    if difference.kind == CONTINUOUS:
+    if difference.kind:
         return _sign(difference, "==" if equal else "!=")
     return (within if equal else outside)(difference, ((value, value),))

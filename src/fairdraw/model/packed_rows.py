@@ -3,14 +3,16 @@
 import dataclasses
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.model.expressions import Value, Variable
+from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns
+from fairdraw.model.values import Value, as_float
 from fairdraw.runtime.job import Job
 
 BLOCK = _native.BLOCK_SAMPLES
@@ -29,21 +31,29 @@ def as_values(columns: Columns, indices: NDArray[Any]) -> NDArray[Any]:
     """Value indices as numbers, in the smallest type that holds them. Names keep their index."""
     if columns.all_boolean:
         return indices.view(np.int8)
-    if columns.has_reals:
-        return np.stack([*map(column_values, columns.variables, indices.T)], 1, dtype=float)
-    low = min(variable.low for variable in columns.variables)
-    high = max(variable.high for variable in columns.variables)
-    kind = np.uint64 if low >= 0 and high >= 2**63 else np.min_scalar_type(min(low, ~high, -1))
-    values = np.empty(indices.shape, kind)
-    for position, variable in enumerate(columns.variables):
-        values[:, position] = column_values(variable, indices[:, position])
+    variables = columns.variables
+    if all(variable.kind for variable in variables):
+        return indices.view(np.float64)
+    if any(variable.value_type in (float, Fraction) for variable in variables):
+        return np.stack([*map(column_values, variables, indices.T)], 1, dtype=float)
+    low, high = min(v.low for v in variables), max(v.high for v in variables)
+    kind = np.dtype(
+        np.uint64 if low >= 0 and high >= 2**63 else np.min_scalar_type(min(low, ~high, -1))
+    )
+    values = indices.astype(kind)
+    values += np.array([v.low for v in variables], kind)  # the sum wraps round to the right value
+    for position, variable in enumerate(variables):
+        if not isinstance(variable.numbers, range):
+            values[:, position] = column_values(variable, indices[:, position])
     return values
 
 
 def column_values(variable: Variable, indices: NDArray[Any]) -> NDArray[Any]:
-    """As int64, or as uint64 where only that holds them. Reals come as floats."""
+    """As int64, or as uint64 where only that holds them. Reals and decimals come as floats."""
     if variable.kind:
         return indices.view(np.float64)
+    if variable.value_type is Fraction:
+        return np.asarray(np.array(list(map(as_float, variable.values)))[indices])
     kind = np.int64 if variable.high < 2**63 else np.uint64
     if isinstance(variable.numbers, range):  # the sum wraps round to the right value
         return np.asarray(indices.astype(np.uint64) + np.uint64(variable.low % 2**64)).view(kind)
@@ -104,7 +114,7 @@ class PackedRows:
                 block, lane = divmod(done, BLOCK)
                 part, batch = batch[: BLOCK - lane], batch[BLOCK - lane :]
                 bits = np.zeros((len(owners), BLOCK), np.uint8)
-                bits[:, lane : lane + len(part)] = (part[:, owners] >> places & 1).T
+                bits[:, lane : lane + len(part)] = part.T[owners] >> places[:, None] & 1
                 octets[block] |= np.packbits(bits, axis=1, bitorder="little")
                 done += len(part)
         return packed

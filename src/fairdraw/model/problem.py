@@ -12,12 +12,16 @@ from numpy.typing import NDArray
 
 from fairdraw.errors import UnboundedError, UsageError, shorten, suggestion
 from fairdraw.model.clauses import Clauses
-from fairdraw.model.expressions import Expression, Value, Variable
+from fairdraw.model.constraints import any_of, one_of
+from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.features import FeatureModel, Node
+from fairdraw.model.values import Ranges, Value, is_value_set, shifted, value_text
 from fairdraw.runtime.interpreter import cached_property
 
-# By variable name, then by value index. What is left out weighs 1.
-Weights = Mapping[str, Mapping[int, Fraction]]
+# By variable name, then by value index. What is left out weighs 1. For a variable with too many
+# values to list, a key may be a range of indices, and an index weighs the product of its keys.
+Weights = Mapping[str, Mapping[Any, Fraction]]
+Given = tuple[int, int | Ranges]  # a variable's position, and the index or indices that it may have
 
 Query = Mapping[str, Value] | Iterable[tuple[str, Value]]
 _TRUTH: dict[object, int] = {False: 0, True: 1}
@@ -150,12 +154,19 @@ class Columns:
 
     def indices(self, assignment: Mapping[str, object]) -> dict[int, int]:
         """The value index that `assignment` gives to each position that it names."""
+        return {at: self.variables[at].index_of(value) for at, value in self._located(assignment)}
+
+    def conditions(self, assignment: Mapping[str, object]) -> list[Given]:
+        """Likewise where a name may have a range or a set of values."""
+        located = ((at, self.variables[at], value) for at, value in self._located(assignment))
+        return [(at, v.indices_of(x) if is_value_set(x) else v.index_of(x)) for at, v, x in located]
+
+    def _located(self, assignment: Mapping[str, object]) -> Iterator[tuple[int, object]]:
         if not hasattr(assignment, "items"):
             raise UsageError(
                 f"expected a dict of names and values, not {shorten(repr(assignment))}"
             )
-        pairs = ((self.position(name), value) for name, value in assignment.items())
-        return {at: self.variables[at].index_of(value) for at, value in pairs}
+        return ((self.position(name), value) for name, value in assignment.items())
 
     @cached_property
     def _boolean_literals(self) -> dict[str, int]:
@@ -197,14 +208,24 @@ class Booleans(Columns):
         return tuple(map(Variable, self.names))
 
 
-def given_constraints(columns: Columns, indices: Iterable[tuple[int, int]]) -> list[Constraint]:
-    """That the variables at these positions have the values with these indices."""
+def given_constraints(columns: Columns, given: Iterable[Given]) -> list[Constraint]:
     constraints = []
-    for position, index in indices:
-        value = (variable := columns.variables[position]).values[index]
-        holds = variable == value if variable.kind else Expression("is", (variable,), index)
-        constraints.append(Constraint(holds, f"the given {variable.name} = {value}"))
+    for position, index in given:
+        variable = columns.variables[position]
+        if isinstance(index, tuple):
+            holds, text = has_index_in(variable, index), f"values of {variable.name}"
+        else:
+            value = variable.values[index]
+            holds = variable == value if variable.kind else Expression("is", (variable,), index)
+            text = f"{variable.name} = {value_text(value)}"
+        constraints.append(Constraint(holds, f"the given {text}"))
     return constraints
+
+
+def has_index_in(variable: Variable, indices: Ranges) -> Expression:
+    if isinstance(variable.values, range):
+        return one_of(variable, [shifted(run, variable.low) for run in indices])
+    return any_of(Expression("is", (variable,), index) for run in indices for index in run)
 
 
 @dataclass(frozen=True, eq=False)

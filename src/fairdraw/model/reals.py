@@ -5,11 +5,11 @@ import numbers
 import struct
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NoReturn
 
 from fairdraw.errors import ModelError, UsageError, shorten
-from fairdraw.model.evaluation import as_float
-from fairdraw.model.expressions import CONTINUOUS, Variable
+from fairdraw.model.expressions import CONTINUOUS, Expression, Variable
+from fairdraw.model.values import as_float, decimal_of, is_number
 
 _WIDEST = 1e150  # so that a product of two stays finite
 
@@ -23,36 +23,55 @@ class _Floats(Sequence[float]):
 
 
 class Real(Variable):
-    """With the name of a Boolean as its `switch`, it is 0 wherever that is false."""
+    """`bounds` are exact, as every constant is, and `ends` are the nearest floats.
 
-    __slots__ = ("ends", "switch")
+    With a condition as its `switch`, it is 0 wherever that is false.
+    """
+
+    __slots__ = ("bounds", "ends", "switch")
 
     kind = CONTINUOUS
 
-    def __init__(self, name: str, low: Any, high: Any, switch: str | None = None) -> None:
+    def __init__(self, name: str, low: Any, high: Any, switch: Expression | None = None) -> None:
         for end in (low, high):
-            if (
-                not isinstance(end, numbers.Real | Decimal)
-                or not -_WIDEST <= as_float(end) <= _WIDEST
-            ):
+            is_real = isinstance(end, numbers.Real | Decimal)
+            if not is_real or not -_WIDEST <= as_float(end) <= _WIDEST:
                 allowed = f"numbers from {-_WIDEST:g} to {_WIDEST:g}"
                 raise ModelError(
                     f"the bounds of {name!r} must be {allowed}, not {shorten(repr(end))}"
                 )
-        if low > high:
+        self.bounds = decimal_of(low), decimal_of(high)
+        if self.bounds[0] > self.bounds[1]:
             raise ModelError(f"{name!r} has no values")
         self.operator, self.operands, self.data = "variable", (), None
-        self.name, self.values, self.size = name, _Floats(), 2**64
-        self.ends, self.switch = (float(low), float(high)), switch
-        reach = (*self.ends, 0) if switch else self.ends
-        self.low, self.high = math.floor(min(reach)), math.ceil(max(reach))
+        self.name, self.values, self.size, self.value_type = name, _Floats(), 2**64, float
+        self.ends = float(low), float(high)
+        self.low, self.high = math.floor(self.bounds[0]), math.ceil(self.bounds[1])
+        self.switch: Expression | None = None
+        if switch is not None:
+            self.switch_on(switch)
 
-    def index_of(self, value: Any) -> int:
-        if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
+    def switch_on(self, switch: Expression) -> None:
+        """Only before any term has it, since its bounds change."""
+        self.switch, self.low, self.high = switch, min(self.low, 0), max(self.high, 0)
+
+    def switch_rule(self) -> Expression:
+        """The constraint that says what its switch does."""
+        assert self.switch is not None
+        is_absent = Expression("or", (self.switch, self == 0))
+        if self.bounds[0] <= 0 <= self.bounds[1]:
+            return is_absent
+        return is_absent & Expression("or", (~self.switch, self != 0))
+
+    def find(self, value: Any) -> int | None:
+        if is_number(value):
             number = as_float(value)
-            if self.ends[0] <= number <= self.ends[1] or (self.switch and number == 0):
+            if self.ends[0] <= number <= self.ends[1] or (self.switch is not None and number == 0):
                 return int.from_bytes(struct.pack("<d", number), "little")
-        allowed = "{!r} to {!r}".format(*self.ends)
-        raise UsageError(
-            f"{shorten(repr(value))} is not a value of {self.name!r}, which takes {allowed}"
-        )
+        return None
+
+    def indices_of(self, values: Any) -> NoReturn:
+        raise UsageError(f"{self.name!r} is real, so it takes one value; a constraint can bound it")
+
+    def _allowed(self, value: object) -> str:
+        return "{!r} to {!r}".format(*self.ends)

@@ -5,15 +5,17 @@ import functools
 import math
 import numbers
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from fairdraw.errors import UsageError, shorten
+from fairdraw.model.bounds import merged
 from fairdraw.model.constraints import flattened
-from fairdraw.model.expressions import Value, Variable
+from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Chain, Columns, Weights
+from fairdraw.model.values import NEVER_LISTED, Value, is_value_set
 from fairdraw.runtime.interpreter import collector_paused
 
 Number = int | float | Fraction | Decimal
@@ -57,13 +59,65 @@ def read_weights(columns: Columns, entries: ByValue) -> Weights:
     return weights
 
 
-def _by_value(variable: Variable, entry: Any, role: str) -> Mapping[int, Fraction]:
-    listed = {variable.index_of(value): exact_number(each, role) for value, each in entry.items()}
-    if any(weight.numerator < 0 for weight in listed.values()):
-        raise UsageError(f"{role} is negative")
+def _by_value(variable: Variable, entry: Any, role: str) -> Mapping[Any, Fraction]:
+    listed: dict[int | range, Fraction] = {}
+    for values, number in entry.items():
+        if (weight := exact_number(number, role)) < 0:
+            raise UsageError(f"{role} is negative")
+        for key in _keys(variable, values) if is_value_set(values) else [variable.index_of(values)]:
+            listed[key] = listed[key] * weight if key in listed else weight
     if len(listed) == variable.size and not any(listed.values()):
         raise UsageError(f"every value of {variable.name!r} weighs 0")
     return listed
+
+
+def _keys(variable: Variable, values: Any) -> Sequence[int | range]:
+    """Each index of a set of values is in just one of them."""
+    runs = variable.indices_of(values)
+    if variable.size <= NEVER_LISTED or not isinstance(variable.values, range):
+        return sorted({index for run in runs for index in run})
+    spans = merged((run[0], run[-1]) for run in runs if run.step == 1)
+    keys = [*(range(a, b + 1) for a, b in spans), *dict.fromkeys(x for x in runs if x.step > 1)]
+    if len(apart(keys)) > 1:
+        raise UsageError(f"give a range of {variable.name!r} that has a step a weight of its own")
+    return keys
+
+
+def apart(keys: Iterable[int | range]) -> list[list[int | range]]:
+    """In a few lists, none of which has two keys that share an index."""
+    groups: list[list[int | range]] = []
+    for key in sorted(keys, key=lambda each: as_range(each)[0]):
+        own = next((x for x in groups if as_range(x[-1])[-1] < as_range(key)[0]), None)
+        if own is None:
+            groups.append(own := [])
+        own.append(key)
+    return groups
+
+
+def as_range(key: int | range) -> range:
+    return key if isinstance(key, range) else range(key, key + 1)
+
+
+def weights_at(listed: Mapping[Any, Fraction], indices: Iterable[int]) -> list[Fraction]:
+    runs = [(key, weight) for key, weight in listed.items() if isinstance(key, range)]
+    return [
+        math.prod((x for run, x in runs if index in run), start=listed.get(index, Fraction(1)))
+        for index in indices
+    ]
+
+
+def heaviest(variable: Variable, listed: Mapping[Any, Fraction]) -> Fraction:
+    """No value weighs more."""
+    singles = [weight for key, weight in listed.items() if not isinstance(key, range)]
+    most = max(singles + [Fraction(1)] * (len(singles) < variable.size))
+    return math.prod(
+        (x for key, x in listed.items() if isinstance(key, range) and x > 1), start=most
+    )
+
+
+def heaviest_row(variables: Iterable[Variable], weights: Weights) -> Fraction:
+    tops = Counter(heaviest(v, weights[v.name]) for v in variables if v.name in weights)
+    return math.prod((top**times for top, times in tops.items()), start=Fraction(1))
 
 
 def _as_odds(variable: Variable, entry: Any, role: str) -> Mapping[int, Fraction]:

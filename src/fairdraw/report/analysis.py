@@ -9,7 +9,7 @@ from fairdraw.api.space import Space, solutions_of
 from fairdraw.compile.explaining import explanations
 from fairdraw.errors import NoSolutionError, UsageError, place, whole_number
 from fairdraw.formats.files import FilePath, path_text, write_whole
-from fairdraw.model.expressions import Value
+from fairdraw.model.values import Value
 from fairdraw.report.facts import Facts
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.interpreter import cached_property

@@ -118,10 +118,11 @@ def feature_rows(facts: Figures) -> tuple[list[Row], list[tuple[str, str | None,
         row: Row = {"feature": node.name, "parent": parent, "group": group_kind}
         name = node.selector.name
         entries.append(({**row, "abstract": node.is_abstract}, name, True, facts.counts[name]))
+    shown = facts.problem.shown
     covered = {node.selector.name for node in tree}
     others = [(name, True, count) for name, count in facts.counts.items() if name not in covered]
     for name, value, count in [*others, *facts.value_counts()]:
-        label = name if value is True else f"{name}={value}"
+        label = shown.variables[shown.positions[name]].label(value)
         row = {"feature": label, "parent": None, "group": None, "abstract": False}
         entries.append((row, name, value, count))
     counts = [count for *_, count in entries]

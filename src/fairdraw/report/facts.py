@@ -12,8 +12,8 @@ from fairdraw.circuit.annotated import Annotated
 from fairdraw.compile.engines import compile_exactly
 from fairdraw.errors import UsageError
 from fairdraw.featuremodels.tree_circuit import tree_problem
-from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Problem
+from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Budget, Job
 

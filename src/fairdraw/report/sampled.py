@@ -8,8 +8,8 @@ import numpy as np
 
 from fairdraw.compile.lowering import Lowering
 from fairdraw.errors import ModelError
-from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Problem
+from fairdraw.model.values import Value
 from fairdraw.report.facts import MOST_VALUES, Figures, SizeShares
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.sample.estimates import COMMONALITY_SAMPLES
@@ -45,7 +45,11 @@ class SampledFigures(Figures):
 
     @cached_property
     def counts(self) -> dict[str, int]:
-        return {name: count for (name, value), count in self._tallies.items() if value is True}
+        return {
+            v.name: self._tallies[v.name, True]
+            for v in self.problem.shown.variables
+            if v.is_boolean
+        }
 
     def value_counts(self) -> Iterator[tuple[str, Value, int]]:
         return ((*key, count) for key, count in self._tallies.items() if key[0] not in self.counts)

@@ -6,12 +6,16 @@ import math
 import numbers
 import os
 import re
+import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn, Self, SupportsIndex
 
-from fairdraw.errors import MemoryLimitError, TimeLimitError, UsageError, whole_number
+from fairdraw.errors import LimitError, MemoryLimitError, TimeLimitError, UsageError, whole_number
 from fairdraw.runtime.progress import ProgressBar
+
+SECONDS_BEFORE_ADVICE = 8
 
 
 def parse_size(size: SupportsIndex | str) -> int:
@@ -104,6 +108,13 @@ class Job:
         """A stage that has the time limit to itself."""
         return Stage(self, (task, unit, total), self._limits.timeout)
 
+    def advising(self, advice: Callable[[bool], str]) -> "Stage":
+        """A stage that says what to try next: once it has run for long, and if a limit stops it.
+
+        `advice` is told whether it was stopped, and may have nothing to say.
+        """
+        return _Advising(self, advice)
+
     def check(self, done: int = 0) -> None:
         """Raises once time is up. `done` is the progress so far, if there is news of it."""
 
@@ -117,6 +128,9 @@ class Job:
         raise MemoryLimitError(f"ran out of memory, with a limit of {limit}") from None
 
     def _has_bar(self) -> bool:
+        return False
+
+    def _has_advice(self) -> bool:
         return False
 
 
@@ -152,3 +166,37 @@ class Stage(Job):
 
     def _has_bar(self) -> bool:
         return self._bar is not None or self._parent._has_bar()
+
+    def _has_advice(self) -> bool:
+        return self._parent._has_advice()
+
+
+class _Advising(Stage):
+    """Only the outermost one speaks."""
+
+    def __init__(self, parent: Job, advice: Callable[[bool], str]) -> None:
+        super().__init__(parent, ("", "", None), None)
+        self._advice, self._due, self._speaks = advice, math.inf, False
+
+    def __enter__(self) -> Self:
+        self._speaks = not self._parent._has_advice()
+        if self._speaks and self._limits.progress:
+            self._due = time.monotonic() + SECONDS_BEFORE_ADVICE
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        speaks, self._speaks, self._due = self._speaks, False, math.inf
+        if speaks and isinstance(error, LimitError) and (advice := self._advice(True)):
+            error.args = (f"{error}; {advice}",)
+
+    def check(self, done: int = 0) -> None:
+        if time.monotonic() > self._due and (advice := self._advice(False)):
+            self._due = math.inf
+            if sys.stderr is not None:
+                sys.stderr.write(
+                    f"no answer yet, and still working; if that takes too long, {advice}\n"
+                )
+        self._parent.check()
+
+    def _has_advice(self) -> bool:
+        return self._speaks or self._parent._has_advice()

@@ -7,7 +7,7 @@ from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.compiled import Exact, Saved
 from fairdraw.compile.indicators import adapted
 from fairdraw.model.packed_rows import BLOCK, PackedRows, rows_within
-from fairdraw.model.problem import Problem
+from fairdraw.model.problem import Given, Problem
 from fairdraw.runtime.job import Job
 from fairdraw.sample.distinct import cutting_out, skipping_repeats
 from fairdraw.sample.estimates import Estimate, certain
@@ -28,7 +28,7 @@ class ExactSampler(Sampler):
         assert isinstance(saved, Exact)  # the plan's first try has compiled it
         return cls(Annotated(problem, saved, job))
 
-    def adapted(self, problem: Problem, given: Sequence[tuple[int, int]]) -> Sampler | None:
+    def adapted(self, problem: Problem, given: Sequence[Given]) -> Sampler | None:
         saved = adapted(self._annotated, problem, given, self.job)
         return saved and ExactSampler(Annotated(problem, saved, self.job))
 

@@ -4,29 +4,30 @@ from collections.abc import Mapping
 from typing import Any
 
 from fairdraw.circuit.annotated import Annotated
-from fairdraw.circuit.compiled import Compiled, Exact, Loaded, Reduced, Saved
+from fairdraw.circuit.compiled import Compiled, Direct, Exact, Loaded, Reduced, Relaxation, Saved
+from fairdraw.compile.attempt import Attempt, pace_of
 from fairdraw.compile.engines import (
     FIRST_BUDGET,
     Engine,
-    compile_exactly,
     compile_problem,
-    compile_within,
     converted,
 )
 from fairdraw.errors import LimitError, MemoryLimitError, ModelError, TimeLimitError, UsageError
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.job import Budget, Job
+from fairdraw.runtime.turns import Steps, charged, finished, first_to_finish
 from fairdraw.sample.boxes.sampler import BoxSampler, has_wide_products
+from fairdraw.sample.direct.sampler import DirectSampler, drawing_directly
+from fairdraw.sample.direct.structures import has_large_structure, has_notable_structure
 from fairdraw.sample.exact import ExactSampler
-from fairdraw.sample.relax.refining import Refiner
-from fairdraw.sample.relax.sampler import RelaxSampler
+from fairdraw.sample.relax.sampler import RelaxSampler, relaxing
 from fairdraw.sample.sampler import Sampler
 from fairdraw.sample.search.descent import IjgpSampler, MiniBucketSampler, RandomSampler
 from fairdraw.sample.search.hashing import EqualitySampler, LinModSampler, TableSampler
 from fairdraw.sample.settings import Settings, read_settings
 
 _ALL: list[type[Sampler]] = [
-    *(ExactSampler, RelaxSampler, BoxSampler),
+    *(ExactSampler, RelaxSampler, DirectSampler, BoxSampler),
     *(RandomSampler, TableSampler, EqualitySampler, LinModSampler, IjgpSampler, MiniBucketSampler),
 ]
 SAMPLERS = {each.method: each for each in _ALL}
@@ -34,7 +35,6 @@ METHODS = ("auto", *SAMPLERS)
 EXACT_METHODS = ("auto", *(each.method for each in _ALL if each.guarantee == "exact"))
 
 _BRIEF_BUDGET = 60_000_000
-_GROWTH = 4
 
 
 def read_parameters(method: str, parameters: Mapping[str, Any]) -> Settings:
@@ -48,46 +48,56 @@ def read_parameters(method: str, parameters: Mapping[str, Any]) -> Settings:
 
 
 def first_try(
-    loaded: Loaded, method: str, engine: Engine, patience: int, job: Job
+    loaded: Loaded, method: str, engine: Engine, attempt: Attempt, work: int, job: Job
 ) -> tuple[str, Saved]:
-    """Compiles for `exact`, and for `auto` if that is quick. Gives the method as it then stands."""
+    """Compiles for `exact`, and for `auto` within the work. Gives the method as it then stands."""
     problem, saved = loaded
     if method == "exact" and isinstance(saved, Compiled):
         return method, converted(problem.countable(), saved, engine, job)
     if method == "exact" and engine.is_whole:
         return method, compile_problem(problem, job, engine)
     if method == "exact":
-        return method, saved if isinstance(saved, Reduced) else compile_exactly(problem, job)
-    if method == "auto" and saved is None and (work := first_work(problem, patience)):
-        try:
-            saved = compile_within(problem, work, job)
-        except ModelError:  # a product is too wide to encode
-            if not _suits_boxes(problem):
-                raise
+        return method, saved if isinstance(saved, Reduced) else attempt.finish(job)
+    if method == "auto" and saved is None:
+        saved = circuit_within(problem, attempt, work, job)
     if method == "auto" and saved is not None:
-        method = "exact" if isinstance(saved, Exact) else "relax"
+        method = {Direct: "direct", Relaxation: "relax"}.get(type(saved), "exact")
     return method, saved
 
 
-def first_work(problem: Problem, patience: int) -> int:
-    """What the first try of `auto` may spend."""
-    if problem.declared.has_reals:
-        return 0
-    return _BRIEF_BUDGET if patience == 1 and _suits_boxes(problem) else patience * FIRST_BUDGET
+def brief_work(problem: Problem) -> int:
+    """What `auto` gives to compiling before it looks any further."""
+    return 0 if has_large_structure(problem) else _BRIEF_BUDGET // pace_of(problem)
 
 
-def brief_try(problem: Problem, job: Job) -> Exact | None:
-    """The circuit of an easy problem, which serves under any conditions."""
-    if problem.declared.has_reals or _suits_boxes(problem):
+def near_work(problem: Problem) -> int:
+    """What a question gives to compiling, if it can also do without a circuit."""
+    return _BRIEF_BUDGET if _suits_boxes(problem) else FIRST_BUDGET
+
+
+def circuit_within(problem: Problem, attempt: Attempt, work: int, job: Job) -> Exact | None:
+    if problem.declared.has_reals or not work:
         return None
-    return compile_within(problem, _BRIEF_BUDGET, job)
+    try:
+        return attempt.within(work, job)
+    except ModelError:  # a product is too wide to encode
+        if not _suits_boxes(problem):
+            raise
+        return None
 
 
 def plan(problem: Problem, settings: Settings, saved: Saved, job: Job) -> Sampler:
-    """The sampler for what `first_try` has left. `auto` uses only exact ones."""
+    """The sampler of a method that is named."""
     with job.timed("Refining", "steps") as job:
-        if settings.method != "auto":
-            return SAMPLERS[settings.method].prepare(problem, settings, saved, job)
+        return SAMPLERS[settings.method].prepare(problem, settings, saved, job)
+
+
+def first_exact_way(problem: Problem, attempt: Attempt, budget: Budget, job: Job) -> Sampler | None:
+    """What `auto` does where the first try has failed. None if the budget runs out.
+
+    The ways take turns, so the whole takes about twice as long as the quickest would alone.
+    """
+    with job.timed("Refining", "steps") as job:
         if problem.declared.has_reals:
             return BoxSampler(problem, job)
         if _suits_boxes(problem):
@@ -97,14 +107,22 @@ def plan(problem: Problem, settings: Settings, saved: Saved, job: Job) -> Sample
                 raise
             except (LimitError, UsageError):
                 pass
-        # Relaxing and compiling take turns, with more work each time.
-        refiner, work, compiled = Refiner(problem, job), FIRST_BUDGET, None
-        while refiner.can_drop_much and compiled is None:
-            if part := refiner.advance(Budget(6 * work)):
-                return RelaxSampler(problem, part, job)
-            work *= _GROWTH
-            compiled = compile_within(problem, _GROWTH * work, job)
-        return ExactSampler(Annotated(problem, compiled or compile_exactly(problem, job), job))
+        ways = [
+            _compiling(problem, attempt, job),
+            charged(relaxing(problem, job), credit=_BRIEF_BUDGET),
+        ]
+        if has_notable_structure(problem):
+            ways.insert(0, charged(drawing_directly(problem, job), credit=_BRIEF_BUDGET, times=4))
+        try:
+            return finished(first_to_finish(ways), budget)
+        finally:
+            attempt.stop()
+
+
+def _compiling(problem: Problem, attempt: Attempt, job: Job) -> Steps[Sampler]:
+    quiet = job.stage()  # the bar counts steps, not nodes
+    saved = yield from charged(attempt.steps(quiet), credit=_BRIEF_BUDGET)
+    return saved and ExactSampler(Annotated(problem, saved, job))
 
 
 def _suits_boxes(problem: Problem) -> bool:

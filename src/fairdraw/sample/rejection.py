@@ -20,6 +20,8 @@ from fairdraw.sample.sampler import RUN, Sampler
 # Pilots and estimates take their candidates from beyond all runs.
 _CANDIDATES_A_RUN = 2**44
 PILOT_ROW, ESTIMATE_ROW = BLOCK * 2**63, BLOCK * (2**63 + 2**62)
+ENOUGH_HITS = 32  # of a pilot, for its share to be within about a third
+REQUEST = 1000  # samples, for which a plan is made
 _RELATIVE_WIDTH = 0.007  # of an estimate's interval
 _MOST_BITS = 2**37  # of all candidates for one estimate, which takes up to about half a minute
 
@@ -29,6 +31,7 @@ class Part(ABC):
 
     ceiling: Fraction  # the total weight of the superset
     heaviest_share: float  # the greatest chance of any one candidate
+    rejects = True  # false if the superset is known to be just the solutions
 
     @property
     @abstractmethod
@@ -47,18 +50,22 @@ class Part(ABC):
     @cached_property
     def acceptance(self) -> float:
         """Roughly. It shapes no sample, and only says how many candidates to draw."""
+        if not self.rejects:
+            return 1
         accepted = rows = 0
-        while accepted < 32:
+        while accepted < ENOUGH_HITS:
             size = min(max(rows, 4 * BLOCK), self.largest_batch)
             accepted, rows = accepted + self.accepted(0, PILOT_ROW + rows, size), rows + size
         return accepted / rows
 
     def batch_size(self, wanted: int) -> int:
-        expected = (wanted + 2 * math.sqrt(wanted)) / self.acceptance
+        expected = (wanted + 2 * math.sqrt(wanted * (1 - self.acceptance))) / self.acceptance
         return min(BLOCK * math.ceil(expected / BLOCK), self.largest_batch)
 
     def estimate_acceptance(self, seed: int, parts: int, job: Job) -> Estimate:
         """The pilot fixes the number of draws, since stopping on what they show would bias them."""
+        if not self.rejects:
+            return certain(1)
         rate, step = self.acceptance, self.largest_batch
         enough = parts * (2 * DEVIATIONS / _RELATIVE_WIDTH) ** 2 * max(1 - rate, 0.1) / rate
         affordable = max(_MOST_BITS / (parts * max(self.width, 2**9)), 100 / rate)

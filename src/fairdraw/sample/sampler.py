@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from fairdraw.circuit.compiled import Saved
 from fairdraw.errors import UsageError
 from fairdraw.model.packed_rows import PackedRows, packed_bytes
-from fairdraw.model.problem import Problem
+from fairdraw.model.problem import Given, Problem
 from fairdraw.runtime.job import Job
 from fairdraw.sample.distinct import skipping_repeats
 from fairdraw.sample.estimates import Estimate
@@ -38,7 +38,7 @@ class Sampler(ABC):
     def prepare(cls, problem: Problem, settings: Settings, saved: Saved, job: Job) -> "Sampler":
         return cls(problem, job)
 
-    def adapted(self, problem: Problem, given: Sequence[tuple[int, int]]) -> "Sampler | None":
+    def adapted(self, problem: Problem, given: Sequence[Given]) -> "Sampler | None":
         """For its problem with other weights and these values given, if it has work to reuse."""
         return None
 

@@ -13,8 +13,8 @@ from fairdraw.api.space import Space
 from fairdraw.api.user_rows import Configurations
 from fairdraw.circuit.distribution import Distribution
 from fairdraw.errors import UsageError, check_choice, whole_number
-from fairdraw.model.expressions import Value
 from fairdraw.model.packed_rows import PackedRows, different_rows
+from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Budget, Job
 from fairdraw.runtime.seeds import Rng, settle_seed

@@ -12,9 +12,9 @@ from fairdraw.api.population import Population, read_effort
 from fairdraw.api.samples import Samples
 from fairdraw.api.space import Space
 from fairdraw.errors import UsageError, check_choice, whole_number
-from fairdraw.model.expressions import Value
 from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.problem import Problem
+from fairdraw.model.values import Value
 from fairdraw.model.weights import exact_number
 from fairdraw.runtime.job import Budget, Job
 from fairdraw.runtime.seeds import Rng, settle_seed

@@ -60,8 +60,7 @@ class Metric:
 
     def is_counted(self, position: int) -> bool:
         """Whether any two values are 1 apart."""
-        first = self.columns.variables[position].values[0]
-        return self.distance == "hamming" or isinstance(first, str | bool)
+        return self.distance == "hamming" or self.columns.variables[position].value_type is not int
 
     def _gaps(self, position: int, some: NDArray[Any], others: NDArray[Any]) -> Reals:
         """Between each two of these value indices."""
@@ -97,11 +96,11 @@ class Metric:
                 raw += factor * (pairs - kinds * math.comb(each, 2) - spare * each)
             else:
                 ends = (
-                    [variable.values[x] for x in listed]
+                    [variable.numbers[x] for x in listed]
                     if at in values
                     else [variable.low, variable.high]
                 )
-                span: Any = max(ends) - min(ends)  # type: ignore[operator]
+                span = max(ends) - min(ends)
                 raw += factor * (k * k // 4) * (span * span if self.is_squared else span)
         mean = raw / max(pairs, 1)
         if self.aggregate == "min":

@@ -71,7 +71,7 @@ class Objectives:
         self._model._check_ownership([given])
         if given.defined is not None:
             self._model.add(given.defined)
-        return given
+        return term(given)
 
     def _amounts(self, expression: Expression) -> tuple[Fraction, dict[str, Any]]:
         addends, constant = flat_sum(expression)

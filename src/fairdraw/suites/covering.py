@@ -12,8 +12,8 @@ from fairdraw.api.samples import Samples
 from fairdraw.api.space import Space
 from fairdraw.api.user_rows import Configurations
 from fairdraw.errors import InvalidRowError, LimitError, UsageError, check_choice, whole_number
-from fairdraw.model.expressions import Value
 from fairdraw.model.packed_rows import PackedRows
+from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import seed_key, settle_seed

@@ -9,8 +9,8 @@ from fairdraw.api.population import MOST_VALUES, Population
 from fairdraw.api.space import Space
 from fairdraw.compile.optimising import Gap
 from fairdraw.errors import LimitError, UsageError, check_choice, shorten, whole_number
-from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns, Problem, Query
+from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.sample.search.searchable import Searchable

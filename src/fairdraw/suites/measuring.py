@@ -15,7 +15,7 @@ from fairdraw.api.space import Space, space_of
 from fairdraw.api.user_rows import Configurations
 from fairdraw.errors import MemoryLimitError, UsageError, whole_number
 from fairdraw.formats.numbers import brief_text
-from fairdraw.model.expressions import Value
+from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import settle_seed

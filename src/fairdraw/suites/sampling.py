@@ -24,7 +24,7 @@ def value_odds(goal: Goal, source: str | None) -> list[float]:
     """The commonality of each value of each target. The tree's is the default, if there is one."""
     if source == "tree" or (source is None and goal.problem.tree):
         solutions = SolutionSet.of(tree_problem(goal.problem, goal.job), goal.job)
-    elif not ((solutions := goal.solutions).is_compiled and solutions.has_whole_circuit):
+    elif not ((solutions := goal.solutions).compiles_soon and solutions.has_whole_circuit):
         tallies = packed_of(solutions.sample(_SAMPLES_FOR_ODDS, 0)).tallies(goal.positions)
         return [count / _SAMPLES_FOR_ODDS for count in tallies.tolist()]
     odds = marginals([solutions.annotated])

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.model.expressions import Value
 from fairdraw.model.problem import Columns
+from fairdraw.model.values import Value
 from fairdraw.suites.goal import Goal
 
 STRONGEST_EXACT, STRONGEST = 3, 6

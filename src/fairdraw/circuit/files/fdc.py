@@ -12,20 +12,33 @@ import numpy as np
 
 from fairdraw import _native
 from fairdraw.circuit.building import ARRAYS, arrays_of
-from fairdraw.circuit.compiled import Compiled, Indicated, Loaded, Reduced, Relaxation, Saved
+from fairdraw.circuit.compiled import (
+    Compiled,
+    Direct,
+    Indicated,
+    Loaded,
+    Reduced,
+    Relaxation,
+    Saved,
+)
 from fairdraw.circuit.definitions import Definitions
 from fairdraw.circuit.files.fdc_constraints import decode_constraints, encode_constraints
 from fairdraw.circuit.files.fdc_tree import decode_tree, encode_tree
+from fairdraw.circuit.files.fdc_variables import (
+    decode_value,
+    decode_variables,
+    encode_domain,
+    encode_value,
+)
 from fairdraw.errors import ReadError, UnsupportedError
 from fairdraw.formats.files import suffix_of
 from fairdraw.model.clauses import Clause, Clauses
 from fairdraw.model.coding import Coding
-from fairdraw.model.expressions import Variable, fits_64_bits
 from fairdraw.model.problem import Chain, Columns, Constraint, Deferred, Problem, Weights
-from fairdraw.model.reals import Real
+from fairdraw.model.values import NEVER_LISTED, range_within
 
 MAGIC = b"\x89FDC\r\n\x1a\n"  # as in PNG, a transfer that changes line ends spoils it
-VERSION = 4
+VERSION = 5
 _PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, checksum, length of the rest
 _LENGTH = struct.Struct("<Q")
 _MALFORMED = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError, struct.error)
@@ -36,11 +49,11 @@ def is_fdc(data: bytes, path: str) -> bool:
 
 
 def fdc_bytes(problem: Problem, saved: Saved) -> bytes:
-    """Without a circuit, it serves only to hand the problem to a worker."""
+    """With nothing saved, it serves only to hand the problem to a worker."""
     description: dict[str, Any] = {
         "names": problem.declared.names,
         "domains": {
-            position: _encode_domain(variable)
+            position: encode_domain(variable, problem.declared)
             for position, variable in enumerate(problem.declared.variables)
             if not variable.is_boolean
         },
@@ -48,13 +61,21 @@ def fdc_bytes(problem: Problem, saved: Saved) -> bytes:
         "weights": _encode_weights(problem.weights),
         "source": problem.source,
         "chains": [
-            [names, [[*step, *_ratio_text(weight)] for step, weight in weights.items()]]
+            [
+                names,
+                [
+                    [*map(encode_value, step), *_ratio_text(weight)]
+                    for step, weight in weights.items()
+                ],
+            ]
             for names, weights in problem.chains
         ],
         "tree": encode_tree(problem.tree, problem.declared),
     }
     circuits = []
-    if saved is not None:
+    if isinstance(saved, Direct):
+        description["direct"] = True
+    elif saved is not None:
         compiled = saved if isinstance(saved, Compiled) else saved[0]
         circuits = [compiled.circuit, *(compiled.indicated or ())[:1]]
         description |= {
@@ -110,7 +131,7 @@ def _decode(body: memoryview, path: str) -> Loaded:
         body = body[_LENGTH.size + size + -size % 8 :]
     head, constraint_text, *arrays, clause_literals, clause_lines = sections
     description = json.loads(bytes(head))
-    declared = _decode_variables(description["names"], dict(description["domains"]))
+    declared = decode_variables(description["names"], dict(description["domains"]))
     clauses = Clauses(np.frombuffer(clause_literals, "<i4"), np.frombuffer(clause_lines, "<i8"))
     if len(clauses.literals) or len(clauses):
         numbers = np.abs(clauses.literals.astype(np.int64))
@@ -134,13 +155,16 @@ def _decode(body: memoryview, path: str) -> Loaded:
         _decode_weights(description["weights"], declared),
         description["source"] and str(description["source"]),
         chains=tuple(
-            Chain(tuple(map(str, names)), {(a, b): _weight(*ratio) for a, b, *ratio in steps})
+            Chain(
+                tuple(map(str, names)),
+                {(decode_value(a), decode_value(b)): _weight(*x) for a, b, *x in steps},
+            )
             for names, steps in description.get("chains", ())
         ),
         tree=decode_tree(description.get("tree", ()), declared),
     )
     if "conditions" not in description:
-        return Loaded(problem)
+        return Loaded(problem, Direct() if description.get("direct") else None)
     compiled = _decode_circuits(description, arrays, problem)
     if kept := description.get("relaxed"):
         others, rules = list(map(operator.index, kept[1])), _decode_rules(problem, *kept[2:])
@@ -191,30 +215,6 @@ def _require(condition: Any, part: str) -> None:
         raise ValueError(f"its {part} do not fit the rest")
 
 
-def _encode_domain(variable: Variable) -> Any:
-    if isinstance(variable, Real):
-        return {"real": [*variable.ends, variable.switch]}
-    if isinstance(variable.values, range):
-        return {"from": variable.low, "to": variable.high}
-    return variable.values
-
-
-def _decode_variables(names: list[str], domains: dict[str, Any]) -> Columns:
-    _require(set(map(type, names)) <= {str} and len(set(names)) == len(names), "names")
-    variables = list(map(Variable, names))
-    for position, domain in domains.items():
-        is_range = isinstance(domain, dict)
-        if is_range and "real" in domain:
-            variables[int(position)] = real = Real(names[int(position)], *domain["real"])
-            _require(real.switch is None or real.switch in names, "domains")
-            continue
-        values = range(domain["from"], domain["to"] + 1) if is_range else tuple(domain)
-        _require(values and (is_range or set(map(type, values)) in ({str}, {int})), "domains")
-        variables[int(position)] = Variable(names[int(position)], values)
-        _require(fits_64_bits(variables[int(position)]), "domains")
-    return Columns(variables)
-
-
 def _ratio_text(weight: Fraction) -> tuple[str, str]:
     # In hexadecimal, since Python limits the length of decimal numbers.
     return f"{weight.numerator:x}", f"{weight.denominator:x}"
@@ -228,15 +228,25 @@ def _weight(numerator: str, denominator: str) -> Fraction:
 
 def _encode_weights(weights: Weights) -> list[list[object]]:
     return [
-        [name, index, *_ratio_text(weight)]
+        [
+            name,
+            [key.start, key.stop, key.step] if isinstance(key, range) else key,
+            *_ratio_text(weight),
+        ]
         for name, listed in weights.items()
-        for index, weight in listed.items()
+        for key, weight in listed.items()
     ]
 
 
 def _decode_weights(entries: list[list[Any]], columns: Columns) -> Weights:
-    weights: dict[str, dict[int, Fraction]] = {}
-    for name, index, *ratio in entries:
-        indices = range(columns.variables[columns.positions[name]].size)
-        weights.setdefault(name, {})[indices[index]] = _weight(*ratio)
+    weights: dict[str, dict[int | range, Fraction]] = {}
+    for name, key, *ratio in entries:
+        variable = columns.variables[columns.positions[name]]
+        if isinstance(key, list):
+            is_wide = isinstance(variable.values, range) and variable.size > NEVER_LISTED
+            _require(is_wide and len(key) == 3, "weights")
+            _require(key := range_within(range(*key), 0, variable.size - 1), "weights")
+        else:
+            key = range(variable.size)[key]
+        weights.setdefault(name, {})[key] = _weight(*ratio)
     return weights

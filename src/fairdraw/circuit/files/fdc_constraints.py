@@ -77,7 +77,7 @@ def _node(name: str, operands: tuple[Expression, ...], data: Any) -> Expression 
             return Term(name, operands, (constant, _whole(factors)))
         case "sum", _, [str(), *_] if None not in (numbers := list(map(parse_number, data))):
             return Term(name, operands, (numbers[0], tuple(numbers[1:])))
-        case "sign", [_] | [_, _], "<" | "<=" | "==" | "!=":
+        case "sign", [_], "<" | "<=" | "==" | "!=":
             return Expression(name, operands, data)
         case "root" | "floor", [_], None:
             return Term(name, operands)

@@ -9,20 +9,20 @@ from fairdraw.compile.encoding.flattening import flat_sum
 from fairdraw.compile.encoding.integers import MOST_LISTED, NARROW
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Problem
+from fairdraw.model.values import NEVER_LISTED
 from fairdraw.model.walking import bottom_up
 
-_ALWAYS_LISTED = 16
-_NEVER_LISTED = 4096
+ALWAYS_LISTED = 16
 
 
 def variables_to_split(problem: Problem, *, layered: bool = False) -> frozenset[str]:
     """A `layered` diagram should have one layer for each variable, as far as that can be."""
     if problem.declared.all_boolean:
         return frozenset()
-    least = MOST_LISTED if layered else _ALWAYS_LISTED
+    least = MOST_LISTED if layered else ALWAYS_LISTED
     wide = [v for v in problem.declared.variables if v.size > least and isinstance(v.values, range)]
     nodes: dict[int, Expression] = {}
-    for constraint in problem.constraints if any(v.size <= _NEVER_LISTED for v in wide) else ():
+    for constraint in problem.constraints if any(v.size <= NEVER_LISTED for v in wide) else ():
         for node in bottom_up(constraint.expression, nodes):
             nodes[id(node)] = node
     in_arithmetic = _in_arithmetic(list(nodes.values()))
@@ -32,7 +32,7 @@ def variables_to_split(problem: Problem, *, layered: bool = False) -> frozenset[
     return frozenset(
         v.name
         for v in wide
-        if v.size > _NEVER_LISTED or id(v) in (in_arithmetic if v.size > NARROW else only_linear)
+        if v.size > NEVER_LISTED or id(v) in (in_arithmetic if v.size > NARROW else only_linear)
     )
 
 
@@ -59,7 +59,7 @@ def _only_linear(nodes: list[Expression], barred: set[Variable]) -> set[int]:
     for node in nodes:
         for operand in node.operands if node.operator != "sum" else ():
             addends = flat_sum(operand)[0] if operand.operator == "sum" else [(1, operand)]
-            summed = [x for _, x in addends if isinstance(x, Variable) and x.size > _ALWAYS_LISTED]
+            summed = [x for _, x in addends if isinstance(x, Variable) and x.size > ALWAYS_LISTED]
             for variable in summed:
                 if node.operator not in ("is", "within"):
                     tests[variable] += variable.size

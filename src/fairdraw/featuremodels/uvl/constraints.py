@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from fairdraw.errors import shorten, suggestion, warn
-from fairdraw.featuremodels.ratios import COMPARISONS
 from fairdraw.featuremodels.uvl.tokens import Line
 from fairdraw.model.features import Aggregate, Node, Rule, Step
+from fairdraw.model.ratios import COMPARISONS
 from fairdraw.runtime.interpreter import cached_property
 
 # Every binary operator groups to the left, implication included.

@@ -1,23 +1,26 @@
 """What each predicate means.
 
-A signature has a letter for each argument: i for an integer, b for a Boolean, n for a fixed number
-and s for a fixed set. A capital is an array of them. In a function, the result follows an '='.
+A signature has a letter for each argument: i for an integer, b for a Boolean, n for a fixed
+integer, s for a fixed set and f for a float, which is a term over integers and so exact. A capital
+is an array of them. In a function, the result follows an '='.
 """
 
 import functools
 import operator
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 from fairdraw.errors import ModelError
 from fairdraw.model import constraints as fd
 from fairdraw.model import decompositions as made
 from fairdraw.model.bounds import Intervals
-from fairdraw.model.expressions import Expression, is_condition, pick, within
+from fairdraw.model.expressions import Expression, constant_of, is_condition, pick, within
 from fairdraw.model.tuples import Tuples, integer_array
 
 Terms = list[Expression]
 Meaning = tuple[str, Callable[..., Any]]
+_SLACK = Fraction(1, 10**14)
 _COMPARISONS = {name: getattr(operator, name) for name in ("eq", "ne", "lt", "le", "gt", "ge")}
 
 
@@ -90,6 +93,14 @@ def _element(index: Expression, items: Terms) -> Expression:
     return pick(index - 1, items) if items else fd.element([0], -1)
 
 
+def _in_range(value: Expression, low: Expression, high: Expression) -> Expression:
+    """MiniZinc works the bounds of its helpers out in floats, and may round them inwards."""
+    least, most = constant_of(low), constant_of(high)
+    if least is None or most is None:
+        raise ModelError("its bounds are not fixed")
+    return fd.all_of(value >= least - abs(least) * _SLACK, value <= most + abs(most) * _SLACK)
+
+
 def _linear(
     compare: Callable[[Any, Any], Any], factors: list[int], terms: Terms, limit: Any
 ) -> Any:
@@ -117,6 +128,20 @@ _STANDARD: dict[str, Meaning] = {
     "array_var_int_element": ("iI=i", _element),
     "array_bool_element": ("iB=b", _element),
     "array_var_bool_element": ("iB=b", _element),
+    **{f"float_{name}": ("ff", test) for name, test in _COMPARISONS.items()},
+    **{f"float_lin_{k}": ("FFf", functools.partial(_linear, x)) for k, x in _COMPARISONS.items()},
+    "int2float": ("i=f", operator.pos),
+    "float_in": ("fff", _in_range),
+    "float_abs": ("f=f", abs),
+    "float_plus": ("ff=f", operator.add),
+    "float_times": ("ff=f", operator.mul),
+    "float_div": ("ff=f", operator.truediv),
+    "float_min": ("ff=f", fd.minimum),
+    "float_max": ("ff=f", fd.maximum),
+    "array_float_minimum": ("=fF", fd.minimum),
+    "array_float_maximum": ("=fF", fd.maximum),
+    "array_float_element": ("iF=f", _element),
+    "array_var_float_element": ("iF=f", _element),
     "set_in": ("is", within),
     "bool2int": ("b=i", lambda flag: flag),
     "bool_eq": ("bb", operator.eq),

@@ -6,19 +6,21 @@ knows that it follows from the others, which it would otherwise have to find out
 
 import itertools
 import math
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from fairdraw.errors import ModelError, shorten, warn
 from fairdraw.formats.declaring import Declarations, UnknownError
+from fairdraw.formats.flatzinc.bounds import inferred_domains
 from fairdraw.formats.flatzinc.builtins import Meaning, meaning_of, relation
-from fairdraw.formats.flatzinc.syntax import Call, Declared, IntegerSet, Parser, Program
+from fairdraw.formats.flatzinc.syntax import Call, Declared, IntegerSet, Parser, Program, inputs_of
 from fairdraw.model.arrays import cell_name
 from fairdraw.model.bounds import Intervals
 from fairdraw.model.constraints import equal
 from fairdraw.model.expressions import (
-    BOOLEAN,
     Expression,
     Variable,
+    constant_of,
     is_condition,
     linear,
     term,
@@ -26,8 +28,16 @@ from fairdraw.model.expressions import (
     within,
 )
 from fairdraw.model.problem import Columns, Objective, Problem
+from fairdraw.model.values import BOOLEAN
 
-_KINDS = {"i": "an integer", "b": "a Boolean", "n": "a fixed number", "s": "a fixed set"}
+_FURTHEST = 8  # constraints, between a helper and a variable that can stand for it in a message
+_KINDS = {
+    "i": "an integer",
+    "b": "a Boolean",
+    "n": "a fixed number",
+    "s": "a fixed set",
+    "f": "a float",
+}
 
 
 class Output(NamedTuple):
@@ -53,6 +63,7 @@ class _Reader:
         self.shown_names: dict[Declared, str] = {}
         self.definitions: dict[Declared, Call] = {}
         self.terms: dict[Declared, Expression] = {}
+        self.inferred: dict[Declared, Intervals] = {}
 
     def read(self) -> FlatZinc:
         program, made = self.program, self.made
@@ -61,6 +72,7 @@ class _Reader:
             with made.blaming(call.line, call.name):
                 self.meanings[call] = _checked_meaning(call)
         self.choose_definitions()
+        self.inferred = inferred_domains(program.variables, self.meanings)
         for declared in program.variables:
             self.resolve(declared)
         used = set(self.definitions.values())
@@ -98,7 +110,8 @@ class _Reader:
             return None
         with self.made.blaming(goal.line, goal.name):
             return Objective(
-                self.converted(goal.arguments[0], "i"), 1 if goal.name == "maximize" else -1
+                self.converted(goal.arguments[0], _kind_of(goal.arguments[0])),
+                1 if goal.name == "maximize" else -1,
             )
 
     def name_outputs(self) -> list[Output]:
@@ -126,14 +139,20 @@ class _Reader:
             elif call.name == "int_lin_eq" and len(arguments[0]) == len(arguments[1]):
                 pairs = zip(*arguments[:2], strict=True)
                 offers += [(call, each, 2) for factor, each in pairs if factor in (1, -1)]
-            elif call.name in ("int_eq", "bool_eq"):
+            elif call.name == "float_lin_eq" and len(arguments[0]) == len(arguments[1]):
+                pairs = zip(*arguments[:2], strict=True)
+                offers += [(call, x, 2) for k, x in pairs if k and not isinstance(k, Declared)]
+            elif call.name in ("int_eq", "bool_eq", "float_eq"):
                 offers += [(call, each, 2) for each in arguments]
         used = set()
         for call, target, _ in sorted(offers, key=lambda x: 0 if x[0].defines is x[1] else x[2]):
             if not isinstance(target, Declared) or target in self.definitions or call in used:
                 continue
             has_values = target.is_boolean or target.domain is not None
-            if not (target in self.shown_names and has_values) and _inputs(call).count(target) == 1:
+            if (
+                not (target in self.shown_names and has_values)
+                and inputs_of(call).count(target) == 1
+            ):
                 self.definitions[target] = call
                 used.add(call)
 
@@ -144,7 +163,7 @@ class _Reader:
         while pending:
             declared = pending[-1]
             call = None if declared in self.terms else self.definitions.get(declared)
-            inputs = [] if call is None else _inputs(call)
+            inputs = [] if call is None else inputs_of(call)
             needed = [each for each in inputs if each is not declared and each not in self.terms]
             if needed and waiting.isdisjoint(needed):
                 waiting.add(declared)
@@ -162,18 +181,39 @@ class _Reader:
             with made.blaming(declared.line):
                 if declared.is_boolean:
                     return made.variable(name, BOOLEAN)
-                if declared.domain is None:
-                    raise UnknownError(f"{name!r} has no bounds, so give it a domain")
-                return made.integer(name, declared.domain, declared.line)
+                if declared.kind == "float":
+                    cause = "is a float variable that no integers determine, which is not supported"
+                    raise UnknownError(f"{self.described(declared)} {cause}")
+                own = self.inferred.get(declared) if declared.domain is None else declared.domain
+                if own is None:
+                    cause = "has no bounds, and none follow from the constraints; give it a domain"
+                    raise UnknownError(f"{self.described(declared)} {cause}")
+                return made.integer(name, own, declared.line)
         with made.blaming(call.line, call.name):
             value = self.definition(declared, call)
-            everything: Intervals = ((value.low, value.high),)
-            domain = everything if declared.domain is None else declared.domain
-            if domain != everything or value.defined is not None:
-                made.require(within(value, domain), f"{call.name} for {declared.name}", call.line)
+            text = f"{call.name} for {'a helper' if declared.is_introduced else name}"
+            if declared.domain not in (None, ((value.low, value.high),)):
+                made.require(within(value, declared.domain or ()), text, call.line)
+            elif value.defined is not None:
+                made.require(value.defined, text, call.line)
             if declared in self.shown_names:
                 return self.copy(name, value, False, call.line)
             return value == 1 if declared.is_boolean and not is_condition(value) else value
+
+    def described(self, declared: Declared) -> str:
+        """By its name, or else by the nearest of the user's variables."""
+        reached: dict[Declared, None] = {declared: None}
+        scopes = list(map(inputs_of, self.program.calls))
+        for _ in range(_FURTHEST):
+            if named := [self.shown_names.get(x, x.name) for x in reached if not x.is_introduced]:
+                listed = shorten(", ".join(map(repr, named)))
+                return (
+                    f"a variable in a constraint on {listed}" if declared.is_introduced else listed
+                )
+            reached |= {
+                x: None for own in scopes if not reached.keys().isdisjoint(own) for x in own
+            }
+        return "a variable that is not in the output"
 
     def definition(self, target: Declared, call: Call) -> Expression:
         signature, meaning = self.meanings[call]
@@ -182,13 +222,16 @@ class _Reader:
         if "=" in signature:
             del arguments[signature.index("=")]
             return term(meaning(*arguments))
-        if call.name != "int_lin_eq":
+        if not call.name.endswith("_lin_eq"):
             return term(arguments[call.arguments[0] is target])
         factors, terms, limit = arguments
-        sign = factors[[each is target for each in call.arguments[1]].index(True)]
-        return linear(
-            [(sign, limit), *((-sign * k, x) for k, x in zip(factors, terms, strict=True))]
+        own = factors[[each is target for each in call.arguments[1]].index(True)]
+        scale = own if call.name == "int_lin_eq" else 1 / Fraction(constant_of(own))
+        others = (
+            (-scale * k, x) if isinstance(k, int) else (-scale, k * x)
+            for k, x in zip(factors, terms, strict=True)
         )
+        return linear([(scale, limit), *others])
 
     def copy(self, name: str, value: Expression, is_boolean: bool, line: int) -> Variable:
         """An output that is a constant, or that some other variable or term settles."""
@@ -206,9 +249,9 @@ class _Reader:
         return list(map(self.converted, call.arguments, kinds))
 
     def converted(self, value: Any, kind: str) -> Any:
-        _check(value, kind)
         if kind.isupper():
             return [self.converted(each, kind.lower()) for each in value]
+        _check(value, kind)
         if kind in "ns":
             return value.intervals if kind == "s" else int(value)
         return (
@@ -216,11 +259,6 @@ class _Reader:
             if isinstance(value, Declared)
             else (truth if kind == "b" else term)(value)
         )
-
-
-def _inputs(call: Call) -> list[Declared]:
-    lists = (each if isinstance(each, list) else [each] for each in call.arguments)
-    return [item for listed in lists for item in listed if isinstance(item, Declared)]
 
 
 def _checked_meaning(call: Call) -> Meaning:
@@ -234,12 +272,18 @@ def _checked_meaning(call: Call) -> Meaning:
     return meaning
 
 
+def _kind_of(number: Any) -> str:
+    return "f" if isinstance(number, Fraction) or getattr(number, "kind", "") == "float" else "i"
+
+
 def _check(value: Any, kind: str) -> None:
     if kind.isupper():
         fits = isinstance(value, list)
+        for each in value if fits else ():
+            _check(each, kind.lower())
     elif isinstance(value, Declared):
-        fits = kind == ("b" if value.is_boolean else "i")
+        fits = kind == value.kind[0]
     else:
-        fits = kind in {int: "in", bool: "bn", IntegerSet: "s"}.get(type(value), "")
+        fits = kind in {int: "inf", bool: "bn", Fraction: "f", IntegerSet: "s"}.get(type(value), "")
     if not fits:
         raise ModelError(f"an argument is not {_KINDS.get(kind, 'an array')}")

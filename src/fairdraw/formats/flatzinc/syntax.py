@@ -1,14 +1,17 @@
 """FlatZinc's grammar. Parameters are put in at once; variables stay as their declarations."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from fairdraw.errors import ModelError, shorten
 from fairdraw.formats.declaring import MOST_VARIABLES, Declarations, UnknownError
 from fairdraw.formats.files import check_decoded
 from fairdraw.model.bounds import Intervals, intervals_of, merged
+from fairdraw.model.values import decimal_of
 
 _TOKEN = re.compile(
     r"""%.*|"(?:[^"\\\n]|\\.)*"|::|\.\.|-?0x[0-9a-fA-F]+|-?0o[0-7]+"""
@@ -22,12 +25,22 @@ class IntegerSet(NamedTuple):
     intervals: Intervals
 
 
+class FloatRange(NamedTuple):
+    low: Fraction
+    high: Fraction
+
+
 @dataclass(eq=False)
 class Declared:
     name: str
-    is_boolean: bool
+    kind: str  # bool, int or float
     domain: Intervals | None
     line: int
+    is_introduced: bool  # by MiniZinc, under a name that means nothing to the user
+
+    @property
+    def is_boolean(self) -> bool:
+        return self.kind == "bool"
 
 
 @dataclass(eq=False)
@@ -36,6 +49,11 @@ class Call:
     arguments: list[Any]
     line: int
     defines: Any = None
+
+
+def inputs_of(call: Call) -> list[Declared]:
+    lists = (each if isinstance(each, list) else [each] for each in call.arguments)
+    return [item for listed in lists for item in listed if isinstance(item, Declared)]
 
 
 class Shown(NamedTuple):
@@ -141,15 +159,18 @@ class Parser:
         if self._next in self._names:
             raise ModelError(f"{self._next!r} is declared twice")
         name, annotations = self._name(), self._annotations()
-        if is_variable and kind in ("float", "set"):
+        is_shown = "output_var" in annotations or "output_array" in annotations
+        if is_variable and (kind == "set" or (kind == "float" and is_shown)):
             raise UnknownError(f"{name!r} is a {kind} variable, which is not supported")
+        is_introduced = name.startswith("X_INTRODUCED_")
+        limits, domain = (domain, None) if kind == "float" else (None, domain)
         if self._accept("="):
             value = self._value()
         elif not is_variable:
             raise self._unexpected("'='")
         else:
             names = [name] if length is None else [f"{name}[{at + 1}]" for at in range(length)]
-            fresh = [Declared(each, kind == "bool", domain, line) for each in names]
+            fresh = [Declared(each, kind, domain, line, is_introduced) for each in names]
             self._program.variables += fresh
             value, domain = fresh[0] if length is None else fresh, None
         if (len(value) if isinstance(value, list) else None) != length:
@@ -158,12 +179,17 @@ class Parser:
         cells = [value] if length is None else value
         if is_variable and domain is not None:
             self._program.calls += [Call("set_in", [x, IntegerSet(domain)], line) for x in cells]
-        if "output_var" in annotations or "output_array" in annotations:
+        if is_variable and limits is not None:
+            self._program.calls += [Call("float_in", [x, *limits], line) for x in cells]
+        for at, cell in enumerate(() if is_introduced else cells, 1):
+            if isinstance(cell, Declared) and cell.is_introduced:
+                cell.name, cell.is_introduced = name if length is None else f"{name}[{at}]", False
+        if is_shown:
             listed = next(iter(annotations.get("output_array", ())), None)
             ranges = None if length is None else _ranges(listed)
             self._program.shown.append(Shown(name, ranges, cells, kind == "bool", line))
 
-    def _type(self) -> tuple[str, Intervals | None]:
+    def _type(self) -> tuple[str, Any]:
         if self._accept("set"):
             self._expect("of")
             self._type()
@@ -172,9 +198,9 @@ class Parser:
             return self._take(), None
         if self._next[0] not in "{-0123456789":
             raise self._unexpected("a declaration, a constraint or solve")
-        if not isinstance(domain := self._value(), IntegerSet | float):
+        if not isinstance(domain := self._value(), IntegerSet | FloatRange):
             raise ModelError("expected a type or a domain")
-        return ("float", None) if isinstance(domain, float) else ("int", domain.intervals)
+        return ("float", domain) if isinstance(domain, FloatRange) else ("int", domain.intervals)
 
     def _annotations(self) -> dict[str, list[Any]]:
         found = {}
@@ -197,9 +223,11 @@ class Parser:
             return self._list("]", loosely=loosely)
         if self._accept("{"):
             members = self._list("}")
-            return (
-                IntegerSet(intervals_of(members)) if all(type(x) is int for x in members) else 0.0
-            )
+            if all(type(x) is int for x in members):
+                return IntegerSet(intervals_of(members))
+            if not loosely:
+                raise UnknownError("a set of floats is not supported")
+            return None
         if self._next[0] == '"' and loosely:
             return self._take()
         if not self._next.isidentifier():
@@ -207,7 +235,11 @@ class Parser:
             if not self._accept(".."):
                 return low
             high = self._number()
-            return IntegerSet(merged([(low, high)])) if type(low) is type(high) is int else 0.0
+            return (
+                IntegerSet(merged([(low, high)]))
+                if type(low) is type(high) is int
+                else FloatRange(low, high)
+            )
         if self._next not in self._names and not loosely:
             raise ModelError(f"unknown name {shorten(self._next)!r}")
         value = self._names.get(self._take())
@@ -227,7 +259,16 @@ class Parser:
         self._take()
         if "x" in word or "o" in word:
             return int(word, 0)
-        return int(word) if word.lstrip("-").isdigit() else float(word)
+        return int(word) if word.lstrip("-").isdigit() else _meant_by(float(word))
+
+
+def _meant_by(number: float) -> Fraction:
+    """MiniZinc rounds, so it writes 0.1 * 3 as 0.30000000000000004, and 1 / 3 cut short."""
+    if not math.isfinite(number):
+        raise ModelError("a float is too large")
+    short, ratio = Fraction(f"{number:.12g}"), Fraction(number).limit_denominator(10**4)
+    near = (x for x in (short, ratio) if math.isclose(x, number, rel_tol=2**-50))
+    return next(near, decimal_of(number))
 
 
 def _ranges(sets: Any, count: int | None = None) -> list[range]:

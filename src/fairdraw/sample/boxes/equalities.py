@@ -1,177 +1,270 @@
 """Solves the equalities that define a variable. No box could ever land on one."""
 
-import math
-from collections import Counter
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
-from fairdraw.compile.encoding.flattening import flat_sum
 from fairdraw.compile.encoding.integers import MOST_LISTED
-from fairdraw.featuremodels.ratios import COMPARISONS
-from fairdraw.model.expressions import (
-    Expression,
-    Variable,
-    linear,
-    pick,
-    term,
-    variables_of,
-    within,
-)
+from fairdraw.model.constraints import all_of, any_of
+from fairdraw.model.expressions import Expression, Term, Variable, linear, term, variables_of
 from fairdraw.model.reals import Real
-from fairdraw.model.walking import nodes_of
 from fairdraw.runtime.job import Job
+from fairdraw.sample.boxes.linear import Limits
+from fairdraw.sample.boxes.rewriting import FALSE, TRUE, Addends, Rewriter, addends_of
+from fairdraw.sample.parts import Component
+
+
+class _Option(NamedTuple):
+    """A way to solve an equality. The greatest is taken, whatever the order of constraints."""
+
+    is_linear: bool
+    stands_alone: bool
+    size: int
+    serial: int
+    equality: Expression
+    variable: Variable
+    value: Expression
 
 
 class Elimination:
-    """`conditions` are over the `free` variables alone, and compare reals exactly.
+    """The `conditions` and the `definitions` are over the `free` variables alone.
 
-    Each of the `definitions` uses only free variables and the definitions before it.
+    A free real has no switch. One that had is defined as a choice between 0 and a free twin, which
+    has all of its range wherever it is not chosen. `unit` turns a volume of the free variables
+    into one without those twins that an equality has solved for.
     """
 
-    def __init__(
-        self,
-        variables: Sequence[Variable],
-        conditions: Iterable[Expression],
-        weighted: Container[str],
-        job: Job,
-    ) -> None:
+    def __init__(self, component: Component, weighted: Container[str], job: Job) -> None:
         self._weighted, self._job = weighted, job
-        self._ranks = {variable: at for at, variable in enumerate(variables)}
-        self.definitions: list[tuple[Variable, Expression]] = []
-        self.conditions = _substituted(conditions, {})
-        reals = [variable for variable in variables if isinstance(variable, Real)]
-        for real in reals:
-            if real.ends[0] == real.ends[1] and real.switch is None:
-                self._define(real, term(real.ends[0]))
-        at = 0
-        while at < len(self.conditions):
-            if (found := self._solved(self.conditions[at])) is None:
-                at += 1
-            else:
-                del self.conditions[at]
-                self._define(*found)
-                self.conditions.append(in_range(*found))
-        defined, by_name = {v: None for v, _ in self.definitions}, {v.name: v for v in variables}
-        self.free = [variable for variable in variables if variable not in defined]
-        for at, real in [(at, v) for at, v in enumerate(self.free) if isinstance(v, Real)]:
+        self.rewriter, self.unit = Rewriter(component.variables), Fraction(1)
+        self.free = list(component.variables)
+        self.definitions: dict[Variable, Expression] = {}
+        self.conditions: list[Expression] = []
+        self._facts: list[Expression] = []  # their variables stay free, to keep their weights
+        self._twins: list[Real] = []
+        self._require(*component.conditions)
+        reals = [variable for variable in self.free if isinstance(variable, Real)]
+        for real in reversed(reals):  # a switch may have an earlier real in it
             if real.switch is not None:
-                self.free[at] = Real(real.name, *real.ends)
-                value = self.free[at] if real.ends[0] < real.ends[1] else term(real.ends[0])
-                self._define(real, pick(by_name[real.switch], [term(0), value]))
-        self.free = [v for v in self.free if not isinstance(v, Real) or v.ends[0] < v.ends[1]]
-        self.conditions = _substituted(self.conditions, {})
+                self._take_twin(real, real.switch)
+        for real in [x for x in self.free if isinstance(x, Real) and x.bounds[0] == x.bounds[1]]:
+            self._define(real, self._made(term(real.bounds[0])))
+        while not self.is_refuted and (
+            self._use_facts()
+            or self._solve_one()
+            or self._find_equalities()
+            or self._solve_by_cases()
+        ):
+            job.check()
+        self.conditions += self._facts
+        self.definitions = {
+            x: self.definitions[x] for x in component.variables if x in self.definitions
+        }
+
+    @property
+    def is_refuted(self) -> bool:
+        return any(condition is FALSE for condition in self.conditions)
+
+    def _made(self, root: Expression) -> Expression:
+        return self.rewriter.rewritten(root, {})
+
+    def _require(self, *conditions: Expression) -> None:
+        """Each conjunct is kept once."""
+        made = [*self.conditions, *map(self._made, conditions)]
+        parts = (x for each in made for x in (each.operands if each.operator == "and" else [each]))
+        self.conditions = list(dict.fromkeys(parts))
+
+    def _substitute(self, values: dict[int, Expression]) -> None:
+        rewritten = self.rewriter.rewritten
+        self.definitions = {v: rewritten(value, values) for v, value in self.definitions.items()}
+        self.conditions = [rewritten(condition, values) for condition in self.conditions]
+        self._require()
 
     def _define(self, variable: Variable, value: Expression) -> None:
-        self._job.check()
-        self.definitions.insert(0, (variable, value))
-        self.conditions = _substituted(self.conditions, {id(variable): value})
+        self.free = [each for each in self.free if each is not variable]
+        self._substitute({id(variable): value})
+        self.definitions[variable] = value
 
-    def _solved(self, condition: Expression) -> tuple[Variable, Expression] | None:
-        match condition.operator, condition.data:
+    def _take_twin(self, real: Real, switch: Expression) -> None:
+        rule = self._made(real.switch_rule())
+        said = set(rule.operands if rule.operator == "and" else [rule])
+        self.conditions = [each for each in self.conditions if each not in said]
+        self.rewriter.declare(twin := Real(real.name, *real.bounds), like=real)
+        self.free.insert([each is real for each in self.free].index(True), twin)
+        self._twins.append(twin)
+        self._define(real, self._made(Term("element", (switch, term(0), twin))))
+
+    def _use_facts(self) -> bool:
+        """Puts in the value of a discrete variable that has only one, as after `given`."""
+        values: dict[int, Expression] = {}
+        for condition in self.conditions:
+            if (fact := _fact(condition)) is not None and id(fact[0]) not in values:
+                variable, number = fact
+                known = (FALSE, TRUE)[number] if variable.is_boolean else self._made(term(number))
+                values[id(variable)] = known
+                self._facts.append(condition)
+        if values:
+            self._substitute(values)
+        return bool(values)
+
+    def _find_equalities(self) -> bool:
+        before = len(self.conditions)
+        self._require(*Limits(self.conditions).equalities(self.rewriter))
+        return len(self.conditions) > before
+
+    def _solve_one(self) -> bool:
+        """Linear equalities go first. Which reals they leave free is the same in any order."""
+        best: _Option | None = None
+        for equality in self.conditions:
+            option = next(self._options(equality), None)
+            if option is not None and (best is None or option[:4] > best[:4]):
+                best = option
+            if best is not None and best.is_linear:
+                break
+        if best is not None:
+            self.conditions = [each for each in self.conditions if each is not best.equality]
+            self._define(best.variable, value := self._made(best.value))
+            self._require(_in_range(best.variable, value), *_needs(best.value))
+        return best is not None
+
+    def _options(self, equality: Expression) -> Iterator[_Option]:
+        """The best first."""
+        match equality.operator, equality.data:
             case "sign", "==":
                 target = 0
             case "within", [(target, high)] if target == high:
                 pass
             case _:
-                return None
-        addends, constant = flat_sum(condition.operands[0])
-        addends = [(factor, each) for factor, each in addends if factor]
-        uses = Counter(id(v) for _, each in addends for v in variables_of(each))
-        options = []
+                return
+        addends, constant = addends_of(equality.operands[0])
+        holders: dict[Variable, list[tuple[Any, Expression]]] = {}
         for factor, addend in addends:
-            for variable in (v for v in variables_of(addend) if uses[id(v)] == 1):
-                if isinstance(variable, Real) or (
-                    condition.operator == "within"
-                    and addend is variable
-                    and self._is_wide(variable, factor)
-                ):
-                    rank = (addend is variable, variable.size, self._ranks[variable])
-                    options.append((rank, variable, addend, factor))
-        for _, variable, addend, factor in sorted(options, key=lambda x: x[0], reverse=True):
+            for variable in variables_of(addend):
+                holders.setdefault(variable, []).append((factor, addend))
+        is_linear = all(isinstance(addend, Variable) or not addend.kind for _, addend in addends)
+        ranks = {v: (own[0][1] is v, v.size, self.rewriter.serial(v)) for v, own in holders.items()}
+        for variable in sorted(holders, key=ranks.__getitem__, reverse=True):
+            (factor, addend), *more = holders[variable]
+            is_whole = equality.operator == "within" and addend is variable
+            if more or not (variable.kind or (is_whole and self._is_wide(variable, factor))):
+                continue
             scale: Any = 1 / Fraction(factor) if variable.kind else factor
             others = ((-k * scale, x) for k, x in addends if x is not addend)
-            if (
-                value := _inverse(addend, variable, linear(others, (target - constant) * scale))
-            ) is not None:
-                return variable, value
-        return None
+            value = self._inverse(addend, variable, linear(others, (target - constant) * scale))
+            if value is not None and (addend is variable or self._may_take(variable, value)):
+                yield _Option(is_linear, *ranks[variable], equality, variable, value)
 
     def _is_wide(self, variable: Variable, factor: int) -> bool:
         is_range = isinstance(variable.values, range) and variable.size > MOST_LISTED
         return is_range and abs(factor) == 1 and variable.name not in self._weighted
 
+    def _may_take(self, variable: Variable, value: Expression) -> bool:
+        """In x * y == 0, it is the other factor that has to be 0 if this one cannot."""
+        addends, constant = addends_of(self._made(value))
+        assert isinstance(variable, Real)
+        low, high = Limits(self.conditions).of(variable)
+        return bool(addends) or low <= constant <= high
 
-def _inverse(node: Expression, variable: Variable, value: Expression) -> Expression | None:
-    """What `variable` must be for `node` to have `value`, if undoing each step shows it."""
-    while node is not variable:
-        holders = [
-            at for at, x in enumerate(node.operands) if any(v is variable for v in variables_of(x))
+    def _inverse(
+        self, node: Expression, variable: Variable, value: Expression
+    ) -> Expression | None:
+        """What `variable` must be for `node` to have `value`, if undoing each step shows it."""
+        while node is not variable:
+            holders = [at for at, x in enumerate(node.operands) if self.rewriter.has(x, variable)]
+            if len(holders) != 1:
+                return None
+            (at,), operands = holders, node.operands
+            if node.operator == "sum":
+                others = [(k, x) for k, x in addends_of(node)[0] if x is not operands[at]]
+                value = (value - linear(others, node.data[0])) / node.data[1][at]
+            elif node.operator == "quotient" and at == 0:
+                value = value * operands[1]
+            elif node.operator == "product" and _is_hardly_zero(operands[1 - at]):
+                value = value / operands[1 - at]
+            elif node.operator == "quotient" and all(
+                map(_is_hardly_zero, (operands[0], self._made(value)))
+            ):
+                value = operands[0] / value
+            else:
+                return None
+            node = operands[at]
+        return value
+
+    def _solve_by_cases(self) -> bool:
+        """Solves a sum of reals with switches for the last one that is switched on."""
+        for equality in (x for x in self.conditions if x.operator == "sign" and x.data == "=="):
+            addends, constant = addends_of(equality.operands[0])
+            switched = [(k, x) for k, x in addends if self._is_switched(x, addends)]
+            if switched:
+                self.conditions = [each for each in self.conditions if each is not equality]
+                chosen = {x for _, x in switched}
+                self._solve_cases(
+                    switched, linear([x for x in addends if x[1] not in chosen], constant)
+                )
+                return True
+        return False
+
+    def _is_switched(self, addend: Expression, addends: Addends) -> bool:
+        twin = addend.operands[-1] if addend.operator == "element" else None
+        if twin is None or not any(twin is each for each in self._twins):
+            return False
+        is_plain = len(addend.operands) == 3 and addends_of(addend.operands[1]) == ([], 0)
+        return is_plain and not any(
+            self.rewriter.has(x, twin) for _, x in addends if x is not addend
+        )
+
+    def _solve_cases(self, switched: Addends, rest: Expression) -> None:
+        # The twin of the one that is solved for is idle, but has a length. Cutting that to the
+        # same in each case, times its factor, makes the odds the same whichever comes last.
+        twins: list[Any] = [x.operands[-1] for _, x in switched]
+        spans = [
+            abs(k) * (x.bounds[1] - x.bounds[0]) for (k, _), x in zip(switched, twins, strict=True)
         ]
-        if len(holders) != 1:
-            return None
-        (at,), operands = holders, node.operands
-        if node.operator == "sum" and node.data[1][at]:
-            others = (
-                (k, x) for k, x in zip(node.data[1], operands, strict=True) if x is not operands[at]
-            )
-            value = (value - linear(others, node.data[0])) / node.data[1][at]
-        elif node.operator not in ("product", "quotient") or not _is_hardly_zero(operands[1 - at]):
-            return None
-        elif node.operator == "product":
-            value = value / operands[1 - at]
-        else:
-            value = operands[0] / value if at else value * operands[1]
-        node = operands[at]
-    return value
+        switches = [x.operands[0] == 1 for _, x in switched]
+        values, rules = {}, [any_of(switches) | (rest == 0)]
+        for at, ((factor, _), twin) in enumerate(zip(switched, twins, strict=True)):
+            is_last = switches[at] & ~any_of(switches[at + 1 :])
+            value = self._made(linear([*switched[:at], (1, rest)]) / -factor)
+            is_cut = twin <= twin.bounds[0] + min(spans) / abs(factor)
+            rules.append(is_last.implies(_in_range(twin, value) & is_cut))
+            values[id(twin)] = self._made(Term("element", (is_last, twin, value)))
+        self._twins = [each for each in self._twins if id(each) not in values]
+        self._substitute(values)
+        self._require(*rules)
+        self.unit *= abs(switched[-1][0]) / min(spans)
+
+
+def _fact(condition: Expression) -> tuple[Variable, int] | None:
+    """A discrete variable, and the one number that the condition leaves it."""
+    match condition.operator, condition.operands or [condition]:
+        case "variable" | "not", [Variable() as variable]:
+            return variable, int(condition.operator == "variable")
+        case "is", [Variable() as variable]:
+            return variable, variable.numbers[condition.data]
+        case "not", [Expression(operator="is", operands=[Variable(size=2) as variable]) as test]:
+            return variable, variable.numbers[1 - test.data]
+        case "within", [Variable() as variable] if condition.data[0][0] == condition.data[-1][1]:
+            return variable, condition.data[0][0]
+    return None
 
 
 def _is_hardly_zero(factor: Expression) -> bool:
-    is_plain = isinstance(factor, Real) and factor.switch is None and any(factor.ends)
-    return is_plain or factor.low > 0 or factor.high < 0
+    """Whether it is 0 at most on a set without volume."""
+    if factor.operator == "product":
+        return all(map(_is_hardly_zero, factor.operands))
+    addends, constant = addends_of(factor)
+    if not addends:
+        return bool(constant)
+    is_linear = all(isinstance(each, Variable) or not each.kind for _, each in addends)
+    if len(addends) == 1 and not constant and addends[0][1] is not factor:
+        return _is_hardly_zero(addends[0][1])
+    return (is_linear and any(x.kind for _, x in addends)) or factor.low > 0 or factor.high < 0
 
 
-def in_range(variable: Variable, value: Expression) -> Expression:
-    if not isinstance(variable, Real):
-        return within(value, ((variable.low, variable.high),))
-    low, high = map(Fraction, variable.ends)
-    signs = [(linear([(-1, value)], low), "<="), (linear([(1, value)], -high), "<=")]
-    holds = Expression("and", tuple(Expression("sign", (x,), sign) for x, sign in signs))
-    holds = holds if variable.switch is None else holds | Expression("sign", (value,), "==")
-    return holds if value.defined is None else holds & value.defined
+def _needs(value: Expression) -> Sequence[Expression]:
+    return () if value.defined is None else (value.defined,)
 
 
-def _substituted(roots: Iterable[Expression], values: Mapping[int, Expression]) -> list[Expression]:
-    """With the sums under comparisons made flat, so that what cancels is gone."""
-    done, results = dict(values), []
-    for root in list(roots):
-        nodes = nodes_of(root)
-        for node in nodes:
-            if id(node) not in done:
-                done[id(node)] = _rebuilt(node, tuple(done[id(x)] for x in node.operands))
-        results.append((done[id(root)], nodes))  # the old nodes must keep their ids
-    return [result for result, _ in results]
-
-
-def _rebuilt(node: Expression, operands: tuple[Expression, ...]) -> Expression:
-    match node.operator, node.operands:
-        case "is", [Variable() as old] if old is not operands[0]:
-            return Expression("within", operands, ((old.numbers[node.data],) * 2,))
-        case "sign" | "within", _:
-            addends, constant = flat_sum(operands[0])
-            addends = [(factor, x) for factor, x in addends if factor]
-            if node.operator == "sign" and not any(x.kind for _, x in addends):
-                return _whole_comparison(addends, constant, node.data)
-            return Expression(node.operator, (linear(addends, constant),), node.data)
-    # A new term forgets where it is defined, as one sent to a worker does. Its users know.
-    return node if isinstance(node, Variable) else type(node)(node.operator, operands, node.data)
-
-
-def _whole_comparison(
-    addends: list[tuple[Any, Expression]], constant: Any, sign: str
-) -> Expression:
-    """With no real left in it, floats would miss solutions, as in 0.1 * 3 == 0.3."""
-    scale = math.lcm(constant.denominator, *(factor.denominator for factor, _ in addends))
-    scaled = linear(((int(factor * scale), x) for factor, x in addends), int(constant * scale))
-    holds: Expression = COMPARISONS[sign](scaled, 0)
-    return holds
+def _in_range(variable: Variable, value: Expression) -> Expression:
+    low, high = variable.bounds if isinstance(variable, Real) else (variable.low, variable.high)
+    return all_of(value >= low, value <= high)

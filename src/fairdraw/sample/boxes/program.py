@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from fairdraw import _native
-from fairdraw.model.evaluation import as_float
 from fairdraw.model.expressions import Expression, Term, Variable
 from fairdraw.model.reals import Real
+from fairdraw.model.values import as_float
 from fairdraw.model.walking import bottom_up
 from fairdraw.runtime.job import Job
 

@@ -1,5 +1,6 @@
 """Grows a relaxation, by keeping the pieces that its own samples break most often."""
 
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -7,13 +8,14 @@ from numpy.typing import NDArray
 
 from fairdraw.circuit.compiled import Relaxation
 from fairdraw.circuit.definitions import Definitions
-from fairdraw.compile.dnnf import OverBudget
-from fairdraw.compile.engines import compile_problem
+from fairdraw.compile.attempt import Attempt
 from fairdraw.model.clauses import Clauses
+from fairdraw.model.evaluation import evaluation_work
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.interpreter import collector_paused
 from fairdraw.runtime.job import Budget, Job
-from fairdraw.sample.rejection import PILOT_ROW
+from fairdraw.runtime.turns import Steps, finished
+from fairdraw.sample.rejection import ENOUGH_HITS, PILOT_ROW, REQUEST
 from fairdraw.sample.relax.candidates import Droppable, RelaxedPart
 from fairdraw.sample.relax.gates import gate_rules
 
@@ -21,8 +23,8 @@ _PILOT = 2048
 _GOOD_ACCEPTANCE = 0.25
 _SEEN = 8  # draws of a pilot that must pass, for its share to mean something
 _LONGEST_PILOT = 2**20
-# Of about 10,000 draws. Divided by the acceptance, it is what another round would have to beat.
-_WORK_OF_A_REQUEST = 4_000_000
+# The work of so many requests, divided by the acceptance, is what another round has to beat.
+_REQUESTS, _WORK_OF_A_REQUEST = 10, 400_000
 # A round keeps the pieces that fail nearly as often as the worst, and more while rounds are cheap.
 _NEAR_WORST, _WHILE_CHEAP, _CHEAP_ROUND = 0.6, 0.15, 10_000_000
 # A variable in this many kept pieces is decided early anyway, so more of them cost little.
@@ -36,6 +38,8 @@ class Refiner:
     def __init__(self, problem: Problem, job: Job, start: Relaxation | None = None) -> None:
         self._problem, self._job, self._rounds = problem, job, 0
         self._latest: RelaxedPart | None = None  # however few of its draws pass
+        self._usable: RelaxedPart | None = None  # the latest of which enough do
+        self._rejecting = Budget.work  # the work that its rejections cost
         self._droppable = droppable = Droppable(problem, job, simplified=True)
         pieces, scopes = droppable.pieces, droppable.scopes
         self._sizes = np.array(list(map(len, scopes)), np.intp)
@@ -51,6 +55,9 @@ class Refiner:
             + [at in others or other.in_tree for at, other in enumerate(pieces.others)],
             bool,
         )
+        conditions = (other.expression for other in pieces.others)
+        self._call_work, self._evaluating = evaluation_work(conditions)
+        self._row_work = max(len(self._members) // 40, 100) + self._evaluating
         weighed, names = problem.weighed_names, problem.declared.names
         self._rules = [
             rule for rule in gate_rules(droppable.clauses) if names[abs(rule[0]) - 1] not in weighed
@@ -60,77 +67,91 @@ class Refiner:
     def can_drop_much(self) -> bool:
         return 2 * len(self._indices) > len(self._kept)
 
-    @collector_paused()
-    def advance(self, budget: Budget) -> RelaxedPart | None:
-        """A relaxation that is good to draw from.
+    def steps(self) -> Steps[RelaxedPart]:
+        """To a relaxation that is good to draw from."""
+        while (found := (yield from self._round())) is not None:
+            accepted, work = found
+            assert self._latest is not None
+            if self._latest.ceiling == 0 or accepted >= _GOOD_ACCEPTANCE * _PILOT:
+                return self._latest
+            if accepted >= _SEEN:
+                self._note_acceptance(accepted / _PILOT)
+            else:
+                yield from self._longer_pilot(work)
+            if self._rejecting <= work:
+                break
+        yield self._rejecting // _REQUESTS
+        return self._usable
 
-        None if the budget runs out, or one round takes a tenth of it. It can then go on.
-        """
-        allowance = budget.work // 10
-        usable: RelaxedPart | None = None  # the latest of which enough draws pass
-        rejecting = allowance  # the work that its rejections cost
-        while found := self._round(min(allowance, rejecting), budget):
-            part, accepted, work = found
-            if part.ceiling == 0 or accepted >= _GOOD_ACCEPTANCE * _PILOT:
-                return part
-            if share := (
-                accepted / _PILOT if accepted >= _SEEN else self._rare_acceptance(part, work)
-            ):
-                usable, rejecting = part, int(_WORK_OF_A_REQUEST / share)
-                if rejecting <= work:
-                    break
-        if usable or self._latest is None or budget.work == 0:
-            return usable
-        return self._latest if self._rare_acceptance(self._latest, allowance) else None
-
-    @collector_paused()
     def tightest(self, budget: Budget) -> tuple[RelaxedPart | None, float]:
         """The last relaxation within the budget, and the share of its pilot that passed."""
-        allowance, accepted = budget.work // 10, 0
-        while accepted < _PILOT and (found := self._round(allowance, budget)):
-            accepted = found[1]
+        self._rejecting, accepted = budget.work // 10, 0
+        while accepted < _PILOT and (found := finished(self._round(settles=False), budget)):
+            accepted = found[0]
         return self._latest, accepted / _PILOT
 
-    def _round(self, limit: int, budget: Budget) -> tuple[RelaxedPart, int, int] | None:
+    def _round(self, *, settles: bool = True) -> Steps[tuple[int, int]]:
         """Compiles what is kept, and then keeps more. Gives how many of a pilot passed, and the
-        work. None if that would be over the `limit`, or the budget has run out.
+        work of compiling. None once that is more than rejecting would be.
         """
-        if budget.work == 0:
-            return None
         self._job.check(int(self._kept.sum()))
         kept = self._members[np.repeat(self._kept, self._sizes)]
         degrees = np.bincount(kept, minlength=len(self._problem.declared) + 1)
-        try:
-            self._latest = part = self._part(degrees, left := Budget(limit))
-        except OverBudget:
-            return None
-        self._rounds, accepted, work = self._rounds + 1, _PILOT, limit - left.work
+        problem, relaxed = self._relaxed(degrees)
+        attempt, work, piloted = Attempt(problem, is_whole=True), 0, _CHEAP_ROUND
+        while True:
+            work += (step := max(_CHEAP_ROUND // 2, work // 4))
+            with self._job.stage() as job:  # the bar counts pieces, not nodes
+                if (
+                    superset := attempt.within(min(work, self._rejecting) // attempt.pace, job)
+                ) is not None:
+                    break
+            yield step
+            if settles and self._usable is None and work > 4 * piloted:
+                yield from self._longer_pilot(piloted := work // 2)
+            if work >= self._rejecting:
+                return None
+        self._rounds, accepted = self._rounds + 1, _PILOT
+        self._latest = part = RelaxedPart(
+            self._problem, relaxed(superset), self._job, self._droppable
+        )
         if part.ceiling > 0:
             accepted, breaks = part.breaks(self._rounds, PILOT_ROW, _PILOT)
             if accepted < _PILOT:
-                self._keep_worst(
-                    breaks, degrees, _NEAR_WORST if work > _CHEAP_ROUND else _WHILE_CHEAP
-                )
-        budget.spend(work + 10 * len(self._members) + 500 * len(degrees) + 500_000)
-        return part, accepted, work
+                share = _NEAR_WORST if attempt.search_work > _CHEAP_ROUND else _WHILE_CHEAP
+                self._keep_worst(breaks, degrees, share)
+        yield max(attempt.work - work + step, 0) + self._batch_work(_PILOT) + 1000 * len(degrees)
+        return accepted, attempt.search_work
 
-    def _rare_acceptance(self, part: RelaxedPart, work: int) -> float:
-        """From a longer pilot, of about so much work. 0 if too few pass to tell.
+    def _batch_work(self, rows: int) -> int:
+        return self._call_work + rows * self._row_work
+
+    def _note_acceptance(self, share: float) -> None:
+        request = _REQUESTS * max(_WORK_OF_A_REQUEST, REQUEST * self._evaluating)
+        self._usable, self._rejecting = self._latest, int(request / share)
+
+    def _longer_pilot(self, work: int) -> Iterator[int]:
+        """Of about so much work, on the latest relaxation.
 
         Draws break the dropped pieces in bunches, so some pass long before most do.
         """
-        batch = part.largest_batch
-        rows = min(work // max(len(self._members) // 40, 100), _LONGEST_PILOT) // batch * batch
-        accepted = 0
-        for done in range(0, rows, batch):
+        if (part := self._latest) is None:
+            return
+        most = min(work // self._row_work, _LONGEST_PILOT)
+        batch, accepted, rows = min(part.largest_batch, 4 * _PILOT), 0, 0
+        while rows + batch <= most and accepted < ENOUGH_HITS:
             self._job.check()
-            if (
-                accepted := accepted + part.accepted(self._rounds, PILOT_ROW + done, batch)
-            ) >= 4 * _SEEN:
-                return accepted / (done + batch)
-        return accepted / rows if accepted >= _SEEN else 0
+            accepted, rows = (
+                accepted + part.accepted(self._rounds, PILOT_ROW + rows, batch),
+                rows + batch,
+            )
+            yield self._batch_work(batch)
+        if accepted >= _SEEN:
+            self._note_acceptance(accepted / rows)
 
-    def _part(self, degrees: NDArray[Any], budget: Budget) -> RelaxedPart:
+    @collector_paused()
+    def _relaxed(self, degrees: NDArray[Any]) -> tuple[Problem, Callable[[Any], Relaxation]]:
+        """The kept pieces as a problem, and what makes a relaxation of its circuit."""
         pieces, kept = self._droppable.pieces, np.flatnonzero(self._kept).tolist()
         first, is_used = len(pieces.clauses), degrees.tolist()
         clauses = [pieces.clauses[at] for at in kept if at < first]
@@ -139,10 +160,7 @@ class Refiner:
         rules = Definitions.of(gates) + self._droppable.definitions
         constraints = [pieces.others[at] for at in others]
         problem = self._problem.changed(clauses=Clauses.of(clauses), constraints=constraints)
-        with self._job.stage() as job:  # the bar counts pieces, not nodes
-            superset = compile_problem(problem, job, budget=budget)
-            relaxation = Relaxation(superset, clauses, others, rules)
-            return RelaxedPart(self._problem, relaxation, job, self._droppable)
+        return problem, lambda superset: Relaxation(superset, clauses, others, rules)
 
     def _keep_worst(self, breaks: NDArray[Any], degrees: NDArray[Any], share: float) -> None:
         """Pieces that share a variable often fail for one cause, so only the first is kept."""

@@ -5,13 +5,17 @@ from collections.abc import Sequence
 from fairdraw import _native
 from fairdraw.circuit.compiled import Relaxation, Saved
 from fairdraw.model.packed_rows import PackedRows
-from fairdraw.model.problem import Problem
-from fairdraw.runtime.job import Budget, Job
+from fairdraw.model.problem import Given, Problem
+from fairdraw.model.walking import nodes_of
+from fairdraw.runtime.job import Job
+from fairdraw.runtime.turns import Steps, charged, finished
 from fairdraw.sample.rejection import RejectionSampler
 from fairdraw.sample.relax.candidates import RelaxedPart
 from fairdraw.sample.relax.refining import Refiner
 from fairdraw.sample.sampler import Sampler
 from fairdraw.sample.settings import Settings
+
+_WORK_A_LITERAL, _WORK_A_NODE = 1000, 2000
 
 
 class RelaxSampler(RejectionSampler):
@@ -27,7 +31,7 @@ class RelaxSampler(RejectionSampler):
             return cls(problem, RelaxedPart(problem, saved, job), job)
         return _refined(problem.countable(), None, job)
 
-    def adapted(self, problem: Problem, given: Sequence[tuple[int, int]]) -> Sampler:
+    def adapted(self, problem: Problem, given: Sequence[Given]) -> Sampler:
         with self.job.timed("Refining", "steps") as stage:
             return _refined(problem, self._part.relaxation, stage)
 
@@ -41,7 +45,19 @@ class RelaxSampler(RejectionSampler):
         return result
 
 
+def relaxing(problem: Problem, job: Job) -> Steps[Sampler]:
+    """It gives up where too few constraints can be dropped for that to pay."""
+    # Reading the constraints, and a few rounds, are charged beforehand: no success comes sooner.
+    nodes = (len(nodes_of(constraint.expression)) for constraint in problem.constraints)
+    setting_up = _WORK_A_LITERAL * len(problem.clauses.literals) + _WORK_A_NODE * sum(nodes)
+    yield 2 * setting_up
+    if not (refiner := Refiner(problem, job)).can_drop_much:
+        return None
+    part = yield from charged(refiner.steps(), credit=setting_up)
+    return None if part is None else RelaxSampler(problem, part, job)
+
+
 def _refined(problem: Problem, start: Relaxation | None, job: Job) -> Sampler:
-    part = Refiner(problem, job, start).advance(Budget())
+    part = finished(Refiner(problem, job, start).steps())
     assert part is not None
     return RelaxSampler(problem, part, job)

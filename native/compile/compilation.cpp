@@ -1,0 +1,52 @@
+#include "compile/compilation.hpp"
+
+namespace fairdraw::compile {
+
+Compilation::~Compilation() {
+    control.cancelled = true;
+    allow(0);
+    if (result_.valid()) result_.wait();
+}
+
+void Compilation::start(Formula formula, simplify::Definitions definitions, Start stage,
+                        uint64_t work) {
+    result_ = std::async(std::launch::async, [this, stage, work, own = std::move(formula),
+                                              rules = std::move(definitions)]() mutable {
+        const auto end = [](Compilation* self) {
+            const std::lock_guard lock(self->mutex_);
+            self->has_ended_ = true;
+            self->changed_.notify_all();
+        };
+        const std::unique_ptr<Compilation, decltype(end)> ending(this, end);
+        Budget budget{work, 0, [this](uint64_t total) { return wait_for(total); }};
+        std::optional<Circuit> circuit = compile(std::move(own), rules, stage, budget, control);
+        return Result{std::move(circuit), std::move(rules), budget.left, needed_};
+    });
+}
+
+void Compilation::allow(uint64_t total) {
+    const std::lock_guard lock(mutex_);
+    allowed_ = std::max(allowed_, total);
+    changed_.notify_all();
+}
+
+bool Compilation::wait(uint64_t total, std::chrono::milliseconds time) {
+    std::unique_lock lock(mutex_);
+    return changed_.wait_for(lock, time, [&] { return has_ended_ || needed_ > total; });
+}
+
+bool Compilation::has_ended() {
+    const std::lock_guard lock(mutex_);
+    return has_ended_;
+}
+
+uint64_t Compilation::wait_for(uint64_t total) {
+    std::unique_lock lock(mutex_);
+    needed_ = std::max(needed_, total);
+    changed_.notify_all();
+    changed_.wait(lock, [&] { return allowed_ >= total || control.cancelled; });
+    control.check();
+    return allowed_;
+}
+
+}  // namespace fairdraw::compile

@@ -1,0 +1,123 @@
+"""Compares and adds up floats so that their rounding errors decide nothing.
+
+A model speaks of exact numbers, and a row holds the nearest floats. So two sides count as equal
+where rounding alone could set them apart.
+"""
+
+import enum
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw.model.expressions import Expression
+from fairdraw.model.values import as_float
+from fairdraw.model.walking import bottom_up
+
+Floats = NDArray[np.float64]
+
+_SIGNS = {"<": np.less, "<=": np.less_equal, "==": np.equal, "!=": np.not_equal}
+_UNIT_ROUNDOFF = 2.0**-53
+_WRITTEN_ERROR = 1e-9
+_FAR = 1e-9  # of the largest number in a term; no rounding error comes near it
+
+
+class Ties(enum.Enum):
+    """Which differences count as 0."""
+
+    NONE = enum.auto()
+    ROUNDED = enum.auto()
+    WRITTEN = enum.auto()  # also, in an equality, those from writing fewer digits
+
+
+def sign_holds(test: Expression, values: Mapping[int, NDArray[Any]], ties: Ties) -> Any:
+    """`values` has those of all nodes under the test, by id."""
+    (root,), relation = test.operands, test.data
+    difference = values[id(root)]
+    if ties is Ties.WRITTEN and relation == "==":
+        return abs(difference) <= _WRITTEN_ERROR * _size(_real_nodes(root), values)
+    if ties is not Ties.NONE and not _is_plain(root):
+        nodes, distance = _real_nodes(root), abs(difference)
+        if (distance <= _FAR * as_float(max(max(x.high, -x.low) for x in nodes))).any():
+            error = (len(nodes) + 1) * _UNIT_ROUNDOFF * _size(nodes, values)
+            difference = np.where((distance <= error) & np.isfinite(error), 0, difference)
+    return _SIGNS[relation](difference, 0)
+
+
+def _is_plain(root: Expression) -> bool:
+    """Whether it only sets two numbers side by side. Rounding keeps those in order."""
+    if root.operator != "sum":
+        return root.operator == "variable"
+    constant, factors = root.data
+    are_bare = all(abs(k) == 1 for k in factors) and not any(x.operands for x in root.operands)
+    return are_bare and len(factors) + bool(constant) <= 2
+
+
+def _real_nodes(root: Expression) -> list[Expression]:
+    nodes: dict[int, Expression] = {}
+    for node in bottom_up(root, nodes, lambda each: not each.kind):
+        nodes[id(node)] = node
+    return list(nodes.values())
+
+
+@np.errstate(all="ignore")
+def _size(nodes: list[Expression], values: Mapping[int, NDArray[Any]]) -> Floats:
+    """What the last node would come to if nothing in it cancelled. Errors grow with that."""
+    sizes: dict[int, Any] = {}
+    for node in nodes:
+        own = np.asarray(values[id(node)], float)
+        pairs = [
+            (np.asarray(values[id(x)], float), sizes[id(x)]) for x in node.operands if node.kind
+        ]
+        match node.operator, pairs:
+            case "sum", _ if node.kind:
+                addends = (
+                    abs(as_float(k)) * x for k, (_, x) in zip(node.data[1], pairs, strict=True)
+                )
+                size = sum(addends, np.array([abs(as_float(node.data[0]))]))
+            case "product", [(a, of_a), (b, of_b)]:
+                size = np.maximum(of_a * abs(b), abs(a) * of_b)
+            case "quotient", [(_, of_a), (b, of_b)]:
+                size = np.maximum(of_a, abs(own) * of_b) / np.where(b == 0, 1, abs(b))
+            case "abs" | "min" | "max" | "element", _:
+                size = abs(own)
+                for operand, of_it in pairs:
+                    size = np.where(abs(operand) == abs(own), np.maximum(size, of_it), size)
+            case _:
+                size = abs(own)
+        sizes[id(node)] = size
+    return np.asarray(size)
+
+
+@np.errstate(all="ignore")
+def accurate_sum(constant: Any, factors: Sequence[Any], operands: Sequence[Floats]) -> Floats:
+    """As if with twice the digits, so that it is near the truth however much cancels.
+
+    Each rounding error is itself a float, and those have a sum of their own (Ogita, Rump and
+    Oishi, 2005).
+    """
+    total, errors = (np.array([each]) for each in _in_two(constant))
+    for factor, operand in zip(factors, operands, strict=True):
+        addend = operand if factor == 1 else operand * as_float(factor)
+        if abs(factor) != 1:
+            near, rest = _in_two(factor)
+            (a, b), (c, d) = _halves(operand), _halves(near)
+            errors = errors + (((a * c - addend) + a * d + b * c) + b * d + operand * rest)
+        total, before = total + addend, total
+        added = total - before
+        errors = errors + ((before - (total - added)) + (addend - added))
+    return np.where(np.isfinite(errors), total + errors, total)
+
+
+def _in_two(number: Any) -> tuple[float, float]:
+    near = as_float(number)
+    return near, float(number - Fraction(near)) if np.isfinite(near) else 0.0
+
+
+def _halves(number: Any) -> tuple[Any, Any]:
+    """Of 26 digits each, so that their products are exact."""
+    spread = number * (2.0**27 + 1)
+    high = spread - (spread - number)
+    return high, number - high

@@ -1,0 +1,52 @@
+"""What to try next, where an answer is slow to come. It fits the model and the method that ran."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from fairdraw.model.problem import Problem
+from fairdraw.sample.plan import EXACT_METHODS
+
+
+class Spelling(NamedTuple):
+    method: str  # with a place for its name
+    given: str
+    interval: str
+
+
+Advice = Callable[[Problem, str, Spelling], str]
+
+IN_PYTHON = Spelling("method='{}'", "given()", "estimate_count() or count_bounds()")
+AS_FLAGS = Spelling("--method {}", "--given", "--estimate or --bounds")
+
+
+def for_circuit(problem: Problem, method: str, words: Spelling) -> str:
+    return "try " + ", or ".join(_exact_ways(problem, method, words))
+
+
+def for_count(problem: Problem, method: str, words: Spelling) -> str:
+    if problem.declared.has_reals or method not in ("auto", "exact"):
+        return for_circuit(problem, method, words)
+    return (
+        f"{for_circuit(problem, method, words)}; or settle for an interval, with {words.interval}"
+    )
+
+
+def for_samples(problem: Problem, method: str, words: Spelling) -> str:
+    exact = for_circuit(problem, method, words)
+    if problem.declared.has_reals:
+        return exact
+    others = " or ".join(
+        words.method.format(x) for x in ("ijgp", "tables", "random") if x != method
+    )
+    if method not in EXACT_METHODS:
+        return f"{exact}; or search in another way, with {others}"
+    return f"{exact}; or give up exactness{' and the weights' * problem.is_weighted}, with {others}"
+
+
+def _exact_ways(problem: Problem, method: str, words: Spelling) -> list[str]:
+    ways = [f"fixing some variables with {words.given}"]
+    if problem.declared.has_reals:
+        return [*ways, "tighter bounds on the reals", "fewer reals that constrain one another"]
+    if method == "auto":
+        return ways
+    return [f"{words.method.format('auto')}, which tries every exact way", *ways]

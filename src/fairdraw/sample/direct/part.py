@@ -1,0 +1,117 @@
+"""Candidates from shuffles, subsets and a small circuit, and the checks on what those leave out."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from fairdraw import _native
+from fairdraw.circuit.annotated import Annotated
+from fairdraw.circuit.compiled import Exact
+from fairdraw.model.evaluation import evaluate, evaluation_work
+from fairdraw.model.expressions import Expression, Variable
+from fairdraw.model.packed_rows import BLOCK
+from fairdraw.model.problem import Weights
+from fairdraw.model.weights import heaviest, heaviest_row, weights_at
+from fairdraw.runtime.job import Job
+from fairdraw.runtime.turns import Steps
+from fairdraw.sample.direct.flags import Lifting
+from fairdraw.sample.direct.shuffles import Shuffle
+from fairdraw.sample.parts import Candidates, DensePart, Randomness, Table
+from fairdraw.sample.rejection import ENOUGH_HITS, PILOT_ROW, REQUEST
+
+_WORK_A_CELL = 3
+
+
+class DirectPart(DensePart):
+    """`saved` is the circuit of the lifting's problem. The `checks` are the conditions that neither
+    this nor a shuffle sees to.
+    """
+
+    def __init__(
+        self,
+        variables: Sequence[Variable],
+        sources: tuple[list[Shuffle], Lifting, Exact],
+        checks: list[Expression],
+        weights: Weights,
+        number: int,
+        job: Job,
+    ) -> None:
+        super().__init__(variables, number, job)
+        self._shuffles, self._lifting, saved = sources
+        self._checks, self._lines = checks, {v: at for at, v in enumerate(variables)}
+        self._circuit = Annotated(self._lifting.problem, saved, job).weighted
+        shuffled = [variable for shuffle in self._shuffles for variable in shuffle.variables]
+        self._weighted = {v: weights[v.name] for v in shuffled if weights.get(v.name)}
+        sizes = (shuffle.ceiling for shuffle in self._shuffles)
+        tops = math.prod(heaviest(v, listed) for v, listed in self._weighted.items())
+        self.ceiling = math.prod(sizes) * tops * self._circuit.weight * self._lifting.unit
+        self.rejects = bool(checks or self._weighted or any(x.rejects for x in self._shuffles))
+        self._weights = weights
+
+    @property
+    def heaviest_share(self) -> float:  # type: ignore[override]
+        return float(min(heaviest_row(self.variables, self._weights) / self.ceiling, Fraction(1)))
+
+    def pilot(self) -> Steps["DirectPart"]:
+        """Ends once enough candidates have passed, and pays for the rejections of a request."""
+        calls, per_row = evaluation_work(self._checks)
+        per_row += _WORK_A_CELL * len(self.variables)
+        hits = rows = 0
+        while self.rejects and self.ceiling and hits < ENOUGH_HITS:
+            self.job.check()
+            size = min(max(rows, BLOCK), self.largest_batch)
+            hits, rows = hits + self.accepted(1, PILOT_ROW + rows, size), rows + size
+            yield calls + size * per_row
+        if hits:
+            self.acceptance = hits / rows
+            yield REQUEST * per_row * (rows - hits) // hits
+        return self
+
+    def candidates(self, seed: int, first_row: int, rows: int) -> Candidates:
+        randomness, lifting = self.randomness(seed, first_row), self._lifting
+        table, valid = np.empty((len(self.variables), rows), self.index_type), np.ones(rows, bool)
+
+        def fill(variables: Sequence[Variable], lines: Any) -> None:
+            table[[self._lines[variable] for variable in variables]] = lines
+
+        for number, shuffle in enumerate(self._shuffles):
+            lines, may_stand = shuffle.draw(randomness.branch(0).branch(number), rows)
+            for variable, line in zip(shuffle.variables, lines, strict=True):
+                table[self._lines[variable]] = line
+            valid &= may_stand
+        if len(lifting.problem.declared):
+            drawn = self._circuit.draw(rows, *randomness.branch(1).branch(0)).indices().T
+            fill(lifting.kept, drawn[: len(lifting.kept)])
+            for number, (each, line) in enumerate(
+                zip(lifting.classes, drawn[len(lifting.kept) :], strict=True)
+            ):
+                sizes = line.astype(np.uint64) + np.uint64(each.low)
+                fill(each.variables, each.draw(sizes, randomness.branch(2).branch(number)))
+        for number, (variable, listed) in enumerate(self._weighted.items()):
+            indices = table[self._lines[variable]]
+            valid &= _thinned(variable, listed, indices, randomness.branch(3).branch(number))
+        for condition in self._checks:
+            valid &= evaluate(condition, lambda variable: table[self._lines[variable]]) != 0
+        return Candidates(table, valid)
+
+
+def _thinned(variable: Variable, listed: Any, indices: Table, randomness: Randomness) -> Any:
+    """Keeps each row with the odds of its weight against the heaviest, exactly.
+
+    A uniform number is set against those odds 63 bits at a time, until the two differ.
+    """
+    values, places = np.unique(indices, return_inverse=True)
+    most = heaviest(variable, listed)
+    odds = [weight / most for weight in weights_at(listed, values.tolist())]
+    kept, is_open = np.zeros(len(indices), bool), np.ones(len(indices), bool)
+    words, depth = np.empty((1, len(indices)), np.uint64), 0
+    while is_open.any():
+        digits, odds = zip(*(divmod(each * 2**63, 1) for each in odds), strict=True)  # type: ignore[assignment]
+        _native.draw_uniform(randomness.branch(depth).start, [2**63 - 1], words)
+        limits = np.array(digits, np.uint64)[places]
+        kept |= is_open & (words[0] < limits)
+        is_open, depth = is_open & (words[0] == limits), depth + 1
+    return kept
