@@ -4,6 +4,7 @@ import sys
 
 from harness import CORPUS
 from reports.circuits import bdd, compiling, drawing, overheads, projection, queries, weights
+from reports.everyday import everyday, planning
 from reports.hard import freetz, hard, linux
 from reports.models import constraints, features, trees
 from reports.reading import reading
@@ -17,7 +18,7 @@ SUITES = {
     for suite in (
         *(compiling, drawing, overheads, reading, queries, weights, projection, bdd),
         *(hard, freetz, linux),
-        *(constraints, features, trees, relaxing, boxes),
+        *(constraints, features, trees, relaxing, boxes, everyday, planning),
         *(methods, tables, linmod, ijgp, audits),
         *(diversity, fronts, patterns),
         *(pairwise, high_effort, large_suites, hundred_rows, strategies),

@@ -1,5 +1,6 @@
 // Builds and refines a paving.
 #include "bindings/common.hpp"
+#include "boxes/accurate_sum.hpp"
 #include "boxes/paving.hpp"
 
 namespace fairdraw::bindings {
@@ -60,9 +61,22 @@ void refine(Paving& paving, const Matrix<const uint64_t>& points, const Matrix<c
     });
 }
 
+void accurate_sum(Pair constant, const std::vector<Pair>& factors,
+                  const std::vector<Vector<double>>& lines, const Output<double>& out) {
+    std::vector<double> errors(out.size(), constant.second);
+    std::fill_n(out.data(), out.size(), constant.first);
+    for (size_t at = 0; at < lines.size(); ++at) {
+        require(lines[at].size() == out.size(), "the arrays do not match");
+        add_accurately(factors.at(at), lines[at].data(), out.size(), out.data(), errors.data());
+    }
+    for (size_t row = 0; row < out.size(); ++row)
+        if (std::isfinite(errors[row])) out(row) += errors[row];
+}
+
 }  // namespace
 
 void bind_boxes(nb::module_& module) {
+    module.def("accurate_sum", &accurate_sum);
     nb::class_<Program>(module, "Program")
         .def(nb::init<>())
         .def("add", &add_step)

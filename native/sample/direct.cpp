@@ -1,7 +1,7 @@
 #include "sample/direct.hpp"
 
+#include <array>
 #include <cmath>
-#include <cstring>
 #include <numeric>
 #include <unordered_map>
 
@@ -26,30 +26,30 @@ double exponential(SplitMix& random) {
     }
 }
 
-// Sorts numbers below 2^53 that are uniform, and so nearly sorted once they are in their buckets.
-class UniformSorter {
-public:
-    explicit UniformSorter(size_t count) : sorted_(count) {
-        while (size_t{1} << (53 - shift_) < 2 * count) --shift_;
-        starts_.resize((size_t{1} << (53 - shift_)) + 1);
-    }
+constexpr size_t tile_rows = 16;
+using Line = std::array<double, tile_rows>;
 
-    const std::vector<uint64_t>& operator()(const std::vector<uint64_t>& numbers) {
-        std::fill(starts_.begin(), starts_.end(), 0);
-        for (uint64_t number : numbers) ++starts_[(number >> shift_) + 1];
-        std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-        for (uint64_t number : numbers) sorted_[starts_[number >> shift_]++] = number;
-        for (size_t next = 1; next < sorted_.size(); ++next)
-            for (size_t at = next; at > 0 && sorted_[at - 1] > sorted_[at]; --at)
-                std::swap(sorted_[at - 1], sorted_[at]);
-        return sorted_;
+// Sorts each column. A sorting network has no branches, so it works on all of them at once
+// (Batcher's merge exchange; Knuth, Algorithm 5.2.2M).
+FAIRDRAW_VECTORISED void sort_columns(Line* lines, size_t count) {
+    size_t top = 1;
+    while (2 * top < count) top *= 2;
+    for (size_t bit = top; bit > 0; bit /= 2) {
+        for (size_t span = top, wanted = 0, gap = bit;; gap = span - bit, span /= 2, wanted = bit) {
+            for (size_t at = 0; at + gap < count; ++at) {
+                if ((at & bit) != wanted) continue;
+                double* __restrict low = lines[at].data();
+                double* __restrict high = lines[at + gap].data();
+#pragma GCC unroll 1
+                for (size_t row = 0; row < tile_rows; ++row) {
+                    const double a = low[row], b = high[row];
+                    low[row] = a < b ? a : b, high[row] = b < a ? a : b;
+                }
+            }
+            if (span == bit) break;
+        }
     }
-
-private:
-    unsigned shift_ = 53;
-    std::vector<uint32_t> starts_;
-    std::vector<uint64_t> sorted_;
-};
+}
 
 }  // namespace
 
@@ -131,15 +131,17 @@ void draw_subsets(Stretch stretch, size_t lines, const uint64_t* sizes, uint8_t*
 }
 
 void draw_simplex(Stretch stretch, size_t lines, double* out) {
-    std::vector<uint64_t> points(lines);
-    UniformSorter sort(lines);
+    require(stretch.rows % tile_rows == 0, "the rows do not fill whole tiles");
+    std::vector<Line> points(lines + 1);  // the first stays 0
     each_row(stretch, [&](size_t row, SplitMix& random) {
-        for (uint64_t& point : points) point = random.next() >> 11;
-        const std::vector<uint64_t>& sorted = sort(points);
-        for (size_t line = 0; line < lines; ++line) {
-            const auto gap = static_cast<int64_t>(sorted[line] - (line ? sorted[line - 1] : 0));
-            out[line * stretch.rows + row] = static_cast<double>(gap) * 0x1p-53;
-        }
+        if (row % tile_rows != 0) return;
+        for (size_t line = 1; line <= lines; ++line)
+            for (double& point : points[line])
+                point = static_cast<double>(static_cast<int64_t>(random.next() >> 11)) * 0x1p-53;
+        sort_columns(points.data() + 1, lines);
+        for (size_t line = 0; line < lines; ++line)
+            for (size_t at = 0; at < tile_rows; ++at)
+                out[line * stretch.rows + row + at] = points[line + 1][at] - points[line][at];
     });
 }
 

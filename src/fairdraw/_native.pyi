@@ -283,6 +283,16 @@ def draw_subsets(start: _Start, sizes: NDArray[np.uint64], out: NDArray[np.uint8
 def draw_simplex(start: _Start, out: NDArray[np.float64], /) -> None: ...
 def draw_exponential(start: _Start, limits: list[float], out: NDArray[np.float64], /) -> None: ...
 
+_Pair = tuple[float, float]  # a float, and what is left of a number without it
+
+def accurate_sum(
+    constant: _Pair,
+    factors: list[_Pair],
+    lines: list[NDArray[np.float64]],
+    out: NDArray[np.float64],
+    /,
+) -> None: ...
+
 class Paving:
     def __init__(
         self, program: Program, axes: list[tuple[int, int, bool, bool]], job: Job, /

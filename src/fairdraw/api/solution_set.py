@@ -301,7 +301,7 @@ class SolutionSet:
             return None
         if near_work(self.problem) < FIRST_BUDGET:
             return None
-        return self._first_way(Budget(2 * FIRST_BUDGET * self._attempt.pace))
+        return self._first_way(Budget(FIRST_BUDGET * self._attempt.pace))
 
     def _first_way(self, budget: Budget) -> Sampler | None:
         with self._advising(for_samples) as job:
@@ -414,8 +414,8 @@ class SolutionSet:
         if distinct:
             rows = sampler.distinct(n, seed)
         elif executor := executor or self.executor:
-            self.job.reserve(2 * packed_bytes(sampler.columns, n))  # joining them makes a copy
-            rows = PackedRows.joined(list(self.remote(executor).stream(n, seed)))
+            self.job.reserve(packed_bytes(sampler.columns, n))
+            rows = PackedRows.joined(self.remote(executor).stream(n, seed), n)
         else:
             is_search = sampler.guarantee != "exact"
             with self._advising(for_samples) if is_search else contextlib.nullcontext():

@@ -27,7 +27,7 @@ _FOLDS = {
 
 
 # The work of a step, in the compiler's units: for each call of numpy, and for each row.
-_CALL_WORK, _ROW_WORK, _PYTHON_ROW_WORK = 2000, 1, 25
+_CALL_WORK, _ROW_WORK, _PYTHON_ROW_WORK = 1000, 0.5, 25
 _MOST_PAIRED = 24  # terms that must differ, beyond which sorting them is quicker
 
 
@@ -77,7 +77,7 @@ def accurate_value(root: Expression, indices_of: Callable[[Variable], Numbers]) 
 
 def evaluation_work(conditions: Iterable[Expression]) -> tuple[int, int]:
     """Roughly what it takes to evaluate them on a batch: in any case, and for each row."""
-    calls = per_row = 0
+    calls, per_row = 0, 0.0
     for node in (node for condition in conditions for node in nodes_of(condition)):
         steps = len(node.operands) + 1
         is_slow = node.operator in ("table", "lookup") or kind_for(node.low, node.high) is object
@@ -85,7 +85,7 @@ def evaluation_work(conditions: Iterable[Expression]) -> tuple[int, int]:
             calls + steps,
             per_row + steps * (_PYTHON_ROW_WORK if is_slow else _ROW_WORK),
         )
-    return _CALL_WORK * calls, per_row
+    return _CALL_WORK * calls, round(per_row)
 
 
 def apply(node: Expression, operands: list[Numbers]) -> Numbers:

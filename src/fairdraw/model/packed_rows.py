@@ -1,6 +1,7 @@
 """Rows of assignments, packed by bit as the sampler draws them."""
 
 import dataclasses
+import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -120,10 +121,15 @@ class PackedRows:
         return packed
 
     @staticmethod
-    def joined(runs: list["PackedRows"]) -> "PackedRows":
-        """Each but the last must end with a whole block."""
-        planes = np.concatenate([x.planes for x in runs]) if runs[1:] else runs[0].planes
-        return dataclasses.replace(runs[0], planes=planes, length=sum(x.length for x in runs))
+    def joined(runs: Iterator["PackedRows"], length: int) -> "PackedRows":
+        """Of `length` rows in all. Each but the last must end with a whole block."""
+        if (first := next(runs)).length == length:
+            return first
+        size = -(-length * len(first.planes) // first.length)
+        planes, done = np.empty((size, *first.planes.shape[1:]), first.planes.dtype), 0
+        for run in itertools.chain([first], runs):
+            planes[done : (done := done + len(run.planes))] = run.planes
+        return dataclasses.replace(first, planes=planes, length=length)
 
     def indices(self, start: int = 0, stop: int | None = None) -> NDArray[Any]:
         """Rows of value indices. `start` is a multiple of BLOCK."""
@@ -156,4 +162,4 @@ class PlainRows(PackedRows):
     """Has the rows of value indices in place of `planes`. Packing would save nothing on reals."""
 
     def indices(self, start: int = 0, stop: int | None = None) -> NDArray[Any]:
-        return self.planes[start:stop].astype(self.columns.index_type)
+        return self.planes[start:stop].astype(self.columns.index_type, order="C")

@@ -5,6 +5,7 @@ where rounding alone could set them apart.
 """
 
 import enum
+import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw import _native
 from fairdraw.model.expressions import Expression
 from fairdraw.model.values import as_float
 from fairdraw.model.walking import bottom_up
@@ -91,33 +93,14 @@ def _size(nodes: list[Expression], values: Mapping[int, NDArray[Any]]) -> Floats
     return np.asarray(size)
 
 
-@np.errstate(all="ignore")
 def accurate_sum(constant: Any, factors: Sequence[Any], operands: Sequence[Floats]) -> Floats:
-    """As if with twice the digits, so that it is near the truth however much cancels.
-
-    Each rounding error is itself a float, and those have a sum of their own (Ogita, Rump and
-    Oishi, 2005).
-    """
-    total, errors = (np.array([each]) for each in _in_two(constant))
-    for factor, operand in zip(factors, operands, strict=True):
-        addend = operand if factor == 1 else operand * as_float(factor)
-        if abs(factor) != 1:
-            near, rest = _in_two(factor)
-            (a, b), (c, d) = _halves(operand), _halves(near)
-            errors = errors + (((a * c - addend) + a * d + b * c) + b * d + operand * rest)
-        total, before = total + addend, total
-        added = total - before
-        errors = errors + ((before - (total - added)) + (addend - added))
-    return np.where(np.isfinite(errors), total + errors, total)
+    """As if with twice the digits, so that it is near the truth however much cancels."""
+    total = np.empty(max(map(len, operands)))
+    lines = [x if len(x) == len(total) else np.full(len(total), x[0]) for x in operands]
+    _native.accurate_sum(_in_two(constant), list(map(_in_two, factors)), lines, total)
+    return total
 
 
 def _in_two(number: Any) -> tuple[float, float]:
     near = as_float(number)
-    return near, float(number - Fraction(near)) if np.isfinite(near) else 0.0
-
-
-def _halves(number: Any) -> tuple[Any, Any]:
-    """Of 26 digits each, so that their products are exact."""
-    spread = number * (2.0**27 + 1)
-    high = spread - (spread - number)
-    return high, number - high
+    return near, float(number - Fraction(near)) if near != number and math.isfinite(near) else 0.0

@@ -11,18 +11,22 @@ Steps = Generator[int, None, Result | None]
 
 
 def first_to_finish(contenders: Iterable[Steps[Result]]) -> Steps[Result]:
-    """The one that has done the least work goes next, so none does much more than the winner."""
-    spent = dict.fromkeys(contenders, 0)
+    """The one that has done the least work goes next, so none does much more than the winner.
+
+    Its own steps are the work that all of them have done.
+    """
+    spent, reached = dict.fromkeys(contenders, 0), 0
     while spent:
         steps = min(spent, key=spent.__getitem__)
+        if spent[steps] > reached:
+            yield spent[steps] - reached
+            reached = spent[steps]
         try:
-            spent[steps] += (work := next(steps))
+            spent[steps] += next(steps)
         except StopIteration as end:
             if (result := end.value) is not None:
                 return result  # type: ignore[no-any-return]
             del spent[steps]
-        else:
-            yield work
     return None
 
 

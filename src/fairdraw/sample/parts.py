@@ -17,6 +17,8 @@ from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import seed_key
 from fairdraw.sample.rejection import Part, RejectionSampler
 
+_STEP = 8192  # rows; with more, a table leaves the cache, and with fewer, Python takes the time
+
 Table = NDArray[Any]  # value indices, with a line for each variable and a column for each row
 Start = tuple[int, int]  # a key and a block, for the kernels of native/sample/direct.hpp
 _Offer = TypeVar("_Offer", bound=Any)
@@ -132,7 +134,9 @@ class DensePart(Part):
         for left in range(rows, 0, -step):
             while count < min(step, left):
                 self.job.check()
-                indices, valid = self.candidates(seed, first_row, self.batch_size(left - count))
+                indices, valid = self.candidates(
+                    seed, first_row, min(self.batch_size(left - count), _STEP)
+                )
                 held.append(indices if valid.all() else indices.compress(valid, axis=1))
                 count, first_row = count + held[-1].shape[1], first_row + len(valid)
             table = np.concatenate(held, axis=1) if held[1:] else held[0]
@@ -157,16 +161,15 @@ class CompiledPart(DensePart):
 class PartwiseSampler(RejectionSampler):
     parts: list[DensePart]
 
-    def run(self, seed: int, first_row: int, rows: int) -> PackedRows:
+    def run(self, seed: int, first_row: int, rows: int) -> Iterator[PackedRows]:
         columns = self.columns
-        step = rows_within(2**22, columns)
-        tables = self._tables(seed, first_row, rows, step)
-        if 3 * int(columns.widths.sum()) < 8 * columns.index_type.itemsize * len(columns):
-            return PackedRows.pack(columns, rows, (table.T for table in tables), self.job)
-        result = np.empty((rows, len(columns)), columns.index_type)
-        for first, table in zip(range(0, rows, step), tables, strict=True):
-            result[first : first + step] = table.T
-        return PlainRows(columns, result, rows, self.job)
+        is_sparse = 3 * int(columns.widths.sum()) < 8 * columns.index_type.itemsize * len(columns)
+        tables = self._tables(seed, first_row, rows, min(rows_within(2**22, columns), _STEP))
+        for table in tables if rows else [columns.no_rows().T]:
+            if is_sparse:
+                yield PackedRows.of(columns, table.T, self.job)
+            else:
+                yield PlainRows(columns, table.T, table.shape[1], self.job)
 
     def _tables(self, seed: int, first_row: int, rows: int, step: int) -> Iterator[Table]:
         streams = [part.solutions(seed, first_row, rows, step) for part in self.parts]

@@ -112,7 +112,7 @@ def first_exact_way(problem: Problem, attempt: Attempt, budget: Budget, job: Job
             charged(relaxing(problem, job), credit=_BRIEF_BUDGET),
         ]
         if has_notable_structure(problem):
-            ways.insert(0, charged(drawing_directly(problem, job), credit=_BRIEF_BUDGET, times=4))
+            ways.insert(0, charged(drawing_directly(problem, job), credit=_BRIEF_BUDGET))
         try:
             return finished(first_to_finish(ways), budget)
         finally:

@@ -6,11 +6,11 @@ the candidates that pass are exact, and independent.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from fairdraw.errors import no_solution
-from fairdraw.model.packed_rows import BLOCK, PackedRows, packed_bytes
+from fairdraw.model.packed_rows import BLOCK, PackedRows
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.sample.estimates import DEVIATIONS, Estimate, certain, share
@@ -82,8 +82,8 @@ class RejectionSampler(Sampler):
     parts: Sequence[Part]
 
     @abstractmethod
-    def run(self, seed: int, first_row: int, rows: int) -> PackedRows:
-        """The first `rows` solutions among the candidates from `first_row` on."""
+    def run(self, seed: int, first_row: int, rows: int) -> Iterator[PackedRows]:
+        """The first `rows` solutions among the candidates from `first_row` on, in whole blocks."""
 
     @property
     def is_empty(self) -> bool:
@@ -94,13 +94,13 @@ class RejectionSampler(Sampler):
             raise no_solution(" with a weight above 0" * bool(self.problem.weights))
 
     def stretch(self, rows: int, seed: int, first: int, job: Job) -> PackedRows:
-        runs = []
-        for done in range(0, max(rows, 1), RUN):
-            job.check(done)
-            job.reserve(2 * packed_bytes(self.columns, done))  # joining them makes a copy
-            first_candidate = (first + done) // RUN * _CANDIDATES_A_RUN
-            runs.append(self.run(seed, first_candidate, min(RUN, rows - done)))
-        return PackedRows.joined(runs)
+        def runs() -> Iterator[PackedRows]:
+            for done in range(0, max(rows, 1), RUN):
+                job.check(done)
+                first_candidate = (first + done) // RUN * _CANDIDATES_A_RUN
+                yield from self.run(seed, first_candidate, min(RUN, rows - done))
+
+        return PackedRows.joined(runs(), rows)
 
     def can_draw_distinct(self, rows: int) -> bool:
         """Whether so many solutions hold at most about a quarter of the weight."""

@@ -1,7 +1,7 @@
 """Candidates from shuffles, subsets and a small circuit, and the checks on what those leave out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -16,13 +16,14 @@ from fairdraw.model.packed_rows import BLOCK
 from fairdraw.model.problem import Weights
 from fairdraw.model.weights import heaviest, heaviest_row, weights_at
 from fairdraw.runtime.job import Job
-from fairdraw.runtime.turns import Steps
 from fairdraw.sample.direct.flags import Lifting
 from fairdraw.sample.direct.shuffles import Shuffle
 from fairdraw.sample.parts import Candidates, DensePart, Randomness, Table
 from fairdraw.sample.rejection import ENOUGH_HITS, PILOT_ROW, REQUEST
 
-_WORK_A_CELL = 3
+# What work counts for until a draw has passed. Where direct draws serve, that comes soon.
+UNPROMISING = 4
+_WORK_A_CELL = 2
 
 
 class DirectPart(DensePart):
@@ -55,8 +56,8 @@ class DirectPart(DensePart):
     def heaviest_share(self) -> float:  # type: ignore[override]
         return float(min(heaviest_row(self.variables, self._weights) / self.ceiling, Fraction(1)))
 
-    def pilot(self) -> Steps["DirectPart"]:
-        """Ends once enough candidates have passed, and pays for the rejections of a request."""
+    def pilot(self) -> Iterator[int]:
+        """Steps, until enough candidates have passed. The last is for a request's rejections."""
         calls, per_row = evaluation_work(self._checks)
         per_row += _WORK_A_CELL * len(self.variables)
         hits = rows = 0
@@ -64,11 +65,10 @@ class DirectPart(DensePart):
             self.job.check()
             size = min(max(rows, BLOCK), self.largest_batch)
             hits, rows = hits + self.accepted(1, PILOT_ROW + rows, size), rows + size
-            yield calls + size * per_row
+            yield (calls + size * per_row) * (1 if hits else UNPROMISING)
         if hits:
             self.acceptance = hits / rows
-            yield REQUEST * per_row * (rows - hits) // hits
-        return self
+            yield REQUEST * per_row * (rows - hits) // hits // 2  # to each of two rivals
 
     def candidates(self, seed: int, first_row: int, rows: int) -> Candidates:
         randomness, lifting = self.randomness(seed, first_row), self._lifting

@@ -15,7 +15,7 @@ from fairdraw.runtime.job import Budget, Job
 from fairdraw.runtime.turns import Steps, charged, finished, first_to_finish
 from fairdraw.sample.direct.domains import Domains
 from fairdraw.sample.direct.flags import FlagSum, Lifting, flag_sums
-from fairdraw.sample.direct.part import DirectPart
+from fairdraw.sample.direct.part import UNPROMISING, DirectPart
 from fairdraw.sample.direct.shuffles import shuffles_for
 from fairdraw.sample.direct.structures import cliques, is_drawable
 from fairdraw.sample.parts import CompiledPart, Component, DensePart, PartwiseSampler, components
@@ -23,7 +23,7 @@ from fairdraw.sample.sampler import Sampler
 from fairdraw.sample.settings import Settings
 
 _MANY_FLAGS = 16  # in a sum, for it to be worth more than the small ones beside it
-_HEAD_START = 20_000_000  # of a choice that rejects less
+_HEAD_START = 40_000_000  # of a choice that rejects less
 
 Sums = dict[Expression, list[FlagSum]]
 
@@ -119,7 +119,7 @@ class _Layout:
         if len(fewer) < len(self.sums):
             yield self._piloted(fewer, number)
         if self._shuffles:
-            yield self.compiled(number)
+            yield charged(self.compiled(number), times=UNPROMISING)
 
     def _largest_sums(self) -> Sums:
         """The conditions on large sums, as far as any two have the same flags or none in common."""
@@ -153,5 +153,7 @@ class _Layout:
         return DirectPart(variables, sources, self._checks(kept), weights, number, job)
 
     def _piloted(self, kept: Sums, number: int) -> Steps[DensePart]:
-        part = yield from self.direct(kept, number)
-        return part and (yield from part.pilot())
+        part = yield from charged(self.direct(kept, number), times=UNPROMISING)
+        assert part is not None
+        yield from part.pilot()
+        return part

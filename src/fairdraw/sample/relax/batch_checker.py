@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fairdraw import _native
 from fairdraw.circuit.definitions import Definitions
 from fairdraw.model.clauses import Clause, Clauses
-from fairdraw.model.evaluation import evaluate
+from fairdraw.model.evaluation import evaluate, evaluation_work
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.packed_rows import BLOCK, PackedRows, ones
 from fairdraw.model.problem import Problem
@@ -22,6 +22,7 @@ Step = tuple[Expression, tuple[int, ...]]  # with the steps that are its operand
 
 _FOLDS = {"and": np.bitwise_and, "or": np.bitwise_or, "xor": np.bitwise_xor}
 _DEEPEST_COUNT = 16
+_STEP_WORK = 500
 _NO_COUNTS = np.zeros(0, np.uint64)
 
 
@@ -33,6 +34,7 @@ class BatchChecker:
     ) -> None:
         self._columns, self._conditions = problem.shown, conditions
         self._steps = list(map(_steps, conditions))
+        self.work = np.array(list(map(_work, self._steps)), np.int64).reshape(-1, 2)  # by condition
         self._starts = np.cumsum([0, *problem.shown.widths.tolist()])
         self._problem, self._clauses = problem, Clauses.of(clauses)
 
@@ -80,6 +82,14 @@ class BatchChecker:
                 words = bits.view(np.uint64).reshape(len(drawn.planes), -1)
             results.append(words)
         return results[-1]
+
+
+def _work(steps: list[Step]) -> tuple[int, int]:
+    """As evaluation_work gives it. Logic on whole words costs next to nothing for each row."""
+    calls, per_row = evaluation_work(
+        node for node, operands in steps if node.operands and not operands
+    )
+    return calls + _STEP_WORK * len(steps), per_row
 
 
 def _depth(limits: tuple[int, int], size: int) -> int:

@@ -10,7 +10,6 @@ from fairdraw.circuit.compiled import Relaxation
 from fairdraw.circuit.definitions import Definitions
 from fairdraw.compile.attempt import Attempt
 from fairdraw.model.clauses import Clauses
-from fairdraw.model.evaluation import evaluation_work
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.interpreter import collector_paused
 from fairdraw.runtime.job import Budget, Job
@@ -55,9 +54,7 @@ class Refiner:
             + [at in others or other.in_tree for at, other in enumerate(pieces.others)],
             bool,
         )
-        conditions = (other.expression for other in pieces.others)
-        self._call_work, self._evaluating = evaluation_work(conditions)
-        self._row_work = max(len(self._members) // 40, 100) + self._evaluating
+        self._call_work = self._evaluating = self._row_work = 0  # of the latest
         weighed, names = problem.weighed_names, problem.declared.names
         self._rules = [
             rule for rule in gate_rules(droppable.clauses) if names[abs(rule[0]) - 1] not in weighed
@@ -115,6 +112,7 @@ class Refiner:
         self._latest = part = RelaxedPart(
             self._problem, relaxed(superset), self._job, self._droppable
         )
+        self._cost_draws(part)
         if part.ceiling > 0:
             accepted, breaks = part.breaks(self._rounds, PILOT_ROW, _PILOT)
             if accepted < _PILOT:
@@ -122,6 +120,12 @@ class Refiner:
                 self._keep_worst(breaks, degrees, share)
         yield max(attempt.work - work + step, 0) + self._batch_work(_PILOT) + 1000 * len(degrees)
         return accepted, attempt.search_work
+
+    def _cost_draws(self, part: RelaxedPart) -> None:
+        is_checked = ~self._kept[self._indices[len(self._droppable.clauses) :]]
+        self._call_work, self._evaluating = self._droppable.checker.work[is_checked].sum(0).tolist()
+        edges = len(self._members) + len(part.source.circuit.literals)
+        self._row_work = max(edges // 40, 100) + self._evaluating
 
     def _batch_work(self, rows: int) -> int:
         return self._call_work + rows * self._row_work

@@ -1,6 +1,6 @@
 """Exact draws from a relaxation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from fairdraw import _native
 from fairdraw.circuit.compiled import Relaxation, Saved
@@ -15,7 +15,7 @@ from fairdraw.sample.relax.refining import Refiner
 from fairdraw.sample.sampler import Sampler
 from fairdraw.sample.settings import Settings
 
-_WORK_A_LITERAL, _WORK_A_NODE = 1000, 2000
+_OVERHEAD = 1.3  # of many small compiles, in ordering their variables
 
 
 class RelaxSampler(RejectionSampler):
@@ -35,26 +35,31 @@ class RelaxSampler(RejectionSampler):
         with self.job.timed("Refining", "steps") as stage:
             return _refined(problem, self._part.relaxation, stage)
 
-    def run(self, seed: int, first_row: int, rows: int) -> PackedRows:
+    def run(self, seed: int, first_row: int, rows: int) -> Iterator[PackedRows]:
         result, filled = PackedRows.allocate(self.columns, rows, self.job), 0
         while filled < rows:
             size = self._part.batch_size(rows - filled)
             drawn, valid = self._part.candidates(seed, first_row, size)
             filled = _native.gather(drawn.planes, valid, result.planes, filled, rows, self.job)
             first_row += size
-        return result
+        yield result
 
 
 def relaxing(problem: Problem, job: Job) -> Steps[Sampler]:
     """It gives up where too few constraints can be dropped for that to pay."""
     # Reading the constraints, and a few rounds, are charged beforehand: no success comes sooner.
-    nodes = (len(nodes_of(constraint.expression)) for constraint in problem.constraints)
-    setting_up = _WORK_A_LITERAL * len(problem.clauses.literals) + _WORK_A_NODE * sum(nodes)
-    yield 2 * setting_up
+    yield 2 * (setting_up := _setting_up_work(problem))
     if not (refiner := Refiner(problem, job)).can_drop_much:
         return None
-    part = yield from charged(refiner.steps(), credit=setting_up)
+    part = yield from charged(refiner.steps(), credit=setting_up, times=_OVERHEAD)
     return None if part is None else RelaxSampler(problem, part, job)
+
+
+def _setting_up_work(problem: Problem) -> int:
+    nodes = [node for constraint in problem.constraints for node in nodes_of(constraint.expression)]
+    cells = sum(node.data.cells.size for node in nodes if node.operator == "table")
+    literals, variables = len(problem.clauses.literals), len(problem.declared)
+    return 450 * literals + 6000 * variables + 2000 * len(nodes) + 50 * int(cells)
 
 
 def _refined(problem: Problem, start: Relaxation | None, job: Job) -> Sampler:
