@@ -151,3 +151,47 @@ def test_refusals(write, line, kind, cause):
 def test_a_file_that_is_cut_short_is_refused(write):
     with pytest.raises(fd.ReadError, match="ends before its solve item"):
         fd.load(write(HEADER))
+
+
+@pytest.mark.parametrize(
+    ("constraints", "holds"),
+    [
+        ("int_le(0, n); int_lin_le([1, -1], [n, a], -1)", lambda a, n: 0 <= n < a),
+        ("int_lin_eq([5, -9], [n, a], 2)", lambda a, n: 5 * n == 9 * a + 2),
+        ("int_lt(n, m); int_le(m, a); int_ge(n, -4)", lambda a, n: -4 <= n < a),
+        ("int_abs(n, m); int_le(m, a)", lambda a, n: abs(n) <= a),
+        ("int_times(n, n, m); int_le(m, 17)", lambda a, n: n * n <= 17),
+        ("int_times(n, a, 6)", lambda a, n: n * a == 6),
+        ("int_times(a, a, m); int_le(n, m); int_ge(n, a)", lambda a, n: a <= n <= a * a),
+        ("int_max(n, 1, a); int_ge(n, -2)", lambda a, n: max(n, 1) == a and n >= -2),
+        ("array_int_element(n, [3, -1, 3], a)", lambda a, n: (n, a) in ((1, 3), (2, -1), (3, 3))),
+        ("set_in(n, {2, 7})", lambda a, n: n in (2, 7)),
+        ("int_lt(n, m); int_lt(m, n); int_le(0, n); int_le(n, 1000000000)", lambda a, n: False),
+    ],
+)
+def test_bounds_follow_from_the_constraints(write, constraints, holds):
+    text = "var -3..3: a :: output_var; var int: n :: output_var;"
+    text += "var int: m;" * (" m" in constraints)
+    text += "".join(f"constraint {each};" for each in constraints.split(";"))
+    expected = [row for row in itertools.product(range(-3, 4), range(-30, 31)) if holds(*row)]
+    assert solved(write, f"{text} solve satisfy;") == expected
+
+
+def test_floats_over_integers_are_exact(write):
+    text = """var 0..9: x :: output_var; var 0.0..9.0: f; var 0.0..0.29999999999999993: g;
+        constraint int2float(x, f); constraint float_lin_eq([0.1, -1.0], [f, g], 0.0);
+        constraint float_lin_le([-0.3333333333333333], [f], -0.6666666666666666); solve satisfy;"""
+    assert solved(write, text) == [(2,), (3,)]
+
+
+@pytest.mark.parametrize(
+    ("rest", "cause"),
+    [
+        ("array [1..1] of var int: w = [X_INTRODUCED_0_];", r"'w\[1\]' has no bounds"),
+        ("constraint int_le(a, X_INTRODUCED_0_);", "a constraint on 'a' has no bounds"),
+        ("", "not in the output has no bounds"),
+    ],
+)
+def test_messages_name_the_variables_of_the_user(write, rest, cause):
+    with pytest.raises(fd.UnsupportedError, match=cause):
+        fd.load(write(f"{HEADER}var int: X_INTRODUCED_0_; {rest} solve satisfy;"))

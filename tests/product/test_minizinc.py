@@ -79,6 +79,33 @@ def test_all_solutions_end_with_the_mark(minizinc, flags):
     assert (len(found), ending) == (92, "==========")
 
 
+def test_a_number_limits_all(minizinc):
+    found, ending = solutions(minizinc, "-a", "-n", 2, QUEENS)
+    assert (len(found), ending) == (2, "")
+
+
+def test_a_model_without_a_small_circuit_is_sampled(minizinc, write):
+    text = 'include "globals.mzn"; array[1..60] of var 1..60: x; constraint all_different(x);'
+    found, ending = solutions(minizinc, "-n", 3, write(text, "shuffle.mzn"))
+    assert ([sorted(each["x"]) for each in found], ending) == ([[*range(1, 61)]] * 3, "")
+
+
+def test_float_coefficients_and_integers_without_bounds(minizinc, write):
+    text = """var 0..10: x; var 1..10: y; var int: z; array[1..2] of float: p = [0.1, 2.5];
+        var 1..2: i; constraint x / y >= 0.3 /\\ x / 3 + y / 3 <= 4 /\\ z >= x /\\ 2 * z < y + 9;
+        constraint 0.1 * x * y <= 0.3 \\/ abs(x - 2.5) > p[i] \\/ max(0.5 * x, y) = 2.0;"""
+    expected = {
+        (x, y, z, i)
+        for x, y, z, i in itertools.product(range(11), range(1, 11), range(11), (1, 2))
+        if 10 * x >= 3 * y and x + y <= 12 and z >= x and 2 * z < y + 9
+        if x * y <= 3 or abs(x - 2.5) > (0.1, 2.5)[i - 1] or max(x / 2, y) == 2
+    }
+    found, _ = solutions(minizinc, "-a", write(text, "floats.mzn"))
+    assert {tuple(each[name] for name in "xyzi") for each in found} == expected
+    best = write("var 0..5: x; solve maximize 1.5 * x - 0.4 * x * x;", "best.mzn")
+    assert solutions(minizinc, best)[0] == [{"x": 2}]
+
+
 def test_objectives(minizinc, write):
     model = write("var 0..3: x; var 0..3: y; solve minimize abs(x - y);", "near.mzn")
     for flags, most, number, mark in (

@@ -4,6 +4,7 @@ import json
 import math
 import operator
 from collections import Counter
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -110,18 +111,18 @@ def test_random_regions_lose_no_volume(rng):
             *(compare(term(*row), limit) for term, limit in zip(terms, limits, strict=True))
         )
 
-    if (share := len(by_rejection(holds, 100_000)) / 100_000) > 0.02:
-        assert space_of(holds).estimate_count(1).value == pytest.approx(
-            8 * share, rel=0.01, abs=0.05
-        )
+    # Five standard deviations of the two estimates come to at most 4% of a volume.
+    if (share := len(by_rejection(holds, rows := 1_000_000)) / rows) > 0.02:
+        spread = math.sqrt((1 - share) / (share * rows) + 0.0018**2)
+        assert space_of(holds).estimate_count(1).value == pytest.approx(8 * share, rel=5 * spread)
 
 
 @pytest.mark.parametrize(
     ("holds", "size", "low", "volume"),
     [
         (lambda x, y: x**2 + y**2 <= 1, 2, -1, math.pi),
-        (lambda *x: sum(x) <= 1, 6, 0, 1 / math.factorial(6)),
-        (lambda *x: sum(x) == 1, 5, 0, 1 / math.factorial(4)),
+        (lambda *x: sum(x) <= 1, 6, 0, Fraction(1, 720)),
+        (lambda *x: sum(x) == 1, 5, 0, Fraction(1, 24)),
         (lambda *x: map(operator.le, x, x[1:]), 4, 0, 1 / math.factorial(4)),
         (lambda *x: map(operator.lt, x, x[1:]), 12, 0, 1 / math.factorial(12)),
         (
@@ -190,6 +191,9 @@ def test_no_integer_is_lost_to_rounding():
         (lambda x, y: y == x * x, lambda x, y: x),
         (lambda x, y: x * x == y, lambda x, y: x),
         (lambda x, y: [x + y == 1, 2 * x == 2 - 2 * y], lambda x, y: y),
+        (lambda x, y: [x <= y, y <= x], lambda x, y: x),
+        (lambda x, y: [x + y >= 1, ~(2 * x > 2 - 2 * y)], lambda x, y: x),
+        (lambda x, y: [x >= 0.5, x <= 0.5], lambda x, y: y),
         (lambda x, y: x * y == 0.25, lambda x, y: (x - 0.25) / 0.75),
     ],
 )
@@ -199,7 +203,7 @@ def test_an_equality_is_solved_and_the_rest_stays_uniform(holds, free):
     samples = fd.Space(model).sample(5000, seed=1)
     assert all(map(model.is_valid, samples[:50]))
     assert kstest(free(*samples.to_numpy().T), "uniform").pvalue > 1e-3
-    assert not model.is_valid({"x[0]": 0.3, "x[1]": 0.3})
+    assert not model.is_valid({"x[0]": 0.3, "x[1]": 0.4})
 
 
 @pytest.mark.kernel
@@ -207,14 +211,16 @@ def test_an_equality_is_solved_and_the_rest_stays_uniform(holds, free):
     ("holds", "cause"),
     [
         (lambda x, y: x * x + y * y == 1, "no volume"),
-        (lambda x, y: [x >= 0.5, x <= 0.5], "no volume"),
+        (lambda x, y: (x == 0.1) | (y == 0.7), "no volume"),
+        (lambda x, y: ((x >= 0.1) & (x <= 0.1)) | ((x >= 0.7) & (x <= 0.7)), "no volume"),
         (lambda x, y: x * x == 0.25, "no volume"),
-        (lambda x, y: [x <= y, y <= x], "no volume"),
+        (lambda x, y: x * x == 0.3, "no volume"),
+        (lambda x, y: [x < y, y <= x], "no solution"),
         (lambda x, y: x * x + y * y > 3, "no solution"),
     ],
 )
 def test_no_volume_is_an_error(monkeypatch, holds, cause):
-    monkeypatch.setattr("fairdraw.sample.boxes.paving._MOST_WORK", 10**6)
+    monkeypatch.setattr("fairdraw.sample.boxes.region._MOST_WORK", 10**6)
     with pytest.raises((fd.NoSolutionError, fd.LimitError), match=cause):
         space_of(holds, 2).sample()
 

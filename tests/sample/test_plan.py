@@ -1,13 +1,22 @@
-"""A new way to draw is one class, and one entry in the plan."""
+"""How `auto` chooses and advises. A new way to draw is one class, and one entry in the plan."""
 
+import itertools
+import multiprocessing
 import pickle
+import random
 
 import numpy as np
 import pytest
+from support.random_models import dimacs_text, queens, signed
 
 import fairdraw as fd
 from fairdraw.api import solution_set
+from fairdraw.api.model import problem_of
+from fairdraw.compile.attempt import Attempt
+from fairdraw.compile.engines import compile_exactly
 from fairdraw.model.packed_rows import PlainRows
+from fairdraw.runtime.job import Job
+from fairdraw.runtime.turns import charged, finished, first_to_finish
 from fairdraw.sample import plan
 from fairdraw.sample.sampler import RUN, Sampler
 
@@ -52,3 +61,125 @@ def test_the_circuit_still_answers_what_it_cannot(space):
     assert space.count() == space.estimate_count().value == 1_000_000
     assert space.given({"x": 5}).method == "counter"
     assert space.maximize({"x": 1}).space.sample()[0] == {"x": 999_999}
+
+
+def test_no_contender_does_much_more_than_the_winner():
+    done = dict.fromkeys("abc", 0)
+
+    def contender(name, step, needed):
+        while done[name] < needed:
+            done[name] += step
+            yield step
+        return name if name != "a" else None
+
+    ways = [
+        contender("a", 1, 5),
+        contender("b", 7, 10**9),
+        charged(contender("c", 2, 100), credit=50),
+    ]
+    assert finished(first_to_finish(ways)) == "c"
+    assert done == {"a": 5, "b": 56, "c": 100}
+
+
+def knotted(write):
+    """It compiles, but only after several rounds of search."""
+    rng = random.Random(1)
+    clauses = [signed(rng, rng.sample(range(1, 53), 3)) for _ in range(115)]
+    return fd.load(write(dimacs_text(52, clauses)))
+
+
+@pytest.mark.kernel
+@pytest.mark.many_nodes
+def test_pausing_changes_neither_the_circuit_nor_the_work_that_it_needs(write):
+    problem = problem_of(knotted(write))
+    whole, needs = compile_exactly(problem, Job()), set()
+    for jobs, step in ((1, 10**6), (3, 7 * 10**6), (2, 10**12)):
+        attempt, job = Attempt(problem), Job(jobs)
+        saved = next(
+            filter(None, (attempt.within(work, job) for work in itertools.count(step, step)))
+        )
+        assert np.array_equal(saved.circuit.literals, whole.circuit.literals)
+        needs.add(next(work for work in itertools.count(0, 10**5) if attempt.within(work, job)))
+    assert len(needs) == 1
+    assert needs.pop() > 7 * 10**6
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_paused_compile_goes_on_in_a_forked_process(write, monkeypatch):
+    monkeypatch.setattr(plan, "BRIEF_BUDGET", 10**6)
+    space, context = fd.Space(model := knotted(write)), multiprocessing.get_context("fork")
+    assert "not compiled" in repr(space)
+    counts = context.SimpleQueue()
+    (child := context.Process(target=lambda: counts.put(space.count()), daemon=True)).start()
+    child.join(60)
+    assert child.exitcode == 0
+    assert counts.get() == space.count() == fd.Space(model, method="exact").count()
+
+
+def test_no_answer_depends_on_what_was_asked_before(write, monkeypatch):
+    monkeypatch.setattr(plan, "BRIEF_BUDGET", 10**6)
+    model = knotted(write)
+    questions = [
+        lambda space: list(space.sample(5, seed=1)),
+        lambda space: (space.count(), space[7], space.estimate_count(1)),
+        lambda space: ((narrow := space.given({"3": True})).sample(2, seed=1)[1], narrow[7]),
+        lambda space: ((heavy := space.weighted({"3": 0.9})).sample(2, seed=1)[1], heavy[7]),
+    ]
+    first, second = fd.Space(model), fd.Space(model)
+    assert [ask(first) for ask in questions] == [ask(second) for ask in questions[::-1]][::-1]
+
+
+def test_a_plain_draw_serves_where_nearly_all_pass():
+    model = fd.Model()
+    starts, sizes = model.integers("start", 4, 0, 2**32 - 1), model.integers("size", 4, 1, 4096)
+    for i, j in itertools.combinations(range(4), 2):
+        model.add((starts[i] + sizes[i] <= starts[j]) | (starts[j] + sizes[j] <= starts[i]))
+    samples = fd.Space(model).weighted({"size[0]": {range(1, 5): 1023}}).sample(2000, seed=1)
+    assert (samples.method, all(map(model.is_valid, samples[:20]))) == ("relax", True)
+    assert (samples.to_numpy()[:, 4] <= 4).mean() == pytest.approx(0.5, abs=0.04)
+
+
+def test_a_circuit_serves_where_few_shuffles_pass():
+    assert fd.Space(queens(8)).method == "exact"
+
+
+@pytest.mark.parametrize(
+    ("flags", "said", "unsaid"),
+    [
+        (["sample"], ["--given", "--method ijgp"], ["relax", "boxes", "auto"]),
+        (["sample", "--method", "exact"], ["--method auto"], []),
+        (["sample", "--method", "ijgp", "-n", 10**9], ["--method tables"], ["--method ijgp"]),
+        (["count"], ["--bounds"], ["ijgp"]),
+        (["commonality"], ["--given"], ["ijgp", "--bounds"]),
+    ],
+)
+def test_advice_fits_the_command_and_the_method(cli, write, tmp_path, flags, said, unsaid):
+    outcome = cli(*flags, write(dense_cnf()), "--timeout", 0.5, "-q", "-o", tmp_path / "out")
+    assert outcome.status == 3
+    assert [word in outcome.err for word in said + unsaid] == [
+        word in said for word in said + unsaid
+    ]
+
+
+def dense_cnf():
+    rng = random.Random(1)
+    return dimacs_text(400, [signed(rng, rng.sample(range(1, 401), 3)) for _ in range(1200)])
+
+
+def test_advice_comes_before_any_limit(cli, write, monkeypatch, capsys):
+    monkeypatch.setattr("fairdraw.runtime.job.SECONDS_BEFORE_ADVICE", 0.1)
+    path = write(dense_cnf())
+    assert cli("sample", path, "--timeout", 0.6).err.count("still working") == 1
+    assert "still working" not in cli("sample", path, "--timeout", 0.3, "-q").err
+    with pytest.raises(fd.TimeLimitError, match=r"limit of 0.6 s; try .*given\(\).*method='ijgp'"):
+        fd.Space(fd.load(path), timeout=0.6)
+    assert "still working; if that takes too long, try" in capsys.readouterr().err
+
+
+def test_advice_on_reals_names_no_method_that_refuses_them():
+    model = fd.Model()
+    x = model.reals("x", 60, -1, 1)
+    model.add(abs(x * x[::-1]).sum() + (x**3).sum() ** 2 <= 0.01)
+    with pytest.raises(fd.LimitError, match="tighter bounds on the reals") as caught:
+        fd.Space(model, timeout=0.3)
+    assert "method=" not in str(caught.value)

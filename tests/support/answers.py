@@ -1,10 +1,11 @@
 """Holds what a space says, and what it draws, against brute force."""
 
+from collections import Counter
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from scipy.stats import chisquare
+from scipy.stats import chi2, chisquare
 
 import fairdraw as fd
 
@@ -36,3 +37,17 @@ def p_value(rows, solutions):
     """Of the claim that `rows` are uniform over that many solutions."""
     seen = np.unique(rows, axis=0, return_counts=True)[1]
     return chisquare(np.pad(seen, (0, solutions - len(seen)))).pvalue
+
+
+def weighted_p_value(samples, weights):
+    """Of the claim that `samples` follow these weights by solution. Rare solutions are pooled."""
+    seen = Counter(tuple(row.values()) for row in samples)
+    assert all(weights.get(row, 0) > 0 for row in seen)
+    total = sum(weights.values())
+    expected = np.array([float(Fraction(x) / total) for x in weights.values()]) * len(samples)
+    observed = np.array([seen[row] for row in weights])
+    pools = np.unique((np.cumsum(expected) - expected / 2) // 10, return_inverse=True)[1]
+    observed, expected = (np.bincount(pools, each) for each in (observed, expected))
+    is_tested = expected >= 3
+    spread = ((observed - expected)[is_tested] ** 2 / expected[is_tested]).sum()
+    return chi2.sf(spread, is_tested.sum() - 1) if is_tested.sum() > 1 else 1

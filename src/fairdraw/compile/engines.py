@@ -17,6 +17,7 @@ from fairdraw.runtime.executors import Executor, check_executor
 from fairdraw.runtime.job import Budget, Job
 
 ENGINES = ("auto", "dnnf", "bdd", "mdd")
+BRIEF_BUDGET = 60_000_000  # enough for nearly all ordinary models
 FIRST_BUDGET = 900_000_000  # about three seconds
 
 

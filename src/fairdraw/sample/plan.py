@@ -7,6 +7,7 @@ from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.compiled import Compiled, Direct, Exact, Loaded, Reduced, Relaxation, Saved
 from fairdraw.compile.attempt import Attempt, pace_of
 from fairdraw.compile.engines import (
+    BRIEF_BUDGET,
     FIRST_BUDGET,
     Engine,
     compile_problem,
@@ -33,8 +34,6 @@ _ALL: list[type[Sampler]] = [
 SAMPLERS = {each.method: each for each in _ALL}
 METHODS = ("auto", *SAMPLERS)
 EXACT_METHODS = ("auto", *(each.method for each in _ALL if each.guarantee == "exact"))
-
-_BRIEF_BUDGET = 60_000_000
 
 
 def read_parameters(method: str, parameters: Mapping[str, Any]) -> Settings:
@@ -67,12 +66,12 @@ def first_try(
 
 def brief_work(problem: Problem) -> int:
     """What `auto` gives to compiling before it looks any further."""
-    return 0 if has_large_structure(problem) else _BRIEF_BUDGET // pace_of(problem)
+    return 0 if has_large_structure(problem) else BRIEF_BUDGET // pace_of(problem)
 
 
 def near_work(problem: Problem) -> int:
     """What a question gives to compiling, if it can also do without a circuit."""
-    return _BRIEF_BUDGET if _suits_boxes(problem) else FIRST_BUDGET
+    return BRIEF_BUDGET if _suits_boxes(problem) else FIRST_BUDGET
 
 
 def circuit_within(problem: Problem, attempt: Attempt, work: int, job: Job) -> Exact | None:
@@ -109,10 +108,10 @@ def first_exact_way(problem: Problem, attempt: Attempt, budget: Budget, job: Job
                 pass
         ways = [
             _compiling(problem, attempt, job),
-            charged(relaxing(problem, job), credit=_BRIEF_BUDGET),
+            charged(relaxing(problem, job), credit=BRIEF_BUDGET),
         ]
         if has_notable_structure(problem):
-            ways.insert(0, charged(drawing_directly(problem, job), credit=_BRIEF_BUDGET))
+            ways.insert(0, charged(drawing_directly(problem, job), credit=BRIEF_BUDGET))
         try:
             return finished(first_to_finish(ways), budget)
         finally:
@@ -121,7 +120,7 @@ def first_exact_way(problem: Problem, attempt: Attempt, budget: Budget, job: Job
 
 def _compiling(problem: Problem, attempt: Attempt, job: Job) -> Steps[Sampler]:
     quiet = job.stage()  # the bar counts steps, not nodes
-    saved = yield from charged(attempt.steps(quiet), credit=_BRIEF_BUDGET)
+    saved = yield from charged(attempt.steps(quiet), credit=BRIEF_BUDGET)
     return saved and ExactSampler(Annotated(problem, saved, job))
 
 

@@ -1,9 +1,11 @@
 """Draws the parts of a problem that have reals or wide products from covers of their solutions."""
 
+from fairdraw.compile.attempt import Attempt
 from fairdraw.compile.encoding.integers import MOST_LISTED
+from fairdraw.compile.engines import BRIEF_BUDGET
 from fairdraw.errors import UsageError, warn
 from fairdraw.model.expressions import Expression
-from fairdraw.model.problem import Problem
+from fairdraw.model.problem import Problem, Weights
 from fairdraw.model.reals import Real
 from fairdraw.model.walking import nodes_of
 from fairdraw.runtime.job import Job
@@ -11,7 +13,8 @@ from fairdraw.sample.boxes.paving import equalities_in
 from fairdraw.sample.boxes.region import Region
 from fairdraw.sample.boxes.rewriting import addends_of
 from fairdraw.sample.direct.sampler import discrete_parts
-from fairdraw.sample.parts import Component, PartwiseSampler, components
+from fairdraw.sample.direct.structures import has_large_structure
+from fairdraw.sample.parts import CompiledPart, Component, DensePart, PartwiseSampler, components
 
 
 def has_wide_products(problem: Problem) -> bool:
@@ -39,12 +42,19 @@ class BoxSampler(PartwiseSampler):
             is_hard = has_reals or any(map(_multiplies, component.conditions))
             (paved if is_hard else rest).append(component)
         _check(problem, paved or rest)
-        self.parts = discrete_parts(rest, problem.weights, job) if paved else []
+        self.parts = _discrete(rest, problem.weights, job) if paved and rest else []
         for number, component in enumerate(paved or rest, len(self.parts)):
             if self.is_empty:
                 break
             self.parts.append(region := Region(component, problem.weights, number, job))
             _warn_of_thin_cases(region, problem)
+
+
+def _discrete(rest: list[Component], weights: Weights, job: Job) -> list[DensePart]:
+    """The other parts, which a circuit or direct draws serve better than boxes."""
+    problem = Component.joined(rest).problem(weights)
+    saved = None if has_large_structure(problem) else Attempt(problem).within(BRIEF_BUDGET, job)
+    return [CompiledPart(problem, saved, 0, job)] if saved else discrete_parts(rest, weights, job)
 
 
 def _check(problem: Problem, paved: list[Component]) -> None:
