@@ -56,7 +56,6 @@ def test_a_relaxation_with_its_tree_opens_and_draws_the_same_samples():
 
 
 def test_a_circuit_with_definitions_opens_and_draws_the_same_samples():
-    assert VERSION == 4, "a new version needs a fixture of its own"
     model = fd.load(FIXTURES / "version-4.fdc")
     space, recorded = fd.Space(model), json.loads((FIXTURES / "version-4.json").read_text())
     assert (space.method, space.count(), space.size) == (
@@ -70,6 +69,28 @@ def test_a_circuit_with_definitions_opens_and_draws_the_same_samples():
     assert all(map(model.is_valid, space))
     model.add(True)
     assert space.commonality() == fd.Space(model).commonality()
+
+
+def test_objects_and_weights_on_ranges_open_and_draw_the_same_samples():
+    assert VERSION == 5, "a new version needs a fixture of its own"
+    space = fd.Space.open(FIXTURES / "version-5.fdc")
+    recorded = json.loads((FIXTURES / "version-5.json").read_text())
+    assert (space.count(), str(space.total_weight())) == (recorded["count"], recorded["weight"])
+    assert space.sample(600, seed=1).to_numpy()[::100].tolist() == recorded["samples"]
+    assert [list(space.marginals()[name]) for name in ("rate", "size", "op", "colour")] == [
+        [0.1, 0.25, Fraction(1, 3)],
+        [64, None, True, "N/A"],
+        [0, 5],
+        ["RED", "BLUE"],
+    ]
+    assert space.given({"op": "STORE"}).count() == space.given({"op": 5}).count() > 0
+
+
+def test_a_model_that_is_drawn_directly_opens_and_draws_the_same_samples():
+    space = fd.Space.open(FIXTURES / "version-5-direct.fdc")
+    recorded = json.loads((FIXTURES / "version-5-direct.json").read_text())
+    rows = space.sample(600, seed=1).to_numpy()[::100, [*range(30), -1]]
+    assert (space.method, rows.tolist()) == ("direct", recorded["samples"])
 
 
 @pytest.mark.parametrize(

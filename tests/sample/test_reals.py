@@ -253,6 +253,16 @@ def test_shares_under_constraints_weights_and_conditions():
             assert ks_2samp(own, expected[:, at], method="asymp").pvalue > SIGNIFICANCE / 10
 
 
+def test_shares_of_a_total_that_is_an_integer():
+    model = fd.Model()
+    model.add(model.reals("x", 12, 0, 20).sum() == model.integer("total", 8, 10))
+    totals = (space := fd.Space(model)).sample(5000, seed=1).to_numpy()[:, -1]
+    volumes = np.array([8, 9, 10]) ** 11 / math.factorial(11)
+    seen = np.bincount(totals.astype(int))[8:]
+    assert chisquare(seen, 5000 * volumes / volumes.sum()).pvalue > SIGNIFICANCE
+    assert_volume(space, volumes.sum())
+
+
 def test_a_share_that_takes_all_leaves_the_others_nothing():
     assert list(fd.Space(shares(4)[0]).given({"x[1]": 1}).sample()[0].values()) == [0, 1, 0, 0]
 

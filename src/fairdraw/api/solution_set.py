@@ -51,9 +51,8 @@ from fairdraw.sample.remote import Remote
 from fairdraw.sample.sampler import Sampler
 from fairdraw.sample.settings import Settings
 
-PATIENT_BUDGET = (
-    5 * FIRST_BUDGET
-)  # of a command that would rather compile for longer than give estimates
+# Of a command that would rather compile for longer than give estimates.
+PATIENT_BUDGET = 5 * FIRST_BUDGET
 _RESTORING_BUDGET = 20 * FIRST_BUDGET
 _AT_BEST = "the objective is at its best"
 
@@ -132,7 +131,7 @@ class SolutionSet:
         """For another process. A circuit or a relaxation goes along, and is not made again."""
         payload = fdc_bytes(self.problem, self.sampler.saved or self.saved)
         attributes = [node.attributes for node in self.problem.tree]
-        rest = self.job, self.asked, self.executor, self.optimum, self.origin, self.conditions
+        rest = self.job, self.asked, self.executor, self.optimum, self._alike
         settings = self.settings._replace(method=self.sampler.method)
         values = {v.name: v.values for v in self.problem.declared.variables if v.is_spelled}
         return _received, (payload, attributes, values, self.problem.chains, settings, *rest)
@@ -153,7 +152,7 @@ class SolutionSet:
         """The circuit of `solved`, if the method is still open and a few seconds give it."""
         if self.settings.method != "auto":
             return None
-        if self._alike is not None and self._alike._nearby is None:
+        if (alike := self._alike) and alike.settings.method == "auto" and alike._nearby is None:
             return None
         with self.job.timed("Compiling", "nodes") as stage:
             work = near_work(self.problem)
@@ -296,12 +295,12 @@ class SolutionSet:
 
     @cached_property
     def _early_sampler(self) -> Sampler | None:
-        """`sampler`, if the method is still open and a few seconds settle it."""
-        if self.settings.method != "auto" or self.problem.declared.has_reals or self._alike:
-            return None
-        if near_work(self.problem) < FIRST_BUDGET:
-            return None
-        return self._first_way(Budget(FIRST_BUDGET * self._attempt.pace))
+        """`sampler`, if a few seconds settle it. The method is still open."""
+        if (alike := self._alike) is not None:
+            is_ready = alike.settings.method == "exact" or alike._early_sampler is not None
+            if is_ready and (found := alike.sampler.adapted(self.problem, ())):
+                return found
+        return self._first_way(Budget(FIRST_BUDGET))
 
     def _first_way(self, budget: Budget) -> Sampler | None:
         with self._advising(for_samples) as job:
@@ -360,37 +359,45 @@ class SolutionSet:
         return self._derived(self.problem.changed(chains=(*self.problem.chains, chain)))
 
     def _derived(self, problem: Problem, *given: Given) -> "SolutionSet":
-        if isinstance(self._early_sampler, ExactSampler):
-            settled = replace(
-                self, saved=self.solved.saved, settings=self.settings._replace(method="exact")
+        is_open = self.settings.method == "auto" and not problem.declared.has_reals
+        is_exact = self.settings.method == "exact"
+        if is_open and given and near_work(self.problem) == FIRST_BUDGET:
+            # A circuit of the whole would serve under these values, and under all that follow.
+            is_exact = isinstance(self._early_sampler, ExactSampler)
+        if is_exact and (saved := adapted(self.solved, problem, given, self.job)):
+            return self._changed(problem, "exact", saved, None if given else self._alike)
+        if not is_exact and not (is_open and given):
+            if is_open:
+                return self._changed(problem, "auto", None, self.ranked)
+            # Reals have no circuit, and their origin may be harder to draw from than they are.
+            origin = None if problem.declared.has_reals else self.origin or self
+            return self._changed(
+                problem, self.settings.method, None, origin, self.conditions + given
             )
-            vars(settled)["solved"] = self.solved
-            return settled._derived(problem, *given)
-        is_exact, has_reals = self.settings.method == "exact", problem.declared.has_reals
-        saved: Saved = adapted(self.solved, problem, given, self.job) if is_exact else None
-        if saved is not None:
-            return replace(
-                self,
-                problem=problem,
-                saved=saved,
-                origin=None if given else self._alike,
-                conditions=(),
-            )
-        # Reals have no circuit, and their origin may be harder to draw from than they are.
-        origin, conditions = None if has_reals else self.origin or self, self.conditions + given
-        if self.conditions and not given and self.settings.method == "auto":
-            origin, conditions = origin and self, ()
-        if not is_exact and not (given and self.settings.method == "auto" and not has_reals):
-            return replace(self, problem=problem, saved=None, origin=origin, conditions=conditions)
         # No circuit serves yet, and the given values may be just what makes one possible.
         with self.job.timed("Compiling", "nodes") as stage:
             attempt, work = Attempt(problem), brief_work(problem)
-            method, saved = first_try(Loaded(problem), self.asked, Engine(), attempt, work, stage)
-        if is_exact or saved is not None or self._early_sampler is None:
-            origin, conditions = None if given else self.ranked, ()
+            method, own = first_try(Loaded(problem), self.asked, Engine(), attempt, work, stage)
+        if is_exact or own is not None:
+            made = self._changed(problem, method, own, None if given else self.ranked)
+        else:
+            made = self._changed(
+                problem, method, None, self.origin or self, self.conditions + given
+            )
+        return made._going_on_with(attempt)
+
+    def _changed(
+        self,
+        problem: Problem,
+        method: str,
+        saved: Saved,
+        origin: "SolutionSet | None" = None,
+        conditions: tuple[Given, ...] = (),
+    ) -> "SolutionSet":
         changes: Any = {"saved": saved, "origin": origin, "conditions": conditions}
-        settings = self.settings._replace(method=method)
-        return replace(self, problem=problem, settings=settings, **changes)._going_on_with(attempt)
+        return replace(
+            self, problem=problem, settings=self.settings._replace(method=method), **changes
+        )
 
     def best(self, objective: ByValue, sign: int) -> tuple[Fraction, "SolutionSet"]:
         """The best value, and the solutions that reach it. `sign` is -1 to minimise."""
@@ -400,10 +407,7 @@ class SolutionSet:
         rule = with_circuit_constraint(self.problem.constraints, circuit, coding, _AT_BEST)
         with self.job.timed("Compiling", "nodes") as stage:
             saved = with_indicators(problem := self.problem.changed(constraints=rule), best, stage)
-        settings = self.settings._replace(method="exact")
-        return value, replace(
-            self, problem=problem, saved=saved, settings=settings, origin=None, conditions=()
-        )
+        return value, self._changed(problem, "exact", saved)
 
     def sample(
         self, n: int, seed: int, *, distinct: bool = False, executor: Executor = None

@@ -34,6 +34,10 @@ class Part(ABC):
     rejects = True  # false if the superset is known to be just the solutions
 
     @property
+    def is_empty(self) -> bool:
+        return self.ceiling == 0
+
+    @property
     @abstractmethod
     def width(self) -> int:
         """The bits that a candidate takes up."""
@@ -87,7 +91,7 @@ class RejectionSampler(Sampler):
 
     @property
     def is_empty(self) -> bool:
-        return any(part.ceiling == 0 for part in self.parts)
+        return any(part.is_empty for part in self.parts)
 
     def check(self) -> None:
         if self.is_empty:

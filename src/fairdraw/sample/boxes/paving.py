@@ -40,7 +40,7 @@ def equalities_in(conditions: Sequence[Expression]) -> list[Expression]:
 
 class Paving:
     """`ceiling` is the weight of its boxes. No box is left out for being thin, unless an equality
-    has made it so.
+    has made it so. `most_floats` is about how many the widest real has.
     """
 
     def __init__(
@@ -51,7 +51,8 @@ class Paving:
         program, self.ceiling = program_of(variables, conditions, job), Fraction(0)
         self.has_slivers, self.work = False, 0
         if (hull := program.hull(job)) is not None:
-            self.hull = hull
+            spans = (ends for variable, ends in zip(variables, hull, strict=True) if variable.kind)
+            self.most_floats = max([1, *((b - a) / math.ulp(max(-a, b)) for a, b in spans)])
             self._kernel = _native.Paving(program, list(map(self._axis, variables, hull)), job)
             self.weigh()
 

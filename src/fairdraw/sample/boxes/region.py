@@ -156,10 +156,10 @@ class Region(DensePart):
 
     @property
     def heaviest_share(self) -> float:  # type: ignore[override]
-        """Where a real shows in every row, no row comes twice."""
+        """Roughly, where a real shows in every row. It is then next to nothing."""
         reals = [variable for variable in self.solved.free if variable.kind]
         if any(real is own for real in reals for own in self.variables):
-            return 2.0**-40
+            return 2.0**-40 if self._simplices else 1 / self._paving.most_floats
         idle = math.prod(x.bounds[1] - x.bounds[0] for x in reals if isinstance(x, Real))
         most: Fraction = heaviest_row(self.solved.free, self._weights) * idle * self.solved.unit
         return float(min(most / self.ceiling, Fraction(1)))

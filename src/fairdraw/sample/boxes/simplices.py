@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from fairdraw import _native
 from fairdraw.model.expressions import Expression
 from fairdraw.model.reals import Real
-from fairdraw.sample.boxes.linear import Limits, linear_form
+from fairdraw.sample.boxes.linear import Limits
+from fairdraw.sample.boxes.rewriting import addends_of
 from fairdraw.sample.parts import Randomness, disjoint
 
 _FEWEST = 2
@@ -102,13 +103,16 @@ class Simplex:
 
 
 def simplices_in(conditions: Sequence[Expression]) -> list[Simplex]:
-    """With no real in common. Each leaves out more of its box than any that it keeps out."""
+    """With no real in common. Whatever else an inequality adds up is taken at its least."""
     limits, found = Limits(conditions), []
-    for addends, constant in filter(
-        None, (linear_form(x) for x in conditions if x.data in ("<", "<="))
-    ):
+    for test in (x for x in conditions if x.operator == "sign" and "<" in x.data):
+        summed, constant = addends_of(test.operands[0])
+        addends = [(factor, each) for factor, each in summed if isinstance(each, Real)]
+        constant += sum(min(k * x.low, k * x.high) for k, x in summed if not isinstance(x, Real))
         is_open = all(low < high for low, high in (limits.of(real) for _, real in addends))
-        if len(addends) >= _FEWEST and is_open and (room := -limits.least(addends, constant)) > 0:
+        room = -limits.least(addends, constant)
+        can_fail = room < -limits.least([(-k, x) for k, x in addends], 0) - limits.least(addends, 0)
+        if len(addends) >= _FEWEST and is_open and room > 0 and can_fail:
             found.append(simplex := Simplex(addends, room, limits))
             if sum(simplex.caps) > 2:  # or else most of the box is inside
                 simplex.tilt()

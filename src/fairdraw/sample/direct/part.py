@@ -15,6 +15,7 @@ from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.packed_rows import BLOCK
 from fairdraw.model.problem import Weights
 from fairdraw.model.weights import heaviest, heaviest_row, weights_at
+from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.sample.direct.flags import Lifting
 from fairdraw.sample.direct.shuffles import Shuffle
@@ -46,11 +47,20 @@ class DirectPart(DensePart):
         self._circuit = Annotated(self._lifting.problem, saved, job).weighted
         shuffled = [variable for shuffle in self._shuffles for variable in shuffle.variables]
         self._weighted = {v: weights[v.name] for v in shuffled if weights.get(v.name)}
-        sizes = (shuffle.ceiling for shuffle in self._shuffles)
-        tops = math.prod(heaviest(v, listed) for v, listed in self._weighted.items())
-        self.ceiling = math.prod(sizes) * tops * self._circuit.weight * self._lifting.unit
         self.rejects = bool(checks or self._weighted or any(x.rejects for x in self._shuffles))
         self._weights = weights
+
+    @cached_property
+    def ceiling(self) -> Fraction:  # type: ignore[override]
+        """Drawing does without it, since long weights make it slow to work out."""
+        shuffles = math.prod(shuffle.ceiling for shuffle in self._shuffles)
+        tops = heaviest_row(self._weighted, self._weights)
+        return shuffles * tops * self._circuit.weight * self._lifting.unit
+
+    @property
+    def is_empty(self) -> bool:
+        factors = self._lifting.unit, heaviest_row(self._weighted, self._weights)
+        return not all((*factors, *(x.ceiling for x in self._shuffles))) or self._circuit.is_empty
 
     @property
     def heaviest_share(self) -> float:  # type: ignore[override]
@@ -61,7 +71,7 @@ class DirectPart(DensePart):
         calls, per_row = evaluation_work(self._checks)
         per_row += _WORK_A_CELL * len(self.variables)
         hits = rows = 0
-        while self.rejects and self.ceiling and hits < ENOUGH_HITS:
+        while self.rejects and not self.is_empty and hits < ENOUGH_HITS:
             self.job.check()
             size = min(max(rows, BLOCK), self.largest_batch)
             hits, rows = hits + self.accepted(1, PILOT_ROW + rows, size), rows + size

@@ -82,7 +82,7 @@ def _parts(layouts: list["_Layout"]) -> Steps[list[DensePart]]:
         part = yield from first_to_finish(layout.ways(number))
         assert part is not None
         parts.append(part)
-        if part.ceiling == 0:
+        if part.is_empty:
             break
     return parts
 
@@ -147,13 +147,15 @@ class _Layout:
         rest = [variable for variable in variables if variable not in self._shuffled]
         with collector_paused():
             lifting = Lifting(rest, kept, self._domains, weights, job)
-        saved = yield from lifting.compiled(job)
+        # With classes of flags it is the smaller by far of the circuits that are being sought.
+        times = 1 / 2 if lifting.classes else UNPROMISING
+        saved = yield from charged(lifting.compiled(job), times=times)
         assert saved is not None
         sources = self._shuffles, lifting, saved
         return DirectPart(variables, sources, self._checks(kept), weights, number, job)
 
     def _piloted(self, kept: Sums, number: int) -> Steps[DensePart]:
-        part = yield from charged(self.direct(kept, number), times=UNPROMISING)
+        part = yield from self.direct(kept, number)
         assert part is not None
         yield from part.pilot()
         return part

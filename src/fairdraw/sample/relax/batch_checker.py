@@ -56,7 +56,7 @@ class BatchChecker:
         valid = ~np.zeros((len(drawn.planes), BLOCK // 64), np.uint64)
         breaks = np.zeros(len(self._clauses), np.uint64) if counting else _NO_COUNTS
         kernel.check(drawn.planes, valid, breaks, drawn.job)
-        unpacked = functools.cache(lambda: drawn.indices().T)
+        unpacked = functools.cache(lambda: np.ascontiguousarray(drawn.indices().T))
         failures = np.zeros(len(self._conditions))
         for at, condition in enumerate(self._conditions):
             if id(condition) not in granted:
