@@ -20,8 +20,9 @@ from support.random_constraints import constraint_case
 from support.random_models import cnf_case, seeds, sprawling_cnf, tree_case
 
 import fairdraw as fd
+from fairdraw.compile.attempt import Attempt
 from fairdraw.runtime import executors
-from fairdraw.runtime.job import Job
+from fairdraw.runtime.job import Budget, Job
 from fairdraw.sample import remote
 
 DRONE = EXAMPLES / "drone.uvl"
@@ -98,6 +99,10 @@ def test_the_command_writes_partitioned_parquet(client, cli, tmp_path):
     assert cli("sample", DRONE, *flags).out == cli("sample", DRONE, *flags[:4]).out
 
 
+def _only_unbounded(attempt, work, job, within=Attempt.within):
+    return within(attempt, work, job) if work == Budget.work else None
+
+
 def test_a_hard_count_goes_to_the_cluster_in_cubes(client, cli, monkeypatch):
     def size(*flags):
         answer = json.loads(cli("count", DRONE, "--json", *flags).out)
@@ -105,7 +110,7 @@ def test_a_hard_count_goes_to_the_cluster_in_cubes(client, cli, monkeypatch):
         return answer["circuit"]
 
     assert size("--scheduler", client.scheduler.address) == size()
-    monkeypatch.setattr("fairdraw.compile.attempt.Attempt.within", lambda *_: None)
+    monkeypatch.setattr("fairdraw.compile.counting.Attempt.within", _only_unbounded)
     answer = json.loads(cli("count", DRONE, "--json", "--scheduler", client.scheduler.address).out)
     assert (answer["count"], "circuit" in answer) == (2345, False)  # by elimination
     monkeypatch.setattr("fairdraw.compile.counting._MOST_WORK", 0)
