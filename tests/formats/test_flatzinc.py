@@ -177,6 +177,12 @@ def test_bounds_follow_from_the_constraints(write, constraints, holds):
     assert solved(write, f"{text} solve satisfy;") == expected
 
 
+def test_bounds_pass_through_floats(write):
+    text = """var int: x :: output_var; var float: f; constraint int2float(x, f);
+        constraint float_lin_lt([0.5], [f], 1.6); constraint float_le(-1.5, f); solve satisfy;"""
+    assert solved(write, text) == [(-1,), (0,), (1,), (2,), (3,)]
+
+
 def test_floats_over_integers_are_exact(write):
     text = """var 0..9: x :: output_var; var 0.0..9.0: f; var 0.0..0.29999999999999993: g;
         constraint int2float(x, f); constraint float_lin_eq([0.1, -1.0], [f, g], 0.0);

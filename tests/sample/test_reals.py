@@ -59,8 +59,8 @@ def test_random_models_keep_their_volume_and_law_however_they_are_written(rng):
         passes &= np.array(factors, float) @ points + bend * points[0] * points[1] <= float(limit)
     if passes.mean() < 0.05 or any(not any(each[:2]) for each in defining + limits):
         return
-    model = fd.Model()
-    x = model.reals("x", size, low * scale, scale)
+    model, reaches = fd.Model(), [rng.choice((1, 1, 10**6)) for _ in range(size)]
+    x = [model.real(f"x{at}", low * scale, scale * reach) for at, reach in enumerate(reaches)]
     rules = [
         fd.total(x, row[:-1]) + bend * x[0] * x[1] / scale <= row[-1] * scale for row in limits
     ]
@@ -69,7 +69,9 @@ def test_random_models_keep_their_volume_and_law_however_they_are_written(rng):
         left, right = k * (own - a * x[0]), k * (b * x[1] + c * scale)
         rules += rng.choice([[left == right], [left <= right, left >= right]])
         rules += [implied_by(rng, left, right) for _ in range(rng.randint(0, 2))]
-    rules += [x[0] <= scale, x[-1] >= low * scale][: rng.randint(0, 2)]
+    rules += [
+        each <= scale for each, far in zip(x, reaches, strict=True) if far > rng.random() + 0.5
+    ]
     rng.shuffle(rules)
     model.add(rules)
     samples = (space := fd.Space(model)).sample(20_000, seed=1)
@@ -108,6 +110,16 @@ def test_thin_arms_keep_their_volume(far):
     assert_volume(space := fd.Space(model), volume := 1 + 2 * math.log(far))
     share = (space.sample(50_000, seed=1).to_numpy()[:, 0] > far / 1000).mean()
     assert share == pytest.approx(math.log(1000) / volume, abs=0.006)
+
+
+def test_a_short_duration_between_distant_times():
+    model = fd.Model()
+    (start, end), duration = model.reals("time", 2, 0, 2e9), model.real("duration", 0, 1e-3)
+    model.add(end == start + 2 * duration, end >= start, start >= 1.7e9)
+    samples = (space := fd.Space(model)).sample(20_000, seed=1)
+    assert all_valid(model, samples)
+    assert kstest(samples.to_numpy()[:, 2], "uniform", (0, 1e-3)).pvalue > SIGNIFICANCE
+    assert_volume(space, 3e8 * 2e-3)  # of the start and the end
 
 
 def test_a_thin_case_keeps_its_odds():

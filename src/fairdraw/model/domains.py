@@ -8,6 +8,7 @@ from typing import Any
 from fairdraw.errors import UsageError, shorten, suggestion
 from fairdraw.model.bounds import intervals_of
 from fairdraw.model.values import (
+    BOOLEAN,
     NamedInteger,
     Ranges,
     Value,
@@ -20,6 +21,8 @@ from fairdraw.model.values import (
     value_key,
     value_text,
 )
+
+_BITS = range(2)
 
 
 class Domain:
@@ -118,6 +121,8 @@ def _has_name(value: object) -> bool:
 
 def described(values: Sequence[Any]) -> tuple[type, Sequence[int], int, int, int]:
     """The type, the numbers, the least and the greatest of those, and the size."""
+    if values is BOOLEAN:
+        return bool, _BITS, 0, 1, 2
     if isinstance(values, range):  # len() stops at 2**63
         return int, values, values.start, values.stop - 1, values.stop - values.start
     if (value_type := type_of_values(values)) is not int:

@@ -49,10 +49,8 @@ def choice_values(name: str, values: Any) -> Sequence[Value]:
 
 
 def type_of_values(values: Sequence[Any]) -> type:
-    """bool, int, Fraction for numbers that are not all integers, or else str for mere names."""
-    if values is BOOLEAN:
-        return bool
-    if isinstance(values, range) or set(map(type, values)) == {int}:
+    """Of a list: int, Fraction for numbers that are not all integers, or str for mere names."""
+    if set(map(type, values)) == {int}:
         return int
     if not all(map(is_number, values)):
         return str

@@ -6,6 +6,7 @@ from typing import Any
 from fairdraw import _native
 from fairdraw.circuit.building import each_node
 from fairdraw.model.problem import Columns
+from fairdraw.model.values import value_text
 
 Vertex = tuple[dict[str, Any], list[int]]  # its attributes, and the vertices that it points to
 
@@ -50,10 +51,12 @@ def dot_lines(circuit: _native.Circuit, columns: Columns) -> Iterator[str]:
     yield 'digraph circuit {\n  node [fontname="Helvetica"];\n  edge [arrowsize=0.6];'
     for number, (attributes, inputs) in enumerate(vertices(circuit, columns)):
         match attributes:
-            case {"variable": name, "value": bool(value)}:
+            case {"variable": name, "value": value} if columns.variables[
+                columns.positions[name]
+            ].is_boolean:
                 label, shape = "¬" * (not value) + name, "box"
             case {"variable": name, "value": value}:
-                label, shape = f"{name} = {value}", "box"
+                label, shape = f"{name} = {value_text(value)}", "box"
             case _:
                 empty = "true" if attributes["kind"] == "and" else "false"
                 label, shape = attributes["kind"] if inputs else empty, "ellipse"

@@ -22,16 +22,22 @@ def inferred_domains(
 ) -> dict[Declared, Intervals]:
     """For those that come to have both bounds. No solution lies outside them."""
     spans = {x: (-math.inf, math.inf) for x in variables if x.kind == "int" and x.domain is None}
+    calls = meanings if spans else ()
+    integers = {
+        x.arguments[1]: x.arguments[0]
+        for x in calls
+        if x.name == "int2float" and isinstance(x.arguments[1], Declared)
+    }
     uses: dict[Declared, list[Call]] = {declared: [] for declared in spans}
-    for call in meanings if spans else ():
-        for declared in (each for each in inputs_of(call) if each in uses):
-            uses[declared].append(call)
+    for call in calls:
+        for declared in (integers.get(each, each) for each in inputs_of(call)):
+            uses.get(declared, []).append(call)
     pending = deque(waiting := dict.fromkeys(call for own in uses.values() for call in own))
-    propagator, narrowings = _Propagator(spans), dict.fromkeys(spans, 0)
+    propagator, narrowings = _Propagator(spans, integers), dict.fromkeys(spans, 0)
     while pending:
         del waiting[call := pending.popleft()]
         for declared, low, high in list(propagator.limits(call, meanings[call])):
-            if not isinstance(declared, Declared) or (old := spans.get(declared)) is None:
+            if (old := spans.get(declared := integers.get(declared, declared))) is None:
                 continue
             spans[declared] = new = max(old[0], low), min(old[1], high)
             if new[0] > new[1]:  # there is no solution, so any domain will do
@@ -49,24 +55,33 @@ def _is_open(end: Any) -> bool:
 
 
 class _Propagator:
-    def __init__(self, spans: Mapping[Declared, tuple[Any, Any]]) -> None:
-        self._spans = spans
+    def __init__(
+        self, spans: Mapping[Declared, tuple[Any, Any]], integers: Mapping[Any, Any]
+    ) -> None:
+        """`integers` has the one that each float is a copy of, if any."""
+        self._spans, self._integers = spans, integers
 
     def span(self, value: Any) -> tuple[Any, Any]:
-        if not isinstance(value, Declared):
+        if not isinstance(value := self._integers.get(value, value), Declared):
             return value, value
-        if value in self._spans:
-            return self._spans[value]
+        if value in self._spans or value.kind == "float":
+            return self._spans.get(value, (-math.inf, math.inf))
         return (value.domain[0][0], value.domain[-1][1]) if value.domain else (0, 1)
 
     def limits(self, call: Call, meaning: Meaning) -> Iterator[Limit]:
         stem, _, relation = call.name.rpartition("_")
+        if stem.startswith("float"):  # a strict bound there leaves no gap of 1
+            relation = {"lt": "le", "gt": "ge"}.get(relation, relation)
         match call.name, call.arguments:
+            case "float_in", [a, low, high] if not inputs_of(call)[1:] and isinstance(a, Declared):
+                yield a, math.floor(low), math.ceil(high)
             case _, [factors, terms, limit] if (
-                stem in ("int_lin", "bool_lin") and relation in _RELATIONS
+                stem.endswith("_lin")
+                and relation in _RELATIONS
+                and not any(isinstance(x, Declared) for x in factors)
             ):
                 yield from self._linear([*zip(factors, terms, strict=False), (-1, limit)], relation)
-            case _, [a, b] if stem == "int" and relation in _RELATIONS:
+            case _, [a, b] if stem in ("int", "float") and relation in _RELATIONS:
                 yield from self._linear([(1, a), (-1, b)], relation)
             case "int_plus" | "int_minus", [a, b, c]:
                 yield from self._linear(

@@ -13,6 +13,8 @@ from fairdraw.sample.boxes.linear import Limits
 from fairdraw.sample.boxes.rewriting import FALSE, TRUE, Addends, Rewriter, addends_of
 from fairdraw.sample.parts import Component
 
+_MUCH_WIDER = 64
+
 
 class _Option(NamedTuple):
     """A way to solve an equality. The greatest is taken, whatever the order of constraints."""
@@ -31,7 +33,7 @@ class Elimination:
 
     A free real has no switch. One that had is defined as a choice between 0 and a free twin, which
     has all of its range wherever it is not chosen. `unit` turns a volume of the free variables
-    into one without those twins that an equality has solved for.
+    into that which the manual defines.
     """
 
     def __init__(self, component: Component, weighted: Container[str], job: Job) -> None:
@@ -55,6 +57,8 @@ class Elimination:
             or self._find_equalities()
             or self._solve_by_cases()
         ):
+            job.check()
+        while not self.is_refuted and self._exchange([x for x in reals if x.switch is None]):
             job.check()
         self.conditions += self._facts
         self.definitions = {
@@ -189,6 +193,34 @@ class Elimination:
                 return None
             node = operands[at]
         return value
+
+    def _exchange(self, plain: list[Real]) -> bool:
+        """Frees a narrow real that wide ones define, as a duration is by its start and its end.
+
+        That changes the volume by a constant factor only, and spares boxes a thin diagonal band.
+        """
+        ends = map(Limits(self.conditions).of, plain)
+        lengths: dict[Expression, Fraction] = {
+            x: b - a for x, (a, b) in zip(plain, ends, strict=True)
+        }
+        for narrow in (x for x in plain if x in self.definitions and lengths[x]):
+            addends, constant = addends_of(self.definitions[narrow])
+            for factor, wide in sorted(addends, key=lambda x: -abs(x[0]) * lengths.get(x[1], 0)):
+                if abs(factor) * lengths.get(wide, 0) < _MUCH_WIDER * lengths[narrow]:
+                    break
+                others = [(k, x) for k, x in addends if x is not wide]
+                if isinstance(wide, Real) and not any(
+                    self.rewriter.has(x, wide) for _, x in others
+                ):
+                    del self.definitions[narrow]
+                    self.free.append(narrow)
+                    self._define(
+                        wide, value := self._made((narrow - linear(others, constant)) / factor)
+                    )
+                    self._require(_in_range(wide, value))
+                    self.unit /= abs(factor)
+                    return True
+        return False
 
     def _solve_by_cases(self) -> bool:
         """Solves a sum of reals with switches for the last one that is switched on."""
