@@ -1,3 +1,4 @@
+import math
 import signal
 from typing import NamedTuple
 
@@ -19,6 +20,14 @@ settings.register_profile(
 settings.register_profile("brief", settings.get_profile("quick"), max_examples=25)
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=5000)
 settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _no_advice_by_the_clock():
+    """On a slow machine, it would turn up in what any test reads from standard error."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("fairdraw.runtime.job.SECONDS_BEFORE_ADVICE", math.inf)
+        yield
 
 
 @pytest.fixture
