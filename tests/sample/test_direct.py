@@ -185,6 +185,15 @@ def test_sizes_that_are_held_as_digits_keep_their_weights(monkeypatch, relation)
     assert weighted_p_value([dict(enumerate(each)) for each in sizes], weights) > SIGNIFICANCE
 
 
+def test_a_sum_of_flags_inside_another():
+    model = fd.Model()
+    inner, outer = model.booleans("a", 4).sum(), model.booleans("b", 4).sum()
+    model.add(inner <= 2, outer + abs(inner) == 4)
+    rows = itertools.product((False, True), repeat=8)
+    weights = {row: 1 for row in rows if sum(row[:4]) <= 2 and sum(row) == 4}
+    assert_follows(fd.Space(model, method="direct"), weights)
+
+
 def different(count, values, low=0):
     model = fd.Model()
     model.add(fd.all_different(model.integers("x", count, low, low + values - 1)))

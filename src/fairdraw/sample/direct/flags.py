@@ -5,6 +5,7 @@ and each of its values weighs as much as all the subsets of that size. A circuit
 integers and whatever else is left, and each class gets a uniform subset.
 """
 
+import itertools
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -19,7 +20,7 @@ from fairdraw.compile.encoding.integers import NARROW
 from fairdraw.compile.encoding.splitting import ALWAYS_LISTED
 from fairdraw.compile.joining import with_digits_joined
 from fairdraw.model.evaluation import evaluate
-from fairdraw.model.expressions import Expression, Variable, linear, within
+from fairdraw.model.expressions import Expression, Variable, linear, variables_of, within
 from fairdraw.model.problem import Columns, Problem, Weights
 from fairdraw.model.walking import bottom_up
 from fairdraw.runtime.job import Job
@@ -135,11 +136,11 @@ class Lifting:
 
     def _named_elsewhere(self, conditions: Iterable[Expression]) -> list[Variable]:
         seen: dict[int, Expression] = {}
-        roots = [*conditions, *(x for own in self._sums.values() for _, x in own.others)]
-        for root in roots:
+        for root in conditions:
             for node in bottom_up(root, seen, lambda each: id(each) in self._sums):
                 seen[id(node)] = node
-        return [node for node in seen.values() if isinstance(node, Variable)]
+        inside = (variables_of(x) for own in self._sums.values() for _, x in own.others)
+        return [x for x in itertools.chain(seen.values(), *inside) if isinstance(x, Variable)]
 
     def _traits(self, variable: Variable) -> Hashable:
         """Its outcomes, their weights, and by sum what it adds when clear and when set.
