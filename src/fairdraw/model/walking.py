@@ -31,3 +31,11 @@ def nodes_of(root: Node) -> list[Node]:
     for node in bottom_up(root, nodes):
         nodes[id(node)] = node
     return list(nodes.values())
+
+
+def substituted(root: Node, images: dict[int, Node]) -> Node:
+    """With the nodes whose ids are in `images` replaced. It adds those that it makes to them."""
+    for node in bottom_up(root, images):
+        operands = tuple(images[id(each)] for each in node.operands)
+        images[id(node)] = type(node)(node.operator, operands, node.data) if operands else node
+    return images[id(root)]

@@ -1,6 +1,5 @@
 """Diversity as an ordinary objective for the search engine (Hebrard and others, 2005)."""
 
-import copy
 import itertools
 from collections.abc import Sequence
 from typing import Any
@@ -12,9 +11,9 @@ from fairdraw.compile.optimising import near_optimum
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.constraints import any_of, equal, minimum, total
 from fairdraw.model.diversity import check_summable, raw_distance
-from fairdraw.model.expressions import Expression, Variable
+from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Constraint, Objective, Problem
-from fairdraw.model.walking import bottom_up
+from fairdraw.model.walking import substituted
 from fairdraw.runtime.job import Job
 from fairdraw.sample.search.searchable import Searchable
 from fairdraw.selections.metric import Metric
@@ -56,18 +55,12 @@ def most_diverse_rows(
         clauses.append(literals + len(declared) * np.sign(literals))
         declared += images.values()
         shown.append([images[id(each)] for each in problem.shown.variables])
-        constraints += [Constraint(_copied(x.expression, images), "") for x in problem.constraints]
+        constraints += [
+            Constraint(substituted(x.expression, images), "") for x in problem.constraints
+        ]
     pairs = list(itertools.combinations(shown, 2))
     constraints += [Constraint(any_of(~x for x in map(equal, *pair)), "") for pair in pairs]
     bulk = Clauses(np.concatenate(clauses), np.tile(problem.clauses.lines, k))
     copies = Problem(Columns(declared), constraints, bulk).projected(itertools.chain(*shown))
     found = _best_row(copies, pairs, metric, seed, job)
     return found.reshape(k * len(found), len(problem.shown)).astype(problem.shown.index_type)
-
-
-def _copied(root: Expression, images: dict[int, Any]) -> Any:
-    """A comparison already says where its terms are defined, so no copy needs to."""
-    for node in bottom_up(root, images):
-        images[id(node)] = image = copy.copy(node)
-        image.operands = tuple(images[id(operand)] for operand in node.operands)
-    return images[id(root)]

@@ -49,10 +49,11 @@ class Region(DensePart):
         self.solved, self.ceiling = Elimination(component, weights, job), Fraction(0)
         if self.solved.is_refuted:
             return
-        self._sturdy = list(map(self._almost_everywhere, self.solved.conditions))
-        if any(condition is FALSE for condition in self._sturdy):
+        # What boxes are cut by. Draws are judged by the conditions as they are.
+        self._coarse = list(map(self._almost_everywhere, self.solved.conditions))
+        if any(condition is FALSE for condition in self._coarse):
             raise self._no_volume()
-        self._is_thin = bool(equalities_in(self._sturdy))
+        self._is_thin = bool(equalities_in(self._coarse))
         self._choose_cover()
         if self.ceiling == 0 and self._paving.has_slivers:
             raise self._no_volume()
@@ -80,9 +81,8 @@ class Region(DensePart):
         self._cover_with([])
         if simplices and kept[-1] < self.ceiling:
             self._simplices, (self._paving, self._lines, self.ceiling) = simplices, kept
-        if self.ceiling > 0 and not self._passes(
-            self.largest_batch if self._is_thin else _LONGEST_PILOT
-        ):
+        rows = self.largest_batch if self._is_thin else _LONGEST_PILOT
+        if self.ceiling > 0 and not self._passes(rows):
             if self._is_thin:
                 raise self._no_volume()
             cause = "have no volume, or too little for boxes to find"
@@ -96,7 +96,7 @@ class Region(DensePart):
         self._lines = [at for at, scope in enumerate(scopes) if taken.isdisjoint(scope)]
         others = [variable for variable in self.solved.free if variable not in taken]
         self._paving = Paving(
-            others, [self._sturdy[at] for at in self._lines], self._weights, self.job
+            others, [self._coarse[at] for at in self._lines], self._weights, self.job
         )
         self._refine()
         self.ceiling = self._paving.ceiling * self.solved.unit

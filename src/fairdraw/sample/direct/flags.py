@@ -22,7 +22,7 @@ from fairdraw.compile.joining import with_digits_joined
 from fairdraw.model.evaluation import evaluate
 from fairdraw.model.expressions import Expression, Variable, linear, variables_of, within
 from fairdraw.model.problem import Columns, Problem, Weights
-from fairdraw.model.walking import bottom_up
+from fairdraw.model.walking import bottom_up, substituted
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import Steps
 from fairdraw.sample.direct.domains import Domains, indices_of
@@ -204,34 +204,24 @@ class Lifting:
             v.size > ALWAYS_LISTED and isinstance(v.values, range) for v in weighted
         )
         for number, each in enumerate(self.classes):
+            name = taken.unused_name(f"size {number}")
             if each.low > each.high:
                 each.high, self.unit = each.low, Fraction(0)
-                sizes.append(Variable(taken.unused_name(f"size {number}"), range(1)))
+                sizes.append(Variable(name, range(1)))
                 continue
             values = range(each.low, each.high + 1)
             is_listed = has_wide_weights or len(values) <= 2 * NARROW  # and never held as digits
-            sizes.append(
-                Variable(
-                    taken.unused_name(f"size {number}"), tuple(values) if is_listed else values
-                )
-            )
+            sizes.append(Variable(name, tuple(values) if is_listed else values))
             amounts, unit = each.subset_weights(job)
-            weights[sizes[-1].name], self.unit = dict(enumerate(amounts)), self.unit * unit
+            weights[name], self.unit = dict(enumerate(amounts)), self.unit * unit
         done: dict[int, Expression] = {}
-        for condition in conditions:
-            for node in bottom_up(condition, done, lambda each: id(each) in self._sums):
-                if id(node) in self._sums:
-                    total = self._addends(id(node), sizes)
-                    done[id(node)] = (
-                        total if node.operator == "sum" else within(total, (node.data,))
-                    )
-                else:
-                    operands = tuple(done[id(each)] for each in node.operands)
-                    done[id(node)] = (
-                        type(node)(node.operator, operands, node.data) if operands else node
-                    )
+        for key, (node, *_) in self._sums.items():
+            total = self._addends(key, sizes)
+            done[key] = total if node.operator == "sum" else within(total, (node.data,))
         unary = [x for variable in self.kept for x in self._domains.unary.get(variable, ())]
-        lifted = Component([*self.kept, *sizes], [*unary, *(done[id(x)] for x in conditions)])
+        lifted = Component(
+            [*self.kept, *sizes], [*unary, *(substituted(x, done) for x in conditions)]
+        )
         own = {x.name: self._weights[x.name] for x in self.kept if x.name in self._weights}
         self.problem: Problem = lifted.problem({**own, **weights})
         self._to_compile = lifted.problem(own)
@@ -239,8 +229,6 @@ class Lifting:
 
     def compiled(self, job: Job) -> Steps[Exact]:
         saved = yield from Attempt(self._to_compile, is_whole=bool(self.classes)).steps(job)
-        return (
-            with_digits_joined(saved, self._size_names, job)
-            if isinstance(saved, Compiled)
-            else saved
-        )
+        if isinstance(saved, Compiled):
+            return with_digits_joined(saved, self._size_names, job)
+        return saved

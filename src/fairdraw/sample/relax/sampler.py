@@ -59,7 +59,7 @@ def _setting_up_work(problem: Problem) -> int:
     nodes = [node for constraint in problem.constraints for node in nodes_of(constraint.expression)]
     cells = sum(node.data.cells.size for node in nodes if node.operator == "table")
     literals, variables = len(problem.clauses.literals), len(problem.declared)
-    return 450 * literals + 6000 * variables + 2000 * len(nodes) + 50 * int(cells)
+    return 450 * literals + 6000 * variables + 1500 * len(nodes) + 50 * int(cells)
 
 
 def _refined(problem: Problem, start: Relaxation | None, job: Job) -> Sampler:
