@@ -11,7 +11,7 @@ _NAMED = ("exact", "relax", "direct", "boxes")
 _FOLDERS = ("dimacs", "cnf", "uvl", "featureide", "sxfm", "hard", "kconfig")
 _FOLDERS += ("xcsp3", "flatzinc", "config", "tablesampling")
 _SLACK = 0.5  # seconds that `auto` may take beyond twice the best
-_PATIENCE = 20
+_PATIENCE = 10
 
 
 def _command(name: str, method: str = "auto") -> list[str]:

@@ -129,9 +129,11 @@ private:
         for (size_t round = 1; budget_.goes_on();
              ++round, limit = std::min(4 * limit, UINT64_MAX / 8)) {
             if (cubes && conquer(*cubes, limit / 2)) return keep(cubes->circuit());
-            // Where no case has ended, a round that the budget would cut short is not worth
-            // starting.
-            if (cubes && cubes->progress() == 0 && budget_.left < limit) budget_.left = 0;
+            // Where no case has ended, a round that would soon be cut short is not worth starting.
+            if (cubes && cubes->progress() == 0) {
+                if (budget_.left < limit) budget_.left = 0;
+                if (budget_.left > 0) budget_.allowed(std::min(limit, budget_.spent));
+            }
             if (budget_.goes_on() && keep(rounds.run(round, limit, budget_))) return true;
         }
         return false;
