@@ -11,6 +11,7 @@ _NAMED = ("exact", "relax", "direct", "boxes")
 _FOLDERS = ("dimacs", "cnf", "uvl", "featureide", "sxfm", "hard", "kconfig")
 _FOLDERS += ("xcsp3", "flatzinc", "config", "tablesampling")
 _SLACK = 0.5  # seconds that `auto` may take beyond twice the best
+_QUICK = 0.8  # within that bound whatever the best, since starting up takes over 0.15 s
 _PATIENCE = 10
 
 
@@ -45,8 +46,8 @@ def planning() -> None:
     heading("Problem", "`auto`", "Best named", "Its seconds", "Share of the bound")
     quick, unanswered = 0, 0
     for name in [*PROBLEMS, *map(str, files)]:
-        if (ours := _timed(name, "auto", 2 * _PATIENCE + _SLACK)) is not None and ours < 2 * _SLACK:
-            quick += 1  # no process takes less than a quarter of a second
+        if (ours := _timed(name, "auto", 2 * _PATIENCE + _SLACK)) is not None and ours < _QUICK:
+            quick += 1
             continue
         best, least = None, min(ours or _PATIENCE, _PATIENCE) * 1.2
         for method in _NAMED:
@@ -66,5 +67,5 @@ def planning() -> None:
                 f"{ours / (2 * least + _SLACK):.2f}",
             )
     print(
-        f"\n{quick} more take under a second. No method draws from {unanswered} in {_PATIENCE} s."
+        f"\n{quick} more take under {_QUICK} s. No method draws from {unanswered} in {_PATIENCE} s."
     )

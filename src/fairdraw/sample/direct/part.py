@@ -78,7 +78,8 @@ class DirectPart(DensePart):
             yield (calls + size * per_row) * (1 if hits else UNPROMISING)
         if hits:
             self.acceptance = hits / rows
-            yield REQUEST * per_row * (rows - hits) // hits // 2  # to each of two rivals
+            # Two rivals each get this much, and it is spent on top of the drawing.
+            yield REQUEST * per_row * (rows - hits) // hits // 3
 
     def candidates(self, seed: int, first_row: int, rows: int) -> Candidates:
         randomness, lifting = self.randomness(seed, first_row), self._lifting
