@@ -168,6 +168,7 @@ def dense_cnf():
 
 def test_advice_comes_before_any_limit(cli, write, monkeypatch, capsys):
     monkeypatch.setattr("fairdraw.runtime.job.SECONDS_BEFORE_ADVICE", 0.1)
+    monkeypatch.setattr(plan, "BRIEF_BUDGET", 1)  # or a slow machine would stop in the first try
     path = write(dense_cnf())
     assert cli("sample", path, "--timeout", 0.6).err.count("still working") == 1
     assert "still working" not in cli("sample", path, "--timeout", 0.3, "-q").err
