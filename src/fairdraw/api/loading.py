@@ -1,11 +1,14 @@
 """Tells a model file's format from its content, and hands it to the right reader."""
 
+import os
 import re
+from collections.abc import Iterable, Mapping
 
 from fairdraw.api.model import Model, model_of
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.circuit.files.fdc import is_fdc, read_fdc
 from fairdraw.errors import ReadError, UnsupportedError, UsageError, shorten
+from fairdraw.featuremodels.kconfig.options import NO_OPTIONS, KconfigOptions, kconfig_options
 from fairdraw.featuremodels.problems import feature_problem
 from fairdraw.featuremodels.uvl.reading import read_uvl
 from fairdraw.formats.dimacs import read_dimacs
@@ -20,29 +23,76 @@ _DIMACS = re.compile(r"\s*+([cpw]\s|-?\d)")
 _FLATZINC = re.compile(
     r"(\s*+%.*)*+\s*+((predicate|var|array|constraint|solve|set\s+of)\b|(int|bool|float)\s*:)"
 )
+_KCONFIG = re.compile(
+    r"(\s*+#.*)*+\s*+((mainmenu|menu|comment|o?r?source|(menu)?config|if)[ \t]+\S|choice\s"
+    r"|\$\(|[\w-]+[ \t]*[:+]=|[\w-]+[ \t]*=(?=(?s:.*)\n\s*(menu)?config\s))"
+)
+_TOP_FILES = ("Kconfig", "Config.in")
 
 
-def load(path: FilePath, *, variables: int | None = None) -> Model:
+def load(
+    path: FilePath,
+    *,
+    variables: int | None = None,
+    env: Mapping[str, str] | None = None,
+    base: FilePath | None = None,
+    vary: str | Iterable[str] | None = None,
+    allow_shell: bool = False,
+    allow_unmet: bool = False,
+) -> Model:
     """Reads a model in any supported format, compressed with gzip, xz, bzip2 or not at all.
 
     `variables` is for a circuit in d4's dialect of .nnf, which does not say how many it has.
     Raises ReadError, with the line and the cause, for a file that cannot be read whole.
+
+    The other arguments are for a Kconfig tree, which is named by its top file or its folder.
+    `env` sets variables such as ARCH. `vary` has patterns for the symbols or the folders that
+    vary, and the other prompts keep the values in the file `base`. The tree may run commands only
+    with `allow_shell`. With `allow_unmet`, a symbol may be selected against its dependencies.
+
+    >>> import fairdraw as fd
+    >>> router = fd.load("examples/router/Kconfig", base="examples/router/defconfig", vary="net/")
+    >>> fd.Space(router).count()
+    0
     """
-    return model_of(*read_problem(path_text(path), variables))
+    options = kconfig_options(env, base, vary, allow_shell, allow_unmet)
+    return model_of(*read_problem(path_text(path), variables, options))
 
 
 @collector_paused()
-def read_problem(path: str, variables: int | None = None) -> Loaded:
+def read_problem(
+    path: str, variables: int | None = None, options: KconfigOptions = NO_OPTIONS
+) -> Loaded:
+    if os.path.isdir(path):
+        path = next(filter(os.path.isfile, (os.path.join(path, x) for x in _TOP_FILES)), path)
     data = read_bytes(path)
     text = None if is_fdc(data, path) else decode(data, path)
+    is_kconfig = text is not None and _is_kconfig(text, path)
+    if options != NO_OPTIONS and not is_kconfig:
+        given = next(x for x, value in options._asdict().items() if value or value == "")
+        raise UsageError(f"{path} is no Kconfig file, so it takes no {given.replace('_', '-')}")
     if text is not None and _NNF.match(text):
         from fairdraw.circuit.files.nnf_reading import read_nnf
 
         return read_nnf(text, path, variables)
-    loaded = read_fdc(data, path) if text is None else Loaded(_read_model(text, path))
+    if text is None:
+        loaded = read_fdc(data, path)
+    elif is_kconfig:
+        from fairdraw.featuremodels.kconfig.reading import read_kconfig
+
+        loaded = Loaded(read_kconfig(text, path, options))
+    else:
+        loaded = Loaded(_read_model(text, path))
     if variables is not None:
         raise UsageError(f"{path} is no .nnf file, so it takes no number of variables")
     return loaded
+
+
+def _is_kconfig(text: str, path: str) -> bool:
+    if _KCONFIG.match(text):
+        return True
+    is_other = any(each.match(text) for each in (_NNF, _UVL, _XML, _DIMACS, _FLATZINC))
+    return os.path.basename(path).startswith(_TOP_FILES) and not is_other
 
 
 def _read_model(text: str, path: str) -> Problem:
@@ -61,7 +111,7 @@ def _read_model(text: str, path: str) -> Problem:
     if suffix_of(path) == ".uvl":
         return feature_problem(read_uvl(text, path), path)
     start = shorten(content.partition("\n")[0], 30)
-    cause = f"expected UVL, DIMACS, XML or FlatZinc, but found {start!r}"
+    cause = f"expected UVL, DIMACS, XML, FlatZinc or Kconfig, but found {start!r}"
     raise ReadError(path, line_at(text, len(text) - len(content)), cause)
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.formats.configurations import write_configurations
+from fairdraw.formats.configurations import FILE_SUFFIXES, write_configurations
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.formats.table_writing import table_format, write_table
 from fairdraw.model.expressions import Variable
@@ -122,12 +122,13 @@ class Samples(Sequence[Solution]):
     def write(self, path: FilePath, format: str | None = None) -> None:
         """Writes csv, jsonl, dimacs, npy or parquet: by `format`, else by suffix, else CSV.
 
-        The format featureide fills a folder with a configuration file for each sample.
+        The formats featureide and config fill a folder with a file for each sample. The second
+        is for a model that was read from Kconfig.
         """
         path = path_text(path)
-        form = table_format(path, format)
-        if form == "featureide":
-            return write_configurations(path, self._rows.columns, len(self), self._rows.batches())
+        form = table_format(path, format, self._problem)
+        if form in FILE_SUFFIXES:
+            return write_configurations(path, form, self._problem, len(self), self._rows.batches())
         with write_whole(path) as file:
             write_table(file, form, self._problem, len(self), self._rows.batches())
 

@@ -1,6 +1,7 @@
 """How commands word what they found."""
 
 import math
+import os
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -11,6 +12,8 @@ from fairdraw.circuit.marginals import MOST_LISTED_VALUES, marginals, value_coun
 from fairdraw.cli.json_text import json_text
 from fairdraw.cli.options import Request
 from fairdraw.formats.csv_text import csv_cell
+from fairdraw.formats.dot_config import config_paths
+from fairdraw.formats.names import printable
 from fairdraw.formats.numbers import brief_text, integer_text, rounded_text
 from fairdraw.sample.estimates import (
     COMMONALITY_SAMPLES,
@@ -48,12 +51,21 @@ def estimate_fields(estimate: Estimate, *, is_whole: bool) -> Row:
     return dict(zip(("estimate", "low", "high"), ends, strict=True)) | {"confidence": CONFIDENCE}
 
 
-def fault_records(faults: dict[int, list[str]]) -> list[Row]:
-    return [{"row": index + 1, "reasons": reasons} for index, reasons in faults.items()]
+def fault_records(faults: dict[int, list[str]], table: str | None) -> list[Row]:
+    """Where the table is a folder, each row is a file."""
+    paths = config_paths(table) if faults and table and os.path.isdir(table) else []
+    return [
+        {"row": index + 1, **({"file": paths[index]} if paths else {}), "reasons": reasons}
+        for index, reasons in faults.items()
+    ]
 
 
-def faults_text(faults: dict[int, list[str]]) -> str:
-    return "".join(f"row {at + 1}: {each}\n" for at, reasons in faults.items() for each in reasons)
+def faults_text(faults: dict[int, list[str]], table: str | None) -> str:
+    return "".join(
+        f"{printable(record.get('file', '')) or 'row ' + str(record['row'])}: {reason}\n"
+        for record in fault_records(faults, table)
+        for reason in record["reasons"]
+    )
 
 
 def _listed(request: Request, most_values: int) -> Iterator[int]:

@@ -53,8 +53,10 @@ def audit(
             for k, x in found.tests.items()
         ]
         request.answer(
-            json_text(facts | {"invalid": fault_records(found.invalid), "tests": tests}) + "\n"
+            json_text(facts | {"invalid": fault_records(found.invalid, samples), "tests": tests})
+            + "\n"
         )
     else:
-        request.answer(f"{found}\n" + faults_text(dict([*found.invalid.items()][:_LISTED_FAULTS])))
+        listed = dict([*found.invalid.items()][:_LISTED_FAULTS])
+        request.answer(f"{found}\n" + faults_text(listed, samples))
     return DEFINITE_NO if found.verdict == "reject" else 0

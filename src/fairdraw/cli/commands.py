@@ -194,15 +194,20 @@ def compile_(request: Request, form: str | None) -> None:
 @command(without=_NO_COMPILING)
 @click.argument("samples")
 def check(request: Request, samples: str) -> int:
-    """Print the rows of SAMPLES that break a constraint."""
+    """Print the rows of SAMPLES that break a constraint.
+
+    SAMPLES is a table. For a Kconfig tree it may be a .config file, or a folder of them.
+    """
     from fairdraw.formats.table_reading import read_table
 
     columns, rows = read_table(samples, request.problem.finite())
     found = faults(request.problem, columns, rows, request.job)
     if request.json:
-        request.answer(json_text({"rows": len(rows), "invalid": fault_records(found)}) + "\n")
+        request.answer(
+            json_text({"rows": len(rows), "invalid": fault_records(found, samples)}) + "\n"
+        )
     else:
-        request.answer(faults_text(found))
+        request.answer(faults_text(found, samples))
         request.note(f"{len(rows) - len(found):,} of {len(rows):,} rows are valid")
     return DEFINITE_NO if found else 0
 

@@ -26,6 +26,7 @@ from fairdraw.errors import (
     UsageError,
     WorkerError,
 )
+from fairdraw.featuremodels.kconfig.options import KconfigOptions, kconfig_options
 from fairdraw.featuremodels.tree_circuit import tree_problem
 from fairdraw.formats.files import write_whole
 from fairdraw.formats.numbers import exact_text
@@ -44,6 +45,7 @@ from fairdraw.sample.plan import EXACT_METHODS
 Action = TypeVar("Action", bound=Callable[..., Any])
 
 DEFINITE_NO, BAD_INPUT, LIMIT_REACHED = 1, 2, 3
+FOR_KCONFIG = "--env --base --vary --allow-shell --allow-unmet"
 NOT_FOR_CHOOSING = "--weights --engine --method --scheduler --cubes --order"
 _SLOW_STAGES = ("compile", "refine", "cover", "choose")
 _CUBES = 64  # on a cluster, where no sample depends on the circuit
@@ -67,6 +69,19 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--order": {"multiple": True, "metavar": "NAME", "help": "The MDD's next layer. Repeatable."},
     "--gap": {"metavar": "N|N%|inf", "help": "Keep solutions this near to the optimum."},
     "--variables": {"type": int, "metavar": "N", "help": "How many a d4 .nnf file has."},
+    "--env": {
+        "multiple": True,
+        "metavar": "NAME=VALUE",
+        "help": "Kconfig: set a variable. Repeatable.",
+    },
+    "--base": {"metavar": "FILE", "help": "Kconfig: hold the prompts at this file's values."},
+    "--vary": {
+        "multiple": True,
+        "metavar": "PATTERN",
+        "help": "Kconfig: vary only these symbols or folders. Repeatable.",
+    },
+    "--allow-shell": {"is_flag": True, "help": "Kconfig: let the tree run its commands."},
+    "--allow-unmet": {"is_flag": True, "help": "Kconfig: let a select override dependencies."},
     "--timeout": {"type": float, "metavar": "SECONDS", "help": "Stop after this long."},
     "--memory": {"metavar": "SIZE", "help": "Stop at this much memory, such as 500M or 4G."},
     "--jobs": {"type": int, "metavar": "N", "help": "Threads to use. [default: all cores]"},
@@ -92,6 +107,11 @@ class Request:
     order: tuple[str, ...] = ()
     gap: str | None = None
     variables: int | None = None
+    env: tuple[str, ...] = ()
+    base: str | None = None
+    vary: tuple[str, ...] = ()
+    allow_shell: bool = False
+    allow_unmet: bool = False
     timeout: float | None = None
     memory: str | None = None
     jobs: int | None = None
@@ -132,10 +152,17 @@ class Request:
         """It has no time limit of its own, since `time_limit` bounds the whole command."""
         return Job(self.jobs, self.memory, progress=not self.quiet)
 
+    @property
+    def kconfig(self) -> KconfigOptions:
+        if unfinished := [each for each in self.env if "=" not in each]:
+            raise UsageError(f"--env takes NAME=VALUE, not {unfinished[0]!r}")
+        env = dict(each.split("=", 1) for each in self.env)
+        return kconfig_options(env, self.base, self.vary, self.allow_shell, self.allow_unmet)
+
     @cached_property
     def loaded(self) -> Loaded:
         with self.timing("read"):
-            loaded = read_problem(self.model, self.variables)
+            loaded = read_problem(self.model, self.variables, self.kconfig)
             if self.tree_only:
                 whole, loaded = loaded.problem, tree_problem(loaded.problem, self.job)
                 self.note(f"tree only: {_left_out(whole, loaded.problem)} were left out")

@@ -138,10 +138,10 @@ def coverage(
     if request.json:
         facts = _counts(found) | {"exact": found.is_exact, **_interval(found.share)}
         facts |= {} if uniform is None else {"expected": _interval(uniform)}
-        lists = {"missing": found.missing, "invalid": fault_records(invalid)}
+        lists = {"missing": found.missing, "invalid": fault_records(invalid, samples)}
         request.answer(json_text(facts | {"rows": len(rows), **lists}) + "\n")
     else:
-        request.answer(_coverage_text(found, len(rows), uniform) + faults_text(invalid))
+        request.answer(_coverage_text(found, len(rows), uniform) + faults_text(invalid, samples))
     return DEFINITE_NO if invalid else 0
 
 

@@ -1,18 +1,26 @@
-"""Samples as FeatureIDE configurations, one to a file."""
+"""The formats that take a file for each sample: FeatureIDE's configurations, and .config."""
 
 import os
 from collections.abc import Iterator
 
 from fairdraw.errors import UsageError
+from fairdraw.formats.dot_config import config_files
 from fairdraw.formats.files import suffix_of, write_folder, write_whole
 from fairdraw.formats.names import printable, writable_names
 from fairdraw.formats.table_writing import Batches
-from fairdraw.model.problem import Columns
+from fairdraw.model.problem import Columns, Problem
 
 XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="no"?>'
+FILE_SUFFIXES = {"featureide": ".xml", "config": ".config"}
 
 
-def configurations(columns: Columns, batches: Batches, path: str) -> Iterator[bytes]:
+def configurations(form: str, problem: Problem, batches: Batches, path: str) -> Iterator[bytes]:
+    if form == "config":
+        return config_files(problem, batches)
+    return _featureide_files(problem.shown, batches, path)
+
+
+def _featureide_files(columns: Columns, batches: Batches, path: str) -> Iterator[bytes]:
     from html import escape
 
     if not columns.all_boolean:
@@ -31,18 +39,20 @@ def configurations(columns: Columns, batches: Batches, path: str) -> Iterator[by
         )
 
 
-def write_configurations(path: str, columns: Columns, rows: int, batches: Batches) -> None:
-    """`path` is a folder, unless it ends in .xml."""
-    documents = configurations(columns, batches, path)
-    if suffix_of(path) == ".xml":
+def write_configurations(
+    path: str, form: str, problem: Problem, rows: int, batches: Batches
+) -> None:
+    """`path` is a folder, unless it has the suffix of one such file."""
+    documents, suffix = configurations(form, problem, batches, path), FILE_SUFFIXES[form]
+    if suffix_of(path) == suffix:
         if rows != 1:
-            raise UsageError("an .xml file holds one configuration; name a folder for several")
+            kind = "an .xml" if form == "featureide" else "a .config"
+            raise UsageError(f"{kind} file holds one configuration; name a folder for several")
         with write_whole(path) as file:
             file.writelines(documents)
         return
     with write_folder(path) as folder:
         for number, document in enumerate(documents, 1):
-            with open(
-                os.path.join(folder, f"{number:0{max(5, len(str(rows)))}}.xml"), "xb"
-            ) as file:
+            name = f"{number:0{max(5, len(str(rows)))}}{suffix}"
+            with open(os.path.join(folder, name), "xb") as file:
                 file.write(document)

@@ -44,7 +44,8 @@ def path_text(path: FilePath) -> str:
 def suffix_of(path: str) -> str:
     """The suffix that tells the format: '.csv' for both a.csv and a.csv.gz."""
     stem, suffix = os.path.splitext(path.lower())
-    return os.path.splitext(stem)[1] if suffix in COMPRESSORS else suffix
+    name = stem if suffix in COMPRESSORS else path.lower()
+    return ".config" if os.path.basename(name) == ".config" else os.path.splitext(name)[1]
 
 
 def read_bytes(path: str) -> bytes:

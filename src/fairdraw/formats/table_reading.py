@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import os
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from fairdraw.errors import ReadError, UsageError, shorten
 from fairdraw.formats.csv_text import cell_text, csv_records
+from fairdraw.formats.dot_config import config_texts, is_config, read_configs
 from fairdraw.formats.files import check_decoded, decode, read_bytes, suffix_of
 from fairdraw.formats.literals import read_literals
 from fairdraw.formats.values import index_of_text
@@ -25,6 +27,9 @@ class Rows(NamedTuple):
 
 
 def read_table(path: str, problem: Problem) -> Rows:
+    """For a Kconfig tree, it may also be a .config file or a folder of them."""
+    if (menus := problem.menus) is not None and os.path.isdir(path):
+        return Rows(problem.declared, read_configs(config_texts(path), problem, menus))
     data = read_bytes(path)
     reader = _Reader(path, problem)
     if data.startswith(b"\x93NUMPY"):
@@ -37,6 +42,8 @@ def read_table(path: str, problem: Problem) -> Rows:
     text = decode(data, path)
     if not text.strip() and len(problem.shown):
         raise ReadError(path, None, "the file is empty")
+    if menus is not None and is_config(text, menus):
+        return Rows(problem.declared, read_configs([(path, text)], problem, menus))
     if suffix_of(path) in (".jsonl", ".json") or re.match(r'\s*\{\s*["}]', text):
         return reader.json_lines(text)
     literal_lines = r"\s*(c .*\n\s*)*(v +)?(-?\d+[ \t]+)*0 *(\n|$)"

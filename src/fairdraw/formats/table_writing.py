@@ -16,7 +16,7 @@ from fairdraw.model.packed_rows import as_values, column_values
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.model.values import Value, spelled
 
-TABLE_FORMATS = ("csv", "jsonl", "dimacs", "npy", "parquet", "featureide")
+TABLE_FORMATS = ("csv", "jsonl", "dimacs", "npy", "parquet", "featureide", "config")
 _ALIASES = {"ndjson": "jsonl", "json": "jsonl", "cnf": "dimacs"}
 
 _MOST_TOKENS = 1024
@@ -27,10 +27,12 @@ _Cell = tuple[list[str], int | None]
 _Speller = Callable[[Variable, Value], str]
 
 
-def table_format(path: str | None, chosen: str | None) -> str:
+def table_format(path: str | None, chosen: str | None, problem: Problem) -> str:
     """The chosen format, else the one that the path's suffix names, else CSV."""
     if chosen is None:
         suffix = suffix_of(path or "")[1:]
+        if suffix == "config" and problem.menus is None:
+            return "csv"
         return suffix if suffix in TABLE_FORMATS else _ALIASES.get(suffix, "csv")
     check_choice("format", chosen, TABLE_FORMATS)
     return chosen

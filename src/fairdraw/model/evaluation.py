@@ -1,7 +1,7 @@
 """The value of an expression on arrays of assignments, with no overflow."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -49,16 +49,26 @@ def evaluate(
     root: Expression, indices_of: Callable[[Variable], Numbers], ties: Ties = Ties.ROUNDED
 ) -> Numbers:
     """The arrays of value indices need only broadcast against each other."""
+    return next(evaluate_all([root], indices_of, ties))
+
+
+def evaluate_all(
+    roots: Iterable[Expression],
+    indices_of: Callable[[Variable], Numbers],
+    ties: Ties = Ties.ROUNDED,
+) -> Iterator[Numbers]:
+    """What they share is worked out once."""
     results: dict[int, Numbers] = {}
-    for node in bottom_up(root, results):
-        if isinstance(node, Variable):
-            indices = indices_of(node)
-            results[id(node)] = indices if node.is_boolean else numbers_at(node, indices)
-        elif node.operator == "sign":
-            results[id(node)] = np.asarray(sign_holds(node, results, ties))
-        else:
-            results[id(node)] = apply(node, [results[id(each)] for each in node.operands])
-    return results[id(root)]
+    for root in roots:
+        for node in bottom_up(root, results):
+            if isinstance(node, Variable):
+                indices = indices_of(node)
+                results[id(node)] = indices if node.is_boolean else numbers_at(node, indices)
+            elif node.operator == "sign":
+                results[id(node)] = np.asarray(sign_holds(node, results, ties))
+            else:
+                results[id(node)] = apply(node, [results[id(each)] for each in node.operands])
+        yield results[id(root)]
 
 
 def accurate_value(root: Expression, indices_of: Callable[[Variable], Numbers]) -> Numbers:

@@ -15,6 +15,7 @@ from fairdraw.model.clauses import Clauses
 from fairdraw.model.constraints import any_of, one_of
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.features import FeatureModel, Node
+from fairdraw.model.menus import Menus
 from fairdraw.model.values import Ranges, Value, is_value_set, shifted, value_text
 from fairdraw.runtime.interpreter import cached_property
 
@@ -241,6 +242,7 @@ class Problem:
     tree: Sequence[Node] = ()  # of a feature model, in preorder, with its clones written out
     written: FeatureModel | None = None  # for as long as it says all that the problem does
     obstacle: UnboundedError | None = None  # why it cannot be counted; it is then incomplete
+    menus: Menus | None = None  # of a Kconfig tree
 
     @cached_property
     def shown(self) -> Columns:

@@ -1,0 +1,1 @@
+"""Kconfig trees: the language of Linux, U-Boot, Buildroot and BusyBox."""

@@ -1,0 +1,65 @@
+"""Gives each symbol of a tree its meaning, after those that it depends on."""
+
+import graphlib
+from collections.abc import Iterator
+
+from fairdraw.errors import ReadError, shorten
+from fairdraw.featuremodels.kconfig.choices import enter_choice
+from fairdraw.featuremodels.kconfig.dialects import Dialect
+from fairdraw.featuremodels.kconfig.state import State
+from fairdraw.featuremodels.kconfig.switches import Holding, Switches
+from fairdraw.featuremodels.kconfig.syntax import Property, Symbol, Tree, names_in
+from fairdraw.featuremodels.kconfig.values import enter_value
+
+
+def meaning_of(
+    tree: Tree, order: list[Symbol], dialect: Dialect, holding: Holding | None, allows_unmet: bool
+) -> Switches:
+    switches = Switches(State(tree, dialect), holding, allows_unmet)
+    for symbol in order:
+        if symbol.is_choice:
+            enter_choice(switches, symbol)
+        elif symbol.is_switch:
+            switches.enter(symbol)
+        else:
+            enter_value(switches.state, symbol, switches.user_value(symbol))
+    return switches
+
+
+def dependency_order(tree: Tree) -> list[Symbol]:
+    """A choice stands for its members. The symbol for modules comes as early as it can."""
+    units = {name: symbol.choice or symbol for name, symbol in tree.symbols.items()}
+    needs: dict[Symbol, dict[Symbol, None]] = {}  # unlike a set, a dict keeps its order
+    for name, symbol in tree.symbols.items():
+        unit = units[name]
+        found = (units[x] for x in _inputs(symbol) if (x in units and x != unit.name) or x == name)
+        needs.setdefault(unit, {}).update(dict.fromkeys(found))
+    try:
+        order = list(graphlib.TopologicalSorter(needs).static_order())
+    except graphlib.CycleError as error:
+        cycle: list[Symbol] = error.args[1][::-1]
+        names = shorten(" -> ".join("a choice" if x.is_choice else x.name for x in cycle), 300)
+        entry = cycle[0].entries[0]
+        raise ReadError(
+            entry.path, entry.line, f"the dependencies go in a circle: {names}"
+        ) from None
+    early = {units[tree.modules]} if tree.modules in units else set()
+    for symbol in reversed(order):
+        if symbol in early:
+            early.update(needs[symbol])
+    return sorted(order, key=lambda symbol: symbol not in early)
+
+
+def _inputs(symbol: Symbol) -> Iterator[str]:
+    lines: list[Property] = []
+    for entry in symbol.entries:
+        lines += (*entry.dependencies, *entry.prompt_conditions, *entry.defaults, *entry.ranges)
+        for line in () if symbol.is_choice else (*entry.defaults, *entry.ranges):
+            for operand in line.operands:
+                yield from names_in(operand)
+    if symbol.choice is None and symbol.is_switch:
+        for entry, line in (*symbol.selected_by, *symbol.implied_by):
+            lines.append(line)
+            yield entry.name
+    for line in lines:
+        yield from names_in(line.condition)

@@ -1,0 +1,46 @@
+"""A Kconfig tree as a problem. Its solutions are the files that `olddefconfig` does not change."""
+
+from fairdraw.errors import ReadError, warn
+from fairdraw.featuremodels.kconfig.dialects import dialect_of
+from fairdraw.featuremodels.kconfig.entries import tree_of
+from fairdraw.featuremodels.kconfig.environment import Environment
+from fairdraw.featuremodels.kconfig.holding import base_values, completed, varied_names
+from fairdraw.featuremodels.kconfig.layout import menus_of
+from fairdraw.featuremodels.kconfig.logic import FALSE
+from fairdraw.featuremodels.kconfig.meaning import dependency_order, meaning_of
+from fairdraw.featuremodels.kconfig.options import KconfigOptions
+from fairdraw.featuremodels.kconfig.parser import parse
+from fairdraw.featuremodels.kconfig.switches import Holding
+from fairdraw.model.problem import Columns, Problem
+
+
+def read_kconfig(text: str, path: str, options: KconfigOptions) -> Problem:
+    try:
+        return _read(text, path, options)
+    except RecursionError:
+        raise ReadError(path, None, "its menus or conditions are nested too deeply") from None
+
+
+def _read(text: str, path: str, options: KconfigOptions) -> Problem:
+    environment = Environment(path, options)
+    folder = environment.folder
+    dialect = dialect_of(folder)
+    dialect = dialect._replace(prefix=environment.variables.get("CONFIG_", dialect.prefix))
+    tree = tree_of(parse(text, path, environment, dialect))
+    if not tree.symbols:
+        raise ReadError(path, None, "the tree defines no symbol")
+    environment.warn_of_missing()
+    order, holding = dependency_order(tree), None
+    if options.base is not None or options.vary:
+        varied = varied_names(options.vary, folder, tree, dialect.prefix)
+        given = {} if options.base is None else base_values(options.base, folder, tree, dialect)
+        settled = meaning_of(tree, order, dialect, Holding(given, frozenset()), True)
+        holding = Holding(completed(settled), varied)
+        if not varied:
+            warn(path, None, "nothing varies from the base; say what should with --vary")
+    switches = meaning_of(tree, order, dialect, holding, options.allow_unmet)
+    for broken in [x for x in switches.constraints if x.expression is FALSE][:1]:
+        cause = f"no configuration can meet that {broken.text}; --allow-unmet lets that pass"
+        warn(broken.source or path, broken.line, cause)
+    variables = Columns(switches.variables[x] for x in tree.symbols if x in switches.variables)
+    return Problem(variables, switches.constraints, source=path, menus=menus_of(switches))
