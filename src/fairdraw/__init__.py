@@ -49,6 +49,7 @@ from fairdraw.model.diversity import multiple_diversity, single_diversity
 from fairdraw.report.analysis import Analysis, Reason
 from fairdraw.runtime.version import __version__ as __version__
 from fairdraw.sample.estimates import Estimate
+from fairdraw.sample.walk.diagnostics import Diagnostics
 from fairdraw.selections.diversity import diverse, most_distant
 from fairdraw.selections.fronts import Front, pareto
 from fairdraw.selections.patterns import Patterns
@@ -61,6 +62,7 @@ __all__ = [
     "Analysis",
     "Audit",
     "Coverage",
+    "Diagnostics",
     "Estimate",
     "FairdrawError",
     "FairdrawWarning",

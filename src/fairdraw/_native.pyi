@@ -240,6 +240,35 @@ def gather(
     /,
 ) -> int: ...
 
+class Gibbs:
+    def __init__(
+        self,
+        formula: Formula,
+        weights: list[int],
+        is_free: list[bool],
+        once: int,
+        per_variable: int,
+        job: Job,
+        /,
+    ) -> None: ...
+    @property
+    def variables(self) -> int: ...
+    @property
+    def hard_size(self) -> int: ...
+    def labels(self) -> tuple[_Indices, _Indices, _Indices]:
+        """The starts and the items of those of each literal, and the fixed ones."""
+    def influences(self) -> _Indices: ...
+    def starts(self, count: int, seed: int, job: Job, /) -> list[list[int]]: ...
+    def advance(
+        self,
+        states: NDArray[np.uint64],
+        seeds: NDArray[np.uint64],
+        foci: _Indices,
+        trails: NDArray[np.uint64],
+        job: Job,
+        /,
+    ) -> None: ...
+
 class Program:
     def add(
         self,

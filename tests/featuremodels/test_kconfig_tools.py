@@ -5,7 +5,7 @@ import random
 import warnings
 
 import pytest
-from support.kconfig_tools import Tool, assignments, line_of, needs_trees
+from support.kconfig_tools import KBUILD, Tool, assignments, line_of, needs_trees
 from support.random_kconfig import RandomKconfig
 
 import fairdraw as fd
@@ -68,3 +68,69 @@ def test_a_base_holds_the_other_prompts_as_the_tool_would(name, tmp_path):
         kept = tool.fixed_points(tmp_path, {x: made.domains[x] for x in varied}, held)
         found = all_files(tool, base=base, vary=patterns, allow_unmet=True)
         assert found == sorted(kept), made.text + whole + str(varied)
+
+
+X86_64 = "arch/x86/configs/x86_64_defconfig"
+TRUSTED = {"env": KBUILD, "allow_shell": True}
+
+
+def assert_kept(tool, samples, folder):
+    """The tool changes no byte but those of BusyBox's header, and warns of no dependency."""
+    samples.write(folder / "ours", "config")
+    paths = sorted((folder / "ours").iterdir())
+    assert len({path.read_text() for path in paths}) == len(samples)
+    for path in paths:
+        run = tool.run(folder, config := path.read_text())
+        assert not run.is_refused
+        assert "unmet" not in run.messages
+        assert tool.body(run.config) == tool.body(config)
+
+
+def test_busybox_keeps_our_files(tmp_path):
+    samples = fd.Space(load(tool := Tool.of("busybox"))).sample(200, seed=1)
+    assert samples.guarantee == "exact"
+    assert_kept(tool, samples, tmp_path)
+
+
+@pytest.mark.parametrize("rows", [2, pytest.param(50, marks=pytest.mark.slow)])
+def test_linux_keeps_our_files_of_its_networking(rows, tmp_path):
+    model = load(tool := Tool.of("linux-6.12"), base=X86_64, vary="net/", **TRUSTED)
+    samples = fd.Space(model).sample(rows, seed=1)
+    assert samples.guarantee == "exact"
+    assert_kept(tool, samples, tmp_path)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["linux-6.12", "u-boot"])
+def test_walked_files_of_a_whole_tree_are_kept(name, tmp_path):
+    space = fd.Space(load(tool := Tool.of(name), **TRUSTED), method="walk")
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        samples = space.sample(20, seed=1)
+    assert samples.diagnostics.agree == (not caught)
+    assert samples.diagnostics.agree or name == "u-boot"
+    assert_kept(tool, samples, tmp_path)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "base"),
+    [("linux-6.12", X86_64), ("linux-6.1", X86_64), ("u-boot", "configs/sandbox_defconfig")],
+)
+def test_a_real_defconfig_is_completed_as_the_tool_does(name, base, tmp_path):
+    whole = (tool := Tool.of(name)).run(tmp_path, (tool.tree / base).read_text()).config
+    assert all_files(tool, base=base, **TRUSTED) == [whole]
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [("busybox", 20), ("u-boot", 5), pytest.param("linux-6.12", 20, marks=pytest.mark.slow)],
+)
+def test_the_files_of_randconfig_are_valid(name, rows, cli, tmp_path):
+    tool, folder = Tool.of(name), tmp_path / "theirs"
+    folder.mkdir()
+    for seed in range(1, rows + 1):
+        (folder / f"{seed}.config").write_text(tool.run(tmp_path, seed=seed).config)
+    flags = [f"--env={name}={value}" for name, value in KBUILD.items()]
+    outcome = cli("check", tool.tree, folder, "--allow-unmet", "--allow-shell", *flags)
+    assert (outcome.status, outcome.out) == (0, "")
+    assert f"{rows} of {rows} rows are valid" in outcome.err

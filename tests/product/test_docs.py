@@ -11,9 +11,12 @@ from pathlib import Path
 import pytest
 from support.places import EXAMPLES, ROOT
 
+import fairdraw.api.loading
 import fairdraw.api.model
+import fairdraw.api.samples
 import fairdraw.api.space
 import fairdraw.featuremodels.building
+import fairdraw.sample.walk.diagnostics
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -54,7 +57,15 @@ def test_shell_examples(page):
 
 
 @pytest.mark.parametrize(
-    "module", [fairdraw.api.model, fairdraw.api.space, fairdraw.featuremodels.building]
+    "module",
+    [
+        fairdraw.api.loading,
+        fairdraw.api.model,
+        fairdraw.api.samples,
+        fairdraw.api.space,
+        fairdraw.featuremodels.building,
+        fairdraw.sample.walk.diagnostics,
+    ],
 )
 def test_docstring_examples(module):
     outcome = doctest.testmod(module)

@@ -26,7 +26,10 @@ ERRORS = {
 CHOOSING = "given=None, seed=None, timeout=None, memory=None, jobs=None, progress=True"
 MEASURE = "distance='hamming', aggregate='min', scales=None"
 MEMBERS = {
-    "load": ["load(path, *, variables=None)"],
+    "load": [
+        "load(path, *, variables=None, env=None, base=None, vary=None, allow_shell=False, "
+        "allow_unmet=False)"
+    ],
     "all_different": ["all_different(terms, *, ignoring=())"],
     "all_of": ["all_of(*conditions)"],
     "any_of": ["any_of(*conditions)"],
@@ -168,7 +171,9 @@ MEMBERS = {
         "names",
         "variable(name)",
     ],
+    "Diagnostics": ["agree", "burn_in", "chains", "disagreeing", "r_hat", "spacing"],
     "Samples": [
+        "diagnostics",
         "guarantee",
         "method",
         "names",
@@ -210,9 +215,10 @@ MEMBERS = {
         "weighted(weights)",
     ],
 }
+KCONFIG = "--env --base --vary --allow-shell --allow-unmet"
 EVERYWHERE = (
     "model --variables --project --concrete --tree-only --timeout --memory --jobs -o --output "
-    "-q --quiet"
+    f"-q --quiet {KCONFIG}"
 )
 COMPILING = "--json --given --engine --order --gap --method --scheduler --cubes"
 COVERING = "--json --given --gap --seed -t --over --only"
@@ -263,7 +269,7 @@ def test_members_and_arguments(name):
 def test_commands_and_flags():
     found = {each.name: {flag for p in each.params for flag in p.opts} for each in COMMANDS}
     batch = "model more -n --format --seed --scheduler --timeout --memory --jobs --json"
-    assert found.pop("batch") == {*batch.split(), "-o", "--output", "-q", "--quiet"}
+    assert found.pop("batch") == {*f"{batch} {KCONFIG} -o --output -q --quiet".split()}
     patterns = "model --min-support --count -n --distinct -k --method --format --seed --timeout"
     assert found.pop("patterns") == {*f"{patterns} --memory --json -o --output -q --quiet".split()}
     assert found == {name: set(f"{EVERYWHERE} {flags}".split()) for name, flags in FLAGS.items()}

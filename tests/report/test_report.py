@@ -130,3 +130,20 @@ def test_json_has_the_same_data(cli, tmp_path):
     ]
     assert sum(share for _, share in data["sizes"]["shares"]) == pytest.approx(1)
     assert json.dumps(data["atomic_sets"], separators=",:") in (tmp_path / "drone.html").read_text()
+
+
+def test_a_kconfig_tree_shows_its_menus_and_prompts(show, tmp_path):
+    tree = shutil.copytree(EXAMPLES / "router", tmp_path / "router")
+    top = tree / "Kconfig"
+    top.write_text(top.read_text().replace("USB ports", MARKUP[0]))
+    model = fd.load(tree)
+    model.add(model.variable("BOARD_RACK"))
+    page = show(model)
+    shown = page.locator("#tree .name").all_inner_texts()
+    assert shown[:3] == ["Router firmware", "Loadable modules", "Board"]
+    assert MARKUP[0] in shown
+    assert shown[shown.index("Networking") + 2 :][:2] == ["Wireless", "WPA encryption"]
+    page.fill("#search", "tunnels")
+    expect(names(page)).to_have_count(3)
+    expect(page.locator("#anomalies")).to_contain_text("WIFI depends on !BOARD_RACK")
+    expect(page.locator("#anomalies")).to_contain_text("net/Kconfig:9")

@@ -172,7 +172,9 @@ def test_advice_comes_before_any_limit(cli, write, monkeypatch, capsys):
     path = write(dense_cnf())
     assert cli("sample", path, "--timeout", 0.6).err.count("still working") == 1
     assert "still working" not in cli("sample", path, "--timeout", 0.3, "-q").err
-    with pytest.raises(fd.TimeLimitError, match=r"limit of 0.6 s; try .*given\(\).*method='ijgp'"):
+    with pytest.raises(
+        fd.TimeLimitError, match=r"limit of 0.6 s; try .*given\(\).*with method='walk'"
+    ):
         fd.Space(fd.load(path), timeout=0.6)
     assert "still working; if that takes too long, try" in capsys.readouterr().err
 

@@ -22,7 +22,7 @@ import fairdraw as fd
 from fairdraw.sample.plan import EXACT_METHODS, METHODS
 from fairdraw.sample.search import searchable
 
-SEARCH_METHODS = [method for method in METHODS if method not in EXACT_METHODS]
+SEARCH_METHODS = [method for method in METHODS if method not in (*EXACT_METHODS, "walk")]
 
 CASES = (cnf_case, formula_case, tree_case, constraint_case)
 CHOICES = {

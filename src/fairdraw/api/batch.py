@@ -8,6 +8,7 @@ from fairdraw.api.loading import read_problem
 from fairdraw.api.samples import table_bytes
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.errors import FairdrawError, UsageError, WriteError, check_choice, whole_number
+from fairdraw.featuremodels.kconfig.options import NO_OPTIONS, KconfigOptions
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.runtime.executors import Executor, check_executor, spread
 from fairdraw.runtime.job import Job
@@ -42,12 +43,26 @@ def batch(
 
     Workers read the models by their paths. The limits hold for each model.
     """
+    return outcomes(paths, n, folder, seed, format, executor, (jobs, memory, timeout), NO_OPTIONS)
+
+
+def outcomes(
+    paths: Iterable[FilePath],
+    n: int,
+    folder: FilePath | None,
+    seed: int | None,
+    format: str,
+    executor: Executor,
+    limits: tuple[int | None, int | str | None, float | None],
+    options: KconfigOptions,
+) -> Iterator[Outcome]:
     listed = [path_text(x) for x in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
     if (whole_number(n, "n") > 0) != (folder is not None):
         raise UsageError("samples need both their number and a folder")
     check_choice("format", format, BATCH_FORMATS)
+    jobs, memory, timeout = limits
     job = Job(1 if jobs is None and executor else jobs, memory, timeout)
-    shared = n, settle_seed(seed), format, job
+    shared = n, settle_seed(seed), format, job, options
     tasks = zip(listed if executor is None else map(os.path.abspath, listed))
     results = spread(check_executor(executor), _work, shared, tasks, job, _failed)
     outputs = _outputs(listed, folder, format)
@@ -71,10 +86,10 @@ def _outputs(paths: list[str], folder: FilePath | None, form: str) -> list[str |
 
 
 def _work(shared: Any, path: str) -> Result:
-    n, seed, form, job = shared
+    n, seed, form, job, options = shared
     try:
         with job.stage():
-            solutions = SolutionSet.of(read_problem(path), job)
+            solutions = SolutionSet.of(read_problem(path, None, options), job)
             content = table_bytes(solutions.sample(n, seed), form) if n else b""
             return solutions.count if not n or solutions.is_counted_soon else None, content, None
     except FairdrawError as error:

@@ -19,6 +19,13 @@ _BAR = '<div style="width:{:.0f}px;height:.8em;background:#3b82c4"></div>'
 
 def model_html(summary: str, problem: Problem) -> str:
     notes = [] if problem.obstacle is None else [str(problem.obstacle)]
+    if problem.menus is not None:
+        depths: dict[int | None, int] = {None: -1}
+        lines = []
+        for number, item in enumerate(problem.menus.items[:_MOST_ROWS]):
+            depths[number] = depth = depths[item.parent] + 1
+            lines.append(_escaped("    " * depth + (item.prompt or ""), item.name or item.kind))
+        return _card(summary, ["Prompt", "Symbol"], lines, len(problem.menus.items), notes)
     if not problem.tree:
         variables = problem.shown.variables
         rows = (_escaped(v.name, _domain_text(v)) for v in variables)

@@ -53,7 +53,7 @@ def load(
     >>> import fairdraw as fd
     >>> router = fd.load("examples/router/Kconfig", base="examples/router/defconfig", vary="net/")
     >>> fd.Space(router).count()
-    0
+    28
     """
     options = kconfig_options(env, base, vary, allow_shell, allow_unmet)
     return model_of(*read_problem(path_text(path), variables, options))
@@ -68,9 +68,10 @@ def read_problem(
     data = read_bytes(path)
     text = None if is_fdc(data, path) else decode(data, path)
     is_kconfig = text is not None and _is_kconfig(text, path)
-    if options != NO_OPTIONS and not is_kconfig:
-        given = next(x for x, value in options._asdict().items() if value or value == "")
-        raise UsageError(f"{path} is no Kconfig file, so it takes no {given.replace('_', '-')}")
+    # Leave to run commands does no harm where there are none.
+    given = [name for name, value in options._asdict().items() if value and name != "allow_shell"]
+    if given and not is_kconfig:
+        raise UsageError(f"{path} is no Kconfig file, so it takes no {given[0].replace('_', '-')}")
     if text is not None and _NNF.match(text):
         from fairdraw.circuit.files.nnf_reading import read_nnf
 

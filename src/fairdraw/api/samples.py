@@ -16,6 +16,8 @@ from fairdraw.model.packed_rows import BLOCK, PackedRows, as_assignment, as_valu
 from fairdraw.model.problem import Problem
 from fairdraw.model.values import Value
 from fairdraw.runtime.extras import optional_module
+from fairdraw.sample.walk.diagnostics import Diagnostics
+from fairdraw.sample.walk.sampler import WalkedRows
 
 if TYPE_CHECKING:
     import pandas
@@ -52,6 +54,17 @@ class Samples(Sequence[Solution]):
         """'exact' for precisely the promised odds, 'near-uniform' by hashing, or else 'none'."""
         return self._guarantee
 
+    @property
+    def diagnostics(self) -> Diagnostics | None:
+        """How well the chains agree, if the method is walk. None for any other.
+
+        >>> import fairdraw as fd
+        >>> samples = fd.Space(fd.load("examples/drone.uvl"), method="walk").sample(10, seed=1)
+        >>> samples.diagnostics.chains, samples.diagnostics.disagreeing
+        (4, {})
+        """
+        return self._rows.diagnostics if isinstance(self._rows, WalkedRows) else None
+
     def __repr__(self) -> str:
         shape = f"{len(self):,} of {len(self.names):,} variables"
         return f"<Samples: {shape}, {self.guarantee}, seed {self.seed}>"
@@ -63,7 +76,9 @@ class Samples(Sequence[Solution]):
 
     def __getstate__(self) -> dict[str, Any]:
         """Another process gets the variables, without the constraints."""
-        bare = Problem(self._problem.declared, projection=self._problem.projection)
+        bare = Problem(
+            self._problem.declared, projection=self._problem.projection, menus=self._problem.menus
+        )
         return vars(self) | {"_problem": bare, "_unpacked": None}
 
     def __len__(self) -> int:

@@ -415,9 +415,11 @@ class SolutionSet:
         (sampler := self.sampler).check()
         if distinct and not sampler.can_draw_distinct(n):
             (sampler := ExactSampler(self.solved)).check()
+        if (executor := executor or self.executor) and (shared := sampler.sharing(executor)):
+            sampler, executor = shared, None
         if distinct:
             rows = sampler.distinct(n, seed)
-        elif executor := executor or self.executor:
+        elif executor:
             self.job.reserve(packed_bytes(sampler.columns, n))
             rows = PackedRows.joined(self.remote(executor).stream(n, seed), n)
         else:
@@ -428,7 +430,9 @@ class SolutionSet:
 
     def stream(self, n: int, seed: int) -> Iterator[PackedRows]:
         self.sampler.check()
-        return (self.remote(self.executor) if self.executor and n else self.sampler).stream(n, seed)
+        if not (self.executor and n):
+            return self.sampler.stream(n, seed)
+        return (self.sampler.sharing(self.executor) or self.remote(self.executor)).stream(n, seed)
 
     def remote(self, executor: Executor) -> Remote:
         self.sampler.check()

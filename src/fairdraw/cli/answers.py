@@ -22,6 +22,7 @@ from fairdraw.sample.estimates import (
     certain,
     value_shares,
 )
+from fairdraw.sample.walk.diagnostics import Diagnostics
 
 Row = dict[str, Any]
 
@@ -49,6 +50,22 @@ def estimate_fields(estimate: Estimate, *, is_whole: bool) -> Row:
     value, low, high = estimate
     ends = (round(value), math.floor(low), math.ceil(high)) if is_whole else estimate
     return dict(zip(("estimate", "low", "high"), ends, strict=True)) | {"confidence": CONFIDENCE}
+
+
+def diagnostics_text(found: Diagnostics) -> str:
+    verdict = "agree" if found.agree else f"disagree on {len(found.disagreeing):,} variables"
+    steps = f"{found.burn_in:,} steps of burn-in, then a sample every {found.spacing}"
+    return f"{found.chains} chains {verdict}: the highest R-hat is {found.r_hat:.3f} ({steps})"
+
+
+def diagnostics_fields(found: Diagnostics) -> Row:
+    """JSON has no infinity."""
+    r_hat = round(found.r_hat, 4) if math.isfinite(found.r_hat) else None
+    return found._asdict() | {
+        "r_hat": r_hat,
+        "agree": found.agree,
+        "disagreeing": [*found.disagreeing],
+    }
 
 
 def fault_records(faults: dict[int, list[str]], table: str | None) -> list[Row]:

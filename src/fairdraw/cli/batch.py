@@ -5,14 +5,17 @@ import sys
 
 import click
 
-from fairdraw.api.batch import BATCH_FORMATS, batch
+from fairdraw.api.batch import BATCH_FORMATS, outcomes
 from fairdraw.cli.json_text import json_text
-from fairdraw.cli.options import Request, command, exit_status
+from fairdraw.cli.options import FOR_KCONFIG, Request, command, exit_status
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.numbers import integer_text
 
 
-@command(only="--seed --scheduler --timeout --memory --jobs --output --json --quiet", timed=False)
+@command(
+    only=f"--seed --scheduler --timeout --memory --jobs --output --json --quiet {FOR_KCONFIG}",
+    timed=False,
+)
 @click.argument("more", nargs=-1, metavar="[MODEL]...")
 @click.option("-n", "rows", type=click.IntRange(0), default=0, metavar="N", help="Samples of each.")
 @click.option("--format", "form", type=click.Choice(BATCH_FORMATS), default="csv", help="Of those.")
@@ -21,21 +24,13 @@ def batch_(request: Request, more: tuple[str, ...], rows: int, form: str) -> int
 
     One that fails does not stop the rest. The limits hold for each.
     """
-    outcomes = batch(
-        (request.model, *more),
-        rows,
-        request.output if rows else None,
-        seed=request.chosen_seed if rows else None,
-        format=form,
-        executor=request.executor,
-        timeout=request.timeout,
-        memory=request.memory,
-        jobs=request.jobs,
-    )
+    folder, seed = (request.output, request.chosen_seed) if rows else (None, None)
+    paths, limits = (request.model, *more), (request.jobs, request.memory, request.timeout)
+    found = outcomes(paths, rows, folder, seed, form, request.executor, limits, request.kconfig)
     errors: list[Exception] = []
     with contextlib.nullcontext(sys.stdout.buffer) if rows else request.destination() as file:
         file.write(b"" if request.json else b"model,count,samples,error\n")
-        for path, count, output, error in outcomes:
+        for path, count, output, error in found:
             errors += [error] if error else []
             row = {"model": path, "count": count, "samples": output, "error": error and str(error)}
             cells = (

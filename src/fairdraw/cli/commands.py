@@ -10,6 +10,8 @@ from fairdraw.api.space import space_of
 from fairdraw.circuit.files.saving import CIRCUIT_FORMATS, circuit_format
 from fairdraw.cli.answers import (
     commonality_rows,
+    diagnostics_fields,
+    diagnostics_text,
     estimate_fields,
     estimate_text,
     fault_records,
@@ -102,15 +104,19 @@ def sample(
     with request.timing("sample"):
         space.stream(0, 0)  # with nothing to draw, this fails before a seed is announced
         seed = request.chosen_seed
+        last = None
         if distinct or fraction is not None:
             whole = space.sample(rows, seed, distinct=distinct, fraction=fraction)
-            write_samples(request, [whole], rows := len(whole), form)
-        elif form == "parquet" and to_file and request.executor is not None:
+            last = write_samples(request, [whole], rows := len(whole), form)
+        elif form == "parquet" and to_file and request.executor and space.method != "walk":
             space.write_parts(str(request.output), rows, seed)
         else:
-            write_samples(request, space.stream(rows, seed), rows, form)
+            last = write_samples(request, space.stream(rows, seed), rows, form)
+    answers: dict[str, Any] = {"rows": rows, "seed": seed, "method": space.method}
+    if last is not None and last.diagnostics is not None:
+        request.note(diagnostics_text(last.diagnostics))
+        answers["diagnostics"] = diagnostics_fields(last.diagnostics)
     if request.json and to_file:
-        answers = {"rows": rows, "seed": seed, "method": space.method}
         click.echo(summary(request, solutions, solutions.sampler.guarantee, **answers), nl=False)
 
 

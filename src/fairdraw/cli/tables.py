@@ -34,21 +34,27 @@ def chosen_format(request: Request, form: str | None, rows: int | None) -> str:
     return form
 
 
-def write_samples(request: Request, stream: Iterable[Samples], rows: int, form: str) -> None:
-    is_shown = request.to_file or not sys.stdout.isatty()
+def write_samples(
+    request: Request, stream: Iterable[Samples], rows: int, form: str
+) -> Samples | None:
+    """Returns the last batch, if there was one."""
+    last: Samples | None = None
+
+    def batches(job: Job) -> Iterator[NDArray[Any]]:
+        nonlocal last
+        done = 0
+        for last in stream:
+            yield from packed_of(last).batches()
+            job.check(done := done + len(last))
+
+    problem, is_shown = request.problem, request.to_file or not sys.stdout.isatty()
     with request.job.stage("Drawing" * is_shown, "samples", rows) as job:
-        problem, batches = request.problem, _batches(stream, job)
         if form in FILE_SUFFIXES and request.to_file:
-            return write_configurations(str(request.output), form, problem, rows, batches)
+            write_configurations(str(request.output), form, problem, rows, batches(job))
+            return last
         with request.destination() as file:
             if form in FILE_SUFFIXES:
-                file.writelines(configurations(form, problem, batches, "the output"))
+                file.writelines(configurations(form, problem, batches(job), "the output"))
             else:
-                write_table(file, form, problem, rows, batches)
-
-
-def _batches(stream: Iterable[Samples], job: Job) -> Iterator[NDArray[Any]]:
-    done = 0
-    for samples in stream:
-        yield from packed_of(samples).batches()
-        job.check(done := done + len(samples))
+                write_table(file, form, problem, rows, batches(job))
+    return last

@@ -23,8 +23,9 @@ from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.compile.mdd import Order, automatic_orders, smallest_mdd
 from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
+from fairdraw.model.constraints import all_of, any_of
 from fairdraw.model.expressions import Variable
-from fairdraw.model.problem import Chain, Constraint, Given, Problem, Weights, has_index_in
+from fairdraw.model.problem import Chain, Columns, Constraint, Given, Problem, Weights, has_index_in
 from fairdraw.model.weights import apart, as_range, multiplied
 from fairdraw.runtime.job import Job
 
@@ -123,13 +124,54 @@ def _spelled_out(whole: Indicated, names: set[str], coding: Coding, weights: Wei
 def indicate_values(
     problem: Problem, compiled: Compiled, amounts: Weights, default: Fraction, job: Job
 ) -> Indicated:
-    """Indicators for the split variables in `amounts`, which lists some of their value indices.
+    """Indicators for the split variables in `amounts`, which lists some of their value indices."""
+    if not amounts:
+        return Indicated(compiled.circuit, ())
+    extended, tables = _with_value_indicators(problem, amounts, default)
+    return Indicated(compile_dnnf(extended, compiled.coding.split_names, job), tuple(tables))
+
+
+def with_plain_weights(problem: Problem, split: frozenset[str]) -> Problem:
+    """With indicators after its own variables, so that each weight is of one literal."""
+    if not needs_indicators(problem, split):
+        return problem
+    wide = _wide_weights(problem, Coding(problem.shown, split))
+    extended, tables = _with_value_indicators(problem, wide, Fraction(1))
+    indicators: list[Variable] = []
+    rules = []
+    for chain in problem.chains:
+        weights = tuple(dict.fromkeys([Fraction(0), *chain.weights.values()]))
+        links = [problem.shown.variables[_link(problem.shown, name)] for name in chain.names]
+        for earlier, later in itertools.pairwise(links):
+            name = extended.declared.unused_name(f"step {len(indicators)}")
+            indicators.append(indicator := Variable(name, tuple(range(len(weights)))))
+            tables.append(weights)
+            steps = (
+                all_of(earlier == a, later == b, indicator == weights.index(weight))
+                for (a, b), weight in chain.weights.items()
+                if earlier.find(a) is not None and later.find(b) is not None
+            )
+            rules.append(Constraint(any_of(steps), ""))
+    extended = extended.extended(indicators, rules)
+    added = zip(extended.declared.names[len(problem.declared) :], tables, strict=True)
+    kept = {name: listed for name, listed in problem.weights.items() if name not in wide}
+    return extended.changed(weights=kept | {x: dict(enumerate(y)) for x, y in added}, chains=())
+
+
+def _link(columns: Columns, name: str) -> int:
+    if name not in columns.positions:
+        raise UsageError(f"a Markov chain runs through {name!r}, so it cannot be projected away")
+    return columns.positions[name]
+
+
+def _with_value_indicators(
+    problem: Problem, amounts: Weights, default: Fraction
+) -> tuple[Problem, list[tuple[Fraction, ...]]]:
+    """Also the amounts that each indicator's values stand for.
 
     Values with equal amounts share a value of the indicator. Each class but the default's is tied
     to its own by an equivalence, which leaves the default's to hold just where no other does.
     """
-    if not amounts:
-        return Indicated(compiled.circuit, ())
     declared, indicators, rules, tables = problem.declared, [], [], []
     for number, (name, keys) in enumerate(_layers(amounts)):
         variable = declared.variables[declared.positions[name]]
@@ -143,8 +185,7 @@ def indicate_values(
         ]
         indicators.append(indicator)
         tables.append(tuple(values))
-    extended = problem.extended(indicators, rules)
-    return Indicated(compile_dnnf(extended, compiled.coding.split_names, job), tuple(tables))
+    return problem.extended(indicators, rules), tables
 
 
 def _layers(amounts: Weights) -> list[tuple[str, list[int | range]]]:
@@ -161,11 +202,7 @@ def _indicate_steps(
 ) -> tuple[Indicated, Order]:
     links = []
     for name in chain.names:
-        if name not in coding.columns.positions:
-            raise UsageError(
-                f"a Markov chain runs through {name!r}, so it cannot be projected away"
-            )
-        if coding.is_split(position := coding.columns.positions[name]):
+        if coding.is_split(position := _link(coding.columns, name)):
             raise UsageError(f"{name!r} has too many values to be part of a Markov chain")
         links.append(coding.starts[position])
 

@@ -13,6 +13,7 @@ from fairdraw.compile.explaining import explanations
 from fairdraw.errors import ModelError, place
 from fairdraw.model.problem import Constraint, Problem
 from fairdraw.report.facts import MOST_VALUES, Facts, Figures, rare_below
+from fairdraw.report.menus import menu_rows, reported_names
 from fairdraw.report.sampled import SampledFigures
 from fairdraw.runtime.interpreter import collector_paused
 from fairdraw.runtime.job import Budget
@@ -57,7 +58,10 @@ def report_data(facts: Figures) -> dict[str, Any]:
     own = [each for each in problem.constraints if not each.in_tree]
     concrete, atomic_sets = None, []
     if isinstance(facts, Facts):
-        atomic_sets = facts.atomic_sets() if has_booleans else []
+        reported = reported_names(problem)
+        for members in facts.atomic_sets() if has_booleans else ():
+            if len(kept := [name for name in members if name in reported]) > 1:
+                atomic_sets.append(kept)
         try:
             concrete = facts.concrete_count(Budget(_WORK_FOR_CONCRETE))
         except OverBudget:
@@ -84,8 +88,9 @@ def report_data(facts: Figures) -> dict[str, Any]:
         "guarantee": "exact" if isinstance(facts, Facts) else "none",
         "summary": summary,
         "features": rows,
+        **({"menus": menu_rows(problem, rows)} if problem.menus else {}),
         "sizes": _sizes(facts) if has_booleans else None,
-        "atomic_sets": list(map(list, atomic_sets)),
+        "atomic_sets": atomic_sets,
         "anomalies": _anomalies(facts, claims if facts.total else [("void", None, [])], notes),
         "rare": _rare(rows),
         "rare_samples": RARE_SAMPLES,
@@ -101,6 +106,8 @@ def _notes(problem: Problem) -> list[str]:
         notes.append("The model has weights, which play no part in this report.")
     if problem.projection is not None:
         notes.append(f"Projected on {len(problem.shown):,} of {len(problem.declared):,} variables.")
+    if held := len(problem.shown) - len(reported_names(problem)):
+        notes.append(f"Left out: {held:,} symbols to which the base leaves just one value.")
     given = [each.text for each in problem.constraints if each.text.startswith("the given ")]
     return [f"With {', '.join(given)}."] * bool(given) + notes
 
@@ -121,7 +128,10 @@ def feature_rows(facts: Figures) -> tuple[list[Row], list[tuple[str, str | None,
     shown = facts.problem.shown
     covered = {node.selector.name for node in tree}
     others = [(name, True, count) for name, count in facts.counts.items() if name not in covered]
+    reported = reported_names(facts.problem)
     for name, value, count in [*others, *facts.value_counts()]:
+        if name not in reported:
+            continue
         label = shown.variables[shown.positions[name]].label(value)
         row = {"feature": label, "parent": None, "group": None, "abstract": False}
         entries.append((row, name, value, count))
@@ -151,6 +161,7 @@ def feature_rows(facts: Figures) -> tuple[list[Row], list[tuple[str, str | None,
 
 def feature_frame(facts: Figures) -> list[Row]:
     rows, _ = feature_rows(facts)
+    menu_rows(facts.problem, rows)
     for row in rows:
         row["parent"] = None if row["parent"] is None else rows[row["parent"]]["feature"]
         for key in ("commonality", "tree_commonality"):
@@ -182,6 +193,8 @@ def _anomalies(
     def described(constraint: Constraint) -> Row:
         # A colleague has no use for the folders of this machine.
         path = os.path.basename(constraint.source or problem.source or "")
+        if problem.menus and constraint.source:  # nearly all of a tree's files have one name
+            path = os.path.relpath(constraint.source, os.path.dirname(problem.source or "") or ".")
         origin = place(path, constraint.line) if path and constraint.line else None
         return {"text": constraint.text, "place": origin, "in_tree": constraint.in_tree}
 

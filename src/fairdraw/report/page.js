@@ -6,6 +6,7 @@ const STATUSES = { core: "core", dead: "dead", false_optional: "false-optional",
 const data = JSON.parse(document.getElementById("data").textContent);
 const { features, summary } = data;
 const hasTree = features.some((row) => row.group === "root");
+const hasMenus = data.menus?.length > 0;
 const isEstimate = data.guarantee !== "exact";
 const find = (selector) => document.querySelector(selector);
 const whole = (number) => number.toLocaleString("en");
@@ -56,7 +57,9 @@ function shaded(className, odds) {
 
 const badge = (kind) => make("span", { className: `badge ${kind}` }, STATUSES[kind] ?? kind);
 const badges = (row) => Object.keys(STATUSES).filter((kind) => row[kind]).map(badge);
-const nameCell = (row) => make("td", { className: row.abstract ? "abstract" : "", title: row.feature }, row.feature);
+const fullName = (row) => (row.prompt ? `${row.feature} ${row.prompt}` : row.feature);
+const promptOf = (row) => (row.prompt ? [make("span", { className: "hint prompt" }, row.prompt)] : []);
+const nameCell = (row) => make("td", { className: row.abstract ? "abstract" : "", title: fullName(row) }, row.feature, ...promptOf(row));
 
 // Only the rows near the view exist, so that a model of any size stays quick.
 function windowed(body, draw) {
@@ -201,7 +204,7 @@ function showTable() {
   let sorted = features;
   function update() {
     const [words, kind] = [find("#search").value.trim().toLowerCase(), find("#filter").value];
-    const rows = sorted.filter((row) => (!kind || row[kind]) && row.feature.toLowerCase().includes(words));
+    const rows = sorted.filter((row) => (!kind || row[kind]) && fullName(row).toLowerCase().includes(words));
     find("#matches").textContent = `${whole(rows.length)} of ${whole(features.length)}`;
     show(rows);
   }
@@ -222,8 +225,22 @@ function showTable() {
   update();
 }
 
+// A line of the tree. `share` shades its swatch, and is null where there is none.
+const featureLine = (row) => ({ ...row, share: row.commonality ?? 0, facts: [oddsText(row, "commonality"), row.group] });
+
+function menuLine({ kind, name, prompt, parent, rows }) {
+  if (!rows.length) return { feature: prompt ?? name ?? kind, parent, share: null, facts: [kind === "choice" && kind] };
+  const own = rows.map((at) => features[at]);
+  const facts = own.map((row) => `${own.length > 1 ? `${row.feature.at(-1)} ` : ""}${oddsText(row, "commonality")}`);
+  const share = own.reduce((sum, row) => sum + Number(row.commonality), 0);
+  const [core, dead] = [own.some((row) => row.core), own.every((row) => row.dead)];
+  return { feature: prompt ?? name, parent, share, facts: [prompt && name, ...facts], core, dead };
+}
+
 function showTree() {
-  const nodes = features.filter((row) => row.group).map((row) => ({ row, depth: 0, size: 0 }));
+  const lines = hasMenus ? data.menus.map(menuLine) : features.filter((row) => row.group).map(featureLine);
+  const nodes = lines.map((row) => ({ row, depth: 0, size: 0 }));
+  if (hasMenus) find("#tree h2").textContent = find('nav a[href="#tree"]').textContent = "Menus";
   for (const node of nodes.slice(1)) node.depth = nodes[node.row.parent].depth + 1;
   for (const node of nodes.slice(1).reverse()) nodes[node.row.parent].size += node.size + 1;
   const show = windowed(find("#tree .rows"), (node) => {
@@ -237,8 +254,9 @@ function showTree() {
         [...document.querySelectorAll("#tree button.toggle")].find((each) => each.node === node)?.focus({ preventScroll: true });
       });
     }
-    const facts = [oddsText(row, "commonality"), row.group, node.size && !node.open && `${whole(node.size)} more`];
-    const line = make("div", { className: "node" }, toggle, shaded(row.dead ? "swatch dead" : "swatch", row.commonality));
+    const facts = [...row.facts, node.size && !node.open && `${whole(node.size)} more`];
+    const line = make("div", { className: "node" }, toggle);
+    if (row.share !== null) line.append(shaded(row.dead ? "swatch dead" : "swatch", row.share));
     line.append(make("span", { className: row.abstract ? "name abstract" : "name" }, row.feature));
     line.append(make("span", { className: "hint" }, facts.filter(Boolean).join(" · ")), ...badges(row));
     line.style.paddingLeft = `${22 * node.depth}px`;
@@ -301,7 +319,7 @@ for (const [id, isWanted, show] of [
   ["commonality-chart", hasRows, showCommonalities],
   ["size-chart", data.sizes, showSizes],
   ["features", hasRows, showTable],
-  ["tree", hasTree, showTree],
+  ["tree", hasTree || hasMenus, showTree],
   ["rare", hasRows, showRare],
   ["atomic", data.atomic_sets.length, showAtomicSets],
 ]) {

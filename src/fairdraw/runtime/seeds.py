@@ -31,6 +31,9 @@ class Rng:
     def __init__(self, seed: int) -> None:
         self._words = np.random.PCG64(seed_key(seed)).random_raw
 
+    def words(self, count: int) -> NDArray[np.uint64]:
+        return np.asarray(self._words(count), np.uint64)
+
     def below(self, limit: int) -> int:
         return int(self._words()) % limit
 

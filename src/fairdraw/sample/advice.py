@@ -35,12 +35,11 @@ def for_samples(problem: Problem, method: str, words: Spelling) -> str:
     exact = for_circuit(problem, method, words)
     if problem.declared.has_reals:
         return exact
-    others = " or ".join(
-        words.method.format(x) for x in ("ijgp", "tables", "random") if x != method
-    )
-    if method not in EXACT_METHODS:
-        return f"{exact}; or search in another way, with {others}"
-    return f"{exact}; or give up exactness{' and the weights' * problem.is_weighted}, with {others}"
+    inexact = ("walk",) if problem.is_weighted else ("walk", "ijgp", "tables", "random")
+    if not (others := " or ".join(words.method.format(x) for x in inexact if x != method)):
+        return exact
+    way = "give up exactness" if method in EXACT_METHODS else "search in another way"
+    return f"{exact}; or {way}, with {others}"
 
 
 def _exact_ways(problem: Problem, method: str, words: Spelling) -> list[str]:

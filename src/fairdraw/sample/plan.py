@@ -26,9 +26,10 @@ from fairdraw.sample.sampler import Sampler
 from fairdraw.sample.search.descent import IjgpSampler, MiniBucketSampler, RandomSampler
 from fairdraw.sample.search.hashing import EqualitySampler, LinModSampler, TableSampler
 from fairdraw.sample.settings import Settings, read_settings
+from fairdraw.sample.walk.sampler import WalkSampler
 
 _ALL: list[type[Sampler]] = [
-    *(ExactSampler, RelaxSampler, DirectSampler, BoxSampler),
+    *(ExactSampler, RelaxSampler, DirectSampler, BoxSampler, WalkSampler),
     *(RandomSampler, TableSampler, EqualitySampler, LinModSampler, IjgpSampler, MiniBucketSampler),
 ]
 SAMPLERS = {each.method: each for each in _ALL}

@@ -9,6 +9,7 @@ from fairdraw.circuit.compiled import Saved
 from fairdraw.errors import UsageError
 from fairdraw.model.packed_rows import PackedRows, packed_bytes
 from fairdraw.model.problem import Given, Problem
+from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.job import Job
 from fairdraw.sample.distinct import skipping_repeats
 from fairdraw.sample.estimates import Estimate
@@ -40,6 +41,10 @@ class Sampler(ABC):
 
     def adapted(self, problem: Problem, given: Sequence[Given]) -> "Sampler | None":
         """For its problem with other weights and these values given, if it has work to reuse."""
+        return None
+
+    def sharing(self, executor: Executor) -> "Sampler | None":
+        """One that hands work to the executor itself, if stretches are not how it divides it."""
         return None
 
     @abstractmethod

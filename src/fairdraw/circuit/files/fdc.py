@@ -23,6 +23,7 @@ from fairdraw.circuit.compiled import (
 )
 from fairdraw.circuit.definitions import Definitions
 from fairdraw.circuit.files.fdc_constraints import decode_constraints, encode_constraints
+from fairdraw.circuit.files.fdc_menus import decode_menus, encode_menus
 from fairdraw.circuit.files.fdc_tree import decode_tree, encode_tree
 from fairdraw.circuit.files.fdc_variables import (
     decode_value,
@@ -38,7 +39,7 @@ from fairdraw.model.problem import Chain, Columns, Constraint, Deferred, Problem
 from fairdraw.model.values import NEVER_LISTED, range_within
 
 MAGIC = b"\x89FDC\r\n\x1a\n"  # as in PNG, a transfer that changes line ends spoils it
-VERSION = 5
+VERSION = 6
 _PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, checksum, length of the rest
 _LENGTH = struct.Struct("<Q")
 _MALFORMED = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError, struct.error)
@@ -72,6 +73,8 @@ def fdc_bytes(problem: Problem, saved: Saved) -> bytes:
         ],
         "tree": encode_tree(problem.tree, problem.declared),
     }
+    if problem.menus is not None:
+        description["menus"] = encode_menus(problem.menus, problem.declared)
     circuits = []
     if isinstance(saved, Direct):
         description["direct"] = True
@@ -162,6 +165,7 @@ def _decode(body: memoryview, path: str) -> Loaded:
             for names, steps in description.get("chains", ())
         ),
         tree=decode_tree(description.get("tree", ()), declared),
+        menus=decode_menus(description["menus"], declared) if "menus" in description else None,
     )
     if "conditions" not in description:
         return Loaded(problem, Direct() if description.get("direct") else None)

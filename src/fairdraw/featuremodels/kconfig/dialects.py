@@ -1,6 +1,7 @@
 """Each project ships its own copy of the `conf` tool, and the copies differ in what they do."""
 
 import os
+import re
 from typing import NamedTuple
 
 from fairdraw.formats.files import read_bytes
@@ -24,8 +25,23 @@ class Dialect(NamedTuple):
     prefix: str = "CONFIG_"
 
 
-def dialect_of(folder: str) -> Dialect:
-    """By what the source of the tree's own tool contains. It is only read."""
+_BUILDROOT = Dialect(
+    has_macros=False,
+    caps_imply=False,
+    choices_have_modes=True,
+    numbers_start_at_zero=False,
+    respells_bounds=True,
+    orders_constants=False,
+    marks_menu_ends=False,
+    prefix="",
+)
+
+
+def dialect_of(folder: str, top_text: str) -> Dialect:
+    """By what the source of the tree's own tool contains. That is only read.
+
+    Without such a source, only Buildroot can be told, by the start that all its names have.
+    """
     for place in _TOOL_FOLDERS:
         tool = os.path.join(folder, place)
         if symbols := _text(tool, "symbol.c"):
@@ -43,7 +59,7 @@ def dialect_of(folder: str) -> Dialect:
                 writes_every_symbol=b"ENABLE_%s" in files,
                 prefix="" if place.startswith("support") else "CONFIG_",  # as Buildroot builds it
             )
-    return Dialect()
+    return _BUILDROOT if re.search(r"(?m)^config BR2_", top_text) else Dialect()
 
 
 def _text(folder: str, name: str) -> bytes:

@@ -12,7 +12,7 @@ Conditions = tuple[Property, ...]
 
 def tree_of(parser: Any) -> Tree:
     builder, top = _Builder(parser), parser.top_node
-    root = Entry("menu", "", parser.path_of(top.filename), 1, top.prompt[0])
+    root = Entry("menu", "", parser.path_of(top.filename), 1, parser.title)
     root.children = _indented(builder.block(top.list, (), ()))
     symbols = builder.symbols
     for symbol in symbols.values():
@@ -53,12 +53,16 @@ class _Builder:
         entry = Entry("config", "", self._parser.path_of(node.filename), node.linenr, prompt)
         entry.dependencies = dependencies
         if item is library.MENU or item is library.COMMENT:
+            for *_, line in (node.defaults + node.ranges)[:1]:
+                raise ReadError(
+                    line.path, line.line, f"{shorten(line.text)!r} does not belong here"
+                )
             entry.kind = "menu" if item is library.MENU else "comment"
             entry.prompt_conditions = _listed(getattr(node, "visibility", None))
             inside = self.block(node.list, dependencies, visible_if + entry.prompt_conditions)
             entry.children = _indented(inside)
             return entry
-        if prompt is not None:
+        if condition is not None:
             entry.prompt_conditions = visible_if + (condition,) * (condition.condition is not YES)
         self._define(entry, item)
         for role in ("defaults", "ranges", "selects", "implies"):

@@ -22,6 +22,7 @@ def menus_of(switches: Switches) -> Menus:
         layout.lines,
         frozenset(others),
         frozenset(_deciding(switches)),
+        frozenset(filter(switches.is_asked, switches.variables)),
         frozenset(switches.constants),
     )
 
@@ -35,7 +36,7 @@ def _deciding(switches: Switches) -> set[str]:
         copied = {name for line in lines for each in line.operands for name in names_in(each)}
         pending += (added := copied.intersection(switches.state.tables) - found)
         found |= added
-    return {x for x in found if any(entry.prompt is not None for entry in symbols[x].entries)}
+    return {x for x in found if symbols[x].has_prompt}
 
 
 class _Layout:

@@ -45,20 +45,16 @@ def parse(text: str, path: str, environment: Environment, dialect: Dialect) -> A
     return parser
 
 
-class _Parser:
-    """What the hooks use of kconfiglib.Kconfig."""
-
+class _Hooks:
+    # These are kconfiglib.Kconfig's.
     filename: str
     linenr: int
     variables: dict[str, Any]
     syms: dict[str, Any]
     modules: Any
-    _line: str
     _tokens: list[Any]
     _functions: dict[str, Any]
 
-
-class _Hooks(_Parser):
     def __init__(self, library: Any, environment: Environment, dialect: Dialect) -> None:
         self.library, self._environment, self._dialect = library, environment, dialect
         self.marked: dict[str, list[str]] = {"modules": [], "transitional": []}
@@ -75,8 +71,8 @@ class _Hooks(_Parser):
         library.os = types.SimpleNamespace(
             getenv=settings.get, environ=environment.variables, sep=os.sep
         )
-        library.expandvars, library.iglob = self._expand_old_variables, self._matching_files
-        library._check_dep_loop_sym = _nothing
+        library.expandvars, library.iglob = self._expand_if_path, self._matching_files
+        library._check_dep_loop_sym = lambda *_: None
         library._info_fn = lambda _, __, message: ""
         library._shell_fn = lambda _, __, command: environment.run(command, self.place)
         library._warning_if_fn = self._warn_if
@@ -88,6 +84,10 @@ class _Hooks(_Parser):
         self._top, self._top_text = os.path.abspath(path), text
         self._top_path = path
         self._base.__init__(self._top, warn=False)
+        self.title: str = self._own.top_node.prompt[0]
+        if not self._dialect.has_macros:  # only now are the symbols known that it may name
+            self.filename, self.linenr = self._top, 1
+            self.title = self._expand_old_variables(self.title)
 
     def path_of(self, filename: str) -> str:
         """As the user would type it."""
@@ -166,6 +166,9 @@ class _Hooks(_Parser):
             warn(*self.place, message)
         return ""
 
+    def _expand_if_path(self, text: str) -> str:
+        return self._expand_old_variables(text) if re.match(r"\s*o?r?source", self._line) else text
+
     def _expand_old_variables(self, text: str) -> str:
         """$NAME, in a path or the title. It names a symbol with `option env`, or a variable."""
 
@@ -174,8 +177,7 @@ class _Hooks(_Parser):
             own = getattr(self.syms.get(name), "env_var", None)
             return self._environment.lookup(own or name, self.place)
 
-        is_expanded = re.match(r"\s*(o?r?source|mainmenu)\b", self._line)
-        return _OLD_VARIABLE.sub(value, text) if is_expanded else text
+        return _OLD_VARIABLE.sub(value, text)
 
     # Entries
 
@@ -228,7 +230,3 @@ class _Hooks(_Parser):
         logic = {library.AND: "&&", library.OR: "||", library.NOT: "!"}
         operator = logic.get(parsed[0]) or library.REL_TO_STR[parsed[0]]
         return (operator, *map(self.formula, parsed[1:]))
-
-
-def _nothing(*_: object) -> None:
-    pass

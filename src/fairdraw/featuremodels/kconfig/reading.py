@@ -24,7 +24,7 @@ def read_kconfig(text: str, path: str, options: KconfigOptions) -> Problem:
 def _read(text: str, path: str, options: KconfigOptions) -> Problem:
     environment = Environment(path, options)
     folder = environment.folder
-    dialect = dialect_of(folder)
+    dialect = dialect_of(folder, text)
     dialect = dialect._replace(prefix=environment.variables.get("CONFIG_", dialect.prefix))
     tree = tree_of(parse(text, path, environment, dialect))
     if not tree.symbols:

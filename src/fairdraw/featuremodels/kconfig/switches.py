@@ -36,6 +36,11 @@ class Switches:
     def is_varied(self, symbol: Symbol) -> bool:
         return self.holding is None or symbol.name in self.holding.varied
 
+    def is_asked(self, name: str) -> bool:
+        symbol = self.state.tree.symbols[name]
+        together = symbol.choice.members if symbol.choice else [symbol]
+        return symbol.has_prompt and any(map(self.is_varied, together))
+
     def user_value(self, symbol: Symbol) -> str | None:
         return self.holding.values.get(symbol.name) if self.holding else None
 
@@ -181,9 +186,10 @@ def conditions_text(symbol: Symbol, *, with_prompts: bool = False) -> str:
 
 
 def _sources_text(symbol: Symbol, source: str) -> str:
-    has_prompt = any(entry.prompt is not None for entry in symbol.entries)
     sources = (
-        ["its prompt"] * has_prompt + [source, "a select"] + ["an imply"] * bool(symbol.implied_by)
+        ["its prompt"] * symbol.has_prompt
+        + [source, "a select"]
+        + ["an imply"] * bool(symbol.implied_by)
     )
     listed = f"{', '.join(sources[:-1])} or {sources[-1]}"
     return (

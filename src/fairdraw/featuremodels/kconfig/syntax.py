@@ -56,6 +56,10 @@ class Symbol:
     is_from_environment: bool = False  # likewise never written
 
     @property
+    def has_prompt(self) -> bool:
+        return any(entry.prompt is not None for entry in self.entries)
+
+    @property
     def is_switch(self) -> bool:
         return self.type in ("bool", "tristate")
 

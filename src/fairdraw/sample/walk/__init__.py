@@ -1,0 +1,1 @@
+"""Block Gibbs sampling, for a model on which no exact method finishes."""
