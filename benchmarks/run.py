@@ -6,6 +6,7 @@ from harness import CORPUS
 from reports.circuits import bdd, compiling, drawing, overheads, projection, queries, weights
 from reports.everyday import everyday, planning
 from reports.hard import freetz, hard, linux
+from reports.kconfig import kconfig, walking
 from reports.models import constraints, features, trees
 from reports.reading import reading
 from reports.rejection import boxes, relaxing
@@ -17,7 +18,7 @@ SUITES = {
     suite.__name__: suite
     for suite in (
         *(compiling, drawing, overheads, reading, queries, weights, projection, bdd),
-        *(hard, freetz, linux),
+        *(hard, freetz, linux, kconfig, walking),
         *(constraints, features, trees, relaxing, boxes, everyday, planning),
         *(methods, tables, linmod, ijgp, audits),
         *(diversity, fronts, patterns),

@@ -1,5 +1,6 @@
 """Kconfig's meaning, against each project's own `conf`."""
 
+import json
 import os
 import random
 import warnings
@@ -123,14 +124,19 @@ def test_a_real_defconfig_is_completed_as_the_tool_does(name, base, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "rows"),
-    [("busybox", 20), ("u-boot", 5), pytest.param("linux-6.12", 20, marks=pytest.mark.slow)],
+    [("busybox", 20), ("u-boot", 8), pytest.param("linux-6.12", 20, marks=pytest.mark.slow)],
 )
 def test_the_files_of_randconfig_are_valid(name, rows, cli, tmp_path):
     tool, folder = Tool.of(name), tmp_path / "theirs"
     folder.mkdir()
+    unsettled = set()
     for seed in range(1, rows + 1):
-        (folder / f"{seed}.config").write_text(tool.run(tmp_path, seed=seed).config)
+        (folder / f"{seed}.config").write_text(config := tool.run(tmp_path, seed=seed).config)
+        # U-Boot's randconfig can write a file that its own olddefconfig changes.
+        if name == "u-boot" and tool.run(tmp_path, config).config != config:
+            unsettled.add(seed)
     flags = [f"--env={name}={value}" for name, value in KBUILD.items()]
-    outcome = cli("check", tool.tree, folder, "--allow-unmet", "--allow-shell", *flags)
-    assert (outcome.status, outcome.out) == (0, "")
-    assert f"{rows} of {rows} rows are valid" in outcome.err
+    outcome = cli("check", tool.tree, folder, "--allow-unmet", "--allow-shell", "--json", *flags)
+    found = json.loads(outcome.out)
+    assert (found["rows"], {each["row"] for each in found["invalid"]}) == (rows, unsettled)
+    assert len(unsettled) < rows / 2

@@ -1,7 +1,7 @@
 """`python fuzz_readers.py KIND FOLDER [libFuzzer's flags]`. Only a FairdrawError may come out.
 
-KIND is model, circuit, samples, weights or database. A circuit is a .fdc file whose checksum is
-mended, so that changes reach what lies behind it.
+KIND is model, circuit, samples, config, weights or database. A circuit is a .fdc file whose
+checksum is mended, so that changes reach what lies behind it.
 """
 
 import contextlib
@@ -16,6 +16,7 @@ with atheris.instrument_imports(include=["fairdraw"]):
     import fairdraw as fd
     import fairdraw.circuit.files.nnf_reading
     import fairdraw.featuremodels.featureide
+    import fairdraw.featuremodels.kconfig.reading
     import fairdraw.featuremodels.sxfm
     import fairdraw.formats.flatzinc
     import fairdraw.formats.xcsp
@@ -47,6 +48,11 @@ def samples(path):
     fd.coverage(KNOWN, path, 1)
 
 
+def config(path):
+    router = Path(__file__).parents[2] / "examples" / "router"
+    fd.coverage(fd.load(router, base=path, vary="net/"), path, 1)
+
+
 def weights(path):
     read_weight_file(str(path), problem_of(KNOWN).shown)
 
@@ -56,7 +62,9 @@ def database(path):
 
 
 def main(kind, *flags):
-    reader = {each.__name__: each for each in (model, circuit, samples, weights, database)}[kind]
+    reader = {each.__name__: each for each in (model, circuit, samples, config, weights, database)}[
+        kind
+    ]
     warnings.simplefilter("ignore", fd.FairdrawWarning)
     path = Path(tempfile.mkdtemp()) / "input"
 

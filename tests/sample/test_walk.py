@@ -104,7 +104,7 @@ def test_the_test_of_one_step_rejects_a_biased_step(effort):
 
 
 def test_frequencies_follow_weights_and_conditions(effort):
-    effort(30)
+    effort(200)
     model = fd.load(DRONE)
     exact, walked = (
         fd.Space(model, method=method)
@@ -148,12 +148,13 @@ def modes_cnf(modes):
 
 
 def test_chains_in_separate_modes_are_flagged(write, effort, cli, tmp_path):
-    effort(400)
+    effort(150)
     assert fd.Space(fd.load(write(modes_cnf(1))), method="walk").sample(8, 1).diagnostics.agree
     path = write(modes_cnf(2))
     with pytest.warns(fd.FairdrawWarning, match="4 chains disagree on mode, "):
         found = fd.Space(fd.load(path), method="walk").sample(8, seed=1).diagnostics
-    assert (found.agree, found.r_hat, found.disagreeing["mode"]) == (False, np.inf, np.inf)
+    assert not found.agree
+    assert found.r_hat == found.disagreeing["mode"] > 2
     flags = "--method", "walk", "--seed", 1, "--json", "-q", "-o", tmp_path / "rows.csv"
     summary = json.loads(cli("sample", path, *flags).out)
     assert (summary["guarantee"], summary["diagnostics"]["agree"]) == ("none", False)

@@ -97,6 +97,15 @@ class Logic:
             none_yet = self.but(none_yet, condition)
         return [*found, none_yet]
 
+    def first_of(self, cases: list[tuple[Expression, Expression]]) -> Expression:
+        """The result beside the first test that holds, or false. Each result implies its test."""
+        results: list[Expression] = []  # of the later cases
+        for test, result in reversed(cases):
+            if result is not test:  # or else it makes no difference what follows where it holds
+                results = [self.but(self.any(*results), test)]
+            results.append(result)
+        return self.any(*results)
+
     def grouped(self, cases: Iterable[tuple[Key, Expression]]) -> dict[Key, Expression]:
         """For each key that can occur, where one of its cases holds."""
         listed: dict[Key, list[Expression]] = {}

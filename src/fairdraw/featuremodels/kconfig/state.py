@@ -69,25 +69,17 @@ class State(Logic):
         """For a bool, m is y. Without modules no condition is m, so a tristate needs no care."""
         return level if symbol.type == "tristate" else sharp(level.on)
 
-    def defaults(self, symbol: Symbol) -> list[tuple[Property | None, Level]]:
-        """Each with how far it applies: n unless it is the first. Then None, where none does."""
-        lines = [(x, self.active(entry, x)) for entry in symbol.entries for x in entry.defaults]
-        *firsts, none = self.firsts(level.on for _, level in lines)
-        found: list[tuple[Property | None, Level]] = [
-            (line, sharp(first) if level.on is level.full else self.lowest(sharp(first), level))
-            for (line, level), first in zip(lines, firsts, strict=True)
-        ]
-        return [*found, (None, sharp(none))]
-
     def default_level(self, symbol: Symbol) -> Level:
-        found = self.highest(
-            *(
-                self.lowest(applies, self.level(line.operands[0]))
-                for line, applies in self.defaults(symbol)
-                if line is not None
-            )
-        )
-        return self.raised(self.fitted(symbol, found), self.negation(self.has_modules))
+        """Of the first default that applies at all: its value, as far as it applies."""
+        cases = []
+        for entry in symbol.entries:
+            for line in entry.defaults:
+                applies = self.active(entry, line)
+                value = self.fitted(symbol, self.lowest(applies, self.level(line.operands[0])))
+                cases.append((applies.on, value))
+        on = self.first_of([(applies, value.on) for applies, value in cases])
+        full = self.first_of([(applies, value.full) for applies, value in cases])
+        return self.raised(Level(on, full), self.negation(self.has_modules))
 
     def table(self, leaf: Formula) -> tuple[Table, str | None]:
         """The values of a symbol or a constant, and its type. An unknown name stands for itself."""

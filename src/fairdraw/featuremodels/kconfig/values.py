@@ -15,14 +15,15 @@ def enter_value(state: State, symbol: Symbol, user: str | None) -> None:
     cases, written = [], [visible]
     if user is not None:
         cases.append((user, visible))
-    for line, applies in state.defaults(symbol):
-        where = state.but(applies.on, FALSE if user is None else visible)
-        if line is None or line.operands[0][0] not in _LEAVES:
+    lines = [(x, state.active(entry, x).on) for entry in symbol.entries for x in entry.defaults]
+    values = [*(line.operands[0] for line, _ in lines), None]
+    for value, first in zip(values, state.firsts(applies for _, applies in lines), strict=True):
+        where = state.but(first, FALSE if user is None else visible)
+        if value is None or value[0] not in _LEAVES:
             cases.append((_without_default(state, symbol), where))
         else:
-            written.append(applies.on)
-            copied = _texts(state, line.operands[0])
-            cases += [(text, state.all(where, has)) for text, has in copied.items()]
+            written.append(first)
+            cases += [(text, state.all(where, has)) for text, has in _texts(state, value).items()]
     table = state.grouped(cases)
     if symbol.type in BASES:
         table = _within_range(state, symbol, table)
