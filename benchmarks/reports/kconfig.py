@@ -55,7 +55,9 @@ def kconfig() -> None:
         ("U-Boot 2023.01, whole, `walk`", "sample", "u-boot", walk),
     ]:
         elapsed, peak, files = _ours(command, name, *flags)
-        theirs, folder = _randconfig(name, files)
+        runs = files if name == "busybox" else 10  # each of which takes seconds
+        theirs, folder = _randconfig(name, runs)
+        theirs *= files / runs
         row(
             label,
             f"{files:,}",
@@ -93,7 +95,7 @@ def _frequencies(folder: Path) -> None:
         row(f"`{label}`", f"{errors.mean():.3f}", (errors > 0.1).sum(), constant.sum())
         axes.plot([0, 1], [0, 1], color="#8a94a3", linewidth=1, zorder=0)
         axes.scatter(true, shares, s=10, alpha=0.4, color="#3b82c4", linewidths=0)
-        axes.set(title=label, xlabel="Share of all valid configurations", aspect="equal")
+        axes.set(title=label, xlabel="Share of all valid configurations")
     figure.axes[0].set_ylabel(f"Share of {len(files):,} random configurations")
     figure.savefig(ROOT / "docs" / "randconfig.png", dpi=110)
 

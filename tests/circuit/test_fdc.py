@@ -72,7 +72,6 @@ def test_a_circuit_with_definitions_opens_and_draws_the_same_samples():
 
 
 def test_objects_and_weights_on_ranges_open_and_draw_the_same_samples():
-    assert VERSION == 5, "a new version needs a fixture of its own"
     space = fd.Space.open(FIXTURES / "version-5.fdc")
     recorded = json.loads((FIXTURES / "version-5.json").read_text())
     assert (space.count(), str(space.total_weight())) == (recorded["count"], recorded["weight"])
@@ -84,6 +83,16 @@ def test_objects_and_weights_on_ranges_open_and_draw_the_same_samples():
         ["RED", "BLUE"],
     ]
     assert space.given({"op": "STORE"}).count() == space.given({"op": 5}).count() > 0
+
+
+def test_a_kconfig_tree_opens_and_writes_the_same_files(tmp_path):
+    assert VERSION == 6, "a new version needs a fixture of its own"
+    space = fd.Space.open(FIXTURES / "version-6.fdc")
+    recorded = json.loads((FIXTURES / "version-6.json").read_text())
+    space.sample(3, seed=1).write(tmp_path / "configs", "config")
+    assert [path.read_text() for path in sorted(tmp_path.glob("configs/*"))] == recorded["files"]
+    assert space.count() == recorded["count"]
+    assert fd.Analysis(space).to_pandas()["prompt"]["VPN=y"] == "VPN tunnels"
 
 
 def test_a_model_that_is_drawn_directly_opens_and_draws_the_same_samples():

@@ -165,6 +165,7 @@ def test_the_dialect_of_buildroot(source, tree, lines):
         ('source "Kconfig"\n', 1, "recursive 'source'"),
         (f'{OPTION}\tdepends on B\nconfig B\n\tbool "b"\n\tdepends on A\n', 1, "A -> B -> A"),
         (f"{OPTION}\tdepends on A\n", 1, "A -> A"),
+        (f'{OPTION}\tmodules\n\tdepends on T\nconfig T\n\ttristate "t"\n', 1, "every tristate"),
         ("X = $(X)\nconfig A\n\tdefault $(X)\n", 3, "references itself"),
         ("X := ab\n" + "X := $(X)$(X)\n" * 40, 17, "expand too far"),
         ("$(error-if,y,no compiler)\n", 1, "no compiler"),

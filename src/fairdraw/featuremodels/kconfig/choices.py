@@ -5,10 +5,11 @@ be m. An optional choice also has the mode n. A file does not hold the mode, so 
 from the members, and is no variable.
 """
 
-from fairdraw.featuremodels.kconfig.logic import FALSE, TRUE, Level, M, N, sharp
+from fairdraw.featuremodels.kconfig.logic import FALSE, Level, M, N, Y, sharp
 from fairdraw.featuremodels.kconfig.state import State
-from fairdraw.featuremodels.kconfig.switches import Switches, conditions_text
+from fairdraw.featuremodels.kconfig.switches import Switches
 from fairdraw.featuremodels.kconfig.syntax import Symbol
+from fairdraw.featuremodels.kconfig.wording import conditions_text
 from fairdraw.model.expressions import Expression, between
 
 ByMember = dict[Symbol, Expression]
@@ -21,34 +22,24 @@ def enter_choice(switches: Switches, choice: Symbol) -> None:
     if has_mode:
         mode = state.levels[choice.name] = _mode(switches, choice, is_varied)
         visible = {each: _visibility(state, each, mode) for each in members}
+        # With nothing to pick, it falls back to n, which is what all else sees of it.
+        has_any = state.any(*(level.on for level in visible.values()))
+        lasting = state.lowest(mode, sharp(state.implication(mode.full, has_any)))
+        strays = {each: _stray(state, each, visible[each], lasting) for each in members}
+        state.levels[choice.name] = lasting
     else:
-        mode = sharp(TRUE)
-        state.levels[choice.name] = state.highest(
-            *(state.all_of(x.dependencies) for x in choice.entries)
-        )
+        mode, needs = Y, (state.all_of(entry.dependencies) for entry in choice.entries)
+        state.levels[choice.name] = state.highest(*needs)
         visible = {each: sharp(state.visibility(each).on) for each in members}
-    # Only with modes does a member that is not visible take a default.
-    has_any = state.any(*(level.on for level in visible.values()))
-    strays = {
-        each: state.lowest(
-            state.either(visible[each].on, N, state.default_level(each)),
-            _alive(state, each, mode, has_any),
-        )
-        if has_mode
-        else N
-        for each in members
-    }
+        strays = dict.fromkeys(members, N)
     state.written |= {each.name: visible[each].on for each in members}
-    if has_mode:
-        state.levels[choice.name] = state.lowest(mode, sharp(state.implication(mode.full, has_any)))
     eligible = {each: state.all(mode.full, visible[each].full) for each in members}
     picks = eligible if is_varied else _held_pick(switches, choice, eligible, has_mode)
     for member in members:
         as_module = Level(state.but(visible[member].on, visible[member].full), FALSE)
         if not is_varied:
-            as_module = state.lowest(
-                as_module, switches.user_level(member) or state.default_level(member)
-            )
+            said = switches.user_level(member) or state.default_level(member)
+            as_module = state.lowest(as_module, said)
         upper = state.highest(sharp(picks[member]), as_module, strays[member])
         _bound(switches, member, strays[member] if is_varied else upper, upper, visible[member])
     if is_varied:
@@ -74,13 +65,12 @@ def _visibility(state: State, member: Symbol, mode: Level) -> Level:
     return sharp(on if mode.on is mode.full else state.all(on, mode.full))
 
 
-def _alive(state: State, member: Symbol, mode: Level, has_any: Expression) -> Level:
-    """A default inside the choice lapses with it, and that happens if it has nothing to pick."""
+def _stray(state: State, member: Symbol, visible: Level, mode: Level) -> Level:
+    """A hidden member takes its default. One that stands inside the choice lapses with it."""
+    default = state.either(visible.on, N, state.default_level(member))
     if len(member.entries) > 1:
-        return sharp(TRUE)
-    if member.type == "bool":
-        return sharp(state.all(mode.full, has_any))
-    return sharp(state.implication(mode.full, has_any))
+        return default
+    return state.lowest(default, sharp(mode.on if member.type == "tristate" else mode.full))
 
 
 def _first(state: State, candidates: list[tuple[Symbol, Expression]]) -> ByMember:

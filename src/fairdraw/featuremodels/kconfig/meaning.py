@@ -8,7 +8,7 @@ from fairdraw.featuremodels.kconfig.choices import enter_choice
 from fairdraw.featuremodels.kconfig.dialects import Dialect
 from fairdraw.featuremodels.kconfig.state import State
 from fairdraw.featuremodels.kconfig.switches import Holding, Switches
-from fairdraw.featuremodels.kconfig.syntax import Property, Symbol, Tree, names_in
+from fairdraw.featuremodels.kconfig.syntax import MODULES, Property, Symbol, Tree, names_in
 from fairdraw.featuremodels.kconfig.values import enter_value
 
 
@@ -27,27 +27,27 @@ def meaning_of(
 
 
 def dependency_order(tree: Tree) -> list[Symbol]:
-    """A choice stands for its members. The symbol for modules comes as early as it can."""
+    """A choice stands for its members."""
     units = {name: symbol.choice or symbol for name, symbol in tree.symbols.items()}
+    if tree.modules in units:
+        units[MODULES] = units[tree.modules]
     needs: dict[Symbol, dict[Symbol, None]] = {}  # unlike a set, a dict keeps its order
     for name, symbol in tree.symbols.items():
-        unit = units[name]
-        found = (units[x] for x in _inputs(symbol) if (x in units and x != unit.name) or x == name)
-        needs.setdefault(unit, {}).update(dict.fromkeys(found))
+        inputs = [x for x in _inputs(symbol) if not (symbol.choice and x == symbol.choice.name)]
+        inputs += [MODULES] * (symbol.type == "tristate" and name != tree.modules)
+        needs.setdefault(units[name], {}).update({units[x]: None for x in inputs if x in units})
     try:
-        order = list(graphlib.TopologicalSorter(needs).static_order())
+        return list(graphlib.TopologicalSorter(needs).static_order())
     except graphlib.CycleError as error:
         cycle: list[Symbol] = error.args[1][::-1]
-        names = shorten(" -> ".join("a choice" if x.is_choice else x.name for x in cycle), 300)
-        entry = cycle[0].entries[0]
-        raise ReadError(
-            entry.path, entry.line, f"the dependencies go in a circle: {names}"
-        ) from None
-    early = {units[tree.modules]} if tree.modules in units else set()
-    for symbol in reversed(order):
-        if symbol in early:
-            early.update(needs[symbol])
-    return sorted(order, key=lambda symbol: symbol not in early)
+        names = " -> ".join("a choice" if each.is_choice else each.name for each in cycle)
+        cause, entry = (
+            f"the dependencies go in a circle: {shorten(names, 300)}",
+            cycle[0].entries[0],
+        )
+        if units.get(MODULES) in cycle:
+            cause += f"; note that every tristate depends on {tree.modules}"
+        raise ReadError(entry.path, entry.line, cause) from None
 
 
 def _inputs(symbol: Symbol) -> Iterator[str]:

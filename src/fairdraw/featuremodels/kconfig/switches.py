@@ -11,6 +11,7 @@ from typing import NamedTuple
 from fairdraw.featuremodels.kconfig.logic import FALSE, LEVELS, TRUE, Level, N, Y, sharp
 from fairdraw.featuremodels.kconfig.state import State
 from fairdraw.featuremodels.kconfig.syntax import Entry, Property, Symbol
+from fairdraw.featuremodels.kconfig.wording import conditions_text, needed_text, sources_text
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Constraint
 
@@ -22,6 +23,16 @@ class Holding(NamedTuple):
 
     values: Mapping[str, str]
     varied: frozenset[str]
+
+
+class _Forces(NamedTuple):
+    """All that bears on one symbol's value."""
+
+    dependency: Level
+    selected: Level
+    given: Level  # by the base, a default or an imply; n where a prompt that varies is visible
+    room: Level  # how high such a prompt lets it go
+    no_m: Expression  # where an imply of the older kind turns m into y
 
 
 class Switches:
@@ -84,50 +95,63 @@ class Switches:
 
     def enter(self, symbol: Symbol) -> None:
         """One that is no member of a choice."""
-        state, name = self.state, symbol.name
+        state = self.state
         if symbol.is_transitional:
-            state.levels[name] = self.user_level(symbol) or N
+            state.levels[symbol.name] = self.user_level(symbol) or N
             return
-        visible, dependency = state.visibility(symbol), self._dependency(symbol)
-        selects = [self._pull(symbol, *each) for each in symbol.selected_by]
-        selected = state.highest(*selects)
-        implied = state.highest(*(self._pull(symbol, *each) for each in symbol.implied_by))
-        unasked = self._unasked(symbol, implied, dependency)
-        if self.is_varied(symbol):
-            given, room = state.either(visible.on, N, unasked), visible
-        elif (user := self.user_level(symbol)) is not None:
-            given, room = state.either(visible.on, state.lowest(user, visible), unasked), N
+        forces = self._forces(symbol)
+        lower = state.highest(forces.given, forces.selected)
+        upper = state.raised(state.highest(lower, forces.room), forces.no_m)
+        if self.settle(symbol, state.raised(lower, forces.no_m), upper):
+            self._require_met(symbol, forces)
         else:
-            given, room = unasked, N
-        lower, upper = state.highest(given, selected), state.highest(given, selected, room)
+            self._require_lower_bound(symbol, forces)
+            self._require_upper_bound(symbol, forces, upper)
+
+    def _forces(self, symbol: Symbol) -> _Forces:
+        state = self.state
+        visible, dependency = state.visibility(symbol), self._dependency(symbol)
+        selected = state.highest(*(self._pull(symbol, *each) for each in symbol.selected_by))
+        implied = state.highest(*(self._pull(symbol, *each) for each in symbol.implied_by))
         no_m = FALSE
         if not state.dialect.caps_imply:
             implied = state.lowest(implied, sharp(dependency.on))
             no_m = implied.full if symbol.type == "tristate" else FALSE
-            lower, upper = state.raised(lower, no_m), state.raised(upper, no_m)
-        state.written[name] = state.any(visible.on, implied.on)
-        if self.settle(symbol, lower, upper):
-            return self._require_met(symbol, selected, dependency)
+        state.written[symbol.name] = state.any(visible.on, implied.on)
+        given, room = self._unasked(symbol, implied, dependency), N
+        if self.is_varied(symbol):
+            given, room = state.either(visible.on, N, given), visible
+        elif (user := self.user_level(symbol)) is not None:
+            given = state.either(visible.on, state.lowest(user, visible), given)
+        return _Forces(dependency, selected, given, room, no_m)
 
-        own, entry = self.variable_level(symbol), symbol.entries[0]
-        for (selector, line), pull in zip(symbol.selected_by, selects, strict=True):
+    def _given_text(self, symbol: Symbol) -> str:
+        return "its default" if self.is_varied(symbol) else "the base's value or its default"
+
+    def _require_lower_bound(self, symbol: Symbol, forces: _Forces) -> None:
+        state, name, entry = self.state, symbol.name, symbol.entries[0]
+        own = self.variable_level(symbol)
+        for selector, line in symbol.selected_by:
             text = f"{selector.name} selects{line.text.removeprefix('select')}"
-            self.require(state.at_most(pull, own), text, line)
-        source = "its default" if self.is_varied(symbol) else "the base's value or its default"
-        unless = " where it has no visible prompt" * (room.on is not FALSE)
-        self.require(state.at_most(given, own), f"{name} has at least {source}{unless}", entry)
-        self.require(
-            state.at_most(state.raised(own, no_m), own), f"{name} is implied, and so not m", entry
-        )
+            self.require(state.at_most(self._pull(symbol, selector, line), own), text, line)
+        where = " where it has no visible prompt" * (forces.room.on is not FALSE)
+        text = f"{name} has at least {self._given_text(symbol)}{where}"
+        self.require(state.at_most(forces.given, own), text, entry)
+        is_raised = state.at_most(state.raised(own, forces.no_m), own)
+        self.require(is_raised, f"{name} is implied, and so not m", entry)
+
+    def _require_upper_bound(self, symbol: Symbol, forces: _Forces, upper: Level) -> None:
+        own = self.variable_level(symbol)
         # Where nothing but a select can take it past its dependencies, they bound the value itself.
-        is_bounded = no_m is FALSE and len({bool(x.dependencies) for x in symbol.entries}) == 1
-        if is_bounded and not self._allows_unmet:
-            self._require_dependencies(symbol, own, dependency)
-            if room.on is dependency.on and room.full is dependency.full:
-                return None
+        is_alike = len({bool(entry.dependencies) for entry in symbol.entries}) == 1
+        if is_alike and forces.no_m is FALSE and not self._allows_unmet:
+            self._require_dependencies(symbol, own, forces.dependency)
+            if all(a is b for a, b in zip(forces.room, forces.dependency, strict=True)):
+                return  # its prompt allows all that they do
         else:
-            self._require_met(symbol, selected, dependency)
-        return self.require(state.at_most(own, upper), _sources_text(symbol, source), entry)
+            self._require_met(symbol, forces)
+        text = sources_text(symbol, self._given_text(symbol))
+        self.require(self.state.at_most(own, upper), text, symbol.entries[0])
 
     def _dependency(self, symbol: Symbol) -> Level:
         """As in the tool, a definition with no dependency is passed over if another has one."""
@@ -146,16 +170,18 @@ class Switches:
         if implied.on is FALSE:
             return default
         if not state.dialect.caps_imply:
-            return state.highest(default, state.lowest(implied, sharp(dependency.on)))
+            return state.highest(default, implied)
         raised = state.lowest(state.highest(default, implied), dependency)
         if len(symbol.entries) == 1:  # then no default goes beyond the dependency
             return raised
         return state.either(implied.on, raised, default)
 
-    def _require_met(self, symbol: Symbol, selected: Level, dependency: Level) -> None:
+    def _require_met(self, symbol: Symbol, forces: _Forces) -> None:
         if not self._allows_unmet:
             text = f"{symbol.name} is not selected beyond its dependencies{conditions_text(symbol)}"
-            self.require(self.state.at_most(selected, dependency), text, symbol.entries[0])
+            self.require(
+                self.state.at_most(forces.selected, forces.dependency), text, symbol.entries[0]
+            )
 
     def _require_dependencies(self, symbol: Symbol, own: Level, dependency: Level) -> None:
         state, (entry, *others) = self.state, symbol.entries
@@ -165,33 +191,5 @@ class Switches:
         for line in entry.dependencies:
             limit = state.fitted(symbol, state.condition(line))
             self.require(
-                state.at_most(own, limit), f"{symbol.name} depends on {_needs(line)}", line
+                state.at_most(own, limit), f"{symbol.name} depends on {needed_text(line)}", line
             )
-
-
-def _needs(line: Property) -> str:
-    return line.text.removeprefix("depends on ").removeprefix("if ") or "its choice"
-
-
-def conditions_text(symbol: Symbol, *, with_prompts: bool = False) -> str:
-    """For each definition, all that it needs."""
-    ways = []
-    for entry in symbol.entries:
-        needs = list(map(_needs, entry.dependencies))
-        if with_prompts:
-            needs += [x.text.rpartition("if ")[2] for x in entry.prompt_conditions]
-        if needs:
-            ways.append(", ".join(needs))
-    return f" ({'; or '.join(ways)})" if ways else ""
-
-
-def _sources_text(symbol: Symbol, source: str) -> str:
-    sources = (
-        ["its prompt"] * symbol.has_prompt
-        + [source, "a select"]
-        + ["an imply"] * bool(symbol.implied_by)
-    )
-    listed = f"{', '.join(sources[:-1])} or {sources[-1]}"
-    return (
-        f"{symbol.name} is turned on only by {listed}{conditions_text(symbol, with_prompts=True)}"
-    )

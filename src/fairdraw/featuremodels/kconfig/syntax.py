@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 # "&&", "||", a relation such as "<=", and "unless", which is y where its operand is n.
 Formula = tuple[Any, ...]
 YES: Formula = ("level", "y")
+MODULES = "the modules symbol"
 
 
 class Property(NamedTuple):
@@ -71,10 +72,13 @@ class Tree(NamedTuple):
 
 
 def names_in(formula: Formula) -> Iterator[str]:
+    """With MODULES for the symbol that allows modules."""
     pending = [formula]
     while pending:
         operator, *operands = pending.pop()
         if operator in ("symbol", "choice"):
             yield operands[0]
+        elif operator == "modules":
+            yield MODULES
         elif operator not in ("text", "level"):
             pending += operands
