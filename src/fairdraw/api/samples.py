@@ -141,7 +141,7 @@ class Samples(Sequence[Solution]):
         is for a model that was read from Kconfig.
         """
         path = path_text(path)
-        form = table_format(path, format, self._problem)
+        form = table_format(path, format, lambda: self._problem.menus is not None)
         if form in FILE_SUFFIXES:
             return write_configurations(path, form, self._problem, len(self), self._rows.batches())
         with write_whole(path) as file:

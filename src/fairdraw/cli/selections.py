@@ -186,7 +186,7 @@ def patterns(
         found = Patterns(
             request.model, min_support, memory=request.memory, progress=not request.quiet
         )
-    form = chosen_format(request, form, k or rows)
+    form = chosen_format(request, form, k or rows, has_model=False)
     with request.timing("choose"):
         if count:
             number = found.count()

@@ -13,6 +13,7 @@ from fairdraw.errors import UsageError
 from fairdraw.formats.configurations import FILE_SUFFIXES, configurations, write_configurations
 from fairdraw.formats.dot_config import menus_to_write
 from fairdraw.formats.table_writing import TABLE_FORMATS, table_format, write_table
+from fairdraw.model.problem import Columns, Problem
 from fairdraw.runtime.job import Job
 
 format_option = click.option(
@@ -20,17 +21,20 @@ format_option = click.option(
 )
 
 
-def chosen_format(request: Request, form: str | None, rows: int | None) -> str:
+def chosen_format(
+    request: Request, form: str | None, rows: int | None, *, has_model: bool = True
+) -> str:
+    """It finds what is wrong with the format before any long work. `patterns` has no model."""
     to_file = request.to_file
     form = form or ("jsonl" if request.json and not to_file else None)
-    form = table_format(request.output, form, request.problem)
+    form = table_format(request.output, form, lambda: has_model and bool(request.problem.menus))
     if not to_file and sys.stdout.isatty() and form in ("npy", "parquet"):
         raise UsageError(f"{form} is not text; name a file with -o")
     if form in FILE_SUFFIXES and not to_file and rows != 1:
         kind = "FeatureIDE configurations" if form == "featureide" else ".config files"
         raise UsageError(f"several {kind} need a folder; name one with -o")
     if form == "config":
-        menus_to_write(request.problem)  # fails now, and not after a long compile
+        menus_to_write(request.problem if has_model else Problem(Columns(())))
     return form
 
 

@@ -27,11 +27,11 @@ _Cell = tuple[list[str], int | None]
 _Speller = Callable[[Variable, Value], str]
 
 
-def table_format(path: str | None, chosen: str | None, problem: Problem) -> str:
+def table_format(path: str | None, chosen: str | None, is_kconfig: Callable[[], bool]) -> str:
     """The chosen format, else the one that the path's suffix names, else CSV."""
     if chosen is None:
         suffix = suffix_of(path or "")[1:]
-        if suffix == "config" and problem.menus is None:
+        if suffix == "config" and not is_kconfig():
             return "csv"
         return suffix if suffix in TABLE_FORMATS else _ALIASES.get(suffix, "csv")
     check_choice("format", chosen, TABLE_FORMATS)

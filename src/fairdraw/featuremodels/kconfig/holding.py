@@ -18,10 +18,10 @@ def base_values(path: str, folder: str, tree: Tree, dialect: Dialect) -> dict[st
     """A path is tried as it is, and then within the tree. Like the tool, this skips a bad value."""
     if not os.path.exists(path) and os.path.exists(inside := os.path.join(folder, path)):
         path = inside
+    if not (text := decode(read_bytes(path), path)).strip():
+        warn(path, None, "the file is empty, so the base has only defaults")
     values, unknown = {}, []
-    for name, written, line in read_assignments(
-        decode(read_bytes(path), path), path, dialect.prefix
-    ):
+    for name, written, line in read_assignments(text, path, dialect.prefix):
         if (symbol := tree.symbols.get(name)) is None:
             unknown += [(name, path, line)] * (written not in (None, "n"))
         elif written or symbol.is_switch:

@@ -101,7 +101,7 @@ class _Hooks:
 
     @property
     def current_line(self) -> str:
-        return " ".join(self._line.split())
+        return re.sub(r"[ \t\n]+", " ", self._line).strip(" ")
 
     def error(self, cause: str) -> ReadError:
         return ReadError(*self.place, cause + self._environment.hint(self.place))
