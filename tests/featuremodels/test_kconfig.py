@@ -61,6 +61,13 @@ def test_a_select_against_dependencies_needs_leave(tree):
     ]
 
 
+def test_modules_need_their_keyword(tree):
+    text = 'config T\n\ttristate "t"\nconfig MODULES\n\tdef_bool y\n'
+    assert fd.Space(fd.load(tree(text + "\toption modules\n"))).count() == 3
+    with pytest.warns(fd.FairdrawWarning, match="Kconfig:3: MODULES has no `modules` line"):
+        assert fd.Space(fd.load(tree(text))).count() == 2
+
+
 def test_newer_keywords(tree, write, lines):
     text = 'config NEW\n\tbool "new"\n\tdefault OLD\nconfig OLD\n\tbool\n\ttransitional\n'
     with pytest.warns(fd.FairdrawWarning, match="nothing varies"):

@@ -65,7 +65,8 @@ def test_a_base_holds_the_other_prompts_as_the_tool_would(name, tmp_path):
             continue
         patterns = varied.copy()  # a choice varies as a whole
         varied += [x for members in made.choices if set(members) & set(varied) for x in members]
-        held = "".join(line_of(x, v) for x, v in assignments(whole).items() if x not in varied)
+        values = assignments(base.read_text()) | assignments(whole)
+        held = "".join(line_of(x, value) for x, value in values.items() if x not in varied)
         kept = tool.fixed_points(tmp_path, {x: made.domains[x] for x in varied}, held)
         found = all_files(tool, base=base, vary=patterns, allow_unmet=True)
         assert found == sorted(kept), made.text + whole + str(varied)

@@ -3,11 +3,13 @@
 import io
 import operator
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.circuit.files.fdc_menus import decode_menus, encode_menus
 from fairdraw.formats.configurations import FILE_SUFFIXES, write_configurations
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.formats.table_writing import table_format, write_table
@@ -76,10 +78,15 @@ class Samples(Sequence[Solution]):
 
     def __getstate__(self) -> dict[str, Any]:
         """Another process gets the variables, without the constraints."""
-        bare = Problem(
-            self._problem.declared, projection=self._problem.projection, menus=self._problem.menus
-        )
-        return vars(self) | {"_problem": bare, "_unpacked": None}
+        declared, menus = self._problem.declared, self._problem.menus
+        bare = Problem(declared, projection=self._problem.projection)
+        flat = menus and encode_menus(menus, declared)  # too deep for pickle as they are
+        return vars(self) | {"_problem": bare, "_unpacked": None, "_menus": flat}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if flat := vars(self).pop("_menus"):
+            self._problem = replace(self._problem, menus=decode_menus(flat, self._problem.declared))
 
     def __len__(self) -> int:
         return self._rows.length

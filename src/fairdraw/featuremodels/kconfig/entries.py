@@ -29,7 +29,12 @@ def tree_of(parser: Any) -> Tree:
             for line in lines:
                 if target := symbols.get(line.operands[0][1]):
                     getattr(target, role).append((entry, line))
-    return Tree(root, symbols, next(iter(parser.marked["modules"]), None))
+    modules = next(iter(parser.marked["modules"]), None)
+    if modules is None and "MODULES" in symbols:  # some tools go by that name alone
+        entry = symbols["MODULES"].entries[0]
+        if any(each.type == "tristate" for each in symbols.values()):
+            warn(entry.path, entry.line, "MODULES has no `modules` line, so nothing can be m")
+    return Tree(root, symbols, modules)
 
 
 class _Builder:

@@ -39,16 +39,25 @@ def base_values(path: str, folder: str, tree: Tree, dialect: Dialect) -> dict[st
     return values
 
 
-def completed(settled: Switches) -> dict[str, str]:
-    """The values in the file that `olddefconfig` would write, from a tree where nothing varies."""
-    state = settled.state
+def completed(settled: Switches, given: dict[str, str]) -> dict[str, str]:
+    """The values in the file that `olddefconfig` would write, from a tree where nothing varies.
+
+    What was `given` for a hidden symbol is kept too, in case it comes into view. But a tool that
+    writes every symbol has only made up the numbers and strings of those.
+    """
+    state, symbols = settled.state, settled.state.tree.symbols
     values = {name: next(iter(table)) for name, table in state.tables.items()} | settled.constants
-    return {
+    is_made_up = state.dialect.writes_every_symbol
+    found = {
         name: value
-        for name, value in values.items()
-        if state.written[name] is TRUE or (name in settled.constants and value != "n")
-        if is_valid(value, str(state.tree.symbols[name].type))
+        for name, value in given.items()
+        if (symbols[name].is_switch or not is_made_up) and not symbols[name].is_transitional
     }
+    for name, value in values.items():
+        is_written = state.written[name] is TRUE or (name in settled.constants and value != "n")
+        if is_written and is_valid(value, str(symbols[name].type)):
+            found[name] = value
+    return found
 
 
 def varied_names(patterns: tuple[str, ...], folder: str, tree: Tree, prefix: str) -> frozenset[str]:

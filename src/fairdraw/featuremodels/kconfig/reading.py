@@ -35,7 +35,7 @@ def _read(text: str, path: str, options: KconfigOptions) -> Problem:
         varied = varied_names(options.vary, folder, tree, dialect.prefix)
         given = {} if options.base is None else base_values(options.base, folder, tree, dialect)
         settled = meaning_of(tree, order, dialect, Holding(given, frozenset()), True)
-        holding = Holding(completed(settled), varied)
+        holding = Holding(completed(settled, given), varied)
         if not varied:
             warn(path, None, "nothing varies from the base; say what should with --vary")
     switches = meaning_of(tree, order, dialect, holding, options.allow_unmet)
