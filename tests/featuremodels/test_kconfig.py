@@ -121,6 +121,7 @@ def test_a_command_that_never_ends_stops_at_the_time_limit(tree, cli):
 def test_a_missing_variable_is_named(tree, cli, monkeypatch):
     monkeypatch.delenv("BOARD", raising=False)
     path = tree('source "boards/$(BOARD)/Kconfig"\n', {"boards/x/Kconfig": OPTION})
+    (path.parent / "boards" / "Kconfig").write_text(OPTION)  # which an empty BOARD would reach
     outcome = cli("count", path)
     assert outcome.status == 2
     assert all(word in outcome.err for word in ("Kconfig:1: ", "variable BOARD", "--env"))

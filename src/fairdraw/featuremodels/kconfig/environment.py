@@ -28,7 +28,7 @@ class Environment:
         if os.path.isfile(os.path.join(self.folder, "scripts", "Kconfig.include")):
             self.variables = self._set_by_make() | self.variables
         self._is_trusted = options.allow_shell
-        self._missing: dict[str, Place] = {}
+        self.missing: dict[Place, list[str]] = {}  # the unset variables that each line has read
 
     def _set_by_make(self) -> dict[str, str]:
         """What a tree with Linux's build system cannot be read without."""
@@ -40,7 +40,7 @@ class Environment:
 
     def lookup(self, name: str, place: Place) -> str:
         if name not in self.variables:
-            self._missing.setdefault(name, place)
+            self.missing.setdefault(place, []).append(name)
         if {"\n", "\r"} & set(value := self.variables.get(name, "")):
             raise ReadError(*place, f"the variable {name} holds a line break")
         return value
@@ -84,24 +84,21 @@ class Environment:
 
     def hint(self, place: Place) -> str:
         """The tail of an error: the unset variables that may have caused it."""
-        here = [name for name, where in self._missing.items() if where == place]
-        if not (names := here or list(self._missing)):
+        if not (names := self.missing.get(place) or self._all_missing()):
             return ""
-        if "SRCARCH" in names and "ARCH" not in (*self.variables, *names):
-            names.insert(0, "ARCH")
-        return (
-            f"; {_unset(names)}, so give {'it' if len(names) == 1 else 'them'} with {_HOW_TO_SET}"
-        )
+        if "SRCARCH" in names and "ARCH" not in self.variables:
+            names = ["ARCH", *names]
+        return f"; {_unset(names)}; see {_HOW_TO_SET}"
 
     def warn_of_missing(self) -> None:
-        for place in list(self._missing.values())[:1]:
-            warn(*place, f"{_unset(list(self._missing))}, and read as empty; see {_HOW_TO_SET}")
+        for place in list(self.missing)[:1]:
+            warn(*place, f"{_unset(self._all_missing())}, and read as empty; see {_HOW_TO_SET}")
+
+    def _all_missing(self) -> list[str]:
+        return [name for names in self.missing.values() for name in names]
 
 
 def _unset(names: list[str]) -> str:
-    listed = shorten(", ".join(names), 300)
-    return (
-        f"the variable {listed} is not set"
-        if len(names) == 1
-        else f"the variables {listed} are not set"
-    )
+    listed = shorten(", ".join(distinct := dict.fromkeys(names)), 300)
+    subject = f"variable {listed} is" if len(distinct) == 1 else f"variables {listed} are"
+    return f"the {subject} not set"

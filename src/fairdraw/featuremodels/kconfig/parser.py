@@ -115,9 +115,12 @@ class _Hooks:
         folder = self._own._srctree_prefix
         wanted = pattern.removeprefix(folder)
         found = [os.path.join(folder, each) for each in glob.glob(wanted, root_dir=folder)]
-        if not found and self._tokens[0] in self.library._OBL_SOURCE_TOKENS:
-            hint = self._environment.hint(self.place) or "; if the build makes it, run that first"
-            raise ReadError(*self.place, f"there is no file {wanted!r} to source{hint}")
+        is_required = self._tokens[0] in self.library._OBL_SOURCE_TOKENS
+        # Without ARCH, Linux would source arch//Kconfig, which exists.
+        if is_required and self.place in self._environment.missing:
+            raise self.error(f"the path {wanted!r} is incomplete")
+        if is_required and not found:
+            raise self.error(f"there is no file {wanted!r}; if the build makes it, run that first")
         return found
 
     def _open(self, path: str, mode: str) -> io.StringIO:
