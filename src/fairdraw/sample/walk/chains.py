@@ -7,14 +7,15 @@ from fairdraw.errors import no_solution
 from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
-from fairdraw.sample.walk.diagnostics import MOST_R_HAT, Diagnostics, Floats, Tally, spacing_for
+from fairdraw.sample.walk.diagnostics import Diagnostics, Floats, Tally, spacing_for
 from fairdraw.sample.walk.stepping import Stepper, Words
 
 CHAINS = 4
 NO_FOCUS = 2**32 - 1
 _ROUND, _LEAST_BURN_IN, _STUCK_AFTER, _MOST_BURN_IN = 16, 96, 256, 4096  # steps of each chain
 _BURN_IN_WORK = 2 * 10**8  # steps times the size of the formula
-_SETTLED = 1.08  # an R-hat, with a margin so that later steps seldom take it over the limit
+# R-hats. Once all have settled, one of thousands of variables may still pass 1.1 by chance.
+_SETTLED, _LIMIT, _LIMIT_ONCE_SETTLED = 1.08, 1.1, 1.2
 _MOST_FOCI = 64
 _BITS_AT_ONCE = 2**22
 
@@ -34,6 +35,7 @@ class Chains:
         self._influential = self._slow = _by_rank(self._influences * (self._influences > 1))
         self._chunk = max(_ROUND, _BITS_AT_ONCE // (CHAINS * max(gibbs.variables, 64)))
         self._burn_in, self._spacing = self._burn(job)
+        self._limit = _LIMIT_ONCE_SETTLED if self._r_hats().max(initial=1) <= _SETTLED else _LIMIT
 
     def _advance(self, steps: int, job: Job) -> Words:
         """Of four steps, one has no focus, one an influential variable, and two a slow one.
@@ -104,7 +106,7 @@ class Chains:
     def diagnostics(self) -> Diagnostics:
         """From the end of burn-in, and from every step since."""
         r_hats = self._r_hats()
-        scores = self._stepper.highest_by_name(r_hats, MOST_R_HAT)
+        scores = self._stepper.highest_by_name(r_hats, self._limit)
         # Among equals the influential come first, since the others most likely follow from them.
         influence = self._stepper.highest_by_name(self._influences, 0)
         names = sorted(scores, key=lambda name: (-scores[name], -influence[name]))

@@ -9,7 +9,6 @@ from fairdraw.model.packed_rows import ones
 
 Floats = NDArray[np.float64]
 
-MOST_R_HAT = 1.1
 _MOST_CORRELATION = 0.02  # between one sample of a chain and the next, over all variables
 _SPACINGS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
 
@@ -19,7 +18,8 @@ class Diagnostics(NamedTuple):
 
     Each of the `chains` took `burn_in` steps before its first sample, and `spacing` steps from one
     to the next. `r_hat` is that of the worst variable. It is near 1 if the chains agree, and
-    infinite if they are stuck on different values. `disagreeing` has each variable above 1.1.
+    infinite if they are stuck on different values. `disagreeing` has each variable for which it is
+    too high: above 1.1, or above 1.2 if all had settled during burn-in.
 
     >>> import fairdraw as fd
     >>> space = fd.Space(fd.load("examples/drone.uvl"), method="walk")
@@ -35,7 +35,7 @@ class Diagnostics(NamedTuple):
 
     @property
     def agree(self) -> bool:
-        """Whether no variable has an r_hat above 1.1. That is evidence, and no proof."""
+        """Whether no variable is `disagreeing`. That is evidence, and no proof."""
         return not self.disagreeing
 
 
