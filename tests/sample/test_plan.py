@@ -10,7 +10,7 @@ import pytest
 from support.random_models import dimacs_text, queens, signed
 
 import fairdraw as fd
-from fairdraw.api import solution_set
+from fairdraw.api import deriving
 from fairdraw.api.model import problem_of
 from fairdraw.compile.attempt import Attempt
 from fairdraw.compile.engines import compile_exactly
@@ -37,7 +37,7 @@ class Counter(Sampler):
 @pytest.fixture
 def space(monkeypatch):
     monkeypatch.setitem(plan.SAMPLERS, "counter", Counter)
-    monkeypatch.setattr(solution_set, "METHODS", (*plan.METHODS, "counter"))
+    monkeypatch.setattr(deriving, "METHODS", (*plan.METHODS, "counter"))
     model = fd.Model()
     model.integer("x", 0, 999_999)
     return fd.Space(model, method="counter")

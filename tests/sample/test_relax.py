@@ -16,7 +16,7 @@ from support.random_constraints import constraint_case
 from support.random_models import cnf_case, dimacs_text, formula_case, seeds, signed, tree_case
 
 import fairdraw as fd
-from fairdraw.api import solution_set
+from fairdraw.api import deriving, solution_set
 from fairdraw.api.model import problem_of
 from fairdraw.api.space import solutions_of
 from fairdraw.compile.engines import compile_within
@@ -45,7 +45,8 @@ def tangled_cnf(variables=60, clauses=130):
 def impatient(monkeypatch):
     """Lets a modest formula stand in for one that is too hard to compile."""
     monkeypatch.setattr(plan, "circuit_within", lambda *_: None)
-    monkeypatch.setattr(solution_set, "circuit_within", lambda *_: None)
+    for module in (deriving, solution_set):
+        monkeypatch.setattr(module, "circuit_within", lambda *_: None)
     monkeypatch.setattr(plan, "_compiling", lambda *_: (work for work in ()))
 
 

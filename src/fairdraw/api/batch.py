@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from fairdraw.api.deriving import solution_set
 from fairdraw.api.loading import read_problem
 from fairdraw.api.samples import table_bytes
-from fairdraw.api.solution_set import SolutionSet
 from fairdraw.errors import FairdrawError, UsageError, WriteError, check_choice, whole_number
 from fairdraw.featuremodels.kconfig.options import NO_OPTIONS, KconfigOptions
 from fairdraw.formats.files import FilePath, path_text, write_whole
@@ -89,7 +89,7 @@ def _work(shared: Any, path: str) -> Result:
     n, seed, form, job, options = shared
     try:
         with job.stage():
-            solutions = SolutionSet.of(read_problem(path, None, options), job)
+            solutions = solution_set(read_problem(path, None, options), job)
             content = table_bytes(solutions.sample(n, seed), form) if n else b""
             return solutions.count if not n or solutions.is_counted_soon else None, content, None
     except FairdrawError as error:

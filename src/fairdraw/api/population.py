@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.api.deriving import solution_set, with_given
 from fairdraw.api.model import Model, loaded_of
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import Space, solutions_of
@@ -39,7 +40,7 @@ class Population:
         self.job, self._has_conditions = job, bool(conditions)
         self._known: SolutionSet | None = None
         if isinstance(model, Space):
-            self._known = reduce(SolutionSet.given, conditions, solutions_of(model))
+            self._known = reduce(with_given, conditions, solutions_of(model))
             loaded = Loaded(problem := self._known.problem.countable(), self._known.saved)
         else:
             loaded = loaded_of(model)
@@ -61,7 +62,7 @@ class Population:
 
     @cached_property
     def solutions(self) -> SolutionSet:
-        return self._known or SolutionSet.of(Loaded(self.problem, self._saved), self.job)
+        return self._known or solution_set(Loaded(self.problem, self._saved), self.job)
 
     def require_solution(self, searchable: Searchable) -> None:
         no_values = np.empty((1, 0), np.uint32)

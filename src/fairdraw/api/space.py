@@ -8,6 +8,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, Self
 
+from fairdraw.api.deriving import (
+    best_of,
+    solution_set,
+    with_chain,
+    with_given,
+    with_weights,
+    without_weights,
+)
 from fairdraw.api.loading import load
 from fairdraw.api.model import Model, loaded_of, model_of
 from fairdraw.api.samples import Samples, Solution
@@ -66,7 +74,7 @@ class Space:
         if project is not None:
             loaded = loaded.changed(loaded.problem.finite().projected(project))
         options: Any = {"order": order, "cubes": cubes, "gap": gap, "executor": executor}
-        self._set = SolutionSet.of(loaded, job, method, parameters, engine=engine, **options)
+        self._set = solution_set(loaded, job, method, parameters, engine=engine, **options)
         if timeout is not None:  # so that a model which is too hard for any method fails here
             self._set.plan_now()
 
@@ -178,7 +186,7 @@ class Space:
 
     def estimate_count(self, seed: int | None = None, *, weighted: bool = False) -> Estimate:
         """The count, or the total weight, with a 95% interval. With reals, it is a volume."""
-        if (solutions := self._set if weighted else self._set.unweighted()).is_count_estimated:
+        if (solutions := self._set if weighted else without_weights(self._set)).is_count_estimated:
             return solutions.sampler.estimate_total(settle_seed(seed))
         return certain(self.total_weight() if weighted else self.count())
 
@@ -270,7 +278,7 @@ class Space:
         >>> fd.Space(model).given({"address": range(0, 256)}).count()
         256
         """
-        return self._on(self._set.given(assignment))
+        return self._on(with_given(self._set, assignment))
 
     def weighted(self, weights: ByValue) -> Self:
         """The same solutions, with their weights multiplied by these.
@@ -279,7 +287,7 @@ class Space:
         takes a dict by value, in which a value that is left out weighs 1. A key may also be a
         range or a frozenset. A value that is in several keys has the product of their weights.
         """
-        return self._on(self._set.weighted(weights))
+        return self._on(with_weights(self._set, weights))
 
     def markov(self, names: Iterable[str], transitions: Any) -> Self:
         """The same solutions, weighted by each step from one of `names` to the next.
@@ -288,7 +296,7 @@ class Space:
         weighs 0. A matrix follows the order of the first variable's values.
         """
         chain = read_chain(self._set.problem.shown, names, transitions)
-        return self._on(self._set.chained(chain))
+        return self._on(with_chain(self._set, chain))
 
     def maximize(self, objective: ByValue) -> "Optimum":
         """The best solutions under a linear objective.
@@ -332,7 +340,7 @@ class Space:
         return self._set.ranked.solved.plain.locate(self._set.problem.shown.row(solution))
 
     def _optimum(self, objective: ByValue, sign: int) -> "Optimum":
-        value, best = self._set.best(objective, sign)
+        value, best = best_of(self._set, objective, sign)
         return Optimum(value, (space := self._on(best))[0], space)
 
 

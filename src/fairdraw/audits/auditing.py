@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.api.deriving import solution_set
 from fairdraw.api.model import Model, loaded_of, model_of
 from fairdraw.api.samples import packed_of
 from fairdraw.api.solution_set import SolutionSet
@@ -67,7 +68,7 @@ def audit(
     if isinstance(model, Space):
         solutions = solutions_of(model)
     else:
-        solutions = SolutionSet.of(loaded_of(model), Job(jobs, memory, timeout, progress))
+        solutions = solution_set(loaded_of(model), Job(jobs, memory, timeout, progress))
     chosen = settle_seed(seed) % _SEEDS if seed is None else settle_seed(seed)
     return Auditor(solutions, subject, lambda: chosen).run(n, level)
 
@@ -82,7 +83,7 @@ class Method:
             return target.sample(n, seed)
         if self.name not in EXACT_METHODS:  # it ignores weights, which the tests are to find
             loaded = loaded.changed(loaded.problem.unweighted())
-        return SolutionSet.of(loaded, target.job, self.name, self._parameters).sample(n, seed)
+        return solution_set(loaded, target.job, self.name, self._parameters).sample(n, seed)
 
 
 class Auditor:
@@ -90,7 +91,7 @@ class Auditor:
 
     def __init__(self, solutions: SolutionSet, subject: Any, seed: Callable[[], int]) -> None:
         if solutions.settings.method not in EXACT_METHODS:  # its own samples are no yardstick
-            solutions = SolutionSet.of(Loaded(solutions.problem, solutions.saved), solutions.job)
+            solutions = solution_set(Loaded(solutions.problem, solutions.saved), solutions.job)
         self._problem, self._solutions = solutions.problem.countable(), solutions
         self._subject = subject
         self._is_table = not (isinstance(subject, Method) or callable(subject))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from fairdraw.api.deriving import solution_set
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import space_of
 from fairdraw.circuit.compiled import Loaded
@@ -106,7 +107,7 @@ def solve_flatzinc(
             gap = None if gap == "0" else gap  # MiniZinc's editor passes the default on
             job, seed = Job(jobs, progress=True), settle_seed(seed)
             with job.advising(lambda _: _ADVICE) as stage:
-                found = SolutionSet.of(Loaded(problem), stage, gap=gap)
+                found = solution_set(Loaded(problem), stage, gap=gap)
                 limit = None if wanted == 0 or (wants_all and wanted is None) else wanted or 1
                 count, solutions = _solutions(found, limit, seed, independent)
             for solution in solutions:

@@ -14,6 +14,7 @@ from typing import IO, Any, NoReturn, TypeVar
 
 import click
 
+from fairdraw.api.deriving import solution_set, with_weights
 from fairdraw.api.loading import read_problem
 from fairdraw.api.solution_set import PATIENT_BUDGET, SolutionSet
 from fairdraw.circuit.compiled import Loaded
@@ -193,9 +194,8 @@ class Request:
         options |= {"executor": self.executor, "cubes": self.cubes, "given": given}
         options["work"] = PATIENT_BUDGET if patient else None if draws else 0
         with self.timing("compile"):
-            found = SolutionSet.of(self.loaded, job, self.method, parameters, **options).weighted(
-                weights
-            )
+            found = solution_set(self.loaded, job, self.method, parameters, **options)
+            found = with_weights(found, weights)
         if found.optimum is not None:
             self.note(f"optimum: {exact_text(Fraction(found.optimum))}")
         if self.method not in EXACT_METHODS:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
+from fairdraw.api.deriving import without_weights
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.circuit.marginals import marginals
 from fairdraw.compile.dnnf import OverBudget
@@ -41,7 +42,7 @@ _VOLUME = " With real variables, the count is a volume, and nothing is proved."
 
 def space_data(solutions: SolutionSet, seed: Callable[[], int]) -> dict[str, Any]:
     """Estimated where the space is not compiled. Only then is the seed asked for."""
-    plain = solutions.unweighted()
+    plain = without_weights(solutions)
     if plain.is_estimated and plain.sampler.acceptance() is not None:
         return report_data(SampledFigures(solutions.problem, plain.sampler, seed()))
     if solutions.has_whole_circuit:

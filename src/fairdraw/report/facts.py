@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from fairdraw.api.solution_set import SolutionSet
+from fairdraw.api.deriving import solution_set
 from fairdraw.api.space import Space, space_of
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.compile.engines import compile_exactly
@@ -76,7 +76,7 @@ class Figures(ABC):
         if not self.problem.tree or self.problem.projection is not None:
             return None
         alone = tree_problem(self.problem.unweighted(), self.job)
-        return space_of(SolutionSet.of(alone, self.job, "exact"))
+        return space_of(solution_set(alone, self.job, "exact"))
 
     def _as_common_as_parent(self) -> Iterator[tuple[str, str]]:
         for node in self.problem.tree:

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
+from fairdraw.api.deriving import solution_set
 from fairdraw.api.model import Model, loaded_of, model_of, problem_of
 from fairdraw.api.samples import Samples
-from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import space_of
 from fairdraw.errors import NoSolutionError, UsageError, check_choice, whole_number
 from fairdraw.formats.databases import database_of, read_database
@@ -178,7 +178,7 @@ def _bits(members: Iterable[int], words: int) -> NDArray[np.uint64]:
 def _numbers(count: int, n: int, seed: int, distinct: bool, job: Job) -> NDArray[Any]:
     model = Model()
     model.integer("number", 0, count - 1)
-    space = space_of(SolutionSet.of(loaded_of(model), job))
+    space = space_of(solution_set(loaded_of(model), job))
     return space.sample(n, seed, distinct=distinct).to_numpy()[:, 0]
 
 

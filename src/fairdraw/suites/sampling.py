@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.api.deriving import solution_set, with_weights
 from fairdraw.api.samples import packed_of
-from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import Space, space_of
 from fairdraw.circuit.marginals import marginals
 from fairdraw.errors import NoSolutionError
@@ -23,7 +23,7 @@ _SAMPLES_FOR_ODDS = 4096
 def value_odds(goal: Goal, source: str | None) -> list[float]:
     """The commonality of each value of each target. The tree's is the default, if there is one."""
     if source == "tree" or (source is None and goal.problem.tree):
-        solutions = SolutionSet.of(tree_problem(goal.problem, goal.job), goal.job)
+        solutions = solution_set(tree_problem(goal.problem, goal.job), goal.job)
     elif not ((solutions := goal.solutions).compiles_soon and solutions.has_whole_circuit):
         tallies = packed_of(solutions.sample(_SAMPLES_FOR_ODDS, 0)).tallies(goal.positions)
         return [count / _SAMPLES_FOR_ODDS for count in tallies.tolist()]
@@ -48,7 +48,7 @@ def weighted_rounds(
     with goal.job.timed("Drawing", "rounds", rounds) as job:
         for done in range(rounds):
             wanted = len(earlier) + -(-count * (done + 1) // rounds)
-            space = space_of(goal.solutions.weighted(_weights(goal, rows) if done else {}))
+            space = space_of(with_weights(goal.solutions, _weights(goal, rows) if done else {}))
             rows = _topped_up(space, rows, wanted, seed * rounds + done)
             job.check(done)
     return rows[len(earlier) :]
