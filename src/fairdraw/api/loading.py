@@ -92,8 +92,8 @@ def read_problem(
 def _is_kconfig(text: str, path: str) -> bool:
     if _KCONFIG.match(text):
         return True
-    is_other = any(each.match(text) for each in (_NNF, _UVL, _XML, _DIMACS, _FLATZINC))
-    return os.path.basename(path).startswith(_TOP_FILES) and not is_other
+    others = _NNF, _UVL, _XML, _DIMACS, _FLATZINC
+    return os.path.basename(path).startswith(_TOP_FILES) and not any(x.match(text) for x in others)
 
 
 def _read_model(text: str, path: str) -> Problem:

@@ -104,11 +104,12 @@ def sample(
     with request.timing("sample"):
         space.stream(0, 0)  # with nothing to draw, this fails before a seed is announced
         seed = request.chosen_seed
-        last = None
+        last, executor = None, request.executor
+        in_parts = executor is not None and solutions.sampler.sharing(executor) is None
         if distinct or fraction is not None:
             whole = space.sample(rows, seed, distinct=distinct, fraction=fraction)
             last = write_samples(request, [whole], rows := len(whole), form)
-        elif form == "parquet" and to_file and request.executor and space.method != "walk":
+        elif form == "parquet" and to_file and in_parts:
             space.write_parts(str(request.output), rows, seed)
         else:
             last = write_samples(request, space.stream(rows, seed), rows, form)

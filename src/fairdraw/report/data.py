@@ -14,7 +14,7 @@ from fairdraw.compile.explaining import explanations
 from fairdraw.errors import ModelError, place
 from fairdraw.model.problem import Constraint, Problem
 from fairdraw.report.facts import MOST_VALUES, Facts, Figures, rare_below
-from fairdraw.report.menus import menu_rows, reported_names
+from fairdraw.report.menus import held_names, menu_rows
 from fairdraw.report.sampled import SampledFigures
 from fairdraw.runtime.interpreter import collector_paused
 from fairdraw.runtime.job import Budget
@@ -59,9 +59,9 @@ def report_data(facts: Figures) -> dict[str, Any]:
     own = [each for each in problem.constraints if not each.in_tree]
     concrete, atomic_sets = None, []
     if isinstance(facts, Facts):
-        reported = reported_names(problem)
+        held = held_names(problem)
         for members in facts.atomic_sets() if has_booleans else ():
-            if len(kept := [name for name in members if name in reported]) > 1:
+            if len(kept := [name for name in members if name not in held]) > 1:
                 atomic_sets.append(kept)
         try:
             concrete = facts.concrete_count(Budget(_WORK_FOR_CONCRETE))
@@ -107,7 +107,7 @@ def _notes(problem: Problem) -> list[str]:
         notes.append("The model has weights, which play no part in this report.")
     if problem.projection is not None:
         notes.append(f"Projected on {len(problem.shown):,} of {len(problem.declared):,} variables.")
-    if held := len(problem.shown) - len(reported_names(problem)):
+    if held := len(held_names(problem)):
         notes.append(f"Left out: {held:,} symbols to which the base leaves just one value.")
     given = [each.text for each in problem.constraints if each.text.startswith("the given ")]
     return [f"With {', '.join(given)}."] * bool(given) + notes
@@ -129,9 +129,9 @@ def feature_rows(facts: Figures) -> tuple[list[Row], list[tuple[str, str | None,
     shown = facts.problem.shown
     covered = {node.selector.name for node in tree}
     others = [(name, True, count) for name, count in facts.counts.items() if name not in covered]
-    reported = reported_names(facts.problem)
+    held = held_names(facts.problem)
     for name, value, count in [*others, *facts.value_counts()]:
-        if name not in reported:
+        if name in held:
             continue
         label = shown.variables[shown.positions[name]].label(value)
         row = {"feature": label, "parent": None, "group": None, "abstract": False}

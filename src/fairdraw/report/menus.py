@@ -7,9 +7,10 @@ from fairdraw.model.problem import Problem
 Row = dict[str, Any]
 
 
-def reported_names(problem: Problem) -> set[str]:
-    """Without the symbols that a base holds, which are most of a tree and all core or dead."""
-    return set(problem.shown.names).difference(problem.menus.held if problem.menus else ())
+def held_names(problem: Problem) -> frozenset[str]:
+    """A report leaves out what a base holds, which is most of a tree and all core or dead."""
+    menus = problem.menus
+    return frozenset() if menus is None else menus.held.intersection(problem.shown.names)
 
 
 def menu_rows(problem: Problem, features: list[Row]) -> list[Row]:
@@ -19,7 +20,7 @@ def menu_rows(problem: Problem, features: list[Row]) -> list[Row]:
     """
     if problem.menus is None:
         return []
-    items, reported = problem.menus.items, reported_names(problem)
+    items, reported = problem.menus.items, set(problem.shown.names) - problem.menus.held
     is_kept = [item.name in reported for item in items]
     for number in reversed(range(len(items))):
         if is_kept[number] and (parent := items[number].parent) is not None:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.circuit.distribution import Distribution
-from fairdraw.errors import NoSolutionError
+from fairdraw.errors import LimitError, NoSolutionError
 from fairdraw.formats.numbers import integer_text
 from fairdraw.model.packed_rows import PackedRows, packed_bytes
 from fairdraw.model.problem import Columns
@@ -40,7 +40,11 @@ def skipping_repeats(
 def _unseen(runs: Iterator[PackedRows], rows: int, job: Job) -> Iterator[NDArray[Any]]:
     seen: set[bytes] = set()
     while len(seen) < rows:
-        batch, fresh = (run := next(runs)).indices(), []
+        if (run := next(runs, None)) is None:
+            raise LimitError(
+                f"the sampler keeps to {len(seen):,} solutions, and {rows:,} were asked for"
+            )
+        batch, fresh = run.indices(), []
         for index, row in enumerate(np.packbits(batch, 1) if run.columns.all_boolean else batch):
             if len(seen) < rows and (key := row.tobytes()) not in seen:
                 seen.add(key)

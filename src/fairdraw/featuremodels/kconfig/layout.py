@@ -44,7 +44,6 @@ class _Layout:
         self._switches, self._state = switches, switches.state
         self.items: list[Item] = []
         self.lines: list[Constraint] = []
-        self._done: set[str] = set()
         root = self._state.tree.root
         self._add(TRUE, f"#\n# Automatically generated file; DO NOT EDIT.\n# {_title(root)}\n#\n")
         self.items.append(Item("menu", None, root.prompt, None))
@@ -68,15 +67,12 @@ class _Layout:
         """Returns the item that its children go under."""
         if entry.kind in ("menu", "comment"):
             self._add(self._state.shown(entry).on, f"\n#\n# {_title(entry)}\n#\n")
-        elif entry.kind == "config" and (symbol := self._state.tree.symbols.get(entry.name)):
-            if entry.name not in self._done or self._state.dialect.writes_every_symbol:
-                self._write(symbol)
-            self._done.add(entry.name)
-            if not self._is_listed(symbol, entry):
-                return parent
-        if entry.kind == "comment" or (entry.kind == "config" and entry.name not in self._done):
+        symbol = self._state.tree.symbols.get(entry.name) if entry.kind == "config" else None
+        if symbol and (entry is symbol.entries[0] or self._state.dialect.writes_every_symbol):
+            self._write(symbol)
+        if entry.kind not in ("menu", "choice") and not (symbol and self._is_listed(symbol, entry)):
             return parent
-        name = entry.name if entry.kind == "config" else None
+        name = symbol.name if symbol else None
         self.items.append(Item(entry.kind, name, entry.prompt, parent))
         return len(self.items) - 1
 

@@ -5,13 +5,12 @@ import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
-from fairdraw.errors import LimitError, no_solution, shorten, warn
-from fairdraw.model.packed_rows import BLOCK, PackedRows, different_rows, packed_bytes, rows_within
+from fairdraw.errors import no_solution, shorten, warn
+from fairdraw.model.packed_rows import BLOCK, PackedRows, packed_bytes, rows_within
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.job import Job
+from fairdraw.sample.distinct import skipping_repeats
 from fairdraw.sample.sampler import Sampler, growing_batches
 from fairdraw.sample.walk.chains import CHAINS, Chains
 from fairdraw.sample.walk.diagnostics import Diagnostics
@@ -47,7 +46,9 @@ class WalkSampler(Sampler):
 
     def draw(self, rows: int, seed: int) -> PackedRows:
         self.job.reserve(2 * packed_bytes(self.columns, rows))
-        return next(self._batches([rows], seed)) if rows else self._packed(self.columns.no_rows())
+        if rows == 0:
+            return PackedRows.allocate(self.columns, 0, self.job)
+        return next(self._batches([rows], seed))
 
     def stream(self, rows: int, seed: int) -> Iterator[PackedRows]:
         most = min(rows_within(2**22, self.columns), 8 * BLOCK)
@@ -57,17 +58,16 @@ class WalkSampler(Sampler):
         return self._stepper.gibbs.hard_size > 0
 
     def distinct(self, rows: int, seed: int) -> PackedRows:
-        found, size = self.columns.no_rows(), CHAINS * (rows // CHAINS + 8)
-        self.job.reserve(4 * size * len(self.columns) * self.columns.index_type.itemsize)
-        for batch in self._batches(itertools.repeat(size, _MOST_REPEATS), seed):
-            found = np.concatenate([found, batch.indices()])
-            found = found[np.sort(np.unique(different_rows(found)[1], return_index=True)[1])]
-            if len(found) >= rows:
-                return WalkedRows(**vars(self._packed(found[:rows])), diagnostics=batch.diagnostics)
-        raise LimitError(f"the walk keeps to {len(found):,} solutions, and {rows:,} were asked for")
+        size, reports = CHAINS * (rows // CHAINS + 8), []
+        self.job.reserve(size * len(self.columns) * self.columns.index_type.itemsize)
 
-    def _packed(self, rows: np.ndarray) -> PackedRows:
-        return PackedRows.of(self.columns, rows, self.job)
+        def runs() -> Iterator[PackedRows]:
+            for batch in self._batches(itertools.repeat(size, _MOST_REPEATS), seed):
+                reports.append(batch.diagnostics)
+                yield batch
+
+        found = skipping_repeats(self.columns, runs(), rows, self.job)
+        return WalkedRows(**vars(found), diagnostics=reports[-1]) if reports else found
 
     def _batches(self, sizes: Iterable[int], seed: int) -> Iterator[WalkedRows]:
         """Each but the last takes as many rows from every chain."""
