@@ -5,6 +5,7 @@ import sys
 from harness import CORPUS
 from reports.circuits import bdd, compiling, drawing, overheads, projection, queries, weights
 from reports.everyday import everyday, planning
+from reports.exploring import exploring, long_weights
 from reports.hard import freetz, hard, linux
 from reports.kconfig import kconfig, walking
 from reports.models import constraints, features, trees
@@ -18,6 +19,7 @@ SUITES = {
     suite.__name__: suite
     for suite in (
         *(compiling, drawing, overheads, reading, queries, weights, projection, bdd),
+        *(exploring, long_weights),
         *(hard, freetz, linux, kconfig, walking),
         *(constraints, features, trees, relaxing, boxes, everyday, planning),
         *(methods, tables, linmod, ijgp, audits),

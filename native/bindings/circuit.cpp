@@ -2,9 +2,11 @@
 #include "bindings/common.hpp"
 #include "circuit/conditional.hpp"
 #include "circuit/fingerprints.hpp"
+#include "circuit/marginals.hpp"
 #include "circuit/optimum.hpp"
 #include "circuit/ranking.hpp"
 #include "circuit/sizes.hpp"
+#include "util/modular.hpp"
 
 namespace fairdraw::bindings {
 namespace {
@@ -85,6 +87,27 @@ void bind_circuit(nb::module_& module) {
     expose("child_starts", [](const Circuit& self) { return &self.children.starts; });
     expose("children", [](const Circuit& self) { return &self.children.items; });
 
+    module.def("float_marginals", [](const Circuit& circuit, const Vector<double>& mantissas,
+                                     const Vector<int64_t>& exponents, const Job& job) {
+        require(mantissas.size() == circuit.literal_count() && exponents.size() == mantissas.size(),
+                "each literal needs a number");
+        std::vector<Scaled> weights;
+        for (size_t at = 0; at < mantissas.size(); ++at)
+            weights.push_back({mantissas(at), exponents(at)});
+        Control control;
+        const FloatMarginals found =
+            job.run_here(control, [&] { return float_marginals(circuit, weights, control); });
+        return nb::make_tuple(to_array(found.odds), found.total.mantissa, found.total.exponent);
+    });
+    module.def("product_modulo", [](const nb::list& factors, nb::handle modulus, const Job& job) {
+        const Naturals numbers = to_naturals(factors);
+        const Natural divisor = to_natural(modulus);
+        for (size_t at = 0; at < numbers.size(); ++at)
+            require(compare(numbers[at], divisor) < 0, "a factor is not below the modulus");
+        require(!divisor.is_zero(), "the modulus is 0");
+        return to_int(job.call(product_modulo, numbers, divisor));
+    });
+
     nb::class_<Annotation>(module, "Annotation")
         .def(
             "__init__",
@@ -95,9 +118,12 @@ void bind_circuit(nb::module_& module) {
             },
             nb::keep_alive<1, 2>())
         .def("total", [](const Annotation& self) { return to_int(self.total()); })
-        .def("marginals",
+        .def("marginals", [](const Annotation& self,
+                             const Job& job) { return to_ints(job.call(marginals, self)); })
+        .def("marginals_by_part",
              [](const Annotation& self, const Job& job) {
-                 return to_ints(job.call(&Annotation::marginals, self));
+                 const PartMarginals found = job.call(marginals_by_part, self);
+                 return nb::make_tuple(to_ints(found.weights), found.parts, to_ints(found.totals));
              })
         .def("counts",
              [](const Annotation& self, const NestedNumbers& lists, const Job& job) {

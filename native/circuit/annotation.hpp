@@ -14,6 +14,7 @@ public:
     Annotation(const Circuit& circuit, const Naturals& weights, Control& control);
 
     const Circuit& circuit() const { return circuit_; }
+    size_t bytes() const { return circuit_.bytes() + sums_.bytes(); }
     Limbs total() const { return weight(circuit_.root()); }
     Limbs weight(uint32_t node) const {
         return weight_before(node, circuit_.branches_of(node).last);
@@ -38,8 +39,6 @@ public:
 
     // The circuit without its branches of weight 0.
     Circuit possible_part() const;
-    // For each literal, the weight of the solutions in which it holds.
-    std::vector<Natural> marginals(Control& control) const;
 
 private:
     const Circuit& circuit_;

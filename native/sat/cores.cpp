@@ -40,29 +40,31 @@ bool shrink(Solver& solver, std::vector<Lit> fixed, std::vector<Lit>& candidates
     return true;
 }
 
-std::vector<Lit> joined(Span first, Span second) {
-    std::vector<Lit> both = first.copy();
-    both.insert(both.end(), second.begin(), second.end());
-    return both;
+std::optional<std::vector<Lit>> minimal_core(Solver& solver, const Rows& tiers, Span claim,
+                                             uint64_t limit) {
+    std::vector<Lit> core;
+    for (uint32_t tier = 0; tier < tiers.size(); ++tier) {
+        std::vector<Lit> fixed = claim.copy(), candidates = tiers[tier].copy();
+        fixed.insert(fixed.end(), core.begin(), core.end());
+        fixed.insert(fixed.end(), tiers.items.begin() + tiers.starts[tier + 1], tiers.items.end());
+        if (!shrink(solver, std::move(fixed), candidates, limit)) return std::nullopt;
+        core.insert(core.end(), candidates.begin(), candidates.end());
+    }
+    return core;
 }
 
 }  // namespace
 
 std::vector<std::optional<std::vector<Lit>>> minimal_cores(const Formula& formula,
-                                                           const Switches& switches,
-                                                           const Rows& claims, uint64_t work_limit,
-                                                           Control& control) {
+                                                           const Rows& tiers, const Rows& claims,
+                                                           uint64_t work_limit, Control& control) {
     std::vector<std::optional<std::vector<Lit>>> cores(claims.size());
     const size_t batches = (cores.size() + claims_per_solver - 1) / claims_per_solver;
     parallel_for(batches, control, [&](size_t batch, unsigned) {
         Solver solver(formula, control);
         const size_t first = batch * claims_per_solver;
         for (size_t at = first; at < std::min(first + claims_per_solver, cores.size()); ++at) {
-            const uint64_t limit = solver.work() + work_limit;
-            auto [background, foreground] = switches;
-            if (shrink(solver, joined(claims[at], background), foreground, limit) &&
-                shrink(solver, joined(claims[at], foreground), background, limit))
-                cores[at] = joined(background, foreground);
+            cores[at] = minimal_core(solver, tiers, claims[at], solver.work() + work_limit);
             ++control.progress;
         }
     });

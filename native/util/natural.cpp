@@ -1,6 +1,7 @@
 #include "util/natural.hpp"
 
 #include <algorithm>
+#include <memory>
 
 namespace fairdraw::util {
 namespace {
@@ -37,6 +38,80 @@ uint64_t shifted_limb(const uint64_t* limbs, size_t index, int shift) {
     return high((Wide{limbs[index]} << 64 | (index > 0 ? limbs[index - 1] : 0)) << shift);
 }
 
+// Takes `other` from as many limbs of `target`, and returns the borrow.
+uint64_t subtract_limbs(uint64_t* target, Limbs other) {
+    uint64_t borrow = 0;
+    for (size_t index = 0; index < other.size; ++index) {
+        const Wide difference = Wide{target[index]} - other.data[index] - borrow;
+        target[index] = low(difference);
+        borrow = high(difference) & 1;
+    }
+    return borrow;
+}
+
+// These two go on as far as the carry does. The result must fit the target.
+void add_to(uint64_t* target, Limbs other) {
+    uint64_t carry = add_limbs(target, other);
+    for (size_t index = other.size; carry != 0; ++index) carry = ++target[index] == 0;
+}
+
+void take_from(uint64_t* target, Limbs other) {
+    uint64_t borrow = subtract_limbs(target, other);
+    for (size_t index = other.size; borrow != 0; ++index) borrow = target[index]-- == 0;
+}
+
+// Fills a.size + b.size limbs, column by column (Comba, 1990), so that the sums stay in registers.
+void multiply_by_columns(uint64_t* product, Limbs a, Limbs b) {
+    Wide sum = 0;
+    for (size_t column = 0; column < a.size + b.size; ++column) {
+        uint64_t overflows = 0;
+        const size_t last = std::min(a.size, column + 1);
+#pragma GCC unroll 4
+        for (size_t row = column < b.size ? 0 : column + 1 - b.size; row < last; ++row) {
+            const Wide term = Wide{a.data[row]} * b.data[column - row];
+            sum += term;
+            overflows += sum < term;
+        }
+        product[column] = low(sum);
+        sum = Wide{overflows} << 64 | high(sum);
+    }
+}
+
+#ifdef FAIRDRAW_CHECKED
+constexpr size_t karatsuba_limbs = 4;
+#else
+constexpr size_t karatsuba_limbs = 64;
+#endif
+
+// The same from three products of half the length (Karatsuba and Ofman, 1962). The operands may
+// have zero limbs on top. Each level takes at most 2 * b.size + 6 limbs of `scratch`.
+void multiply_by_halves(uint64_t* product, Limbs a, Limbs b, uint64_t* scratch) {
+    if (a.size > b.size) std::swap(a, b);
+    if (a.size < karatsuba_limbs) return multiply_by_columns(product, a, b);
+    const size_t half = (b.size + 1) / 2, size = a.size + b.size;
+    const Limbs b_low{b.data, half}, b_high{b.data + half, b.size - half};
+    if (a.size <= half) {
+        multiply_by_halves(product, a, b_low, scratch);
+        std::fill(product + a.size + half, product + size, 0);
+        multiply_by_halves(scratch, a, b_high, scratch + size - half);
+        return add_to(product + half, {scratch, size - half});
+    }
+    const Limbs a_low{a.data, half}, a_high{a.data + half, a.size - half};
+    multiply_by_halves(product, a_low, b_low, scratch);
+    multiply_by_halves(product + 2 * half, a_high, b_high, scratch);
+    const auto sum_of = [half](uint64_t* sum, Limbs lower, Limbs upper) {
+        *std::copy_n(lower.data, half, sum) = 0;
+        add_to(sum, upper);
+        return Limbs{sum, half + 1};
+    };
+    uint64_t* const middle = scratch + 2 * half + 2;
+    multiply_by_halves(middle, sum_of(scratch, a_low, a_high),
+                       sum_of(scratch + half + 1, b_low, b_high), middle + 2 * half + 2);
+    take_from(middle, {product, 2 * half});
+    take_from(middle, {product + 2 * half, size - 2 * half});
+    add_to(product + half, {middle, std::min(2 * half + 2, size - half)});
+}
+
 }  // namespace
 
 int compare(Limbs a, Limbs b) {
@@ -55,8 +130,7 @@ void Natural::add(Limbs other) {
 }
 
 void Natural::subtract(Limbs smaller) {
-    uint64_t borrow = subtract_multiple(limbs_.data(), smaller, 1);
-    for (size_t index = smaller.size; borrow != 0; ++index) borrow = limbs_[index]-- == 0;
+    take_from(limbs_.data(), smaller);
     trim();
 }
 
@@ -71,23 +145,15 @@ void Natural::multiply(uint64_t factor) {
     if (carry != 0) limbs_.push_back(carry);
 }
 
-// Column by column (Comba, 1990), so that the sums stay in registers.
 void Natural::assign_product(Limbs a, Limbs b) {
     if (a.size > b.size) std::swap(a, b);
     if (a.is_zero()) return limbs_.clear();
     limbs_.resize(a.size + b.size);
-    Wide sum = 0;
-    for (size_t column = 0; column < limbs_.size(); ++column) {
-        uint64_t overflows = 0;
-        const size_t last = std::min(a.size, column + 1);
-#pragma GCC unroll 4
-        for (size_t row = column < b.size ? 0 : column + 1 - b.size; row < last; ++row) {
-            const Wide product = Wide{a.data[row]} * b.data[column - row];
-            sum += product;
-            overflows += sum < product;
-        }
-        limbs_[column] = low(sum);
-        sum = Wide{overflows} << 64 | high(sum);
+    if (a.size < karatsuba_limbs) {
+        multiply_by_columns(limbs_.data(), a, b);
+    } else {
+        const std::unique_ptr<uint64_t[]> scratch(new uint64_t[8 * b.size + 256]);
+        multiply_by_halves(limbs_.data(), a, b, scratch.get());
     }
     trim();
 }

@@ -2,7 +2,7 @@
 
 from fairdraw.api.batch import Outcome, batch
 from fairdraw.api.hypothesis import strategy
-from fairdraw.api.loading import load
+from fairdraw.api.loading import load, loads
 from fairdraw.api.model import Model
 from fairdraw.api.samples import Samples
 from fairdraw.api.space import Optimum, Space
@@ -46,7 +46,9 @@ from fairdraw.model.constraints import (
     total,
 )
 from fairdraw.model.diversity import multiple_diversity, single_diversity
-from fairdraw.report.analysis import Analysis, Reason
+from fairdraw.model.reasons import Reason
+from fairdraw.report.analysis import Analysis
+from fairdraw.report.diff import Diff, diff
 from fairdraw.runtime.version import __version__ as __version__
 from fairdraw.sample.estimates import Estimate
 from fairdraw.sample.walk.diagnostics import Diagnostics
@@ -63,6 +65,7 @@ __all__ = [
     "Audit",
     "Coverage",
     "Diagnostics",
+    "Diff",
     "Estimate",
     "FairdrawError",
     "FairdrawWarning",
@@ -100,11 +103,13 @@ __all__ = [
     "count",
     "cover",
     "coverage",
+    "diff",
     "diverse",
     "element",
     "if_then_else",
     "lex_less",
     "load",
+    "loads",
     "maximum",
     "mdd",
     "minimum",

@@ -53,7 +53,7 @@ def test_constant_constraints(model):
         (lambda m: m.choice("x", [None, "None"]), "spell alike"),
         (lambda m: m.choice("x", [float("nan")]), "not nan"),
         (lambda m: m.add(m.variable("colour")), "not a Boolean"),
-        (lambda m: m.add("fast"), "not a condition"),
+        (lambda m: m.add(b"fast"), "not a condition"),
         (lambda m: m.add(fd.Model().boolean("fast")), "another model"),
         (lambda m: m.variable("colour") == "rde", "did you mean 'red'"),
         (lambda m: m.variable("fast") and True, "no truth value"),

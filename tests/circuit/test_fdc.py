@@ -7,6 +7,7 @@ import pytest
 from support.places import FIXTURES, SAILBOAT
 
 import fairdraw as fd
+from fairdraw.api.space import solutions_of
 from fairdraw.circuit.files.fdc import VERSION
 
 pytestmark = pytest.mark.kernel
@@ -85,8 +86,28 @@ def test_objects_and_weights_on_ranges_open_and_draw_the_same_samples():
     assert space.given({"op": "STORE"}).count() == space.given({"op": 5}).count() > 0
 
 
+def test_attributes_and_choices_are_kept():
+    assert VERSION == 7, "a new version needs a fixture of its own"
+    model, recorded = fd.load(FIXTURES / "version-7.fdc"), FIXTURES / "version-7.json"
+    space = fd.Space(model)
+    assert space.sample(600, seed=1)[::100] == json.loads(recorded.read_text())
+    assert model.features["Shop"].attributes == {
+        "price": Fraction(5, 2),
+        "tags": ("list", 1, True),
+        "size": {"value": -3, "unit": "m"},
+    }
+    assert [each.text for each in model.constraints] == ["B => C"]
+    assert (space.count(), space.minimize("price").value) == (2, Fraction(9, 2))
+
+
+def test_given_values_in_older_files_are_no_constraints_of_the_model():
+    space = fd.Space.open(FIXTURES / "version-1.fdc")
+    choices = [each.text for each in solutions_of(space).problem.choices]
+    assert choices
+    assert all(text.startswith("the given ") for text in choices)
+
+
 def test_a_kconfig_tree_opens_and_writes_the_same_files(tmp_path):
-    assert VERSION == 6, "a new version needs a fixture of its own"
     space = fd.Space.open(FIXTURES / "version-6.fdc")
     recorded = json.loads((FIXTURES / "version-6.json").read_text())
     space.sample(3, seed=1).write(tmp_path / "configs", "config")

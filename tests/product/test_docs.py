@@ -11,11 +11,14 @@ from pathlib import Path
 import pytest
 from support.places import EXAMPLES, ROOT
 
+import fairdraw.api.listing
 import fairdraw.api.loading
 import fairdraw.api.model
 import fairdraw.api.samples
 import fairdraw.api.space
 import fairdraw.featuremodels.building
+import fairdraw.report.analysis
+import fairdraw.report.diff
 import fairdraw.sample.walk.diagnostics
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -59,11 +62,14 @@ def test_shell_examples(page):
 @pytest.mark.parametrize(
     "module",
     [
+        fairdraw.api.listing,
         fairdraw.api.loading,
         fairdraw.api.model,
         fairdraw.api.samples,
         fairdraw.api.space,
         fairdraw.featuremodels.building,
+        fairdraw.report.analysis,
+        fairdraw.report.diff,
         fairdraw.sample.walk.diagnostics,
     ],
 )

@@ -30,6 +30,9 @@ MEMBERS = {
         "load(path, *, variables=None, env=None, base=None, vary=None, allow_shell=False, "
         "allow_unmet=False)"
     ],
+    "loads": ["loads(text, *, variables=None)"],
+    "diff": ["diff(old, new)"],
+    "Diff": ["added", "examples", "kept", "kind", "moved", "removed", "write_report(path)"],
     "all_different": ["all_different(terms, *, ignoring=())"],
     "all_of": ["all_of(*conditions)"],
     "any_of": ["any_of(*conditions)"],
@@ -138,6 +141,7 @@ MEMBERS = {
         "plot_diagram(axes=None)",
         "plot_sizes(axes=None)",
         "rare(samples=1000)",
+        "redundant()",
         "size_distribution()",
         "to_pandas()",
         "write_report(path)",
@@ -153,6 +157,9 @@ MEMBERS = {
     "Model": [
         "Model()",
         "from_features(root, constraints=())",
+        "from_clauses(clauses, names=None)",
+        "features",
+        "constraints",
         "real(name, low, high, *, when=None)",
         "reals(name, shape, low, high, *, when=None)",
         "tree_estimate()",
@@ -194,10 +201,13 @@ MEMBERS = {
         "markov(names, transitions)",
         "optimum",
         "order",
-        "commonality()",
+        "commonality(*, exact=True)",
+        "fit_error",
+        "fitted(shares)",
+        "where(*constraints)",
         "count()",
         "given(assignment)",
-        "marginals()",
+        "marginals(*, exact=True)",
         "names",
         "sample(n=1, seed=None, *, distinct=False, executor=None, fraction=None)",
         "count_bounds()",
@@ -218,7 +228,7 @@ MEMBERS = {
 KCONFIG = "--env --base --vary --allow-shell --allow-unmet"
 EVERYWHERE = (
     "model --variables --project --concrete --tree-only --timeout --memory --jobs -o --output "
-    f"-q --quiet {KCONFIG}"
+    f"-q --quiet --where {KCONFIG}"
 )
 COMPILING = "--json --given --engine --order --gap --method --scheduler --cubes"
 COVERING = "--json --given --gap --seed -t --over --only"
@@ -227,13 +237,15 @@ SELECTING = "--json --given --gap --seed -k --method --effort --format"
 FLAGS = {
     "diverse": f"{SELECTING} --distance --aggregate --scale --over",
     "pareto": f"{SELECTING} --minimize --maximize --select --simplex --plot",
-    "audit": f"{SEARCHING} samples -n --level --plot --json --given --weights --engine --order "
+    "audit": f"{SEARCHING} samples -n --level --plot --json --given --weights --shares --engine --order "
     "--gap --method --seed",
-    "count": f"{COMPILING} --weights --weighted --estimate --bounds --seed",
-    "sample": f"{COMPILING} {SEARCHING} --fraction --weights -n --distinct --seed --format",
-    "commonality": f"{COMPILING} --weights --seed",
-    "compile": f"{COMPILING} --weights --format",
+    "count": f"{COMPILING} --weights --shares --weighted --estimate --bounds --seed",
+    "sample": f"{COMPILING} {SEARCHING} --fraction --weights --shares -n --distinct --seed --format",
+    "commonality": f"{COMPILING} --weights --shares --seed",
+    "compile": f"{COMPILING} --weights --shares --format",
     "report": f"{COMPILING} --seed",
+    "configure": "--json --given --engine --order --gap --scheduler --cubes",
+    "explain": "claim --json --given --gap",
     "convert": "--format",
     "check": "--json samples",
     "cover": f"{COVERING} -n --method --effort --extend --rounds --commonalities --format",
@@ -258,12 +270,31 @@ def test_exported_names():
 def test_members_and_arguments(name):
     thing = getattr(fd, name)
     found = [described(key, getattr(thing, key)) for key in vars(thing) if key[0] != "_"]
-    is_result = name in ("Samples", "Suite", "Coverage", "Audit", "Selection", "Front") or hasattr(
-        thing, "_fields"
-    )
+    is_result = name in (
+        "Samples",
+        "Suite",
+        "Coverage",
+        "Audit",
+        "Selection",
+        "Front",
+        "Diff",
+    ) or hasattr(thing, "_fields")
     if not is_result:  # users never make those
         found.append(described(name, thing))
     assert sorted(found) == sorted(MEMBERS[name])
+
+
+def test_the_fields_of_records():
+    model = fd.loads("features\n R\n  optional\n   A\nconstraints\n A => R")
+    change = fd.diff(model, fd.loads("features\n R"))
+    (redundant,) = fd.Analysis(fd.Space(model)).redundant()
+    records = model.features["A"], redundant, change.examples["kept"], change.moved[0]
+    assert [" ".join(record._fields) for record in records] == [
+        "name parent group children attributes abstract type",
+        "text path line implied_by",
+        "product reasons",
+        "feature old new",
+    ]
 
 
 def test_commands_and_flags():
@@ -272,4 +303,6 @@ def test_commands_and_flags():
     assert found.pop("batch") == {*f"{batch} {KCONFIG} -o --output -q --quiet".split()}
     patterns = "model --min-support --count -n --distinct -k --method --format --seed --timeout"
     assert found.pop("patterns") == {*f"{patterns} --memory --json -o --output -q --quiet".split()}
+    versions = f"{EVERYWHERE} new --json --given --gap".replace("--variables", "")
+    assert found.pop("diff") == set(versions.split())
     assert found == {name: set(f"{EVERYWHERE} {flags}".split()) for name, flags in FLAGS.items()}

@@ -54,8 +54,14 @@ def test_facts(write, rng, make):
         for name, column in zip(domains, zip(*rows, strict=True), strict=True)
         if domains[name][0] is False
     }
-    assert analysis.core() == [name for name, column in columns.items() if all(column)]
-    assert analysis.dead() == [name for name, column in columns.items() if not any(column)]
+    labelled = columns | {
+        f"{name}={value}": [row[at] == value for row in rows]
+        for at, name in enumerate(domains)
+        for value in domains[name]
+        if name not in columns
+    }
+    assert analysis.core() == [name for name, column in labelled.items() if all(column)]
+    assert analysis.dead() == [name for name, column in labelled.items() if not any(column)]
     alike = {
         column: tuple(x for x in columns if columns[x] == column) for column in columns.values()
     }

@@ -168,7 +168,7 @@ def test_a_process_pool_serves_until_it_breaks():
 
 
 def test_a_scheduler_that_does_not_answer(cli, monkeypatch):
-    monkeypatch.setattr("fairdraw.cli.options._SECONDS_TO_CONNECT", 0.3)
+    monkeypatch.setattr("fairdraw.cli.request._SECONDS_TO_CONNECT", 0.3)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         outcome = cli("count", SAILBOAT, "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}")

@@ -12,7 +12,7 @@ from fairdraw.featuremodels.kconfig.options import NO_OPTIONS, KconfigOptions
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.runtime.executors import Executor, check_executor, spread
 from fairdraw.runtime.job import Job
-from fairdraw.runtime.seeds import settle_seed
+from fairdraw.runtime.seeds import Seed, settle_seed
 
 BATCH_FORMATS = ("csv", "jsonl", "dimacs", "npy", "parquet")
 Result = tuple[int | None, bytes, FairdrawError | None]
@@ -32,7 +32,7 @@ def batch(
     n: int = 0,
     folder: FilePath | None = None,
     *,
-    seed: int | None = None,
+    seed: Seed = None,
     format: str = "csv",
     executor: Executor = None,
     timeout: float | None = None,
@@ -50,7 +50,7 @@ def outcomes(
     paths: Iterable[FilePath],
     n: int,
     folder: FilePath | None,
-    seed: int | None,
+    seed: Seed,
     format: str,
     executor: Executor,
     limits: tuple[int | None, int | str | None, float | None],

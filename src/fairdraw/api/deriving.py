@@ -7,7 +7,7 @@ from typing import Any
 
 from fairdraw.api.solution_set import SolutionSet, with_advice
 from fairdraw.circuit.building import with_circuit_constraint
-from fairdraw.circuit.compiled import Loaded, Saved
+from fairdraw.circuit.compiled import Compiled, Loaded, Saved
 from fairdraw.compile.attempt import Attempt
 from fairdraw.compile.engines import (
     FIRST_BUDGET,
@@ -19,7 +19,7 @@ from fairdraw.compile.optimising import Gap, near_optimum
 from fairdraw.compile.optimum import optimise
 from fairdraw.errors import UsageError, check_choice
 from fairdraw.model.coding import Coding
-from fairdraw.model.problem import Chain, Given, Problem, given_constraints
+from fairdraw.model.problem import Chain, Constraint, Given, Problem, Role, given_constraints
 from fairdraw.model.weights import ByValue, multiplied, read_weights
 from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.job import Job
@@ -87,6 +87,19 @@ def _with_indices(source: SolutionSet, given: Sequence[Given]) -> SolutionSet:
     return _derived(source, _requiring(source.problem, given), *given) if given else source
 
 
+def with_constraints(source: SolutionSet, constraints: Sequence[Constraint]) -> SolutionSet:
+    """It compiles anew, to a diagram of the same kind."""
+    problem, engine = source.problem.requiring(*constraints), Engine()
+    if isinstance(source.saved, Compiled) and source.saved.bdd_order is not None:
+        engine = Engine("bdd")
+    elif isinstance(source.saved, Compiled) and (layers := source.saved.mdd_order) is not None:
+        engine = Engine("mdd", list(dict.fromkeys(source.saved.coding.owners[layers].tolist())))
+    asked, attempt = "exact" if engine.is_whole else source.asked, Attempt(problem)
+    with source.job.timed("Compiling", "nodes") as stage:
+        method, own = first_try(Loaded(problem), asked, engine, attempt, brief_work(problem), stage)
+    return _changed(source, problem, method, own).going_on_with(attempt)
+
+
 def with_weights(source: SolutionSet, weights: ByValue) -> SolutionSet:
     if not (added := read_weights(source.problem.shown, weights)):
         return source
@@ -140,7 +153,7 @@ def _changed(
     origin: SolutionSet | None = None,
     conditions: tuple[Given, ...] = (),
 ) -> SolutionSet:
-    changes: Any = {"saved": saved, "origin": origin, "conditions": conditions}
+    changes: Any = {"saved": saved, "origin": origin, "conditions": conditions, "fit_error": None}
     return replace(
         source, problem=problem, settings=source.settings._replace(method=method), **changes
     )
@@ -151,7 +164,9 @@ def best_of(source: SolutionSet, objective: ByValue, sign: int) -> tuple[Fractio
     value, circuit = optimise(source.annotated, objective, sign)
     best = source.annotated.compiled._replace(circuit=circuit)
     coding = Coding(source.problem.shown, best.coding.split_names)  # not that of an origin
-    rule = with_circuit_constraint(source.problem.constraints, circuit, coding, _AT_BEST)
+    rule = with_circuit_constraint(
+        source.problem.constraints, circuit, coding, _AT_BEST, Role.CHOICE
+    )
     with source.job.timed("Compiling", "nodes") as stage:
         saved = with_indicators(problem := source.problem.changed(constraints=rule), best, stage)
     return value, _changed(source, problem, "exact", saved)

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
+from typing import IO, Any
 
 from fairdraw.api.model import Model, model_of
 from fairdraw.circuit.compiled import Loaded
@@ -12,7 +13,16 @@ from fairdraw.featuremodels.kconfig.options import NO_OPTIONS, KconfigOptions, k
 from fairdraw.featuremodels.problems import feature_problem
 from fairdraw.featuremodels.uvl.reading import read_uvl
 from fairdraw.formats.dimacs import read_dimacs
-from fairdraw.formats.files import FilePath, decode, line_at, path_text, read_bytes, suffix_of
+from fairdraw.formats.files import (
+    FilePath,
+    content_bytes,
+    decode,
+    line_at,
+    path_text,
+    read_bytes,
+    read_open_file,
+    suffix_of,
+)
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.interpreter import collector_paused
 
@@ -28,10 +38,11 @@ _KCONFIG = re.compile(
     r"|\$\(|[\w-]+[ \t]*[:+]=|[\w-]+[ \t]*=(?=(?s:.*)\n\s*(menu)?config\s))"
 )
 _TOP_FILES = ("Kconfig", "Config.in")
+_TEXT = "<text>"
 
 
 def load(
-    path: FilePath,
+    path: FilePath | IO[str] | IO[bytes],
     *,
     variables: int | None = None,
     env: Mapping[str, str] | None = None,
@@ -42,6 +53,7 @@ def load(
 ) -> Model:
     """Reads a model in any supported format, compressed with gzip, xz, bzip2 or not at all.
 
+    `path` names a file, or is an open one.
     `variables` is for a circuit in d4's dialect of .nnf, which does not say how many it has.
     Raises ReadError, with the line and the cause, for a file that cannot be read whole.
 
@@ -56,16 +68,35 @@ def load(
     28
     """
     options = kconfig_options(env, base, vary, allow_shell, allow_unmet)
-    return model_of(*read_problem(path_text(path), variables, options))
+    given: Any = path
+    if isinstance(path, os.PathLike) or not hasattr(path, "read"):
+        return model_of(*read_problem(path_text(given), variables, options))
+    name = own if isinstance(own := getattr(path, "name", None), str) and own else "<file>"
+    return model_of(*_parse(read_open_file(given, name), name, variables, options))
 
 
-@collector_paused()
+def loads(text: str | bytes, *, variables: int | None = None) -> Model:
+    """Like load, for the content of a file. It tells the format from that content.
+
+    >>> import fairdraw as fd
+    >>> fd.Space(fd.loads("p cnf 3 1\\n1 -2 0")).count()
+    6
+    """
+    if not isinstance(text, str | bytes):
+        raise UsageError(f"expected the text of a model, not a {type(text).__name__}")
+    return model_of(*_parse(content_bytes(text, _TEXT), _TEXT, variables, NO_OPTIONS))
+
+
 def read_problem(
     path: str, variables: int | None = None, options: KconfigOptions = NO_OPTIONS
 ) -> Loaded:
     if os.path.isdir(path):
         path = next(filter(os.path.isfile, (os.path.join(path, x) for x in _TOP_FILES)), path)
-    data = read_bytes(path)
+    return _parse(read_bytes(path), path, variables, options)
+
+
+@collector_paused()
+def _parse(data: bytes, path: str, variables: int | None, options: KconfigOptions) -> Loaded:
     text = None if is_fdc(data, path) else decode(data, path)
     is_kconfig = text is not None and _is_kconfig(text, path)
     # Leave to run commands does no harm where there are none.

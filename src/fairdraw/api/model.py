@@ -5,13 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from fairdraw.api.listing import FeatureInfo, listed_features
 from fairdraw.circuit.compiled import Loaded, Saved
 from fairdraw.compile.validity import faults
 from fairdraw.errors import ModelError, UsageError, whole_number
 from fairdraw.featuremodels.building import Feature, built_model
 from fairdraw.featuremodels.problems import feature_problem
+from fairdraw.featuremodels.texts import Vocabulary
 from fairdraw.featuremodels.tree_circuit import checked_tree, tree_problem
 from fairdraw.featuremodels.tree_estimate import TreeEstimate, estimate_tree
+from fairdraw.formats.clause_lists import clause_problem
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.model.arrays import Array, cell_name
 from fairdraw.model.constraints import flattened
@@ -23,11 +26,13 @@ from fairdraw.model.expressions import (
     fits_64_bits,
     term,
 )
-from fairdraw.model.problem import Columns, Constraint, Objective, Problem
+from fairdraw.model.problem import Columns, Constraint, Objective, Problem, Role
 from fairdraw.model.ratios import scaled_alike
 from fairdraw.model.reals import Real
+from fairdraw.model.reasons import Reason, stated_reasons
 from fairdraw.model.values import BOOLEAN, Value, choice_values
 from fairdraw.model.walking import bottom_up
+from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 
 Shape = int | Sequence[int]
@@ -46,6 +51,7 @@ class Model:
     def __init__(self) -> None:
         self._problem = Problem(Columns(()))
         self._loaded = Loaded(self._problem)  # whose circuit serves until the problem changes
+        self._listing: tuple[Problem | None, Mapping[str, FeatureInfo]] = None, {}
         # Additions wait here, so that a Space's problem never changes under it.
         self._new_variables: dict[str, Variable] = {}
         self._new_constraints: list[Constraint] = []
@@ -64,6 +70,42 @@ class Model:
     def from_features(cls, root: Feature, constraints: Iterable[str] = ()) -> "Model":
         """A feature model. Each of `constraints` is a formula as UVL writes it."""
         return model_of(feature_problem(built_model(root, constraints), None))
+
+    @classmethod
+    def from_clauses(cls, clauses: Any, names: Iterable[str] | None = None) -> "Model":
+        """A model in conjunctive normal form, from lists of literals or from a PySAT CNF.
+
+        A literal is a variable's number, counted from 1, and is negative for "not". Without
+        `names`, the variables are called "1", "2" and so on.
+
+        >>> model = Model.from_clauses([[1, -2], [2, 3]], names=["a", "b", "c"])
+        >>> model.is_valid({"a": False, "b": True, "c": True})
+        False
+        """
+        return model_of(clause_problem(clauses, names))
+
+    @property
+    def features(self) -> Mapping[str, FeatureInfo]:
+        """The features by name, in the order of the tree. Any other variable has no parent.
+
+        >>> import fairdraw as fd
+        >>> fd.load("examples/laptop.uvl").features["Laptop"].attributes.copy()
+        {'price': 250, 'grams': 700}
+        """
+        problem = problem_of(self)
+        if self._listing[0] is not problem:  # a loop may ask once for each feature
+            self._listing = problem, listed_features(problem)
+        return self._listing[1]
+
+    @property
+    def constraints(self) -> tuple[Reason, ...]:
+        """The constraints outside the feature tree, each with its `text`, `path` and `line`.
+
+        >>> import fairdraw as fd
+        >>> print(*fd.load("examples/sailboat.uvl").constraints)
+        Multi => Asym (examples/sailboat.uvl:17)
+        """
+        return tuple(stated_reasons(problem_of(self)))
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -101,9 +143,13 @@ class Model:
         """
         if when is None:
             return self._enter(Real(self._fresh(name), low, high))
-        self._check_ownership([when := condition(when)])
+        check_ownership([when := condition(when)], self._find)
         self._enter(real := Real(self._fresh(name), low, high, when))
-        rule = Constraint(real.switch_rule(), f"{name} has a value just where its condition holds")
+        rule = Constraint(
+            real.switch_rule(),
+            f"{name} has a value just where its condition holds",
+            role=Role.IMPLICIT,
+        )
         self._new_constraints.append(rule)
         return real
 
@@ -139,20 +185,42 @@ class Model:
         kept: Any = list(values) if isinstance(values, Iterator) else values
         return self._array(name, shape, lambda each: self.choice(each, kept))
 
-    def minimize(self, cost: Expression | int) -> None:
-        """Sets the objective. A Space then holds the best solutions, or those within its gap."""
+    def minimize(self, cost: Expression | int | str) -> None:
+        """Sets the objective. A Space then holds the best solutions, or those within its gap.
+
+        Text names a variable, or an attribute to add up over the selected features. It may also
+        be a formula, as UVL writes it.
+
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/laptop.uvl")
+        >>> model.minimize("price")
+        >>> fd.Space(model).optimum
+        515
+        """
         self._set_objective(cost, -1)
 
-    def maximize(self, gain: Expression | int) -> None:
+    def maximize(self, gain: Expression | int | str) -> None:
         self._set_objective(gain, 1)
 
-    def add(self, *constraints: Expression | bool | Iterable[Any]) -> None:
-        """Requires each constraint, or each one of a list or an array."""
-        conditions = list(map(condition, flattened(constraints)))
-        self._check_ownership(conditions)
-        for expression in conditions:
-            number = len(self._problem.constraints) + len(self._new_constraints) + 1
-            self._new_constraints.append(Constraint(expression, f"constraint {number}"))
+    def add(self, *constraints: Expression | bool | str | Iterable[Any]) -> None:
+        """Requires each constraint, or each one of a list or an array. Text is read as UVL.
+
+        >>> model = Model()
+        >>> fast, gears = model.boolean("fast"), model.integer("gears", 1, 9)
+        >>> model.add("fast => gears >= 7")
+        >>> model.is_valid({"fast": True, "gears": 3})
+        False
+        """
+        for item in self._checked(constraints):
+            if not isinstance(item, str):
+                number = len(self._problem.constraints) + len(self._new_constraints) + 1
+                self._new_constraints.append(Constraint(item, f"constraint {number}"))
+            elif self._problem.written is None or self._new_constraints or self._new_variables:
+                self._new_constraints += self._vocabulary.constraints(item)
+            else:
+                before, self._problem = self._problem, self._vocabulary.added(self._problem, item)
+                if before.obstacle is not None:  # it has been read anew
+                    del self._vocabulary
 
     def is_valid(self, assignment: Mapping[str, Value]) -> bool:
         """Whether `assignment`, which has a value for each of `names`, is a solution."""
@@ -183,20 +251,22 @@ class Model:
         with write_whole(path) as file:
             file.write(text.encode())
 
-    def _set_objective(self, amount: Expression | int, sign: int) -> None:
-        objective = Objective(term(amount), sign)
-        self._check_ownership([objective.term >= 0])
+    @cached_property
+    def _vocabulary(self) -> Vocabulary:
+        return Vocabulary(problem_of(self))
+
+    def _checked(self, constraints: Any) -> list[Expression | str]:
+        items = [x if isinstance(x, str) else condition(x) for x in flattened(constraints)]
+        check_ownership([x for x in items if not isinstance(x, str)], self._find)
+        return items
+
+    def _set_objective(self, amount: Expression | int | str, sign: int) -> None:
+        number = self._vocabulary.number(amount) if isinstance(amount, str) else amount
+        objective = Objective(term(number), sign)
+        check_ownership([objective.term >= 0], self._find)
         if objective.term.kind == FRACTIONAL:
             scaled_alike([objective.term])  # only to refuse a division by a variable at once
         self._problem = problem_of(self).changed(objective=objective)
-
-    def _check_ownership(self, expressions: list[Expression]) -> None:
-        seen: set[int] = set()
-        for expression in expressions:
-            for node in bottom_up(expression, seen):
-                seen.add(id(node))
-                if isinstance(node, Variable) and self._find(node.name) is not node:
-                    raise ModelError(f"{node.name!r} is a variable of another model")
 
     def _array(self, name: str, shape: Shape, declare: Callable[[str], Variable]) -> Array:
         cells = np.empty(_dimensions(shape), object)
@@ -205,10 +275,8 @@ class Model:
         return cells.view(Array)
 
     def _find(self, name: str) -> Variable | None:
-        declared = self._problem.declared
-        if name in declared.positions:
-            return declared.variables[declared.positions[name]]
-        return self._new_variables.get(name)
+        found = self._problem.declared.find(name)
+        return self._new_variables.get(name) if found is None else found
 
     def _fresh(self, name: str) -> str:
         if not isinstance(name, str) or not name:
@@ -227,7 +295,19 @@ class Model:
 
     def _enter(self, variable: Variable) -> Variable:
         self._new_variables[variable.name] = variable
+        if "_vocabulary" in vars(self):
+            self._vocabulary.declare(variable)
         return variable
+
+
+def check_ownership(expressions: Iterable[Expression], find: Callable[[str], object]) -> None:
+    """`find` gives the model's own variable of a name."""
+    seen: set[int] = set()
+    for expression in expressions:
+        for node in bottom_up(expression, seen):
+            seen.add(id(node))
+            if isinstance(node, Variable) and find(node.name) is not node:
+                raise ModelError(f"{node.name!r} is a variable of another model")
 
 
 def _dimensions(shape: Shape) -> list[int]:

@@ -62,6 +62,7 @@ class SolutionSet:
     optimum: int | Fraction | None = None
     origin: "SolutionSet | None" = None
     conditions: tuple[Given, ...] = ()  # added since the origin: positions and indices
+    fit_error: float | None = None  # if its last weights were fitted to shares
 
     def going_on_with(self, attempt: Attempt) -> "SolutionSet":
         vars(self)["_attempt"] = attempt
@@ -75,11 +76,10 @@ class SolutionSet:
     def __reduce__(self) -> tuple[Any, ...]:
         """For another process. A circuit or a relaxation goes along, and is not made again."""
         payload = fdc_bytes(self.problem, self.sampler.saved or self.saved)
-        attributes = [node.attributes for node in self.problem.tree]
-        rest = self.job, self.asked, self.executor, self.optimum, self.alike
+        rest = self.job, self.asked, self.executor, self.optimum, self.alike, (), self.fit_error
         settings = self.settings._replace(method=self.sampler.method)
         values = {v.name: v.values for v in self.problem.declared.variables if v.is_spelled}
-        return _received, (payload, attributes, values, self.problem.chains, settings, *rest)
+        return _received, (payload, values, self.problem.chains, settings, *rest)
 
     @cached_property
     def solved(self) -> Annotated:
@@ -320,14 +320,10 @@ def with_advice(job: Job, advice: Advice, problem: Problem, method: str) -> Stag
     return job.advising(lambda _: advice(problem, method, IN_PYTHON))
 
 
-def _received(
-    payload: bytes, attributes: list[Any], values: dict[str, Any], chains: Any, *rest: Any
-) -> SolutionSet:
-    """With what a .fdc file leaves out: attributes, and the user's own objects as values."""
+def _received(payload: bytes, values: dict[str, Any], chains: Any, *rest: Any) -> SolutionSet:
+    """With what a .fdc file leaves out: the user's own objects as values."""
     problem, saved = read_fdc(payload, "the space")
     problem = replace(problem, chains=chains)
     for name, own in values.items():
         problem.declared.variables[problem.declared.positions[name]].values = own
-    for node, own in zip(problem.tree, attributes, strict=True):
-        node.attributes = own
     return SolutionSet(problem, saved, *rest)

@@ -6,21 +6,25 @@ import operator
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self, overload
 
+from fairdraw.api.asking import read_constraints, read_objective
 from fairdraw.api.deriving import (
     best_of,
     solution_set,
     with_chain,
+    with_constraints,
     with_given,
     with_weights,
     without_weights,
 )
+from fairdraw.api.fitting import wanted_shares, with_shares
 from fairdraw.api.loading import load
 from fairdraw.api.model import Model, loaded_of, model_of
 from fairdraw.api.samples import Samples, Solution
 from fairdraw.api.shapes import filler
 from fairdraw.api.solution_set import SolutionSet
+from fairdraw.api.user_rows import Configurations
 from fairdraw.circuit.files.fdc import fdc_bytes
 from fairdraw.circuit.files.graphs import networkx_graph
 from fairdraw.circuit.files.saving import circuit_format, circuit_lines
@@ -28,13 +32,14 @@ from fairdraw.circuit.marginals import commonalities, marginals
 from fairdraw.compile.optimising import Gap
 from fairdraw.errors import UsageError, whole_number
 from fairdraw.formats.files import FilePath, path_text, write_folder, write_whole
+from fairdraw.model.expressions import Expression
 from fairdraw.model.packed_rows import as_assignment
 from fairdraw.model.problem import Query, query_pairs
 from fairdraw.model.values import Value, is_value_set
 from fairdraw.model.weights import ByValue, read_chain
 from fairdraw.runtime.executors import Executor, check_executor
 from fairdraw.runtime.job import Job
-from fairdraw.runtime.seeds import settle_seed
+from fairdraw.runtime.seeds import Seed, settle_seed
 from fairdraw.sample.estimates import COMMONALITY_SAMPLES, Estimate, certain, value_shares
 
 
@@ -121,6 +126,16 @@ class Space:
         return self._set.optimum
 
     @property
+    def fit_error(self) -> float | None:
+        """For the result of `fitted`, how far any frequency still is from its share. Else None.
+
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/sailboat.uvl")).fitted({"Spi": 1}).fit_error
+        0.0
+        """
+        return self._set.fit_error
+
+    @property
     def method(self) -> str:
         """How samples are drawn: 'exact' from the whole circuit, or the name of another method."""
         return self._set.sampler.method
@@ -173,24 +188,37 @@ class Space:
         """The sum over all solutions of the product of their values' weights."""
         return self._set.total_weight
 
-    def commonality(self) -> dict[str, Fraction]:
-        """For each Boolean variable, the probability that a sample has it true."""
-        return commonalities(self._set.circuits)
+    @overload
+    def commonality(self, *, exact: Literal[True] = True) -> dict[str, Fraction]: ...
+    @overload
+    def commonality(self, *, exact: bool) -> Mapping[str, Fraction | float]: ...
+    def commonality(self, *, exact: bool = True) -> Mapping[str, Any]:
+        """For each Boolean variable, the probability that a sample has it true.
 
-    def marginals(self) -> dict[str, Mapping[Value, Fraction]]:
+        With `exact=False` these are floats, which come far sooner under weights of many digits.
+
+        >>> import fairdraw as fd
+        >>> boats = fd.Space(fd.load("examples/sailboat.uvl"))
+        >>> boats.commonality()["Spi"], round(boats.commonality(exact=False)["Spi"], 3)
+        (Fraction(5, 6), 0.833)
+        """
+        return commonalities(self._set.circuits, exact=exact)
+
+    def marginals(self, *, exact: bool = True) -> dict[str, Mapping[Value, Any]]:
         """For each variable and each of its values, the probability that a sample has it.
 
-        Beyond 2**20 values, a variable gets a mapping that works out only what is looked up.
+        These are fractions, or with `exact=False`, floats. Beyond 2**20 values, a variable gets a
+        mapping that works out only what is looked up.
         """
-        return marginals(self._set.circuits)
+        return marginals(self._set.circuits, exact=exact)
 
-    def estimate_count(self, seed: int | None = None, *, weighted: bool = False) -> Estimate:
+    def estimate_count(self, seed: Seed = None, *, weighted: bool = False) -> Estimate:
         """The count, or the total weight, with a 95% interval. With reals, it is a volume."""
         if (solutions := self._set if weighted else without_weights(self._set)).is_count_estimated:
             return solutions.sampler.estimate_total(settle_seed(seed))
         return certain(self.total_weight() if weighted else self.count())
 
-    def estimate_commonality(self, seed: int | None = None) -> dict[str, Estimate]:
+    def estimate_commonality(self, seed: Seed = None) -> dict[str, Estimate]:
         """commonality() with 95% intervals, for a space that is too hard to compile."""
         known = {} if self._set.is_estimated else commonalities(self._set.circuits_in_reach)
         booleans = {
@@ -204,7 +232,7 @@ class Space:
     def sample(
         self,
         n: int = 1,
-        seed: int | None = None,
+        seed: Seed = None,
         *,
         distinct: bool = False,
         executor: Executor = None,
@@ -224,13 +252,13 @@ class Space:
         rows = sampler.fraction(fraction, seed)
         return Samples(sampler.problem, rows, seed, sampler.method, sampler.guarantee)
 
-    def stream(self, n: int, seed: int | None = None) -> Iterator[Samples]:
+    def stream(self, n: int, seed: Seed = None) -> Iterator[Samples]:
         """The rows of sample(n, seed) in batches, so that memory does not grow with `n`."""
         n, seed, sampler = whole_number(n, "n"), settle_seed(seed), self._set.sampler
         labels = seed, sampler.method, sampler.guarantee
         return (Samples(sampler.problem, rows, *labels) for rows in self._set.stream(n, seed))
 
-    def generate(self, shape: Any = None, seed: int | None = None) -> Iterator[Any]:
+    def generate(self, shape: Any = None, seed: Seed = None) -> Iterator[Any]:
         """Endless samples, each as `shape` with values in the place of its variables.
 
         A shape is a variable, or any nesting of tuples, lists, dicts and arrays of them.
@@ -240,7 +268,7 @@ class Space:
         batches = (batch for rows in sampler.stream(2**62, seed) for batch in rows.batches())
         return (fill(as_assignment(columns, row)) for batch in batches for row in batch)
 
-    def write_parts(self, folder: FilePath, n: int, seed: int | None = None) -> int:
+    def write_parts(self, folder: FilePath, n: int, seed: Seed = None) -> int:
         """Writes sample(n, seed) as Parquet files in a new or empty folder. Returns the seed."""
         n, seed = whole_number(n, "n"), settle_seed(seed)
         remote = self._set.remote(self._set.executor)
@@ -280,14 +308,48 @@ class Space:
         """
         return self._on(with_given(self._set, assignment))
 
+    def where(self, *constraints: Expression | str | Iterable[Any]) -> Self:
+        """The solutions that also meet each constraint. Text is read as UVL.
+
+        Unlike `given`, this compiles the model again.
+
+        >>> import fairdraw as fd
+        >>> laptops = fd.Space(fd.load("examples/laptop.uvl"))
+        >>> laptops.count(), laptops.where("sum(price) <= 1000").count()
+        (351, 189)
+        """
+        return self._on(
+            with_constraints(self._set, read_constraints(self._set.problem, constraints))
+        )
+
     def weighted(self, weights: ByValue) -> Self:
         """The same solutions, with their weights multiplied by these.
 
         A Boolean takes one number p, which weighs true by p and false by 1 - p. Any variable
         takes a dict by value, in which a value that is left out weighs 1. A key may also be a
         range or a frozenset. A value that is in several keys has the product of their weights.
+
+        A weight is not a frequency. To say how often a value is to occur, use `fitted`.
         """
         return self._on(with_weights(self._set, weights))
+
+    def fitted(self, shares: ByValue | Configurations) -> Self:
+        """The same solutions, weighted so that values occur as often as `shares` says.
+
+        A Boolean takes one number, and any variable a dict by value, as in `weighted`. `shares`
+        may also be a table of past configurations: a file, a DataFrame or a list of dicts. It
+        needs only some of the variables. Its invalid rows are left out, with a warning.
+
+        Of all distributions with these shares, the result is the nearest to this space's own. If
+        there is none, a UsageError names the shares that clash.
+
+        >>> import fairdraw as fd
+        >>> boats = fd.Space(fd.load("examples/sailboat.uvl")).fitted({"Spi": 0.9})
+        >>> round(boats.commonality(exact=False)["Spi"], 6), boats.fit_error < 1e-6
+        (0.9, True)
+        """
+        wanted = wanted_shares(self._set.problem, shares, self._set.job)
+        return self._on(with_shares(self._set, wanted))
 
     def markov(self, names: Iterable[str], transitions: Any) -> Self:
         """The same solutions, weighted by each step from one of `names` to the next.
@@ -298,14 +360,19 @@ class Space:
         chain = read_chain(self._set.problem.shown, names, transitions)
         return self._on(with_chain(self._set, chain))
 
-    def maximize(self, objective: ByValue) -> "Optimum":
+    def maximize(self, objective: ByValue | str) -> "Optimum":
         """The best solutions under a linear objective.
 
         A Boolean or a number takes a coefficient. Any variable takes a dict of amounts by value.
+        Text names a variable, or an attribute to add up over the selected features.
+
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/laptop.uvl")).maximize("speed").value
+        Fraction(89, 1)
         """
         return self._optimum(objective, 1)
 
-    def minimize(self, objective: ByValue) -> "Optimum":
+    def minimize(self, objective: ByValue | str) -> "Optimum":
         """Like maximize, for the least value."""
         return self._optimum(objective, -1)
 
@@ -339,9 +406,10 @@ class Space:
     def _rank(self, solution: Mapping[str, Value]) -> int | None:
         return self._set.ranked.solved.plain.locate(self._set.problem.shown.row(solution))
 
-    def _optimum(self, objective: ByValue, sign: int) -> "Optimum":
-        value, best = best_of(self._set, objective, sign)
-        return Optimum(value, (space := self._on(best))[0], space)
+    def _optimum(self, objective: ByValue | str, sign: int) -> "Optimum":
+        amounts, constant = read_objective(self._set.problem, objective)
+        value, best = best_of(self._set, amounts, sign)
+        return Optimum(value + constant, (space := self._on(best))[0], space)
 
 
 class Optimum(NamedTuple):

@@ -22,16 +22,19 @@ Faults = dict[int, list[str]]
 
 def judged_rows(table: Configurations, problem: Problem, job: Job) -> tuple[NDArray[Any], Faults]:
     """The rows, as value indices of the shown variables, and what the invalid ones break."""
-    shown, (columns, rows) = problem.shown, _as_rows(table, problem)
+    shown, (columns, rows) = problem.shown, user_rows(table, problem)
     places = [columns.positions[name] for name in shown.names]
     invalid = faults(problem, columns, rows, job)
     return rows[:, places].astype(shown.index_type, copy=False), invalid
 
 
-def _as_rows(table: Any, problem: Problem) -> Rows:
+def user_rows(table: Any, problem: Problem, *, partial: bool = False) -> Rows:
+    """If `partial`, the table may lack some of the variables."""
     shown = problem.shown
+    if isinstance(table, Rows):
+        return table
     if isinstance(table, str | os.PathLike):
-        return read_table(path_text(table), problem)
+        return read_table(path_text(table), problem, partial=partial)
     if isinstance(table, Samples) and _are_alike(packed_of(table).columns, shown):
         return Rows(shown, packed_of(table).indices())
     if isinstance(table, np.ndarray):
@@ -42,6 +45,9 @@ def _as_rows(table: Any, problem: Problem) -> Rows:
     records = table.to_dict("records") if hasattr(table, "to_dict") else table
     if not isinstance(records, Iterable) or isinstance(records, Mapping):
         raise UsageError(f"expected a file, or a list of dicts, not {shorten(repr(table))}")
+    records = list(records)
+    if partial and records and isinstance(records[0], Mapping):
+        shown = Columns(shown.variables[shown.position(name)] for name in records[0])
     rows = [shown.row(record)[np.newaxis] for record in records]
     return Rows(shown, np.concatenate([shown.no_rows(), *rows]))
 

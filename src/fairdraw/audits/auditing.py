@@ -28,7 +28,7 @@ from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Problem
 from fairdraw.model.weights import exact_number
 from fairdraw.runtime.job import Job
-from fairdraw.runtime.seeds import Rng, settle_seed
+from fairdraw.runtime.seeds import Rng, Seed, settle_seed
 from fairdraw.sample.plan import EXACT_METHODS, METHODS, read_parameters
 
 LEVEL = 0.01
@@ -45,7 +45,7 @@ def audit(
     sampler: str | Function | Configurations = "auto",
     n: int | None = None,
     *,
-    seed: int | None = None,
+    seed: Seed = None,
     level: float = LEVEL,
     timeout: float | None = None,
     memory: int | str | None = None,
@@ -69,7 +69,7 @@ def audit(
         solutions = solutions_of(model)
     else:
         solutions = solution_set(loaded_of(model), Job(jobs, memory, timeout, progress))
-    chosen = settle_seed(seed) % _SEEDS if seed is None else settle_seed(seed)
+    chosen = settle_seed(seed) if isinstance(seed, int | np.integer) else settle_seed(seed) % _SEEDS
     return Auditor(solutions, subject, lambda: chosen).run(n, level)
 
 

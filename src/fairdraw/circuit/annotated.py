@@ -57,11 +57,15 @@ class Annotated:
         return Completed(self.problem, self.saved, weights, self.job)
 
     def nonempty(self, *, weighted: bool = True) -> Distribution:
-        if not (distribution := self.weighted if weighted else self.plain).is_empty:
-            return distribution
+        if (distribution := self.weighted if weighted else self.plain).is_empty:
+            raise self.emptiness()
+        return distribution
+
+    def emptiness(self) -> NoSolutionError:
+        """For where no solution weighs more than 0."""
         if self.plain.total:
-            raise NoSolutionError("every solution has weight 0")
-        raise no_solution(" with the given values" * bool(self.compiled.conditions))
+            return NoSolutionError("every solution has weight 0")
+        return no_solution(" with the given values" * bool(self.compiled.conditions))
 
     def conditioned(self) -> _native.Circuit:
         """A circuit of just the solutions that meet the conditions."""

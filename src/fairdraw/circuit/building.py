@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fairdraw import _native
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression, truth
-from fairdraw.model.problem import Constraint, Deferred
+from fairdraw.model.problem import Constraint, Deferred, Role
 
 # In the order that _native.Circuit takes them.
 ARRAYS = ("domain_sizes", "branch_starts", "literal_starts", "literals", "child_starts", "children")
@@ -116,7 +116,13 @@ def circuit_condition(circuit: _native.Circuit, coding: Coding) -> Expression:
 
 
 def with_circuit_constraint(
-    constraints: Sequence[Constraint], circuit: _native.Circuit, coding: Coding, text: str
+    constraints: Sequence[Constraint],
+    circuit: _native.Circuit,
+    coding: Coding,
+    text: str,
+    role: Role = Role.STATED,
 ) -> Deferred:
     """Adds that the circuit holds, for checking rows and for compiling a projection of it."""
-    return Deferred(lambda: [Constraint(circuit_condition(circuit, coding), text)], constraints)
+    return Deferred(
+        lambda: [Constraint(circuit_condition(circuit, coding), text, role=role)], constraints
+    )

@@ -48,3 +48,5 @@ class Completed(Distribution):
     @property
     def literal_totals(self) -> NoReturn:
         raise AssertionError("the circuit does not know the variables that were eliminated")
+
+    _by_part = float_odds = literal_totals

@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import operator
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
@@ -10,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
+from fairdraw.circuit.lowest_terms import fractions_of
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Variable
 from fairdraw.model.packed_rows import BLOCK, PackedRows, rows_within
@@ -80,7 +83,7 @@ class Distribution:
         """For each of these value indices of a variable, the weight of the solutions with it."""
         coding = self.coding
         if not coding.is_split(position):
-            first = coding.digits.first_literals[coding.starts[position]]
+            first = coding.literals_of(position).start
             return self.literal_totals[first + indices.start : first + indices.stop]
         totals: list[int] = []
         with self.job.stage("Counting by value") as job:
@@ -101,9 +104,39 @@ class Distribution:
         return [literal in marked for literal in range(self.variables.first_literals[-1])]
 
     def odds(self, totals: list[int]) -> list[Fraction]:
-        # Many features share a total, and reducing a fraction costs more than all the counting.
-        reduced = {total: Fraction(total, self.total) for total in set(totals)}
+        """Each of these over the total."""
+        reduced = fractions_of(totals, self.total, self.job)
         return [reduced[total] for total in totals]
+
+    @cached_property
+    def _by_part(self) -> tuple[list[int], list[int], list[int]]:
+        with self.job.stage("Counting by feature") as job:
+            return self.annotation.marginals_by_part(job)
+
+    def literal_odds(self, literals: Sequence[int]) -> list[Fraction]:
+        weights, parts, totals = self._by_part
+        asked = defaultdict(list)
+        for literal in literals:
+            asked[parts[literal]].append(weights[literal])
+        with self.job.stage("Reducing fractions") as job:
+            reduced = {part: fractions_of(own, totals[part], job) for part, own in asked.items()}
+        return [reduced[parts[literal]][weights[literal]] for literal in literals]
+
+    @cached_property
+    def float_weights(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+        """By literal, as a mantissa and a power of 2."""
+        whole = self.weights or [1] * self.variables.first_literals[-1]
+        shifts = [max(weight.bit_length() - 64, 0) for weight in whole]
+        return np.array(list(map(operator.rshift, whole, shifts)), float), np.array(
+            shifts, np.int64
+        )
+
+    @cached_property
+    def float_odds(self) -> list[float] | None:
+        """By literal. None if no solution weighs more than 0."""
+        with self.job.stage("Counting by feature") as job:
+            odds, total, _ = _native.float_marginals(self.circuit, *self.float_weights, job)
+        return odds.tolist() if total else None
 
     @cached_property
     def heaviest(self) -> int:

@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
+import click
+
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import space_of
 from fairdraw.circuit.marginals import MOST_LISTED_VALUES, marginals, value_counts
 from fairdraw.cli.json_text import json_text
-from fairdraw.cli.options import Request
+from fairdraw.cli.request import Request
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.dot_config import config_paths
+from fairdraw.formats.files import suffix_of
 from fairdraw.formats.names import printable
 from fairdraw.formats.numbers import brief_text, integer_text, rounded_text
 from fairdraw.sample.estimates import (
@@ -35,6 +38,8 @@ def summary(
         facts["circuit"] = space_of(found).size
     if found.optimum is not None:
         answers["optimum"] = found.optimum
+    if found.fit_error is not None:
+        answers["fit_error"] = found.fit_error
     if request.tree_only:
         answers["tree_only"] = True
     return json_text({**answers, **facts, "seconds": request.seconds}) + "\n"
@@ -85,7 +90,7 @@ def faults_text(faults: dict[int, list[str]], table: str | None) -> str:
     )
 
 
-def _listed(request: Request, most_values: int) -> Iterator[int]:
+def listed_positions(request: Request, most_values: int) -> Iterator[int]:
     for position, variable in enumerate(request.problem.shown.variables):
         if variable.size <= most_values:
             yield position
@@ -99,7 +104,7 @@ def commonality_rows(request: Request, found: SolutionSet) -> tuple[list[Row], E
     circuits = [] if found.is_estimated else found.circuits_in_reach
     exact = marginals(circuits) if circuits else {}
     counts = value_counts(circuits) if circuits else {}
-    listed = list(_listed(request, MOST_LISTED_VALUES if circuits else 2**10))
+    listed = list(listed_positions(request, MOST_LISTED_VALUES if circuits else 2**10))
     missing, shares = [at for at in listed if shown.names[at] not in exact], {}
     if missing or not circuits:
         which = f"{len(missing):,} of these" if circuits else "these"
@@ -147,3 +152,14 @@ def rows_text(rows: list[Row]) -> str:
     return "".join(
         ",".join(line) + "\n" for line in [heads, *(map(cell, x.values()) for x in rows)]
     )
+
+
+def names_a_page(request: Request) -> bool:
+    return suffix_of(request.output or "") in (".html", ".htm")
+
+
+def answer_with_page(request: Request, page: str, data: Row) -> None:
+    """With --json, the data goes to standard output beside it."""
+    request.answer(page)
+    if request.json:
+        click.echo(json_text(data))

@@ -7,7 +7,8 @@ import click
 
 from fairdraw.api.batch import BATCH_FORMATS, outcomes
 from fairdraw.cli.json_text import json_text
-from fairdraw.cli.options import FOR_KCONFIG, Request, command, exit_status
+from fairdraw.cli.options import FOR_KCONFIG, command, exit_status
+from fairdraw.cli.request import Request
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.numbers import integer_text
 

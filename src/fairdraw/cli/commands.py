@@ -9,6 +9,7 @@ import click
 from fairdraw.api.space import space_of
 from fairdraw.circuit.files.saving import CIRCUIT_FORMATS, circuit_format
 from fairdraw.cli.answers import (
+    answer_with_page,
     commonality_rows,
     diagnostics_fields,
     diagnostics_text,
@@ -16,24 +17,29 @@ from fairdraw.cli.answers import (
     estimate_text,
     fault_records,
     faults_text,
+    names_a_page,
     rows_text,
     summary,
 )
 from fairdraw.cli.audit import audit
 from fairdraw.cli.batch import batch_
+from fairdraw.cli.configuring import configure, explain
+from fairdraw.cli.diff import diff
 from fairdraw.cli.json_text import json_text
 from fairdraw.cli.methods import method_options, ratio
-from fairdraw.cli.options import DEFINITE_NO, Request, command
+from fairdraw.cli.options import DEFINITE_NO, command
+from fairdraw.cli.request import Request
 from fairdraw.cli.selections import diverse, pareto, patterns
 from fairdraw.cli.suites import cover, coverage
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.compile.validity import faults
 from fairdraw.errors import UsageError
-from fairdraw.formats.files import suffix_of
 from fairdraw.formats.numbers import exact_text, integer_text
 from fairdraw.sample.advice import for_circuit, for_count, for_samples
 
-_NO_COMPILING = "--given --weights --engine --method --seed --scheduler --cubes --order --gap"
+_NO_COMPILING = (
+    "--given --weights --shares --engine --method --seed --scheduler --cubes --order --gap"
+)
 
 
 @command(advice=for_count)
@@ -44,7 +50,7 @@ def count(request: Request, weighted: bool, estimate: bool, bounds: bool) -> Non
     """Print the exact number of solutions."""
     if bounds and (weighted or estimate):
         raise UsageError("--bounds goes with neither --weighted nor --estimate")
-    if request.weights is not None and not weighted:
+    if (request.weights or request.shares) and not weighted:
         request.note("warning: a count ignores weights; add --weighted for the total weight")
     if not estimate and request.method not in ("auto", "exact"):
         raise UsageError(f"the method {request.method} gives no exact count; add --estimate")
@@ -52,6 +58,8 @@ def count(request: Request, weighted: bool, estimate: bool, bounds: bool) -> Non
     if bounds:
         with request.timing("count"):
             low, high = space.count_bounds()
+        if high == 0:
+            request.note_conflict()
         text = summary(request, solutions, low=low, high=high)
         return request.answer(
             text if request.json else f"{integer_text(low)}\n{integer_text(high)}\n"
@@ -67,8 +75,11 @@ def count(request: Request, weighted: bool, estimate: bool, bounds: bool) -> Non
             return request.answer(text if request.json else estimate_text(found))
         total = exact_text(space.total_weight()) if weighted else None
         if weighted and not request.json:  # without a circuit, a count would take as long again
+            if total == "0":
+                request.note_conflict()
             return request.answer(f"{total}\n")
-        number = space.count()
+        if (number := space.count()) == 0:
+            request.note_conflict()
     if request.json:
         extra: dict[str, Any] = {} if total is None else {"total_weight": total}
         if estimate:
@@ -137,24 +148,27 @@ def commonality(request: Request) -> None:
         request.answer(rows_text(rows))
 
 
-@command(without="--weights", advice=for_circuit)
+@command(without="--weights --shares", advice=for_circuit)
 def report(request: Request) -> None:
     """Write the commonality report, as one HTML file.
 
     With --json the same data comes as JSON. If -o then names an HTML file, the page goes there.
     """
-    from fairdraw.report.data import space_data
+    from fairdraw.report.data import report_data, space_figures
     from fairdraw.report.page import page_html
 
     if not request.json and request.output is None and sys.stdout.isatty():
         raise UsageError("name the file to write with -o, or ask for --json")
-    data = space_data(request.solutions(patient=True), lambda: request.chosen_seed)
+    figures = space_figures(request.solutions(patient=True), lambda: request.chosen_seed)
+    data = report_data(figures)
     if request.tree_only:
         data["notes"].insert(0, "The cross-tree constraints were left out.")
-    is_page = not request.json or suffix_of(request.output or "") in (".html", ".htm")
-    request.answer(page_html(data) if is_page else json_text(data) + "\n")
-    if request.json and is_page:
-        click.echo(json_text(data))
+    if not figures.total:
+        request.note_conflict()
+    if request.json and not names_a_page(request):
+        request.answer(json_text(data) + "\n")
+    else:
+        answer_with_page(request, page_html(data, figures), data)
 
 
 @command(without=f"{_NO_COMPILING} --json")
@@ -192,6 +206,8 @@ def compile_(request: Request, form: str | None) -> None:
     space = space_of(solutions := request.solutions(patient=True))
     with request.timing("write"):
         space.save(request.output, form)
+    if (request.given or request.where) and solutions.is_compiled and space.count() == 0:
+        request.note_conflict()
     if request.json:
         found: Any = {"method": space.method}
         found = found if solutions.is_count_estimated else {"count": space.count()}
@@ -220,6 +236,6 @@ def check(request: Request, samples: str) -> int:
 
 
 COMMANDS = [
-    *(count, sample, commonality, report, compile_, convert, check),
+    *(count, sample, commonality, report, configure, explain, diff, compile_, convert, check),
     *(cover, coverage, audit, diverse, pareto, patterns, batch_),
 ]

@@ -12,7 +12,8 @@ from fairdraw.api.samples import Samples, problem_behind
 from fairdraw.cli.answers import Row
 from fairdraw.cli.json_text import json_text
 from fairdraw.cli.methods import ratio
-from fairdraw.cli.options import NOT_FOR_CHOOSING, Action, Request, command
+from fairdraw.cli.options import NOT_FOR_CHOOSING, Action, command
+from fairdraw.cli.request import Request
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.errors import UsageError
 from fairdraw.formats.names import printable
@@ -41,7 +42,7 @@ def _choice(flag: str, options: tuple[str, ...], text: str) -> Callable[[Action]
 
 
 def _population(request: Request) -> Population:
-    return Population(model_of(*request.loaded), request.conditions(), request.job, request.gap)
+    return Population(model_of(*request.loaded), request.conditions, request.job, request.gap)
 
 
 def _deliver(

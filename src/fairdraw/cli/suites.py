@@ -8,7 +8,8 @@ import click
 from fairdraw.api.model import model_of
 from fairdraw.cli.answers import Row, fault_records, faults_text
 from fairdraw.cli.json_text import json_text
-from fairdraw.cli.options import DEFINITE_NO, NOT_FOR_CHOOSING, Action, Request, command
+from fairdraw.cli.options import DEFINITE_NO, NOT_FOR_CHOOSING, Action, command
+from fairdraw.cli.request import Request
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.formats.names import printable
 from fairdraw.formats.plotting import figure_file
@@ -33,7 +34,7 @@ def _goal_options(action: Action) -> Action:
 
 
 def _goal(request: Request, t: int, over: tuple[str, ...], only: str | None) -> Goal:
-    model, given = model_of(*request.loaded), request.conditions()
+    model, given = model_of(*request.loaded), request.conditions
     return Goal(model, t, given, over or None, only, request.job, request.gap)
 
 

@@ -8,7 +8,7 @@ import click
 from numpy.typing import NDArray
 
 from fairdraw.api.samples import Samples, packed_of
-from fairdraw.cli.options import Request
+from fairdraw.cli.request import Request
 from fairdraw.errors import UsageError
 from fairdraw.formats.configurations import FILE_SUFFIXES, configurations, write_configurations
 from fairdraw.formats.dot_config import menus_to_write

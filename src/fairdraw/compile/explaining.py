@@ -9,20 +9,25 @@ from fairdraw.compile.lowering import Lowering
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression, Variable
-from fairdraw.model.problem import Columns, Constraint, Problem, Query, query_pairs
+from fairdraw.model.problem import Columns, Constraint, Problem, Query, Role, query_pairs
 from fairdraw.runtime.interpreter import collector_paused
 from fairdraw.runtime.job import Job
 
+Claim = Query | Expression  # some values, or a condition
+
 NO_LIMIT = 2**63
+WORK_PER_EXPLANATION = 10**8  # about a second, for one that nobody has asked for
+_TIERS = {Role.CHOICE: 0, Role.STATED: 1, Role.IMPLICIT: 1, Role.TREE: 2}
 
 
 @collector_paused()
 def explanations(
-    problem: Problem, claims: Sequence[Query], job: Job, work_limit: int = NO_LIMIT
+    problem: Problem, claims: Sequence[Claim], job: Job, work_limit: int = NO_LIMIT
 ) -> list[list[Constraint] | None]:
     """For each claim, constraints that rule it out. None if it is possible, or past the limit.
 
-    Those outside the feature tree are minimal given the whole tree, and the tree's given those.
+    The user's choices among them are minimal given the whole model. The cross-tree constraints
+    are minimal given those and the whole tree, and the tree's relations given all the others.
     """
     if not claims:
         return []
@@ -31,27 +36,39 @@ def explanations(
     first = len(Coding(problem.declared, split).digits) + 1
     # Each constraint and each clause holds only where a Boolean of its own is true.
     switches = [Variable(f"\0{at}") for at in range(len(constraints) + len(clauses))]
-    numbers = range(first, first + len(switches))
     switched = [
         Constraint(Expression("or", (~switch, constraint.expression)), "")
         for switch, constraint in zip(switches, constraints, strict=False)
     ]
-    off = -np.arange(first + len(constraints), numbers.stop, dtype=np.int32)
-    literals = np.insert(clauses.literals, clauses.starts[:-1], off)
+    clause_switches = np.arange(first + len(constraints), first + len(switches), dtype=np.int32)
+    literals = np.insert(clauses.literals, clauses.starts[:-1], -clause_switches)
     declared = Columns((*problem.declared.variables, *switches))
     lowering = Lowering(Problem(declared, switched, Clauses(literals, clauses.lines)), job, split)
-    tree = [first + at for at, constraint in enumerate(constraints) if constraint.in_tree]
-    others = sorted(set(numbers).difference(tree))
-    assumed = [lowering.literals(query_pairs(claim)) for claim in claims]
+    tiers: list[list[int]] = [[], [], []]
+    for at, constraint in enumerate(constraints):
+        tiers[_TIERS[constraint.role]].append(first + at)
+    tiers[_TIERS[Role.STATED]] += clause_switches.tolist()
+    assumed = [
+        [lowering.literal(x)] if isinstance(x, Expression) else lowering.literals(query_pairs(x))
+        for x in claims
+    ]
 
     def described(at: int) -> Constraint:
-        if at < len(constraints):
-            return constraints[at]
-        at -= len(constraints)
-        text, line = clauses.text(at, problem.declared.names), int(clauses.lines[at])
-        return Constraint(switches[at], text, line)
+        is_clause = at >= len(constraints)
+        return problem.clause_constraint(at - len(constraints)) if is_clause else constraints[at]
 
-    cores = lowering.formula.minimal_cores(tree, others, assumed, work_limit, job)
+    cores = lowering.formula.minimal_cores([*filter(None, tiers)] or [[]], assumed, work_limit, job)
     return [
         None if core is None else [described(x - first) for x in sorted(core)] for core in cores
     ]
+
+
+def are_possible(problem: Problem, claims: Sequence[Query], job: Job) -> list[bool]:
+    """For each claim, whether some solution has its values."""
+    if not claims:
+        return []
+    lowering = Lowering(problem, job)
+    rows = [[lowering.gates.true, *lowering.literals(query_pairs(claim))] for claim in claims]
+    width = max(map(len, rows))
+    padded = np.array([row + row[:1] * (width - len(row)) for row in rows], np.int32)
+    return lowering.formula.satisfiable(padded, job)

@@ -20,6 +20,7 @@ def faults(
     problem.finite()
     found: dict[int, list[str]] = {}
     lowering = Lowering(problem, job) if len(columns) < len(problem.declared) else None
+    others = "hidden" if set(problem.shown.names) <= set(columns.names) else "other"
     step = min(rows_within(2**24, columns), 2**14)
     for first in range(0, len(rows), step):
         batch = rows[first : first + step]
@@ -32,5 +33,5 @@ def faults(
         if lowering is not None:
             extendable = np.array(lowering.extendable(columns, batch, job))
             for index in np.flatnonzero(~extendable).tolist():
-                found.setdefault(first + index, ["fits no values of the hidden variables"])
+                found.setdefault(first + index, [f"fits no values of the {others} variables"])
     return dict(sorted(found.items()))

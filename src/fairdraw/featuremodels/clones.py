@@ -30,7 +30,10 @@ def expanded_size(features: Sequence[Node]) -> int:
 
 
 class Clones:
-    """`tree` is the features with their clones. With no cardinality, it is the same nodes."""
+    """`tree` is the features with their clones. With no cardinality, it is the same nodes.
+
+    A node that is not among the features has no clones, and stands for itself.
+    """
 
     def __init__(self, features: Sequence[Node], *, expand: bool = True) -> None:
         self._is_plain = not expand or all(node.clones is None for node in features)
@@ -94,7 +97,7 @@ class Clones:
 
     def cloned_above(self, node: Node, *, own: bool) -> tuple[Node, ...]:
         """The cloned features above `node`. With `own`, itself too if it is one."""
-        if self._is_plain:
+        if node not in self._cloned_above:
             return ()
         return self._cloned_above[node] + (node,) * (own and node.clones is not None)
 
@@ -117,7 +120,7 @@ class Clones:
 
     def instance(self, node: Node, choice: Choice, *, own: bool = False) -> Node:
         """A cloned feature stands for all of its clones, or with `own`, for the chosen one."""
-        if self._is_plain:
+        if node not in self._copies:
             return node
         numbers = tuple(choice[ancestor] for ancestor in self.cloned_above(node, own=own))
         if node.clones is not None and not own:
@@ -128,7 +131,7 @@ class Clones:
         self, node: Node, under: Node | None = None, choice: Choice | None = None
     ) -> list[Node]:
         """All that have its attributes and its value, within the chosen instance of an ancestor."""
-        if self._is_plain:
+        if node not in self._copies:
             return [node]
         outer = () if under is None else self._cloned_above[under]
         start = tuple((choice or {})[ancestor] for ancestor in outer)

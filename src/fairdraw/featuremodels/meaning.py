@@ -41,19 +41,19 @@ class Meaning:
         try:
             cloned = self._clones.cloned_in(rule)
             if not cloned:
-                yield Constraint(self._evaluate(rule, {}), *rule[1:])
+                yield Constraint(self.evaluate(rule, {}), *rule[1:])
                 return
             for choice in self._clones.choices(cloned):
                 chosen = [self._clones.instance(ancestor, choice, own=True) for ancestor in cloned]
                 unless = [~clone.selector for clone in chosen]
                 text = f"{rule.text}, for {' and '.join(clone.name for clone in chosen)}"
-                holds = Expression("or", (*unless, self._evaluate(rule, choice)))
+                holds = Expression("or", (*unless, self.evaluate(rule, choice)))
                 yield Constraint(holds, text, *rule[2:])
         except ModelError as error:
             cause = f"in this constraint, {error}"
             raise ReadError(rule.source or self._path, rule.line, cause) from None
 
-    def _evaluate(self, rule: Rule, choice: Choice) -> Expression:
+    def evaluate(self, rule: Rule, choice: Choice) -> Expression:
         stack: list[Any] = []
         for kind, data in rule.steps:
             if kind == "selected":

@@ -1,8 +1,8 @@
 """From a feature model to the problem that it states."""
 
-import dataclasses
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from fairdraw.errors import UnboundedError
 from fairdraw.featuremodels.clones import Clones, clone_count, expanded_size
@@ -41,17 +41,16 @@ def feature_problem(model: FeatureModel, source: str | None) -> Problem:
         rules += (each for rule in model.rules for each in meaning.constraints(rule))
         return Deferred(lambda: rules, after=structure)
 
+    origin: Any = {"source": source, "tree": tree, "features": features, "written": model}
     try:
         check_written_out(tree, path)
         most = _MOST_COPIED_WITH_TYPES if typed else _MOST_COPIED_STEPS
         _check_copies(model.rules, clones, most, path)
         variables = typed_variables(typed, clones, strings, constraints_with, path) if typed else {}
     except UnboundedError as error:
-        declared, obstacle = _declared(tree, {}), error.with_traceback(None)
-        return Problem(declared, source=source, tree=tree, written=model, obstacle=obstacle)
-    values = {node: valued(variable, strings) for node, variable in variables.items()}
-    problem = Problem(_declared(tree, variables), constraints_with(values), model.clauses)
-    return dataclasses.replace(problem, source=source, tree=tree, written=model)
+        return Problem(_declared(tree, {}), obstacle=error.with_traceback(None), **origin)
+    values = {node: valued(variable, strings.codes) for node, variable in variables.items()}
+    return Problem(_declared(tree, variables), constraints_with(values), model.clauses, **origin)
 
 
 def check_written_out(tree: Sequence[Node], path: str) -> None:
@@ -79,7 +78,7 @@ def _give_selectors(tree: Sequence[Node]) -> None:
     """A typed feature's own name goes to its value."""
     names = {node.name for node in tree}
     for node in tree:
-        if node.type != "Boolean":
+        if node.type != "Boolean" and node.selector.name == node.name:
             name = f"{node.name}.selected"
             while name in names:
                 name += "'"

@@ -6,6 +6,7 @@ feature, and cardinalities.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 from fairdraw import _native
 from fairdraw.circuit.building import Branch, CircuitBuilder, assemble
@@ -42,9 +43,8 @@ def tree_problem(problem: Problem, job: Job) -> Loaded:
         circuit = assemble(columns.sizes, nodes.parts())
         circuit = _native.Annotation(circuit, [], stage).possible_part()
     weights = {name: each for name, each in problem.weights.items() if name in columns.positions}
-    alone = Problem(
-        columns, tree_constraints(tree), weights=weights, source=problem.source, tree=tree
-    )
+    origin: Any = {"source": problem.source, "tree": tree, "features": problem.features}
+    alone = Problem(columns, tree_constraints(tree), weights=weights, **origin)
     shown = alone.projected(name for name in columns.names if name in problem.shown.positions)
     return Loaded(alone, Compiled(circuit, Coding(columns))).changed(shown)
 

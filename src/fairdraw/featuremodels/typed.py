@@ -9,8 +9,9 @@ from fairdraw.featuremodels.meaning import Valued
 from fairdraw.featuremodels.ranges import Ranges, unknown
 from fairdraw.model.expressions import Variable, fits_64_bits, linear, pick, term
 from fairdraw.model.features import Node, Rule
-from fairdraw.model.problem import Constraint
+from fairdraw.model.problem import Constraint, Role
 from fairdraw.model.reals import Real
+from fairdraw.model.values import value_text
 
 _MOST_SCATTERED = 4096
 
@@ -66,7 +67,7 @@ def absence_constraints(values: Mapping[Node, Valued]) -> list[Constraint]:
             holds, text = node.selector | is_zero, f"{node.name} is 0 unless it is selected"
         else:
             holds, text = node.selector ^ is_zero, f"{node.name} is empty unless it is selected"
-        found.append(Constraint(holds, text, node.line, node.source))
+        found.append(Constraint(holds, text, node.line, node.source, Role.IMPLICIT))
     return found
 
 
@@ -136,9 +137,10 @@ def _integers(low: int, high: int, takes_zero: bool) -> Sequence[int]:
     return range(min(low, 0), max(high, 0) + 1) if takes_zero else range(low, high + 1)
 
 
-def valued(variable: Variable, strings: Strings) -> Valued:
+def valued(variable: Variable, codes: dict[str, int]) -> Valued:
+    """Adds to `codes` the strings that they lack."""
     if variable.value_type is not str:
         return Valued(variable)
-    texts = list(map(str, variable.values))
-    codes = [term(strings.codes[text]) for text in texts]
-    return Valued(pick(variable, codes), pick(variable, [term(len(text)) for text in texts]))
+    texts = list(map(value_text, variable.values))
+    numbers = [term(codes.setdefault(text, len(codes))) for text in texts]
+    return Valued(pick(variable, numbers), pick(variable, [term(len(text)) for text in texts]))

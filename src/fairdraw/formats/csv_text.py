@@ -39,7 +39,12 @@ def csv_records(
         skipped, text = 1, text[declared.end() :]
 
     def separator_of(line: str) -> str:
-        return declared[1] if declared else max(",;\t", key=re.sub(r'"[^"]*"', "", line).count)
+        if declared:
+            return declared[1]
+        usual = max(",;\t", key=(bare := re.sub(r'"[^"]*"', "", line)).count)
+        words = bare.split()
+        is_spaced = usual not in bare and len(words) > 1 and not is_start([bare.strip()])
+        return " " if is_spaced and is_start(words) else usual
 
     for line in itertools.islice(
         re.finditer(r"(?m)^[^\S\n]*+[\t ,;]*+[^\s,;].*", text), _MOST_TITLES + 1

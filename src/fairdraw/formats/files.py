@@ -56,7 +56,22 @@ def read_bytes(path: str) -> bytes:
             data = None if is_large else _within(file, MOST_BYTES)
     except OSError as error:
         raise ReadError(path, None, f"cannot be read: {error.strerror}") from None
-    if data is None:
+    return content_bytes(data, path)
+
+
+def read_open_file(file: IO[str] | IO[bytes], path: str) -> bytes:
+    """From where it stands. `path` is what messages call it."""
+    try:
+        return content_bytes(file.read(), path)
+    except (OSError, ValueError, EOFError) as error:  # it may be closed, or decode wrongly
+        raise ReadError(path, None, f"cannot be read: {error}") from None
+
+
+def content_bytes(data: str | bytes | None, path: str) -> bytes:
+    """Unpacked, if it is compressed. None stands for more than the limit."""
+    if isinstance(data, str):
+        data = data.encode(errors="surrogatepass")
+    if data is None or len(data) > MOST_BYTES:
         raise ReadError(path, None, f"is larger than the limit of {MOST_BYTES >> 30} GiB")
     if data.startswith(b"PK\3\4") and suffix_of(path) != ".fdc" and b"xl/" in data[-(2**16) :]:
         raise ReadError(path, None, "is a workbook; save it as CSV")

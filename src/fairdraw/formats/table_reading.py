@@ -1,11 +1,14 @@
 """Reads tables of samples, ours or another tool's. The content tells the format."""
 
 import contextlib
+import functools
 import io
+import itertools
 import json
+import operator
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,19 +23,44 @@ from fairdraw.formats.values import index_of_text
 from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Problem
 
+_NPY = b"\x93NUMPY"
+
 
 class Rows(NamedTuple):
     columns: Columns  # the shown variables, and any hidden ones that the file has too
     indices: NDArray[Any]
 
 
-def read_table(path: str, problem: Problem) -> Rows:
-    """For a Kconfig tree, it may also be a .config file or a folder of them."""
+def read_table(path: str, problem: Problem, *, partial: bool = False) -> Rows:
+    """For a Kconfig tree, it may also be a .config file or a folder of them.
+
+    If `partial`, the table may lack some of the variables.
+    """
     if (menus := problem.menus) is not None and os.path.isdir(path):
         return Rows(problem.declared, read_configs(config_texts(path), problem, menus))
-    data = read_bytes(path)
-    reader = _Reader(path, problem)
-    if data.startswith(b"\x93NUMPY"):
+    return parse_table(read_bytes(path), path, problem, partial=partial)
+
+
+def is_table(data: bytes, path: str, problem: Problem) -> bool:
+    """Whether it has a column for each variable, where it might have a line for each."""
+    if data.startswith((_NPY, b"PAR1")):
+        return True
+    text = decode(data, path)
+    if problem.menus is not None and is_config(text, problem.menus):
+        return True
+    if re.match(r"\s*[{[]", text):
+        return re.match(r"\s*\{.*\}\s*\n\s*\{", text) is not None  # JSON Lines
+    reader = _Reader(path, problem, partial=True)
+    with contextlib.suppress(ReadError):
+        top = [cells for _, cells in itertools.islice(csv_records(text, path, reader.is_header), 2)]
+        # One name on each line is a list, though its first line would do for a header.
+        return len(top) == 2 and reader.is_header(top[0]) and not reader.is_list_entry(top[1])
+    return False
+
+
+def parse_table(data: bytes, path: str, problem: Problem, *, partial: bool = False) -> Rows:
+    menus, reader = problem.menus, _Reader(path, problem, partial)
+    if data.startswith(_NPY):
         return reader.npy(data)
     if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
         from fairdraw.formats.parquet import read_parquet
@@ -58,8 +86,9 @@ def read_array(values: NDArray[Any], problem: Problem) -> Rows:
 
 
 class _Reader:
-    def __init__(self, path: str, problem: Problem) -> None:
+    def __init__(self, path: str, problem: Problem, partial: bool = False) -> None:
         self.path, self.problem = path, problem
+        self.required = () if partial else problem.shown.names
 
     @contextlib.contextmanager
     def blaming(self, line: int | None) -> Iterator[None]:
@@ -75,22 +104,26 @@ class _Reader:
         for position, name in enumerate(columns.names):
             if columns.positions[name] != position:
                 raise ReadError(self.path, line, f"{name!r} is given twice")
-        if missing := [name for name in self.problem.shown.names if name not in columns.positions]:
+        if missing := [name for name in self.required if name not in columns.positions]:
             listed = shorten(", ".join(map(repr, missing)))
             raise ReadError(self.path, line, f"no value is given for {listed}")
         return columns
 
+    def is_header(self, cells: list[str]) -> bool:
+        known = sum(cell_text(cell.strip()) in self.problem.declared.positions for cell in cells)
+        return 2 * known > max(len(cells), len(self.required))
+
+    def is_list_entry(self, cells: list[str]) -> bool:
+        name = cells[0].partition("=")[0].strip()
+        return len(cells) == 1 and not name.isdigit() and name in self.problem.declared.positions
+
     def csv(self, text: str) -> Rows:
-        known, width = self.problem.declared.positions, len(self.problem.shown)
-
-        def is_header(cells: list[str]) -> bool:
-            return 2 * sum(cell_text(cell) in known for cell in cells) > max(len(cells), width)
-
-        records = csv_records(text, self.path, is_header)
+        known = self.problem.declared.positions
+        records = csv_records(text, self.path, self.is_header)
         line, header = next(records, (1, []))
         names = [cell if cell in known else cell_text(cell) for cell in header]
         columns = self.columns([name if name in known else name.strip() for name in names], line)
-        rows = []
+        rows, readers = [], list(map(_cell_reader, columns.variables))
         for line, cells in records:
             if len(cells) != len(columns):
                 cause = f"the row has {len(cells)} values, but the header has {len(columns)}"
@@ -101,8 +134,7 @@ class _Reader:
                 rows.append(np.frombuffer(digits, np.uint8) - np.uint8(ord("0")))
                 continue
             with self.blaming(line):
-                indices = map(index_of_text, columns.variables, map(cell_text, cells))
-                rows.append(np.fromiter(indices, columns.index_type))
+                rows.append(np.fromiter(map(operator.call, readers, cells), columns.index_type))
         return _stacked(columns, rows)
 
     def json_lines(self, text: str) -> Rows:
@@ -170,6 +202,10 @@ class _Reader:
             with self.blaming(None):
                 indices[:, position] = list(map(variable.index_of, column))
         return Rows(columns, indices)
+
+
+def _cell_reader(variable: Variable) -> Callable[[str], int]:
+    return functools.lru_cache(256)(lambda cell: index_of_text(variable, cell_text(cell)))
 
 
 def _stacked(columns: Columns, rows: list[NDArray[Any]]) -> Rows:

@@ -1,7 +1,7 @@
 """Clauses in bulk."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -38,6 +38,11 @@ class Clauses:
     def __getitem__(self, index: int) -> list[int]:
         clause: list[int] = self.literals[self.starts[index] : self.starts[index + 1] - 1].tolist()
         return clause
+
+    def without(self, indices: Iterable[int]) -> "Clauses":
+        is_kept = np.ones(len(self), bool)
+        is_kept[list(indices)] = False
+        return Clauses(self.literals[np.repeat(is_kept, np.diff(self.starts))], self.lines[is_kept])
 
     def text(self, index: int, names: Sequence[str]) -> str:
         literals = ("!" * (literal < 0) + names[abs(literal) - 1] for literal in self[index])

@@ -60,6 +60,11 @@ class Coding:
             return [(self.starts[position], index)]
         return [(digit, index >> place & 1) for place, digit in enumerate(self.places(position))]
 
+    def literals_of(self, position: int) -> range:
+        """One for each value of a variable that is not split."""
+        digit = self.starts[position]
+        return range(*self.digits.first_literals[digit : digit + 2])
+
     def value_literals(self, position: int, index: int) -> list[int]:
         firsts = self.digits.first_literals
         return [firsts[digit] + value for digit, value in self.spelling(position, index)]

@@ -1,5 +1,6 @@
 """A feature model as data: its tree, and its constraints as they were written."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -89,6 +90,21 @@ def preorder(root: Node) -> list[Node]:
     return found
 
 
+def places(tree: Sequence[Node]) -> list[tuple[int | None, str]]:
+    """For each feature of a tree in preorder, its parent's position and the kind of its group."""
+    found: dict[Node, tuple[int | None, str]] = dict.fromkeys(tree[:1], (None, "root"))
+    for number, node in enumerate(tree):
+        found |= {x: (number, group.kind) for group in node.groups for x in group.members}
+    return [found[node] for node in tree]
+
+
+def feature_type(variable: Variable) -> str:
+    """The type of a feature that would take its values."""
+    if variable.kind:
+        return "Real"
+    return {bool: "Boolean", int: "Integer", str: "String"}.get(variable.value_type, "Real")
+
+
 class Aggregate(NamedTuple):
     """What `sum` and `avg` range over: an attribute, or with no `path`, a feature's values."""
 
@@ -121,7 +137,7 @@ class FeatureModel:
 
     def all_rules(self) -> list[Rule]:
         rules = self.rules + clause_rules(self.clauses, self.features, self.features[0])
-        return sorted(rules, key=lambda rule: (rule.source or "", rule.line or 0))
+        return sorted(rules, key=lambda rule: (rule.source or "", rule.line or math.inf))
 
 
 def clause_rules(clauses: Clauses, numbered: Sequence[Node], root: Node) -> list[Rule]:

@@ -1,6 +1,7 @@
 """What a model says: the data that readers produce and engines consume."""
 
 import dataclasses
+import enum
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -36,12 +37,25 @@ def query_pairs(query: Query) -> Iterable[tuple[str, Value]]:
         raise UsageError(f"expected a dict or (name, value) pairs, not {shown}") from None
 
 
+class Role(enum.IntEnum):
+    """Where a constraint comes from. A .fdc file holds these numbers."""
+
+    STATED = 0  # the author of the model wrote it
+    TREE = 1  # a relation of a feature tree
+    CHOICE = 2  # a user of the model asked for it: a given value, a `where`, or the optimum
+    IMPLICIT = 3  # part of what a variable means, such as that an absent feature's value is 0
+
+
 class Constraint(NamedTuple):
     expression: Expression
     text: str  # as the user would know it
     line: int | None = None
     source: str | None = None  # the file, if it is not the model's own
-    in_tree: bool = False  # whether it is a relation of a feature tree
+    role: Role = Role.STATED
+
+    @property
+    def in_tree(self) -> bool:
+        return self.role is Role.TREE
 
 
 class Deferred(Sequence[Constraint]):
@@ -148,6 +162,9 @@ class Columns:
             raise UsageError(f"unknown variable {shorten(text)!r}{suggestion(text, self.names)}")
         return self.positions[text]
 
+    def find(self, name: str) -> Variable | None:
+        return self.variables[self.positions[name]] if name in self.positions else None
+
     def unused_name(self, name: str) -> str:
         while name in self.positions:
             name += "'"
@@ -219,7 +236,7 @@ def given_constraints(columns: Columns, given: Iterable[Given]) -> list[Constrai
             value = variable.values[index]
             holds = variable == value if variable.kind else Expression("is", (variable,), index)
             text = f"{variable.name} = {value_text(value)}"
-        constraints.append(Constraint(holds, f"the given {text}"))
+        constraints.append(Constraint(holds, f"the given {text}", role=Role.CHOICE))
     return constraints
 
 
@@ -240,6 +257,7 @@ class Problem:
     objective: Objective | None = None
     chains: tuple[Chain, ...] = ()
     tree: Sequence[Node] = ()  # of a feature model, in preorder, with its clones written out
+    features: Sequence[Node] = ()  # the same before that, if it is known
     written: FeatureModel | None = None  # for as long as it says all that the problem does
     obstacle: UnboundedError | None = None  # why it cannot be counted; it is then incomplete
     menus: Menus | None = None  # of a Kconfig tree
@@ -270,6 +288,21 @@ class Problem:
 
     def requiring(self, *added: Constraint) -> "Problem":
         return self.changed(constraints=Deferred(lambda: list(added), after=self.constraints))
+
+    @property
+    def choices(self) -> list[Constraint]:
+        return [each for each in self.constraints if each.role is Role.CHOICE]
+
+    def clause_constraint(self, index: int) -> Constraint:
+        variables, clauses = self.declared.variables, self.clauses
+        literals = (Expression("is", (variables[abs(x) - 1],), int(x > 0)) for x in clauses[index])
+        text, line = clauses.text(index, self.declared.names), int(clauses.lines[index])
+        return Constraint(Expression("or", tuple(literals)), text, line or None)
+
+    def without_choices(self) -> "Problem":
+        if not self.choices:
+            return self
+        return self.changed(constraints=[x for x in self.constraints if x.role is not Role.CHOICE])
 
     def extended(
         self, variables: Iterable[Variable], constraints: Iterable[Constraint]

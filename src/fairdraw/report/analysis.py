@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fairdraw.api.space import Space, solutions_of
 from fairdraw.compile.explaining import explanations
-from fairdraw.errors import NoSolutionError, UsageError, place, whole_number
+from fairdraw.compile.redundancy import redundant
+from fairdraw.errors import NoSolutionError, UsageError, whole_number
 from fairdraw.formats.files import FilePath, path_text, write_whole
+from fairdraw.model.reasons import Reason, reason_of
 from fairdraw.model.values import Value
 from fairdraw.report.facts import Facts
 from fairdraw.runtime.extras import optional_module
@@ -18,40 +20,44 @@ if TYPE_CHECKING:
     import pandas
 
 
-class Reason(NamedTuple):
-    """One constraint of an explanation."""
-
+class Redundancy(NamedTuple):
     text: str
     path: str | None
     line: int | None
-    in_tree: bool  # a relation of the feature tree, not a cross-tree constraint
+    implied_by: list[Reason]
 
     def __str__(self) -> str:
-        return (
-            f"{self.text} ({place(self.path, self.line)})" if self.path and self.line else self.text
-        )
+        return str(Reason(self.text, self.path, self.line, False))
 
 
 class Analysis:
-    """Exact facts about the Boolean variables of a space. Weights play no part in them."""
+    """Exact facts about the features of a space. Weights play no part in them.
+
+    A notebook shows it as the report, in which features can be chosen.
+    """
 
     def __init__(self, space: Space) -> None:
         if not isinstance(space, Space):
             raise UsageError(f"expected a Space, not a {type(space).__name__}")
         self._solutions = solutions_of(space)
 
+    def _repr_html_(self) -> str:
+        from fairdraw.report.page import framed
+
+        return framed(self._page(), 760)
+
     @cached_property
     def _facts(self) -> Facts:
         return Facts(self._solutions.annotated)
 
     def core(self) -> list[str]:
-        """The features that every solution has."""
+        """The features that every solution has. A value of another variable is listed as "x=1"."""
         facts = self._solved()
-        return [name for name, count in facts.counts.items() if count == facts.total]
+        return [label for label, count in facts.by_label.items() if count == facts.total]
 
     def dead(self) -> list[str]:
-        """The features that no solution has."""
-        return [name for name, count in self._solved().counts.items() if count == 0]
+        """The features that no solution has. A value of another variable is listed as "x=1"."""
+        return [label for label, count in self._solved().by_label.items() if count == 0]
 
     def false_optional(self) -> list[str]:
         """The features that the tree leaves open, but that come with their parent anyway."""
@@ -64,8 +70,8 @@ class Analysis:
     def rare(self, samples: int = 1000) -> list[str]:
         """The features that this many uniform samples more likely miss than meet, rarest first."""
         facts, samples = self._solved(), whole_number(samples, "samples", 1)
-        found = [name for name, count in facts.counts.items() if facts.is_rare(count, samples)]
-        return sorted(found, key=facts.counts.__getitem__)
+        found = [label for label, count in facts.by_label.items() if facts.is_rare(count, samples)]
+        return sorted(found, key=facts.by_label.__getitem__)
 
     def size_distribution(self) -> dict[int, int]:
         """For each number of selected features, the solutions that have so many."""
@@ -99,7 +105,31 @@ class Analysis:
         with self._facts.source.job.stage("Explaining") as job:
             (found,) = explanations(problem, [claim], job)
         assert found is not None
-        return [Reason(x.text, x.source or problem.source, x.line, x.in_tree) for x in found]
+        return [reason_of(each, problem) for each in found]
+
+    def redundant(self) -> list[Redundancy]:
+        """The cross-tree constraints that the rest of the model implies.
+
+        Each has its `text`, `path` and `line`, and a minimal set that it is `implied_by`. They can
+        all be deleted together, so of two equal constraints only the later one is listed. Given
+        values play no part, and constraints on the values of typed features are not judged.
+
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/sailboat.uvl")
+        >>> model.add("Multi => Spi")
+        >>> (found,) = fd.Analysis(fd.Space(model)).redundant()
+        >>> found.text, [reason.text for reason in found.implied_by]
+        ('Multi => Spi', ['Asym needs its parent Spi', 'Multi => Asym'])
+        """
+        problem = self._solutions.problem
+        if problem.menus is not None:
+            raise UsageError("a Kconfig tree has no list of constraints that could be redundant")
+        with self._solutions.job.stage("Checking constraints") as job:
+            if (found := redundant(problem, job)).unjudged:
+                raise NoSolutionError("the model has no solution; explain() says why")
+            causes = [[reason_of(x, problem) for x in core or ()] for core in found.causes(job)]
+        places = (reason_of(constraint, problem)[:3] for constraint in found.constraints)
+        return [Redundancy(*place, core) for place, core in zip(places, causes, strict=True)]
 
     def to_pandas(self) -> "pandas.DataFrame":
         """A row for each feature, or for each value of another variable, as in the report."""
@@ -130,12 +160,16 @@ class Analysis:
 
     def write_report(self, path: FilePath) -> None:
         """Writes the report: one HTML file that needs no network. It may hold estimates."""
-        from fairdraw.report.data import space_data
-        from fairdraw.report.page import page_html
-
-        page = page_html(space_data(self._solutions, lambda: 0))
+        page = self._page()
         with write_whole(path_text(path)) as file:
             file.write(page.encode())
+
+    def _page(self) -> str:
+        from fairdraw.report.data import report_data, space_figures
+        from fairdraw.report.page import page_html
+
+        figures = space_figures(self._solutions, lambda: 0)
+        return page_html(report_data(figures), figures)
 
     def _solved(self) -> Facts:
         if self._facts.total == 0:

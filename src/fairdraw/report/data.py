@@ -2,17 +2,19 @@
 
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from fairdraw.api.deriving import without_weights
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.circuit.marginals import marginals
 from fairdraw.compile.dnnf import OverBudget
-from fairdraw.compile.explaining import explanations
-from fairdraw.errors import ModelError, place
-from fairdraw.model.problem import Constraint, Problem
+from fairdraw.errors import shorten
+from fairdraw.model.features import places
+from fairdraw.model.problem import Problem, Role
+from fairdraw.model.values import Value
+from fairdraw.report.anomalies import Inspection, Suspect
 from fairdraw.report.facts import MOST_VALUES, Facts, Figures, rare_below
 from fairdraw.report.menus import held_names, menu_rows
 from fairdraw.report.sampled import SampledFigures
@@ -24,8 +26,6 @@ from fairdraw.sample.estimates import share
 Row = dict[str, Any]
 
 RARE_SAMPLES = 1000
-_MOST_EXPLAINED = 1000
-_WORK_PER_EXPLANATION = 10**8  # about a second
 _WORK_FOR_CONCRETE = 6 * 10**9  # about 20 seconds
 _ESTIMATED = (
     "These are estimates, with 95% confidence intervals, since the model was not compiled. "
@@ -40,23 +40,38 @@ _PARTLY_ESTIMATED = (
 _VOLUME = " With real variables, the count is a volume, and nothing is proved."
 
 
-def space_data(solutions: SolutionSet, seed: Callable[[], int]) -> dict[str, Any]:
+class Entry(NamedTuple):
+    """A row of the report, with the value that it stands for and how many solutions have that."""
+
+    row: Row
+    name: str
+    value: Value
+    solutions: int
+
+
+def space_figures(solutions: SolutionSet, seed: Callable[[], int]) -> Figures:
     """Estimated where the space is not compiled. Only then is the seed asked for."""
     plain = without_weights(solutions)
     if plain.is_estimated and plain.sampler.acceptance() is not None:
-        return report_data(SampledFigures(solutions.problem, plain.sampler, seed()))
+        return SampledFigures(solutions.problem, plain.sampler, seed())
     if solutions.has_whole_circuit:
-        return report_data(Facts(solutions.annotated))
+        return Facts(solutions.annotated)
     known = marginals(plain.circuits_in_reach)
-    return report_data(SampledFigures(solutions.problem, plain.sampler, seed(), known))
+    return SampledFigures(solutions.problem, plain.sampler, seed(), known)
+
+
+def model_name(problem: Problem) -> str:
+    return os.path.basename(problem.source) if problem.source else "Model"
 
 
 @collector_paused()
 def report_data(facts: Figures) -> dict[str, Any]:
     problem, notes = facts.problem, _notes(facts.problem)
-    rows, claims = feature_rows(facts)
+    rows, suspects = feature_rows(facts)
+    inspection = Inspection(problem, facts.job, notes)
+    findings = inspection.findings(rows, suspects) if facts.total else inspection.void()
     tree_space, has_booleans = facts.tree_space, bool(facts.total and facts.counts)
-    own = [each for each in problem.constraints if not each.in_tree]
+    own = [each for each in problem.constraints if each.role is Role.STATED]
     concrete, atomic_sets = None, []
     if isinstance(facts, Facts):
         held = held_names(problem)
@@ -77,6 +92,7 @@ def report_data(facts: Figures) -> dict[str, Any]:
     }
     for key in ("core", "dead", "false_optional", "rare"):
         summary[key] = sum(row[key] for row in rows)
+    summary["redundant"] = sum(each["kind"] == "redundant" for each in findings["anomalies"])
     if isinstance(facts, SampledFigures) and facts.known:
         summary["count"] = int(facts.estimate.value)
         notes.insert(0, _PARTLY_ESTIMATED.format(facts.total))
@@ -84,7 +100,7 @@ def report_data(facts: Figures) -> dict[str, Any]:
         summary |= dict(zip(("count", "count_low", "count_high"), facts.estimate, strict=True))
         notes.insert(0, _ESTIMATED.format(facts.total) + _VOLUME * problem.declared.has_reals)
     return {
-        "model": os.path.basename(problem.source) if problem.source else "Model",
+        "model": model_name(problem),
         "version": __version__,
         "guarantee": "exact" if isinstance(facts, Facts) else "none",
         "summary": summary,
@@ -92,7 +108,7 @@ def report_data(facts: Figures) -> dict[str, Any]:
         **({"menus": menu_rows(problem, rows)} if problem.menus else {}),
         "sizes": _sizes(facts) if has_booleans else None,
         "atomic_sets": atomic_sets,
-        "anomalies": _anomalies(facts, claims if facts.total else [("void", None, [])], notes),
+        **findings,
         "rare": _rare(rows),
         "rare_samples": RARE_SAMPLES,
         "notes": notes,
@@ -109,36 +125,32 @@ def _notes(problem: Problem) -> list[str]:
         notes.append(f"Projected on {len(problem.shown):,} of {len(problem.declared):,} variables.")
     if held := len(held_names(problem)):
         notes.append(f"Left out: {held:,} symbols to which the base leaves just one value.")
-    given = [each.text for each in problem.constraints if each.text.startswith("the given ")]
-    return [f"With {', '.join(given)}."] * bool(given) + notes
+    choices = shorten(", ".join(each.text for each in problem.choices), 1000)
+    return [f"With {choices}."] * bool(choices) + notes
 
 
-def feature_rows(facts: Figures) -> tuple[list[Row], list[tuple[str, str | None, Any]]]:
-    """Also the anomalies, each with its kind, its feature, and the values that are impossible."""
-    tree_space = facts.tree_space
-    tree_odds = tree_space.commonality() if tree_space and tree_space.count() else {}
-    tree = () if tree_space is None else facts.problem.tree
-    entries: list[tuple[Row, str, Any, int]] = []
-    places: dict[object, tuple[int | None, str]] = dict.fromkeys(tree[:1], (None, "root"))
-    for number, node in enumerate(tree):
-        places |= {x: (number, group.kind) for group in node.groups for x in group.members}
-        parent, group_kind = places[node]
-        row: Row = {"feature": node.name, "parent": parent, "group": group_kind}
-        name = node.selector.name
-        entries.append(({**row, "abstract": node.is_abstract}, name, True, facts.counts[name]))
-    shown = facts.problem.shown
+def row_entries(facts: Figures) -> list[Entry]:
+    tree, entries = () if facts.tree_space is None else facts.problem.tree, []
+    for node, (parent, group) in zip(tree, places(tree), strict=True):
+        row = {"feature": node.name, "parent": parent, "group": group, "abstract": node.is_abstract}
+        entries.append(Entry(row, node.selector.name, True, facts.counts[node.selector.name]))
+    shown, held = facts.problem.shown, held_names(facts.problem)
     covered = {node.selector.name for node in tree}
     others = [(name, True, count) for name, count in facts.counts.items() if name not in covered]
-    held = held_names(facts.problem)
     for name, value, count in [*others, *facts.value_counts()]:
-        if name in held:
-            continue
-        label = shown.variables[shown.positions[name]].label(value)
-        row = {"feature": label, "parent": None, "group": None, "abstract": False}
-        entries.append((row, name, value, count))
+        if name not in held:
+            label = shown.variables[shown.positions[name]].label(value)
+            row = {"feature": label, "parent": None, "group": None, "abstract": False}
+            entries.append(Entry(row, name, value, count))
+    return entries
+
+
+def feature_rows(facts: Figures) -> tuple[list[Row], list[Suspect]]:
+    tree_space, entries = facts.tree_space, row_entries(facts)
+    tree_odds = tree_space.commonality() if tree_space and tree_space.count() else {}
     counts = [count for *_, count in entries]
     all_odds = facts.odds(counts) if facts.total else [None] * len(counts)
-    claims: list[tuple[str, str | None, Any]] = []
+    suspects = []
     for (row, name, value, count), odds in zip(entries, all_odds, strict=True):
         parent_name = facts.false_optional.get(name) if row["group"] != "mandatory" else None
         row["commonality"] = odds
@@ -154,10 +166,10 @@ def feature_rows(facts: Figures) -> tuple[list[Row], list[tuple[str, str | None,
             is_proved = row["core"] or row["dead"] or name in facts.known
             row["low"], row["high"] = (odds, odds) if is_proved else share(count, facts.total)[1:]
         if row["dead"]:
-            claims.append(("dead", row["feature"], [(name, value)]))
-        elif row["false_optional"]:
-            claims.append(("false_optional", row["feature"], [(parent_name, True), (name, False)]))
-    return [row for row, *_ in entries], sorted(claims, key=lambda claim: claim[0])
+            suspects.append(Suspect("dead", row, [(name, value)]))
+        elif row["false_optional"] and parent_name is not None:
+            suspects.append(Suspect("false_optional", row, [(parent_name, True), (name, False)]))
+    return [entry.row for entry in entries], suspects
 
 
 def feature_frame(facts: Figures) -> list[Row]:
@@ -175,38 +187,6 @@ def _sizes(facts: Figures) -> Row:
     mean = Fraction(sum(facts.counts.values()), facts.total)
     listed = [[size, float(f"{part:.12g}")] for size, part in shares.items() if part > 1e-15]
     return {"smallest": smallest, "largest": largest, "mean": mean, "shares": listed}
-
-
-def _anomalies(
-    facts: Figures, claims: Sequence[tuple[str, str | None, Any]], notes: list[str]
-) -> list[Row]:
-    problem, asked = facts.problem, [claim for *_, claim in claims[:_MOST_EXPLAINED]]
-    found: list[list[Constraint] | None] = []
-    try:
-        with facts.job.stage("Explaining", "anomalies", len(asked)) as job:
-            found = explanations(problem, asked, job, _WORK_PER_EXPLANATION)
-    except ModelError as error:  # without the bounds that constraints state, a term may be too wide
-        notes.append(f"The anomalies cannot be explained: {error}.")
-    found += [None] * (len(claims) - len(found))
-    if missing := found.count(None):
-        notes.append(f"{missing:,} anomalies are not explained here; Analysis.explain takes any.")
-
-    def described(constraint: Constraint) -> Row:
-        # A colleague has no use for the folders of this machine.
-        path = os.path.basename(constraint.source or problem.source or "")
-        if problem.menus and constraint.source:  # nearly all of a tree's files have one name
-            path = os.path.relpath(constraint.source, os.path.dirname(problem.source or "") or ".")
-        origin = place(path, constraint.line) if path and constraint.line else None
-        return {"text": constraint.text, "place": origin, "in_tree": constraint.in_tree}
-
-    return [
-        {
-            "kind": kind,
-            "feature": name,
-            "reasons": None if core is None else [*map(described, core)],
-        }
-        for (kind, name, _), core in zip(claims, found, strict=True)
-    ]
 
 
 def _rare(rows: list[Row]) -> list[Row]:

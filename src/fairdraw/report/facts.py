@@ -108,6 +108,13 @@ class Facts(Figures):
     def odds(self, counts: list[int]) -> list[Fraction]:
         return self.source.odds(counts)
 
+    @cached_property
+    def by_label(self) -> dict[str, int]:
+        """The counts of the Booleans, and then of the other variables' values, as in "x=1"."""
+        variables, positions = self.problem.shown.variables, self.problem.shown.positions
+        others = self.value_counts()
+        return self.counts | {variables[positions[x]].label(value): n for x, value, n in others}
+
     def boolean_name(self, name: object) -> str:
         found = self.problem.shown.names[self.problem.shown.position(name)]
         if found not in self._literals:

@@ -3,16 +3,26 @@
 import os
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.errors import whole_number
 
+# In quotes, since numpy.random takes long to import.
+Seed: TypeAlias = "int | np.random.Generator | np.random.RandomState | None"
 
-def settle_seed(seed: int | None) -> int:
-    # 53 bits, so that a chosen seed survives any JSON reader.
-    return int.from_bytes(os.urandom(8)) >> 11 if seed is None else whole_number(seed, "seed", None)
+
+def settle_seed(seed: Seed) -> int:
+    """A generator moves on, so that each call with it gets another seed."""
+    if seed is None:
+        entropy = os.urandom(8)
+    elif isinstance(seed, int) or not isinstance(seed, np.random.Generator | np.random.RandomState):
+        return whole_number(seed, "seed", None)
+    else:
+        entropy = seed.bytes(8)
+    return int.from_bytes(entropy) >> 11  # 53 bits, so that the seed survives any JSON reader
 
 
 def seed_key(seed: int) -> list[int]:

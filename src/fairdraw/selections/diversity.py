@@ -17,7 +17,7 @@ from fairdraw.model.packed_rows import PackedRows, different_rows
 from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Budget, Job
-from fairdraw.runtime.seeds import Rng, settle_seed
+from fairdraw.runtime.seeds import Rng, Seed, settle_seed
 from fairdraw.selections.backend import PATIENCE, Backend
 from fairdraw.selections.copies import most_distant_row, most_diverse_rows
 from fairdraw.selections.distant import Distant
@@ -43,7 +43,7 @@ def diverse(
     method: str = "auto",
     effort: float = 1,
     given: Mapping[str, Value] | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     timeout: float | None = None,
     memory: int | str | None = None,
     jobs: int | None = None,
@@ -70,7 +70,7 @@ def most_distant(
     over: Iterable[str] | None = None,
     effort: float = 1,
     given: Mapping[str, Value] | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     timeout: float | None = None,
     memory: int | str | None = None,
     jobs: int | None = None,

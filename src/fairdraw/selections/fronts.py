@@ -17,7 +17,7 @@ from fairdraw.model.problem import Problem
 from fairdraw.model.values import Value
 from fairdraw.model.weights import exact_number
 from fairdraw.runtime.job import Budget, Job
-from fairdraw.runtime.seeds import Rng, settle_seed
+from fairdraw.runtime.seeds import Rng, Seed, settle_seed
 from fairdraw.selections.anytime import STRATEGIES, searched_front
 from fairdraw.selections.backend import PATIENCE, Backend
 from fairdraw.selections.objectives import Found, Objectives, Point, Stated
@@ -119,7 +119,7 @@ def pareto(
     simplex: str = "das-dennis",
     effort: float = 1,
     given: Mapping[str, Value] | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     timeout: float | None = None,
     memory: int | str | None = None,
     jobs: int | None = None,

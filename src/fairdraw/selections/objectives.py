@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.api.model import model_of, problem_of
+from fairdraw.api.model import check_ownership, model_of, problem_of
 from fairdraw.compile.encoding.flattening import flat_sum
 from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.optimum import whole_gains
-from fairdraw.errors import LimitError, UsageError, shorten, suggestion
+from fairdraw.errors import LimitError, UsageError, shorten
+from fairdraw.featuremodels.texts import Vocabulary
 from fairdraw.model.coding import Coding
 from fairdraw.model.evaluation import evaluate
 from fairdraw.model.expressions import (
     Expression,
     is_named_choice,
-    linear,
     term,
     variables_of,
     whole,
@@ -54,21 +54,11 @@ class Objectives:
         self.problem = problem_of(self._model)
 
     def _expression(self, given: str | Expression) -> Expression:
-        problem = self._original
-        if isinstance(given, str) and given in problem.declared.positions:
-            given = self._model.variable(given)
         if isinstance(given, str):
-            amounts = (
-                (node.attribute(tuple(given.split("."))), node.selector) for node in problem.tree
-            )
-            if not (addends := [each for each in amounts if isinstance(each[0], Fraction)]):
-                known = [*problem.declared.names, *(x for n in problem.tree for x in n.attributes)]
-                cause = "is no variable, and no feature has a number of that name"
-                raise UsageError(f"{shorten(given)!r} {cause}{suggestion(given, known)}")
-            return linear(addends)
+            given = Vocabulary(self._original).number(given)
         if not isinstance(given, Expression) or is_named_choice(given):
             raise UsageError(f"an objective must be a number, and {shorten(repr(given))} is none")
-        self._model._check_ownership([given])
+        check_ownership([given], self._original.declared.find)
         if given.defined is not None:
             self._model.add(given.defined)
         return term(given)

@@ -24,7 +24,7 @@ from fairdraw.model.packed_rows import PackedRows, ones
 from fairdraw.model.problem import Columns, Constraint, Problem
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
-from fairdraw.runtime.seeds import seed_key, settle_seed
+from fairdraw.runtime.seeds import Seed, seed_key, settle_seed
 from fairdraw.sample.search.searchable import Searchable
 from fairdraw.selections.selection import Selection
 from fairdraw.selections.subsets import Pool
@@ -118,9 +118,7 @@ class Patterns:
         with self._mining() as (_, _, miner, job):
             return miner.count(job)
 
-    def sample(
-        self, n: int | None = 1, seed: int | None = None, *, distinct: bool = False
-    ) -> Samples:
+    def sample(self, n: int | None = 1, seed: Seed = None, *, distinct: bool = False) -> Samples:
         """`n` patterns, exactly uniform. With None, all of them."""
         seed = settle_seed(seed)
         with self._mining() as (problem, searchable, miner, job):
@@ -136,9 +134,7 @@ class Patterns:
         packed = PackedRows.of(problem.shown, found[np.argsort(order)], self._job)
         return Samples(problem, packed, seed, "exact", "none" if n is None else "exact")
 
-    def diverse(
-        self, k: int = 5, *, method: str = "oriented", seed: int | None = None
-    ) -> Selection:
+    def diverse(self, k: int = 5, *, method: str = "oriented", seed: Seed = None) -> Selection:
         """`k` patterns, or all there are, whose sets of transactions overlap little.
 
         The score is their mean Jaccard similarity. The other methods are 'random' and 'posthoc'.

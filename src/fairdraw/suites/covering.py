@@ -16,7 +16,7 @@ from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
-from fairdraw.runtime.seeds import seed_key, settle_seed
+from fairdraw.runtime.seeds import Seed, seed_key, settle_seed
 from fairdraw.suites.goal import Goal
 from fairdraw.suites.measuring import LISTED, Coverage, measure
 from fairdraw.suites.sampling import COMMONALITIES, value_odds, weighted_rounds
@@ -106,7 +106,7 @@ def cover(
     only: str | None = None,
     rounds: int | None = None,
     commonalities: str | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     timeout: float | None = None,
     memory: int | str | None = None,
     jobs: int | None = None,

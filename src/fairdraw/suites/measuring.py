@@ -18,7 +18,7 @@ from fairdraw.formats.numbers import brief_text
 from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
-from fairdraw.runtime.seeds import settle_seed
+from fairdraw.runtime.seeds import Seed, settle_seed
 from fairdraw.sample.estimates import Estimate, certain, share
 from fairdraw.suites.goal import Goal
 from fairdraw.suites.plots import plot_coverage
@@ -156,7 +156,7 @@ def coverage(
     only: str | None = None,
     missing: int = LISTED,
     estimate: bool = False,
-    seed: int | None = None,
+    seed: Seed = None,
     timeout: float | None = None,
     memory: int | str | None = None,
     jobs: int | None = None,

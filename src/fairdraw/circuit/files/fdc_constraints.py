@@ -10,23 +10,24 @@ from typing import Any
 from fairdraw.formats.numbers import parse_number
 from fairdraw.model.bounds import merged
 from fairdraw.model.expressions import Expression, Term, Variable, is_condition
-from fairdraw.model.problem import Columns, Constraint
+from fairdraw.model.problem import Columns, Constraint, Role
 from fairdraw.model.tuples import Tuples
 from fairdraw.model.walking import bottom_up
 
 _BINARY = ("product", "floordiv", "mod", "bit_and", "bit_or", "bit_xor", "quotient")
+_OLD_CHOICES = "the given ", "the objective "  # before version 7, only the text marked a choice
 
 
 def encode_constraints(constraints: Iterable[Constraint], declared: Columns) -> dict[str, Any]:
     numbers = {id(variable): position for position, variable in enumerate(declared.variables)}
     nodes, roots = [], []
-    for expression, text, line, source, in_tree in constraints:
+    for expression, text, line, source, role in constraints:
         for node in bottom_up(expression, numbers):
             numbers[id(node)] = len(numbers)
             nodes.append(
                 [node.operator, [numbers[id(each)] for each in node.operands], _data(node)]
             )
-        origin = [source, in_tree] if source or in_tree else []
+        origin = [source, int(role)] if source or role else []
         roots.append([numbers[id(expression)], text, line, *origin])
     return {"nodes": nodes, "roots": roots}
 
@@ -49,12 +50,14 @@ def decode_constraints(encoded: dict[str, Any], declared: Columns) -> list[Const
 
 
 def _constraint(
-    root: Expression, text: Any, line: Any, source: Any = None, in_tree: Any = False
+    root: Expression, text: Any, line: Any, source: Any = None, role: Any = 0
 ) -> Constraint:
     if not is_condition(root):
         raise ValueError("a constraint is not a condition")
     line = line and operator.index(line)
-    return Constraint(root, str(text), line, source and str(source), bool(in_tree))
+    if not role and line is None and str(text).startswith(_OLD_CHOICES):
+        role = Role.CHOICE
+    return Constraint(root, str(text), line, source and str(source), Role(role))
 
 
 def _node(name: str, operands: tuple[Expression, ...], data: Any) -> Expression | None:

@@ -4,6 +4,7 @@ The features come in preorder, and each group says how many members it has.
 """
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import Any
 
 from fairdraw.model.features import Group, Node
@@ -18,6 +19,7 @@ def encode_tree(tree: Sequence[Node], declared: Columns) -> list[list[Any]]:
             node.type,
             node.is_abstract,
             [[group.kind, group.low, group.high, len(group.members)] for group in node.groups],
+            _encode_attribute(node.attributes),
         ]
         for node in tree
     ]
@@ -27,8 +29,10 @@ def decode_tree(entries: Iterable[Any], declared: Columns) -> list[Node]:
     tree: list[Node] = []
     vacancies: list[tuple[Node, Group]] = []  # one for each member that is still to come
     taken: set[int] = set()
-    for name, position, kind, is_abstract, groups in entries:
+    for name, position, kind, is_abstract, groups, *later in entries:
         node = Node(str(name), type=str(kind), attributes={"abstract": True} if is_abstract else {})
+        if later:  # since version 7
+            node.attributes = dict(_decode_attribute(later[0]))
         node.selector = declared.variables[position]
         is_own = id(node.selector) not in taken
         if tree:
@@ -45,3 +49,27 @@ def decode_tree(entries: Iterable[Any], declared: Columns) -> list[Node]:
     if vacancies:
         raise ValueError("its tree is cut short")
     return tree
+
+
+def _encode_attribute(value: Any) -> Any:
+    """A list is tagged, to tell it from a number, which is a ratio in hexadecimal."""
+    if isinstance(value, dict):
+        return {key: _encode_attribute(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return ["list", *map(_encode_attribute, value)]
+    if isinstance(value, Fraction):
+        return [f"{value.numerator:x}", f"{value.denominator:x}"]
+    return value
+
+
+def _decode_attribute(value: Any) -> Any:
+    match value:
+        case dict():
+            return {key: _decode_attribute(each) for key, each in value.items()}
+        case ["list", *items]:
+            return list(map(_decode_attribute, items))
+        case [numerator, denominator]:
+            return Fraction(int(numerator, 16), int(denominator, 16))
+        case bool() | str():
+            return value
+    raise ValueError("an attribute is of no known kind")

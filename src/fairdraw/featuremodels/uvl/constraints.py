@@ -28,7 +28,7 @@ class Constraints:
     def _attribute_names(self) -> set[str]:
         return {key for node in self._features.values() for key in node.attributes}
 
-    def parse(self, line: Line) -> Rule:
+    def parse(self, line: Line, wanted: str = "condition") -> Rule:
         self._line = line
         self._steps: list[Step] = []
         self._operands: list[tuple[str, int]] = []  # the kind of each, and its last step
@@ -44,7 +44,9 @@ class Constraints:
         if line.peek():
             raise line.expected("an operator such as &, | or =>")
         self._reduce(1)
-        self._use(self._operands[0], "condition", "a constraint")
+        self._use(
+            self._operands[0], wanted, "an objective" if wanted == "number" else "a constraint"
+        )
         text = _SPACING.sub(r"\1", " ".join(line.tokens[:200]))
         return Rule(self._steps, shorten(text, 200), line.numbers[0], self._source)
 

@@ -35,6 +35,7 @@ class Line:
     tokens: list[str]
     numbers: list[int]  # the line of each token
     position: int = 0
+    allows_dots: bool = False  # in a quoted name
 
     def peek(self, ahead: int = 0) -> str:
         """A token, or '' past the end."""
@@ -76,7 +77,7 @@ class Line:
         token = self.peek()
         if len(token) > 2 and token[0] == '"':
             token = check_decoded(token[1:-1], self.path, self.number)
-            if "." in token:
+            if "." in token and not self.allows_dots:
                 raise self.error(f"the name {shorten(token)!r} holds a dot, which UVL forbids")
         elif token[:1].isdigit():
             raise self.error(f"the name {shorten(token)} starts with a digit, so it needs quotes")

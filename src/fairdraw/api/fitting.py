@@ -1,0 +1,152 @@
+"""Weighs a set of solutions so that its samples have stated shares."""
+
+import contextlib
+import dataclasses
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from fairdraw.api.deriving import solution_set, with_weights
+from fairdraw.api.solution_set import SolutionSet
+from fairdraw.api.user_rows import Configurations, user_rows
+from fairdraw.circuit.compiled import Loaded
+from fairdraw.circuit.max_entropy import GOAL, Clash, Fit, fit
+from fairdraw.compile.explaining import WORK_PER_EXPLANATION, explanations
+from fairdraw.compile.validity import faults
+from fairdraw.errors import FairdrawWarning, ModelError, UsageError, shorten
+from fairdraw.model.constraints import all_of
+from fairdraw.model.expressions import Expression, Variable, linear
+from fairdraw.model.problem import Constraint, Problem, has_index_in
+from fairdraw.model.reasons import cited
+from fairdraw.model.shares import Share, column_shares, implied_zeros, read_shares
+from fairdraw.model.values import NEVER_LISTED, shifted
+from fairdraw.model.weights import ByValue
+from fairdraw.runtime.job import Job
+
+_ROUGH_GOAL = 1e-7
+_NOTABLE_ERROR = 1e-4
+
+
+def wanted_shares(problem: Problem, stated: ByValue | Configurations, job: Job) -> list[Share]:
+    problem.countable()
+    by_name: Any = stated
+    if hasattr(stated, "items") and not hasattr(stated, "columns"):  # a DataFrame has both
+        return read_shares(problem.shown, by_name)
+    columns, rows = user_rows(by_name, problem, partial=True)
+    distinct, places = np.unique(rows, axis=0, return_inverse=True)
+    broken = faults(problem, columns, distinct, job)
+    is_broken = np.isin(places.ravel(), list(broken))
+    if is_broken.any():
+        first = int(is_broken.argmax())
+        example = f"row {first + 1} {broken[int(places.ravel()[first])][0]}"
+        if is_broken.all():
+            raise UsageError(f"no row of the table is valid; {example}")
+        _warn(f"{is_broken.sum():,} of {len(rows):,} rows are invalid, and left out; {example}")
+    elif not len(rows):
+        raise UsageError("the table has no rows, so it gives no shares")
+    shares = []
+    for variable, column in zip(columns.variables, rows[~is_broken].T, strict=True):
+        if variable.size > NEVER_LISTED:
+            _warn(f"{variable.name!r} has too many values for each to get a share, and gets none")
+        elif variable.name in problem.shown.positions:
+            shares += column_shares(variable, column)
+    return shares
+
+
+def with_shares(source: SolutionSet, stated: Sequence[Share]) -> SolutionSet:
+    shares = [*stated, *implied_zeros(stated)]
+    with source.job.timed("Fitting", "steps") as job:
+        attempt = _fitter(source, shares, job)
+        if isinstance(found := attempt(range(len(shares)), GOAL), Clash):
+            raise _clash_error(source.problem, stated, attempt, job)
+    if found.error > _NOTABLE_ERROR:
+        _warn(f"the fit has stopped with a share still {found.error:.2g} from its target")
+    weights: dict[str, dict[Any, Fraction]] = defaultdict(dict)
+    for share, factor in zip(shares, found.factors, strict=True):
+        variable = share.variable
+        if isinstance(variable.values, range):
+            key: tuple[Any, ...] = tuple(shifted(run, variable.low) for run in share.runs)
+        else:
+            key = tuple(variable.values[index] for run in share.runs for index in run)
+        weights[variable.name][key] = weights[variable.name].get(key, 1) * factor
+    return dataclasses.replace(with_weights(source, weights), fit_error=found.error)
+
+
+_Fitter = Callable[[Sequence[int], float], Fit | Clash]
+
+
+def _fitter(source: SolutionSet, shares: Sequence[Share], job: Job) -> _Fitter:
+    """A function that fits some of the shares, by their positions, to within a goal."""
+    annotated = source.keeping(share.variable.name for share in shares)
+    annotated.nonempty()
+    # The circuit has a wide integer by its digits, so each share of one gets a Boolean of its own.
+    problem, split = source.problem, annotated.coding.split_names
+    flags = {
+        at: Variable(problem.declared.unused_name(f"share {at}"))
+        for at, share in enumerate(shares)
+        if share.variable.name in split
+    }
+    if flags:
+        rules = (Constraint(flag == _holds(shares[at]), "") for at, flag in flags.items())
+        flagged = Loaded(problem.extended(flags.values(), rules))
+        annotated = solution_set(flagged, source.job, "exact", engine="dnnf").annotated
+    coding, targets = annotated.coding, []
+    for at, share in enumerate(shares):
+        if at in flags:
+            targets.append([coding.true_literals[flags[at].name]])
+        else:
+            literals = coding.literals_of(coding.columns.positions[share.variable.name])
+            targets.append([literals[index] for run in share.runs for index in run])
+    amounts = np.array([float(share.amount) for share in shares])
+    return lambda chosen, goal: fit(
+        annotated.weighted, [targets[at] for at in chosen], amounts[list(chosen)], job, goal
+    )
+
+
+def _clash_error(
+    problem: Problem, shares: Sequence[Share], attempt: _Fitter, job: Job
+) -> UsageError:
+    def clashes(chosen: list[int]) -> bool:
+        return isinstance(attempt(chosen, _ROUGH_GOAL), Clash)
+
+    chosen = sorted(_needed([], list(range(len(shares))), clashes))
+    named, core = [shares[at] for at in chosen], None
+    if isinstance(proof := attempt(chosen, _ROUGH_GOAL), Clash):
+        with contextlib.suppress(ModelError):  # a term may be too wide to encode
+            (core,) = explanations(problem, [_refuted(named, proof)], job, WORK_PER_EXPLANATION)
+    listed = shorten(", ".join(map(str, named)), 1000)
+    subject = f"these shares together: {listed}" if len(named) > 1 else f"the share {listed}"
+    because = f", because of{cited(core, problem)}" if core else ""
+    return UsageError(f"no distribution has {subject}{because}")
+
+
+def _needed(fixed: list[int], some: list[int], clashes: Callable[[list[int]], bool]) -> list[int]:
+    """A minimal part of `some` that still clashes beside `fixed` (QuickXplain: Junker, 2004)."""
+    if fixed and clashes(fixed):
+        return []
+    if len(some) == 1:
+        return some
+    first, second = some[: len(some) // 2], some[len(some) // 2 :]
+    of_second = _needed(fixed + first, second, clashes)
+    return _needed(fixed + of_second, first, clashes) + of_second
+
+
+def _refuted(shares: Sequence[Share], proof: Clash) -> Expression:
+    """What some solution would have to meet, for the shares to be possible."""
+    scale = 10**4 / (np.abs(proof.direction).max() or 1)
+    factors: list[int] = np.rint(scale * proof.direction).astype(int).tolist()
+    mean = sum(factor * share.amount for factor, share in zip(factors, shares, strict=True))
+    reaches_mean = linear(zip(factors, map(_holds, shares), strict=True)) >= -(-mean // 1)
+    return all_of(reaches_mean, [~_holds(share) for share in shares if not share.amount])
+
+
+def _holds(share: Share) -> Expression:
+    return has_index_in(share.variable, share.runs)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, FairdrawWarning, stacklevel=4)

@@ -1,0 +1,261 @@
+"""What a command was asked to do: the shared flags, and what they come to."""
+
+import contextlib
+import os
+import sys
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import IO, Any
+
+import click
+
+from fairdraw.api.deriving import solution_set, with_weights
+from fairdraw.api.fitting import wanted_shares, with_shares
+from fairdraw.api.loading import read_problem
+from fairdraw.api.solution_set import PATIENT_BUDGET, SolutionSet
+from fairdraw.circuit.compiled import Loaded
+from fairdraw.compile.explaining import WORK_PER_EXPLANATION, explanations
+from fairdraw.compile.optimising import near_optimum
+from fairdraw.errors import (
+    ModelError,
+    UnboundedError,
+    UsageError,
+    WorkerError,
+)
+from fairdraw.featuremodels.kconfig.options import KconfigOptions, kconfig_options
+from fairdraw.featuremodels.texts import Vocabulary
+from fairdraw.featuremodels.tree_circuit import tree_problem
+from fairdraw.formats.choices import Choice, read_choice, read_choice_file
+from fairdraw.formats.files import read_bytes, write_whole
+from fairdraw.formats.numbers import exact_text
+from fairdraw.formats.table_reading import is_table, parse_table
+from fairdraw.formats.weight_files import parse_numbers, read_weight_file
+from fairdraw.model.problem import Constraint, Given, Problem, Role, given_constraints
+from fairdraw.model.reasons import cited
+from fairdraw.model.shares import Share
+from fairdraw.runtime.executors import Executor
+from fairdraw.runtime.extras import optional_module
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Job
+from fairdraw.runtime.seeds import settle_seed
+from fairdraw.sample.plan import EXACT_METHODS
+
+_CUBES = 64  # on a cluster, where no sample depends on the circuit
+_SECONDS_TO_CONNECT = 10
+
+
+@dataclass
+class Request:
+    model: str
+    given: tuple[str, ...] = ()
+    where: tuple[str, ...] = ()
+    weights: str | None = None
+    shares: str | None = None
+    project: tuple[str, ...] = ()
+    concrete: bool = False
+    tree_only: bool = False
+    engine: str = "auto"
+    method: str = "auto"
+    seed: int | None = None
+    scheduler: str | None = None
+    cubes: int | None = None
+    order: tuple[str, ...] = ()
+    gap: str | None = None
+    variables: int | None = None
+    env: tuple[str, ...] = ()
+    base: str | None = None
+    vary: tuple[str, ...] = ()
+    allow_shell: bool = False
+    allow_unmet: bool = False
+    timeout: float | None = None
+    memory: str | None = None
+    jobs: int | None = None
+    output: str | None = None
+    json: bool = False
+    quiet: bool = False
+    seconds: dict[str, float] = field(default_factory=dict)
+    stage: str = ""
+    closing: contextlib.ExitStack = field(default_factory=contextlib.ExitStack)
+
+    @property
+    def to_file(self) -> bool:
+        return self.output not in (None, "-")
+
+    @cached_property
+    def chosen_seed(self) -> int:
+        chosen = settle_seed(self.seed)
+        if self.seed is None:
+            self.note(f"seed: {chosen}")
+        return chosen
+
+    @cached_property
+    def executor(self) -> Executor:
+        if self.scheduler is None:
+            return None
+        try:
+            client = optional_module("distributed").Client(
+                self.scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False
+            )
+        except (OSError, ValueError) as error:
+            raise WorkerError(f"cannot reach a scheduler at {self.scheduler}: {error}") from None
+        if not self.closing.enter_context(client).nthreads():
+            self.note("the scheduler has no workers yet")
+        return client
+
+    @cached_property
+    def job(self) -> Job:
+        """It has no time limit of its own, since `time_limit` bounds the whole command."""
+        return Job(self.jobs, self.memory, progress=not self.quiet)
+
+    @property
+    def kconfig(self) -> KconfigOptions:
+        if unfinished := [each for each in self.env if "=" not in each]:
+            raise UsageError(f"--env takes NAME=VALUE, not {unfinished[0]!r}")
+        env = dict(each.split("=", 1) for each in self.env)
+        return kconfig_options(env, self.base, self.vary, self.allow_shell, self.allow_unmet)
+
+    @cached_property
+    def loaded(self) -> Loaded:
+        with self.timing("read"):
+            loaded = read_problem(self.model, self.variables, self.kconfig)
+            if self.tree_only:
+                whole, loaded = loaded.problem, tree_problem(loaded.problem, self.job)
+                self.note(f"tree only: {_left_out(whole, loaded.problem)} were left out")
+            for text in self.where:
+                loaded = Loaded(Vocabulary(loaded.problem).added(loaded.problem, text, Role.CHOICE))
+        if self.project or self.concrete or self.given or self.weights or self.shares:
+            loaded.problem.finite()  # or else a variable that it lacks would be blamed
+        problem = loaded.problem.projected(self.project) if self.project else loaded.problem
+        return loaded.changed(problem.concrete() if self.concrete else problem)
+
+    @cached_property
+    def problem(self) -> Problem:
+        return self.loaded.problem
+
+    @cached_property
+    def conditions(self) -> list[Choice]:
+        found, shown = [], self.problem.shown
+        for text in self.given:
+            is_named = text.rpartition("=")[0] in shown.positions
+            if not is_named and (text == "-" or os.path.exists(text)):
+                found += read_choice_file(text, self.problem)
+            elif "=" in text:
+                found.append(read_choice(text, shown))
+            else:
+                raise UsageError(f"--given takes NAME=VALUE or a file, and {text!r} is neither")
+        return found
+
+    @cached_property
+    def givens(self) -> list[Given]:
+        return [x for each in self.conditions for x in self.problem.shown.conditions(dict([each]))]
+
+    @cached_property
+    def posed(self) -> Problem:
+        """With the objective and the given values as constraints, for work without a circuit."""
+        problem, _ = near_optimum(self.problem, self.gap, self.job)
+        return problem.requiring(*given_constraints(problem.shown, self.givens))
+
+    def conflict(self) -> list[Constraint] | None:
+        """Why there is no solution. None if there is one, or if finding out would take long."""
+        with contextlib.suppress(ModelError, UnboundedError), self.job.stage("Explaining") as job:
+            return explanations(self.posed, [[]], job, 10 * WORK_PER_EXPLANATION)[0]
+        return None
+
+    def because(self) -> str:
+        """The end of a message that there is no solution, if the user has made choices."""
+        conflict = self.conflict() if self.given or self.where else None
+        return f", because of{cited(conflict, self.problem)}" if conflict else ""
+
+    def note_conflict(self) -> None:
+        """For a command to which no solution is an answer like any other."""
+        if not self.quiet and (because := self.because()):
+            self.note(f"there is no solution{because}")
+
+    def _wanted_shares(self, path: str) -> list[Share]:
+        stated: Any = path
+        if not os.path.isdir(path):
+            if is_table(data := read_bytes(path), path, self.problem):
+                stated = parse_table(data, path, self.problem, partial=True)
+            else:
+                stated = parse_numbers(data, path, self.problem.shown, "share")
+        return wanted_shares(self.posed, stated, self.job)
+
+    def solutions(
+        self, *, draws: bool = True, patient: bool = False, **parameters: Any
+    ) -> SolutionSet:
+        """A `patient` command would rather compile for longer than give estimates.
+
+        One that `draws` nothing leaves the compiling to its first question.
+        """
+        # Mistakes in the flags should show before a long compile, not after it.
+        job, given, columns = self.job, self.givens, self.problem.shown
+        weights = {} if self.weights is None else read_weight_file(self.weights, columns)
+        shares = None if self.shares is None else self._wanted_shares(self.shares)
+        options: Any = {"engine": self.engine, "order": self.order or None, "gap": self.gap}
+        options |= {"executor": self.executor, "cubes": self.cubes, "given": given}
+        options["work"] = PATIENT_BUDGET if patient else None if draws else 0
+        with self.timing("compile"):
+            found = solution_set(self.loaded, job, self.method, parameters, **options)
+            found = with_weights(found, weights)
+        if shares is not None:
+            with self.timing("fit"):
+                found = with_shares(found, shares)
+            self.note(f"fitted: no share is more than {found.fit_error:.2g} from its target")
+        if found.optimum is not None:
+            self.note(f"optimum: {exact_text(Fraction(found.optimum))}")
+        if self.method not in EXACT_METHODS:
+            self.note(f"method: {self.method}, whose guarantee is: {found.sampler.guarantee}")
+        elif draws and not found.is_compiled:
+            with self.timing("refine"):
+                self._note_method(found)
+        return found
+
+    def counted(self, found: SolutionSet, *, weighted: bool) -> SolutionSet:
+        """With the slow part of a count done: compiling, or bucket elimination."""
+        if found.is_compiled:
+            return found
+        if not weighted:
+            found = found.ranked.weightless
+        with self.timing("compile"):
+            # Cubes multiply the work, so they are for what nothing else counts.
+            if self.executor is None or found.total_in_reach is not None:
+                _ = found.total_weight
+                return found
+        self.cubes = _CUBES
+        return self.solutions(draws=False)
+
+    def _note_method(self, found: SolutionSet) -> None:
+        if (share := found.sampler.acceptance()) is not None:
+            accepts = f"accepts about {100 * share:.3g}% of its draws"
+            self.note(f"method: {found.sampler.method}, which {accepts}")
+
+    @contextlib.contextmanager
+    def timing(self, stage: str) -> Iterator[None]:
+        started = time.perf_counter()
+        self.stage = stage
+        yield
+        self.seconds[stage] = round(time.perf_counter() - started, 6)
+
+    @contextlib.contextmanager
+    def destination(self) -> Iterator[IO[bytes]]:
+        if not self.to_file:
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+        else:
+            with write_whole(str(self.output)) as file:
+                yield file
+
+    def answer(self, text: str) -> None:
+        with self.destination() as file:
+            file.write(text.encode(errors="backslashreplace"))
+
+    def note(self, text: str) -> None:
+        if not self.quiet:
+            click.echo(text, err=True)
+
+
+def _left_out(problem: Problem, alone: Problem) -> str:
+    has_values = len(alone.declared) < len(problem.declared) or problem.obstacle is not None
+    return "the cross-tree constraints" + " and the values of typed features" * has_values

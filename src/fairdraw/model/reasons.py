@@ -1,0 +1,43 @@
+"""Constraints as users see them: by their text and their place."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from fairdraw.errors import place
+from fairdraw.model.problem import Constraint, Problem, Role
+
+
+class Reason(NamedTuple):
+    """A constraint, as a model lists it or as an explanation cites it."""
+
+    text: str
+    path: str | None
+    line: int | None
+    in_tree: bool  # a relation of the feature tree, not a cross-tree constraint
+
+    def __str__(self) -> str:
+        return (
+            f"{self.text} ({place(self.path, self.line)})" if self.path and self.line else self.text
+        )
+
+
+def reason_of(constraint: Constraint, problem: Problem) -> Reason:
+    path = None if constraint.role is Role.CHOICE else constraint.source or problem.source
+    return Reason(constraint.text, path, constraint.line, constraint.in_tree)
+
+
+def stated_reasons(problem: Problem) -> Iterator[Reason]:
+    """What the author of the model wrote, beside its tree."""
+    if problem.obstacle is not None and problem.written is not None:
+        for rule in problem.written.rules:
+            yield Reason(rule.text, rule.source or problem.source, rule.line, False)
+    for index, line in enumerate(problem.clauses.lines.tolist()):
+        text = problem.clauses.text(index, problem.declared.names)
+        yield Reason(text, problem.source, line or None, False)
+    yield from (reason_of(x, problem) for x in problem.constraints if x.role is Role.STATED)
+
+
+def cited(core: Iterable[Constraint], problem: Problem) -> str:
+    """To follow a sentence: an indented line for each, with choices first and the tree last."""
+    ordered = sorted(core, key=lambda each: (each.role is not Role.CHOICE, each.in_tree))
+    return "".join(f"\n  {reason_of(each, problem)}" for each in ordered)

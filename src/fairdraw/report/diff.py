@@ -1,0 +1,179 @@
+"""What an edit does to the products of a model."""
+
+from typing import Any, NamedTuple
+
+from fairdraw.api.deriving import without_weights
+from fairdraw.api.model import Model
+from fairdraw.api.samples import Solution
+from fairdraw.api.space import Space, solutions_of
+from fairdraw.formats.files import FilePath, path_text, write_whole
+from fairdraw.formats.numbers import brief_text
+from fairdraw.model.problem import Constraint
+from fairdraw.model.reasons import Reason, reason_of
+from fairdraw.report.comparing import (
+    Version,
+    objections,
+    product_outside,
+    shared_by,
+    small_product,
+)
+from fairdraw.runtime.interpreter import cached_property
+
+_KINDS = ("refactoring", "specialisation", "generalisation", "arbitrary")
+
+
+class Example(NamedTuple):
+    product: Solution
+    reasons: list[Reason]  # what rules it out in the other version
+
+
+class Move(NamedTuple):
+    feature: str
+    old: float
+    new: float
+
+
+class Diff:
+    """What `diff` returns. `kept`, `removed` and `added` are exact numbers of products.
+
+    >>> import fairdraw as fd
+    >>> old, new = fd.load("examples/sailboat.uvl"), fd.load("examples/sailboat.uvl")
+    >>> new.add("Spi")
+    >>> change = fd.diff(old, new)
+    >>> example = change.examples["removed"]
+    >>> [name for name, value in example.product.items() if value], example.reasons[0].text
+    (['Sailboat', 'Hull', 'Mono'], 'Spi')
+    >>> change.moved[0].feature, change.moved[0].new
+    ('Spi', 1.0)
+    """
+
+    def __init__(self, old: Space, new: Space) -> None:
+        sets = [without_weights(solutions_of(space)) for space in (old, new)]
+        self._old, self._new = (Version(x, x.problem.countable().shown) for x in sets)
+        self._both = shared_by(self._old, self._new)
+
+    def __repr__(self) -> str:
+        kept, removed, added = map(brief_text, (self.kept, self.removed, self.added))
+        return f"<Diff: {self.kind}; {kept} kept, {removed} removed, {added} added>"
+
+    def _repr_html_(self) -> str:
+        from fairdraw.report.diff_page import diff_html
+        from fairdraw.report.page import framed
+
+        return framed(diff_html(diff_data(self)), 640)
+
+    @property
+    def kept(self) -> int:
+        """How many products both versions have."""
+        return self._both.count
+
+    @property
+    def removed(self) -> int:
+        """How many only the old version has."""
+        return self._old.count - self.kept
+
+    @property
+    def added(self) -> int:
+        """How many only the new version has."""
+        return self._new.count - self.kept
+
+    @property
+    def kind(self) -> str:
+        """The kind of edit, after Thüm, Batory and Kästner (2009).
+
+        A "refactoring" keeps the products as they are, a "specialisation" only removes some, a
+        "generalisation" only adds some, and an "arbitrary" edit does both.
+        """
+        return _KINDS[bool(self.removed) + 2 * bool(self.added)]
+
+    @cached_property
+    def examples(self) -> dict[str, Example]:
+        """For each of "kept", "removed" and "added" that has products, one of them.
+
+        An example has the `product`, and the `reasons` that rule it out in the other version.
+        """
+        found = {}
+        for key, (product, core, version) in self._examples.items():
+            reasons = [reason_of(each, version.solutions.problem) for each in core]
+            found[key] = Example(product, reasons)
+        return found
+
+    @cached_property
+    def _examples(self) -> dict[str, tuple[Solution, list[Constraint], Version]]:
+        old, new, both = self._old, self._new, self._both
+        found = {"kept": (small_product(both), list[Constraint](), both)} if self.kept else {}
+        for key, own, other in (("removed", old, new), ("added", new, old)):
+            if own.count > self.kept:
+                product, others = product_outside(own, both), other.solutions
+                core = objections(others.problem, product, own.columns, others.job)
+                found[key] = product, core, other
+        return found
+
+    @cached_property
+    def moved(self) -> list[Move]:
+        """Each `feature` whose commonality differs, with the `old` and the `new` one.
+
+        The greatest change comes first.
+        """
+        versions, found = (self._old, self._new), {}
+        counts = [version.counts() for version in versions]
+        for variable in (*self._old.listed(self._new), *self._new.listed(self._old)):
+            old, new = (x.counts_of(variable, own) for x, own in zip(versions, counts, strict=True))
+            for at in range(variable.is_boolean, variable.size):
+                label = variable.label(variable.values[at])
+                if label not in found:
+                    before, after = (
+                        old[at] / (self._old.count or 1),
+                        new[at] / (self._new.count or 1),
+                    )
+                    found[label] = Move(label, before, after)
+        changed = [move for move in found.values() if move.old != move.new]
+        return sorted(changed, key=lambda move: -abs(move.new - move.old))
+
+    def write_report(self, path: FilePath) -> None:
+        """Writes the comparison as one HTML file."""
+        from fairdraw.report.diff_page import diff_html
+
+        page = diff_html(diff_data(self))
+        with write_whole(path_text(path)) as file:
+            file.write(page.encode())
+
+
+def diff(old: Model | Space, new: Model | Space) -> Diff:
+    """Compares the products of two versions of a model.
+
+    Variables are matched by name. A feature that one version lacks is false there. Weights play
+    no part. For limits or a projection, pass a Space that has them.
+
+    >>> import fairdraw as fd
+    >>> old, new = fd.load("examples/sailboat.uvl"), fd.load("examples/sailboat.uvl")
+    >>> new.add("Radial => Mono")
+    >>> fd.diff(old, new)
+    <Diff: specialisation; 5 kept, 1 removed, 0 added>
+    """
+    return Diff(*(each if isinstance(each, Space) else Space(each) for each in (old, new)))
+
+
+def diff_data(change: Diff) -> dict[str, Any]:
+    """All that the text, the JSON and the page show. docs/versions.md lists the keys."""
+    from fairdraw.report.anomalies import described
+    from fairdraw.report.data import model_name
+
+    old, new = change._old.columns, change._new.columns
+    examples = {}
+    for key, (product, core, version) in change._examples.items():
+        columns = new if key == "added" else old
+        pairs = ((variable, product[variable.name]) for variable in columns.variables)
+        examples[key] = {
+            "features": [v.label(value) for v, value in pairs if value or not v.is_boolean],
+            "reasons": [described(each, version.solutions.problem) for each in core],
+        }
+    return {
+        "old": model_name(change._old.solutions.problem),
+        "new": model_name(change._new.solutions.problem),
+        **{key: getattr(change, key) for key in ("kind", "kept", "removed", "added")},
+        "examples": examples,
+        "only_old": [name for name in old.names if name not in new.positions],
+        "only_new": [name for name in new.names if name not in old.positions],
+        "moved": [move._asdict() for move in change.moved],
+    }
