@@ -13,14 +13,15 @@ import fairdraw as fd
 from tasks import emit, report
 
 _CLICKS = 20
-# From the click until the page is laid out again. The name is found by the table's search.
+# From the click until the page is laid out again, with the tree unfolded and the feature in view.
 _CLICK = """name => {
-    const search = document.querySelector("#search");
-    for (const text of [name, ""]) {
-        search.value = text;
-        search.dispatchEvent(new Event("input"));
-        if (text) var button = document.querySelector(`#features [aria-label="${name}: open"]`);
+    document.querySelector("#unfold").click();
+    const place = features.findIndex(row => row.feature === name);
+    for (const view of document.querySelectorAll("#tree .window, #features .window")) {
+        view.scrollTop = (place - 9) * view.querySelector(".node, td").offsetHeight;
+        view.dispatchEvent(new Event("scroll"));
     }
+    const button = document.querySelector(`#tree [aria-label="${name}: open"]`);
     document.body.offsetHeight;
     const started = performance.now();
     button.click();

@@ -6,7 +6,7 @@
 #include "circuit/optimum.hpp"
 #include "circuit/ranking.hpp"
 #include "circuit/sizes.hpp"
-#include "util/modular.hpp"
+#include "util/lowest_terms.hpp"
 
 namespace fairdraw::bindings {
 namespace {
@@ -99,13 +99,14 @@ void bind_circuit(nb::module_& module) {
             job.run_here(control, [&] { return float_marginals(circuit, weights, control); });
         return nb::make_tuple(to_array(found.odds), found.total.mantissa, found.total.exponent);
     });
-    module.def("product_modulo", [](const nb::list& factors, nb::handle modulus, const Job& job) {
-        const Naturals numbers = to_naturals(factors);
-        const Natural divisor = to_natural(modulus);
-        for (size_t at = 0; at < numbers.size(); ++at)
-            require(compare(numbers[at], divisor) < 0, "a factor is not below the modulus");
-        require(!divisor.is_zero(), "the modulus is 0");
-        return to_int(job.call(product_modulo, numbers, divisor));
+    module.def("lowest_terms", [](const nb::list& numerators, nb::handle total, const Job& job) {
+        const Naturals tops = to_naturals(numerators);
+        const Natural bottom = to_natural(total);
+        require(!bottom.is_zero(), "the total is 0");
+        for (size_t at = 0; at < tops.size(); ++at)
+            require(compare(tops[at], bottom) < 0, "a numerator is not below the total");
+        const Fractions found = job.call(lowest_terms, tops, bottom);
+        return nb::make_tuple(to_ints(found.numerators), to_ints(found.denominators));
     });
 
     nb::class_<Annotation>(module, "Annotation")

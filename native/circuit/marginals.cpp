@@ -18,7 +18,8 @@ public:
           owners_(circuit_.owners()),
           flows_(circuit_.nodes()),
           node_parts_(circuit_.nodes()),
-          variable_parts_(circuit_.domain_sizes.size()) {
+          variable_parts_(circuit_.domain_sizes.size()),
+          scratch_(control.jobs) {
         found_.weights.resize(owners_.size());
     }
 
@@ -37,8 +38,8 @@ public:
         is_certain[circuit_.root()] = true;
         for (uint32_t node = circuit_.nodes(); node-- > 0;) {
             if (!is_certain[node]) continue;
-            const uint32_t branch = heaviest_branch(node);
-            if (compare(branch_weight_, annotation_.weight(node)) != 0) {
+            const uint32_t branch = heaviest_branch(node, scratch_[0]);
+            if (compare(scratch_[0].weight, annotation_.weight(node)) != 0) {
                 start_at(node);
                 continue;
             }
@@ -48,11 +49,7 @@ public:
     }
 
     PartMarginals finish() {
-        for (uint32_t node = circuit_.nodes(); node-- > 0;) {
-            control_.check();
-            if (node % 256 == 0) memory_.resize(bytes_);
-            if (!flows_[node].is_zero()) divide_flow(node);
-        }
+        for (const std::vector<uint32_t>& level : levels()) divide_flows(level);
         std::vector<Natural>& weights = found_.weights;
         for (uint32_t literal = 0, first = 0; literal < weights.size(); ++literal) {
             found_.parts.push_back(variable_parts_[owners_[literal]]);
@@ -67,44 +64,79 @@ public:
     }
 
 private:
+    struct alignas(64) Scratch {
+        Natural contexts, weight, share;
+    };
+
     // It takes what the others leave: most literals say "not selected".
     bool is_first_value(uint32_t literal) const {
         return literal == 0 || owners_[literal - 1] != owners_[literal];
     }
 
-    // Leaves its weight in branch_weight_.
-    uint32_t heaviest_branch(uint32_t node) {
+    // The nodes by their longest path from the root. No flow passes within a level.
+    std::vector<std::vector<uint32_t>> levels() const {
+        std::vector<uint32_t> depths(circuit_.nodes());
+        std::vector<std::vector<uint32_t>> found;
+        for (uint32_t node = circuit_.nodes(); node-- > 0;) {
+            if (depths[node] == found.size()) found.emplace_back();
+            found[depths[node]].push_back(node);
+            for (uint32_t branch : circuit_.branches_of(node))
+                for (uint32_t child : circuit_.children[branch])
+                    depths[child] = std::max(depths[child], depths[node] + 1);
+        }
+        return found;
+    }
+
+    void divide_flows(const std::vector<uint32_t>& level) {
+        size_t work = 0, bytes = 0;
+        for (uint32_t node : level) {
+            work += Limbs(flows_[node]).size * annotation_.weight(node).size;
+            bytes += flows_[node].bytes();
+        }
+        if (work > 1 << 19) {  // worth starting threads
+            parallel_for(level.size(), control_, [&](size_t index, unsigned worker) {
+                divide_flow(level[index], scratch_[worker]);
+            });
+        } else {
+            control_.check();
+            for (uint32_t node : level) divide_flow(node, scratch_[0]);
+        }
+        memory_.resize(bytes_ -= bytes);
+    }
+
+    // Leaves its weight in `own`.
+    uint32_t heaviest_branch(uint32_t node, Scratch& own) const {
         uint32_t heaviest = circuit_.branch_starts[node];
-        branch_weight_.assign(0);
+        own.weight.assign(0);
         for (uint32_t branch : circuit_.branches_of(node)) {
-            annotation_.weigh(node, {branch, branch + 1}, share_);
-            if (compare(share_, branch_weight_) <= 0) continue;
-            std::swap(share_, branch_weight_);
+            annotation_.weigh(node, {branch, branch + 1}, own.share);
+            if (compare(own.share, own.weight) <= 0) continue;
+            std::swap(own.share, own.weight);
             heaviest = branch;
         }
         return heaviest;
     }
 
     // The heaviest branch gets the rest of the flow, which spares the longest product.
-    void divide_flow(uint32_t node) {
+    void divide_flow(uint32_t node, Scratch& own) {
         Natural flow = std::move(flows_[node]);
-        bytes_ -= flow.bytes();
-        const uint32_t heaviest = heaviest_branch(node);
-        if (compare(branch_weight_, annotation_.weight(node)) != 0) {
-            share_.assign(flow);
-            share_.divide(annotation_.weight(node), contexts_);
+        if (flow.is_zero()) return;
+        const uint32_t heaviest = heaviest_branch(node, own);
+        if (compare(own.weight, annotation_.weight(node)) != 0) {
+            own.contexts.assign_exact_quotient(flow, annotation_.weight(node));
             for (uint32_t branch : circuit_.branches_of(node)) {
                 if (branch == heaviest || !annotation_.is_possible(node, branch)) continue;
-                annotation_.weigh(node, {branch, branch + 1}, branch_weight_);
-                share_.assign_product(contexts_, branch_weight_);
-                flow.subtract(share_);
-                hand_down(branch, share_, node_parts_[node]);
+                annotation_.weigh(node, {branch, branch + 1}, own.weight);
+                own.share.assign_product(own.contexts, own.weight);
+                flow.subtract(own.share);
+                hand_down(branch, own.share, node_parts_[node]);
             }
         }
         hand_down(heaviest, flow, node_parts_[node]);
     }
 
     void hand_down(uint32_t branch, Limbs share, uint32_t part) {
+        const std::lock_guard lock(pouring_);
         for (uint32_t child : circuit_.children[branch]) {
             node_parts_[child] = part;
             pour(flows_[child], share);
@@ -130,7 +162,8 @@ private:
     std::vector<uint32_t> owners_;
     std::vector<Natural> flows_;
     std::vector<uint32_t> node_parts_, variable_parts_;
-    Natural contexts_, branch_weight_, share_;
+    std::vector<Scratch> scratch_;  // by worker
+    std::mutex pouring_;
     PartMarginals found_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <utility>
 
 namespace fairdraw::util {
 namespace {
@@ -38,6 +39,13 @@ uint64_t shifted_limb(const uint64_t* limbs, size_t index, int shift) {
     return high((Wide{limbs[index]} << 64 | (index > 0 ? limbs[index - 1] : 0)) << shift);
 }
 
+// Limb `index` of a number, had it been shifted down by `shift` bits.
+uint64_t lowered_limb(Limbs number, size_t index, size_t shift) {
+    const auto limb = [&](size_t at) { return at < number.size ? number.data[at] : 0; };
+    index += shift / 64;
+    return low((Wide{limb(index + 1)} << 64 | limb(index)) >> shift % 64);
+}
+
 // Takes `other` from as many limbs of `target`, and returns the borrow.
 uint64_t subtract_limbs(uint64_t* target, Limbs other) {
     uint64_t borrow = 0;
@@ -60,27 +68,42 @@ void take_from(uint64_t* target, Limbs other) {
     for (size_t index = other.size; borrow != 0; ++index) borrow = target[index]-- == 0;
 }
 
-// Fills a.size + b.size limbs, column by column (Comba, 1990), so that the sums stay in registers.
-void multiply_by_columns(uint64_t* product, Limbs a, Limbs b) {
+// A sum of products of limbs, in three limbs that stay in registers (Comba, 1990).
+struct Column {
     Wide sum = 0;
-    for (size_t column = 0; column < a.size + b.size; ++column) {
-        uint64_t overflows = 0;
-        const size_t last = std::min(a.size, column + 1);
+    uint64_t overflows = 0;
+
+    void add(Wide term) {
+        sum += term;
+        overflows += sum < term;
+    }
+    // The products a[row] * b[column - row], for the rows below `last` that b has a limb for.
+    void add_products(const uint64_t* a, Limbs b, size_t column, size_t last) {
 #pragma GCC unroll 4
-        for (size_t row = column < b.size ? 0 : column + 1 - b.size; row < last; ++row) {
-            const Wide term = Wide{a.data[row]} * b.data[column - row];
-            sum += term;
-            overflows += sum < term;
-        }
-        product[column] = low(sum);
-        sum = Wide{overflows} << 64 | high(sum);
+        for (size_t row = column < b.size ? 0 : column + 1 - b.size; row < last; ++row)
+            add(Wide{a[row]} * b.data[column - row]);
+    }
+    // Leaves the carry for the next column.
+    uint64_t take_limb() {
+        const uint64_t limb = low(sum);
+        sum = Wide{std::exchange(overflows, 0)} << 64 | high(sum);
+        return limb;
+    }
+};
+
+// Fills a.size + b.size limbs.
+void multiply_by_columns(uint64_t* product, Limbs a, Limbs b) {
+    Column sum;
+    for (size_t column = 0; column < a.size + b.size; ++column) {
+        sum.add_products(a.data, b, column, std::min(a.size, column + 1));
+        product[column] = sum.take_limb();
     }
 }
 
 #ifdef FAIRDRAW_CHECKED
 constexpr size_t karatsuba_limbs = 4;
 #else
-constexpr size_t karatsuba_limbs = 64;
+constexpr size_t karatsuba_limbs = 40;
 #endif
 
 // The same from three products of half the length (Karatsuba and Ofman, 1962). The operands may
@@ -178,6 +201,68 @@ void Natural::divide(Limbs divisor, Natural& quotient) {
     }
     trim();
     quotient.trim();
+}
+
+// From the lowest limb up (Jebelean, 1993): each limb of the quotient is the one that makes its
+// column of quotient * divisor match the dividend. The columns above the quotient are not needed.
+void Natural::assign_exact_quotient(Limbs dividend, Limbs divisor) {
+    limbs_.clear();
+    if (dividend.is_zero()) return;
+    limbs_.resize(dividend.size - divisor.size + 1);
+    size_t twos = 0;
+    while (divisor.data[twos / 64] == 0) twos += 64;
+    twos += static_cast<size_t>(__builtin_ctzll(divisor.data[twos / 64]));
+    std::vector<uint64_t> odd(std::min(divisor.size, limbs_.size()));
+    for (size_t index = 0; index < odd.size(); ++index)
+        odd[index] = lowered_limb(divisor, index, twos);
+    uint64_t inverse = odd[0];  // modulo 8, and each round doubles the bits that are right
+    for (int round = 0; round < 5; ++round) inverse *= 2 - odd[0] * inverse;
+    Column sum;
+    for (size_t column = 0; column < limbs_.size(); ++column) {
+        sum.add_products(limbs_.data(), {odd.data(), odd.size()}, column, column);
+        limbs_[column] = (lowered_limb(dividend, column, twos) - low(sum.sum)) * inverse;
+        sum.add(Wide{limbs_[column]} * odd[0]);
+        sum.take_limb();
+    }
+    trim();
+}
+
+// Lehmer (1938): Euclid's algorithm runs on the top 128 bits, and its steps are then applied to the
+// whole numbers a and b at once. Throughout, x = x_a * a - x_b * b and y = y_b * b - y_a * a. While
+// x and y stay above 2^65 the factors stay below 2^63, so the lower bits cannot change a sign.
+void Natural::take_gcd_step(Natural& smaller) {
+    const size_t bits = 64 * limbs_.size() - static_cast<size_t>(__builtin_clzll(limbs_.back()));
+    const auto top_of = [shift = bits - std::min<size_t>(bits, 128)](Limbs number) {
+        return Wide{lowered_limb(number, 1, shift)} << 64 | lowered_limb(number, 0, shift);
+    };
+    Wide x = top_of(*this), y = top_of(smaller);
+    uint64_t x_a = 1, x_b = 0, y_a = 0, y_b = 1;
+    for (constexpr Wide least = Wide{1} << 65; y >= least;) {
+        uint64_t times = low(x / y);
+        if ((x -= times * y) < least) break;
+        x_a += times * y_a, x_b += times * y_b;
+        times = low(y / x);
+        if ((y -= times * x) < least) break;
+        y_a += times * x_a, y_b += times * x_b;
+    }
+    if (x_b == 0) {
+        Natural quotient;
+        divide(smaller, quotient);
+    } else {
+        __extension__ using Signed = __int128;
+        smaller.limbs_.resize(limbs_.size());
+        uint64_t *a = limbs_.data(), *b = smaller.limbs_.data();
+        Signed new_a = 0, new_b = 0;
+        for (const uint64_t* last = a + limbs_.size(); a != last; new_a >>= 64, new_b >>= 64) {
+            new_a += static_cast<Signed>(Wide{x_a} * *a - Wide{x_b} * *b);
+            new_b += static_cast<Signed>(Wide{y_b} * *b - Wide{y_a} * *a);
+            *a++ = static_cast<uint64_t>(new_a);
+            *b++ = static_cast<uint64_t>(new_b);
+        }
+        trim();
+        smaller.trim();
+    }
+    if (compare(*this, smaller) < 0) std::swap(*this, smaller);
 }
 
 }  // namespace fairdraw::util

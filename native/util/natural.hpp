@@ -38,6 +38,11 @@ public:
     }
     // Leaves the remainder here.
     void divide(Limbs divisor, Natural& quotient);
+    // Several times as quick, but the divisor must leave no remainder.
+    void assign_exact_quotient(Limbs dividend, Limbs divisor);
+    // Makes both numbers smaller and keeps their greatest common divisor. Before and after, this
+    // is the larger one. `smaller` must not be 0.
+    void take_gcd_step(Natural& smaller);
 
 private:
     void trim() {

@@ -93,12 +93,8 @@ function showTree() {
     const toggle = make(node.size ? "button" : "span", { className: "toggle" });
     if (node.size) {
       const ariaLabel = item.feature ?? item.prompt ?? item.name ?? item.kind;
-      Object.assign(toggle, { ariaExpanded: String(isOpen(node)), ariaLabel, textContent: isOpen(node) ? "▾" : "▸", node });
-      toggle.addEventListener("click", () => {
-        node.open = !node.open;
-        update();
-        [...document.querySelectorAll("#tree button.toggle")].find((each) => each.node === node)?.focus({ preventScroll: true });
-      });
+      Object.assign(toggle, { ariaExpanded: String(isOpen(node)), ariaLabel, textContent: isOpen(node) ? "▾" : "▸" });
+      toggle.addEventListener("click", () => ((node.open = !node.open), update()));
     }
     const line = make("div", { className: "node" }, toggle, ...(hasMenus ? menuLine : featureLine)(item));
     if (node.size && !isOpen(node)) line.append(make("span", { className: "hint kind" }, `${whole(node.size)} more`));

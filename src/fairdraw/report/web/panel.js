@@ -15,8 +15,6 @@ function countText(count) {
 const choiceText = ([literal, isChosen]) => `${isChosen ? "" : "not "}${choices.names.get(literal)}`;
 
 function showChoices(message = "") {
-  const place = document.activeElement?.closest(".window");
-  const focused = document.activeElement?.row;
   find("#left").replaceChildren(make("b", { title: String(choices.total) }, countText(choices.total)), choices.total === 1n ? " product" : " products");
   for (const state of STATES) find(`#tally .${state} b`).textContent = whole(features.filter((row) => row.state === state).length);
   const made = [...choices.made];
@@ -31,7 +29,6 @@ function showChoices(message = "") {
   find("#product .hint").textContent = "It was drawn before your last change.";
   document.body.classList.toggle("has-choices", made.length > 0);
   for (const view of views) view();
-  [...(place?.querySelectorAll(".pick") ?? [])].find((each) => each.row === focused)?.focus({ preventScroll: true });
 }
 
 function clicked(row) {
@@ -47,7 +44,7 @@ function picker(row, ...content) {
   const mark = make("span", { className: "mark", ariaHidden: "true" });
   mark.dataset.mark = MARKS[row.state];
   const className = `pick ${row.state}${row.isMine ? " mine" : ""}`;
-  const button = make("button", { type: "button", className, ariaLabel: `${row.feature}: ${row.state}`, row }, mark, ...content);
+  const button = make("button", { type: "button", className, ariaLabel: `${row.feature}: ${row.state}` }, mark, ...content);
   button.addEventListener("click", () => clicked(row));
   return button;
 }

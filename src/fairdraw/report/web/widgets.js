@@ -72,24 +72,43 @@ addEventListener("beforeprint", () => setPrinting(true));
 addEventListener("afterprint", () => setPrinting(false));
 matchMedia("print").addEventListener("change", ({ matches }) => setPrinting(matches));
 
+// Makes `old` look like `fresh`. What stays the same keeps its focus, and needs no new layout.
+function patch(old, fresh) {
+  if (old.nodeName !== fresh.nodeName) return old.replaceWith(fresh);
+  if (old.isEqualNode(fresh)) return;
+  if (old instanceof Text) return void (old.data = fresh.data);
+  for (const name of new Set([...old.getAttributeNames(), ...fresh.getAttributeNames()])) {
+    if (!fresh.hasAttribute(name)) old.removeAttribute(name);
+    else if (old.getAttribute(name) !== fresh.getAttribute(name)) old.setAttribute(name, fresh.getAttribute(name));
+  }
+  const [olds, children] = [[...old.childNodes], [...fresh.childNodes]];
+  children.forEach((child, at) => (olds[at] ? patch(olds[at], child) : old.append(child)));
+  for (const child of olds.slice(children.length)) child.remove();
+}
+
 // Only the rows near the view exist, so that a model of any size stays quick.
 // `itemsNow` lists them all. The result draws them again.
 function windowed(body, itemsNow, draw) {
   const view = body.closest(".window");
   let [items, first, height] = [[], 0, 0];
-  const gap = (rows) => {
-    const element = make(body.tagName === "TBODY" ? "tr" : "div", { ariaHidden: "true", className: "gap" });
-    element.style.height = `${rows * height}px`;
-    return rows > 0 ? [element] : [];
-  };
+  let elements = new Map(); // by item
+  const [above, below] = [0, 1].map(() => make(body.tagName === "TBODY" ? "tr" : "div", { ariaHidden: "true", className: "gap" }));
+  body.append(above, below);
   let top = 0; // kept here, since asking the view for it would lay the page out
-  const wanted = () => Math.max(0, 20 * Math.floor(Math.min(top / height, items.length) / 20) - 20);
+  const wanted = () => Math.max(0, 10 * Math.floor(Math.min(top / height, items.length) / 10) - 10);
   function refresh() {
     first = printing.isOn ? 0 : wanted();
-    const shown = printing.isOn ? items : items.slice(first, first + 60);
-    const rows = document.createDocumentFragment();
-    for (const row of [...gap(first), ...shown.map(draw), ...gap(items.length - first - shown.length)]) rows.append(row);
-    body.replaceChildren(rows);
+    const shown = printing.isOn ? items : items.slice(first, first + 40);
+    const before = elements;
+    elements = new Map(shown.map((item) => [item, before.get(item) ?? draw(item)]));
+    for (const [item, element] of before) elements.has(item) ? patch(element, draw(item)) : element.remove();
+    let last = above;
+    for (const element of elements.values()) {
+      if (last.nextSibling !== element) last.after(element);
+      last = element;
+    }
+    above.style.height = `${first * height}px`;
+    below.style.height = `${(items.length - first - shown.length) * height}px`;
   }
   function update({ toTop } = {}) {
     items = itemsNow();
