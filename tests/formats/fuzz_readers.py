@@ -1,7 +1,7 @@
 """`python fuzz_readers.py KIND FOLDER [libFuzzer's flags]`. Only a FairdrawError may come out.
 
-KIND is model, circuit, samples, config, weights or database. A circuit is a .fdc file whose
-checksum is mended, so that changes reach what lies behind it.
+KIND is model, circuit, samples, config, weights, choices, text or database. A circuit is a .fdc
+file whose checksum is mended, so that changes reach what lies behind it.
 """
 
 import contextlib
@@ -22,6 +22,7 @@ with atheris.instrument_imports(include=["fairdraw"]):
     import fairdraw.formats.xcsp
     from fairdraw.api.model import problem_of
     from fairdraw.circuit.files import fdc
+    from fairdraw.formats.choices import read_choice_file
     from fairdraw.formats.weight_files import read_weight_file
 
 KNOWN = fd.Model()
@@ -57,14 +58,21 @@ def weights(path):
     read_weight_file(str(path), problem_of(KNOWN).shown)
 
 
+def choices(path):
+    read_choice_file(str(path), problem_of(KNOWN))
+
+
+def text(path):
+    fd.Space(KNOWN, timeout=0.3, progress=False).where(path.read_text(errors="replace")).count()
+
+
 def database(path):
     fd.Patterns(path, 2, timeout=0.3).count()
 
 
 def main(kind, *flags):
-    reader = {each.__name__: each for each in (model, circuit, samples, config, weights, database)}[
-        kind
-    ]
+    readers = model, circuit, samples, config, weights, choices, text, database
+    reader = {each.__name__: each for each in readers}[kind]
     warnings.simplefilter("ignore", fd.FairdrawWarning)
     path = Path(tempfile.mkdtemp()) / "input"
 

@@ -237,10 +237,11 @@ SELECTING = "--json --given --gap --seed -k --method --effort --format"
 FLAGS = {
     "diverse": f"{SELECTING} --distance --aggregate --scale --over",
     "pareto": f"{SELECTING} --minimize --maximize --select --simplex --plot",
-    "audit": f"{SEARCHING} samples -n --level --plot --json --given --weights --shares --engine --order "
-    "--gap --method --seed",
+    "audit": f"{SEARCHING} samples -n --level --plot --json --given --weights --shares "
+    "--engine --order --gap --method --seed",
     "count": f"{COMPILING} --weights --shares --weighted --estimate --bounds --seed",
-    "sample": f"{COMPILING} {SEARCHING} --fraction --weights --shares -n --distinct --seed --format",
+    "sample": f"{COMPILING} {SEARCHING} --fraction --weights --shares -n --distinct --seed "
+    "--format",
     "commonality": f"{COMPILING} --weights --shares --seed",
     "compile": f"{COMPILING} --weights --shares --format",
     "report": f"{COMPILING} --seed",

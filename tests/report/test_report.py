@@ -5,40 +5,13 @@ import shutil
 from decimal import Decimal
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from support.places import EXAMPLES
 
 import fairdraw as fd
 
 DRONE = EXAMPLES / "drone.uvl"
 MARKUP = ["<img src=x onerror=alert(1)>", "</script><script>alert(2)</script>", "{{data}}<!--"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if (program := shutil.which("chromium")) is None:
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Opens a model's report. Any console message, dialog or further request fails the test."""
-    page, path, events = browser.new_page(offline=True), tmp_path / "report.html", []
-    for kind in ("console", "pageerror"):
-        page.on(kind, lambda event: events.append(str(event)))
-    page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: events.append(request.url))
-
-    def opened(model, method="auto"):
-        fd.Analysis(fd.Space(model, method=method)).write_report(path)
-        page.goto(path.as_uri())
-        return page
-
-    yield opened
-    page.close()
-    assert events == [path.as_uri()]
 
 
 def names(page):
@@ -96,7 +69,9 @@ def test_a_large_model_draws_few_rows_and_keeps_tiny_odds(show):
     assert page.locator("*").count() < 5000
     page.eval_on_selector("#features .window", "view => view.scrollTop = view.scrollHeight")
     expect(names(page).last).to_have_text("Small")
-    expect(page.locator("#features tbody tr").last).to_contain_text(f"{Decimal(2) ** -18000:.1e}")
+    expect(page.locator("#features tbody tr:not(.gap)").last).to_contain_text(
+        f"{Decimal(2) ** -18000:.1e}"
+    )
 
 
 @pytest.mark.parametrize("example", ["lunch.cnf", "shifts.xml"])

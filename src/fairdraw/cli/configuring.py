@@ -17,6 +17,7 @@ from fairdraw.formats.names import printable
 from fairdraw.formats.numbers import brief_text
 from fairdraw.model.problem import Constraint, Problem, Role, given_constraints
 from fairdraw.model.reasons import cited, reason_of
+from fairdraw.model.values import Ranges
 from fairdraw.report.facts import MOST_VALUES
 from fairdraw.sample.advice import for_circuit
 
@@ -36,7 +37,7 @@ def configure(request: Request) -> int:
     with request.timing("count"):
         total, counts = solutions.count, value_counts(circuits, MOST_VALUES)
     states: dict[str, list[str]] = {state: [] for state in _STATES}
-    by_label, chosen = {}, set(request.givens)
+    by_label, chosen = {}, {(at, _single(indices)) for at, indices in request.givens}
     for at in listed_positions(request, MOST_VALUES):
         variable = shown.variables[at]
         for index in range(variable.is_boolean, variable.size):
@@ -57,6 +58,14 @@ def configure(request: Request) -> int:
         text = f"no product is left{because}{cited(conflict, request.problem)}\n"
     request.answer(summary(request, solutions, **answers) if request.json else text)
     return 0 if total else DEFINITE_NO
+
+
+def _single(indices: int | Ranges) -> int | None:
+    """A set of one value chooses that value."""
+    if isinstance(indices, int):
+        return indices
+    some = {index for run in indices for index in run[:2]}
+    return some.pop() if len(some) == 1 else None
 
 
 def _states_text(total: int, states: dict[str, list[str]], odds: dict[str, Fraction]) -> str:

@@ -43,4 +43,6 @@ def values_of_text(variable: Variable, text: str) -> Value | range:
         if int(ends[1]) > int(ends[2]):
             raise UsageError(f"the range {text.strip()} of {variable.name!r} is empty")
         return range(int(ends[1]), int(ends[2]) + 1)
+    if variable.is_boolean and (letter := text.strip().lower()) in ("y", "n"):  # as in Kconfig
+        return letter == "y"
     return variable.values[index_of_text(variable, text)]

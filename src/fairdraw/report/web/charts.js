@@ -28,8 +28,8 @@ function histogram(section, [across, upward], bars, ticks, heightText, leastStep
     chart.append(drawn("rect", box, drawn("title", {}, bar.title)));
   }
   for (const tick of ticks) chart.append(drawn("text", { x: x(tick), y: bottom + 16, "text-anchor": "middle" }, whole(tick)));
-  section.querySelector("svg")?.remove();
-  section.append(chart);
+  const before = section.querySelector("svg");
+  before ? patch(before, chart) : section.append(chart);
 }
 
 function showCommonalities() {

@@ -1,5 +1,6 @@
 // The table and the tree, in both of which features can be chosen.
 const nameOf = (row) => make("span", { className: row.abstract ? "name abstract" : "name" }, row.feature);
+const lookOf = (row) => `${row.state} ${row.isMine} ${row.commonality}`;
 
 // What the model says of a row, and then what the choices have made of it.
 function statuses(row) {
@@ -40,7 +41,7 @@ function showTable() {
     find("#matches").textContent = `${whole(rows.length)} of ${whole(features.length)}`;
     return order ? rows.sort((a, b) => order.get(a) - order.get(b)) : rows;
   }
-  const update = windowed(find("#features tbody"), listed, draw);
+  const update = windowed(find("#features tbody"), listed, draw, lookOf);
   const heads = [...document.querySelectorAll("#features th")];
   for (const head of heads) {
     // The order stays until the next such click, so that a chosen row does not move away.
@@ -88,7 +89,7 @@ function showTree() {
     for (let at = 0; at < nodes.length; at += isOpen(nodes[at]) ? 1 : nodes[at].size + 1) found.push(nodes[at]);
     return found;
   }
-  const update = windowed(find("#tree .rows"), visible, (node) => {
+  function draw(node) {
     const { item } = node;
     const toggle = make(node.size ? "button" : "span", { className: "toggle" });
     if (node.size) {
@@ -100,7 +101,9 @@ function showTree() {
     if (node.size && !isOpen(node)) line.append(make("span", { className: "hint kind" }, `${whole(node.size)} more`));
     line.style.setProperty("--depth", node.depth);
     return line;
-  });
+  }
+  const rowsOf = (item) => (hasMenus ? item.rows.map((at) => features[at]) : [item]);
+  const update = windowed(find("#tree .rows"), visible, draw, (node) => `${isOpen(node)} ${rowsOf(node.item).map(lookOf)}`);
   function openTo(depth) {
     for (const node of nodes) node.open = node.depth < depth;
     update({ toTop: true });

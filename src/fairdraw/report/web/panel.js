@@ -1,5 +1,4 @@
 // The panel that sums up the choices, and the buttons that make them.
-const STATES = ["chosen", "forced", "excluded", "open"];
 const MARKS = { chosen: "✓", forced: "✓", excluded: "✕", open: "" };
 const MOST_SHOWN_CHOICES = 12;
 const choices = data.live && new Choices(data.live, features);
@@ -16,7 +15,9 @@ const choiceText = ([literal, isChosen]) => `${isChosen ? "" : "not "}${choices.
 
 function showChoices(message = "") {
   find("#left").replaceChildren(make("b", { title: String(choices.total) }, countText(choices.total)), choices.total === 1n ? " product" : " products");
-  for (const state of STATES) find(`#tally .${state} b`).textContent = whole(features.filter((row) => row.state === state).length);
+  const tally = { chosen: 0, forced: 0, excluded: 0, open: 0 };
+  for (const row of features) tally[row.state]++;
+  for (const state in tally) find(`#tally .${state} b`).textContent = whole(tally[state]);
   const made = [...choices.made];
   const chips = made.slice(-MOST_SHOWN_CHOICES).map((choice) => {
     const chip = make("button", { type: "button", className: "chip", title: "Undo this choice" }, choiceText(choice));

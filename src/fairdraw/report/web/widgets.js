@@ -87,23 +87,26 @@ function patch(old, fresh) {
 }
 
 // Only the rows near the view exist, so that a model of any size stays quick.
-// `itemsNow` lists them all. The result draws them again.
-function windowed(body, itemsNow, draw) {
+// `itemsNow` lists them all, and `lookOf` changes whenever an item's row does. The result draws them again.
+function windowed(body, itemsNow, draw, lookOf = () => "") {
   const view = body.closest(".window");
   let [items, first, height] = [[], 0, 0];
-  let elements = new Map(); // by item
+  const drawnRows = new Map(); // by item
   const [above, below] = [0, 1].map(() => make(body.tagName === "TBODY" ? "tr" : "div", { ariaHidden: "true", className: "gap" }));
   body.append(above, below);
   let top = 0; // kept here, since asking the view for it would lay the page out
-  const wanted = () => Math.max(0, 10 * Math.floor(Math.min(top / height, items.length) / 10) - 10);
+  const wanted = () => Math.max(0, 5 * Math.floor(Math.min(top / height, items.length) / 5) - 5);
   function refresh() {
     first = printing.isOn ? 0 : wanted();
-    const shown = printing.isOn ? items : items.slice(first, first + 40);
-    const before = elements;
-    elements = new Map(shown.map((item) => [item, before.get(item) ?? draw(item)]));
-    for (const [item, element] of before) elements.has(item) ? patch(element, draw(item)) : element.remove();
+    const shown = printing.isOn ? items : items.slice(first, first + 30);
+    const kept = new Set(shown);
+    for (const [item, { element }] of drawnRows) if (!kept.has(item)) element.remove(), drawnRows.delete(item);
     let last = above;
-    for (const element of elements.values()) {
+    for (const item of shown) {
+      const [look, before] = [lookOf(item), drawnRows.get(item)];
+      const element = before?.element ?? draw(item);
+      if (before && before.look !== look) patch(element, draw(item));
+      drawnRows.set(item, { element, look });
       if (last.nextSibling !== element) last.after(element);
       last = element;
     }
