@@ -106,6 +106,17 @@ def test_samples_follow_the_fit_and_not_the_weight():
     assert weighted_p_value(weighted, expected) < SIGNIFICANCE < weighted_p_value(fitted, expected)
 
 
+def test_the_order_of_the_shares_does_not_change_the_weights():
+    space, shares = fd.Space(fd.load(SAILBOAT)), [("Multi", 0.25), ("Asym", 0.7), ("Spi", 0.75)]
+    assert (
+        space.fitted(dict(shares)).commonality() == space.fitted(dict(shares[::-1])).commonality()
+    )
+
+
+def test_a_file_without_shares_is_refused(cli, write):
+    assert "has no shares" in cli("sample", SAILBOAT, "--shares", write("name,value,share")).err
+
+
 def test_ranges_of_a_wide_integer():
     model = fd.Model()
     model.add(model.boolean("low").implies(model.integer("address", 0, 2**32 - 1) < 256))

@@ -97,6 +97,12 @@ def test_choices_are_no_anomalies_and_no_constraints(cli, write, tmp_path, rng):
     assert findings(saved) == plain
 
 
+def test_a_false_optional_feature_stays_so_when_it_is_excluded(cli, write):
+    path = write("features\n R\n  optional\n   A\n    optional\n     B\nconstraints\n A => B")
+    data = json.loads(cli("report", path, "--given", "A=false", "--json").out)
+    assert [(x["kind"], x["feature"]) for x in data["anomalies"]] == [("false_optional", "B")]
+
+
 def test_conflicting_choices_do_not_make_the_model_void(cli):
     data = json.loads(
         cli("report", SAILBOAT, "--given", "Multi=1", "--where", "!Asym", "--json").out

@@ -133,3 +133,11 @@ def test_the_page(cli, visit, edited, tmp_path):
     assert page.locator("#summary dd").all_inner_texts()[:3] == ["5", "1", "7"]
     assert "Radial => Mono" in page.inner_text("main")
     assert "<b>Cabin</b>" in page.locator("td").all_inner_texts()
+
+
+def test_text_and_page_have_every_digit(cli, write, tmp_path):
+    old, new = write("p cnf 90 0", "old.cnf"), write("p cnf 90 1\n1 2 0", "new.cnf")
+    cli("diff", old, new, "-o", tmp_path / "diff.html")
+    for text in (cli("diff", old, new).out, (tmp_path / "diff.html").read_text()):
+        assert str(3 * 2**88) in text
+        assert str(2**88) in text

@@ -58,6 +58,9 @@ def wanted_shares(problem: Problem, stated: ByValue | Configurations, job: Job) 
 
 
 def with_shares(source: SolutionSet, stated: Sequence[Share]) -> SolutionSet:
+    # Their order would change the last digits of the weights, and so the samples of a seed.
+    positions = source.problem.shown.positions
+    stated = sorted(stated, key=lambda share: (positions[share.variable.name], share.indices))
     shares = [*stated, *implied_zeros(stated)]
     with source.job.timed("Fitting", "steps") as job:
         attempt = _fitter(source, shares, job)

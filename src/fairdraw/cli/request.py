@@ -20,6 +20,7 @@ from fairdraw.compile.explaining import WORK_PER_EXPLANATION, explanations
 from fairdraw.compile.optimising import near_optimum
 from fairdraw.errors import (
     ModelError,
+    ReadError,
     UnboundedError,
     UsageError,
     WorkerError,
@@ -178,8 +179,8 @@ class Request:
         if not os.path.isdir(path):
             if is_table(data := read_bytes(path), path, self.problem):
                 stated = parse_table(data, path, self.problem, partial=True)
-            else:
-                stated = parse_numbers(data, path, self.problem.shown, "share")
+            elif not (stated := parse_numbers(data, path, self.problem.shown, "share")):
+                raise ReadError(path, None, "the file has no shares")
         return wanted_shares(self.posed, stated, self.job)
 
     def solutions(

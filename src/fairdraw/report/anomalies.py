@@ -18,7 +18,10 @@ _WORK_FOR_REDUNDANT = 3 * WORK_PER_EXPLANATION
 
 
 class Suspect(NamedTuple):
-    """A row of the report that no solution has, or that comes with its parent in every one."""
+    """A row of the report that no solution has, or that comes with its parent in every one.
+
+    A row that is suspected of both is first listed as dead.
+    """
 
     kind: str  # dead or false_optional
     row: Row
@@ -60,8 +63,8 @@ class Inspection:
             possible = [True] * len(suspects)
             with self._trying("The anomalies cannot be found", "Explaining") as job:
                 possible = are_possible(self._model, [x.impossible for x in suspects], job)
-            for suspect, is_possible in zip(suspects, possible, strict=True):
-                suspect.row[suspect.kind] = not is_possible
+            for (kind, row, _), is_possible in zip(suspects, possible, strict=True):
+                row[kind] = not is_possible and (kind == "dead" or not row["dead"])
         own = sorted((x for x in suspects if x.row[x.kind]), key=lambda x: x.kind)
         cores = self._explained(self._model, [each.impossible for each in own])
         found = [

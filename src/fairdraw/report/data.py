@@ -152,12 +152,13 @@ def feature_rows(facts: Figures) -> tuple[list[Row], list[Suspect]]:
     all_odds = facts.odds(counts) if facts.total else [None] * len(counts)
     suspects = []
     for (row, name, value, count), odds in zip(entries, all_odds, strict=True):
-        parent_name = facts.false_optional.get(name) if row["group"] != "mandatory" else None
+        is_optional = value is True and row["group"] != "mandatory"
+        parent_name = facts.optional_parents.get(name) if is_optional else None
         row["commonality"] = odds
         row["tree_commonality"] = tree_odds.get(name) if value is True else None
         row["core"] = facts.is_core(name, value, count)
         row["dead"] = facts.is_dead(name, value, count)
-        row["false_optional"] = value is True and parent_name is not None
+        row["false_optional"] = is_optional and name in facts.false_optional
         row["rare"] = facts.is_rare(count, RARE_SAMPLES) and not row["dead"]
         if isinstance(facts, SampledFigures):
             if name in facts.known:
@@ -167,7 +168,8 @@ def feature_rows(facts: Figures) -> tuple[list[Row], list[Suspect]]:
             row["low"], row["high"] = (odds, odds) if is_proved else share(count, facts.total)[1:]
         if row["dead"]:
             suspects.append(Suspect("dead", row, [(name, value)]))
-        elif row["false_optional"] and parent_name is not None:
+        # One that the user's choices exclude may be false-optional in the model.
+        if parent_name is not None and (row["false_optional"] or row["dead"]):
             suspects.append(Suspect("false_optional", row, [(parent_name, True), (name, False)]))
     return [entry.row for entry in entries], suspects
 

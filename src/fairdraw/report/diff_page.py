@@ -27,7 +27,10 @@ _MOST_NAMES, _MOST_MOVED_IN_TEXT, _MOST_MOVED = 30, 10, 40
 
 
 def diff_text(data: Data) -> str:
-    lines = [_VERDICTS[data["kind"]], *(f"  {x + ':':9}{brief_text(data[x])}" for x in _COUNTS)]
+    lines = [_VERDICTS[data["kind"]]]
+    for key in _COUNTS:
+        digits = f", or exactly {integer_text(data[key])}" * _is_rounded(data[key])
+        lines.append(f"  {key + ':':9}{brief_text(data[key])}{digits}")
     for key, title in _ONLY.items():
         lines += ["", f"{title}:", _wrapped(data[key])] if data[key] else []
     for key, example in data["examples"].items():
@@ -42,6 +45,10 @@ def diff_text(data: Data) -> str:
         old, new = _odds(move["old"]), _odds(move["new"])
         lines.append(f"  {old:>8} -> {new:8} {printable(move['feature'])}")
     return "\n".join(lines) + "\n"
+
+
+def _is_rounded(count: int) -> bool:
+    return "e" in brief_text(count)
 
 
 def _wrapped(names: Sequence[str]) -> str:
@@ -62,7 +69,7 @@ def _odds(share: float) -> str:
 def diff_html(data: Data) -> str:
     total, counts, bar = sum(data[key] for key in _COUNTS), [], []
     for key in _COUNTS:
-        number = f'<dd title="{integer_text(data[key])}">{as_html(brief_text(data[key]))}</dd>'
+        number = f"<dd>{as_html(brief_text(data[key]))}</dd>"
         counts.append(f'<div><dt class="{key}">Products {key}</dt>{number}</div>')
         bar += [f'<i class="{key}" style="flex:{data[key] / total:.4f}"></i>'] if data[key] else []
     sections = [
@@ -74,12 +81,19 @@ def diff_html(data: Data) -> str:
         if data[key]:
             heading = f"<h2>{title}: {len(data[key]):,}</h2>"
             sections.append(f"<section>{heading}{_names_html(data[key])}</section>")
+    digits = "".join(
+        f"<details><summary>All digits of the products {key}</summary>"
+        f"{integer_text(data[key])}</details>"
+        for key in _COUNTS
+        if _is_rounded(data[key])
+    )
     return filled(
         "diff.html",
         old=as_html(data["old"]),
         new=as_html(data["new"]),
         verdict=_VERDICTS[data["kind"]],
         counts="".join(counts),
+        digits=digits,
         bar="".join(bar),
         sections="\n".join(sections),
         version=__version__,

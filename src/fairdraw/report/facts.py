@@ -78,13 +78,21 @@ class Figures(ABC):
         alone = tree_problem(self.problem.unweighted(), self.job)
         return space_of(solution_set(alone, self.job, "exact"))
 
+    @cached_property
+    def optional_parents(self) -> dict[str, str]:
+        """For each feature that the tree leaves open, its parent."""
+        return {
+            member.selector.name: node.selector.name
+            for node in self.problem.tree
+            if node.selector.name in self.counts
+            for group in node.groups
+            if group.limits[0] < len(group.members)
+            for member in group.members
+        }
+
     def _as_common_as_parent(self) -> Iterator[tuple[str, str]]:
-        for node in self.problem.tree:
-            parent = node.selector.name
-            for group in node.groups if parent in self.counts else ():
-                for member in group.members if group.limits[0] < len(group.members) else ():
-                    if self.counts.get(member.selector.name) == self.counts[parent]:
-                        yield member.selector.name, parent
+        pairs = self.optional_parents.items()
+        return (pair for pair in pairs if self.counts.get(pair[0]) == self.counts[pair[1]])
 
 
 class Facts(Figures):
