@@ -25,13 +25,13 @@ auto find_cores(const Formula& formula, const std::vector<Numbers>& tiers,
     return cores;
 }
 
-// Which of the `asked` literals hold, in a solution with the `assumed` and many of the `wanted`.
-auto solve_preferring(const Formula& formula, const Numbers& assumed, const Numbers& wanted,
-                      const Numbers& asked, const Job& job) {
+// Which of the `asked` literals hold, in a solution that has many of the `wanted`.
+auto solve_preferring(const Formula& formula, const Numbers& wanted, const Numbers& asked,
+                      const Job& job) {
     return job.run([&](Control& control) -> std::optional<std::vector<bool>> {
         Solver solver(formula, control);
         solver.prefer(to_lits(formula, wanted));
-        if (solver.solve(to_lits(formula, assumed)) != Answer::yes) return std::nullopt;
+        if (solver.solve(std::vector<Lit>()) != Answer::yes) return std::nullopt;
         std::vector<bool> holds;
         for (Lit lit : to_lits(formula, asked)) holds.push_back(solver.holds(lit));
         return holds;

@@ -127,9 +127,8 @@ class Distribution:
         """By literal, as a mantissa and a power of 2."""
         whole = self.weights or [1] * self.variables.first_literals[-1]
         shifts = [max(weight.bit_length() - 64, 0) for weight in whole]
-        return np.array(list(map(operator.rshift, whole, shifts)), float), np.array(
-            shifts, np.int64
-        )
+        mantissas = list(map(operator.rshift, whole, shifts))
+        return np.array(mantissas, float), np.array(shifts, np.int64)
 
     @cached_property
     def float_odds(self) -> list[float] | None:

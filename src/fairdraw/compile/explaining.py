@@ -61,14 +61,3 @@ def explanations(
     return [
         None if core is None else [described(x - first) for x in sorted(core)] for core in cores
     ]
-
-
-def are_possible(problem: Problem, claims: Sequence[Query], job: Job) -> list[bool]:
-    """For each claim, whether some solution has its values."""
-    if not claims:
-        return []
-    lowering = Lowering(problem, job)
-    rows = [[lowering.gates.true, *lowering.literals(query_pairs(claim))] for claim in claims]
-    width = max(map(len, rows))
-    padded = np.array([row + row[:1] * (width - len(row)) for row in rows], np.int32)
-    return lowering.formula.satisfiable(padded, job)

@@ -112,6 +112,13 @@ class Lowering:
     def allows(self, literals: Sequence[int], job: Job) -> bool:
         return self.formula.satisfiable(np.array([literals], np.int32), job)[0]
 
+    def possible(self, claims: Iterable[Iterable[tuple[str, Value]]], job: Job) -> list[bool]:
+        """For each of one or more claims, whether some solution has its values."""
+        rows = list(map(self.literals, claims))
+        width = max(map(len, rows))
+        padded = [row + row[:1] * (width - len(row)) for row in rows]
+        return self.formula.satisfiable(np.array(padded, np.int32), job)
+
     def extendable(self, columns: Columns, rows: NDArray[Any], job: Job) -> list[bool]:
         """For each row, whether the variables outside `columns` can complete it to a solution."""
         coding = self.coding

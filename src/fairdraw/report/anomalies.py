@@ -5,10 +5,12 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from fairdraw.compile.explaining import WORK_PER_EXPLANATION, are_possible, explanations
+from fairdraw.compile.explaining import WORK_PER_EXPLANATION, explanations
+from fairdraw.compile.lowering import Lowering
 from fairdraw.compile.redundancy import redundant
 from fairdraw.errors import ModelError, place
 from fairdraw.model.problem import Constraint, Problem, Query, Role
+from fairdraw.model.values import Value
 from fairdraw.runtime.job import Job
 
 Row = dict[str, Any]
@@ -25,7 +27,7 @@ class Suspect(NamedTuple):
 
     kind: str  # dead or false_optional
     row: Row
-    impossible: Query
+    impossible: list[tuple[str, Value]]
 
 
 def described(constraint: Constraint, problem: Problem) -> Row:
@@ -59,10 +61,12 @@ class Inspection:
 
     def findings(self, rows: list[Row], suspects: Sequence[Suspect]) -> Row:
         """Likewise where there is one. It clears the marks that only the choices gave to rows."""
-        if self._model is not self._problem:
+        if suspects and self._model is not self._problem:
             possible = [True] * len(suspects)
             with self._trying("The anomalies cannot be found", "Explaining") as job:
-                possible = are_possible(self._model, [x.impossible for x in suspects], job)
+                possible = Lowering(self._model, job).possible(
+                    [x.impossible for x in suspects], job
+                )
             for (kind, row, _), is_possible in zip(suspects, possible, strict=True):
                 row[kind] = not is_possible and (kind == "dead" or not row["dead"])
         own = sorted((x for x in suspects if x.row[x.kind]), key=lambda x: x.kind)

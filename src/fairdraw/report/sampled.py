@@ -60,9 +60,8 @@ class SampledFigures(Figures):
     def _impossible(self, claims: Sequence[Sequence[tuple[str, Value]]]) -> list[bool]:
         if not claims or self.problem.declared.has_reals:
             return [False] * len(claims)
-        assumed = np.array(list(map(self._lowering.literals, claims)), np.int32)
         with self.job.stage("Proving") as job:
-            return [not answer for answer in self._lowering.formula.satisfiable(assumed, job)]
+            return [not answer for answer in self._lowering.possible(claims, job)]
 
     @cached_property
     def _lowering(self) -> Lowering:

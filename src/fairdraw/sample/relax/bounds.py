@@ -91,7 +91,7 @@ def _likely_solution(
     values.sort(key=lambda own: -degrees[np.abs(booleans[own])].sum())
     wanted = [max(own, key=totals.__getitem__) for own in values]
     if (
-        holds := lowering.formula.preferring([], booleans[wanted].tolist(), booleans.tolist(), job)
+        holds := lowering.formula.preferring(booleans[wanted].tolist(), booleans.tolist(), job)
     ) is None:
         return None
     return [next(literal for literal in own if holds[literal]) for own in values]
