@@ -15,10 +15,14 @@ import atheris
 with atheris.instrument_imports(include=["fairdraw"]):
     import fairdraw as fd
     import fairdraw.circuit.files.nnf_reading
+    import fairdraw.featuremodels.afm
+    import fairdraw.featuremodels.fama
     import fairdraw.featuremodels.featureide
+    import fairdraw.featuremodels.glencoe
     import fairdraw.featuremodels.kconfig.reading
     import fairdraw.featuremodels.sxfm
     import fairdraw.formats.flatzinc
+    import fairdraw.formats.opb
     import fairdraw.formats.xcsp
     from fairdraw.api.model import problem_of
     from fairdraw.circuit.files import fdc

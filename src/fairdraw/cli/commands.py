@@ -50,7 +50,7 @@ def count(request: Request, weighted: bool, estimate: bool, bounds: bool) -> Non
     """Print the exact number of solutions."""
     if bounds and (weighted or estimate):
         raise UsageError("--bounds goes with neither --weighted nor --estimate")
-    if (request.weights or request.shares) and not weighted:
+    if not weighted and (request.weights or request.shares or request.problem.is_weighted):
         request.note("warning: a count ignores weights; add --weighted for the total weight")
     if not estimate and request.method not in ("auto", "exact"):
         raise UsageError(f"the method {request.method} gives no exact count; add --estimate")

@@ -43,6 +43,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--project": {"multiple": True, "metavar": "NAME", "help": "Keep only these. Repeatable."},
     "--concrete": {"is_flag": True, "help": "Keep only the features that are not abstract."},
+    "--visible-only": {"is_flag": True, "help": "Keep only the features that are not hidden."},
+    "--used-only": {"is_flag": True, "help": "Keep only the variables that a constraint uses."},
     "--tree-only": {"is_flag": True, "help": "Leave the cross-tree constraints out."},
     "--engine": {"type": click.Choice(ENGINES), "default": "auto", "help": "How to compile."},
     "--method": {"type": click.Choice(EXACT_METHODS), "default": "auto", "help": "How to draw."},

@@ -13,7 +13,7 @@ import click
 
 from fairdraw.api.deriving import solution_set, with_weights
 from fairdraw.api.fitting import wanted_shares, with_shares
-from fairdraw.api.loading import read_problem
+from fairdraw.api.loading import Kept, read_problem
 from fairdraw.api.solution_set import PATIENT_BUDGET, SolutionSet
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.compile.explaining import WORK_PER_EXPLANATION, explanations
@@ -56,6 +56,8 @@ class Request:
     shares: str | None = None
     project: tuple[str, ...] = ()
     concrete: bool = False
+    visible_only: bool = False
+    used_only: bool = False
     tree_only: bool = False
     engine: str = "auto"
     method: str = "auto"
@@ -120,7 +122,8 @@ class Request:
     @cached_property
     def loaded(self) -> Loaded:
         with self.timing("read"):
-            loaded = read_problem(self.model, self.variables, self.kconfig)
+            kept = Kept(self.used_only, self.visible_only)
+            loaded = read_problem(self.model, self.variables, self.kconfig, kept)
             if self.tree_only:
                 whole, loaded = loaded.problem, tree_problem(loaded.problem, self.job)
                 self.note(f"tree only: {_left_out(whole, loaded.problem)} were left out")

@@ -20,7 +20,8 @@ _MOST_STATES = 2_000_000
 def dimacs_lines(problem: Problem, path: str, job: Job) -> Iterator[str]:
     lowering = Lowering(problem, job)
     gates, digits = lowering.gates, lowering.coding.digits
-    clauses = plain_clauses(problem, gates)
+    if not all(clauses := plain_clauses(problem, gates)):  # FeatureIDE reads no empty clause
+        clauses = [*filter(None, clauses), [1], [-1]]
     names: dict[int, str] = {}
     weights: dict[int, Fraction] = {}
     for variable, first in zip(digits.variables, digits.first_literals, strict=False):
@@ -41,7 +42,7 @@ def dimacs_lines(problem: Problem, path: str, job: Job) -> Iterator[str]:
     for number, name in sorted(zip(names, cleaned, strict=True)):
         if name != str(number):
             yield f"c {number} {name}"
-    yield f"p cnf {len(gates.roles)} {len(clauses)}"
+    yield f"p cnf {max(len(gates.roles), bool(clauses))} {len(clauses)}"
     if len(shown := [x for x, role in enumerate(gates.roles, 1) if role == SHOWN]) < len(
         gates.roles
     ):

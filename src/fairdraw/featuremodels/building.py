@@ -11,7 +11,7 @@ from fairdraw.featuremodels.uvl.constraints import Constraints
 from fairdraw.featuremodels.uvl.tokens import logical_lines
 from fairdraw.formats.numbers import exact_text
 from fairdraw.model.constraints import flattened
-from fairdraw.model.features import TYPES, Bounds, FeatureModel, Group, Node, Rule
+from fairdraw.model.features import TYPES, Bounds, Double, FeatureModel, Group, Node, Rule
 from fairdraw.model.weights import exact_number
 from fairdraw.runtime.interpreter import collector_paused
 
@@ -93,7 +93,7 @@ def _attribute(value: Any) -> Any:
     if isinstance(value, numbers.Real | Decimal):
         number = exact_number(value, "an attribute")
         if "/" not in exact_text(number):
-            return number
+            return number if isinstance(value, numbers.Rational) else Double(number)
     kinds = "a bool, a decimal number, a string, or a list or dict of those"
     raise ModelError(f"an attribute must be {kinds}, not {shorten(repr(value))}")
 

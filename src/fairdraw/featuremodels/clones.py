@@ -113,6 +113,19 @@ class Clones:
                 found += self.cloned_above(data.under, own=False)
         return list(dict.fromkeys(found))
 
+    def needed_by(self, rule: Rule) -> Node | None:
+        """A feature inside a clone, if the rule may be false where no such feature is selected."""
+        inside, stack = [], list[bool | None]()  # None where the value depends on the rest
+        for kind, data in rule.steps:
+            if isinstance(data, int):
+                stack[-data:] = [_three_valued(kind, stack[-data:])]
+            elif kind == "selected" and self.cloned_above(data, own=False):
+                inside.append(data)
+                stack.append(False)
+            else:
+                stack.append(None)
+        return inside[-1] if inside and not stack[0] else None
+
     def choices(self, cloned: Iterable[Node]) -> Iterator[Choice]:
         listed = list(cloned)
         for numbers in itertools.product(*(range(1, clone_count(each) + 1) for each in listed)):
@@ -137,3 +150,12 @@ class Clones:
         start = tuple((choice or {})[ancestor] for ancestor in outer)
         inner = self.choices(self.cloned_above(node, own=True)[len(outer) :])
         return [self._copies[node][(*start, *numbers.values())] for numbers in inner]
+
+
+def _three_valued(operator: str, values: list[bool | None]) -> bool | None:
+    if operator in ("!", "=>"):
+        values = [None if values[0] is None else not values[0], *values[1:]]
+    if operator in ("!", "=>", "|", "&"):
+        decisive = operator != "&"
+        return decisive if decisive in values else None if None in values else not decisive
+    return values[0] == values[1] if operator == "<=>" and None not in values else None

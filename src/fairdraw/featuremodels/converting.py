@@ -7,6 +7,7 @@ from fairdraw.featuremodels.featureide_writing import featureide_lines
 from fairdraw.featuremodels.propositional import propositional
 from fairdraw.featuremodels.uvl.writing import uvl_lines
 from fairdraw.formats.files import suffix_of
+from fairdraw.model.features import DESCRIPTION, FLAGS
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.interpreter import collector_paused
 from fairdraw.runtime.job import Job
@@ -24,6 +25,7 @@ def model_format(path: str | None, chosen: str | None) -> str:
 
 @collector_paused()
 def model_text(problem: Problem, form: str, path: str, job: Job) -> str:
+    _warn_of_losses(problem, form, path)
     if form == "uvl" and problem.written is not None:
         return "".join(f"{line}\n" for line in uvl_lines(problem.written, path))
     with job.stage("Converting") as stage:
@@ -42,3 +44,21 @@ def model_text(problem: Problem, form: str, path: str, job: Job) -> str:
                 )
                 warn(path, None, cause)
         return "".join(f"{line}\n" for line in lines)
+
+
+def _warn_of_losses(problem: Problem, form: str, path: str) -> None:
+    """Of what the format has no place for. A value that it must change draws its own warning."""
+    remarks, lost = problem.remarks, list(problem.remarks.unread)
+    keeps_tree = form != "dimacs" and len(problem.shown) == len(problem.declared)
+    if not keeps_tree:
+        keys = {key for node in problem.tree for key in node.attributes}
+        lost += ["the descriptions of features"] * (DESCRIPTION in keys)
+        lost += ["the attributes"] * bool(keys - {DESCRIPTION, *FLAGS})
+    if remarks.rules and not (keeps_tree and form == "featureide"):
+        lost.append(
+            "the descriptions and tags of constraints" + ", except as comments" * keeps_tree
+        )
+    if remarks.order and not (keeps_tree and form == "featureide"):
+        lost.append("the user-defined order of features")
+    if lost:
+        warn(path, None, f"the conversion loses {'; '.join(lost)}")

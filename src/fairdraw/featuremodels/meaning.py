@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from fairdraw.errors import ModelError, ReadError
 from fairdraw.featuremodels.clones import Choice, Clones
 from fairdraw.model.expressions import Expression, Term, between, linear, term
-from fairdraw.model.features import Aggregate, Node, Rule, preorder
+from fairdraw.model.features import Aggregate, Node, Rule, holders, preorder
 from fairdraw.model.problem import Constraint
 from fairdraw.model.ratios import compared
 
@@ -75,6 +75,8 @@ class Meaning:
             case "value" | "len":
                 number, length = self._values[self._clones.instance(data, choice, own=True)]
                 return number if kind == "value" else term(length)
+            case "derived":
+                raise ModelError(f"{data[0].name!r} {derived_text(data[1])}")
             case "attribute":
                 node, path = data
                 selector, value = self._clones.instance(node, choice).selector, node.attribute(path)
@@ -95,13 +97,12 @@ class Meaning:
         path, only, under = aggregate
         if aggregate not in self._holders:
             reach = self._features if under is None else preorder(under)
-            self._holders[aggregate] = [
-                node
-                for node in reach
-                if only in (None, node) and (not path or isinstance(node.attribute(path), Fraction))
-            ]
-        holders = self._holders[aggregate]
-        copies = [copy for node in holders for copy in self._clones.copies(node, under, choice)]
+            reach = [node for node in reach if only in (None, node)]
+            self._holders[aggregate] = holders(reach, path) if path else reach
+            if len(path) > 1 and not any(x.attribute(path) is not None for x in self._features):
+                raise ModelError(f"no feature has the attribute {'.'.join(path)!r}")
+        added = self._holders[aggregate]
+        copies = [copy for node in added for copy in self._clones.copies(node, under, choice)]
         total = _weighted_sum(
             (copy.attribute(path), copy.selector)
             if path
@@ -109,6 +110,11 @@ class Meaning:
             for copy in copies
         )
         return total, [copy.selector for copy in copies]
+
+
+def derived_text(path: tuple[str, ...]) -> str:
+    cause = f"has no value for {'.'.join(path)!r}, and an equation cannot give it one"
+    return f"{cause}; use an Integer or Real feature for a value that follows from others"
 
 
 def _applied(operator: str, operands: list[Any]) -> Expression:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fairdraw.errors import UnboundedError
+from fairdraw.errors import UnboundedError, place, warn
 from fairdraw.featuremodels.clones import Clones, clone_count, expanded_size
-from fairdraw.featuremodels.meaning import Meaning, Valued
+from fairdraw.featuremodels.meaning import Meaning, Valued, derived_text
 from fairdraw.featuremodels.tree import tree_constraints
 from fairdraw.featuremodels.typed import (
     Strings,
@@ -42,13 +42,17 @@ def feature_problem(model: FeatureModel, source: str | None) -> Problem:
         return Deferred(lambda: rules, after=structure)
 
     origin: Any = {"source": source, "tree": tree, "features": features, "written": model}
+    origin["remarks"] = model.remarks
     try:
+        _check_attributes(model.rules, path)
         check_written_out(tree, path)
         most = _MOST_COPIED_WITH_TYPES if typed else _MOST_COPIED_STEPS
         _check_copies(model.rules, clones, most, path)
         variables = typed_variables(typed, clones, strings, constraints_with, path) if typed else {}
     except UnboundedError as error:
         return Problem(_declared(tree, {}), obstacle=error.with_traceback(None), **origin)
+    if is_cloned:
+        _warn_of_void_rule(model.rules, clones, path)
     values = {node: valued(variable, strings.codes) for node, variable in variables.items()}
     return Problem(_declared(tree, variables), constraints_with(values), model.clauses, **origin)
 
@@ -62,6 +66,24 @@ def check_written_out(tree: Sequence[Node], path: str) -> None:
     if left:
         node = max((node for node, _ in left), key=clone_count)
         raise unbounded(node, path, f"has clones that come to over {MOST_VARIABLES:,} features")
+
+
+def _check_attributes(rules: Sequence[Rule], path: str) -> None:
+    for rule in rules:
+        for node, attribute in (data for kind, data in rule.steps if kind == "derived"):
+            where = place(rule.source or path, rule.line)
+            raise UnboundedError(f"{where}: {node.name!r} {derived_text(attribute)}", node.name)
+
+
+def _warn_of_void_rule(rules: Sequence[Rule], clones: Clones, path: str) -> None:
+    for rule in rules:
+        if (needed := clones.needed_by(rule)) is not None:
+            cloned = clones.cloned_above(needed, own=False)[-1].name
+            cause = (
+                f"this is checked for each selected clone of {cloned!r}, so it is void without a"
+            )
+            cause += f" clone; some tools take it to ask for {needed.name!r} in at least one clone"
+            return warn(rule.source or path, rule.line, cause)
 
 
 def _check_copies(rules: Sequence[Rule], clones: Clones, most: int, path: str) -> None:

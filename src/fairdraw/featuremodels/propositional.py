@@ -84,14 +84,14 @@ class _Translation:
         root, variables = self._root, self._problem.declared.variables
         for constraint in self._problem.constraints:
             if not constraint.in_tree:
-                self._require(constraint.expression, constraint.line)
+                self._require(constraint.expression, constraint.line, constraint.text)
         numbered = [self._booleans.get(variable, root) for variable in variables]
         self._rules += clause_rules(self._problem.clauses, numbered, root)
         for node in preorder(root)[::-1] if single_groups else ():
             if len(node.groups) > 1 or (node is root and self._helpers) or not _is_plain(node):
                 self._free_children(node)
         root.groups += [Group.of("optional", self._helpers)] if self._helpers else []
-        return FeatureModel(preorder(root), self._rules)
+        return FeatureModel(preorder(root), self._rules, remarks=self._problem.remarks)
 
     def _free_children(self, node: Node) -> None:
         for at, group in enumerate(node.groups):
@@ -100,7 +100,7 @@ class _Translation:
             if group.kind != "mandatory":
                 node.groups[at] = Group.of("optional", group.members)
 
-    def _require(self, condition: Expression, line: int | None) -> None:
+    def _require(self, condition: Expression, line: int | None, text: str = "") -> None:
         root = self._logic(condition)
         nodes: dict[int, Expression] = {}
         sizes: dict[int, int] = {}
@@ -120,7 +120,7 @@ class _Translation:
                     self._rules.append(Rule(steps, "", line))
                     self._helpers.append(helper)
                     named[key], sizes[key] = helper, 1
-        self._rules.append(Rule(self._steps(root, named), "", line))
+        self._rules.append(Rule(self._steps(root, named), text, line))
 
     def _logic(self, root: Expression) -> Expression:
         """The same, of nothing but features, not, and, or, xor of two, and at most one."""

@@ -82,6 +82,19 @@ class Ranges:
         negated_low, high = (self._ceiling(variable, side, given) for side in (-1, 1))
         return None if negated_low is None else -negated_low, high
 
+    def points(self, variable: Expression, selector: Variable) -> list[Fraction] | None:
+        """Its values where `selector` holds, if one of some equations `variable == 1.5` must."""
+        found: dict[int, Fraction] = {}
+        for test, number in self._tests[variable]:
+            addends, constant = flat_sum(test.operands[0])
+            if test.data in ("==", "!=") and len(addends) == 1 and addends[0][0]:
+                found[number if test.data == "==" else -number] = (
+                    -Fraction(constant) / addends[0][0]
+                )
+        if self._satisfiable([self._numbers[selector], *(-literal for literal in found)]):
+            return None
+        return sorted(set(found.values()))
+
     def _ceiling(self, variable: Expression, side: int, given: list[int]) -> Any:
         """The least bound on side * variable that can be proved."""
         limits = sorted(

@@ -4,14 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from fairdraw.errors import ReadError, shorten, suggestion
+from fairdraw.errors import ReadError, shorten, suggestion, warn
 from fairdraw.featuremodels.uvl.constraints import Constraints
 from fairdraw.featuremodels.uvl.tokens import Line
 from fairdraw.formats.xml_tree import Element
 from fairdraw.model.expressions import Variable
-from fairdraw.model.features import FeatureModel, Group, Node, Rule
+from fairdraw.model.features import FeatureModel, Group, Node, Remarks, Rule
 
-_NODE = re.compile(r":(?:([rmo])(?=\s)|(g)(?=[\s(\[])|(?=\s))(.*)")
+_NODE = re.compile(r"(?::([rmo])(?=\s)|:(g)(?=[\s(\[])|:(?=\s)|(r):)(.*)")
 _IDENTIFIED = re.compile(r"(.*)\(([^()]*)\)")
 _BOUNDS = re.compile(r"\[\s*(\d{1,9})\s*,\s*(\d{1,9}|\*)\s*\]")
 _KINDS = {(1, 1): "alternative", (1, None): "or"}
@@ -26,27 +26,30 @@ def read_sxfm(document: Element, path: str) -> FeatureModel:
 class _Reader:
     def __init__(self, path: str) -> None:
         self.path = path
-        self.features: dict[str, Node] = {}  # by identifier
-        self.uses: Counter[str] = Counter()  # of the names that stand in for an identifier
+        self.features: dict[Node, str] = {}  # with its identifier, if it has one
         self.ancestors: list[tuple[int, Node | Group]] = []  # with their indentation
 
     def read(self, document: Element) -> FeatureModel:
         for part in document.children:
             if part.tag not in ("meta", "feature_tree", "constraints"):
                 raise ReadError(self.path, part.line, f"<{part.tag}> is no part of SXFM")
-        for number, text in self._lines(document, "feature_tree"):
-            self._tree_line(text, number)
+        lines = list(self._lines(document, "feature_tree"))
+        for (number, text), depth in zip(lines, self._depths(lines), strict=True):
+            self._tree_line(text, number, depth)
         if not self.features:
             raise ReadError(self.path, document.line, "the model has no features")
-        for group in (group for node in self.features.values() for group in node.groups):
+        for group in (group for node in self.features for group in node.groups):
             if not group.members:
                 raise ReadError(self.path, group.line, "the group has no features")
+        self.referents = self._referents()
         self._tell_names_apart()
-        numbered = {f"f{at}": node for at, node in enumerate(self.features.values())}
-        self.tokens = dict(zip(self.features, numbered, strict=True)) | _OPERATORS
+        numbered = {f"f{at}": node for at, node in enumerate(self.features)}
+        self.tokens = dict(zip(self.features, numbered, strict=True))
         self.parser = Constraints(numbered, None)
         rules = [self._rule(text, number) for number, text in self._lines(document, "constraints")]
-        return FeatureModel(list(self.features.values()), rules)
+        entries = (entry for meta in document.all("meta") for entry in meta.children)
+        unread = ["the metadata"] * any(entry.text.strip() for entry in entries)
+        return FeatureModel(list(self.features), rules, remarks=Remarks(unread=unread))
 
     def _lines(self, document: Element, tag: str) -> Iterator[tuple[int, str]]:
         for part in document.all(tag):
@@ -55,23 +58,40 @@ class _Reader:
             lines = enumerate(part.text.split("\n"), part.line)
             yield from ((number, text) for number, text in lines if text.strip())
 
-    def _tree_line(self, text: str, number: int) -> None:
+    def _depths(self, lines: list[tuple[int, str]]) -> list[int]:
+        """SPLOT counts the tabs and nothing else. A tree that has none goes by its spaces."""
+        indents = [text[: len(text) - len(text.lstrip())] for _, text in lines]
+        columns = [len(indent.expandtabs(8)) for indent in indents]
+        tabs = [indent.count("\t") for indent in indents]
+        if len(set(tabs)) < 2 or not any(tabs[1:]):
+            return columns
+        depths = [n or (width - columns[0]) // 8 for n, width in zip(tabs, columns, strict=True)]
+        for at in range(2, len(lines)):
+            by_tabs, by_eye = depths[at] - depths[at - 1], columns[at] - columns[at - 1]
+            if (by_tabs > 0, by_tabs < 0) != (by_eye > 0, by_eye < 0):
+                cause = "the spaces in the indentation are ignored; only tabs nest, as in SPLOT"
+                warn(self.path, lines[at][0], cause)
+                break
+        return depths
+
+    def _tree_line(self, text: str, number: int, indent: int) -> None:
         if (match := _NODE.fullmatch(text.strip())) is None:
             cause = f"expected :r, :m, :o, :g or : and a name, but found {shorten(text.strip())!r}"
             raise ReadError(self.path, number, cause)
-        mark, rest = match[1] or match[2] or "", match[3].strip()
-        indent = len(text[: text.index(":")].expandtabs(8))
+        mark, rest = match[1] or match[2] or match[3] or "", match[4].strip()
         while self.ancestors and self.ancestors[-1][0] >= indent:
             self.ancestors.pop()
         parent = self.ancestors[-1][1] if self.ancestors else None
         node: Node | Group
         if isinstance(parent, Node) and mark == "g":
             parent.groups.append(node := self._group(rest, number))
-        elif isinstance(parent, Node) and mark in ("m", "o"):
-            kind = "mandatory" if mark == "m" else "optional"
-            if not parent.groups or parent.groups[-1].kind != kind:
-                parent.groups.append(Group.of(kind, [], number))
-            parent.groups[-1].members.append(node := self._feature(rest, number))
+        elif isinstance(parent, Node) and mark in ("m", "o", ""):
+            node = self._feature(rest, number)
+            parent.add("optional" if mark == "o" else "mandatory", node, number)
+            if not mark:
+                warn(
+                    self.path, number, f"{node.name!r} is in no group, so it is taken as mandatory"
+                )
         elif isinstance(parent, Group) and mark in ("", "m", "o"):  # the group overrules a mark
             parent.members.append(node := self._feature(rest, number))
         elif mark == "r" and not self.features:
@@ -97,20 +117,33 @@ class _Reader:
         name, identifier = (part.strip() for part in (match.groups() if match else (text, "")))
         if not (identifier or name):
             raise ReadError(self.path, number, "the feature has no name")
-        if not identifier:
-            self.uses[name] += 1
-            identifier = name if self.uses[name] == 1 else f"{name}({self.uses[name]})"
-        if identifier in self.features:
-            earlier = self.features[identifier].line
-            raise ReadError(self.path, number, f"{identifier!r} is already used on line {earlier}")
-        self.features[identifier] = Node(name or identifier, number)
-        return self.features[identifier]
+        self.features[node := Node(name or identifier, number)] = identifier
+        return node
+
+    def _referents(self) -> dict[str, list[Node]]:
+        """What each word of a constraint may mean. An identifier comes before a name that stands
+        in for one, and that before the same name with underscores for its spaces.
+        """
+        ranks: list[dict[str, list[Node]]] = [{}, {}, {}]
+        for node, identifier in self.features.items():
+            words = [
+                identifier,
+                *([""] * 2 if identifier else [node.name, node.name.replace(" ", "_")]),
+            ]
+            for rank, word in zip(ranks, words, strict=True):
+                if word:
+                    rank.setdefault(word, []).append(node)
+        return ranks[2] | ranks[1] | ranks[0]
 
     def _tell_names_apart(self) -> None:
-        uses = Counter(node.name for node in self.features.values())
-        for identifier, node in self.features.items():
-            if uses[node.name] > 1 and identifier != node.name:
-                node.name += f" ({identifier.rpartition('(')[2].rstrip(')')})"
+        """By identifier, or else by number. The feature that a name refers to keeps that name."""
+        uses, seen = Counter(node.name for node in self.features), Counter[str]()
+        for node, identifier in self.features.items():
+            seen[name := node.name] += not identifier
+            if uses[name] > 1 and self.referents.get(name, [None])[0] is not node:
+                node.name += f" ({identifier or seen[name]})"
+                if node.name in uses:
+                    node.name += f" at line {node.line}"
                 while node.name in uses:
                     node.name += "'"
                 uses[node.name], node.selector = 1, Variable(node.name)
@@ -121,7 +154,7 @@ class _Reader:
         if not colon:
             raise ReadError(self.path, number, "a constraint needs a label and a colon before it")
         words = self._words(formula, number)
-        depth, tokens = 0, [self.tokens[word] for word in words]
+        depth, tokens = 0, [self.tokens[x] if isinstance(x, Node) else _OPERATORS[x] for x in words]
         for token in tokens:
             depth += {"(": 1, ")": -1}.get(token, 0) if depth >= 0 else 0
         try:
@@ -131,19 +164,21 @@ class _Reader:
         except ReadError:
             cause = f"{shorten(formula.strip())!r} is not a well-formed formula"
             raise ReadError(self.path, number, cause) from None
-        named = (word if word in _OPERATORS else self.features[word].name for word in words)
+        named = (word.name if isinstance(word, Node) else word for word in words)
         spelled = " ".join(named).replace("~ ", "~")
         return rule._replace(text=shorten(f"{label.strip()}: {spelled}", 200))
 
-    def _words(self, formula: str, number: int) -> list[str]:
+    def _words(self, formula: str, number: int) -> list[str | Node]:
         """An identifier may hold spaces, so only operators divide the text."""
         parts = re.split(r"([~()]|(?<![^\s()~])(?i:not|and|or|imp|biimp)(?![^\s()~]))", formula)
-        words = [part.strip() for part in parts if part.strip()]
-        for word in words:
-            if word not in self.tokens:
-                cause = f"unknown feature {shorten(word)!r}{suggestion(word, self.features)}"
-                raise ReadError(self.path, number, cause)
-            if self.uses[word] > 1:
-                cause = f"{self.uses[word]} features are called {word!r}; give them identifiers"
-                raise ReadError(self.path, number, cause)
-        return words
+        words = (part.strip() for part in parts if part.strip())
+        return [word if word in _OPERATORS else self._referent(word, number) for word in words]
+
+    def _referent(self, word: str, number: int) -> Node:
+        if word not in self.referents:
+            cause = f"unknown feature {shorten(word)!r}{suggestion(word, self.referents)}"
+            raise ReadError(self.path, number, cause)
+        if len(nodes := self.referents[word]) > 1:
+            cause = f"{len(nodes)} features are called {word!r}; give them identifiers of their own"
+            raise ReadError(self.path, number, cause)
+        return nodes[0]

@@ -14,7 +14,7 @@ from fairdraw.featuremodels.typed import Strings, valued
 from fairdraw.featuremodels.uvl.constraints import Constraints
 from fairdraw.featuremodels.uvl.tokens import Line, logical_lines
 from fairdraw.model.expressions import Expression, Variable, is_named_choice, linear, term
-from fairdraw.model.features import Node, Rule, feature_type
+from fairdraw.model.features import Node, Rule, feature_type, holders
 from fairdraw.model.problem import Constraint, Problem, Role
 
 _INDEX = re.compile(r"\[\d+\]")
@@ -67,9 +67,8 @@ class Vocabulary:
                 raise UsageError(f"an objective must be a number, and {shorten(text)!r} is none")
             return variable
         tree, path = self._tree, tuple(text.split("."))
-        amounts = ((node.attribute(path), node.selector) for node in tree)
-        if addends := [each for each in amounts if isinstance(each[0], Fraction)]:
-            return linear(addends)
+        if any(isinstance(node.attribute(path), Fraction) for node in tree):
+            return linear((node.attribute(path), node.selector) for node in holders(tree, path))
         if _PLAIN_NAME.fullmatch(text) and path[0] not in self._nodes:
             known = [*self._variables, *(name for node in tree for name in node.attributes)]
             cause = "is no variable, and no feature has a number of that name"

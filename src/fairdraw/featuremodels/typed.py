@@ -1,6 +1,8 @@
 """The values that Integer, Real and String features take, found from the constraints on them."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from fairdraw.errors import UnboundedError, place, shorten, warn
@@ -11,7 +13,7 @@ from fairdraw.model.expressions import Variable, fits_64_bits, linear, pick, ter
 from fairdraw.model.features import Node, Rule
 from fairdraw.model.problem import Constraint, Role
 from fairdraw.model.reals import Real
-from fairdraw.model.values import value_text
+from fairdraw.model.values import as_float, decimal_of, value_text
 
 _MOST_SCATTERED = 4096
 
@@ -115,6 +117,13 @@ def typed_variables(
                 )
                 advice = f"add a constraint like {copy.name} {'<= 9' if high is None else '>= 0'}"
                 raise unbounded(copy, path, f"has no {side} bound in the constraints; {advice}")
+            elif (
+                node.type == "Real"
+                and is_possible
+                and (points := ranges.points(number, copy.selector))
+            ):
+                points += [] if ranges.is_certain(copy.selector) else [Fraction(0)]
+                variables[copy] = Variable(copy.name, tuple(map(_plain, sorted(set(points)))))
             elif node.type == "Real" and is_possible:
                 switch = None if ranges.is_certain(copy.selector) else copy.selector
                 variables[copy] = Real(copy.name, low, max(low, high), switch)
@@ -129,6 +138,12 @@ def typed_variables(
     return variables
 
 
+def _plain(number: Fraction) -> float | Fraction:
+    """A float, as the value of any other Real is, unless none prints as this number."""
+    rounded = as_float(number)
+    return rounded if math.isfinite(rounded) and decimal_of(rounded) == number else number
+
+
 def _integers(low: int, high: int, takes_zero: bool) -> Sequence[int]:
     if low > high:
         return range(1)
@@ -140,7 +155,7 @@ def _integers(low: int, high: int, takes_zero: bool) -> Sequence[int]:
 def valued(variable: Variable, codes: dict[str, int]) -> Valued:
     """Adds to `codes` the strings that they lack."""
     if variable.value_type is not str:
-        return Valued(variable)
+        return Valued(term(variable))
     texts = list(map(value_text, variable.values))
     numbers = [term(codes.setdefault(text, len(codes))) for text in texts]
     return Valued(pick(variable, numbers), pick(variable, [term(len(text)) for text in texts]))

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from fairdraw.errors import ModelError, ReadError, UnsupportedError, shorten
 from fairdraw.model.bounds import Intervals
 from fairdraw.model.expressions import Expression, Variable, fits_64_bits, truth, within
-from fairdraw.model.problem import Constraint
+from fairdraw.model.problem import Constraint, Role
 from fairdraw.model.values import Value
 
 MOST_VARIABLES = 2_000_000
@@ -62,5 +62,6 @@ class Declarations:
             return self.variable(name, tuple(x for a, b in domain for x in range(a, b + 1)))
         variable = self.variable(name, range(domain[0][0], domain[-1][1] + 1))
         if len(domain) > 1:
-            self.require(within(variable, domain), text, line)
+            holds = within(variable, domain)
+            self.constraints.append(Constraint(holds, text, line, role=Role.IMPLICIT))
         return variable

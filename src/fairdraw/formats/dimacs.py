@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
+from fairdraw.formats.dimacs_factor import Factor
 from fairdraw.formats.dimacs_weights import WeightLines
 from fairdraw.formats.files import check_decoded
 from fairdraw.formats.literals import LITERAL, Names, literals_of, scan, unreadable
@@ -16,6 +17,11 @@ from fairdraw.model.problem import Booleans, Columns, Constraint, Problem
 MOST_VARIABLES = 10_000_000
 
 _AMOUNT = re.compile(r"\d{1,18}", re.A)
+_TASKS = ("mc", "wmc", "pmc", "pwmc", "wpmc")
+# What other counters obey, and what looks like a slip for a line that we do.
+_INSTRUCTION = re.compile(
+    r"(?i)c\s*(p\s+\w+|weights?|w|ind|show|vp|max|proj\w*)(\s+[-+]?\.?\d\S*)+"
+)
 
 
 def read_dimacs(text: str, path: str) -> Problem:
@@ -30,6 +36,9 @@ class _Reader:
         self.shown: list[tuple[list[int], int]] = []
         self.parities: list[tuple[list[int], int]] = []
         self.weights = WeightLines(path)
+        self.task: tuple[str, int] | None = None  # with its line
+        self.factor = Factor(path)
+        self.skipped: set[str] = set()
 
     def read(self, text: str) -> Problem:
         literals, lines, others, names = scan(text, with_names=True)
@@ -48,28 +57,59 @@ class _Reader:
             raise ReadError(self.path, 1, "the header 'p cnf VARIABLES CLAUSES' is missing")
         kind, count, promised = self.header
 
-        clauses = self._clauses(literals, lines, kind, count)
+        clauses = self._clauses(literals, lines, *self.header)
         if promised not in (len(clauses), found := len(clauses) + len(self.parities)):
             cause = f"the header promises {promised} clauses, but the file has {found}"
             warn(self.path, self.header_line, cause)
         declared = Booleans(self._all_names(count, names))
         projection = self._projection(count)
         parities = [self._parity(literals, line, declared) for literals, line in self.parities]
-        weights = self.weights.resolve(declared, projection, scaled=kind == "cnf")
-        return Problem(declared, parities, clauses, projection, weights, self.path)
+        weights = self.weights.resolve(declared, projection, scaled=kind != "wcnf")
+        self._check_task(projection is not None and len(projection) < count)
+        return self.factor.applied(
+            Problem(declared, parities, clauses, projection, weights, self.path)
+        )
+
+    def _check_task(self, is_projected: bool) -> None:
+        """The lines that are there decide, where the competition's `c t` line says otherwise."""
+        if self.task is None:
+            return
+        task, line = self.task
+        if is_projected and "p" not in task:
+            cause = "asks for a count of all variables, but the file's projection is counted"
+            warn(self.path, line, f"'c t {task}' {cause}; delete its 'c ind' or 'c p show' lines")
+        if "p" in task and not self.shown:
+            cause = (
+                "asks for a projection, but no 'c p show' line gives one, so all variables count"
+            )
+            warn(self.path, line, f"'c t {task}' {cause}")
+        if self.weights and "w" not in task:
+            warn(
+                self.path, line, f"'c t {task}' asks for no weights, but samples follow the file's"
+            )
 
     def _directive(self, content: str, line: int) -> None:
         match content.split():
-            case ["c", "p", "show", *words]:
+            case ["c", "p", "show", *words] | ["vp", *words]:
                 self.shown.append((self._list(words, line), line))
             case ["c", "ind", *words] if not words or LITERAL.fullmatch(words[0]):
                 self.shown.append((self._list(words, line), line))
             case ["c", "p", "weight", *words]:
                 self.weights.add("c p weight", words, line)
+            case ["c", "t", task] if task in _TASKS:
+                self.task = task, line
+            case ["c", *words] if " ".join(words[:3]).upper() == "MUST MULTIPLY BY" and words[3:]:
+                self.factor.add(words[3:], line)
+            case ["c", "p", "optshow", *_] if self.shown:  # only a hint beside the projection
+                pass
             case ["w", *words]:
                 self.weights.add("w", words, line)
             case ["p", *words]:
                 self._header(words, line)
+            case _ if other := _INSTRUCTION.fullmatch(content):
+                if (start := content[: other.end(1)]) not in self.skipped:
+                    self.skipped.add(start)
+                    warn(self.path, line, f"{shorten(start)!r} lines are taken as mere comments")
             case _ if content.startswith("x"):
                 self.parities.append((self._list(content[1:].split(), line), line))
             case _ if re.match("[-+0-9]", content) and not all(
@@ -87,10 +127,11 @@ class _Reader:
         return numbers
 
     def _header(self, words: list[str], line: int) -> None:
-        if words and words[0] not in ("cnf", "wcnf"):
+        if words and words[0] not in ("cnf", "wcnf", "pcnf"):
             raise UnsupportedError(self.path, line, f"'p {shorten(words[0])}' files are not read")
         if words[:1] == ["wcnf"] and len(words) == 4:
             raise UnsupportedError(self.path, line, "MaxSAT files (weighted clauses) are not read")
+        words = words[:3] if words[:1] == ["pcnf"] else words  # a third number counts the 'vp'
         if len(words) != 3 or not all(map(_AMOUNT.fullmatch, words[1:])):
             raise ReadError(self.path, line, "the header must read 'p cnf VARIABLES CLAUSES'")
         header = (words[0], int(words[1]), int(words[2]))
@@ -109,7 +150,12 @@ class _Reader:
             )
 
     def _clauses(
-        self, literals: NDArray[np.int32], lines: NDArray[np.uint32], kind: str, count: int
+        self,
+        literals: NDArray[np.int32],
+        lines: NDArray[np.uint32],
+        kind: str,
+        count: int,
+        promised: int,
     ) -> Clauses:
         if kind == "wcnf" and not self.weights:
             cause = "MaxSAT files ('p wcnf' with no 'w' lines) are not read"
@@ -118,8 +164,11 @@ class _Reader:
             index = np.argmax(np.abs(literals) > count)
             self._check_range(abs(int(literals[index])), count, int(lines[index]))
         if len(literals) and literals[-1] != 0:
-            cause = "the last clause has no closing 0; is the file cut short?"
-            raise ReadError(self.path, int(lines[-1]), cause)
+            cause, last = "the last clause has no closing 0", int(lines[-1])
+            if np.count_nonzero(literals == 0) + 1 + len(self.parities) < promised:
+                raise ReadError(self.path, last, f"{cause}; is the file cut short?")
+            warn(self.path, last, f"{cause}, and is taken to end with the file")
+            literals, lines = np.append(literals, np.int32(0)), np.append(lines, lines[-1])
         starts = np.concatenate(([True], literals[:-1] == 0))[: len(literals)]
         return Clauses(literals, lines[starts].astype(np.int64))
 

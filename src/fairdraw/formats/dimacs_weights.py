@@ -1,7 +1,9 @@
 """The weight lines of DIMACS files. docs/formats.md tabulates what each dialect leaves unsaid."""
 
 import re
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from typing import Any, NoReturn
 
 from fairdraw.errors import ReadError, warn
 from fairdraw.formats.numbers import parse_number
@@ -10,11 +12,32 @@ from fairdraw.model.problem import Columns, Weights
 _UNWEIGHTED = -1  # Cachet's mark for a variable that weighs 1 both ways
 
 
+class _Unusable(Mapping[str, Mapping[Any, Fraction]]):
+    """Weights that are no odds. Whatever needs one fails, and all else goes on."""
+
+    def __init__(self, names: list[str], fault: ReadError) -> None:
+        self._names, self._fault = names, fault
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __getitem__(self, name: str) -> NoReturn:
+        raise ReadError(*self._fault.args)
+
+
 class WeightLines:
     def __init__(self, path: str) -> None:
         self._path = path
         self._dialect: str | None = None
         self._given: dict[int, tuple[Fraction, int]] = {}  # by literal: weight, line
+        self._fault: ReadError | None = None
+
+    def _refuse(self, line: int, cause: str) -> None:
+        cause += ", so the file serves only for a plain count"
+        self._fault = self._fault or ReadError(self._path, line, cause)
 
     def __bool__(self) -> bool:
         return bool(self._given)
@@ -28,7 +51,7 @@ class WeightLines:
             cause = f"expected '{dialect} LITERAL WEIGHT', with a finite weight"
             raise ReadError(self._path, line, cause)
         if weight < 0 and (dialect != "w" or weight != _UNWEIGHTED):
-            raise ReadError(self._path, line, f"the weight {words[1]} is negative")
+            self._refuse(line, f"the weight {words[1]} is negative")
         literal = int(words[0])
         if literal in self._given and self._given[literal][0] != weight:
             earlier = self._given[literal][1]
@@ -50,22 +73,20 @@ class WeightLines:
         if shown is not None and (hidden := lines.keys() - {position + 1 for position in shown}):
             cause = "weights of variables outside the projection have no effect"
             warn(self._path, min(lines[number] for number in hidden), cause)
-        return weights
+        return weights if self._fault is None else _Unusable(list(weights), self._fault)
 
     def _pair(self, number: int, line: int, scaled: bool) -> dict[int, Fraction]:
         signs = enumerate((-number, number))
         pair = {index: self._given[sign][0] for index, sign in signs if sign in self._given}
-        if _UNWEIGHTED in pair.values():
+        if min(pair.values()) < 0:
             if set(pair.values()) != {_UNWEIGHTED}:
-                raise ReadError(self._path, line, f"variable {number} has a negative weight")
+                self._refuse(line, f"variable {number} has a negative weight")
             return {}
         if len(pair) == 1:
             ((index, weight),) = pair.items()
             if weight > 1:
                 cause = f"a weight above 1 needs a line for the other sign of variable {number}"
-                raise ReadError(self._path, line, cause)
+                self._refuse(line, cause)
             pair[1 - index] = 1 - weight
-        total = pair[0] + pair[1]
-        if total == 0:
-            raise ReadError(self._path, line, f"both signs of variable {number} weigh 0")
+        total = pair[0] + pair[1] or 1
         return {index: weight / total for index, weight in pair.items()} if scaled else pair

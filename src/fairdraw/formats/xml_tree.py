@@ -35,6 +35,10 @@ class Element:
     def all(self, tag: str) -> list["Element"]:
         return [child for child in self.children if child.tag == tag]
 
+    def other_attributes(self, *known: str) -> list[str]:
+        """One with a namespace, such as the location of a schema, says nothing of the content."""
+        return [name for name in self.attributes if name not in known and name[0] != "{"]
+
     def only(self, tag: str) -> "Element":
         if len(found := self.all(tag)) != 1:
             raise ModelError(f"<{self.tag}> needs one <{tag}>, but has {len(found)}")

@@ -15,9 +15,10 @@ from fairdraw.errors import UnboundedError, UsageError, shorten, suggestion
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.constraints import any_of, one_of
 from fairdraw.model.expressions import Expression, Variable
-from fairdraw.model.features import FeatureModel, Node
+from fairdraw.model.features import FeatureModel, Node, Remarks, hidden_features
 from fairdraw.model.menus import Menus
 from fairdraw.model.values import Ranges, Value, is_value_set, shifted, value_text
+from fairdraw.model.walking import bottom_up
 from fairdraw.runtime.interpreter import cached_property
 
 # By variable name, then by value index. What is left out weighs 1. For a variable with too many
@@ -261,6 +262,7 @@ class Problem:
     written: FeatureModel | None = None  # for as long as it says all that the problem does
     obstacle: UnboundedError | None = None  # why it cannot be counted; it is then incomplete
     menus: Menus | None = None  # of a Kconfig tree
+    remarks: Remarks = field(default_factory=Remarks)
 
     @cached_property
     def shown(self) -> Columns:
@@ -327,6 +329,27 @@ class Problem:
         abstract = {node.selector.name for node in self.tree if node.is_abstract}
         abstract -= {node.selector.name for node in self.tree if not node.is_abstract}
         return self.projected(name for name in self.shown.names if name not in abstract)
+
+    def visible(self) -> "Problem":
+        """Projected on all but the hidden features."""
+        hidden = {node.name for node in hidden_features(self.tree)}
+        hidden |= {node.selector.name for node in self.tree if node.name in hidden}
+        hidden -= {node.selector.name for node in self.tree if node.name not in hidden}
+        return self.projected(name for name in self.shown.names if name not in hidden)
+
+    def used(self) -> "Problem":
+        """Projected on the variables that a constraint or the objective mentions."""
+        if self.tree:  # which ties each feature to its parent
+            return self
+        numbers = np.unique(np.abs(self.clauses.literals)).tolist()
+        names, seen = {self.declared.names[number - 1] for number in numbers if number}, set[int]()
+        roots = [each.expression for each in self.constraints if each.role is not Role.IMPLICIT]
+        for root in roots + ([self.objective.term] if self.objective else []):
+            for node in bottom_up(root, seen):
+                seen.add(id(node))
+                if isinstance(node, Variable):
+                    names.add(node.name)
+        return self.projected(name for name in self.shown.names if name in names)
 
     def leaves(self) -> "Problem":
         """Projected on all but the features that have children."""

@@ -4,7 +4,9 @@ from fractions import Fraction
 from typing import Any
 
 from fairdraw.featuremodels.uvl.tokens import Line
+from fairdraw.model.features import DESCRIPTION, FLAGS, Double
 
+EXTENDED = "extended__"  # FeatureIDE loads attributes only if the root has this one
 _DEEPEST = 100
 
 
@@ -34,7 +36,7 @@ def read_value(line: Line, formulas: list[Line], depth: int = 0) -> Any:
         return [Fraction(line.take()[1:-1])]
     if (number := line.optional_number()) is None:
         raise line.expected("an attribute value")
-    return number
+    return Double(number) if "." in token else number
 
 
 def _read_entry(line: Line, attributes: dict[str, Any], formulas: list[Line], depth: int) -> None:
@@ -49,6 +51,10 @@ def _read_entry(line: Line, attributes: dict[str, Any], formulas: list[Line], de
     else:
         key = line.name("an attribute")
         value = True if line.peek() in (",", "}") else read_value(line, formulas, depth + 1)
+        if depth == 0 and key in FLAGS and not isinstance(value, bool):
+            line.warn(f"{key!r} takes true or false, so this feature is not taken to be {key}")
+        if key == DESCRIPTION and isinstance(value, str):
+            value = value.replace("\\n", "\n")
         if attributes.setdefault(key, value) != value:
             attributes[key] = value
             line.warn(f"the attribute {key!r} is given twice, and the last value holds")

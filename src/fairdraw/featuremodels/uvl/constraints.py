@@ -21,6 +21,8 @@ _SPACING = re.compile(r"""("[^"]*"|'[^']*')|(?<=[!(.]) | (?=[).,])|(?<=\w) (?=\(
 class Constraints:
     """Parses the constraints of one file. `features` are by the names that it knows them by."""
 
+    tightness: Mapping[str, int] = TIGHTNESS  # another format may have other operators
+
     def __init__(self, features: Mapping[str, Node], source: str | None) -> None:
         self._features, self._source = features, source
 
@@ -32,6 +34,7 @@ class Constraints:
         self._line = line
         self._steps: list[Step] = []
         self._operands: list[tuple[str, int]] = []  # the kind of each, and its last step
+        self._missing: dict[int, str] = {}  # by step: that an attribute has no value
         self._operators: list[list[str]] = []  # a run of & or | is one entry, and one step
         while True:
             self._operand()
@@ -47,6 +50,8 @@ class Constraints:
         self._use(
             self._operands[0], wanted, "an objective" if wanted == "number" else "a constraint"
         )
+        for cause in dict.fromkeys(self._missing.values()):
+            warn(line.path, line.numbers[0], f"{cause}, which is taken to be 0")
         text = _SPACING.sub(r"\1", " ".join(line.tokens[:200]))
         return Rule(self._steps, shorten(text, 200), line.numbers[0], self._source)
 
@@ -57,10 +62,10 @@ class Constraints:
             line.tokens[line.position : line.position + 1] = "-", operator[1:]
             line.numbers.insert(line.position, line.number)
             operator = "-"
-        if operator not in TIGHTNESS or operator == "!":
+        if operator not in self.tightness or operator == "!":
             return False
         is_open = operator in "&|" or operator in COMPARISONS
-        self._reduce(TIGHTNESS[operator] + is_open)
+        self._reduce(self.tightness[operator] + is_open)
         if operators and operator in COMPARISONS and operators[-1][0] in COMPARISONS:
             raise line.error("comparisons do not chain; join them with &")
         if operators and operator in "&|" and operators[-1][0] == operator:
@@ -71,19 +76,23 @@ class Constraints:
 
     def _reduce(self, tightness: int) -> None:
         operators = self._operators
-        while operators and TIGHTNESS.get(operators[-1][0], 0) >= tightness:
+        while operators and self.tightness.get(operators[-1][0], 0) >= tightness:
             run = operators.pop()
             self._apply(run[0], len(run) + (run[0] != "!"))
 
     def _apply(self, operator: str, count: int) -> None:
         operands = self._operands[-count:]
-        tightness = TIGHTNESS.get(operator, 9)
+        tightness = self.tightness.get(operator, 9)
         wanted = "condition" if tightness < 6 else "number"
         if operator in ("==", "!=") and any(kind in ("string", "String") for kind, _ in operands):
             wanted = "string"
         for operand in operands:
             if operand[0] != wanted:
                 self._use(operand, wanted, f"'{operator}'")
+        for (_, at), (_, other) in (operands, operands[::-1]) if operator == "==" else ():
+            if at in self._missing and self._steps[other] != ("number", 0):
+                self._steps[at] = ("derived", self._steps[at][1])
+                del self._missing[at]
         del self._operands[-count:]
         self._push("condition" if tightness <= 6 else "number", operator, count)
 
@@ -130,6 +139,8 @@ class Constraints:
         name = ".".join(parts)
         self._line.position -= 1
         hint = suggestion(name, self._features)
+        if (joined := name + self._line.peek(1) + self._line.peek(2)) in self._features:
+            hint = f'; write "{joined}" in double quotes'
         raise self._line.error(f"unknown feature {shorten(name)!r}{hint}")
 
     def _check_attribute(self, name: str) -> None:
@@ -140,11 +151,11 @@ class Constraints:
     def _attribute_kind(self, node: Node, path: tuple[str, ...]) -> str:
         self._check_attribute(path[0])
         value, name = node.attribute(path), ".".join(path)
-        if isinstance(value, list):
-            raise self._line.error(f"the attribute {name!r} of {node.name!r} is a list")
+        if isinstance(value, list | dict):
+            kind = "is a list" if isinstance(value, list) else "holds other attributes"
+            raise self._line.error(f"the attribute {name!r} of {node.name!r} {kind}")
         if value is None:
-            cause = f"{node.name!r} has no value for {name!r}, which is taken to be 0"
-            warn(self._line.path, self._line.number, cause)
+            self._missing[len(self._steps)] = f"{node.name!r} has no value for {name!r}"
         return {bool: "Boolean", str: "string"}.get(type(value), "number")
 
     def _length(self) -> None:
@@ -158,7 +169,12 @@ class Constraints:
         self._apply("*", 2)
 
     def _aggregate(self) -> Aggregate:
+        """A feature that limits it comes second, or first as the Java library writes it."""
         parts = self._line.dotted("an attribute")
+        limit = self._line.dotted("a feature") if self._line.skip(",") else None
+        if limit and limit[0] in self._attribute_names and ".".join(parts) in self._features:
+            is_usual = parts[0] in self._attribute_names and ".".join(limit) in self._features
+            parts, limit = (parts, limit) if is_usual else (limit, parts)
         only, path = None, tuple(parts)
         if parts[0] not in self._attribute_names and (len(parts) > 1 or parts[0] in self._features):
             only, path = self._reference(parts)
@@ -166,9 +182,9 @@ class Constraints:
             self._check_attribute(path[0])
         elif only is not None and only.type not in ("Integer", "Real"):
             raise self._line.error(f"expected an attribute first, but {only.name!r} is a feature")
-        if not self._line.skip(","):
+        if limit is None:
             return Aggregate(path, only, None)
-        under, rest = self._reference(self._line.dotted("a feature"))
+        under, rest = self._reference(limit)
         if rest:
             raise self._line.error(f"expected a feature, but found the attribute {rest[0]!r}")
         return Aggregate(path, only, under)

@@ -6,11 +6,11 @@ from typing import cast
 
 import numpy as np
 
-from fairdraw.errors import ReadError, suggestion, warn
-from fairdraw.featuremodels.uvl.attributes import read_value
+from fairdraw.errors import ReadError, shorten, suggestion, warn
+from fairdraw.featuremodels.uvl.attributes import EXTENDED, read_value
 from fairdraw.featuremodels.uvl.constraints import Constraints
 from fairdraw.featuremodels.uvl.tokens import Line, logical_lines
-from fairdraw.formats.files import COMPRESSORS, decode, read_bytes
+from fairdraw.formats.files import COMPRESSORS, check_decoded, decode, read_bytes
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.features import GROUP_BOUNDS, TYPES, Bounds, FeatureModel, Group, Node, Rule
 
@@ -157,7 +157,7 @@ class _Reader:
     def _feature(self, line: Line) -> Node:
         is_typed = line.peek() in TYPES and line.peek(1) not in ("", "{", "cardinality", ".")
         kind = line.take() if is_typed else "Boolean"
-        number, spelling = line.number, line.peek()
+        number, first, spelling = line.number, line.position, line.peek()
         *alias, own = line.dotted("a feature")
         if (name := ".".join([*alias, own])) in self.features:
             cause = f"is already declared on line {self.features[name].line}"
@@ -174,6 +174,11 @@ class _Reader:
             node.clones = _interval(line, "a cardinality like [1..2]")
         if line.peek() == "{":
             node.attributes |= read_value(line, self.formulas)
+            node.attributes.pop(EXTENDED, None)
+        elif line.peek() and line.position == first + 1:
+            cause = f"the name {shorten(name)!r} ends before {shorten(line.peek())!r}"
+            check_decoded(line.peek(), self.path, number)
+            raise line.error(f"{cause}; a name with spaces or such signs needs double quotes")
         return node
 
     def _attach(self, alias: str, name: str, line: Line) -> Node:

@@ -6,10 +6,22 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
+from fairdraw.errors import shorten, warn
+from fairdraw.featuremodels.uvl.attributes import EXTENDED
 from fairdraw.featuremodels.uvl.constraints import TIGHTNESS
 from fairdraw.formats.names import printable, writable_names
 from fairdraw.formats.numbers import exact_text
-from fairdraw.model.features import GROUP_BOUNDS, TYPES, FeatureModel, Node, Step, interval_text
+from fairdraw.model.features import (
+    DESCRIPTION,
+    FLAGS,
+    GROUP_BOUNDS,
+    TYPES,
+    FeatureModel,
+    Node,
+    Step,
+    interval_text,
+    is_double,
+)
 
 _BARE = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _KEYWORDS = {
@@ -28,21 +40,74 @@ def uvl_lines(model: FeatureModel, path: str) -> Iterator[str]:
         yield f"namespace {_dotted(model.namespace.split('.'))}\n"
     if model.levels:
         yield from ["include", *(f"\t{level}" for level in model.levels), ""]
+    attributes = _Attributes(model.features, path).writable
     yield "features"
     pending: list[tuple[int, Node | str]] = [(1, model.features[0])]
     while pending:
         depth, item = pending.pop()
-        yield "\t" * depth + (item if isinstance(item, str) else _feature_text(item, names[item]))
+        text = item if isinstance(item, str) else _feature_text(item, names[item], attributes[item])
+        yield "\t" * depth + text
         for group in () if isinstance(item, str) else reversed(item.groups):
             pending += [(depth + 2, member) for member in reversed(group.members)]
             pending.append((depth + 1, group.kind))
     if rules := model.all_rules():
         yield "\nconstraints"
-        yield from (f"\t{formula_text(rule.steps, names.__getitem__)}" for rule in rules)
+    for rule in rules:
+        if remark := model.remarks.rules.get((rule.line, rule.text)):
+            lines = [
+                *remark.description.splitlines(),
+                *[f"tags: {remark.tags}"] * bool(remark.tags),
+            ]
+            yield from (f"\t// {printable(line)}" for line in lines)
+        yield f"\t{formula_text(rule.steps, names.__getitem__)}"
+
+
+class _Attributes:
+    """Each feature's, as UVL can hold them. Its strings are not empty, and have no escapes."""
+
+    def __init__(self, features: Sequence[Node], path: str) -> None:
+        self._path, self._warned = path, set[str]()
+        self.writable = {node: self._entries(node, node.attributes) for node in features}
+        if any(key not in (*FLAGS, DESCRIPTION) for node in features for key in node.attributes):
+            self.writable[features[0]][EXTENDED] = True
+
+    def _warn(self, limit: str, change: str) -> None:
+        if limit not in self._warned:
+            self._warned.add(limit)
+            warn(self._path, None, f"UVL holds no {limit}, so {change}")
+
+    def _entries(self, node: Node, entries: dict[str, Any]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        keys = writable_names(list(entries), _clean, "UVL", self._path) if entries else []
+        for key, value in zip(keys, entries.values(), strict=True):
+            details = value if isinstance(value, dict) else {"value": value}
+            if details.get("value") == "":  # FeatureIDE writes an attribute without a value so
+                self._warn("empty text", f"{key!r} of {shorten(node.name)!r} has no value")
+                value = {"type": "string"} | {k: x for k, x in details.items() if k != "value"}
+            elif key == DESCRIPTION and isinstance(value, str):
+                value = value.replace("\n", "\\n")
+            found[key] = self._value(node, value)
+        return found
+
+    def _value(self, node: Node, value: Any) -> Any:
+        if isinstance(value, dict):
+            return self._entries(node, value)
+        if isinstance(value, list):
+            return [self._value(node, each) for each in value]
+        if not isinstance(value, str):
+            return value
+        if (text := _quotable(value) or " ") != value:
+            change = f"{shorten(value)!r} of {shorten(node.name)!r} becomes {shorten(text)!r}"
+            self._warn("such text", change)
+        return text
 
 
 def _clean(name: str) -> str:
     return printable(name).replace(".", "_").replace('"', "'")
+
+
+def _quotable(text: str) -> str:
+    return printable(text).replace("'", "\N{RIGHT SINGLE QUOTATION MARK}")
 
 
 def _quoted(name: str) -> str:
@@ -53,11 +118,11 @@ def _dotted(parts: Sequence[str]) -> str:
     return ".".join(_quoted(_clean(part)) for part in parts)
 
 
-def _feature_text(node: Node, name: str) -> str:
+def _feature_text(node: Node, name: str, attributes: dict[str, Any]) -> str:
     words = [name] if node.type == "Boolean" else [node.type, name]
     if node.clones is not None:
         words += ["cardinality", interval_text(node.clones)]
-    return " ".join([*words, _value_text(node.attributes)] if node.attributes else words)
+    return " ".join([*words, _value_text(attributes)] if attributes else words)
 
 
 def _value_text(value: Any) -> str:
@@ -66,9 +131,14 @@ def _value_text(value: Any) -> str:
         return "{" + ", ".join(entries) + "}"
     if isinstance(value, list):  # without the spaces, [3] would be an interval
         return f"[ {', '.join(map(_value_text, value))} ]"
-    if isinstance(value, str):  # there are no escapes
-        return "'" + printable(value).replace("'", "\N{RIGHT SINGLE QUOTATION MARK}") + "'"
-    return exact_text(value) if isinstance(value, Fraction) else str(value).lower()
+    return f"'{_quotable(value)}'" if isinstance(value, str) else constant_text(value)
+
+
+def constant_text(value: bool | Fraction) -> str:
+    """Readers in Java take a number with a point for a double, and any other for a long."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return exact_text(value) + ".0" * (value.denominator == 1 and is_double(value))
 
 
 def formula_text(steps: Sequence[Step], name_of: Callable[[Node], str]) -> str:
@@ -90,7 +160,7 @@ def _leaf_text(kind: str, data: Any, name_of: Callable[[Node], str]) -> str:
             return name_of(data)
         case "len":
             return f"len({name_of(data)})"
-        case "attribute":
+        case "attribute" | "derived":
             return reference(*data)
         case "sum" | "avg":
             limit = "" if data.under is None else f", {name_of(data.under)}"

@@ -10,40 +10,12 @@ from fairdraw.errors import ModelError
 from fairdraw.formats.declaring import UnknownError, whole
 from fairdraw.formats.xcsp.functions import holds, single
 from fairdraw.formats.xcsp.parts import Parts
-from fairdraw.formats.xcsp.values import read_domain, read_tuples, split_rows
+from fairdraw.formats.xcsp.tables import extension
+from fairdraw.formats.xcsp.values import split_rows
 from fairdraw.model import constraints as fd
 from fairdraw.model import decompositions as made
 from fairdraw.model.arrays import cell
-from fairdraw.model.expressions import Expression, is_named_choice, outside, term, within
-
-
-def _extension(parts: Parts) -> Expression:
-    operands, allowed = parts.items("list"), not parts.has("conflicts")
-    source = parts.part("supports" if allowed else "conflicts")
-    if any(isinstance(each, str) or is_named_choice(each) for each in operands):
-        is_unary = len(operands) == 1 and "(" not in source.text
-        rows = split_rows(
-            ")".join(source.text.split()) if is_unary else source.text, len(operands), ")"
-        )
-        return _symbolic_table(parts, operands, rows, allowed)
-    if len(operands) == 1 and "(" not in source.text:
-        return (within if allowed else outside)(term(operands[0]), read_domain(source.text))
-    if (key := (source, len(operands))) not in parts.symbols.tuples:
-        with parts.symbols.blaming(source.line):
-            parts.symbols.tuples[key] = read_tuples(source.text, len(operands), ")")
-    return fd.matching(list(map(term, operands)), parts.symbols.tuples[key], allowed)
-
-
-def _symbolic_table(
-    parts: Parts, operands: list[Any], rows: list[list[str]], allowed: bool
-) -> Expression:
-    def fits(operand: Any, value: Any) -> bool:
-        return value is fd.ANY or not is_named_choice(operand) or value in operand.values
-
-    read = ([single(parts.symbols.meaning(word)) for word in row] for row in rows)
-    return fd.table(
-        operands, [row for row in read if all(map(fits, operands, row))], allowed=allowed
-    )
+from fairdraw.model.expressions import Expression, is_named_choice, term
 
 
 def _transitions(parts: Parts, operands: list[Any]) -> list[fd.Transition]:
@@ -71,10 +43,9 @@ def _lists(parts: Parts) -> list[list[Any]]:
 
 def _all_different(parts: Parts) -> Expression:
     if parts.has("matrix"):
-        rows, spared = parts.rows("matrix"), parts.optional("except")
-        return fd.all_of(
-            fd.all_different(x, ignoring=spared) for x in (*rows, *zip(*rows, strict=True))
-        )
+        rows, spared = parts.rows("matrix", with_holes=True), parts.optional("except")
+        lines = ([x for x in line if x is not None] for line in (*rows, *zip(*rows, strict=True)))
+        return fd.all_of(fd.all_different(line, ignoring=spared) for line in lines)
     if len(parts.all("list")) < 2:
         return fd.all_different(parts.items("list"), ignoring=parts.optional("except"))
     spared = parts.rows("except") if parts.has("except") else []
@@ -285,7 +256,7 @@ def _stretch(parts: Parts) -> Expression:
 
 CATALOGUE: dict[str, Callable[[Parts], Expression]] = {
     "intension": lambda parts: holds(single(parts.items("function"))),
-    "extension": _extension,
+    "extension": extension,
     "regular": _regular,
     "mdd": _mdd,
     "allDifferent": _all_different,

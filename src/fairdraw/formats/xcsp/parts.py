@@ -72,8 +72,8 @@ class Parts:
             raise ModelError(f"its lists differ in length: {length} and {len(items)}")
         return items
 
-    def rows(self, tag: str) -> list[list[Any]]:
-        """Tuples in brackets, or a two-dimensional part of an array."""
+    def rows(self, tag: str, *, with_holes: bool = False) -> list[list[Any]]:
+        """Tuples in brackets, or a two-dimensional part of an array. A hole in that is None."""
         text = self.part(tag).text.strip()
         if text.startswith("("):
             rows = self.parsed(text)
@@ -83,6 +83,8 @@ class Parts:
             rows = [None]
         if not all(isinstance(row, list) for row in rows) or len(set(map(len, rows))) != 1:
             raise ModelError(f"<{tag}> needs rows of one length")
+        if not with_holes and any(cell is None for row in rows for cell in row):
+            raise UnknownError(f"<{tag}> has cells without a domain, which it cannot skip")
         return rows
 
     def tests(self, node: Element) -> list[Test]:

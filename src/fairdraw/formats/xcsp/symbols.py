@@ -19,11 +19,17 @@ from fairdraw.model.tuples import Tuples
 _REFERENCE = re.compile(r"([^\[\]]+)((?:\[[^\[\]]*\])+)")
 
 
+def refuse_options(node: Element, *known: str) -> None:
+    for name in node.other_attributes("id", "class", "note", *known):
+        raise UnknownError(f"<{node.tag}> with the attribute {shorten(name)!r} is not supported")
+
+
 class Symbols(Declarations):
     def __init__(self, path: str) -> None:
         super().__init__(path)
         self.tuples: dict[tuple[Element, int], Tuples] = {}  # a group reads them once
         self._arrays: dict[str, NDArray[Any]] = {}
+        self._firsts: dict[str, int] = {}  # by array: the index that each dimension starts at
         self._sources: dict[str, Element] = {}
         self._symbols: set[str] = set()
 
@@ -33,6 +39,8 @@ class Symbols(Declarations):
             raise ModelError(f"expected <var> or <array>, but found <{node.tag}>")
         if name in self._sources:
             raise ModelError(f"{name!r} is declared twice")
+        refuse_options(node, "as", "type", *("size", "startIndex") * (node.tag == "array"))
+        first = self._firsts[name] = whole(node.attributes.get("startIndex", "0").strip())
         source = self._sources.get(node.attributes.get("as", name), node)
         if source is node and "as" in node.attributes:
             raise ModelError(f"unknown variable {node.attributes['as']!r}")
@@ -46,7 +54,7 @@ class Symbols(Declarations):
         shape = tuple(map(int, re.findall(r"\d+", size)))
         if math.prod(max(length, 1) for length in shape) > MOST_VARIABLES:
             raise ModelError(f"there are more than {MOST_VARIABLES:,} variables")
-        cells = self._arrays[name] = self._domain_sources(source, shape)
+        cells = self._arrays[name] = self._domain_sources(source, shape, first)
         domains: dict[Element, Any] = {}
         for index in np.ndindex(shape):
             own: Any = cells[index]
@@ -55,10 +63,11 @@ class Symbols(Declarations):
             if own not in domains:
                 with self.blaming(own.line):
                     domains[own] = (read_domain if kind == "integer" else self._names)(own.text)
+            label = cell_name(name, tuple(at + first for at in index) if first else index)
             if kind == "integer":
-                cells[index] = self.integer(cell_name(name, index), domains[own], node.line)
+                cells[index] = self.integer(label, domains[own], node.line)
             else:
-                cells[index] = self.variable(cell_name(name, index), domains[own])
+                cells[index] = self.variable(label, domains[own])
 
     def _names(self, text: str) -> tuple[str, ...]:
         if not (names := tuple(dict.fromkeys(text.split()))):
@@ -66,17 +75,25 @@ class Symbols(Declarations):
         self._symbols.update(names)
         return names
 
-    def _domain_sources(self, source: Element, shape: tuple[int, ...]) -> NDArray[Any]:
+    def _domain_sources(self, source: Element, shape: tuple[int, ...], first: int) -> NDArray[Any]:
         cells = np.full(shape, None if source.children else source, object)
+        if source.children and source.text.strip():
+            raise ModelError(f"<{source.tag}> has both values of its own and <domain> elements")
         for part in source.children:
             with self.blaming(part.line):
+                if part.tag != "domain" or part.children:
+                    tag = part.children[0].tag if part.tag == "domain" else part.tag
+                    raise UnknownError(f"<{source.tag}> with <{tag}> is not supported")
+                refuse_options(part, "for")
                 for word in part.attribute("for").split():
                     if word == "others":
                         cells[np.equal(cells, np.array(None))] = part
-                    elif (reference := _REFERENCE.fullmatch(word)) is None:
+                    elif not (reference := _REFERENCE.fullmatch(word)) or reference[
+                        1
+                    ] != source.attribute("id"):
                         raise ModelError(f"{shorten(word)!r} is no part of the array")
                     else:
-                        cells[_slices(reference, shape)] = part
+                        cells[_slices(reference, shape, first)] = part
         return cells
 
     def meaning(self, word: str, arguments: Sequence[Any] = (), rest: int = 0) -> list[Any]:
@@ -103,18 +120,20 @@ class Symbols(Declarations):
         if reference is None or reference[1] not in self._arrays:
             raise ModelError(f"unknown variable {shorten(word)!r}{suggestion(word, self._arrays)}")
         cells = self._arrays[reference[1]]
-        if (found := cells[_slices(reference, cells.shape)]) is None:
+        if (found := cells[_slices(reference, cells.shape, self._firsts[reference[1]])]) is None:
             raise ModelError(f"{word} has no domain")
         return np.asarray(found, object)
 
 
-def _slices(reference: re.Match[str], shape: tuple[int, ...]) -> tuple[int | slice, ...]:
+def _slices(
+    reference: re.Match[str], shape: tuple[int, ...], first: int
+) -> tuple[int | slice, ...]:
     parts = reference[2][1:-1].split("][")
     if len(parts) != len(shape):
         raise ModelError(f"{shorten(reference[0])} needs {len(shape)} indices")
     picked: list[int | slice] = []
     for part, length in zip(parts, shape, strict=True):
-        ends = list(map(whole, part.split("..", 1))) if part else [0, length - 1]
+        ends = [whole(end) - first for end in part.split("..", 1)] if part else [0, length - 1]
         if part and not 0 <= ends[0] <= ends[-1] < length:
             raise ModelError(f"{shorten(reference[0])} lies outside the array")
         picked.append(ends[0] if len(ends) == 1 else slice(ends[0], ends[1] + 1))

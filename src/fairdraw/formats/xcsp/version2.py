@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from fairdraw.errors import ModelError, shorten
+from fairdraw.errors import ModelError, shorten, warn
 from fairdraw.formats.declaring import Declarations, UnknownError, whole
 from fairdraw.formats.xcsp.functions import COMPARISONS, holds, parse_items, single
 from fairdraw.formats.xcsp.values import read_domain, read_tuples
@@ -22,6 +22,12 @@ _SECTIONS = {
     "predicates": "predicate",
     "constraints": "constraint",
 }
+_ATTRIBUTES = {
+    "domain": ("nbValues",),
+    "variable": ("domain",),
+    "relation": ("arity", "nbTuples", "semantics"),
+    "constraint": ("arity", "scope", "reference"),
+}
 
 
 def read_version2(root: Element, path: str) -> Problem:
@@ -34,6 +40,7 @@ class _Reader(Declarations):
         self.root = root
         self.definitions: dict[tuple[bool, str], Element] = {}  # by whether a domain, and name
         self.tuples: dict[Element, Tuples] = {}
+        self.skipped: set[str] = set()
 
     def read(self) -> Problem:
         for section in self.root.children:
@@ -67,6 +74,11 @@ class _Reader(Declarations):
             with self.blaming(each.line):
                 if each.tag != _SECTIONS[tag]:
                     raise ModelError(f"expected <{_SECTIONS[tag]}>, but found <{each.tag}>")
+                for name in each.other_attributes("name", *_ATTRIBUTES.get(each.tag, ())):
+                    if name not in self.skipped:
+                        self.skipped.add(name)
+                        cause = f"the attribute {shorten(name)!r} is unknown, and is skipped"
+                        warn(self.path, each.line, cause)
             yield each
 
     def definition(self, name: str, *, is_domain: bool = False) -> Element:

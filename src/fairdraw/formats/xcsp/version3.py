@@ -5,12 +5,12 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from fairdraw.errors import ModelError
+from fairdraw.errors import ModelError, warn
 from fairdraw.formats.declaring import UnknownError, whole
 from fairdraw.formats.xcsp.catalogue import CATALOGUE
 from fairdraw.formats.xcsp.functions import holds, single
 from fairdraw.formats.xcsp.parts import Parts
-from fairdraw.formats.xcsp.symbols import Symbols
+from fairdraw.formats.xcsp.symbols import Symbols, refuse_options
 from fairdraw.formats.xml_tree import Element
 from fairdraw.model.constraints import maximum, minimum, total
 from fairdraw.model.decompositions import distinct_values, product
@@ -29,6 +29,7 @@ def read_version3(root: Element, path: str) -> Problem:
     with symbols.blaming(root.line):
         if (kind := root.attributes.get("type", "CSP")) not in ("CSP", "COP"):
             raise UnknownError(f"problems of type {kind} are not supported")
+        _check_container(root.only("variables"))
         declarations = root.only("variables").children
     for node in declarations:
         with symbols.blaming(node.line):
@@ -48,7 +49,7 @@ def read_version3(root: Element, path: str) -> Problem:
 
 
 def _read_block(symbols: Symbols, block: Element) -> None:
-    _refuse_options(block)
+    _check_container(block)
     for node in block.children:
         with symbols.blaming(node.line):
             if node.tag == "block":
@@ -59,9 +60,8 @@ def _read_block(symbols: Symbols, block: Element) -> None:
                 _read_constraint(Parts(symbols, node), node.line)
 
 
-def _refuse_options(node: Element, *known: str) -> None:
-    if unknown := node.attributes.keys() - {"id", "class", "note", *known}:
-        raise UnknownError(f"<{node.tag}> with the attribute {min(unknown)!r} is not supported")
+def _check_container(node: Element, *known: str) -> None:
+    refuse_options(node, *known)
     if node.text.strip():
         raise ModelError(f"<{node.tag}> holds text outside its elements")
 
@@ -81,7 +81,7 @@ def _read_constraint(parts: Parts, line: int) -> None:
 
 def _read_repeated(symbols: Symbols, node: Element) -> None:
     is_group = node.tag == "group"
-    _refuse_options(node, *() if is_group else ["circular"])
+    _check_container(node, *() if is_group else ["circular"])
     templates = [each for each in node.children if each.tag != ("args" if is_group else "list")]
     if len(templates) != 1:
         raise ModelError(f"<{node.tag}> needs one constraint, but has {len(templates)}")
@@ -90,14 +90,19 @@ def _read_repeated(symbols: Symbols, node: Element) -> None:
         text for x in (template, *template.children) for text in (x.text, *x.attributes.values())
     ]
     numbered = 1 + max(map(int, re.findall(r"%(\d{1,9})", " ".join(texts))), default=-1)
-    parts = Parts(symbols, node)
+    parts, takes_rest = Parts(symbols, node), "%..." in " ".join(texts)
     for line, arguments in _arguments(parts) if is_group else _windows(parts, numbered):
+        if len(arguments) > numbered and not takes_rest:
+            cause = f"<{node.tag}> has {len(arguments)} arguments here, but uses only {numbered}"
+            warn(symbols.path, line, cause)
+            takes_rest = True  # once is enough
         _read_constraint(Parts(symbols, template, arguments, numbered), line)
 
 
 def _arguments(group: Parts) -> Iterator[tuple[int, Sequence[Any]]]:
     for each in group.all("args"):
         with group.symbols.blaming(each.line):
+            refuse_options(each)
             arguments = group.parsed(each.text)
         yield each.line, arguments
 
@@ -106,6 +111,7 @@ def _windows(slide: Parts, arity: int) -> Iterator[tuple[int, Sequence[Any]]]:
     nodes, is_circular = slide.all("list"), slide.flag(slide.node, "circular")
     lists = []
     for node in nodes:
+        refuse_options(node, "offset", "collect")
         offset = whole(slide.option(node, "offset", "1"))
         width = whole(slide.option(node, "collect", str(arity if len(nodes) == 1 else 1)))
         items = slide.items(node)
