@@ -1,5 +1,6 @@
 // The SAT questions that Python asks of a formula.
 #include "bindings/common.hpp"
+#include "sat/completion.hpp"
 #include "sat/cores.hpp"
 #include "sat/solver.hpp"
 #include "solvers/redundancy.hpp"
@@ -38,6 +39,43 @@ auto solve_preferring(const Formula& formula, const Numbers& wanted, const Numbe
     });
 }
 
+// A zero stands for no literal, so that rows can differ in length.
+std::vector<Lit> row_lits(const Formula& formula, const Matrix<const int32_t>& rows, size_t row) {
+    std::vector<Lit> lits;
+    for (size_t column = 0; column < rows.shape(1); ++column)
+        if (rows(row, column) != 0) lits.push_back(to_lit(formula, rows(row, column)));
+    return lits;
+}
+
+auto satisfiable(const Formula& formula, const Matrix<const int32_t>& rows, const Job& job) {
+    return job.run([&](Control& control) {
+        Solver solver(formula, control);
+        std::vector<bool> answers;
+        for (size_t row = 0; row < rows.shape(0); ++row) {
+            control.check();
+            answers.push_back(solver.solve(row_lits(formula, rows, row)) == Answer::yes);
+        }
+        return answers;
+    });
+}
+
+// A Standing for each row and each of `asked`, row after row.
+auto completions(const Formula& formula, const Matrix<const int32_t>& rows, const Numbers& wanted,
+                 const Numbers& asked, const Job& job) {
+    return to_array(job.run([&](Control& control) {
+        const auto preferred = to_lits(formula, wanted), lits = to_lits(formula, asked);
+        Solver solver(formula, control);
+        std::vector<uint8_t> cells;
+        for (size_t row = 0; row < rows.shape(0); ++row) {
+            control.check();
+            const auto found = complete(solver, row_lits(formula, rows, row), preferred, lits);
+            cells.insert(cells.end(), found.begin(), found.end());
+            cells.resize((row + 1) * lits.size());
+        }
+        return cells;
+    }));
+}
+
 }  // namespace
 
 void bind_sat(nb::module_&) {
@@ -56,21 +94,8 @@ void bind_sat(nb::module_&) {
                 const std::vector<Lit> lits = to_lits(self, numbers);
                 return job.run([&](Control& control) { return Solver(self, control).least(lits); });
             })
-        .def("satisfiable",
-             [](const Formula& self, const Matrix<const int32_t>& rows, const Job& job) {
-                 return job.run([&](Control& control) {
-                     Solver solver(self, control);
-                     std::vector<bool> answers;
-                     std::vector<Lit> lits(rows.shape(1));
-                     for (size_t row = 0; row < rows.shape(0); ++row) {
-                         control.check();
-                         for (size_t column = 0; column < lits.size(); ++column)
-                             lits[column] = to_lit(self, rows(row, column));
-                         answers.push_back(solver.solve(lits) == Answer::yes);
-                     }
-                     return answers;
-                 });
-             });
+        .def("satisfiable", &satisfiable)
+        .def("completions", &completions);
 }
 
 }  // namespace fairdraw::bindings

@@ -27,12 +27,13 @@ struct Setup {
     Rows variables;  // those that a row shows, as the circuit would have them
     Rows targets;    // those to cover
 
-    // `indices` has a column for each of `listed`.
+    // `indices` has a column for each of `listed`, with `none` for a value that is undecided.
     void mark(Solution& solution, const Rows& listed, const Indices& indices, size_t row) const {
         require(indices.shape(1) == listed.size(), "the arrays do not match");
         solution.resize(words_for(2 * size_t{oracle.formula().variables()}));
         insert(solution, oracle.truth());
         for (uint32_t column = 0; column < listed.size(); ++column) {
+            if (indices(row, column) == none) continue;
             require(indices(row, column) < listed[column].size(), "a value is out of range");
             insert(solution, listed[column][indices(row, column)]);
         }

@@ -10,11 +10,11 @@ from fairdraw.api.samples import table_bytes
 from fairdraw.errors import FairdrawError, UsageError, WriteError, check_choice, whole_number
 from fairdraw.featuremodels.kconfig.options import NO_OPTIONS, KconfigOptions
 from fairdraw.formats.files import FilePath, path_text, write_whole
+from fairdraw.formats.tables.writing import ONE_FILE_FORMATS
 from fairdraw.runtime.executors import Executor, check_executor, spread
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Seed, settle_seed
 
-BATCH_FORMATS = ("csv", "jsonl", "dimacs", "npy", "parquet")
 Result = tuple[int | None, bytes, FairdrawError | None]
 
 
@@ -59,7 +59,7 @@ def outcomes(
     listed = [path_text(x) for x in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
     if (whole_number(n, "n") > 0) != (folder is not None):
         raise UsageError("samples need both their number and a folder")
-    check_choice("format", format, BATCH_FORMATS)
+    check_choice("format", format, ONE_FILE_FORMATS)
     jobs, memory, timeout = limits
     job = Job(1 if jobs is None and executor else jobs, memory, timeout)
     shared = n, settle_seed(seed), format, job, options

@@ -18,6 +18,8 @@ from fairdraw.circuit.max_entropy import GOAL, Clash, Fit, fit
 from fairdraw.compile.explaining import WORK_PER_EXPLANATION, explanations
 from fairdraw.compile.validity import faults
 from fairdraw.errors import FairdrawWarning, ModelError, UsageError, shorten
+from fairdraw.formats.tables.rows import Rows, mask_or_none
+from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.constraints import all_of
 from fairdraw.model.expressions import Expression, Variable, linear
 from fairdraw.model.problem import Constraint, Problem, has_index_in
@@ -36,9 +38,12 @@ def wanted_shares(problem: Problem, stated: ByValue | Configurations, job: Job) 
     by_name: Any = stated
     if hasattr(stated, "items") and not hasattr(stated, "columns"):  # a DataFrame has both
         return read_shares(problem.shown, by_name)
-    columns, rows = user_rows(by_name, problem, partial=True)
-    distinct, places = np.unique(rows, axis=0, return_inverse=True)
-    broken = faults(problem, columns, distinct, job)
+    table = user_rows(by_name, problem)
+    columns, rows = table[:2]
+    undecided = np.zeros(rows.shape, bool) if table.undecided is None else table.undecided
+    distinct, places = different_rows(np.column_stack([rows, undecided]))
+    values, marks = np.hsplit(distinct, 2)
+    broken = faults(problem, Rows(columns, values, mask_or_none(marks != 0)), job)
     is_broken = np.isin(places.ravel(), list(broken))
     if is_broken.any():
         first = int(is_broken.argmax())
@@ -49,10 +54,11 @@ def wanted_shares(problem: Problem, stated: ByValue | Configurations, job: Job) 
     elif not len(rows):
         raise UsageError("the table has no rows, so it gives no shares")
     shares = []
-    for variable, column in zip(columns.variables, rows[~is_broken].T, strict=True):
+    for at, variable in enumerate(columns.variables):
+        column = rows[~is_broken & ~undecided[:, at], at]
         if variable.size > NEVER_LISTED:
             _warn(f"{variable.name!r} has too many values for each to get a share, and gets none")
-        elif variable.name in problem.shown.positions:
+        elif variable.name in problem.shown.positions and len(column):
             shares += column_shares(variable, column)
     return shares
 

@@ -16,6 +16,7 @@ from fairdraw.featuremodels.tree_circuit import checked_tree, tree_problem
 from fairdraw.featuremodels.tree_estimate import TreeEstimate, estimate_tree
 from fairdraw.formats.clause_lists import clause_problem
 from fairdraw.formats.files import FilePath, path_text, write_whole
+from fairdraw.formats.tables.rows import Rows
 from fairdraw.model.arrays import Array, cell_name
 from fairdraw.model.constraints import flattened
 from fairdraw.model.expressions import (
@@ -232,7 +233,7 @@ class Model:
             named = [problem.declared.variables[position] for position in given]
             columns = Columns(dict.fromkeys([*problem.shown.variables, *named]))
             row = columns.row(assignment)
-        return not faults(problem, columns, row[np.newaxis], Job())
+        return not faults(problem, Rows(columns, row[np.newaxis]), Job())
 
     def tree_only(self) -> "Model":
         """The feature tree without its cross-tree constraints. A Space of it needs no compiling."""

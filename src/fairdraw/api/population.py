@@ -14,6 +14,8 @@ from fairdraw.api.user_rows import Configurations, judged_rows
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.compiled import Compiled, Loaded
 from fairdraw.compile.optimising import Gap, near_optimum
+from fairdraw.compile.validity import Faults
+from fairdraw.formats.tables.rows import Rows
 from fairdraw.errors import UsageError, no_solution
 from fairdraw.model.problem import Query, given_constraints, query_pairs
 from fairdraw.model.weights import exact_number
@@ -70,7 +72,10 @@ class Population:
             if not searchable.native.possible(no_values, job)[0]:
                 raise no_solution(" with the given values" * self._has_conditions)
 
-    def read(self, table: Configurations | None) -> tuple[NDArray[Any], dict[int, list[str]]]:
+    def read(self, table: Configurations | Rows | None) -> tuple[NDArray[Any], Faults]:
+        """As whole rows of value indices."""
         if table is None:
             return self.problem.shown.no_rows(), {}
-        return judged_rows(table, self.problem, self.job)
+        treatment = "they are completed, with features left out where that is possible"
+        rows, invalid = judged_rows(table, self.problem, self.job, treatment)
+        return rows.indices, invalid

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from fairdraw.circuit.files.fdc_menus import decode_menus, encode_menus
 from fairdraw.formats.configurations import FILE_SUFFIXES, write_configurations
 from fairdraw.formats.files import FilePath, path_text, write_whole
-from fairdraw.formats.table_writing import table_format, write_table
+from fairdraw.formats.tables.writing import table_format, write_table
 from fairdraw.model.expressions import Variable
 from fairdraw.model.packed_rows import BLOCK, PackedRows, as_assignment, as_values, column_values
 from fairdraw.model.problem import Problem
@@ -142,9 +142,9 @@ class Samples(Sequence[Solution]):
         return pandas.DataFrame(dict(zip(columns.names, cells, strict=True)))
 
     def write(self, path: FilePath, format: str | None = None) -> None:
-        """Writes csv, jsonl, dimacs, npy or parquet: by `format`, else by suffix, else CSV.
+        """Writes csv, tsv, xlsx, jsonl, dimacs, npy or parquet, by `format` or else by suffix.
 
-        The formats featureide and config fill a folder with a file for each sample. The second
+        A suffix that names no format gives CSV. The formats featureide and config fill a folder with a file for each sample. The second
         is for a model that was read from Kconfig.
         """
         path = path_text(path)

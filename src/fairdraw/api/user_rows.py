@@ -1,6 +1,7 @@
 """Takes in rows that a user supplies, in whatever form, and judges them."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -8,48 +9,76 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.api.samples import Samples, packed_of
-from fairdraw.compile.validity import faults
-from fairdraw.errors import ReadError, UsageError, shorten
+from fairdraw.compile.validity import Faults, completed, faults
+from fairdraw.errors import FairdrawWarning, ReadError, UsageError, shorten
 from fairdraw.formats.files import FilePath, path_text
-from fairdraw.formats.table_reading import Rows, read_array, read_table
+from fairdraw.formats.tables.cells import table_rows
+from fairdraw.formats.tables.documents import record_rows
+from fairdraw.formats.tables.headings import Headings
+from fairdraw.formats.tables.reading import read_array, read_table
+from fairdraw.formats.tables.rows import Rows
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.model.values import Value
 from fairdraw.runtime.job import Job
 
 Configurations = FilePath | Iterable[Mapping[str, Value]] | NDArray[Any]
-Faults = dict[int, list[str]]
+
+_TABLE = "the table"
 
 
-def judged_rows(table: Configurations, problem: Problem, job: Job) -> tuple[NDArray[Any], Faults]:
-    """The rows, as value indices of the shown variables, and what the invalid ones break."""
-    shown, (columns, rows) = problem.shown, user_rows(table, problem)
-    places = [columns.positions[name] for name in shown.names]
-    invalid = faults(problem, columns, rows, job)
-    return rows[:, places].astype(shown.index_type, copy=False), invalid
+def judged_rows(table: Any, problem: Problem, job: Job, treatment: str) -> tuple[Rows, Faults]:
+    """The rows over the shown variables, completed, and what the invalid ones break.
+
+    `treatment` tells the user what becomes of values that even so stay undecided.
+    """
+    given = user_rows(table, problem)
+    invalid, rows = faults(problem, given, job), completed(problem, given, job)
+    if rows.undecided is not None:
+        rows.undecided[list(invalid)] = False
+        warn_of_undecided(rows, treatment)
+    return rows, invalid
 
 
-def user_rows(table: Any, problem: Problem, *, partial: bool = False) -> Rows:
-    """If `partial`, the table may lack some of the variables."""
+def warn_of_undecided(rows: Rows, treatment: str) -> None:
+    if rows.undecided is not None and (names := rows.open_names()):
+        partial = f"{rows.undecided.any(axis=1).sum():,} of {len(rows.indices):,} rows"
+        listed = "some of " * (len(names) > 1) + shorten(", ".join(map(repr, names)))
+        cause = f"{partial} leave {listed} undecided; {treatment}"
+        warnings.warn(cause, FairdrawWarning, stacklevel=3)
+
+
+def user_rows(table: Any, problem: Problem) -> Rows:
     shown = problem.shown
     if isinstance(table, Rows):
         return table
     if isinstance(table, str | os.PathLike):
-        return read_table(path_text(table), problem, partial=partial)
+        return read_table(path_text(table), problem)
     if isinstance(table, Samples) and _are_alike(packed_of(table).columns, shown):
         return Rows(shown, packed_of(table).indices())
+    try:
+        return _from_objects(table, problem) or Rows(shown, shown.no_rows())
+    except ReadError as error:
+        raise UsageError(error.cause) from None
+
+
+def _from_objects(table: Any, problem: Problem) -> Rows | None:
+    names = Headings(problem.declared, _TABLE)
     if isinstance(table, np.ndarray):
-        try:
-            return read_array(table, problem)
-        except ReadError as error:
-            raise UsageError(error.cause) from None
+        return read_array(table, problem, _TABLE)
+    if hasattr(table, "notna") and hasattr(table, "columns"):  # of pandas
+        cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+        headings = [(None, str(name)) for name in table.columns]
+        return table_rows(names, headings, ((None, row) for row in cells))
     records = table.to_dict("records") if hasattr(table, "to_dict") else table
     if not isinstance(records, Iterable) or isinstance(records, Mapping):
         raise UsageError(f"expected a file, or a list of dicts, not {shorten(repr(table))}")
-    records = list(records)
-    if partial and records and isinstance(records[0], Mapping):
-        shown = Columns(shown.variables[shown.position(name)] for name in records[0])
-    rows = [shown.row(record)[np.newaxis] for record in records]
-    return Rows(shown, np.concatenate([shown.no_rows(), *rows]))
+    return record_rows(names, ((None, _checked(record)) for record in records))
+
+
+def _checked(record: Any) -> Mapping[Any, Any]:
+    if not hasattr(record, "items"):
+        raise UsageError(f"expected a dict of names and values, not {shorten(repr(record))}")
+    return record if isinstance(record, dict) else dict(record.items())
 
 
 def _are_alike(some: Columns, others: Columns) -> bool:

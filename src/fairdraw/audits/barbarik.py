@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.api.user_rows import Faults
+from fairdraw.compile.validity import Faults
 from fairdraw.audits.findings import Finding, binomial_p
 from fairdraw.audits.target import log_weights
 from fairdraw.model.constraints import any_of

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from fairdraw.api.user_rows import Faults
+from fairdraw.compile.validity import Faults
 from fairdraw.audits.findings import Finding, stats
 from fairdraw.audits.plots import plot_audit
 from fairdraw.formats.names import printable

@@ -1,7 +1,6 @@
 """How commands word what they found."""
 
 import math
-import os
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -11,10 +10,13 @@ import click
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import space_of
 from fairdraw.circuit.marginals import MOST_LISTED_VALUES, marginals, value_counts
-from fairdraw.cli.json_text import json_text
+from fairdraw.formats.json_text import json_text
 from fairdraw.cli.request import Request
 from fairdraw.formats.csv_text import csv_cell
-from fairdraw.formats.dot_config import config_paths
+from fairdraw.compile.validity import Faults
+from fairdraw.formats.suffixes import PAGES
+from fairdraw.formats.tables.rows import Rows
+from fairdraw.formats.tables.writing import SEPARATORS
 from fairdraw.formats.files import suffix_of
 from fairdraw.formats.names import printable
 from fairdraw.formats.numbers import brief_text, integer_text, rounded_text
@@ -73,21 +75,24 @@ def diagnostics_fields(found: Diagnostics) -> Row:
     }
 
 
-def fault_records(faults: dict[int, list[str]], table: str | None) -> list[Row]:
-    """Where the table is a folder, each row is a file."""
-    paths = config_paths(table) if faults and table and os.path.isdir(table) else []
+def fault_records(faults: Faults, table: Rows | None) -> list[Row]:
+    """With the file or the name of each row, where it has one."""
+    origins = {"file": table.files, "name": table.names} if table else {}
     return [
-        {"row": index + 1, **({"file": paths[index]} if paths else {}), "reasons": reasons}
+        {"row": index + 1}
+        | {key: listed[index] for key, listed in origins.items() if listed and listed[index]}
+        | {"reasons": reasons}
         for index, reasons in faults.items()
     ]
 
 
-def faults_text(faults: dict[int, list[str]], table: str | None) -> str:
-    return "".join(
-        f"{printable(record.get('file', '')) or 'row ' + str(record['row'])}: {reason}\n"
-        for record in fault_records(faults, table)
-        for reason in record["reasons"]
-    )
+def faults_text(faults: Faults, table: Rows | None) -> str:
+    lines = []
+    for record in fault_records(faults, table):
+        subject = record.get("file") or f"row {record['row']}"
+        subject += f" ({record['name']})" if "name" in record else ""
+        lines += (f"{printable(subject)}: {reason}\n" for reason in record["reasons"])
+    return "".join(lines)
 
 
 def listed_positions(request: Request, most_values: int) -> Iterator[int]:
@@ -137,25 +142,43 @@ class _Rough(Fraction):
     """Of which only the first digits mean anything."""
 
 
-def rows_text(rows: list[Row]) -> str:
-    def cell(value: Any) -> str:
-        match value:
-            case _Rough():
-                return brief_text(value, 4).replace(",", "")
-            case Fraction():
-                return rounded_text(value)
-            case None | True | False:
-                return "estimate" if value else ""
-        return csv_cell(value) if isinstance(value, str) else integer_text(value)
+def answer_with_rows(request: Request, rows: list[Row]) -> None:
+    """As CSV, or as the suffix of the output asks."""
+    heads = list(rows[0]) if rows else ["feature", "count", "commonality"]
+    if (suffix := suffix_of(request.output or "")) == ".xlsx":
+        from fairdraw.formats.tables.workbooks import write_workbook
 
-    heads = rows[0] if rows else ("feature", "count", "commonality")
-    return "".join(
-        ",".join(line) + "\n" for line in [heads, *(map(cell, x.values()) for x in rows)]
-    )
+        with request.destination() as file:
+            write_workbook(file, heads, len(rows), (map(_sheet_value, x.values()) for x in rows))
+        return
+    lines = [heads, *(map(_csv_text, row.values()) for row in rows)]
+    separator = SEPARATORS.get(suffix[1:], ",")
+    request.answer("".join(separator.join(line) + "\n" for line in lines))
+
+
+def _csv_text(value: Any) -> str:
+    match value:
+        case _Rough():
+            return brief_text(value, 4).replace(",", "")
+        case Fraction():
+            return rounded_text(value)
+        case None | True | False:
+            return "estimate" if value else ""
+    return csv_cell(value) if isinstance(value, str) else integer_text(value)
+
+
+def _sheet_value(value: Any) -> Any:
+    """A number that a spreadsheet cannot hold becomes text."""
+    if isinstance(value, str):
+        return value
+    if type(value) is int:
+        return value if value.bit_length() < 1000 else integer_text(value)
+    is_float = isinstance(value, Fraction) and (not value or 1e-300 < value < 1e300)
+    return float(f"{float(_csv_text(value)):.15g}") if is_float else _csv_text(value) or None
 
 
 def names_a_page(request: Request) -> bool:
-    return suffix_of(request.output or "") in (".html", ".htm")
+    return suffix_of(request.output or "") in PAGES
 
 
 def answer_with_page(request: Request, page: str, data: Row) -> None:

@@ -6,12 +6,13 @@ import click
 
 from fairdraw.audits.auditing import LEVEL, Auditor, Method
 from fairdraw.cli.answers import fault_records, faults_text
-from fairdraw.cli.json_text import json_text
+from fairdraw.formats.json_text import json_text
 from fairdraw.cli.methods import method_options
 from fairdraw.cli.options import DEFINITE_NO, command
 from fairdraw.cli.request import Request
 from fairdraw.errors import UsageError
 from fairdraw.formats.plotting import figure_file
+from fairdraw.formats.tables.reading import read_table
 
 _LISTED_FAULTS = 10
 
@@ -38,9 +39,10 @@ def audit(
         raise UsageError("give either a file of samples or --method")
     with figure_file(plot) as figure:
         request.method = "auto"
+        table = None if samples is None else read_table(samples, request.problem.finite())
         solutions = request.solutions(patient=True)
         with request.timing("audit"):
-            subject = method if samples is None else samples
+            subject = method if table is None else table
             found = Auditor(solutions, subject, lambda: request.chosen_seed).run(rows, level)
         if figure is not None:
             found.plot(figure)
@@ -54,10 +56,10 @@ def audit(
             for k, x in found.tests.items()
         ]
         request.answer(
-            json_text(facts | {"invalid": fault_records(found.invalid, samples), "tests": tests})
+            json_text(facts | {"invalid": fault_records(found.invalid, table), "tests": tests})
             + "\n"
         )
     else:
         listed = dict([*found.invalid.items()][:_LISTED_FAULTS])
-        request.answer(f"{found}\n" + faults_text(listed, samples))
+        request.answer(f"{found}\n" + faults_text(listed, table))
     return DEFINITE_NO if found.verdict == "reject" else 0

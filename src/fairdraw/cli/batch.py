@@ -5,32 +5,37 @@ import sys
 
 import click
 
-from fairdraw.api.batch import BATCH_FORMATS, outcomes
-from fairdraw.cli.json_text import json_text
+from fairdraw.api.batch import outcomes
+from fairdraw.formats.json_text import json_text
 from fairdraw.cli.options import FOR_KCONFIG, command, exit_status
 from fairdraw.cli.request import Request
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.numbers import integer_text
+from fairdraw.formats.suffixes import JSON, checked_suffix
+from fairdraw.formats.tables.writing import ONE_FILE_FORMATS, SEPARATORS
 
 
 @command(
     only=f"--seed --scheduler --timeout --memory --jobs --output --json --quiet {FOR_KCONFIG}",
     timed=False,
+    writes=None,
 )
 @click.argument("more", nargs=-1, metavar="[MODEL]...")
 @click.option("-n", "rows", type=click.IntRange(0), default=0, metavar="N", help="Samples of each.")
-@click.option("--format", "form", type=click.Choice(BATCH_FORMATS), default="csv", help="Of those.")
+@click.option("--format", "form", type=click.Choice(ONE_FILE_FORMATS), default="csv", help="Of those.")
 def batch_(request: Request, more: tuple[str, ...], rows: int, form: str) -> int:
     """Count many models, or with -n, write samples of each into the folder -o.
 
     One that fails does not stop the rest. The limits hold for each.
     """
+    suffix = "" if rows or request.json else checked_suffix(request.output, (".csv", ".tsv", *JSON))
+    request.json, separator = request.json or suffix in JSON, SEPARATORS.get(suffix[1:], ",")
     folder, seed = (request.output, request.chosen_seed) if rows else (None, None)
     paths, limits = (request.model, *more), (request.jobs, request.memory, request.timeout)
     found = outcomes(paths, rows, folder, seed, form, request.executor, limits, request.kconfig)
     errors: list[Exception] = []
     with contextlib.nullcontext(sys.stdout.buffer) if rows else request.destination() as file:
-        file.write(b"" if request.json else b"model,count,samples,error\n")
+        file.write(b"" if request.json else "model,count,samples,error\n".replace(",", separator).encode())
         for path, count, output, error in found:
             errors += [error] if error else []
             row = {"model": path, "count": count, "samples": output, "error": error and str(error)}
@@ -38,7 +43,7 @@ def batch_(request: Request, more: tuple[str, ...], rows: int, form: str) -> int
                 integer_text(x) if isinstance(x, int) else x and csv_cell(str(x))
                 for x in row.values()
             )
-            line = json_text(row) if request.json else ",".join(cell or "" for cell in cells)
+            line = json_text(row) if request.json else separator.join(cell or "" for cell in cells)
             file.write(f"{line}\n".encode(errors="backslashreplace"))
             file.flush()
     if errors:

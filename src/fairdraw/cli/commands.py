@@ -18,14 +18,14 @@ from fairdraw.cli.answers import (
     fault_records,
     faults_text,
     names_a_page,
-    rows_text,
+    answer_with_rows,
     summary,
 )
 from fairdraw.cli.audit import audit
 from fairdraw.cli.batch import batch_
 from fairdraw.cli.configuring import configure, explain
 from fairdraw.cli.diff import diff
-from fairdraw.cli.json_text import json_text
+from fairdraw.formats.json_text import json_text
 from fairdraw.cli.methods import method_options, ratio
 from fairdraw.cli.options import DEFINITE_NO, command
 from fairdraw.cli.request import Request
@@ -35,6 +35,9 @@ from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.compile.validity import faults
 from fairdraw.errors import UsageError
 from fairdraw.formats.numbers import exact_text, integer_text
+from fairdraw.api.user_rows import warn_of_undecided
+from fairdraw.formats.suffixes import PAGES, TABLES
+from fairdraw.formats.tables.reading import read_table
 from fairdraw.sample.advice import for_circuit, for_count, for_samples
 
 _NO_COMPILING = (
@@ -42,7 +45,7 @@ _NO_COMPILING = (
 )
 
 
-@command(advice=for_count)
+@command(advice=for_count, writes=(".csv", ".tsv"))
 @click.option("--weighted", is_flag=True, help="Print the total weight, not the count.")
 @click.option("--estimate", is_flag=True, help="Where compiling fails, print an interval.")
 @click.option("--bounds", is_flag=True, help="Print proved bounds, within seconds.")
@@ -89,7 +92,7 @@ def count(request: Request, weighted: bool, estimate: bool, bounds: bool) -> Non
         request.answer(f"{integer_text(number)}\n")
 
 
-@command(without="--method", advice=for_samples)
+@command(without="--method", advice=for_samples, writes=None)
 @click.option("-n", "rows", type=click.IntRange(0), metavar="N", help="How many. [default: 1]")
 @click.option("--distinct", is_flag=True, help="Draw without replacement.")
 @click.option("--fraction", type=ratio, metavar="X", help="linmod: this share of all solutions.")
@@ -132,7 +135,7 @@ def sample(
         click.echo(summary(request, solutions, solutions.sampler.guarantee, **answers), nl=False)
 
 
-@command(advice=for_circuit)
+@command(advice=for_circuit, writes=TABLES)
 def commonality(request: Request) -> None:
     """Print how many solutions have each feature. Where compiling fails, print estimates."""
     solutions = request.solutions(patient=True)
@@ -145,10 +148,10 @@ def commonality(request: Request) -> None:
     if request.json:
         request.answer(summary(request, solutions, guarantee, **answers, features=rows))
     else:
-        request.answer(rows_text(rows))
+        answer_with_rows(request, rows)
 
 
-@command(without="--weights --shares", advice=for_circuit)
+@command(without="--weights --shares", advice=for_circuit, writes=PAGES)
 def report(request: Request) -> None:
     """Write the commonality report, as one HTML file.
 
@@ -171,7 +174,7 @@ def report(request: Request) -> None:
         answer_with_page(request, page_html(data, figures), data)
 
 
-@command(without=f"{_NO_COMPILING} --json")
+@command(without=f"{_NO_COMPILING} --json", writes=None)
 @click.option(
     "--format",
     "form",
@@ -186,7 +189,7 @@ def convert(request: Request, form: str | None) -> None:
     request.answer(model_text(request.problem, form, path, request.job))
 
 
-@command(without="--seed", advice=for_circuit)
+@command(without="--seed", advice=for_circuit, writes=None)
 @click.option("--format", "form", type=click.Choice(CIRCUIT_FORMATS), help="[default: by suffix]")
 def compile_(request: Request, form: str | None) -> None:
     """Compile MODEL once, and write its circuit to a file.
@@ -219,19 +222,18 @@ def compile_(request: Request, form: str | None) -> None:
 def check(request: Request, samples: str) -> int:
     """Print the rows of SAMPLES that break a constraint.
 
-    SAMPLES is a table. For a Kconfig tree it may be a .config file, or a folder of them.
+    SAMPLES is a table, a configuration that another tool has saved, or a folder of those. A row
+    that leaves some variables undecided is valid if it can be completed.
     """
-    from fairdraw.formats.table_reading import read_table
-
-    columns, rows = read_table(samples, request.problem.finite())
-    found = faults(request.problem, columns, rows, request.job)
+    table = read_table(samples, problem := request.problem.finite())
+    found, rows = faults(problem, table, request.job), len(table.indices)
+    # FeatureIDE lists no abstract feature, which is not worth a warning.
+    warn_of_undecided(table.over(problem.concrete().shown), "a row is valid if it can be completed")
     if request.json:
-        request.answer(
-            json_text({"rows": len(rows), "invalid": fault_records(found, samples)}) + "\n"
-        )
+        request.answer(json_text({"rows": rows, "invalid": fault_records(found, table)}) + "\n")
     else:
-        request.answer(faults_text(found, samples))
-        request.note(f"{len(rows) - len(found):,} of {len(rows):,} rows are valid")
+        request.answer(faults_text(found, table))
+        request.note(f"{rows - len(found):,} of {rows:,} rows are valid")
     return DEFINITE_NO if found else 0
 
 

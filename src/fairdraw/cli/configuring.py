@@ -8,7 +8,7 @@ import click
 
 from fairdraw.circuit.marginals import value_counts
 from fairdraw.cli.answers import listed_positions, summary
-from fairdraw.cli.json_text import json_text
+from fairdraw.formats.json_text import json_text
 from fairdraw.cli.options import DEFINITE_NO, NOT_FOR_CHOOSING, command
 from fairdraw.cli.request import Request
 from fairdraw.compile.explaining import explanations

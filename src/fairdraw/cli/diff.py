@@ -6,9 +6,10 @@ import click
 
 from fairdraw.api.space import space_of
 from fairdraw.cli.answers import answer_with_page, names_a_page
-from fairdraw.cli.json_text import json_text
+from fairdraw.formats.json_text import json_text
 from fairdraw.cli.options import NOT_FOR_CHOOSING, command
 from fairdraw.cli.request import Request
+from fairdraw.formats.suffixes import PAGES
 from fairdraw.report.diff import Diff, diff_data
 
 
@@ -16,6 +17,7 @@ from fairdraw.report.diff import Diff, diff_data
     without=f"{NOT_FOR_CHOOSING} --seed --variables",
     advice="try comparing fewer variables, with --project or --concrete",
     metavar="OLD",
+    writes=PAGES,
 )
 @click.argument("new")
 def diff(request: Request, new: str) -> None:

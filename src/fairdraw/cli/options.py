@@ -5,7 +5,7 @@ import dataclasses
 import functools
 import signal
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import Any, NoReturn, TypeVar
 
 import click
@@ -18,6 +18,7 @@ from fairdraw.errors import (
     LimitError,
     NoSolutionError,
 )
+from fairdraw.formats.suffixes import JSON, checked_suffix
 from fairdraw.runtime.job import check_timeout, out_of_time
 from fairdraw.sample.advice import AS_FLAGS, Advice
 from fairdraw.sample.plan import EXACT_METHODS
@@ -36,7 +37,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "Fix a variable, give it LOW..HIGH, or read saved choices. Repeatable.",
     },
     "--where": {"multiple": True, "metavar": "TEXT", "help": "Add a UVL constraint. Repeatable."},
-    "--weights": {"metavar": "FILE", "help": "Weights: JSON, or CSV of name, value, weight."},
+    "--weights": {"metavar": "FILE", "help": "Weights: JSON, or a table of name, value, weight."},
     "--shares": {
         "metavar": "FILE",
         "help": "How often values are to occur: JSON, CSV, or a table of past configurations.",
@@ -107,10 +108,12 @@ def command(
     timed: bool = True,
     advice: str | Advice = "",
     metavar: str = "MODEL",
+    writes: Collection[str] | None = (),
 ) -> Callable[[Callable[..., int | None]], click.Command]:
     """Makes a command that takes MODEL and the shared flags, which it receives as a Request.
 
     `advice` names what else to try where the work is slow, or a limit has stopped it.
+    `writes` has the suffixes that it honours beside JSON's, or is None if it checks them itself.
     """
 
     def decorate(action: Callable[..., int | None]) -> click.Command:
@@ -118,6 +121,8 @@ def command(
         def run(**given: Any) -> int | None:
             shared = given.keys() & {each.name for each in dataclasses.fields(Request)}
             request = Request(**{name: given.pop(name) for name in shared})
+            if writes is not None and not request.json:
+                request.json = checked_suffix(request.output, (*writes, *JSON)) in JSON
             if request.quiet:
                 warnings.simplefilter("ignore", FairdrawWarning)
 

@@ -31,8 +31,8 @@ from fairdraw.featuremodels.tree_circuit import tree_problem
 from fairdraw.formats.choices import Choice, read_choice, read_choice_file
 from fairdraw.formats.files import read_bytes, write_whole
 from fairdraw.formats.numbers import exact_text
-from fairdraw.formats.table_reading import is_table, parse_table
-from fairdraw.formats.weight_files import parse_numbers, read_weight_file
+from fairdraw.formats.tables.reading import TableFile
+from fairdraw.formats.weight_files import holds_numbers, parse_numbers, read_weight_file
 from fairdraw.model.problem import Constraint, Given, Problem, Role, given_constraints
 from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share
@@ -180,9 +180,9 @@ class Request:
     def _wanted_shares(self, path: str) -> list[Share]:
         stated: Any = path
         if not os.path.isdir(path):
-            if is_table(data := read_bytes(path), path, self.problem):
-                stated = parse_table(data, path, self.problem, partial=True)
-            elif not (stated := parse_numbers(data, path, self.problem.shown, "share")):
+            if not holds_numbers(file := TableFile(read_bytes(path), path, self.problem)):
+                stated = file.rows()
+            elif not (stated := parse_numbers(file.data, path, self.problem.shown, "share")):
                 raise ReadError(path, None, "the file has no shares")
         return wanted_shares(self.posed, stated, self.job)
 

@@ -10,7 +10,7 @@ from fairdraw.api.model import model_of
 from fairdraw.api.population import Population
 from fairdraw.api.samples import Samples, problem_behind
 from fairdraw.cli.answers import Row
-from fairdraw.cli.json_text import json_text
+from fairdraw.formats.json_text import json_text
 from fairdraw.cli.methods import ratio
 from fairdraw.cli.options import NOT_FOR_CHOOSING, Action, command
 from fairdraw.cli.request import Request
@@ -19,6 +19,7 @@ from fairdraw.errors import UsageError
 from fairdraw.formats.names import printable
 from fairdraw.formats.numbers import exact_text
 from fairdraw.formats.plotting import figure_file
+from fairdraw.formats.suffixes import JSON, checked_suffix
 from fairdraw.model.diversity import AGGREGATES, DISTANCES
 from fairdraw.selections.diversity import DIVERSE_METHODS, Chooser
 from fairdraw.selections.fronts import PARETO_METHODS, Front, Recipe, find_front
@@ -71,7 +72,7 @@ def _scale(text: str) -> tuple[str, Fraction]:
     return name, ratio(number)
 
 
-@command(without=NOT_FOR_CHOOSING, advice="try a lower -k or --effort, or another --method")
+@command(without=NOT_FOR_CHOOSING, advice="try a lower -k or --effort, or another --method", writes=None)
 @click.option("-k", type=click.IntRange(1), default=5, metavar="K", help="How many. [default: 5]")
 @_choice("--distance", DISTANCES, "Between two solutions.")
 @_choice("--aggregate", AGGREGATES, "Of the distances.")
@@ -114,7 +115,7 @@ def _front_text(front: Front) -> str:
     return "\n".join(lines)
 
 
-@command(without=NOT_FOR_CHOOSING, advice="try --method lns, with a lower --effort")
+@command(without=NOT_FOR_CHOOSING, advice="try --method lns, with a lower --effort", writes=None)
 @click.option(
     "--minimize", multiple=True, metavar="NAME", help="A variable or attribute. Repeatable."
 )
@@ -161,6 +162,7 @@ def pareto(
 @command(
     only="--seed --timeout --memory --output --json --quiet",
     advice="try a higher --min-support, or -k",
+    writes=None,
 )
 @click.option("--min-support", required=True, metavar="N|N%", help="Transactions that have each.")
 @click.option("--count", is_flag=True, help="Print only how many there are.")
@@ -183,6 +185,8 @@ def patterns(
         raise UsageError("give only one of --count, -n and -k")
     if (request.method and k is None) or (distinct and rows is None):
         raise UsageError("--method is for -k, and --distinct for -n")
+    if count and not request.json:
+        request.json = checked_suffix(request.output, (".csv", ".tsv", *JSON)) in JSON
     with request.timing("read"):
         found = Patterns(
             request.model, min_support, memory=request.memory, progress=not request.quiet

@@ -7,7 +7,7 @@ import click
 
 from fairdraw.api.model import model_of
 from fairdraw.cli.answers import Row, fault_records, faults_text
-from fairdraw.cli.json_text import json_text
+from fairdraw.formats.json_text import json_text
 from fairdraw.cli.options import DEFINITE_NO, NOT_FOR_CHOOSING, Action, command
 from fairdraw.cli.request import Request
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
@@ -17,7 +17,7 @@ from fairdraw.model.values import Value
 from fairdraw.sample.estimates import CONFIDENCE, Estimate
 from fairdraw.suites.covering import COVER_METHODS, Recipe, Suite, make_suite
 from fairdraw.suites.goal import KINDS, Goal
-from fairdraw.suites.measuring import Coverage, covered_text, measure, share_text
+from fairdraw.suites.measuring import Coverage, covered_text, measure, measured_rows, share_text
 from fairdraw.suites.sampling import COMMONALITIES
 
 
@@ -47,12 +47,13 @@ def _effort(text: str | None) -> float | str | None:
 @command(
     without=NOT_FOR_CHOOSING,
     advice="try a lower -t or --effort, fewer variables with --over, or -n",
+    writes=None,
 )
 @_goal_options
 @click.option("-n", "rows", type=click.IntRange(0), metavar="N", help="A suite of just this size.")
 @click.option("--method", type=click.Choice(COVER_METHODS), default="greedy", help="How to choose.")
 @click.option("--effort", metavar="X|high", help="More takes longer, for fewer rows. [default: 1]")
-@click.option("--extend", metavar="FILE", help="Start with the rows of this table.")
+@click.option("--extend", metavar="FILE", help="Start with the rows of this table or folder.")
 @click.option("--rounds", type=int, metavar="N", help="For baital. [default: 10]")
 @click.option("--commonalities", type=click.Choice(COMMONALITIES), help="For frequency-diff.")
 @format_option
@@ -130,19 +131,20 @@ def coverage(
     """Print how many of the valid combinations of values of T variables SAMPLES has."""
     with figure_file(plot) as figure:
         goal = _goal(request, **targets)
-        rows, invalid = goal.read(samples)
+        table, invalid = measured_rows(goal, samples)
+        rows = table.indices
         with request.timing("cover"):
-            found = measure(goal, rows, invalid, missing, lambda: request.chosen_seed, estimate)
+            found = measure(goal, table, invalid, missing, lambda: request.chosen_seed, estimate)
         uniform = found.expected(len(rows)) if expected else None
         if figure is not None:
             found.plot(figure.subplots(), uniform=expected)
     if request.json:
         facts = _counts(found) | {"exact": found.is_exact, **_interval(found.share)}
         facts |= {} if uniform is None else {"expected": _interval(uniform)}
-        lists = {"missing": found.missing, "invalid": fault_records(invalid, samples)}
+        lists = {"missing": found.missing, "invalid": fault_records(invalid, table)}
         request.answer(json_text(facts | {"rows": len(rows), **lists}) + "\n")
     else:
-        request.answer(_coverage_text(found, len(rows), uniform) + faults_text(invalid, samples))
+        request.answer(_coverage_text(found, len(rows), uniform) + faults_text(invalid, table))
     return DEFINITE_NO if invalid else 0
 
 

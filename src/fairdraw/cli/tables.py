@@ -12,7 +12,7 @@ from fairdraw.cli.request import Request
 from fairdraw.errors import UsageError
 from fairdraw.formats.configurations import FILE_SUFFIXES, configurations, write_configurations
 from fairdraw.formats.dot_config import menus_to_write
-from fairdraw.formats.table_writing import TABLE_FORMATS, table_format, write_table
+from fairdraw.formats.tables.writing import TABLE_FORMATS, table_format, write_table
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.runtime.job import Job
 
@@ -28,7 +28,7 @@ def chosen_format(
     to_file = request.to_file
     form = form or ("jsonl" if request.json and not to_file else None)
     form = table_format(request.output, form, lambda: has_model and bool(request.problem.menus))
-    if not to_file and sys.stdout.isatty() and form in ("npy", "parquet"):
+    if not to_file and sys.stdout.isatty() and form in ("npy", "parquet", "xlsx"):
         raise UsageError(f"{form} is not text; name a file with -o")
     if form in FILE_SUFFIXES and not to_file and rows != 1:
         kind = "FeatureIDE configurations" if form == "featureide" else ".config files"

@@ -118,12 +118,3 @@ class Lowering:
         width = max(map(len, rows))
         padded = [row + row[:1] * (width - len(row)) for row in rows]
         return self.formula.satisfiable(np.array(padded, np.int32), job)
-
-    def extendable(self, columns: Columns, rows: NDArray[Any], job: Job) -> list[bool]:
-        """For each row, whether the variables outside `columns` can complete it to a solution."""
-        coding = self.coding
-        positions = (coding.columns.positions[name] for name in columns.names)
-        firsts = [coding.digits.first_literals[d] for at in positions for d in coding.places(at)]
-        digits = Coding(columns, self.split).to_digits(rows)
-        assumed = self.booleans[np.array(firsts, np.intp) + digits]
-        return self.formula.satisfiable(assumed, job)

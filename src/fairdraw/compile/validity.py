@@ -1,37 +1,111 @@
-"""Judges rows of values against a problem, even one with hidden variables."""
+"""Judges and completes rows of values, even partial ones or those of a projection."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.compile.lowering import Lowering
-from fairdraw.errors import place, shorten
+from fairdraw.errors import UsageError, place, shorten
+from fairdraw.formats.tables.rows import Rows, mask_or_none
 from fairdraw.model.checker import breaches
-from fairdraw.model.packed_rows import rows_within
+from fairdraw.model.coding import Coding
+from fairdraw.model.packed_rows import different_rows, rows_within
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.runtime.job import Job
 
+Faults = dict[int, list[str]]
 
-def faults(
-    problem: Problem, columns: Columns, rows: NDArray[Any], job: Job
-) -> dict[int, list[str]]:
-    """For each row that is no solution, in order, the reasons why."""
-    problem.finite()
-    found: dict[int, list[str]] = {}
-    lowering = Lowering(problem, job) if len(columns) < len(problem.declared) else None
-    others = "hidden" if set(problem.shown.names) <= set(columns.names) else "other"
-    step = min(rows_within(2**24, columns), 2**14)
-    for first in range(0, len(rows), step):
-        batch = rows[first : first + step]
-        for text, line, source, indices in breaches(problem, columns, batch):
-            path = source or problem.source
-            origin = f" ({place(path, line)})" if path and line else ""
-            reason = f"breaks {shorten(text, 200)}{origin}"
-            for index in indices.tolist():
-                found.setdefault(first + index, []).append(reason)
-        if lowering is not None:
-            extendable = np.array(lowering.extendable(columns, batch, job))
-            for index in np.flatnonzero(~extendable).tolist():
-                found.setdefault(first + index, [f"fits no values of the {others} variables"])
+_FORCED = 2  # of a literal in a completion; see native/sat/completion.hpp
+
+
+def faults(problem: Problem, table: Rows, job: Job) -> Faults:
+    """For each row that is no solution and cannot be completed to one, in order, the reasons."""
+    columns, rows, undecided = table[:3]
+    found: Faults = {}
+    unfit = np.zeros(len(rows), bool)
+    if len(columns) < len(problem.finite().declared) or undecided is not None:
+        lowering = _lowering(problem, table, job)
+        for part, assumed in _assumptions(lowering, table):
+            unfit[part] = np.logical_not(lowering.formula.satisfiable(assumed, job))
+    # Rows that leave different variables open are checked apart, so only where that finds something.
+    suspects = np.arange(len(rows)) if undecided is None else np.flatnonzero(unfit)
+    for numbers, decided in _by_pattern(table, suspects):
+        step = min(rows_within(2**24, columns), 2**14)
+        own = Columns(columns.variables[at] for at in decided) if undecided is not None else columns
+        for batch in np.split(numbers, range(step, len(numbers), step)):
+            job.check()
+            for text, line, source, indices in breaches(problem, own, rows[batch][:, decided]):
+                path = source or problem.source
+                origin = f" ({place(path, line)})" if path and line else ""
+                for index in batch[indices].tolist():
+                    found.setdefault(index, []).append(f"breaks {shorten(text, 200)}{origin}")
+    is_whole = undecided is None and set(problem.shown.names) <= set(columns.names)
+    reason = f"fits no values of the {'hidden' if is_whole else 'undecided'} variables"
+    for index in np.flatnonzero(unfit).tolist():
+        found.setdefault(index, [reason])
     return dict(sorted(found.items()))
+
+
+def completed(problem: Problem, table: Rows, job: Job) -> Rows:
+    """Over the shown variables, with the values of one solution that has few true Booleans.
+
+    A cell stays marked as undecided unless all solutions that fit its row agree on it.
+    """
+    shown = table.over(problem.shown)
+    if shown.undecided is None:
+        return shown
+    lowering = _lowering(problem, table, job)
+    indices, undecided = shown.indices.copy(), shown.undecided.copy()
+    places = np.flatnonzero(undecided.any(axis=0))
+    coding = Coding(Columns(problem.shown.variables[at] for at in places), lowering.split)
+    firsts, sizes = _first_literals(lowering, coding.columns), coding.digits.sizes
+    starts = np.array(coding.digits.first_literals[:-1])
+    values = np.arange(sizes.sum()) - np.repeat(starts, sizes)
+    asked = lowering.booleans[np.repeat(firsts, sizes) + values].tolist()
+    for part, assumed in _assumptions(lowering, table):
+        standings = lowering.formula.completions(assumed, lowering.booleans[firsts].tolist(), asked, job)
+        standings = standings.reshape(len(assumed), -1)
+        digits = np.add.reduceat(np.where(standings, values, 0), starts, axis=1)
+        is_forced = np.logical_or.reduceat(standings == _FORCED, starts, axis=1)
+        is_open = undecided[part, places]
+        indices[part, places] = np.where(is_open, coding.from_digits(digits), indices[part, places])
+        undecided[part, places] &= ~np.logical_and.reduceat(is_forced, coding.starts[:-1], axis=1)
+    return shown._replace(indices=indices, undecided=mask_or_none(undecided))
+
+
+def _lowering(problem: Problem, table: Rows, job: Job) -> Lowering:
+    if problem.declared.has_reals and (names := table.over(problem.shown).open_names()):
+        cause = "a model with real variables takes only whole rows"
+        raise UsageError(f"no value is given for {shorten(', '.join(map(repr, names)))}; {cause}")
+    return Lowering(problem, job)
+
+
+def _first_literals(lowering: Lowering, columns: Columns) -> NDArray[np.intp]:
+    """For each digit of these variables, the number of the circuit's literal for its value 0."""
+    coding = lowering.coding
+    positions = (coding.columns.positions[name] for name in columns.names)
+    digits = (digit for at in positions for digit in coding.places(at))
+    return np.array([coding.digits.first_literals[digit] for digit in digits], np.intp)
+
+
+def _assumptions(lowering: Lowering, table: Rows) -> Iterator[tuple[slice, NDArray[np.int32]]]:
+    """The literals of some rows at a time, with 0 for an undecided value."""
+    coding, firsts = Coding(table.columns, lowering.split), _first_literals(lowering, table.columns)
+    step = 2**23 // max(len(lowering.booleans), 512) + 1
+    for part in (slice(first, first + step) for first in range(0, len(table.indices), step)):
+        assumed = lowering.booleans[firsts + coding.to_digits(table.indices[part]).astype(np.intp)]
+        if table.undecided is not None:
+            assumed[table.undecided[part][:, coding.owners]] = 0
+        yield part, np.ascontiguousarray(assumed)
+
+
+def _by_pattern(table: Rows, numbers: NDArray[np.intp]) -> Iterator[tuple[NDArray[np.intp], Any]]:
+    """Those of these rows that decide the same columns, with the positions of the columns."""
+    if table.undecided is None:
+        yield from [(numbers, slice(None))] * bool(len(numbers))
+    elif len(numbers):
+        patterns, kinds = different_rows(table.undecided[numbers])
+        for kind, pattern in enumerate(patterns):
+            yield numbers[kinds == kind], np.flatnonzero(~pattern)

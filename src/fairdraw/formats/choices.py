@@ -1,12 +1,20 @@
 """Values that a user fixes: as NAME=VALUE, or in a file of those, of JSON, or of one row."""
 
+import itertools
 import json
+import os
+import re
+from collections.abc import Iterator
 from typing import Any
 
 from fairdraw.errors import ReadError, UsageError, shorten
-from fairdraw.formats.files import check_decoded, decode, read_bytes
-from fairdraw.formats.json_objects import is_json, json_members
-from fairdraw.formats.table_reading import is_table, parse_table
+from fairdraw.formats.files import check_decoded, read_bytes
+from fairdraw.formats.json_objects import json_members
+from fairdraw.formats.tables.cells import can_take
+from fairdraw.formats.tables.headings import Headings
+from fairdraw.formats.tables.reading import TableFile, read_table
+from fairdraw.formats.tables.rows import Rows
+from fairdraw.model.expressions import Variable
 from fairdraw.formats.values import values_of_text
 from fairdraw.model.problem import Columns, Problem
 
@@ -25,36 +33,76 @@ def read_choice(text: str, columns: Columns) -> Choice:
 
 
 def read_choice_file(path: str, problem: Problem) -> list[Choice]:
-    data, shown = read_bytes(path), problem.shown
-    if is_table(data, path, problem):
-        columns, rows = parse_table(data, path, problem, partial=True)
-        if len(rows) != 1:
-            raise ReadError(path, None, f"a table of choices has one row, not {len(rows):,}")
-        pairs = zip(columns.variables, rows[0].tolist(), strict=True)
-        return [(v.name, v.values[index]) for v, index in pairs if v.name in shown.positions]
-    if not (text := decode(data, path)).strip():
-        raise ReadError(path, None, "the file is empty")
+    shown = problem.shown
+    if os.path.isdir(path):
+        return _from_table(read_table(path, problem), path, shown)
+    file = TableFile(read_bytes(path), path, problem)
+    if not _lists_choices(file):
+        return _from_table(file.rows(), path, shown)
+    text = file.text
     entries: list[tuple[int, str, Any]]
-    if has_values := is_json(text, path):
+    if has_values := file.kind == "json":
         entries = json_members(text, path, '{"Spi": true}')
     else:
-        lines = enumerate(map(str.strip, text.split("\n")), 1)
-        entries = [(at, line, None) for at, line in lines if line and not line.startswith("#")]
-    found = []
+        entries = [(line, content, None) for line, content in _content_lines(text)]
+    found, names = [], Headings(shown, path)
     for line, name, value in entries:
         try:
             check_decoded(name, path, line)
-            found.append(_from_json(name, value, shown) if has_values else read_choice(name, shown))
+            if not has_values:
+                found.append(read_choice(_respelled(name, names, line), shown))
+                continue
+            variable = names.variable(name, line)
+            if value is not None or variable.find(None) is not None:  # null leaves it undecided
+                found.append(_from_json(variable, value))
         except UsageError as error:
             raise ReadError(path, line, str(error)) from None
     return found
 
 
-def _from_json(name: str, entry: Any, columns: Columns) -> Choice:
-    variable = columns.variables[columns.position(name)]
+def _content_lines(text: str) -> Iterator[tuple[int, str]]:
+    lines = enumerate(map(str.strip, text.split("\n")), 1)
+    return ((line, content) for line, content in lines if content and not content.startswith("#"))
+
+
+def _lists_choices(file: TableFile) -> bool:
+    """Such a list may have ranges and sets of values, and says nothing of what it leaves out."""
+    if file.kind == "json":
+        is_wrapped = re.search(r':\s*+\{', file.text)
+        return file.text.lstrip().startswith("{") and not is_wrapped
+    if file.kind != "sheet" or not file.text:
+        return False
+    top = [content for _, content in itertools.islice(_content_lines(file.text), 2)]
+    if len(top) == 2 and (first := file.names.find(top[0])) is not None:
+        return not can_take(first, top[1:])  # or else it is a table of one column
+    if not top or file.names.find(top[0]) is not None:
+        return True
+    if "=" in top[0] and not top[0].startswith("sep="):  # a header may have such a name
+        return file.names.known(re.split("[,;\t]", top[0])) == 0
+    return all(len(cells) == 1 for _, cells in file.layout.top)
+
+
+def _respelled(entry: str, names: Headings, line: int) -> str:
+    """With the name of its variable in the model's letter case."""
+    name, mark, value = entry.partition("=")
+    if names.find(name) is None or names.columns.find(entry.rpartition("=")[0] or entry) is not None:
+        return entry
+    return names.variable(name, line).name + mark + value
+
+
+def _from_table(rows: Rows, path: str, shown: Columns) -> list[Choice]:
+    if len(rows.indices) != 1:
+        raise ReadError(path, None, f"a table of choices has one row, not {len(rows.indices):,}")
+    undecided = set(rows.open_names())
+    pairs = zip(rows.columns.variables, rows.indices[0].tolist(), strict=True)
+    kept = ((v, at) for v, at in pairs if v.name in shown.positions and v.name not in undecided)
+    return [(variable.name, variable.values[index]) for variable, index in kept]
+
+
+def _from_json(variable: Variable, entry: Any) -> Choice:
     values = []
     for each in entry if isinstance(entry, list) else [entry]:
         if isinstance(each, list | tuple):
-            raise UsageError(f"{shorten(name)!r} takes a value, or a list of values")
+            raise UsageError(f"{shorten(variable.name)!r} takes a value, or a list of values")
         values.append(values_of_text(variable, each if isinstance(each, str) else json.dumps(each)))
     return variable.name, values if isinstance(entry, list) else values[0]

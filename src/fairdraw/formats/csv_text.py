@@ -1,18 +1,28 @@
-"""CSV cells that a spreadsheet shows as text, and never runs as a formula."""
+"""CSV as people save it, and cells that a spreadsheet never runs as a formula."""
 
-import contextlib
 import csv
 import io
 import itertools
 import re
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from fairdraw.errors import ReadError
-from fairdraw.formats.files import check_decoded
+from fairdraw.formats.files import check_decoded, line_at
 
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
-_MOST_TITLES = 10
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^\s|\s$|^$')
+MOST_TITLES = 10
+
+Record = tuple[int, list[str]]  # a row that is not blank, with its line
+Score = Callable[[list[str]], int]  # how much some cells look like the first row of a table
+
+
+class Sheet(NamedTuple):
+    """The `records` start at the first of the top rows that scores best."""
+
+    above: list[Record]  # mostly a title
+    records: Iterator[Record]
 
 
 def csv_cell(text: str) -> str:
@@ -26,14 +36,8 @@ def cell_text(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def csv_records(
-    text: str, path: str, is_start: Callable[[list[str]], bool]
-) -> Iterator[tuple[int, list[str]]]:
-    """Each record that is not blank, with its line.
-
-    The table starts at the first of the top lines whose cells look as if it did, or else at the
-    very top. What comes before is a title. That line also tells the separator.
-    """
+def csv_sheet(text: str, path: str, score: Score) -> Sheet:
+    """The line where the table starts also tells the separator."""
     skipped, declared = 0, re.match(r"sep=(.)\n", text)
     if declared:
         skipped, text = 1, text[declared.end() :]
@@ -42,21 +46,42 @@ def csv_records(
         if declared:
             return declared[1]
         usual = max(",;\t", key=(bare := re.sub(r'"[^"]*"', "", line)).count)
+        if usual in bare:
+            return usual
         words = bare.split()
-        is_spaced = usual not in bare and len(words) > 1 and not is_start([bare.strip()])
-        return " " if is_spaced and is_start(words) else usual
+        return " " if len(words) > 1 and not score([bare.strip()]) and score(words) else ","
 
-    for line in itertools.islice(
-        re.finditer(r"(?m)^[^\S\n]*+[\t ,;]*+[^\s,;].*", text), _MOST_TITLES + 1
-    ):
-        with contextlib.suppress(csv.Error):
-            cells = next(
-                csv.reader([line[0]], delimiter=separator_of(line[0]), skipinitialspace=True)
-            )
-            if is_start([cell.strip() for cell in cells if cell.strip()]):
-                skipped, text = skipped + text.count("\n", 0, line.start()), text[line.start() :]
-                break
-    separator = separator_of(re.sub(r'"[^"]*"', "", text[: 2**20]).lstrip().partition("\n")[0])
+    def rank(line: re.Match[str]) -> tuple[int, bool]:
+        """Between equals, a row of cells beats a title that happens to hold a name."""
+        separator = separator_of(line[0])
+        cells = [cell.strip() for cell in _cells(line[0], separator)]
+        points = score([*filter(None, cells)])
+        return points, bool(points) and separator != " " and len(cells) > 1
+
+    lines = re.finditer(r"(?m)^[^\S\n]*+[\t ,;]*+[^\s,;].*", text)
+    top = list(itertools.islice(lines, MOST_TITLES + 1))
+    start = max(top, key=rank).start() if top else 0
+    start = start if top and start > top[0].start() else 0
+    separator = separator_of(
+        re.sub(r'"[^"]*"', "", text[start : start + 2**20]).lstrip().partition("\n")[0]
+    )
+    above = [
+        (skipped + line_at(text, line.start()), _cells(line[0], separator))
+        for line in top
+        if line.start() < start
+    ]
+    return Sheet(above, _records(text[start:], path, separator, skipped + text.count("\n", 0, start)))
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return []
+    return list(map(cell_text, cells))
+
+
+def _records(text: str, path: str, separator: str, skipped: int) -> Iterator[Record]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     width = None
     try:
@@ -67,6 +92,7 @@ def csv_records(
                 while len(record) > (width or 0) and not record[-1].strip():  # spare separators
                     record.pop()
                 width = width or len(record)
-                yield reader.line_num + skipped, record
+                cells = list(map(cell_text, record)) if "'" in joined else record
+                yield reader.line_num + skipped, cells
     except csv.Error as error:
         raise ReadError(path, reader.line_num + skipped, f"is not valid CSV: {error}") from None

@@ -6,10 +6,13 @@ from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
 from fairdraw.errors import ReadError, UsageError, shorten, warn
-from fairdraw.formats.csv_text import cell_text, csv_records
-from fairdraw.formats.files import check_decoded, decode, read_bytes, suffix_of
-from fairdraw.formats.values import TRUTHS, index_of_text
+from fairdraw.formats.files import check_decoded, decode, is_workbook, read_bytes, suffix_of
+from fairdraw.formats.tables.headings import is_id, is_notes
+from fairdraw.formats.tables.sheets import read_sheet
+from fairdraw.formats.values import TICKS, TRUTHS, index_of_text
 from fairdraw.model.expressions import Variable
+
+_MARKS = {**TRUTHS, **dict.fromkeys(TICKS, 1), "": 0}
 
 
 class Database(NamedTuple):
@@ -32,13 +35,15 @@ def database_of(transactions: Iterable[Iterable[Hashable]]) -> Database:
 
 
 def read_database(path: str) -> Database:
-    text = decode(read_bytes(path), path)
+    if is_workbook(data := read_bytes(path)):
+        return _from_sheet(data, path)
+    text = decode(data, path)
     lines = [(at, x) for at, x in enumerate(text.split("\n"), 1) if x.strip() and x[0] not in "#%@"]
     if not lines:
         raise ReadError(path, None, "the file has no transaction")
     tops = "\n".join(content for _, content in lines[:12])
     if suffix_of(path) in (".csv", ".tsv") or re.search(r"[,;]|[^\d\s].*\t", tops):
-        return _from_csv(text, path)
+        return _from_sheet(data, path)
     rows = []
     for line, content in lines:
         if stray := re.search(r"(?<!\S)(?![0-9]+(?!\S))\S+", check_decoded(content, path, line)):
@@ -51,12 +56,12 @@ def read_database(path: str) -> Database:
     return database_of(rows)
 
 
-def _from_csv(text: str, path: str) -> Database:
-    every = list(csv_records(text, path, lambda cells: len(cells) > 1))
+def _from_sheet(data: bytes, path: str) -> Database:
+    every = list(read_sheet(data, path, lambda cells: len(cells) > 1).records)
     flagged = (
         at
         for at, (_, cells) in enumerate(every[:12])
-        if all(x.strip().lower() in TRUTHS for x in cells)
+        if all(x.strip().lower() in _MARKS for x in cells[at > 0 :])
     )
     if (first := next(flagged, 1)) == 0:
         return _from_matrix(None, every, path)
@@ -67,10 +72,23 @@ def _from_csv(text: str, path: str) -> Database:
         next((at for at in range(first) if len(every[at][1]) >= len(every[first - 1][1])), 0) :
     ]
     line, header = records[0]
-    names = [cell_text(cell).strip() for cell in header]
+    names = [cell.strip() for cell in header]
+    if skipped := [at for at, name in enumerate(names) if _is_label(name, at, records[1:])]:
+        listed = shorten(", ".join(repr(names[at]) for at in skipped))
+        warn(path, line, f"these columns are no items, and are skipped: {listed}")
+        records = [(n, [x for at, x in enumerate(row) if at not in skipped]) for n, row in records]
+        names = [cell.strip() for cell in records[0][1]]
     if "" in names or len(set(names)) < len(names):
         raise ReadError(path, line, "each column needs a name of its own")
     return _from_matrix(names, records[1:], path)
+
+
+def _is_label(name: str, at: int, records: list[tuple[int, list[str]]]) -> bool:
+    """Whether a column holds IDs or notes, by its heading and by more than its heading."""
+    cells = (cell.strip().lower() for _, row in records for cell in row[at : at + 1])
+    if not name:
+        return at == 0 or not any(cells)
+    return (is_id(name) or is_notes(name)) and not all(cell in _MARKS for cell in cells)
 
 
 def _from_matrix(
@@ -85,7 +103,7 @@ def _from_matrix(
             )
         try:
             flags = [
-                x == "1" if x in ("0", "1") else index_of_text(item, x)
+                _MARKS[word] if (word := x.strip().lower()) in _MARKS else index_of_text(item, x)
                 for item, x in zip(items, cells, strict=True)
             ]
         except UsageError as error:

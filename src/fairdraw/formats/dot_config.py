@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fairdraw.errors import ReadError, UsageError, shorten, warn
 from fairdraw.formats.files import check_decoded, decode, read_bytes
-from fairdraw.formats.table_writing import Batches
+from fairdraw.formats.tables.writing import Batches
 from fairdraw.model.evaluation import evaluate_all
 from fairdraw.model.expressions import Variable
 from fairdraw.model.menus import Menus
@@ -93,24 +93,6 @@ def warn_of_unknown(unknown: list[Mention]) -> None:
     if unknown:
         names = shorten(", ".join(dict.fromkeys(name for name, _, _ in unknown)), 200)
         warn(*unknown[0][1:], f"symbols that the tree lacks are skipped: {names}")
-
-
-def config_paths(folder: str) -> list[str]:
-    """In the order of their names, with numbers in them taken as numbers."""
-    try:
-        names = [each.name for each in os.scandir(folder) if each.is_file()]
-    except OSError as error:
-        raise ReadError(folder, None, f"cannot be read: {error.strerror}") from None
-    # The tool keeps the file that it replaced as .old.
-    names = [x for x in names if not (x.endswith(".old") or (x[0] == "." and "config" not in x))]
-    if not names:
-        raise ReadError(folder, None, "the folder holds no .config file")
-    names.sort(key=lambda name: (re.sub(r"\d+", lambda x: x[0].zfill(30), name), name))
-    return [os.path.join(folder, name) for name in names]
-
-
-def config_texts(folder: str) -> Iterator[tuple[str, str]]:
-    return ((path, decode(read_bytes(path), path)) for path in config_paths(folder))
 
 
 def read_configs(files: Iterable[tuple[str, str]], problem: Problem, menus: Menus) -> NDArray[Any]:

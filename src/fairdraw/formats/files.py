@@ -73,8 +73,6 @@ def content_bytes(data: str | bytes | None, path: str) -> bytes:
         data = data.encode(errors="surrogatepass")
     if data is None or len(data) > MOST_BYTES:
         raise ReadError(path, None, f"is larger than the limit of {MOST_BYTES >> 30} GiB")
-    if data.startswith(b"PK\3\4") and suffix_of(path) != ".fdc" and b"xl/" in data[-(2**16) :]:
-        raise ReadError(path, None, "is a workbook; save it as CSV")
     for module, magic in COMPRESSORS.values():
         if data.startswith(magic):
             return _unpacked(data, module, path)
@@ -105,12 +103,20 @@ def _unpacked(data: bytes, module: str, path: str) -> bytes:
     raise ReadError(path, None, f"unpacks to more than the limit of {MOST_UNPACKED >> 30} GiB")
 
 
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\3\4") and b"xl/" in data[-(2**20) :]
+
+
 def decode(data: bytes, path: str) -> str:
     """Text whose lines end in a bare line feed.
 
     Bytes that are neither UTF-8 nor Windows-1252 do no harm in a comment, so they are kept for
     `check_decoded` to refuse wherever they would become part of a name.
     """
+    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        kind = "a workbook" if is_workbook(data) else "an archive, or an .xls or .ods workbook"
+        advice = "" if is_workbook(data) else "; save a table as .xlsx or CSV"
+        raise ReadError(path, None, f"is {kind}, where text was expected{advice}")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:4].count(0) == 2:
         encoding = "utf-16-le" if data[0] else "utf-16-be"

@@ -4,9 +4,13 @@ import re
 
 from fairdraw.errors import UsageError
 from fairdraw.model.expressions import Variable
-from fairdraw.model.values import Value
+from fairdraw.model.values import Value, value_text
 
-TRUTHS = {"0": 0, "1": 1, "false": 0, "true": 1, "no": 0, "yes": 1}
+# With what spreadsheets write in German, French and Spanish.
+TRUTHS = dict.fromkeys(("0", "false", "no", "n", "off", "unselected", "deselected"), 0)
+TRUTHS |= dict.fromkeys(("falsch", "faux", "falso"), 0)
+TRUTHS |= dict.fromkeys(("1", "true", "yes", "y", "on", "selected", "wahr", "vrai", "verdadero"), 1)
+TICKS = "x\N{CHECK MARK}\N{HEAVY CHECK MARK}\N{BULLET}"
 _CONSTANTS = {"": None, "none": None, "null": None, "true": True, "false": False}
 
 
@@ -27,6 +31,9 @@ def index_of_text(variable: Variable, text: str) -> int:
         for guess in (text, word, _CONSTANTS.get(word.lower(), word)):
             if (index := variable.find(guess)) is not None:
                 return index
+        alike = [at for at, x in enumerate(variable.values) if value_text(x).lower() == word.lower()]
+        if len(alike) == 1:
+            return alike[0]
     elif variable.is_boolean and word.lower() in TRUTHS:
         return TRUTHS[word.lower()]
     number = with_point(word) if "," in word and variable.value_type is not str else word
@@ -43,6 +50,4 @@ def values_of_text(variable: Variable, text: str) -> Value | range:
         if int(ends[1]) > int(ends[2]):
             raise UsageError(f"the range {text.strip()} of {variable.name!r} is empty")
         return range(int(ends[1]), int(ends[2]) + 1)
-    if variable.is_boolean and (letter := text.strip().lower()) in ("y", "n"):  # as in Kconfig
-        return letter == "y"
     return variable.values[index_of_text(variable, text)]

@@ -1,13 +1,17 @@
-"""Weights or shares in a file: JSON shaped as Space takes them, or CSV of name, value, number."""
+"""Weights or shares in a file: JSON shaped as Space takes them, or a table of names and numbers."""
 
+import re
 from fractions import Fraction
 from typing import Any
 
 from fairdraw.errors import ReadError, UsageError, shorten
-from fairdraw.formats.csv_text import cell_text, csv_records
-from fairdraw.formats.files import decode, read_bytes
+from fairdraw.formats.csv_text import Record
+from fairdraw.formats.files import decode, is_workbook, read_bytes
 from fairdraw.formats.json_objects import is_json, json_members
 from fairdraw.formats.numbers import parse_number
+from fairdraw.formats.tables.headings import Headings
+from fairdraw.formats.tables.reading import TableFile
+from fairdraw.formats.tables.sheets import read_sheet
 from fairdraw.formats.values import values_of_text, with_point
 from fairdraw.model.problem import Columns
 from fairdraw.model.shares import read_shares
@@ -17,31 +21,56 @@ from fairdraw.model.weights import read_weights
 Entries = dict[str, Fraction | dict[Value | range, Fraction]]
 Line = tuple[int, str, str | None, Any]
 
+_NAME_TITLES = ("name", "feature", "variable", "option")
+_NUMBER_TITLE = re.compile(
+    r"(?i)(weight|share|probability|commonality|frequency|percent(?:age)?)s?(\W*+(?:in\W*+)?%?\W*+)"
+)
+
 
 def read_weight_file(path: str, columns: Columns) -> Entries:
     return parse_numbers(read_bytes(path), path, columns, "weight")
 
 
+def holds_numbers(file: TableFile) -> bool:
+    """Whether it states shares, where it might list configurations to take them from."""
+    if file.kind != "sheet":
+        return file.kind == "json" and not file.text.lstrip().startswith("[")
+    above, top, _, name_column = file.layout
+    titles = (cell for _, cells in above + top[:1] for cell in cells if file.names.find(cell) is None)
+    if any(_NUMBER_TITLE.fullmatch(title.strip()) for title in titles) or len(top) < 1:
+        return True
+    if name_column is None:
+        return not file.names.known(top[0][1]) or (len(top) > 1 and top[0][1][0] == top[1][1][0])
+    return max(len(cells) for _, cells in top) - name_column <= (2 if above else 3)
+
+
 def parse_numbers(data: bytes, path: str, columns: Columns, kind: str) -> Entries:
     """`kind` is weight or share."""
-    if not (text := decode(data, path)).strip():
+    names, text = Headings(columns, path), None if is_workbook(data) else decode(data, path)
+    if text is not None and not text.strip():
         raise ReadError(path, None, "the file is empty")
     entries: Entries = {}
-    lines = _from_json(text, path) if is_json(text, path) else _from_csv(text, path, kind)
+    lines = _from_json(text, path) if text and is_json(text, path) else _from_sheet(data, names, kind)
     for line, name, value, amount in lines:
+        if value is None and names.find(name) is None and names.find(name.partition("=")[0]) is not None:
+            name, _, value = name.partition("=")  # as the table of commonalities has it
         try:
-            _add(entries, columns, kind, name, value, amount)
+            _add(entries, columns, kind, names.variable(name, line).name, value, amount)
         except UsageError as error:
             raise ReadError(path, line, str(error)) from None
     return entries
+
+
+def _number(text: str) -> Fraction | None:
+    number = parse_number(with_point(text.strip().removesuffix("%").rstrip()))
+    return number / 100 if number is not None and text.rstrip().endswith("%") else number
 
 
 def _add(
     entries: Entries, columns: Columns, kind: str, name: str, value: str | None, amount: Any
 ) -> None:
     variable = columns.variables[columns.position(name)]
-    number = parse_number(with_point(amount.strip())) if isinstance(amount, str) else None
-    if number is None:
+    if (number := _number(amount) if isinstance(amount, str) else None) is None:
         cause = f"must be a finite number, not {shorten(repr(amount))}"
         raise UsageError(f"a {kind} of {name!r} {cause}")
     check = read_weights if kind == "weight" else read_shares
@@ -65,28 +94,46 @@ def _from_json(text: str, path: str) -> list[Line]:
     return lines
 
 
-def _from_csv(text: str, path: str, kind: str) -> list[Line]:
-    """Shares of Booleans may also come in two columns."""
-    narrowest = 3 if kind == "weight" else 2
+def _from_sheet(data: bytes, names: Headings, kind: str) -> list[Line]:
+    """A Boolean needs no value: its number then speaks of true."""
 
     def is_header(cells: list[str]) -> bool:
-        return len(cells) >= narrowest and kind in map(str.lower, cells) and cells[-1][0].isalpha()
+        has_title = any(_NUMBER_TITLE.fullmatch(cell.strip()) for cell in cells)
+        return len(cells) > 1 and has_title and not cells[-1].strip()[:1].isdigit()
 
-    records = list(csv_records(text, path, is_header))
-    first = [cell.strip().lower() for cell in records[0][1]] if records else []
-    places, width = [0, 1, 2], 3
-    if len(first) == narrowest == 2:
-        places, width = [0, 1], 2
-    if is_header([*filter(None, first)]):
-        del records[0]
-        if {"name", "value"} <= set(first):
-            places = [first.index(title) for title in ("name", "value", kind)]
-            width = len(first)
+    records = list(read_sheet(data, names.path, is_header).records)
+    width = len(records[0][1]) if records else 3
+    places, unit = [0, 1] if width == 2 else [0, 1, 2], ""
+    if records and is_header(records[0][1]):
+        places, unit = _titled_places(records.pop(0), names, kind)
+    elif width != 2:
+        width = 3
     lines: list[Line] = []
     for line, cells in records:
         if len(cells) != width:
-            wanted = f"name, value and {kind}" if width > 2 else f"name and {kind}"
-            raise ReadError(path, line, f"expected {wanted}, not {len(cells)} cells")
-        name, *value, amount = (cell_text(cells[place]).strip() for place in places)
-        lines.append((line, name, value[0] if value else None, amount))
+            wanted = f"name, value and {kind}" if len(places) > 2 else f"name and {kind}"
+            raise ReadError(names.path, line, f"expected {wanted}, not {len(cells)} cells")
+        name, *value, amount = (cells[place].strip() for place in places)
+        variable = names.find(name)
+        is_bare = not value or (not value[0] and variable is not None and variable.is_boolean)
+        lines.append((line, name, None if is_bare else value[0], amount.removesuffix(unit) + unit))
     return lines
+
+
+def _titled_places(header: Record, names: Headings, kind: str) -> tuple[list[int], str]:
+    """The columns of the name, of any value and of the number; and % if its title has that."""
+    line, titles = header[0], [cell.strip().lower() for cell in header[1]]
+    numbers = [at for at, title in enumerate(titles) if _NUMBER_TITLE.fullmatch(title)]
+    number = next((at for at in numbers if titles[at].startswith(kind)), numbers[0])
+    rest = [at for at in range(len(titles)) if at != number]
+    named = [at for title in _NAME_TITLES for at in rest if titles[at] == title]
+    if not named:  # the columns must then be in the usual order
+        places = [at for at in rest if titles[at]][:2] or rest[:1]
+    elif "value" in titles:
+        places = [named[0], titles.index("value")]
+    else:
+        places = named[:1]
+    if skipped := [repr(titles[at]) for at in rest if at not in places and titles[at]]:
+        names.assume(line, f"these columns are skipped: {shorten(', '.join(skipped), 200)}")
+    is_percent = "%" in titles[number] or titles[number].startswith("percent")
+    return [*places, number], "%" * is_percent

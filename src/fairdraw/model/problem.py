@@ -157,11 +157,14 @@ class Columns:
     def position(self, name: object) -> int:
         """Where a variable stands. A number is taken as a name, as unnamed DIMACS variables are."""
         text = name.name if isinstance(name, Variable) else str(name)
-        if text not in self.positions:
-            text = self._by_composed_name.get(unicodedata.normalize("NFC", text), text)
-        if text not in self.positions:
+        if text in self.positions:
+            return self.positions[text]
+        if (variable := self.find_composed(text)) is None:
             raise UsageError(f"unknown variable {shorten(text)!r}{suggestion(text, self.names)}")
-        return self.positions[text]
+        return self.positions[variable.name]
+
+    def find_composed(self, name: str) -> Variable | None:
+        return self.find(self._by_composed_name.get(unicodedata.normalize("NFC", name), name))
 
     def find(self, name: str) -> Variable | None:
         return self.variables[self.positions[name]] if name in self.positions else None

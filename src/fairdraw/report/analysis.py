@@ -9,6 +9,8 @@ from fairdraw.api.space import Space, solutions_of
 from fairdraw.compile.explaining import explanations
 from fairdraw.compile.redundancy import redundant
 from fairdraw.errors import NoSolutionError, UsageError, whole_number
+from fairdraw.formats.json_text import json_text
+from fairdraw.formats.suffixes import JSON, PAGES, checked_suffix
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.model.reasons import Reason, reason_of
 from fairdraw.model.values import Value
@@ -159,17 +161,22 @@ class Analysis:
         return plot_diagram(self._solved(), axes)
 
     def write_report(self, path: FilePath) -> None:
-        """Writes the report: one HTML file that needs no network. It may hold estimates."""
-        page = self._page()
-        with write_whole(path_text(path)) as file:
-            file.write(page.encode())
+        """Writes the report: one HTML file that needs no network. It may hold estimates.
 
-    def _page(self) -> str:
+        A file that ends in .json gets the report's data instead.
+        """
+        is_data = checked_suffix(path := path_text(path), (*PAGES, *JSON)) in JSON
+        text = self._page(is_data=is_data)
+        with write_whole(path) as file:
+            file.write(text.encode())
+
+    def _page(self, *, is_data: bool = False) -> str:
         from fairdraw.report.data import report_data, space_figures
         from fairdraw.report.page import page_html
 
         figures = space_figures(self._solutions, lambda: 0)
-        return page_html(report_data(figures), figures)
+        data = report_data(figures)
+        return json_text(data) + "\n" if is_data else page_html(data, figures)
 
     def _solved(self) -> Facts:
         if self._facts.total == 0:

@@ -6,6 +6,8 @@ from fairdraw.api.deriving import without_weights
 from fairdraw.api.model import Model
 from fairdraw.api.samples import Solution
 from fairdraw.api.space import Space, solutions_of
+from fairdraw.formats.json_text import json_text
+from fairdraw.formats.suffixes import JSON, PAGES, checked_suffix
 from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.formats.numbers import brief_text
 from fairdraw.model.problem import Constraint
@@ -131,12 +133,13 @@ class Diff:
         return sorted(changed, key=lambda move: -abs(move.new - move.old))
 
     def write_report(self, path: FilePath) -> None:
-        """Writes the comparison as one HTML file."""
+        """Writes the comparison as one HTML file, or its data if the file ends in .json."""
         from fairdraw.report.diff_page import diff_html
 
-        page = diff_html(diff_data(self))
-        with write_whole(path_text(path)) as file:
-            file.write(page.encode())
+        is_data = checked_suffix(path := path_text(path), (*PAGES, *JSON)) in JSON
+        text = json_text(diff_data(self)) + "\n" if is_data else diff_html(diff_data(self))
+        with write_whole(path) as file:
+            file.write(text.encode())
 
 
 def diff(old: Model | Space, new: Model | Space) -> Diff:

@@ -11,6 +11,7 @@ from fairdraw.api.population import read_effort
 from fairdraw.api.samples import Samples
 from fairdraw.api.space import Space
 from fairdraw.api.user_rows import Configurations
+from fairdraw.formats.tables.rows import Rows
 from fairdraw.errors import InvalidRowError, LimitError, UsageError, check_choice, whole_number
 from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.values import Value
@@ -51,7 +52,8 @@ class Suite(Samples):
     def coverage(self) -> Coverage:
         if self._proof is not None:
             return Coverage(self._goal, self._proof[1], {}, lambda: self.seed)
-        return measure(self._goal, self._rows.indices(), {}, LISTED, lambda: self.seed)
+        rows = Rows(self._rows.columns, self._rows.indices())
+        return measure(self._goal, rows, {}, LISTED, lambda: self.seed)
 
     def __repr__(self) -> str:
         return f"<Suite: {len(self):,} configurations, {self.method}, seed {self.seed}>"

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from fairdraw.api.model import Model
 from fairdraw.api.space import Space, space_of
-from fairdraw.api.user_rows import Configurations
+from fairdraw.api.user_rows import Configurations, judged_rows
+from fairdraw.compile.validity import Faults
+from fairdraw.formats.tables.rows import Rows
 from fairdraw.errors import MemoryLimitError, UsageError, whole_number
 from fairdraw.formats.numbers import brief_text
 from fairdraw.model.values import Value
@@ -25,6 +27,7 @@ from fairdraw.suites.plots import plot_coverage
 from fairdraw.suites.tallies import (
     STRONGEST,
     STRONGEST_EXACT,
+    UNDECIDED,
     Tally,
     exact_tally,
     select,
@@ -164,18 +167,22 @@ def coverage(
 ) -> Coverage:
     """How many of the valid combinations of values of `t` variables the samples have.
 
-    `samples` is a file, Samples, a data frame or a list of dicts. `given`, `over` and `only` are as
+    `samples` is a file or folder, Samples, a data frame or a list of dicts. `given`, `over` and `only` are as
     for `cover`. Up to `missing` of the combinations that they lack are listed. The counts are exact
     up to t = 3 if memory allows. Otherwise, or with `estimate`, they come from a random selection.
     """
     goal = Goal(model, t, given, over, only, Job(jobs, memory, timeout, progress))
     listed, chosen = whole_number(missing, "missing"), settle_seed(seed)
-    return measure(goal, *goal.read(samples), listed, lambda: chosen, estimate)
+    return measure(goal, *measured_rows(goal, samples), listed, lambda: chosen, estimate)
+
+
+def measured_rows(goal: Goal, samples: Configurations | Rows) -> tuple[Rows, Faults]:
+    return judged_rows(samples, goal.problem, goal.job, "those values cover nothing")
 
 
 def measure(
     goal: Goal,
-    rows: NDArray[Any],
+    table: Rows,
     invalid: dict[int, list[str]],
     listed: int,
     seed: Callable[[], int],
@@ -184,7 +191,10 @@ def measure(
     """`seed` is called only if something is left to chance."""
     if goal.strength > STRONGEST:
         raise UsageError(f"t must be at most {STRONGEST}, not {goal.strength}")
-    rows, listed, tally = np.delete(rows, list(invalid), axis=0), min(listed, 2**62), None
+    rows, listed, tally = goal.searchable.targeted(table.indices), min(listed, 2**62), None
+    if table.undecided is not None:
+        rows = np.where(table.undecided[:, goal.positions], UNDECIDED, rows)
+    rows = np.ascontiguousarray(np.delete(rows, list(invalid), axis=0))
     if not len(rows):
         goal.require_solution(goal.searchable)
     if not estimate and goal.strength <= STRONGEST_EXACT and goal.fits_counters:

@@ -17,6 +17,7 @@ from fairdraw.suites.goal import Goal
 
 STRONGEST_EXACT, STRONGEST = 3, 6
 DRAWS = 2**16
+UNDECIDED = np.uint32(2**32 - 1)  # rows here have a value index for each target, or this
 
 
 class Tally(NamedTuple):
@@ -27,9 +28,8 @@ class Tally(NamedTuple):
 
 
 def exact_tally(goal: Goal, rows: NDArray[Any], listed: int) -> Tally:
-    searchable = goal.searchable
     with goal.job.timed("Finding the valid combinations") as job:
-        found = searchable.native.coverage(searchable.targeted(rows), goal.strength, listed, job)
+        found = goal.searchable.native.coverage(rows, goal.strength, listed, job)
     return read_tally(goal, found, listed)
 
 
@@ -83,12 +83,12 @@ def select(
 def selected_tally(goal: Goal, rows: NDArray[Any], listed: int, seed: Callable[[], int]) -> Tally:
     pending, scale = select(goal.targets, goal.strength, DRAWS, seed)
     searchable, firsts = goal.searchable, goal.targets.first_literals
-    gains = np.zeros(len(rows), np.int64)
+    gains, starts = np.zeros(len(rows), np.int64), np.array(firsts[:-1])
     for start in range(0, len(rows), 64):
-        held = searchable.targeted(rows[start : start + 64]) + np.array(firsts[:-1])
+        held = rows[start : start + 64]
         holders = np.zeros(firsts[-1], np.uint64)
-        for row, values in enumerate(held):
-            holders[values] |= np.uint64(1 << row)
+        for row, indices in enumerate(held):
+            holders[(indices + starts)[indices != UNDECIDED]] |= np.uint64(1 << row)
         having = np.bitwise_and.reduce(holders[pending], axis=1)
         pending, having = pending[having == 0], having[having != 0]
         earliest = np.frexp((having & -having).astype(float))[1] - 1

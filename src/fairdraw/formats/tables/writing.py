@@ -1,4 +1,4 @@
-"""Writes rows of value indices as CSV, JSON Lines, DIMACS, npy or Parquet."""
+"""Writes rows of value indices as CSV, TSV, JSON Lines, DIMACS, npy, Parquet or a workbook."""
 
 import json
 from collections.abc import Callable, Iterable
@@ -11,13 +11,17 @@ from fairdraw import _native
 from fairdraw.errors import UsageError, check_choice
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.files import suffix_of
+from fairdraw.formats.suffixes import checked_suffix
 from fairdraw.model.expressions import Variable
 from fairdraw.model.packed_rows import as_values, column_values
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.model.values import Value, spelled
 
-TABLE_FORMATS = ("csv", "jsonl", "dimacs", "npy", "parquet", "featureide", "config")
-_ALIASES = {"ndjson": "jsonl", "json": "jsonl", "cnf": "dimacs"}
+ONE_FILE_FORMATS = ("csv", "tsv", "jsonl", "dimacs", "npy", "parquet", "xlsx")
+TABLE_FORMATS = (*ONE_FILE_FORMATS, "featureide", "config")
+SEPARATORS = {"csv": ",", "tsv": "\t"}
+_BY_SUFFIX = {f".{form}": form for form in ONE_FILE_FORMATS} | {".xml": "featureide"}
+_BY_SUFFIX |= {".ndjson": "jsonl", ".json": "jsonl", ".cnf": "dimacs"}
 
 _MOST_TOKENS = 1024
 
@@ -30,19 +34,18 @@ _Speller = Callable[[Variable, Value], str]
 def table_format(path: str | None, chosen: str | None, is_kconfig: Callable[[], bool]) -> str:
     """The chosen format, else the one that the path's suffix names, else CSV."""
     if chosen is None:
-        suffix = suffix_of(path or "")[1:]
-        if suffix == "config" and not is_kconfig():
-            return "csv"
-        return suffix if suffix in TABLE_FORMATS else _ALIASES.get(suffix, "csv")
+        if suffix_of(path or "") == ".config" and is_kconfig():
+            return "config"
+        return _BY_SUFFIX.get(checked_suffix(path, _BY_SUFFIX), "csv")
     check_choice("format", chosen, TABLE_FORMATS)
     return chosen
 
 
 def write_table(file: IO[bytes], form: str, problem: Problem, rows: int, batches: Batches) -> None:
     columns = problem.shown
-    if form == "csv":
-        file.write((",".join(map(csv_cell, columns.names)) + "\n").encode())
-        _write_text(file, columns, [""] * len(columns), _csv_text, ("", ",", "\n"), batches)
+    if separator := SEPARATORS.get(form):
+        file.write((separator.join(map(csv_cell, columns.names)) + "\n").encode())
+        _write_text(file, columns, [""] * len(columns), _csv_text, ("", separator, "\n"), batches)
     elif form == "jsonl":
         encode = json.JSONEncoder(ensure_ascii=False).encode
         labels = [f"{encode(name)}: " for name in columns.names]
@@ -56,10 +59,23 @@ def write_table(file: IO[bytes], form: str, problem: Problem, rows: int, batches
         _write_lines(file, [([f"-{n} ", f"{n} "], None) for n in numbers], ("", "", "0\n"), batches)
     elif form == "npy":
         _write_npy(file, columns, rows, batches)
+    elif form == "xlsx":
+        from fairdraw.formats.tables.workbooks import write_workbook
+
+        listed = (row for batch in batches for row in batch.tolist())
+        cells = (map(_workbook_value, columns.variables, row) for row in listed)
+        write_workbook(file, columns.names, rows, cells)
     else:
-        from fairdraw.formats.parquet import write_parquet
+        from fairdraw.formats.tables.parquet import write_parquet
 
         write_parquet(file, columns, batches)
+
+
+def _workbook_value(variable: Variable, index: int) -> int | float | str:
+    if variable.is_boolean:
+        return index
+    value = spelled(variable.values[index])
+    return str(value) if value is None or isinstance(value, bool) else value
 
 
 def _csv_text(variable: Variable, value: Value) -> str:

@@ -1,0 +1,1 @@
+"""Tables of configurations, as we, other tools and people save them."""

@@ -1,0 +1,163 @@
+"""Configurations as FeatureIDE and flamapy save them: XML, lists of features, and JSON."""
+
+import itertools
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from fairdraw.errors import ReadError, shorten
+from fairdraw.formats.files import check_decoded, line_at
+from fairdraw.formats.json_objects import parse_json
+from fairdraw.formats.tables.cells import table_rows
+from fairdraw.formats.tables.headings import Headings
+from fairdraw.formats.tables.rows import Rows, joined
+from fairdraw.model.expressions import Variable
+from fairdraw.model.problem import Columns, Problem
+from fairdraw.runtime.interpreter import cached_property
+
+_STATES = {"selected": 1, "unselected": 0, "undefined": None}
+_LISTED_NAME = re.compile(r'"([^"]*)"|(\S+)')
+
+Entry = tuple[int | None, Any]  # a configuration, with its line
+
+
+def record_rows(names: Headings, records: Iterable[tuple[int | None, Mapping[Any, Any]]]) -> Rows | None:
+    """A variable that a record lacks is undecided there. None if there is no record."""
+    parts = []
+    for keys, run in itertools.groupby(records, lambda each: list(each[1])):
+        first = next(run)
+        headings = [(first[0], x.name if isinstance(x, Variable) else str(x)) for x in keys]
+        cells = ((line, list(x.values())) for line, x in itertools.chain([first], run))  # noqa: B031
+        parts.append(table_rows(names, headings, cells))
+    return joined(parts, names.columns) if parts else None
+
+
+class Documents:
+    def __init__(self, problem: Problem, names: Headings) -> None:
+        self._problem, self._names = problem, names
+
+    @cached_property
+    def _selectors(self) -> dict[str, Variable]:
+        return {node.name: node.selector for node in self._problem.tree}
+
+    @cached_property
+    def _concrete(self) -> dict[str, Variable]:
+        return {v.name: v for v in self._problem.concrete().shown.variables if v.is_boolean}
+
+    def _selector(self, name: str, line: int | None) -> Variable:
+        """A feature with a value has a Boolean of another name."""
+        variable = self._names.variable(name, line)
+        if not (variable := self._selectors.get(variable.name, variable)).is_boolean:
+            cause = f"{variable.name!r} needs a value, and cannot just be selected"
+            raise ReadError(self._names.path, line, cause)
+        return variable
+
+    def featureide_xml(self, text: str) -> Rows:
+        from fairdraw.formats.xml_tree import parse_xml
+
+        names = self._names
+        if (root := parse_xml(text, names.path)).tag not in ("configuration", "extendedConfiguration"):
+            cause = f"expected FeatureIDE's <configuration>, but found <{shorten(root.tag)}>"
+            raise ReadError(names.path, root.line, cause)
+        states: dict[Variable, int] = {}
+        for element in root.children:
+            name, line = element.attributes.get("name", ""), element.line
+            if element.tag != "feature" or not name:
+                cause = f"expected a <feature> with a name, but found <{shorten(element.tag)}>"
+                raise ReadError(names.path, line, cause)
+            for other in element.other_attributes("name", "manual", "automatic"):
+                names.assume(line, f"the attribute {shorten(other)!r} is unknown, and is skipped")
+            for child in element.children:
+                if child.tag != "attribute":
+                    raise ReadError(names.path, child.line, f"<feature> holds no <{shorten(child.tag)}>")
+                names.assume(child.line, "the values of attributes are skipped")
+            if not names.is_group_feature(name, line):
+                variable, state = self._selector(name, line), self._state(element.attributes, line)
+                if state is not None and states.setdefault(variable, state) != state:
+                    raise ReadError(names.path, line, f"{name!r} is both selected and unselected")
+        return _one_row(states)
+
+    def _state(self, attributes: dict[str, str], line: int) -> int | None:
+        words = [attributes.get(key, "undefined") for key in ("automatic", "manual")]
+        for word in (word for word in words if word.strip().lower() not in _STATES):
+            cause = f"expected selected, unselected or undefined, but found {shorten(word)!r}"
+            raise ReadError(self._names.path, line, cause)
+        automatic, manual = (_STATES[word.strip().lower()] for word in words)
+        if {automatic, manual} == {0, 1}:
+            cause = "where automatic and manual disagree, automatic holds, as in FeatureIDE"
+            self._names.assume(line, cause)
+        return manual if automatic is None else automatic
+
+    def feature_list(self, text: str) -> Rows:
+        """FeatureIDE's .config. A name with a space is quoted, since names may share a line."""
+        found = []
+        for line, content in enumerate(map(str.strip, text.split("\n")), 1):
+            if self._names.find(content) is not None:
+                found.append((line, content))
+            elif not content.startswith("#"):
+                check_decoded(content, self._names.path, line)
+                found += ((line, a or b) for a, b in _LISTED_NAME.findall(content))
+        return self.selection(found)
+
+    def selection(self, listed: Iterable[tuple[int | None, str]]) -> Rows:
+        """Any other concrete feature is not selected. FeatureIDE lists no abstract one."""
+        states = dict.fromkeys(self._concrete.values(), 0)
+        for line, name in listed:
+            if not self._names.is_group_feature(name, line):
+                states[self._selector(name, line)] = 1
+        self._names.assume(None, "a concrete feature that is not listed is taken as not selected")
+        return _one_row(states)
+
+    def json(self, text: str) -> Rows:
+        parts = []
+        entries = self._json_lines(text) if is_json_lines(text) else self._json_document(text)
+        for is_object, run in itertools.groupby(entries, lambda each: isinstance(each[1], dict)):
+            if is_object:
+                parts += filter(None, [record_rows(self._names, run)])
+            else:
+                parts += (self._json_list(*each) for each in run)
+        shown = self._problem.shown
+        return joined(parts, self._names.columns) if parts else Rows(shown, shown.no_rows())
+
+    def _json_list(self, line: int | None, entry: Any) -> Rows:
+        if not _are_all(entry, str):
+            wanted = "an object of names and values, or a list of the selected features"
+            found = shorten(json.dumps(entry))
+            raise ReadError(self._names.path, line, f"a configuration is {wanted}, not {found}")
+        return self.selection((line, name) for name in entry)
+
+    def _json_lines(self, text: str) -> Iterator[Entry]:
+        for line, content in enumerate(text.split("\n"), 1):
+            if content.strip():
+                yield line, parse_json(content, self._names.path, line)
+
+    def _json_document(self, text: str) -> Iterable[Entry]:
+        """One configuration, a list of them, or a table as pandas' to_json writes it."""
+        whole = parse_json(text, self._names.path)
+        line = line_at(text, len(text) - len(text.lstrip()))
+        if isinstance(whole, dict) and isinstance(whole.get("config"), dict):  # UVL's language server
+            return [(line, whole["config"])]
+        if isinstance(whole, dict) and whole and _are_all(list(whole.values()), dict):
+            if not self._names.known(whole):
+                return [(None, {"": name} | entry) for name, entry in whole.items()]
+            keys = dict.fromkeys(key for column in whole.values() for key in column)
+            return ((None, {name: x.get(key) for name, x in whole.items()}) for key in keys)
+        if isinstance(whole, list) and not (whole and _are_all(whole, str)):
+            return [(None, entry) for entry in whole]
+        return [(line, whole)]
+
+
+def is_json_lines(text: str) -> bool:
+    """Whether a value ends with the first line, and another starts on the next."""
+    return re.match(r"\s*+[{[].*[]}][^\S\n]*+\n\s*+[{[]", text) is not None
+
+
+def _are_all(items: Any, kind: type) -> bool:
+    return isinstance(items, list) and all(isinstance(item, kind) for item in items)
+
+
+def _one_row(states: dict[Variable, int]) -> Rows:
+    return Rows(Columns(states), np.array([list(states.values())], np.uint8))

@@ -1,0 +1,89 @@
+"""Which variable a table means by a name, and what it has been assumed to mean."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from fairdraw.errors import ReadError, shorten, suggestion, warn
+from fairdraw.model.expressions import Variable
+from fairdraw.model.problem import Columns
+from fairdraw.runtime.interpreter import cached_property
+
+_KEY = r"id|no\.?|nr\.?|#|number|index|key|name|label|title"
+_ROW = r"row|config(uration)?|product|variant|sample|test([ _]?case)?|feature|variable|option"
+_ID = re.compile(rf"(?i)(unnamed: \d+|__index_level_\d+__|(({_ROW})s?)?[ _-]?({_KEY})?)")
+_NOTES = re.compile(r"(?i)(note|comment|remark|description)s?")
+# Where a UVL feature has several groups, FeatureIDE gives each a feature of its own.
+_GROUP_FEATURE = re.compile(r"(?:(.*)_)?(?:MANDATORY|OPTIONAL|OR|ALTERNATIVE|GROUP_CARDINALITY)_\d+")
+
+
+def is_id(heading: str) -> bool:
+    return _ID.fullmatch(heading.strip()) is not None
+
+
+def is_notes(heading: str) -> bool:
+    return _NOTES.fullmatch(heading.strip()) is not None
+
+
+def resembles(heading: str, names: Iterable[str], closeness: float) -> bool:
+    words = [shorten(heading, 200).lower(), *map(str.lower, names)]
+    return bool(difflib.get_close_matches(words[0], words[1:], 1, closeness))
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).strip().casefold()
+
+
+class Headings:
+    """One serves all the files of a folder, so that each assumption is stated once."""
+
+    def __init__(self, columns: Columns, path: str) -> None:
+        self.columns, self.path = columns, path
+        self._stated: set[str] = set()
+
+    @cached_property
+    def _by_folded(self) -> dict[str, Variable | None]:
+        """None where variables differ only in their letter case."""
+        found: dict[str, Variable | None] = {}
+        for variable in self.columns.variables:
+            key = _folded(variable.name)
+            found[key] = None if key in found else variable
+        return found
+
+    def exact(self, name: str) -> Variable | None:
+        variable = self.columns.find(name)
+        return self.columns.find_composed(name.strip()) if variable is None else variable
+
+    def find(self, name: str) -> Variable | None:
+        """In any letter case, where that is unambiguous."""
+        variable = self.exact(name)
+        return self._by_folded.get(_folded(name)) if variable is None else variable
+
+    def known(self, names: Iterable[str]) -> int:
+        return len({variable.name for variable in map(self.find, names) if variable is not None})
+
+    def variable(self, name: str, line: int | None) -> Variable:
+        if (variable := self.find(name)) is None:
+            raise self.unknown(name, line)
+        if self.exact(name) is None:
+            change = f"{shorten(name.strip())!r} is taken as {shorten(variable.name)!r}"
+            self.assume(line, f"letter case is ignored, so {change}", "case")
+        return variable
+
+    def is_group_feature(self, name: str, line: int | None) -> bool:
+        match = _GROUP_FEATURE.fullmatch(name)
+        if not match or self.find(name) is not None or (match[1] and self.find(match[1]) is None):
+            return False
+        cause = f"features that FeatureIDE adds for groups, such as {shorten(name)!r}, are skipped"
+        self.assume(line, cause, "groups")
+        return True
+
+    def unknown(self, name: str, line: int | None) -> ReadError:
+        hint = suggestion(name, self.columns.names)
+        return ReadError(self.path, line, f"unknown variable {shorten(name.strip())!r}{hint}")
+
+    def assume(self, line: int | None, cause: str, kind: str = "") -> None:
+        if (kind or cause) not in self._stated:
+            self._stated.add(kind or cause)
+            warn(self.path, line, cause)
