@@ -5,7 +5,7 @@ namespace {
 
 // Ends a search as soon as the assumptions are propagated, or else leaves it to the solver.
 struct Constant : Strategy {
-    explicit Constant(Lit answer) : answer(answer) {}
+    explicit Constant(Lit given) : answer(given) {}
     void restart(const Propagator&) override {}
     Lit decide(const Propagator&, size_t) override { return answer; }
     Lit answer;

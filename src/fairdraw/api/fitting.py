@@ -19,9 +19,9 @@ from fairdraw.compile.explaining import WORK_PER_EXPLANATION, explanations
 from fairdraw.compile.validity import faults
 from fairdraw.errors import FairdrawWarning, ModelError, UsageError, shorten
 from fairdraw.formats.tables.rows import Rows, mask_or_none
-from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.constraints import all_of
 from fairdraw.model.expressions import Expression, Variable, linear
+from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Constraint, Problem, has_index_in
 from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share, column_shares, implied_zeros, read_shares

@@ -15,8 +15,8 @@ from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.compiled import Compiled, Loaded
 from fairdraw.compile.optimising import Gap, near_optimum
 from fairdraw.compile.validity import Faults
-from fairdraw.formats.tables.rows import Rows
 from fairdraw.errors import UsageError, no_solution
+from fairdraw.formats.tables.rows import Rows
 from fairdraw.model.problem import Query, given_constraints, query_pairs
 from fairdraw.model.weights import exact_number
 from fairdraw.runtime.interpreter import cached_property

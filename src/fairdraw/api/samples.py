@@ -144,8 +144,8 @@ class Samples(Sequence[Solution]):
     def write(self, path: FilePath, format: str | None = None) -> None:
         """Writes csv, tsv, xlsx, jsonl, dimacs, npy or parquet, by `format` or else by suffix.
 
-        A suffix that names no format gives CSV. The formats featureide and config fill a folder with a file for each sample. The second
-        is for a model that was read from Kconfig.
+        A suffix that names no format gives CSV. The formats featureide and config fill a folder
+        with a file for each sample. The second is for a model that was read from Kconfig.
         """
         path = path_text(path)
         form = table_format(path, format, lambda: self._problem.menus is not None)

@@ -14,14 +14,16 @@ from fairdraw.api.model import Model, loaded_of, model_of
 from fairdraw.api.samples import packed_of
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import Space, solutions_of
-from fairdraw.api.user_rows import Configurations, Faults, judged_rows
-from fairdraw.audits import findings
+from fairdraw.api.user_rows import Configurations, user_rows
+from fairdraw.audits import dependence, findings
 from fairdraw.audits.barbarik import PAIRS, two_solutions
+from fairdraw.audits.drawn_rows import rows_of_table, table_seed, whole_rows
 from fairdraw.audits.findings import LEAST_EXPECTED, Finding
-from fairdraw.audits.target import Target, log_weights, sizes_of, value_tallies
+from fairdraw.audits.target import Target, sizes_of, value_tallies
 from fairdraw.audits.verdict import Audit
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.compile.encoding.splitting import variables_to_split
+from fairdraw.compile.validity import Faults
 from fairdraw.errors import UsageError, whole_number
 from fairdraw.model.coding import Coding
 from fairdraw.model.packed_rows import different_rows
@@ -98,8 +100,12 @@ class Auditor:
         self._takes_models = isinstance(subject, Method) or (
             callable(subject) and _takes_model(subject)
         )
-        self._seed = 0 if self._is_table else seed()
-        self._rng = Rng(self._seed)
+        if self._is_table:
+            self._subject, self._seed = user_rows(subject, self._problem), 0
+            self._rng = Rng(table_seed(self._subject))
+        else:
+            self._seed = seed()
+            self._rng = Rng(self._seed)
 
     def run(self, n: int | None, level: float) -> Audit:
         if not 0 < exact_number(level, "level") < 1:
@@ -113,7 +119,10 @@ class Auditor:
         rows, invalid = self._draw(self._problem, wanted, self._seed)
         tests: dict[str, Finding | None] = {}
         if len(rows) and not invalid and (target is None or target.count > 1):
-            tests = self._compared(rows) if target is None else self._tested(rows, target)
+            useful = dependence.useful_reference(self._problem.shown, len(rows))
+            reference = self._exact_rows(_REFERENCE_ROWS if target is None else useful)
+            tests = self._tested(rows, target) if target else self._compared(rows, reference)
+            tests |= self._dependence(rows, reference)
             tests["two solutions"] = self._two_solutions(rows, exact)
         found = {name: each for name, each in tests.items() if each is not None}
         return Audit(len(rows), invalid, found, float(level), self._seed)
@@ -132,26 +141,22 @@ class Auditor:
     def _draw(
         self, problem: Problem, n: int, seed: int | None = None
     ) -> tuple[NDArray[Any], Faults]:
+        if self._is_table:
+            return rows_of_table(self._subject, self._solutions, self._rng)
         subject, seed = self._subject, self._rng.below(_SEEDS) if seed is None else seed
         loaded = Loaded(self._problem, self._solutions.saved).changed(problem)
         if isinstance(subject, Method):
             table = subject.sample(self._solutions, loaded, n, seed)
-        elif self._is_table:
-            table = subject
         else:
             table = subject(*[model_of(*loaded)] * self._takes_models, n, seed)
-        rows, invalid = judged_rows(table, problem, self._solutions.job)
-        weightless = np.flatnonzero(np.isneginf(log_weights(problem, rows))).tolist()
-        return rows, dict(
-            sorted(({at: ["has the weight 0"] for at in weightless} | invalid).items())
-        )
+        return whole_rows(user_rows(table, problem), problem, self._solutions.job)
 
     def _tested(self, rows: NDArray[Any], target: Target) -> dict[str, Finding | None]:
         n, coding, rng = len(rows), target.coding, self._rng
         tests: dict[str, Finding | None] = {}
         if target.count <= min(n // LEAST_EXPECTED, _MOST_LISTED):
             ranks, odds = target.ranks(rows), target.solution_odds
-            tests["chi-squared"] = findings.chi_squared(ranks, odds)
+            tests["chi-squared"] = findings.chi_squared(ranks, odds, rng)
             before: Any = (np.cumsum(odds) - odds)[ranks]
         else:
             before = target.odds_before(rows)
@@ -169,9 +174,9 @@ class Auditor:
             tests["sizes"] = findings.sizes(sizes_of(self._problem, rows), odds, rng, None)
         return tests
 
-    def _compared(self, rows: NDArray[Any]) -> dict[str, Finding | None]:
+    def _compared(self, rows: NDArray[Any], reference: NDArray[Any]) -> dict[str, Finding | None]:
         """With exact samples, which is all that a space has if it does not compile."""
-        problem, reference = self._problem, self._exact_rows(_REFERENCE_ROWS)
+        problem = self._problem
         coding = Coding(problem.shown, variables_to_split(problem))
         tallies = value_tallies(coding, rows)
         odds = value_tallies(coding, reference) / len(reference)
@@ -180,18 +185,27 @@ class Auditor:
                 coding.digits, tallies, len(rows), odds, len(reference)
             )
         }
-        if np.ptp(sizes := sizes_of(problem, reference)):
+        if any(variable.is_boolean for variable in problem.shown.variables):
+            sizes = sizes_of(problem, reference)
             shares = np.bincount(sizes) / len(sizes)
             tests["sizes"] = findings.sizes(sizes_of(problem, rows), shares, self._rng, sizes)
         return tests
+
+    def _dependence(self, rows: NDArray[Any], reference: NDArray[Any]) -> dict[str, Finding | None]:
+        with self._solutions.job.stage("Looking for dependence") as job:
+            found = dependence.indicators(self._problem.shown, rows, reference, self._rng)
+            pairs = dependence.pairs(found, job) if len(self._problem.shown) > 1 else None
+            return {"pairs": pairs, "order": dependence.order(found, self._rng, job)}
 
     def _two_solutions(self, rows: NDArray[Any], exact: NDArray[Any]) -> Finding | None:
         """One of each pair is the sampler's own, and the other is drawn exactly."""
         pairs = [np.stack(x) for x in zip(rows, exact, strict=False) if (x[0] != x[1]).any()][
             :PAIRS
         ]
-        if not (self._takes_models and pairs):
+        if not self._takes_models:
             return None
+        if not pairs:
+            return Finding(1.0, "no two different solutions came up", {})
         pairs[1::2] = [pair[::-1] for pair in pairs[1::2]]
         return two_solutions(self._problem, pairs, self._draw, min(max(len(rows) // 20, 50), 1000))
 

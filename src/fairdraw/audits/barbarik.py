@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.compile.validity import Faults
 from fairdraw.audits.findings import Finding, binomial_p
 from fairdraw.audits.target import log_weights
+from fairdraw.compile.validity import Faults
 from fairdraw.model.constraints import any_of
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Constraint, Problem, given_constraints

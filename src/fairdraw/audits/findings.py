@@ -1,5 +1,6 @@
 """The statistical tests. Under exact, independent draws, no p-value is small too often."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from fairdraw.runtime.seeds import Rng
 
 LEAST_EXPECTED = 5  # in a cell of the chi-squared test
 _SHARE_FOR_EVENNESS = 0.1  # of a test's level; draws without replacement are too even
+_LEAST_OF_EXPECTED = 0.996  # under weights, the expected repeats are an upper bound this close
 _BINS = 20
 
 Counts = NDArray[np.intp]
@@ -40,26 +42,51 @@ def binomial_p(hits: Any, tries: int, odds: Any) -> Any:
     return np.minimum(2 * np.minimum(law.cdf(hits, tries, odds), law.sf(hits - 1, tries, odds)), 1)
 
 
-def _pearson(counts: Counts, odds: Reals) -> tuple[float, int]:
-    """The statistic and its degrees of freedom. The rarest solutions share a cell."""
+def two_sample_p(hits: Any, tries: int, other_hits: Any, other_tries: int) -> Any:
+    """Fisher's exact test."""
+    law = stats().hypergeom(tries + other_tries, hits + other_hits, tries)
+    return np.minimum(2 * np.minimum(law.cdf(hits), law.sf(hits - 1)), 1)
+
+
+def _cells(counts: Counts, odds: Reals) -> tuple[Counts, Reals]:
+    """The observed and the expected counts. The rarest solutions share a cell."""
     order = np.argsort(odds, kind="stable")
     expected, observed = odds[order] * counts.sum(), counts[order]
     rare = np.searchsorted(expected, LEAST_EXPECTED)
     pooled = max(rare, np.searchsorted(np.cumsum(expected), LEAST_EXPECTED) + 1)
     expected, observed = (np.append(x[:pooled].sum(), x[pooled:]) for x in (expected, observed))
+    return observed, expected
+
+
+def _pearson(observed: Counts, expected: Reals) -> tuple[float, int]:
+    """The statistic and its degrees of freedom."""
     return float(((observed - expected) ** 2 / expected).sum()), len(expected) - 1
 
 
-def chi_squared(ranks: Counts, odds: Reals) -> Finding:
+def _normal_squares(observed: Counts, expected: Reals, rng: Rng) -> float:
+    """Near Pearson's statistic, which only tends to the chi-squared law. This follows it exactly.
+
+    Given the cells before it, a count is binomial. A random point of its stretch of that law is
+    uniform, and so gives a normal deviate that is independent of the others (Brockwell, 2007).
+    """
+    left, due = (np.cumsum(x[::-1])[:0:-1] for x in (observed, expected))
+    law, counts = stats().binom(left, expected[:-1] / due), observed[:-1]
+    own, part = law.pmf(counts), rng.fractions(len(counts))
+    tails = np.minimum(law.cdf(counts - 1) + part * own, law.sf(counts) + (1 - part) * own)
+    return float((stats().norm.ppf(tails) ** 2).sum())
+
+
+def chi_squared(ranks: Counts, odds: Reals, rng: Rng) -> Finding:
     n, law = len(ranks), stats().chi2
     counts = np.bincount(ranks, minlength=len(odds))
-    statistic, freedom = _pearson(counts, odds)
+    statistic, freedom = _pearson(*(pooled := _cells(counts, odds)))
+    squares = _normal_squares(*pooled, rng)
     # With few cells, even a perfect fit is no surprise.
-    low = law.cdf(statistic, freedom) if freedom >= 4 else 1
-    p, is_even = _two_tailed(law.sf(statistic, freedom) if freedom else 1, low)
+    low = law.cdf(squares, freedom) if freedom >= 4 else 1
+    p, is_even = _two_tailed(law.sf(squares, freedom) if freedom else 1, low)
     evolution = []
     for size in np.unique(np.geomspace(LEAST_EXPECTED * len(odds), n, 40).round()).astype(int):
-        so_far, cells = _pearson(np.bincount(ranks[:size], minlength=len(odds)), odds)
+        so_far, cells = _pearson(*_cells(np.bincount(ranks[:size], minlength=len(odds)), odds))
         evolution.append([int(size), float(law.sf(so_far, cells)) if cells else 1.0])
     seen = counts[counts > 0] / n
     divergence = max(float(seen @ np.log(seen / odds[counts > 0])), 0)
@@ -95,8 +122,7 @@ def frequencies(
         is_tested &= (tallies != n * odds) | ((odds > 0) & (odds < 1))
         p_values = binomial_p(tallies, n, odds)
     else:
-        law = stats().hypergeom(n + reference, tallies + np.rint(odds * reference), n)
-        p_values = 2 * np.minimum(law.cdf(tallies), law.sf(tallies - 1))
+        p_values = two_sample_p(tallies, n, np.rint(odds * reference), reference)
     if not is_tested.any():
         return None
     worst = int(np.lexsort((-abs(tallies / n - odds), p_values, ~is_tested))[0])
@@ -121,8 +147,17 @@ def _kolmogorov(before: Reals, own: Reals, rng: Rng) -> tuple[float, float, Real
     """Each draw becomes a random point of its own stretch of 0 to 1. Those must be uniform."""
     points = np.sort(before + own * rng.fractions(n := len(before)))
     distance = float(abs(points - (np.arange(n) + 0.5) / n).max() + 0.5 / n)
-    scale = n**0.5 + 0.12 + 0.11 / n**0.5  # Stephens, 1970
-    return float(stats().kstwobign.sf(distance * scale)), distance, points
+    p = 2 * math.exp(-2 * n * distance**2)  # a bound for every n (Massart, 1990)
+    return min(p, 1), distance, points
+
+
+def _two_sample_sizes(found: Counts, reference: Counts) -> tuple[float, float]:
+    """The p-value, from the shares up to each tenth of both together; and Kolmogorov's distance."""
+    pooled = np.sort(np.append(found, reference))
+    own, other = (np.cumsum(np.bincount(x, minlength=pooled[-1] + 1)) for x in (found, reference))
+    cuts = np.unique(np.append(pooled[np.arange(10) * len(pooled) // 10], max(pooled[-1] - 1, 0)))
+    p = two_sample_p(own[cuts], len(found), other[cuts], len(reference)).min() * len(cuts)
+    return min(float(p), 1), float(abs(own / len(found) - other / len(reference)).max())
 
 
 def ranks(before: Reals, own: Reals, rng: Rng) -> Finding:
@@ -137,7 +172,7 @@ def sizes(found: Counts, odds: Reals, rng: Rng, reference: Counts | None) -> Fin
     if reference is None:
         p, distance, _ = _kolmogorov((np.cumsum(odds) - odds)[found], odds[found], rng)
     else:
-        distance, p = map(float, stats().ks_2samp(found, reference, method="asymp"))
+        p, distance = _two_sample_sizes(found, reference)
     mean, due = float(found.mean()), float(odds @ np.arange(len(odds)))
     shares = np.bincount(found, minlength=len(odds)) / len(found)
     seen = np.flatnonzero((shares > 0) | (odds > 1e-6))
@@ -148,9 +183,11 @@ def sizes(found: Counts, odds: Reals, rng: Rng, reference: Counts | None) -> Fin
 
 
 def collisions(repeats: int, expected: float) -> Finding:
-    """Repeats vary less than Poisson's law has it, so this errs on the side of accepting."""
-    law = stats().poisson
-    p, is_even = _two_tailed(law.sf(repeats - 1, expected), law.cdf(repeats, expected))
+    """Poisson's law bounds the tails from 1 beyond the mean (Anderson and Samuels, 1967)."""
+    law, least = stats().poisson, expected * _LEAST_OF_EXPECTED
+    is_far = repeats >= expected + 1
+    high = law.sf(repeats - 1, expected) if is_far else expected / repeats if repeats else 1
+    p, is_even = _two_tailed(high, law.cdf(repeats, least) if repeats <= least - 1 else 1)
     summary = f"{repeats:,} rows repeat an earlier one, for {expected:.3g} expected"
     figures = {"repeats": repeats, "expected": expected}
     return Finding(p, summary + "; too few for independent draws" * is_even, figures)

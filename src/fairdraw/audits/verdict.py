@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from fairdraw.compile.validity import Faults
 from fairdraw.audits.findings import Finding, stats
 from fairdraw.audits.plots import plot_audit
+from fairdraw.compile.validity import Faults
 from fairdraw.formats.names import printable
 
 _SHIFT, _POWER = 0.1, 0.9
@@ -71,10 +71,10 @@ class Audit:
 
     def __str__(self) -> str:
         odds = f"p = {self.p_value:.2g} at the level {self._level:g}"
+        failed = [k for k, x in self._tests.items() if x.p_value * len(self._tests) <= self._level]
+        fault = "the order of the rows is not random" if failed == ["order"] else "the odds are off"
         reason = {
-            "reject": "some rows are no solutions"
-            if self._invalid
-            else f"the odds are off; {odds}",
+            "reject": "some rows are no solutions" if self._invalid else f"{fault}; {odds}",
             "accept": f"no bias was found; {odds}",
             "inconclusive": f"no bias was found, but that takes at least {self.needed:,} rows",
         }[self.verdict]

@@ -10,16 +10,16 @@ import click
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import space_of
 from fairdraw.circuit.marginals import MOST_LISTED_VALUES, marginals, value_counts
-from fairdraw.formats.json_text import json_text
 from fairdraw.cli.request import Request
-from fairdraw.formats.csv_text import csv_cell
 from fairdraw.compile.validity import Faults
+from fairdraw.formats.csv_text import csv_cell
+from fairdraw.formats.files import suffix_of
+from fairdraw.formats.json_text import json_text
+from fairdraw.formats.names import printable
+from fairdraw.formats.numbers import brief_text, integer_text, rounded_text
 from fairdraw.formats.suffixes import PAGES
 from fairdraw.formats.tables.rows import Rows
 from fairdraw.formats.tables.writing import SEPARATORS
-from fairdraw.formats.files import suffix_of
-from fairdraw.formats.names import printable
-from fairdraw.formats.numbers import brief_text, integer_text, rounded_text
 from fairdraw.sample.estimates import (
     COMMONALITY_SAMPLES,
     CONFIDENCE,
@@ -87,7 +87,7 @@ def fault_records(faults: Faults, table: Rows | None) -> list[Row]:
 
 
 def faults_text(faults: Faults, table: Rows | None) -> str:
-    lines = []
+    lines: list[str] = []
     for record in fault_records(faults, table):
         subject = record.get("file") or f"row {record['row']}"
         subject += f" ({record['name']})" if "name" in record else ""

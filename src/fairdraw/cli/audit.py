@@ -6,11 +6,11 @@ import click
 
 from fairdraw.audits.auditing import LEVEL, Auditor, Method
 from fairdraw.cli.answers import fault_records, faults_text
-from fairdraw.formats.json_text import json_text
 from fairdraw.cli.methods import method_options
 from fairdraw.cli.options import DEFINITE_NO, command
 from fairdraw.cli.request import Request
 from fairdraw.errors import UsageError
+from fairdraw.formats.json_text import json_text
 from fairdraw.formats.plotting import figure_file
 from fairdraw.formats.tables.reading import read_table
 

@@ -6,10 +6,10 @@ import sys
 import click
 
 from fairdraw.api.batch import outcomes
-from fairdraw.formats.json_text import json_text
 from fairdraw.cli.options import FOR_KCONFIG, command, exit_status
 from fairdraw.cli.request import Request
 from fairdraw.formats.csv_text import csv_cell
+from fairdraw.formats.json_text import json_text
 from fairdraw.formats.numbers import integer_text
 from fairdraw.formats.suffixes import JSON, checked_suffix
 from fairdraw.formats.tables.writing import ONE_FILE_FORMATS, SEPARATORS
@@ -22,7 +22,9 @@ from fairdraw.formats.tables.writing import ONE_FILE_FORMATS, SEPARATORS
 )
 @click.argument("more", nargs=-1, metavar="[MODEL]...")
 @click.option("-n", "rows", type=click.IntRange(0), default=0, metavar="N", help="Samples of each.")
-@click.option("--format", "form", type=click.Choice(ONE_FILE_FORMATS), default="csv", help="Of those.")
+@click.option(
+    "--format", "form", type=click.Choice(ONE_FILE_FORMATS), default="csv", help="Of those."
+)
 def batch_(request: Request, more: tuple[str, ...], rows: int, form: str) -> int:
     """Count many models, or with -n, write samples of each into the folder -o.
 
@@ -35,7 +37,9 @@ def batch_(request: Request, more: tuple[str, ...], rows: int, form: str) -> int
     found = outcomes(paths, rows, folder, seed, form, request.executor, limits, request.kconfig)
     errors: list[Exception] = []
     with contextlib.nullcontext(sys.stdout.buffer) if rows else request.destination() as file:
-        file.write(b"" if request.json else "model,count,samples,error\n".replace(",", separator).encode())
+        file.write(
+            b"" if request.json else "model,count,samples,error\n".replace(",", separator).encode()
+        )
         for path, count, output, error in found:
             errors += [error] if error else []
             row = {"model": path, "count": count, "samples": output, "error": error and str(error)}

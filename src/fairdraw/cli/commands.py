@@ -7,9 +7,11 @@ from typing import Any
 import click
 
 from fairdraw.api.space import space_of
+from fairdraw.api.user_rows import warn_of_undecided
 from fairdraw.circuit.files.saving import CIRCUIT_FORMATS, circuit_format
 from fairdraw.cli.answers import (
     answer_with_page,
+    answer_with_rows,
     commonality_rows,
     diagnostics_fields,
     diagnostics_text,
@@ -18,14 +20,12 @@ from fairdraw.cli.answers import (
     fault_records,
     faults_text,
     names_a_page,
-    answer_with_rows,
     summary,
 )
 from fairdraw.cli.audit import audit
 from fairdraw.cli.batch import batch_
 from fairdraw.cli.configuring import configure, explain
 from fairdraw.cli.diff import diff
-from fairdraw.formats.json_text import json_text
 from fairdraw.cli.methods import method_options, ratio
 from fairdraw.cli.options import DEFINITE_NO, command
 from fairdraw.cli.request import Request
@@ -34,8 +34,8 @@ from fairdraw.cli.suites import cover, coverage
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.compile.validity import faults
 from fairdraw.errors import UsageError
+from fairdraw.formats.json_text import json_text
 from fairdraw.formats.numbers import exact_text, integer_text
-from fairdraw.api.user_rows import warn_of_undecided
 from fairdraw.formats.suffixes import PAGES, TABLES
 from fairdraw.formats.tables.reading import read_table
 from fairdraw.sample.advice import for_circuit, for_count, for_samples

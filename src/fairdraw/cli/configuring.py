@@ -8,11 +8,11 @@ import click
 
 from fairdraw.circuit.marginals import value_counts
 from fairdraw.cli.answers import listed_positions, summary
-from fairdraw.formats.json_text import json_text
 from fairdraw.cli.options import DEFINITE_NO, NOT_FOR_CHOOSING, command
 from fairdraw.cli.request import Request
 from fairdraw.compile.explaining import explanations
 from fairdraw.formats.choices import read_choice
+from fairdraw.formats.json_text import json_text
 from fairdraw.formats.names import printable
 from fairdraw.formats.numbers import brief_text
 from fairdraw.model.problem import Constraint, Problem, Role, given_constraints

@@ -6,9 +6,9 @@ import click
 
 from fairdraw.api.space import space_of
 from fairdraw.cli.answers import answer_with_page, names_a_page
-from fairdraw.formats.json_text import json_text
 from fairdraw.cli.options import NOT_FOR_CHOOSING, command
 from fairdraw.cli.request import Request
+from fairdraw.formats.json_text import json_text
 from fairdraw.formats.suffixes import PAGES
 from fairdraw.report.diff import Diff, diff_data
 

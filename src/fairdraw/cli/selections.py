@@ -10,12 +10,12 @@ from fairdraw.api.model import model_of
 from fairdraw.api.population import Population
 from fairdraw.api.samples import Samples, problem_behind
 from fairdraw.cli.answers import Row
-from fairdraw.formats.json_text import json_text
 from fairdraw.cli.methods import ratio
 from fairdraw.cli.options import NOT_FOR_CHOOSING, Action, command
 from fairdraw.cli.request import Request
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.errors import UsageError
+from fairdraw.formats.json_text import json_text
 from fairdraw.formats.names import printable
 from fairdraw.formats.numbers import exact_text
 from fairdraw.formats.plotting import figure_file
@@ -72,7 +72,9 @@ def _scale(text: str) -> tuple[str, Fraction]:
     return name, ratio(number)
 
 
-@command(without=NOT_FOR_CHOOSING, advice="try a lower -k or --effort, or another --method", writes=None)
+@command(
+    without=NOT_FOR_CHOOSING, advice="try a lower -k or --effort, or another --method", writes=None
+)
 @click.option("-k", type=click.IntRange(1), default=5, metavar="K", help="How many. [default: 5]")
 @_choice("--distance", DISTANCES, "Between two solutions.")
 @_choice("--aggregate", AGGREGATES, "Of the distances.")

@@ -7,10 +7,10 @@ import click
 
 from fairdraw.api.model import model_of
 from fairdraw.cli.answers import Row, fault_records, faults_text
-from fairdraw.formats.json_text import json_text
 from fairdraw.cli.options import DEFINITE_NO, NOT_FOR_CHOOSING, Action, command
 from fairdraw.cli.request import Request
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
+from fairdraw.formats.json_text import json_text
 from fairdraw.formats.names import printable
 from fairdraw.formats.plotting import figure_file
 from fairdraw.model.values import Value

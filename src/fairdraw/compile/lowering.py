@@ -16,7 +16,7 @@ from fairdraw.compile.encoding.variables import Variables
 from fairdraw.compile.lagrangian import Bound
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression
-from fairdraw.model.problem import Columns, Problem
+from fairdraw.model.problem import Problem
 from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property, collector_paused
 from fairdraw.runtime.job import Job

@@ -29,7 +29,7 @@ def faults(problem: Problem, table: Rows, job: Job) -> Faults:
         lowering = _lowering(problem, table, job)
         for part, assumed in _assumptions(lowering, table):
             unfit[part] = np.logical_not(lowering.formula.satisfiable(assumed, job))
-    # Rows that leave different variables open are checked apart, so only where that finds something.
+    # Rows that leave different variables open are checked apart, so only those that fail are.
     suspects = np.arange(len(rows)) if undecided is None else np.flatnonzero(unfit)
     for numbers, decided in _by_pattern(table, suspects):
         step = min(rows_within(2**24, columns), 2**14)
@@ -60,12 +60,14 @@ def completed(problem: Problem, table: Rows, job: Job) -> Rows:
     indices, undecided = shown.indices.copy(), shown.undecided.copy()
     places = np.flatnonzero(undecided.any(axis=0))
     coding = Coding(Columns(problem.shown.variables[at] for at in places), lowering.split)
-    firsts, sizes = _first_literals(lowering, coding.columns), coding.digits.sizes
+    firsts, sizes = _first_literals(lowering, coding.columns), coding.digits.sizes.astype(np.intp)
     starts = np.array(coding.digits.first_literals[:-1])
     values = np.arange(sizes.sum()) - np.repeat(starts, sizes)
     asked = lowering.booleans[np.repeat(firsts, sizes) + values].tolist()
     for part, assumed in _assumptions(lowering, table):
-        standings = lowering.formula.completions(assumed, lowering.booleans[firsts].tolist(), asked, job)
+        standings = lowering.formula.completions(
+            assumed, lowering.booleans[firsts].tolist(), asked, job
+        )
         standings = standings.reshape(len(assumed), -1)
         digits = np.add.reduceat(np.where(standings, values, 0), starts, axis=1)
         is_forced = np.logical_or.reduceat(standings == _FORCED, starts, axis=1)

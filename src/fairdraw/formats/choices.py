@@ -14,8 +14,8 @@ from fairdraw.formats.tables.cells import can_take
 from fairdraw.formats.tables.headings import Headings
 from fairdraw.formats.tables.reading import TableFile, read_table
 from fairdraw.formats.tables.rows import Rows
-from fairdraw.model.expressions import Variable
 from fairdraw.formats.values import values_of_text
+from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Problem
 
 Choice = tuple[str, Any]  # a variable, and a value, a range or a list of those
@@ -68,7 +68,7 @@ def _content_lines(text: str) -> Iterator[tuple[int, str]]:
 def _lists_choices(file: TableFile) -> bool:
     """Such a list may have ranges and sets of values, and says nothing of what it leaves out."""
     if file.kind == "json":
-        is_wrapped = re.search(r':\s*+\{', file.text)
+        is_wrapped = re.search(r":\s*+\{", file.text)
         return file.text.lstrip().startswith("{") and not is_wrapped
     if file.kind != "sheet" or not file.text:
         return False
@@ -85,7 +85,10 @@ def _lists_choices(file: TableFile) -> bool:
 def _respelled(entry: str, names: Headings, line: int) -> str:
     """With the name of its variable in the model's letter case."""
     name, mark, value = entry.partition("=")
-    if names.find(name) is None or names.columns.find(entry.rpartition("=")[0] or entry) is not None:
+    if (
+        names.find(name) is None
+        or names.columns.find(entry.rpartition("=")[0] or entry) is not None
+    ):
         return entry
     return names.variable(name, line).name + mark + value
 

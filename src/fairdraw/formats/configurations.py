@@ -7,7 +7,7 @@ from fairdraw.errors import UsageError
 from fairdraw.formats.dot_config import config_files
 from fairdraw.formats.files import suffix_of, write_folder, write_whole
 from fairdraw.formats.names import printable, writable_names
-from fairdraw.formats.tables.writing import Batches
+from fairdraw.model.packed_rows import Batches
 from fairdraw.model.problem import Columns, Problem
 
 XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="no"?>'

@@ -70,7 +70,9 @@ def csv_sheet(text: str, path: str, score: Score) -> Sheet:
         for line in top
         if line.start() < start
     ]
-    return Sheet(above, _records(text[start:], path, separator, skipped + text.count("\n", 0, start)))
+    return Sheet(
+        above, _records(text[start:], path, separator, skipped + text.count("\n", 0, start))
+    )
 
 
 def _cells(line: str, separator: str) -> list[str]:

@@ -1,7 +1,6 @@
 """Kconfig's .config files, one for each solution."""
 
 import itertools
-import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -10,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.errors import ReadError, UsageError, shorten, warn
-from fairdraw.formats.files import check_decoded, decode, read_bytes
-from fairdraw.formats.tables.writing import Batches
+from fairdraw.formats.files import check_decoded
 from fairdraw.model.evaluation import evaluate_all
 from fairdraw.model.expressions import Variable
 from fairdraw.model.menus import Menus
+from fairdraw.model.packed_rows import Batches
 from fairdraw.model.problem import Constraint, Problem
 
 Mention = tuple[str, str, int]  # a name, a file and a line

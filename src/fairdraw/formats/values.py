@@ -31,7 +31,9 @@ def index_of_text(variable: Variable, text: str) -> int:
         for guess in (text, word, _CONSTANTS.get(word.lower(), word)):
             if (index := variable.find(guess)) is not None:
                 return index
-        alike = [at for at, x in enumerate(variable.values) if value_text(x).lower() == word.lower()]
+        alike = [
+            at for at, x in enumerate(variable.values) if value_text(x).lower() == word.lower()
+        ]
         if len(alike) == 1:
             return alike[0]
     elif variable.is_boolean and word.lower() in TRUTHS:

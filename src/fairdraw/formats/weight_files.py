@@ -36,7 +36,9 @@ def holds_numbers(file: TableFile) -> bool:
     if file.kind != "sheet":
         return file.kind == "json" and not file.text.lstrip().startswith("[")
     above, top, _, name_column = file.layout
-    titles = (cell for _, cells in above + top[:1] for cell in cells if file.names.find(cell) is None)
+    titles = (
+        cell for _, cells in above + top[:1] for cell in cells if file.names.find(cell) is None
+    )
     if any(_NUMBER_TITLE.fullmatch(title.strip()) for title in titles) or len(top) < 1:
         return True
     if name_column is None:
@@ -50,9 +52,15 @@ def parse_numbers(data: bytes, path: str, columns: Columns, kind: str) -> Entrie
     if text is not None and not text.strip():
         raise ReadError(path, None, "the file is empty")
     entries: Entries = {}
-    lines = _from_json(text, path) if text and is_json(text, path) else _from_sheet(data, names, kind)
+    lines = (
+        _from_json(text, path) if text and is_json(text, path) else _from_sheet(data, names, kind)
+    )
     for line, name, value, amount in lines:
-        if value is None and names.find(name) is None and names.find(name.partition("=")[0]) is not None:
+        if (
+            value is None
+            and names.find(name) is None
+            and names.find(name.partition("=")[0]) is not None
+        ):
             name, _, value = name.partition("=")  # as the table of commonalities has it
         try:
             _add(entries, columns, kind, names.variable(name, line).name, value, amount)

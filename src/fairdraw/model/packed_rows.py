@@ -18,6 +18,8 @@ from fairdraw.runtime.job import Job
 
 BLOCK = _native.BLOCK_SAMPLES
 
+Batches = Iterable[NDArray[Any]]  # of rows of value indices
+
 
 def rows_within(cells: int, columns: Columns) -> int:
     """How many rows, in whole blocks, come to about `cells` values."""

@@ -9,9 +9,9 @@ from fairdraw.api.space import Space, solutions_of
 from fairdraw.compile.explaining import explanations
 from fairdraw.compile.redundancy import redundant
 from fairdraw.errors import NoSolutionError, UsageError, whole_number
+from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.formats.json_text import json_text
 from fairdraw.formats.suffixes import JSON, PAGES, checked_suffix
-from fairdraw.formats.files import FilePath, path_text, write_whole
 from fairdraw.model.reasons import Reason, reason_of
 from fairdraw.model.values import Value
 from fairdraw.report.facts import Facts

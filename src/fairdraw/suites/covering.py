@@ -11,8 +11,8 @@ from fairdraw.api.population import read_effort
 from fairdraw.api.samples import Samples
 from fairdraw.api.space import Space
 from fairdraw.api.user_rows import Configurations
-from fairdraw.formats.tables.rows import Rows
 from fairdraw.errors import InvalidRowError, LimitError, UsageError, check_choice, whole_number
+from fairdraw.formats.tables.rows import Rows
 from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property

@@ -14,9 +14,9 @@ from fairdraw.api.model import Model
 from fairdraw.api.space import Space, space_of
 from fairdraw.api.user_rows import Configurations, judged_rows
 from fairdraw.compile.validity import Faults
-from fairdraw.formats.tables.rows import Rows
 from fairdraw.errors import MemoryLimitError, UsageError, whole_number
 from fairdraw.formats.numbers import brief_text
+from fairdraw.formats.tables.rows import Rows
 from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
@@ -167,9 +167,10 @@ def coverage(
 ) -> Coverage:
     """How many of the valid combinations of values of `t` variables the samples have.
 
-    `samples` is a file or folder, Samples, a data frame or a list of dicts. `given`, `over` and `only` are as
-    for `cover`. Up to `missing` of the combinations that they lack are listed. The counts are exact
-    up to t = 3 if memory allows. Otherwise, or with `estimate`, they come from a random selection.
+    `samples` is a file or folder, Samples, a data frame or a list of dicts. `given`, `over` and
+    `only` are as for `cover`. Up to `missing` of the combinations that they lack are listed. The
+    counts are exact up to t = 3 if memory allows. Otherwise, or with `estimate`, they come from a
+    random selection.
     """
     goal = Goal(model, t, given, over, only, Job(jobs, memory, timeout, progress))
     listed, chosen = whole_number(missing, "missing"), settle_seed(seed)

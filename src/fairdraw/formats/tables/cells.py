@@ -88,7 +88,9 @@ class _Table:
         for at, (line, text) in enumerate(headings):
             variable = names.find(text)
             is_label = is_id(text) or is_notes(text)  # "ID" may stand beside a feature "Id"
-            if variable is None or (is_label and variable.name in taken and names.exact(text) is None):
+            if variable is None or (
+                is_label and variable.name in taken and names.exact(text) is None
+            ):
                 self._others += [] if names.is_group_feature(text.strip(), line) else [at]
             elif variable.name in seen:
                 raise ReadError(names.path, line, f"{variable.name!r} is given twice")
@@ -106,9 +108,10 @@ class _Table:
         of_flags, of_rest = (_picker([places[at] for at in each]) for each in (flags, rest))
         of_others, mark_of = _picker(self._others), _Marks().__getitem__
         readers = [
-            functools.lru_cache(256)(functools.partial(_index, columns.variables[at])) for at in rest
+            functools.lru_cache(256)(functools.partial(_index, columns.variables[at]))
+            for at in rest
         ]
-        marks, values, others = bytearray(), [], []
+        marks, values, others = bytearray(), list[int | None](), []
         for line, cells in records:
             if len(cells) != len(self._headings):
                 cause = f"the row has {len(cells)} values, but the header has {len(self._headings)}"
@@ -127,7 +130,7 @@ class _Table:
         indices[:, where], undecided[:, where] = self._truths(by_row)
         if rest:
             found = np.array(values, object).reshape(len(others), len(rest))
-            undecided[:, rest] = is_open = np.equal(found, np.array(None))
+            undecided[:, rest] = is_open = np.equal(found, np.full((), None))
             indices[:, rest] = np.where(is_open, 0, found)
         return Rows(columns, indices, mask_or_none(undecided), labels)
 
@@ -152,7 +155,9 @@ class _Table:
         if _BLANK in used and used - {_BLANK} in ({_TICK}, {_PLUS}):
             self._names.assume(line, "beside the ticks, an empty cell is taken as not selected")
         elif _BLANK in used:
-            self._names.assume(line, "an empty cell is taken as undecided; write 0 for not selected")
+            self._names.assume(
+                line, "an empty cell is taken as undecided; write 0 for not selected"
+            )
             open_marks.append(_BLANK)
         codes = np.arange(8)
         return np.isin(codes, (_YES, _TICK, _PLUS))[marks], np.isin(codes, open_marks)[marks]

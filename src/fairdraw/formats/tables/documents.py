@@ -24,13 +24,15 @@ _LISTED_NAME = re.compile(r'"([^"]*)"|(\S+)')
 Entry = tuple[int | None, Any]  # a configuration, with its line
 
 
-def record_rows(names: Headings, records: Iterable[tuple[int | None, Mapping[Any, Any]]]) -> Rows | None:
+def record_rows(
+    names: Headings, records: Iterable[tuple[int | None, Mapping[Any, Any]]]
+) -> Rows | None:
     """A variable that a record lacks is undecided there. None if there is no record."""
     parts = []
     for keys, run in itertools.groupby(records, lambda each: list(each[1])):
         first = next(run)
         headings = [(first[0], x.name if isinstance(x, Variable) else str(x)) for x in keys]
-        cells = ((line, list(x.values())) for line, x in itertools.chain([first], run))  # noqa: B031
+        cells = ((line, list(x.values())) for line, x in itertools.chain([first], run))
         parts.append(table_rows(names, headings, cells))
     return joined(parts, names.columns) if parts else None
 
@@ -59,7 +61,10 @@ class Documents:
         from fairdraw.formats.xml_tree import parse_xml
 
         names = self._names
-        if (root := parse_xml(text, names.path)).tag not in ("configuration", "extendedConfiguration"):
+        if (root := parse_xml(text, names.path)).tag not in (
+            "configuration",
+            "extendedConfiguration",
+        ):
             cause = f"expected FeatureIDE's <configuration>, but found <{shorten(root.tag)}>"
             raise ReadError(names.path, root.line, cause)
         states: dict[Variable, int] = {}
@@ -72,7 +77,9 @@ class Documents:
                 names.assume(line, f"the attribute {shorten(other)!r} is unknown, and is skipped")
             for child in element.children:
                 if child.tag != "attribute":
-                    raise ReadError(names.path, child.line, f"<feature> holds no <{shorten(child.tag)}>")
+                    raise ReadError(
+                        names.path, child.line, f"<feature> holds no <{shorten(child.tag)}>"
+                    )
                 names.assume(child.line, "the values of attributes are skipped")
             if not names.is_group_feature(name, line):
                 variable, state = self._selector(name, line), self._state(element.attributes, line)
@@ -112,7 +119,7 @@ class Documents:
         return _one_row(states)
 
     def json(self, text: str) -> Rows:
-        parts = []
+        parts: list[Rows] = []
         entries = self._json_lines(text) if is_json_lines(text) else self._json_document(text)
         for is_object, run in itertools.groupby(entries, lambda each: isinstance(each[1], dict)):
             if is_object:
@@ -138,7 +145,9 @@ class Documents:
         """One configuration, a list of them, or a table as pandas' to_json writes it."""
         whole = parse_json(text, self._names.path)
         line = line_at(text, len(text) - len(text.lstrip()))
-        if isinstance(whole, dict) and isinstance(whole.get("config"), dict):  # UVL's language server
+        if isinstance(whole, dict) and isinstance(
+            whole.get("config"), dict
+        ):  # UVL's language server
             return [(line, whole["config"])]
         if isinstance(whole, dict) and whole and _are_all(list(whole.values()), dict):
             if not self._names.known(whole):

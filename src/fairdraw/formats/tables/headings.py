@@ -15,7 +15,9 @@ _ROW = r"row|config(uration)?|product|variant|sample|test([ _]?case)?|feature|va
 _ID = re.compile(rf"(?i)(unnamed: \d+|__index_level_\d+__|(({_ROW})s?)?[ _-]?({_KEY})?)")
 _NOTES = re.compile(r"(?i)(note|comment|remark|description)s?")
 # Where a UVL feature has several groups, FeatureIDE gives each a feature of its own.
-_GROUP_FEATURE = re.compile(r"(?:(.*)_)?(?:MANDATORY|OPTIONAL|OR|ALTERNATIVE|GROUP_CARDINALITY)_\d+")
+_GROUP_FEATURE = re.compile(
+    r"(?:(.*)_)?(?:MANDATORY|OPTIONAL|OR|ALTERNATIVE|GROUP_CARDINALITY)_\d+"
+)
 
 
 def is_id(heading: str) -> bool:

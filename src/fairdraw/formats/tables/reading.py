@@ -54,7 +54,11 @@ def _files_in(folder: str, *, any_suffix: bool) -> list[str]:
     names.sort(key=lambda name: (re.sub(r"\d+", lambda x: x[0].zfill(30), name), name))
     if not any_suffix and (known := [name for name in names if suffix_of(name) in _IN_FOLDERS]):
         if others := shorten(", ".join(sorted(set(names) - set(known))), 200):
-            warn(folder, None, f"these are no configurations by their names, and are skipped: {others}")
+            warn(
+                folder,
+                None,
+                f"these are no configurations by their names, and are skipped: {others}",
+            )
         names = known
     if not names:
         kind = ".config file" if any_suffix else "configuration"
@@ -103,7 +107,9 @@ class TableFile:
             return "json lines" if is_json_lines(text) else "json"
         if suffix not in (".csv", ".csvconf", *_LISTS) and _LITERAL_LINES.match(text):
             return "literals"
-        first = re.sub(r'"[^"]*"', "", re.sub(r"(?m)^#.*", "", text[:4096])).lstrip().partition("\n")[0]
+        first = (
+            re.sub(r'"[^"]*"', "", re.sub(r"(?m)^#.*", "", text[:4096])).lstrip().partition("\n")[0]
+        )
         is_table = re.search("[,;]", first) and self.names.find(first) is None
         return "list" if is_list and not is_table else "sheet"
 

@@ -32,8 +32,9 @@ class Rows(NamedTuple):
 
     def open_names(self) -> list[str]:
         """The columns that some row leaves undecided."""
-        positions = [] if self.undecided is None else np.flatnonzero(self.undecided.any(axis=0))
-        return [self.columns.names[at] for at in positions]
+        if self.undecided is None:
+            return []
+        return [self.columns.names[at] for at in np.flatnonzero(self.undecided.any(axis=0))]
 
 
 def mask_or_none(mask: Mask) -> Mask | None:

@@ -72,5 +72,7 @@ def sheet_rows(layout: Layout, names: Headings) -> Rows:
     filled = (cells for cells in columns[1:] if any(map(str.strip, cells)))
     products = [cells for cells in filled if not any(map(is_notes, cells[: len(kept)]))]
     if len(products) > 1 or kept:
-        names.assume(top[0][0], "each row is taken as a variable, and each column as a configuration")
+        names.assume(
+            top[0][0], "each row is taken as a variable, and each column as a configuration"
+        )
     return table_rows(names, headings, ((None, cells) for cells in products))

@@ -84,11 +84,17 @@ def _read(data: bytes, path: str) -> dict[str, list[Record]]:
                 for x in (False, True)
             )
             pairs = zip(formulas.worksheets, results.worksheets, strict=True)
-            return {x.title: _records(x, saved, path) for x, saved in pairs if x.sheet_state == "visible"}
+            return {
+                x.title: _records(x, saved, path)
+                for x, saved in pairs
+                if x.sheet_state == "visible"
+            }
     except (MemoryError, FairdrawError):
         raise
     except Exception as error:  # a damaged workbook can fail in many ways
-        raise ReadError(path, None, f"is not a valid workbook: {shorten(str(error), 200)}") from None
+        raise ReadError(
+            path, None, f"is not a valid workbook: {shorten(str(error), 200)}"
+        ) from None
 
 
 def _records(sheet: Any, saved: Any, path: str) -> list[Record]:

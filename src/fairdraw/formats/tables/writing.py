@@ -1,11 +1,10 @@
 """Writes rows of value indices as CSV, TSV, JSON Lines, DIMACS, npy, Parquet or a workbook."""
 
 import json
-from collections.abc import Callable, Iterable
-from typing import IO, Any
+from collections.abc import Callable
+from typing import IO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.errors import UsageError, check_choice
@@ -13,7 +12,7 @@ from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.files import suffix_of
 from fairdraw.formats.suffixes import checked_suffix
 from fairdraw.model.expressions import Variable
-from fairdraw.model.packed_rows import as_values, column_values
+from fairdraw.model.packed_rows import Batches, as_values, column_values
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.model.values import Value, spelled
 
@@ -25,7 +24,6 @@ _BY_SUFFIX |= {".ndjson": "jsonl", ".json": "jsonl", ".cnf": "dimacs"}
 
 _MOST_TOKENS = 1024
 
-Batches = Iterable[NDArray[Any]]
 # The text of each value; or the text before and after a number, and what to add to its index.
 _Cell = tuple[list[str], int | None]
 _Speller = Callable[[Variable, Value], str]
