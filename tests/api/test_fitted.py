@@ -166,6 +166,7 @@ def test_the_shares_flag(cli, write, tmp_path, text):
 
 
 @needs_corpus
+@pytest.mark.filterwarnings("ignore:.*no constraint uses")
 def test_the_renault_sales():
     sales = CORPUS / "config" / "renault_medium_sales.txt"
     odds = fd.Space(fd.load(sales.with_name("renault_medium.xml"))).fitted(sales).marginals()

@@ -41,9 +41,9 @@ def wide_model(size=60):
 
 
 def assert_keeps_its_level(audit, runs=40, level=0.4):
-    """A high level needs few runs. Bonferroni's correction costs up to about half of it."""
+    """A high level needs few runs. The corrections for many tests cost up to two thirds of it."""
     rejected = sum(audit(seed, level).verdict == "reject" for seed in range(runs))
-    assert binom.ppf(0.001, runs, level / 2) <= rejected <= binom.ppf(0.999, runs, level)
+    assert binom.ppf(0.001, runs, level / 3) <= rejected <= binom.ppf(0.999, runs, level)
 
 
 @each_published
@@ -77,6 +77,7 @@ def test_a_planted_bias_is_rejected(name):
         assert fd.audit(space, functools.partial(sampler, bias=bias), seed=1).verdict == verdict
 
 
+@pytest.mark.filterwarnings("ignore:.*the conversion loses")
 def test_cmsgen_is_rejected_on_a_skewed_model(tmp_path):
     def cmsgen(model, n, seed):
         model.write(path := tmp_path / "model.dimacs")
@@ -171,8 +172,8 @@ def test_a_model_that_does_not_compile_is_compared_with_exact_samples():
     space = fd.Space(fd.load(DRONE), method="relax")
     assert fd.audit(space, n=2000, seed=1).verdict == "accept"
     biased = fd.audit(space, "random", seed=1)
-    assert list(biased.tests) == ["frequencies", "sizes", "two solutions"]
-    assert all(each.p_value < 1e-4 for each in biased.tests.values())
+    assert list(biased.tests) == ["frequencies", "sizes", "pairs", "order", "two solutions"]
+    assert [name for name, each in biased.tests.items() if each.p_value > 1e-4] == ["order"]
     assert "not compiled" in repr(space)
 
 

@@ -3,6 +3,7 @@
 import warnings
 
 import pytest
+from defusedxml import ElementTree
 from hypothesis import given, strategies
 from pysat.formula import CNF
 from pysat.solvers import Solver
@@ -116,3 +117,75 @@ def test_the_format_must_be_known(cli, tmp_path):
     outcome = cli("convert", EXAMPLES / "lunch.cnf", "-o", tmp_path / "out.txt")
     assert outcome.status == 2
     assert not list(tmp_path.iterdir())
+
+
+REMARKED = """<extendedFeatureModel><struct><and name="R">
+<feature name="A"><description>Two
+lines &amp; a &lt;tag&gt;</description>
+<attribute name="kg" type="double" value="2.0"/>
+<attribute name="n" type="long" unit="pieces" value="2"/>
+<attribute name="far" type="double" value="1.0E30"/>
+<attribute name="word" type="string" value="7"/></feature>
+<feature name="B" mandatory="true"/><feature name="C"/></and></struct>
+<constraints><rule><description>By law</description><tags>legal,eu</tags>
+<imp><var>A</var><var>C</var></imp></rule></constraints>
+<featureOrder userDefined="true"><feature name="C"/><feature name="A"/></featureOrder>
+</extendedFeatureModel>"""
+
+
+def features_in(root):
+    """By an XML parser that is not ours."""
+
+    def value(entry):
+        text, kind = entry.get("value"), entry.get("type")
+        return float(text) if kind == "double" else text, kind, entry.get("unit")
+
+    return [
+        (x.get("name"), x.findtext("description"), [*map(value, x.findall("attribute"))])
+        for x in root.find("struct").iter("feature")
+    ]
+
+
+def test_featureide_keeps_descriptions_tags_order_and_types(tmp_path):
+    fd.loads(REMARKED).write(path := tmp_path / "again.xml")
+    root = ElementTree.parse(path).getroot()
+    assert features_in(root) == features_in(ElementTree.fromstring(REMARKED))
+    assert [root.findtext(f".//rule/{x}") for x in ("description", "tags")] == [
+        "By law",
+        "legal,eu",
+    ]
+    assert [each.get("name") for each in root.find("featureOrder")] == ["C", "A"]
+
+
+def test_uvl_keeps_what_it_can_and_names_the_rest(tmp_path):
+    with pytest.warns(
+        fd.FairdrawWarning, match="tags of constraints, except as comments; the user"
+    ):
+        fd.loads(REMARKED).write(path := tmp_path / "model.uvl")
+    for part in ("R {extended__ true}", "featureDescription__ 'Two\\nlines", "kg 2.0", "// By law"):
+        assert part in path.read_text()
+    fd.load(path).write(back := tmp_path / "back.xml")
+    assert features_in(ElementTree.parse(back)) == features_in(ElementTree.fromstring(REMARKED))
+
+
+def test_dimacs_names_all_that_it_loses(tmp_path):
+    with pytest.warns(
+        fd.FairdrawWarning, match="descriptions of features; the attributes; the desc"
+    ):
+        fd.loads(REMARKED).write(tmp_path / "model.dimacs")
+
+
+@pytest.mark.parametrize(("text", "warning"), [("", "no empty text"), ("it's", "no such text")])
+def test_text_that_uvl_cannot_quote(tmp_path, text, warning):
+    root = fd.Feature("R", attributes={"word": text})
+    with pytest.warns(fd.FairdrawWarning, match=warning):
+        fd.Model.from_features(root).write(path := tmp_path / "model.uvl")
+    assert "''" not in path.read_text()
+    assert fd.load(path).names == ("R",)
+
+
+def test_no_clause_of_a_void_model_is_empty(tmp_path):
+    for text in ("features\n R\nconstraints\n !R", "p cnf 1 1\n0\n", "p cnf 0 1\n0\n"):
+        fd.loads(text).write(path := tmp_path / "model.dimacs")
+        assert all(clauses := CNF(from_file=str(path)).clauses)
+        assert not Solver(bootstrap_with=clauses).solve()

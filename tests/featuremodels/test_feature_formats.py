@@ -12,7 +12,7 @@ FEATUREIDE = """<?xml version="1.0" encoding="UTF-8"?>
 <extendedFeatureModel>
   <struct>
     <and abstract="true" name="Car">
-      <description>Ignored</description>
+      <description>A small one</description>
       <alt mandatory="true" name="Engine">
         <feature name="Petrol"><attribute name="kg" type="long" value="90"/></feature>
         <feature mandatory="true" name="Electric"/>
@@ -84,8 +84,8 @@ def test_featureide_operators(write, operator, count):
         (SXFM, "~_l", "~_x", 14, "unknown feature '_x'"),
         (SXFM, "or ~_l", "or", 14, "not a well-formed formula"),
         (SXFM, "[1,1]", "", 5, "needs its bounds"),
-        (SXFM, "(_l)", "(_p)", 7, "already used on line 6"),
-        (SXFM, ":o Extras", ": Extras", 8, "belongs under a group"),
+        (SXFM, "(_p)", "(_l)", 14, "2 features are called '_l'"),
+        (SXFM, ":o Extras", ":r Extras", 8, "belongs first, and only once"),
     ],
     ids=lambda value: str(value)[:12],
 )

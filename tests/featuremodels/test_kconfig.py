@@ -264,7 +264,7 @@ def test_files_need_a_whole_tree_and_a_folder(cli, tmp_path):
         outcome = cli("sample", *arguments, "--format", "config")
         assert (outcome.status, message in outcome.err) == (2, True)
     assert not os.listdir(tmp_path)
-    cli("sample", SAILBOAT, "-o", tmp_path / "boat.config")
+    assert "this one holds CSV" in cli("sample", SAILBOAT, "-o", tmp_path / "boat.config").err
     assert (tmp_path / "boat.config").read_text().startswith("Sailboat,")
 
 

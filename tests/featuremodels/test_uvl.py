@@ -79,7 +79,7 @@ def test_a_root_named_like_a_placeholder_is_selected(write):
         (ABC + "   1st", 7, "needs quotes"),
         (ABC + '   "a.b"', 7, "holds a dot"),
         (ABC + '   "open', 7, "never closed"),
-        (ABC + "   two words", 7, "found 'words'"),
+        (ABC + "   two words", 7, "ends before 'words'.*needs double quotes"),
         (ABC + "    D", 7, "expected mandatory"),
         (ABC + "   or", 7, "must be indented under a feature"),
         (ABC + "  or", 7, "has no features"),

@@ -85,6 +85,7 @@ def test_arithmetic(write, rng):
         ("A <=> Extra", lambda clones, extra: extra),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*void without a clone")
 def test_each_clone_is_configured_on_its_own(write, low, high, rule, holds):
     text = f"""features
  R

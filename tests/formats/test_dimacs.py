@@ -114,25 +114,24 @@ def test_weights_of_hidden_variables_draw_a_warning(write):
         ("p cnf 2 1\n1-2 0\n", 2, "found '1-2'"),
         ("p cnf 2 1\n4294967297 0\n", 2, "found '4294967297'"),
         ("p cnf 2 1\n1 \u22122 0\n", 2, "expected a literal"),
-        ("p cnf 2 2\n1 0\n2", 3, "no closing 0"),
+        ("p cnf 2 3\n1 0\n2", 3, "no closing 0"),
         ("p cnf 2 1\n%\n1 0\n", 2, "goes on after"),
         ("p cnf 2 1\ne 1 0\n", 2, "cannot read the line"),
         ("p cnf 2 0\nc ind 3 0\n", 2, "variable 3 is not among"),
         ("p cnf 2 1\nx 1 0 2 0\n", 2, "goes on after"),
         ("p wcnf 2 1 9\n9 1 0\n", 1, "MaxSAT"),
         ("p wcnf 2 1\n2 1 0\n", 1, "MaxSAT"),
-        ("p cnf 1 0\nc p weight 1 -0.5 0\n", 2, "negative"),
         ("p cnf 1 0\nc p weight 1 inf 0\n", 2, "finite"),
         ("p cnf 1 0\nw 1 1e999999999\n", 2, "finite"),
-        ("p cnf 1 0\nw 1 0\nw -1 0\n", 3, "both signs"),
-        ("p cnf 1 0\nw 1 2\n", 2, "other sign"),
+        ("p cnf 1 0\nc MUST MULTIPLY BY lots\n", 2, "no number"),
+        ("p cnf 1 0\nc MUST MULTIPLY BY 2**999999\nc MUST MULTIPLY BY 8\n", 3, "factor is above"),
         ("p cnf 1 0\nw 2 0.5\n", 2, "variable 2 is not among"),
         ("p cnf 1 0\nw 1 0.5\nc p weight 1 0.5 0\n", 3, "cannot be mixed"),
         ("c 1 кофе\np cnf 1 0\n".encode("cp1251"), 1, "0xEA is not UTF-8"),
         (b"p cnf 1 0\n\n\0\0\0", 3, "not text"),
         (gzip.compress(b"p cnf 1 0\n", mtime=0)[:-6], None, "damaged"),
         ("", None, "empty"),
-        ("\nhello", 2, "expected UVL, DIMACS, XML, FlatZinc or Kconfig"),
+        ("\nhello", 2, "expected UVL, DIMACS, XML, FlatZinc, Kconfig, AFM, JSON or OPB"),
         ("<?xml version='1.0'?>\n<html/>", 2, "expected FeatureIDE's"),
     ],
 )
@@ -140,3 +139,67 @@ def test_refusals(write, text, line, cause):
     with pytest.raises(fd.ReadError, match=cause) as refusal:
         fd.load(write(text))
     assert refusal.value.line == line
+
+
+@pytest.mark.parametrize(
+    ("written", "factor"),
+    [("1024", 1024), ("2**70", 2**70), ("2^3", 8), ("12 0", 12), ("1000003", 1000003), ("0", 0)],
+)
+def test_a_preprocessors_factor_multiplies_the_count(tmp_path, written, factor):
+    with pytest.warns(fd.FairdrawWarning, match=":3: the count is multiplied by"):
+        model = fd.loads(f"p cnf 3 1\n1 2 0\nc MUST MULTIPLY BY {written}\nc ind 1 2 0\n")
+    fd.Space(model).save(tmp_path / "saved.fdc")
+    assert fd.Space(model).count() == fd.Space.open(tmp_path / "saved.fdc").count() == 3 * factor
+    if factor:
+        assert fd.Space(model).commonality()["1"] == Fraction(2, 3)
+
+
+def test_a_fractional_factor_scales_the_total_weight():
+    with pytest.warns(fd.FairdrawWarning, match="the total weight is multiplied by 0.25"):
+        space = fd.Space(fd.loads("p cnf 2 1\n1 2 0\nc MUST MULTIPLY BY 0.25\n"))
+    assert (space.count(), space.total_weight()) == (3, Fraction(3, 4))
+
+
+@pytest.mark.parametrize(
+    ("text", "count", "warning"),
+    [
+        ("c t mc\np cnf 3 1\nc ind 2 0\n1 2 0\n", 2, ":1: 'c t mc' asks for a count of all"),
+        ("c t pmc\np cnf 2 1\n1 2 0\n", 3, "asks for a projection"),
+        ("c t mc\np cnf 1 0\nc p weight 1 0.2 0\n", 2, "asks for no weights"),
+        ("p cnf 2 2\n1 2 0\n-1 -2", 2, ":3: the last clause has no closing 0"),
+        ("p cnf 2 0\nc show 1 0\n", 4, ":2: 'c show' lines are taken as mere comments"),
+        ("p cnf 2 0\nc p weights 1 0.5 0\n", 4, "mere comments"),
+    ],
+)
+def test_readings_that_draw_a_warning(text, count, warning):
+    with pytest.warns(fd.FairdrawWarning, match=warning):
+        assert fd.Space(fd.loads(text)).count() == count
+
+
+def test_the_projection_of_the_2020_competition():
+    assert fd.Space(fd.loads("p pcnf 4 1 2\nvp 2 4 0\n2 4 0\n")).count() == 3
+
+
+def test_a_count_says_that_it_leaves_the_weights_out(cli, write):
+    model = write("c t wmc\np cnf 2 1\nc p weight 2 0.25 0\n1 2 0\n")
+    plain = cli("count", model)
+    assert (plain.out, "--weighted" in plain.err) == ("3\n", True)
+    assert cli("count", model, "--weighted") == (0, "1.25\n", "")
+
+
+def test_both_signs_may_weigh_nothing():
+    space = fd.Space(fd.loads("p cnf 2 0\nw 1 0\nw -1 0\n"))
+    assert (space.count(), space.total_weight()) == (4, 0)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"), [("c p weight 1 -0.5 0", "negative"), ("w 1 2", "other sign")]
+)
+def test_weights_that_are_no_odds_leave_only_the_plain_count(cli, write, tmp_path, line, cause):
+    model = write(f"p cnf 2 1\n{line}\n1 2 0\n")
+    assert cli("count", model)[:2] == (0, "3\n")
+    for command in (["count", "--weighted"], ["sample"], ["compile", "-o", tmp_path / "a.fdc"]):
+        status, out, err = cli(command[0], model, *command[1:])
+        assert (status, out) == (2, "")
+        assert f"{model}:2: " in err
+        assert cause in err

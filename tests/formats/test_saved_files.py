@@ -91,10 +91,11 @@ def test_what_is_unclear_is_named(result, reader, content, cause):
     assert (outcome.status, cause in outcome.err) == (2, True), outcome.err
 
 
-def test_a_workbook_is_named(result, tmp_path):
+def test_a_damaged_or_older_workbook_is_named(result, tmp_path):
     with zipfile.ZipFile(tmp_path / "book", "w") as book:
         book.writestr("xl/workbook.xml", "")
-    assert "save it as CSV" in result("samples", (tmp_path / "book").read_bytes()).err
+    assert "is not a valid workbook" in result("samples", (tmp_path / "book").read_bytes()).err
+    assert "save a table as .xlsx or CSV" in result("samples", b"\xd0\xcf\x11\xe0" * 9).err
 
 
 def test_standard_input():

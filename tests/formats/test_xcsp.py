@@ -7,6 +7,8 @@ from support.xcsp_cases import ALL, CASES, REPEATED, xml
 import fairdraw as fd
 from fairdraw.formats.xcsp.catalogue import CATALOGUE
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*no constraint uses")
+
 ROWS = list(itertools.product(range(4), repeat=4))
 FOUR = '<array id="x" size="[4]"> 0..3 </array>'
 
@@ -180,3 +182,47 @@ def test_a_declared_encoding_is_followed(write, encoding):
     }
     with pytest.raises(fd.ReadError, match=":2: byte 0xE9 is not UTF-8"):
         fd.load(write(text.replace(encoding, "rot13").encode("latin-1")))
+
+
+@pytest.mark.parametrize(
+    ("tuples", "holds"),
+    [
+        ("(1,{0,3})({2,3},*)", lambda a, b: (a == 1 and b in (0, 3)) or a > 1),
+        ("(≥2,≠0)(≤0,﹥2)", lambda a, b: (a >= 2 and b != 0) or (a, b) == (0, 3)),
+        ("(0..1,∁1..2)(3,∁{0})", lambda a, b: (a < 2 and b in (0, 3)) or (a == 3 and b > 0)),
+        ("(*,c0+1)(≥c1+2,*)", lambda a, b: b == a + 1 or a >= b + 2),
+    ],
+)
+@pytest.mark.parametrize("tag", ["supports", "conflicts"])
+def test_hybrid_and_compressed_tuples(write, tuples, holds, tag):
+    text = instance(f"<extension><list> x[0] x[2] </list><{tag}>{tuples}</{tag}></extension>")
+    assert solved(write, text) == [x for x in ROWS if holds(x[0], x[2]) == (tag == "supports")]
+
+
+def test_an_array_may_start_at_another_index():
+    array = '<array id="x" size="[2][2]" startIndex="1"> 0 1 </array>'
+    model = fd.loads(instance("<intension> lt(x[1][2],x[2][1]) </intension>", array))
+    row = fd.Space(model).sample(seed=1)[0]
+    assert list(row) == ["x[1][1]", "x[1][2]", "x[2][1]", "x[2][2]"]
+    assert (row["x[1][2]"], row["x[2][1]"]) == (0, 1)
+    with pytest.raises(fd.ReadError, match="lies outside the array"):
+        fd.loads(instance("<intension> eq(x[0][1],0) </intension>", array))
+
+
+def test_all_different_skips_the_holes_of_a_matrix():
+    array = '<array id="x" size="[2][2]"><domain for="x[1][] x[0][1]"> 0..3 </domain></array>'
+    model = fd.loads(instance("<allDifferent><matrix> x[][] </matrix></allDifferent>", array))
+    assert fd.Space(model).count() == 4 * 3 * 3
+
+
+def test_unused_variables_count_unless_they_are_left_out(cli, write):
+    text = instance("<intension> lt(x[0],x[3]) </intension>")
+    with pytest.warns(fd.FairdrawWarning, match=r"2 variables such as x\[1\].*--used-only"):
+        assert fd.Space(fd.loads(text)).count() == 6 * 16
+    assert fd.loads(text, used_only=True).names == ("x[0]", "x[3]")
+    assert cli("count", write(text), "--used-only") == (0, "6\n", "")
+
+
+def test_an_unknown_attribute_of_a_variable_is_refused():
+    with pytest.raises(fd.UnsupportedError, match=":2: <array> with the attribute 'step'"):
+        fd.loads(instance("", FOUR.replace("size=", 'step="2" size=')))

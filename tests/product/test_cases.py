@@ -1,10 +1,10 @@
-"""Scripts on which an earlier release went wrong or gave no answer. They lie beside the corpus."""
+"""Inputs on which an earlier release went wrong or gave no answer. They lie beside the corpus."""
 
 import subprocess
 import sys
 
 import pytest
-from support.places import CORPUS, ROOT
+from support.places import CORPUS, EXAMPLES, ROOT, SAILBOAT
 
 CASES = CORPUS.parent / "cases"
 
@@ -33,6 +33,8 @@ pytestmark = pytest.mark.skipif(not CASES.is_dir(), reason="no cases beside the 
         ("constraints/one_of_ranges.py", f"{2**31 + 256}"),
         ("constraints/weights_on_ranges.py", f"{2**32 + 9 * 256}"),
         ("constraints/refused_values.py", "ok\nlog scale -> ModelError"),
+        ("audit/audit_accepts_gross_faults.py", "sorted: <Audit: reject"),
+        ("audit/audit_exceeds_its_level.py", "<Audit: inconclusive"),
     ],
 )
 def test_each_one_now_answers(script, printed):
@@ -42,3 +44,63 @@ def test_each_one_now_answers(script, printed):
         printed
         in subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT).stdout
     )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "answer", "said"),
+    [
+        ("dimacs-must-multiply.cnf", "3072", "multiplied"),
+        ("sum_of_text.uvl", "", "is the text '50'"),
+        ("derived-attribute.uvl", "", "an equation cannot give it one"),
+        ("xcsp-array-startindex.xml", "6", ""),
+        ("stray-space.sxfm.xml", "4", "only tabs nest"),
+        ("xcsp-pycsp3-hole.xml", "36", "--used-only"),
+        ("xcsp-pycsp3-hole.xml --used-only", "12", ""),
+        ("clone_requires.uvl", "5", "void without a clone"),
+        ("hidden.xml", "4", "--visible-only"),
+        ("hidden.xml --visible-only", "2", ""),
+        ("dimacs-type-mc-with-ind.cnf", "2", "'c t mc'"),
+        ("dimacs-type-wmc.cnf", "3", "--weighted"),
+        ("dimacs-type-wmc.cnf --weighted", "1.3", ""),
+        ("root-r-colon.sxfm.xml", "3", ""),
+        ("repeated-id.sxfm.xml", "4", ""),
+        ("name-as-id.sxfm.xml", "9", ""),
+        ("member-under-member.sxfm.xml", "3", "taken as mandatory"),
+        ("underscore.sxfm.xml", "3", ""),
+        ("empty-rule.xml", "4", "has no formula"),
+        ("infinity.xml", "4", "Infinity"),
+        ("no-last-zero.dimacs", "3", "no closing 0"),
+        ("sum-feature-first.uvl", "6", ""),
+        ("real-two-values.uvl", "4", ""),
+        ("dash_name.uvl", "", "double quotes"),
+        ("dimacs-2020-projected.cnf", "4", ""),
+        ("dimacs-both-weights-zero.cnf --weighted", "0", ""),
+        ("xcsp-matrix-with-hole.xml", "12", ""),
+        ("xcsp-hybrid-table.xml", "5", ""),
+        ("xcsp-compressed-tuples.xml", "6", ""),
+        ("pseudo-boolean.opb", "5", ""),
+        ("fama.xml", "2", ""),
+    ],
+)
+def test_models(cli, arguments, answer, said):
+    name, *flags = arguments.split()
+    status, out, err = cli("count", CASES / "models" / name, *flags)
+    assert (status, out.strip()) == (0 if answer else 2, answer)
+    assert said in err if said else not err
+
+
+@pytest.mark.parametrize(
+    ("model", "tables"),
+    [
+        ("lunch.xml", "tea.xml tea.config tea.csvconf tea.json featureide-all.csv"),
+        ("lunch.uvl", "tea-for-uvl.xml"),
+        ("tiny.uvl", "partial.csv"),
+        (EXAMPLES / "drone.uvl", "concrete-only.csv"),
+        (SAILBOAT, "id-column.csv pandas-index.csv lower-header.csv x-empty.csv"),
+        (SAILBOAT, "transposed.csv products.xlsx"),
+    ],
+)
+def test_tables(cli, model, tables):
+    for table in tables.split():
+        for command, *flag in (["check"], ["coverage"], ["audit"], ["cover", "--extend"]):
+            assert cli(command, CASES / "tables" / model, *flag, CASES / "tables" / table)[0] == 0

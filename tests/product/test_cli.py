@@ -72,7 +72,8 @@ def test_weight_files(cli, write, weights):
         ("[1]", "expected an object"),
         ("Spi,1,-1", "weights:1: a weight of 'Spi' is negative"),
         ("Spi,1,0\nSpi,0,0", "weights:2: every value of 'Spi' weighs 0"),
-        ("Spi,0.5", "weights:1: expected name, value and weight"),
+        ("Spi,1,0.5\nMono,0.5", "weights:2: expected name, value and weight"),
+        ("Spi,0.5\nSpy,0.5", "weights:2: unknown variable 'Spy'"),
         ("Spi;1;half", "not 'half'"),
     ],
 )

@@ -114,7 +114,7 @@ def test_files_of_choices(cli, write, text):
         ("Multi\nRadiall=0", "model:2: "),
         ('{"Multi": true,\n"Spi": 7}', "model:2: "),
         ('{"Multi": tru', "model:1: "),
-        ('{"Multi": {"a": 1}}', "takes a value"),
+        ('{"Multi": [[1]]}', "takes a value"),
         ("Multi,Radial\n1,0\n0,0", "one row, not 2"),
     ],
 )

@@ -16,12 +16,12 @@ READ = (
     *("uvl/", "dimacs/", "cnf/", "nnf/", "uvl-conformance/", "featureide/", "sxfm/"),
     *("xcsp3/", "flatzinc/", "tablesampling/", "config/"),
 )
-# The published counts leave out variables that no constraint mentions. These are their values.
-LEFT_OUT = {"xcsp3/Agatha.xml": 2**6, "xcsp3/Primes-10-20-2-1.xml": 28**63}
+# Their published counts leave out the variables that no constraint mentions.
+USED_ONLY = ("xcsp3/Agatha.xml", "xcsp3/Primes-10-20-2-1.xml")
 SLOW = ("blasted_squaring7", "mc2024_track1_029", "mc2024_track2-random_029", "CostasArray-10")
 
 
-def rows_of(table):
+def rows_of(table, folders=READ):
     return [
         pytest.param(
             row,
@@ -29,7 +29,7 @@ def rows_of(table):
             marks=[pytest.mark.slow] * any(name in row["file"] for name in SLOW),
         )
         for row in corpus_table(table)
-        if row["file"].startswith(READ)
+        if row["file"].startswith(folders)
     ]
 
 
@@ -44,10 +44,12 @@ def test_count_core_and_dead(row, write):
     path = CORPUS / row["file"]
     if path.suffix == ".nnf":
         model = fd.load(path, variables=int(row["variables"]))
+    elif path.suffix in (".xz", ".uvl", ".xml"):
+        model = fd.load(path, used_only=row["file"] in USED_ONLY)
     else:
-        model = fd.load(path) if path.suffix in (".xz", ".uvl", ".xml") else unweighted(path, write)
+        model = unweighted(path, write)
     space = fd.Space(model, method="exact")
-    assert space.count() == big_integer(row["count"]) * LEFT_OUT.get(row["file"], 1)
+    assert space.count() == big_integer(row["count"])
     if row["variables"]:
         assert len(space.names) == int(row["variables"])
     if space.size["edges"] < 70_000:
@@ -57,6 +59,11 @@ def test_count_core_and_dead(row, write):
     if space.count() and row["core"]:
         odds = list(space.commonality().values())
         assert (odds.count(1), odds.count(0)) == (int(row["core"]), int(row["dead"]))
+
+
+@pytest.mark.parametrize("row", rows_of("targets.tsv", ("afm/", "glencoe/")))
+def test_counts_of_afm_and_glencoe(row):
+    assert fd.Space(fd.load(CORPUS / row["file"])).count() == int(row["count"])
 
 
 @pytest.mark.parametrize("row", rows_of("weighted.tsv"))

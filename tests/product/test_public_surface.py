@@ -27,10 +27,10 @@ CHOOSING = "given=None, seed=None, timeout=None, memory=None, jobs=None, progres
 MEASURE = "distance='hamming', aggregate='min', scales=None"
 MEMBERS = {
     "load": [
-        "load(path, *, variables=None, env=None, base=None, vary=None, allow_shell=False, "
-        "allow_unmet=False)"
+        "load(path, *, variables=None, used_only=False, visible_only=False, env=None, base=None, "
+        "vary=None, allow_shell=False, allow_unmet=False)"
     ],
-    "loads": ["loads(text, *, variables=None)"],
+    "loads": ["loads(text, *, variables=None, used_only=False, visible_only=False)"],
     "diff": ["diff(old, new)"],
     "Diff": ["added", "examples", "kept", "kind", "moved", "removed", "write_report(path)"],
     "all_different": ["all_different(terms, *, ignoring=())"],
@@ -228,7 +228,7 @@ MEMBERS = {
 KCONFIG = "--env --base --vary --allow-shell --allow-unmet"
 EVERYWHERE = (
     "model --variables --project --concrete --tree-only --timeout --memory --jobs -o --output "
-    f"-q --quiet --where {KCONFIG}"
+    f"-q --quiet --where --used-only --visible-only {KCONFIG}"
 )
 COMPILING = "--json --given --engine --order --gap --method --scheduler --cubes"
 COVERING = "--json --given --gap --seed -t --over --only"

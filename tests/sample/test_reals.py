@@ -26,7 +26,7 @@ def assert_volume(space, volume):
 
 def all_valid(model, samples):
     """As `check` judges them, which is quicker than row by row."""
-    return not judged_rows(samples.to_numpy(), problem_of(model), Job())[1]
+    return not judged_rows(samples.to_numpy(), problem_of(model), Job(), "")[1]
 
 
 def implied_by(rng, left, right):

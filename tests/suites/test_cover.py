@@ -260,6 +260,7 @@ def test_the_checker_finds_a_missing_pair_and_an_invalid_row(write):
 
 @needs_corpus
 @pytest.mark.parametrize("row", corpus_table("pairwise.tsv"), ids=lambda row: row["file"])
+@pytest.mark.filterwarnings("ignore:.*(the conversion loses|hidden features)")
 def test_published_pair_counts_and_sizes(row, tmp_path):
     model, path, columns = fd.load(CORPUS / row["file"]), CORPUS / row["file"], None
     is_xml = path.suffix == ".xml"

@@ -112,7 +112,7 @@ class Target:
         """None where heavy solutions make the number too erratic to test."""
         source, pairs = self._source, rows * (rows - 1) // 2
         if not self.problem.is_weighted:
-            if self.count > 10**6 * rows:
+            if self.count > 10**6 * rows or not pairs:
                 return pairs / self.count
             return rows + self.count * math.expm1(rows * math.log1p(-1 / self.count))
         if 100 * rows * source.heaviest > source.total:

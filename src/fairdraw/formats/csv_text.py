@@ -45,7 +45,9 @@ def csv_sheet(text: str, path: str, score: Score) -> Sheet:
     def separator_of(line: str) -> str:
         if declared:
             return declared[1]
-        usual = max(",;\t", key=(bare := re.sub(r'"[^"]*"', "", line)).count)
+        bare = re.sub(r'"[^"]*"', "", line)
+        most = max(map(bare.count, "\t;,"))  # of equally many, a comma may be a decimal one
+        usual = max("\t;,", key=lambda x: bare.count(x) == most and 1 + score(_cells(line, x)))
         if usual in bare:
             return usual
         words = bare.split()

@@ -24,7 +24,7 @@ from fairdraw.runtime.interpreter import cached_property
 _NPY = b"\x93NUMPY"
 _LISTS = (".config", ".equation", ".expression")
 _IN_FOLDERS = (*_LISTS, ".xml", ".csvconf", ".json", ".jsonl", ".csv", ".tsv", ".xlsx", ".parquet")
-_JSON = re.compile(r'\s*+(\{\s*+["}]|\[\s*+["{[\]])')
+_JSON = re.compile(r'\s*+(\{\s*+["}]|\[\s*+(["{[\]]|(true|false|null|[-\d.]++)\s*+,))')
 _LITERAL_LINES = re.compile(r"\s*+(c .*\n\s*+)*+(v +)?(-?\d+[ \t]+)*0 *(\n|$)")
 
 

@@ -7,7 +7,7 @@ from typing import IO
 import numpy as np
 
 from fairdraw import _native
-from fairdraw.errors import UsageError, check_choice
+from fairdraw.errors import UsageError, check_choice, warn
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.files import suffix_of
 from fairdraw.formats.suffixes import checked_suffix
@@ -32,8 +32,11 @@ _Speller = Callable[[Variable, Value], str]
 def table_format(path: str | None, chosen: str | None, is_kconfig: Callable[[], bool]) -> str:
     """The chosen format, else the one that the path's suffix names, else CSV."""
     if chosen is None:
-        if suffix_of(path or "") == ".config" and is_kconfig():
-            return "config"
+        if path and suffix_of(path) == ".config":
+            if is_kconfig():
+                return "config"
+            warn(path, None, "only a Kconfig tree has .config files, so this one holds CSV")
+            return "csv"
         return _BY_SUFFIX.get(checked_suffix(path, _BY_SUFFIX), "csv")
     check_choice("format", chosen, TABLE_FORMATS)
     return chosen

@@ -23,7 +23,7 @@ _SECTIONS = {
     "constraints": "constraint",
 }
 _ATTRIBUTES = {
-    "domain": ("nbValues",),
+    "domain": ("nbValues", "optional"),  # that only points out the value for "absent"
     "variable": ("domain",),
     "relation": ("arity", "nbTuples", "semantics"),
     "constraint": ("arity", "scope", "reference"),
