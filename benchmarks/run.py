@@ -3,6 +3,7 @@
 import sys
 
 from harness import CORPUS
+from reports.audits import audits
 from reports.circuits import bdd, compiling, drawing, overheads, projection, queries, weights
 from reports.everyday import everyday, planning
 from reports.exploring import exploring, long_weights
@@ -11,7 +12,7 @@ from reports.kconfig import kconfig, walking
 from reports.models import constraints, features, trees
 from reports.reading import reading
 from reports.rejection import boxes, relaxing
-from reports.search import audits, ijgp, linmod, methods, tables
+from reports.search import ijgp, linmod, methods, tables
 from reports.selections import diversity, fronts, patterns
 from reports.suites import high_effort, hundred_rows, large_suites, pairwise, strategies
 

@@ -1,4 +1,4 @@
-"""The tables on the methods that search, and on the audit."""
+"""The tables on the methods that search."""
 
 import itertools
 import json
@@ -110,27 +110,3 @@ def ijgp() -> None:
             columns.append([*(f"{mean:.4f}" for mean in means), f"{rate:,.0f}"])
         for title, *cells in zip(("KL", "MSE", "Samples/s"), *columns, strict=True):
             row(f"50, {constraints}", title, *cells)
-
-
-def audits() -> None:
-    """How often the exact sampler is rejected, and one under which half are 10% too likely."""
-    import numpy as np
-    from tasks.search import model_named
-
-    import fairdraw as fd
-
-    heading("Problem", "Exact, at 0.05", "Exact, at 0.01", "Planted bias, at 0.01")
-    for name in SMALL:
-        space = fd.Space(model_named(name))
-        solutions = space.sample(space.count(), seed=1, distinct=True).to_numpy()
-        odds = 1 + 0.1 * (np.arange(len(solutions)) % 2)
-
-        def biased(
-            n: int, seed: int, rows: np.ndarray = solutions, odds: np.ndarray = odds
-        ) -> np.ndarray:
-            return np.random.default_rng(seed).choice(rows, n, p=odds / odds.sum())
-
-        exact = np.array([fd.audit(space, n=2000, seed=seed).p_value for seed in range(400)])
-        planted = np.array([fd.audit(space, biased, seed=seed).p_value for seed in range(20)])
-        shares = (exact <= 0.05, exact <= 0.01, planted <= 0.01)
-        row(name, *(f"{each.sum()} of {len(each)}" for each in shares))

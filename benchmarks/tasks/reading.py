@@ -8,12 +8,16 @@ from tasks import report
 def read(kind: str, size: str, path: str) -> None:
     import fairdraw as fd
     from fairdraw.api.model import problem_of
+    from fairdraw.formats.tables.reading import read_table
     from fairdraw.formats.weight_files import read_weight_file
 
-    (model := fd.Model()).booleans("x", int(size) + 1 if kind == "Weights" else 3)
+    (model := fd.Model()).booleans(
+        "x", int(size) + 1 if kind in ("Weights", "Configuration") else 3
+    )
     reader: Callable[[str], object] = {
         "Weights": lambda file: read_weight_file(file, problem_of(model).shown),
         "Samples": lambda file: fd.coverage(model, file, 1),
+        "Configuration": lambda file: read_table(file, problem_of(model)),
         "Itemsets": lambda file: fd.Patterns(file, 1),
     }.get(kind, fd.load)
     reader(path)  # the first call imports the reader

@@ -1,13 +1,15 @@
 """`python fuzz_readers.py KIND FOLDER [libFuzzer's flags]`. Only a FairdrawError may come out.
 
-KIND is model, circuit, samples, config, weights, choices, text or database. A circuit is a .fdc
-file whose checksum is mended, so that changes reach what lies behind it.
+KIND is model, circuit, samples, workbook, config, weights, choices, text or database. A circuit is
+a .fdc file whose checksum is mended, and a workbook is the XML of one sheet, which is then packed.
+That way, changes reach what lies behind the checksums.
 """
 
 import contextlib
 import sys
 import tempfile
 import warnings
+import zipfile
 from pathlib import Path
 
 import atheris
@@ -23,16 +25,20 @@ with atheris.instrument_imports(include=["fairdraw"]):
     import fairdraw.featuremodels.sxfm
     import fairdraw.formats.flatzinc
     import fairdraw.formats.opb
+    import fairdraw.formats.tables.workbooks
     import fairdraw.formats.xcsp
     from fairdraw.api.model import problem_of
     from fairdraw.circuit.files import fdc
     from fairdraw.formats.choices import read_choice_file
-    from fairdraw.formats.weight_files import read_weight_file
+    from fairdraw.formats.tables.reading import TableFile
+    from fairdraw.formats.weight_files import holds_numbers, read_weight_file
 
 KNOWN = fd.Model()
 KNOWN.add(
     KNOWN.boolean("a") | (KNOWN.integer("n", -1, 9) > 2) | (KNOWN.choice("c", ["x", "y"]) == "x")
 )
+BOOK = Path(tempfile.mkdtemp()) / "book.xlsx"
+fd.Space(KNOWN).sample(2, seed=1).write(BOOK)
 
 
 def model(path):
@@ -51,6 +57,15 @@ def circuit(path):
 
 def samples(path):
     fd.coverage(KNOWN, path, 1)
+    fd.coverage(KNOWN, path.rename(path.with_suffix(".config")), 1)
+
+
+def workbook(path):
+    sheet = path.read_bytes()
+    with zipfile.ZipFile(BOOK) as template, zipfile.ZipFile(path, "w") as book:
+        for name in template.namelist():
+            book.writestr(name, sheet if name.endswith("sheet1.xml") else template.read(name))
+    fd.coverage(KNOWN, path, 1)
 
 
 def config(path):
@@ -59,6 +74,7 @@ def config(path):
 
 
 def weights(path):
+    holds_numbers(TableFile(path.read_bytes(), str(path), problem_of(KNOWN)))
     read_weight_file(str(path), problem_of(KNOWN).shown)
 
 
@@ -75,7 +91,7 @@ def database(path):
 
 
 def main(kind, *flags):
-    readers = model, circuit, samples, config, weights, choices, text, database
+    readers = model, circuit, samples, workbook, config, weights, choices, text, database
     reader = {each.__name__: each for each in readers}[kind]
     warnings.simplefilter("ignore", fd.FairdrawWarning)
     path = Path(tempfile.mkdtemp()) / "input"

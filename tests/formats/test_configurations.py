@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 
 import openpyxl
 import pandas
@@ -191,3 +192,23 @@ def test_weights_and_shares_as_people_keep_them(cli, write, tmp_path, table, fla
     found = cli("commonality", SAILBOAT, flag, path).out
     odds = ([float(line.split(",")[2]) for line in x.split()[1:]] for x in (found, expected))
     assert next(odds) == pytest.approx(next(odds))
+
+
+@pytest.mark.parametrize(
+    ("columns", "skipped"),
+    [
+        ("Feature Gull Tern", ""),
+        ("Tern Gull Feature", ""),
+        ("Gull Feature Tern", ""),
+        ("No. Kind Feature Gull Notes Tern", "No. Kind Notes"),
+        ("Feature Gull Tern Kind", "Kind"),
+    ],
+)
+def test_features_as_rows_may_have_other_columns_on_either_side(cli, write, columns, skipped):
+    table = {"Feature": ["Mono", "Multi", "Spi"], "Gull": ["x", "", ""], "Tern": ["", "x", ""]}
+    table |= {"No.": [1, 2, 3], "Kind": ["hull", "hull", "sail"], "Notes": ["no", "", ""]}
+    text = "Our boats\n" + pandas.DataFrame(table)[columns.split()].to_csv(index=False)
+    _, out, err = cli("check", SAILBOAT, write(text))
+    assert " (Tern): fits no values" in out
+    assert "1 of 2 rows are valid" in err
+    assert re.findall("with '(.*)' is no configuration", err) == skipped.split()

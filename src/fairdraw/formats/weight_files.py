@@ -42,7 +42,9 @@ def holds_numbers(file: TableFile) -> bool:
     if any(_NUMBER_TITLE.fullmatch(title.strip()) for title in titles) or len(top) < 1:
         return True
     if name_column is None:
-        return not file.names.known(top[0][1]) or (len(top) > 1 and top[0][1][0] == top[1][1][0])
+        if len(top) == 1:  # a header alone would give no shares
+            return file.names.known(top[0][1]) <= 1
+        return not file.names.known(top[0][1]) or top[0][1][0] == top[1][1][0]
     return max(len(cells) for _, cells in top) - name_column <= (2 if above else 3)
 
 
