@@ -107,6 +107,10 @@ def loads(
     >>> import fairdraw as fd
     >>> fd.Space(fd.loads("p cnf 3 1\\n1 -2 0")).count()
     6
+    >>> fd.Space(fd.loads("p cnf 3 1\\n1 -2 0", used_only=True)).count()
+    3
+    >>> fd.loads("features\\n R\\n  optional\\n   A\\n   B {hidden}", visible_only=True).names
+    ('R', 'A')
     """
     if not isinstance(text, str | bytes):
         raise UsageError(f"expected the text of a model, not a {type(text).__name__}")
