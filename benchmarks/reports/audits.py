@@ -68,15 +68,16 @@ def _dependence() -> None:
         return [f"{sum(p <= level for p in p_values)} of {runs}" for level in (0.05, 0.01)]
 
     (free := fd.Model()).booleans("b", 30)
+    many = "30 free Booleans"
     (five := fd.Model()).integer("x", 0, 4)
     heading("Problem", "Rows", "Fault", "At 0.05", "At 0.01")
     for name, model, n, runs, fault, spoil in [
         ("Five values", five, 25, 2000, "none", None),
         ("automotive01", model_named("automotive01"), 500, 100, "none", None),
-        ("30 free Booleans", free, 2000, 400, "none", None),
-        ("", free, 2000, 20, "in one row of five, a variable copies another", tied),
-        ("", free, 2000, 20, "one row in twenty mirrors the one before", mirrored),
-        ("", free, 2000, 20, "in one row of five, a variable keeps its last value", sticking),
-        ("", free, 2000, 20, "the rows are sorted", in_order),
+        (many, free, 2000, 400, "none", None),
+        (many, free, 2000, 20, "in one row of five, a variable copies another", tied),
+        (many, free, 2000, 20, "one row in twenty mirrors the one before", mirrored),
+        (many, free, 2000, 20, "in one row of five, a variable keeps its last value", sticking),
+        (many, free, 2000, 20, "the rows are sorted", in_order),
     ]:
         row(name, f"{n:,}", fault, *rejected(fd.Space(model), n, runs, spoil))
