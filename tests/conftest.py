@@ -1,3 +1,4 @@
+import gc
 import math
 import signal
 from typing import NamedTuple
@@ -20,6 +21,12 @@ settings.register_profile(
 settings.register_profile("brief", settings.get_profile("quick"), max_examples=25)
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=5000)
 settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    """Or else the garbage collector goes over every test and imported library, again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True, scope="session")

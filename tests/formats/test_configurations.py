@@ -14,8 +14,6 @@ from support.random_models import cnf_case, fewer, seeds, tree_case
 
 import fairdraw as fd
 
-pytestmark = pytest.mark.kernel
-
 HEADER = "Sailboat,Hull,Mono,Multi,Spi,Radial,Asym"
 NAMES, ROW = HEADER.split(","), "1,1,0,1,1,0,1"
 BOAT = dict(zip(NAMES, map(bool, map(int, ROW.split(","))), strict=True))
@@ -137,6 +135,7 @@ def partial_rows(rng, write):
     return case, rows, [[x for x in whole if row.items() <= x.items()] for row in rows]
 
 
+@pytest.mark.kernel
 @pytest.mark.filterwarnings("ignore:.*undecided")
 @fewer
 @given(seeds)
