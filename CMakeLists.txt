@@ -15,6 +15,10 @@ nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_native PRIVATE native)
 target_precompile_headers(_native PRIVATE <algorithm> <array> <atomic> <cmath> <functional> <future> <map>
   <memory> <mutex> <numeric> <optional> <queue> <stdexcept> <thread> <unordered_map> <vector>)
+# Each file of bindings would compile the same templates of nanobind again, so they go as one.
+file(GLOB bindings CONFIGURE_DEPENDS native/bindings/*.cpp)
+set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
 target_link_libraries(_native PRIVATE Threads::Threads)
 # Fused multiply-adds would let the variable order, and so the samples, differ between machines.
 target_compile_options(_native PRIVATE -ffp-contract=off -Wall -Wextra -Wshadow -Wconversion)

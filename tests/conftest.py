@@ -1,4 +1,3 @@
-import gc
 import math
 import signal
 from typing import NamedTuple
@@ -21,12 +20,6 @@ settings.register_profile(
 settings.register_profile("brief", settings.get_profile("quick"), max_examples=25)
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=5000)
 settings.load_profile("quick")
-
-
-def pytest_collection_finish():
-    """Or else the garbage collector goes over every test and imported library, again and again."""
-    gc.freeze()
-    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -8,7 +8,7 @@ namespace {
 
 using count::Network;
 using Numbers = std::vector<uint32_t>;
-using State = std::tuple<Numbers, Numbers, decltype(Network::merges), Numbers, Numbers, Var>;
+using Pickled = std::tuple<Numbers, Numbers, decltype(Network::merges), Numbers, Numbers, Var>;
 
 // With the labels that always hold, and those of each literal.
 using Labelled = std::tuple<Network, Numbers, NestedNumbers>;
@@ -53,10 +53,10 @@ void bind_count(nb::module_& module) {
         // A slice goes to a worker by pickle.
         .def("__getstate__",
              [](const Network& self) {
-                 return State(self.leaves.starts, self.leaves.items, self.merges, self.settled,
-                              self.free, self.variables);
+                 return Pickled(self.leaves.starts, self.leaves.items, self.merges, self.settled,
+                                self.free, self.variables);
              })
-        .def("__setstate__", [](Network* self, const State& state) {
+        .def("__setstate__", [](Network* self, const Pickled& state) {
             const auto& [starts, items, merges, settled, free, variables] = state;
             new (self) Network{{starts, items}, merges, settled, free, variables};
         });

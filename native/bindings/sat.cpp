@@ -8,17 +8,17 @@
 namespace fairdraw::bindings {
 namespace {
 
-using Numbers = std::vector<int32_t>;
+using SignedNumbers = std::vector<int32_t>;
 
-Rows lit_rows(const Formula& formula, const std::vector<Numbers>& lists) {
+Rows lit_rows(const Formula& formula, const std::vector<SignedNumbers>& lists) {
     Rows rows;
-    for (const Numbers& list : lists) rows.add(to_lits(formula, list));
+    for (const SignedNumbers& list : lists) rows.add(to_lits(formula, list));
     return rows;
 }
 
 // The cores come back as the numbers of their switches, which are positive.
-auto find_cores(const Formula& formula, const std::vector<Numbers>& tiers,
-                const std::vector<Numbers>& claims, uint64_t work_limit, const Job& job) {
+auto find_cores(const Formula& formula, const std::vector<SignedNumbers>& tiers,
+                const std::vector<SignedNumbers>& claims, uint64_t work_limit, const Job& job) {
     auto cores = job.call(minimal_cores, formula, lit_rows(formula, tiers),
                           lit_rows(formula, claims), work_limit);
     for (auto& core : cores)
@@ -27,8 +27,8 @@ auto find_cores(const Formula& formula, const std::vector<Numbers>& tiers,
 }
 
 // Which of the `asked` literals hold, in a solution that has many of the `wanted`.
-auto solve_preferring(const Formula& formula, const Numbers& wanted, const Numbers& asked,
-                      const Job& job) {
+auto solve_preferring(const Formula& formula, const SignedNumbers& wanted,
+                      const SignedNumbers& asked, const Job& job) {
     return job.run([&](Control& control) -> std::optional<std::vector<bool>> {
         Solver solver(formula, control);
         solver.prefer(to_lits(formula, wanted));
@@ -60,8 +60,8 @@ auto satisfiable(const Formula& formula, const Matrix<const int32_t>& rows, cons
 }
 
 // A Standing for each row and each of `asked`, row after row.
-auto completions(const Formula& formula, const Matrix<const int32_t>& rows, const Numbers& wanted,
-                 const Numbers& asked, const Job& job) {
+auto completions(const Formula& formula, const Matrix<const int32_t>& rows,
+                 const SignedNumbers& wanted, const SignedNumbers& asked, const Job& job) {
     return to_array(job.run([&](Control& control) {
         const auto preferred = to_lits(formula, wanted), lits = to_lits(formula, asked);
         Solver solver(formula, control);
@@ -82,7 +82,8 @@ void bind_sat(nb::module_&) {
     bound_class<Formula>()
         .def("minimal_cores", &find_cores)
         .def("redundant",
-             [](const Formula& self, const Numbers& numbers, uint64_t work_limit, const Job& job) {
+             [](const Formula& self, const SignedNumbers& numbers, uint64_t work_limit,
+                const Job& job) {
                  auto found =
                      job.call(solvers::redundant, self, to_lits(self, numbers), work_limit);
                  return std::pair(std::move(found.positions), found.unjudged);
