@@ -11,7 +11,11 @@ QUIET_SECONDS = 0.5
 
 
 def _is_watched() -> bool:
-    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    if "ipykernel" in sys.modules:  # without ipywidgets, rich prints a warning in place of a bar
+        from importlib.util import find_spec
+
+        return find_spec("ipywidgets") is not None
+    return sys.stderr is not None and sys.stderr.isatty()
 
 
 class ProgressBar:
