@@ -15,10 +15,15 @@ nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_native PRIVATE native)
 target_precompile_headers(_native PRIVATE <algorithm> <array> <atomic> <cmath> <functional> <future> <map>
   <memory> <mutex> <numeric> <optional> <queue> <stdexcept> <thread> <unordered_map> <vector>)
-# Each file of bindings would compile the same templates of nanobind again, so they go as one.
-file(GLOB bindings CONFIGURE_DEPENDS native/bindings/*.cpp)
+# The files of a folder instantiate the same templates, so compiling them as one unit saves time.
+# The kernels do so only in the checked build, since it would change what the optimiser inlines.
 set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
+foreach(source ${sources})
+  string(REGEX REPLACE ".*/([^/]+)/[^/]+$" "\\1" folder ${source})
+  if(FAIRDRAW_CHECKED OR folder STREQUAL "bindings")
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+  endif()
+endforeach()
 target_link_libraries(_native PRIVATE Threads::Threads)
 # Fused multiply-adds would let the variable order, and so the samples, differ between machines.
 target_compile_options(_native PRIVATE -ffp-contract=off -Wall -Wextra -Wshadow -Wconversion)
@@ -29,7 +34,7 @@ endif()
 if(FAIRDRAW_CHECKED)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
   target_compile_definitions(_native PRIVATE FAIRDRAW_CHECKED _GLIBCXX_ASSERTIONS)
-  target_compile_options(_native PRIVATE -O1 -g1 ${sanitizers})
+  target_compile_options(_native PRIVATE -O1 -g1 -Wno-subobject-linkage ${sanitizers})
   target_link_options(_native PRIVATE ${sanitizers})
 endif()
 

@@ -49,6 +49,7 @@ from fairdraw.model.diversity import multiple_diversity, single_diversity
 from fairdraw.model.reasons import Reason
 from fairdraw.report.analysis import Analysis
 from fairdraw.report.diff import Diff, diff
+from fairdraw.runtime.hints import add_hints as _add_hints
 from fairdraw.runtime.version import __version__ as __version__
 from fairdraw.sample.estimates import Estimate
 from fairdraw.sample.walk.diagnostics import Diagnostics
@@ -123,3 +124,5 @@ __all__ = [
     "table",
     "total",
 ]
+
+_add_hints(__name__)

@@ -10,6 +10,8 @@ import pytest
 from support.places import SAILBOAT
 from support.random_models import dimacs_text, sprawling_cnf
 
+import fairdraw as fd
+
 FAIRDRAW = [sys.executable, "-m", "fairdraw"]
 ENDLESS = ["sample", SAILBOAT, "-n", str(10**14), "--seed", "1"]
 
@@ -157,25 +159,60 @@ def test_a_closed_pipe_ends_quietly():
         assert (process.stderr.read(), process.wait()) == (b"", 0)
 
 
-def test_a_terminal_shows_progress_and_ctrl_c_stops_the_compiler(write):
+@pytest.mark.parametrize("task", [b"Compiling", b"Writing"])
+def test_a_terminal_shows_progress_and_ctrl_c_stops_the_work(task, write):
     screen, terminal = pty.openpty()
-    command = [*FAIRDRAW, "count", write(sprawling_cnf()), "--timeout", "60"]
+    work = ENDLESS if task == b"Writing" else ["count", write(sprawling_cnf())]
+    command = [*FAIRDRAW, *work, "--timeout", "60"]
     environment = {**os.environ, "TERM": "xterm"}
 
     def allow_interrupts():  # a shell makes background jobs ignore them
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
     with subprocess.Popen(
-        command, stderr=terminal, env=environment, preexec_fn=allow_interrupts
+        command,
+        stdout=subprocess.DEVNULL,
+        stderr=terminal,
+        env=environment,
+        preexec_fn=allow_interrupts,
     ) as process:
         os.close(terminal)
         shown = b""
-        while b"Compiling" not in shown:
+        while task not in shown:
             shown += os.read(screen, 4096)
         time.sleep(0.1)
         process.send_signal(signal.SIGINT)
         assert process.wait() == 130
     os.close(screen)
+
+
+@pytest.fixture
+def reported(monkeypatch):
+    """What progress bars are told, as (task, done, total)."""
+    calls = []
+
+    def update(bar, done):
+        calls.append((bar._task, done, bar._total))
+
+    monkeypatch.setattr("fairdraw.runtime.progress.ProgressBar.update", update)
+    return calls
+
+
+@pytest.mark.parametrize(("form", "rows"), [("csv", 300_000), ("xlsx", 1200), ("featureide", 1200)])
+def test_writing_reports_its_progress(form, rows, cli, reported, tmp_path):
+    def steps():
+        found = [done for task, done, total in reported if (task, total) == ("Writing", rows)]
+        reported.clear()
+        return sorted(set(found) - {0})
+
+    assert cli("sample", SAILBOAT, "-n", rows, "--format", form, "-o", tmp_path / "a").status == 0
+    by_command = steps()
+    fd.Space(fd.load(SAILBOAT)).sample(rows).write(tmp_path / "b", form)
+    for found in (by_command, steps()):
+        assert len(found) >= 3
+        assert found[-1] == rows
+    fd.Space(fd.load(SAILBOAT), progress=False).sample(rows).write(tmp_path / "c", form)
+    assert steps() == []
 
 
 def test_heavy_libraries_are_not_imported_up_front():

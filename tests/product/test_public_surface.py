@@ -5,7 +5,7 @@ import inspect
 import pytest
 
 import fairdraw as fd
-from fairdraw.cli.commands import COMMANDS
+from fairdraw.cli.commands import COMMAND_GROUPS
 
 ERRORS = {
     "FairdrawError": Exception,
@@ -299,7 +299,9 @@ def test_the_fields_of_records():
 
 
 def test_commands_and_flags():
-    found = {each.name: {flag for p in each.params for flag in p.opts} for each in COMMANDS}
+    commands = [each for group in COMMAND_GROUPS.values() for each in group]
+    found = {each.name: {flag for p in each.params for flag in p.opts} for each in commands}
+    assert found.pop("setup-minizinc") == {"--folder"}
     batch = "model more -n --format --seed --scheduler --timeout --memory --jobs --json"
     assert found.pop("batch") == {*f"{batch} {KCONFIG} -o --output -q --quiet".split()}
     patterns = "model --min-support --count -n --distinct -k --method --format --seed --timeout"

@@ -33,13 +33,14 @@ from fairdraw.model.reals import Real
 from fairdraw.model.reasons import Reason, stated_reasons
 from fairdraw.model.values import BOOLEAN, Value, choice_values
 from fairdraw.model.walking import bottom_up
+from fairdraw.runtime.hints import FOR_MODEL, Hinted
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 
 Shape = int | Sequence[int]
 
 
-class Model:
+class Model(Hinted):
     """Variables, and the constraints that a solution satisfies.
 
     >>> model = Model()
@@ -48,6 +49,8 @@ class Model:
     >>> model.is_valid({"fast": True, "colour": "blue"})
     False
     """
+
+    _hints = FOR_MODEL
 
     def __init__(self) -> None:
         self._problem = Problem(Columns(()))
@@ -330,7 +333,8 @@ def loaded_of(model: Model) -> Loaded:
 def problem_of(model: Model) -> Problem:
     """What the model says now. Later additions do not change the result."""
     if not isinstance(model, Model):
-        raise UsageError(f"expected a Model, as from fairdraw.load, not a {type(model).__name__}")
+        kind = type(model).__name__
+        raise UsageError(f'expected a Model, not a {kind}; make one with fd.load("model.uvl")')
     if model._new_variables or model._new_constraints:
         variables = model._new_variables.values()
         model._problem = model._problem.extended(variables, model._new_constraints)

@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 from fairdraw.circuit.files.fdc_menus import decode_menus, encode_menus
 from fairdraw.formats.configurations import FILE_SUFFIXES, write_configurations
 from fairdraw.formats.files import FilePath, path_text, write_whole
-from fairdraw.formats.tables.writing import table_format, write_table
+from fairdraw.formats.tables.writing import table_format, with_progress, write_table
 from fairdraw.model.expressions import Variable
 from fairdraw.model.packed_rows import BLOCK, PackedRows, as_assignment, as_values, column_values
 from fairdraw.model.problem import Problem
 from fairdraw.model.values import Value
 from fairdraw.runtime.extras import optional_module
+from fairdraw.runtime.hints import FOR_SAMPLES, Hinted
 from fairdraw.sample.walk.diagnostics import Diagnostics
 from fairdraw.sample.walk.sampler import WalkedRows
 
@@ -27,8 +28,10 @@ if TYPE_CHECKING:
 Solution = dict[str, Value]
 
 
-class Samples(Sequence[Solution]):
+class Samples(Hinted, Sequence[Solution]):
     """Solutions in the order drawn. They stay packed, one bit to a Boolean, until asked for."""
+
+    _hints = FOR_SAMPLES
 
     def __init__(
         self, problem: Problem, rows: PackedRows, seed: int, method: str, guarantee: str = "none"
@@ -149,10 +152,12 @@ class Samples(Sequence[Solution]):
         """
         path = path_text(path)
         form = table_format(path, format, lambda: self._problem.menus is not None)
-        if form in FILE_SUFFIXES:
-            return write_configurations(path, form, self._problem, len(self), self._rows.batches())
-        with write_whole(path) as file:
-            write_table(file, form, self._problem, len(self), self._rows.batches())
+        with self._rows.job.stage("Writing", "samples", len(self)) as job:
+            batches = with_progress(self._rows.batches(), form, job)
+            if form in FILE_SUFFIXES:
+                return write_configurations(path, form, self._problem, len(self), batches)
+            with write_whole(path) as file:
+                write_table(file, form, self._problem, len(self), batches)
 
 
 def packed_of(samples: Samples) -> PackedRows:

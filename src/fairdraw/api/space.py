@@ -38,12 +38,13 @@ from fairdraw.model.problem import Query, query_pairs
 from fairdraw.model.values import Value, is_value_set
 from fairdraw.model.weights import ByValue, read_chain
 from fairdraw.runtime.executors import Executor, check_executor
+from fairdraw.runtime.hints import FOR_SPACE, Hinted
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Seed, settle_seed
 from fairdraw.sample.estimates import COMMONALITY_SAMPLES, Estimate, certain, value_shares
 
 
-class Space:
+class Space(Hinted):
     """Compiles `model`. Later changes to the model do not affect the space.
 
     `timeout` (seconds) bounds the compiling. `memory` (bytes, or text like "4G") bounds that and
@@ -57,6 +58,8 @@ class Space:
     `parameters`, such as kappa. An `executor` shares out the draws, a count without a circuit, and
     the compile too if that is split into `cubes`.
     """
+
+    _hints = FOR_SPACE
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""audit."""
+"""The audit command."""
 
 from typing import Any
 
@@ -9,6 +9,7 @@ from fairdraw.cli.answers import fault_records, faults_text
 from fairdraw.cli.methods import method_options
 from fairdraw.cli.options import DEFINITE_NO, command
 from fairdraw.cli.request import Request
+from fairdraw.cli.values import PATH, amount
 from fairdraw.errors import UsageError
 from fairdraw.formats.json_text import json_text
 from fairdraw.formats.plotting import figure_file
@@ -18,13 +19,17 @@ _LISTED_FAULTS = 10
 
 
 @command(without="--method --scheduler --cubes", advice="an audit needs a model with exact samples")
-@click.argument("samples", required=False)
-@click.option("-n", "rows", type=click.IntRange(0), metavar="N", help="How many to draw.")
+@click.argument("samples", type=PATH, required=False)
+@click.option("-n", "rows", type=amount(0), metavar="N", help="How many to draw.")
 @method_options
 @click.option(
-    "--level", type=float, default=LEVEL, help=f"Odds of a false alarm. [default: {LEVEL}]"
+    "--level",
+    type=float,
+    default=LEVEL,
+    metavar="P",
+    help=f"How often a fair sampler may be rejected. [default: {LEVEL}]",
 )
-@click.option("--plot", metavar="FILE", help="Plot the tests, as PNG, SVG or PDF.")
+@click.option("--plot", type=PATH, metavar="FILE", help="Plot the tests, as PNG, SVG or PDF.")
 def audit(
     request: Request,
     samples: str | None,
@@ -33,7 +38,16 @@ def audit(
     plot: str | None,
     **parameters: Any,
 ) -> int:
-    """Test whether SAMPLES, or else the draws of --method, have the odds that MODEL gives them."""
+    """Test whether a sampler draws with the right odds.
+
+    SAMPLES is a table or a folder from any tool. Without it, the draws of --method are tested. If
+    they are rejected, the exit status is 1.
+
+    Examples:
+      fairdraw sample sailboat.uvl -n 2000 --seed 1 -o boats.csv
+      fairdraw audit sailboat.uvl boats.csv
+      fairdraw audit sailboat.uvl --method linmod --seed 1
+    """
     method = Method(request.method, parameters)
     if samples is not None and request.method != "auto":
         raise UsageError("give either a file of samples or --method")

@@ -8,6 +8,7 @@ import click
 from fairdraw.api.batch import outcomes
 from fairdraw.cli.options import FOR_KCONFIG, command, exit_status
 from fairdraw.cli.request import Request
+from fairdraw.cli.values import PATH, amount
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.json_text import json_text
 from fairdraw.formats.numbers import integer_text
@@ -20,15 +21,24 @@ from fairdraw.formats.tables.writing import ONE_FILE_FORMATS, SEPARATORS
     timed=False,
     writes=None,
 )
-@click.argument("more", nargs=-1, metavar="[MODEL]...")
-@click.option("-n", "rows", type=click.IntRange(0), default=0, metavar="N", help="Samples of each.")
+@click.argument("more", nargs=-1, type=PATH, metavar="[MODEL]...")
+@click.option("-n", "rows", type=amount(0), default=0, metavar="N", help="Draw N samples of each.")
 @click.option(
-    "--format", "form", type=click.Choice(ONE_FILE_FORMATS), default="csv", help="Of those."
+    "--format",
+    "form",
+    type=click.Choice(ONE_FILE_FORMATS),
+    default="csv",
+    help="The format of the samples.",
 )
 def batch_(request: Request, more: tuple[str, ...], rows: int, form: str) -> int:
-    """Count many models, or with -n, write samples of each into the folder -o.
+    """Count or sample many models.
 
-    One that fails does not stop the rest. The limits hold for each.
+    With -n, it writes samples of each model into the folder -o. A model that fails does not stop
+    the rest. The limits hold for each model.
+
+    Examples:
+      fairdraw batch sailboat.uvl laptop.uvl lunch.cnf
+      fairdraw batch sailboat.uvl laptop.uvl -n 100 -o samples
     """
     suffix = "" if rows or request.json else checked_suffix(request.output, (".csv", ".tsv", *JSON))
     request.json, separator = request.json or suffix in JSON, SEPARATORS.get(suffix[1:], ",")

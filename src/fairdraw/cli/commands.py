@@ -26,12 +26,14 @@ from fairdraw.cli.audit import audit
 from fairdraw.cli.batch import batch_
 from fairdraw.cli.configuring import configure, explain
 from fairdraw.cli.diff import diff
-from fairdraw.cli.methods import method_options, ratio
+from fairdraw.cli.methods import method_options
+from fairdraw.cli.minizinc import setup_minizinc
 from fairdraw.cli.options import DEFINITE_NO, command
 from fairdraw.cli.request import Request
 from fairdraw.cli.selections import diverse, pareto, patterns
 from fairdraw.cli.suites import cover, coverage
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
+from fairdraw.cli.values import PATH, amount, ratio
 from fairdraw.compile.validity import faults
 from fairdraw.errors import UsageError
 from fairdraw.formats.json_text import json_text
@@ -40,6 +42,7 @@ from fairdraw.formats.suffixes import PAGES, TABLES
 from fairdraw.formats.tables.reading import read_table
 from fairdraw.sample.advice import for_circuit, for_count, for_samples
 
+_BY_SUFFIX = "By default the suffix of -o says which."
 _NO_COMPILING = (
     "--given --weights --shares --engine --method --seed --scheduler --cubes --order --gap"
 )
@@ -47,10 +50,16 @@ _NO_COMPILING = (
 
 @command(advice=for_count, writes=(".csv", ".tsv"))
 @click.option("--weighted", is_flag=True, help="Print the total weight, not the count.")
-@click.option("--estimate", is_flag=True, help="Where compiling fails, print an interval.")
-@click.option("--bounds", is_flag=True, help="Print proved bounds, within seconds.")
+@click.option("--estimate", is_flag=True, help="If compiling fails, print an estimate.")
+@click.option("--bounds", is_flag=True, help="Print a proved lower and upper bound.")
 def count(request: Request, weighted: bool, estimate: bool, bounds: bool) -> None:
-    """Print the exact number of solutions."""
+    """Print the exact number of solutions.
+
+    Examples:
+      fairdraw count sailboat.uvl
+      fairdraw count sailboat.uvl --given Multi=true
+      fairdraw count laptop.uvl --where 'sum(price) <= 1000'
+    """
     if bounds and (weighted or estimate):
         raise UsageError("--bounds goes with neither --weighted nor --estimate")
     if not weighted and (request.weights or request.shares or request.problem.is_weighted):
@@ -93,9 +102,16 @@ def count(request: Request, weighted: bool, estimate: bool, bounds: bool) -> Non
 
 
 @command(without="--method", advice=for_samples, writes=None)
-@click.option("-n", "rows", type=click.IntRange(0), metavar="N", help="How many. [default: 1]")
-@click.option("--distinct", is_flag=True, help="Draw without replacement.")
-@click.option("--fraction", type=ratio, metavar="X", help="linmod: this share of all solutions.")
+@click.option(
+    "-n", "rows", type=amount(0), metavar="N", help="How many, as 100 or 1e6. [default: 1]"
+)
+@click.option("--distinct", is_flag=True, help="Never draw the same solution twice.")
+@click.option(
+    "--fraction",
+    type=ratio,
+    metavar="X",
+    help="linmod: return this share of all solutions, in place of -n.",
+)
 @format_option
 @method_options
 def sample(
@@ -108,7 +124,13 @@ def sample(
 ) -> None:
     """Draw solutions, uniformly or by their weights.
 
-    With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
+    With --json the rows are JSON Lines. With -o as well, a summary goes to standard output.
+
+    Examples:
+      fairdraw sample sailboat.uvl -n 5
+      fairdraw sample sailboat.uvl -n 1e6 --seed 7 -o boats.csv
+      fairdraw sample laptop.uvl -n 20 --distinct --given Turbo=true
+      fairdraw sample router/Kconfig -n 20 --format config -o configs
     """
     if fraction is not None and rows is not None:
         raise UsageError("give either -n or --fraction")
@@ -137,7 +159,14 @@ def sample(
 
 @command(advice=for_circuit, writes=TABLES)
 def commonality(request: Request) -> None:
-    """Print how many solutions have each feature. Where compiling fails, print estimates."""
+    """Print how many solutions have each feature.
+
+    If the model is too hard to compile, it prints estimates, and marks them as such.
+
+    Examples:
+      fairdraw commonality sailboat.uvl
+      fairdraw commonality laptop.uvl --given Turbo=true -o turbo.csv
+    """
     solutions = request.solutions(patient=True)
     with request.timing("count"):
         rows, total = commonality_rows(request, solutions)
@@ -156,6 +185,10 @@ def report(request: Request) -> None:
     """Write the commonality report, as one HTML file.
 
     With --json the same data comes as JSON. If -o then names an HTML file, the page goes there.
+
+    Examples:
+      fairdraw report drone.uvl -o drone.html
+      fairdraw report drone.uvl --json
     """
     from fairdraw.report.data import report_data, space_figures
     from fairdraw.report.page import page_html
@@ -179,10 +212,17 @@ def report(request: Request) -> None:
     "--format",
     "form",
     type=click.Choice(["uvl", "featureide", "dimacs"]),
-    help="[default: by suffix]",
+    help=_BY_SUFFIX,
 )
 def convert(request: Request, form: str | None) -> None:
-    """Write MODEL as UVL, FeatureIDE XML or DIMACS, with the same solutions."""
+    """Write a model as UVL, FeatureIDE XML or DIMACS.
+
+    The solutions stay the same. A warning names whatever else the format cannot hold.
+
+    Examples:
+      fairdraw convert sailboat.uvl -o sailboat.dimacs
+      fairdraw convert sailboat.uvl --format featureide
+    """
     from fairdraw.featuremodels.converting import model_format, model_text
 
     form, path = model_format(request.output, form), request.output or "the output"
@@ -190,11 +230,15 @@ def convert(request: Request, form: str | None) -> None:
 
 
 @command(without="--seed", advice=for_circuit, writes=None)
-@click.option("--format", "form", type=click.Choice(CIRCUIT_FORMATS), help="[default: by suffix]")
+@click.option("--format", "form", type=click.Choice(CIRCUIT_FORMATS), help=_BY_SUFFIX)
 def compile_(request: Request, form: str | None) -> None:
-    """Compile MODEL once, and write its circuit to a file.
+    """Compile a model once, and save its circuit.
 
     -o names a .fdc, .nnf, .dddmp or .dot file. The first two can serve as MODEL in any command.
+
+    Examples:
+      fairdraw compile drone.uvl -o drone.fdc
+      fairdraw sample drone.fdc -n 5
     """
     if request.output is None or request.output == "-":
         raise UsageError("name the file to write with -o")
@@ -218,12 +262,16 @@ def compile_(request: Request, form: str | None) -> None:
 
 
 @command(without=_NO_COMPILING)
-@click.argument("samples")
+@click.argument("samples", type=PATH)
 def check(request: Request, samples: str) -> int:
-    """Print the rows of SAMPLES that break a constraint.
+    """Print the configurations that break a constraint.
 
     SAMPLES is a table, a configuration that another tool has saved, or a folder of those. A row
     that leaves some variables undecided is valid if it can be completed.
+
+    Examples:
+      fairdraw sample sailboat.uvl -n 100 -o boats.csv
+      fairdraw check sailboat.uvl boats.csv
     """
     table = read_table(samples, problem := request.problem.finite())
     found, rows = faults(problem, table, request.job), len(table.indices)
@@ -237,7 +285,10 @@ def check(request: Request, samples: str) -> int:
     return DEFINITE_NO if found else 0
 
 
-COMMANDS = [
-    *(count, sample, commonality, report, configure, explain, diff, compile_, convert, check),
-    *(cover, coverage, audit, diverse, pareto, patterns, batch_),
-]
+COMMAND_GROUPS = {
+    "Count and sample": (count, sample, batch_),
+    "Understand a model": (report, commonality, configure, explain, diff),
+    "Choose solutions": (cover, diverse, pareto, patterns),
+    "Judge configurations": (check, coverage, audit),
+    "Files and other tools": (compile_, convert, setup_minizinc),
+}

@@ -30,6 +30,9 @@ def configure(request: Request) -> int:
 
     Make the choices with --given. It also prints how many products are left, and the commonality
     of each open feature. Choices that conflict are explained, with exit status 1.
+
+    Examples:
+      fairdraw configure sailboat.uvl --given Multi=true
     """
     solutions, shown = request.solutions(patient=True, draws=False), request.problem.shown
     with request.timing("compile"):
@@ -87,6 +90,10 @@ def explain(request: Request, claim: str | None) -> int:
 
     The answer is a minimal set of constraints, which may include the --given values. If the value
     is possible after all, the exit status is 1.
+
+    Examples:
+      fairdraw explain drone.uvl Sprayer=true
+      fairdraw explain sailboat.uvl Spi=false --given Multi=true
     """
     shown, claims = request.problem.finite().shown, list[Any]([[]])
     if claim is not None:

@@ -8,6 +8,7 @@ from fairdraw.api.space import space_of
 from fairdraw.cli.answers import answer_with_page, names_a_page
 from fairdraw.cli.options import NOT_FOR_CHOOSING, command
 from fairdraw.cli.request import Request
+from fairdraw.cli.values import PATH
 from fairdraw.formats.json_text import json_text
 from fairdraw.formats.suffixes import PAGES
 from fairdraw.report.diff import Diff, diff_data
@@ -19,12 +20,17 @@ from fairdraw.report.diff import Diff, diff_data
     metavar="OLD",
     writes=PAGES,
 )
-@click.argument("new")
+@click.argument("new", type=PATH)
 def diff(request: Request, new: str) -> None:
     """Print which products an edit keeps, removes and adds.
 
-    A feature that one version lacks is false there. The flags hold for both versions. If -o names
-    an HTML file, the comparison goes there as a page.
+    OLD and NEW are two versions of a model. A feature that one version lacks is false there. The
+    flags hold for both versions. If -o names an HTML file, the comparison goes there as a page.
+
+    Examples:
+      fairdraw convert sailboat.uvl --where 'Radial => Mono' -o edited.uvl
+      fairdraw diff sailboat.uvl edited.uvl
+      fairdraw diff sailboat.uvl edited.uvl -o changes.html
     """
     from fairdraw.report.diff_page import diff_html, diff_text
 

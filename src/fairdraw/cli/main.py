@@ -9,23 +9,37 @@ from typing import NoReturn
 
 import click
 
-from fairdraw.cli.commands import COMMANDS
-from fairdraw.cli.minizinc import setup_minizinc, solve_flatzinc
+from fairdraw.cli.commands import COMMAND_GROUPS
+from fairdraw.cli.help_pages import Program
+from fairdraw.cli.minizinc import solve_flatzinc
 from fairdraw.cli.options import BAD_INPUT, LIMIT_REACHED, exit_status
-from fairdraw.errors import FairdrawError, FairdrawWarning
+from fairdraw.errors import FairdrawError, FairdrawWarning, check_choice
 from fairdraw.runtime.version import __version__
+
+_COMPLETE = "_FAIRDRAW_COMPLETE"  # a shell sets this to ask for completions
 
 
 @click.group(
-    commands=[*COMMANDS, setup_minizinc, solve_flatzinc],
-    context_settings={"help_option_names": ["-h", "--help"]},
+    cls=Program,
+    groups=COMMAND_GROUPS,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Exit status: 0 done; 1 a definite no; 2 bad input or usage; 3 a limit was reached.\n\n"
+    "\b\nFor completion in bash (likewise zsh), put this into ~/.bashrc:\n"
+    f'  eval "$({_COMPLETE}=bash_source fairdraw)"',
 )
 @click.version_option(__version__, prog_name="fairdraw")
 def fairdraw() -> None:
     """Count and sample, exactly, the solutions of feature models, CNF and constraint problems.
 
-    Exit status: 0 done; 1 a definite no; 2 bad input or usage; 3 a limit was reached.
+    Examples:
+      fairdraw count sailboat.uvl
+      fairdraw sample sailboat.uvl -n 1000 -o boats.csv
+      fairdraw report sailboat.uvl -o sailboat.html
+      fairdraw sample --help
     """
+
+
+fairdraw.add_command(solve_flatzinc)  # only MiniZinc calls it
 
 
 def main(arguments: list[str] | None = None) -> NoReturn:
@@ -41,6 +55,8 @@ def main(arguments: list[str] | None = None) -> NoReturn:
 
 def _run(arguments: list[str] | None) -> int:
     try:
+        if instruction := os.environ.get(_COMPLETE):
+            return _complete(instruction)
         words = sys.argv[1:] if arguments is None else arguments
         with fairdraw.make_context("fairdraw", words) as context:
             return int(fairdraw.invoke(context) or 0)
@@ -61,6 +77,14 @@ def _run(arguments: list[str] | None) -> int:
         if isinstance(error, BrokenPipeError):
             return 0
         return _fail(f"cannot write the output: {error.strerror}", BAD_INPUT)
+
+
+def _complete(instruction: str) -> int:
+    from click.shell_completion import shell_complete
+
+    if not instruction.endswith("_complete"):  # which only the shells' scripts ask for
+        check_choice(_COMPLETE, instruction, ("bash_source", "zsh_source", "fish_source"))
+    return shell_complete(fairdraw, {}, "fairdraw", _COMPLETE, instruction)
 
 
 def _fail(cause: object, status: int) -> int:

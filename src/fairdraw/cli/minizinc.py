@@ -14,7 +14,9 @@ from fairdraw.api.deriving import solution_set
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import space_of
 from fairdraw.circuit.compiled import Loaded
+from fairdraw.cli.help_pages import Command
 from fairdraw.cli.options import time_limit
+from fairdraw.cli.values import PATH
 from fairdraw.errors import NoSolutionError, TimeLimitError, WriteError
 from fairdraw.formats.files import decode, read_bytes, write_whole
 from fairdraw.model.values import Value
@@ -31,15 +33,23 @@ _ADVICE = "try fixing some variables, or smaller domains"
 _INDEPENDENT = "Draw with replacement. MiniZinc shows the repeats only with --non-unique."
 
 
-@click.command("setup-minizinc")
+@click.command("setup-minizinc", cls=Command)
 @click.option(
     "--folder",
     default="~/.minizinc/solvers",
+    type=PATH,
     metavar="FOLDER",
-    help="One that MiniZinc searches for solvers. [default: ~/.minizinc/solvers]",
+    help="Where MiniZinc looks for solvers. [default: ~/.minizinc/solvers]",
 )
 def setup_minizinc(folder: str) -> None:
-    """Make `minizinc --solver fairdraw` work."""
+    """Register fairdraw as a solver for MiniZinc.
+
+    After that, `minizinc --solver fairdraw` prints uniform samples.
+
+    Examples:
+      fairdraw setup-minizinc
+      fairdraw setup-minizinc --folder solvers
+    """
     from fairdraw.formats.flatzinc.library import library_files
 
     folder = os.path.abspath(os.path.expanduser(folder))

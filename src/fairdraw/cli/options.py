@@ -10,7 +10,9 @@ from typing import Any, NoReturn, TypeVar
 
 import click
 
+from fairdraw.cli.help_pages import Command
 from fairdraw.cli.request import Request
+from fairdraw.cli.values import PATH
 from fairdraw.compile.engines import ENGINES
 from fairdraw.errors import (
     FairdrawWarning,
@@ -30,50 +32,66 @@ FOR_KCONFIG = "--env --base --vary --allow-shell --allow-unmet"
 NOT_FOR_CHOOSING = "--weights --shares --engine --method --scheduler --cubes --order"
 _SLOW_STAGES = ("compile", "refine", "cover", "choose")
 
+
+def _repeatable(metavar: str, text: str) -> dict[str, Any]:
+    return {"multiple": True, "metavar": metavar, "help": f"{text} Repeatable."}
+
+
+def _file(text: str) -> dict[str, Any]:
+    return {"type": PATH, "metavar": "FILE", "help": text}
+
+
+def _switch(text: str) -> dict[str, Any]:
+    return {"is_flag": True, "help": text}
+
+
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "--given": {
-        "multiple": True,
-        "metavar": "NAME=VALUE|FILE",
-        "help": "Fix a variable, give it LOW..HIGH, or read saved choices. Repeatable.",
+    "--given": {"type": PATH}
+    | _repeatable(
+        "NAME=VALUE",
+        "Keep the solutions with this value. It also takes NAME=LOW..HIGH, or a file of choices.",
+    ),
+    "--where": _repeatable("TEXT", "Keep the solutions that meet this UVL constraint."),
+    "--weights": _file("Weigh values as this JSON file or table says."),
+    "--shares": _file(
+        "Make values occur as often as this JSON file or table says, or as they do in a table of "
+        "past configurations."
+    ),
+    "--project": _repeatable("NAME", "Keep only the variables named so."),
+    "--concrete": _switch("Keep only the features that are not abstract."),
+    "--visible-only": _switch("Keep only the features that are not hidden."),
+    "--used-only": _switch("Keep only the variables that a constraint uses."),
+    "--tree-only": _switch("Leave the cross-tree constraints out."),
+    "--engine": {
+        "type": click.Choice(ENGINES),
+        "default": "auto",
+        "help": "The kind of circuit to compile to.",
     },
-    "--where": {"multiple": True, "metavar": "TEXT", "help": "Add a UVL constraint. Repeatable."},
-    "--weights": {"metavar": "FILE", "help": "Weights: JSON, or a table of name, value, weight."},
-    "--shares": {
-        "metavar": "FILE",
-        "help": "How often values are to occur: JSON, CSV, or a table of past configurations.",
+    "--method": {
+        "type": click.Choice(EXACT_METHODS),
+        "default": "auto",
+        "help": "How to draw from a model that is hard to compile. All are exact.",
     },
-    "--project": {"multiple": True, "metavar": "NAME", "help": "Keep only these. Repeatable."},
-    "--concrete": {"is_flag": True, "help": "Keep only the features that are not abstract."},
-    "--visible-only": {"is_flag": True, "help": "Keep only the features that are not hidden."},
-    "--used-only": {"is_flag": True, "help": "Keep only the variables that a constraint uses."},
-    "--tree-only": {"is_flag": True, "help": "Leave the cross-tree constraints out."},
-    "--engine": {"type": click.Choice(ENGINES), "default": "auto", "help": "How to compile."},
-    "--method": {"type": click.Choice(EXACT_METHODS), "default": "auto", "help": "How to draw."},
-    "--seed": {"type": int, "metavar": "S", "help": "The same seed gives the same samples."},
+    "--seed": {"type": int, "metavar": "S", "help": "The same seed gives the same result."},
     "--scheduler": {"metavar": "ADDRESS", "help": "Share the work out on this Dask cluster."},
-    "--cubes": {"type": int, "metavar": "N", "help": "Compile in about this many cases."},
-    "--order": {"multiple": True, "metavar": "NAME", "help": "The MDD's next layer. Repeatable."},
-    "--gap": {"metavar": "N|N%|inf", "help": "Keep solutions this near to the optimum."},
-    "--variables": {"type": int, "metavar": "N", "help": "How many a d4 .nnf file has."},
-    "--env": {
-        "multiple": True,
-        "metavar": "NAME=VALUE",
-        "help": "Kconfig: set a variable. Repeatable.",
+    "--cubes": {"type": int, "metavar": "N", "help": "Split the compile into about N cases."},
+    "--order": _repeatable("NAME", "The next layer of an MDD, from the top."),
+    "--gap": {
+        "metavar": "N|N%|inf",
+        "help": "If the model has an objective, keep the solutions this near to the optimum.",
     },
-    "--base": {"metavar": "FILE", "help": "Kconfig: hold the prompts at this file's values."},
-    "--vary": {
-        "multiple": True,
-        "metavar": "PATTERN",
-        "help": "Kconfig: vary only these symbols or folders. Repeatable.",
-    },
-    "--allow-shell": {"is_flag": True, "help": "Kconfig: let the tree run its commands."},
-    "--allow-unmet": {"is_flag": True, "help": "Kconfig: let a select override dependencies."},
+    "--variables": {"type": int, "metavar": "N", "help": "How many variables a d4 .nnf file has."},
+    "--env": _repeatable("NAME=VALUE", "Set a variable that the tree reads, such as ARCH."),
+    "--base": _file("Take the options that do not vary from this .config or defconfig."),
+    "--vary": _repeatable("PATTERN", "Vary only these options, such as 'USB_*' or net/."),
+    "--allow-shell": _switch("Let the tree run its commands, as Linux and U-Boot must."),
+    "--allow-unmet": _switch("Let a select override an option's dependencies."),
     "--timeout": {"type": float, "metavar": "SECONDS", "help": "Stop after this long."},
     "--memory": {"metavar": "SIZE", "help": "Stop at this much memory, such as 500M or 4G."},
     "--jobs": {"type": int, "metavar": "N", "help": "Threads to use. [default: all cores]"},
-    "-o --output": {"metavar": "FILE", "help": "Write here, not to standard output."},
-    "--json": {"is_flag": True, "help": "Answer in JSON."},
-    "-q --quiet": {"is_flag": True, "help": "No progress, warnings or seed on standard error."},
+    "-o --output": _file("Write here, in the format that the suffix names."),
+    "--json": _switch("Answer in JSON."),
+    "-q --quiet": _switch("Print no progress, warnings or seed."),
 }
 
 
@@ -109,14 +127,14 @@ def command(
     advice: str | Advice = "",
     metavar: str = "MODEL",
     writes: Collection[str] | None = (),
-) -> Callable[[Callable[..., int | None]], click.Command]:
+) -> Callable[[Callable[..., int | None]], Command]:
     """Makes a command that takes MODEL and the shared flags, which it receives as a Request.
 
     `advice` names what else to try where the work is slow, or a limit has stopped it.
     `writes` has the suffixes that it honours beside JSON's, or is None if it checks them itself.
     """
 
-    def decorate(action: Callable[..., int | None]) -> click.Command:
+    def decorate(action: Callable[..., int | None]) -> Command:
         @functools.wraps(action)
         def run(**given: Any) -> int | None:
             shared = given.keys() & {each.name for each in dataclasses.fields(Request)}
@@ -144,8 +162,8 @@ def command(
                 except NoSolutionError as error:
                     raise NoSolutionError(f"{error}{request.because()}") from None
 
-        made = click.command(action.__name__.rstrip("_"))(run)
-        made.params.insert(0, click.Argument(["model"], metavar=metavar))
+        made = click.command(action.__name__.rstrip("_"), cls=Command)(run)
+        made.params.insert(0, click.Argument(["model"], type=PATH, metavar=metavar))
         for flags, settings in _OPTIONS.items():
             if flags.split()[-1] in set(only.split() or flags.split()).difference(without.split()):
                 made.params.append(click.Option(flags.split(), **settings))

@@ -10,10 +10,10 @@ from fairdraw.api.model import model_of
 from fairdraw.api.population import Population
 from fairdraw.api.samples import Samples, problem_behind
 from fairdraw.cli.answers import Row
-from fairdraw.cli.methods import ratio
 from fairdraw.cli.options import NOT_FOR_CHOOSING, Action, command
 from fairdraw.cli.request import Request
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
+from fairdraw.cli.values import PATH, amount, ratio
 from fairdraw.errors import UsageError
 from fairdraw.formats.json_text import json_text
 from fairdraw.formats.names import printable
@@ -32,7 +32,7 @@ from fairdraw.selections.simplex import WEIGHTS
 
 _MOST_SHOWN = 20
 _effort = click.option(
-    "--effort", type=float, default=1, metavar="X", help="More takes longer. [default: 1]"
+    "--effort", type=float, default=1, metavar="X", help="Work X times as hard. [default: 1]"
 )
 
 
@@ -75,11 +75,19 @@ def _scale(text: str) -> tuple[str, Fraction]:
 @command(
     without=NOT_FOR_CHOOSING, advice="try a lower -k or --effort, or another --method", writes=None
 )
-@click.option("-k", type=click.IntRange(1), default=5, metavar="K", help="How many. [default: 5]")
-@_choice("--distance", DISTANCES, "Between two solutions.")
-@_choice("--aggregate", AGGREGATES, "Of the distances.")
-@click.option("--scale", type=_scale, multiple=True, metavar="NAME=X", help="Weigh it. Repeatable.")
-@click.option("--over", multiple=True, metavar="NAME", help="Compare only these. Repeatable.")
+@click.option("-k", type=amount(1), default=5, metavar="K", help="How many. [default: 5]")
+@_choice("--distance", DISTANCES, "How to measure between two solutions.")
+@_choice("--aggregate", AGGREGATES, "Maximise the least distance, or their sum.")
+@click.option(
+    "--scale",
+    type=_scale,
+    multiple=True,
+    metavar="NAME=X",
+    help="Multiply this variable's differences by X. Repeatable.",
+)
+@click.option(
+    "--over", multiple=True, metavar="NAME", help="Compare only these variables. Repeatable."
+)
 @_choice("--method", DIVERSE_METHODS, "How to choose.")
 @_effort
 @format_option
@@ -93,9 +101,12 @@ def diverse(
     effort: float,
     form: str | None,
 ) -> None:
-    """Choose K solutions that are far apart.
+    """Choose a few solutions that are far apart.
 
-    With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
+    With --json the rows are JSON Lines. With -o as well, a summary goes to standard output.
+
+    Examples:
+      fairdraw diverse laptop.uvl -k 4 -o laptops.csv
     """
     form, population = chosen_format(request, form, k), _population(request)
     metric = Metric(population.problem.shown, distance, aggregate, dict(scale), over or None)
@@ -119,17 +130,24 @@ def _front_text(front: Front) -> str:
 
 @command(without=NOT_FOR_CHOOSING, advice="try --method lns, with a lower --effort", writes=None)
 @click.option(
-    "--minimize", multiple=True, metavar="NAME", help="A variable or attribute. Repeatable."
+    "--minimize",
+    multiple=True,
+    metavar="NAME",
+    help="A variable, or an attribute to add up, that should be low. Repeatable.",
 )
-@click.option("--maximize", multiple=True, metavar="NAME", help="Likewise.")
-@click.option("-k", type=click.IntRange(1), metavar="K", help="Keep only so many.")
 @click.option(
-    "--select", type=click.Choice(CRITERIA), help="What those are best for. [default: hypervolume]"
+    "--maximize", multiple=True, metavar="NAME", help="One that should be high. Repeatable."
 )
-@_choice("--method", PARETO_METHODS, "The last three search.")
-@_choice("--simplex", WEIGHTS, "The weights that they follow.")
+@click.option("-k", type=amount(1), metavar="K", help="Keep only K points of the front.")
+@click.option(
+    "--select",
+    type=click.Choice(CRITERIA),
+    help="What the K points are chosen for. [default: hypervolume]",
+)
+@_choice("--method", PARETO_METHODS, "How to find the front. The last three choices search.")
+@_choice("--simplex", WEIGHTS, "How a search weighs the objectives.")
 @_effort
-@click.option("--plot", metavar="FILE", help="Plot the front, as PNG, SVG or PDF.")
+@click.option("--plot", type=PATH, metavar="FILE", help="Plot the front, as PNG, SVG or PDF.")
 @format_option
 def pareto(
     request: Request,
@@ -139,9 +157,14 @@ def pareto(
     form: str | None,
     **recipe: Any,
 ) -> None:
-    """Find the solutions that no other beats in one objective without losing in another.
+    """Find the best trade-offs between objectives.
 
-    With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
+    These are the solutions that no other beats in one objective without losing in another.
+
+    With --json the rows are JSON Lines. With -o as well, a summary goes to standard output.
+
+    Examples:
+      fairdraw pareto laptop.uvl --minimize price --maximize speed -k 3
     """
     form, population = chosen_format(request, form, recipe["k"]), _population(request)
     objectives = Objectives(population.problem, minimize, maximize)
@@ -164,14 +187,22 @@ def pareto(
 @command(
     only="--seed --timeout --memory --output --json --quiet",
     advice="try a higher --min-support, or -k",
+    metavar="DATABASE",
     writes=None,
 )
-@click.option("--min-support", required=True, metavar="N|N%", help="Transactions that have each.")
+@click.option(
+    "--min-support",
+    required=True,
+    metavar="N|N%",
+    help="How many transactions must have a pattern.",
+)
 @click.option("--count", is_flag=True, help="Print only how many there are.")
-@click.option("-n", "rows", type=click.IntRange(0), metavar="N", help="Draw so many uniformly.")
-@click.option("--distinct", is_flag=True, help="Draw without replacement.")
-@click.option("-k", type=click.IntRange(1), metavar="K", help="Choose so many that overlap little.")
-@click.option("--method", type=click.Choice(PATTERN_METHODS), help="For -k. [default: oriented]")
+@click.option("-n", "rows", type=amount(0), metavar="N", help="Draw N patterns uniformly.")
+@click.option("--distinct", is_flag=True, help="Never draw the same pattern twice.")
+@click.option("-k", type=amount(1), metavar="K", help="Choose K patterns that overlap little.")
+@click.option(
+    "--method", type=click.Choice(PATTERN_METHODS), help="How -k chooses. [default: oriented]"
+)
 @format_option
 def patterns(
     request: Request,
@@ -182,7 +213,14 @@ def patterns(
     k: int | None,
     form: str | None,
 ) -> None:
-    """List the closed frequent itemsets of DATABASE, which is FIMI's lists or CSV of 0 and 1."""
+    """List or sample the closed frequent itemsets of a database.
+
+    DATABASE has a line of item numbers for each transaction, or is a table of 0 and 1.
+
+    Examples:
+      fairdraw patterns baskets.dat --min-support 2
+      fairdraw patterns baskets.dat --min-support 50% --count
+    """
     if count + (rows is not None) + (k is not None) > 1:
         raise UsageError("give only one of --count, -n and -k")
     if (request.method and k is None) or (distinct and rows is None):
@@ -212,6 +250,3 @@ def patterns(
             request, chosen, form, k, f"mean Jaccard similarity: {chosen.score:.3g}", _score(chosen)
         )
     _deliver(request, chosen, form, None, f"patterns: {len(chosen):,}", {})
-
-
-patterns.params[0].metavar = "DATABASE"

@@ -10,6 +10,7 @@ from fairdraw.cli.answers import Row, fault_records, faults_text
 from fairdraw.cli.options import DEFINITE_NO, NOT_FOR_CHOOSING, Action, command
 from fairdraw.cli.request import Request
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
+from fairdraw.cli.values import PATH, amount
 from fairdraw.formats.json_text import json_text
 from fairdraw.formats.names import printable
 from fairdraw.formats.plotting import figure_file
@@ -24,9 +25,15 @@ from fairdraw.suites.sampling import COMMONALITIES
 def _goal_options(action: Action) -> Action:
     for option in (
         click.option("--only", type=click.Choice(KINDS), help="Cover only such features."),
-        click.option("--over", multiple=True, metavar="NAME", help="Cover only these. Repeatable."),
         click.option(
-            "-t", type=click.IntRange(1), default=2, metavar="T", help="Strength. [default: 2]"
+            "--over", multiple=True, metavar="NAME", help="Cover only these variables. Repeatable."
+        ),
+        click.option(
+            "-t",
+            type=amount(1),
+            default=2,
+            metavar="T",
+            help="Variables in a combination. [default: 2]",
         ),
     ):
         action = option(action)
@@ -50,12 +57,25 @@ def _effort(text: str | None) -> float | str | None:
     writes=None,
 )
 @_goal_options
-@click.option("-n", "rows", type=click.IntRange(0), metavar="N", help="A suite of just this size.")
-@click.option("--method", type=click.Choice(COVER_METHODS), default="greedy", help="How to choose.")
-@click.option("--effort", metavar="X|high", help="More takes longer, for fewer rows. [default: 1]")
-@click.option("--extend", metavar="FILE", help="Start with the rows of this table or folder.")
-@click.option("--rounds", type=int, metavar="N", help="For baital. [default: 10]")
-@click.option("--commonalities", type=click.Choice(COMMONALITIES), help="For frequency-diff.")
+@click.option("-n", "rows", type=amount(0), metavar="N", help="Make exactly N rows.")
+@click.option(
+    "--method",
+    type=click.Choice(COVER_METHODS),
+    default="greedy",
+    help="How to choose the rows. All but greedy need -n.",
+)
+@click.option(
+    "--effort", metavar="X|high", help="Work X times as hard at shrinking the suite. [default: 1]"
+)
+@click.option(
+    "--extend", type=PATH, metavar="FILE", help="Start with the rows of this table or folder."
+)
+@click.option("--rounds", type=int, metavar="N", help="baital: rounds of drawing. [default: 10]")
+@click.option(
+    "--commonalities",
+    type=click.Choice(COMMONALITIES),
+    help="frequency-diff: which frequencies to aim at.",
+)
 @format_option
 def cover(
     request: Request,
@@ -67,9 +87,15 @@ def cover(
     form: str | None,
     **targets: Any,
 ) -> None:
-    """Build a small test suite with every valid combination of values of T variables.
+    """Build a small test suite that covers all pairs of values.
 
-    With --json the rows are JSON Lines; with -o as well, a summary goes to standard output.
+    Each valid combination of values of T variables occurs in some row.
+
+    With --json the rows are JSON Lines. With -o as well, a summary goes to standard output.
+
+    Examples:
+      fairdraw cover drone.uvl -o suite.csv
+      fairdraw cover drone.uvl -t 3 -n 20
     """
     form = chosen_format(request, form, rows)
     recipe = Recipe(request.method, rows, _effort(effort), rounds, commonalities)
@@ -111,14 +137,18 @@ def _combination_text(combination: dict[str, Value]) -> str:
 
 
 @command(without=NOT_FOR_CHOOSING, advice="try --estimate, or fewer variables with --over")
-@click.argument("samples")
+@click.argument("samples", type=PATH)
 @_goal_options
 @click.option(
-    "--missing", type=click.IntRange(0), default=20, metavar="N", help="List N. [default: 20]"
+    "--missing",
+    type=amount(0),
+    default=20,
+    metavar="N",
+    help="List up to N missing combinations. [default: 20]",
 )
 @click.option("--estimate", is_flag=True, help="Judge by a random selection of combinations.")
 @click.option("--expected", is_flag=True, help="Compare with as many uniform samples.")
-@click.option("--plot", metavar="FILE", help="Plot coverage by row, as PNG, SVG or PDF.")
+@click.option("--plot", type=PATH, metavar="FILE", help="Plot coverage by row, as PNG, SVG or PDF.")
 def coverage(
     request: Request,
     samples: str,
@@ -128,7 +158,15 @@ def coverage(
     plot: str | None,
     **targets: Any,
 ) -> int:
-    """Print how many of the valid combinations of values of T variables SAMPLES has."""
+    """Measure how many pairs of values some configurations cover.
+
+    SAMPLES is a table or a folder from any tool. Only valid combinations of values of T variables
+    are counted.
+
+    Examples:
+      fairdraw sample drone.uvl -n 12 -o drones.csv
+      fairdraw coverage drone.uvl drones.csv --missing 3
+    """
     with figure_file(plot) as figure:
         goal = _goal(request, **targets)
         table, invalid = measured_rows(goal, samples)

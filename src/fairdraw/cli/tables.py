@@ -12,12 +12,14 @@ from fairdraw.cli.request import Request
 from fairdraw.errors import UsageError
 from fairdraw.formats.configurations import FILE_SUFFIXES, configurations, write_configurations
 from fairdraw.formats.dot_config import menus_to_write
-from fairdraw.formats.tables.writing import TABLE_FORMATS, table_format, write_table
+from fairdraw.formats.tables.writing import TABLE_FORMATS, table_format, with_progress, write_table
 from fairdraw.model.problem import Columns, Problem
-from fairdraw.runtime.job import Job
 
 format_option = click.option(
-    "--format", "form", type=click.Choice(TABLE_FORMATS), help="[default: by suffix, or csv]"
+    "--format",
+    "form",
+    type=click.Choice(TABLE_FORMATS),
+    help="By default the suffix of -o says which, or else it is csv.",
 )
 
 
@@ -44,21 +46,20 @@ def write_samples(
     """Returns the last batch, if there was one."""
     last: Samples | None = None
 
-    def batches(job: Job) -> Iterator[NDArray[Any]]:
+    def unpacked() -> Iterator[NDArray[Any]]:
         nonlocal last
-        done = 0
         for last in stream:
             yield from packed_of(last).batches()
-            job.check(done := done + len(last))
 
     problem, is_shown = request.problem, request.to_file or not sys.stdout.isatty()
-    with request.job.stage("Drawing" * is_shown, "samples", rows) as job:
+    with request.job.stage("Writing" * is_shown, "samples", rows) as job:
+        batches = with_progress(unpacked(), form, job)
         if form in FILE_SUFFIXES and request.to_file:
-            write_configurations(str(request.output), form, problem, rows, batches(job))
+            write_configurations(str(request.output), form, problem, rows, batches)
             return last
         with request.destination() as file:
             if form in FILE_SUFFIXES:
-                file.writelines(configurations(form, problem, batches(job), "the output"))
+                file.writelines(configurations(form, problem, batches, "the output"))
             else:
-                write_table(file, form, problem, rows, batches(job))
+                write_table(file, form, problem, rows, batches)
     return last

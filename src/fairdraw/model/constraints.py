@@ -6,6 +6,7 @@ Wherever a list is expected, nested lists and arrays are read in order.
 import enum
 import itertools
 import numbers
+import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any
 
@@ -34,6 +35,7 @@ from fairdraw.model.expressions import (
 from fairdraw.model.ratios import scaled_alike
 from fairdraw.model.tuples import Tuples, integer_array
 from fairdraw.model.values import is_number, range_within
+from fairdraw.runtime.hints import Hinted
 
 Transition = tuple[Hashable, Any, Hashable]
 
@@ -136,6 +138,11 @@ def _ends(run: range) -> list[tuple[int, int]]:
 
 def count(terms: Any, value: Any = True) -> Expression:
     """How many of the terms equal `value`, which may be a term. By default, how many hold."""
+    if isinstance(terms, Hinted | os.PathLike) or (isinstance(terms, str) and value is True):
+        raise ModelError(
+            "fd.count counts terms inside a constraint; "
+            "for the number of solutions, write fd.Space(model).count()"
+        )
     listed = list(flattened(terms))
     if value is True and not all(is_named_choice(x) and not _lacks_name(x, True) for x in listed):
         return total(map(condition, listed))

@@ -40,7 +40,8 @@ class Analysis:
 
     def __init__(self, space: Space) -> None:
         if not isinstance(space, Space):
-            raise UsageError(f"expected a Space, not a {type(space).__name__}")
+            kind = type(space).__name__
+            raise UsageError(f"expected a Space, not a {kind}; write fd.Analysis(fd.Space(model))")
         self._solutions = solutions_of(space)
 
     def _repr_html_(self) -> str:

@@ -12,9 +12,10 @@ from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.files import suffix_of
 from fairdraw.formats.suffixes import checked_suffix
 from fairdraw.model.expressions import Variable
-from fairdraw.model.packed_rows import Batches, as_values, column_values
+from fairdraw.model.packed_rows import BLOCK, Batches, as_values, column_values
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.model.values import Value, spelled
+from fairdraw.runtime.job import Job
 
 ONE_FILE_FORMATS = ("csv", "tsv", "jsonl", "dimacs", "npy", "parquet", "xlsx")
 TABLE_FORMATS = (*ONE_FILE_FORMATS, "featureide", "config")
@@ -23,6 +24,7 @@ _BY_SUFFIX = {f".{form}": form for form in ONE_FILE_FORMATS} | {".xml": "feature
 _BY_SUFFIX |= {".ndjson": "jsonl", ".json": "jsonl", ".cnf": "dimacs"}
 
 _MOST_TOKENS = 1024
+_SLOW_FORMATS = ("xlsx", "featureide", "config")
 
 # The text of each value; or the text before and after a number, and what to add to its index.
 _Cell = tuple[list[str], int | None]
@@ -40,6 +42,16 @@ def table_format(path: str | None, chosen: str | None, is_kconfig: Callable[[], 
         return _BY_SUFFIX.get(checked_suffix(path, _BY_SUFFIX), "csv")
     check_choice("format", chosen, TABLE_FORMATS)
     return chosen
+
+
+def with_progress(batches: Batches, form: str, job: Job) -> Batches:
+    """The same rows, told to `job` as they go. Slow formats get them a few at a time."""
+    done = 0
+    for batch in batches:
+        step = BLOCK if form in _SLOW_FORMATS else max(len(batch), 1)
+        for first in range(0, len(batch), step):
+            yield (part := batch[first : first + step])
+            job.check(done := done + len(part))
 
 
 def write_table(file: IO[bytes], form: str, problem: Problem, rows: int, batches: Batches) -> None:
