@@ -6,11 +6,40 @@ from collections.abc import Iterable, Sequence
 
 
 class FairdrawError(Exception):
-    """The base of every error that fairdraw raises on purpose."""
+    """The base of every error that fairdraw raises on purpose.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> try:
+    ...     fd.load("missing.uvl")
+    ... except fd.FairdrawError as error:
+    ...     print(error)
+    missing.uvl: cannot be read: No such file or directory
+    """
 
 
 class ReadError(FairdrawError):
-    """A file is missing or malformed. `line` is None where no one line is at fault."""
+    r"""A file is missing or malformed.
+
+    Attributes
+    ----------
+    path : str
+        The file.
+    line : int or None
+        The line at fault, counted from 1, if it is any one line.
+    cause : str
+        What is wrong there.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> try:
+    ...     fd.loads("p cnf 2 1\n1 two 0")
+    ... except fd.ReadError as error:
+    ...     print(error.line, error.cause)
+    2 expected a literal, but found 'two'
+    """
 
     def __init__(self, path: str, line: int | None, cause: str) -> None:
         super().__init__(path, line, cause)
@@ -21,23 +50,76 @@ class ReadError(FairdrawError):
 
 
 class UnsupportedError(ReadError):
-    """A file uses a format or construct that fairdraw does not read."""
+    r"""A file uses a format or a construct that fairdraw does not read. It is a `ReadError`.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> try:
+    ...     fd.loads("var 0.0..1.0: x :: output_var;\nsolve satisfy;")
+    ... except fd.UnsupportedError as error:
+    ...     print(error.line)
+    1
+    """
 
 
 class WriteError(FairdrawError):
-    """An output file could not be written. Whatever was at its path is unchanged."""
+    """An output file could not be written. Whatever was at its path is unchanged.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> try:
+    ...     fd.load("examples/sailboat.uvl").write("nowhere/boat.uvl")
+    ... except fd.WriteError as error:
+    ...     print(error)
+    nowhere/boat.uvl: cannot be written: No such file or directory
+    """
 
 
 class ModelError(FairdrawError, ValueError):
-    """A variable or constraint is ill-formed."""
+    """A variable or a constraint is ill-formed. It is also a `ValueError`.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> fd.Model().integer("gears", 9, 1)
+    Traceback (most recent call last):
+        ...
+    fairdraw.errors.ModelError: 'gears' has no values
+    """
 
 
 class UsageError(FairdrawError, ValueError):
-    """An argument makes no sense for this model."""
+    """An argument makes no sense, such as an unknown name. It is also a `ValueError`.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> fd.Space(fd.load("examples/sailboat.uvl")).given({"multi": True})
+    Traceback (most recent call last):
+        ...
+    fairdraw.errors.UsageError: unknown variable 'multi'; did you mean 'Multi'?
+    """
 
 
 class UnboundedError(FairdrawError):
-    """A model loads, but has no finite set of solutions. `feature` names the cause."""
+    r"""A model loads, but has no finite set of solutions, so it cannot be counted.
+
+    Attributes
+    ----------
+    feature : str
+        The cause, such as a number without bounds or a real variable.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> try:
+    ...     fd.Space(fd.loads("features\n Integer Size")).count()
+    ... except fd.UnboundedError as error:
+    ...     print(error.feature)
+    Size
+    """
 
     def __init__(self, message: str, feature: str) -> None:
         super().__init__(message, feature)
@@ -48,31 +130,105 @@ class UnboundedError(FairdrawError):
 
 
 class NoSolutionError(FairdrawError):
-    """The request needs more solutions than there are."""
+    """A request needs more solutions than there are.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> try:
+    ...     fd.Space(fd.load("examples/sailboat.uvl")).sample(7, distinct=True)
+    ... except fd.NoSolutionError as error:
+    ...     print(error)
+    7 distinct samples were asked for, but the number of solutions is 6
+    """
 
 
 class InvalidRowError(FairdrawError):
-    """A row that has to be a solution is none."""
+    """A row that has to be a solution is none, as in a test suite that is to be extended.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> try:
+    ...     fd.cover(fd.load("examples/sailboat.uvl"), extend=[{"Multi": True, "Asym": False}])
+    ... except fd.InvalidRowError as error:
+    ...     print(error)
+    row 1 of the suite to extend breaks Multi => Asym (examples/sailboat.uvl:17)
+    """
 
 
 class LimitError(FairdrawError):
-    """The work was stopped at a limit."""
+    """The work was stopped at a limit. The message says what else to try.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> space = fd.Space(fd.load("examples/drone.uvl"), memory="1G")
+    >>> try:
+    ...     low = high = space.count()
+    ... except fd.LimitError:
+    ...     low, high = space.count_bounds()
+    """
 
 
 class TimeLimitError(LimitError):
-    """The time limit was reached."""
+    """The `timeout` was reached. It is a `LimitError`.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> try:
+    ...     fd.Space(fd.load("examples/drone.uvl"), timeout=1e-9)
+    ... except fd.TimeLimitError as error:
+    ...     print(str(error).partition(";")[0])
+    stopped at the time limit of 1e-09 s
+    """
 
 
 class MemoryLimitError(LimitError):
-    """The memory limit was reached."""
+    """The `memory` limit was reached. It is a `LimitError`.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> try:
+    ...     fd.Space(fd.load("examples/drone.uvl"), memory="100M").sample(10**12)
+    ... except fd.MemoryLimitError as error:
+    ...     print(error)
+    ran out of memory, with a limit of 100 MiB
+    """
 
 
 class WorkerError(FairdrawError):
-    """The scheduler cannot be reached, or its workers lost a task for good."""
+    """A scheduler cannot be reached, or the workers of an executor lost a task for good.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> from concurrent.futures import ThreadPoolExecutor
+    >>> boats = fd.Space(fd.load("examples/sailboat.uvl"))
+    >>> with ThreadPoolExecutor(2) as pool:
+    ...     try:
+    ...         samples = boats.sample(100, seed=7, executor=pool)
+    ...     except fd.WorkerError:
+    ...         samples = boats.sample(100, seed=7)  # the same rows, drawn here
+    """
 
 
 class FairdrawWarning(UserWarning):
-    """Input was odd, but its meaning was clear enough to go on."""
+    r"""Input was odd, but its meaning was clear enough to go on.
+
+    To treat such input as an error, use `warnings.simplefilter("error", fd.FairdrawWarning)`.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     model = fd.loads("p cnf 2 5\n1 2 0")
+    >>> print(caught[0].message)
+    <text>:1: the header promises 5 clauses, but the file has 1
+    """
 
 
 def no_solution(detail: str = "") -> NoSolutionError:

@@ -19,11 +19,30 @@ Result = tuple[int | None, bytes, FairdrawError | None]
 
 
 class Outcome(NamedTuple):
-    """`count` is None after an error, and for a model that was sampled without being compiled."""
+    """What `batch` found for one model.
+
+    Attributes
+    ----------
+    path : str
+        The model's file.
+    count : int or None
+        None after an error, and for a model that was sampled without being compiled.
+    output : str or None
+        The file of samples, if any were asked for.
+    error : FairdrawError or None
+        What went wrong, if anything did.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> (outcome,) = fd.batch(["missing.uvl"])
+    >>> outcome.count, outcome.error.cause
+    (None, 'cannot be read: No such file or directory')
+    """
 
     path: str
     count: int | None  # type: ignore[assignment]
-    output: str | None  # the file of samples
+    output: str | None
     error: FairdrawError | None
 
 
@@ -39,9 +58,40 @@ def batch(
     memory: int | str | None = None,
     jobs: int | None = None,
 ) -> Iterator[Outcome]:
-    """Counts each model, or writes `n` samples of each into `folder`. Outcomes come in order.
+    """Counts or samples many models. One that fails does not stop the rest.
 
-    Workers read the models by their paths. The limits hold for each model.
+    Parameters
+    ----------
+    paths : list of str or path
+        The models' files. Workers read them by these paths.
+    n : int
+        How many samples to write of each model. With 0, they are only counted.
+    folder : str or path, optional
+        Where the files of samples go.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same result. By default a new one is chosen.
+    format : str
+        The format of those files, as for `Samples.write`.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where to share out the models.
+    timeout, memory, jobs : optional
+        Limits and threads for each model, as for `Space`.
+
+    Yields
+    ------
+    Outcome
+        One for each path, in order. A model's error is in its outcome, and is not raised.
+
+    Raises
+    ------
+    UsageError
+        If `n` comes without a `folder`, or the format is unknown.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> [each.count for each in fd.batch(["examples/sailboat.uvl", "examples/lunch.cnf"])]
+    [6, 12]
     """
     return outcomes(paths, n, folder, seed, format, executor, (jobs, memory, timeout), NO_OPTIONS)
 

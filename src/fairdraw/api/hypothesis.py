@@ -35,7 +35,40 @@ _STOPS = 64
 
 
 def strategy(model: Model | Space, shape: Any = None) -> Any:
-    """Yields solutions as dicts, or as `shape` with values in the place of its variables."""
+    """Returns a Hypothesis strategy for the solutions of a model.
+
+    Like every strategy, it favours small and extreme values, so it is not uniform and ignores
+    weights. Failures replay and shrink. A discrete model is not compiled.
+
+    Parameters
+    ----------
+    model : Model or Space
+        A space brings its conditions along.
+    shape : optional
+        A variable, or any nesting of tuples, lists, dicts and arrays of variables. By default each
+        solution is a dict by name.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+
+    Raises
+    ------
+    NoSolutionError
+        If the model has no solution.
+    UsageError
+        If hypothesis is not installed.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> from hypothesis import find
+    >>> model = fd.Model()
+    >>> a, b = model.integers("n", 2, 0, 1000)
+    >>> model.add(a < b)
+    >>> find(fd.strategy(model, (a, b)), lambda pair: pair[0] >= 100)
+    (100, 101)
+    """
     st, job = optional_module("hypothesis.strategies"), Job()
     problem = solutions_of(model).problem if isinstance(model, Space) else problem_of(model)
     fill, names = filler(shape, problem.shown), problem.shown.names

@@ -67,21 +67,51 @@ def load(
     allow_shell: bool = False,
     allow_unmet: bool = False,
 ) -> Model:
-    """Reads a model in any supported format, compressed with gzip, xz, bzip2 or not at all.
+    """Reads a model from a file in any supported format.
 
-    `path` names a file, or is an open one.
-    `variables` is for a circuit in d4's dialect of .nnf, which does not say how many it has.
-    Raises ReadError, with the line and the cause, for a file that cannot be read whole.
+    The format is told by the content: UVL, FeatureIDE XML, SXFM, AFM, FaMa XML, Glencoe JSON,
+    Kconfig, DIMACS, OPB, XCSP, FlatZinc or a saved circuit. The file may be compressed with gzip,
+    xz or bzip2.
 
-    `used_only` leaves out the variables that no constraint mentions, as XCSP solvers do.
-    `visible_only` leaves out hidden features, as FeatureIDE does.
+    Parameters
+    ----------
+    path : str, path or open file
+        For a Kconfig tree, its top file or its folder.
+    variables : int, optional
+        The number of variables, for a .nnf file from d4, which does not state it.
+    used_only : bool
+        Leave out the variables that no constraint mentions, as XCSP solvers do.
+    visible_only : bool
+        Leave out hidden features, as FeatureIDE does.
+    env : dict, optional
+        Kconfig: variables that the tree reads, such as ARCH.
+    base : str or path, optional
+        Kconfig: a .config or defconfig with the values of the options that do not vary.
+    vary : str or list of str, optional
+        Kconfig: patterns for the options that vary, such as "USB_*" or the folder "net/".
+    allow_shell : bool
+        Kconfig: let the tree run its commands, with your rights.
+    allow_unmet : bool
+        Kconfig: let a `select` turn an option on against its dependencies.
 
-    The other arguments are for a Kconfig tree, which is named by its top file or its folder.
-    `env` sets variables such as ARCH. `vary` has patterns for the symbols or the folders that
-    vary, and the other prompts keep the values in the file `base`. The tree may run commands only
-    with `allow_shell`. With `allow_unmet`, a symbol may be selected against its dependencies.
+    Returns
+    -------
+    Model
 
+    Raises
+    ------
+    ReadError
+        If the file is missing or malformed. It has the `path`, the `line` and the `cause`.
+    UnsupportedError
+        If the file has a format or a construct that fairdraw does not read.
+    UsageError
+        If an argument for Kconfig is given with another format.
+
+    Examples
+    --------
     >>> import fairdraw as fd
+    >>> fd.load("examples/sailboat.uvl")
+    <Model: 7 variables, 11 constraints>
     >>> router = fd.load("examples/router/Kconfig", base="examples/router/defconfig", vary="net/")
     >>> fd.Space(router).count()
     28
@@ -102,14 +132,32 @@ def loads(
     used_only: bool = False,
     visible_only: bool = False,
 ) -> Model:
-    """Like load, for the content of a file. It tells the format from that content.
+    r"""Reads a model from text, as `load` does from a file.
 
+    Parameters
+    ----------
+    text : str or bytes
+        The content of a file in any supported format.
+    variables, used_only, visible_only : optional
+        As for `load`.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    ReadError
+        If the text is malformed, or in no supported format.
+
+    Examples
+    --------
     >>> import fairdraw as fd
-    >>> fd.Space(fd.loads("p cnf 3 1\\n1 -2 0")).count()
+    >>> fd.Space(fd.loads("p cnf 3 1\n1 -2 0")).count()
     6
-    >>> fd.Space(fd.loads("p cnf 3 1\\n1 -2 0", used_only=True)).count()
+    >>> fd.Space(fd.loads("p cnf 3 1\n1 -2 0", used_only=True)).count()
     3
-    >>> fd.loads("features\\n R\\n  optional\\n   A\\n   B {hidden}", visible_only=True).names
+    >>> fd.loads("features\n R\n  optional\n   A\n   B {hidden}", visible_only=True).names
     ('R', 'A')
     """
     if not isinstance(text, str | bytes):

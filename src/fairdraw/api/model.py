@@ -43,11 +43,17 @@ Shape = int | Sequence[int]
 class Model(Hinted):
     """Variables, and the constraints that a solution satisfies.
 
-    >>> model = Model()
+    Start from an empty `Model()`, or from one that `load` has read. A model only describes the
+    solutions. To count or sample them, make a `Space` of it.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
     >>> fast, colour = model.boolean("fast"), model.choice("colour", ["red", "blue"])
     >>> model.add(fast.implies(colour == "red"))
-    >>> model.is_valid({"fast": True, "colour": "blue"})
-    False
+    >>> fd.Space(model).count()
+    3
     """
 
     _hints = FOR_MODEL
@@ -72,17 +78,58 @@ class Model(Hinted):
 
     @classmethod
     def from_features(cls, root: Feature, constraints: Iterable[str] = ()) -> "Model":
-        """A feature model. Each of `constraints` is a formula as UVL writes it."""
+        """Makes a feature model from a tree that was built in Python.
+
+        Parameters
+        ----------
+        root : Feature
+            The top of the tree. It is copied, so it can go on to serve in other models.
+        constraints : list of str
+            Cross-tree constraints, as UVL writes them.
+
+        Returns
+        -------
+        Model
+
+        Raises
+        ------
+        ModelError
+            If a feature is in the tree twice, or a constraint is ill-formed.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> boat = fd.Feature("Boat").optional("Sail", "Mast")
+        >>> fd.Space(fd.Model.from_features(boat, ["Sail => Mast"])).count()
+        3
+        """
         return model_of(feature_problem(built_model(root, constraints), None))
 
     @classmethod
     def from_clauses(cls, clauses: Any, names: Iterable[str] | None = None) -> "Model":
-        """A model in conjunctive normal form, from lists of literals or from a PySAT CNF.
+        """Makes a model in conjunctive normal form.
 
-        A literal is a variable's number, counted from 1, and is negative for "not". Without
-        `names`, the variables are called "1", "2" and so on.
+        Parameters
+        ----------
+        clauses : list of lists of int, or pysat.formula.CNF
+            As in DIMACS, a literal is a variable's number, counted from 1, and is negative for
+            "not".
+        names : list of str, optional
+            The variables in order. By default they are called "1", "2" and so on.
 
-        >>> model = Model.from_clauses([[1, -2], [2, 3]], names=["a", "b", "c"])
+        Returns
+        -------
+        Model
+
+        Raises
+        ------
+        ModelError
+            If a literal is 0, no whole number, or beyond the names.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model.from_clauses([[1, -2], [2, 3]], names=["a", "b", "c"])
         >>> model.is_valid({"a": False, "b": True, "c": True})
         False
         """
@@ -90,11 +137,17 @@ class Model(Hinted):
 
     @property
     def features(self) -> Mapping[str, FeatureInfo]:
-        """The features by name, in the order of the tree. Any other variable has no parent.
+        """The features by name, in the order of the tree. It is read-only.
 
+        Each has its `name`, `parent`, `group`, `children`, `attributes`, `abstract` and `type`. A
+        variable outside the tree has no parent.
+
+        Examples
+        --------
         >>> import fairdraw as fd
-        >>> fd.load("examples/laptop.uvl").features["Laptop"].attributes.copy()
-        {'price': 250, 'grams': 700}
+        >>> turbo = fd.load("examples/laptop.uvl").features["Turbo"]
+        >>> turbo.parent, turbo.group, turbo.attributes["price"]
+        ('Processor', 'alternative', 480)
         """
         problem = problem_of(self)
         if self._listing[0] is not problem:  # a loop may ask once for each feature
@@ -105,6 +158,8 @@ class Model(Hinted):
     def constraints(self) -> tuple[Reason, ...]:
         """The constraints outside the feature tree, each with its `text`, `path` and `line`.
 
+        Examples
+        --------
         >>> import fairdraw as fd
         >>> print(*fd.load("examples/sailboat.uvl").constraints)
         Multi => Asym (examples/sailboat.uvl:17)
@@ -113,33 +168,138 @@ class Model(Hinted):
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The variables that a solution assigns, in the order of their declaration."""
+        """The variables that a solution assigns, in the order of their declaration.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.load("examples/lunch.cnf").names
+        ('soup', 'pasta', 'curry', 'cake', 'coffee')
+        """
         return problem_of(self).shown.names
 
     def variable(self, name: str) -> Variable:
-        """A variable of this model, for use in further constraints."""
+        """Returns a variable of this model, for use in further constraints.
+
+        Parameters
+        ----------
+        name : str
+            The name of a feature or of any other variable.
+
+        Returns
+        -------
+        variable
+
+        Raises
+        ------
+        UsageError
+            If the model has no such variable.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/sailboat.uvl")
+        >>> model.add(~model.variable("Multi"))
+        >>> fd.Space(model).count()
+        4
+        """
         if (found := self._find(name) if isinstance(name, str) else None) is not None:
             return found  # without rebuilding the problem after each addition
         declared = problem_of(self).declared
         return declared.variables[declared.position(name)]
 
     def boolean(self, name: str) -> Variable:
+        """Adds a variable that is True or False.
+
+        Parameters
+        ----------
+        name : str
+            A name that the model does not have yet.
+
+        Returns
+        -------
+        variable
+            Combine it with `&`, `|`, `^`, `~` and `.implies`. In a sum it is worth 0 or 1.
+
+        Raises
+        ------
+        ModelError
+            If the name is empty or taken.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model()
+        >>> model.add(model.boolean("sail") | model.boolean("motor"))
+        >>> fd.Space(model).count()
+        3
+        """
         return self._declare(name, BOOLEAN)
 
     def integer(self, name: str, low: int, high: int) -> Variable:
-        """A variable that takes the values from `low` to `high`, both included."""
+        """Adds a variable that takes whole numbers.
+
+        Parameters
+        ----------
+        name : str
+            A name that the model does not have yet.
+        low, high : int
+            The least and the greatest value. The range may be as wide as a signed or an unsigned
+            64-bit integer, since its values are never listed.
+
+        Returns
+        -------
+        variable
+            Use it with Python's arithmetic, comparisons and operators on bits.
+
+        Raises
+        ------
+        ModelError
+            If the name is empty or taken, or the range is empty or too wide.
+        UsageError
+            If a bound is no whole number.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model()
+        >>> model.add(model.integer("address", 0, 2**32 - 1) % 4096 == 0)
+        >>> fd.Space(model).count()
+        1048576
+        """
         low, high = whole_number(low, "low", None), whole_number(high, "high", None)
         return self._declare(name, range(low, high + 1))
 
     def real(
         self, name: str, low: float, high: float, *, when: Expression | None = None
     ) -> Variable:
-        """A variable that takes any number from `low` to `high`.
+        """Adds a variable that takes any number in a range.
 
-        With a condition as `when`, it is 0 wherever that is false. Its range then has no bearing
-        on how often the condition holds.
+        A model with such a variable can be sampled, but not counted.
 
-        >>> model = Model()
+        Parameters
+        ----------
+        name : str
+            A name that the model does not have yet.
+        low, high : float
+            The ends of the range.
+        when : condition, optional
+            The variable is 0 wherever this is false. Its range then has no bearing on how often the
+            condition holds.
+
+        Returns
+        -------
+        variable
+
+        Raises
+        ------
+        ModelError
+            If the name is empty or taken, or the range is empty or infinite.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model()
         >>> kernel = model.choice("kernel", ["linear", "rbf"])
         >>> gamma = model.real("gamma", 0.5, 10, when=kernel == "rbf")
         >>> model.is_valid({"kernel": "linear", "gamma": 0})
@@ -158,26 +318,124 @@ class Model(Hinted):
         return real
 
     def choice(self, name: str, values: Iterable[Value]) -> Variable:
-        """A variable that takes one of `values`: strings, numbers, True, False, None or members
-        of an enum. If all are numbers, it serves in arithmetic too.
+        """Adds a variable that takes one of some listed values.
 
-        >>> model = Model()
+        Parameters
+        ----------
+        name : str
+            A name that the model does not have yet.
+        values : list
+            Strings, numbers, True, False, None or members of an enum.
+
+        Returns
+        -------
+        variable
+            Compare it with `==` and `!=`. If all values are numbers, it serves in arithmetic too.
+
+        Raises
+        ------
+        ModelError
+            If the name is empty or taken, there is no value, or two are equal or spelled alike.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model()
         >>> rate, penalty = model.choice("rate", [0.1, 0.5]), model.choice("penalty", [None, "l2"])
         >>> model.add((rate > 0.2).implies(penalty == "l2"))
-        >>> model.is_valid({"rate": 0.5, "penalty": None})
-        False
+        >>> fd.Space(model).count()
+        3
         """
         return self._declare(name, choice_values(name, values))
 
     def booleans(self, name: str, shape: Shape) -> Array:
-        """A numpy array of variables, called name[0], name[1] or name[0][0], and so on."""
+        """Adds an array of Boolean variables.
+
+        Parameters
+        ----------
+        name : str
+            The cells are called name[0], name[1] and so on, or name[0][0] in two dimensions.
+        shape : int or tuple of int
+            The length of the array, or its size in each dimension.
+
+        Returns
+        -------
+        numpy.ndarray
+            It slices, broadcasts and sums like any other.
+
+        Raises
+        ------
+        ModelError
+            If the name of a cell is taken.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model()
+        >>> model.add(model.booleans("on", 5).sum() == 2)
+        >>> fd.Space(model).count(), model.names[0]
+        (10, 'on[0]')
+        """
         return self._array(name, shape, self.boolean)
 
     def integers(self, name: str, shape: Shape, low: int, high: int) -> Array:
+        """Adds an array of integer variables.
+
+        Parameters
+        ----------
+        name, shape
+            As for `booleans`.
+        low, high : int
+            The least and the greatest value of each cell.
+
+        Returns
+        -------
+        numpy.ndarray
+
+        Raises
+        ------
+        ModelError
+            If the name of a cell is taken, or the range is empty or too wide.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model()
+        >>> model.add(model.integers("die", 2, 1, 6).sum() == 7)
+        >>> fd.Space(model).count()
+        6
+        """
         return self._array(name, shape, lambda each: self.integer(each, low, high))
 
     def reals(self, name: str, shape: Shape, low: float, high: float, *, when: Any = None) -> Array:
-        """`when` is one condition for all, or an array of them."""
+        """Adds an array of real variables.
+
+        Parameters
+        ----------
+        name, shape
+            As for `booleans`.
+        low, high : float
+            The ends of each cell's range.
+        when : condition or array of conditions, optional
+            As for `real`: one condition for all cells, or one for each.
+
+        Returns
+        -------
+        numpy.ndarray
+
+        Raises
+        ------
+        ModelError
+            If the name of a cell is taken, the range is empty, or `when` has another shape.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model()
+        >>> model.add(model.reals("share", 30, 0, 1).sum() == 1)
+        >>> round(sum(fd.Space(model).sample(seed=7)[0].values()), 9)
+        1.0
+        """
         sizes = _dimensions(shape)
         try:
             switches = np.broadcast_to(np.asarray(when, object), sizes).flat
@@ -186,34 +444,112 @@ class Model(Hinted):
         return self._array(name, shape, lambda x: self.real(x, low, high, when=next(switches)))
 
     def choices(self, name: str, shape: Shape, values: Iterable[Value]) -> Array:
+        """Adds an array of variables that each take one of some listed values.
+
+        Parameters
+        ----------
+        name, shape
+            As for `booleans`.
+        values : list
+            As for `choice`.
+
+        Returns
+        -------
+        numpy.ndarray
+
+        Raises
+        ------
+        ModelError
+            If the name of a cell is taken, there is no value, or two are equal.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model()
+        >>> days = model.choices("day", 3, ["work", "rest"])
+        >>> model.add(fd.count(days, "rest") >= 1)
+        >>> fd.Space(model).count()
+        7
+        """
         kept: Any = list(values) if isinstance(values, Iterator) else values
         return self._array(name, shape, lambda each: self.choice(each, kept))
 
     def minimize(self, cost: Expression | int | str) -> None:
-        """Sets the objective. A Space then holds the best solutions, or those within its gap.
+        """Gives the model an objective to make small, in place of any that it had.
 
-        Text names a variable, or an attribute to add up over the selected features. It may also
-        be a formula, as UVL writes it.
+        A `Space` of the model then holds only the best solutions, or those within its `gap`.
 
+        Parameters
+        ----------
+        cost : expression or str
+            Text names a variable, or an attribute to add up over the selected features. It may also
+            be a formula, as UVL writes it.
+
+        Raises
+        ------
+        ModelError
+            If the objective is ill-formed.
+        UsageError
+            If the text is a name that neither a variable nor an attribute has.
+
+        Examples
+        --------
         >>> import fairdraw as fd
         >>> model = fd.load("examples/laptop.uvl")
         >>> model.minimize("price")
-        >>> fd.Space(model).optimum
-        515
+        >>> fd.Space(model).optimum, fd.Space(model, gap=50).count()
+        (515, 5)
         """
         self._set_objective(cost, -1)
 
     def maximize(self, gain: Expression | int | str) -> None:
+        """Gives the model an objective to make large, in place of any that it had.
+
+        Parameters
+        ----------
+        gain : expression or str
+            As for `minimize`.
+
+        Raises
+        ------
+        ModelError
+            If the objective is ill-formed.
+        UsageError
+            If the text is a name that neither a variable nor an attribute has.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model()
+        >>> x, y = model.integers("side", 2, 0, 9)
+        >>> model.add(x + y <= 9)
+        >>> model.maximize(x * y)
+        >>> fd.Space(model).optimum
+        20
+        """
         self._set_objective(gain, 1)
 
     def add(self, *constraints: Expression | bool | str | Iterable[Any]) -> None:
-        """Requires each constraint, or each one of a list or an array. Text is read as UVL.
+        """Adds constraints that every solution must meet.
 
-        >>> model = Model()
+        Parameters
+        ----------
+        *constraints : condition, str, or a list or array of those
+            Text is read as a UVL constraint.
+
+        Raises
+        ------
+        ModelError
+            If a constraint is ill-formed, is no condition, or has a variable of another model.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model()
         >>> fast, gears = model.boolean("fast"), model.integer("gears", 1, 9)
-        >>> model.add("fast => gears >= 7")
-        >>> model.is_valid({"fast": True, "gears": 3})
-        False
+        >>> model.add(gears != 8, "fast => gears >= 7")
+        >>> fd.Space(model).count()
+        10
         """
         for item in self._checked(constraints):
             if not isinstance(item, str):
@@ -227,7 +563,29 @@ class Model(Hinted):
                     del self._vocabulary
 
     def is_valid(self, assignment: Mapping[str, Value]) -> bool:
-        """Whether `assignment`, which has a value for each of `names`, is a solution."""
+        """Tests whether an assignment is a solution, without compiling anything.
+
+        Parameters
+        ----------
+        assignment : dict
+            A value for each of `names`.
+
+        Returns
+        -------
+        bool
+
+        Raises
+        ------
+        UsageError
+            If a name is missing or unknown.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model.from_clauses([[-1, 2]], names=["sail", "mast"])
+        >>> model.is_valid({"sail": True, "mast": False})
+        False
+        """
         problem = problem_of(self)
         given = problem.finite().declared.indices(assignment)
         if len(given) == len(columns := problem.declared):
@@ -239,15 +597,76 @@ class Model(Hinted):
         return not faults(problem, Rows(columns, row[np.newaxis]), Job())
 
     def tree_only(self) -> "Model":
-        """The feature tree without its cross-tree constraints. A Space of it needs no compiling."""
+        """Returns the feature tree without its cross-tree constraints.
+
+        A `Space` of it needs no compiling, so it answers at once however hard the whole model is.
+        The values of typed features are left out.
+
+        Returns
+        -------
+        Model
+
+        Raises
+        ------
+        UsageError
+            If the model has no feature tree.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/sailboat.uvl").tree_only()).count()
+        8
+        """
         return model_of(*tree_problem(problem_of(self), Job()))
 
     def tree_estimate(self) -> TreeEstimate:
-        """The count and the commonalities of the tree alone, as logarithms in floating point."""
+        """Returns the count and the commonalities of the tree alone, as logarithms.
+
+        It works in floating point, and so takes only seconds for a million features.
+
+        Returns
+        -------
+        TreeEstimate
+
+        Raises
+        ------
+        UsageError
+            If the model has no feature tree.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> round(10 ** fd.load("examples/sailboat.uvl").tree_estimate().log10_count)
+        8
+        """
         return estimate_tree(checked_tree(problem_of(self)))
 
     def write(self, path: FilePath, format: str | None = None) -> None:
-        """Writes the model as uvl, featureide or dimacs: by `format`, or else by suffix."""
+        """Writes the model in another format, with the same solutions.
+
+        A warning names whatever had to be added, renamed or left out.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        format : {"uvl", "featureide", "dimacs"}, optional
+            By default the suffix says which.
+
+        Raises
+        ------
+        UsageError
+            If the format is unknown.
+        WriteError
+            If the file cannot be written. Whatever was at `path` is then unchanged.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.load("examples/sailboat.uvl").write("sailboat.dimacs")
+        >>> fd.Space(fd.load("sailboat.dimacs")).count()
+        6
+        """
         from fairdraw.featuremodels.converting import model_format, model_text
 
         path = path_text(path)

@@ -29,7 +29,19 @@ Solution = dict[str, Value]
 
 
 class Samples(Hinted, Sequence[Solution]):
-    """Solutions in the order drawn. They stay packed, one bit to a Boolean, until asked for."""
+    """Solutions in the order in which they were drawn, as `Space.sample` returns them.
+
+    It is a read-only sequence: it has a `len`, and indexing or a loop gives a dict for each row.
+    The rows stay packed, one bit to a Boolean, until you ask for them. For many rows, `to_numpy`,
+    `to_pandas` and `write` are far faster than a loop.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> samples = fd.Space(fd.load("examples/lunch.cnf")).sample(100, seed=7)
+    >>> len(samples), samples[0]
+    (100, {'soup': False, 'pasta': False, 'curry': True, 'cake': True, 'coffee': False})
+    """
 
     _hints = FOR_SAMPLES
 
@@ -42,27 +54,61 @@ class Samples(Hinted, Sequence[Solution]):
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The variables, in the order of the columns.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/lunch.cnf")).sample().names
+        ('soup', 'pasta', 'curry', 'cake', 'coffee')
+        """
         return self._rows.columns.names
 
     @property
     def seed(self) -> int:
-        """The seed that draws these samples again, whether it was given or chosen."""
+        """The seed that draws these samples again, whether it was given or chosen.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> boats = fd.Space(fd.load("examples/sailboat.uvl"))
+        >>> samples = boats.sample(10)
+        >>> list(boats.sample(10, samples.seed)) == list(samples)
+        True
+        """
         return self._seed
 
     @property
     def method(self) -> str:
-        """'exact' for a circuit of the whole model, or else the name of the method."""
+        """How the rows came about: "exact" from the whole circuit, or the name of a method.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/drone.uvl"), method="relax").sample().method
+        'relax'
+        """
         return self._method
 
     @property
     def guarantee(self) -> str:
-        """'exact' for precisely the promised odds, 'near-uniform' by hashing, or else 'none'."""
+        """What is proved of the odds: "exact", "near-uniform" for hashing, or "none".
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/drone.uvl")
+        >>> [fd.Space(model, method=x).sample().guarantee for x in ("auto", "linmod", "random")]
+        ['exact', 'near-uniform', 'none']
+        """
         return self._guarantee
 
     @property
     def diagnostics(self) -> Diagnostics | None:
-        """How well the chains agree, if the method is walk. None for any other.
+        """How well the chains agree, if the method is "walk". None for any other.
 
+        Examples
+        --------
         >>> import fairdraw as fd
         >>> samples = fd.Space(fd.load("examples/drone.uvl"), method="walk").sample(10, seed=1)
         >>> samples.diagnostics.chains, samples.diagnostics.disagreeing
@@ -115,17 +161,46 @@ class Samples(Hinted, Sequence[Solution]):
         return (as_assignment(columns, row) for batch in self._rows.batches() for row in batch)
 
     def to_numpy(self) -> NDArray[Any]:
-        """A row for each sample and a column for each name, in the smallest signed integer type.
+        """Returns an array with a row for each sample and a column for each of `names`.
 
-        Booleans are 0 and 1. A choice among names is given by its index. Values from 2**63 up
-        come as uint64, or beside negative ones, as Python's own integers. With a real
-        variable or a choice among decimals, all are floats.
+        Returns
+        -------
+        numpy.ndarray
+            Of the smallest signed integer type that fits. Booleans are 0 and 1, and a choice among
+            names is given by its index. Values from 2**63 up come as uint64, or beside negative
+            ones, as Python's own integers. With a real variable or a choice among decimals, all are
+            floats.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/sailboat.uvl")).sample(2, seed=7).to_numpy()
+        array([[1, 1, 1, 0, 1, 1, 0],
+               [1, 1, 1, 0, 1, 0, 1]], dtype=int8)
         """
         return as_values(self._rows.columns, self._rows.indices())
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """Booleans as bool, integers as int64, other numbers as float64, and strings as
-        categories. Any other choice has the very objects that were listed.
+        """Returns a DataFrame with a row for each sample and a column for each of `names`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Booleans are bool, integers int64, other numbers float64, and strings categories. Any
+            other choice has the very objects that were listed.
+
+        Raises
+        ------
+        UsageError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/lunch.cnf")).sample(2, seed=7).to_pandas()
+            soup  pasta  curry   cake  coffee
+        0  False  False   True   True   False
+        1   True   True  False  False   False
         """
         optional_module("pandas")
         import pandas
@@ -145,10 +220,33 @@ class Samples(Hinted, Sequence[Solution]):
         return pandas.DataFrame(dict(zip(columns.names, cells, strict=True)))
 
     def write(self, path: FilePath, format: str | None = None) -> None:
-        """Writes csv, tsv, xlsx, jsonl, dimacs, npy or parquet, by `format` or else by suffix.
+        """Writes the rows to a file, or to a folder with a file for each.
 
-        A suffix that names no format gives CSV. The formats featureide and config fill a folder
-        with a file for each sample. The second is for a model that was read from Kconfig.
+        Parameters
+        ----------
+        path : str or path
+            A name that ends in .gz, .xz or .bz2 is compressed.
+        format : str, optional
+            "csv", "tsv", "xlsx", "jsonl", "dimacs", "npy" or "parquet". By default the suffix says
+            which, and one that names no format gives CSV. "featureide" and, for a Kconfig tree,
+            "config" fill a new or empty folder.
+
+        Raises
+        ------
+        UsageError
+            If the format is unknown, or cannot hold these variables.
+        WriteError
+            If the file cannot be written. Whatever was at `path` is then unchanged.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/lunch.cnf")).sample(2, seed=7).write("lunches.csv")
+        >>> from pathlib import Path
+        >>> print(Path("lunches.csv").read_text(), end="")
+        soup,pasta,curry,cake,coffee
+        0,0,1,1,0
+        1,1,0,0,0
         """
         path = path_text(path)
         form = table_format(path, format, lambda: self._problem.menus is not None)

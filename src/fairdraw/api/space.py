@@ -45,18 +45,74 @@ from fairdraw.sample.estimates import COMMONALITY_SAMPLES, Estimate, certain, va
 
 
 class Space(Hinted):
-    """Compiles `model`. Later changes to the model do not affect the space.
+    """The solutions of a model, ready to be counted, sampled and questioned.
 
-    `timeout` (seconds) bounds the compiling. `memory` (bytes, or text like "4G") bounds that and
-    each later query. `jobs` is the number of threads; no result depends on it. `order` names the
-    top layers of an MDD. A model with an objective keeps the solutions within `gap` of its optimum:
-    a number, or a share such as "5%".
+    A space compiles its model into a circuit once, and answers each question from that. If the
+    model is hard, compiling goes on when a question needs it, and samples and counts may come from
+    other exact methods. A space never changes: `given`, `where`, `weighted` and `fitted` return new
+    ones, and later changes to the model have no effect on it.
 
-    Where compiling takes too much work, samples come from a relaxation or from boxes, and the
-    queries that need the circuit compile it when they are asked. A count may do without one.
-    `method` forces one way to draw. The methods that search are not exact, and take their own
-    `parameters`, such as kappa. An `executor` shares out the draws, a count without a circuit, and
-    the compile too if that is split into `cubes`.
+    A space also acts like a list of its solutions, each of which is a dict. `space[rank]` is one
+    solution, `solution in space` tests one, and a loop finds them as it goes. There is no `len`,
+    since a count may be too large for it.
+
+    Parameters
+    ----------
+    model : Model
+        What `load` returned, or a model built in Python.
+    engine : {"auto", "dnnf", "bdd", "mdd"}
+        The kind of circuit. All give the same answers, and the default is the fastest.
+    timeout : float, optional
+        Seconds allowed for encoding and compiling, and again for each later step that compiles or
+        refines. With a timeout, the space looks for a way to draw at once, and raises if it finds
+        none.
+    memory : int or str, optional
+        Bytes, or text such as "4G", allowed for compiling and for each query. The default is three
+        quarters of the machine's memory.
+    project : list of str, optional
+        Keep only these variables. Solutions that differ only in others count as one, and the
+        weights of the others have no effect.
+    jobs : int, optional
+        The number of threads. The default is all cores. No result depends on it.
+    progress : bool
+        Whether slow work shows a progress bar and advice. The bar needs a terminal, or a notebook
+        that has ipywidgets.
+    order : list of str, optional
+        The variables of the top layers of an MDD. It implies that engine.
+    gap : number or str, optional
+        If the model has an objective, keep the solutions that are this near to the optimum: an
+        amount, a share such as "5%", or "inf" for all. The default keeps only the best.
+    method : str
+        How to draw. "auto", "exact", "relax", "direct" and "boxes" are exact. "walk", "linmod",
+        "linmod-eq", "tables", "ijgp", "mbe" and "random" are not.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where to share out large draws, counts without a circuit, and `cubes`.
+    cubes : int, optional
+        Split the compile into about this many cases, which the executor works on.
+    **parameters
+        Settings of a method that searches, such as `kappa=32` for "tables".
+
+    Raises
+    ------
+    UsageError
+        If `model` is no Model, or an argument has an unknown name or value.
+    UnboundedError
+        If the model has no finite set of solutions.
+    LimitError
+        If the time or memory limit is reached. Any later question may raise it too.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> boats = fd.Space(fd.load("examples/sailboat.uvl"))
+    >>> boats.count()
+    6
+    >>> boats.sample(1000, seed=7)
+    <Samples: 1,000 of 7 variables, exact, seed 7>
+    >>> sum(boat["Multi"] for boat in boats)
+    2
+    >>> boats[0] in boats
+    True
     """
 
     _hints = FOR_SPACE
@@ -88,24 +144,92 @@ class Space(Hinted):
 
     @classmethod
     def open(cls, path: FilePath, *, variables: int | None = None, **options: Any) -> Self:
-        """The space in a .fdc or .nnf file, without compiling. `options` are those of Space."""
+        """Opens a circuit that was saved, without compiling again.
+
+        Parameters
+        ----------
+        path : str or path
+            A .fdc file from `save`, or a .nnf file from c2d or d4.
+        variables : int, optional
+            The number of variables, for a .nnf file from d4, which does not state it.
+        **options
+            Any other argument of `Space`.
+
+        Returns
+        -------
+        Space
+
+        Raises
+        ------
+        ReadError
+            If the file is missing, damaged, or from a newer release.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/sailboat.uvl")).save("sailboat.fdc")
+        >>> fd.Space.open("sailboat.fdc").count()
+        6
+        """
         return cls(load(path, variables=variables), **options)
 
     @classmethod
     def from_bdd(cls, function: Any, names: Iterable[str] | None = None, **options: Any) -> Self:
-        """The solutions of a dd function, over `names` or else all variables of its manager."""
+        """Makes a space from a BDD of the library dd.
+
+        Parameters
+        ----------
+        function : dd.autoref.Function or dd.cudd.Function
+            The BDD, whose satisfying assignments become the solutions.
+        names : list of str, optional
+            The variables. By default, all of the BDD's manager, in the order of their levels.
+        **options
+            Any other argument of `Space`.
+
+        Returns
+        -------
+        Space
+
+        Raises
+        ------
+        UsageError
+            If `function` is no BDD, or depends on a variable that `names` leaves out.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> from dd.autoref import BDD
+        >>> manager = BDD()
+        >>> manager.declare("a", "b", "c")
+        >>> fd.Space.from_bdd(manager.add_expr("a | ~c")).count()
+        6
+        """
         from fairdraw.compile.bdd import problem_from_bdd
 
         return cls(model_of(*problem_from_bdd(function, names)), **options)
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The variables that a solution assigns, in the order of their declaration."""
+        """The variables that a solution assigns, in the order of their declaration.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/sailboat.uvl"), project=["Multi", "Spi"]).names
+        ('Multi', 'Spi')
+        """
         return self._set.problem.shown.names
 
     @property
     def size(self) -> dict[str, int]:
-        """The circuit's `nodes`, `branches`, and `edges` from branches to literals and nodes."""
+        """The circuit's `nodes`, `branches`, and `edges` from branches to literals and nodes.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/sailboat.uvl")).size
+        {'nodes': 5, 'branches': 9, 'edges': 21}
+        """
         circuit = self._set.solved.compiled.circuit
         return {
             "nodes": len(circuit.branch_starts) - 1,
@@ -115,7 +239,14 @@ class Space(Hinted):
 
     @property
     def order(self) -> tuple[str, ...] | None:
-        """The variables from the top layer down, if the circuit is an MDD or a BDD."""
+        """The variables from the top layer down, if the circuit is an MDD or a BDD. Else None.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/lunch.cnf"), order=["cake"]).order
+        ('cake', 'soup', 'pasta', 'curry', 'coffee')
+        """
         compiled = self._set.solved.compiled
         if (layers := compiled.mdd_order) is None and (layers := compiled.bdd_order) is None:
             return None
@@ -125,13 +256,26 @@ class Space(Hinted):
 
     @property
     def optimum(self) -> int | Fraction | None:
-        """The best value of the model's objective, if that was sought and there is a solution."""
+        """The best value of the model's objective.
+
+        It is None if the model has no objective or no solution, and under `gap="inf"`.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/laptop.uvl")
+        >>> model.minimize("price")
+        >>> fd.Space(model).optimum
+        515
+        """
         return self._set.optimum
 
     @property
     def fit_error(self) -> float | None:
         """For the result of `fitted`, how far any frequency still is from its share. Else None.
 
+        Examples
+        --------
         >>> import fairdraw as fd
         >>> fd.Space(fd.load("examples/sailboat.uvl")).fitted({"Spi": 1}).fit_error
         0.0
@@ -140,7 +284,14 @@ class Space(Hinted):
 
     @property
     def method(self) -> str:
-        """How samples are drawn: 'exact' from the whole circuit, or the name of another method."""
+        """How samples are drawn: "exact" from the whole circuit, or the name of another method.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/sailboat.uvl")).method
+        'exact'
+        """
         return self._set.sampler.method
 
     def __repr__(self) -> str:
@@ -156,14 +307,43 @@ class Space(Hinted):
         return space_html(repr(self), self.count(), self.commonality() if has_odds else {})
 
     def count(self) -> int:
-        """The number of solutions. Weights play no part in it."""
+        """Returns the exact number of solutions. Weights play no part in it.
+
+        Returns
+        -------
+        int
+            It may have any number of digits. A model with no solution counts 0.
+
+        Raises
+        ------
+        UnboundedError
+            If the model has real variables. `estimate_count` gives its volume.
+        LimitError
+            If the time or memory limit is reached. `count_bounds` may still answer.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/drone.uvl")).count()
+        2345
+        """
         return self._set.count
 
     def count_bounds(self) -> tuple[int, int]:
-        """Proved bounds on count(), within seconds, for a model that is too hard to count.
+        """Returns proved bounds on the count, within seconds, for a model too hard to count.
 
-        The count is at least the first and at most the second. They are equal if it is known.
+        Returns
+        -------
+        tuple of int
+            The count is at least the first and at most the second. They are equal if it is known.
 
+        Raises
+        ------
+        UnboundedError
+            If the model has real variables.
+
+        Examples
+        --------
         >>> import fairdraw as fd
         >>> fd.Space(fd.load("examples/drone.uvl")).count_bounds()
         (2345, 2345)
@@ -171,9 +351,32 @@ class Space(Hinted):
         return self._set.count_bounds
 
     def counts(self, assignments: Iterable[Query]) -> list[int]:
-        """given(assignment).count() for each of many assignments, far faster than one by one.
+        """Counts the solutions that agree with each of many partial assignments.
 
-        An assignment may also be a list of (name, value) pairs, in which a name can repeat.
+        This is far faster than `given(assignment).count()` for each, and uses all cores.
+
+        Parameters
+        ----------
+        assignments : iterable
+            Each is a dict as for `given`, or a list of (name, value) pairs in which a name can
+            repeat.
+
+        Returns
+        -------
+        list of int
+            A count for each assignment, in their order.
+
+        Raises
+        ------
+        UsageError
+            If a name or a value is unknown.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> boats = fd.Space(fd.load("examples/sailboat.uvl"))
+        >>> boats.counts([{"Multi": True}, {"Spi": True, "Radial": False}])
+        [2, 2]
         """
         shown = self._set.problem.shown
         if self._set.solved.is_whole and shown.all_boolean:
@@ -188,7 +391,26 @@ class Space(Hinted):
         return self._set.keeping(names).plain.counts(queries)
 
     def total_weight(self) -> Fraction:
-        """The sum over all solutions of the product of their values' weights."""
+        """Returns the sum of the weights of all solutions.
+
+        A solution weighs the product of its values' weights. With no weights, this is the count.
+
+        Returns
+        -------
+        Fraction
+
+        Raises
+        ------
+        UnboundedError
+            If the model has real variables.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> boats = fd.Space(fd.load("examples/sailboat.uvl"))
+        >>> boats.weighted({"Multi": {True: 3}}).total_weight()  # four weigh 1, and two weigh 3
+        Fraction(10, 1)
+        """
         return self._set.total_weight
 
     @overload
@@ -196,10 +418,29 @@ class Space(Hinted):
     @overload
     def commonality(self, *, exact: bool) -> Mapping[str, Fraction | float]: ...
     def commonality(self, *, exact: bool = True) -> Mapping[str, Any]:
-        """For each Boolean variable, the probability that a sample has it true.
+        """Returns, for each Boolean variable, the probability that a sample has it true.
 
-        With `exact=False` these are floats, which come far sooner under weights of many digits.
+        Without weights, that is the share of the solutions that have the feature.
 
+        Parameters
+        ----------
+        exact : bool
+            With False you get floats, which come far sooner under weights of many digits.
+
+        Returns
+        -------
+        dict
+            A Fraction, or a float, for each name.
+
+        Raises
+        ------
+        NoSolutionError
+            If the model has no solution.
+        LimitError
+            If the time or memory limit is reached. `estimate_commonality` may still answer.
+
+        Examples
+        --------
         >>> import fairdraw as fd
         >>> boats = fd.Space(fd.load("examples/sailboat.uvl"))
         >>> boats.commonality()["Spi"], round(boats.commonality(exact=False)["Spi"], 3)
@@ -208,21 +449,91 @@ class Space(Hinted):
         return commonalities(self._set.circuits, exact=exact)
 
     def marginals(self, *, exact: bool = True) -> dict[str, Mapping[Value, Any]]:
-        """For each variable and each of its values, the probability that a sample has it.
+        """Returns, for each variable and each of its values, the probability that a sample has it.
 
-        These are fractions, or with `exact=False`, floats. Beyond 2**20 values, a variable gets a
-        mapping that works out only what is looked up.
+        Parameters
+        ----------
+        exact : bool
+            With False you get floats in the place of fractions.
+
+        Returns
+        -------
+        dict
+            For each name, a dict by value. A variable with more than 2**20 values gets a mapping
+            that works out only what is looked up.
+
+        Raises
+        ------
+        NoSolutionError
+            If the model has no solution.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model()
+        >>> fast, colour = model.boolean("fast"), model.choice("colour", ["red", "blue"])
+        >>> model.add(fast.implies(colour == "red"))
+        >>> fd.Space(model).marginals()["colour"]
+        {'red': Fraction(2, 3), 'blue': Fraction(1, 3)}
         """
         return marginals(self._set.circuits, exact=exact)
 
     def estimate_count(self, seed: Seed = None, *, weighted: bool = False) -> Estimate:
-        """The count, or the total weight, with a 95% interval. With reals, it is a volume."""
+        """Estimates the count of a model that is too hard to compile. With reals, its volume.
+
+        Parameters
+        ----------
+        seed : int or numpy.random.Generator, optional
+            The same seed gives the same result. By default a new one is chosen.
+        weighted : bool
+            Estimate the total weight instead.
+
+        Returns
+        -------
+        Estimate
+            With a 95% confidence interval, which is a single number if the space is compiled.
+
+        Raises
+        ------
+        LimitError
+            If the time or memory limit is reached.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> drones = fd.Space(fd.load("examples/drone.uvl"), method="relax")
+        >>> drones.estimate_count(seed=1)
+        <Estimate: 2343, from 2335 to 2351>
+        """
         if (solutions := self._set if weighted else without_weights(self._set)).is_count_estimated:
             return solutions.sampler.estimate_total(settle_seed(seed))
         return certain(self.total_weight() if weighted else self.count())
 
     def estimate_commonality(self, seed: Seed = None) -> dict[str, Estimate]:
-        """commonality() with 95% intervals, for a space that is too hard to compile."""
+        """Estimates `commonality` from 65,536 samples, where the model is too hard to compile.
+
+        Parameters
+        ----------
+        seed : int or numpy.random.Generator, optional
+            The same seed gives the same result. By default a new one is chosen.
+
+        Returns
+        -------
+        dict
+            An `Estimate` for each Boolean variable. Those that a circuit gives are exact.
+
+        Raises
+        ------
+        NoSolutionError
+            If the model has no solution.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> drones = fd.Space(fd.load("examples/drone.uvl"), method="relax")
+        >>> drones.estimate_commonality(seed=1)["Lidar"]
+        <Estimate: 0.127, from 0.1244 to 0.1295>
+        """
         known = {} if self._set.is_estimated else commonalities(self._set.circuits_in_reach)
         booleans = {
             v.name: at for at, v in enumerate(self._set.problem.shown.variables) if v.is_boolean
@@ -241,10 +552,46 @@ class Space(Hinted):
         executor: Executor = None,
         fraction: float | Fraction | None = None,
     ) -> Samples:
-        """Draws `n` solutions, each with probability weight / total weight.
+        """Draws solutions at random. Without weights, all are equally likely.
 
-        With `distinct`, each draw is made among the solutions that have not been drawn yet.
-        In place of `n`, the method linmod takes the `fraction` of all solutions to return.
+        With weights, each solution has the probability weight / total weight.
+
+        Parameters
+        ----------
+        n : int
+            How many to draw.
+        seed : int or numpy.random.Generator, optional
+            The same seed gives the same samples on any machine. A generator supplies a new seed for
+            each call. By default one is chosen, and the result's `seed` tells which.
+        distinct : bool
+            Make each draw among the solutions that have not been drawn yet.
+        executor : concurrent.futures.Executor or dask.distributed.Client, optional
+            Where to share out the rows, in place of the space's own. It changes no sample.
+        fraction : float, optional
+            For the method "linmod", in place of `n`: return each solution with this probability.
+
+        Returns
+        -------
+        Samples
+            A sequence of dicts, which also converts to numpy, pandas and files.
+
+        Raises
+        ------
+        NoSolutionError
+            If there is no solution, or with `distinct`, fewer than `n`.
+        UsageError
+            If `n` is negative or no whole number.
+        MemoryLimitError
+            If the rows do not fit in memory. Use `stream` then.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> boats = fd.Space(fd.load("examples/sailboat.uvl"))
+        >>> [name for name, selected in boats.sample(seed=7)[0].items() if selected]
+        ['Sailboat', 'Hull', 'Mono', 'Spi', 'Radial']
+        >>> boats.sample(6, distinct=True).to_numpy().shape
+        (6, 7)
         """
         n, seed, executor = whole_number(n, "n"), settle_seed(seed), check_executor(executor)
         if fraction is None:
@@ -256,15 +603,67 @@ class Space(Hinted):
         return Samples(sampler.problem, rows, seed, sampler.method, sampler.guarantee)
 
     def stream(self, n: int, seed: Seed = None) -> Iterator[Samples]:
-        """The rows of sample(n, seed) in batches, so that memory does not grow with `n`."""
+        """Yields the rows of `sample(n, seed)` in batches, so that memory does not grow with `n`.
+
+        Parameters
+        ----------
+        n : int
+            How many rows in all.
+        seed : int or numpy.random.Generator, optional
+            The same seed gives the same result. By default a new one is chosen.
+
+        Yields
+        ------
+        Samples
+            The next batch, of a few megabytes at most.
+
+        Raises
+        ------
+        NoSolutionError
+            If the model has no solution.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> boats = fd.Space(fd.load("examples/sailboat.uvl"))
+        >>> sum(len(batch) for batch in boats.stream(5_000_000, seed=7))
+        5000000
+        """
         n, seed, sampler = whole_number(n, "n"), settle_seed(seed), self._set.sampler
         labels = seed, sampler.method, sampler.guarantee
         return (Samples(sampler.problem, rows, *labels) for rows in self._set.stream(n, seed))
 
     def generate(self, shape: Any = None, seed: Seed = None) -> Iterator[Any]:
-        """Endless samples, each as `shape` with values in the place of its variables.
+        """Yields samples without end, each in the shape that your code wants.
 
-        A shape is a variable, or any nesting of tuples, lists, dicts and arrays of them.
+        Parameters
+        ----------
+        shape : optional
+            A variable, or any nesting of tuples, lists, dicts and arrays of variables. By default
+            each sample is a dict by name.
+        seed : int or numpy.random.Generator, optional
+            The same seed gives the same result. By default a new one is chosen.
+
+        Yields
+        ------
+        object
+            `shape`, with values in the place of its variables.
+
+        Raises
+        ------
+        NoSolutionError
+            If the model has no solution.
+        UsageError
+            If `shape` has a variable of another model.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model()
+        >>> low, high = model.integer("low", 0, 99), model.integer("high", 0, 99)
+        >>> model.add(low < high)
+        >>> next(fd.Space(model).generate((low, high), seed=7))
+        (20, 43)
         """
         fill, seed = filler(shape, columns := self._set.problem.shown), settle_seed(seed)
         (sampler := self._set.sampler).check()
@@ -272,7 +671,37 @@ class Space(Hinted):
         return (fill(as_assignment(columns, row)) for batch in batches for row in batch)
 
     def write_parts(self, folder: FilePath, n: int, seed: Seed = None) -> int:
-        """Writes sample(n, seed) as Parquet files in a new or empty folder. Returns the seed."""
+        """Writes `sample(n, seed)` as a folder of Parquet files, made by the space's executor.
+
+        Parameters
+        ----------
+        folder : str or path
+            A new or empty folder. It is filled whole or not at all.
+        n : int
+            How many rows in all.
+        seed : int or numpy.random.Generator, optional
+            The same seed gives the same result. By default a new one is chosen.
+
+        Returns
+        -------
+        int
+            The seed.
+
+        Raises
+        ------
+        WriteError
+            If the folder is not empty, or cannot be written.
+        NoSolutionError
+            If the model has no solution.
+        WorkerError
+            If a worker loses its task for good.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/sailboat.uvl")).write_parts("boats", 1000, seed=7)
+        7
+        """
         n, seed = whole_number(n, "n"), settle_seed(seed)
         remote = self._set.remote(self._set.executor)
         with write_folder(path_text(folder)) as draft:
@@ -295,15 +724,61 @@ class Space(Hinted):
         return self._rank(solution) is not None
 
     def rank(self, solution: Mapping[str, Value]) -> int:
-        """The inverse of indexing: space[space.rank(solution)] == solution."""
+        """Returns the place of a solution among all, so that `space[rank]` gives it back.
+
+        Ranks run from 0 to `count() - 1`. Their order is the circuit's own and not alphabetical,
+        and weights play no part in it.
+
+        Parameters
+        ----------
+        solution : dict
+            A value for each of `names`.
+
+        Returns
+        -------
+        int
+
+        Raises
+        ------
+        UsageError
+            If this is no solution, or if a name is missing or unknown.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> boats = fd.Space(fd.load("examples/sailboat.uvl"))
+        >>> boats.rank(boats[4])
+        4
+        """
         if (rank := self._rank(solution)) is None:
             raise UsageError("this assignment is not a solution, so it has no rank")
         return rank
 
     def given(self, assignment: Mapping[str, Any]) -> Self:
-        """The solutions that agree with `assignment`. A name takes a value, a range or a set.
+        """Returns the space of the solutions that have some values.
 
+        It reuses the circuit, so it is quick. On a hard model, it can make compiling easy.
+
+        Parameters
+        ----------
+        assignment : dict
+            For each name, a value, or a range or a set of the values to allow.
+
+        Returns
+        -------
+        Space
+            If the values conflict, it is empty and counts 0.
+
+        Raises
+        ------
+        UsageError
+            If a name is unknown, or a single value is not one of its variable's.
+
+        Examples
+        --------
         >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/sailboat.uvl")).given({"Multi": True}).count()
+        2
         >>> model = fd.Model()
         >>> address = model.integer("address", 0, 2**32 - 1)
         >>> fd.Space(model).given({"address": range(0, 256)}).count()
@@ -312,10 +787,26 @@ class Space(Hinted):
         return self._on(with_given(self._set, assignment))
 
     def where(self, *constraints: Expression | str | Iterable[Any]) -> Self:
-        """The solutions that also meet each constraint. Text is read as UVL.
+        """Returns the space of the solutions that also meet some constraints.
 
         Unlike `given`, this compiles the model again.
 
+        Parameters
+        ----------
+        *constraints : str, expression, or a list of those
+            Text is read as a UVL constraint, and may use the features' attributes.
+
+        Returns
+        -------
+        Space
+
+        Raises
+        ------
+        ModelError
+            If a constraint is ill-formed, or names something that the model lacks.
+
+        Examples
+        --------
         >>> import fairdraw as fd
         >>> laptops = fd.Space(fd.load("examples/laptop.uvl"))
         >>> laptops.count(), laptops.where("sum(price) <= 1000").count()
@@ -326,26 +817,64 @@ class Space(Hinted):
         )
 
     def weighted(self, weights: ByValue) -> Self:
-        """The same solutions, with their weights multiplied by these.
+        """Returns the same solutions, with some made likelier than others.
 
-        A Boolean takes one number p, which weighs true by p and false by 1 - p. Any variable
-        takes a dict by value, in which a value that is left out weighs 1. A key may also be a
-        range or a frozenset. A value that is in several keys has the product of their weights.
+        A solution weighs the product of its values' weights, and is drawn in proportion to that.
+        New weights multiply those that the space already has. A weight is not a frequency: to say
+        how often a value is to occur, use `fitted`.
 
-        A weight is not a frequency. To say how often a value is to occur, use `fitted`.
+        Parameters
+        ----------
+        weights : dict
+            For each name, a dict of weights by value, in which a value that is left out weighs 1. A
+            key may also be a range or a frozenset, and a value that is in several keys has the
+            product of their weights. For a Boolean, one number p weighs true by p and false by 1 -
+            p. A float means the decimal that it prints as.
+
+        Returns
+        -------
+        Space
+
+        Raises
+        ------
+        UsageError
+            If a name or a value is unknown, or a weight is negative.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> boats = fd.Space(fd.load("examples/sailboat.uvl"))
+        >>> boats.weighted({"Multi": {True: 3}}).commonality()["Multi"]
+        Fraction(3, 5)
         """
         return self._on(with_weights(self._set, weights))
 
     def fitted(self, shares: ByValue | Configurations) -> Self:
-        """The same solutions, weighted so that values occur as often as `shares` says.
+        """Returns the same solutions, weighted so that values occur as often as you say.
 
-        A Boolean takes one number, and any variable a dict by value, as in `weighted`. `shares`
-        may also be a table of past configurations: a file, a DataFrame or a list of dicts. It
-        needs only some of the variables. Its invalid rows are left out, with a warning.
+        Of all distributions with these shares, the result is the nearest to this space's own. Its
+        weights are found numerically, and `fit_error` says how well they fit.
 
-        Of all distributions with these shares, the result is the nearest to this space's own. If
-        there is none, a UsageError names the shares that clash.
+        Parameters
+        ----------
+        shares : dict, path, DataFrame or list of dicts
+            For each name, a dict of shares by value, or for a Boolean one number. Or a table of
+            past configurations, which needs only some of the variables. Its invalid rows are left
+            out, with a warning.
 
+        Returns
+        -------
+        Space
+
+        Raises
+        ------
+        UsageError
+            If no distribution has these shares. The message names those that clash.
+        ReadError
+            If the table cannot be read.
+
+        Examples
+        --------
         >>> import fairdraw as fd
         >>> boats = fd.Space(fd.load("examples/sailboat.uvl")).fitted({"Spi": 0.9})
         >>> round(boats.commonality(exact=False)["Spi"], 6), boats.fit_error < 1e-6
@@ -355,32 +884,122 @@ class Space(Hinted):
         return self._on(with_shares(self._set, wanted))
 
     def markov(self, names: Iterable[str], transitions: Any) -> Self:
-        """The same solutions, weighted by each step from one of `names` to the next.
+        """Returns the same solutions, weighted by each step along a sequence of variables.
 
-        transitions[a][b] weighs a step from the value a to the value b. A step that is left out
-        weighs 0. A matrix follows the order of the first variable's values.
+        Parameters
+        ----------
+        names : list of str
+            The variables of the sequence, in order.
+        transitions : dict of dicts, or matrix
+            `transitions[a][b]` weighs a step from the value a to the value b. A step that is left
+            out weighs 0. A matrix follows the order of the first variable's values.
+
+        Returns
+        -------
+        Space
+
+        Raises
+        ------
+        UsageError
+            If a name is unknown, or a weight is negative.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model()
+        >>> days = model.choices("day", 2, ["sun", "rain"])
+        >>> steps = {"sun": {"sun": 0.9, "rain": 0.1}, "rain": {"sun": 0.5, "rain": 0.5}}
+        >>> fd.Space(model).markov(model.names, steps).marginals()["day[1]"]["sun"]
+        Fraction(7, 10)
         """
         chain = read_chain(self._set.problem.shown, names, transitions)
         return self._on(with_chain(self._set, chain))
 
     def maximize(self, objective: ByValue | str) -> "Optimum":
-        """The best solutions under a linear objective.
+        """Finds the solutions for which a linear objective is greatest.
 
-        A Boolean or a number takes a coefficient. Any variable takes a dict of amounts by value.
-        Text names a variable, or an attribute to add up over the selected features.
+        Parameters
+        ----------
+        objective : str or dict
+            Text names a variable, or an attribute to add up over the selected features. In a dict,
+            a Boolean or a number takes a coefficient, and any variable takes a dict of amounts by
+            value.
 
+        Returns
+        -------
+        Optimum
+            The best value, one best solution, and the space of all the best.
+
+        Raises
+        ------
+        NoSolutionError
+            If the model has no solution.
+        UsageError
+            If a name in the dict is unknown.
+
+        Examples
+        --------
         >>> import fairdraw as fd
-        >>> fd.Space(fd.load("examples/laptop.uvl")).maximize("speed").value
+        >>> laptops = fd.Space(fd.load("examples/laptop.uvl"))
+        >>> laptops.maximize("speed").value
         Fraction(89, 1)
+        >>> laptops.maximize({"Turbo": 2, "Cooler": -1}).value
+        Fraction(1, 1)
         """
         return self._optimum(objective, 1)
 
     def minimize(self, objective: ByValue | str) -> "Optimum":
-        """Like maximize, for the least value."""
+        """Finds the solutions for which a linear objective is least.
+
+        Parameters
+        ----------
+        objective : str or dict
+            As for `maximize`.
+
+        Returns
+        -------
+        Optimum
+
+        Raises
+        ------
+        NoSolutionError
+            If the model has no solution.
+        UsageError
+            If a name in the dict is unknown.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/laptop.uvl")).minimize("price").value
+        Fraction(515, 1)
+        """
         return self._optimum(objective, -1)
 
     def save(self, path: FilePath, format: str | None = None) -> None:
-        """Writes the circuit as fdc, c2d, d4, dddmp or dot: by `format`, or else by suffix."""
+        """Writes the circuit to a file, so that nobody needs to compile it again.
+
+        Parameters
+        ----------
+        path : str or path
+            A .fdc file keeps everything, conditions and weights too, and opens in every later
+            release.
+        format : {"fdc", "c2d", "d4", "dddmp", "dot"}, optional
+            By default the suffix says which.
+
+        Raises
+        ------
+        UsageError
+            If the format is unknown, or cannot hold this space.
+        WriteError
+            If the file cannot be written. Whatever was at `path` is then unchanged.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.load("examples/sailboat.uvl")).given({"Multi": True}).save("multi.fdc")
+        >>> fd.Space.open("multi.fdc").count()
+        2
+        """
         form, problem = circuit_format(path := path_text(path), format), self._set.problem
         if form == "fdc" and not problem.declared.has_reals:
             saved = self._set.sampler.saved or self._set.solved.saved
@@ -391,9 +1010,25 @@ class Space(Hinted):
             file.writelines(parts)
 
     def to_networkx(self) -> Any:
-        """The circuit as a DiGraph from gates to their inputs. graph.graph["root"] is its root.
+        """Returns the circuit as a graph, with edges from gates to their inputs.
 
-        A node's `kind` is "and", "or" or "literal". A literal has a `variable` and a `value`.
+        Returns
+        -------
+        networkx.DiGraph
+            `graph.graph["root"]` is its root. A node's `kind` is "and", "or" or "literal", and a
+            literal has a `variable` and a `value`.
+
+        Raises
+        ------
+        LimitError
+            If the time or memory limit is reached.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> graph = fd.Space(fd.load("examples/sailboat.uvl")).to_networkx()
+        >>> sorted({kind for _, kind in graph.nodes(data="kind")})
+        ['and', 'literal', 'or']
         """
         return networkx_graph(self._set.annotated.conditioned(), self._set.annotated.coding.digits)
 
@@ -416,9 +1051,28 @@ class Space(Hinted):
 
 
 class Optimum(NamedTuple):
+    """What `Space.maximize` and `Space.minimize` return.
+
+    Attributes
+    ----------
+    value : Fraction
+        The best value of the objective.
+    solution : dict
+        One solution that has it.
+    space : Space
+        All solutions that have it, to count or sample. It keeps the conditions and weights.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> cheapest = fd.Space(fd.load("examples/laptop.uvl")).minimize("price")
+    >>> cheapest.value, cheapest.solution["Eco"], cheapest.space.count()
+    (Fraction(515, 1), True, 1)
+    """
+
     value: Fraction
-    solution: Solution  # one of the best
-    space: Space  # all of the best, to count or sample
+    solution: Solution
+    space: Space
 
 
 def solutions_of(space: Space) -> SolutionSet:

@@ -55,12 +55,47 @@ def audit(
     progress: bool = True,
     **parameters: Any,
 ) -> Audit:
-    """Tests whether a sampler draws solutions independently, with the odds that `model` gives them.
+    """Tests whether a sampler draws solutions independently, with the odds that a model gives.
 
-    `sampler` is the name of a method, with its `parameters`; or a table of samples, or its file; or
-    a function of (model, n, seed) that returns such a table. A function of just (n, seed) is spared
-    the test that needs other models. An exact sampler is rejected with a probability of at most
-    `level`. A Space brings its conditions and weights along.
+    Parameters
+    ----------
+    model : Model or Space
+        A space brings its conditions and weights along.
+    sampler : str, table or function
+        The name of a method; or samples, as a file, a folder, `Samples`, a DataFrame or a list of
+        dicts; or a function of (model, n, seed) that returns such samples. One test calls that
+        function on models of its own, and is skipped if the function takes only (n, seed).
+    n : int, optional
+        How many rows to draw. By default it suits the model and the sampler.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same result. By default a new one is chosen.
+    level : float
+        How often a fair sampler may be rejected, at most.
+    timeout, memory, jobs, progress : optional
+        Limits, threads and the progress bar, as for `Space`.
+    **parameters
+        Settings of the named method, as for `Space`.
+
+    Returns
+    -------
+    Audit
+        Its `verdict` is "accept", "reject" or "inconclusive". Print it to see each test.
+
+    Raises
+    ------
+    NoSolutionError
+        If the model has no solution.
+    ReadError
+        If a file of samples cannot be read.
+    LimitError
+        If the time or memory limit is reached.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.load("examples/sailboat.uvl")
+    >>> fd.audit(model, "exact", seed=1).verdict, fd.audit(model, "random", seed=1).verdict
+    ('accept', 'reject')
     """
     if isinstance(sampler, str) and sampler in METHODS:
         subject: Any = Method(sampler, parameters)

@@ -20,7 +20,24 @@ Counts = NDArray[np.intp]
 
 
 class Finding(NamedTuple):
-    """One test of an audit. Its `p_value` is not yet corrected for the other tests."""
+    """The result of one test of an audit.
+
+    Attributes
+    ----------
+    p_value : float
+        A small one speaks against the sampler. It is not yet corrected for the other tests.
+    summary : str
+        What was measured, in a line.
+    figures : dict
+        The numbers behind that, which differ from test to test.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> found = fd.audit(fd.load("examples/sailboat.uvl"), "random", seed=1)
+    >>> found.tests["frequencies"].p_value < 0.01, found.tests["frequencies"].figures["furthest"]
+    (True, 'Spi')
+    """
 
     p_value: float
     summary: str

@@ -17,13 +17,36 @@ from fairdraw.runtime.interpreter import collector_paused
 
 
 class Feature:
-    """A feature and the groups under it. Each method adds a group, and returns the feature.
+    """A feature and the groups under it, for building a feature model in Python.
 
-    A member is a Feature, a name, or a list of those. `cardinality` is a pair (least, most).
+    Each method adds a group and returns the feature, so that calls can be chained. Hand the root to
+    `Model.from_features`.
 
-    >>> hull = Feature("Hull").alternative("Mono", "Multi")
-    >>> Feature("Sailboat").mandatory(hull).optional("Spi")
-    <Feature 'Sailboat'>
+    Parameters
+    ----------
+    name : str
+        It must be unique in its tree.
+    abstract : bool
+        Whether the feature only gives the tree structure.
+    attributes : dict, optional
+        Such as {"price": 90}, for use in constraints and objectives.
+    cardinality : (int, int or None), optional
+        The least and the most clones of the feature and its subtree.
+    type : {"Boolean", "Integer", "Real", "String"}
+        The kind of value that the feature has, as in UVL.
+
+    Raises
+    ------
+    ModelError
+        If the name is empty, or another argument is ill-formed.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> hull = fd.Feature("Hull").alternative("Mono", "Multi")
+    >>> boat = fd.Feature("Sailboat").mandatory(hull).optional("Spi")
+    >>> fd.Space(fd.Model.from_features(boat)).count()
+    4
     """
 
     __slots__ = ("_node",)
@@ -51,21 +74,141 @@ class Feature:
         return f"<Feature {self._node.name!r}>"
 
     def mandatory(self, *members: Any) -> Self:
+        """Adds children that are selected whenever this feature is.
+
+        Parameters
+        ----------
+        *members : Feature, str, or a list of those
+            The children. A name stands for a feature with nothing under it.
+
+        Returns
+        -------
+        Feature
+            This feature.
+
+        Raises
+        ------
+        ModelError
+            If there is no member.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> list(fd.Space(fd.Model.from_features(fd.Feature("Boat").mandatory("Hull"))))
+        [{'Boat': True, 'Hull': True}]
+        """
         return self._grouped("mandatory", members)
 
     def optional(self, *members: Any) -> Self:
+        """Adds children that may each be selected or not, where this feature is.
+
+        Parameters
+        ----------
+        *members : Feature, str, or a list of those
+            The children.
+
+        Returns
+        -------
+        Feature
+            This feature.
+
+        Raises
+        ------
+        ModelError
+            If there is no member.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.Model.from_features(fd.Feature("Boat").optional("Sail", "Motor"))).count()
+        4
+        """
         return self._grouped("optional", members)
 
     def alternative(self, *members: Any) -> Self:
-        """Exactly one of them."""
+        """Adds children of which exactly one is selected, where this feature is.
+
+        Parameters
+        ----------
+        *members : Feature, str, or a list of those
+            The children.
+
+        Returns
+        -------
+        Feature
+            This feature.
+
+        Raises
+        ------
+        ModelError
+            If there is no member.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> hull = fd.Feature("Hull").alternative("Wood", "Steel", "Glass")
+        >>> fd.Space(fd.Model.from_features(hull)).count()
+        3
+        """
         return self._grouped("alternative", members)
 
     def any_of(self, *members: Any) -> Self:
-        """At least one of them: an or-group."""
+        """Adds an or-group: children of which at least one is selected, where this feature is.
+
+        Parameters
+        ----------
+        *members : Feature, str, or a list of those
+            The children.
+
+        Returns
+        -------
+        Feature
+            This feature.
+
+        Raises
+        ------
+        ModelError
+            If there is no member.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Space(fd.Model.from_features(fd.Feature("Boat").any_of("Sail", "Motor"))).count()
+        3
+        """
         return self._grouped("or", members)
 
     def between(self, least: int, most: int | None, *members: Any) -> Self:
-        """From `least` to `most` of them. None is no upper bound."""
+        """Adds children of which a stated number are selected, where this feature is.
+
+        Parameters
+        ----------
+        least : int
+            The fewest that may be selected.
+        most : int or None
+            The most, or None for no limit.
+        *members : Feature, str, or a list of those
+            The children.
+
+        Returns
+        -------
+        Feature
+            This feature.
+
+        Raises
+        ------
+        ModelError
+            If there is no member.
+        UsageError
+            If `most` is below `least`.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> pizza = fd.Feature("Pizza").between(1, 2, "Ham", "Olives", "Egg")
+        >>> fd.Space(fd.Model.from_features(pizza)).count()
+        6
+        """
         return self._grouped(_bounds((least, most)), members)
 
     def _grouped(self, kind: str | Bounds, members: Iterable[Any]) -> Self:

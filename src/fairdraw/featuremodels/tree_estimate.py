@@ -16,6 +16,23 @@ _NEVER = -math.inf
 
 
 class TreeEstimate(NamedTuple):
+    """What `Model.tree_estimate` returns: figures of the tree alone, as logarithms to base 10.
+
+    Attributes
+    ----------
+    log10_count : float
+        Of the number of solutions.
+    log10_commonality : dict
+        For each feature, of the share of those that have it.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> estimate = fd.load("examples/sailboat.uvl").tree_estimate()
+    >>> round(10 ** estimate.log10_commonality["Spi"], 9)
+    0.75
+    """
+
     log10_count: float
     log10_commonality: dict[str, float]  # -inf for a feature that the tree rules out
 

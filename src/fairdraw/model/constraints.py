@@ -45,6 +45,8 @@ class _Wildcard(enum.Enum):
 
 
 ANY = _Wildcard.ANY
+"""In a row of `table`, it matches every value."""
+
 _FEW_VALUES = 64  # of a range with a step, up to which a list of them is simpler than a remainder
 
 
@@ -60,15 +62,92 @@ def flattened(items: Any, kept: Any = ()) -> Iterator[Any]:
 
 
 def all_of(*conditions: Any) -> Expression:
+    """Returns the condition that every one of some conditions holds.
+
+    Parameters
+    ----------
+    *conditions : conditions, or lists or arrays of them
+        With none, the result is true.
+
+    Returns
+    -------
+    condition
+
+    Raises
+    ------
+    ModelError
+        If one of them is no condition.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> x = model.integers("x", 3, 0, 2)
+    >>> model.add(~fd.all_of(x > 0))  # at least one is 0
+    >>> fd.Space(model).count()
+    19
+    """
     return Expression("and", tuple(map(condition, flattened(conditions))))
 
 
 def any_of(*conditions: Any) -> Expression:
+    """Returns the condition that at least one of some conditions holds.
+
+    Parameters
+    ----------
+    *conditions : conditions, or lists or arrays of them
+        With none, the result is false.
+
+    Returns
+    -------
+    condition
+
+    Raises
+    ------
+    ModelError
+        If one of them is no condition.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> x = model.integers("x", 3, 0, 2)
+    >>> model.add(fd.any_of(x == 2))
+    >>> fd.Space(model).count()
+    19
+    """
     return Expression("or", tuple(map(condition, flattened(conditions))))
 
 
 def if_then_else(test: Expression | bool, then: Operand, otherwise: Operand) -> Expression:
-    """A condition if both outcomes are conditions, and otherwise a term."""
+    """Returns one of two expressions, depending on a condition.
+
+    Parameters
+    ----------
+    test : condition
+        Which of the two it is.
+    then, otherwise : term, condition or number
+        The result where `test` holds, and where it does not.
+
+    Returns
+    -------
+    expression
+        A condition if both outcomes are conditions, and otherwise a term.
+
+    Raises
+    ------
+    ModelError
+        If `test` is no condition.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> express, days = model.boolean("express"), model.integer("days", 1, 9)
+    >>> model.add(days <= fd.if_then_else(express, 2, 7))
+    >>> fd.Space(model).count()
+    9
+    """
     test = condition(test)
     if is_condition(then) and is_condition(otherwise):
         return (~test | then) & (test | otherwise)
@@ -76,7 +155,32 @@ def if_then_else(test: Expression | bool, then: Operand, otherwise: Operand) -> 
 
 
 def total(terms: Any, factors: Any = None) -> Expression:
-    """The sum of the terms, each times its factor. A condition is worth 1 where it holds."""
+    """Returns the sum of some terms, each times its factor.
+
+    Parameters
+    ----------
+    terms : list or array
+        A condition among them is worth 1 where it holds, and otherwise 0.
+    factors : list or array of numbers, optional
+        One for each term. By default all are 1.
+
+    Returns
+    -------
+    term
+
+    Raises
+    ------
+    ModelError
+        If the two lists differ in length.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> model.add(fd.total(model.booleans("packed", 3), [4, 3, 2]) <= 6)
+    >>> fd.Space(model).count()
+    6
+    """
     listed = list(flattened(terms))
     if factors is None:
         return linear((1, each) for each in listed)
@@ -88,22 +192,124 @@ def total(terms: Any, factors: Any = None) -> Expression:
 
 
 def minimum(*terms: Any) -> Expression:
+    """Returns the least of some terms.
+
+    Parameters
+    ----------
+    *terms : terms, numbers, or lists or arrays of them
+        At least one.
+
+    Returns
+    -------
+    term
+
+    Raises
+    ------
+    ModelError
+        If there is no term.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> x = model.integers("x", 3, 0, 2)
+    >>> model.add(fd.minimum(x) == 1)
+    >>> fd.Space(model).count()
+    7
+    """
     return Term("min", _some_terms(terms, "minimum"))
 
 
 def maximum(*terms: Any) -> Expression:
+    """Returns the greatest of some terms.
+
+    Parameters
+    ----------
+    *terms : terms, numbers, or lists or arrays of them
+        At least one.
+
+    Returns
+    -------
+    term
+
+    Raises
+    ------
+    ModelError
+        If there is no term.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> x = model.integers("x", 3, 0, 2)
+    >>> model.add(fd.maximum(x) - fd.minimum(x) <= 1)
+    >>> fd.Space(model).count()
+    15
+    """
     return Term("max", _some_terms(terms, "maximum"))
 
 
 def element(items: Any, index: Operand) -> Expression:
-    """items[index], counting from 0. It has no value where the index is out of range."""
+    """Returns `items[index]`, where the index is a variable or another term.
+
+    Parameters
+    ----------
+    items : list or array
+        Numbers, terms or conditions.
+    index : term
+        It counts from 0. Where it is out of range, the result has no value, and the nearest
+        comparison around it is false.
+
+    Returns
+    -------
+    expression
+        A condition if all items are conditions, and otherwise a term.
+
+    Raises
+    ------
+    ModelError
+        If there is no item, or the index is no whole number.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> model.add(fd.element([250, 900, 400], model.integer("product", 0, 2)) < 500)
+    >>> sorted(row["product"] for row in fd.Space(model))
+    [0, 2]
+    """
     listed = list(flattened(items))
     picked = pick(term(index), _some_terms(listed, "element"))
     return picked == 1 if all(map(is_condition, listed)) else picked
 
 
 def one_of(operand: Any, values: Iterable[Any]) -> Expression:
-    """Whether `operand` equals any of `values`, among which a range stands for all of its own."""
+    """Returns the condition that a term has one of some values.
+
+    Parameters
+    ----------
+    operand : term or choice
+        What to test.
+    values : list
+        Any of them may be a `range`, which stands for all of its values and is never listed.
+
+    Returns
+    -------
+    condition
+
+    Raises
+    ------
+    ModelError
+        If a number is compared with something that is none.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> model.add(fd.one_of(model.integer("port", 0, 65535), [22, 443, range(8000, 8100)]))
+    >>> fd.Space(model).count()
+    102
+    """
     listed = list(flattened(values, range))
     if is_indexed(operand):
         ranges = [each for each in listed if isinstance(each, range)]
@@ -137,7 +343,35 @@ def _ends(run: range) -> list[tuple[int, int]]:
 
 
 def count(terms: Any, value: Any = True) -> Expression:
-    """How many of the terms equal `value`, which may be a term. By default, how many hold."""
+    """Returns a term for how many of some terms have a value, to use in a constraint.
+
+    For the number of solutions of a model, use `Space.count` instead.
+
+    Parameters
+    ----------
+    terms : list or array
+        Terms, conditions or choices.
+    value : optional
+        A constant or a term. By default, the conditions that hold are counted.
+
+    Returns
+    -------
+    term
+
+    Raises
+    ------
+    ModelError
+        If `value` is a name that none of the terms can take, or if `terms` is a whole model.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> days = model.choices("day", 7, ["work", "rest"])
+    >>> model.add(fd.count(days, "rest") == 2)
+    >>> fd.Space(model).count()
+    21
+    """
     if isinstance(terms, Hinted | os.PathLike) or (isinstance(terms, str) and value is True):
         raise ModelError(
             "fd.count counts terms inside a constraint; "
@@ -151,7 +385,34 @@ def count(terms: Any, value: Any = True) -> Expression:
 
 
 def cardinality(terms: Any, counts: Mapping[Any, Any]) -> Expression:
-    """Each key occurs as often as its entry says: a number, a term, or a pair (least, most)."""
+    """Returns the condition that each of some values occurs a stated number of times.
+
+    Parameters
+    ----------
+    terms : list or array
+        Terms or choices.
+    counts : dict
+        For each value, how often it occurs: a number, a term, a range, or a pair (least, most). A
+        value that is left out may occur any number of times.
+
+    Returns
+    -------
+    condition
+
+    Raises
+    ------
+    ModelError
+        If `counts` is no dict, or has a name that none of the terms can take.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> shifts = model.choices("shift", 4, ["day", "night", "off"])
+    >>> model.add(fd.cardinality(shifts, {"night": 1, "off": (1, 2)}))
+    >>> fd.Space(model).count()
+    24
+    """
     listed, rules = list(flattened(terms)), []
     if not isinstance(counts, Mapping):
         raise ModelError(f"expected a dict of counts by value, not {shorten(repr(counts))}")
@@ -165,7 +426,32 @@ def cardinality(terms: Any, counts: Mapping[Any, Any]) -> Expression:
 
 
 def all_different(terms: Any, *, ignoring: Any = ()) -> Expression:
-    """No two of the terms are equal, unless to one of the values `ignoring`."""
+    """Returns the condition that no two of some terms are equal.
+
+    Parameters
+    ----------
+    terms : list or array
+        Terms or choices.
+    ignoring : list of constants
+        Values that may repeat.
+
+    Returns
+    -------
+    condition
+
+    Raises
+    ------
+    ModelError
+        If a value to ignore is no constant, or a term has a real variable.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> model.add(fd.all_different(model.integers("seat", 4, 1, 4)))
+    >>> fd.Space(model).count()
+    24
+    """
     listed, spared = list(flattened(terms)), list(flattened(ignoring))
     if any(isinstance(each, Expression) for each in spared):
         raise ModelError("the values to ignore must be constants")
@@ -178,7 +464,36 @@ def all_different(terms: Any, *, ignoring: Any = ()) -> Expression:
 
 
 def table(terms: Any, rows: Any, *, allowed: bool = True) -> Expression:
-    """The terms match one of `rows`, or with allowed=False, none. ANY matches every value."""
+    """Returns the condition that some terms match a row of a table.
+
+    Parameters
+    ----------
+    terms : list or array
+        Terms or choices, one for each column.
+    rows : list of rows, or array
+        A cell that is `ANY` matches every value.
+    allowed : bool
+        With False, the terms must match none of the rows.
+
+    Returns
+    -------
+    condition
+
+    Raises
+    ------
+    ModelError
+        If a row has the wrong length, or a cell is neither a whole number nor a value of its
+        choice.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> body, doors = model.choice("body", ["coupe", "van"]), model.integer("doors", 2, 5)
+    >>> model.add(fd.table([body, doors], [("coupe", 2), ("van", fd.ANY)]))
+    >>> fd.Space(model).count()
+    5
+    """
     operands = _operands(terms)
     is_numeric = isinstance(rows, np.ndarray) and rows.dtype.kind in "biu"
     if is_numeric and rows.shape[1:] == (len(operands),) and not any(map(is_indexed, operands)):
@@ -202,7 +517,39 @@ def matching(operands: list[Expression], tuples: Tuples, allowed: bool) -> Expre
 def regular(
     terms: Any, transitions: Iterable[Transition], start: Hashable, accepting: Iterable[Hashable]
 ) -> Expression:
-    """Some path of transitions (state, value, next state) spells the terms and ends accepted."""
+    """Returns the condition that a finite automaton accepts a sequence of terms.
+
+    Parameters
+    ----------
+    terms : list or array
+        The sequence.
+    transitions : list of (state, value, next state)
+        A state may be anything hashable. The automaton need not be deterministic.
+    start : hashable
+        The first state.
+    accepting : list
+        The states in which it may end.
+
+    Returns
+    -------
+    condition
+
+    Raises
+    ------
+    ModelError
+        If a transition is ill-formed, or making the automaton deterministic takes over 100,000
+        states.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> shifts = model.choices("shift", 4, ["day", "night"])
+    >>> rules = [("fit", "day", "fit"), ("fit", "night", "tired"), ("tired", "day", "fit")]
+    >>> model.add(fd.regular(shifts, rules, "fit", ["fit", "tired"]))  # never two nights in a row
+    >>> fd.Space(model).count()
+    8
+    """
     operands, moves = _operands(terms), _triples(transitions)
     _check_names(operands, [value for _, value, _ in moves])
     leaving: dict[Hashable, list[tuple[Any, Hashable]]] = {}
@@ -233,7 +580,33 @@ _MOST_STATES = 100_000
 
 
 def mdd(terms: Any, transitions: Iterable[Transition]) -> Expression:
-    """The terms spell a path of edges (node, value, next node) from the root to the terminal."""
+    """Returns the condition that some terms spell a path through a decision diagram.
+
+    Parameters
+    ----------
+    terms : list or array
+        One for each layer of the diagram.
+    transitions : list of (node, value, next node)
+        Its edges. The path runs from the node that no edge enters to one that no edge leaves.
+
+    Returns
+    -------
+    condition
+
+    Raises
+    ------
+    ModelError
+        If the diagram has no single root, or no end.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> edges = [("top", 0, "a"), ("top", 1, "b"), ("a", 1, "end"), ("b", 0, "end")]
+    >>> model.add(fd.mdd(model.integers("x", 2, 0, 1), edges))
+    >>> fd.Space(model).count()
+    2
+    """
     edges = _triples(transitions)
     sources, targets = {edge[0] for edge in edges}, {edge[2] for edge in edges}
     if len(roots := sources - targets) != 1 or not targets - sources:
@@ -242,7 +615,33 @@ def mdd(terms: Any, transitions: Iterable[Transition]) -> Expression:
 
 
 def lex_less(first: Any, second: Any, *, or_equal: bool = False) -> Expression:
-    """`first` comes before `second`, as Python orders lists."""
+    """Returns the condition that one list of terms comes before another, as Python orders lists.
+
+    Parameters
+    ----------
+    first, second : list or array
+        The two lists. They may differ in length.
+    or_equal : bool
+        Whether equal lists are allowed too.
+
+    Returns
+    -------
+    condition
+
+    Raises
+    ------
+    ModelError
+        If a term is a choice among names, which has no order.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> rows = model.integers("cell", (2, 2), 0, 1)
+    >>> model.add(fd.lex_less(rows[0], rows[1]))
+    >>> fd.Space(model).count()
+    6
+    """
     left, right = list(map(term, flattened(first))), list(map(term, flattened(second)))
     holds = truth(len(left) < len(right) + or_equal)
     for a, b in reversed(list(zip(left, right, strict=False))):

@@ -70,7 +70,41 @@ def single_diversity(
     aggregate: str = "min",
     scales: Any = None,
 ) -> Expression:
-    """The distances from `terms` to each list of values in `solutions` come to at least `least`."""
+    """Returns the condition that some terms are far from each of some known solutions.
+
+    Parameters
+    ----------
+    terms : list or array
+        The terms to compare.
+    solutions : list of lists
+        Each has a value for each term.
+    least : number or term
+        What the distances must come to.
+    distance : {"hamming", "manhattan", "euclidean"}
+        Hamming's distance is the number of terms that differ.
+    aggregate : {"min", "sum"}
+        Whether each distance must reach `least`, or only their sum.
+    scales : list of int, optional
+        A factor for each term's difference.
+
+    Returns
+    -------
+    condition
+
+    Raises
+    ------
+    ModelError
+        If the lists differ in length.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> point = model.integers("x", 2, 0, 10)
+    >>> model.add(fd.single_diversity(point, [(0, 0), (10, 10)], 10, distance="manhattan"))
+    >>> fd.Space(model).count()
+    11
+    """
     own = list(flattened(terms))
     return _apart(
         ((own, list(flattened(x))) for x in solutions), least, distance, aggregate, scales
@@ -85,6 +119,34 @@ def multiple_diversity(
     aggregate: str = "min",
     scales: Any = None,
 ) -> Expression:
-    """The distances between each two of the `lists` of terms come to at least `least`."""
+    """Returns the condition that several lists of terms are far from one another.
+
+    Parameters
+    ----------
+    lists : list of lists, or array
+        The lists of terms. Each two of them have a distance.
+    least : number or term
+        What the distances must come to.
+    distance, aggregate, scales : optional
+        As for `single_diversity`.
+
+    Returns
+    -------
+    condition
+
+    Raises
+    ------
+    ModelError
+        If the lists differ in length.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> words = model.integers("bit", (2, 3), 0, 1)
+    >>> model.add(fd.multiple_diversity(words, 3))  # they differ in all three places
+    >>> fd.Space(model).count()
+    8
+    """
     pairs = itertools.combinations([list(flattened(each)) for each in lists], 2)
     return _apart(pairs, least, distance, aggregate, scales)

@@ -65,6 +65,16 @@ class Expression:
 
     @_elementwise
     def implies(self, other: "Expression | bool") -> "Expression":
+        """Returns the condition that `other` holds wherever this one does.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.Model()
+        >>> model.add(model.boolean("sail").implies(model.boolean("mast")))
+        >>> fd.Space(model).count()
+        3
+        """
         return ~condition(self) | condition(other)
 
     __add__ = __radd__ = _elementwise(lambda a, b: linear([(1, a), (1, b)]))

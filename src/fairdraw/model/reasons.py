@@ -8,12 +8,31 @@ from fairdraw.model.problem import Constraint, Problem, Role
 
 
 class Reason(NamedTuple):
-    """A constraint, as a model lists it or as an explanation cites it."""
+    """A constraint, as a model lists it or as an explanation cites it.
+
+    Attributes
+    ----------
+    text : str
+        The constraint as it was written, or a relation of the tree in words.
+    path : str or None
+        The file that has it, if any.
+    line : int or None
+        Its line there.
+    in_tree : bool
+        Whether it is a relation of the feature tree, and not a cross-tree constraint.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> (reason,) = fd.load("examples/sailboat.uvl").constraints
+    >>> reason.text, reason.line, reason.in_tree
+    ('Multi => Asym', 17, False)
+    """
 
     text: str
     path: str | None
     line: int | None
-    in_tree: bool  # a relation of the feature tree, not a cross-tree constraint
+    in_tree: bool
 
     def __str__(self) -> str:
         return (

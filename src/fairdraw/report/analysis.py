@@ -33,9 +33,28 @@ class Redundancy(NamedTuple):
 
 
 class Analysis:
-    """Exact facts about the features of a space. Weights play no part in them.
+    """Exact facts about the features of a space, such as which are dead, and why.
 
-    A notebook shows it as the report, in which features can be chosen.
+    It follows the space's `given` and `where`, and ignores its weights. It covers the Boolean
+    variables, but `core`, `dead` and `rare` also list the values of others, as in "colour=red". A
+    notebook shows an analysis as the report, in which features can be clicked.
+
+    Parameters
+    ----------
+    space : Space
+        The solutions to analyse.
+
+    Raises
+    ------
+    UsageError
+        If `space` is no Space.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> analysis = fd.Analysis(fd.Space(fd.load("examples/drone.uvl")))
+    >>> analysis.dead(), analysis.false_optional(), analysis.rare()
+    (['Sprayer'], ['GPS'], ['Toy'])
     """
 
     def __init__(self, space: Space) -> None:
@@ -54,38 +73,185 @@ class Analysis:
         return Facts(self._solutions.annotated)
 
     def core(self) -> list[str]:
-        """The features that every solution has. A value of another variable is listed as "x=1"."""
+        """Returns the features that every solution has.
+
+        Returns
+        -------
+        list of str
+
+        Raises
+        ------
+        NoSolutionError
+            If the model has no solution.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Analysis(fd.Space(fd.load("examples/sailboat.uvl"))).core()
+        ['Sailboat', 'Hull']
+        """
         facts = self._solved()
         return [label for label, count in facts.by_label.items() if count == facts.total]
 
     def dead(self) -> list[str]:
-        """The features that no solution has. A value of another variable is listed as "x=1"."""
+        """Returns the features that no solution has. `explain` says why.
+
+        Returns
+        -------
+        list of str
+
+        Raises
+        ------
+        NoSolutionError
+            If the model has no solution.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Analysis(fd.Space(fd.load("examples/drone.uvl"))).dead()
+        ['Sprayer']
+        """
         return [label for label, count in self._solved().by_label.items() if count == 0]
 
     def false_optional(self) -> list[str]:
-        """The features that the tree leaves open, but that come with their parent anyway."""
+        """Returns the features that look like a choice, but always come with their parent.
+
+        Returns
+        -------
+        list of str
+
+        Raises
+        ------
+        NoSolutionError
+            If the model has no solution.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Analysis(fd.Space(fd.load("examples/drone.uvl"))).false_optional()
+        ['GPS']
+        """
         return list(self._solved().false_optional)
 
     def atomic_sets(self) -> list[tuple[str, ...]]:
-        """The largest sets of two or more features that every solution has all or none of."""
+        """Returns the largest sets of features that every solution has all or none of.
+
+        Returns
+        -------
+        list of tuples of str
+            Each has at least two features.
+
+        Raises
+        ------
+        NoSolutionError
+            If the model has no solution.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Analysis(fd.Space(fd.load("examples/drone.uvl"))).atomic_sets()
+        [('Professional', 'Frame', 'Battery', 'Radio'), ('Autopilot', 'GPS')]
+        """
         return self._solved().atomic_sets()
 
     def rare(self, samples: int = 1000) -> list[str]:
-        """The features that this many uniform samples more likely miss than meet, rarest first."""
+        """Returns the features that uniform samples are more likely to miss than to meet.
+
+        Parameters
+        ----------
+        samples : int
+            How many samples you plan to draw.
+
+        Returns
+        -------
+        list of str
+            The rarest comes first. Dead features are not listed.
+
+        Raises
+        ------
+        NoSolutionError
+            If the model has no solution.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> analysis = fd.Analysis(fd.Space(fd.load("examples/drone.uvl")))
+        >>> analysis.rare(1000), analysis.rare(10_000)
+        (['Toy'], [])
+        """
         facts, samples = self._solved(), whole_number(samples, "samples", 1)
         found = [label for label, count in facts.by_label.items() if facts.is_rare(count, samples)]
         return sorted(found, key=facts.by_label.__getitem__)
 
     def size_distribution(self) -> dict[int, int]:
-        """For each number of selected features, the solutions that have so many."""
+        """Returns, for each number of selected features, how many solutions have so many.
+
+        Returns
+        -------
+        dict
+            It is empty if there is no solution.
+
+        Raises
+        ------
+        LimitError
+            If the time or memory limit is reached.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Analysis(fd.Space(fd.load("examples/sailboat.uvl"))).size_distribution()
+        {3: 1, 5: 3, 6: 2}
+        """
         return self._facts.size_counts() if self._facts.total else {}
 
     def homogeneity(self) -> Fraction:
-        """The mean commonality of the features."""
+        """Returns the mean commonality of the features.
+
+        Returns
+        -------
+        Fraction
+            The nearer it is to 1, the more features the solutions share.
+
+        Raises
+        ------
+        NoSolutionError
+            If the model has no solution.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Analysis(fd.Space(fd.load("examples/sailboat.uvl"))).homogeneity()
+        Fraction(5, 7)
+        """
         return self._solved().homogeneity()
 
     def pairwise(self, names: Iterable[str] | None = None) -> dict[tuple[str, str], Fraction]:
-        """For each pair of `names`, in their order, the share of the solutions that have both."""
+        """Returns, for each pair of features, the share of the solutions that have both.
+
+        Parameters
+        ----------
+        names : list of str, optional
+            The features to pair up. By default, all.
+
+        Returns
+        -------
+        dict
+            A Fraction for each pair of names, which stand in the order given.
+
+        Raises
+        ------
+        UsageError
+            If a name is unknown, or no Boolean's.
+        NoSolutionError
+            If the model has no solution.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> analysis = fd.Analysis(fd.Space(fd.load("examples/sailboat.uvl")))
+        >>> analysis.pairwise(["Multi", "Radial"])
+        {('Multi', 'Radial'): Fraction(1, 6)}
+        """
         facts = self._solved()
         listed = facts.counts if names is None else map(facts.boolean_name, names)
         pairs = list(itertools.combinations(listed, 2))
@@ -93,13 +259,57 @@ class Analysis:
         return dict(zip(pairs, facts.source.odds(counts), strict=True))
 
     def concrete_count(self) -> int:
-        """The number of solutions that differ in more than abstract features. It may compile."""
+        """Returns the number of solutions that differ in more than abstract features.
+
+        It may have to compile the model again.
+
+        Returns
+        -------
+        int
+
+        Raises
+        ------
+        LimitError
+            If the time or memory limit is reached.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> extras = fd.Feature("Extras", abstract=True).optional("Radio")
+        >>> space = fd.Space(fd.Model.from_features(fd.Feature("Boat").optional(extras)))
+        >>> space.count(), fd.Analysis(space).concrete_count()
+        (3, 2)
+        """
         return self._facts.concrete_count()
 
     def explain(self, name: str | None = None, value: Value = True) -> list[Reason]:
-        """A minimal set of constraints that keep `name` from having `value`.
+        """Returns the constraints that make a value impossible.
 
-        With no name, a minimal set that leaves the model no solution.
+        The list is minimal: without any one of them, the others would allow the value. Cross-tree
+        constraints are left out first, so that none is blamed for what the tree does.
+
+        Parameters
+        ----------
+        name : str, optional
+            The variable. With none, it explains why the model has no solution at all.
+        value : optional
+            The impossible value. The default, True, asks why a feature is dead.
+
+        Returns
+        -------
+        list of Reason
+
+        Raises
+        ------
+        UsageError
+            If the value is possible after all, or the name is unknown.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> analysis = fd.Analysis(fd.Space(fd.load("examples/drone.uvl")))
+        >>> [reason.text for reason in analysis.explain("Sprayer") if not reason.in_tree]
+        ['sum(grams) <= 1900', 'Sprayer => Hexa']
         """
         problem, claim = self._facts.problem, [] if name is None else [(name, value)]
         if self._facts.source.counts([claim]) != [0]:
@@ -111,12 +321,26 @@ class Analysis:
         return [reason_of(each, problem) for each in found]
 
     def redundant(self) -> list[Redundancy]:
-        """The cross-tree constraints that the rest of the model implies.
+        """Returns the cross-tree constraints that the rest of the model implies.
 
-        Each has its `text`, `path` and `line`, and a minimal set that it is `implied_by`. They can
-        all be deleted together, so of two equal constraints only the later one is listed. Given
-        values play no part, and constraints on the values of typed features are not judged.
+        They can all be deleted together, so of two equal constraints only the later one is listed.
+        Given values play no part, and constraints on the values of typed features are not judged.
 
+        Returns
+        -------
+        list
+            Each has its `text`, `path` and `line`, and a minimal list of the reasons that it is
+            `implied_by`.
+
+        Raises
+        ------
+        NoSolutionError
+            If the model has no solution.
+        UsageError
+            If the model is a Kconfig tree, which has no list of constraints.
+
+        Examples
+        --------
         >>> import fairdraw as fd
         >>> model = fd.load("examples/sailboat.uvl")
         >>> model.add("Multi => Spi")
@@ -135,7 +359,31 @@ class Analysis:
         return [Redundancy(*place, core) for place, core in zip(places, causes, strict=True)]
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """A row for each feature, or for each value of another variable, as in the report."""
+        """Returns the report's table of features.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each feature, or for each value of another variable, with its name as the
+            index.
+
+        Raises
+        ------
+        UsageError
+            If pandas is not installed.
+        NoSolutionError
+            If the model has no solution.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> analysis = fd.Analysis(fd.Space(fd.load("examples/sailboat.uvl")))
+        >>> analysis.to_pandas().loc[["Multi", "Spi"], ["commonality", "tree_commonality"]]
+                 commonality  tree_commonality
+        feature
+        Multi       0.333333              0.50
+        Spi         0.833333              0.75
+        """
         optional_module("pandas")
         import pandas
 
@@ -144,27 +392,113 @@ class Analysis:
         return pandas.DataFrame(feature_frame(self._solved())).set_index("feature")
 
     def plot_commonality(self, axes: Any = None) -> Any:
-        """A bar for each feature, or for many, a histogram. Returns matplotlib's axes."""
+        """Plots a bar for each feature's commonality, or for many features, a histogram.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Raises
+        ------
+        UsageError
+            If matplotlib is not installed.
+        NoSolutionError
+            If the model has no solution.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> analysis = fd.Analysis(fd.Space(fd.load("examples/sailboat.uvl")))
+        >>> analysis.plot_commonality().figure.savefig("commonality.png")
+        """
         from fairdraw.report.plots import plot_commonality
 
         return plot_commonality(self._solved(), axes)
 
     def plot_sizes(self, axes: Any = None) -> Any:
-        """The distribution of the number of selected features."""
+        """Plots how many features the solutions have.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Raises
+        ------
+        UsageError
+            If matplotlib is not installed.
+        NoSolutionError
+            If the model has no solution.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> analysis = fd.Analysis(fd.Space(fd.load("examples/sailboat.uvl")))
+        >>> analysis.plot_sizes().figure.savefig("sizes.png")
+        """
         from fairdraw.report.plots import plot_sizes
 
         return plot_sizes(self._solved(), axes)
 
     def plot_diagram(self, axes: Any = None) -> Any:
-        """A small circuit, with each node's count and each choice's odds."""
+        """Draws a small circuit, with each node's count and each choice's odds.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Raises
+        ------
+        UsageError
+            If the circuit has over 60 branches, or matplotlib is not installed.
+        NoSolutionError
+            If the model has no solution.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> analysis = fd.Analysis(fd.Space(fd.load("examples/sailboat.uvl")))
+        >>> analysis.plot_diagram().figure.savefig("circuit.png")
+        """
         from fairdraw.report.diagram import plot_diagram
 
         return plot_diagram(self._solved(), axes)
 
     def write_report(self, path: FilePath) -> None:
-        """Writes the report: one HTML file that needs no network. It may hold estimates.
+        """Writes the commonality report: one HTML file that needs no network.
 
-        A file that ends in .json gets the report's data instead.
+        If the model is too hard to compile, the report has estimates, and says so.
+
+        Parameters
+        ----------
+        path : str or path
+            A name that ends in .json gets the report's data instead.
+
+        Raises
+        ------
+        UsageError
+            If the suffix names another format.
+        WriteError
+            If the file cannot be written. Whatever was at `path` is then unchanged.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Analysis(fd.Space(fd.load("examples/drone.uvl"))).write_report("drone.html")
         """
         is_data = checked_suffix(path := path_text(path), (*PAGES, *JSON)) in JSON
         text = self._page(is_data=is_data)

@@ -36,17 +36,15 @@ class Move(NamedTuple):
 
 
 class Diff:
-    """What `diff` returns. `kept`, `removed` and `added` are exact numbers of products.
+    """How two versions of a model differ, as `diff` returns it. A notebook shows it as a page.
 
+    Examples
+    --------
     >>> import fairdraw as fd
     >>> old, new = fd.load("examples/sailboat.uvl"), fd.load("examples/sailboat.uvl")
     >>> new.add("Spi")
-    >>> change = fd.diff(old, new)
-    >>> example = change.examples["removed"]
-    >>> [name for name, value in example.product.items() if value], example.reasons[0].text
-    (['Sailboat', 'Hull', 'Mono'], 'Spi')
-    >>> change.moved[0].feature, change.moved[0].new
-    ('Spi', 1.0)
+    >>> fd.diff(old, new)
+    <Diff: specialisation; 5 kept, 1 removed, 0 added>
     """
 
     def __init__(self, old: Space, new: Space) -> None:
@@ -66,17 +64,43 @@ class Diff:
 
     @property
     def kept(self) -> int:
-        """How many products both versions have."""
+        """How many products both versions have.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> old, new = fd.load("examples/sailboat.uvl"), fd.load("examples/sailboat.uvl")
+        >>> new.add("Spi")
+        >>> fd.diff(old, new).kept
+        5
+        """
         return self._both.count
 
     @property
     def removed(self) -> int:
-        """How many only the old version has."""
+        """How many products only the old version has.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> old, new = fd.load("examples/sailboat.uvl"), fd.load("examples/sailboat.uvl")
+        >>> new.add("Spi")
+        >>> fd.diff(old, new).removed
+        1
+        """
         return self._old.count - self.kept
 
     @property
     def added(self) -> int:
-        """How many only the new version has."""
+        """How many products only the new version has.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/sailboat.uvl")
+        >>> fd.diff(model, model.tree_only()).added
+        2
+        """
         return self._new.count - self.kept
 
     @property
@@ -85,6 +109,13 @@ class Diff:
 
         A "refactoring" keeps the products as they are, a "specialisation" only removes some, a
         "generalisation" only adds some, and an "arbitrary" edit does both.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/sailboat.uvl")
+        >>> fd.diff(model, model.tree_only()).kind
+        'generalisation'
         """
         return _KINDS[bool(self.removed) + 2 * bool(self.added)]
 
@@ -93,6 +124,15 @@ class Diff:
         """For each of "kept", "removed" and "added" that has products, one of them.
 
         An example has the `product`, and the `reasons` that rule it out in the other version.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> old, new = fd.load("examples/sailboat.uvl"), fd.load("examples/sailboat.uvl")
+        >>> new.add("Spi")
+        >>> product, reasons = fd.diff(old, new).examples["removed"]
+        >>> [name for name, selected in product.items() if selected], reasons[0].text
+        (['Sailboat', 'Hull', 'Mono'], 'Spi')
         """
         found = {}
         for key, (product, core, version) in self._examples.items():
@@ -116,6 +156,15 @@ class Diff:
         """Each `feature` whose commonality differs, with the `old` and the `new` one.
 
         The greatest change comes first.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> old, new = fd.load("examples/sailboat.uvl"), fd.load("examples/sailboat.uvl")
+        >>> new.add("Spi")
+        >>> move = fd.diff(old, new).moved[0]
+        >>> move.feature, round(move.old, 2), move.new
+        ('Spi', 0.83, 1.0)
         """
         versions, found = (self._old, self._new), {}
         counts = [version.counts() for version in versions]
@@ -133,7 +182,26 @@ class Diff:
         return sorted(changed, key=lambda move: -abs(move.new - move.old))
 
     def write_report(self, path: FilePath) -> None:
-        """Writes the comparison as one HTML file, or its data if the file ends in .json."""
+        """Writes the comparison as one HTML file that needs no network.
+
+        Parameters
+        ----------
+        path : str or path
+            A name that ends in .json gets the page's data instead.
+
+        Raises
+        ------
+        UsageError
+            If the suffix names another format.
+        WriteError
+            If the file cannot be written. Whatever was at `path` is then unchanged.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/sailboat.uvl")
+        >>> fd.diff(model, model.tree_only()).write_report("changes.html")
+        """
         from fairdraw.report.diff_page import diff_html
 
         is_data = checked_suffix(path := path_text(path), (*PAGES, *JSON)) in JSON
@@ -143,16 +211,34 @@ class Diff:
 
 
 def diff(old: Model | Space, new: Model | Space) -> Diff:
-    """Compares the products of two versions of a model.
+    """Counts the products that an edit of a model keeps, removes and adds.
 
-    Variables are matched by name. A feature that one version lacks is false there. Weights play
-    no part. For limits or a projection, pass a Space that has them.
+    Features are matched by name, and one that a version lacks is false there. Weights play no part.
 
+    Parameters
+    ----------
+    old, new : Model or Space
+        The two versions. Pass spaces to set limits, conditions or a projection.
+
+    Returns
+    -------
+    Diff
+
+    Raises
+    ------
+    UsageError
+        If only one version has some variable, and it has no value such as 0 to stand for "absent".
+    LimitError
+        If the time or memory limit is reached.
+
+    Examples
+    --------
     >>> import fairdraw as fd
-    >>> old, new = fd.load("examples/sailboat.uvl"), fd.load("examples/sailboat.uvl")
-    >>> new.add("Radial => Mono")
-    >>> fd.diff(old, new)
-    <Diff: specialisation; 5 kept, 1 removed, 0 added>
+    >>> old, new = fd.load("examples/laptop.uvl"), fd.load("examples/laptop.uvl")
+    >>> new.add("sum(price) <= 1000")
+    >>> change = fd.diff(old, new)
+    >>> change.kind, change.kept, change.removed, change.added
+    ('specialisation', 189, 162, 0)
     """
     return Diff(*(each if isinstance(each, Space) else Space(each) for each in (old, new)))
 

@@ -16,7 +16,23 @@ DEVIATIONS = 1.959964  # of a normal distribution, for that confidence
 
 
 class Estimate(NamedTuple):
-    """The truth lies from `low` to `high` 19 times in 20. Where the two are equal, it is exact."""
+    """A number with a 95% confidence interval. If its two ends are equal, it is exact.
+
+    Attributes
+    ----------
+    value : Fraction
+        The best guess.
+    low, high : Fraction
+        The truth lies between these 19 times in 20.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> drones = fd.Space(fd.load("examples/drone.uvl"), method="relax")
+    >>> value, low, high = drones.estimate_count(seed=1)
+    >>> low < 2345 < high
+    True
+    """
 
     value: Fraction
     low: Fraction

@@ -49,11 +49,53 @@ def diverse(
     jobs: int | None = None,
     progress: bool = True,
 ) -> Selection:
-    """`k` different solutions, or all there are, whose distances have a great `aggregate`.
+    """Chooses a few solutions that are as far apart as it can find. Weights play no part.
 
-    `distance` is 'hamming', 'manhattan' or 'euclidean', on the variables `over`, each times its
-    scale. `aggregate` is 'min' or 'sum'. `method` is 'auto', 'exact', 'greedy', 'hybrid' or
-    'posthoc'; or 'representative', for a set that every solution is near to.
+    Parameters
+    ----------
+    model : Model or Space
+        A space brings its conditions along.
+    k : int
+        How many. There are fewer only if the solutions run out.
+    distance : {"hamming", "manhattan", "euclidean"}
+        Hamming's distance is the number of variables that differ. Under the other two, different
+        names are 1 apart.
+    aggregate : {"min", "sum"}
+        Whether the score is the least distance between two rows, or the sum of all.
+    scales : dict, optional
+        For each name, a factor for that variable's differences.
+    over : list of str, optional
+        Compare only these variables.
+    method : {"auto", "exact", "greedy", "hybrid", "posthoc", "representative"}
+        How to choose. The last looks for a set that every solution is near to instead.
+    effort : float
+        A factor for the work. The default takes a few seconds at most.
+    given : dict, optional
+        Values that every row must have, by name.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same result. By default a new one is chosen.
+    timeout, memory, jobs, progress : optional
+        Limits, threads and the progress bar, as for `Space`.
+
+    Returns
+    -------
+    Selection
+
+    Raises
+    ------
+    NoSolutionError
+        If the model has no solution.
+    UsageError
+        If a name or an option is unknown.
+    LimitError
+        If the time or memory limit is reached.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> laptops = fd.diverse(fd.load("examples/laptop.uvl"), 4, seed=1)
+    >>> laptops.score, laptops.is_optimal
+    (8.0, True)
     """
     population = Population(model, given, Job(jobs, memory, timeout, progress))
     metric = Metric(population.problem.shown, distance, aggregate, scales, over)
@@ -76,7 +118,39 @@ def most_distant(
     jobs: int | None = None,
     progress: bool = True,
 ) -> Selection:
-    """The one solution that is furthest from `solutions`, which need not be valid themselves."""
+    """Finds the one solution that is furthest from some that you have.
+
+    Parameters
+    ----------
+    model : Model or Space
+        A space brings its conditions along.
+    solutions : path, Samples, DataFrame or list of dicts
+        The rows to keep away from. They need not be valid themselves.
+    distance, aggregate, scales, over, effort, given, seed : optional
+        As for `diverse`.
+    timeout, memory, jobs, progress : optional
+        Limits, threads and the progress bar, as for `Space`.
+
+    Returns
+    -------
+    Selection
+        It has one row.
+
+    Raises
+    ------
+    NoSolutionError
+        If the model has no solution.
+    LimitError
+        If the time or memory limit is reached.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.Model()
+    >>> x = model.integer("x", 0, 10)
+    >>> fd.most_distant(model, [{"x": 0}, {"x": 8}], distance="manhattan")[0]
+    {'x': 4}
+    """
     population = Population(model, given, Job(jobs, memory, timeout, progress))
     metric = Metric(population.problem.shown, distance, aggregate, scales, over)
     chooser = Chooser(population, metric, effort, settle_seed(seed))

@@ -30,7 +30,16 @@ _WORK_ON_A_CIRCUIT = 10**9
 
 
 class Front(Samples):
-    """One solution for each point of the front, or for some, by rising first objective."""
+    """The best trade-offs, as `pareto` returns them.
+
+    It has all that `Samples` has, with one row for each point, by rising first objective.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> fd.pareto(fd.load("examples/laptop.uvl"), minimize="price", maximize="speed", k=3)
+    <Front: 3 of 36 points, exact>
+    """
 
     def __init__(
         self, problem: Problem, packed: PackedRows, seed: int, method: str, found: Found
@@ -40,22 +49,58 @@ class Front(Samples):
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        """Those to minimise come first."""
+        """The names of the objectives. Those to minimise come first.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/laptop.uvl")
+        >>> front = fd.pareto(model, minimize="price", maximize="speed", k=3)
+        >>> front.objectives
+        ('price', 'speed')
+        """
         return tuple(each.name for each in self._found.linear)
 
     @property
     def values(self) -> list[Point]:
-        """For each row, what the objectives come to."""
+        """For each row, what the objectives come to.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/laptop.uvl")
+        >>> front = fd.pareto(model, minimize="price", maximize="speed", k=3)
+        >>> front.values
+        [(725, 39), (1100, 67), (1400, 85)]
+        """
         return [self._found.values[at] for at in self._found.chosen]
 
     @property
     def total_points(self) -> int:
-        """The points of the whole front."""
+        """How many points the whole front has, whether or not `k` kept them all.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/laptop.uvl")
+        >>> front = fd.pareto(model, minimize="price", maximize="speed", k=3)
+        >>> len(front), front.total_points
+        (3, 36)
+        """
         return len(self._found.values)
 
     @property
     def is_exact(self) -> bool:
-        """Otherwise the front is the best that a search found, and others may beat its points."""
+        """Whether this is the true front, and not only the best that a search found.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/laptop.uvl")
+        >>> front = fd.pareto(model, minimize="price", maximize="speed", k=3)
+        >>> front.is_exact
+        True
+        """
         return self._found.is_exact
 
     def __repr__(self) -> str:
@@ -63,9 +108,30 @@ class Front(Samples):
         return f"<Front: {len(self):,} of {self.total_points:,} points, {kind}>"
 
     def hypervolume(self, reference: Sequence[float] | None = None) -> Fraction:
-        """Of what the rows beat, as far as `reference`.
+        """Returns the volume of the region that the rows beat, which measures how good they are.
 
-        That is by default a tenth of the front's range beyond its worst values.
+        Parameters
+        ----------
+        reference : list of numbers, optional
+            The far corner of that region, with a number for each objective. By default it lies a
+            tenth of the front's range beyond its worst values.
+
+        Returns
+        -------
+        Fraction
+
+        Raises
+        ------
+        UsageError
+            If `reference` has the wrong length.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/laptop.uvl")
+        >>> front = fd.pareto(model, minimize="price", maximize="speed", k=3)
+        >>> front.hypervolume([2000, 0])
+        Fraction(85725, 1)
         """
         signs, margin = [each.sign for each in self._found.linear], exact_number(MARGIN, "")
         if reference is None:
@@ -87,7 +153,29 @@ class Front(Samples):
         return Fraction(hypervolume([box for box in boxes if min(box) > 0]))
 
     def plot(self, axes: Any = None) -> Any:
-        """The whole front in grey, and the rows in blue. Returns matplotlib's axes."""
+        """Plots the whole front in grey, and the rows in blue.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Raises
+        ------
+        UsageError
+            If matplotlib is not installed.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/laptop.uvl")
+        >>> front = fd.pareto(model, minimize="price", maximize="speed", k=3)
+        >>> front.plot().figure.savefig("front.png")
+        """
         return plot_front(self._found, axes)
 
 
@@ -125,12 +213,51 @@ def pareto(
     jobs: int | None = None,
     progress: bool = True,
 ) -> Front:
-    """The solutions that no other beats in one objective without losing in another.
+    """Finds the solutions that no other beats in one objective without losing in another.
 
-    An objective is an expression, or the name of a variable or of a feature attribute to sum up.
-    `k` keeps so many: the best for 'hypervolume', 'spacing' or 'radius' that `select` names, or
-    with more than two objectives, along even weights. Where the exact front is too much work, 'lns'
-    searches for a good one. So do the methods 'wavering' and 'weighted-sum', by `simplex` weights.
+    Parameters
+    ----------
+    model : Model or Space
+        A space brings its conditions along.
+    minimize, maximize : str, expression, or a list of those
+        The objectives. Text names a variable, or an attribute to add up over the selected features.
+    k : int, optional
+        Keep only this many points, spread over the front.
+    select : {"hypervolume", "spacing", "radius"}, optional
+        With two objectives, what those points are best for. The default is the first.
+    method : {"auto", "exact", "lns", "wavering", "weighted-sum"}
+        "auto" gives the exact front, and turns to "lns" where that is too much work. The last three
+        search, and may miss points.
+    simplex : {"das-dennis", "random", "lloyd"}
+        How a search spreads the weights that it gives the objectives.
+    effort : float
+        A factor for the work of a search, which is about two seconds.
+    given : dict, optional
+        Values that every row must have, by name.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same result. By default a new one is chosen.
+    timeout, memory, jobs, progress : optional
+        Limits, threads and the progress bar, as for `Space`.
+
+    Returns
+    -------
+    Front
+
+    Raises
+    ------
+    NoSolutionError
+        If the model has no solution.
+    UsageError
+        If there is no objective, or an option is unknown.
+    LimitError
+        If the time or memory limit is reached.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.load("examples/laptop.uvl")
+    >>> fd.pareto(model, minimize="price", maximize="speed", k=3).values
+    [(725, 39), (1100, 67), (1400, 85)]
     """
     population = Population(model, given, Job(jobs, memory, timeout, progress))
     recipe = Recipe(k, select, method, simplex, effort)

@@ -34,10 +34,33 @@ _POOL = 10  # patterns that PostHoc finds for each that it keeps
 
 
 class Patterns:
-    """The itemsets that are in at least `min_support` transactions, which share no other item.
+    """The closed frequent itemsets of a database, to count, sample or choose among.
 
-    `database` is a file, or lists of items. `min_support` is a number, or a share such as "5%".
-    Constraints that are added to `model` hold for the patterns too.
+    A pattern is a set of items that enough transactions have. It is closed if those transactions
+    share no other item.
+
+    Parameters
+    ----------
+    database : str, path or list of lists
+        A file, or the items of each transaction.
+    min_support : int or str
+        How many transactions must have a pattern: a number, or a share such as "5%".
+    timeout, memory, progress : optional
+        Limits and the progress bar, as for `Space`.
+
+    Raises
+    ------
+    ReadError
+        If the file cannot be read.
+    UsageError
+        If `min_support` is neither a positive number nor a share.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> patterns = fd.Patterns([["tea", "milk"], ["tea", "milk", "jam"], ["tea"], ["jam"]], 2)
+    >>> sorted([item for item in row if row[item]] for row in patterns.sample(None))
+    [['jam'], ['milk', 'tea'], ['tea']]
     """
 
     def __init__(
@@ -89,14 +112,34 @@ class Patterns:
 
     @cached_property
     def model(self) -> Model:
-        """It has a Boolean for each item, and its solutions are the patterns."""
+        """A `Model` with a Boolean for each item, whose solutions are the patterns.
+
+        Constraints that you add to it hold for `count`, `sample` and `diverse` too.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> patterns = fd.Patterns([["tea", "milk"], ["tea", "milk", "jam"], ["tea"], ["jam"]], 2)
+        >>> patterns.model.add("tea")
+        >>> patterns.count()
+        2
+        """
         return model_of(
             self._plain.changed(constraints=[*self._plain.constraints, self._written_out[1]])
         )
 
     @property
     def support(self) -> Expression:
-        """How many transactions have the pattern, as a term for constraints and objectives."""
+        """How many transactions have the pattern, as a term for constraints and objectives.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> patterns = fd.Patterns([["tea", "milk"], ["tea", "milk", "jam"], ["tea"], ["jam"]], 2)
+        >>> patterns.model.add(patterns.support >= 3)
+        >>> list(patterns.sample(None))
+        [{'jam': False, 'milk': False, 'tea': True}]
+        """
         return self._written_out[0]
 
     @contextmanager
@@ -115,11 +158,54 @@ class Patterns:
             yield problem, searchable, miner, job
 
     def count(self) -> int:
+        """Returns the number of patterns. It visits each of them.
+
+        Returns
+        -------
+        int
+
+        Raises
+        ------
+        LimitError
+            If the time or memory limit is reached.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Patterns("examples/baskets.dat", "50%").count()
+        5
+        """
         with self._mining() as (_, _, miner, job):
             return miner.count(job)
 
     def sample(self, n: int | None = 1, seed: Seed = None, *, distinct: bool = False) -> Samples:
-        """`n` patterns, exactly uniform. With None, all of them."""
+        """Draws patterns, each as likely as any other.
+
+        Parameters
+        ----------
+        n : int or None
+            How many. None lists them all.
+        seed : int or numpy.random.Generator, optional
+            The same seed gives the same result. By default a new one is chosen.
+        distinct : bool
+            Never draw the same pattern twice.
+
+        Returns
+        -------
+        Samples
+            With a Boolean for each item.
+
+        Raises
+        ------
+        NoSolutionError
+            If there is no pattern, or with `distinct`, fewer than `n`.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.Patterns("examples/baskets.dat", 2).sample(seed=1)[0]
+        {'1': False, '2': True, '3': False, '4': False, '5': True}
+        """
         seed = settle_seed(seed)
         with self._mining() as (problem, searchable, miner, job):
             if not (count := miner.count(job)):
@@ -135,9 +221,33 @@ class Patterns:
         return Samples(problem, packed, seed, "exact", "none" if n is None else "exact")
 
     def diverse(self, k: int = 5, *, method: str = "oriented", seed: Seed = None) -> Selection:
-        """`k` patterns, or all there are, whose sets of transactions overlap little.
+        """Chooses patterns whose sets of transactions overlap little.
 
-        The score is their mean Jaccard similarity. The other methods are 'random' and 'posthoc'.
+        Parameters
+        ----------
+        k : int
+            How many. There are fewer only if the patterns run out.
+        method : {"oriented", "random", "posthoc"}
+            "oriented" steers each search away from the patterns so far (Vavrille, 2023). "posthoc"
+            picks among ten times as many random ones.
+        seed : int or numpy.random.Generator, optional
+            The same seed gives the same result. By default a new one is chosen.
+
+        Returns
+        -------
+        Selection
+            Its `score` is the mean Jaccard similarity of the rows, so lower is better.
+
+        Raises
+        ------
+        NoSolutionError
+            If there is no pattern.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> len(fd.Patterns("examples/baskets.dat", 2).diverse(3, seed=1))
+        3
         """
         check_choice("method", method, PATTERN_METHODS)
         k, seed = whole_number(k, "k", 1), settle_seed(seed)

@@ -6,7 +6,16 @@ from fairdraw.model.problem import Problem
 
 
 class Selection(Samples):
-    """Its `guarantee` is 'none'."""
+    """Solutions that were chosen for a score, as `diverse` and `most_distant` return them.
+
+    It has all that `Samples` has. Its rows were not drawn, so its `guarantee` is "none".
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> fd.diverse(fd.load("examples/sailboat.uvl"), 2, seed=1)
+    <Selection: 2 solutions, auto, score 5, which is optimal>
+    """
 
     def __init__(
         self,
@@ -22,16 +31,38 @@ class Selection(Samples):
 
     @property
     def score(self) -> float:
-        """What it was chosen for, such as the least distance between two of its solutions."""
+        """What the rows were chosen for, such as the least distance between two of them.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.diverse(fd.load("examples/sailboat.uvl"), 2, seed=1).score
+        5.0
+        """
         return self._score
 
     @property
     def bound(self) -> float | None:
-        """No selection scores better. None if nothing is known."""
+        """A score that no selection beats. None if nothing is known.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.diverse(fd.load("examples/sailboat.uvl"), 2, seed=1).bound
+        5.0
+        """
         return self._bound
 
     @property
     def is_optimal(self) -> bool:
+        """Whether the `score` meets the `bound`, which proves that no selection is better.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.diverse(fd.load("examples/sailboat.uvl"), 2, seed=1).is_optimal
+        True
+        """
         return self._bound == self._score
 
     def __repr__(self) -> str:

@@ -29,7 +29,16 @@ _ROUNDS = 10
 
 
 class Suite(Samples):
-    """Samples that were chosen for their coverage, so their `guarantee` is 'none'."""
+    """A test suite, as `cover` returns it.
+
+    It has all that `Samples` has. Its rows were chosen and not drawn, so its `guarantee` is "none".
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> fd.cover(fd.load("examples/drone.uvl"), seed=1)
+    <Suite: 9 configurations, greedy, seed 1>
+    """
 
     def __init__(
         self,
@@ -45,11 +54,29 @@ class Suite(Samples):
 
     @property
     def lower_bound(self) -> int | None:
-        """No complete suite with the extended rows is smaller. Only the greedy method finds one."""
+        """A proved least size for any complete suite that has the rows of `extend`.
+
+        A suite of just that size need not exist. It is None unless the method is "greedy".
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> suite = fd.cover(fd.load("examples/drone.uvl"), seed=1)
+        >>> suite.lower_bound, len(suite)
+        (8, 9)
+        """
         return None if self._proof is None else self._proof[0]
 
     @cached_property
     def coverage(self) -> Coverage:
+        """How many combinations the suite covers, as a `Coverage`.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.cover(fd.load("examples/drone.uvl"), n=4, seed=1).coverage
+        <Coverage: 836 of 975 valid pairs (85.74%)>
+        """
         if self._proof is not None:
             return Coverage(self._goal, self._proof[1], {}, lambda: self.seed)
         rows = Rows(self._rows.columns, self._rows.indices())
@@ -114,15 +141,63 @@ def cover(
     jobs: int | None = None,
     progress: bool = True,
 ) -> Suite:
-    """A small suite in which each valid combination of values of `t` variables occurs.
+    """Builds a small test suite in which every valid combination of `t` values occurs.
 
-    More `effort` (1 by default, or 'high') makes it smaller. With `n`, the suite has that many
-    different rows, if the model has, and covers what it can. It starts with the rows of `extend`.
-    Each row agrees with `given`. `over` names the variables to cover, and `only` narrows them to
-    'concrete' features or to 'leaves'.
+    A combination is valid if some solution has it. The default method compiles nothing, so it also
+    works on models that are too hard to count. Weights play no part.
 
-    The other methods need `n`: 'random', 'frequency-diff' (on 'tree' or 'exact' `commonalities`),
-    'baital' (in 10 `rounds` by default) and 'uniform'.
+    Parameters
+    ----------
+    model : Model or Space
+        A space brings its conditions along.
+    t : int
+        How many variables a combination has. For "greedy", it is 1, 2 or 3.
+    n : int, optional
+        Make exactly this many different rows, which cover what they can. There are fewer only if
+        the solutions run out.
+    method : {"greedy", "frequency-diff", "random", "baital", "uniform"}
+        How to choose the rows. The first covers most. The others need `n`.
+    effort : float or "high", optional
+        The work spent on shrinking the suite. The default is 1, and 0 spends none. "high" takes up
+        to a few minutes.
+    extend : path, Samples, DataFrame or list of dicts, optional
+        Valid rows to start with. They keep their values, and count towards `n`.
+    given : dict, optional
+        Values that every row must have, by name.
+    over : list of str, optional
+        The variables to cover. The rows still have all.
+    only : {"concrete", "leaves"}, optional
+        Cover only such features.
+    rounds : int, optional
+        For "baital": the rounds of drawing, 10 by default.
+    commonalities : {"tree", "exact"}, optional
+        For "frequency-diff": the frequencies to aim at. By default the tree's, if there is one.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same result. By default a new one is chosen.
+    timeout, memory, jobs, progress : optional
+        As for `Space`. The timeout applies to each stage.
+
+    Returns
+    -------
+    Suite
+
+    Raises
+    ------
+    NoSolutionError
+        If the model has no solution.
+    InvalidRowError
+        If a row of `extend` is no solution.
+    UsageError
+        If a method lacks its `n`, or a name is unknown.
+    LimitError
+        If the time or memory limit is reached, or a variable to cover has over 4,096 values.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> suite = fd.cover(fd.load("examples/drone.uvl"), t=2, seed=1)
+    >>> len(suite), suite.coverage.covered, suite.coverage.valid
+    (9, 975, 975)
     """
     (recipe := Recipe(method, n, effort, rounds, commonalities)).check(t)
     goal = Goal(model, t, given, over, only, Job(jobs, memory, timeout, progress))

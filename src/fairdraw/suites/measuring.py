@@ -39,7 +39,17 @@ _COUNTED = 2**14  # combinations, for an expected coverage
 
 
 class Coverage:
-    """What `coverage` found. Unless it `is_exact`, its numbers are estimates."""
+    """How many combinations of values some rows have, as `coverage` returns it.
+
+    Unless it `is_exact`, its numbers are estimates.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.load("examples/sailboat.uvl")
+    >>> fd.coverage(model, fd.Space(model).sample(3, seed=1))
+    <Coverage: 36 of 53 valid pairs (67.92%)>
+    """
 
     def __init__(
         self, goal: Goal, tally: Tally, invalid: dict[int, list[str]], seed: Callable[[], int]
@@ -48,32 +58,81 @@ class Coverage:
 
     @property
     def t(self) -> int:
-        """How many variables a combination has."""
+        """How many variables a combination has.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.cover(fd.load("examples/sailboat.uvl"), t=3).coverage.t
+        3
+        """
         return self._goal.strength
 
     @property
     def is_exact(self) -> bool:
+        """Whether all combinations were looked at, and not only a random selection.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.cover(fd.load("examples/sailboat.uvl")).coverage.is_exact
+        True
+        """
         return self._tally.scale == 1
 
     @property
     def covered(self) -> int:
-        """The combinations that some valid row has."""
+        """How many combinations some valid row has.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/sailboat.uvl")
+        >>> found = fd.coverage(model, fd.Space(model).sample(3, seed=1))
+        >>> found.covered
+        36
+        """
         return round(sum(self._tally.gains) * self._tally.scale)
 
     @property
     def valid(self) -> int:
-        """The combinations that some solution has."""
+        """How many combinations some solution has.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> fd.cover(fd.load("examples/sailboat.uvl")).coverage.valid
+        53
+        """
         return round((sum(self._tally.gains) + self._tally.left) * self._tally.scale)
 
     @property
     def share(self) -> Estimate:
-        """covered / valid, with a 95% interval."""
+        """`covered` divided by `valid`, as an `Estimate`.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/sailboat.uvl")
+        >>> found = fd.coverage(model, fd.Space(model).sample(3, seed=1))
+        >>> found.share.value
+        Fraction(36, 53)
+        """
         hits = sum(self._tally.gains)
         return _mean(hits, hits + self._tally.left, is_exact=self.is_exact)
 
     @property
     def curve(self) -> list[int]:
-        """The combinations that the first row covers, the first two, and so on."""
+        """How many combinations the first row covers, the first two, and so on.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/sailboat.uvl")
+        >>> found = fd.coverage(model, fd.Space(model).sample(3, seed=1))
+        >>> found.curve
+        [21, 36, 36]
+        """
         gains = iter(self._tally.gains)
         rows = range(len(self._tally.gains) + len(self._invalid))
         totals = itertools.accumulate(0 if at in self._invalid else next(gains) for at in rows)
@@ -81,30 +140,93 @@ class Coverage:
 
     @property
     def missing(self) -> list[dict[str, Value]]:
-        """Valid combinations that no row has, as many as were asked for."""
+        """Valid combinations that no row has, up to as many as were asked for.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/sailboat.uvl")
+        >>> found = fd.coverage(model, fd.Space(model).sample(3, seed=1))
+        >>> found.missing[0]
+        {'Sailboat': True, 'Spi': False}
+        """
         return list(self._tally.missing)
 
     @property
     def invalid(self) -> dict[int, list[str]]:
-        """For the index of each row that is no solution, the reasons. Such rows cover nothing."""
+        r"""For the index of each row that is no solution, the reasons. Such rows cover nothing.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.loads("c 1 sail\nc 2 motor\np cnf 2 1\n1 2 0")
+        >>> list(fd.coverage(model, [{"sail": False, "motor": False}]).invalid)
+        [0]
+        """
         return dict(self._invalid)
 
     def __repr__(self) -> str:
         return f"<Coverage: {covered_text(self)}>"
 
     def expected(self, n: int) -> Estimate:
-        """The share that `n` independent uniform samples cover on average. It compiles the model.
+        """Returns the share of the combinations that uniform samples cover on average.
 
-        This is Proposition 2 of Vavrille's thesis (2023), worked out in floating point.
+        This is Proposition 2 of Vavrille's thesis (2023), worked out in floating point. It compiles
+        the model.
+
+        Parameters
+        ----------
+        n : int
+            How many independent samples.
+
+        Returns
+        -------
+        Estimate
+            Above 16,384 combinations it comes from a random selection, and has an interval.
+
+        Raises
+        ------
+        LimitError
+            If the time or memory limit is reached.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> found = fd.cover(fd.load("examples/drone.uvl"), seed=1).coverage
+        >>> round(float(found.expected(1000).value), 3)
+        0.926
         """
         log_misses, is_exact = self._log_misses
         total = -math.fsum(np.expm1(log_misses * n)) if whole_number(n, "n") else 0
         return _mean(Fraction(total), len(log_misses), is_exact=is_exact)
 
     def plot(self, axes: Any = None, *, label: str | None = None, uniform: bool = False) -> Any:
-        """The share covered against the number of rows. Returns matplotlib's axes.
+        """Plots the share that is covered against the number of rows.
 
-        With `uniform`, a dashed line shows what uniform samples would cover on average.
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        label : str, optional
+            The line's name in the legend.
+        uniform : bool
+            Add a dashed line for what uniform samples would cover on average.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Raises
+        ------
+        UsageError
+            If matplotlib is not installed.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> model = fd.load("examples/sailboat.uvl")
+        >>> found = fd.coverage(model, fd.Space(model).sample(3, seed=1))
+        >>> found.plot(uniform=True).figure.savefig("coverage.png")
         """
         kind = f"{self.t}-wise coverage{'' if self.is_exact else ', estimated'}"
         shares = [covered / max(self.valid, 1) for covered in self.curve]
@@ -165,12 +287,47 @@ def coverage(
     jobs: int | None = None,
     progress: bool = True,
 ) -> Coverage:
-    """How many of the valid combinations of values of `t` variables the samples have.
+    """Measures how many of the valid combinations of `t` values some configurations have.
 
-    `samples` is a file or folder, Samples, a data frame or a list of dicts. `given`, `over` and
-    `only` are as for `cover`. Up to `missing` of the combinations that they lack are listed. The
-    counts are exact up to t = 3 if memory allows. Otherwise, or with `estimate`, they come from a
-    random selection.
+    Parameters
+    ----------
+    model : Model or Space
+        A space brings its conditions along.
+    samples : path, Samples, DataFrame or list of dicts
+        The configurations, from any tool. The path may name a folder.
+    t : int
+        How many variables a combination has, up to 6. Up to 3 the numbers are exact, if memory
+        allows.
+    given, over, only : optional
+        Which combinations count, as for `cover`.
+    missing : int
+        How many of the missing combinations to list.
+    estimate : bool
+        Judge by 65,536 random combinations, even where exact numbers are possible.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same result. By default a new one is chosen.
+    timeout, memory, jobs, progress : optional
+        Limits, threads and the progress bar, as for `Space`.
+
+    Returns
+    -------
+    Coverage
+
+    Raises
+    ------
+    ReadError
+        If the file of samples cannot be read.
+    UsageError
+        If a name is unknown.
+    LimitError
+        If the time or memory limit is reached, or a variable to cover has over 4,096 values.
+
+    Examples
+    --------
+    >>> import fairdraw as fd
+    >>> model = fd.load("examples/drone.uvl")
+    >>> fd.coverage(model, fd.Space(model).sample(12, seed=1))
+    <Coverage: 824 of 975 valid pairs (84.51%)>
     """
     goal = Goal(model, t, given, over, only, Job(jobs, memory, timeout, progress))
     listed, chosen = whole_number(missing, "missing"), settle_seed(seed)

@@ -14,16 +14,28 @@ _SPACINGS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
 
 
 class Diagnostics(NamedTuple):
-    """What `samples.diagnostics` holds for the method walk.
+    """How well the chains of the method "walk" agree, as `Samples.diagnostics` holds it.
 
-    Each of the `chains` took `burn_in` steps before its first sample, and `spacing` steps from one
-    to the next. `r_hat` is that of the worst variable. It is near 1 if the chains agree, and
-    infinite if they are stuck on different values. `disagreeing` has each variable for which it is
-    too high: above 1.1, or above 1.2 if all had settled during burn-in.
+    Attributes
+    ----------
+    chains : int
+        How many chains took turns to give the samples.
+    burn_in : int
+        The steps that each took before its first sample.
+    spacing : int
+        The steps that each took from one sample to the next.
+    r_hat : float
+        Gelman and Rubin's R-hat for the worst variable. It is near 1 if the chains agree, and
+        infinite if they are stuck on different values.
+    disagreeing : dict
+        Each variable whose R-hat is too high, with that number, worst first. The limit is 1.1, or
+        1.2 if all had settled during burn-in.
 
+    Examples
+    --------
     >>> import fairdraw as fd
     >>> space = fd.Space(fd.load("examples/drone.uvl"), method="walk")
-    >>> space.sample(100, seed=1).diagnostics.agree
+    >>> space.sample(100, seed=1).diagnostics.r_hat < 1.1
     True
     """
 
@@ -35,7 +47,15 @@ class Diagnostics(NamedTuple):
 
     @property
     def agree(self) -> bool:
-        """Whether no variable is `disagreeing`. That is evidence, and no proof."""
+        """Whether no variable is `disagreeing`. That is evidence, and no proof.
+
+        Examples
+        --------
+        >>> import fairdraw as fd
+        >>> space = fd.Space(fd.load("examples/sailboat.uvl"), method="walk")
+        >>> space.sample(100, seed=1).diagnostics.agree
+        True
+        """
         return not self.disagreeing
 
 
