@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md: `python benchmarks/run.py [SUITE ...]`."""
+"""Prints the tables of docs/performance.md and docs/papers.md: `run.py [SUITE ...]`."""
 
 import sys
 

@@ -1,4 +1,5 @@
 import math
+import shutil
 import signal
 from typing import NamedTuple
 
@@ -40,6 +41,15 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def beside_the_examples(tmp_path, monkeypatch):
+    """Works in a scratch folder that has examples/, as the top of a checkout does."""
+    from support.places import EXAMPLES
+
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture

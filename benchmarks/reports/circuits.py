@@ -96,16 +96,15 @@ def queries() -> None:
     whole_process(FAIRDRAW, "compile", freebsd, "-o", saved)
     opened, compiled = measure("open_saved", saved), measure("count_fairdraw", freebsd)
     require_agreement(saved.name, [opened, compiled])
-    task = "Open a `.fdc` and count, freebsd-8.0.0"
-    row(task, shown(opened), "compiling it", shown(compiled), ratio(compiled, opened))
+    print(f"\nOpening a .fdc of freebsd-8.0.0 is {ratio(compiled, opened)} times faster.")
 
 
 def weights() -> None:
-    heading("Model", "Uniform, samples/s", "Times slower, 2 digits", "17 digits")
+    heading("Model", "2 digits", "17 digits")
     for path in benchmark_files():
         plain = seconds(measure("draw_fairdraw", copy := plain_copy(path)))
         weighted = (seconds(measure("draw_weighted", copy, digits)) for digits in (2, 17))
-        row(path.stem, f"{1 / plain:,.0f}", *(f"{each / plain:.2f}" for each in weighted))
+        row(path.stem, *(f"{each / plain:.2f}" for each in weighted))
 
 
 def projection() -> None:

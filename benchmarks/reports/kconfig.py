@@ -97,7 +97,7 @@ def _frequencies(folder: Path) -> None:
         axes.scatter(true, shares, s=10, alpha=0.4, color="#3b82c4", linewidths=0)
         axes.set(title=label, xlabel="Share of all valid configurations")
     figure.axes[0].set_ylabel(f"Share of {len(files):,} random configurations")
-    figure.savefig(ROOT / "docs" / "randconfig.png", dpi=110)
+    figure.savefig(ROOT / "docs" / "images" / "randconfig.png", dpi=110)
 
 
 def walking() -> None:
@@ -121,7 +121,7 @@ def walking() -> None:
             f"{mean / (least := least or mean):.2f}",
             f"{far:.0f}",
         )
-    heading("100 walked samples", "Seconds", "Burn-in", "Spacing", "Highest R-hat", "Disagreeing")
+    heading("100 walked samples", "Burn-in", "Spacing", "Highest R-hat", "Disagreeing")
     for name in (
         TREES / "linux-6.12",
         TREES / "u-boot",
@@ -130,9 +130,8 @@ def walking() -> None:
     ):
         flags = [*_TRUSTED * name.is_dir(), "--method", "walk", "-n", "100", "--seed", "2"]
         command = [FAIRDRAW, "sample", name, *flags, "--json", "-q", "-o", SCRATCH / "rows.csv"]
-        started = time.perf_counter()
         found = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
         chains = found["diagnostics"]
         r_hat = "infinite" if chains["r_hat"] is None else f"{chains['r_hat']:.2f}"
         counts = chains["burn_in"], chains["spacing"], r_hat, len(chains["disagreeing"])
-        row(name.name, f"{time.perf_counter() - started:.0f}", *counts)
+        row(name.name, *counts)

@@ -19,23 +19,25 @@ def _milliseconds(result: Result) -> str:
     return format(float(f"{1000 * result['seconds']:.2g}"), "f").rstrip("0").rstrip(".")
 
 
+def _error(result: Result) -> str:
+    return f"{1e4 * result['mse']:.1f}{' ✗' * (result['verdict'] == 'reject')}"
+
+
 def methods() -> None:
     sizes = {name: 30 * count for name, count in SMALL.items()} | {
         "megane": 3000,
         "automotive01": 3000,
     }
-    heading("Method", *sizes)
-    for method in ("exact", "linmod", "linmod-eq", "tables", "ijgp", "mbe", "random"):
-        results = (_drawn(name, rows, method=method) for name, rows in sizes.items())
-        row(
-            method,
-            *(
-                f"{_milliseconds(x)}; {1e4 * x['mse']:.1f}{' ✗' * (x['verdict'] == 'reject')}"
-                if x
-                else "out of time"
-                for x in results
-            ),
-        )
+    names = ("exact", "linmod", "linmod-eq", "tables", "ijgp", "mbe", "random")
+    found = {x: [_drawn(name, rows, method=x) for name, rows in sizes.items()] for x in names}
+    # So few exact samples take next to no time, and `drawing` measures those better.
+    for title, cell, listed in (
+        ("Error", _error, names),
+        ("Milliseconds", _milliseconds, names[1:]),
+    ):
+        heading(title, *sizes)
+        for method in listed:
+            row(f"`{method}`", *(cell(x) if x else "out of time" for x in found[method]))
 
 
 def tables() -> None:
@@ -44,13 +46,12 @@ def tables() -> None:
         {"v": v, "kappa": k, "p": p} for v in (2, 3) for k, p in ((16, 1 / 32), (32, 1 / 16))
     ]
     titles = [f"v = {x['v']}, κ = {x['kappa']}, p = 1/{1 / x['p']:g}" for x in choices]
-    heading("Times slower", "`random`, ms", *titles)
+    heading("Times slower", *titles)
     for name in ("megane", "rosters_739", "queens_12"):
         base = _drawn(name, 2000, method="random")
         assert base is not None
         row(
             name,
-            _milliseconds(base),
             *(ratio(_drawn(name, 300, method="tables", **x), base) for x in choices),
         )
     heading("KL divergence", "`exact`", "`random`", *titles)

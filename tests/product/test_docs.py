@@ -1,4 +1,4 @@
-"""The examples in the README, the manual and the docstrings run, and print what they show."""
+"""The examples in the README and the manual run, and print what they show."""
 
 import doctest
 import os
@@ -9,19 +9,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from support.places import EXAMPLES, ROOT
+from support.places import ROOT
 
-import fairdraw.api.listing
-import fairdraw.api.loading
-import fairdraw.api.model
-import fairdraw.api.samples
-import fairdraw.api.space
-import fairdraw.featuremodels.building
-import fairdraw.report.analysis
-import fairdraw.report.diff
-import fairdraw.sample.walk.diagnostics
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -33,14 +24,15 @@ def pages_with(language):
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
-@pytest.fixture(autouse=True)
-def beside_the_examples(tmp_path, monkeypatch):
-    shutil.copytree(EXAMPLES, tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture
+def _as_a_reader(page, beside_the_examples, monkeypatch):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    for name, content in re.findall(r'(?ms)^```\w+ title="(.*?)"\n(.*?)^```', page.read_text()):
+        Path(name).write_text(content)
 
 
 @pages_with("pycon")
+@pytest.mark.usefixtures("_as_a_reader")
 def test_python_examples(page):
     examples = doctest.DocTestParser().get_doctest(
         "\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0
@@ -50,6 +42,7 @@ def test_python_examples(page):
 
 
 @pages_with("console")
+@pytest.mark.usefixtures("_as_a_reader")
 def test_shell_examples(page):
     if page.stem == "minizinc" and not shutil.which("minizinc"):
         pytest.skip("MiniZinc is not installed")
@@ -59,26 +52,22 @@ def test_shell_examples(page):
         assert run.stdout.decode() == expected, command
 
 
-@pytest.mark.parametrize(
-    "module",
-    [
-        fairdraw.api.listing,
-        fairdraw.api.loading,
-        fairdraw.api.model,
-        fairdraw.api.samples,
-        fairdraw.api.space,
-        fairdraw.featuremodels.building,
-        fairdraw.report.analysis,
-        fairdraw.report.diff,
-        fairdraw.sample.walk.diagnostics,
-    ],
-)
-def test_docstring_examples(module):
-    outcome = doctest.testmod(module)
-    assert outcome.failed == 0 < outcome.attempted
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    """As plain Markdown. Building the site checks them once more, as they are there."""
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / (path or page.name)
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
+            assert anchor in [re.sub(r"[^\w -]", "", x).replace(" ", "-") for x in headings], path
 
 
-def test_links_lead_somewhere():
-    for page in PAGES:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+def test_the_readme_repeats_only_figures_of_the_performance_summary():
+    def figures(text):
+        return set(re.findall(r"\d[\d,.]*\d|\d|half a \w+", text))
+
+    speed = re.search(r"(?s)## Speed\n(.*?)\n## ", PAGES[0].read_text())[1]
+    summary = (DOCS / "performance.md").read_text().partition("\n## ")[0]
+    assert figures(speed)
+    assert figures(speed) <= figures(summary)

@@ -81,7 +81,8 @@ def test_bounds_hold_the_count_without_the_whole_circuit(name, monkeypatch):
 
 
 def published_linux_count():
-    (digits,) = re.findall(r"(?m)(?:^\d{15,}\n){10,}", (ROOT / "docs/hard-models.md").read_text())
+    page = (ROOT / "docs/guides/hard-models.md").read_text()
+    (digits,) = re.findall(r"(?m)(?:^\d{15,}\n){10,}", page)
     return big_integer(digits.replace("\n", ""))
 
 

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support.places import EXAMPLES, SAILBOAT
+from support.places import SAILBOAT
 
 import fairdraw as fd
 from fairdraw.cli.main import fairdraw as program
@@ -40,8 +40,8 @@ def test_every_option_is_explained_in_a_short_group(name, cli):
 
 
 @pytest.mark.parametrize("name", ["", *COMMANDS])
-def test_the_examples_in_the_help_run(name, cli, tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(EXAMPLES, tmp_path / "examples"))
+def test_the_examples_in_the_help_run(name, cli, beside_the_examples, tmp_path, monkeypatch):
+    monkeypatch.chdir("examples")
     monkeypatch.setenv("HOME", str(tmp_path))
     examples = section(cli(*name.split(), "--help").out, "Examples")
     assert any(line.startswith(f"  fairdraw {name}") for line in examples)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from scipy.stats import binomtest, ttest_1samp
-from support.places import EXAMPLES
+from support.places import EXAMPLES, needs_cp_sat
 from support.random_constraints import constraint_case
 from support.random_models import cnf_case, fewer, queens, seeds, tree_case
 
@@ -75,11 +75,13 @@ def test_our_cells_equal_brute_force(write, monkeypatch, rng):
 
 
 @fewer
+@needs_cp_sat
 @given(seeds)
 def test_the_cells_of_cp_sat_equal_brute_force(write, monkeypatch, rng):
     check_cells(rng, write, lambda searchable: CpSat(searchable, Job()), monkeypatch)
 
 
+@needs_cp_sat
 @pytest.mark.parametrize("method", ["tables", "linmod-eq", "linmod"])
 def test_the_solver_changes_no_sample(method):
     model = fd.load(EXAMPLES / "weather-station.uvl")

@@ -6,7 +6,7 @@ import json
 import networkx as nx
 import pytest
 from hypothesis import given
-from support.places import EXAMPLES, SAILBOAT
+from support.places import EXAMPLES, SAILBOAT, needs_cp_sat
 from support.random_constraints import constraint_case
 from support.random_models import (
     cnf_case,
@@ -105,7 +105,9 @@ def pigeons(holes):
     return dimacs_text(holes * (holes + 1), [*map(list, numbers), *apart])
 
 
-@pytest.mark.parametrize("flags", [*SEARCH_METHODS, "tables --solver cp-sat"])
+@pytest.mark.parametrize(
+    "flags", [*SEARCH_METHODS, pytest.param("tables --solver cp-sat", marks=needs_cp_sat)]
+)
 def test_no_solution_and_the_time_limit(flags, cli, write):
     flags = ["--method", *flags.split()]
     outcome = cli("sample", write(pigeons(3)), *flags)

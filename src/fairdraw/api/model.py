@@ -354,7 +354,7 @@ class Model(Hinted):
         Parameters
         ----------
         name : str
-            The cells are called name[0], name[1] and so on, or name[0][0] in two dimensions.
+            The cells are called `name[0]`, `name[1]` and so on, or `name[0][0]` in two dimensions.
         shape : int or tuple of int
             The length of the array, or its size in each dimension.
 

@@ -1,4 +1,4 @@
-"""The weight lines of DIMACS files. docs/formats.md tabulates what each dialect leaves unsaid."""
+"""The weight lines of DIMACS files. docs/reference/formats.md compares their dialects."""
 
 import re
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,4 @@
-"""Everything that the report shows, as plain data. docs/analyses.md lists the keys."""
+"""Everything that the report shows, as plain data. docs/reference/json.md lists the keys."""
 
 import math
 import os

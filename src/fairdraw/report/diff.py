@@ -244,7 +244,7 @@ def diff(old: Model | Space, new: Model | Space) -> Diff:
 
 
 def diff_data(change: Diff) -> dict[str, Any]:
-    """All that the text, the JSON and the page show. docs/versions.md lists the keys."""
+    """All that the text, the JSON and the page show. docs/reference/json.md lists the keys."""
     from fairdraw.report.anomalies import described
     from fairdraw.report.data import model_name
 

@@ -1,4 +1,4 @@
-"""fairdraw's own circuit file. docs/circuits.md describes the layout."""
+"""fairdraw's own circuit file. docs/reference/fdc.md describes the layout."""
 
 import json
 import operator
