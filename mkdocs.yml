@@ -37,7 +37,6 @@ plugins:
             filters: ["!^_"]
             group_by_category: false
             members_order: source
-            merge_init_into_class: true
             separate_signature: true
             show_attribute_values: false
             show_bases: false
