@@ -151,7 +151,10 @@ class Auditor:
         is_known = not self._solutions.is_estimated and self._solutions.has_whole_circuit
         target = Target(self._solutions.annotated) if is_known else None
         wanted = self._usual_rows(target) if n is None else whole_number(n, "n")
-        rows, invalid = self._draw(self._problem, wanted, self._seed)
+        if self._is_table:
+            rows, invalid = rows_of_table(self._subject, self._solutions, self._rng)
+        else:
+            rows, invalid = self._draw(self._problem, wanted, self._seed)
         tests: dict[str, Finding | None] = {}
         if len(rows) and not invalid and (target is None or target.count > 1):
             useful = dependence.useful_reference(self._problem.shown, len(rows))
@@ -176,8 +179,6 @@ class Auditor:
     def _draw(
         self, problem: Problem, n: int, seed: int | None = None
     ) -> tuple[NDArray[Any], Faults]:
-        if self._is_table:
-            return rows_of_table(self._subject, self._solutions, self._rng)
         subject, seed = self._subject, self._rng.below(_SEEDS) if seed is None else seed
         loaded = Loaded(self._problem, self._solutions.saved).changed(problem)
         if isinstance(subject, Method):

@@ -14,7 +14,7 @@ from fairdraw.audits.target import log_weights
 from fairdraw.compile.validity import Faults, faults
 from fairdraw.errors import NoSolutionError, UsageError, shorten
 from fairdraw.formats.tables.rows import Rows
-from fairdraw.model.packed_rows import different_rows
+from fairdraw.model.packed_rows import equal_rows
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
@@ -43,11 +43,11 @@ def rows_of_table(table: Rows, solutions: SolutionSet, rng: Rng) -> tuple[NDArra
     rows, undecided = judged.indices, judged.undecided
     if undecided is not None:
         partial = np.flatnonzero(undecided.any(axis=1))
-        distinct, kinds = different_rows(np.column_stack([rows[partial], undecided[partial]]))
-        with solutions.job.stage("Completing", "rows", len(distinct)) as job:
-            for kind in range(len(distinct)):
-                job.check(kind)
-                first = (alike := partial[kinds == kind])[0]
+        groups = equal_rows(np.column_stack([rows[partial], undecided[partial]]))
+        with solutions.job.stage("Completing", "rows", len(groups)) as job:
+            for done, group in enumerate(groups):
+                job.check(done)
+                first = (alike := partial[group])[0]
                 cells = zip(variables, rows[first].tolist(), undecided[first], strict=True)
                 given = {v.name: v.values[index] for v, index, is_open in cells if not is_open}
                 try:

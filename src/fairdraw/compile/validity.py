@@ -11,7 +11,7 @@ from fairdraw.errors import UsageError, place, shorten
 from fairdraw.formats.tables.rows import Rows, mask_or_none
 from fairdraw.model.checker import breaches
 from fairdraw.model.coding import Coding
-from fairdraw.model.packed_rows import different_rows, rows_within
+from fairdraw.model.packed_rows import equal_rows, rows_within
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.runtime.job import Job
 
@@ -108,6 +108,5 @@ def _by_pattern(table: Rows, numbers: NDArray[np.intp]) -> Iterator[tuple[NDArra
     if table.undecided is None:
         yield from [(numbers, slice(None))] * bool(len(numbers))
     elif len(numbers):
-        patterns, kinds = different_rows(table.undecided[numbers])
-        for kind, pattern in enumerate(patterns):
-            yield numbers[kinds == kind], np.flatnonzero(~pattern)
+        for group in equal_rows(table.undecided[numbers]):
+            yield numbers[group], np.flatnonzero(~table.undecided[numbers[group[0]]])

@@ -77,6 +77,12 @@ def different_rows(rows: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp]]:
     return rows[firsts], places
 
 
+def equal_rows(rows: NDArray[Any]) -> list[NDArray[np.intp]]:
+    """For each of the `different_rows`, the numbers of the rows that equal it, in order."""
+    places = different_rows(rows)[1]
+    return np.split(np.argsort(places, kind="stable"), np.cumsum(np.bincount(places)))[:-1]
+
+
 def ones(words: NDArray[np.uint64]) -> NDArray[np.uint8]:
     """The number of bits that are set in each word, or in each byte under an older numpy."""
     if hasattr(np, "bitwise_count"):
