@@ -19,6 +19,7 @@ ENDLESS = ["sample", SAILBOAT, "-n", str(10**14), "--seed", "1"]
 def test_count_prints_the_number_alone(cli):
     assert cli("count", SAILBOAT) == (0, "6\n", "")
     assert cli("count", SAILBOAT, "--given", "Multi=true", "--given", "Radial=0").out == "1\n"
+    assert cli("count", SAILBOAT, "--given", "Multi").out == "2\n"
     assert cli("count", SAILBOAT, "--project", "Multi", "--project", "Asym").out == "3\n"
 
 
@@ -123,7 +124,7 @@ def test_warnings_go_to_standard_error(cli, write):
         ["count", SAILBOAT.parent],
         ["count", SAILBOAT, "--memory", "plenty"],
         ["count", SAILBOAT, "--timeout", "nan"],
-        ["count", SAILBOAT, "--given", "Multi"],
+        ["count", SAILBOAT, "--given", "Trimaran"],
         ["count", SAILBOAT, "-o", SAILBOAT.parent],
         ["count", SAILBOAT, "--variables", "7"],
         ["compile", SAILBOAT],

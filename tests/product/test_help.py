@@ -43,7 +43,7 @@ def test_every_option_is_explained_in_a_short_group(name, cli):
 def test_the_examples_in_the_help_run(name, cli, beside_the_examples, tmp_path, monkeypatch):
     monkeypatch.chdir("examples")
     monkeypatch.setenv("HOME", str(tmp_path))
-    examples = section(cli(*name.split(), "--help").out, "Examples")
+    examples = section(cli(*name.split(), "--help").out, "Examples, .* examples/")
     assert any(line.startswith(f"  fairdraw {name}") for line in examples)
     for line in examples:
         assert cli(*shlex.split(line)[1:]).status == 0, line
@@ -120,6 +120,7 @@ def test_a_bad_amount_is_refused(text, cause, cli):
         ("model.sample(10)", AttributeError),
         ("space.dead()", AttributeError),
         ("space.solve()", AttributeError),
+        ("space.write('saved.fdc')", AttributeError),
         ("samples.to_csv('samples.csv')", AttributeError),
     ],
 )
@@ -130,6 +131,19 @@ def test_a_likely_guess_is_told_a_call_that_works(guess, error, tmp_path, monkey
     with pytest.raises(error) as caught:
         eval(guess, names)
     eval(re.search(r"(?:write|with) ((?:fd|space|samples)\..*)", str(caught.value))[1], names)
+
+
+def test_a_minizinc_model_is_sent_to_minizinc(cli, write):
+    assert "minizinc --solver fairdraw" in cli("count", SAILBOAT.with_name("queens.mzn")).err
+    assert cli("count", write("var 1..3: x :: output_var;\nsolve satisfy;", "flat.mzn")).out == "3\n"
+
+
+def test_the_name_of_a_folder_does_not_become_a_file(cli, tmp_path):
+    found = cli("sample", SAILBOAT, "-o", f"{tmp_path}/boats/")
+    assert (found.status, os.listdir(tmp_path)) == (2, [])
+    assert "names a folder" in found.err
+    assert cli("sample", SAILBOAT, "--format", "featureide", "-n", 2, "-o", f"{tmp_path}/boats/").status == 0
+    assert len(os.listdir(tmp_path / "boats")) == 2
 
 
 def test_hints_add_no_attribute_and_hide_no_other_error():

@@ -43,6 +43,10 @@ _KCONFIG = re.compile(
 )
 _TOP_FILES = ("Kconfig", "Config.in")
 _TEXT = "<text>"
+_MINIZINC = (
+    "a MiniZinc model has to go through MiniZinc; run 'fairdraw setup-minizinc' once, and then "
+    "'minizinc --solver fairdraw' on this file"
+)
 
 
 class Kept(NamedTuple):
@@ -196,7 +200,12 @@ def _parse(
 
         loaded = Loaded(read_kconfig(text, path, options))
     else:
-        loaded = Loaded(_read_model(text, path, kept))
+        try:
+            loaded = Loaded(_read_model(text, path, kept))
+        except ReadError as error:
+            if suffix_of(path) != ".mzn":
+                raise
+            raise UnsupportedError(path, error.line, _MINIZINC) from None
     if variables is not None and not is_circuit:
         raise UsageError(f"{path} is no .nnf file, so it takes no number of variables")
     problem = loaded.problem.visible() if kept.visible_only else loaded.problem

@@ -39,7 +39,7 @@ class _WithExamples(click.Command):
             formatter.write_paragraph()
             with formatter.indentation():
                 formatter.write_text(_MODEL)
-        with formatter.section("Examples"):
+        with formatter.section("Examples, on the models in fairdraw's folder examples/"):
             formatter.write("".join(f"  {line}\n" for line in self.examples))
 
 

@@ -145,7 +145,7 @@ class Request:
             is_named = text.rpartition("=")[0] in shown.positions
             if not is_named and (text == "-" or os.path.exists(text)):
                 found += read_choice_file(text, self.problem)
-            elif "=" in text:
+            elif "=" in text or text in shown.positions:
                 found.append(read_choice(text, shown))
             else:
                 raise UsageError(f"--given takes NAME=VALUE or a file, and {text!r} is neither")

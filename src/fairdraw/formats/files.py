@@ -176,7 +176,7 @@ def write_folder(path: str) -> Iterator[str]:
     target = os.path.realpath(path)
     with _blaming(path):
         if os.path.exists(target) and os.listdir(target):
-            raise WriteError(f"{path}: the folder is not empty")
+            raise WriteError(f"{path}: the folder is not empty; delete it, or name another")
         os.mkdir(draft := _draft_beside(target))
         try:
             yield draft
@@ -201,6 +201,8 @@ def _draft_beside(target: str) -> str:
 
 @contextlib.contextmanager
 def _replacing(path: str) -> Iterator[IO[bytes]]:
+    if path.endswith(os.sep):  # which realpath would drop
+        raise WriteError(f"{path}: this names a folder, but the format is written as one file")
     if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device
         with open(path, "wb") as file:
             yield file

@@ -127,7 +127,8 @@ def _as_odds(variable: Variable, entry: Any, role: str) -> Mapping[int, Fraction
     if part < 0:
         raise UsageError(f"{role} is negative")
     if part > whole:
-        raise UsageError(f"{role} is above 1, so it needs one for true and one for false")
+        example = "such as {True: 3, False: 1}"
+        raise UsageError(f"{role} is above 1, so it needs one for each value, {example}")
     return _complementary(part, whole)
 
 

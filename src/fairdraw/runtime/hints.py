@@ -21,6 +21,7 @@ _OF_SPACE = _calls(
         "marginals": "{}.marginals()",
         "given condition": '{}.given({{"name": True}})',
         "where": '{}.where("A => B")',
+        "project": 'fd.Space(model, project=["name"])',
         "weighted": '{}.weighted({{"name": 0.9}})',
         "fitted": '{}.fitted({{"name": 0.9}})',
         "report write_report": 'fd.Analysis({}).write_report("report.html")',
@@ -31,7 +32,11 @@ _OF_SPACE = _calls(
     }
 )
 FOR_SPACE = {guess: call.format("space") for guess, call in _OF_SPACE.items()} | _calls(
-    {"add": 'space.where("A => B")', "to_pandas": "space.sample(10).to_pandas()"}
+    {
+        "add": 'space.where("A => B")',
+        "to_pandas": "space.sample(10).to_pandas()",
+        "write": 'space.save("model.fdc")',
+    }
 )
 FOR_MODEL = {guess: call.format("fd.Space(model)") for guess, call in _OF_SPACE.items()} | _calls(
     {"compile": "fd.Space(model)", "save": 'model.write("model.uvl")'}
