@@ -43,7 +43,7 @@ def _timed(name: str, method: str, limit: float) -> float | None:
 def planning() -> None:
     """A row for each problem on which `auto` takes so long that it could miss its bound."""
     files = sorted(path for folder in _FOLDERS for path in (CORPUS / folder).iterdir())
-    heading("Problem", "Best named", "Share of the bound")
+    heading("Problem", "`auto`", "Best named", "Its seconds", "Share of the bound")
     quick, unanswered = 0, 0
     for name in [*PROBLEMS, *map(str, files)]:
         if (ours := _timed(name, "auto", 2 * _PATIENCE + _SLACK)) is not None and ours < _QUICK:
@@ -57,9 +57,15 @@ def planning() -> None:
         if best is None and ours is None:
             unanswered += 1
         elif ours is None or best is None:
-            row(label, best or "none", "`auto` fails" if ours is None else "")
+            row(label, f"{ours:.2f}" if ours else "none", best or "none", f"{least:.2f}", "")
         else:
-            row(label, f"`{best}`", f"{ours / (2 * least + _SLACK):.2f}")
+            row(
+                label,
+                f"{ours:.2f}",
+                f"`{best}`",
+                f"{least:.2f}",
+                f"{ours / (2 * least + _SLACK):.2f}",
+            )
     print(
         f"\n{quick} more take under {_QUICK} s. No method draws from {unanswered} in {_PATIENCE} s."
     )

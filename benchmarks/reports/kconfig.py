@@ -121,7 +121,7 @@ def walking() -> None:
             f"{mean / (least := least or mean):.2f}",
             f"{far:.0f}",
         )
-    heading("100 walked samples", "Burn-in", "Spacing", "Highest R-hat", "Disagreeing")
+    heading("100 walked samples", "Seconds", "Burn-in", "Spacing", "Highest R-hat", "Disagreeing")
     for name in (
         TREES / "linux-6.12",
         TREES / "u-boot",
@@ -130,8 +130,9 @@ def walking() -> None:
     ):
         flags = [*_TRUSTED * name.is_dir(), "--method", "walk", "-n", "100", "--seed", "2"]
         command = [FAIRDRAW, "sample", name, *flags, "--json", "-q", "-o", SCRATCH / "rows.csv"]
+        started = time.perf_counter()
         found = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
         chains = found["diagnostics"]
         r_hat = "infinite" if chains["r_hat"] is None else f"{chains['r_hat']:.2f}"
         counts = chains["burn_in"], chains["spacing"], r_hat, len(chains["disagreeing"])
-        row(name.name, *counts)
+        row(name.name, "" if name.is_dir() else f"{time.perf_counter() - started:.0f}", *counts)

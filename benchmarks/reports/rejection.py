@@ -6,7 +6,6 @@ from harness import (
     SCRATCH,
     heading,
     measure,
-    plain_copy,
     ratio,
     row,
     seconds,
@@ -16,15 +15,13 @@ from problems.numeric import FAMILIES
 
 
 def relaxing() -> None:
-    peer = measure("count_d4", plain_copy(CORPUS / "dimacs/freebsd-8.0.0.dimacs"))
-    heading("File", "Seconds", "Peak MB", "Ours / d4", "Estimate")
+    heading("File", "Seconds", "Peak MB", "Estimate")
     for name in ("dimacs/{}.dimacs", "uvl/{}.uvl", "featureide/{}.xml"):
         path, out = CORPUS / name.format("linux-2.6.33.3"), SCRATCH / "kernels.csv"
         elapsed, megabytes = whole_process(FAIRDRAW, "sample", path, "-n", 1000, "-q", "-o", out)
         whole_process(FAIRDRAW, "check", path, out, "-q")
         whole_process(FAIRDRAW, "count", path, "--estimate", "--seed", 1, "-q", "-o", out)
-        times = f"{elapsed / seconds(peer):.2f}"
-        row(path.name, f"{elapsed:.3g}", f"{megabytes:.0f}", times, out.read_text().strip())
+        row(path.name, f"{elapsed:.3g}", f"{megabytes:.0f}", out.read_text().strip())
 
 
 def boxes() -> None:

@@ -158,7 +158,7 @@ class InvalidRowError(FairdrawError):
 
 
 class LimitError(FairdrawError):
-    """The work was stopped at a limit. The message says what else to try.
+    """The work was stopped at a limit. The message often says what else to try.
 
     Examples
     --------

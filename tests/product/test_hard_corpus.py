@@ -81,7 +81,7 @@ def test_bounds_hold_the_count_without_the_whole_circuit(name, monkeypatch):
 
 
 def published_linux_count():
-    page = (ROOT / "docs/guides/hard-models.md").read_text()
+    page = (ROOT / "docs/performance.md").read_text()
     (digits,) = re.findall(r"(?m)(?:^\d{15,}\n){10,}", page)
     return big_integer(digits.replace("\n", ""))
 

@@ -71,7 +71,7 @@ def batch(
     seed : int or numpy.random.Generator, optional
         The same seed gives the same result. By default a new one is chosen.
     format : str
-        The format of those files, as for `Samples.write`.
+        The format of those files: "csv", "tsv", "xlsx", "jsonl", "dimacs", "npy" or "parquet".
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
         Where to share out the models.
     timeout, memory, jobs : optional

@@ -650,8 +650,8 @@ class Model(Hinted):
         ----------
         path : str or path
             The file to write.
-        format : {"uvl", "featureide", "dimacs"}, optional
-            By default the suffix says which.
+        format : str, optional
+            "uvl", "featureide" or "dimacs". By default the suffix says which.
 
         Raises
         ------

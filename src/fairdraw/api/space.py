@@ -52,9 +52,9 @@ class Space(Hinted):
     other exact methods. A space never changes: `given`, `where`, `weighted` and `fitted` return new
     ones, and later changes to the model have no effect on it.
 
-    A space also acts like a list of its solutions, each of which is a dict. `space[rank]` is one
-    solution, `solution in space` tests one, and a loop finds them as it goes. There is no `len`,
-    since a count may be too large for it.
+    The solutions are numbered from 0, and each is a dict. `space[rank]` is one of them,
+    `solution in space` tests one, and a loop finds them as it goes. There are no slices, and there
+    is no `len`, since a count may be too large for it.
 
     Parameters
     ----------
@@ -438,6 +438,8 @@ class Space(Hinted):
             If the model has no solution.
         LimitError
             If the time or memory limit is reached. `estimate_commonality` may still answer.
+        UnboundedError
+            If the model has reals.
 
         Examples
         --------
@@ -691,6 +693,8 @@ class Space(Hinted):
         ------
         WriteError
             If the folder is not empty, or cannot be written.
+        UsageError
+            If the method cannot share out rows, as the walk and those that search cannot.
         NoSolutionError
             If the model has no solution.
         WorkerError
@@ -983,13 +987,15 @@ class Space(Hinted):
         path : str or path
             A .fdc file keeps everything, conditions and weights too, and opens in every later
             release.
-        format : {"fdc", "c2d", "d4", "dddmp", "dot"}, optional
-            By default the suffix says which.
+        format : str, optional
+            "fdc", "c2d", "d4", "dddmp" or "dot". By default the suffix says which.
 
         Raises
         ------
         UsageError
             If the format is unknown, or cannot hold this space.
+        UnboundedError
+            If the model has reals.
         WriteError
             If the file cannot be written. Whatever was at `path` is then unchanged.
 

@@ -28,13 +28,14 @@ from fairdraw.formats.tables.writing import ONE_FILE_FORMATS, SEPARATORS
     "form",
     type=click.Choice(ONE_FILE_FORMATS),
     default="csv",
-    help="The format of the samples.",
+    help="The format of each model's file of samples. [default: csv]",
 )
 def batch_(request: Request, more: tuple[str, ...], rows: int, form: str) -> int:
     """Count or sample many models.
 
-    With -n, it writes samples of each model into the folder -o. A model that fails does not stop
-    the rest. The limits hold for each model.
+    Without -n, it prints a table of counts, or writes that to the file -o. With -n, -o names a
+    folder, which gets a file of samples for each model. A model that fails does not stop the rest.
+    The limits hold for each model.
 
     Examples:
       fairdraw batch sailboat.uvl laptop.uvl lunch.cnf

@@ -55,6 +55,8 @@ _NO_COMPILING = (
 def count(request: Request, weighted: bool, estimate: bool, bounds: bool) -> None:
     """Print the exact number of solutions.
 
+    The methods relax, direct and boxes need --estimate.
+
     Examples:
       fairdraw count sailboat.uvl
       fairdraw count sailboat.uvl --given Multi=true

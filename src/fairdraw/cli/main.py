@@ -23,7 +23,8 @@ _COMPLETE = "_FAIRDRAW_COMPLETE"  # a shell sets this to ask for completions
     cls=Program,
     groups=COMMAND_GROUPS,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="Exit status: 0 done; 1 a definite no; 2 bad input or usage; 3 a limit was reached.\n\n"
+    epilog="Exit status: 0 done; 1 the answer is no, as for invalid rows or nothing to draw; "
+    "2 bad input or usage; 3 a limit was reached.\n\n"
     "\b\nFor completion in bash (likewise zsh), put this into ~/.bashrc:\n"
     f'  eval "$({_COMPLETE}=bash_source fairdraw)"',
 )

@@ -38,7 +38,7 @@ _OPTIONS = (
     click.option(
         "--solver",
         type=click.Choice(SOLVERS),
-        help="tables, linmod, linmod-eq: the solver that lists solutions.",
+        help="tables, linmod, linmod-eq: the solver that lists solutions. [default: own]",
     ),
 )
 

@@ -49,7 +49,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--given": {"type": PATH}
     | _repeatable(
         "NAME=VALUE",
-        "Keep the solutions with this value. It also takes NAME=LOW..HIGH, or a file of choices.",
+        "Keep the solutions with this value. It also takes a feature's bare NAME, NAME=LOW..HIGH, "
+        "or a file of choices.",
     ),
     "--where": _repeatable("TEXT", "Keep the solutions that meet this UVL constraint."),
     "--weights": _file("Weigh values as this JSON file or table says."),
@@ -57,7 +58,9 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "Make values occur as often as this JSON file or table says, or as they do in a table of "
         "past configurations."
     ),
-    "--project": _repeatable("NAME", "Keep only the variables named so."),
+    "--project": _repeatable(
+        "NAME", "Keep this variable. Solutions that differ only in others count as one."
+    ),
     "--concrete": _switch("Keep only the features that are not abstract."),
     "--visible-only": _switch("Keep only the features that are not hidden."),
     "--used-only": _switch("Keep only the variables that a constraint uses."),
@@ -75,7 +78,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--seed": {"type": int, "metavar": "S", "help": "The same seed gives the same result."},
     "--scheduler": {"metavar": "ADDRESS", "help": "Share the work out on this Dask cluster."},
     "--cubes": {"type": int, "metavar": "N", "help": "Split the compile into about N cases."},
-    "--order": _repeatable("NAME", "The next layer of an MDD, from the top."),
+    "--order": _repeatable("NAME", "Compile to an MDD, with this variable as its next layer."),
     "--gap": {
         "metavar": "N|N%|inf",
         "help": "If the model has an objective, keep the solutions this near to the optimum.",
@@ -89,7 +92,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--timeout": {"type": float, "metavar": "SECONDS", "help": "Stop after this long."},
     "--memory": {"metavar": "SIZE", "help": "Stop at this much memory, such as 500M or 4G."},
     "--jobs": {"type": int, "metavar": "N", "help": "Threads to use. [default: all cores]"},
-    "-o --output": _file("Write here, in the format that the suffix names."),
+    "-o --output": _file("Write here, and not to standard output. The suffix picks the format."),
     "--json": _switch("Answer in JSON."),
     "-q --quiet": _switch("Print no progress, warnings or seed."),
 }

@@ -146,7 +146,7 @@ def _combination_text(combination: dict[str, Value]) -> str:
     metavar="N",
     help="List up to N missing combinations. [default: 20]",
 )
-@click.option("--estimate", is_flag=True, help="Judge by a random selection of combinations.")
+@click.option("--estimate", is_flag=True, help="Judge by at most 65,536 combinations, at random.")
 @click.option("--expected", is_flag=True, help="Compare with as many uniform samples.")
 @click.option("--plot", type=PATH, metavar="FILE", help="Plot coverage by row, as PNG, SVG or PDF.")
 def coverage(

@@ -39,6 +39,8 @@ class Feature:
     ------
     ModelError
         If the name is empty, or another argument is ill-formed.
+    UsageError
+        If the bounds of the cardinality are not whole numbers in ascending order.
 
     Examples
     --------

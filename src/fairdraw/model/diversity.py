@@ -94,7 +94,7 @@ def single_diversity(
     Raises
     ------
     ModelError
-        If the lists differ in length.
+        If the lists differ in length, or for a sum of Euclidean distances.
 
     Examples
     --------
@@ -137,7 +137,7 @@ def multiple_diversity(
     Raises
     ------
     ModelError
-        If the lists differ in length.
+        If the lists differ in length, or for a sum of Euclidean distances.
 
     Examples
     --------

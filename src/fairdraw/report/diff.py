@@ -228,6 +228,8 @@ def diff(old: Model | Space, new: Model | Space) -> Diff:
     ------
     UsageError
         If only one version has some variable, and it has no value such as 0 to stand for "absent".
+    UnboundedError
+        If the model has reals.
     LimitError
         If the time or memory limit is reached.
 

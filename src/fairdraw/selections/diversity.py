@@ -75,7 +75,7 @@ def diverse(
     seed : int or numpy.random.Generator, optional
         The same seed gives the same result. By default a new one is chosen.
     timeout, memory, jobs, progress : optional
-        Limits, threads and the progress bar, as for `Space`.
+        Limits, threads and the progress bar, as for `Space`. The timeout holds for each stage.
 
     Returns
     -------
@@ -87,6 +87,8 @@ def diverse(
         If the model has no solution.
     UsageError
         If a name or an option is unknown.
+    UnboundedError
+        If the model has reals.
     LimitError
         If the time or memory limit is reached.
 
@@ -129,7 +131,7 @@ def most_distant(
     distance, aggregate, scales, over, effort, given, seed : optional
         As for `diverse`.
     timeout, memory, jobs, progress : optional
-        Limits, threads and the progress bar, as for `Space`.
+        Limits, threads and the progress bar, as for `Space`. The timeout holds for each stage.
 
     Returns
     -------

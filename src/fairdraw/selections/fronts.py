@@ -223,8 +223,9 @@ def pareto(
         The objectives. Text names a variable, or an attribute to add up over the selected features.
     k : int, optional
         Keep only this many points, spread over the front.
-    select : {"hypervolume", "spacing", "radius"}, optional
-        With two objectives, what those points are best for. The default is the first.
+    select : str, optional
+        With two objectives, what those points are best for: "hypervolume", which is the default,
+        "spacing" or "radius".
     method : {"auto", "exact", "lns", "wavering", "weighted-sum"}
         "auto" gives the exact front, and turns to "lns" where that is too much work. The last three
         search, and may miss points.
@@ -237,7 +238,7 @@ def pareto(
     seed : int or numpy.random.Generator, optional
         The same seed gives the same result. By default a new one is chosen.
     timeout, memory, jobs, progress : optional
-        Limits, threads and the progress bar, as for `Space`.
+        Limits, threads and the progress bar, as for `Space`. The timeout holds for each stage.
 
     Returns
     -------
@@ -249,6 +250,8 @@ def pareto(
         If the model has no solution.
     UsageError
         If there is no objective, or an option is unknown.
+    UnboundedError
+        If the model has reals.
     LimitError
         If the time or memory limit is reached.
 

@@ -166,12 +166,13 @@ def cover(
         Values that every row must have, by name.
     over : list of str, optional
         The variables to cover. The rows still have all.
-    only : {"concrete", "leaves"}, optional
-        Cover only such features.
+    only : str, optional
+        Cover only the "concrete" features, or only the "leaves" of the tree.
     rounds : int, optional
         For "baital": the rounds of drawing, 10 by default.
-    commonalities : {"tree", "exact"}, optional
-        For "frequency-diff": the frequencies to aim at. By default the tree's, if there is one.
+    commonalities : str, optional
+        For "frequency-diff": aim at those of the "tree" alone, or at the "exact" ones. The default
+        is the first, if there is a tree.
     seed : int or numpy.random.Generator, optional
         The same seed gives the same result. By default a new one is chosen.
     timeout, memory, jobs, progress : optional

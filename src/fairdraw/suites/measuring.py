@@ -303,7 +303,8 @@ def coverage(
     missing : int
         How many of the missing combinations to list.
     estimate : bool
-        Judge by 65,536 random combinations, even where exact numbers are possible.
+        If there are over 65,536 combinations, judge by that many random ones, even where exact
+        numbers are possible.
     seed : int or numpy.random.Generator, optional
         The same seed gives the same result. By default a new one is chosen.
     timeout, memory, jobs, progress : optional
@@ -317,6 +318,8 @@ def coverage(
     ------
     ReadError
         If the file of samples cannot be read.
+    NoSolutionError
+        If the model has no solution.
     UsageError
         If a name is unknown.
     LimitError
