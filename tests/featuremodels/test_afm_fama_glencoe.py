@@ -171,7 +171,7 @@ GLENCOE = json.dumps(json.loads(glencoe(THREE, [("requires", 1, 2)])), indent=1)
         (GLENCOE, '"FEATURE"', '"AND"', 20, "is not FEATURE, OR, XOR or GENOR"),
         (GLENCOE, "ImpliesTerm", "NandTerm", 46, "'NandTerm' is not supported"),
         (GLENCOE, '"id": "id3"', '"id": "id1"', 2, "is in the tree twice"),
-        (GLENCOE, '"tree"', '"forest"', 1, "this JSON is no model"),
+        (GLENCOE, '"tree"', '"forest"', 1, "this JSON is not a model"),
     ],
     ids=lambda value: str(value)[:12],
 )

@@ -79,7 +79,7 @@ def test_featureide_operators(write, operator, count):
         (FEATUREIDE, "not>", "nand>", 14, "<nand> is not known"),
         (FEATUREIDE, "<var>A &amp; C</var>", "", 14, "needs two operands"),
         (FEATUREIDE, ' name="Radio"', "", 10, "has no name"),
-        (FEATUREIDE, '"90"', '"heavy"', 7, "is no number"),
+        (FEATUREIDE, '"90"', '"heavy"', 7, "is not a number"),
         (FEATUREIDE, "</alt>", "</or>", 9, "mismatched tag"),
         (SXFM, "~_l", "~_x", 14, "unknown feature '_x'"),
         (SXFM, "or ~_l", "or", 14, "not a well-formed formula"),

@@ -178,7 +178,7 @@ def test_the_dialect_of_buildroot(source, tree, lines):
         ("X := ab\n" + "X := $(X)$(X)\n" * 40, 17, "expand too far"),
         ("$(error-if,y,no compiler)\n", 1, "no compiler"),
         (f"{OPTION}\tdepends on {'!' * 5000}y\n", 3, "nested too deeply"),
-        ("X := a b\nconfig $(X)\n\tbool\n", 2, "no name for a symbol"),
+        ("X := a b\nconfig $(X)\n\tbool\n", 2, "not a name for a symbol"),
         ('mainmenu "x"\n', None, "defines no symbol"),
     ],
     ids=lambda value: str(value)[:30],
@@ -212,7 +212,7 @@ def test_mistakes_in_the_options(write):
     ]:
         with pytest.raises(fd.UsageError, match=message):
             fd.load(ROUTER, **options)
-    with pytest.raises(fd.UsageError, match="no Kconfig file, so it takes no vary"):
+    with pytest.raises(fd.UsageError, match="not a Kconfig file, so it takes no vary"):
         fd.load(SAILBOAT, vary="A")
     with pytest.raises(fd.ReadError, match="model:2: expected CONFIG_NAME=VALUE"):
         fd.load(ROUTER, base=write("\nUSB=y\n"), vary="*")

@@ -40,7 +40,7 @@ SAVED = {
     "records.json": (json.dumps([BOAT], indent=1), ""),
     "pandas.json": (pandas.DataFrame([BOAT]).to_json(), ""),
     "names.json": (json.dumps(SELECTED), "not listed"),
-    "id.csv": (f"ID,{HEADER}\nB-7,{ROW}", "'ID' is no variable, and is taken to name the rows"),
+    "id.csv": (f"ID,{HEADER}\nB-7,{ROW}", "'ID' is not a variable, and is taken to name the rows"),
     "notes.csv": (f"{HEADER},Notes\n{ROW},sold in May", "are skipped: 'Notes'"),
     "index.csv": (pandas.DataFrame([BOAT]).to_csv(), "the index"),
     "case.csv": (f"{HEADER.upper()}\n{ROW}", "'SAILBOAT' is taken as 'Sailboat'"),
@@ -210,4 +210,4 @@ def test_features_as_rows_may_have_other_columns_on_either_side(cli, write, colu
     _, out, err = cli("check", SAILBOAT, write(text))
     assert " (Tern): fits no values" in out
     assert "1 of 2 rows are valid" in err
-    assert re.findall("with '(.*)' is no configuration", err) == skipped.split()
+    assert re.findall("with '(.*)' is not a configuration", err) == skipped.split()

@@ -123,7 +123,7 @@ def test_weights_of_hidden_variables_draw_a_warning(write):
         ("p wcnf 2 1\n2 1 0\n", 1, "MaxSAT"),
         ("p cnf 1 0\nc p weight 1 inf 0\n", 2, "finite"),
         ("p cnf 1 0\nw 1 1e999999999\n", 2, "finite"),
-        ("p cnf 1 0\nc MUST MULTIPLY BY lots\n", 2, "no number"),
+        ("p cnf 1 0\nc MUST MULTIPLY BY lots\n", 2, "not a number"),
         ("p cnf 1 0\nc MUST MULTIPLY BY 2**999999\nc MUST MULTIPLY BY 8\n", 3, "factor is above"),
         ("p cnf 1 0\nw 2 0.5\n", 2, "variable 2 is not among"),
         ("p cnf 1 0\nw 1 0.5\nc p weight 1 0.5 0\n", 3, "cannot be mixed"),

@@ -135,14 +135,21 @@ def test_a_likely_guess_is_told_a_call_that_works(guess, error, tmp_path, monkey
 
 def test_a_minizinc_model_is_sent_to_minizinc(cli, write):
     assert "minizinc --solver fairdraw" in cli("count", SAILBOAT.with_name("queens.mzn")).err
-    assert cli("count", write("var 1..3: x :: output_var;\nsolve satisfy;", "flat.mzn")).out == "3\n"
+    assert (
+        cli("count", write("var 1..3: x :: output_var;\nsolve satisfy;", "flat.mzn")).out == "3\n"
+    )
 
 
 def test_the_name_of_a_folder_does_not_become_a_file(cli, tmp_path):
     found = cli("sample", SAILBOAT, "-o", f"{tmp_path}/boats/")
     assert (found.status, os.listdir(tmp_path)) == (2, [])
     assert "names a folder" in found.err
-    assert cli("sample", SAILBOAT, "--format", "featureide", "-n", 2, "-o", f"{tmp_path}/boats/").status == 0
+    assert (
+        cli(
+            "sample", SAILBOAT, "--format", "featureide", "-n", 2, "-o", f"{tmp_path}/boats/"
+        ).status
+        == 0
+    )
     assert len(os.listdir(tmp_path / "boats")) == 2
 
 

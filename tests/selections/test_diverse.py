@@ -147,7 +147,7 @@ def test_the_diversity_constraints(kind, join):
     ]
     options = {"distance": kind, "aggregate": join.__name__, "scales": [1, 2]}
     if (kind, join) == ("euclidean", sum):
-        with pytest.raises(fd.ModelError, match="no whole number"):
+        with pytest.raises(fd.ModelError, match="not a whole number"):
             fd.multiple_diversity(points, 2, **options)
         return
     known, least = [(0, "a"), (2, "b")], 4.5 if join is sum else 1 if kind == "hamming" else 1.5

@@ -35,7 +35,9 @@ def read_objective(problem: Problem, objective: ByValue | str) -> tuple[ByValue,
     coefficients: dict[str, Fraction] = defaultdict(Fraction)
     for factor, addend in addends:
         if not isinstance(addend, Variable) or addend.name not in problem.shown.positions:
-            cause = "is no weighted sum of this space's variables; use Model.minimize or maximize"
+            cause = (
+                "is not a weighted sum of this space's variables; use Model.minimize or maximize"
+            )
             raise UsageError(f"{shorten(objective)!r} {cause}")
         coefficients[addend.name] += factor
     return coefficients, Fraction(constant)

@@ -187,7 +187,9 @@ def _parse(
     # Leave to run commands does no harm where there are none.
     given = [name for name, value in options._asdict().items() if value and name != "allow_shell"]
     if given and not is_kconfig:
-        raise UsageError(f"{path} is no Kconfig file, so it takes no {given[0].replace('_', '-')}")
+        raise UsageError(
+            f"{path} is not a Kconfig file, so it takes no {given[0].replace('_', '-')}"
+        )
     is_circuit = text is not None and _NNF.match(text)
     if text is None:
         loaded = read_fdc(data, path)
@@ -207,7 +209,7 @@ def _parse(
                 raise
             raise UnsupportedError(path, error.line, _MINIZINC) from None
     if variables is not None and not is_circuit:
-        raise UsageError(f"{path} is no .nnf file, so it takes no number of variables")
+        raise UsageError(f"{path} is not a .nnf file, so it takes no number of variables")
     problem = loaded.problem.visible() if kept.visible_only else loaded.problem
     return loaded.changed(problem.used() if kept.used_only else problem)
 

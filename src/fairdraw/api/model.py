@@ -257,7 +257,7 @@ class Model(Hinted):
         ModelError
             If the name is empty or taken, or the range is empty or too wide.
         UsageError
-            If a bound is no whole number.
+            If a bound is not a whole number.
 
         Examples
         --------
@@ -540,7 +540,7 @@ class Model(Hinted):
         Raises
         ------
         ModelError
-            If a constraint is ill-formed, is no condition, or has a variable of another model.
+            If a constraint is ill-formed, is not a condition, or has a variable of another model.
 
         Examples
         --------

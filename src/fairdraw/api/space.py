@@ -95,7 +95,7 @@ class Space(Hinted):
     Raises
     ------
     UsageError
-        If `model` is no Model, or an argument has an unknown name or value.
+        If `model` is not a Model, or an argument has an unknown name or value.
     UnboundedError
         If the model has no finite set of solutions.
     LimitError
@@ -193,7 +193,7 @@ class Space(Hinted):
         Raises
         ------
         UsageError
-            If `function` is no BDD, or depends on a variable that `names` leaves out.
+            If `function` is not a BDD, or depends on a variable that `names` leaves out.
 
         Examples
         --------
@@ -745,7 +745,7 @@ class Space(Hinted):
         Raises
         ------
         UsageError
-            If this is no solution, or if a name is missing or unknown.
+            If this is not a solution, or if a name is missing or unknown.
 
         Examples
         --------

@@ -113,7 +113,7 @@ class Audit:
 
     @property
     def invalid(self) -> Faults:
-        r"""For the index of each row that is no solution, the reasons. No test is then run.
+        r"""For the index of each row that is not a solution, the reasons. No test is then run.
 
         Examples
         --------
@@ -145,7 +145,7 @@ class Audit:
         failed = [k for k, x in self._tests.items() if x.p_value * len(self._tests) <= self._level]
         fault = "the order of the rows is not random" if failed == ["order"] else "the odds are off"
         reason = {
-            "reject": "some rows are no solutions" if self._invalid else f"{fault}; {odds}",
+            "reject": "some rows are not solutions" if self._invalid else f"{fault}; {odds}",
             "accept": f"no bias was found; {odds}",
             "inconclusive": f"no bias was found, but that takes at least {self.needed:,} rows",
         }[self.verdict]

@@ -74,7 +74,7 @@ def _terms(coding: Coding, objective: ByValue) -> tuple[dict[int, Sequence[Fract
             continue
         if variable.value_type is str:
             raise UsageError(
-                f"{variable.name!r} is no number, so it needs an amount for each value"
+                f"{variable.name!r} is not a number, so it needs an amount for each value"
             )
         coefficient = exact_number(entry, role)
         if coding.is_split(position):

@@ -21,7 +21,7 @@ _FORCED = 2  # of a literal in a completion; see native/sat/completion.hpp
 
 
 def faults(problem: Problem, table: Rows, job: Job) -> Faults:
-    """For each row that is no solution and cannot be completed to one, in order, the reasons."""
+    """For each row that is not a solution and cannot be completed to one, in order, the reasons."""
     columns, rows, undecided = table[:3]
     found: Faults = {}
     unfit = np.zeros(len(rows), bool)

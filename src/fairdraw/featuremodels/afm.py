@@ -260,7 +260,7 @@ class _Reader(DeclaredFeatures):
         rule = self._parser.parse(formula)
         for kind, node in rule.steps:
             if kind == "selected" and node.type != "Boolean":
-                raise formula.error(f"{node.name} is no condition; compare it with a value")
+                raise formula.error(f"{node.name} is not a condition; compare it with a value")
         return rule._replace(text=shorten(text, 200))
 
     def _translated(self, line: Line, owner: Node | None) -> list[str]:

@@ -172,7 +172,7 @@ class _Reader(DeclaredFeatures):
             self._warn_once(element, f"the value {text} is kept as text, so no sum can use it")
             return text
         if "/" in text or (number := parse_number(text.strip())) is None:
-            cause = f"the value {shorten(text)!r} of a {kind} attribute is no number"
+            cause = f"the value {shorten(text)!r} of a {kind} attribute is not a number"
             raise ReadError(self.path, element.line, cause)
         if kind == "long" and number.denominator > 1:
             self._warn_once(element, "a long attribute has a fraction, so it is read as a double")

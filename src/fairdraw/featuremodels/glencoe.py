@@ -34,7 +34,7 @@ _KEY_OF_OBJECT = re.compile(r'("(?:[^"\\\n]|\\.)*+")(\s*+:\s*+\{)?|\n')
 def read_glencoe(text: str, path: str) -> FeatureModel:
     document = parse_json(text, path)
     if not (isinstance(document, dict) and {"features", "tree"} <= document.keys()):
-        cause = "this JSON is no model of Glencoe's, which has the keys 'features' and 'tree'"
+        cause = "this JSON is not a model of Glencoe's, which has the keys 'features' and 'tree'"
         raise UnsupportedError(path, 1, cause)
     return _Reader(path, _lines_of_objects(text)).read(document)
 

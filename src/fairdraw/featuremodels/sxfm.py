@@ -32,7 +32,7 @@ class _Reader:
     def read(self, document: Element) -> FeatureModel:
         for part in document.children:
             if part.tag not in ("meta", "feature_tree", "constraints"):
-                raise ReadError(self.path, part.line, f"<{part.tag}> is no part of SXFM")
+                raise ReadError(self.path, part.line, f"<{part.tag}> is not part of SXFM")
         lines = list(self._lines(document, "feature_tree"))
         for (number, text), depth in zip(lines, self._depths(lines), strict=True):
             self._tree_line(text, number, depth)

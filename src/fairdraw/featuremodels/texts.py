@@ -71,7 +71,7 @@ class Vocabulary:
             return linear((node.attribute(path), node.selector) for node in holders(tree, path))
         if _PLAIN_NAME.fullmatch(text) and path[0] not in self._nodes:
             known = [*self._variables, *(name for node in tree for name in node.attributes)]
-            cause = "is no variable, and no feature has a number of that name"
+            cause = "is not a variable, and no feature has a number of that name"
             raise UsageError(f"{shorten(text)!r} {cause}{suggestion(text, known)}")
         rule, *others = self._rules(text, "number")
         with _blaming(text):

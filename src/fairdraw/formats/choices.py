@@ -28,7 +28,7 @@ def read_choice(text: str, columns: Columns) -> Choice:
     name, value = next((pair for pair in splits if pair[0] in columns.positions), splits[0])
     variable = columns.variables[columns.position(name)]
     if name == text and not variable.is_boolean:
-        raise UsageError(f"{name!r} is no Boolean, so it needs a value, as in {name}=VALUE")
+        raise UsageError(f"{name!r} is not a Boolean, so it needs a value, as in {name}=VALUE")
     return variable.name, values_of_text(variable, value)
 
 

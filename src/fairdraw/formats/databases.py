@@ -75,7 +75,7 @@ def _from_sheet(data: bytes, path: str) -> Database:
     names = [cell.strip() for cell in header]
     if skipped := [at for at, name in enumerate(names) if _is_label(name, at, records[1:])]:
         listed = shorten(", ".join(repr(names[at]) for at in skipped))
-        warn(path, line, f"these columns are no items, and are skipped: {listed}")
+        warn(path, line, f"these columns are not items, and are skipped: {listed}")
         records = [(n, [x for at, x in enumerate(row) if at not in skipped]) for n, row in records]
         names = [cell.strip() for cell in records[0][1]]
     if "" in names or len(set(names)) < len(names):

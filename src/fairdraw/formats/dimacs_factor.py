@@ -32,7 +32,7 @@ class Factor:
             amount = Fraction(int(decimal.Decimal(text)))
         elif (amount := parse_number(text)) is None or amount < 0:
             raise ReadError(
-                self._path, line, f"the factor {shorten(text)!r} is no number from 0 up"
+                self._path, line, f"the factor {shorten(text)!r} is not a number from 0 up"
             )
         self._amount, self._line = self._amount * (amount or 0), line
         if self._amount.numerator.bit_length() > _MOST_BITS:

@@ -13,7 +13,7 @@ _UNWEIGHTED = -1  # Cachet's mark for a variable that weighs 1 both ways
 
 
 class _Unusable(Mapping[str, Mapping[Any, Fraction]]):
-    """Weights that are no odds. Whatever needs one fails, and all else goes on."""
+    """Weights that are not odds. Whatever needs one fails, and all else goes on."""
 
     def __init__(self, names: list[str], fault: ReadError) -> None:
         self._names, self._fault = names, fault

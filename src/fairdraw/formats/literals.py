@@ -61,7 +61,7 @@ def literals_of(words: list[str], path: str, line: int) -> list[int]:
 
 
 def unreadable(content: str, path: str, line: int) -> ReadError:
-    """For text in which some word is no literal."""
+    """For text in which some word is not a literal."""
     word = next(word for word in re.findall(r"\S+", content, re.A) if not LITERAL.fullmatch(word))
     check_decoded(word, path, line)
     return ReadError(path, line, f"expected a literal, but found {shorten(word)!r}")

@@ -110,7 +110,9 @@ class _Reader(Declarations):
         names = [f"x{word.removeprefix('x')}" for word in words[: -1 if words[-1] == "0" else None]]
         for name in names:
             if not _NUMBERED.fullmatch(name):
-                raise ReadError(self.path, line, f"{shorten(name[1:])!r} is no variable's number")
+                raise ReadError(
+                    self.path, line, f"{shorten(name[1:])!r} is not a variable's number"
+                )
         self._show(names, line)
 
     def _show(self, names: list[str], line: int) -> None:

@@ -29,7 +29,7 @@ def breaches(problem: Problem, columns: Columns, rows: NDArray[Any]) -> Iterator
     for constraint in problem.constraints:
         try:
             holds = evaluate(constraint.expression, indices_of)
-        except KeyError:  # it has a variable that is no column
+        except KeyError:  # it has a variable that is not a column
             continue
         if columns.has_reals and not holds.all():
             holds = holds | evaluate(constraint.expression, indices_of, Ties.WRITTEN)

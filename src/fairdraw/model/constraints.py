@@ -76,7 +76,7 @@ def all_of(*conditions: Any) -> Expression:
     Raises
     ------
     ModelError
-        If one of them is no condition.
+        If one of them is not a condition.
 
     Examples
     --------
@@ -105,7 +105,7 @@ def any_of(*conditions: Any) -> Expression:
     Raises
     ------
     ModelError
-        If one of them is no condition.
+        If one of them is not a condition.
 
     Examples
     --------
@@ -137,7 +137,7 @@ def if_then_else(test: Expression | bool, then: Operand, otherwise: Operand) -> 
     Raises
     ------
     ModelError
-        If `test` is no condition.
+        If `test` is not a condition.
 
     Examples
     --------
@@ -268,7 +268,7 @@ def element(items: Any, index: Operand) -> Expression:
     Raises
     ------
     ModelError
-        If there is no item, or the index is no whole number.
+        If there is no item, or the index is not a whole number.
 
     Examples
     --------
@@ -402,7 +402,7 @@ def cardinality(terms: Any, counts: Mapping[Any, Any]) -> Expression:
     Raises
     ------
     ModelError
-        If `counts` is no dict, or has a name that none of the terms can take.
+        If `counts` is not a dict, or has a name that none of the terms can take.
 
     Examples
     --------
@@ -442,7 +442,7 @@ def all_different(terms: Any, *, ignoring: Any = ()) -> Expression:
     Raises
     ------
     ModelError
-        If a value to ignore is no constant, or a term has a real variable.
+        If a value to ignore is not a constant, or a term has a real variable.
 
     Examples
     --------

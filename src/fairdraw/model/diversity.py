@@ -38,7 +38,7 @@ def raw_distance(
 def check_summable(distance: str, aggregate: str) -> None:
     if (distance, aggregate) == ("euclidean", "sum"):
         raise ModelError(
-            "a sum of Euclidean distances is no whole number, so no constraint can hold it"
+            "a sum of Euclidean distances is not a whole number, so no constraint can hold it"
         )
 
 

@@ -67,7 +67,7 @@ class Domain:
         return index
 
     def find(self, value: object) -> int | None:
-        """A value that is no string is also known by the way in which files spell it."""
+        """A value that is not a string is also known by the way in which files spell it."""
         if type(value) is bool and self.value_type is bool:  # as most are, and quickly
             return int(value)
         plain = unboxed(value)

@@ -127,7 +127,7 @@ class Expression:
         )
 
     def __index__(self) -> NoReturn:
-        raise _NoNumberError("a term is no Python number; to index a list, use fairdraw.element")
+        raise _NoNumberError("a term is not a Python number; to index a list, use fairdraw.element")
 
 
 class _NoNumberError(ModelError, TypeError):

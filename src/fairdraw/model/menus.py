@@ -15,7 +15,7 @@ class Menus(NamedTuple):
     prefix: str  # of each name in a .config file
     items: Sequence[Item]  # in preorder
     lines: Sequence[Any]  # Constraints: a file has the text of each that holds
-    undrawn: frozenset[str]  # the symbols that are no variables, such as numbers and strings
+    undrawn: frozenset[str]  # the symbols that are not variables, such as numbers and strings
     deciding: frozenset[str]  # those of them that a user may set, and that conditions look at
     asked: frozenset[str]  # the variables with a prompt that varies. They determine the others
     held: frozenset[str]  # the variables that a base leaves just one value

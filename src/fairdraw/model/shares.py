@@ -40,7 +40,7 @@ def read_shares(columns: Columns, entries: ByValue) -> list[Share]:
     for position, entry in by_name(columns, entries):
         variable = columns.variables[position]
         if not hasattr(entry, "items") and not variable.is_boolean:
-            raise UsageError(f"{variable.name!r} is no Boolean, so it needs shares by value")
+            raise UsageError(f"{variable.name!r} is not a Boolean, so it needs shares by value")
         for values, number in entry.items() if hasattr(entry, "items") else [(True, entry)]:
             if not 0 <= (amount := exact_number(number, f"a share of {variable.name!r}")) <= 1:
                 cause = f"must be from 0 to 1, not {float(amount):g}"

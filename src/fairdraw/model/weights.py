@@ -122,7 +122,7 @@ def heaviest_row(variables: Iterable[Variable], weights: Weights) -> Fraction:
 
 def _as_odds(variable: Variable, entry: Any, role: str) -> Mapping[int, Fraction]:
     if not variable.is_boolean:
-        raise UsageError(f"{variable.name!r} is no Boolean, so it needs a weight for each value")
+        raise UsageError(f"{variable.name!r} is not a Boolean, so it needs a weight for each value")
     part, whole = _ratio(entry, role)
     if part < 0:
         raise UsageError(f"{role} is negative")

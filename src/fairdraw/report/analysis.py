@@ -47,7 +47,7 @@ class Analysis:
     Raises
     ------
     UsageError
-        If `space` is no Space.
+        If `space` is not a Space.
 
     Examples
     --------

@@ -127,7 +127,7 @@ def small_product(version: Version) -> Solution:
 
 
 def objections(problem: Problem, product: Solution, own: Columns, job: Job) -> list[Constraint]:
-    """Why a product over the variables `own` is no solution of another version."""
+    """Why a product over the variables `own` is not a solution of another version."""
     claim: dict[str, Value] = {}
     for variable in own.variables:
         value, peer = product[variable.name], problem.shown.find(variable.name)

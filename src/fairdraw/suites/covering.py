@@ -187,7 +187,7 @@ def cover(
     NoSolutionError
         If the model has no solution.
     InvalidRowError
-        If a row of `extend` is no solution.
+        If a row of `extend` is not a solution.
     UsageError
         If a method lacks its `n`, or a name is unknown.
     LimitError

@@ -154,7 +154,7 @@ class Coverage:
 
     @property
     def invalid(self) -> dict[int, list[str]]:
-        r"""For the index of each row that is no solution, the reasons. Such rows cover nothing.
+        r"""For the index of each row that is not a solution, the reasons. Such rows cover nothing.
 
         Examples
         --------

@@ -2,7 +2,7 @@
 
 Until Linux 6.10 a choice has a mode, on which its members depend. In the mode m, any of them may
 be m. An optional choice also has the mode n. A file does not hold the mode, so it is worked out
-from the members, and is no variable.
+from the members, and is not a variable.
 """
 
 from fairdraw.featuremodels.kconfig.logic import FALSE, Level, M, N, Y, sharp

@@ -85,7 +85,7 @@ class _Builder:
             entry.name = item.name
         else:
             raise ReadError(
-                entry.path, entry.line, f"{shorten(item.name)!r} is no name for a symbol"
+                entry.path, entry.line, f"{shorten(item.name)!r} is not a name for a symbol"
             )
         if entry.name not in self.symbols:
             kind = self._library.TYPE_TO_STR[item.orig_type] if item.orig_type else None
@@ -122,7 +122,7 @@ def _indented(entries: Iterator[Entry]) -> list[Entry]:
 
 
 def _gather_members(choice: Symbol, symbols: dict[str, Symbol]) -> None:
-    """An entry that is indented under a member is no member. A missing type is the others'."""
+    """An entry that is indented under a member is not a member. A missing type is the others'."""
     for child in (x for entry in choice.entries for x in entry.children if x.kind == "config"):
         if (member := symbols[child.name]).choice is None and (member.is_switch or not member.type):
             member.choice = choice

@@ -40,7 +40,7 @@ def _number(value: Typed) -> int | None:
 
 
 def relation_holds(relation: str, left: Typed, right: Typed, *, as_numbers: bool) -> bool:
-    """Two strings are compared as text, and so is anything that is no number."""
+    """Two strings are compared as text, and so is anything that is not a number."""
     a, b = _number(left), _number(right)
     if not as_numbers or a is None or b is None or left.type == right.type == "string":
         return bool(_RELATIONS[relation](left.text, right.text))

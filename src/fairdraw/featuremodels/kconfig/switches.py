@@ -94,7 +94,7 @@ class Switches:
         return False
 
     def enter(self, symbol: Symbol) -> None:
-        """One that is no member of a choice."""
+        """One that is not a member of a choice."""
         state = self.state
         if symbol.is_transitional:
             state.levels[symbol.name] = self.user_level(symbol) or N

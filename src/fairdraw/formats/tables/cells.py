@@ -163,7 +163,7 @@ class _Table:
         return np.isin(codes, (_YES, _TICK, _PLUS))[marks], np.isin(codes, open_marks)[marks]
 
     def _row_names(self, others: dict[int, Sequence[Any]]) -> list[str]:
-        """One of the columns that are no variables may give them. The rest are skipped."""
+        """One of the columns that are not variables may give them. The rest are skipped."""
         labels, skipped = list[str](), []
         for at in self._others:
             (line, text), cells = self._headings[at], others.get(at, ())
@@ -174,12 +174,14 @@ class _Table:
             if not labels and (is_id(text) or is_first) and cells and all(map(_text, cells)):
                 labels = list(map(_text, cells))
                 subject = subject if text.strip() else "the index"
-                self._names.assume(line, f"{subject} is no variable, and is taken to name the rows")
+                self._names.assume(
+                    line, f"{subject} is not a variable, and is taken to name the rows"
+                )
             elif text.strip() or any(map(_text, cells)):
                 skipped.append((line, subject))
         if skipped:
             listed = shorten(", ".join(subject for _, subject in skipped), 200)
-            self._names.assume(skipped[0][0], f"these are no variables, and are skipped: {listed}")
+            self._names.assume(skipped[0][0], f"these are not variables, and are skipped: {listed}")
         return labels
 
     def _is_misspelt(self, heading: str, cells: Sequence[Any]) -> bool:

@@ -57,7 +57,7 @@ def _files_in(folder: str, *, any_suffix: bool) -> list[str]:
             warn(
                 folder,
                 None,
-                f"these are no configurations by their names, and are skipped: {others}",
+                f"these are not configurations by their names, and are skipped: {others}",
             )
         names = known
     if not names:

@@ -101,7 +101,7 @@ def _turned_rows(records: list[Record], at: int, names: Headings) -> Rows:
             if is_product(place, cells):
                 products.append(cells)
             elif title := next(filter(_is_filled, cells[heads - 1 if heads else 0 :]), ""):
-                cause = f"the column with {shorten(title)!r} is no configuration, and is skipped"
+                cause = f"the column with {shorten(title)!r} is not a configuration, and is skipped"
                 names.assume(line, cause)
     if not products:
         raise ReadError(names.path, line, "no column beside the variables holds values of them")

@@ -91,7 +91,7 @@ class Symbols(Declarations):
                     elif not (reference := _REFERENCE.fullmatch(word)) or reference[
                         1
                     ] != source.attribute("id"):
-                        raise ModelError(f"{shorten(word)!r} is no part of the array")
+                        raise ModelError(f"{shorten(word)!r} is not part of the array")
                     else:
                         cells[_slices(reference, shape, first)] = part
         return cells

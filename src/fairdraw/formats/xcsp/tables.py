@@ -93,7 +93,7 @@ def _condition(parts: Parts, operands: list[Any], own: Any, cell: str) -> Expres
         is_equal = fd.equal(own, single(parts.symbols.meaning(text)))
         return is_equal if compare is operator.eq else ~is_equal
     if not re.fullmatch(r"[-+]?c?[0-9]+([-+]c?[0-9]+)*+", text):
-        raise ModelError(f"{shorten(cell)!r} is no value, set, range or comparison")
+        raise ModelError(f"{shorten(cell)!r} is not a value, set, range or comparison")
     total = term(0)
     for sign, is_column, digits in re.findall(r"([-+]?)(c?)([0-9]+)", text):
         if is_column and whole(digits) >= len(operands):

@@ -19,7 +19,7 @@ class BlackBox(Protocol):
         """Up to `limit` that pass the hashes, in any order."""
 
     def exclude(self, row: Indices) -> None:
-        """This is no solution from now on."""
+        """This is not a solution from now on."""
 
 
 class OwnSolver:
