@@ -1,5 +1,7 @@
 import importlib
 import itertools
+import os
+import subprocess
 import sys
 
 import dd.dddmp
@@ -65,6 +67,20 @@ def test_the_engine_works_without_cudd(monkeypatch):
     monkeypatch.setitem(sys.modules, "dd.cudd", None)
     monkeypatch.delattr("dd.cudd", raising=False)
     assert fd.Space(fd.load(STATION), "bdd").count() == 591
+
+
+def test_sifting_without_cudd_does_not_depend_on_the_process(write):
+    grid = [[-x, -(x + step), x + 1] for x in range(1, 10) for step in (2, 7)]
+    script = (
+        "import sys; sys.modules['dd.cudd'] = None; import fairdraw as fd\n"
+        "print(fd.Space(fd.load(sys.argv[1]), 'bdd').order)"
+    )
+    command = [sys.executable, "-c", script, write(dimacs_text(16, grid))]
+    orders = {
+        subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": seed})
+        for seed in "123"
+    }
+    assert len(orders) == 1
 
 
 def test_equivalent_variables_share_a_level(write):

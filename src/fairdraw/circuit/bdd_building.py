@@ -74,23 +74,26 @@ def _build_apart(request: dict[str, Any], job: Job) -> Arrays:
             return dict(reply)
 
 
-def _new_manager(memory: int) -> Any:
+def _new_manager(levels: int, memory: int) -> tuple[Any, list[Any]]:
+    """A manager of dd's, and the name to give to each level."""
     try:
         from dd import cudd
     except ImportError:
         from dd import autoref
 
-        return autoref.BDD()
+        # It sifts in the order of a set of the names, which for strings differs by process.
+        # Plain numbers would be taken for levels.
+        return autoref.BDD(), [(level,) for level in range(levels)]
     manager = cudd.BDD()
     # Reordering in mid-operation would tie the result to CUDD's cache, and so to addresses.
     manager.configure(reordering=False, max_memory=memory, max_vars=2**30)
-    return manager
+    return manager, [f"x{level}" for level in range(levels)]
 
 
 def _build(request: Arrays) -> dict[str, Any]:
     levels, memory, sift = request["settings"].tolist()
-    manager = _new_manager(memory)
-    manager.declare(*(f"x{level}" for level in range(levels)))
+    manager, names = _new_manager(levels, memory)
+    manager.declare(*names)
     try:
         function = _function_of(request, manager, memory)
     except (RuntimeError, ValueError) as error:  # how dd reports that CUDD got no memory
@@ -100,8 +103,8 @@ def _build(request: Arrays) -> dict[str, Any]:
     if sift and levels > 1 and size * levels <= _SIFTING_BUDGET:
         manager.reorder()
     nodes = read_nodes(function, {level: level for level in range(levels)})
-    order = [int(manager.var_at_level(level)[1:]) for level in range(levels)]
-    return {**nodes._asdict(), "order": np.array(order, np.int64)}
+    order = np.argsort([manager.level_of_var(name) for name in names])
+    return {**nodes._asdict(), "order": order}
 
 
 def _function_of(request: Arrays, manager: Any, memory: int) -> Any:
@@ -111,7 +114,7 @@ def _function_of(request: Arrays, manager: Any, memory: int) -> Any:
             result &= part
         return result
 
-    variables = [manager.var(f"x{level}") for level in range(len(manager.vars))]
+    variables = [manager.var(manager.var_at_level(level)) for level in range(len(manager.vars))]
     tests = [side for variable in variables for side in (~variable, variable)]
     literals = [
         conjunction([tests[test] for test in listed.tolist()])
