@@ -71,7 +71,7 @@ def test_weight_files(cli, write, weights):
         ('{"Spi": Infinity}', "finite"),
         ('{"Spi": true}', "finite"),
         ('{"Spi": 0.5, "Spi": 0.6}', "weighted twice"),
-        ('{"Spi": 0.5,\n}', "weights:2: is not valid JSON"),
+        ('{"Spi": 0.5,\n"Mono"}', "weights:2: is not valid JSON"),
         ("[1]", "expected an object"),
         ("Spi,1,-1", "weights:1: a weight of 'Spi' is negative"),
         ("Spi,1,0\nSpi,0,0", "weights:2: every value of 'Spi' weighs 0"),

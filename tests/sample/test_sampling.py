@@ -16,7 +16,7 @@ from fairdraw.circuit import distribution
 
 pytestmark = pytest.mark.kernel
 
-READABLE = sorted(path for path in EXAMPLES.iterdir() if path.suffix != ".mzn")
+READABLE = sorted(path for path in EXAMPLES.iterdir() if path.suffix not in (".mzn", ".dat"))
 
 
 @pytest.fixture(scope="module")
