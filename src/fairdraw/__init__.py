@@ -1,14 +1,12 @@
 """Count the solutions of feature models and constraint problems, and sample them exactly."""
 
+import typing as _typing
+
 from fairdraw.api.batch import Outcome, batch
-from fairdraw.api.hypothesis import strategy
 from fairdraw.api.loading import load, loads
 from fairdraw.api.model import Model
 from fairdraw.api.samples import Samples
 from fairdraw.api.space import Optimum, Space
-from fairdraw.audits.auditing import audit
-from fairdraw.audits.findings import Finding
-from fairdraw.audits.verdict import Audit
 from fairdraw.errors import (
     FairdrawError,
     FairdrawWarning,
@@ -47,18 +45,49 @@ from fairdraw.model.constraints import (
 )
 from fairdraw.model.diversity import multiple_diversity, single_diversity
 from fairdraw.model.reasons import Reason
-from fairdraw.report.analysis import Analysis
-from fairdraw.report.diff import Diff, diff
-from fairdraw.runtime.hints import add_hints as _add_hints
+from fairdraw.runtime.deferred import defer_names as _defer_names
+from fairdraw.runtime.hints import hint_at_calls as _hint_at_calls
 from fairdraw.runtime.version import __version__ as __version__
 from fairdraw.sample.estimates import Estimate
 from fairdraw.sample.walk.diagnostics import Diagnostics
-from fairdraw.selections.diversity import diverse, most_distant
-from fairdraw.selections.fronts import Front, pareto
-from fairdraw.selections.patterns import Patterns
-from fairdraw.selections.selection import Selection
-from fairdraw.suites.covering import Suite, cover
-from fairdraw.suites.measuring import Coverage, coverage
+
+# Counting and sampling need none of these, so each is imported when it is first used.
+if _typing.TYPE_CHECKING:
+    from fairdraw.api.hypothesis import strategy
+    from fairdraw.audits.auditing import audit
+    from fairdraw.audits.findings import Finding
+    from fairdraw.audits.verdict import Audit
+    from fairdraw.report.analysis import Analysis
+    from fairdraw.report.diff import Diff, diff
+    from fairdraw.selections.diversity import diverse, most_distant
+    from fairdraw.selections.fronts import Front, pareto
+    from fairdraw.selections.patterns import Patterns
+    from fairdraw.selections.selection import Selection
+    from fairdraw.suites.covering import Suite, cover
+    from fairdraw.suites.measuring import Coverage, coverage
+_defer_names(
+    __name__,
+    {
+        "strategy": "fairdraw.api.hypothesis",
+        "audit": "fairdraw.audits.auditing",
+        "Finding": "fairdraw.audits.findings",
+        "Audit": "fairdraw.audits.verdict",
+        "Analysis": "fairdraw.report.analysis",
+        "Diff": "fairdraw.report.diff",
+        "diff": "fairdraw.report.diff",
+        "diverse": "fairdraw.selections.diversity",
+        "most_distant": "fairdraw.selections.diversity",
+        "Front": "fairdraw.selections.fronts",
+        "pareto": "fairdraw.selections.fronts",
+        "Patterns": "fairdraw.selections.patterns",
+        "Selection": "fairdraw.selections.selection",
+        "Suite": "fairdraw.suites.covering",
+        "cover": "fairdraw.suites.covering",
+        "Coverage": "fairdraw.suites.measuring",
+        "coverage": "fairdraw.suites.measuring",
+    },
+)
+_hint_at_calls("compile", "model", "report", "sample")
 
 __all__ = [
     "ANY",
@@ -124,5 +153,3 @@ __all__ = [
     "table",
     "total",
 ]
-
-_add_hints(__name__)

@@ -216,7 +216,26 @@ def test_writing_reports_its_progress(form, rows, cli, reported, tmp_path):
     assert steps() == []
 
 
+def modules_after(statement):
+    script = f"import atexit, sys; atexit.register(lambda: print(*sys.modules)); {statement}"
+    return set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+
+
 def test_heavy_libraries_are_not_imported_up_front():
-    script = "import sys, fairdraw.cli; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert not {"rich", "pandas", "pyarrow", "scipy", "dd", "networkx"} & set(loaded)
+    loaded = modules_after("from fairdraw import *; import fairdraw.cli; fairdraw.cli.main(['-h'])")
+    assert not {"rich", "pandas", "pyarrow", "scipy", "dd", "networkx"} & loaded
+
+
+@pytest.mark.parametrize("command", ["count", "sample"])
+def test_a_plain_run_loads_no_other_command_or_sampler(command):
+    loaded = modules_after(f"from fairdraw.cli import main; main({[command, str(SAILBOAT)]})")
+    assert "fairdraw.cli.commands" in loaded
+    others = ("fairdraw.audits", "fairdraw.report.", "fairdraw.selections", "fairdraw.suites")
+    others += ("fairdraw.sample.search", "fairdraw.sample.relax", "fairdraw.sample.parts")
+    assert [name for name in loaded if name.startswith(others)] == []
+
+
+def test_names_that_are_not_yet_imported_are_offered_for_completion():
+    script = "import fairdraw as fd; print(*dir(fd))"
+    offered = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert set(fd.__all__) <= set(offered)

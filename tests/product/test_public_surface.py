@@ -5,7 +5,7 @@ import inspect
 import pytest
 
 import fairdraw as fd
-from fairdraw.cli.commands import COMMAND_GROUPS
+from fairdraw.cli.main import fairdraw as program
 
 ERRORS = {
     "FairdrawError": Exception,
@@ -299,7 +299,7 @@ def test_the_fields_of_records():
 
 
 def test_commands_and_flags():
-    commands = [each for group in COMMAND_GROUPS.values() for each in group]
+    commands = [each for each in program.commands.values() if not each.hidden]
     found = {each.name: {flag for p in each.params for flag in p.opts} for each in commands}
     assert found.pop("setup-minizinc") == {"--folder"}
     batch = "model more -n --format --seed --scheduler --timeout --memory --jobs --json"

@@ -36,7 +36,7 @@ class Counter(Sampler):
 
 @pytest.fixture
 def space(monkeypatch):
-    monkeypatch.setitem(plan.SAMPLERS, "counter", Counter)
+    monkeypatch.setattr(plan, "SAMPLERS", {"counter": Counter})
     monkeypatch.setattr(deriving, "METHODS", (*plan.METHODS, "counter"))
     model = fd.Model()
     model.integer("x", 0, 999_999)
@@ -45,6 +45,12 @@ def space(monkeypatch):
 
 def numbers(samples):
     return samples.to_numpy()[:, 0].tolist()
+
+
+def test_each_sampler_is_listed_under_its_own_name_and_guarantee():
+    for method, sampler in plan.SAMPLERS.items():
+        assert sampler.method == method
+        assert (sampler.guarantee == "exact") == (method in plan.EXACT_METHODS)
 
 
 def test_one_routine_serves_every_way_to_ask(space):

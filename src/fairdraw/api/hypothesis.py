@@ -25,8 +25,9 @@ from fairdraw.model.rounding import Ties
 from fairdraw.model.values import Value
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.job import Job
+from fairdraw.sample.boxes.products import has_wide_products
 from fairdraw.sample.boxes.region import Region
-from fairdraw.sample.boxes.sampler import BoxSampler, has_wide_products
+from fairdraw.sample.boxes.sampler import BoxSampler
 from fairdraw.sample.parts import Component, components
 
 _MOST_WISHES = 500  # Hypothesis limits how much one example may draw

@@ -12,7 +12,6 @@ from fairdraw.errors import ReadError, UnsupportedError, UsageError, shorten, wa
 from fairdraw.featuremodels.kconfig.options import NO_OPTIONS, KconfigOptions, kconfig_options
 from fairdraw.featuremodels.problems import feature_problem
 from fairdraw.featuremodels.uvl.reading import read_uvl
-from fairdraw.formats.dimacs import read_dimacs
 from fairdraw.formats.files import (
     FilePath,
     content_bytes,
@@ -247,6 +246,8 @@ def _read_model(text: str, path: str, kept: Kept) -> Problem:
 
         return read_opb(text, path)
     if has_header or _DIMACS.match(text):
+        from fairdraw.formats.dimacs import read_dimacs
+
         return read_dimacs(text, path)
     if suffix == ".uvl":
         return _with_features(read_uvl(text, path), path, kept)

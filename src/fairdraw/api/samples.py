@@ -19,8 +19,7 @@ from fairdraw.model.problem import Problem
 from fairdraw.model.values import Value
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.hints import FOR_SAMPLES, Hinted
-from fairdraw.sample.walk.diagnostics import Diagnostics
-from fairdraw.sample.walk.sampler import WalkedRows
+from fairdraw.sample.walk.diagnostics import Diagnostics, WalkedRows
 
 if TYPE_CHECKING:
     import pandas

@@ -26,7 +26,6 @@ from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Budget, Job, Stage
 from fairdraw.sample.advice import IN_PYTHON, Advice, for_circuit, for_count, for_samples
-from fairdraw.sample.direct.sampler import closed_total
 from fairdraw.sample.direct.structures import has_large_structure
 from fairdraw.sample.exact import ExactSampler
 from fairdraw.sample.plan import (
@@ -203,6 +202,8 @@ class SolutionSet:
     def _closed_total(self) -> Fraction | None:
         if self.problem.declared.has_reals or not has_large_structure(self.problem):
             return None
+        from fairdraw.sample.direct.sampler import closed_total
+
         with self.job.timed("Counting") as stage:
             return closed_total(self.problem, stage)
 

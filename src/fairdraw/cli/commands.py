@@ -1,4 +1,4 @@
-"""The list of commands, and those that need no file of their own."""
+"""The commands that need no file of their own."""
 
 import sys
 from fractions import Fraction
@@ -22,16 +22,9 @@ from fairdraw.cli.answers import (
     names_a_page,
     summary,
 )
-from fairdraw.cli.audit import audit
-from fairdraw.cli.batch import batch_
-from fairdraw.cli.configuring import configure, explain
-from fairdraw.cli.diff import diff
 from fairdraw.cli.methods import method_options
-from fairdraw.cli.minizinc import setup_minizinc
 from fairdraw.cli.options import DEFINITE_NO, command
 from fairdraw.cli.request import Request
-from fairdraw.cli.selections import diverse, pareto, patterns
-from fairdraw.cli.suites import cover, coverage
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.cli.values import PATH, amount, ratio
 from fairdraw.compile.validity import faults
@@ -285,12 +278,3 @@ def check(request: Request, samples: str) -> int:
         request.answer(faults_text(found, table))
         request.note(f"{rows - len(found):,} of {rows:,} rows are valid")
     return DEFINITE_NO if found else 0
-
-
-COMMAND_GROUPS = {
-    "Count and sample": (count, sample, batch_),
-    "Understand a model": (report, commonality, configure, explain, diff),
-    "Choose solutions": (cover, diverse, pareto, patterns),
-    "Judge configurations": (check, coverage, audit),
-    "Files and other tools": (compile_, convert, setup_minizinc),
-}

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -57,14 +57,14 @@ class Command(_WithExamples):
 
 
 class Program(_WithExamples, click.Group):
-    def __init__(self, *, groups: Mapping[str, Sequence[Command]], **settings: Any) -> None:
-        super().__init__(commands=[x for each in groups.values() for x in each], **settings)
+    def __init__(self, *, groups: Mapping[str, Sequence[str]], **settings: Any) -> None:
+        super().__init__(**settings)
         self._groups = groups
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         summaries = {
-            title: [(str(each.name), each.summary) for each in commands]
-            for title, commands in self._groups.items()
+            title: [(name, cast(Command, self.commands[name]).summary) for name in names]
+            for title, names in self._groups.items()
         }
         _write_groups(summaries, formatter)
 

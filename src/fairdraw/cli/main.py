@@ -9,19 +9,50 @@ from typing import NoReturn
 
 import click
 
-from fairdraw.cli.commands import COMMAND_GROUPS
 from fairdraw.cli.help_pages import Program
-from fairdraw.cli.minizinc import solve_flatzinc
 from fairdraw.cli.options import BAD_INPUT, LIMIT_REACHED, exit_status
 from fairdraw.errors import FairdrawError, FairdrawWarning, check_choice
+from fairdraw.runtime.deferred import Deferred
 from fairdraw.runtime.version import __version__
 
 _COMPLETE = "_FAIRDRAW_COMPLETE"  # a shell sets this to ask for completions
+# A run imports only the module of its own command.
+_COMMANDS = Deferred(
+    {
+        "audit": "fairdraw.cli.audit",
+        "batch": "fairdraw.cli.batch:batch_",
+        "check": "fairdraw.cli.commands",
+        "commonality": "fairdraw.cli.commands",
+        "compile": "fairdraw.cli.commands:compile_",
+        "configure": "fairdraw.cli.configuring",
+        "convert": "fairdraw.cli.commands",
+        "count": "fairdraw.cli.commands",
+        "cover": "fairdraw.cli.suites",
+        "coverage": "fairdraw.cli.suites",
+        "diff": "fairdraw.cli.diff",
+        "diverse": "fairdraw.cli.selections",
+        "explain": "fairdraw.cli.configuring",
+        "pareto": "fairdraw.cli.selections",
+        "patterns": "fairdraw.cli.selections",
+        "report": "fairdraw.cli.commands",
+        "sample": "fairdraw.cli.commands",
+        "setup-minizinc": "fairdraw.cli.minizinc:setup_minizinc",
+        "solve-flatzinc": "fairdraw.cli.minizinc:solve_flatzinc",  # hidden: only MiniZinc calls it
+    }
+)
+_GROUPS = {
+    "Count and sample": ("count", "sample", "batch"),
+    "Understand a model": ("report", "commonality", "configure", "explain", "diff"),
+    "Choose solutions": ("cover", "diverse", "pareto", "patterns"),
+    "Judge configurations": ("check", "coverage", "audit"),
+    "Files and other tools": ("compile", "convert", "setup-minizinc"),
+}
 
 
 @click.group(
     cls=Program,
-    groups=COMMAND_GROUPS,
+    commands=_COMMANDS,
+    groups=_GROUPS,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit status: 0 done; 1 the answer is no, as for invalid rows or nothing to draw; "
     "2 bad input or usage; 3 a limit was reached.\n\n"
@@ -38,9 +69,6 @@ def fairdraw() -> None:
       fairdraw report sailboat.uvl -o sailboat.html
       fairdraw sample --help
     """
-
-
-fairdraw.add_command(solve_flatzinc)  # only MiniZinc calls it
 
 
 def main(arguments: list[str] | None = None) -> NoReturn:

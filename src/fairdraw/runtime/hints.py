@@ -1,6 +1,6 @@
 """Errors that show the right call where a newcomer is likely to guess another."""
 
-import sys
+import importlib
 import types
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
@@ -72,16 +72,13 @@ class _Subpackage(types.ModuleType):
         raise TypeError(_no_function(self.__name__.rpartition(".")[2]))
 
 
-def _missing(name: str) -> NoReturn:
+def missing_from_package(name: str) -> NoReturn:
     if name in _FOR_PACKAGE:
         raise AttributeError(_no_function(name))
     raise AttributeError(f"module 'fairdraw' has no attribute {name!r}")
 
 
-def add_hints(package_name: str) -> None:
+def hint_at_calls(*subpackages: str) -> None:
     """Some likely guesses, such as fairdraw.sample, are the names of subpackages."""
-    names = vars(sys.modules[package_name])
-    names["__getattr__"] = _missing
-    for guess in _FOR_PACKAGE:
-        if isinstance(names.get(guess), types.ModuleType):
-            names[guess].__class__ = _Subpackage
+    for name in subpackages:
+        importlib.import_module(f"fairdraw.{name}").__class__ = _Subpackage

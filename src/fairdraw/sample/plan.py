@@ -15,34 +15,45 @@ from fairdraw.compile.engines import (
 )
 from fairdraw.errors import LimitError, MemoryLimitError, ModelError, TimeLimitError, UsageError
 from fairdraw.model.problem import Problem
+from fairdraw.runtime.deferred import Deferred
 from fairdraw.runtime.job import Budget, Job
 from fairdraw.runtime.turns import Steps, charged, finished, first_to_finish
-from fairdraw.sample.boxes.sampler import BoxSampler, has_wide_products
-from fairdraw.sample.direct.sampler import DirectSampler, drawing_directly
+from fairdraw.sample.boxes.products import has_wide_products
 from fairdraw.sample.direct.structures import has_large_structure, has_notable_structure
 from fairdraw.sample.exact import ExactSampler
-from fairdraw.sample.relax.sampler import RelaxSampler, relaxing
 from fairdraw.sample.sampler import Sampler
-from fairdraw.sample.search.descent import IjgpSampler, MiniBucketSampler, RandomSampler
-from fairdraw.sample.search.hashing import EqualitySampler, LinModSampler, TableSampler
 from fairdraw.sample.settings import Settings, read_settings
-from fairdraw.sample.walk.sampler import WalkSampler
 
-_ALL: list[type[Sampler]] = [
-    *(ExactSampler, RelaxSampler, DirectSampler, BoxSampler, WalkSampler),
-    *(RandomSampler, TableSampler, EqualitySampler, LinModSampler, IjgpSampler, MiniBucketSampler),
-]
-SAMPLERS = {each.method: each for each in _ALL}
+# Most runs need only the first, so each is imported when it is first used.
+_EXACT = {
+    "exact": "fairdraw.sample.exact:ExactSampler",
+    "relax": "fairdraw.sample.relax.sampler:RelaxSampler",
+    "direct": "fairdraw.sample.direct.sampler:DirectSampler",
+    "boxes": "fairdraw.sample.boxes.sampler:BoxSampler",
+}
+_INEXACT = {
+    "walk": "fairdraw.sample.walk.sampler:WalkSampler",
+    "random": "fairdraw.sample.search.descent:RandomSampler",
+    "tables": "fairdraw.sample.search.hashing:TableSampler",
+    "linmod-eq": "fairdraw.sample.search.hashing:EqualitySampler",
+    "linmod": "fairdraw.sample.search.hashing:LinModSampler",
+    "ijgp": "fairdraw.sample.search.descent:IjgpSampler",
+    "mbe": "fairdraw.sample.search.descent:MiniBucketSampler",
+}
+SAMPLERS: Mapping[str, type[Sampler]] = Deferred(_EXACT | _INEXACT)
 METHODS = ("auto", *SAMPLERS)
-EXACT_METHODS = ("auto", *(each.method for each in _ALL if each.guarantee == "exact"))
+EXACT_METHODS = ("auto", *_EXACT)
 
 
 def read_parameters(method: str, parameters: Mapping[str, Any]) -> Settings:
     """A parameter that is None has its default."""
     for name, value in parameters.items():
-        if not (owners := [each.method for each in _ALL if name in each.parameters]):
+        if name == "method" or name not in Settings._fields:
             raise UsageError(f"unknown argument {name!r}")
-        if value is not None and method not in owners:
+        if value is None:
+            continue
+        owners = [each.method for each in SAMPLERS.values() if name in each.parameters]
+        if method not in owners:
             raise UsageError(f"{name} is for the method {' or '.join(owners)}, not for {method}")
     return read_settings(method, {name: x for name, x in parameters.items() if x is not None})
 
@@ -97,6 +108,10 @@ def first_exact_way(problem: Problem, attempt: Attempt, budget: Budget, job: Job
 
     The ways take turns, so the whole takes about twice as long as the quickest would alone.
     """
+    from fairdraw.sample.boxes.sampler import BoxSampler
+    from fairdraw.sample.direct.sampler import drawing_directly
+    from fairdraw.sample.relax.sampler import relaxing
+
     with job.timed("Refining", "steps") as job:
         if problem.declared.has_reals:
             return BoxSampler(problem, job)

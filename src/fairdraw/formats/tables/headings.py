@@ -1,6 +1,5 @@
 """Which variable a table means by a name, and what it has been assumed to mean."""
 
-import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -29,6 +28,8 @@ def is_notes(heading: str) -> bool:
 
 
 def resembles(heading: str, names: Iterable[str], closeness: float) -> bool:
+    import difflib
+
     words = [shorten(heading, 200).lower(), *map(str.lower, names)]
     return bool(difflib.get_close_matches(words[0], words[1:], 1, closeness))
 

@@ -4,31 +4,16 @@ from fairdraw.compile.attempt import Attempt
 from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.compile.engines import BRIEF_BUDGET
 from fairdraw.errors import UsageError, warn
-from fairdraw.model.expressions import Expression
 from fairdraw.model.problem import Problem, Weights
 from fairdraw.model.reals import Real
-from fairdraw.model.walking import nodes_of
 from fairdraw.runtime.job import Job
 from fairdraw.sample.boxes.paving import equalities_in
+from fairdraw.sample.boxes.products import multiplies
 from fairdraw.sample.boxes.region import Region
 from fairdraw.sample.boxes.rewriting import addends_of
 from fairdraw.sample.direct.sampler import discrete_parts
 from fairdraw.sample.direct.structures import has_large_structure
 from fairdraw.sample.parts import CompiledPart, Component, DensePart, PartwiseSampler, components
-
-
-def has_wide_products(problem: Problem) -> bool:
-    is_wide = any(variable.size > MOST_LISTED for variable in problem.declared.variables)
-    return is_wide and any(_multiplies(each.expression) for each in problem.constraints)
-
-
-def _multiplies(condition: Expression) -> bool:
-    return any(
-        node.operator in ("product", "floordiv", "mod")
-        and all(each.high - each.low > 1 for each in node.operands)
-        and any(each.high - each.low > MOST_LISTED for each in node.operands)
-        for node in nodes_of(condition)
-    )
 
 
 class BoxSampler(PartwiseSampler):
@@ -39,7 +24,7 @@ class BoxSampler(PartwiseSampler):
         paved, rest = list[Component](), list[Component]()
         for component in components(problem.finite()):
             has_reals = any(variable.kind for variable in component.variables)
-            is_hard = has_reals or any(map(_multiplies, component.conditions))
+            is_hard = has_reals or any(map(multiplies, component.conditions))
             (paved if is_hard else rest).append(component)
         _check(problem, paved or rest)
         self.parts = _discrete(rest, problem.weights, job) if paved and rest else []

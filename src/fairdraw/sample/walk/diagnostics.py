@@ -1,11 +1,12 @@
 """How well the chains of a walk agree, and how soon each forgets where it was."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.model.packed_rows import ones
+from fairdraw.model.packed_rows import PackedRows, ones
 
 Floats = NDArray[np.float64]
 
@@ -99,3 +100,8 @@ def spacing_for(trails: NDArray[np.uint64]) -> int:
     farthest = distance(trails.shape[1] // 2)
     enough = (x for x in _SPACINGS if distance(x) >= (1 - _MOST_CORRELATION) * farthest)
     return next(enough, _SPACINGS[-1])
+
+
+@dataclass(frozen=True, eq=False)
+class WalkedRows(PackedRows):
+    diagnostics: Diagnostics

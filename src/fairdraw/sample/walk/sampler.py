@@ -3,7 +3,6 @@
 import copy
 import itertools
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 
 from fairdraw.errors import no_solution, shorten, warn
 from fairdraw.model.packed_rows import BLOCK, PackedRows, packed_bytes, rows_within
@@ -13,16 +12,11 @@ from fairdraw.runtime.job import Job
 from fairdraw.sample.distinct import skipping_repeats
 from fairdraw.sample.sampler import Sampler, growing_batches
 from fairdraw.sample.walk.chains import CHAINS, Chains
-from fairdraw.sample.walk.diagnostics import Diagnostics
+from fairdraw.sample.walk.diagnostics import Diagnostics, WalkedRows
 from fairdraw.sample.walk.stepping import Stepper
 
 _MOST_NAMED = 8
 _MOST_REPEATS = 20  # draws for each distinct row
-
-
-@dataclass(frozen=True, eq=False)
-class WalkedRows(PackedRows):
-    diagnostics: Diagnostics
 
 
 class WalkSampler(Sampler):

@@ -1,0 +1,37 @@
+"""Names that are imported when first used, so that a short run loads only what it needs."""
+
+import importlib
+import sys
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from fairdraw.runtime.hints import missing_from_package
+
+
+class Deferred(Mapping[str, Any]):
+    """Each name has a place such as "fairdraw.cli.batch:batch_", or just its module."""
+
+    def __init__(self, places: Mapping[str, str]) -> None:
+        self._places = places
+
+    def __getitem__(self, name: str) -> Any:
+        module, _, attribute = self._places[name].partition(":")
+        return getattr(importlib.import_module(module), attribute or name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._places)
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+
+def defer_names(package_name: str, places: Mapping[str, str]) -> None:
+    """Gives the package these names too. Any other that it lacks is an error with a hint."""
+    names, deferred = vars(sys.modules[package_name]), Deferred(places)
+
+    def look_up(name: str) -> Any:
+        if name not in places:
+            missing_from_package(name)
+        return names.setdefault(name, deferred[name])
+
+    names.update(__getattr__=look_up, __dir__=lambda: sorted({*names, *places}))
