@@ -2,54 +2,57 @@
 
 import typing as _typing
 
-from fairdraw.api.batch import Outcome, batch
-from fairdraw.api.loading import load, loads
-from fairdraw.api.model import Model
-from fairdraw.api.samples import Samples
-from fairdraw.api.space import Optimum, Space
-from fairdraw.errors import (
-    FairdrawError,
-    FairdrawWarning,
-    InvalidRowError,
-    LimitError,
-    MemoryLimitError,
-    ModelError,
-    NoSolutionError,
-    ReadError,
-    TimeLimitError,
-    UnboundedError,
-    UnsupportedError,
-    UsageError,
-    WorkerError,
-    WriteError,
-)
-from fairdraw.featuremodels.building import Feature
-from fairdraw.featuremodels.tree_estimate import TreeEstimate
-from fairdraw.model.constraints import (
-    ANY,
-    all_different,
-    all_of,
-    any_of,
-    cardinality,
-    count,
-    element,
-    if_then_else,
-    lex_less,
-    maximum,
-    mdd,
-    minimum,
-    one_of,
-    regular,
-    table,
-    total,
-)
-from fairdraw.model.diversity import multiple_diversity, single_diversity
-from fairdraw.model.reasons import Reason
 from fairdraw.runtime.deferred import defer_names as _defer_names
 from fairdraw.runtime.hints import hint_at_calls as _hint_at_calls
+from fairdraw.runtime.interpreter import importing as _importing
 from fairdraw.runtime.version import __version__ as __version__
-from fairdraw.sample.estimates import Estimate
-from fairdraw.sample.walk.diagnostics import Diagnostics
+
+with _importing():
+    from fairdraw.api.batch import Outcome, batch
+    from fairdraw.api.loading import load, loads
+    from fairdraw.api.model import Model
+    from fairdraw.api.samples import Samples
+    from fairdraw.api.space import Optimum, Space
+    from fairdraw.errors import (
+        FairdrawError,
+        FairdrawWarning,
+        InvalidRowError,
+        LimitError,
+        MemoryLimitError,
+        ModelError,
+        NoSolutionError,
+        ReadError,
+        TimeLimitError,
+        UnboundedError,
+        UnsupportedError,
+        UsageError,
+        WorkerError,
+        WriteError,
+    )
+    from fairdraw.featuremodels.building import Feature
+    from fairdraw.featuremodels.tree_estimate import TreeEstimate
+    from fairdraw.model.constraints import (
+        ANY,
+        all_different,
+        all_of,
+        any_of,
+        cardinality,
+        count,
+        element,
+        if_then_else,
+        lex_less,
+        maximum,
+        mdd,
+        minimum,
+        one_of,
+        regular,
+        table,
+        total,
+    )
+    from fairdraw.model.diversity import multiple_diversity, single_diversity
+    from fairdraw.model.reasons import Reason
+    from fairdraw.sample.estimates import Estimate
+    from fairdraw.sample.walk.diagnostics import Diagnostics
 
 # Counting and sampling need none of these, so each is imported when it is first used.
 if _typing.TYPE_CHECKING:

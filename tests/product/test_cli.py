@@ -235,6 +235,14 @@ def test_a_plain_run_loads_no_other_command_or_sampler(command):
     assert [name for name in loaded if name.startswith(others)] == []
 
 
+@pytest.mark.parametrize("before", ["pass", "gc.disable()", "gc.freeze()"])
+def test_importing_leaves_the_collector_as_it_was(before):
+    show = "print(gc.isenabled(), gc.get_freeze_count() > 0)"
+    script = f"import gc; {before}; {show}; import fairdraw.cli; {show}"
+    first, second = subprocess.check_output([sys.executable, "-c", script]).splitlines()
+    assert first == second
+
+
 def test_names_that_are_not_yet_imported_are_offered_for_completion():
     script = "import fairdraw as fd; print(*dir(fd))"
     offered = subprocess.check_output([sys.executable, "-c", script], text=True).split()

@@ -12,13 +12,13 @@ import numpy as np
 
 from fairdraw.api.deriving import solution_set, with_weights
 from fairdraw.api.solution_set import SolutionSet
-from fairdraw.api.user_rows import Configurations, user_rows
+from fairdraw.api.user_rows import user_rows
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.circuit.max_entropy import GOAL, Clash, Fit, fit
 from fairdraw.compile.explaining import WORK_PER_EXPLANATION, explanations
 from fairdraw.compile.validity import faults
 from fairdraw.errors import FairdrawWarning, ModelError, UsageError, shorten
-from fairdraw.formats.tables.rows import Rows, mask_or_none
+from fairdraw.formats.tables.rows import Configurations, Rows, mask_or_none
 from fairdraw.model.constraints import all_of
 from fairdraw.model.expressions import Expression, Variable, linear
 from fairdraw.model.packed_rows import different_rows

@@ -10,13 +10,13 @@ from fairdraw.api.deriving import solution_set, with_given
 from fairdraw.api.model import Model, loaded_of
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import Space, solutions_of
-from fairdraw.api.user_rows import Configurations, judged_rows
+from fairdraw.api.user_rows import judged_rows
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.compiled import Compiled, Loaded
 from fairdraw.compile.optimising import Gap, near_optimum
 from fairdraw.compile.validity import Faults
 from fairdraw.errors import UsageError, no_solution
-from fairdraw.formats.tables.rows import Rows
+from fairdraw.formats.tables.rows import Configurations, Rows
 from fairdraw.model.problem import Query, given_constraints, query_pairs
 from fairdraw.model.weights import exact_number
 from fairdraw.runtime.interpreter import cached_property

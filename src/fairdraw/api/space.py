@@ -18,13 +18,11 @@ from fairdraw.api.deriving import (
     with_weights,
     without_weights,
 )
-from fairdraw.api.fitting import wanted_shares, with_shares
 from fairdraw.api.loading import load
 from fairdraw.api.model import Model, loaded_of, model_of
 from fairdraw.api.samples import Samples, Solution
 from fairdraw.api.shapes import filler
 from fairdraw.api.solution_set import SolutionSet
-from fairdraw.api.user_rows import Configurations
 from fairdraw.circuit.files.fdc import fdc_bytes
 from fairdraw.circuit.files.graphs import networkx_graph
 from fairdraw.circuit.files.saving import circuit_format, circuit_lines
@@ -32,6 +30,7 @@ from fairdraw.circuit.marginals import commonalities, marginals
 from fairdraw.compile.optimising import Gap
 from fairdraw.errors import UsageError, whole_number
 from fairdraw.formats.files import FilePath, path_text, write_folder, write_whole
+from fairdraw.formats.tables.rows import Configurations
 from fairdraw.model.expressions import Expression
 from fairdraw.model.packed_rows import as_assignment
 from fairdraw.model.problem import Query, query_pairs
@@ -884,6 +883,8 @@ class Space(Hinted):
         >>> round(boats.commonality(exact=False)["Spi"], 6), boats.fit_error < 1e-6
         (0.9, True)
         """
+        from fairdraw.api.fitting import wanted_shares, with_shares
+
         wanted = wanted_shares(self._set.problem, shares, self._set.job)
         return self._on(with_shares(self._set, wanted))
 

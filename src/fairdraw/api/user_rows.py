@@ -6,22 +6,18 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fairdraw.api.samples import Samples, packed_of
 from fairdraw.compile.validity import Faults, completed, faults
 from fairdraw.errors import FairdrawWarning, ReadError, UsageError, shorten
-from fairdraw.formats.files import FilePath, path_text
+from fairdraw.formats.files import path_text
 from fairdraw.formats.tables.cells import table_rows
 from fairdraw.formats.tables.documents import record_rows
 from fairdraw.formats.tables.headings import Headings
 from fairdraw.formats.tables.reading import read_array, read_table
 from fairdraw.formats.tables.rows import Rows
 from fairdraw.model.problem import Columns, Problem
-from fairdraw.model.values import Value
 from fairdraw.runtime.job import Job
-
-Configurations = FilePath | Iterable[Mapping[str, Value]] | NDArray[Any]
 
 _TABLE = "the table"
 

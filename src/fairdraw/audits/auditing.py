@@ -14,7 +14,7 @@ from fairdraw.api.model import Model, loaded_of, model_of
 from fairdraw.api.samples import packed_of
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import Space, solutions_of
-from fairdraw.api.user_rows import Configurations, user_rows
+from fairdraw.api.user_rows import user_rows
 from fairdraw.audits import dependence, findings
 from fairdraw.audits.barbarik import PAIRS, two_solutions
 from fairdraw.audits.drawn_rows import rows_of_table, table_seed, whole_rows
@@ -25,6 +25,7 @@ from fairdraw.circuit.compiled import Loaded
 from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.validity import Faults
 from fairdraw.errors import UsageError, whole_number
+from fairdraw.formats.tables.rows import Configurations
 from fairdraw.model.coding import Coding
 from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Problem

@@ -1,5 +1,8 @@
 """The fairdraw command."""
 
-from fairdraw.cli.main import main
+from fairdraw.runtime.interpreter import importing
+
+with importing():
+    from fairdraw.cli.main import main
 
 __all__ = ["main"]

@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from fairdraw.api.space import space_of
-from fairdraw.api.user_rows import warn_of_undecided
 from fairdraw.circuit.files.saving import CIRCUIT_FORMATS, circuit_format
 from fairdraw.cli.answers import (
     answer_with_page,
@@ -32,7 +31,6 @@ from fairdraw.errors import UsageError
 from fairdraw.formats.json_text import json_text
 from fairdraw.formats.numbers import exact_text, integer_text
 from fairdraw.formats.suffixes import PAGES, TABLES
-from fairdraw.formats.tables.reading import read_table
 from fairdraw.sample.advice import for_circuit, for_count, for_samples
 
 _BY_SUFFIX = "By default the suffix of -o says which."
@@ -268,6 +266,9 @@ def check(request: Request, samples: str) -> int:
       fairdraw sample sailboat.uvl -n 100 -o boats.csv
       fairdraw check sailboat.uvl boats.csv
     """
+    from fairdraw.api.user_rows import warn_of_undecided
+    from fairdraw.formats.tables.reading import read_table
+
     table = read_table(samples, problem := request.problem.finite())
     found, rows = faults(problem, table, request.job), len(table.indices)
     # FeatureIDE lists no abstract feature, which is not worth a warning.

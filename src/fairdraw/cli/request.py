@@ -7,12 +7,11 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import click
 
 from fairdraw.api.deriving import solution_set, with_weights
-from fairdraw.api.fitting import wanted_shares, with_shares
 from fairdraw.api.loading import Kept, read_problem
 from fairdraw.api.solution_set import PATIENT_BUDGET, SolutionSet
 from fairdraw.circuit.compiled import Loaded
@@ -28,11 +27,8 @@ from fairdraw.errors import (
 from fairdraw.featuremodels.kconfig.options import KconfigOptions, kconfig_options
 from fairdraw.featuremodels.texts import Vocabulary
 from fairdraw.featuremodels.tree_circuit import tree_problem
-from fairdraw.formats.choices import Choice, read_choice, read_choice_file
 from fairdraw.formats.files import read_bytes, write_whole
 from fairdraw.formats.numbers import exact_text
-from fairdraw.formats.tables.reading import TableFile
-from fairdraw.formats.weight_files import holds_numbers, parse_numbers, read_weight_file
 from fairdraw.model.problem import Constraint, Given, Problem, Role, given_constraints
 from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share
@@ -42,6 +38,9 @@ from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import settle_seed
 from fairdraw.sample.plan import EXACT_METHODS
+
+if TYPE_CHECKING:
+    from fairdraw.formats.choices import Choice
 
 _CUBES = 64  # on a cluster, where no sample depends on the circuit
 _SECONDS_TO_CONNECT = 10
@@ -139,7 +138,11 @@ class Request:
         return self.loaded.problem
 
     @cached_property
-    def conditions(self) -> list[Choice]:
+    def conditions(self) -> list["Choice"]:
+        if not self.given:
+            return []
+        from fairdraw.formats.choices import read_choice, read_choice_file
+
         found, shown = [], self.problem.shown
         for text in self.given:
             is_named = text.rpartition("=")[0] in shown.positions
@@ -178,6 +181,10 @@ class Request:
             self.note(f"there is no solution{because}")
 
     def _wanted_shares(self, path: str) -> list[Share]:
+        from fairdraw.api.fitting import wanted_shares
+        from fairdraw.formats.tables.reading import TableFile
+        from fairdraw.formats.weight_files import holds_numbers, parse_numbers
+
         stated: Any = path
         if not os.path.isdir(path):
             if not holds_numbers(file := TableFile(read_bytes(path), path, self.problem)):
@@ -195,7 +202,11 @@ class Request:
         """
         # Mistakes in the flags should show before a long compile, not after it.
         job, given, columns = self.job, self.givens, self.problem.shown
-        weights = {} if self.weights is None else read_weight_file(self.weights, columns)
+        weights = {}
+        if self.weights is not None:
+            from fairdraw.formats.weight_files import read_weight_file
+
+            weights = read_weight_file(self.weights, columns)
         shares = None if self.shares is None else self._wanted_shares(self.shares)
         options: Any = {"engine": self.engine, "order": self.order or None, "gap": self.gap}
         options |= {"executor": self.executor, "cubes": self.cubes, "given": given}
@@ -204,6 +215,8 @@ class Request:
             found = solution_set(self.loaded, job, self.method, parameters, **options)
             found = with_weights(found, weights)
         if shares is not None:
+            from fairdraw.api.fitting import with_shares
+
             with self.timing("fit"):
                 found = with_shares(found, shares)
             self.note(f"fitted: no share is more than {found.fit_error:.2g} from its target")

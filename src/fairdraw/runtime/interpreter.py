@@ -7,7 +7,7 @@ import threading
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-__all__ = ["cached_property", "collector_paused"]
+__all__ = ["cached_property", "collector_paused", "importing"]
 
 if TYPE_CHECKING:
     from functools import cached_property
@@ -44,3 +44,13 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_running:
             gc.enable()
+
+
+@contextlib.contextmanager
+def importing() -> Iterator[None]:
+    """What is imported lives on, so it joins the oldest generation without being scanned."""
+    with collector_paused():
+        yield
+        if not gc.get_freeze_count():  # what the program itself has frozen must stay so
+            gc.freeze()
+            gc.unfreeze()

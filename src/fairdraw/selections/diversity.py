@@ -10,9 +10,9 @@ from fairdraw.api.model import Model
 from fairdraw.api.population import MOST_VALUES, Population, read_effort
 from fairdraw.api.samples import packed_of
 from fairdraw.api.space import Space
-from fairdraw.api.user_rows import Configurations
 from fairdraw.circuit.distribution import Distribution
 from fairdraw.errors import UsageError, check_choice, whole_number
+from fairdraw.formats.tables.rows import Configurations
 from fairdraw.model.packed_rows import PackedRows, different_rows
 from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property

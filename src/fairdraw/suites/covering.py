@@ -10,9 +10,8 @@ from fairdraw.api.model import Model
 from fairdraw.api.population import read_effort
 from fairdraw.api.samples import Samples
 from fairdraw.api.space import Space
-from fairdraw.api.user_rows import Configurations
 from fairdraw.errors import InvalidRowError, LimitError, UsageError, check_choice, whole_number
-from fairdraw.formats.tables.rows import Rows
+from fairdraw.formats.tables.rows import Configurations, Rows
 from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property

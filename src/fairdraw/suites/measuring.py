@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from fairdraw.api.model import Model
 from fairdraw.api.space import Space, space_of
-from fairdraw.api.user_rows import Configurations, judged_rows
+from fairdraw.api.user_rows import judged_rows
 from fairdraw.compile.validity import Faults
 from fairdraw.errors import MemoryLimitError, UsageError, whole_number
 from fairdraw.formats.numbers import brief_text
-from fairdraw.formats.tables.rows import Rows
+from fairdraw.formats.tables.rows import Configurations, Rows
 from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job

@@ -1,13 +1,16 @@
 """Rows that a user supplies, which may leave some variables undecided."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.formats.files import FilePath
 from fairdraw.model.problem import Columns
+from fairdraw.model.values import Value
 
+Configurations = FilePath | Iterable[Mapping[str, Value]] | NDArray[Any]
 Mask = NDArray[np.bool_]
 
 
