@@ -15,7 +15,7 @@ from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import space_of
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.cli.help_pages import Command
-from fairdraw.cli.options import time_limit
+from fairdraw.cli.time_limit import time_limit
 from fairdraw.cli.values import PATH
 from fairdraw.errors import NoSolutionError, TimeLimitError, WriteError
 from fairdraw.formats.files import decode, read_bytes, write_whole

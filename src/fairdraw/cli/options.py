@@ -1,17 +1,16 @@
 """The flags that commands share, and the decorator that makes a command."""
 
-import contextlib
 import dataclasses
 import functools
-import signal
 import warnings
-from collections.abc import Callable, Collection, Iterator
-from typing import Any, NoReturn, TypeVar
+from collections.abc import Callable, Collection
+from typing import Any, TypeVar
 
 import click
 
 from fairdraw.cli.help_pages import Command
 from fairdraw.cli.request import Request
+from fairdraw.cli.time_limit import time_limit
 from fairdraw.cli.values import PATH
 from fairdraw.compile.engines import ENGINES
 from fairdraw.errors import (
@@ -21,7 +20,6 @@ from fairdraw.errors import (
     NoSolutionError,
 )
 from fairdraw.formats.suffixes import JSON, checked_suffix
-from fairdraw.runtime.job import check_timeout, out_of_time
 from fairdraw.sample.advice import AS_FLAGS, Advice
 from fairdraw.sample.plan import EXACT_METHODS
 
@@ -96,24 +94,6 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--json": _switch("Answer in JSON."),
     "-q --quiet": _switch("Print no progress, warnings or seed."),
 }
-
-
-@contextlib.contextmanager
-def time_limit(seconds: float | None) -> Iterator[None]:
-    """Bounds the whole command. Native code attends to signals, so one alarm serves for all."""
-    if seconds is None:
-        yield
-        return
-
-    def expire(*_: object) -> NoReturn:
-        raise out_of_time(seconds)
-
-    signal.signal(signal.SIGALRM, expire)
-    signal.setitimer(signal.ITIMER_REAL, min(check_timeout(seconds), 1e8))
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 def exit_status(error: Exception) -> int:
