@@ -1,5 +1,6 @@
 """Which variable a table means by a name, and what it has been assumed to mean."""
 
+import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -28,8 +29,6 @@ def is_notes(heading: str) -> bool:
 
 
 def resembles(heading: str, names: Iterable[str], closeness: float) -> bool:
-    import difflib
-
     words = [shorten(heading, 200).lower(), *map(str.lower, names)]
     return bool(difflib.get_close_matches(words[0], words[1:], 1, closeness))
 
