@@ -9,10 +9,7 @@ void bind_simplify(nb::module_&) {
     bound_class<Formula>().def(
         "simplified", [](const Formula& self, const Vector<uint8_t>& access, const Job& job) {
             simplify::Definitions definitions = allowing(access);
-            const Rows clauses = job.run([&](Control& control) {
-                const Formula simpler = simplify::fully(self, definitions, control);
-                return simplify::labelled_clauses(simpler, definitions);
-            });
+            const Rows clauses = job.call(simplify::simplified_clauses, self, definitions);
             return std::tuple(to_array(clauses.starts), to_array(clauses.items),
                               arrays_of(definitions));
         });

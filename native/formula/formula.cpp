@@ -12,6 +12,27 @@ bool repeats_variable(const std::vector<Lit>& sorted) {
     return std::adjacent_find(sorted.begin(), sorted.end(), same_variable) != sorted.end();
 }
 
+// Adds the units that the repeats in a sorted group force, and leaves the rest of the group.
+// Clauses and groups must stay clauses and groups, since some callers read nothing else.
+void settle_repeats(Formula& formula, std::vector<Lit>& group) {
+    std::vector<Lit> once;
+    for (auto first = group.begin(); first != group.end();) {
+        const auto last = std::upper_bound(first, group.end(), *first);
+        if (last - first == 1)
+            once.push_back(*first);
+        else
+            formula.add_unit(negation(*first));
+        first = last;
+    }
+    group = std::move(once);
+    const auto are_opposite = [](Lit a, Lit b) { return a == negation(b); };
+    const auto pair = std::adjacent_find(group.begin(), group.end(), are_opposite);
+    if (pair == group.end()) return;
+    for (Lit lit : group)  // one of the pair holds
+        if (var_of(lit) != var_of(*pair)) formula.add_unit(negation(lit));
+    group.clear();
+}
+
 }  // namespace
 
 size_t Formula::size() const {
@@ -47,12 +68,9 @@ void Formula::add_clause(std::vector<Lit>& lits) {
 
 void Formula::add_group(std::vector<Lit>& lits) {
     std::sort(lits.begin(), lits.end());
+    if (repeats_variable(lits)) settle_repeats(*this, lits);
     if (lits.size() < 2) return;
-    if (repeats_variable(lits)) {
-        Linear all_but_one{{}, static_cast<Weight>(lits.size()) - 1};
-        for (Lit lit : lits) all_but_one.terms.push_back({1, negation(lit)});
-        add_linear(std::move(all_but_one));
-    } else if (lits.size() == 2) {
+    if (lits.size() == 2) {
         for (Lit& lit : lits) lit = negation(lit);
         add_clause(lits);
     } else {

@@ -32,6 +32,9 @@ public:
     Rows rules;
     std::vector<uint8_t> is_parity;  // by row
 
+    // Whether a rewrite may add variables. They have no label, so only a search can use them.
+    bool allows_helpers = true;
+
 private:
     void add_rule(const Formula& formula, Lit head, Span lits, bool parity);
     void add_copies(const Formula& formula, Lit head);

@@ -1,8 +1,13 @@
+#include <stdexcept>
+#include <utility>
+
 #include "simplify/simplify.hpp"
 
 namespace fairdraw::simplify {
 
-Rows labelled_clauses(const Formula& formula, const Definitions& definitions) {
+Rows simplified_clauses(Formula formula, Definitions& definitions, Control& control) {
+    definitions.allows_helpers = false;
+    formula = fully(std::move(formula), definitions, control);
     Rows result;
     if (formula.contradictory) result.close_row();
     std::vector<uint32_t> names;  // by literal
@@ -24,6 +29,9 @@ Rows labelled_clauses(const Formula& formula, const Definitions& definitions) {
             for (Lit second : formula.groups[index])
                 if (first < second)
                     result.add(std::vector{names[negation(first)], names[negation(second)]});
+    const bool is_named = std::count(result.items.begin(), result.items.end(), none) == 0;
+    if (!is_named || !formula.linears.empty())
+        throw std::logic_error("simplifying left more than clauses over the labels");
     return result;
 }
 

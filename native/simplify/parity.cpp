@@ -131,6 +131,10 @@ private:
     std::unordered_map<Var, std::vector<uint32_t>> occurrences_;  // may list rows that lost it
 };
 
+constexpr size_t longest_without_helper = 4;
+
+bool needs_helper(const Parity& parity) { return parity.variables.size() > longest_without_helper; }
+
 // As clauses, with a helper for every two literals beyond four.
 void add_parity(Formula& formula, const Parity& parity) {
     if (parity.variables.empty()) {
@@ -149,7 +153,7 @@ void add_parity(Formula& formula, const Parity& parity) {
     };
     std::vector<Lit> lits = parity.literals();
     size_t first = 0;
-    for (; lits.size() - first > 4; first += 3) {
+    for (; lits.size() - first > longest_without_helper; first += 3) {
         Role role = Role::defined;
         for (size_t at = first; at < first + 3; ++at)
             role = std::min(role, formula.roles[var_of(lits[at])]);
@@ -168,7 +172,8 @@ size_t size_of(const std::vector<Parity>& rows) {
 }
 
 // A variable that only parities constrain can always be set to meet one of them. So that one goes
-// with the variable, once it has been added to the others. False if the rest would be larger.
+// with the variable, once it has been added to the others. False if the rest would be larger,
+// or would need a helper where none is allowed.
 bool solve_block(Formula& formula, const std::vector<Parity>& block,
                  const std::vector<bool>& is_linear, Definitions& definitions, uint64_t& budget,
                  Control& control) {
@@ -183,14 +188,17 @@ bool solve_block(Formula& formula, const std::vector<Parity>& block,
                                [&](Var var) { return definitions.can_read(formula, var); });
         },
         budget);
-    if (size_of(system.rows()) >= size_of(block)) return false;
+    const std::vector<Parity>& rest = system.rows();
+    if (size_of(rest) >= size_of(block)) return false;
+    if (!definitions.allows_helpers && std::any_of(rest.begin(), rest.end(), needs_helper))
+        return false;
     for (const auto& [pivot, row] : defined) {
         std::vector<Lit> lits = row.literals();
         for (Lit& lit : lits)
             if (var_of(lit) == pivot) std::swap(lit, lits[0]);
         definitions.add_parity(formula, lits);
     }
-    for (const Parity& row : system.rows()) add_parity(formula, row);
+    for (const Parity& row : rest) add_parity(formula, row);
     return true;
 }
 

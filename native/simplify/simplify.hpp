@@ -50,9 +50,9 @@ struct Widths {
 };
 void split_wide_constraints(Formula& formula, Widths widths, Control& control);
 
-// The formula as clauses over its labels. It must have only clauses and groups, and only labels
-// of Booleans.
-Rows labelled_clauses(const Formula& formula, const Definitions& definitions);
+// Simplifies fully, but adds no helper, and gives the result as clauses over the labels. The
+// formula must have only clauses and groups, and each variable must have the labels of a Boolean.
+Rows simplified_clauses(Formula formula, Definitions& definitions, Control& control);
 
 // Replaces each small group by its binary clauses.
 void spell_out_small_groups(Formula& formula);
