@@ -1,6 +1,9 @@
 """CaDiCaL, through python-sat, for the questions that our own small solver does not settle."""
 
 import copy
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -45,7 +48,21 @@ class ExternalSolver:
         """A solution, which is empty if there is none. None if it needs to be asked again."""
         for clause in clauses:
             self._solver.add_clause(clause)
-        self._solver.conf_budget(_CONFLICTS_AT_A_TIME)
-        if (answer := self._solver.solve_limited(assumptions)) is None:
+        answer = _solve_briefly(self._solver, assumptions)
+        if answer is None:
             return None
         return np.array(self._solver.get_model()[: self._variables] if answer else [], np.int32)
+
+
+def _solve_briefly(solver: Any, assumptions: list[int]) -> bool | None:
+    """Whether there is a solution, or None if that takes more conflicts.
+
+    On the main thread python-sat takes over SIGINT. Ctrl-C then jumps out of the solver, and leaves
+    behind a handler that crashes the process at the next one. So it never solves on that thread.
+    """
+    solver.conf_budget(_CONFLICTS_AT_A_TIME)
+    solve: Callable[[list[int]], bool | None] = solver.solve_limited
+    if threading.current_thread() is not threading.main_thread():
+        return solve(assumptions)
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(solve, assumptions).result()
