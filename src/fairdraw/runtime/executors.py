@@ -1,11 +1,13 @@
 """Hands tasks to a concurrent.futures executor, or to a Dask client."""
 
 import collections
+import contextlib
 import itertools
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
-from fairdraw.errors import UsageError, WorkerError
+from fairdraw.errors import FairdrawError, UsageError, WorkerError
 from fairdraw.runtime.job import Job, Limits
 
 Result = TypeVar("Result")
@@ -45,10 +47,11 @@ def spread(
             job.check()
             yield function(shared, *task)
         return
-    options = {}
+    # Dask would answer a repeated task with the earlier future, even one that was never sent.
+    options = {"pure": False} if _is_from_dask(executor) else {}
     if hasattr(executor, "scatter"):
         # As a task's result it is sent once, and unlike scattered data, it outlives any worker.
-        options, shared = {"pure": False}, executor.submit(_same, shared, pure=False)
+        shared = _submitted(executor, _same, shared, **options)
     remaining, pending = iter(tasks), collections.deque[tuple[Any, tuple[Any, ...]]]()
     try:
         while True:
@@ -65,7 +68,11 @@ def spread(
             pending.popleft()
     finally:
         for future, _ in pending:
-            future.cancel()
+            _abandon(future)
+
+
+def _is_from_dask(value: object) -> bool:
+    return any(kind.__module__.startswith("distributed") for kind in type(value).__mro__)
 
 
 def _same(value: Result) -> Result:
@@ -73,31 +80,64 @@ def _same(value: Result) -> Result:
 
 
 def _submitted(executor: Executor, *arguments: Any, **options: Any) -> Any:
+    """The task's future. If the executor refuses the task, that future holds a WorkerError."""
     import concurrent.futures  # slow to import
 
     try:
         return executor.submit(*arguments, **options)
-    except concurrent.futures.BrokenExecutor as error:
+    except (FairdrawError, MemoryError):  # a limit can strike here
+        raise
+    except Exception as error:  # each executor has its own way to say that it is closed or broken
         failed: concurrent.futures.Future[Any] = concurrent.futures.Future()
-        failed.set_exception(error)
+        failed.set_exception(WorkerError(f"the executor takes no tasks: {_cause(error)}"))
         return failed
+
+
+def _abandon(future: Any) -> None:
+    if not _is_from_dask(future):
+        future.cancel()
+        return
+    # Dask's `cancel` waits for the client's event loop, and for ever if that is just ending.
+    with contextlib.suppress(RuntimeError):  # the loop has ended
+        future.release()
 
 
 def _result(future: Any, job: Job) -> Any:
     import concurrent.futures
 
+    arrival: concurrent.futures.Future[Any] = concurrent.futures.Future()
+
+    def fetch() -> None:
+        try:
+            arrival.set_result(future.result())
+        except BaseException as error:
+            arrival.set_exception(error)
+
     job.check()
     # Dask aborts a transfer that outlasts a timeout, so a thread waits for it without one.
-    waiter = concurrent.futures.ThreadPoolExecutor(1)
-    arrival = waiter.submit(future.result)
-    waiter.shutdown(wait=False)
+    # A client that closes may never answer it, which must not keep the program from ending.
+    threading.Thread(target=fetch, daemon=True).start()
     while not concurrent.futures.wait([arrival], _PATIENCE).done:
         job.check()
-    try:
-        return arrival.result()
-    except (concurrent.futures.BrokenExecutor, concurrent.futures.CancelledError) as error:
-        raise WorkerError(f"the workers lost a task: {error}") from None
-    except Exception as error:
-        if type(error).__module__.startswith("distributed"):
-            raise WorkerError(f"the workers lost a task: {error}") from None
-        raise
+        if _is_from_dask(future) and future.client.status == "closed":
+            raise WorkerError("the workers lost a task: the client is closed")
+    error = arrival.exception()
+    if error is not None and _is_lost(future, error):
+        raise WorkerError(f"the workers lost a task: {_cause(error)}")
+    return arrival.result()
+
+
+def _is_lost(future: Any, error: BaseException) -> bool:
+    """Whether the error comes from the executor, and not from the task's own code."""
+    import concurrent.futures
+
+    if isinstance(error, (concurrent.futures.BrokenExecutor, concurrent.futures.CancelledError)):
+        return True
+    if _is_from_dask(error):
+        return True
+    # A Dask client that is closing raises errors of any type, for a task that has not failed.
+    return getattr(future, "status", "error") != "error" and not isinstance(error, MemoryError)
+
+
+def _cause(error: BaseException) -> str:
+    return str(error) or type(error).__name__
