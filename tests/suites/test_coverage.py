@@ -84,15 +84,26 @@ def test_intervals_hold_the_truth_about_19_times_in_20(monkeypatch):
     assert sum(run.valid for run in runs) / 200 == pytest.approx(exact.valid, rel=0.01)
 
 
-def test_too_little_memory_gives_an_estimate(monkeypatch):
+def test_too_little_memory_stops_it_and_an_estimate_must_be_asked_for(monkeypatch):
     monkeypatch.setattr(tallies, "DRAWS", 4000)
     model, rng = fd.Model(), random.Random(1)
     model.booleans("x", 300)
     rows = [{name: rng.random() < 0.5 for name in model.names} for _ in range(5)]
-    exact, rough = (fd.coverage(model, rows, 3, memory=size, seed=1) for size in ("1G", "5M"))
+    with pytest.raises(fd.MemoryLimitError, match=r"limit of 5 MiB; try .* estimate=True"):
+        fd.coverage(model, rows, 3, memory="5M")
+    exact = fd.coverage(model, rows, 3, memory="1G")
+    rough = fd.coverage(model, rows, 3, memory="5M", estimate=True, seed=1)
     assert (exact.is_exact, rough.is_exact) == (True, False)
     assert exact.valid == rough.valid == 8 * math.comb(300, 3)
     assert rough.share.low < exact.share.value < rough.share.high
+
+
+def test_the_command_stops_at_the_memory_limit(cli, write, tmp_path):
+    model, rows = write("p cnf 300 0\n"), tmp_path / "rows.csv"
+    assert cli("sample", model, "-n", 5, "--seed", 1, "-o", rows).status == 0
+    outcome = cli("coverage", model, rows, "-t", 3, "--memory", "5M")
+    assert (outcome.status, outcome.out) == (3, "")
+    assert outcome.err.endswith("5 MiB; try --estimate, or fewer variables with --over\n")
 
 
 def test_a_table_may_be_a_file_samples_a_frame_or_dicts(tmp_path):

@@ -1,6 +1,5 @@
 """How much of what a model allows a table of configurations covers."""
 
-import contextlib
 import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -14,7 +13,7 @@ from fairdraw.api.model import Model
 from fairdraw.api.space import Space, space_of
 from fairdraw.api.user_rows import judged_rows
 from fairdraw.compile.validity import Faults
-from fairdraw.errors import MemoryLimitError, UsageError, whole_number
+from fairdraw.errors import UsageError, whole_number
 from fairdraw.formats.numbers import brief_text
 from fairdraw.formats.tables.rows import Configurations, Rows
 from fairdraw.model.values import Value
@@ -296,8 +295,8 @@ def coverage(
     samples : path, Samples, DataFrame or list of dicts
         The configurations, from any tool. The path may name a folder.
     t : int
-        How many variables a combination has, up to 6. Up to 3 the numbers are exact, if memory
-        allows.
+        How many variables a combination has, up to 6. Up to 3 the numbers are exact, and above
+        that they are estimates.
     given, over, only : optional
         Which combinations count, as for `cover`.
     missing : int
@@ -352,13 +351,14 @@ def measure(
     """`seed` is called only if something is left to chance."""
     if goal.strength > STRONGEST:
         raise UsageError(f"t must be at most {STRONGEST}, not {goal.strength}")
-    rows, listed, tally = goal.searchable.targeted(table.indices), min(listed, 2**62), None
+    rows, listed = goal.searchable.targeted(table.indices), min(listed, 2**62)
     if table.undecided is not None:
         rows = np.where(table.undecided[:, goal.positions], UNDECIDED, rows)
     rows = np.ascontiguousarray(np.delete(rows, list(invalid), axis=0))
     if not len(rows):
         goal.require_solution(goal.searchable)
-    if not estimate and goal.strength <= STRONGEST_EXACT and goal.fits_counters:
-        with contextlib.suppress(MemoryLimitError):
-            tally = exact_tally(goal, rows, listed)
-    return Coverage(goal, tally or selected_tally(goal, rows, listed, seed), invalid, seed)
+    if estimate or goal.strength > STRONGEST_EXACT:
+        tally = selected_tally(goal, rows, listed, seed)
+    else:
+        tally = exact_tally(goal, rows, listed)
+    return Coverage(goal, tally, invalid, seed)

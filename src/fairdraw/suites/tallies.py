@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.errors import LimitError
 from fairdraw.model.problem import Columns
 from fairdraw.model.values import Value
 from fairdraw.suites.goal import Goal
@@ -18,6 +19,7 @@ from fairdraw.suites.goal import Goal
 STRONGEST_EXACT, STRONGEST = 3, 6
 DRAWS = 2**16
 UNDECIDED = np.uint32(2**32 - 1)  # rows here have a value index for each target, or this
+_ADVICE = "try coverage() with estimate=True, or fewer variables with over"
 
 
 class Tally(NamedTuple):
@@ -28,8 +30,11 @@ class Tally(NamedTuple):
 
 
 def exact_tally(goal: Goal, rows: NDArray[Any], listed: int) -> Tally:
-    with goal.job.timed("Finding the valid combinations") as job:
-        found = goal.searchable.native.coverage(rows, goal.strength, listed, job)
+    with goal.job.advising(lambda _: _ADVICE) as advised:
+        if not goal.fits_counters:
+            raise LimitError("there are too many combinations to count")
+        with advised.timed("Finding the valid combinations") as job:
+            found = goal.searchable.native.coverage(rows, goal.strength, listed, job)
     return read_tally(goal, found, listed)
 
 
