@@ -83,14 +83,6 @@ def equal_rows(rows: NDArray[Any]) -> list[NDArray[np.intp]]:
     return np.split(np.argsort(places, kind="stable"), np.cumsum(np.bincount(places)))[:-1]
 
 
-def ones(words: NDArray[np.uint64]) -> NDArray[np.uint8]:
-    """The number of bits that are set in each word, or in each byte under an older numpy."""
-    if hasattr(np, "bitwise_count"):
-        return np.asarray(np.bitwise_count(words))
-    in_byte = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).sum(1, np.uint8)
-    return np.asarray(in_byte[words.view(np.uint8)])
-
-
 @dataclass(frozen=True, eq=False)
 class PackedRows:
     columns: Columns

@@ -20,7 +20,7 @@ from fairdraw.formats.files import FilePath, path_text
 from fairdraw.formats.numbers import parse_number
 from fairdraw.model.constraints import all_of, any_of, total
 from fairdraw.model.expressions import Expression, Variable
-from fairdraw.model.packed_rows import PackedRows, ones
+from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.problem import Columns, Constraint, Problem
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
@@ -270,9 +270,9 @@ class Patterns:
     def _similarities(self, rows: NDArray[Any]) -> NDArray[np.float64]:
         chosen = np.column_stack([rows[:, self._frequent] > 0, np.ones(len(rows), bool)])
         covers = np.array([np.bitwise_and.reduce(self._sets[each]) for each in chosen])
-        return np.array(
-            [ones(covers & x).sum(axis=1) / ones(covers | x).sum(axis=1) for x in covers]
-        )
+        shared = [np.bitwise_count(covers & x).sum(axis=1) for x in covers]
+        united = [np.bitwise_count(covers | x).sum(axis=1) for x in covers]
+        return np.asarray(np.divide(shared, united))
 
 
 def _bits(members: Iterable[int], words: int) -> NDArray[np.uint64]:

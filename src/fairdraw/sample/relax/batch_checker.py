@@ -13,7 +13,7 @@ from fairdraw.circuit.definitions import Definitions
 from fairdraw.model.clauses import Clause, Clauses
 from fairdraw.model.evaluation import evaluate, evaluation_work
 from fairdraw.model.expressions import Expression, Variable
-from fairdraw.model.packed_rows import BLOCK, PackedRows, ones
+from fairdraw.model.packed_rows import BLOCK, PackedRows
 from fairdraw.model.problem import Problem
 from fairdraw.model.walking import bottom_up
 
@@ -61,7 +61,7 @@ class BatchChecker:
         for at, condition in enumerate(self._conditions):
             if id(condition) not in granted:
                 valid &= (holds := self._holds(self._steps[at], drawn, unpacked))
-                failures[at] = counting and drawn.length - ones(holds).sum()
+                failures[at] = counting and drawn.length - np.bitwise_count(holds).sum()
         return valid, np.concatenate((breaks, failures))
 
     def _holds(self, steps: list[Step], drawn: PackedRows, unpacked: Any) -> Words:

@@ -6,7 +6,7 @@ from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.compiled import Relaxation
 from fairdraw.circuit.definitions import Definitions
 from fairdraw.model.expressions import variables_of
-from fairdraw.model.packed_rows import PackedRows, ones
+from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
@@ -70,10 +70,10 @@ class RelaxedPart(Part):
         """How many candidates pass, and how many break each droppable piece."""
         drawn, checker = self.source.draw(rows, seed, first_row), self.droppable.checker
         valid, breaks = checker.check(self._kernel, drawn, self._granted, counting=True)
-        return int(ones(valid).sum()), breaks
+        return int(np.bitwise_count(valid).sum()), breaks
 
     def accepted(self, seed: int, first_row: int, rows: int) -> int:
-        return int(ones(self.candidates(seed, first_row, rows)[1]).sum())
+        return int(np.bitwise_count(self.candidates(seed, first_row, rows)[1]).sum())
 
     def candidates(self, seed: int, first_row: int, rows: int) -> tuple[PackedRows, Words]:
         drawn = self.source.draw(rows, seed, first_row)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.model.packed_rows import PackedRows, ones
+from fairdraw.model.packed_rows import PackedRows
 
 Floats = NDArray[np.float64]
 
@@ -94,7 +94,7 @@ def spacing_for(trails: NDArray[np.uint64]) -> int:
     """The fewest steps after which a chain is almost as far from where it was as it ever gets."""
 
     def distance(lag: int) -> float:
-        changed = ones(trails[:, lag:] ^ trails[:, :-lag])
+        changed = np.bitwise_count(trails[:, lag:] ^ trails[:, :-lag])
         return int(changed.sum(dtype=np.int64)) / len(changed[0])
 
     farthest = distance(trails.shape[1] // 2)
