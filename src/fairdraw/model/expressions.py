@@ -149,7 +149,8 @@ class Term(Expression):
         self.operator, self.operands, self.data = operator, operands, data
         self.kind = max([WHOLE, *(x.kind for x in operands)])
         ranges = [(x.low, x.high) for x in operands]
-        is_decimal = operator == "sum" and Fraction in map(type, (data[0], *data[1]))
+        types = set(map(type, (data[0], *data[1]))) if operator == "sum" else ()
+        is_decimal = any(issubclass(each, Fraction) for each in types if each is not int)
         if is_decimal or operator in ("quotient", "root"):
             self.kind = max(self.kind, FRACTIONAL)
         if self.kind and operator.startswith(("bit_", "lookup")):

@@ -20,9 +20,9 @@ from fairdraw.model.expressions import (
     is_named_choice,
     term,
     variables_of,
-    whole,
 )
 from fairdraw.model.problem import Problem
+from fairdraw.model.ratios import scaled_alike
 
 Point = tuple[int | Fraction, ...]
 Stated = str | Expression | Iterable[str | Expression]
@@ -65,8 +65,12 @@ class Objectives:
 
     def _amounts(self, expression: Expression) -> tuple[Fraction, dict[str, Any]]:
         addends, constant = flat_sum(expression)
+        factor: int | Fraction
         amounts: dict[str, Any] = {}
         for factor, node in addends:
+            if node.kind:
+                (node,), scale = scaled_alike([node])
+                factor = Fraction(factor, scale)
             own = variables_of(node)
             is_shown = len(own) == 1 and own[0].name in self._original.shown.positions
             if is_shown and own[0].name not in self._split and not node.kind:
@@ -81,7 +85,6 @@ class Objectives:
         return Fraction(constant), amounts
 
     def _named(self, node: Expression) -> str:
-        whole(node)
         model = self._model
         name = self._original.declared.unused_name(f"part {len(model._new_variables)}")
         model.add(model.integer(name, node.low, node.high) == term(node))
