@@ -233,14 +233,6 @@ def test_reals_that_integers_define_lose_no_solution_to_rounding():
     assert {(row["n[0]"], row["n[1]"]) for row in rows} == {(3 * k, k) for k in range(11)}
 
 
-def test_a_case_without_volume_draws_a_warning(write):
-    with pytest.warns(fd.FairdrawWarning, match="never drawn"):
-        rows = space_of(lambda x, y: (x == y) | (x > 0.5), 2).sample(100, seed=1).to_numpy()
-    assert (rows[:, 0] > 0.5).all()
-    with pytest.warns(fd.FairdrawWarning, match="'heat' holds has no volume"):
-        fd.Space(fd.load(write(HEATER + " Lamp => heat == 2.5"))).sample()
-
-
 @pytest.mark.kernel
 def test_reals_beside_choices_conditions_and_weights():
     model = fd.Model()

@@ -180,7 +180,6 @@ def test_solving_never_divides_by_zero():
     assert fd.Space(model).sample(seed=1)[0]["x[0]"] == 0
 
 
-@pytest.mark.filterwarnings("ignore:.*never drawn")
 @pytest.mark.parametrize(
     "rules",
     [
@@ -325,15 +324,6 @@ def test_a_real_for_only_some_cases():
     assert list(pickle.loads(pickle.dumps(space)).sample(5, seed=1)) == samples[:5]
     for kind, value in (("linear", 2), ("rbf", 0)):
         assert not model.is_valid({"kernel": kind, "gamma": value, "boost": 0})
-
-
-def test_a_case_without_volume_can_still_be_given():
-    model = fd.Model()
-    kernel, gamma = model.choice("kernel", ["linear", "rbf"]), model.real("gamma", 0, 10)
-    model.add((kernel == "linear").implies(gamma == 0))
-    with pytest.warns(fd.FairdrawWarning, match="never drawn.*when="):
-        assert {row["kernel"] for row in fd.Space(model).sample(50, seed=1)} == {"rbf"}
-    assert fd.Space(model).given({"kernel": "linear"}).sample()[0]["gamma"] == 0
 
 
 def test_reals_beside_a_shuffle():

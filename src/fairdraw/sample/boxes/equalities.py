@@ -1,15 +1,16 @@
 """Solves the equalities that define a variable. No box could ever land on one."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from fairdraw.compile.encoding.integers import MOST_LISTED
-from fairdraw.model.constraints import all_of, any_of
+from fairdraw.model.constraints import all_of, any_of, if_then_else
 from fairdraw.model.expressions import Expression, Term, Variable, linear, term, variables_of
 from fairdraw.model.reals import Real
 from fairdraw.runtime.job import Job
 from fairdraw.sample.boxes.linear import Limits
+from fairdraw.sample.boxes.pins import Pin, Pins
 from fairdraw.sample.boxes.rewriting import FALSE, TRUE, Addends, Rewriter, addends_of
 from fairdraw.sample.parts import Component
 
@@ -20,6 +21,7 @@ class _Option(NamedTuple):
     """A way to solve an equality. The greatest is taken, whatever the order of constraints."""
 
     is_linear: bool
+    spares_pins: bool
     stands_alone: bool
     size: int
     serial: int
@@ -32,8 +34,8 @@ class Elimination:
     """The `conditions` and the `definitions` are over the `free` variables alone.
 
     A free real has no switch. One that had is defined as a choice between 0 and a free twin, which
-    has all of its range wherever it is not chosen. `unit` turns a volume of the free variables
-    into that which the manual defines.
+    has all of its range wherever it is not chosen. So is a real that some case pins to one value.
+    `unit` turns a volume of the free variables into that which the manual defines.
     """
 
     def __init__(self, component: Component, weighted: Container[str], job: Job) -> None:
@@ -51,13 +53,15 @@ class Elimination:
                 self._take_twin(real, real.switch)
         for real in [x for x in self.free if isinstance(x, Real) and x.bounds[0] == x.bounds[1]]:
             self._define(real, self._made(term(real.bounds[0])))
-        while not self.is_refuted and (
-            self._use_facts()
-            or self._solve_one()
-            or self._find_equalities()
-            or self._solve_by_cases()
-        ):
-            job.check()
+        self._settle(self._use_facts)
+        self._switch_off_zeros([x for x in reals if x.switch is not None])
+        self._pinned = self._pinned_in_equalities()
+        solving = self._use_facts, self._solve_one, self._find_equalities
+        for _ in reals:  # pinning one real may pin the next
+            self._settle(*solving)
+            if self.is_refuted or not self._take_pins():
+                break
+        self._settle(*solving, self._solve_by_cases)
         while not self.is_refuted and self._exchange([x for x in reals if x.switch is None]):
             job.check()
         self.conditions += self._facts
@@ -68,6 +72,11 @@ class Elimination:
     @property
     def is_refuted(self) -> bool:
         return any(condition is FALSE for condition in self.conditions)
+
+    def _settle(self, *steps: Callable[[], bool]) -> None:
+        """Takes the first step that changes anything, again and again."""
+        while not self.is_refuted and any(step() for step in steps):
+            self._job.check()
 
     def _made(self, root: Expression) -> Expression:
         return self.rewriter.rewritten(root, {})
@@ -93,10 +102,55 @@ class Elimination:
         rule = self._made(real.switch_rule())
         said = set(rule.operands if rule.operator == "and" else [rule])
         self.conditions = [each for each in self.conditions if each not in said]
+        self._twins.append(twin := self._twin_of(real))
+        self._define(real, self._made(Term("element", (switch, term(0), twin))))
+
+    def _twin_of(self, real: Real) -> Real:
         self.rewriter.declare(twin := Real(real.name, *real.bounds), like=real)
         self.free.insert([each is real for each in self.free].index(True), twin)
-        self._twins.append(twin)
-        self._define(real, self._made(Term("element", (switch, term(0), twin))))
+        return twin
+
+    def _switch_off_zeros(self, switched: list[Real]) -> None:
+        """A real that can only be 0 has that weight once: as switched off, where it can be."""
+        choices = (self.definitions[x] for x in switched if x.bounds[0] <= 0 <= x.bounds[1])
+        found = {x.operands[-1]: x.operands[0] for x in choices if x.operator == "element"}
+        switches = {twin: found[twin] for twin in self._twins if twin in found}
+        if switches and not self.is_refuted:
+            self._require(*Pins(self.conditions, self.rewriter, self._job).against_zeros(switches))
+
+    def _pins(self) -> Pins:
+        """An equality among reals is solved for one of them, which then needs no pin."""
+        others = [x for x in self.conditions if not _ties_reals(x)]
+        return Pins(others, self.rewriter, self._job)
+
+    def _pinned_in_equalities(self) -> set[Variable]:
+        """Only a free real can be pinned, so equalities are better solved for other ones."""
+        implied = Limits(self.conditions).equalities(self.rewriter)
+        equalities = filter(_ties_reals, [*self.conditions, *implied])
+        tied = dict.fromkeys(x for each in equalities for x in variables_of(each))
+        return {pin.real for pin in self._pins().of(tied)} if tied else set()
+
+    def _take_pins(self) -> bool:
+        pins = self._pins()
+        found = pins.of(self.free)
+        are_loose = pins.may_hold([pin.is_loose for pin in found])
+        for pin, is_loose in zip(found, are_loose, strict=True):
+            if is_loose:
+                self._take_pin(pin)
+            else:
+                self._define(pin.real, pin.value)
+                self._require(pin.case)
+        return bool(found)
+
+    def _take_pin(self, pin: Pin) -> None:
+        real, twin, rewriter = pin.real, self._twin_of(pin.real), self.rewriter
+        own = [x for x in self.conditions if _reals_in(x) == {real}]
+        # Apart from the other cases, the conditions on this real alone need no floats.
+        pinned = rewriter.rewritten(rewriter.all_of(own), {id(real): pin.value})
+        loose = rewriter.rewritten(rewriter.all_of(own), {id(real): twin})
+        self.conditions = [x for x in self.conditions if _reals_in(x) != {real}]
+        self._require(if_then_else(pin.case, pinned, loose))
+        self._define(real, self._made(Term("element", (pin.case, twin, pin.value))))
 
     def _use_facts(self) -> bool:
         """Puts in the value of a discrete variable that has only one, as after `given`."""
@@ -121,7 +175,7 @@ class Elimination:
         best: _Option | None = None
         for equality in self.conditions:
             option = next(self._options(equality), None)
-            if option is not None and (best is None or option[:4] > best[:4]):
+            if option is not None and (best is None or option[:5] > best[:5]):
                 best = option
             if best is not None and best.is_linear:
                 break
@@ -146,7 +200,11 @@ class Elimination:
             for variable in variables_of(addend):
                 holders.setdefault(variable, []).append((factor, addend))
         is_linear = all(isinstance(addend, Variable) or not addend.kind for _, addend in addends)
-        ranks = {v: (own[0][1] is v, v.size, self.rewriter.serial(v)) for v, own in holders.items()}
+        spared = self._pinned if is_linear else set()
+        ranks = {
+            v: (v not in spared, own[0][1] is v, v.size, self.rewriter.serial(v))
+            for v, own in holders.items()
+        }
         for variable in sorted(holders, key=ranks.__getitem__, reverse=True):
             (factor, addend), *more = holders[variable]
             is_whole = equality.operator == "within" and addend is variable
@@ -264,6 +322,15 @@ class Elimination:
         self._substitute(values)
         self._require(*rules)
         self.unit *= abs(switched[-1][0]) / min(spans)
+
+
+def _ties_reals(condition: Expression) -> bool:
+    is_equality = condition.operator == "sign" and condition.data == "=="
+    return is_equality and len(_reals_in(condition)) > 1
+
+
+def _reals_in(condition: Expression) -> set[Variable]:
+    return {variable for variable in variables_of(condition) if variable.kind}
 
 
 def _fact(condition: Expression) -> tuple[Variable, int] | None:

@@ -55,13 +55,27 @@ class Limits:
                 yield rewriter.sign(rewriter.sum([(1, real)], -self.of(real)[factor < 0]), "==")
 
 
+def verdict_everywhere(test: Expression) -> bool | None:
+    """Of a linear comparison, if the bounds of its reals keep it well away from a tie."""
+    if (form := linear_form(test)) is None:
+        return None
+    low, high = _span(*form)
+    if low <= 0 <= high:
+        return None
+    return bool(test.data == "!=" or ("<" in test.data and high < 0))
+
+
 def verdict_almost_everywhere(test: Expression) -> bool | None:
     """Of a linear comparison, if only points without volume could make it go the other way."""
     if (form := linear_form(test)) is None:
         return None
     if "<" not in test.data:
         return bool(test.data == "!=")
-    low, high = (
-        sum(k * x.bounds[(k < 0) == side] for k, x in form[0]) + form[1] for side in (1, 0)
-    )
+    low, high = _span(*form)
     return False if low >= 0 else True if high <= 0 else None
+
+
+def _span(addends: list[tuple[Any, Real]], constant: Any) -> tuple[Any, Any]:
+    low = sum(k * real.bounds[k < 0] for k, real in addends)
+    high = sum(k * real.bounds[k > 0] for k, real in addends)
+    return low + constant, high + constant

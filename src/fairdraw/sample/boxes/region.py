@@ -18,7 +18,7 @@ from fairdraw.model.walking import nodes_of
 from fairdraw.model.weights import heaviest_row
 from fairdraw.runtime.job import Job
 from fairdraw.sample.boxes.equalities import Elimination
-from fairdraw.sample.boxes.linear import verdict_almost_everywhere
+from fairdraw.sample.boxes.linear import verdict_almost_everywhere, verdict_everywhere
 from fairdraw.sample.boxes.paving import Paving, equalities_in
 from fairdraw.sample.boxes.rewriting import FALSE, TRUE
 from fairdraw.sample.boxes.simplices import Simplex, simplices_in
@@ -50,8 +50,10 @@ class Region(DensePart):
         if self.solved.is_refuted:
             return
         # What boxes are cut by. Draws are judged by the conditions as they are.
-        self._coarse = list(map(self._almost_everywhere, self.solved.conditions))
+        self._coarse = self._decided(verdict_almost_everywhere)
         if any(condition is FALSE for condition in self._coarse):
+            if any(condition is FALSE for condition in self._decided(verdict_everywhere)):
+                return
             raise self._no_volume()
         self._is_thin = bool(equalities_in(self._coarse))
         self._choose_cover()
@@ -64,10 +66,16 @@ class Region(DensePart):
     def width(self) -> int:
         return 64 * len(self.variables)
 
-    def _almost_everywhere(self, condition: Expression) -> Expression:
-        verdicts = ((node, verdict_almost_everywhere(node)) for node in nodes_of(condition))
-        values = {id(node): (FALSE, TRUE)[holds] for node, holds in verdicts if holds is not None}
-        return self.solved.rewriter.rewritten(condition, values) if values else condition
+    def _decided(self, verdict: Callable[[Expression], bool | None]) -> list[Expression]:
+        """The conditions, with true or false in the place of each comparison that has a verdict."""
+        decided = []
+        for condition in self.solved.conditions:
+            verdicts = ((node, verdict(node)) for node in nodes_of(condition))
+            values = {id(x): (FALSE, TRUE)[holds] for x, holds in verdicts if holds is not None}
+            decided.append(
+                self.solved.rewriter.rewritten(condition, values) if values else condition
+            )
+        return decided
 
     def _choose_cover(self) -> None:
         """Simplices cost nothing to make. Boxes are for where too few of their draws pass."""

@@ -15,6 +15,7 @@ from fairdraw.model.expressions import (
     Term,
     Variable,
     constant_of,
+    is_condition,
     linear,
     term,
     truth,
@@ -46,12 +47,15 @@ class Rewriter:
         self._nodes: dict[Hashable, Expression] = {}
         self._serials: dict[int, int] = {}
         self._scopes: dict[int, frozenset[int]] = {id(TRUE): frozenset(), id(FALSE): frozenset()}
+        self._reals: set[int] = set()
         for variable in variables:
             self.declare(variable)
 
     def declare(self, variable: Variable, like: Variable | None = None) -> None:
         self._nodes[id(variable)], self._scopes[id(variable)] = variable, frozenset([id(variable)])
         self._serials[id(variable)] = len(self._serials) if like is None else self.serial(like)
+        if variable.kind:
+            self._reals.add(id(variable))
 
     def serial(self, node: Expression) -> int:
         """Variables come first, in the order of their declaration."""
@@ -60,13 +64,27 @@ class Rewriter:
     def has(self, node: Expression, variable: Expression) -> bool:
         return id(variable) in self._scopes[id(node)]
 
+    def is_discrete(self, node: Expression) -> bool:
+        return self._reals.isdisjoint(self._scopes[id(node)])
+
+    def all_of(self, conditions: Iterable[Expression]) -> Expression:
+        return self._joined("and", conditions)
+
+    def any_of(self, conditions: Iterable[Expression]) -> Expression:
+        return self._joined("or", conditions)
+
+    def with_number(self, root: Expression, node: Expression, number: int) -> Expression:
+        """With a number in the place of a whole term, a discrete variable or a condition."""
+        value = (FALSE, TRUE)[number] if is_condition(node) else self.sum([], number)
+        return self.rewritten(root, {id(node): value})
+
     def rewritten(self, root: Expression, values: Mapping[int, Expression]) -> Expression:
         """`values` are by the id of what they replace, and have been rewritten themselves."""
         done = dict(values)
 
         def is_settled(node: Expression) -> bool:
             scope = self._scopes.get(id(node))
-            return are_variables and scope is not None and scope.isdisjoint(values)
+            return all_have_scopes and scope is not None and scope.isdisjoint(marks)
 
         def result(node: Expression) -> Expression:
             if done[id(node)] is None:  # only the outermost of nested sums is worked out
@@ -74,7 +92,10 @@ class Rewriter:
                 done[id(node)] = self.sum(((k, result(x)) for k, x in addends), constant)
             return done[id(node)]
 
-        are_variables = all(key in self._nodes for key in values)
+        # A node that holds one of the values has its variables. Its reals are the rarer ones.
+        scopes = [self._scopes.get(key, frozenset()) for key in values]
+        all_have_scopes = all(scopes)
+        marks = frozenset[int]().union(*(scope & self._reals or scope for scope in scopes))
         for node in bottom_up(root, done, lambda each: is_settled(each) and each.operator != "sum"):
             if isinstance(node, Variable) or is_settled(node):
                 done[id(node)] = node
@@ -101,11 +122,24 @@ class Rewriter:
         # With no real left in it, floats would miss solutions, as in 0.1 * 3 == 0.3.
         if difference.kind < CONTINUOUS and all(x.operator != "root" for x in nodes_of(difference)):
             return self.rewritten(compared(linear([(1, difference)]), relation), {})
+        addends, constant = addends_of(difference)
+        if len(addends) == 1 and not constant and (power := _as_power(addends[0][1])):
+            return self._sign_of_power(addends[0][0], *power, relation)
         return self._node(Expression, "sign", (difference,), relation)
+
+    def _sign_of_power(
+        self, factor: Any, base: Expression, is_even: bool, relation: str
+    ) -> Expression:
+        """So `x * x <= 0` is known for the equality that it is."""
+        if not is_even or "<" not in relation:
+            return self.sign(self.sum([(factor, base)]), relation)
+        if factor > 0:
+            return self.sign(base, "==") if relation == "<=" else FALSE
+        return TRUE if relation == "<=" else self.sign(base, "!=")
 
     def _simplified(self, node: Expression, operands: tuple[Expression, ...]) -> Expression:
         operator, data = node.operator, node.data
-        constants = [constant_of(each) if isinstance(each, Term) else None for each in operands]
+        constants = list(map(_constant, operands))
         match operator, operands, constants:
             case "sign", [difference], _:
                 return self.sign(difference, data)
@@ -115,7 +149,7 @@ class Rewriter:
             case "within", [operand], _:
                 return self._within(operand, data)
             case "not", [operand], _:
-                return self._negated(operand)
+                return self.negated(operand)
             case "and" | "or", _, _:
                 return self._joined(operator, operands)
             case "product", _, [a, b] if a is not None or b is not None:
@@ -140,7 +174,7 @@ class Rewriter:
             return TRUE
         return self._node(Expression, "within", (operand,), inside) if inside else FALSE
 
-    def _negated(self, operand: Expression) -> Expression:
+    def negated(self, operand: Expression) -> Expression:
         if operand is TRUE or operand is FALSE:
             return FALSE if operand is TRUE else TRUE
         if operand.operator == "sign":
@@ -150,7 +184,7 @@ class Rewriter:
             negations = [
                 self._node(Expression, "not", (x,), None)
                 if x.operator in ("and", "or")
-                else self._negated(x)
+                else self.negated(x)
                 for x in operand.operands
             ]
             return self._joined("or" if operand.operator == "and" else "and", negations)
@@ -177,6 +211,29 @@ class Rewriter:
             self._serials[id(node)] = len(self._serials)
             self._scopes[id(node)] = frozenset().union(*(self._scopes[id(x)] for x in operands))
         return self._nodes[key]
+
+
+def _constant(node: Expression) -> Any:
+    """Its value if it has only one, or else None."""
+    if node is TRUE or node is FALSE:
+        return int(node is TRUE)
+    return constant_of(node) if isinstance(node, Term) else None
+
+
+def _as_power(node: Expression) -> tuple[Expression, bool] | None:
+    """Its base, and whether the exponent is even. An absolute value has the signs of a square."""
+    if node.operator == "abs":
+        return node.operands[0], True
+    if node.operator != "product":
+        return None
+    bases, is_odd = set[Expression](), dict[int, bool]()
+    for each in bottom_up(node, is_odd, lambda x: x.operator != "product"):
+        if each.operator == "product":
+            is_odd[id(each)] = is_odd[id(each.operands[0])] != is_odd[id(each.operands[1])]
+        else:
+            bases.add(each)
+            is_odd[id(each)] = True
+    return (bases.pop(), not is_odd[id(node)]) if len(bases) == 1 else None
 
 
 def _plain(number: Any) -> Any:

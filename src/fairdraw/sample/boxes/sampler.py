@@ -3,14 +3,12 @@
 from fairdraw.compile.attempt import Attempt
 from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.compile.engines import BRIEF_BUDGET
-from fairdraw.errors import UsageError, warn
+from fairdraw.errors import UsageError
 from fairdraw.model.problem import Problem, Weights
-from fairdraw.model.reals import Real
 from fairdraw.runtime.job import Job
-from fairdraw.sample.boxes.paving import equalities_in
 from fairdraw.sample.boxes.products import multiplies
 from fairdraw.sample.boxes.region import Region
-from fairdraw.sample.boxes.rewriting import addends_of
+from fairdraw.sample.boxes.thin_cases import check_cases
 from fairdraw.sample.direct.sampler import discrete_parts
 from fairdraw.sample.direct.structures import has_large_structure
 from fairdraw.sample.parts import CompiledPart, Component, DensePart, PartwiseSampler, components
@@ -32,7 +30,8 @@ class BoxSampler(PartwiseSampler):
             if self.is_empty:
                 break
             self.parts.append(region := Region(component, problem.weights, number, job))
-            _warn_of_thin_cases(region, problem)
+            if not region.is_empty:
+                check_cases(region.solved, problem.weights, job)
 
 
 def _discrete(rest: list[Component], weights: Weights, job: Job) -> list[DensePart]:
@@ -50,19 +49,3 @@ def _check(problem: Problem, paved: list[Component]) -> None:
     for variable in Component.joined(paved).variables:
         if variable.size > MOST_LISTED and variable.name in problem.weights:
             raise UsageError(f"boxes take no weights on {variable.name!r}: it has too many values")
-
-
-def _warn_of_thin_cases(region: Region, problem: Problem) -> None:
-    for equality in equalities_in(region.solved.conditions):
-        addends, constant = addends_of(equality.operands[0])
-        # A real with a switch is an element that may be 0, which is a case with volume.
-        picks = [x.operands[-1] for _, x in addends if x.operator == "element" and constant]
-        factors = [
-            y for _, x in addends if x.operator in ("product", "quotient") for y in x.operands
-        ]
-        for addend in [*(x for _, x in addends), *picks, *factors]:
-            if isinstance(addend, Real):
-                case = f"a case in which an equality on {addend.name!r} holds"
-                advice = "to give a real to only some cases, declare it with when="
-                cause = f"{case} has no volume, and is never drawn; {advice}"
-                return warn(problem.source or "the model", None, cause)
