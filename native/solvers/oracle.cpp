@@ -31,7 +31,7 @@ Oracle::Oracle(Formula original, ExternalSolver external, Control& control)
       formula_(simplified(std::move(original), control)),
       solver_(formula_, control),
       strategy_work_(external_.patience / 16 +
-                     std::min(external_.patience, 100 * formula_.size())) {
+                     std::min<uint64_t>(external_.patience, 100 * formula_.size())) {
     std::fill(images_.begin(), images_.end(), negation(truth()));
     for (Lit label : formula_.fixed_labels) images_[label] = truth();
     for (Lit lit = 0; lit < formula_.labels.size(); ++lit)

@@ -189,8 +189,10 @@ int64_t Shrinker::score(uint32_t row, Span changes) {
         if (lost != none) total -= losses(lost)[row];
         toggle(lost), toggle(items_.of(lit));
     }
+    // As numbers, the three bits are joined without a branch for each.
+    const auto bit = [&](Item item) { return unsigned{has(held, item)}; };
     for (const auto& [each, amount] : missing_)
-        if (has(held, each[2]) & has(held, each[1]) & has(held, each[0])) total += amount;
+        if (bit(each[2]) & bit(each[1]) & bit(each[0])) total += amount;
     for (Lit lit : changes) toggle(items_.of(negation(lit))), toggle(items_.of(lit));
     work_ += 30 + 4 * changes.size() + missing_.size();
     return total;
