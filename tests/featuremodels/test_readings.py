@@ -76,12 +76,6 @@ def test_only_numbers_are_added_up(value, rule):
         fd.loads(uvl(["A {n 1}", f"B {{n {value}}}"], rule))
 
 
-def test_an_equation_does_not_define_an_attribute():
-    model = fd.loads(uvl(["A {n 1}", "B"], "B.n == 2 * A.n"))
-    with pytest.raises(fd.UnboundedError, match=":7: 'B' has no value for 'n'"):
-        fd.Space(model).count()
-
-
 def test_hidden_features_count_unless_they_are_left_out(cli, write):
     text = featureide('<feature name="A"/><and name="H" hidden="true"><feature name="B"/></and>')
     with pytest.warns(fd.FairdrawWarning, match=":2: hidden features such as 'H'.*--visible-only"):

@@ -136,8 +136,6 @@ def test_a_string_takes_those_that_it_is_compared_with(write):
     rules = " s == 'ab' | s == 'xyz'\n t == s | t == 'c'\n len(t) < 3"
     pairs = {("ab", "ab"), ("ab", "c"), ("xyz", "c")}
     assert solutions(write, text + rules) == {(True, *pair) for pair in pairs}
-    with pytest.warns(fd.FairdrawWarning, match="could be any string"):
-        assert len(solutions(write, text + " s != 'a' | s != 'b'\n t == 'c'")) == 2
 
 
 @pytest.mark.parametrize(
@@ -145,7 +143,7 @@ def test_a_string_takes_those_that_it_is_compared_with(write):
     [
         ("Integer X", "X > 0", "no upper bound"),
         ("Integer X", "R", "no lower or upper bound"),
-        ("String X", "len(X) == 3", "compared with no string"),
+        ("String X", "len(X) == 3", "is unbounded"),
         ("X cardinality [1..*]", "R", "any number of clones"),
         ("X cardinality [1..999999999]", "R", "clones that come to over"),
     ],

@@ -51,7 +51,7 @@ def test_each_one_now_answers(script, printed):
     [
         ("dimacs-must-multiply.cnf", "3072", "multiplied"),
         ("sum_of_text.uvl", "", "is the text '50'"),
-        ("derived-attribute.uvl", "", "an equation cannot give it one"),
+        ("derived-attribute.uvl", "3", ""),
         ("xcsp-array-startindex.xml", "6", ""),
         ("stray-space.sxfm.xml", "4", "only tabs nest"),
         ("xcsp-pycsp3-hole.xml", "36", "--used-only"),

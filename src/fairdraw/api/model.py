@@ -586,8 +586,8 @@ class Model(Hinted):
         >>> model.is_valid({"sail": True, "mast": False})
         False
         """
-        problem = problem_of(self)
-        given = problem.finite().declared.indices(assignment)
+        problem = problem_of(self).checkable()
+        given = problem.declared.indices(assignment)
         if len(given) == len(columns := problem.declared):
             row = np.array([given[at] for at in range(len(given))], columns.index_type)
         else:

@@ -269,7 +269,7 @@ def check(request: Request, samples: str) -> int:
     from fairdraw.api.user_rows import warn_of_undecided
     from fairdraw.formats.tables.reading import read_table
 
-    table = read_table(samples, problem := request.problem.finite())
+    table = read_table(samples, problem := request.problem.checkable())
     found, rows = faults(problem, table, request.job), len(table.indices)
     # FeatureIDE lists no abstract feature, which is not worth a warning.
     warn_of_undecided(table.over(problem.concrete().shown), "a row is valid if it can be completed")

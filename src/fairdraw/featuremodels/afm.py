@@ -23,7 +23,17 @@ from fairdraw.formats.files import check_decoded
 from fairdraw.model.bounds import Intervals, merged
 from fairdraw.model.constraints import equal, one_of
 from fairdraw.model.expressions import term, within
-from fairdraw.model.features import Bounds, Double, FeatureModel, Node, Remarks, Rule, preorder
+from fairdraw.model.features import (
+    Bounds,
+    Derived,
+    DerivedAttributes,
+    Double,
+    FeatureModel,
+    Node,
+    Remarks,
+    Rule,
+    preorder,
+)
 from fairdraw.model.problem import Constraint, Problem, Role
 
 _SECTIONS = ("%relationships", "%attributes", "%constraints")
@@ -298,7 +308,11 @@ class _Reader(DeclaredFeatures):
         made.constraints += (each for rule in rules for each in meaning.constraints(rule))
         shown = tuple(range(len(problem.declared)))
         whole = problem.extended(made.variables.values(), made.constraints)
-        return dataclasses.replace(whole, projection=shown)
+        # A default is no value to add up where constraints may rule it out.
+        owners = ((self._attributes[node.name].owner.name, node.name) for node in used)
+        keys = ((owner, (name.removeprefix(f"{owner}."),)) for owner, name in owners)
+        derived: DerivedAttributes = dict.fromkeys(keys, Derived(None))
+        return dataclasses.replace(whole, projection=shown, derived=derived)
 
 
 def _stand_in(name: str, attribute: _Attribute) -> Node:

@@ -8,10 +8,10 @@ from typing import Any, Self
 
 from fairdraw.errors import ModelError, ReadError, shorten, whole_number
 from fairdraw.featuremodels.uvl.constraints import Constraints
-from fairdraw.featuremodels.uvl.tokens import logical_lines
+from fairdraw.featuremodels.uvl.tokens import Line, logical_lines
 from fairdraw.formats.numbers import exact_text
 from fairdraw.model.constraints import flattened
-from fairdraw.model.features import TYPES, Bounds, Double, FeatureModel, Group, Node, Rule
+from fairdraw.model.features import TYPES, Bounds, Double, FeatureModel, Group, Node
 from fairdraw.model.weights import exact_number
 from fairdraw.runtime.interpreter import collector_paused
 
@@ -261,14 +261,16 @@ def built_model(root: Feature, constraints: Iterable[str]) -> FeatureModel:
             pending += [(member, new.members) for member in reversed(old.members)]
     parser = Constraints(features, None)
     texts = [constraints] if isinstance(constraints, str) else constraints
-    return FeatureModel([*features.values()], [x for text in texts for x in _rules(text, parser)])
-
-
-def _rules(text: str, parser: Constraints) -> list[Rule]:
-    if not isinstance(text, str):
-        raise ModelError("a constraint here is text, as in UVL; add an expression with Model.add")
     try:
-        lines = logical_lines(text, repr(shorten(text)))
-        return [parser.parse(line)._replace(line=None) for line in lines]
+        lines = [line for text in texts for line in _lines(text)]
+        parser.look_ahead(lines)
+        rules = [parser.parse(line)._replace(line=None) for line in lines]
     except ReadError as error:
         raise ModelError(f"in the constraint {error.path}: {error.cause}") from None
+    return FeatureModel([*features.values()], rules)
+
+
+def _lines(text: str) -> Iterable[Line]:
+    if not isinstance(text, str):
+        raise ModelError("a constraint here is text, as in UVL; add an expression with Model.add")
+    return logical_lines(text, repr(shorten(text)))

@@ -1,5 +1,6 @@
 """What a feature model's rules mean: an expression for each rule, and for each clone in it."""
 
+import contextlib
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 from fairdraw.errors import ModelError, ReadError
 from fairdraw.featuremodels.clones import Choice, Clones
 from fairdraw.model.expressions import Expression, Term, between, linear, term
-from fairdraw.model.features import Aggregate, Node, Rule, holders, preorder
+from fairdraw.model.features import Aggregate, DerivedAttributes, Node, Rule, holders, preorder
 from fairdraw.model.problem import Constraint
 from fairdraw.model.ratios import compared
 
@@ -30,15 +31,17 @@ class Meaning:
         values: Mapping[Node, Valued],
         codes: Mapping[str, int],
         path: str,
+        derived: DerivedAttributes | None = None,
     ) -> None:
-        self._features, self._clones, self._values = features, clones, values
+        self.derived = {} if derived is None else derived
+        self._features, self._clones, self.values = features, clones, values
         self._codes, self._path = codes, path
-        self._holders: dict[Aggregate, list[Node]] = {}
+        self._reaches: dict[Aggregate, Sequence[Node]] = {}
         self._totals: dict[tuple[Aggregate, Node | None], tuple[Expression, list[Expression]]] = {}
 
     def constraints(self, rule: Rule) -> Iterator[Constraint]:
         """A rule on features under a cloned one holds for each clone that is selected."""
-        try:
+        with self.blaming(rule):
             cloned = self._clones.cloned_in(rule)
             if not cloned:
                 yield Constraint(self.evaluate(rule, {}), *rule[1:])
@@ -49,6 +52,11 @@ class Meaning:
                 text = f"{rule.text}, for {' and '.join(clone.name for clone in chosen)}"
                 holds = Expression("or", (*unless, self.evaluate(rule, choice)))
                 yield Constraint(holds, text, *rule[2:])
+
+    @contextlib.contextmanager
+    def blaming(self, rule: Rule) -> Iterator[None]:
+        try:
+            yield
         except ModelError as error:
             cause = f"in this constraint, {error}"
             raise ReadError(rule.source or self._path, rule.line, cause) from None
@@ -73,13 +81,16 @@ class Meaning:
             case "string":
                 return term(self._codes[data])
             case "value" | "len":
-                number, length = self._values[self._clones.instance(data, choice, own=True)]
+                number, length = self.values[self._clones.instance(data, choice, own=True)]
                 return number if kind == "value" else term(length)
-            case "derived":
-                raise ModelError(f"{data[0].name!r} {derived_text(data[1])}")
             case "attribute":
                 node, path = data
-                selector, value = self._clones.instance(node, choice).selector, node.attribute(path)
+                copy, value = self._clones.instance(node, choice), node.attribute(path)
+                if (copy.name, path) in self.derived:
+                    return self._amount(copy, path)
+                if value is None:
+                    raise ModelError(lacking_text(node, path))
+                selector = copy.selector
                 if value is True:
                     return selector
                 if isinstance(value, str):
@@ -89,32 +100,61 @@ class Meaning:
                 return Expression("or", ())  # false, and as a number, 0
         key = data, data.under and self._clones.instance(data.under, choice)
         if key not in self._totals:
-            self._totals[key] = self._total(data, choice)
+            self._totals[key] = self.total(data, choice)
         return self._totals[key][0] if kind == "sum" else _average(*self._totals[key])
 
-    def _total(self, aggregate: Aggregate, choice: Choice) -> tuple[Expression, list[Expression]]:
+    def _amount(self, copy: Node, path: tuple[str, ...]) -> Expression:
+        if (amount := self.derived[copy.name, path].amount) is None:
+            raise ModelError(unsettled_text(copy.name, path))
+        return amount
+
+    def total(self, aggregate: Aggregate, choice: Choice) -> tuple[Expression, list[Expression]]:
         """With the selectors of the features that it adds up."""
+        path, _, under = aggregate
+        if aggregate not in self._reaches:
+            self._reaches[aggregate] = self._reach(aggregate)
+        added = self._reaches[aggregate]
+        addends, selectors = [], list[Expression]()
+        for copy in (copy for node in added for copy in self._clones.copies(node, under, choice)):
+            if not path:
+                addends.append((Fraction(1), self.values[copy].number))
+            elif (derived := self.derived.get((copy.name, path))) and not derived.is_total:
+                addends.append((Fraction(1), self._amount(copy, path)))
+            elif (value := copy.attribute(path)) is not None:
+                addends.append((value, copy.selector))
+            else:
+                continue
+            selectors.append(copy.selector)
+        return _weighted_sum(addends), selectors
+
+    def _reach(self, aggregate: Aggregate) -> Sequence[Node]:
         path, only, under = aggregate
-        if aggregate not in self._holders:
-            reach = self._features if under is None else preorder(under)
-            reach = [node for node in reach if only in (None, node)]
-            self._holders[aggregate] = holders(reach, path) if path else reach
-            if len(path) > 1 and not any(x.attribute(path) is not None for x in self._features):
-                raise ModelError(f"no feature has the attribute {'.'.join(path)!r}")
-        added = self._holders[aggregate]
-        copies = [copy for node in added for copy in self._clones.copies(node, under, choice)]
-        total = _weighted_sum(
-            (copy.attribute(path), copy.selector)
-            if path
-            else (Fraction(1), self._values[copy].number)
-            for copy in copies
-        )
-        return total, [copy.selector for copy in copies]
+        reach = self._features if under is None else preorder(under)
+        reach = [node for node in reach if only in (None, node)]
+        if not path:
+            return reach
+        having = holders(reach, path)
+        if any(path == each for _, each in self.derived):
+            return reach
+        if len(path) > 1 and not any(x.attribute(path) is not None for x in self._features):
+            raise ModelError(f"no feature has the attribute {'.'.join(path)!r}")
+        return having
 
 
-def derived_text(path: tuple[str, ...]) -> str:
-    cause = f"has no value for {'.'.join(path)!r}, and an equation cannot give it one"
-    return f"{cause}; use an Integer or Real feature for a value that follows from others"
+def lacking_text(node: Node, path: tuple[str, ...]) -> str:
+    name = ".".join(path)
+    return (
+        f"{node.name!r} has no value for {name!r}; give it one, as in {{{name} 0}}, "
+        f"or define it in the model by an equation {node.name}.{name} == ..."
+    )
+
+
+def unsettled_text(feature: str, path: tuple[str, ...]) -> str:
+    name = ".".join(path)
+    return (
+        f"the constraints do not settle the {name} of {feature!r} in every case; "
+        f"give it one value wherever {feature!r} is selected"
+    )
 
 
 def _applied(operator: str, operands: list[Any]) -> Expression:

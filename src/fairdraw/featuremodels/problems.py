@@ -1,24 +1,19 @@
 """From a feature model to the problem that it states."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from fairdraw.errors import UnboundedError, place, warn
+from fairdraw.errors import UnboundedError, warn
 from fairdraw.featuremodels.clones import Clones, clone_count, expanded_size
-from fairdraw.featuremodels.meaning import Meaning, Valued, derived_text
-from fairdraw.featuremodels.tree import tree_constraints
+from fairdraw.featuremodels.constraining import Constraining, declared_columns
 from fairdraw.featuremodels.typed import (
-    Strings,
-    absence_constraints,
-    typed_variables,
     unbounded,
-    valued,
 )
 from fairdraw.formats.declaring import MOST_VARIABLES
 from fairdraw.model.expressions import Variable
 from fairdraw.model.features import FeatureModel, Node, Rule, interval_text
-from fairdraw.model.problem import Columns, Constraint, Deferred, Problem
+from fairdraw.model.problem import Problem
 
 _MOST_COPIED_STEPS = 2_000_000
 _MOST_COPIED_WITH_TYPES = 100_000  # the search for bounds reads them many times over
@@ -29,32 +24,28 @@ def feature_problem(model: FeatureModel, source: str | None) -> Problem:
     features, path = model.features, source or "the model"
     is_cloned = any(node.clones is not None for node in features)
     fits = not is_cloned or expanded_size(features) <= MOST_VARIABLES
-    clones, strings = Clones(features, expand=fits), Strings(model.rules)
+    clones = Clones(features, expand=fits)
     tree, typed = clones.tree, [node for node in features if node.type != "Boolean"]
     if typed:
         _give_selectors(tree)
-    structure = tree_constraints(tree)
-
-    def constraints_with(values: Mapping[Node, Valued]) -> Sequence[Constraint]:
-        meaning = Meaning(features, clones, values, strings.codes, path)
-        rules = absence_constraints(values)
-        rules += (each for rule in model.rules for each in meaning.constraints(rule))
-        return Deferred(lambda: rules, after=structure)
-
+    rules = Constraining(model, clones, path)
     origin: Any = {"source": source, "tree": tree, "features": features, "written": model}
     origin["remarks"] = model.remarks
     try:
-        _check_attributes(model.rules, path)
         check_written_out(tree, path)
+        rules.definitions.check()
         most = _MOST_COPIED_WITH_TYPES if typed else _MOST_COPIED_STEPS
         _check_copies(model.rules, clones, most, path)
-        variables = typed_variables(typed, clones, strings, constraints_with, path) if typed else {}
+        variables, codes, obstacle = rules.variables(typed)
+        meaning = rules.meaning(variables, codes)
+        derived = rules.settled(meaning.derived, variables, codes)
     except UnboundedError as error:
-        return Problem(_declared(tree, {}), obstacle=error.with_traceback(None), **origin)
+        return Problem(declared_columns(tree, {}), obstacle=error.with_traceback(None), **origin)
     if is_cloned:
         _warn_of_void_rule(model.rules, clones, path)
-    values = {node: valued(variable, strings.codes) for node, variable in variables.items()}
-    return Problem(_declared(tree, variables), constraints_with(values), model.clauses, **origin)
+    constraints = rules.constraints(meaning)
+    origin |= {"derived": derived, "obstacle": obstacle}
+    return Problem(declared_columns(tree, variables), constraints, model.clauses, **origin)
 
 
 def check_written_out(tree: Sequence[Node], path: str) -> None:
@@ -66,13 +57,6 @@ def check_written_out(tree: Sequence[Node], path: str) -> None:
     if left:
         node = max((node for node, _ in left), key=clone_count)
         raise unbounded(node, path, f"has clones that come to over {MOST_VARIABLES:,} features")
-
-
-def _check_attributes(rules: Sequence[Rule], path: str) -> None:
-    for rule in rules:
-        for node, attribute in (data for kind, data in rule.steps if kind == "derived"):
-            where = place(rule.source or path, rule.line)
-            raise UnboundedError(f"{where}: {node.name!r} {derived_text(attribute)}", node.name)
 
 
 def _warn_of_void_rule(rules: Sequence[Rule], clones: Clones, path: str) -> None:
@@ -110,7 +94,3 @@ def _give_selectors(tree: Sequence[Node]) -> None:
             for member in group.members:
                 if group.kind == "mandatory" and member.type != "Boolean":
                     member.selector = node.selector
-
-
-def _declared(tree: Sequence[Node], values: Mapping[Node, Variable]) -> Columns:
-    return Columns(dict.fromkeys(x for n in tree for x in (n.selector, values.get(n, n.selector))))

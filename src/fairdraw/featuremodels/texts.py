@@ -13,8 +13,9 @@ from fairdraw.featuremodels.problems import feature_problem
 from fairdraw.featuremodels.typed import Strings, valued
 from fairdraw.featuremodels.uvl.constraints import Constraints
 from fairdraw.featuremodels.uvl.tokens import Line, logical_lines
-from fairdraw.model.expressions import Expression, Variable, is_named_choice, linear, term
-from fairdraw.model.features import Node, Rule, feature_type, holders
+from fairdraw.model.expressions import Expression, Variable, is_named_choice, term
+from fairdraw.model.features import Aggregate, Node, Rule, feature_type
+from fairdraw.model.open_strings import OpenString
 from fairdraw.model.problem import Constraint, Problem, Role
 
 _INDEX = re.compile(r"\[\d+\]")
@@ -32,7 +33,9 @@ class Vocabulary:
         self._nodes = {node.name: node for node in (*problem.tree, *self._features)}
         self._written = set(self._features)
         self._variables: dict[str, Variable] = {}
+        self._derived = problem.derived
         self._parser = Constraints(self._nodes, None)
+        self._parser.know_attributes(path[0] for _, path in self._derived)
         for variable in problem.declared.variables:
             self.declare(variable)
 
@@ -67,8 +70,10 @@ class Vocabulary:
                 raise UsageError(f"an objective must be a number, and {shorten(text)!r} is none")
             return variable
         tree, path = self._tree, tuple(text.split("."))
-        if any(isinstance(node.attribute(path), Fraction) for node in tree):
-            return linear((node.attribute(path), node.selector) for node in holders(tree, path))
+        is_derived = any(path == each for _, each in self._derived)
+        if is_derived or any(isinstance(node.attribute(path), Fraction) for node in tree):
+            meaning = Meaning(self._features, self._clones, {}, {}, "", self._derived)
+            return meaning.total(Aggregate(path, None, None), {})[0]
         if _PLAIN_NAME.fullmatch(text) and path[0] not in self._nodes:
             known = [*self._variables, *(name for node in tree for name in node.attributes)]
             cause = "is not a variable, and no feature has a number of that name"
@@ -108,12 +113,13 @@ class Vocabulary:
             if kind == "selected" and not node.selector.is_boolean:
                 raise ModelError(f"{node.name!r} is not a Boolean; compare it with a value")
             for copy in self._clones.copies(node) if kind in ("value", "len") else ():
-                if (variable := self._variables.get(copy.name)) is None or variable.is_boolean:
+                variable = self._variables.get(copy.name)
+                if variable is None or variable.is_boolean or isinstance(variable, OpenString):
                     raise ModelError(f"{node.name!r} has no value in this model")
                 is_string = variable.value_type is str
                 values[copy] = valued(variable, codes) if is_string else Valued(term(variable))
         self._check_strings(rule)
-        return Meaning(self._features, self._clones, values, codes, "")
+        return Meaning(self._features, self._clones, values, codes, "", self._derived)
 
     def _check_strings(self, rule: Rule) -> None:
         """A string that a variable does not take is a slip, and would silently never match."""

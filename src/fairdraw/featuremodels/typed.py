@@ -1,16 +1,18 @@
 """The values that Integer, Real and String features take, found from the constraints on them."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from fairdraw.errors import UnboundedError, place, shorten, warn
+from fairdraw.errors import UnboundedError, place
 from fairdraw.featuremodels.clones import Clones
 from fairdraw.featuremodels.meaning import Valued
 from fairdraw.featuremodels.ranges import Ranges, unknown
 from fairdraw.model.expressions import Variable, fits_64_bits, linear, pick, term
 from fairdraw.model.features import Node, Rule
+from fairdraw.model.open_strings import OpenString
 from fairdraw.model.problem import Constraint, Role
 from fairdraw.model.reals import Real
 from fairdraw.model.values import as_float, decimal_of, value_text
@@ -69,6 +71,8 @@ def absence_constraints(values: Mapping[Node, Valued]) -> list[Constraint]:
             holds, text = node.selector | is_zero, f"{node.name} is 0 unless it is selected"
         else:
             holds, text = node.selector ^ is_zero, f"{node.name} is empty unless it is selected"
+        if isinstance(number, OpenString):
+            holds &= is_zero | (number.length > 0)
         found.append(Constraint(holds, text, node.line, node.source, Role.IMPLICIT))
     return found
 
@@ -79,8 +83,11 @@ def typed_variables(
     strings: Strings,
     constraints_with: Callable[[Mapping[Node, Valued]], Iterable[Constraint]],
     path: str,
-) -> dict[Node, Variable]:
-    """For each copy of the `typed` features. Raises UnboundedError if one has no finite domain."""
+) -> tuple[dict[Node, Variable], list[Node]]:
+    """For each copy of the `typed` features. Raises UnboundedError if a number has no bounds.
+
+    With them come the String features that may also take strings which the model never names.
+    """
     stand_ins = {
         copy: Valued(
             unknown(copy.name, is_real=node.type == "Real"),
@@ -92,10 +99,9 @@ def typed_variables(
     unknowns = [x for pair in stand_ins.values() for x in pair if isinstance(x, Variable)]
     selectors = dict.fromkeys(node.selector for node in clones.tree)
     ranges = Ranges(selectors, unknowns, constraints_with(stand_ins))
-    variables = {}
+    variables, unconfined = {}, []
     for node in typed:
         texts = strings.of(node)
-        is_cut_short = False
         for copy in clones.copies(node):
             number = stand_ins[copy].number
             is_possible = ranges.is_possible(copy.selector)
@@ -103,10 +109,9 @@ def typed_variables(
             least, most = ranges.span(number)
             takes_zero = (least or 0) <= 0 <= (most or 0)
             if node.type == "String":
-                if is_possible and not texts:
-                    raise unbounded(copy, path, "is compared with no string, so it could be any")
                 variables[copy] = Variable(copy.name, ("", *texts))
-                is_cut_short |= low is None or high is None
+                if low is None or high is None:
+                    unconfined.append(copy)
             elif low is None or high is None:
                 side = (
                     "upper"
@@ -131,11 +136,16 @@ def typed_variables(
                 variables[copy] = Variable(copy.name, _integers(low, high, takes_zero))
                 if not fits_64_bits(variables[copy]):
                     raise unbounded(copy, path, "has bounds that do not fit a 64-bit integer")
-        if is_cut_short:
-            listed = shorten(", ".join(map(repr, texts)))
-            cause = f"{node.name!r} could be any string, and is taken to be one of {listed}"
-            warn(node.source or path, node.line, cause)
-    return variables
+    return variables, unconfined
+
+
+def probing_values(real: Real, numbers: Iterable[Fraction]) -> Variable:
+    """In a real's place, a choice among some numbers in its range, and one between each two."""
+    low, high = real.bounds
+    marks = sorted({low, high, *(x for x in numbers if low <= x <= high)})
+    middles = [(a + b) / 2 for a, b in itertools.pairwise(marks)]
+    absent = [] if real.switch is None else [Fraction(0)]
+    return Variable(real.name, tuple(map(Fraction, sorted({*marks, *middles, *absent}))))
 
 
 def _plain(number: Fraction) -> float | Fraction:
@@ -154,6 +164,8 @@ def _integers(low: int, high: int, takes_zero: bool) -> Sequence[int]:
 
 def valued(variable: Variable, codes: dict[str, int]) -> Valued:
     """Adds to `codes` the strings that they lack."""
+    if isinstance(variable, OpenString):
+        return Valued(variable, variable.length)
     if variable.value_type is not str:
         return Valued(term(variable))
     texts = list(map(value_text, variable.values))

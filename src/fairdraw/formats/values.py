@@ -4,6 +4,7 @@ import re
 
 from fairdraw.errors import UsageError
 from fairdraw.model.expressions import Variable
+from fairdraw.model.open_strings import OpenString
 from fairdraw.model.values import Value, value_text
 
 # With what spreadsheets write in German, French and Spanish.
@@ -27,6 +28,8 @@ def with_point(number: str) -> str:
 
 def index_of_text(variable: Variable, text: str) -> int:
     word = text.strip()
+    if isinstance(variable, OpenString):
+        return variable.index_of(word)
     if variable.value_type is str:
         for guess in (text, word, _CONSTANTS.get(word.lower(), word)):
             if (index := variable.find(guess)) is not None:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from fairdraw.errors import ModelError, shorten
 from fairdraw.model.clauses import Clauses
-from fairdraw.model.expressions import Variable
+from fairdraw.model.expressions import Expression, Variable
 
 TYPES = ("Boolean", "Integer", "Real", "String")
 GROUP_BOUNDS = {
@@ -156,11 +156,20 @@ class Aggregate(NamedTuple):
     under: Node | None
 
 
+class Derived(NamedTuple):
+    """An attribute whose value follows from the constraints."""
+
+    amount: Expression | None  # 0 unless selected; None if the constraints do not settle it
+    is_total: bool = False  # of the same attribute of other features, so that sums leave it out
+
+
+DerivedAttributes = dict[tuple[str, tuple[str, ...]], Derived]  # by feature name and path
+
+
 # A formula is a list of steps in postfix order, so that no depth of nesting needs recursion.
 # An operator, or `atmost1`, `floor` or `ceil`, comes with its number of operands. The leaves are
 # `selected`, `value` and `len` with a Node, `attribute` with a Node and a path, `number`, `string`,
-# and `sum` and `avg` with an Aggregate. An attribute that its feature lacks, and that an equation
-# is to define, is `derived`; nothing can count such a model.
+# and `sum` and `avg` with an Aggregate.
 Step = tuple[str, Any]
 
 

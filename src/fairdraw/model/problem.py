@@ -15,8 +15,9 @@ from fairdraw.errors import UnboundedError, UsageError, shorten, suggestion
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.constraints import any_of, one_of
 from fairdraw.model.expressions import Expression, Variable
-from fairdraw.model.features import FeatureModel, Node, Remarks, hidden_features
+from fairdraw.model.features import DerivedAttributes, FeatureModel, Node, Remarks, hidden_features
 from fairdraw.model.menus import Menus
+from fairdraw.model.open_strings import OpenString
 from fairdraw.model.values import Ranges, Value, is_value_set, shifted, value_text
 from fairdraw.model.walking import bottom_up
 from fairdraw.runtime.interpreter import cached_property
@@ -262,8 +263,9 @@ class Problem:
     chains: tuple[Chain, ...] = ()
     tree: Sequence[Node] = ()  # of a feature model, in preorder, with its clones written out
     features: Sequence[Node] = ()  # the same before that, if it is known
+    derived: DerivedAttributes = field(default_factory=dict)
     written: FeatureModel | None = None  # for as long as it says all that the problem does
-    obstacle: UnboundedError | None = None  # why it cannot be counted; it is then incomplete
+    obstacle: UnboundedError | None = None  # why it cannot be counted; it may then be incomplete
     menus: Menus | None = None  # of a Kconfig tree
     remarks: Remarks = field(default_factory=Remarks)
 
@@ -367,6 +369,12 @@ class Problem:
             cause = "so the solutions cannot be counted or listed; they can be sampled"
             raise UnboundedError(f"{name!r} is real, {cause}, and their volume estimated", name)
         return self
+
+    def checkable(self) -> "Problem":
+        """For judging rows, which is also possible where only strings are unbounded."""
+        if self.obstacle and any(isinstance(x, OpenString) for x in self.declared.variables):
+            return dataclasses.replace(self, obstacle=None)
+        return self.finite()
 
     def finite(self) -> "Problem":
         if self.obstacle is not None:

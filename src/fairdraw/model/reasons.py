@@ -47,7 +47,7 @@ def reason_of(constraint: Constraint, problem: Problem) -> Reason:
 
 def stated_reasons(problem: Problem) -> Iterator[Reason]:
     """What the author of the model wrote, beside its tree."""
-    if problem.obstacle is not None and problem.written is not None:
+    if problem.obstacle is not None and problem.written is not None and not problem.constraints:
         for rule in problem.written.rules:
             yield Reason(rule.text, rule.source or problem.source, rule.line, False)
     for index, line in enumerate(problem.clauses.lines.tolist()):

@@ -24,7 +24,7 @@ from fairdraw.circuit.compiled import (
 from fairdraw.circuit.definitions import Definitions
 from fairdraw.circuit.files.fdc_constraints import decode_constraints, encode_constraints
 from fairdraw.circuit.files.fdc_menus import decode_menus, encode_menus
-from fairdraw.circuit.files.fdc_tree import decode_tree, encode_tree
+from fairdraw.circuit.files.fdc_tree import decode_derived, decode_tree, encode_derived, encode_tree
 from fairdraw.circuit.files.fdc_variables import (
     decode_value,
     decode_variables,
@@ -73,6 +73,8 @@ def fdc_bytes(problem: Problem, saved: Saved) -> bytes:
         ],
         "tree": encode_tree(problem.tree, problem.declared),
     }
+    if problem.derived:
+        description["derived"] = encode_derived(problem.derived, problem.declared)
     if problem.menus is not None:
         description["menus"] = encode_menus(problem.menus, problem.declared)
     circuits = []
@@ -165,6 +167,7 @@ def _decode(body: memoryview, path: str) -> Loaded:
             for names, steps in description.get("chains", ())
         ),
         tree=decode_tree(description.get("tree", ()), declared),
+        derived=decode_derived(description.get("derived", ()), declared),
         menus=decode_menus(description["menus"], declared) if "menus" in description else None,
     )
     if "conditions" not in description:

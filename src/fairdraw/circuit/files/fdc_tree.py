@@ -7,8 +7,10 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from fairdraw.model.features import Group, Node
-from fairdraw.model.problem import Columns
+from fairdraw.circuit.files.fdc_constraints import decode_constraints, encode_constraints
+from fairdraw.model.expressions import Expression
+from fairdraw.model.features import Derived, DerivedAttributes, Group, Node
+from fairdraw.model.problem import Columns, Constraint
 
 
 def encode_tree(tree: Sequence[Node], declared: Columns) -> list[list[Any]]:
@@ -49,6 +51,24 @@ def decode_tree(entries: Iterable[Any], declared: Columns) -> list[Node]:
     if vacancies:
         raise ValueError("its tree is cut short")
     return tree
+
+
+def encode_derived(derived: DerivedAttributes, declared: Columns) -> list[list[Any]]:
+    """Only conditions can be encoded, so each amount goes inside a comparison."""
+    entries = []
+    for (name, path), (amount, is_total) in derived.items():
+        wrapped = [] if amount is None else [Constraint(Expression("sign", (amount,), "=="), "")]
+        entries.append([name, path, is_total, encode_constraints(wrapped, declared)])
+    return entries
+
+
+def decode_derived(entries: Iterable[Any], declared: Columns) -> DerivedAttributes:
+    derived = {}
+    for name, path, is_total, encoded in entries:
+        wrapped = decode_constraints(encoded, declared)
+        amount = wrapped[0].expression.operands[0] if wrapped else None
+        derived[str(name), tuple(map(str, path))] = Derived(amount, bool(is_total))
+    return derived
 
 
 def _encode_attribute(value: Any) -> Any:

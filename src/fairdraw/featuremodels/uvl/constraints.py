@@ -1,11 +1,11 @@
 """UVL's constraints, parsed and checked for type without recursion."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from fairdraw.errors import shorten, suggestion, warn
+from fairdraw.errors import shorten, suggestion
 from fairdraw.featuremodels.uvl.tokens import Line
 from fairdraw.model.features import Aggregate, Node, Rule, Step
 from fairdraw.model.ratios import COMPARISONS
@@ -30,11 +30,26 @@ class Constraints:
     def _attribute_names(self) -> set[str]:
         return {key for node in self._features.values() for key in node.attributes}
 
+    def know_attributes(self, names: Iterable[str]) -> None:
+        for name in names:
+            self._attribute_names.add(name)
+
+    def look_ahead(self, lines: Iterable[Line]) -> None:
+        """Learns of the attributes that only an equation such as `A.cost == 2 * B` brings in."""
+        names = set()
+        for tokens in (line.tokens for line in lines if "==" in line.tokens):
+            for at in (at for at, token in enumerate(tokens[:-1]) if token == "."):
+                if "==" in (*tokens[at - 2 : at - 1], *tokens[at + 2 : at + 3]):
+                    names.add(tokens[at + 1].strip('"'))
+        if names:
+            names -= {name.rpartition(".")[2] for name in self._features}
+            # One that is much like a declared attribute is more likely a slip.
+            self.know_attributes([x for x in names if not suggestion(x, self._attribute_names)])
+
     def parse(self, line: Line, wanted: str = "condition") -> Rule:
         self._line = line
         self._steps: list[Step] = []
         self._operands: list[tuple[str, int]] = []  # the kind of each, and its last step
-        self._missing: dict[int, str] = {}  # by step: that an attribute has no value
         self._operators: list[list[str]] = []  # a run of & or | is one entry, and one step
         while True:
             self._operand()
@@ -50,8 +65,6 @@ class Constraints:
         self._use(
             self._operands[0], wanted, "an objective" if wanted == "number" else "a constraint"
         )
-        for cause in dict.fromkeys(self._missing.values()):
-            warn(line.path, line.numbers[0], f"{cause}, which is taken to be 0")
         text = _SPACING.sub(r"\1", " ".join(line.tokens[:200]))
         return Rule(self._steps, shorten(text, 200), line.numbers[0], self._source)
 
@@ -89,10 +102,6 @@ class Constraints:
         for operand in operands:
             if operand[0] != wanted:
                 self._use(operand, wanted, f"'{operator}'")
-        for (_, at), (_, other) in (operands, operands[::-1]) if operator == "==" else ():
-            if at in self._missing and self._steps[other] != ("number", 0):
-                self._steps[at] = ("derived", self._steps[at][1])
-                del self._missing[at]
         del self._operands[-count:]
         self._push("condition" if tightness <= 6 else "number", operator, count)
 
@@ -154,8 +163,6 @@ class Constraints:
         if isinstance(value, list | dict):
             kind = "is a list" if isinstance(value, list) else "holds other attributes"
             raise self._line.error(f"the attribute {name!r} of {node.name!r} {kind}")
-        if value is None:
-            self._missing[len(self._steps)] = f"{node.name!r} has no value for {name!r}"
         return {bool: "Boolean", str: "string"}.get(type(value), "number")
 
     def _length(self) -> None:

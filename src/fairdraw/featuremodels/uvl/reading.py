@@ -7,6 +7,7 @@ from typing import cast
 import numpy as np
 
 from fairdraw.errors import ReadError, shorten, suggestion, warn
+from fairdraw.featuremodels.equations import lacking
 from fairdraw.featuremodels.uvl.attributes import EXTENDED, read_value
 from fairdraw.featuremodels.uvl.constraints import Constraints
 from fairdraw.featuremodels.uvl.tokens import Line, logical_lines
@@ -76,6 +77,9 @@ class _Reader:
 
     def _read_constraints(self) -> None:
         parser = Constraints(self.features, self.source)
+        parser.look_ahead(self.formulas)
+        imported = filter(None, (lacking(x) for rule in self.imported_rules for x in rule.steps))
+        parser.know_attributes(path[0] for _, path in imported)
         is_plain = all(x.clones is None and x.type == "Boolean" for x in self.model.features)
         known = self.literals if is_plain and self.source is None else {}
         literals: list[int] = []

@@ -160,7 +160,7 @@ def _leaf_text(kind: str, data: Any, name_of: Callable[[Node], str]) -> str:
             return name_of(data)
         case "len":
             return f"len({name_of(data)})"
-        case "attribute" | "derived":
+        case "attribute":
             return reference(*data)
         case "sum" | "avg":
             limit = "" if data.under is None else f", {name_of(data.under)}"
