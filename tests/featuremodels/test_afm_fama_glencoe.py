@@ -128,14 +128,44 @@ def test_afm_attributes_decide_what_is_valid_but_are_not_counted():
         assert holding(text) == [x for x in ROWS if 3 * x[0] + 4 * x[1] + 2 * x[2] <= 6]
 
 
-@pytest.mark.filterwarnings("ignore:.*an odd number of them")
 @given(strategies.sampled_from(["AndTerm", "OrTerm", "XorTerm"]))
 def test_glencoe_terms(kind):
     inner = term("EquivalentTerm", term("NotTerm", "id1"), "id2")
-    whole = {"constraints": {"c": term(kind, inner, "id3", "id1")}}
+    operands = (term(kind, inner, "id3"), "id1") if kind == "XorTerm" else (inner, "id3", "id1")
+    whole = {"constraints": {"c": term(kind, *operands)}}
     holds = {"AndTerm": all, "OrTerm": any, "XorTerm": lambda x: sum(x) % 2}[kind]
     text = json.dumps(json.loads(glencoe(THREE, [])) | whole)
     assert holding(text) == [(a, b, c) for a, b, c in ROWS if holds([a != b, c, a])]
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda x: x.update(rules={"c": term("NotTerm", "id1")}), "'rules' is unknown"),
+        (lambda x: x["features"]["id1"].update(requires="id2"), "'requires' is unknown"),
+        (lambda x: x["tree"]["children"].pop(), "'F3' is not in the tree"),
+        (lambda x: x.update(constraints={"c": term("XorTerm", "id1", "id2", "id3")}), "odd number"),
+        (
+            lambda x: [
+                x["features"]["id0"].update(type="XOR"),
+                x["features"]["id1"].update(optional=False),
+            ],
+            "'F1' is mandatory",
+        ),
+    ],
+)
+def test_glencoe_is_refused_where_a_guess_could_change_the_count(change, cause):
+    change(document := json.loads(glencoe(THREE, [])))
+    with pytest.raises(fd.ReadError, match=cause):
+        fd.loads(json.dumps(document))
+
+
+@pytest.mark.filterwarnings("ignore:.*can take several values")
+def test_a_default_that_constraints_may_rule_out_is_not_added_up():
+    text = "%Relationships\nA: [B];\n%Attributes\nB.cost: Integer [1 to 9], 2, 0;\n%Constraints\n"
+    assert fd.Space(fd.loads(text)).maximize("cost").value == 2
+    with pytest.raises(fd.ModelError, match="do not settle the cost of 'B'"):
+        fd.Space(fd.loads(text + "B.cost > 5;")).maximize("cost")
 
 
 def test_a_fama_group_may_have_several_ranges():

@@ -20,6 +20,10 @@ def sxfm(tree, rule=""):
     return f"<feature_model>{parts}</feature_model>"
 
 
+def with_section(section):
+    return featureide('<feature name="A"/>').replace("</struct>", f"</struct>{section}")
+
+
 def with_attribute(kind, value):
     return featureide(
         f'<feature name="A"><attribute name="x" type="{kind}" value="{value}"/></feature>'
@@ -31,6 +35,8 @@ def with_attribute(kind, value):
     [
         (uvl(["A {n 2}", "B {n 3}\n    optional\n     C {n 1}"], "sum(B, n) <= 3"), 4),
         (uvl(["A {n 2}", "B {n 3}\n    optional\n     C {n 1}"], "sum(n, B) <= 3"), 4),
+        (uvl(["A {n 1, n 1}"]), 2),
+        (featureide('<feature name="A" mandatory="0"/>'), 2),
         (uvl(["Real x"], "x == 0.5 | x == 2 | x == 0"), 4),
         (sxfm("r: R\n\t:o A (same)\n\t:o B (same)"), 4),
         (sxfm(":r R\n\t:o Tow bar\n\t:o Diesel", "c: ~Tow_bar or Diesel"), 3),
@@ -54,19 +60,49 @@ def test_read_without_a_word(text, count):
     [
         (sxfm(":r R\n\t:o A\n\t :o B"), 4, ":4: the spaces in the indentation are ignored"),
         (sxfm(":r R\n\t:o A\n\t\t: B"), 2, ":4: 'B' is in no group"),
-        (uvl(["A {abstract 'yes'}"]), 2, ":4: 'abstract' takes true or false"),
         (uvl(["A", "B cardinality [1..1]\n    optional\n     C"], "A => C"), 5, "void without"),
         (featureide('<feature name="A"/>', "<rule/>"), 2, ":3: this <rule> has no formula"),
-        (featureide('<feature name="A" mandatory="1"/>'), 2, ':2: mandatory="1" is taken as false'),
-        (featureide('<feature name="A" required="true"/>'), 2, "'required' is unknown"),
+        (featureide('<feature name="A" colour="red"/>'), 2, "'colour' is unknown"),
+        (with_section("<note>Draft</note>"), 2, "<note> is unknown"),
         (with_attribute("double", "-Infinity"), 2, "kept as text"),
-        (with_attribute("boolean", "maybe"), 2, "taken as false"),
+        (with_attribute("boolean", "maybe"), 2, "kept as text"),
         (with_attribute("date", "1"), 2, "the type 'date' is unknown"),
     ],
 )
 def test_read_with_a_warning(text, count, warning):
     with pytest.warns(fd.FairdrawWarning, match=warning):
         assert fd.Space(fd.loads(text)).count() == count
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (uvl(["A {abstract 'true'}"]), ":4: 'abstract' takes true or false"),
+        (uvl(["A {n 1, n 2}"]), ":4: .*'n' is given two values"),
+        (featureide('<feature name="A" mandatory="True"/>'), ':2: .*write "true" or "false"'),
+        (featureide('<feature name="A" Mandatory="true"/>'), "did you mean 'mandatory'"),
+        (featureide('<feature name="A" required="true"/>'), "'required' is unknown"),
+        (featureide('<alt name="A">B<feature name="C"/></alt>'), "the text 'B'"),
+        (featureide('<feature name="A"/>', "<rule><disj><var>R</var>A</disj></rule>"), "text 'A'"),
+        (with_section("<Constraints><rule><var>A</var></rule></Constraints>"), "may hold"),
+        (with_section('<requires from="R" to="A"/>'), "may hold"),
+        (with_section("<rules>R implies A</rules>"), "may hold"),
+        (
+            with_attribute("long", '1"/><attribute name="x" type="long" value="2'),
+            "'x' is given two values",
+        ),
+    ],
+)
+def test_refused_since_skipping_it_could_change_the_answer(text, cause):
+    with pytest.raises(fd.ReadError, match=cause):
+        fd.loads(text)
+
+
+@pytest.mark.parametrize(("value", "rule"), [("maybe", "A.x"), ("", "sum(x) + A.x < 1")])
+def test_an_odd_value_is_never_taken_for_false_or_zero(value, rule, recwarn):
+    space = fd.Space(fd.loads(with_attribute("boolean" if value else "long", value)))
+    with pytest.raises(fd.ModelError):
+        space.where(rule)
 
 
 @pytest.mark.parametrize("value", ["'50'", "true", "[1, 2]"])

@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
+from fairdraw.errors import ReadError, UnsupportedError, shorten, suggestion, warn
 from fairdraw.featuremodels.declared import DeclaredFeatures, rule_of
 from fairdraw.formats.numbers import parse_number
 from fairdraw.formats.xml_tree import Element
@@ -34,6 +34,17 @@ ATTRIBUTE_TYPES = ("boolean", "long", "double", "string")
 _FEATURES = ("and", "feature", *GROUPS)
 _REMARKS = ("description", "graphics", "property", "tags")
 _UNREAD = {"graphics": "the layout", "property": "the properties", "c": "the comments"}
+# Unknown attributes whose author must have meant them to change the solutions.
+_LIKE_LOGIC = (
+    "required",
+    "optional",
+    "cardinality",
+    "min",
+    "max",
+    "requires",
+    "excludes",
+    "negated",
+)
 _SECTIONS = ("struct", "constraints", "comments", "featureOrder", "calculations", "properties")
 
 
@@ -46,14 +57,15 @@ class _Reader(DeclaredFeatures):
         self._unread: dict[str, None] = {}
         self._warned: set[str] = set()
         for section in document.children:
-            if section.tag not in _SECTIONS:
-                warn(self.path, section.line, f"<{section.tag}> is unknown, and is skipped")
             self._note_unread(section.children)
         roots = [root for part in document.all("struct") for root in self._parts(part, _FEATURES)]
         if len(roots) != 1:
             cause = f"the model needs a <struct> with one root, but has {len(roots)} roots"
             raise ReadError(self.path, (roots or [document])[-1].line, cause)
         self._read_tree(roots[0])
+        for section in document.children:
+            if section.tag not in _SECTIONS:
+                self._skip_section(section)
         rules, remarks = [], {}
         for element in (
             x for part in document.all("constraints") for x in self._parts(part, ("rule",))
@@ -70,6 +82,16 @@ class _Reader(DeclaredFeatures):
         return FeatureModel(
             listed, rules, remarks=Remarks(remarks, self._order(document), [*self._unread])
         )
+
+    def _skip_section(self, section: Element) -> None:
+        """Only a plain note is skipped. Anything else may hold features or constraints."""
+        words = re.findall(r"\w+", section.text)
+        names_feature = any(x in self.features for x in (*words, *section.attributes.values()))
+        if section.children or (names_feature and section.tag not in _REMARKS):
+            cause = f"<{section.tag}> is unknown, and may hold features or constraints"
+            advice = "move those into <struct> or <constraints>, or remove it"
+            raise UnsupportedError(self.path, section.line, f"{cause}; {advice}")
+        warn(self.path, section.line, f"<{section.tag}> is unknown, and is skipped")
 
     def _warn_once(self, element: Element, cause: str) -> None:
         if cause not in self._warned:
@@ -96,19 +118,25 @@ class _Reader(DeclaredFeatures):
                 raise UnsupportedError(self.path, part.line, cause)
         if text := element.text.strip():
             cause = f"the text {shorten(text)!r} inside <{element.tag}> means nothing to FeatureIDE"
-            if not parts and element.tag in ("rule", "constraints"):
-                raise ReadError(self.path, element.line, f"{cause}; a formula is made of elements")
+            if element.tag != "feature" and re.search(r"\w", text):
+                advice = "features and formulas are made of elements, and a note goes in <!-- -->"
+                raise ReadError(self.path, element.line, f"{cause}; {advice}")
             warn(self.path, element.line, f"{cause}, and is skipped")
         return parts
 
     def _check_attributes(self, element: Element, *known: str) -> None:
         for name in element.other_attributes("name", *known):
-            self._warn_once(element, f"the attribute {shorten(name)!r} is unknown, and is skipped")
+            cause = f"the attribute {shorten(name)!r} is unknown"
+            if (hint := suggestion(name, known)) or name.lower() in _LIKE_LOGIC:
+                advice = hint or "; FeatureIDE would ignore it, so remove it"
+                raise ReadError(self.path, element.line, cause + advice)
+            self._warn_once(element, f"{cause}, and is skipped")
 
     def _flag(self, element: Element, key: str) -> bool:
-        if (text := element.attributes.get(key, "false")) not in ("true", "false"):
-            cause = f'{key}="{shorten(text)}" is taken as false, since FeatureIDE knows only "true"'
-            self._warn_once(element, cause)
+        text = element.attributes.get(key, "false")
+        if text != "true" and text.lower() not in ("false", "no", "0", ""):
+            cause = f'FeatureIDE would take {key}="{shorten(text)}" as false'
+            raise ReadError(self.path, element.line, f'{cause}; write "true" or "false"')
         return text == "true"
 
     def _read_tree(self, root: Element) -> None:
@@ -155,21 +183,18 @@ class _Reader(DeclaredFeatures):
             entry = {"type": kind, "value": value, **details}
         else:
             entry = {"value": value, **details} if details else value
-        if name in node.attributes:
-            cause = f"the attribute {name!r} is given twice, and the last value holds"
-            warn(self.path, element.line, cause)
-        node.attributes[name] = entry
+        if node.attributes.setdefault(name, entry) != entry:
+            cause = f"the attribute {name!r} is given two values; remove one"
+            raise ReadError(self.path, element.line, cause)
 
     def _value(self, element: Element, kind: str, text: str) -> bool | Fraction | str:
         if kind == "string":
             return text
-        if kind == "boolean":
-            if text.lower() not in ("true", "false"):
-                cause = f"the Boolean {shorten(text)!r} is taken as false, as FeatureIDE takes it"
-                self._warn_once(element, cause)
+        if kind == "boolean" and text.lower() in ("true", "false"):
             return text.lower() == "true"
-        if kind == "double" and re.fullmatch("[-+]?Infinity|NaN", text):
-            self._warn_once(element, f"the value {text} is kept as text, so no sum can use it")
+        if kind == "boolean" or (kind == "double" and re.fullmatch("[-+]?Infinity|NaN", text)):
+            cause = f"the value {shorten(text)} is kept as text, so no sum or condition can use it"
+            self._warn_once(element, cause)
             return text
         if "/" in text or (number := parse_number(text.strip())) is None:
             cause = f"the value {shorten(text)!r} of a {kind} attribute is not a number"

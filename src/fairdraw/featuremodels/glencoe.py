@@ -57,16 +57,14 @@ class _Reader(DeclaredFeatures):
         self._by_id: dict[str, Node] = {}
 
     def read(self, document: dict[str, Any]) -> FeatureModel:
-        for key in (key for key in document if key not in _SECTIONS):
-            warn(self.path, self._lines.get(key), f"{shorten(key)!r} is unknown, and is skipped")
         self._entries = self._get(document, "features", dict, "features")
         self._names = Counter(self._get(x, "name", str, key) for key, x in self._entries.items())
+        for key in (key for key in document if key not in _SECTIONS):
+            self._skip(key, document[key], key)
         root = self._read_tree(document["tree"])
         if strays := [key for key in self._entries if key not in self._by_id]:
             name = shorten(self._entries[strays[0]]["name"])
-            warn(
-                self.path, self._lines.get(strays[0]), f"{name!r} is not in the tree, so is skipped"
-            )
+            raise self._error(strays[0], f"{name!r} is not in the tree; add it there, or remove it")
         terms = (
             self._get(document, "constraints", dict, "tree") if document.get("constraints") else {}
         )
@@ -76,6 +74,15 @@ class _Reader(DeclaredFeatures):
 
     def _error(self, near: str, cause: str) -> ReadError:
         return ReadError(self.path, self._lines.get(near), cause)
+
+    def _skip(self, key: str, value: Any, near: str) -> None:
+        """Only a plain note is skipped. Anything else may hold features or constraints."""
+        cause = f"{shorten(key)!r} is unknown"
+        is_nested = isinstance(value, dict | list) and bool(value)
+        if is_nested or (isinstance(value, str) and value in self._entries):
+            advice = "and may hold features or constraints; move those, or remove it"
+            raise UnsupportedError(self.path, self._lines.get(near), f"{cause}, {advice}")
+        warn(self.path, self._lines.get(near), f"{cause}, and is skipped")
 
     def _get(self, entry: Any, key: str, kind: type, near: str) -> Any:
         """`near` is the key whose line a message cites."""
@@ -93,7 +100,7 @@ class _Reader(DeclaredFeatures):
         if key in self._by_id:
             raise self._error("tree", f"{shorten(entry['name'])!r} is in the tree twice")
         for name in sorted(entry.keys() - {"name", "optional", "type", "note", "min", "max"}):
-            warn(self.path, self._lines.get(key), f"{shorten(name)!r} is unknown, and is skipped")
+            self._skip(name, entry[name], key)
         is_unique = self._names[entry["name"]] == 1 and entry["name"]
         name = printable(entry["name"] if is_unique else f"{entry['name']} ({key})".lstrip())
         node = self._by_id[key] = self.declare(name, self._lines.get(key))
@@ -111,10 +118,13 @@ class _Reader(DeclaredFeatures):
             for child in self._get(branch, "children", list, "tree"):
                 pending.append((child, member := self._feature(child)))
                 if not self._get(self._entries[child["id"]], "optional", bool, child["id"]):
-                    node.add("mandatory", member, member.line)
                     if bounds is not None:
-                        cause = f"{member.name!r} is mandatory, so it is taken out of its group"
-                        warn(self.path, member.line, f"{cause}, as flamapy does")
+                        cause = (
+                            f"{member.name!r} is mandatory, and may or may not count in its group"
+                        )
+                        advice = "make it optional, and require it by a constraint, or move it"
+                        raise self._error(child["id"], f"{cause}; {advice}")
+                    node.add("mandatory", member, member.line)
                 elif bounds is None:
                     node.add("optional", member, member.line)
                 else:
@@ -159,10 +169,8 @@ class _Reader(DeclaredFeatures):
             return [("=>", 2), ("!", 1)]
         if kind == "XorTerm":
             if count > 2:
-                cause = (
-                    f"an XorTerm of {count} is taken to mean an odd number of them, as in flamapy"
-                )
-                warn(self.path, self._lines.get(key), cause)
+                cause = f"an XorTerm of {count} may mean exactly one of them, or an odd number"
+                raise self._error(key, f"{cause}; write it with terms of two operands")
             return [("!", 1), ("<=>", 2)] * (count - 1)
         if kind not in _OPERATORS:
             cause = f"the term {shorten(kind)!r} is not supported"

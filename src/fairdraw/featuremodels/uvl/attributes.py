@@ -52,12 +52,11 @@ def _read_entry(line: Line, attributes: dict[str, Any], formulas: list[Line], de
         key = line.name("an attribute")
         value = True if line.peek() in (",", "}") else read_value(line, formulas, depth + 1)
         if depth == 0 and key in FLAGS and not isinstance(value, bool):
-            line.warn(f"{key!r} takes true or false, so this feature is not taken to be {key}")
+            raise line.error(f"{key!r} takes true or false, without quotes")
         if key == DESCRIPTION and isinstance(value, str):
             value = value.replace("\\n", "\n")
         if attributes.setdefault(key, value) != value:
-            attributes[key] = value
-            line.warn(f"the attribute {key!r} is given twice, and the last value holds")
+            raise line.error(f"the attribute {key!r} is given two values; remove one")
 
 
 def _formula(line: Line) -> Line:

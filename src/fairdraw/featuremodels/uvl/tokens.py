@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from fairdraw.errors import ReadError, shorten, warn
+from fairdraw.errors import ReadError, shorten
 from fairdraw.formats.files import check_decoded
 
 _TOKEN = re.compile(
@@ -58,9 +58,6 @@ class Line:
 
     def error(self, cause: str) -> ReadError:
         return ReadError(self.path, self.number, cause)
-
-    def warn(self, cause: str) -> None:
-        warn(self.path, self.number, cause)
 
     def expected(self, wanted: str) -> ReadError:
         token = check_decoded(self.peek(), self.path, self.number)
