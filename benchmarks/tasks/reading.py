@@ -8,16 +8,20 @@ from tasks import report
 def read(kind: str, size: str, path: str) -> None:
     import fairdraw as fd
     from fairdraw.api.model import problem_of
+    from fairdraw.formats.opening import Opener
     from fairdraw.formats.tables.reading import read_table
-    from fairdraw.formats.weight_files import read_weight_file
+    from fairdraw.formats.weight_files import parse_numbers
+    from fairdraw.runtime.job import Job
 
     (model := fd.Model()).booleans(
         "x", int(size) + 1 if kind in ("Weights", "Configuration") else 3
     )
     reader: Callable[[str], object] = {
-        "Weights": lambda file: read_weight_file(file, problem_of(model).shown),
+        "Weights": lambda file: parse_numbers(
+            Opener().whole(file), problem_of(model).shown, "weight"
+        ),
         "Samples": lambda file: fd.coverage(model, file, 1),
-        "Configuration": lambda file: read_table(file, problem_of(model)),
+        "Configuration": lambda file: read_table(file, problem_of(model), Job()),
         "Itemsets": lambda file: fd.Patterns(file, 1),
     }.get(kind, fd.load)
     reader(path)  # the first call imports the reader

@@ -64,7 +64,7 @@ class UnsupportedError(ReadError):
 
 
 class WriteError(FairdrawError):
-    """An output file could not be written. Whatever was at its path is unchanged.
+    """An output file could not be written, or is also an input. What was at its path is unchanged.
 
     Examples
     --------
@@ -225,9 +225,9 @@ class FairdrawWarning(UserWarning):
     >>> import fairdraw as fd
     >>> import warnings
     >>> with warnings.catch_warnings(record=True, action="always") as caught:
-    ...     model = fd.loads("p cnf 2 5\n1 2 0")
+    ...     model = fd.loads("p cnf 2 2\n1 2 0")
     >>> print(caught[0].message)
-    <text>:1: the header promises 5 clauses, but the file has 1
+    <text>:1: the header promises 2 clauses, but the file has 1
     """
 
 

@@ -127,12 +127,15 @@ def test_ranges_of_a_wide_integer():
 
 
 @pytest.mark.parametrize("form", [list, pd.DataFrame, "file"])
-def test_a_table_of_some_columns_loses_its_invalid_rows(write, form):
+def test_a_table_of_some_columns_loses_its_invalid_rows_only_if_asked(write, form):
     pairs = [(1, 1), (0, 1), (1, 0), (0, 0), (0, 1)]
     rows = [{"Multi": bool(a), "Asym": bool(b)} for a, b in pairs]
     text = "Multi Asym\n" + "".join(f"{a} {b}\n" for a, b in pairs)
+    space, table = fd.Space(fd.load(SAILBOAT)), write(text) if form == "file" else form(rows)
+    with pytest.raises(fd.UsageError, match=r"1 of 5 rows.*row 3.*Multi => Asym.*--skip-invalid"):
+        space.fitted(table)
     with pytest.warns(fd.FairdrawWarning, match="1 of 5 rows.*row 3.*Multi => Asym"):
-        fitted = fd.Space(fd.load(SAILBOAT)).fitted(write(text) if form == "file" else form(rows))
+        fitted = space.fitted(table, skip_invalid=True)
     odds = fitted.commonality(exact=False)
     assert (odds["Multi"], odds["Asym"]) == pytest.approx((1 / 4, 3 / 4), abs=1e-8)
 

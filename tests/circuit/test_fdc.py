@@ -155,7 +155,8 @@ def test_a_saved_file_serves_as_the_model(cli, write, saved):
         for flags in ([], ["--given", "Multi=0"], ["--project", "Spi"], ["--engine", "bdd"]):
             assert cli(*command, path, *flags) == cli(*command, SAILBOAT, *flags)
     rows = write("1 2 -3 4 -5 -6 -7 0\n", "rows")
-    assert cli("check", path, rows) == cli("check", SAILBOAT, rows)
+    status, out, err = cli("check", SAILBOAT, rows)
+    assert cli("check", path, rows) == (status, out.replace(str(SAILBOAT), SAILBOAT.name), err)
 
 
 def test_the_best_solutions_can_be_saved_and_projected(tmp_path):

@@ -164,7 +164,8 @@ def test_uvl_keeps_what_it_can_and_names_the_rest(tmp_path):
         fd.loads(REMARKED).write(path := tmp_path / "model.uvl")
     for part in ("R {extended__ true}", "featureDescription__ 'Two\\nlines", "kg 2.0", "// By law"):
         assert part in path.read_text()
-    fd.load(path).write(back := tmp_path / "back.xml")
+    with pytest.warns(fd.FairdrawWarning, match="loses the comments"):
+        fd.load(path).write(back := tmp_path / "back.xml")
     assert features_in(ElementTree.parse(back)) == features_in(ElementTree.fromstring(REMARKED))
 
 

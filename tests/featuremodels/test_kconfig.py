@@ -61,11 +61,16 @@ def test_a_select_against_dependencies_needs_leave(tree):
     ]
 
 
-def test_modules_need_their_keyword(tree):
+def test_modules_need_their_keyword(tree, tmp_path):
     text = 'config T\n\ttristate "t"\nconfig MODULES\n\tdef_bool y\n'
     assert fd.Space(fd.load(tree(text + "\toption modules\n"))).count() == 3
-    with pytest.warns(fd.FairdrawWarning, match="Kconfig:3: MODULES has no `modules` line"):
-        assert fd.Space(fd.load(tree(text))).count() == 2
+    with pytest.raises(fd.ReadError, match="Kconfig:3: MODULES has no `modules` line"):
+        fd.load(path := tree(text))
+    (tool := tmp_path / "scripts" / "kconfig").mkdir(parents=True)
+    (tool / "symbol.c").write_text("/* a tool that wants the keyword */")
+    assert fd.Space(fd.load(path)).count() == 2
+    (tool / "zconf.y").write_text('sym_lookup("MODULES", 0);')
+    assert fd.Space(fd.load(path)).count() == 3
 
 
 def test_newer_keywords(tree, write, lines):
@@ -250,7 +255,7 @@ def test_check_names_the_file_and_the_line_of_the_tree(cli, tmp_path):
 def test_a_number_that_others_depend_on_is_not_passed_over(tree, write):
     model = fd.load(tree(f'config N\n\tint "n"\n\tdefault 1\n{OPTION}\tdepends on N > 1\n'))
     assert not fd.coverage(model, write("CONFIG_N=1\n"), 1).invalid
-    with pytest.warns(fd.FairdrawWarning, match="model:1: other symbols depend on N"):
+    with pytest.raises(fd.ReadError, match=r"model:1: other symbols depend on N.*--base"):
         fd.coverage(model, write("CONFIG_N=2\nCONFIG_A=y\n"), 1)
 
 
@@ -263,9 +268,8 @@ def test_files_need_a_whole_tree_and_a_folder(cli, tmp_path):
     ]:
         outcome = cli("sample", *arguments, "--format", "config")
         assert (outcome.status, message in outcome.err) == (2, True)
+    assert cli("sample", SAILBOAT, "-o", tmp_path / "boat.config").status == 2
     assert not os.listdir(tmp_path)
-    assert "this one holds CSV" in cli("sample", SAILBOAT, "-o", tmp_path / "boat.config").err
-    assert (tmp_path / "boat.config").read_text().startswith("Sailboat,")
 
 
 def test_a_space_takes_its_menus_along(tmp_path):

@@ -30,8 +30,10 @@ with atheris.instrument_imports(include=["fairdraw"]):
     from fairdraw.api.model import problem_of
     from fairdraw.circuit.files import fdc
     from fairdraw.formats.choices import read_choice_file
+    from fairdraw.formats.opening import Opener
     from fairdraw.formats.tables.reading import TableFile
-    from fairdraw.formats.weight_files import holds_numbers, read_weight_file
+    from fairdraw.formats.weight_files import holds_numbers, parse_numbers
+    from fairdraw.runtime.job import Job
 
 KNOWN = fd.Model()
 KNOWN.add(
@@ -74,12 +76,12 @@ def config(path):
 
 
 def weights(path):
-    holds_numbers(TableFile(path.read_bytes(), str(path), problem_of(KNOWN)))
-    read_weight_file(str(path), problem_of(KNOWN).shown)
+    holds_numbers(TableFile(Opener().whole(str(path)), problem_of(KNOWN)))
+    parse_numbers(Opener().whole(str(path)), problem_of(KNOWN).shown, "weight")
 
 
 def choices(path):
-    read_choice_file(str(path), problem_of(KNOWN))
+    read_choice_file(str(path), problem_of(KNOWN), Opener(), Job())
 
 
 def text(path):

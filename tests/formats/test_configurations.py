@@ -31,31 +31,36 @@ def xml(**states):
 
 STATES = {name: f'automatic="{"un" * (not x)}selected"' for name, x in BOAT.items()}
 SAVED = {
-    "featureide.xml": (xml(**STATES | {"Multi": 'manual="selected"'}), ""),
-    "groups.xml": (xml(**STATES, Sailboat_OPTIONAL_0='automatic="selected"'), "adds for groups"),
-    "featureide.config": ("\n".join(SELECTED), "not listed is taken as not selected"),
-    "featureide.csv": (f"Configuration,{HEADER}\n0,{marked('+', '-')}".replace(",", ";"), "name"),
-    "flamapy.csvconf": ("\n".join(f"{name},{x}" for name, x in BOAT.items()), ""),
-    "flamapy.json": (json.dumps(BOAT, indent=4), ""),
-    "records.json": (json.dumps([BOAT], indent=1), ""),
-    "pandas.json": (pandas.DataFrame([BOAT]).to_json(), ""),
-    "names.json": (json.dumps(SELECTED), "not listed"),
-    "id.csv": (f"ID,{HEADER}\nB-7,{ROW}", "'ID' is not a variable, and is taken to name the rows"),
-    "notes.csv": (f"{HEADER},Notes\n{ROW},sold in May", "are skipped: 'Notes'"),
-    "index.csv": (pandas.DataFrame([BOAT]).to_csv(), "the index"),
-    "case.csv": (f"{HEADER.upper()}\n{ROW}", "'SAILBOAT' is taken as 'Sailboat'"),
-    "ticks.csv": (f"{HEADER}\n{marked('x', '')}", "an empty cell is taken as not selected"),
-    "letters.csv": (f"{HEADER}\n{marked('Y', 'N')}", ""),
-    "turned.csv": (pandas.DataFrame([BOAT], ["B-7"]).T.to_csv(), "each row is taken as a variable"),
+    "featureide.xml": xml(**STATES | {"Multi": 'manual="selected"'}),
+    "groups.xml": xml(**STATES, Sailboat_OPTIONAL_0='automatic="selected"'),
+    "featureide.config": "\n".join(SELECTED),
+    "featureide.csv": f"Configuration,{HEADER}\n0,{marked('+', '-')}".replace(",", ";"),
+    "featjar.csv": f"ID,Group,{HEADER}\n0,0,{marked('+', '-')}".replace(",", ";"),
+    "featjar.dimacs": "".join(f"c {n} {x}\n" for n, x in enumerate(NAMES[::-1], 1))
+    + "p cnf 7 1\n1 -2 3 4 -5 6 7 0\n",
+    "flamapy.csvconf": "\n".join(f"{name},{x}" for name, x in BOAT.items()),
+    "flamapy.json": json.dumps(BOAT, indent=4),
+    "records.json": json.dumps([BOAT], indent=1),
+    "lines.ndjson": json.dumps(BOAT),
+    "pandas.json": pandas.DataFrame([BOAT]).to_json(),
+    "names.json": json.dumps(SELECTED),
+    "id.csv": f"ID,{HEADER}\nB-7,{ROW}",
+    "notes.csv": f"{HEADER},Notes\n{ROW},sold in May",
+    "index.csv": pandas.DataFrame([BOAT]).to_csv(),
+    "case.csv": f"{HEADER.upper()}\n{ROW}",
+    "ticks.csv": f"{HEADER}\n{marked('x', '')}",
+    "ones.csv": f"{HEADER}\n{marked('1', '')}",
+    "yes.txt": f"{HEADER}\n{marked('yes', '')}",
+    "letters.csv": f"{HEADER}\n{marked('Y', 'N')}",
+    "members.csv": "Sailboat,Hull,Spi\n1,Multi,asym",
+    "turned.csv": pandas.DataFrame([BOAT], ["B-7"]).T.to_csv(),
 }
 
 
 @pytest.mark.parametrize("name", SAVED)
 def test_each_form_serves_every_command(cli, write, name):
-    text, assumed = SAVED[name]
-    table, clean = write(text, name), write(f"{HEADER}\n{ROW}\n", "clean.csv")
-    warnings = cli("check", SAILBOAT, table).err.removesuffix("1 of 1 rows are valid\n")
-    assert assumed in warnings if assumed else not warnings
+    table, clean = write(SAVED[name], name), write(f"{HEADER}\n{ROW}\n", "clean.csv")
+    assert cli("check", SAILBOAT, table) == (0, "", "1 of 1 rows are valid\n")
     assert cli("count", SAILBOAT, "--given", table).out == "1\n"
     for command, *flags in (["coverage"], ["audit"], ["cover", "--seed", 1, "--extend"]):
         assert (
@@ -64,7 +69,7 @@ def test_each_form_serves_every_command(cli, write, name):
 
 
 def test_a_folder_may_mix_them_and_its_faults_name_their_files(cli, tmp_path):
-    for name, (text, _) in SAVED.items():
+    for name, text in SAVED.items():
         (tmp_path / name).write_text(text)
     (tmp_path / "README.md").write_text("Our boats")
     (bad := tmp_path / "wrong.config").write_text("Sailboat Hull Multi")
@@ -164,9 +169,7 @@ def workbook(path, **sheets):
 def test_the_table_is_found_in_a_workbook(cli, tmp_path):
     rows = [["Our boats"], [], [None, "No.", *NAMES], [None, 1, *BOAT.values()]]
     path = workbook(tmp_path / "boats.xlsx", About=[["Sold in May"]], Boats=rows)
-    status, out, err = cli("sample", SAILBOAT, "--given", path, "--seed", 1)
-    assert (status, out) == (0, f"{HEADER}\n{ROW}\n")
-    assert "only 'Boats' is read" in err
+    assert cli("sample", SAILBOAT, "--given", path, "--seed", 1) == (0, f"{HEADER}\n{ROW}\n", "")
 
 
 def test_no_formula_is_worked_out(cli, tmp_path):
@@ -199,7 +202,7 @@ def test_weights_and_shares_as_people_keep_them(cli, write, tmp_path, table, fla
         ("Feature Gull Tern", ""),
         ("Tern Gull Feature", ""),
         ("Gull Feature Tern", ""),
-        ("No. Kind Feature Gull Notes Tern", "No. Kind Notes"),
+        ("No. Kind Feature Gull Notes Tern", "Kind"),
         ("Feature Gull Tern Kind", "Kind"),
     ],
 )

@@ -60,7 +60,6 @@ def test_a_name_used_twice_is_told_apart(write):
     [
         lambda text: text.encode("utf-8-sig"),
         lambda text: text.encode("utf-16"),
-        lambda text: text.encode("utf-16-be"),
         lambda text: text.replace("\n", "\r\n").encode(),
         lambda text: b"c caf\xe9 in a comment\n" + text.encode(),
         lambda text: gzip.compress(text.encode()),
@@ -163,12 +162,11 @@ def test_a_fractional_factor_scales_the_total_weight():
 @pytest.mark.parametrize(
     ("text", "count", "warning"),
     [
-        ("c t mc\np cnf 3 1\nc ind 2 0\n1 2 0\n", 2, ":1: 'c t mc' asks for a count of all"),
-        ("c t pmc\np cnf 2 1\n1 2 0\n", 3, "asks for a projection"),
-        ("c t mc\np cnf 1 0\nc p weight 1 0.2 0\n", 2, "asks for no weights"),
         ("p cnf 2 2\n1 2 0\n-1 -2", 2, ":3: the last clause has no closing 0"),
-        ("p cnf 2 0\nc show 1 0\n", 4, ":2: 'c show' lines are taken as mere comments"),
-        ("p cnf 2 0\nc p weights 1 0.5 0\n", 4, "mere comments"),
+        ("p cnf 2 2\n1 2 0\n", 3, ":1: the header promises 2 clauses"),
+        ("p cnf 2 0\n1 2 0\n1 0\n", 2, "promises 0 clauses"),
+        ("p cnf 2 9\n1 2 0\n%\n0\n", 3, "promises 9 clauses"),
+        ("p cnf 2 9\n1 2 0\n\nc query node\n1 0\n", 2, "promises 9 clauses"),
     ],
 )
 def test_readings_that_draw_a_warning(text, count, warning):
@@ -181,7 +179,7 @@ def test_the_projection_of_the_2020_competition():
 
 
 def test_a_count_says_that_it_leaves_the_weights_out(cli, write):
-    model = write("c t wmc\np cnf 2 1\nc p weight 2 0.25 0\n1 2 0\n")
+    model = write("p cnf 2 1\nc p weight 2 0.25 0\n1 2 0\n")
     plain = cli("count", model)
     assert (plain.out, "--weighted" in plain.err) == ("3\n", True)
     assert cli("count", model, "--weighted") == (0, "1.25\n", "")
@@ -203,3 +201,44 @@ def test_weights_that_are_no_odds_leave_only_the_plain_count(cli, write, tmp_pat
         assert (status, out) == (2, "")
         assert f"{model}:2: " in err
         assert cause in err
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("p cnf 3 3\n1 0\n", ":1: the header promises 3 clauses.*cut short"),
+        ("p cnf 3 4\n1 0\nx 2 3 0\n", "but the file has 2"),
+        ("* #variable= 3 #constraint= 3\n+1 x1 >= 1 ;\n", "promises 3 constraints.*cut short"),
+        ("* #variable= 3 #constraint= 1\n+1 a +1 b >= 1 ;\n", "3 variables, but the file names 2"),
+        ("c t pmc\np cnf 2 1\n1 2 0\n", ":1: 'c t pmc' asks for a projection"),
+        ("p cnf 2 0\nc show 1 0\n", ":2: 'c show 1 0' may be meant as a projection"),
+        ("var 1..3: x;\nsolve satisfy;", "no variable is marked for output"),
+    ],
+)
+def test_a_file_whose_count_is_in_doubt_is_refused(text, cause):
+    with pytest.raises(fd.ReadError, match=cause):
+        fd.loads(text)
+
+
+def test_what_looks_like_weights_allows_a_count_but_no_sample(cli, write):
+    model = write("p cnf 2 0\nc weights 0.1 0.9 0.5 0.5\n")
+    assert cli("count", model, "-q") == (0, "4\n", "")
+    status, _, err = cli("sample", model)
+    assert (status, ":2: 'c weights 0.1" in err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("task", "answer", "count"),
+    [("mc", "6", 6), ("pmc", "3", 3), ("wmc", "1.16", 6), ("pwmc", "0.58", 3)],
+)
+def test_the_task_line_is_obeyed(cli, write, tmp_path, task, answer, count):
+    weights = "c p weight 1 0.3 0\nc p weight 2 0.4 0\n"
+    model = write(f"c t {task}\np cnf 3 1\nc p show 1 2 0\n{weights}1 2 0\n")
+    cli("compile", model, "-o", saved := tmp_path / "saved.fdc")
+    cli("convert", model, "-o", converted := tmp_path / "converted.cnf")
+    for path in (model, saved, converted):
+        assert cli("count", path) == (0, f"{answer}\n", "")
+        assert cli("count", path, "--unweighted") == (0, f"{count}\n", "")
+        assert cli("batch", path).out.split()[1] == f"{path},{answer},,"
+    space = fd.Space(fd.load(model))
+    assert (space.count(), space.total_weight()) == (count, Fraction(answer))

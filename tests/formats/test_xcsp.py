@@ -7,8 +7,6 @@ from support.xcsp_cases import ALL, CASES, REPEATED, xml
 import fairdraw as fd
 from fairdraw.formats.xcsp.catalogue import CATALOGUE
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*no constraint uses")
-
 ROWS = list(itertools.product(range(4), repeat=4))
 FOUR = '<array id="x" size="[4]"> 0..3 </array>'
 
@@ -33,7 +31,8 @@ def older(constraints, definitions=""):
 
 
 def solved(write, text, **options):
-    return sorted(tuple(row.values()) for row in fd.Space(fd.load(write(text)), **options))
+    model = fd.load(write(text), all_variables=True)
+    return sorted(tuple(row.values()) for row in fd.Space(model, **options))
 
 
 def tag_of(text):
@@ -172,16 +171,27 @@ def test_mistakes(write, text, line, cause):
         fd.load(write(text))
 
 
-@pytest.mark.parametrize("encoding", ["ISO-8859-1", "windows-1252", "GBK", "UTF-8", "UTF-16"])
-def test_a_declared_encoding_is_followed(write, encoding):
-    text = f'<?xml version="1.0" encoding="{encoding}"?>\n<instance format="XCSP3" type="CSP">'
-    text += '<variables><var id="drink" type="symbolic"> café thé </var></variables></instance>'
-    assert set(fd.Space(fd.load(write(text.encode(encoding)))).marginals()["drink"]) == {
-        "café",
-        "thé",
-    }
-    with pytest.raises(fd.ReadError, match=":2: byte 0xE9 is not UTF-8"):
-        fd.load(write(text.replace(encoding, "rot13").encode("latin-1")))
+def drinks(declared):
+    text = f'<?xml version="1.0" encoding="{declared}"?>\n<instance format="XCSP3" type="CSP">'
+    return text + '<variables><var id="a" type="symbolic"> café thé </var></variables></instance>'
+
+
+def drinks_in(content, **options):
+    return set(fd.Space(fd.loads(content, all_variables=True, **options)).marginals()["a"])
+
+
+@pytest.mark.parametrize("encoding", ["ISO-8859-1", "windows-1252", "UTF-8", "UTF-16"])
+def test_a_declared_encoding_is_followed(encoding):
+    assert drinks_in(drinks(encoding).encode(encoding)) == {"café", "thé"}
+    assert drinks_in(drinks(encoding)) == {"café", "thé"}
+    assert drinks_in(drinks(encoding).encode("utf-16")) == {"café", "thé"}
+
+
+@pytest.mark.parametrize(("declared", "real"), [("GBK", "gbk"), ("UTF-8", "cp1252"), ("x", "l1")])
+def test_a_declaration_that_cannot_be_followed_is_overruled(declared, real):
+    with pytest.raises(fd.ReadError, match="--encoding"):
+        drinks_in(data := drinks(declared).encode(real))
+    assert drinks_in(data, encoding=real) == {"café", "thé"}
 
 
 @pytest.mark.parametrize(
@@ -201,7 +211,9 @@ def test_hybrid_and_compressed_tuples(write, tuples, holds, tag):
 
 def test_an_array_may_start_at_another_index():
     array = '<array id="x" size="[2][2]" startIndex="1"> 0 1 </array>'
-    model = fd.loads(instance("<intension> lt(x[1][2],x[2][1]) </intension>", array))
+    model = fd.loads(
+        instance("<intension> lt(x[1][2],x[2][1]) </intension>", array), all_variables=True
+    )
     row = fd.Space(model).sample(seed=1)[0]
     assert list(row) == ["x[1][1]", "x[1][2]", "x[2][1]", "x[2][2]"]
     assert (row["x[1][2]"], row["x[2][1]"]) == (0, 1)
@@ -215,12 +227,27 @@ def test_all_different_skips_the_holes_of_a_matrix():
     assert fd.Space(model).count() == 4 * 3 * 3
 
 
-def test_unused_variables_count_unless_they_are_left_out(cli, write):
+def test_variables_that_nothing_mentions_are_left_out(cli, write):
     text = instance("<intension> lt(x[0],x[3]) </intension>")
-    with pytest.warns(fd.FairdrawWarning, match=r"2 variables such as x\[1\].*--used-only"):
-        assert fd.Space(fd.loads(text)).count() == 6 * 16
-    assert fd.loads(text, used_only=True).names == ("x[0]", "x[3]")
-    assert cli("count", write(text), "--used-only") == (0, "6\n", "")
+    assert fd.loads(text).names == fd.loads(text, used_only=True).names == ("x[0]", "x[3]")
+    assert cli("count", write(text)) == (0, "6\n", "")
+    assert cli("count", write(text), "--all-variables") == (0, f"{6 * 16}\n", "")
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    [
+        xml("sum", "x[0] x[1]", coeffs="1 0", condition="(ge,0)"),
+        xml("extension", "x[0..1]", supports="(*,*)"),
+        xml("intension", "or(eq(x[0],x[0]),eq(x[1],9))"),
+    ],
+)
+def test_a_variable_counts_even_if_its_constraint_says_nothing_of_it(constraint):
+    assert fd.Space(fd.loads(instance(constraint))).count() == 16
+
+
+def test_version_2_keeps_all_variables_as_its_published_counts_do():
+    assert fd.Space(fd.loads(older(""))).count() == 4**4
 
 
 def test_an_unknown_attribute_of_a_variable_is_refused():

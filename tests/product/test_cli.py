@@ -160,6 +160,41 @@ def test_a_closed_pipe_ends_quietly():
         assert (process.stderr.read(), process.wait()) == (b"", 0)
 
 
+@pytest.mark.parametrize(
+    ("words", "status"),
+    [
+        ("check MODEL ROWS", 1),
+        ("check MODEL ROWS --json", 1),
+        ("check MODEL ROWS -o /dev/stdout", 1),
+        ("coverage MODEL ROWS", 1),
+        ("audit MODEL ROWS", 1),
+        ("configure MODEL --given Multi --given Asym=0", 1),
+        ("explain MODEL Multi", 1),
+        ("sample MODEL --given Multi --given Asym=0", 1),
+        ("batch MODEL MODEL missing.uvl", 2),
+        ("sample MODEL -n 100000", 0),
+    ],
+)
+def test_a_closed_pipe_changes_no_status(write, words, status):
+    places = {"MODEL": SAILBOAT, "ROWS": write("Multi,Asym\n" + "1,0\n" * 50)}
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [*FAIRDRAW, *(places.get(word, word) for word in words.split())]
+    assert subprocess.run(command, stdout=writing, stderr=writing).returncode == status
+    os.close(writing)
+
+
+@pytest.mark.parametrize("error", [IndexError("list index"), OSError(5, "Input/output error")])
+def test_an_unforeseen_error_is_not_a_no(cli, monkeypatch, error):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr("fairdraw.cli.request.read_problem", fail)
+    status, out, err = cli("count", SAILBOAT)
+    assert (status, out, err.count("\n")) == (70, "", 1)
+    assert repr(error) in err
+
+
 @pytest.mark.parametrize("task", [b"Compiling", b"Writing"])
 def test_a_terminal_shows_progress_and_ctrl_c_stops_the_work(task, write):
     screen, terminal = pty.openpty()

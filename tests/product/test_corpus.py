@@ -17,7 +17,6 @@ READ = (
     *("xcsp3/", "flatzinc/", "tablesampling/", "config/"),
 )
 # Their published counts leave out the variables that no constraint mentions.
-USED_ONLY = ("xcsp3/Agatha.xml", "xcsp3/Primes-10-20-2-1.xml")
 SLOW = ("blasted_squaring7", "mc2024_track1_029", "mc2024_track2-random_029", "CostasArray-10")
 
 
@@ -45,7 +44,7 @@ def test_count_core_and_dead(row, write):
     if path.suffix == ".nnf":
         model = fd.load(path, variables=int(row["variables"]))
     elif path.suffix in (".xz", ".uvl", ".xml"):
-        model = fd.load(path, used_only=row["file"] in USED_ONLY)
+        model = fd.load(path)
     else:
         model = unweighted(path, write)
     space = fd.Space(model, method="exact")

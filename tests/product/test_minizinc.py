@@ -48,6 +48,12 @@ def test_samples_are_valid_distinct_and_follow_the_seed(minizinc):
     assert solutions(minizinc, "-n", 10, "-r", 2, QUEENS)[0] != found
 
 
+def test_an_unseeded_run_says_its_seed(cli, write):
+    program = write("var 1..1000000: x :: output_var;\nsolve satisfy;\n")
+    _, out, err = cli("solve-flatzinc", program)
+    assert cli("solve-flatzinc", program, "-r", err.removeprefix("seed: ")) == (0, out, "")
+
+
 def test_a_configuration_that_is_already_registered_still_runs(tmp_path):
     """Never regenerate the fixture: it holds the files that users' set-up has left them with."""
     for name, text in json.loads((FIXTURES / "minizinc-setup.json").read_text()).items():

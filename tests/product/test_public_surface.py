@@ -27,10 +27,13 @@ CHOOSING = "given=None, seed=None, timeout=None, memory=None, jobs=None, progres
 MEASURE = "distance='hamming', aggregate='min', scales=None"
 MEMBERS = {
     "load": [
-        "load(path, *, variables=None, used_only=False, visible_only=False, env=None, base=None, "
-        "vary=None, allow_shell=False, allow_unmet=False)"
+        "load(path, *, encoding=None, variables=None, used_only=False, visible_only=False, "
+        "all_variables=False, env=None, base=None, vary=None, allow_shell=False, allow_unmet=False)"
     ],
-    "loads": ["loads(text, *, variables=None, used_only=False, visible_only=False)"],
+    "loads": [
+        "loads(text, *, encoding=None, variables=None, used_only=False, visible_only=False, "
+        "all_variables=False)"
+    ],
     "diff": ["diff(old, new)"],
     "Diff": ["added", "examples", "kept", "kind", "moved", "removed", "write_report(path)"],
     "all_different": ["all_different(terms, *, ignoring=())"],
@@ -102,7 +105,8 @@ MEMBERS = {
         "values",
     ],
     "Patterns": [
-        "Patterns(database, min_support, *, timeout=None, memory=None, progress=True)",
+        "Patterns(database, min_support, *, encoding=None, timeout=None, memory=None, "
+        "progress=True)",
         "count()",
         "diverse(k=5, *, method='oriented', seed=None)",
         "model",
@@ -124,7 +128,7 @@ MEMBERS = {
     ],
     "strategy": ["strategy(model, shape=None)"],
     "Estimate": ["high", "low", "value"],
-    "Outcome": ["count", "error", "output", "path"],
+    "Outcome": ["count", "error", "output", "path", "seed"],
     "Reason": ["in_tree", "line", "path", "text"],
     "TreeEstimate": ["log10_commonality", "log10_count"],
     "Analysis": [
@@ -164,7 +168,7 @@ MEMBERS = {
         "reals(name, shape, low, high, *, when=None)",
         "tree_estimate()",
         "tree_only()",
-        "write(path, format=None)",
+        "write(path, format=None, *, gap=None)",
         "add(*constraints)",
         "boolean(name)",
         "booleans(name, shape)",
@@ -203,7 +207,7 @@ MEMBERS = {
         "order",
         "commonality(*, exact=True)",
         "fit_error",
-        "fitted(shares)",
+        "fitted(shares, *, units=None, skip_invalid=False)",
         "where(*constraints)",
         "count()",
         "given(assignment)",
@@ -228,8 +232,9 @@ MEMBERS = {
 KCONFIG = "--env --base --vary --allow-shell --allow-unmet"
 EVERYWHERE = (
     "model --variables --project --concrete --tree-only --timeout --memory --jobs -o --output "
-    f"-q --quiet --where --used-only --visible-only {KCONFIG}"
+    f"-q --quiet --where --used-only --visible-only --all-variables --encoding {KCONFIG}"
 )
+ODDS = "--weights --shares --units --skip-invalid"
 COMPILING = "--json --given --engine --order --gap --method --scheduler --cubes"
 COVERING = "--json --given --gap --seed -t --over --only"
 SEARCHING = "--kappa -v -p -i --dichotomic --solver"
@@ -237,17 +242,16 @@ SELECTING = "--json --given --gap --seed -k --method --effort --format"
 FLAGS = {
     "diverse": f"{SELECTING} --distance --aggregate --scale --over",
     "pareto": f"{SELECTING} --minimize --maximize --select --simplex --plot",
-    "audit": f"{SEARCHING} samples -n --level --plot --json --given --weights --shares "
+    "audit": f"{SEARCHING} samples -n --level --plot --json --given {ODDS} "
     "--engine --order --gap --method --seed",
-    "count": f"{COMPILING} --weights --shares --weighted --estimate --bounds --seed",
-    "sample": f"{COMPILING} {SEARCHING} --fraction --weights --shares -n --distinct --seed "
-    "--format",
-    "commonality": f"{COMPILING} --weights --shares --seed",
-    "compile": f"{COMPILING} --weights --shares --format",
+    "count": f"{COMPILING} {ODDS} --weighted --estimate --bounds --seed",
+    "sample": f"{COMPILING} {SEARCHING} --fraction {ODDS} -n --distinct --seed --format",
+    "commonality": f"{COMPILING} {ODDS} --seed",
+    "compile": f"{COMPILING} {ODDS} --format",
     "report": f"{COMPILING} --seed",
     "configure": "--json --given --engine --order --gap --scheduler --cubes",
     "explain": "claim --json --given --gap",
-    "convert": "--format",
+    "convert": "--format --gap",
     "check": "--json samples",
     "cover": f"{COVERING} -n --method --effort --extend --rounds --commonalities --format",
     "coverage": f"{COVERING} samples --missing --estimate --expected --plot",
@@ -303,9 +307,10 @@ def test_commands_and_flags():
     found = {each.name: {flag for p in each.params for flag in p.opts} for each in commands}
     assert found.pop("setup-minizinc") == {"--folder"}
     batch = "model more -n --format --seed --scheduler --timeout --memory --jobs --json"
-    assert found.pop("batch") == {*f"{batch} {KCONFIG} -o --output -q --quiet".split()}
+    assert found.pop("batch") == {*f"{batch} {KCONFIG} --encoding -o --output -q --quiet".split()}
     patterns = "model --min-support --count -n --distinct -k --method --format --seed --timeout"
-    assert found.pop("patterns") == {*f"{patterns} --memory --json -o --output -q --quiet".split()}
+    patterns += " --memory --encoding --json -o --output -q --quiet"
+    assert found.pop("patterns") == set(patterns.split())
     versions = f"{EVERYWHERE} new --json --given --gap".replace("--variables", "")
     assert found.pop("diff") == set(versions.split())
     assert found == {name: set(f"{EVERYWHERE} {flags}".split()) for name, flags in FLAGS.items()}

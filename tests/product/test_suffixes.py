@@ -11,7 +11,8 @@ from support.places import SAILBOAT
 import fairdraw as fd
 
 READERS = {
-    "json": lambda path: [json.loads(line) for line in path.read_text().splitlines()],
+    "json": lambda path: [json.loads(path.read_text())],
+    "jsonl": lambda path: [json.loads(line) for line in path.read_text().splitlines()],
     "tsv": lambda path: pandas.read_csv(path, sep="\t", header=None),
     "xlsx": pandas.read_excel,
     "html": lambda path: path.read_text().split("<html")[1],
@@ -38,12 +39,40 @@ HONOURED = {
 def test_each_command(cli, tmp_path, command, suffix):
     name, *rest = command.split(" ", 1 if command.startswith("diff") else -1)
     outcome = cli(name, SAILBOAT, *rest, "-o", path := tmp_path / f"out.{suffix}")
-    if suffix in HONOURED[command]:
+    if suffix.removesuffix("l") in HONOURED[command]:
         assert len(READERS[suffix](path))
         assert suffix != "tsv" or "," not in path.read_text()
     else:
         assert (outcome.status, os.listdir(tmp_path)) == (2, [])
         assert "name a file that ends in" in outcome.err
+
+
+@pytest.mark.parametrize("n", [0, 1, 3, 600_000])
+def test_json_is_one_array(cli, tmp_path, n):
+    cli("sample", SAILBOAT, "-n", n, "--seed", 1, "-o", path := tmp_path / "boats.json")
+    rows = json.loads(path.read_text())
+    assert len(rows) == n
+    assert rows[-3:] == fd.Space(fd.load(SAILBOAT)).sample(n, seed=1)[-3:]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "x.config",
+        "x.feather",
+        "x.YAML",
+        "x.toml.gz",
+        "x.csv.zip",
+        "x.parquet.zst",
+        "x.csv.zst --format csv",
+        "x.tar.gz --format featureide",
+        "x.gz --format featureide",
+    ],
+)
+def test_a_format_that_is_not_written_is_refused(cli, tmp_path, arguments):
+    name, *flags = arguments.split()
+    assert cli("sample", SAILBOAT, "-o", tmp_path / name, *flags).status == 2
+    assert not os.listdir(tmp_path)
 
 
 def test_an_unknown_suffix_or_a_chosen_format_changes_nothing(cli, tmp_path):

@@ -174,3 +174,22 @@ def test_a_scheduler_that_does_not_answer(cli, monkeypatch):
         outcome = cli("count", SAILBOAT, "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}")
     assert outcome.status == 2
     assert outcome.err.startswith("error: cannot reach a scheduler")
+
+
+def test_workers_read_a_kconfig_tree_as_this_process_would(cli, client, tmp_path, monkeypatch):
+    (tmp_path / "tree").mkdir()
+    options = 'config A\n\tbool "a"\nconfig B\n\tbool "b"\n\tdepends on A\n'
+    options += 'config X\n\tbool "x"\n\tdepends on "$(BOARD)" = "big"\n'
+    (tmp_path / "tree" / "Kconfig").write_text(options)
+    (tmp_path / "tree" / ".config").write_text("# CONFIG_A is not set\n")
+    (tmp_path / ".config").write_text("CONFIG_A=y\n")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("BOARD", "big")
+    shared_out = ("--scheduler", client.scheduler.address)
+    for flags, count in (((), 6), (("--base", ".config", "--vary", "B"), 2)):
+        assert cli("batch", "tree", *flags, *shared_out).out.endswith(f"tree,{count},,\n")
+    drawing = ("batch", EXAMPLES / "router", "-n", 50, "--seed", 1, "-o")
+    cli(*drawing, "here")
+    cli(*drawing, "there", *shared_out)
+    here, there = ((tmp_path / x / "router.csv").read_text() for x in ("here", "there"))
+    assert here == there

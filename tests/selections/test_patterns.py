@@ -3,7 +3,6 @@
 import itertools
 import re
 import statistics
-import warnings
 
 import pytest
 from hypothesis import given
@@ -84,18 +83,25 @@ def test_samples_are_uniform():
     )
 
 
+def items_of(name, write):
+    """A matrix of the CP4IM collection has a class in its first column, which is cut off."""
+    path = CORPUS / name
+    return write(re.sub(r"(?m)^\d ", "", path.read_text())) if "cp4im" in name else path
+
+
 @needs_corpus
 @pytest.mark.parametrize("known", corpus_table("itemsets.tsv"), ids=lambda x: x["value"])
-def test_published_counts(known, cli):
+def test_published_counts(known, cli, write):
     least = re.search(r"\d+$", known["what"])[0]
-    outcome = cli("patterns", CORPUS / known["file"], "--min-support", least, "--count", "-q")
+    outcome = cli(
+        "patterns", items_of(known["file"], write), "--min-support", least, "--count", "-q"
+    )
     assert outcome.out == f"{known['value']}\n"
 
 
 @needs_corpus
-def test_oriented_search_finds_less_similar_patterns():
-    with warnings.catch_warnings(action="ignore"):
-        patterns = fd.Patterns(CORPUS / "itemsets/hepatitis.cp4im-matrix.txt", "10%")
+def test_oriented_search_finds_less_similar_patterns(write):
+    patterns = fd.Patterns(items_of("itemsets/hepatitis.cp4im-matrix.txt", write), "10%")
     oriented, plain = (
         sum(patterns.diverse(20, method=x, seed=seed).score for seed in range(10))
         for x in ("oriented", "random")
@@ -109,7 +115,7 @@ def test_oriented_search_finds_less_similar_patterns():
         "1 2 5\n1 2 3\n\n2 3 4 5 \n# a comment\n5 2 3 03\n",
         "1,2,3,4,5\n1,1,0,0,1\n1,1,1,0,0\n0,1,1,1,1\n0,1,1,0,TRUE\n",
         "1;1;0;0;1\r\n1;1;1;0;0\r\n0;1;1;1;1\r\n0;1;1;0;1\r\n",
-        "0 1 1 0 0 1\n1 1 1 1 0 0\n0 0 1 1 1 1\n1 0 1 1 0 1\n",
+        "1 1 0 0 1\n1 1 1 0 0\n0 1 1 1 1\n0 1 1 0 1\n",
     ],
 )
 def test_each_format_gives_the_same_patterns(cli, write, text):

@@ -2,20 +2,32 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from fractions import Fraction
+from typing import NamedTuple
 
 from fairdraw.api.deriving import solution_set
-from fairdraw.api.loading import read_problem
+from fairdraw.api.loading import is_kconfig, model_content, read_problem
 from fairdraw.api.samples import table_bytes
-from fairdraw.errors import FairdrawError, UsageError, WriteError, check_choice, whole_number
+from fairdraw.api.solution_set import SolutionSet
+from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
+from fairdraw.circuit.files.redacting import without_strings
+from fairdraw.errors import (
+    FairdrawError,
+    ReadError,
+    UsageError,
+    WriteError,
+    check_choice,
+    whole_number,
+)
 from fairdraw.featuremodels.kconfig.options import NO_OPTIONS, KconfigOptions
-from fairdraw.formats.files import FilePath, path_text, write_whole
+from fairdraw.formats.files import FilePath, path_text
+from fairdraw.formats.opening import Opener
+from fairdraw.formats.outputs import check_output, write_whole
 from fairdraw.formats.tables.writing import ONE_FILE_FORMATS
+from fairdraw.model.inputs import Input
 from fairdraw.runtime.executors import Executor, check_executor, spread
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Seed, settle_seed
-
-Result = tuple[int | None, bytes, FairdrawError | None]
 
 
 class Outcome(NamedTuple):
@@ -25,12 +37,15 @@ class Outcome(NamedTuple):
     ----------
     path : str
         The model's file.
-    count : int or None
-        None after an error, and for a model that was sampled without being compiled.
+    count : int, Fraction or None
+        The number of solutions, or their total weight if a DIMACS file asks for that. It is None
+        after an error, and for a model that was sampled without being compiled.
     output : str or None
         The file of samples, if any were asked for.
     error : FairdrawError or None
         What went wrong, if anything did.
+    seed : int or None
+        If samples were asked for, the seed that draws them again, whether it was given or chosen.
 
     Examples
     --------
@@ -41,9 +56,10 @@ class Outcome(NamedTuple):
     """
 
     path: str
-    count: int | None  # type: ignore[assignment]
+    count: int | Fraction | None  # type: ignore[assignment]
     output: str | None
     error: FairdrawError | None
+    seed: int | None = None
 
 
 def batch(
@@ -63,7 +79,7 @@ def batch(
     Parameters
     ----------
     paths : list of str or path
-        The models' files. Workers read them by these paths.
+        The models' files. Workers read them by these paths, except for Kconfig trees.
     n : int
         How many samples to write of each model. With 0, they are only counted.
     folder : str or path, optional
@@ -71,7 +87,8 @@ def batch(
     seed : int or numpy.random.Generator, optional
         The same seed gives the same result. By default a new one is chosen.
     format : str
-        The format of those files: "csv", "tsv", "xlsx", "jsonl", "dimacs", "npy" or "parquet".
+        The format of those files: "csv", "tsv", "xlsx", "json", "jsonl", "dimacs", "npy" or
+        "parquet".
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
         Where to share out the models.
     timeout, memory, jobs : optional
@@ -93,7 +110,33 @@ def batch(
     >>> [each.count for each in fd.batch(["examples/sailboat.uvl", "examples/lunch.cnf"])]
     [6, 12]
     """
-    return outcomes(paths, n, folder, seed, format, executor, (jobs, memory, timeout), NO_OPTIONS)
+    limits = jobs, memory, timeout
+    return outcomes(paths, n, folder, seed, format, executor, limits, NO_OPTIONS, Opener())
+
+
+class _Order(NamedTuple):
+    """What is to be done with each model."""
+
+    n: int
+    seed: int
+    form: str
+    job: Job
+    options: KconfigOptions
+    opener: Opener
+
+
+class _ReadTree(NamedTuple):
+    """A Kconfig tree as a .fdc file with no circuit, on its way to a worker."""
+
+    payload: bytes
+    inputs: tuple[Input, ...]
+
+
+class _Result(NamedTuple):
+    count: int | Fraction | None = None  # type: ignore[assignment]
+    samples: bytes = b""
+    inputs: tuple[Input, ...] = ()
+    error: FairdrawError | None = None
 
 
 def outcomes(
@@ -105,18 +148,37 @@ def outcomes(
     executor: Executor,
     limits: tuple[int | None, int | str | None, float | None],
     options: KconfigOptions,
+    opener: Opener,
 ) -> Iterator[Outcome]:
+    """`opener` has the encodings, and learns of every file that is read."""
     listed = [path_text(x) for x in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
     if (whole_number(n, "n") > 0) != (folder is not None):
         raise UsageError("samples need both their number and a folder")
     check_choice("format", format, ONE_FILE_FORMATS)
     jobs, memory, timeout = limits
     job = Job(1 if jobs is None and executor else jobs, memory, timeout)
-    shared = n, settle_seed(seed), format, job, options
-    tasks = zip(listed if executor is None else map(os.path.abspath, listed))
-    results = spread(check_executor(executor), _work, shared, tasks, job, _failed)
-    outputs = _outputs(listed, folder, format)
-    return map(_delivered, listed, outputs, results)
+    order = _Order(n, settle_seed(seed), format, job, options, opener.fresh())
+    tasks = zip(listed if executor is None else (_for_worker(path, order) for path in listed))
+    results = spread(check_executor(executor), _work, order, tasks, job, _failed)
+    for path in listed:
+        opener.note(path)
+
+    def delivered(path: str, output: str | None, result: _Result) -> Outcome:
+        for each in result.inputs:
+            opener.add(each)
+        error = result.error
+        if output is not None and error is None:
+            try:
+                check_output(output, opener.inputs)
+                with write_whole(output, result.inputs) as file:
+                    file.write(result.samples)
+            except WriteError as failure:
+                error = failure
+        return Outcome(
+            path, result.count, None if error else output, error, order.seed if n else None
+        )
+
+    return map(delivered, listed, _outputs(listed, folder, format), results)
 
 
 def _outputs(paths: list[str], folder: FilePath | None, form: str) -> list[str | None]:
@@ -135,28 +197,47 @@ def _outputs(paths: list[str], folder: FilePath | None, form: str) -> list[str |
     return [os.path.join(folder, f"{name}.{form}") for name in names]
 
 
-def _work(shared: Any, path: str) -> Result:
-    n, seed, form, job, options = shared
+def _for_worker(path: str, order: _Order) -> str | _ReadTree | FairdrawError:
+    """A Kconfig tree is read here, since it depends on our folder, variables and compilers."""
+    opener = order.opener.fresh()
     try:
-        with job.stage():
-            solutions = solution_set(read_problem(path, None, options), job)
-            content = table_bytes(solutions.sample(n, seed), form) if n else b""
-            return solutions.count if not n or solutions.is_counted_soon else None, content, None
+        content = model_content(path, opener)
+        is_tree = is_kconfig(content)
+    except ReadError:  # the file may be on the workers alone
+        is_tree = False
+    if not is_tree:
+        return os.path.abspath(path)
+    try:
+        problem = read_problem(content, opener, None, order.options).problem
     except FairdrawError as error:
-        return _failed(error.with_traceback(None))
+        return error.with_traceback(None)
+    return _ReadTree(fdc_bytes(without_strings(problem), None), problem.inputs)
 
 
-def _failed(error: FairdrawError, *_: object) -> Result:
-    return None, b"", error
-
-
-def _delivered(path: str, output: str | None, result: Result) -> Outcome:
-    count, content, error = result
-    if error is not None or output is None:
-        return Outcome(path, count, None, error)
+def _work(order: _Order, model: str | _ReadTree | FairdrawError) -> _Result:
+    if isinstance(model, FairdrawError):
+        return _failed(model)
+    opener = order.opener.fresh()
     try:
-        with write_whole(output) as file:
-            file.write(content)
-    except WriteError as failure:
-        return Outcome(path, count, None, failure)
-    return Outcome(path, count, output, None)
+        with order.job.stage():
+            if isinstance(model, str):
+                loaded = read_problem(model_content(model, opener), opener, None, order.options)
+            else:
+                loaded = read_fdc(model.payload, "the model")
+            solutions = solution_set(loaded, order.job)
+            inputs = opener.inputs if isinstance(model, str) else model.inputs
+            if not order.n:
+                return _Result(_count(solutions), b"", inputs)
+            samples = table_bytes(solutions.sample(order.n, order.seed), order.form)
+            count = _count(solutions) if solutions.is_counted_soon else None
+            return _Result(count, samples, inputs)
+    except FairdrawError as error:
+        return _Result(inputs=opener.inputs, error=error.with_traceback(None))
+
+
+def _count(solutions: SolutionSet) -> int | Fraction:
+    return solutions.total_weight if solutions.problem.asks_for_weight else solutions.count
+
+
+def _failed(error: FairdrawError, *_: object) -> _Result:
+    return _Result(error=error)

@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -12,55 +11,20 @@ import numpy as np
 
 from fairdraw.api.deriving import solution_set, with_weights
 from fairdraw.api.solution_set import SolutionSet
-from fairdraw.api.user_rows import user_rows
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.circuit.max_entropy import GOAL, Clash, Fit, fit
 from fairdraw.compile.explaining import WORK_PER_EXPLANATION, explanations
-from fairdraw.compile.validity import faults
-from fairdraw.errors import FairdrawWarning, ModelError, UsageError, shorten
-from fairdraw.formats.tables.rows import Configurations, Rows, mask_or_none
+from fairdraw.errors import LimitError, ModelError, UsageError, shorten
 from fairdraw.model.constraints import all_of
 from fairdraw.model.expressions import Expression, Variable, linear
-from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Constraint, Problem, has_index_in
 from fairdraw.model.reasons import cited
-from fairdraw.model.shares import Share, column_shares, implied_zeros, read_shares
-from fairdraw.model.values import NEVER_LISTED, shifted
-from fairdraw.model.weights import ByValue
+from fairdraw.model.shares import Share, implied_zeros
+from fairdraw.model.values import shifted
 from fairdraw.runtime.job import Job
 
 _ROUGH_GOAL = 1e-7
 _NOTABLE_ERROR = 1e-4
-
-
-def wanted_shares(problem: Problem, stated: ByValue | Configurations, job: Job) -> list[Share]:
-    problem.countable()
-    by_name: Any = stated
-    if hasattr(stated, "items") and not hasattr(stated, "columns"):  # a DataFrame has both
-        return read_shares(problem.shown, by_name)
-    table = user_rows(by_name, problem)
-    columns, rows = table[:2]
-    undecided = np.zeros(rows.shape, bool) if table.undecided is None else table.undecided
-    distinct, places = different_rows(np.column_stack([rows, undecided]))
-    values, marks = np.hsplit(distinct, 2)
-    broken = faults(problem, Rows(columns, values, mask_or_none(marks != 0)), job)
-    is_broken = np.isin(places.ravel(), list(broken))
-    if is_broken.any():
-        first = int(is_broken.argmax())
-        example = f"row {first + 1} {broken[int(places.ravel()[first])][0]}"
-        if is_broken.all():
-            raise UsageError(f"no row of the table is valid; {example}")
-        _warn(f"{is_broken.sum():,} of {len(rows):,} rows are invalid, and left out; {example}")
-    elif not len(rows):
-        raise UsageError("the table has no rows, so it gives no shares")
-    shares = []
-    for at, variable in enumerate(columns.variables):
-        column = rows[~is_broken & ~undecided[:, at], at]
-        if variable.size > NEVER_LISTED:
-            _warn(f"{variable.name!r} has too many values for each to get a share, and gets none")
-        elif variable.name in problem.shown.positions and len(column):
-            shares += column_shares(variable, column)
-    return shares
 
 
 def with_shares(source: SolutionSet, stated: Sequence[Share]) -> SolutionSet:
@@ -73,7 +37,8 @@ def with_shares(source: SolutionSet, stated: Sequence[Share]) -> SolutionSet:
         if isinstance(found := attempt(range(len(shares)), GOAL), Clash):
             raise _clash_error(source.problem, stated, attempt, job)
     if found.error > _NOTABLE_ERROR:
-        _warn(f"the fit has stopped with a share still {found.error:.2g} from its target")
+        cause = f"the fit has stalled with a share still {found.error:.2g} from its target"
+        raise LimitError(f"{cause}; leave out or round the shares that are very near 0 or 1")
     weights: dict[str, dict[Any, Fraction]] = defaultdict(dict)
     for share, factor in zip(shares, found.factors, strict=True):
         variable = share.variable
@@ -155,7 +120,3 @@ def _refuted(shares: Sequence[Share], proof: Clash) -> Expression:
 
 def _holds(share: Share) -> Expression:
     return has_index_in(share.variable, share.runs)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, FairdrawWarning, stacklevel=4)

@@ -1,5 +1,6 @@
 """Tells a model file's format from its content, and hands it to the right reader."""
 
+import dataclasses
 import os
 import re
 from collections.abc import Iterable, Mapping
@@ -12,17 +13,10 @@ from fairdraw.errors import ReadError, UnsupportedError, UsageError, shorten, wa
 from fairdraw.featuremodels.kconfig.options import NO_OPTIONS, KconfigOptions, kconfig_options
 from fairdraw.featuremodels.problems import feature_problem
 from fairdraw.featuremodels.uvl.reading import read_uvl
-from fairdraw.formats.files import (
-    FilePath,
-    content_bytes,
-    decode,
-    line_at,
-    path_text,
-    read_bytes,
-    read_open_file,
-    suffix_of,
-)
-from fairdraw.model.features import FeatureModel, free_hidden_feature
+from fairdraw.formats.content import Content, has_stray_byte
+from fairdraw.formats.files import FilePath, line_at, path_text, suffix_of
+from fairdraw.formats.opening import Opener
+from fairdraw.model.features import COMMENTS, FeatureModel, free_hidden_feature
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.interpreter import collector_paused
 
@@ -49,21 +43,24 @@ _MINIZINC = (
 
 
 class Kept(NamedTuple):
-    """Which variables a solution assigns, where other tools leave some out."""
+    """Which variables a solution assigns, where tools differ."""
 
     used_only: bool = False
     visible_only: bool = False
+    all_variables: bool = False
 
 
-ALL = Kept()
+USUAL = Kept()
 
 
 def load(
     path: FilePath | IO[str] | IO[bytes],
     *,
+    encoding: str | None = None,
     variables: int | None = None,
     used_only: bool = False,
     visible_only: bool = False,
+    all_variables: bool = False,
     env: Mapping[str, str] | None = None,
     base: FilePath | None = None,
     vary: str | Iterable[str] | None = None,
@@ -80,12 +77,17 @@ def load(
     ----------
     path : str, path or open file
         For a Kconfig tree, its top file or its folder.
+    encoding : str, optional
+        Such as "cp1252", for a file that is not UTF-8 and has no byte-order mark. It also holds
+        for the files that the model imports, and for `base`.
     variables : int, optional
         The number of variables, for a .nnf file from d4, which does not state it.
     used_only : bool
-        Leave out the variables that no constraint mentions, as XCSP solvers do.
+        Leave out the variables that no constraint mentions. For XCSP3, that is the default.
     visible_only : bool
         Leave out hidden features, as FeatureIDE does.
+    all_variables : bool
+        XCSP3: keep the variables that no constraint mentions.
     env : dict, optional
         Kconfig: variables that the tree reads, such as ARCH.
     base : str or path, optional
@@ -120,20 +122,23 @@ def load(
     28
     """
     options = kconfig_options(env, base, vary, allow_shell, allow_unmet)
-    kept = Kept(used_only, visible_only)
+    opener, kept = Opener(encoding), Kept(used_only, visible_only, all_variables)
     given: Any = path
     if isinstance(path, os.PathLike) or not hasattr(path, "read"):
-        return model_of(*read_problem(path_text(given), variables, options, kept))
-    name = own if isinstance(own := getattr(path, "name", None), str) and own else "<file>"
-    return model_of(*_parse(read_open_file(given, name), name, variables, options, kept))
+        content = model_content(path_text(given), opener)
+    else:
+        content = opener.rest_of(given)
+    return model_of(*read_problem(content, opener, variables, options, kept))
 
 
 def loads(
     text: str | bytes,
     *,
+    encoding: str | None = None,
     variables: int | None = None,
     used_only: bool = False,
     visible_only: bool = False,
+    all_variables: bool = False,
 ) -> Model:
     r"""Reads a model from text, as `load` does from a file.
 
@@ -141,7 +146,7 @@ def loads(
     ----------
     text : str or bytes
         The content of a file in any supported format.
-    variables, used_only, visible_only : optional
+    encoding, variables, used_only, visible_only, all_variables : optional
         As for `load`.
 
     Returns
@@ -165,80 +170,95 @@ def loads(
     """
     if not isinstance(text, str | bytes):
         raise UsageError(f"expected the text of a model, not a {type(text).__name__}")
-    kept = Kept(used_only, visible_only)
-    return model_of(*_parse(content_bytes(text, _TEXT), _TEXT, variables, NO_OPTIONS, kept))
+    opener, kept = Opener(encoding), Kept(used_only, visible_only, all_variables)
+    return model_of(*read_problem(opener.held(text, _TEXT), opener, variables, NO_OPTIONS, kept))
 
 
-def read_problem(
-    path: str, variables: int | None = None, options: KconfigOptions = NO_OPTIONS, kept: Kept = ALL
-) -> Loaded:
+def model_content(path: str, opener: Opener) -> Content:
+    """A folder stands for the top file of the Kconfig tree in it."""
     if os.path.isdir(path):
         path = next(filter(os.path.isfile, (os.path.join(path, x) for x in _TOP_FILES)), path)
-    return _parse(read_bytes(path), path, variables, options, kept)
+    return opener.whole(path)
 
 
 @collector_paused()
-def _parse(
-    data: bytes, path: str, variables: int | None, options: KconfigOptions, kept: Kept
+def read_problem(
+    content: Content,
+    opener: Opener,
+    variables: int | None = None,
+    options: KconfigOptions = NO_OPTIONS,
+    kept: Kept = USUAL,
 ) -> Loaded:
-    text = None if is_fdc(data, path) else decode(data, path)
-    is_kconfig = text is not None and _is_kconfig(text, path)
-    # Leave to run commands does no harm where there are none.
-    given = [name for name, value in options._asdict().items() if value and name != "allow_shell"]
-    if given and not is_kconfig:
-        raise UsageError(
-            f"{path} is not a Kconfig file, so it takes no {given[0].replace('_', '-')}"
-        )
-    is_circuit = text is not None and _NNF.match(text)
-    if text is None:
-        loaded = read_fdc(data, path)
-    elif is_circuit:
-        from fairdraw.circuit.files.nnf_reading import read_nnf
-
-        loaded = read_nnf(text, path, variables)
-    elif is_kconfig:
-        from fairdraw.featuremodels.kconfig.reading import read_kconfig
-
-        loaded = Loaded(read_kconfig(text, path, options))
-    else:
-        try:
-            loaded = Loaded(_read_model(text, path, kept))
-        except ReadError as error:
-            if suffix_of(path) != ".mzn":
-                raise
-            raise UnsupportedError(path, error.line, _MINIZINC) from None
-    if variables is not None and not is_circuit:
-        raise UsageError(f"{path} is not a .nnf file, so it takes no number of variables")
-    problem = loaded.problem.visible() if kept.visible_only else loaded.problem
+    """`opener` is for the other files that the model needs."""
+    if kept.used_only and kept.all_variables:
+        raise UsageError("ask for either the used variables only, or all variables")
+    problem, saved = _read_any(content, opener, variables, options, kept)
+    if has_stray_byte("".join(names := problem.declared.names)):
+        raise content.stray_byte_error(next(filter(has_stray_byte, names)))
+    loaded = Loaded(problem := dataclasses.replace(problem, inputs=opener.inputs), saved)
+    problem = problem.visible() if kept.visible_only else problem
     return loaded.changed(problem.used() if kept.used_only else problem)
 
 
-def _is_kconfig(text: str, path: str) -> bool:
-    if _KCONFIG.match(text):
+def _read_any(
+    content: Content, opener: Opener, variables: int | None, options: KconfigOptions, kept: Kept
+) -> Loaded:
+    path, is_tree = content.path, is_kconfig(content)
+    is_saved = is_fdc(content.data, path)
+    is_circuit = not is_saved and _NNF.match(content.lenient_text)
+    # Leave to run commands does no harm where there are none.
+    given = [name for name, value in options._asdict().items() if value and name != "allow_shell"]
+    if given and not is_tree:
+        flag = given[0].replace("_", "-")
+        raise UsageError(f"{path} is not a Kconfig file, so it takes no {flag}")
+    if variables is not None and not is_circuit:
+        raise UsageError(f"{path} is not a .nnf file, so it takes no number of variables")
+    if is_saved:
+        return read_fdc(content.data, path)
+    if is_circuit:
+        from fairdraw.circuit.files.nnf_reading import read_nnf
+
+        return read_nnf(content.lenient_text, path, variables)
+    if is_tree:
+        from fairdraw.featuremodels.kconfig.reading import read_kconfig
+
+        return Loaded(read_kconfig(content.lenient_text, path, options, opener))
+    try:
+        return Loaded(_read_model(content, opener, kept))
+    except ReadError as error:
+        if suffix_of(path) != ".mzn":
+            raise
+        raise UnsupportedError(path, error.line, _MINIZINC) from None
+
+
+def is_kconfig(content: Content) -> bool:
+    if is_fdc(content.data, content.path):
+        return False
+    if _KCONFIG.match(text := content.lenient_text):
         return True
     others = _NNF, _UVL, _XML, _DIMACS, _FLATZINC, _AFM, _JSON, _OPB
-    return os.path.basename(path).startswith(_TOP_FILES) and not any(x.match(text) for x in others)
+    is_named_so = os.path.basename(content.path).startswith(_TOP_FILES)
+    return is_named_so and not any(x.match(text) for x in others)
 
 
-def _read_model(text: str, path: str, kept: Kept) -> Problem:
-    suffix = suffix_of(path)
+def _read_model(content: Content, opener: Opener, kept: Kept) -> Problem:
+    """FlatZinc, OPB and DIMACS get the lenient text, since their comments may hold any byte."""
+    path, text, suffix = content.path, content.lenient_text, suffix_of(content.path)
     if _XML.match(text):
-        return _read_xml(text, path, kept)
+        return _noting_comments(_read_xml(content, kept), "<!--" in text)
     if _AFM.match(text):
         from fairdraw.featuremodels.afm import read_afm
 
-        return read_afm(text, path)
+        return _noting_comments(read_afm(content.text, path), "#" in text or "//" in text)
     if _JSON.match(text):
         from fairdraw.featuremodels.glencoe import read_glencoe
 
-        return feature_problem(read_glencoe(text, path), path)
+        return feature_problem(read_glencoe(content.text, path), path)
     if _FLATZINC.match(text) or ("\nsolve" in text and re.search(r"\nsolve\b.*;", text)):
-        from fairdraw.formats.flatzinc import read_flatzinc
-
-        return read_flatzinc(text, path).problem
+        return _noting_comments(_read_flatzinc(text, path), "%" in text)
     if _UVL.match(text):
-        return _with_features(read_uvl(text, path), path, kept)
-    if not (content := text.lstrip()):
+        return _with_features(read_uvl(content.text, path, opener), path, kept)
+    if not text.strip():
         raise ReadError(path, None, "the file is empty")
     has_header = re.search(r"(?m)^[ \t]*p\s+[pw]?cnf\s", text)
     if not has_header and (_OPB.match(text) or suffix in (".opb", ".wbo")):
@@ -250,21 +270,32 @@ def _read_model(text: str, path: str, kept: Kept) -> Problem:
 
         return read_dimacs(text, path)
     if suffix == ".uvl":
-        return _with_features(read_uvl(text, path), path, kept)
-    start = shorten(content.partition("\n")[0], 30)
+        return _with_features(read_uvl(content.text, path, opener), path, kept)
+    rest = content.text.lstrip()
+    start = shorten(rest.partition("\n")[0], 30)
     known = "UVL, DIMACS, XML, FlatZinc, Kconfig, AFM, JSON or OPB"
-    line = line_at(text, len(text) - len(content))
+    line = line_at(text, len(text) - len(rest))
     raise ReadError(path, line, f"expected {known}, but found {start!r}")
 
 
-def _read_xml(text: str, path: str, kept: Kept) -> Problem:
+def _read_flatzinc(text: str, path: str) -> Problem:
+    from fairdraw.formats.flatzinc import read_flatzinc
+
+    problem = read_flatzinc(text, path).problem
+    if len(problem.declared) and not len(problem.shown):
+        cause = "no variable is marked for output; add ':: output_var' to those that are to count"
+        raise ReadError(path, None, cause)
+    return problem
+
+
+def _read_xml(content: Content, kept: Kept) -> Problem:
     from fairdraw.formats.xml_tree import parse_xml
 
-    root = parse_xml(text, path)
+    root, path = parse_xml(content), content.path
     if root.tag == "instance":
         from fairdraw.formats.xcsp import read_xcsp
 
-        return read_xcsp(root, path, warns_of_unused=not kept.used_only)
+        return read_xcsp(root, path, all_variables=kept.all_variables)
     if root.tag in ("featureModel", "extendedFeatureModel"):
         from fairdraw.featuremodels.featureide import read_featureide
 
@@ -292,3 +323,11 @@ def _with_features(model: FeatureModel, path: str, kept: Kept) -> Problem:
         )
         warn(hidden.source or path, hidden.line, f"{cause}; --visible-only leaves them out")
     return feature_problem(model, path)
+
+
+def _noting_comments(problem: Problem, has_comments: bool) -> Problem:
+    """So that a conversion can name them among what it loses."""
+    if not has_comments:
+        return problem
+    unread = list(dict.fromkeys([*problem.remarks.unread, COMMENTS]))
+    return dataclasses.replace(problem, remarks=problem.remarks._replace(unread=unread))

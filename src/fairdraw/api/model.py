@@ -7,6 +7,7 @@ import numpy as np
 
 from fairdraw.api.listing import FeatureInfo, listed_features
 from fairdraw.circuit.compiled import Loaded, Saved
+from fairdraw.compile.optimising import Gap
 from fairdraw.compile.validity import faults
 from fairdraw.errors import ModelError, UsageError, whole_number
 from fairdraw.featuremodels.building import Feature, built_model
@@ -15,7 +16,8 @@ from fairdraw.featuremodels.texts import Vocabulary
 from fairdraw.featuremodels.tree_circuit import checked_tree, tree_problem
 from fairdraw.featuremodels.tree_estimate import TreeEstimate, estimate_tree
 from fairdraw.formats.clause_lists import clause_problem
-from fairdraw.formats.files import FilePath, path_text, write_whole
+from fairdraw.formats.files import FilePath, path_text
+from fairdraw.formats.outputs import write_whole
 from fairdraw.formats.tables.rows import Rows
 from fairdraw.model.arrays import Array, cell_name
 from fairdraw.model.constraints import flattened
@@ -641,7 +643,7 @@ class Model(Hinted):
         """
         return estimate_tree(checked_tree(problem_of(self)))
 
-    def write(self, path: FilePath, format: str | None = None) -> None:
+    def write(self, path: FilePath, format: str | None = None, *, gap: Gap = None) -> None:
         """Writes the model in another format, with the same solutions.
 
         A warning names whatever had to be added, renamed or left out.
@@ -652,13 +654,17 @@ class Model(Hinted):
             The file to write.
         format : str, optional
             "uvl", "featureide" or "dimacs". By default the suffix says which.
+        gap : number or str, optional
+            No format holds an objective. For a model that has one, this says which solutions to
+            write, as for `Space`: 0 for the best, and "inf" for all.
 
         Raises
         ------
         UsageError
-            If the format is unknown.
+            If the format is unknown, or the model has an objective and there is no `gap`.
         WriteError
-            If the file cannot be written. Whatever was at `path` is then unchanged.
+            If the file cannot be written, or is one that the model was read from. Whatever was at
+            `path` is then unchanged.
 
         Examples
         --------
@@ -669,9 +675,9 @@ class Model(Hinted):
         """
         from fairdraw.featuremodels.converting import model_format, model_text
 
-        path = path_text(path)
-        text = model_text(problem_of(self), model_format(path, format), path, Job())
-        with write_whole(path) as file:
+        path, problem = path_text(path), problem_of(self)
+        text = model_text(problem, model_format(path, format), path, Job(), gap)
+        with write_whole(path, problem.inputs) as file:
             file.write(text.encode())
 
     @cached_property

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from fairdraw.circuit.files.fdc_menus import decode_menus, encode_menus
 from fairdraw.formats.configurations import FILE_SUFFIXES, write_configurations
-from fairdraw.formats.files import FilePath, path_text, write_whole
+from fairdraw.formats.files import FilePath, path_text
+from fairdraw.formats.outputs import write_whole
 from fairdraw.formats.tables.writing import table_format, with_progress, write_table
 from fairdraw.model.expressions import Variable
 from fairdraw.model.packed_rows import BLOCK, PackedRows, as_assignment, as_values, column_values
@@ -127,7 +128,7 @@ class Samples(Hinted, Sequence[Solution]):
     def __getstate__(self) -> dict[str, Any]:
         """Another process gets the variables, without the constraints."""
         declared, menus = self._problem.declared, self._problem.menus
-        bare = Problem(declared, projection=self._problem.projection)
+        bare = Problem(declared, projection=self._problem.projection, inputs=self._problem.inputs)
         flat = menus and encode_menus(menus, declared)  # too deep for pickle as they are
         return vars(self) | {"_problem": bare, "_unpacked": None, "_menus": flat}
 
@@ -168,7 +169,7 @@ class Samples(Hinted, Sequence[Solution]):
             Of the smallest signed integer type that fits. Booleans are 0 and 1, and a choice among
             names is given by its index. Values from 2**63 up come as uint64, or beside negative
             ones, as Python's own integers. With a real variable or a choice among decimals, all are
-            floats.
+            floats. If a float would then round an integer, they are Python's own numbers.
 
         Examples
         --------
@@ -226,16 +227,17 @@ class Samples(Hinted, Sequence[Solution]):
         path : str or path
             A name that ends in .gz, .xz or .bz2 is compressed.
         format : str, optional
-            "csv", "tsv", "xlsx", "jsonl", "dimacs", "npy" or "parquet". By default the suffix says
-            which, and one that names no format gives CSV. "featureide" and, for a Kconfig tree,
-            "config" fill a new or empty folder.
+            "csv", "tsv", "xlsx", "json", "jsonl", "dimacs", "npy" or "parquet". By default the
+            suffix says which, and one that names no format gives CSV. "featureide" and, for a
+            Kconfig tree, "config" fill a new or empty folder.
 
         Raises
         ------
         UsageError
             If the format is unknown, or cannot hold these variables.
         WriteError
-            If the file cannot be written. Whatever was at `path` is then unchanged.
+            If the file cannot be written, or is one that the model was read from. Whatever was at
+            `path` is then unchanged.
 
         Examples
         --------
@@ -253,7 +255,7 @@ class Samples(Hinted, Sequence[Solution]):
             batches = with_progress(self._rows.batches(), form, job)
             if form in FILE_SUFFIXES:
                 return write_configurations(path, form, self._problem, len(self), batches)
-            with write_whole(path) as file:
+            with write_whole(path, self._problem.inputs) as file:
                 write_table(file, form, self._problem, len(self), batches)
 
 

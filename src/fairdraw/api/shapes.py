@@ -1,6 +1,6 @@
 """Gives a solution back in the shape in which its variables were put together."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -35,3 +35,13 @@ def _filler(shape: Any, columns: Columns) -> Filler:
         make = getattr(shape, "_make", type(shape))
         return lambda solution: make(part(solution) for part in parts)
     return lambda _: shape
+
+
+class Generated(Iterator[Any]):
+    """Samples without end, and the `seed` that draws them again."""
+
+    def __init__(self, samples: Iterator[Any], seed: int) -> None:
+        self._samples, self.seed = samples, seed
+
+    def __next__(self) -> Any:
+        return next(self._samples)

@@ -78,7 +78,14 @@ class SolutionSet:
         rest = self.job, self.asked, self.executor, self.optimum, self.alike, (), self.fit_error
         settings = self.settings._replace(method=self.sampler.method)
         values = {v.name: v.values for v in self.problem.declared.variables if v.is_spelled}
-        return _received, (payload, values, self.problem.chains, settings, *rest)
+        return _received, (
+            payload,
+            values,
+            self.problem.chains,
+            self.problem.inputs,
+            settings,
+            *rest,
+        )
 
     @cached_property
     def solved(self) -> Annotated:
@@ -321,10 +328,12 @@ def with_advice(job: Job, advice: Advice, problem: Problem, method: str) -> Stag
     return job.advising(lambda _: advice(problem, method, IN_PYTHON))
 
 
-def _received(payload: bytes, values: dict[str, Any], chains: Any, *rest: Any) -> SolutionSet:
-    """With what a .fdc file leaves out: the user's own objects as values."""
+def _received(
+    payload: bytes, values: dict[str, Any], chains: Any, inputs: Any, *rest: Any
+) -> SolutionSet:
+    """With what a .fdc file leaves out: the user's own objects as values, and the inputs."""
     problem, saved = read_fdc(payload, "the space")
-    problem = replace(problem, chains=chains)
+    problem = replace(problem, chains=chains, inputs=inputs)
     for name, own in values.items():
         problem.declared.variables[problem.declared.positions[name]].values = own
     return SolutionSet(problem, saved, *rest)

@@ -3,7 +3,6 @@
 import copy
 import functools
 import operator
-import os
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, Self, overload
@@ -21,15 +20,17 @@ from fairdraw.api.deriving import (
 from fairdraw.api.loading import load
 from fairdraw.api.model import Model, loaded_of, model_of
 from fairdraw.api.samples import Samples, Solution
-from fairdraw.api.shapes import filler
+from fairdraw.api.shapes import Generated, filler
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.circuit.files.fdc import fdc_bytes
 from fairdraw.circuit.files.graphs import networkx_graph
+from fairdraw.circuit.files.redacting import for_saving
 from fairdraw.circuit.files.saving import circuit_format, circuit_lines
 from fairdraw.circuit.marginals import commonalities, marginals
 from fairdraw.compile.optimising import Gap
 from fairdraw.errors import UsageError, whole_number
-from fairdraw.formats.files import FilePath, path_text, write_folder, write_whole
+from fairdraw.formats.files import FilePath, path_text
+from fairdraw.formats.outputs import write_folder, write_whole
 from fairdraw.formats.tables.rows import Configurations
 from fairdraw.model.expressions import Expression
 from fairdraw.model.packed_rows import as_assignment
@@ -634,7 +635,7 @@ class Space(Hinted):
         labels = seed, sampler.method, sampler.guarantee
         return (Samples(sampler.problem, rows, *labels) for rows in self._set.stream(n, seed))
 
-    def generate(self, shape: Any = None, seed: Seed = None) -> Iterator[Any]:
+    def generate(self, shape: Any = None, seed: Seed = None) -> Generated:
         """Yields samples without end, each in the shape that your code wants.
 
         Parameters
@@ -643,7 +644,8 @@ class Space(Hinted):
             A variable, or any nesting of tuples, lists, dicts and arrays of variables. By default
             each sample is a dict by name.
         seed : int or numpy.random.Generator, optional
-            The same seed gives the same result. By default a new one is chosen.
+            The same seed gives the same result. By default a new one is chosen. Either way, it is
+            the `seed` of the iterator that is returned.
 
         Yields
         ------
@@ -669,7 +671,8 @@ class Space(Hinted):
         fill, seed = filler(shape, columns := self._set.problem.shown), settle_seed(seed)
         (sampler := self._set.sampler).check()
         batches = (batch for rows in sampler.stream(2**62, seed) for batch in rows.batches())
-        return (fill(as_assignment(columns, row)) for batch in batches for row in batch)
+        rows = (fill(as_assignment(columns, row)) for batch in batches for row in batch)
+        return Generated(rows, seed)
 
     def write_parts(self, folder: FilePath, n: int, seed: Seed = None) -> int:
         """Writes `sample(n, seed)` as a folder of Parquet files, made by the space's executor.
@@ -707,10 +710,9 @@ class Space(Hinted):
         """
         n, seed = whole_number(n, "n"), settle_seed(seed)
         remote = self._set.remote(self._set.executor)
-        with write_folder(path_text(folder)) as draft:
+        with write_folder(path_text(folder), self._set.problem.inputs) as add:
             for number, content in enumerate(remote.parquet_files(n, seed)):
-                with open(os.path.join(draft, f"part-{number:08}.parquet"), "xb") as file:
-                    file.write(content)
+                add(f"part-{number:08}.parquet", content)
         return seed
 
     def __getitem__(self, rank: int) -> Solution:
@@ -852,7 +854,13 @@ class Space(Hinted):
         """
         return self._on(with_weights(self._set, weights))
 
-    def fitted(self, shares: ByValue | Configurations) -> Self:
+    def fitted(
+        self,
+        shares: ByValue | Configurations,
+        *,
+        units: str | int | None = None,
+        skip_invalid: bool = False,
+    ) -> Self:
         """Returns the same solutions, weighted so that values occur as often as you say.
 
         Of all distributions with these shares, the result is the nearest to this space's own. Its
@@ -862,8 +870,12 @@ class Space(Hinted):
         ----------
         shares : dict, path, DataFrame or list of dicts
             For each name, a dict of shares by value, or for a Boolean one number. Or a table of
-            past configurations, which needs only some of the variables. Its invalid rows are left
-            out, with a warning.
+            past configurations, which needs only some of the variables.
+        units : str or 1, optional
+            The table's column that says how many units each row stands for. With 1, each row counts
+            once, even if a column looks like quantities.
+        skip_invalid : bool
+            Leave out the table's invalid rows, with a warning, in place of refusing them.
 
         Returns
         -------
@@ -872,7 +884,10 @@ class Space(Hinted):
         Raises
         ------
         UsageError
-            If no distribution has these shares. The message names those that clash.
+            If no distribution has these shares. The message names those that clash. Also if the
+            table has invalid rows, or a column of quantities that `units` does not name.
+        LimitError
+            If the fit stalls with a share more than 1e-4 from its target.
         ReadError
             If the table cannot be read.
 
@@ -882,10 +897,14 @@ class Space(Hinted):
         >>> boats = fd.Space(fd.load("examples/sailboat.uvl")).fitted({"Spi": 0.9})
         >>> round(boats.commonality(exact=False)["Spi"], 6), boats.fit_error < 1e-6
         (0.9, True)
+        >>> sales = [{"Hull": "Mono", "Sold": 30}, {"Hull": "Multi", "Sold": 10}]
+        >>> round(boats.fitted(sales, units="Sold").commonality(exact=False)["Multi"], 6)
+        0.25
         """
-        from fairdraw.api.fitting import wanted_shares, with_shares
+        from fairdraw.api.fitting import with_shares
+        from fairdraw.api.wanted_shares import wanted_shares
 
-        wanted = wanted_shares(self._set.problem, shares, self._set.job)
+        wanted = wanted_shares(self._set.problem, shares, self._set.job, units, skip_invalid)
         return self._on(with_shares(self._set, wanted))
 
     def markov(self, names: Iterable[str], transitions: Any) -> Self:
@@ -1010,10 +1029,10 @@ class Space(Hinted):
         form, problem = circuit_format(path := path_text(path), format), self._set.problem
         if form == "fdc" and not problem.declared.has_reals:
             saved = self._set.sampler.saved or self._set.solved.saved
-            parts: Iterable[bytes] = [fdc_bytes(problem, saved)]
+            parts: Iterable[bytes] = [fdc_bytes(for_saving(problem), saved)]
         else:
             parts = (f"{x}\n".encode() for x in circuit_lines(self._set.annotated, form, path))
-        with write_whole(path) as file:
+        with write_whole(path, problem.inputs) as file:
             file.writelines(parts)
 
     def to_networkx(self) -> Any:

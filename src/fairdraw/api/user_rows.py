@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,12 @@ from fairdraw.api.samples import Samples, packed_of
 from fairdraw.compile.validity import Faults, completed, faults
 from fairdraw.errors import FairdrawWarning, ReadError, UsageError, shorten
 from fairdraw.formats.files import path_text
-from fairdraw.formats.tables.cells import table_rows
-from fairdraw.formats.tables.documents import record_rows
+from fairdraw.formats.tables.arrays import array_blocks
+from fairdraw.formats.tables.documents import record_blocks
 from fairdraw.formats.tables.headings import Headings
-from fairdraw.formats.tables.reading import read_array, read_table
-from fairdraw.formats.tables.rows import Rows
+from fairdraw.formats.tables.reading import read_table
+from fairdraw.formats.tables.records import table_blocks
+from fairdraw.formats.tables.rows import Rows, gathered
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.runtime.job import Job
 
@@ -27,48 +28,51 @@ def judged_rows(table: Any, problem: Problem, job: Job, treatment: str) -> tuple
 
     `treatment` tells the user what becomes of values that even so stay undecided.
     """
-    given = user_rows(table, problem)
+    given = user_rows(table, problem, job)
     invalid, rows = faults(problem, given, job), completed(problem, given, job)
     if rows.undecided is not None:
         rows.undecided[list(invalid)] = False
-        warn_of_undecided(rows, treatment)
+        partial = int(rows.undecided.any(axis=1).sum())
+        warn_of_undecided(partial, len(rows.indices), rows.open_names(), treatment)
     return rows, invalid
 
 
-def warn_of_undecided(rows: Rows, treatment: str) -> None:
-    if rows.undecided is not None and (names := rows.open_names()):
-        partial = f"{rows.undecided.any(axis=1).sum():,} of {len(rows.indices):,} rows"
+def warn_of_undecided(partial: int, rows: int, names: Collection[str], treatment: str) -> None:
+    """So many `partial` ones among the rows leave some of these variables open."""
+    if partial:
         listed = "some of " * (len(names) > 1) + shorten(", ".join(map(repr, names)))
-        cause = f"{partial} leave {listed} undecided; {treatment}"
+        cause = f"{partial:,} of {rows:,} rows leave {listed} undecided; {treatment}"
         warnings.warn(cause, FairdrawWarning, stacklevel=3)
 
 
-def user_rows(table: Any, problem: Problem) -> Rows:
+def user_rows(table: Any, problem: Problem, job: Job, units: str | None = None) -> Rows:
+    """`units` heads a column of quantities."""
     shown = problem.shown
     if isinstance(table, Rows):
         return table
     if isinstance(table, str | os.PathLike):
-        return read_table(path_text(table), problem)
+        return read_table(path_text(table), problem, job, units=units)
     if isinstance(table, Samples) and _are_alike(packed_of(table).columns, shown):
         return Rows(shown, packed_of(table).indices())
+    names = Headings(problem.declared, _TABLE, problem.tree, units)
     try:
-        return _from_objects(table, problem) or Rows(shown, shown.no_rows())
+        blocks = list(_from_objects(table, shown, names)) or [Rows(shown, shown.no_rows())]
     except ReadError as error:
         raise UsageError(error.cause) from None
+    return gathered(blocks, problem.declared, job)
 
 
-def _from_objects(table: Any, problem: Problem) -> Rows | None:
-    names = Headings(problem.declared, _TABLE)
+def _from_objects(table: Any, shown: Columns, names: Headings) -> Iterator[Rows]:
     if isinstance(table, np.ndarray):
-        return read_array(table, problem, _TABLE)
+        return array_blocks(table, shown, _TABLE)
     if hasattr(table, "notna") and hasattr(table, "columns"):  # of pandas
         cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
         headings = [(None, str(name)) for name in table.columns]
-        return table_rows(names, headings, ((None, row) for row in cells))
+        return table_blocks(names, headings, ((None, row) for row in cells))
     records = table.to_dict("records") if hasattr(table, "to_dict") else table
     if not isinstance(records, Iterable) or isinstance(records, Mapping):
         raise UsageError(f"expected a file, or a list of dicts, not {shorten(repr(table))}")
-    return record_rows(names, ((None, _checked(record)) for record in records))
+    return record_blocks(names, ((None, _checked(record)) for record in records))
 
 
 def _checked(record: Any) -> Mapping[Any, Any]:

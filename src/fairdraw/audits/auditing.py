@@ -137,7 +137,7 @@ class Auditor:
             callable(subject) and _takes_model(subject)
         )
         if self._is_table:
-            self._subject, self._seed = user_rows(subject, self._problem), 0
+            self._subject, self._seed = user_rows(subject, self._problem, solutions.job), 0
             self._rng = Rng(table_seed(self._subject))
         else:
             self._seed = seed()
@@ -186,7 +186,9 @@ class Auditor:
             table = subject.sample(self._solutions, loaded, n, seed)
         else:
             table = subject(*[model_of(*loaded)] * self._takes_models, n, seed)
-        return whole_rows(user_rows(table, problem), problem, self._solutions.job)
+        return whole_rows(
+            user_rows(table, problem, self._solutions.job), problem, self._solutions.job
+        )
 
     def _tested(self, rows: NDArray[Any], target: Target) -> dict[str, Finding | None]:
         n, coding, rng = len(rows), target.coding, self._rng

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-import click
-
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import space_of
 from fairdraw.circuit.marginals import MOST_LISTED_VALUES, marginals, value_counts
 from fairdraw.cli.request import Request
+from fairdraw.cli.streams import print_result
 from fairdraw.compile.validity import Faults
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.files import suffix_of
@@ -75,20 +74,20 @@ def diagnostics_fields(found: Diagnostics) -> Row:
     }
 
 
-def fault_records(faults: Faults, table: Rows | None) -> list[Row]:
-    """With the file or the name of each row, where it has one."""
+def fault_records(faults: Faults, table: Rows | None, before: int = 0) -> list[Row]:
+    """With the file or the name of each row, where it has one. `before` rows precede the table."""
     origins = {"file": table.files, "name": table.names} if table else {}
     return [
-        {"row": index + 1}
+        {"row": before + index + 1}
         | {key: listed[index] for key, listed in origins.items() if listed and listed[index]}
         | {"reasons": reasons}
         for index, reasons in faults.items()
     ]
 
 
-def faults_text(faults: Faults, table: Rows | None) -> str:
+def faults_text(records: list[Row]) -> str:
     lines: list[str] = []
-    for record in fault_records(faults, table):
+    for record in records:
         subject = record.get("file") or f"row {record['row']}"
         subject += f" ({record['name']})" if "name" in record else ""
         lines += (f"{printable(subject)}: {reason}\n" for reason in record["reasons"])
@@ -185,4 +184,4 @@ def answer_with_page(request: Request, page: str, data: Row) -> None:
     """With --json, the data goes to standard output beside it."""
     request.answer(page)
     if request.json:
-        click.echo(json_text(data))
+        print_result(json_text(data) + "\n")

@@ -7,13 +7,13 @@ import click
 from fairdraw.audits.auditing import LEVEL, Auditor, Method
 from fairdraw.cli.answers import fault_records, faults_text
 from fairdraw.cli.methods import method_options
-from fairdraw.cli.options import DEFINITE_NO, command
+from fairdraw.cli.options import command
 from fairdraw.cli.request import Request
+from fairdraw.cli.statuses import DEFINITE_NO
 from fairdraw.cli.values import PATH, amount
 from fairdraw.errors import UsageError
 from fairdraw.formats.json_text import json_text
 from fairdraw.formats.plotting import figure_file
-from fairdraw.formats.tables.reading import read_table
 
 _LISTED_FAULTS = 10
 
@@ -51,9 +51,9 @@ def audit(
     method = Method(request.method, parameters)
     if samples is not None and request.method != "auto":
         raise UsageError("give either a file of samples or --method")
-    with figure_file(plot) as figure:
+    with figure_file(plot, request.opener) as figure:
         request.method = "auto"
-        table = None if samples is None else read_table(samples, request.problem.finite())
+        table = None if samples is None else request.table(samples)
         solutions = request.solutions(patient=True)
         with request.timing("audit"):
             subject = method if table is None else table
@@ -75,5 +75,5 @@ def audit(
         )
     else:
         listed = dict([*found.invalid.items()][:_LISTED_FAULTS])
-        request.answer(f"{found}\n" + faults_text(listed, table))
+        request.answer(f"{found}\n" + faults_text(fault_records(listed, table)))
     return DEFINITE_NO if found.verdict == "reject" else 0

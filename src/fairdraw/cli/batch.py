@@ -1,23 +1,30 @@
 """The batch command."""
 
-import contextlib
-import sys
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
 
 import click
 
-from fairdraw.api.batch import outcomes
-from fairdraw.cli.options import FOR_KCONFIG, command, exit_status
+from fairdraw.api.batch import Outcome, outcomes
+from fairdraw.cli.answers import Row
+from fairdraw.cli.options import FOR_KCONFIG, command
 from fairdraw.cli.request import Request
+from fairdraw.cli.statuses import exit_status
+from fairdraw.cli.streams import print_result
 from fairdraw.cli.values import PATH, amount
 from fairdraw.formats.csv_text import csv_cell
+from fairdraw.formats.files import suffix_of
 from fairdraw.formats.json_text import json_text
-from fairdraw.formats.numbers import integer_text
+from fairdraw.formats.numbers import exact_text
 from fairdraw.formats.suffixes import JSON, checked_suffix
 from fairdraw.formats.tables.writing import ONE_FILE_FORMATS, SEPARATORS
 
+_SHARED_FLAGS = "--encoding --seed --scheduler --timeout --memory --jobs --output --json --quiet"
+_HEADINGS = "model", "count", "samples", "error"
+
 
 @command(
-    only=f"--seed --scheduler --timeout --memory --jobs --output --json --quiet {FOR_KCONFIG}",
+    only=f"{_SHARED_FLAGS} {FOR_KCONFIG}",
     timed=False,
     writes=None,
 )
@@ -41,26 +48,48 @@ def batch_(request: Request, more: tuple[str, ...], rows: int, form: str) -> int
       fairdraw batch sailboat.uvl laptop.uvl lunch.cnf
       fairdraw batch sailboat.uvl laptop.uvl -n 100 -o samples
     """
-    suffix = "" if rows or request.json else checked_suffix(request.output, (".csv", ".tsv", *JSON))
-    request.json, separator = request.json or suffix in JSON, SEPARATORS.get(suffix[1:], ",")
+    suffix = "" if rows else suffix_of(request.output or "")
+    if not (rows or request.json):
+        checked_suffix(request.output, (".csv", ".tsv", *JSON))
     folder, seed = (request.output, request.chosen_seed) if rows else (None, None)
     paths, limits = (request.model, *more), (request.jobs, request.memory, request.timeout)
-    found = outcomes(paths, rows, folder, seed, form, request.executor, limits, request.kconfig)
+    options = request.kconfig, request.opener
+    found = outcomes(paths, rows, folder, seed, form, request.executor, limits, *options)
     errors: list[Exception] = []
-    with contextlib.nullcontext(sys.stdout.buffer) if rows else request.destination() as file:
-        file.write(
-            b"" if request.json else "model,count,samples,error\n".replace(",", separator).encode()
-        )
-        for path, count, output, error in found:
-            errors += [error] if error else []
-            row = {"model": path, "count": count, "samples": output, "error": error and str(error)}
-            cells = (
-                integer_text(x) if isinstance(x, int) else x and csv_cell(str(x))
-                for x in row.values()
-            )
-            line = json_text(row) if request.json else separator.join(cell or "" for cell in cells)
-            file.write(f"{line}\n".encode(errors="backslashreplace"))
-            file.flush()
+
+    def records() -> Iterator[Row]:
+        for outcome in found:
+            errors.extend([outcome.error] if outcome.error else [])
+            yield _record(outcome)
+
+    lines = _lines(records(), suffix, request.json)
+    if request.to_file and not rows:
+        request.answer("".join(lines))  # only now are all the inputs known
+    else:
+        for line in lines:
+            print_result(line)
     if errors:
-        request.note(f"{len(errors):,} of {1 + len(more):,} models failed")
+        request.note(f"{len(errors):,} of {len(paths):,} models failed")
     return max(map(exit_status, errors), default=0)
+
+
+def _record(outcome: Outcome) -> Row:
+    values = outcome.path, outcome.count, outcome.output, outcome.error and str(outcome.error)
+    return dict(zip(_HEADINGS, values, strict=True))
+
+
+def _lines(records: Iterable[Row], suffix: str, is_json: bool) -> Iterator[str]:
+    if suffix == ".json":
+        yield "[\n" + ",\n".join(map(json_text, records)) + "\n]\n"
+    elif is_json or suffix in JSON:
+        yield from (json_text(record) + "\n" for record in records)
+    else:
+        separator = SEPARATORS.get(suffix[1:], ",")
+        yield separator.join(_HEADINGS) + "\n"
+        yield from (separator.join(map(_cell, record.values())) + "\n" for record in records)
+
+
+def _cell(value: int | Fraction | str | None) -> str:
+    if value is None:
+        return ""
+    return csv_cell(value) if isinstance(value, str) else exact_text(Fraction(value))

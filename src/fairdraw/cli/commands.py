@@ -16,17 +16,15 @@ from fairdraw.cli.answers import (
     diagnostics_text,
     estimate_fields,
     estimate_text,
-    fault_records,
-    faults_text,
     names_a_page,
     summary,
 )
 from fairdraw.cli.methods import method_options
-from fairdraw.cli.options import DEFINITE_NO, command
+from fairdraw.cli.options import NOT_FOR_COMPILING, command
 from fairdraw.cli.request import Request
+from fairdraw.cli.streams import print_result
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
-from fairdraw.cli.values import PATH, amount, ratio
-from fairdraw.compile.validity import faults
+from fairdraw.cli.values import amount, ratio
 from fairdraw.errors import UsageError
 from fairdraw.formats.json_text import json_text
 from fairdraw.formats.numbers import exact_text, integer_text
@@ -34,16 +32,18 @@ from fairdraw.formats.suffixes import PAGES, TABLES
 from fairdraw.sample.advice import for_circuit, for_count, for_samples
 
 _BY_SUFFIX = "By default the suffix of -o says which."
-_NO_COMPILING = (
-    "--given --weights --shares --engine --method --seed --scheduler --cubes --order --gap"
-)
 
 
 @command(advice=for_count, writes=(".csv", ".tsv"))
-@click.option("--weighted", is_flag=True, help="Print the total weight, not the count.")
+@click.option(
+    "--weighted/--unweighted",
+    "is_weighted",
+    default=None,
+    help="Print the total weight, or the count. [default: the count, or what a 'c t' line asks]",
+)
 @click.option("--estimate", is_flag=True, help="If compiling fails, print an estimate.")
 @click.option("--bounds", is_flag=True, help="Print a proved lower and upper bound.")
-def count(request: Request, weighted: bool, estimate: bool, bounds: bool) -> None:
+def count(request: Request, is_weighted: bool | None, estimate: bool, bounds: bool) -> None:
     """Print the exact number of solutions.
 
     The methods relax, direct and boxes need --estimate.
@@ -53,9 +53,14 @@ def count(request: Request, weighted: bool, estimate: bool, bounds: bool) -> Non
       fairdraw count sailboat.uvl --given Multi=true
       fairdraw count laptop.uvl --where 'sum(price) <= 1000'
     """
-    if bounds and (weighted or estimate):
+    if bounds and (is_weighted or estimate):
         raise UsageError("--bounds goes with neither --weighted nor --estimate")
-    if not weighted and (request.weights or request.shares or request.problem.is_weighted):
+    weighted = request.problem.asks_for_weight if is_weighted is None else is_weighted
+    if bounds and weighted:
+        cause = "the file asks for a total weight, for which there are no bounds"
+        raise UsageError(f"{cause}; add --unweighted for bounds on the count")
+    has_weights = request.weights or request.shares or request.problem.is_weighted
+    if has_weights and is_weighted is None and not weighted:
         request.note("warning: a count ignores weights; add --weighted for the total weight")
     if not estimate and request.method not in ("auto", "exact"):
         raise UsageError(f"the method {request.method} gives no exact count; add --estimate")
@@ -147,7 +152,7 @@ def sample(
         request.note(diagnostics_text(last.diagnostics))
         answers["diagnostics"] = diagnostics_fields(last.diagnostics)
     if request.json and to_file:
-        click.echo(summary(request, solutions, solutions.sampler.guarantee, **answers), nl=False)
+        print_result(summary(request, solutions, solutions.sampler.guarantee, **answers))
 
 
 @command(advice=for_circuit, writes=TABLES)
@@ -200,7 +205,7 @@ def report(request: Request) -> None:
         answer_with_page(request, page_html(data, figures), data)
 
 
-@command(without=f"{_NO_COMPILING} --json", writes=None)
+@command(without=f"{NOT_FOR_COMPILING} --json", writes=None)
 @click.option(
     "--format",
     "form",
@@ -210,7 +215,8 @@ def report(request: Request) -> None:
 def convert(request: Request, form: str | None) -> None:
     """Write a model as UVL, FeatureIDE XML or DIMACS.
 
-    The solutions stay the same. A warning names whatever else the format cannot hold.
+    The solutions stay the same. A warning names whatever else the format cannot hold. No format
+    holds an objective, so a model that has one needs --gap.
 
     Examples:
       fairdraw convert sailboat.uvl -o sailboat.dimacs
@@ -219,7 +225,7 @@ def convert(request: Request, form: str | None) -> None:
     from fairdraw.featuremodels.converting import model_format, model_text
 
     form, path = model_format(request.output, form), request.output or "the output"
-    request.answer(model_text(request.problem, form, path, request.job))
+    request.answer(model_text(request.problem, form, path, request.job, request.gap))
 
 
 @command(without="--seed", advice=for_circuit, writes=None)
@@ -251,31 +257,4 @@ def compile_(request: Request, form: str | None) -> None:
     if request.json:
         found: Any = {"method": space.method}
         found = found if solutions.is_count_estimated else {"count": space.count()}
-        click.echo(summary(request, solutions, **found), nl=False)
-
-
-@command(without=_NO_COMPILING)
-@click.argument("samples", type=PATH)
-def check(request: Request, samples: str) -> int:
-    """Print the configurations that break a constraint.
-
-    SAMPLES is a table, a configuration that another tool has saved, or a folder of those. A row
-    that leaves some variables undecided is valid if it can be completed.
-
-    Examples:
-      fairdraw sample sailboat.uvl -n 100 -o boats.csv
-      fairdraw check sailboat.uvl boats.csv
-    """
-    from fairdraw.api.user_rows import warn_of_undecided
-    from fairdraw.formats.tables.reading import read_table
-
-    table = read_table(samples, problem := request.problem.checkable())
-    found, rows = faults(problem, table, request.job), len(table.indices)
-    # FeatureIDE lists no abstract feature, which is not worth a warning.
-    warn_of_undecided(table.over(problem.concrete().shown), "a row is valid if it can be completed")
-    if request.json:
-        request.answer(json_text({"rows": rows, "invalid": fault_records(found, table)}) + "\n")
-    else:
-        request.answer(faults_text(found, table))
-        request.note(f"{rows - len(found):,} of {rows:,} rows are valid")
-    return DEFINITE_NO if found else 0
+        print_result(summary(request, solutions, **found))

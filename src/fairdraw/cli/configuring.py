@@ -8,8 +8,9 @@ import click
 
 from fairdraw.circuit.marginals import value_counts
 from fairdraw.cli.answers import listed_positions, summary
-from fairdraw.cli.options import DEFINITE_NO, NOT_FOR_CHOOSING, command
+from fairdraw.cli.options import NOT_FOR_CHOOSING, command
 from fairdraw.cli.request import Request
+from fairdraw.cli.statuses import DEFINITE_NO
 from fairdraw.compile.explaining import explanations
 from fairdraw.formats.choices import read_choice
 from fairdraw.formats.json_text import json_text

@@ -35,6 +35,7 @@ def diff(request: Request, new: str) -> None:
     from fairdraw.report.diff_page import diff_html, diff_text
 
     requests = request, dataclasses.replace(request, model=new)
+    requests[1].opener = request.opener  # so that the answer is guarded against both
     _ = [each.givens for each in requests]  # a mistake in either shows before a long compile
     spaces = [space_of(each.solutions(draws=False)) for each in requests]
     with request.timing("compile"):

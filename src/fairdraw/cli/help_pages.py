@@ -9,9 +9,10 @@ import click
 _OWN = "Options"  # the group of each flag that is not listed below
 _OPTION_GROUPS = {
     "Output": "--output --format --plot --json --quiet",
+    "Input": "--encoding --variables",
     "Which solutions": "--given --where --gap --tree-only",
-    "Which variables": "--project --concrete --visible-only --used-only --variables",
-    "Odds": "--weights --shares",
+    "Which variables": "--project --concrete --visible-only --used-only --all-variables",
+    "Odds": "--weights --shares --units --skip-invalid",
     "Limits": "--timeout --memory --jobs",
     "Kconfig trees": "--env --base --vary --allow-shell --allow-unmet",
     "Compiling": "--engine --order --scheduler --cubes",

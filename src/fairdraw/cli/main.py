@@ -10,7 +10,8 @@ from typing import NoReturn
 import click
 
 from fairdraw.cli.help_pages import Program
-from fairdraw.cli.options import BAD_INPUT, LIMIT_REACHED, exit_status
+from fairdraw.cli.statuses import BAD_INPUT, LIMIT_REACHED, OUR_FAULT, exit_status
+from fairdraw.cli.streams import unfailing_messages
 from fairdraw.errors import FairdrawError, FairdrawWarning, check_choice
 from fairdraw.runtime.deferred import Deferred
 from fairdraw.runtime.version import __version__
@@ -21,7 +22,7 @@ _COMMANDS = Deferred(
     {
         "audit": "fairdraw.cli.audit",
         "batch": "fairdraw.cli.batch:batch_",
-        "check": "fairdraw.cli.commands",
+        "check": "fairdraw.cli.check",
         "commonality": "fairdraw.cli.commands",
         "compile": "fairdraw.cli.commands:compile_",
         "configure": "fairdraw.cli.configuring",
@@ -55,7 +56,7 @@ _GROUPS = {
     groups=_GROUPS,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit status: 0 done; 1 the answer is no, as for invalid rows or nothing to draw; "
-    "2 bad input or usage; 3 a limit was reached.\n\n"
+    "2 bad input or usage; 3 a limit was reached; 70 a fault in fairdraw.\n\n"
     "\b\nFor completion in bash (likewise zsh), put this into ~/.bashrc:\n"
     f'  eval "$({_COMPLETE}=bash_source fairdraw)"',
 )
@@ -76,7 +77,7 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     if arguments is None:
         gc.freeze()  # spares the exit a scan of all that was imported
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), unfailing_messages():
         warnings.simplefilter("always", FairdrawWarning)
         warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
         sys.exit(_run(arguments))
@@ -100,12 +101,19 @@ def _run(arguments: list[str] | None) -> int:
         return _fail(error, exit_status(error))
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
-    except OSError as error:
-        # What is still buffered would fail again, noisily, when Python exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
-            return 0
-        return _fail(f"cannot write the output: {error.strerror}", BAD_INPUT)
+    except BrokenPipeError:  # of help or of completion, so no answer was reached
+        return 128 + signal.SIGPIPE
+    except Exception as error:
+        return _fail(_fault_text(error), OUR_FAULT)
+
+
+def _fault_text(error: Exception) -> str:
+    import traceback
+
+    frames = traceback.extract_tb(error.__traceback__)
+    last = [x for x in frames if f"{os.sep}fairdraw{os.sep}" in x.filename][-1]
+    where = f"{os.path.basename(last.filename)}:{last.lineno}, version {__version__}"
+    return f"this is a fault in fairdraw; please report it: {error!r} ({where})"
 
 
 def _complete(instruction: str) -> int:

@@ -15,10 +15,12 @@ from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import space_of
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.cli.help_pages import Command
+from fairdraw.cli.streams import print_result, standard_output
 from fairdraw.cli.time_limit import time_limit
 from fairdraw.cli.values import PATH
 from fairdraw.errors import NoSolutionError, TimeLimitError, WriteError
-from fairdraw.formats.files import decode, read_bytes, write_whole
+from fairdraw.formats.opening import Opener
+from fairdraw.formats.outputs import write_whole
 from fairdraw.model.values import Value
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import settle_seed
@@ -27,6 +29,7 @@ from fairdraw.runtime.version import __version__
 if TYPE_CHECKING:
     from fairdraw.formats.flatzinc import Output
 
+_SEEDS = 2**31  # MiniZinc passes no larger one on, so a run with it could not be repeated
 _SAMPLES = "Like -n, which MiniZinc does not pass on for a model with an objective."
 _GAP = "Draw from the solutions this near to the optimum: N, N% or inf."
 _ADVICE = "try fixing some variables, or smaller domains"
@@ -77,7 +80,7 @@ def setup_minizinc(folder: str) -> None:
     try:
         os.makedirs(library, exist_ok=True)
         for path, text in files.items():
-            with write_whole(path) as file:
+            with write_whole(path, ()) as file:
                 file.write(os.fsencode(text))
         os.chmod(launcher, 0o755)
     except OSError as error:
@@ -113,28 +116,32 @@ def solve_flatzinc(
     started, shown = time.perf_counter(), 0
     try:
         with time_limit(milliseconds / 1000 or None):
-            problem, outputs = read_flatzinc(decode(read_bytes(path), path), path)
+            problem, outputs = read_flatzinc(Opener().whole(path).lenient_text, path)
             gap = None if gap == "0" else gap  # MiniZinc's editor passes the default on
-            job, seed = Job(jobs, progress=True), settle_seed(seed)
+            job, is_seeded = Job(jobs, progress=True), seed is not None
+            seed = settle_seed(None) % _SEEDS if seed is None else seed
             with job.advising(lambda _: _ADVICE) as stage:
                 found = solution_set(Loaded(problem), stage, gap=gap)
                 limit = None if wanted == 0 or (wants_all and wanted is None) else wanted or 1
+                if limit is not None and not is_seeded:
+                    click.echo(f"seed: {seed}", err=True)
                 count, solutions = _solutions(found, limit, seed, independent)
-            for solution in solutions:
-                sys.stdout.write(_solution_text(outputs, solution))
-                shown += 1
+            with standard_output() as file:
+                for solution in solutions:
+                    file.write(_solution_text(outputs, solution).encode())
+                    shown += 1
     except TimeLimitError:
-        sys.stdout.write("" if shown else "=====UNKNOWN=====\n")
+        print_result("" if shown else "=====UNKNOWN=====\n")
         return
     # This mark claims that nothing is left to find, or for an objective, nothing better.
     is_complete = shown == count and not independent if problem.objective is None else gap is None
-    sys.stdout.write("=====UNSATISFIABLE=====\n" if count == 0 else "==========\n" * is_complete)
+    print_result("=====UNSATISFIABLE=====\n" if count == 0 else "==========\n" * is_complete)
     if with_statistics:
         size = {"nodes": space_of(found).size["nodes"]} if found.is_compiled else {}
         facts = {"solutions": shown, **size, "randomSeed": seed}
         for name, value in {**facts, "solveTime": round(time.perf_counter() - started, 3)}.items():
-            sys.stdout.write(f"%%%mzn-stat: {name}={value}\n")
-        sys.stdout.write("%%%mzn-stat-end\n")
+            print_result(f"%%%mzn-stat: {name}={value}\n")
+        print_result("%%%mzn-stat-end\n")
 
 
 def _solutions(

@@ -13,21 +13,17 @@ from fairdraw.cli.request import Request
 from fairdraw.cli.time_limit import time_limit
 from fairdraw.cli.values import PATH
 from fairdraw.compile.engines import ENGINES
-from fairdraw.errors import (
-    FairdrawWarning,
-    InvalidRowError,
-    LimitError,
-    NoSolutionError,
-)
+from fairdraw.errors import FairdrawWarning, NoSolutionError
 from fairdraw.formats.suffixes import JSON, checked_suffix
 from fairdraw.sample.advice import AS_FLAGS, Advice
 from fairdraw.sample.plan import EXACT_METHODS
 
 Action = TypeVar("Action", bound=Callable[..., Any])
 
-DEFINITE_NO, BAD_INPUT, LIMIT_REACHED = 1, 2, 3
 FOR_KCONFIG = "--env --base --vary --allow-shell --allow-unmet"
 NOT_FOR_CHOOSING = "--weights --shares --engine --method --scheduler --cubes --order"
+NOT_FOR_COMPILING = f"{NOT_FOR_CHOOSING} --given --seed"
+_FOR_SHARES = "--units", "--skip-invalid"
 _SLOW_STAGES = ("compile", "refine", "cover", "choose")
 
 
@@ -56,12 +52,18 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "Make values occur as often as this JSON file or table says, or as they do in a table of "
         "past configurations."
     ),
+    "--units": {
+        "metavar": "COLUMN",
+        "help": "Count each row of --shares as often as this column says. With 1, count each once.",
+    },
+    "--skip-invalid": _switch("Leave out the rows of --shares that break a constraint."),
     "--project": _repeatable(
         "NAME", "Keep this variable. Solutions that differ only in others count as one."
     ),
     "--concrete": _switch("Keep only the features that are not abstract."),
     "--visible-only": _switch("Keep only the features that are not hidden."),
     "--used-only": _switch("Keep only the variables that a constraint uses."),
+    "--all-variables": _switch("Keep the variables of an XCSP3 file that no constraint uses."),
     "--tree-only": _switch("Leave the cross-tree constraints out."),
     "--engine": {
         "type": click.Choice(ENGINES),
@@ -81,6 +83,9 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "N|N%|inf",
         "help": "If the model has an objective, keep the solutions this near to the optimum.",
     },
+    "--encoding": _repeatable(
+        "[FILE=]NAME", "Read text that is not UTF-8, such as cp1252. With FILE=, only that file."
+    ),
     "--variables": {"type": int, "metavar": "N", "help": "How many variables a d4 .nnf file has."},
     "--env": _repeatable("NAME=VALUE", "Set a variable that the tree reads, such as ARCH."),
     "--base": _file("Take the options that do not vary from this .config or defconfig."),
@@ -96,10 +101,13 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def exit_status(error: Exception) -> int:
-    if isinstance(error, NoSolutionError | InvalidRowError):
-        return DEFINITE_NO
-    return LIMIT_REACHED if isinstance(error, LimitError) else BAD_INPUT
+def _paths(made: Command, values: dict[str, Any]) -> list[tuple[str, str]]:
+    """Each path on the command line, after the name of its parameter."""
+    found = []
+    for name in (str(each.name) for each in made.params if each.type is PATH):
+        listed = values[name] if isinstance(values[name], tuple) else [values[name]]
+        found += [(name, path) for path in listed if path is not None]
+    return found
 
 
 def command(
@@ -124,6 +132,7 @@ def command(
             request = Request(**{name: given.pop(name) for name in shared})
             if writes is not None and not request.json:
                 request.json = checked_suffix(request.output, (*writes, *JSON)) in JSON
+            request.guard_files(_paths(made, {**given, **vars(request)}))
             if request.quiet:
                 warnings.simplefilter("ignore", FairdrawWarning)
 
@@ -147,8 +156,9 @@ def command(
 
         made = click.command(action.__name__.rstrip("_"), cls=Command)(run)
         made.params.insert(0, click.Argument(["model"], type=PATH, metavar=metavar))
+        left_out = {*without.split(), *(_FOR_SHARES if "--shares" in without else ())}
         for flags, settings in _OPTIONS.items():
-            if flags.split()[-1] in set(only.split() or flags.split()).difference(without.split()):
+            if flags.split()[-1] in set(only.split() or flags.split()) - left_out:
                 made.params.append(click.Option(flags.split(), **settings))
         return made
 

@@ -2,9 +2,8 @@
 
 import contextlib
 import os
-import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import IO, TYPE_CHECKING, Any
@@ -12,9 +11,10 @@ from typing import IO, TYPE_CHECKING, Any
 import click
 
 from fairdraw.api.deriving import solution_set, with_weights
-from fairdraw.api.loading import Kept, read_problem
+from fairdraw.api.loading import Kept, model_content, read_problem
 from fairdraw.api.solution_set import PATIENT_BUDGET, SolutionSet
 from fairdraw.circuit.compiled import Loaded
+from fairdraw.cli.streams import standard_output
 from fairdraw.compile.explaining import WORK_PER_EXPLANATION, explanations
 from fairdraw.compile.optimising import near_optimum
 from fairdraw.errors import (
@@ -27,8 +27,10 @@ from fairdraw.errors import (
 from fairdraw.featuremodels.kconfig.options import KconfigOptions, kconfig_options
 from fairdraw.featuremodels.texts import Vocabulary
 from fairdraw.featuremodels.tree_circuit import tree_problem
-from fairdraw.formats.files import read_bytes, write_whole
 from fairdraw.formats.numbers import exact_text
+from fairdraw.formats.opening import Opener
+from fairdraw.formats.outputs import check_output, write_whole
+from fairdraw.formats.tables.folders import files_in
 from fairdraw.model.problem import Constraint, Given, Problem, Role, given_constraints
 from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share
@@ -41,9 +43,11 @@ from fairdraw.sample.plan import EXACT_METHODS
 
 if TYPE_CHECKING:
     from fairdraw.formats.choices import Choice
+    from fairdraw.formats.tables.rows import Rows
 
 _CUBES = 64  # on a cluster, where no sample depends on the circuit
 _SECONDS_TO_CONNECT = 10
+_OUTPUTS, _MODELS = ("output", "plot"), ("model", "more", "new")  # among the parameters for paths
 
 
 @dataclass
@@ -53,10 +57,13 @@ class Request:
     where: tuple[str, ...] = ()
     weights: str | None = None
     shares: str | None = None
+    units: str | None = None
+    skip_invalid: bool = False
     project: tuple[str, ...] = ()
     concrete: bool = False
     visible_only: bool = False
     used_only: bool = False
+    all_variables: bool = False
     tree_only: bool = False
     engine: str = "auto"
     method: str = "auto"
@@ -65,6 +72,7 @@ class Request:
     cubes: int | None = None
     order: tuple[str, ...] = ()
     gap: str | None = None
+    encoding: tuple[str, ...] = ()
     variables: int | None = None
     env: tuple[str, ...] = ()
     base: str | None = None
@@ -84,6 +92,30 @@ class Request:
     @property
     def to_file(self) -> bool:
         return self.output not in (None, "-")
+
+    @cached_property
+    def opener(self) -> Opener:
+        by_path = {}
+        for path, _, name in (each.rpartition("=") for each in self.encoding):
+            if path not in ("", "-") and not os.path.exists(path):
+                raise UsageError(f"--encoding names the file {path}, which does not exist")
+            by_path[path] = name
+        return Opener(by_path.pop("", None), by_path)
+
+    def guard_files(self, paths: list[tuple[str, str]]) -> None:
+        """Notes the inputs, and refuses to write over one before any work is done."""
+        outputs = [path for role, path in paths if role in _OUTPUTS and path != "-"]
+        for role, path in paths:
+            if role in _OUTPUTS:
+                continue
+            self.opener.note(path)
+            if role not in _MODELS and os.path.isdir(path):
+                for each in files_in(path):
+                    self.opener.note(each)
+        if len({os.path.realpath(path) for path in outputs}) < len(outputs):
+            raise UsageError("the plot and the answer cannot share one file")
+        for path in outputs:
+            check_output(path, self.opener.inputs)
 
     @cached_property
     def chosen_seed(self) -> int:
@@ -119,10 +151,12 @@ class Request:
         return kconfig_options(env, self.base, self.vary, self.allow_shell, self.allow_unmet)
 
     @cached_property
-    def loaded(self) -> Loaded:
+    def _as_read(self) -> Loaded:
+        """The model under all flags but --given."""
         with self.timing("read"):
-            kept = Kept(self.used_only, self.visible_only)
-            loaded = read_problem(self.model, self.variables, self.kconfig, kept)
+            kept = Kept(self.used_only, self.visible_only, self.all_variables)
+            content = model_content(self.model, self.opener)
+            loaded = read_problem(content, self.opener, self.variables, self.kconfig, kept)
             if self.tree_only:
                 whole, loaded = loaded.problem, tree_problem(loaded.problem, self.job)
                 self.note(f"tree only: {_left_out(whole, loaded.problem)} were left out")
@@ -134,25 +168,41 @@ class Request:
         return loaded.changed(problem.concrete() if self.concrete else problem)
 
     @cached_property
+    def loaded(self) -> Loaded:
+        """A value that is given for a variable outside the projection is a constraint here."""
+        problem = self._as_read.problem
+        hidden = [dict([x]) for x in self._choices if x[0] not in problem.shown.positions]
+        if not hidden:
+            return self._as_read
+        given = [x for each in hidden for x in problem.declared.conditions(each)]
+        return Loaded(problem.requiring(*given_constraints(problem.declared, given)))
+
+    @cached_property
     def problem(self) -> Problem:
         return self.loaded.problem
 
     @cached_property
-    def conditions(self) -> list["Choice"]:
+    def _choices(self) -> list["Choice"]:
+        """The name of a variable wins over a file of that name."""
         if not self.given:
             return []
         from fairdraw.formats.choices import read_choice, read_choice_file
 
-        found, shown = [], self.problem.shown
+        found, problem = [], self._as_read.problem
         for text in self.given:
-            is_named = text.rpartition("=")[0] in shown.positions
+            names = (text, *(text[:at] for at, mark in enumerate(text) if mark == "="))
+            is_named = any(name in problem.declared.positions for name in names)
             if not is_named and (text == "-" or os.path.exists(text)):
-                found += read_choice_file(text, self.problem)
-            elif "=" in text or text in shown.positions:
-                found.append(read_choice(text, shown))
+                found += read_choice_file(text, problem, self.opener, self.job)
+            elif is_named or "=" in text:
+                found.append(read_choice(text, problem.declared))
             else:
                 raise UsageError(f"--given takes NAME=VALUE or a file, and {text!r} is neither")
         return found
+
+    @cached_property
+    def conditions(self) -> list["Choice"]:
+        return [each for each in self._choices if each[0] in self.problem.shown.positions]
 
     @cached_property
     def givens(self) -> list[Given]:
@@ -180,18 +230,29 @@ class Request:
         if not self.quiet and (because := self.because()):
             self.note(f"there is no solution{because}")
 
-    def _wanted_shares(self, path: str) -> list[Share]:
-        from fairdraw.api.fitting import wanted_shares
+    def table(self, path: str, units: str | None = None) -> "Rows":
+        from fairdraw.formats.tables.reading import read_table
+
+        return read_table(path, self.problem.finite(), self.job, self.opener, units)
+
+    def _wanted_shares(self) -> list[Share] | None:
+        if self.shares is None:
+            if self.units is not None or self.skip_invalid:
+                raise UsageError("--units and --skip-invalid go with --shares")
+            return None
+        from fairdraw.api.wanted_shares import wanted_shares
         from fairdraw.formats.tables.reading import TableFile
         from fairdraw.formats.weight_files import holds_numbers, parse_numbers
 
-        stated: Any = path
-        if not os.path.isdir(path):
-            if not holds_numbers(file := TableFile(read_bytes(path), path, self.problem)):
-                stated = file.rows()
-            elif not (stated := parse_numbers(file.data, path, self.problem.shown, "share")):
-                raise ReadError(path, None, "the file has no shares")
-        return wanted_shares(self.posed, stated, self.job)
+        path = self.shares
+        stated: Any
+        if os.path.isdir(path) or self.units is not None:
+            stated = self.table(path, self.units)
+        elif not holds_numbers(file := TableFile(self.opener.whole(path), self.problem)):
+            stated = file.rows()
+        elif not (stated := parse_numbers(file.content, self.problem.shown, "share")):
+            raise ReadError(path, None, "the file has no shares")
+        return wanted_shares(self.posed, stated, self.job, self.units, self.skip_invalid)
 
     def solutions(
         self, *, draws: bool = True, patient: bool = False, **parameters: Any
@@ -204,10 +265,10 @@ class Request:
         job, given, columns = self.job, self.givens, self.problem.shown
         weights = {}
         if self.weights is not None:
-            from fairdraw.formats.weight_files import read_weight_file
+            from fairdraw.formats.weight_files import parse_numbers
 
-            weights = read_weight_file(self.weights, columns)
-        shares = None if self.shares is None else self._wanted_shares(self.shares)
+            weights = parse_numbers(self.opener.whole(self.weights), columns, "weight")
+        shares = self._wanted_shares()
         options: Any = {"engine": self.engine, "order": self.order or None, "gap": self.gap}
         options |= {"executor": self.executor, "cubes": self.cubes, "given": given}
         options["work"] = PATIENT_BUDGET if patient else None if draws else 0
@@ -257,16 +318,29 @@ class Request:
 
     @contextlib.contextmanager
     def destination(self) -> Iterator[IO[bytes]]:
+        """If its reader closes it, the block ends early and the command goes on to its status."""
         if not self.to_file:
-            yield sys.stdout.buffer
-            sys.stdout.buffer.flush()
-        else:
-            with write_whole(str(self.output)) as file:
+            with standard_output() as file:
                 yield file
+            return
+        with (
+            contextlib.suppress(BrokenPipeError),  # the path may be that of a pipe
+            write_whole(str(self.output), self.opener.inputs) as file,
+        ):
+            yield file
 
     def answer(self, text: str) -> None:
+        self.answer_in_parts([text])
+
+    def answer_in_parts(self, parts: Iterable[str]) -> None:
+        """Writes each as it comes. All are worked out even if nobody reads on."""
+        parts = iter(parts)
         with self.destination() as file:
-            file.write(text.encode(errors="backslashreplace"))
+            for text in parts:
+                file.write(text.encode(errors="backslashreplace"))
+                file.flush()
+        for _ in parts:  # one of them may still turn the answer into a no
+            pass
 
     def note(self, text: str) -> None:
         if not self.quiet:

@@ -12,6 +12,7 @@ from fairdraw.api.samples import Samples, problem_behind
 from fairdraw.cli.answers import Row
 from fairdraw.cli.options import NOT_FOR_CHOOSING, Action, command
 from fairdraw.cli.request import Request
+from fairdraw.cli.streams import print_result
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.cli.values import PATH, amount, ratio
 from fairdraw.errors import UsageError
@@ -56,9 +57,8 @@ def _deliver(
     request.note(note)
     if request.json and request.to_file:
         common = {"rows": len(found), "seed": found.seed, "method": found.method}
-        click.echo(
-            json_text(common | facts | {"guarantee": found.guarantee, "seconds": request.seconds})
-        )
+        facts = common | facts | {"guarantee": found.guarantee, "seconds": request.seconds}
+        print_result(json_text(facts) + "\n")
 
 
 def _score(found: Selection) -> Row:
@@ -168,7 +168,7 @@ def pareto(
     """
     form, population = chosen_format(request, form, recipe["k"]), _population(request)
     objectives = Objectives(population.problem, minimize, maximize)
-    with figure_file(plot) as figure:
+    with figure_file(plot, request.opener) as figure:
         with request.timing("choose"):
             front = find_front(
                 population, objectives, Recipe(method=request.method, **recipe), request.chosen_seed
@@ -185,7 +185,7 @@ def pareto(
 
 
 @command(
-    only="--seed --timeout --memory --output --json --quiet",
+    only="--encoding --seed --timeout --memory --output --json --quiet",
     advice="try a higher --min-support, or -k",
     metavar="DATABASE",
     writes=None,
@@ -229,7 +229,11 @@ def patterns(
         request.json = checked_suffix(request.output, (".csv", ".tsv", *JSON)) in JSON
     with request.timing("read"):
         found = Patterns(
-            request.model, min_support, memory=request.memory, progress=not request.quiet
+            request.model,
+            min_support,
+            encoding=request.opener.encoding_of(request.model),
+            memory=request.memory,
+            progress=not request.quiet,
         )
     form = chosen_format(request, form, k or rows, has_model=False)
     with request.timing("choose"):

@@ -7,8 +7,10 @@ import click
 
 from fairdraw.api.model import model_of
 from fairdraw.cli.answers import Row, fault_records, faults_text
-from fairdraw.cli.options import DEFINITE_NO, NOT_FOR_CHOOSING, Action, command
+from fairdraw.cli.options import NOT_FOR_CHOOSING, Action, command
 from fairdraw.cli.request import Request
+from fairdraw.cli.statuses import DEFINITE_NO
+from fairdraw.cli.streams import print_result
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.cli.values import PATH, amount
 from fairdraw.formats.json_text import json_text
@@ -101,8 +103,9 @@ def cover(
     recipe = Recipe(request.method, rows, _effort(effort), rounds, commonalities)
     recipe.check(targets["t"])
     goal = _goal(request, **targets)
+    start = None if extend is None else request.table(extend)
     with request.timing("cover"):
-        suite = make_suite(goal, recipe, extend, request.chosen_seed)
+        suite = make_suite(goal, recipe, start, request.chosen_seed)
     with request.timing("write"):
         write_samples(request, [suite], len(suite), form)
     if rows is not None and len(suite) < rows:
@@ -113,7 +116,8 @@ def cover(
         facts: Row = {"rows": len(suite), "seed": suite.seed, "method": suite.method}
         if suite.lower_bound is not None:
             facts |= {"lower_bound": suite.lower_bound, **_counts(suite.coverage)}
-        click.echo(json_text(facts | {"guarantee": suite.guarantee, "seconds": request.seconds}))
+        facts |= {"guarantee": suite.guarantee, "seconds": request.seconds}
+        print_result(json_text(facts) + "\n")
 
 
 def _suite_text(suite: Suite, bound: int, *, is_extended: bool) -> str:
@@ -167,9 +171,9 @@ def coverage(
       fairdraw sample drone.uvl -n 12 -o drones.csv
       fairdraw coverage drone.uvl drones.csv --missing 3
     """
-    with figure_file(plot) as figure:
+    with figure_file(plot, request.opener) as figure:
         goal = _goal(request, **targets)
-        table, invalid = measured_rows(goal, samples)
+        table, invalid = measured_rows(goal, request.table(samples))
         rows = table.indices
         with request.timing("cover"):
             found = measure(goal, table, invalid, missing, lambda: request.chosen_seed, estimate)
@@ -182,7 +186,8 @@ def coverage(
         lists = {"missing": found.missing, "invalid": fault_records(invalid, table)}
         request.answer(json_text(facts | {"rows": len(rows), **lists}) + "\n")
     else:
-        request.answer(_coverage_text(found, len(rows), uniform) + faults_text(invalid, table))
+        faults = faults_text(fault_records(invalid, table))
+        request.answer(_coverage_text(found, len(rows), uniform) + faults)
     return DEFINITE_NO if invalid else 0
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from fairdraw.compile.encoding.gates import SHOWN, Gates
 from fairdraw.compile.lowering import Lowering
-from fairdraw.errors import LimitError, warn
+from fairdraw.errors import LimitError, UsageError
 from fairdraw.formats.names import printable, writable_names
 from fairdraw.formats.numbers import exact_text
 from fairdraw.model.problem import Problem
@@ -35,17 +35,19 @@ def dimacs_lines(problem: Problem, path: str, job: Job) -> Iterator[str]:
                 weights[literal] = listed.get(index, Fraction(1))
                 weights.setdefault(-literal, Fraction(1))
     if problem.chains or not lowering.split.isdisjoint(problem.weights):
-        warn(path, None, "DIMACS holds no weights of chains or of wide integers")
+        raise UsageError("DIMACS holds no weights of chains or of wide integers; .fdc does")
     cleaned = writable_names(
         [*names.values()], lambda x: printable(x).strip() or "_", "DIMACS", path
     )
     for number, name in sorted(zip(names, cleaned, strict=True)):
         if name != str(number):
             yield f"c {number} {name}"
+    shown = [x for x, role in enumerate(gates.roles, 1) if role == SHOWN]
+    is_projected = len(shown) < len(gates.roles)
+    if problem.asks_for_weight:
+        yield "c t pwmc" if is_projected else "c t wmc"
     yield f"p cnf {max(len(gates.roles), bool(clauses))} {len(clauses)}"
-    if len(shown := [x for x, role in enumerate(gates.roles, 1) if role == SHOWN]) < len(
-        gates.roles
-    ):
+    if is_projected:
         yield " ".join(["c p show", *map(str, shown), "0"])
     yield from (f"c p weight {literal} {exact_text(x)} 0" for literal, x in weights.items())
     yield from (" ".join(map(str, [*clause, 0])) for clause in clauses)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from fairdraw import _native
 from fairdraw.circuit.building import CircuitBuilder, arrays_of, assemble
 from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
+from fairdraw.circuit.files.redacting import without_strings
 from fairdraw.compile.dnnf import compile_dnnf
 from fairdraw.compile.lowering import Lowering
 from fairdraw.model.coding import Coding
@@ -24,7 +25,11 @@ def compile_cubes(
 ) -> _native.Circuit:
     """The circuit depends on `count`, and not on the executor."""
     cubes = _cubes(problem, coding, count, job)
-    shared = fdc_bytes(problem, None), coding.split_names, worker_limits(executor, job)
+    shared = (
+        fdc_bytes(without_strings(problem), None),
+        coding.split_names,
+        worker_limits(executor, job),
+    )
     runs, roots, nodes, size = [], [], 0, 0
     for arrays in spread(executor, _compile_cube, shared, zip(cubes), job):
         _, branch_starts, literal_starts, literals, child_starts, children = arrays

@@ -1,6 +1,7 @@
 """Judges and completes rows of values, even partial ones or those of a projection."""
 
-from collections.abc import Iterator
+import functools
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from fairdraw.compile.lowering import Lowering
 from fairdraw.errors import UsageError, place, shorten
-from fairdraw.formats.tables.rows import Rows, mask_or_none
+from fairdraw.formats.tables.rows import Rows, mask_or_none, regrouped
 from fairdraw.model.checker import breaches
 from fairdraw.model.coding import Coding
 from fairdraw.model.packed_rows import equal_rows, rows_within
@@ -18,21 +19,37 @@ from fairdraw.runtime.job import Job
 Faults = dict[int, list[str]]
 
 _FORCED = 2  # of a literal in a completion; see native/sat/completion.hpp
+_MOST_ROWS_AT_ONCE = 2**14
 
 
 def faults(problem: Problem, table: Rows, job: Job) -> Faults:
     """For each row that is not a solution and cannot be completed to one, in order, the reasons."""
+    return _faults(problem, table, lambda: Lowering(problem, job), job)
+
+
+def faults_by_block(
+    problem: Problem, blocks: Iterable[Rows], job: Job
+) -> Iterator[tuple[Rows, Faults]]:
+    """The rows in blocks of a bounded size, each with its `faults`."""
+    lowered = functools.cache(lambda: Lowering(problem, job))
+    least = min(rows_within(2**22, problem.declared), _MOST_ROWS_AT_ONCE)
+    for block in regrouped(blocks, problem.declared, least):
+        yield block, _faults(problem, block, lowered, job)
+
+
+def _faults(problem: Problem, table: Rows, lowered: Callable[[], Lowering], job: Job) -> Faults:
     columns, rows, undecided = table[:3]
     found: Faults = {}
     unfit = np.zeros(len(rows), bool)
     if len(columns) < len(problem.finite().declared) or undecided is not None:
-        lowering = _lowering(problem, table, job)
+        _refuse_open_reals(problem, table)
+        lowering = lowered()
         for part, assumed in _assumptions(lowering, table):
             unfit[part] = np.logical_not(lowering.formula.satisfiable(assumed, job))
     # Rows that leave different variables open are checked apart, so only those that fail are.
     suspects = np.arange(len(rows)) if undecided is None else np.flatnonzero(unfit)
     for numbers, decided in _by_pattern(table, suspects):
-        step = min(rows_within(2**24, columns), 2**14)
+        step = min(rows_within(2**24, columns), _MOST_ROWS_AT_ONCE)
         own = Columns(columns.variables[at] for at in decided) if undecided is not None else columns
         for batch in np.split(numbers, range(step, len(numbers), step)):
             job.check()
@@ -56,7 +73,8 @@ def completed(problem: Problem, table: Rows, job: Job) -> Rows:
     shown = table.over(problem.shown)
     if shown.undecided is None:
         return shown
-    lowering = _lowering(problem, table, job)
+    _refuse_open_reals(problem, table)
+    lowering = Lowering(problem, job)
     indices, undecided = shown.indices.copy(), shown.undecided.copy()
     places = np.flatnonzero(undecided.any(axis=0))
     coding = Coding(Columns(problem.shown.variables[at] for at in places), lowering.split)
@@ -77,11 +95,10 @@ def completed(problem: Problem, table: Rows, job: Job) -> Rows:
     return shown._replace(indices=indices, undecided=mask_or_none(undecided))
 
 
-def _lowering(problem: Problem, table: Rows, job: Job) -> Lowering:
+def _refuse_open_reals(problem: Problem, table: Rows) -> None:
     if problem.declared.has_reals and (names := table.over(problem.shown).open_names()):
         cause = "a model with real variables takes only whole rows"
         raise UsageError(f"no value is given for {shorten(', '.join(map(repr, names)))}; {cause}")
-    return Lowering(problem, job)
 
 
 def _first_literals(lowering: Lowering, columns: Columns) -> NDArray[np.intp]:

@@ -19,7 +19,6 @@ from fairdraw.featuremodels.typed import Strings, valued
 from fairdraw.featuremodels.uvl.constraints import TIGHTNESS, Constraints
 from fairdraw.featuremodels.uvl.tokens import Line
 from fairdraw.formats.declaring import Declarations
-from fairdraw.formats.files import check_decoded
 from fairdraw.model.bounds import Intervals, merged
 from fairdraw.model.constraints import equal, one_of
 from fairdraw.model.expressions import term, within
@@ -81,7 +80,7 @@ def _sections(text: str, path: str) -> list[Line]:
         elif not token.startswith(("#", "//")):
             if at is None:
                 raise ReadError(path, number, f"expected %Relationships, not {shorten(token)!r}")
-            sections[at].tokens.append(check_decoded(token, path, number))
+            sections[at].tokens.append(token)
             sections[at].numbers.append(number)
     return sections
 

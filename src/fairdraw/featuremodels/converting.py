@@ -1,7 +1,7 @@
 """Writes a problem as UVL, FeatureIDE XML or DIMACS, with the same solutions."""
 
 from fairdraw.compile.cnf import dimacs_lines
-from fairdraw.compile.optimising import near_optimum
+from fairdraw.compile.optimising import Gap, near_optimum
 from fairdraw.errors import UsageError, check_choice, warn
 from fairdraw.featuremodels.featureide_writing import featureide_lines
 from fairdraw.featuremodels.propositional import propositional
@@ -24,12 +24,15 @@ def model_format(path: str | None, chosen: str | None) -> str:
 
 
 @collector_paused()
-def model_text(problem: Problem, form: str, path: str, job: Job) -> str:
+def model_text(problem: Problem, form: str, path: str, job: Job, gap: Gap = None) -> str:
+    if problem.objective is not None and gap is None:
+        advice = "--gap 0 writes just the best solutions, and --gap inf all (in Python, gap=)"
+        raise UsageError(f"none of the formats holds an objective; {advice}")
     _warn_of_losses(problem, form, path)
-    if form == "uvl" and problem.written is not None:
+    if form == "uvl" and problem.written is not None and gap is None:
         return "".join(f"{line}\n" for line in uvl_lines(problem.written, path))
     with job.stage("Converting") as stage:
-        problem, _ = near_optimum(problem.countable(), None, stage)
+        problem, _ = near_optimum(problem.countable(), gap, stage)
         if form == "dimacs":
             lines = dimacs_lines(problem, path, stage)
         else:
@@ -54,6 +57,8 @@ def _warn_of_losses(problem: Problem, form: str, path: str) -> None:
         keys = {key for node in problem.tree for key in node.attributes}
         lost += ["the descriptions of features"] * (DESCRIPTION in keys)
         lost += ["the attributes"] * bool(keys - {DESCRIPTION, *FLAGS})
+    if problem.menus is not None:
+        lost.append("the menus, prompts, numbers and strings")
     if remarks.rules and not (keeps_tree and form == "featureide"):
         lost.append(
             "the descriptions and tags of constraints" + ", except as comments" * keeps_tree

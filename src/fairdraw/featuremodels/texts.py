@@ -57,7 +57,8 @@ class Vocabulary:
         if written is not None and (problem.obstacle or all(map(self._is_writable, rules))):
             written = dataclasses.replace(written, rules=written.rules + rules)
             if problem.obstacle is not None:
-                return feature_problem(written, problem.source)
+                anew = feature_problem(written, problem.source)
+                return dataclasses.replace(anew, inputs=problem.inputs)
         else:
             written = None
         longer = problem.requiring(*self._constraints(text, rules, role))

@@ -45,7 +45,12 @@ def tree_problem(problem: Problem, job: Job) -> Loaded:
     weights = {name: each for name, each in problem.weights.items() if name in columns.positions}
     origin: Any = {"source": problem.source, "tree": tree, "features": problem.features}
     alone = Problem(
-        columns, tree_constraints(tree), weights=weights, remarks=problem.remarks, **origin
+        columns,
+        tree_constraints(tree),
+        weights=weights,
+        remarks=problem.remarks,
+        inputs=problem.inputs,
+        **origin,
     )
     shown = alone.projected(name for name in columns.names if name in problem.shown.positions)
     return Loaded(alone, Compiled(circuit, Coding(columns))).changed(shown)

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from fairdraw.errors import ReadError, UsageError, shorten
-from fairdraw.formats.files import check_decoded, read_bytes
+from fairdraw.formats.dot_config import read_fragment
 from fairdraw.formats.json_objects import json_members
+from fairdraw.formats.opening import Opener
 from fairdraw.formats.tables.cells import can_take
 from fairdraw.formats.tables.headings import Headings
 from fairdraw.formats.tables.reading import TableFile, read_table
@@ -17,6 +18,7 @@ from fairdraw.formats.tables.rows import Rows
 from fairdraw.formats.values import values_of_text
 from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Problem
+from fairdraw.runtime.job import Job
 
 Choice = tuple[str, Any]  # a variable, and a value, a range or a list of those
 
@@ -32,25 +34,28 @@ def read_choice(text: str, columns: Columns) -> Choice:
     return variable.name, values_of_text(variable, value)
 
 
-def read_choice_file(path: str, problem: Problem) -> list[Choice]:
-    shown = problem.shown
+def read_choice_file(path: str, problem: Problem, opener: Opener, job: Job) -> list[Choice]:
+    """The values may be those of any declared variable, whether it is shown or not."""
+    declared = problem.declared
     if os.path.isdir(path):
-        return _from_table(read_table(path, problem), path, shown)
-    file = TableFile(read_bytes(path), path, problem)
+        return _from_table(read_table(path, problem, job, opener), path)
+    file = TableFile(opener.whole(path), problem)
+    if file.kind == "kconfig" and problem.menus is not None:
+        found_at = read_fragment(file.content, problem, problem.menus).items()
+        return [(declared.names[at], declared.variables[at].values[x]) for at, x in found_at]
     if not _lists_choices(file):
-        return _from_table(file.rows(), path, shown)
-    text = file.text
+        return _from_table(file.rows(), path)
+    text = file.content.text
     entries: list[tuple[int, str, Any]]
     if has_values := file.kind == "json":
         entries = json_members(text, path, '{"Spi": true}')
     else:
         entries = [(line, content, None) for line, content in _content_lines(text)]
-    found, names = [], Headings(shown, path)
+    found, names = [], Headings(declared, path)
     for line, name, value in entries:
         try:
-            check_decoded(name, path, line)
             if not has_values:
-                found.append(read_choice(_respelled(name, names, line), shown))
+                found.append(read_choice(_respelled(name, names, line), declared))
                 continue
             variable = names.variable(name, line)
             if value is not None or variable.find(None) is not None:  # null leaves it undecided
@@ -68,18 +73,18 @@ def _content_lines(text: str) -> Iterator[tuple[int, str]]:
 def _lists_choices(file: TableFile) -> bool:
     """Such a list may have ranges and sets of values, and says nothing of what it leaves out."""
     if file.kind == "json":
-        is_wrapped = re.search(r":\s*+\{", file.text)
-        return file.text.lstrip().startswith("{") and not is_wrapped
-    if file.kind != "sheet" or not file.text:
+        is_wrapped = re.search(r":\s*+\{", file.content.text)
+        return file.content.text.lstrip().startswith("{") and not is_wrapped
+    if file.kind != "sheet" or file.content.is_workbook:
         return False
-    top = [content for _, content in itertools.islice(_content_lines(file.text), 2)]
+    top = [content for _, content in itertools.islice(_content_lines(file.content.text), 2)]
     if len(top) == 2 and (first := file.names.find(top[0])) is not None:
         return not can_take(first, top[1:])  # or else it is a table of one column
     if not top or file.names.find(top[0]) is not None:
         return True
     if "=" in top[0] and not top[0].startswith("sep="):  # a header may have such a name
         return file.names.known(re.split("[,;\t]", top[0])) == 0
-    return all(len(cells) == 1 for _, cells in file.layout.top)
+    return all(len(cells) == 1 for _, cells in file.layouts[""].top)
 
 
 def _respelled(entry: str, names: Headings, line: int) -> str:
@@ -93,12 +98,12 @@ def _respelled(entry: str, names: Headings, line: int) -> str:
     return names.variable(name, line).name + mark + value
 
 
-def _from_table(rows: Rows, path: str, shown: Columns) -> list[Choice]:
+def _from_table(rows: Rows, path: str) -> list[Choice]:
     if len(rows.indices) != 1:
         raise ReadError(path, None, f"a table of choices has one row, not {len(rows.indices):,}")
     undecided = set(rows.open_names())
     pairs = zip(rows.columns.variables, rows.indices[0].tolist(), strict=True)
-    kept = ((v, at) for v, at in pairs if v.name in shown.positions and v.name not in undecided)
+    kept = ((v, at) for v, at in pairs if v.name not in undecided)
     return [(variable.name, variable.values[index]) for variable, index in kept]
 
 

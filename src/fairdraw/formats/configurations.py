@@ -1,12 +1,12 @@
 """The formats that take a file for each sample: FeatureIDE's configurations, and .config."""
 
-import os
 from collections.abc import Iterator
 
 from fairdraw.errors import UsageError
 from fairdraw.formats.dot_config import config_files
-from fairdraw.formats.files import suffix_of, write_folder, write_whole
+from fairdraw.formats.files import suffix_of
 from fairdraw.formats.names import printable, writable_names
+from fairdraw.formats.outputs import write_folder, write_whole
 from fairdraw.model.packed_rows import Batches
 from fairdraw.model.problem import Columns, Problem
 
@@ -48,11 +48,10 @@ def write_configurations(
         if rows != 1:
             kind = "an .xml" if form == "featureide" else "a .config"
             raise UsageError(f"{kind} file holds one configuration; name a folder for several")
-        with write_whole(path) as file:
+        # Kconfig's own tools keep the file that they replace, too.
+        with write_whole(path, problem.inputs, keeps_old=form == "config") as file:
             file.writelines(documents)
         return
-    with write_folder(path) as folder:
+    with write_folder(path, problem.inputs) as add:
         for number, document in enumerate(documents, 1):
-            name = f"{number:0{max(5, len(str(rows)))}}{suffix}"
-            with open(os.path.join(folder, name), "xb") as file:
-                file.write(document)
+            add(f"{number:0{max(5, len(str(rows)))}}{suffix}", document)

@@ -8,9 +8,11 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from fairdraw.errors import ReadError
-from fairdraw.formats.files import check_decoded, line_at
+from fairdraw.formats.content import Content
+from fairdraw.formats.files import line_at
 
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
+_FLAG = re.compile(r"-+[A-Za-z][A-Za-z0-9_.=,-]*")  # such as -O2, which can call no function
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^\s|\s$|^$')
 MOST_TITLES = 10
 
@@ -23,10 +25,11 @@ class Sheet(NamedTuple):
 
     above: list[Record]  # mostly a title
     records: Iterator[Record]
+    empty_rows: list[int]  # the line of the first, once `records` has passed it
 
 
 def csv_cell(text: str) -> str:
-    if _FORMULA.match(text):
+    if _FORMULA.match(text) and not _FLAG.fullmatch(text):
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
@@ -36,8 +39,10 @@ def cell_text(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def csv_sheet(text: str, path: str, score: Score) -> Sheet:
+def csv_sheet(content: Content, score: Score) -> Sheet:
     """The line where the table starts also tells the separator."""
+    runs: Iterator[str] = (run for _, run in content.texts())
+    text = "".join(itertools.islice(runs, 2))  # a last line with no line end comes by itself
     skipped, declared = 0, re.match(r"sep=(.)\n", text)
     if declared:
         skipped, text = 1, text[declared.end() :]
@@ -72,9 +77,10 @@ def csv_sheet(text: str, path: str, score: Score) -> Sheet:
         for line in top
         if line.start() < start
     ]
-    return Sheet(
-        above, _records(text[start:], path, separator, skipped + text.count("\n", 0, start))
-    )
+    skipped += text.count("\n", 0, start)
+    runs = itertools.chain([text[start:]], runs)
+    empty_rows: list[int] = []
+    return Sheet(above, _records(runs, content.path, separator, skipped, empty_rows), empty_rows)
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -85,18 +91,26 @@ def _cells(line: str, separator: str) -> list[str]:
     return list(map(cell_text, cells))
 
 
-def _records(text: str, path: str, separator: str, skipped: int) -> Iterator[Record]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    width = None
+def _records(
+    runs: Iterator[str], path: str, separator: str, skipped: int, empty_rows: list[int]
+) -> Iterator[Record]:
+    lines = itertools.chain.from_iterable(map(io.StringIO, runs))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    width, blank_line = None, None
     try:
         for record in reader:
             # A lone "" is a value: the empty string, in a table of one column.
             if (joined := "".join(record)).strip() or (record == [""] and width == 1):
-                check_decoded(joined, path, reader.line_num + skipped)
                 while len(record) > (width or 0) and not record[-1].strip():  # spare separators
                     record.pop()
                 width = width or len(record)
                 cells = list(map(cell_text, record)) if "'" in joined else record
                 yield reader.line_num + skipped, cells
+                if blank_line and not empty_rows:
+                    empty_rows.append(blank_line)
+            elif width == 1:  # a blank line is then a row, unless the table ends with it
+                blank_line = blank_line or reader.line_num + skipped
+            elif len(record) == width and not empty_rows:
+                empty_rows.append(reader.line_num + skipped)
     except csv.Error as error:
         raise ReadError(path, reader.line_num + skipped, f"is not valid CSV: {error}") from None

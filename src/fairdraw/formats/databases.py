@@ -1,14 +1,16 @@
-"""Reads transactions: FIMI's lists of item numbers, CSV of 0 and 1, and CP4IM's matrices."""
+"""Reads transactions: FIMI's lists of item numbers, and tables and matrices of 0 and 1."""
 
 import itertools
 import re
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
-from fairdraw.errors import ReadError, UsageError, shorten, warn
-from fairdraw.formats.files import check_decoded, decode, is_workbook, read_bytes, suffix_of
+from fairdraw.errors import ReadError, UsageError, shorten
+from fairdraw.formats.content import Content
+from fairdraw.formats.files import suffix_of
 from fairdraw.formats.tables.headings import is_id, is_notes
-from fairdraw.formats.tables.sheets import read_sheet
+from fairdraw.formats.tables.marks import is_mostly_marks
+from fairdraw.formats.tables.sheets import only_table
 from fairdraw.formats.values import TICKS, TRUTHS, index_of_text
 from fairdraw.model.expressions import Variable
 
@@ -34,30 +36,34 @@ def database_of(transactions: Iterable[Iterable[Hashable]]) -> Database:
     )
 
 
-def read_database(path: str) -> Database:
-    if is_workbook(data := read_bytes(path)):
-        return _from_sheet(data, path)
-    text = decode(data, path)
+def read_database(file: Content) -> Database:
+    if file.is_workbook:
+        return _from_sheet(file)
+    path, text = file.path, file.text
     lines = [(at, x) for at, x in enumerate(text.split("\n"), 1) if x.strip() and x[0] not in "#%@"]
     if not lines:
         raise ReadError(path, None, "the file has no transaction")
     tops = "\n".join(content for _, content in lines[:12])
     if suffix_of(path) in (".csv", ".tsv") or re.search(r"[,;]|[^\d\s].*\t", tops):
-        return _from_sheet(data, path)
+        return _from_sheet(file)
     rows = []
     for line, content in lines:
-        if stray := re.search(r"(?<!\S)(?![0-9]+(?!\S))\S+", check_decoded(content, path, line)):
+        if stray := re.search(r"(?<!\S)(?![0-9]+(?!\S))\S+", content):
             raise ReadError(path, line, f"{shorten(stray[0])!r} is not the number of an item")
         rows.append([word.lstrip("0") or "0" for word in content.split()])
-    if len(rows[0]) > 2 and all(set(row) <= {"0", "1"} for row in rows):  # a list has no item twice
-        warn(path, None, "this is a matrix as in CP4IM, so its first column is a class and no item")
-        records = [(line, row[1:]) for (line, _), row in zip(lines, rows, strict=True)]
+    if not all(set(row) <= {"0", "1"} for row in rows):
+        return database_of(rows)
+    if any(len(set(row)) < len(row) for row in rows):  # a list has no item twice
+        records = [(line, row) for (line, _), row in zip(lines, rows, strict=True)]
         return _from_matrix(None, records, path)
+    if {len(row) for row in rows} == {2} and ["1", "0"] in rows:  # and lists are mostly sorted
+        cause = "this may be a matrix or lists of the items 0 and 1"
+        raise ReadError(path, lines[0][0], f"{cause}; use commas for a matrix, or sort each list")
     return database_of(rows)
 
 
-def _from_sheet(data: bytes, path: str) -> Database:
-    every = list(read_sheet(data, path, lambda cells: len(cells) > 1).records)
+def _from_sheet(file: Content) -> Database:
+    path, every = file.path, only_table(file, lambda cells: len(cells) > 1, is_mostly_marks)
     flagged = (
         at
         for at, (_, cells) in enumerate(every[:12])
@@ -74,8 +80,6 @@ def _from_sheet(data: bytes, path: str) -> Database:
     line, header = records[0]
     names = [cell.strip() for cell in header]
     if skipped := [at for at, name in enumerate(names) if _is_label(name, at, records[1:])]:
-        listed = shorten(", ".join(repr(names[at]) for at in skipped))
-        warn(path, line, f"these columns are not items, and are skipped: {listed}")
         records = [(n, [x for at, x in enumerate(row) if at not in skipped]) for n, row in records]
         names = [cell.strip() for cell in records[0][1]]
     if "" in names or len(set(names)) < len(names):

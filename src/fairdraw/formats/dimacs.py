@@ -8,20 +8,21 @@ from numpy.typing import NDArray
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
 from fairdraw.formats.dimacs_factor import Factor
 from fairdraw.formats.dimacs_weights import WeightLines
-from fairdraw.formats.files import check_decoded
-from fairdraw.formats.literals import LITERAL, Names, literals_of, scan, unreadable
+from fairdraw.formats.literals import LITERAL, Names, check_length, literals_of, scan, unreadable
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.expressions import Expression
-from fairdraw.model.problem import Booleans, Columns, Constraint, Problem
+from fairdraw.model.features import COMMENTS, Remarks
+from fairdraw.model.problem import Booleans, Columns, Constraint, Problem, Weights
 
 MOST_VARIABLES = 10_000_000
 
 _AMOUNT = re.compile(r"\d{1,18}", re.A)
 _TASKS = ("mc", "wmc", "pmc", "pwmc", "wpmc")
 # What other counters obey, and what looks like a slip for a line that we do.
-_INSTRUCTION = re.compile(
-    r"(?i)c\s*(p\s+\w+|weights?|w|ind|show|vp|max|proj\w*)(\s+[-+]?\.?\d\S*)+"
-)
+_PROJECTION = re.compile(r"(?i)c\s*(p\s+)?(ind|(opt)?show|vp|max|proj\w*)(\s+\d+)+\s+0")
+_WEIGHT = re.compile(r"(?i)c\s*(p\s+)?(weights?|w)(\s+[-+]?\.?\d\S*){2,}")
+# SATLIB's files close with the first. Cachet's close with the second, and overstate their length.
+_END_MARKS = ("%", "c query node")
 
 
 def read_dimacs(text: str, path: str) -> Problem:
@@ -38,11 +39,12 @@ class _Reader:
         self.weights = WeightLines(path)
         self.task: tuple[str, int] | None = None  # with its line
         self.factor = Factor(path)
-        self.skipped: set[str] = set()
+        self.is_closed = self.has_comments = False
 
     def read(self, text: str) -> Problem:
         literals, lines, others, names = scan(text, with_names=True)
         for content, line in others:
+            self.is_closed = content.strip() in _END_MARKS
             if content.strip() != "%":
                 self._directive(content.strip(), line)
             elif (
@@ -58,35 +60,27 @@ class _Reader:
         kind, count, promised = self.header
 
         clauses = self._clauses(literals, lines, *self.header)
-        if promised not in (len(clauses), found := len(clauses) + len(self.parities)):
-            cause = f"the header promises {promised} clauses, but the file has {found}"
-            warn(self.path, self.header_line, cause)
+        if promised != len(clauses):  # some writers leave the parities out of the header
+            found = len(clauses) + len(self.parities)
+            check_length(self.path, self.header_line, promised, found, "clauses", self.is_closed)
         declared = Booleans(self._all_names(count, names))
-        projection = self._projection(count)
         parities = [self._parity(literals, line, declared) for literals, line in self.parities]
-        weights = self.weights.resolve(declared, projection, scaled=kind != "wcnf")
-        self._check_task(projection is not None and len(projection) < count)
-        return self.factor.applied(
-            Problem(declared, parities, clauses, projection, weights, self.path)
+        task = self.task[0] if self.task else None
+        projection = self._projection(count) if task is None or "p" in task else None
+        weights: Weights = {}
+        if task is None or "w" in task:
+            weights = self.weights.resolve(declared, projection, scaled=kind != "wcnf")
+        problem = Problem(
+            declared,
+            parities,
+            clauses,
+            projection,
+            weights,
+            self.path,
+            remarks=Remarks(unread=[COMMENTS] if self.has_comments else []),
+            asks_for_weight=task is not None and "w" in task,
         )
-
-    def _check_task(self, is_projected: bool) -> None:
-        """The lines that are there decide, where the competition's `c t` line says otherwise."""
-        if self.task is None:
-            return
-        task, line = self.task
-        if is_projected and "p" not in task:
-            cause = "asks for a count of all variables, but the file's projection is counted"
-            warn(self.path, line, f"'c t {task}' {cause}; delete its 'c ind' or 'c p show' lines")
-        if "p" in task and not self.shown:
-            cause = (
-                "asks for a projection, but no 'c p show' line gives one, so all variables count"
-            )
-            warn(self.path, line, f"'c t {task}' {cause}")
-        if self.weights and "w" not in task:
-            warn(
-                self.path, line, f"'c t {task}' asks for no weights, but samples follow the file's"
-            )
+        return self.factor.applied(problem)
 
     def _directive(self, content: str, line: int) -> None:
         match content.split():
@@ -106,10 +100,11 @@ class _Reader:
                 self.weights.add("w", words, line)
             case ["p", *words]:
                 self._header(words, line)
-            case _ if other := _INSTRUCTION.fullmatch(content):
-                if (start := content[: other.end(1)]) not in self.skipped:
-                    self.skipped.add(start)
-                    warn(self.path, line, f"{shorten(start)!r} lines are taken as mere comments")
+            case _ if _PROJECTION.fullmatch(content):
+                cause = f"{shorten(content, 30)!r} may be meant as a projection"
+                raise ReadError(self.path, line, f"{cause}; start it with 'c p show', or delete it")
+            case _ if _WEIGHT.fullmatch(content):
+                self.weights.add_unclear(content, line)
             case _ if content.startswith("x"):
                 self.parities.append((self._list(content[1:].split(), line), line))
             case _ if re.match("[-+0-9]", content) and not all(
@@ -117,8 +112,9 @@ class _Reader:
             ):
                 raise unreadable(content, self.path, line)
             case _ if content and not content.startswith("c"):
-                check_decoded(content, self.path, line)
                 raise ReadError(self.path, line, f"cannot read the line {shorten(content)!r}")
+            case ["c", _, *_]:
+                self.has_comments = True
 
     def _list(self, words: list[str], line: int) -> list[int]:
         numbers = literals_of(words[:-1] if words[-1:] == ["0"] else words, self.path, line)
@@ -177,14 +173,10 @@ class _Reader:
         numbers, lines, texts = comments
         if len(texts) == 0:
             return list(map(str, range(1, count + 1)))
-        is_plain = np.array_equal(numbers, np.arange(1, count + 1)) and len(set(texts)) == count
-        if is_plain and "".join(texts).isascii():
+        if np.array_equal(numbers, np.arange(1, count + 1)) and len(set(texts)) == count:
             return texts
         named = dict(zip(numbers[::-1].tolist(), range(len(texts))[::-1], strict=True))
         names = [texts[named[n]] if n in named else str(n) for n in range(1, count + 1)]
-        if not "".join(names).isascii():
-            for number in filter(named.__contains__, range(1, count + 1)):
-                check_decoded(names[number - 1], self.path, int(lines[named[number]]))
         if len(set(names)) == count:
             return names
         taken = {str(number) for number in range(1, count + 1) if number not in named}
@@ -200,6 +192,10 @@ class _Reader:
         return names
 
     def _projection(self, count: int) -> tuple[int, ...] | None:
+        if self.task is not None and not self.shown:
+            task, line = self.task
+            cause = f"'c t {task}' asks for a projection, but no 'c p show' line gives one"
+            raise ReadError(self.path, line, f"{cause}; add one, or take the p out of the task")
         for numbers, line in self.shown:
             for number in numbers:
                 self._check_range(number, count, line)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from fairdraw.errors import ReadError, warn
+from fairdraw.errors import ReadError, shorten, warn
 from fairdraw.formats.numbers import parse_number
 from fairdraw.model.problem import Columns, Weights
 
@@ -58,6 +58,10 @@ class WeightLines:
             warn(self._path, line, f"this replaces the weight of {literal} on line {earlier}")
         self._given[literal] = weight, line
 
+    def add_unclear(self, content: str, line: int) -> None:
+        """Takes a comment that may be meant as weights."""
+        self._refuse(line, f"{shorten(content, 30)!r} looks like weights, but is not 'c p weight'")
+
     def resolve(self, declared: Columns, shown: tuple[int, ...] | None, *, scaled: bool) -> Weights:
         """With `scaled`, 'w' lines are odds: each pair adds up to 1, and defaults to halves."""
         scaled = scaled and self._dialect == "w"
@@ -73,7 +77,9 @@ class WeightLines:
         if shown is not None and (hidden := lines.keys() - {position + 1 for position in shown}):
             cause = "weights of variables outside the projection have no effect"
             warn(self._path, min(lines[number] for number in hidden), cause)
-        return weights if self._fault is None else _Unusable(list(weights), self._fault)
+        if self._fault is not None:
+            return _Unusable(list(weights or declared.names), self._fault)
+        return weights
 
     def _pair(self, number: int, line: int, scaled: bool) -> dict[int, Fraction]:
         signs = enumerate((-number, number))

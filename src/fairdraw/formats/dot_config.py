@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.errors import ReadError, UsageError, shorten, warn
-from fairdraw.formats.files import check_decoded
+from fairdraw.errors import ReadError, UsageError, shorten, suggestion, warn
+from fairdraw.formats.content import Content
 from fairdraw.model.evaluation import evaluate_all
 from fairdraw.model.expressions import Variable
 from fairdraw.model.menus import Menus
@@ -36,6 +36,11 @@ def unquoted(value: str, *, is_escaped: bool) -> str | None:
         return value[1:-1] if re.fullmatch('".*"', value) else None
     match = _QUOTED.match(value)
     return None if match is None else re.sub(r"\\(.)", r"\1", match[1])
+
+
+def string_in(line: str) -> str:
+    """What a line of a file assigns to a string option, as it is written. Empty for any other."""
+    return "" if line.lstrip().startswith("#") else line.partition('="')[2]
 
 
 def _holding(
@@ -81,7 +86,7 @@ def read_assignments(content: str, path: str, prefix: str) -> Iterator[tuple[str
     statement = re.compile(rf"{name}=(.*)|# {name} is not set")
     for line, text in enumerate(content.split("\n"), 1):
         if match := statement.match(text):
-            value = match[2] and check_decoded(match[2], path, line).rstrip()
+            value = match[2] and match[2].rstrip()
             yield match[1] or match[3], value, line
         elif text.strip() and not text.lstrip().startswith("#"):
             cause = f"expected {prefix}NAME=VALUE or a comment, but found {shorten(text)!r}"
@@ -94,12 +99,17 @@ def warn_of_unknown(unknown: list[Mention]) -> None:
         warn(*unknown[0][1:], f"symbols that the tree lacks are skipped: {names}")
 
 
-def read_configs(files: Iterable[tuple[str, str]], problem: Problem, menus: Menus) -> NDArray[Any]:
-    """A row of all declared variables for each path and text. A symbol that is left out is n."""
+def read_configs(
+    files: Iterable[Content], problem: Problem, menus: Menus, unknown: list[Mention]
+) -> NDArray[Any]:
+    """A row of all declared variables for each file. A symbol that is left out is n.
+
+    The symbols that the tree lacks are added to `unknown`.
+    """
     columns, listed = problem.declared, []
-    unknown: list[Mention] = []
     deciding: list[tuple[int, str, Mention]] = []
-    for number, (path, text) in enumerate(files):
+    for number, content in enumerate(files):
+        path, text = content.path, content.lenient_text
         if not text.strip():
             raise ReadError(path, None, "the file is empty")
         listed.append(row := np.zeros(len(columns), columns.index_type))
@@ -110,9 +120,27 @@ def read_configs(files: Iterable[tuple[str, str]], problem: Problem, menus: Menu
                 deciding.append((number, f"{menus.prefix}{name}={value}\n", (name, path, line)))
             elif name not in menus.undrawn and value not in (None, "n"):
                 unknown.append((name, path, line))
-    warn_of_unknown(unknown)
-    _warn_of_other_values(deciding, problem, menus, rows := np.array(listed))
+    rows = np.array(listed, columns.index_type).reshape(len(listed), len(columns))
+    _refuse_other_values(deciding, problem, menus, rows)
     return rows
+
+
+def read_fragment(content: Content, problem: Problem, menus: Menus) -> dict[int, int]:
+    """By position, the value index of each variable that a file mentions. The rest stay open."""
+    path, columns, found = content.path, problem.declared, {}
+    written = {line.text for line in menus.lines}
+    for name, value, line in read_assignments(content.lenient_text, path, menus.prefix):
+        if (at := columns.positions.get(name)) is not None:
+            found[at] = _index(columns.variables[at], value, path, line)
+        elif value in (None, "n") or f"{menus.prefix}{name}={value}\n" in written:
+            continue
+        elif name in menus.undrawn:
+            cause = f"{name} is not drawn, and cannot be {shorten(str(value))} in this model"
+            raise ReadError(path, line, f"{cause}; --base sets numbers and strings")
+        else:
+            hint = suggestion(name, columns.names)
+            raise ReadError(path, line, f"the tree has no symbol {shorten(name)!r}{hint}")
+    return found
 
 
 def _index(variable: Variable, value: str | None, path: str, line: int) -> int:
@@ -123,14 +151,15 @@ def _index(variable: Variable, value: str | None, path: str, line: int) -> int:
     return values.index(value or "n")
 
 
-def _warn_of_other_values(
+def _refuse_other_values(
     found: list[tuple[int, str, Mention]], problem: Problem, menus: Menus, rows: NDArray[Any]
 ) -> None:
-    """A row is judged with the model's numbers and strings, whatever its file has."""
+    """A row can be judged only with the model's own numbers and strings."""
     texts = {text for _, text, _ in found}
     lines = [line for line in menus.lines if line.text in texts] if found else []
     holding = _holding(lines, problem, rows)
     for number, text, (name, path, line) in found:
         if not any(holding[number, at] for at, each in enumerate(lines) if each.text == text):
-            cause = f"other symbols depend on {name}, and are judged by the model's value of it"
-            return warn(path, line, f"{cause}; --base FILE with --vary '*' sets that")
+            cause = f"other symbols depend on {name}, and the model has another value for it"
+            advice = f"to judge the file by its own, pass --base {path} --vary '*'"
+            raise ReadError(path, line, f"{cause}; {advice}")

@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from fairdraw.errors import ReadError, shorten
-from fairdraw.formats.files import check_decoded, line_at, suffix_of
+from fairdraw.formats.content import Content
+from fairdraw.formats.files import line_at, suffix_of
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"(?=\s*+(:)?)|([{}\n])')
+_OPENING, _COMMA_OR_END = re.compile(r"\s*(\[)\s*"), re.compile(r"\s*([],])\s*")
 
 
 def is_json(text: str, path: str) -> bool:
@@ -18,25 +20,65 @@ def is_json(text: str, path: str) -> bool:
 
 def parse_json(text: str, path: str, line: int = 1, **hooks: Any) -> Any:
     """`line` is where the text starts. Without `hooks`, no object may have a key twice."""
-
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(found := dict(pairs)) < len(pairs):
-            key = next(key for key, times in Counter(key for key, _ in pairs).items() if times > 1)
-            at = line - 1 + line_at(text, max(text.rfind(json.dumps(key, ensure_ascii=False)), 0))
-            raise ReadError(path, at, f"{shorten(key)!r} is given twice")
-        return found
-
-    if not text.isascii():
-        for number, content in enumerate(text.split("\n"), line):
-            check_decoded(content, path, number)
     try:
-        return json.loads(text, **hooks or {"object_pairs_hook": unique})
-    except json.JSONDecodeError as error:
-        raise ReadError(path, line - 1 + error.lineno, f"is not valid JSON: {error.msg}") from None
-    except RecursionError:
-        raise ReadError(path, line, "its brackets are nested too deeply") from None
-    except ValueError:
-        raise ReadError(path, line, "it has a number with thousands of digits") from None
+        return json.loads(text, **hooks) if hooks else _DECODER.decode(text)
+    except (ValueError, RecursionError) as error:
+        raise _read_error(error, text, path, line) from None
+
+
+def array_items(content: Content) -> Iterator[tuple[int, Any]]:
+    """The objects and lists in a JSON array, each with its line, as the file is read."""
+    text, at, line, runs = "", 0, 1, content.texts()
+    expected = _OPENING
+    while True:
+        try:
+            # What has failed to parse is either wrong, or goes on in the next run of lines.
+            if (mark := expected.match(text, at)) is None:
+                raise json.JSONDecodeError("Expecting ',' or ']'", text, at)
+            if mark[1] == "]":
+                break
+            item, end = _DECODER.raw_decode(text, mark.end())
+        except (ValueError, RecursionError) as error:
+            is_at_end = isinstance(error, json.JSONDecodeError) and not text[error.pos :].strip()
+            _, following = next(runs, (0, "")) if is_at_end else (0, "")
+            if not following:
+                raise _read_error(
+                    error, text, content.path, line - text.count("\n", 0, at)
+                ) from None
+            text, at = text[at:] + following, 0
+            continue
+        yield line + text.count("\n", at, mark.end()), item
+        line += text.count("\n", at, end)
+        at, expected = end, _COMMA_OR_END
+    if text[mark.end() :].strip() or any(run.strip() for _, run in runs):
+        raise ReadError(content.path, line, "is not valid JSON: it goes on after its array")
+
+
+class _RepeatedKey(ValueError):
+    pass
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(found := dict(pairs)) < len(pairs):
+        times = Counter(key for key, _ in pairs)
+        raise _RepeatedKey(next(key for key in times if times[key] > 1))
+    return found
+
+
+_DECODER = json.JSONDecoder(object_pairs_hook=_unique)
+
+
+def _read_error(error: Exception, text: str, path: str, line: int) -> ReadError:
+    """`line` is where the text starts."""
+    if isinstance(error, json.JSONDecodeError):
+        return ReadError(path, line - 1 + error.lineno, f"is not valid JSON: {error.msg}")
+    if isinstance(error, _RepeatedKey):
+        (key,) = error.args
+        at = line_at(text, max(text.rfind(json.dumps(key, ensure_ascii=False)), 0))
+        return ReadError(path, line - 1 + at, f"{shorten(key)!r} is given twice")
+    if isinstance(error, RecursionError):
+        return ReadError(path, line, "its brackets are nested too deeply")
+    return ReadError(path, line, "it has a number with thousands of digits")
 
 
 def json_members(text: str, path: str, example: str) -> list[tuple[int, str, Any]]:

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.errors import ReadError, shorten
-from fairdraw.formats.files import check_decoded
+from fairdraw.errors import ReadError, shorten, warn
 
 LITERAL = re.compile(r"[-+]?\d{1,9}", re.A)
 _WITH_ODD_SPACE = r"(?m)^[-+0-9 \t]*+[^\S\t-\r ].*"
@@ -45,12 +44,18 @@ def scan(text: str, *, with_names: bool = False) -> Scan:
     return Scan(literals[:count], lines[:count], numbered, Names(numbers, name_lines, names))
 
 
-def read_literals(text: str, path: str) -> tuple[NDArray[np.int32], NDArray[np.uint32]]:
-    """The integers of a text that holds nothing else, and the line of each."""
-    found = scan(text)
-    for content, line in found.others[:1]:
-        raise unreadable(content, path, line)
-    return found.literals, found.lines
+def check_length(
+    path: str, line: int, promised: int, found: int, items: str, is_closed: bool = False
+) -> None:
+    """Refuses a file that is cut short. Writers often miscount by one, so that passes.
+
+    `is_closed` says that the file has a closing mark, and so is known to be whole.
+    """
+    cause = f"the header promises {promised} {items}, but the file has {found}"
+    if promised - found > 1 and not is_closed:
+        raise ReadError(path, line, f"{cause}; if it is not cut short, correct the header")
+    if promised != found:
+        warn(path, line, cause)
 
 
 def literals_of(words: list[str], path: str, line: int) -> list[int]:
@@ -63,5 +68,4 @@ def literals_of(words: list[str], path: str, line: int) -> list[int]:
 def unreadable(content: str, path: str, line: int) -> ReadError:
     """For text in which some word is not a literal."""
     word = next(word for word in re.findall(r"\S+", content, re.A) if not LITERAL.fullmatch(word))
-    check_decoded(word, path, line)
     return ReadError(path, line, f"expected a literal, but found {shorten(word)!r}")

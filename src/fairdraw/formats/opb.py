@@ -15,9 +15,10 @@ import numpy as np
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
 from fairdraw.formats.declaring import MOST_VARIABLES, Declarations
 from fairdraw.formats.dimacs_weights import WeightLines
-from fairdraw.formats.files import check_decoded
+from fairdraw.formats.literals import check_length
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.expressions import Expression, linear
+from fairdraw.model.features import COMMENTS, Remarks
 from fairdraw.model.problem import Booleans, Columns, Objective, Problem
 from fairdraw.model.ratios import compared
 
@@ -53,6 +54,7 @@ class _Reader(Declarations):
         self._mentions: dict[str, int] = {}  # by variable, the first line
         self._shown: list[str] | None = None
         self._weights = WeightLines(self.path)
+        self._has_comments = False
         read = (self._statement(content, line) for content, line in self._statements(text))
         statements = [each for each in read if each is not None]
         goals = [each for each in statements if each.relation in ("min", "max")]
@@ -60,9 +62,7 @@ class _Reader(Declarations):
             raise UnsupportedError(self.path, goals[1].line, "only a single objective is supported")
         rules = [each for each in statements if each.relation not in ("min", "max")]
         promised, line = self._header.get("constraint", (len(rules), 1))
-        if promised != len(rules):
-            cause = f"the header promises {promised} constraints, but the file has {len(rules)}"
-            warn(self.path, line, cause)
+        check_length(self.path, line, promised, len(rules), "constraints")
         declared = Booleans(self._names())
         clauses = self._require(rules, declared)
         objective = None
@@ -71,8 +71,16 @@ class _Reader(Declarations):
         shown = self._shown and sorted(set(map(declared.positions.__getitem__, self._shown)))
         projection = None if shown is None else tuple(map(int, shown))
         weights = self._weights.resolve(declared, projection, scaled=False)
+        remarks = Remarks(unread=[COMMENTS] if self._has_comments else [])
         return Problem(
-            declared, self.constraints, clauses, projection, weights, self.path, objective
+            declared,
+            self.constraints,
+            clauses,
+            projection,
+            weights,
+            self.path,
+            objective,
+            remarks=remarks,
         )
 
     def _statements(self, text: str) -> Iterator[tuple[str, int]]:
@@ -85,7 +93,7 @@ class _Reader(Declarations):
                     break
                 if part:
                     first = first if pending else line
-                    pending.append(check_decoded(part, self.path, line))
+                    pending.append(part)
                 if pending and at < len(parts) - 1:
                     yield " ".join(pending), first
                     pending = []
@@ -98,6 +106,7 @@ class _Reader(Declarations):
         for key, amount in _HEADER.findall(content):
             self._header.setdefault(key, (int(amount), line))
         if (directive := _DIRECTIVE.fullmatch(content.removesuffix(";"))) is None:
+            self._has_comments |= bool(content.strip("* ")) and not _HEADER.search(content)
             return
         kind, words = directive[1].split()[-1], directive[2].split()
         if kind == "xor":
@@ -181,12 +190,14 @@ class _Reader(Declarations):
             highest = int(names[-1][1:]) if names else 0
             if promised is not None and highest <= promised:
                 return [f"x{number}" for number in range(1, promised + 1)]
-            promised = highest if promised is None else promised
+            if promised is None and highest > len(names):
+                cause = f"only the {len(names):,} variables that the file names are counted"
+                warn(self.path, None, f"{cause}, since no header declares others")
         if self._weights and names != [f"x{number}" for number in range(1, len(names) + 1)]:
             raise ReadError(self.path, line, "weights need the variables x1, x2 and so on")
         if promised not in (None, len(names)):
-            cause = f"only the {len(names):,} variables that the file names are counted"
-            warn(self.path, line, f"{cause}, though it may mean to have {promised:,}")
+            cause = f"the header promises {promised:,} variables, but the file names {len(names):,}"
+            raise ReadError(self.path, line, f"{cause}; correct the header")
         return names
 
     def _require(self, rules: list[_Statement], declared: Columns) -> Clauses:

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from fairdraw.errors import UsageError
-from fairdraw.formats.files import suffix_of, write_whole
+from fairdraw.formats.files import suffix_of
+from fairdraw.formats.opening import Opener
+from fairdraw.formats.outputs import write_whole
 from fairdraw.runtime.extras import optional_module
 
 BLUE, GREY = "#3b82c4", "#8a94a3"
@@ -19,8 +21,11 @@ def axes_for(given: Any, width: float, height: float) -> Any:
 
 
 @contextlib.contextmanager
-def figure_file(path: str | None) -> Iterator[Any]:
-    """A figure that is written to the file at the end, or None. It needs no display."""
+def figure_file(path: str | None, opener: Opener) -> Iterator[Any]:
+    """A figure that is written to the file at the end, or None. It needs no display.
+
+    `opener` knows by then which files it was made from.
+    """
     if path is None:
         yield None
         return
@@ -28,5 +33,5 @@ def figure_file(path: str | None) -> Iterator[Any]:
         raise UsageError(f"a plot is written as .png, .svg or .pdf, and {path!r} is none of them")
     figure = optional_module("matplotlib.figure").Figure((6.4, 3.6), layout="constrained")
     yield figure
-    with write_whole(path) as file:
+    with write_whole(path, opener.inputs) as file:
         figure.savefig(file, format=suffix[1:], dpi=150)

@@ -6,11 +6,16 @@ from fairdraw.errors import UsageError
 from fairdraw.formats.files import suffix_of
 
 PAGES, JSON, TABLES = (".html", ".htm"), (".json", ".jsonl", ".ndjson"), (".csv", ".tsv", ".xlsx")
-_KNOWN = {
-    *(*PAGES, *JSON, *TABLES, ".xls", ".xlsm", ".ods", ".npy", ".npz", ".parquet"),
-    *(".xml", ".config", ".csvconf", ".uvl", ".dimacs", ".cnf", ".afm", ".opb", ".fzn"),
-    *(".fdc", ".nnf", ".dddmp", ".dot", ".gv", ".png", ".svg", ".pdf"),
-}
+ARCHIVES = (".zip", ".zst", ".zstd", ".tar", ".tgz", ".7z", ".rar", ".lz4", ".lz", ".lzma", ".br")
+_MODELS = ".xml .config .csvconf .uvl .dimacs .cnf .wcnf .afm .sxfm .opb .fzn .mzn .dzn .smt2"
+_CIRCUITS = ".fdc .nnf .dddmp .dot .gv .sdd"
+_DATA = (
+    ".xls .xlsm .xlsb .ods .numbers .npy .npz .parquet .feather .arrow .ipc .orc .avro .h5 .hdf "
+    ".hdf5 .nc .mat .pkl .pickle .pt .rds .rda .rdata .sav .dta .arff .db .sqlite .sqlite3 .sql "
+    ".duckdb .yaml .yml .toml .ini .json5 .bson .msgpack .cbor .ipynb"
+)
+_DOCUMENTS = ".png .svg .pdf .jpg .jpeg .gif .webp .eps .md .rst .tex .rtf .doc .docx .odt .pptx"
+_KNOWN = {*PAGES, *JSON, *TABLES, *ARCHIVES, *f"{_MODELS} {_CIRCUITS} {_DATA} {_DOCUMENTS}".split()}
 
 
 def checked_suffix(path: str | None, written: Collection[str]) -> str:

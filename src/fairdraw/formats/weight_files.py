@@ -5,13 +5,14 @@ from fractions import Fraction
 from typing import Any
 
 from fairdraw.errors import ReadError, UsageError, shorten
+from fairdraw.formats.content import Content
 from fairdraw.formats.csv_text import Record
-from fairdraw.formats.files import decode, is_workbook, read_bytes
 from fairdraw.formats.json_objects import is_json, json_members
 from fairdraw.formats.numbers import parse_number
+from fairdraw.formats.tables.cells import can_take
 from fairdraw.formats.tables.headings import Headings
 from fairdraw.formats.tables.reading import TableFile
-from fairdraw.formats.tables.sheets import read_sheet
+from fairdraw.formats.tables.sheets import Layout, only_table
 from fairdraw.formats.values import values_of_text, with_point
 from fairdraw.model.problem import Columns
 from fairdraw.model.shares import read_shares
@@ -27,15 +28,15 @@ _NUMBER_TITLE = re.compile(
 )
 
 
-def read_weight_file(path: str, columns: Columns) -> Entries:
-    return parse_numbers(read_bytes(path), path, columns, "weight")
-
-
 def holds_numbers(file: TableFile) -> bool:
     """Whether it states shares, where it might list configurations to take them from."""
     if file.kind != "sheet":
-        return file.kind == "json" and not file.text.lstrip().startswith("[")
-    above, top, _, name_column = file.layout
+        return file.kind == "json" and not file.content.text.lstrip().startswith("[")
+    return all(_states_numbers(layout, file) for layout in file.layouts.values())
+
+
+def _states_numbers(layout: Layout, file: TableFile) -> bool:
+    above, top, name_column = layout.above, layout.top, layout.name_column
     titles = (
         cell for _, cells in above + top[:1] for cell in cells if file.names.find(cell) is None
     )
@@ -48,14 +49,17 @@ def holds_numbers(file: TableFile) -> bool:
     return max(len(cells) for _, cells in top) - name_column <= (2 if above else 3)
 
 
-def parse_numbers(data: bytes, path: str, columns: Columns, kind: str) -> Entries:
+def parse_numbers(content: Content, columns: Columns, kind: str) -> Entries:
     """`kind` is weight or share."""
-    names, text = Headings(columns, path), None if is_workbook(data) else decode(data, path)
+    path = content.path
+    names, text = Headings(columns, path), None if content.is_workbook else content.text
     if text is not None and not text.strip():
         raise ReadError(path, None, "the file is empty")
     entries: Entries = {}
     lines = (
-        _from_json(text, path) if text and is_json(text, path) else _from_sheet(data, names, kind)
+        _from_json(text, path)
+        if text and is_json(text, path)
+        else _from_sheet(content, names, kind)
     )
     for line, name, value, amount in lines:
         if (
@@ -104,18 +108,18 @@ def _from_json(text: str, path: str) -> list[Line]:
     return lines
 
 
-def _from_sheet(data: bytes, names: Headings, kind: str) -> list[Line]:
+def _from_sheet(content: Content, names: Headings, kind: str) -> list[Line]:
     """A Boolean needs no value: its number then speaks of true."""
 
     def is_header(cells: list[str]) -> bool:
         has_title = any(_NUMBER_TITLE.fullmatch(cell.strip()) for cell in cells)
         return len(cells) > 1 and has_title and not cells[-1].strip()[:1].isdigit()
 
-    records = list(read_sheet(data, names.path, is_header).records)
+    records = only_table(content, is_header, lambda cells: len(cells) > 1 and names.known(cells))
     width = len(records[0][1]) if records else 3
     places, unit = [0, 1] if width == 2 else [0, 1, 2], ""
     if records and is_header(records[0][1]):
-        places, unit = _titled_places(records.pop(0), names, kind)
+        places, unit = _titled_places(records.pop(0), records, names, kind)
     elif width != 2:
         width = 3
     lines: list[Line] = []
@@ -130,7 +134,9 @@ def _from_sheet(data: bytes, names: Headings, kind: str) -> list[Line]:
     return lines
 
 
-def _titled_places(header: Record, names: Headings, kind: str) -> tuple[list[int], str]:
+def _titled_places(
+    header: Record, records: list[Record], names: Headings, kind: str
+) -> tuple[list[int], str]:
     """The columns of the name, of any value and of the number; and % if its title has that."""
     line, titles = header[0], [cell.strip().lower() for cell in header[1]]
     numbers = [at for at, title in enumerate(titles) if _NUMBER_TITLE.fullmatch(title)]
@@ -143,7 +149,18 @@ def _titled_places(header: Record, names: Headings, kind: str) -> tuple[list[int
         places = [named[0], titles.index("value")]
     else:
         places = named[:1]
+    for at in rest if len(places) == 1 else ():
+        if at not in places and _holds_values(records, places[0], at, names):
+            cause = f"the column {shorten(header[1][at].strip())!r} seems to hold values"
+            raise ReadError(names.path, line, f"{cause}; head it 'value', or delete it")
     if skipped := [repr(titles[at]) for at in rest if at not in places and titles[at]]:
         names.assume(line, f"these columns are skipped: {shorten(', '.join(skipped), 200)}")
     is_percent = "%" in titles[number] or titles[number].startswith("percent")
     return [*places, number], "%" * is_percent
+
+
+def _holds_values(records: list[Record], name_at: int, at: int, names: Headings) -> bool:
+    """Whether a column is not empty, and each row has there a value of the variable it names."""
+    rows = [cells for _, cells in records if len(cells) > max(name_at, at) and cells[at].strip()]
+    pairs = ((names.find(cells[name_at]), cells[at]) for cells in rows)
+    return bool(rows) and all(x is not None and can_take(x, [cell]) for x, cell in pairs)

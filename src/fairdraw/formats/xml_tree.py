@@ -1,7 +1,6 @@
 """XML as a tree whose elements know their lines. Entities and external files are refused."""
 
-import contextlib
-import re
+import codecs
 from dataclasses import dataclass, field
 from xml.parsers.expat import ErrorString
 
@@ -9,7 +8,9 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from fairdraw.errors import ModelError, ReadError
-from fairdraw.formats.files import check_decoded, line_at
+from fairdraw.formats.content import Content, has_stray_byte
+
+_BYTE_ORDER_MARKS = codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE
 
 
 @dataclass(eq=False, slots=True)
@@ -46,13 +47,17 @@ class Element:
 
 
 class _Builder:
-    def __init__(self) -> None:
+    def __init__(self, encoding: str | None, lines_before: int) -> None:
         self.open = [Element("", {}, 0)]
-        self.parser = DefusedXMLParser(target=self)
-        self.expat = self.parser.parser
+        self.parser = DefusedXMLParser(target=self, encoding=encoding)
+        self._expat, self._lines_before = self.parser.parser, lines_before
+
+    @property
+    def line(self) -> int:
+        return self._lines_before + int(self._expat.CurrentLineNumber)
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag.rpartition("}")[2], attributes, self.expat.CurrentLineNumber)
+        element = Element(tag.rpartition("}")[2], attributes, self.line)
         self.open[-1].content.append(element)
         self.open.append(element)
 
@@ -63,30 +68,24 @@ class _Builder:
         self.open.pop()
 
 
-def _in_declared_encoding(text: str, path: str) -> str:
-    if text.isascii() or not (stray := re.search("[\udc80-\udcff]", text)):
-        return text
-    if declared := re.match(r"\s*<\?xml[^>]*encoding\s*=\s*['\"]([\w.-]+)", text):
-        # Windows writes its own code page under the name of Latin-1.
-        name = re.sub(r"(?i)^(iso-8859-1|latin-?1)$", "cp1252", declared[1])
-        with contextlib.suppress(LookupError, UnicodeError):
-            return text.encode(errors="surrogateescape").decode(name)
-    return check_decoded(stray[0], path, line_at(text, stray.start()))
-
-
-def parse_xml(text: str, path: str) -> Element:
-    text = _in_declared_encoding(text, path)
-    builder = _Builder()
-    # A declaration is an error after white space, and has nothing left to say.
-    declaration = re.match(r"\s*<\?xml\s[^>]*\?>|", text)
-    assert declaration is not None
+def parse_xml(content: Content) -> Element:
+    """The document says how it is encoded, unless the user or a byte-order mark has said so."""
+    data, encoding = content.data, None
+    if content.encoding is not None or data.startswith(_BYTE_ORDER_MARKS):
+        data, encoding = content.text.encode(), "utf-8"
+    document = data.lstrip()  # XML allows nothing before its declaration
+    builder = _Builder(encoding, data.count(b"\n", 0, len(data) - len(document)))
     try:
-        builder.parser.feed("\n" * declaration[0].count("\n") + text[declaration.end() :])
+        builder.parser.feed(document.rstrip(b"\x1a"))  # with which DOS ends a file
         builder.parser.close()
     except ParseError as error:
         cause = f"is not valid XML: {ErrorString(error.code)}"
-        raise ReadError(path, error.position[0], cause) from None
+        if has_stray_byte(content.lenient_text):
+            cause += f"; if it is not in the encoding that it declares, {content.how_to_name()}"
+        raise ReadError(content.path, builder.line, cause) from None
     except DefusedXmlException:
-        cause = "XML entities are not allowed"
-        raise ReadError(path, builder.expat.CurrentLineNumber, cause) from None
+        raise ReadError(content.path, builder.line, "XML entities are not allowed") from None
+    except (LookupError, ValueError) as error:  # an encoding that the parser lacks
+        cause = f"cannot be read as it declares: {error}; {content.how_to_name('shift_jis')}"
+        raise ReadError(content.path, builder.line, cause) from None
     return builder.open[0].children[0]

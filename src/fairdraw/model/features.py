@@ -21,6 +21,7 @@ GROUP_BOUNDS = {
 
 FLAGS = ("abstract", "hidden")  # attributes that say how to treat a feature
 DESCRIPTION = "featureDescription__"  # the attribute that holds it, as in FeatureIDE's UVL
+COMMENTS = "the comments"  # among what a reader did not keep
 
 Bounds = tuple[int, int | None]  # None where there is no upper one
 

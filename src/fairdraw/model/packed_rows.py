@@ -38,7 +38,8 @@ def as_values(columns: Columns, indices: NDArray[Any]) -> NDArray[Any]:
     if all(variable.kind for variable in variables):
         return indices.view(np.float64)
     if any(variable.value_type in (float, Fraction) for variable in variables):
-        return np.stack([*map(column_values, variables, indices.T)], 1, dtype=float)
+        kept = float if all(map(_fits_floats, variables)) else object
+        return np.stack([*map(column_values, variables, indices.T)], 1, dtype=kept)
     low, high = min(v.low for v in variables), max(v.high for v in variables)
     kind = np.dtype(
         np.uint64 if low >= 0 and high >= 2**63 else np.min_scalar_type(min(low, ~high, -1))
@@ -51,11 +52,20 @@ def as_values(columns: Columns, indices: NDArray[Any]) -> NDArray[Any]:
     return values
 
 
+def _fits_floats(variable: Variable) -> bool:
+    """Whether floats round none of its whole numbers."""
+    if variable.value_type is Fraction:
+        return all(as_float(x) == x for x in variable.values if isinstance(x, int))
+    return bool(variable.kind) or max(-variable.low, variable.high) <= 2**53
+
+
 def column_values(variable: Variable, indices: NDArray[Any]) -> NDArray[Any]:
     """As int64, or as uint64 where only that holds them. Reals and decimals come as floats."""
     if variable.kind:
         return indices.view(np.float64)
     if variable.value_type is Fraction:
+        if not _fits_floats(variable):
+            return np.asarray(np.array(variable.values, object)[indices])
         return np.asarray(np.array(list(map(as_float, variable.values)))[indices])
     kind = np.int64 if variable.high < 2**63 else np.uint64
     if isinstance(variable.numbers, range):  # the sum wraps round to the right value

@@ -16,6 +16,7 @@ from fairdraw.model.clauses import Clauses
 from fairdraw.model.constraints import any_of, one_of
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.features import DerivedAttributes, FeatureModel, Node, Remarks, hidden_features
+from fairdraw.model.inputs import Input
 from fairdraw.model.menus import Menus
 from fairdraw.model.open_strings import OpenString
 from fairdraw.model.values import Ranges, Value, is_value_set, shifted, value_text
@@ -268,6 +269,8 @@ class Problem:
     obstacle: UnboundedError | None = None  # why it cannot be counted; it may then be incomplete
     menus: Menus | None = None  # of a Kconfig tree
     remarks: Remarks = field(default_factory=Remarks)
+    inputs: tuple[Input, ...] = ()  # the files that it was read from
+    asks_for_weight: bool = False  # whether its file wants the total weight in place of a count
 
     @cached_property
     def shown(self) -> Columns:
@@ -325,7 +328,8 @@ class Problem:
         listed = [names] if isinstance(names, str) else names
         positions = tuple(sorted({self.declared.position(name) for name in listed}))
         unchanged = [self.declared.names[at] for at in positions] == list(self.shown.names)
-        if unchanged:
+        # A whole Kconfig tree also has its numbers and strings, which a projection leaves out.
+        if unchanged and (self.menus is None or self.projection is not None):
             return self
         return dataclasses.replace(self, projection=positions, written=None)
 
@@ -333,14 +337,14 @@ class Problem:
         """Projected on all but the abstract features."""
         abstract = {node.selector.name for node in self.tree if node.is_abstract}
         abstract -= {node.selector.name for node in self.tree if not node.is_abstract}
-        return self.projected(name for name in self.shown.names if name not in abstract)
+        return self._without(abstract)
 
     def visible(self) -> "Problem":
         """Projected on all but the hidden features."""
         hidden = {node.name for node in hidden_features(self.tree)}
         hidden |= {node.selector.name for node in self.tree if node.name in hidden}
         hidden -= {node.selector.name for node in self.tree if node.name not in hidden}
-        return self.projected(name for name in self.shown.names if name not in hidden)
+        return self._without(hidden)
 
     def used(self) -> "Problem":
         """Projected on the variables that a constraint or the objective mentions."""
@@ -354,14 +358,18 @@ class Problem:
                 seen.add(id(node))
                 if isinstance(node, Variable):
                     names.add(node.name)
-        return self.projected(name for name in self.shown.names if name in names)
+        return self._without(set(self.shown.names) - names)
 
     def leaves(self) -> "Problem":
         """Projected on all but the features that have children."""
         if not self.tree:
             raise UsageError(f"{self.source or 'this model'} has no feature tree, so no leaves")
         inner = {node.selector.name for node in self.tree if node.groups}
-        return self.projected(name for name in self.shown.names if name not in inner)
+        return self._without(inner)
+
+    def _without(self, names: set[str]) -> "Problem":
+        kept = [name for name in self.shown.names if name not in names]
+        return self if len(kept) == len(self.shown) else self.projected(kept)
 
     def countable(self) -> "Problem":
         if self.finite().declared.has_reals:

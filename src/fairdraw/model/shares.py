@@ -60,13 +60,24 @@ def _indices(variable: Variable, values: Any) -> Intervals:
     return merged([*spans, *((x, x) for run in runs if run.step > 1 for x in run)])
 
 
-def column_shares(variable: Variable, indices: NDArray[Any]) -> list[Share]:
-    """The share of each value in a column of a table. Those that never occur get one of 0."""
+def column_shares(
+    variable: Variable, indices: NDArray[Any], units: NDArray[Any] | None = None
+) -> list[Share]:
+    """The share of each value in a column of a table. Those that never occur get one of 0.
+
+    Each row counts once, unless it has `units`.
+    """
+
+    def share_of(index: int) -> Share:
+        rows = indices == index
+        part = int(rows.sum()) if units is None else units[rows].sum()
+        return Share(variable, ((index, index),), Fraction(part, whole))
+
+    whole = len(indices) if units is None else units.sum()
     if variable.is_boolean:
-        return [Share(variable, ((1, 1),), Fraction(int(indices.sum()), len(indices)))]
-    seen, counts = (each.tolist() for each in np.unique(indices, return_counts=True))
-    pairs = zip(seen, counts, strict=True)
-    shares = [Share(variable, ((x, x),), Fraction(count, len(indices))) for x, count in pairs]
+        return [share_of(1)]
+    seen = np.unique(indices).tolist()
+    shares = list(map(share_of, seen))
     unseen = complement(intervals_of(seen), 0, variable.size - 1)
     return shares + [Share(variable, unseen, Fraction(0))] * bool(unseen)
 

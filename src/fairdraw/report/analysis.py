@@ -9,8 +9,9 @@ from fairdraw.api.space import Space, solutions_of
 from fairdraw.compile.explaining import explanations
 from fairdraw.compile.redundancy import redundant
 from fairdraw.errors import NoSolutionError, UsageError, whole_number
-from fairdraw.formats.files import FilePath, path_text, write_whole
+from fairdraw.formats.files import FilePath, path_text
 from fairdraw.formats.json_text import json_text
+from fairdraw.formats.outputs import write_whole
 from fairdraw.formats.suffixes import JSON, PAGES, checked_suffix
 from fairdraw.model.reasons import Reason, reason_of
 from fairdraw.model.values import Value
@@ -502,7 +503,7 @@ class Analysis:
         """
         is_data = checked_suffix(path := path_text(path), (*PAGES, *JSON)) in JSON
         text = self._page(is_data=is_data)
-        with write_whole(path) as file:
+        with write_whole(path, self._solutions.problem.inputs) as file:
             file.write(text.encode())
 
     def _page(self, *, is_data: bool = False) -> str:

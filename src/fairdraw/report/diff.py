@@ -6,9 +6,10 @@ from fairdraw.api.deriving import without_weights
 from fairdraw.api.model import Model
 from fairdraw.api.samples import Solution
 from fairdraw.api.space import Space, solutions_of
-from fairdraw.formats.files import FilePath, path_text, write_whole
+from fairdraw.formats.files import FilePath, path_text
 from fairdraw.formats.json_text import json_text
 from fairdraw.formats.numbers import brief_text
+from fairdraw.formats.outputs import write_whole
 from fairdraw.formats.suffixes import JSON, PAGES, checked_suffix
 from fairdraw.model.problem import Constraint
 from fairdraw.model.reasons import Reason, reason_of
@@ -50,6 +51,7 @@ class Diff:
     def __init__(self, old: Space, new: Space) -> None:
         sets = [without_weights(solutions_of(space)) for space in (old, new)]
         self._old, self._new = (Version(x, x.problem.countable().shown) for x in sets)
+        self._inputs = [each for x in sets for each in x.problem.inputs]
         self._both = shared_by(self._old, self._new)
 
     def __repr__(self) -> str:
@@ -206,7 +208,7 @@ class Diff:
 
         is_data = checked_suffix(path := path_text(path), (*PAGES, *JSON)) in JSON
         text = json_text(diff_data(self)) + "\n" if is_data else diff_html(diff_data(self))
-        with write_whole(path) as file:
+        with write_whole(path, self._inputs) as file:
             file.write(text.encode())
 
 

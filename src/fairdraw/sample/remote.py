@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
+from fairdraw.circuit.files.redacting import without_strings
 from fairdraw.model.packed_rows import PackedRows
 from fairdraw.runtime.executors import Executor, spread, worker_limits
 from fairdraw.runtime.job import Job, Limits
@@ -34,7 +35,7 @@ class Remote:
     def _spread(self, function: Callable[..., Any], rows: int, seed: int) -> Iterator[Any]:
         sampler, executor = self._sampler, self._executor
         limits = worker_limits(executor, sampler.job)._replace(timeout=None)
-        shared = fdc_bytes(sampler.problem, sampler.saved), self._settings, limits
+        shared = fdc_bytes(without_strings(sampler.problem), sampler.saved), self._settings, limits
         step = RUN * max(1, _BITS_PER_TASK // (RUN * max(int(sampler.columns.widths.sum()), 2**9)))
         tasks = ((min(step, rows - first), seed, first) for first in range(0, max(rows, 1), step))
         with sampler.job.stage("Drawing", "samples", rows) as job:

@@ -18,6 +18,7 @@ from fairdraw.errors import NoSolutionError, UsageError, check_choice, whole_num
 from fairdraw.formats.databases import database_of, read_database
 from fairdraw.formats.files import FilePath, path_text
 from fairdraw.formats.numbers import parse_number
+from fairdraw.formats.opening import Opener
 from fairdraw.model.constraints import all_of, any_of, total
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.packed_rows import PackedRows
@@ -45,6 +46,8 @@ class Patterns:
         A file, or the items of each transaction.
     min_support : int or str
         How many transactions must have a pattern: a number, or a share such as "5%".
+    encoding : str, optional
+        That of the file, as for `load`.
     timeout, memory, progress : optional
         Limits and the progress bar, as for `Space`.
 
@@ -68,15 +71,18 @@ class Patterns:
         database: FilePath | Iterable[Iterable[Hashable]],
         min_support: int | str,
         *,
+        encoding: str | None = None,
         timeout: float | None = None,
         memory: int | str | None = None,
         progress: bool = True,
     ) -> None:
         self._job = Job(None, memory, timeout, progress)
+        opener = Opener(encoding)
         if isinstance(database, str | os.PathLike):
-            self._size, covers = read_database(path_text(database))
+            self._size, covers = read_database(opener.whole(path_text(database)))
         else:
             self._size, covers = database_of(database)
+        self._inputs = opener.inputs
         self._least = min(_read_support(min_support, self._size), self._size + 1)
         self._items = Columns(map(Variable, covers))
         # No pattern has a rare item, so only the others need a column.
@@ -90,7 +96,11 @@ class Patterns:
         items = self._items.variables
         rare = sorted(set(range(len(items))).difference(self._frequent))
         rule = all_of(any_of(items), [~items[at] for at in rare])
-        return Problem(self._items, [Constraint(rule, "the pattern has items, and no rare one")])
+        return Problem(
+            self._items,
+            [Constraint(rule, "the pattern has items, and no rare one")],
+            inputs=self._inputs,
+        )
 
     @cached_property
     def _written_out(self) -> tuple[Expression, Constraint]:

@@ -204,7 +204,9 @@ def cover(
     return make_suite(goal, recipe, extend, settle_seed(seed))
 
 
-def make_suite(goal: Goal, recipe: Recipe, extend: Configurations | None, seed: int) -> Suite:
+def make_suite(
+    goal: Goal, recipe: Recipe, extend: Configurations | Rows | None, seed: int
+) -> Suite:
     earlier, invalid = goal.read(extend)
     for index, reasons in invalid.items():
         raise InvalidRowError(f"row {index + 1} of the suite to extend {reasons[0]}")

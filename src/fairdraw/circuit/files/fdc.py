@@ -77,6 +77,8 @@ def fdc_bytes(problem: Problem, saved: Saved) -> bytes:
         description["derived"] = encode_derived(problem.derived, problem.declared)
     if problem.menus is not None:
         description["menus"] = encode_menus(problem.menus, problem.declared)
+    if problem.asks_for_weight:
+        description["asks_for_weight"] = True
     circuits = []
     if isinstance(saved, Direct):
         description["direct"] = True
@@ -169,6 +171,7 @@ def _decode(body: memoryview, path: str) -> Loaded:
         tree=decode_tree(description.get("tree", ()), declared),
         derived=decode_derived(description.get("derived", ()), declared),
         menus=decode_menus(description["menus"], declared) if "menus" in description else None,
+        asks_for_weight=bool(description.get("asks_for_weight")),
     )
     if "conditions" not in description:
         return Loaded(problem, Direct() if description.get("direct") else None)

@@ -4,7 +4,7 @@ import os
 import re
 from typing import NamedTuple
 
-from fairdraw.formats.files import read_bytes
+from fairdraw.formats.opening import read_bytes
 
 _TOOL_FOLDERS = ("scripts/kconfig", "support/kconfig")
 
@@ -23,6 +23,8 @@ class Dialect(NamedTuple):
     escapes_strings: bool = True  # U-Boot only puts quotes round them
     writes_every_symbol: bool = False  # BusyBox does
     prefix: str = "CONFIG_"
+    # Whether the name MODULES alone allows m, as until Linux 3.11. None if there is no tool to ask.
+    knows_modules_by_name: bool | None = None
 
 
 _BUILDROOT = Dialect(
@@ -58,6 +60,7 @@ def dialect_of(folder: str, top_text: str) -> Dialect:
                 escapes_strings=b"escape_string_value" in files or b"strcspn(str" in files,
                 writes_every_symbol=b"ENABLE_%s" in files,
                 prefix="" if place.startswith("support") else "CONFIG_",  # as Buildroot builds it
+                knows_modules_by_name=b'sym_lookup("MODULES"' in _text(tool, "zconf.y"),
             )
     return _BUILDROOT if re.search(r"(?m)^config BR2_", top_text) else Dialect()
 

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from fairdraw.errors import ReadError, shorten, warn
+from fairdraw.featuremodels.kconfig.dialects import Dialect
 from fairdraw.featuremodels.kconfig.syntax import YES, Entry, Property, Symbol, Tree, names_in
 
 Conditions = tuple[Property, ...]
 
 
-def tree_of(parser: Any) -> Tree:
+def tree_of(parser: Any, dialect: Dialect) -> Tree:
     builder, top = _Builder(parser), parser.top_node
     root = Entry("menu", "", parser.path_of(top.filename), 1, parser.title)
     root.children = _indented(builder.block(top.list, (), ()))
@@ -29,12 +30,19 @@ def tree_of(parser: Any) -> Tree:
             for line in lines:
                 if target := symbols.get(line.operands[0][1]):
                     getattr(target, role).append((entry, line))
-    modules = next(iter(parser.marked["modules"]), None)
-    if modules is None and "MODULES" in symbols:  # some tools go by that name alone
-        entry = symbols["MODULES"].entries[0]
-        if any(each.type == "tristate" for each in symbols.values()):
-            warn(entry.path, entry.line, "MODULES has no `modules` line, so nothing can be m")
+    modules = next(iter(parser.marked["modules"]), None) or _modules_by_name(symbols, dialect)
     return Tree(root, symbols, modules)
+
+
+def _modules_by_name(symbols: dict[str, Symbol], dialect: Dialect) -> str | None:
+    """The symbol that allows m, in a tree that has no `modules` line."""
+    if "MODULES" not in symbols or not any(x.type == "tristate" for x in symbols.values()):
+        return None
+    if dialect.knows_modules_by_name is None:
+        entry = symbols["MODULES"].entries[0]
+        cause = "MODULES has no `modules` line, and tools differ on whether anything can then be m"
+        raise ReadError(entry.path, entry.line, f"{cause}; add that line under it")
+    return "MODULES" if dialect.knows_modules_by_name else None
 
 
 class _Builder:

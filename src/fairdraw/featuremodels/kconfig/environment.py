@@ -1,4 +1,4 @@
-"""All that a tree can reach while it is read: variables, commands and Python functions."""
+"""All that a tree can reach while it is read: files, variables, commands and functions."""
 
 import importlib
 import importlib.machinery
@@ -9,6 +9,7 @@ from typing import Any
 
 from fairdraw.errors import FairdrawError, ReadError, UnsupportedError, shorten, warn
 from fairdraw.featuremodels.kconfig.options import KconfigOptions
+from fairdraw.formats.opening import Opener
 
 Place = tuple[str, int]
 
@@ -21,7 +22,8 @@ _HOW_TO_SET = "--env NAME=VALUE (in Python, env=)"
 class Environment:
     """The process's own variables, under those that the user gave. It changes neither."""
 
-    def __init__(self, path: str, options: KconfigOptions) -> None:
+    def __init__(self, path: str, options: KconfigOptions, opener: Opener) -> None:
+        self.opener = opener
         given = dict(options.env)
         self.folder = given.get("srctree") or os.path.dirname(path)
         self.variables = {**os.environ, **given, "srctree": os.path.abspath(self.folder)}
@@ -29,6 +31,7 @@ class Environment:
             self.variables = self._set_by_make() | self.variables
         self._is_trusted = options.allow_shell
         self.missing: dict[Place, list[str]] = {}  # the unset variables that each line has read
+        self.values_read: set[str] = set()
 
     def _set_by_make(self) -> dict[str, str]:
         """What a tree with Linux's build system cannot be read without."""
@@ -43,6 +46,7 @@ class Environment:
             self.missing.setdefault(place, []).append(name)
         if {"\n", "\r"} & set(value := self.variables.get(name, "")):
             raise ReadError(*place, f"the variable {name} holds a line break")
+        self.values_read.add(value)
         return value
 
     def run(self, command: str, place: Place) -> str:

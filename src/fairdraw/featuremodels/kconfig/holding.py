@@ -6,19 +6,23 @@ import re
 
 from fairdraw.errors import ReadError, UsageError, shorten, suggestion, warn
 from fairdraw.featuremodels.kconfig.dialects import Dialect
+from fairdraw.featuremodels.kconfig.environment import Environment
 from fairdraw.featuremodels.kconfig.logic import TRUE
 from fairdraw.featuremodels.kconfig.numbers import is_valid
 from fairdraw.featuremodels.kconfig.switches import Switches
 from fairdraw.featuremodels.kconfig.syntax import Tree
 from fairdraw.formats.dot_config import read_assignments, unquoted, warn_of_unknown
-from fairdraw.formats.files import decode, read_bytes
 
 
-def base_values(path: str, folder: str, tree: Tree, dialect: Dialect) -> dict[str, str]:
+def base_values(
+    path: str, environment: Environment, tree: Tree, dialect: Dialect
+) -> dict[str, str]:
     """A path is tried as it is, and then within the tree. Like the tool, this skips a bad value."""
-    if not os.path.exists(path) and os.path.exists(inside := os.path.join(folder, path)):
+    inside = os.path.join(environment.folder, path)
+    if not os.path.exists(path) and os.path.exists(inside):
         path = inside
-    if not (text := decode(read_bytes(path), path)).strip():
+    text = environment.opener.whole(path).lenient_text
+    if not text.strip():
         warn(path, None, "the file is empty, so the base has only defaults")
     values, unknown = {}, []
     for name, written, line in read_assignments(text, path, dialect.prefix):

@@ -17,7 +17,6 @@ from fairdraw.errors import FairdrawError, ReadError, shorten, warn
 from fairdraw.featuremodels.kconfig.dialects import Dialect
 from fairdraw.featuremodels.kconfig.environment import Environment, Place
 from fairdraw.featuremodels.kconfig.syntax import YES, Formula, Property
-from fairdraw.formats.files import check_decoded, decode, read_bytes
 
 # A few lines can source or expand one another without end. Linux stays under a tenth of each.
 _MOST_FILES, _MOST_EXPANSIONS, _LONGEST_EXPANSION = 50_000, 300_000, 100_000
@@ -134,7 +133,7 @@ class _Hooks:
         self._files += 1
         if self._files > _MOST_FILES:
             raise self.error(f"the tree sources more than {_MOST_FILES:,} files")
-        return io.StringIO(decode(read_bytes(shown), shown))
+        return io.StringIO(self._environment.opener.whole(shown).lenient_text)
 
     # Macros
 
@@ -185,8 +184,6 @@ class _Hooks:
     # Entries
 
     def _tokenize(self, line: str) -> Any:
-        if not line.isascii():
-            check_decoded(line.partition("#")[0], *self.place)
         if match := _NEWER_KEYWORD.match(line):
             self._line = line
             self.marked[match[1]].append(self._node.item.name)

@@ -11,29 +11,34 @@ from fairdraw.featuremodels.kconfig.meaning import dependency_order, meaning_of
 from fairdraw.featuremodels.kconfig.options import KconfigOptions
 from fairdraw.featuremodels.kconfig.parser import parse
 from fairdraw.featuremodels.kconfig.switches import Holding
+from fairdraw.formats.dot_config import string_in
+from fairdraw.formats.opening import Opener
+from fairdraw.model.inputs import ENVIRONMENT
 from fairdraw.model.problem import Columns, Problem
 
 
-def read_kconfig(text: str, path: str, options: KconfigOptions) -> Problem:
+def read_kconfig(text: str, path: str, options: KconfigOptions, opener: Opener) -> Problem:
     try:
-        return _read(text, path, options)
+        return _read(text, path, options, opener)
     except RecursionError:
         raise ReadError(path, None, "its menus or conditions are nested too deeply") from None
 
 
-def _read(text: str, path: str, options: KconfigOptions) -> Problem:
-    environment = Environment(path, options)
+def _read(text: str, path: str, options: KconfigOptions, opener: Opener) -> Problem:
+    environment = Environment(path, options, opener)
     folder = environment.folder
     dialect = dialect_of(folder, text)
     dialect = dialect._replace(prefix=environment.variables.get("CONFIG_", dialect.prefix))
-    tree = tree_of(parse(text, path, environment, dialect))
+    tree = tree_of(parse(text, path, environment, dialect), dialect)
     if not tree.symbols:
         raise ReadError(path, None, "the tree defines no symbol")
     environment.warn_of_missing()
     order, holding = dependency_order(tree), None
     if options.base is not None or options.vary:
         varied = varied_names(options.vary, folder, tree, dialect.prefix)
-        given = {} if options.base is None else base_values(options.base, folder, tree, dialect)
+        given = (
+            {} if options.base is None else base_values(options.base, environment, tree, dialect)
+        )
         settled = meaning_of(tree, order, dialect, Holding(given, frozenset()), True)
         holding = Holding(completed(settled, given), varied)
         if not varied:
@@ -43,4 +48,8 @@ def _read(text: str, path: str, options: KconfigOptions) -> Problem:
         cause = f"no configuration can meet that {broken.text}; --allow-unmet lets that pass"
         warn(broken.source or path, broken.line, cause)
     variables = Columns(switches.variables[x] for x in tree.symbols if x in switches.variables)
-    return Problem(variables, switches.constraints, source=path, menus=menus_of(switches))
+    menus = menus_of(switches)
+    strings = "\n".join(string_in(line.text) for line in menus.lines)
+    if any(value and value in strings for value in environment.values_read):
+        opener.add(ENVIRONMENT)  # a variable may hold a password
+    return Problem(variables, switches.constraints, source=path, menus=menus)

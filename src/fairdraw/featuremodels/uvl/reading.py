@@ -10,10 +10,21 @@ from fairdraw.errors import ReadError, shorten, suggestion, warn
 from fairdraw.featuremodels.equations import lacking
 from fairdraw.featuremodels.uvl.attributes import EXTENDED, read_value
 from fairdraw.featuremodels.uvl.constraints import Constraints
-from fairdraw.featuremodels.uvl.tokens import Line, logical_lines
-from fairdraw.formats.files import COMPRESSORS, check_decoded, decode, read_bytes
+from fairdraw.featuremodels.uvl.tokens import Line, has_comments, logical_lines
+from fairdraw.formats.files import COMPRESSIONS
+from fairdraw.formats.opening import Opener
 from fairdraw.model.clauses import Clauses
-from fairdraw.model.features import GROUP_BOUNDS, TYPES, Bounds, FeatureModel, Group, Node, Rule
+from fairdraw.model.features import (
+    COMMENTS,
+    GROUP_BOUNDS,
+    TYPES,
+    Bounds,
+    FeatureModel,
+    Group,
+    Node,
+    Remarks,
+    Rule,
+)
 
 SECTIONS = ("namespace", "include", "imports", "features", "constraints")
 _INTERVAL = re.compile(r"\[(-?\d{1,18})(?:\.\.(-?\d{1,18}|\*))?\]")
@@ -24,15 +35,18 @@ _LEVEL = re.compile(
 _DEEPEST_IMPORT, _MOST_IMPORTS = 100, 20_000
 
 
-def read_uvl(text: str, path: str) -> FeatureModel:
-    return _Reader(path).read(text)
+def read_uvl(text: str, path: str, opener: Opener) -> FeatureModel:
+    """`opener` is for the files that it imports."""
+    return _Reader(path, opener).read(text)
 
 
 class _Reader:
     """Reads one file. The names of an imported file's features start with `prefix`."""
 
-    def __init__(self, path: str, importer: "_Reader | None" = None, prefix: str = "") -> None:
-        self.path, self.prefix = path, prefix
+    def __init__(
+        self, path: str, opener: Opener, importer: "_Reader | None" = None, prefix: str = ""
+    ) -> None:
+        self.path, self.opener, self.prefix = path, opener, prefix
         self.chain: list[_Reader] = [*importer.chain, self] if importer else [self]
         self.source = path if importer else None
         self.files_read = 0  # counted on the first reader of the chain
@@ -72,6 +86,8 @@ class _Reader:
             self.model.levels = []  # they speak of this file alone
             if f"{alias}.{next(iter(imported.features))}" not in self.features:
                 warn(self.path, number, f"{alias!r} is imported, but is nowhere in the tree")
+        if has_comments(text):
+            self.chain[0].model.remarks = Remarks(unread=[COMMENTS])
         self._read_constraints()
         return self.model
 
@@ -122,8 +138,8 @@ class _Reader:
         if len(self.chain) > _DEEPEST_IMPORT or self.chain[0].files_read > _MOST_IMPORTS:
             limits = f"nest over {_DEEPEST_IMPORT} deep, or number over {_MOST_IMPORTS:,}"
             raise line.error(f"the imports {limits}")
-        imported = _Reader(path, self, f"{self.prefix}{alias}.")
-        imported.read(decode(read_bytes(path), path))
+        imported = _Reader(path, self.opener, self, f"{self.prefix}{alias}.")
+        imported.read(self.opener.whole(path).text)
         self.imports[alias] = imported, line.number
 
     def _imported_path(self, parts: list[str], line: Line) -> str:
@@ -132,7 +148,7 @@ class _Reader:
             raise line.error("an import separates folders by dots, not by '/'")
         folders = (os.path.dirname(reader.path) for reader in (self, self.chain[0]))
         paths = [os.path.join(folder, *parts) + ".uvl" for folder in folders]
-        for path in (plain + suffix for plain in paths for suffix in ("", *COMPRESSORS)):
+        for path in (plain + suffix for plain in paths for suffix in ("", *COMPRESSIONS)):
             if os.path.isfile(path):
                 return path
         raise line.error(f"the imported file {paths[0]} is missing")
@@ -181,7 +197,6 @@ class _Reader:
             node.attributes.pop(EXTENDED, None)
         elif line.peek() and line.position == first + 1:
             cause = f"the name {shorten(name)!r} ends before {shorten(line.peek())!r}"
-            check_decoded(line.peek(), self.path, number)
             raise line.error(f"{cause}; a name with spaces or such signs needs double quotes")
         return node
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from fairdraw.errors import ReadError, shorten
-from fairdraw.formats.files import check_decoded
 
 _TOKEN = re.compile(
     r"""[^\S\n]*+(
@@ -60,7 +59,7 @@ class Line:
         return ReadError(self.path, self.number, cause)
 
     def expected(self, wanted: str) -> ReadError:
-        token = check_decoded(self.peek(), self.path, self.number)
+        token = self.peek()
         found = repr(shorten(token)) if token else "the end of the line"
         if token in ('"', "'"):
             found = "a quote that is never closed"
@@ -73,7 +72,7 @@ class Line:
     def name(self, wanted: str = "a name") -> str:
         token = self.peek()
         if len(token) > 2 and token[0] == '"':
-            token = check_decoded(token[1:-1], self.path, self.number)
+            token = token[1:-1]
             if "." in token and not self.allows_dots:
                 raise self.error(f"the name {shorten(token)!r} holds a dot, which UVL forbids")
         elif token[:1].isdigit():
@@ -90,8 +89,7 @@ class Line:
         return parts
 
     def string(self) -> str:
-        number = self.number
-        return check_decoded(self.take()[1:-1], self.path, number)
+        return self.take()[1:-1]
 
     def optional_number(self) -> Fraction | None:
         if not _NUMBER.fullmatch(self.peek()):
@@ -99,6 +97,11 @@ class Line:
         if len(self.peek()) > _LONGEST_NUMBER:
             raise self.error(f"a number has more than {_LONGEST_NUMBER} digits")
         return Fraction(self.take())
+
+
+def has_comments(text: str) -> bool:
+    has_marks = "//" in text or "/*" in text  # which a string may hold too
+    return has_marks and any(x[1].startswith(("//", "/*")) for x in _TOKEN.finditer(text))
 
 
 def logical_lines(text: str, path: str) -> Iterator[Line]:

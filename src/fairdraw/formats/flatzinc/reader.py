@@ -9,7 +9,7 @@ import math
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from fairdraw.errors import ModelError, shorten, warn
+from fairdraw.errors import ModelError, shorten
 from fairdraw.formats.declaring import Declarations, UnknownError
 from fairdraw.formats.flatzinc.bounds import inferred_domains
 from fairdraw.formats.flatzinc.builtins import Meaning, meaning_of, relation
@@ -92,8 +92,6 @@ class _Reader:
                             shown.line,
                         )
         names = [name for output in outputs for name in output.variables]
-        if not names and program.variables:
-            warn(made.path, None, "no variable is marked for output, so solutions are empty")
         declared_names = dict.fromkeys([*names, *made.variables])
         problem = Problem(
             Columns(made.variables[name] for name in declared_names),

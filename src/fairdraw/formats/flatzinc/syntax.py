@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 from fairdraw.errors import ModelError, shorten
 from fairdraw.formats.declaring import MOST_VARIABLES, Declarations, UnknownError
-from fairdraw.formats.files import check_decoded
 from fairdraw.model.bounds import Intervals, intervals_of, merged
 from fairdraw.model.values import decimal_of
 
@@ -84,10 +83,8 @@ class Parser:
         for line, content in enumerate(text.split("\n"), 1):
             for token in _TOKEN.findall(content):
                 if token[0] != "%":
-                    yield (
-                        (last := line),
-                        check_decoded(token, self._blame.path, line) if len(token) == 1 else token,
-                    )
+                    last = line
+                    yield line, token
         while True:
             yield last, _END
 

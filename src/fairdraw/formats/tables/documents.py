@@ -9,32 +9,33 @@ from typing import Any
 import numpy as np
 
 from fairdraw.errors import ReadError, shorten
-from fairdraw.formats.files import check_decoded, line_at
-from fairdraw.formats.json_objects import parse_json
-from fairdraw.formats.tables.cells import table_rows
+from fairdraw.formats.content import Content
+from fairdraw.formats.files import line_at
+from fairdraw.formats.json_objects import array_items, parse_json
 from fairdraw.formats.tables.headings import Headings
-from fairdraw.formats.tables.rows import Rows, joined
+from fairdraw.formats.tables.marks import UNDECIDED
+from fairdraw.formats.tables.records import table_blocks
+from fairdraw.formats.tables.rows import Rows
 from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.runtime.interpreter import cached_property
 
 _STATES = {"selected": 1, "unselected": 0, "undefined": None}
 _LISTED_NAME = re.compile(r'"([^"]*)"|(\S+)')
+_BYTES_PER_CHARACTER = 8  # of a JSON document, once Python holds it
 
 Entry = tuple[int | None, Any]  # a configuration, with its line
 
 
-def record_rows(
+def record_blocks(
     names: Headings, records: Iterable[tuple[int | None, Mapping[Any, Any]]]
-) -> Rows | None:
-    """A variable that a record lacks is undecided there. None if there is no record."""
-    parts = []
+) -> Iterator[Rows]:
+    """A variable that a record lacks, or for which it has None, is undecided there."""
     for keys, run in itertools.groupby(records, lambda each: list(each[1])):
         first = next(run)
         headings = [(first[0], x.name if isinstance(x, Variable) else str(x)) for x in keys]
         cells = ((line, list(x.values())) for line, x in itertools.chain([first], run))
-        parts.append(table_rows(names, headings, cells))
-    return joined(parts, names.columns) if parts else None
+        yield from table_blocks(names, headings, cells, UNDECIDED)
 
 
 class Documents:
@@ -57,11 +58,11 @@ class Documents:
             raise ReadError(self._names.path, line, cause)
         return variable
 
-    def featureide_xml(self, text: str) -> Rows:
+    def featureide_xml(self, content: Content) -> Rows:
         from fairdraw.formats.xml_tree import parse_xml
 
         names = self._names
-        if (root := parse_xml(text, names.path)).tag not in (
+        if (root := parse_xml(content)).tag not in (
             "configuration",
             "extendedConfiguration",
         ):
@@ -74,14 +75,14 @@ class Documents:
                 cause = f"expected a <feature> with a name, but found <{shorten(element.tag)}>"
                 raise ReadError(names.path, line, cause)
             for other in element.other_attributes("name", "manual", "automatic"):
-                names.assume(line, f"the attribute {shorten(other)!r} is unknown, and is skipped")
+                cause = f"a <feature> has name, manual and automatic, but no {shorten(other)!r}"
+                raise ReadError(names.path, line, cause)
             for child in element.children:
                 if child.tag != "attribute":
                     raise ReadError(
                         names.path, child.line, f"<feature> holds no <{shorten(child.tag)}>"
                     )
-                names.assume(child.line, "the values of attributes are skipped")
-            if not names.is_group_feature(name, line):
+            if not names.is_group_feature(name):
                 variable, state = self._selector(name, line), self._state(element.attributes, line)
                 if state is not None and states.setdefault(variable, state) != state:
                     raise ReadError(names.path, line, f"{name!r} is both selected and unselected")
@@ -93,10 +94,7 @@ class Documents:
             cause = f"expected selected, unselected or undefined, but found {shorten(word)!r}"
             raise ReadError(self._names.path, line, cause)
         automatic, manual = (_STATES[word.strip().lower()] for word in words)
-        if {automatic, manual} == {0, 1}:
-            cause = "where automatic and manual disagree, automatic holds, as in FeatureIDE"
-            self._names.assume(line, cause)
-        return manual if automatic is None else automatic
+        return manual if automatic is None else automatic  # as in FeatureIDE
 
     def feature_list(self, text: str) -> Rows:
         """FeatureIDE's .config. A name with a space is quoted, since names may share a line."""
@@ -105,7 +103,6 @@ class Documents:
             if self._names.find(content) is not None:
                 found.append((line, content))
             elif not content.startswith("#"):
-                check_decoded(content, self._names.path, line)
                 found += ((line, a or b) for a, b in _LISTED_NAME.findall(content))
         return self.selection(found)
 
@@ -113,21 +110,28 @@ class Documents:
         """Any other concrete feature is not selected. FeatureIDE lists no abstract one."""
         states = dict.fromkeys(self._concrete.values(), 0)
         for line, name in listed:
-            if not self._names.is_group_feature(name, line):
+            if not self._names.is_group_feature(name):
                 states[self._selector(name, line)] = 1
-        self._names.assume(None, "a concrete feature that is not listed is taken as not selected")
         return _one_row(states)
 
-    def json(self, text: str) -> Rows:
-        parts: list[Rows] = []
-        entries = self._json_lines(text) if is_json_lines(text) else self._json_document(text)
+    def json(self, content: Content) -> Iterator[Rows]:
+        entries: Iterable[Entry]
+        if is_json_lines(content.start):
+            entries = self._json_lines(content)
+        elif re.match(r"\s*+\[\s*+\{", content.start):
+            entries = array_items(content)
+        else:
+            content.job.reserve(_BYTES_PER_CHARACTER * len(content.data))
+            entries = self._json_document(content.text)
+        is_empty = True
         for is_object, run in itertools.groupby(entries, lambda each: isinstance(each[1], dict)):
+            is_empty = False
             if is_object:
-                parts += filter(None, [record_rows(self._names, run)])
+                yield from record_blocks(self._names, run)
             else:
-                parts += (self._json_list(*each) for each in run)
-        shown = self._problem.shown
-        return joined(parts, self._names.columns) if parts else Rows(shown, shown.no_rows())
+                yield from (self._json_list(*each) for each in run)
+        if is_empty:
+            yield Rows(self._problem.shown, self._problem.shown.no_rows())
 
     def _json_list(self, line: int | None, entry: Any) -> Rows:
         if not _are_all(entry, str):
@@ -136,10 +140,11 @@ class Documents:
             raise ReadError(self._names.path, line, f"a configuration is {wanted}, not {found}")
         return self.selection((line, name) for name in entry)
 
-    def _json_lines(self, text: str) -> Iterator[Entry]:
-        for line, content in enumerate(text.split("\n"), 1):
-            if content.strip():
-                yield line, parse_json(content, self._names.path, line)
+    def _json_lines(self, content: Content) -> Iterator[Entry]:
+        for before, text in content.texts():
+            for line, entry in enumerate(text.split("\n"), before + 1):
+                if entry.strip():
+                    yield line, parse_json(entry, content.path, line)
 
     def _json_document(self, text: str) -> Iterable[Entry]:
         """One configuration, a list of them, or a table as pandas' to_json writes it."""

@@ -1,19 +1,22 @@
-"""Which variable a table means by a name, and what it has been assumed to mean."""
+"""Which variable a table means by a name, and which columns hold IDs or notes."""
 
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from fairdraw.errors import ReadError, shorten, suggestion, warn
 from fairdraw.model.expressions import Variable
+from fairdraw.model.features import Node
 from fairdraw.model.problem import Columns
 from fairdraw.runtime.interpreter import cached_property
+
+Heading = tuple[int | None, str]  # with its line
 
 _KEY = r"id|no\.?|nr\.?|#|number|index|key|name|label|title"
 _ROW = r"row|config(uration)?|product|variant|sample|test([ _]?case)?|feature|variable|option"
 _ID = re.compile(rf"(?i)(unnamed: \d+|__index_level_\d+__|(({_ROW})s?)?[ _-]?({_KEY})?)")
-_NOTES = re.compile(r"(?i)(note|comment|remark|description)s?")
+_NOTES = re.compile(r"(?i)(note|comment|remark|description)s?|group")  # FeatJAR writes a Group
 # Where a UVL feature has several groups, FeatureIDE gives each a feature of its own.
 _GROUP_FEATURE = re.compile(
     r"(?:(.*)_)?(?:MANDATORY|OPTIONAL|OR|ALTERNATIVE|GROUP_CARDINALITY)_\d+"
@@ -38,11 +41,24 @@ def _folded(name: str) -> str:
 
 
 class Headings:
-    """One serves all the files of a folder, so that each assumption is stated once."""
+    """One serves all the files of a folder, so that each warning comes once."""
 
-    def __init__(self, columns: Columns, path: str) -> None:
+    def __init__(
+        self, columns: Columns, path: str, tree: Sequence[Node] = (), units: str | None = None
+    ) -> None:
         self.columns, self.path = columns, path
+        self._tree, self._units = tree, units
+        self.root = tree[0].name if tree else None
         self._stated: set[str] = set()
+
+    @cached_property
+    def parents(self) -> dict[str, Node]:
+        """By name, the Boolean features that have members."""
+        return {x.name: x for x in self._tree if x.groups and x.selector.name == x.name}
+
+    def is_units(self, heading: str) -> bool:
+        """Whether the user has named it as the column of quantities."""
+        return self._units is not None and _folded(heading) == _folded(self._units)
 
     @cached_property
     def _by_folded(self) -> dict[str, Variable | None]:
@@ -68,24 +84,19 @@ class Headings:
     def variable(self, name: str, line: int | None) -> Variable:
         if (variable := self.find(name)) is None:
             raise self.unknown(name, line)
-        if self.exact(name) is None:
-            change = f"{shorten(name.strip())!r} is taken as {shorten(variable.name)!r}"
-            self.assume(line, f"letter case is ignored, so {change}", "case")
         return variable
 
-    def is_group_feature(self, name: str, line: int | None) -> bool:
+    def is_group_feature(self, name: str) -> bool:
         match = _GROUP_FEATURE.fullmatch(name)
-        if not match or self.find(name) is not None or (match[1] and self.find(match[1]) is None):
+        if not match or self.find(name) is not None:
             return False
-        cause = f"features that FeatureIDE adds for groups, such as {shorten(name)!r}, are skipped"
-        self.assume(line, cause, "groups")
-        return True
+        return not match[1] or self.find(match[1]) is not None
 
     def unknown(self, name: str, line: int | None) -> ReadError:
         hint = suggestion(name, self.columns.names)
         return ReadError(self.path, line, f"unknown variable {shorten(name.strip())!r}{hint}")
 
-    def assume(self, line: int | None, cause: str, kind: str = "") -> None:
-        if (kind or cause) not in self._stated:
-            self._stated.add(kind or cause)
+    def assume(self, line: int | None, cause: str) -> None:
+        if cause not in self._stated:
+            self._stated.add(cause)
             warn(self.path, line, cause)

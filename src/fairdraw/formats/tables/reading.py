@@ -1,69 +1,95 @@
 """Reads a table of configurations, or a folder of them. The content tells the format."""
 
-import io
+import itertools
 import os
 import re
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Iterable, Iterator
 
 from fairdraw.errors import ReadError, shorten, warn
-from fairdraw.formats.dot_config import is_config, read_configs
-from fairdraw.formats.files import decode, is_workbook, read_bytes, suffix_of
-from fairdraw.formats.literals import read_literals
-from fairdraw.formats.tables.cells import table_rows
+from fairdraw.formats.content import Content
+from fairdraw.formats.dot_config import Mention, is_config, read_configs, warn_of_unknown
+from fairdraw.formats.files import suffix_of
+from fairdraw.formats.opening import Opener
+from fairdraw.formats.tables.arrays import NPY_MAGIC, npy_blocks
 from fairdraw.formats.tables.documents import Documents, is_json_lines
+from fairdraw.formats.tables.folders import files_in, is_never_rows
 from fairdraw.formats.tables.headings import Headings
-from fairdraw.formats.tables.rows import Rows, joined
-from fairdraw.formats.tables.sheets import Layout, layout_of, sheet_rows
-from fairdraw.model.expressions import Variable
-from fairdraw.model.problem import Columns, Problem
+from fairdraw.formats.tables.literal_rows import has_literal_rows, literal_blocks
+from fairdraw.formats.tables.records import table_blocks
+from fairdraw.formats.tables.rows import Rows, from_file, gathered
+from fairdraw.formats.tables.sheets import Layout, NoTable, layouts_of, sheet_blocks
+from fairdraw.model.menus import Menus
+from fairdraw.model.problem import Problem
 from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Job
 
-_NPY = b"\x93NUMPY"
 _LISTS = (".config", ".equation", ".expression")
-_IN_FOLDERS = (*_LISTS, ".xml", ".csvconf", ".json", ".jsonl", ".csv", ".tsv", ".xlsx", ".parquet")
 _JSON = re.compile(r'\s*+(\{\s*+["}]|\[\s*+(["{[\]]|(true|false|null|[-\d.]++)\s*+,))')
-_LITERAL_LINES = re.compile(r"\s*+(c .*\n\s*+)*+(v +)?(-?\d+[ \t]+)*0 *(\n|$)")
+_CONFIGS_AT_ONCE = 256
 
 
-def read_table(path: str, problem: Problem) -> Rows:
-    if not os.path.isdir(path):
-        return TableFile(read_bytes(path), path, problem).rows()
-    paths = _files_in(path, any_suffix=problem.menus is not None)
-    if (menus := problem.menus) is not None:
-        texts = ((each, decode(read_bytes(each), each)) for each in paths)
-        return Rows(problem.declared, read_configs(texts, problem, menus), files=paths)
-    parts, names = [], Headings(problem.declared, path)
-    documents = Documents(problem, names)
-    for names.path in paths:
-        rows = TableFile(read_bytes(names.path), names.path, problem, names, documents).rows()
-        parts.append(rows._replace(files=[names.path] * len(rows.indices)))
-    return joined(parts, problem.declared)
+def read_table(
+    path: str, problem: Problem, job: Job, opener: Opener | None = None, units: str | None = None
+) -> Rows:
+    """All of `read_blocks` at once."""
+    blocks = read_blocks(path, problem, job, opener or Opener(), units)
+    return gathered(blocks, problem.declared, job)
 
 
-def _files_in(folder: str, *, any_suffix: bool) -> list[str]:
-    """In the order of their names, with numbers in them taken as numbers."""
-    try:
-        names = [each.name for each in os.scandir(folder) if each.is_file()]
-    except OSError as error:
-        raise ReadError(folder, None, f"cannot be read: {error.strerror}") from None
-    # Kconfig's tools keep the file that they replaced as .old.
-    names = [x for x in names if not (x.endswith(".old") or (x[0] == "." and "config" not in x))]
-    names.sort(key=lambda name: (re.sub(r"\d+", lambda x: x[0].zfill(30), name), name))
-    if not any_suffix and (known := [name for name in names if suffix_of(name) in _IN_FOLDERS]):
-        if others := shorten(", ".join(sorted(set(names) - set(known))), 200):
-            warn(
-                folder,
-                None,
-                f"these are not configurations by their names, and are skipped: {others}",
-            )
-        names = known
-    if not names:
-        kind = ".config file" if any_suffix else "configuration"
+def read_blocks(
+    path: str, problem: Problem, job: Job, opener: Opener, units: str | None = None
+) -> Iterator[Rows]:
+    """The rows as they are read, in at least one block. `units` heads a column of quantities."""
+    names = Headings(problem.declared, path, problem.tree, units)
+    if os.path.isdir(path):
+        return _folder_blocks(path, problem, names, job, opener)
+    return TableFile(opener.streamed(path, job), problem, names).blocks()
+
+
+def _folder_blocks(
+    folder: str, problem: Problem, names: Headings, job: Job, opener: Opener
+) -> Iterator[Rows]:
+    paths, skipped = files_in(folder), list[str]()
+    documents, unknown = Documents(problem, names), list[Mention]()
+
+    def tables() -> Iterator[TableFile]:
+        for path in paths:
+            is_model = os.path.abspath(path) == os.path.abspath(problem.source or "")
+            if not (is_model or is_never_rows(path)):
+                file = TableFile(opener.streamed(path, job), problem, names, documents)
+                if not file.is_prose:
+                    yield file
+                    continue
+            skipped.append(path)
+
+    for is_kconfig, files in itertools.groupby(tables(), lambda file: file.kind == "kconfig"):
+        if is_kconfig and problem.menus is not None:
+            yield from _config_blocks((x.content for x in files), problem, problem.menus, unknown)
+        else:
+            for file in files:
+                yield from from_file(file.blocks(), file.path)
+    if len(skipped) == len(paths):
+        kind = "configuration" if problem.menus is None else ".config file"
         raise ReadError(folder, None, f"the folder holds no {kind}")
-    return [os.path.join(folder, name) for name in names]
+    warn_of_unknown(unknown)
+    if skipped:
+        listed = shorten(", ".join(os.path.relpath(path, folder) for path in skipped), 200)
+        warn(folder, None, f"these are not configurations, and are skipped: {listed}")
+
+
+def _config_blocks(
+    files: Iterator[Content], problem: Problem, menus: Menus, unknown: list[Mention]
+) -> Iterator[Rows]:
+    """Many files at a time, since looking up their numbers and strings is slow for just one."""
+    paths: list[str] = []
+
+    def some() -> Iterable[Content]:
+        for content in itertools.islice(files, _CONFIGS_AT_ONCE):
+            paths.append(content.path)
+            yield content
+
+    while len(indices := read_configs(some(), problem, menus, unknown)):
+        yield Rows(problem.declared, indices, files=paths[-len(indices) :])
 
 
 class TableFile:
@@ -71,31 +97,38 @@ class TableFile:
 
     def __init__(
         self,
-        data: bytes,
-        path: str,
+        content: Content,
         problem: Problem,
         names: Headings | None = None,
         documents: Documents | None = None,
     ) -> None:
-        self.data, self.path, self._problem = data, path, problem
-        self.names = names or Headings(problem.declared, path)
+        self.content, self.path, self._problem = content, content.path, problem
+        self.names = names or Headings(problem.declared, self.path, problem.tree)
+        self.names.path = self.path
         self._documents = documents or Documents(problem, self.names)
-        self.text = ""
         self.kind = self._kind()
 
     @cached_property
-    def layout(self) -> Layout:
-        return layout_of(self.data, self.names)
+    def layouts(self) -> dict[str, Layout]:
+        """By their titles, the sheets that may hold rows. CSV has one, with no title."""
+        return layouts_of(self.content, self.names)
+
+    @property
+    def is_prose(self) -> bool:
+        """Whether it is plain text in which no variable and no row of values turns up."""
+        if self.kind != "sheet" or suffix_of(self.path) not in ("", ".txt") or self._problem.menus:
+            return False
+        return not self.content.is_workbook and self.layouts[""].is_prose(self.names)
 
     def _kind(self) -> str:
-        if self.data.startswith(_NPY):
+        head, menus, suffix = self.content.head, self._problem.menus, suffix_of(self.path)
+        if head.startswith(NPY_MAGIC):
             return "npy"
-        if self.data.startswith(b"PAR1") and self.data.endswith(b"PAR1"):
+        if head.startswith(b"PAR1") and self.content.data.endswith(b"PAR1"):
             return "parquet"
-        if is_workbook(self.data):
+        if self.content.is_workbook:
             return "sheet"
-        text = self.text = decode(self.data, self.path)
-        menus, suffix = self._problem.menus, suffix_of(self.path)
+        text = self.content.start
         is_list = suffix in _LISTS and menus is None
         if not text.strip() and len(self._problem.shown) and not is_list:
             raise ReadError(self.path, None, "the file is empty")
@@ -103,9 +136,9 @@ class TableFile:
             return "kconfig"
         if re.match(r"\s*+<[?!a-zA-Z]", text):
             return "xml"
-        if suffix in (".json", ".jsonl") or _JSON.match(text):
+        if suffix in (".json", ".jsonl", ".ndjson") or _JSON.match(text):
             return "json lines" if is_json_lines(text) else "json"
-        if suffix not in (".csv", ".csvconf", *_LISTS) and _LITERAL_LINES.match(text):
+        if suffix not in (".csv", ".csvconf", *_LISTS) and has_literal_rows(text):
             return "literals"
         first = (
             re.sub(r'"[^"]*"', "", re.sub(r"(?m)^#.*", "", text[:4096])).lstrip().partition("\n")[0]
@@ -114,75 +147,54 @@ class TableFile:
         return "list" if is_list and not is_table else "sheet"
 
     def rows(self) -> Rows:
-        problem, names = self._problem, self.names
+        return gathered(self.blocks(), self._problem.declared, self.content.job)
+
+    def blocks(self) -> Iterator[Rows]:
+        content, problem = self.content, self._problem
         match self.kind:
             case "npy":
-                return read_array(_load_npy(self.data, self.path), problem, self.path)
+                yield from npy_blocks(content, problem.shown)
             case "parquet":
                 from fairdraw.formats.tables.parquet import read_parquet
 
-                headings, columns = read_parquet(self.data, self.path)
-                records = ((None, cells) for cells in zip(*columns, strict=True))
-                return table_rows(names, [(None, each) for each in headings], records)
+                headings, rows = read_parquet(content.data, self.path)
+                records = ((None, cells) for cells in rows)
+                yield from table_blocks(self.names, [(None, x) for x in headings], records)
             case "kconfig" if problem.menus is not None:
-                found = read_configs([(self.path, self.text)], problem, problem.menus)
-                return Rows(problem.declared, found)
+                unknown: list[Mention] = []
+                indices = read_configs([content], problem, problem.menus, unknown)
+                warn_of_unknown(unknown)
+                yield Rows(problem.declared, indices)
             case "xml":
-                return self._documents.featureide_xml(self.text)
+                yield self._documents.featureide_xml(content)
             case "json" | "json lines":
-                return self._documents.json(self.text)
+                yield from self._documents.json(content)
             case "literals":
-                return _literal_rows(self.text, self.path, problem.declared)
+                yield from literal_blocks(content, self.names)
             case "list":
-                return self._documents.feature_list(self.text)
-        if (layout := self.layout).is_list:
-            listed = (*layout.above, *layout.top, *layout.rest)
-            entries = ((line, "".join(cells).strip()) for line, cells in listed)
-            return self._documents.selection(x for x in entries if not x[1].startswith("#"))
-        return sheet_rows(layout, names)
+                yield self._documents.feature_list(content.text)
+            case _ if len(self.layouts) == 1:
+                yield from self._sheet_blocks(*self.layouts.values())
+            case _:
+                yield from self._workbook_blocks()
 
+    def _sheet_blocks(self, layout: Layout) -> Iterator[Rows]:
+        if not layout.is_list:
+            return sheet_blocks(layout, self.names)
+        listed = (*layout.above, *layout.top, *layout.rest)
+        entries = ((line, "".join(cells).strip()) for line, cells in listed)
+        return iter([self._documents.selection(x for x in entries if not x[1].startswith("#"))])
 
-def _literal_rows(text: str, path: str, declared: Columns) -> Rows:
-    literals, lines = read_literals(re.sub(r"(?m)^c .*|^v ", "", text), path)
-    if not declared.all_boolean:
-        raise ReadError(path, None, "lines of literals fit only a Boolean model")
-    for index in np.flatnonzero(np.abs(literals) > len(declared))[:1]:
-        cause = f"the model has no variable {abs(literals[index])}"
-        raise ReadError(path, int(lines[index]), cause)
-    if literals[-1] != 0:
-        raise ReadError(path, int(lines[-1]), "the last row has no closing 0")
-    ends = np.flatnonzero(literals == 0).tolist()
-    numbers = np.sort(np.abs(literals[: ends[0]]))
-    for number in numbers[1:][np.diff(numbers) == 0][:1]:
-        raise ReadError(path, int(lines[0]), f"{declared.names[number - 1]!r} is given twice")
-    rows = np.empty((len(ends), len(numbers)), np.uint8)
-    for at, (previous, end) in enumerate(zip([-1, *ends], ends, strict=False)):
-        row = literals[previous + 1 : end]
-        row = row[np.argsort(np.abs(row))]
-        if not np.array_equal(np.abs(row), numbers):
-            cause = "the row does not assign the same variables as the first"
-            raise ReadError(path, int(lines[end]), cause)
-        rows[at] = row > 0
-    return Rows(Columns(declared.variables[number - 1] for number in numbers), rows)
-
-
-def _load_npy(data: bytes, path: str) -> NDArray[Any]:
-    try:
-        return np.asarray(np.load(io.BytesIO(data), allow_pickle=False))
-    except Exception as error:  # a damaged header can fail in many ways
-        raise ReadError(path, None, f"is not a valid array of numbers: {error}") from None
-
-
-def read_array(values: NDArray[Any], problem: Problem, path: str) -> Rows:
-    """As Samples.to_numpy gives it."""
-    columns = problem.shown
-    if values.ndim != 2 or values.shape[1] != len(columns) or values.dtype.kind not in "biuf":
-        cause = f"expected numbers in {len(columns)} columns, not {values.dtype} {values.shape}"
-        raise ReadError(path, None, cause)
-    if columns.all_boolean and ((values == 0) | (values == 1)).all():
-        return Rows(columns, values.astype(np.uint8))
-    coded = Columns(
-        Variable(v.name, range(v.size)) if v.value_type is str else v for v in columns.variables
-    )
-    headings, records = [(None, x) for x in coded.names], ((None, x) for x in values.tolist())
-    return table_rows(Headings(coded, path), headings, records)._replace(columns=columns)
+    def _workbook_blocks(self) -> Iterator[Rows]:
+        """Beside real tables, a sheet that only lists or describes the variables is a legend."""
+        has_table = not all(layout.is_list for layout in self.layouts.values())
+        legends: list[NoTable] = []
+        tables = {title: x for title, x in self.layouts.items() if not (has_table and x.is_list)}
+        for title, layout in tables.items():
+            self.names.path = f"{self.path}[{title}]"
+            try:
+                yield from from_file(self._sheet_blocks(layout), self.names.path)
+            except NoTable as error:
+                legends.append(error)
+        if len(legends) == len(tables):
+            raise legends[0]

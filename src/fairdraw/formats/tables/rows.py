@@ -1,6 +1,6 @@
 """Rows that a user supplies, which may leave some variables undecided."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from fairdraw.formats.files import FilePath
 from fairdraw.model.problem import Columns
 from fairdraw.model.values import Value
+from fairdraw.runtime.job import Job
 
 Configurations = FilePath | Iterable[Mapping[str, Value]] | NDArray[Any]
 Mask = NDArray[np.bool_]
@@ -19,7 +20,12 @@ class Rows(NamedTuple):
     indices: NDArray[Any]  # of the values; 0 where undecided
     undecided: Mask | None = None
     names: Sequence[str] = ()  # that the table gives its rows, if any
-    files: Sequence[str] = ()  # that each is from, if they came as a folder
+    files: Sequence[str] = ()  # that each is from, if they came as a folder or as sheets
+    others: Mapping[str, Sequence[str]] = {}  # the cells of the other columns, by their headings
+
+    @property
+    def open_cells(self) -> Mask:
+        return np.zeros(self.indices.shape, bool) if self.undecided is None else self.undecided
 
     def over(self, columns: Columns) -> "Rows":
         """With just these columns. One that is new is undecided."""
@@ -31,7 +37,7 @@ class Rows(NamedTuple):
         undecided = np.ones(indices.shape, bool)
         indices[:, kept] = self.indices[:, own]
         undecided[:, kept] = False if self.undecided is None else self.undecided[:, own]
-        return Rows(columns, indices, mask_or_none(undecided), self.names, self.files)
+        return self._replace(columns=columns, indices=indices, undecided=mask_or_none(undecided))
 
     def open_names(self) -> list[str]:
         """The columns that some row leaves undecided."""
@@ -44,18 +50,64 @@ def mask_or_none(mask: Mask) -> Mask | None:
     return mask if mask.any() else None
 
 
-def joined(parts: Sequence[Rows], declared: Columns) -> Rows:
+def from_file(blocks: Iterable[Rows], path: str) -> Iterator[Rows]:
+    """Each row with its file. Where that has several rows without names, they are numbered."""
+    done = 0
+    for block in blocks:
+        count, labels = len(block.indices), block.names
+        if not labels and done + count > 1:
+            labels = [f"row {done + number + 1}" for number in range(count)]
+        yield block._replace(names=labels, files=block.files or [path] * count)
+        done += count
+
+
+def gathered(blocks: Iterable[Rows], declared: Columns, job: Job) -> Rows:
+    """All blocks as one, within the limits."""
+    parts, size = [], 0
+    for block in blocks:
+        parts.append(block)
+        size += 2 * block.indices.nbytes  # they are copied when they are joined
+        job.check()
+        job.reserve(size)
+    return _joined(parts, declared)
+
+
+def regrouped(blocks: Iterable[Rows], declared: Columns, least: int) -> Iterator[Rows]:
+    """The same rows, in blocks that have at least so many, except for the last."""
+    parts, count = [], 0
+    for block in blocks:
+        parts.append(block)
+        count += len(block.indices)
+        if count >= least:
+            yield _joined(parts, declared)
+            parts, count = [], 0
+    if parts:
+        yield _joined(parts, declared)
+
+
+def _joined(parts: Sequence[Rows], declared: Columns) -> Rows:
     if len(parts) == 1:
         return parts[0]
-    names = set().union(*{part.columns.names for part in parts})
-    columns = Columns(variable for variable in declared.variables if variable.name in names)
-    parts = [part.over(columns) for part in parts]
-    masks = [np.zeros(x.indices.shape, bool) if x.undecided is None else x.undecided for x in parts]
-    labels = [name for part in parts for name in part.names or [""] * len(part.indices)]
+    columns = parts[0].columns
+    if any(part.columns is not columns for part in parts):
+        names = set().union(*{part.columns.names for part in parts})
+        columns = Columns(variable for variable in declared.variables if variable.name in names)
+        parts = [part.over(columns) for part in parts]
+
+    def in_all(lists: Iterable[Sequence[str]]) -> list[str]:
+        """With empty text for the rows of a part that has none."""
+        pairs = list(zip(lists, parts, strict=True))
+        if not any(texts for texts, _ in pairs):
+            return []
+        return [text for texts, part in pairs for text in texts or [""] * len(part.indices)]
+
+    is_partial = any(part.undecided is not None for part in parts)
+    headings = dict.fromkeys(heading for part in parts for heading in part.others)
     return Rows(
         columns,
         np.concatenate([part.indices for part in parts]),
-        mask_or_none(np.concatenate(masks)),
-        labels if any(labels) else (),
-        [file for part in parts for file in part.files],
+        np.concatenate([part.open_cells for part in parts]) if is_partial else None,
+        in_all(part.names for part in parts),
+        in_all(part.files for part in parts),
+        {x: in_all(part.others.get(x, ()) for part in parts) for x in headings},
     )

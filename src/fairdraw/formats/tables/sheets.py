@@ -5,21 +5,40 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from fairdraw.errors import ReadError, shorten
+from fairdraw.formats.content import Content
 from fairdraw.formats.csv_text import Record, Score, Sheet, csv_sheet
-from fairdraw.formats.files import decode, is_workbook, suffix_of
-from fairdraw.formats.tables.cells import can_take, table_rows
+from fairdraw.formats.files import suffix_of
+from fairdraw.formats.tables.cells import can_take
 from fairdraw.formats.tables.headings import Headings, is_id, is_notes
+from fairdraw.formats.tables.marks import is_mostly_marks
+from fairdraw.formats.tables.records import table_blocks
 from fairdraw.formats.tables.rows import Rows
+from fairdraw.runtime.job import Job
 
 _ROWS_LOOKED_AT, _COLUMNS_LOOKED_AT = 50, 4
+_BYTES_PER_CELL = 32  # of a table that has to be turned, and so is held whole
 
 
-def read_sheet(data: bytes, path: str, score: Score) -> Sheet:
-    if is_workbook(data):
-        from fairdraw.formats.tables.workbooks import workbook_sheet
+class NoTable(ReadError):
+    """A sheet names variables, but gives none of them a value."""
 
-        return workbook_sheet(data, path, score)
-    return csv_sheet(decode(data, path), path, score)
+
+def _sheets(content: Content, score: Score) -> dict[str, Sheet]:
+    if content.is_workbook:
+        from fairdraw.formats.tables.workbooks import workbook_sheets
+
+        return workbook_sheets(content, score)
+    return {"": csv_sheet(content, score)}
+
+
+def only_table(content: Content, score: Score, is_entry: Score) -> list[Record]:
+    """The records of a file that holds one table. Sheets in which no row `is_entry` are notes."""
+    sheets = {title: list(sheet.records) for title, sheet in _sheets(content, score).items()}
+    tables = [x for x, records in sheets.items() if any(is_entry(cells) for _, cells in records)]
+    if len(tables) > 1:
+        listed = shorten(", ".join(map(repr, tables)), 200)
+        raise ReadError(content.path, None, f"the sheets {listed} each hold a table; keep only one")
+    return sheets[next(iter(tables or sheets))]
 
 
 class Layout(NamedTuple):
@@ -27,12 +46,19 @@ class Layout(NamedTuple):
     top: list[Record]  # the first few of the table's own
     rest: Iterator[Record]
     name_column: int | None  # where the variables are named, if each has a row
+    empty_rows: list[int]
+    job: Job
 
     @property
     def is_list(self) -> bool:
         """Whether it has names of variables, and no values."""
         rows = (cells for _, cells in self.above + self.top)
         return self.name_column is not None and not any(map(_has_several, rows))
+
+    def is_prose(self, names: Headings) -> bool:
+        """Whether its first rows have neither the name of a variable nor values."""
+        rows = (cells for _, cells in self.above + self.top)
+        return not any(names.known(cells) or is_mostly_marks(cells) for cells in rows)
 
 
 def _is_filled(cell: str) -> bool:
@@ -43,10 +69,18 @@ def _has_several(cells: list[str]) -> bool:
     return sum(map(_is_filled, cells)) > 1
 
 
-def layout_of(data: bytes, names: Headings) -> Layout:
-    above, records = read_sheet(data, names.path, names.known)
+def layouts_of(content: Content, names: Headings) -> dict[str, Layout]:
+    """By title, all sheets but those of mere notes. There is at least one."""
+    sheets = _sheets(content, names.known).items()
+    layouts = {title: _layout(sheet, names, content.job) for title, sheet in sheets}
+    tables = {title: x for title, x in layouts.items() if not x.is_prose(names)}
+    return tables or dict(itertools.islice(layouts.items(), 1))
+
+
+def _layout(sheet: Sheet, names: Headings, job: Job) -> Layout:
+    above, records, empty_rows = sheet
     if not (top := list(itertools.islice(records, _ROWS_LOOKED_AT))):
-        return Layout(above, top, records, None)
+        return Layout(above, top, records, None, empty_rows, job)
     first = [cell for cell in top[0][1] if cell.strip()]
     across, looked_at = names.known(first), above + top
 
@@ -61,21 +95,29 @@ def layout_of(data: bytes, names: Headings) -> Layout:
     else:
         is_header = 2 * across > max(len(first), 2) and not any(_has_several(x) for _, x in above)
         is_turned = down(at) > across and not is_header
-    return Layout(above, top, records, at if is_turned else None)
+    return Layout(above, top, records, at if is_turned else None, empty_rows, job)
 
 
-def sheet_rows(layout: Layout, names: Headings) -> Rows:
-    above, top, rest, at = layout
+def sheet_blocks(layout: Layout, names: Headings) -> Iterator[Rows]:
+    above, top, rest, at, empty_rows, job = layout
     if at is None:
+        for line, cells in above:
+            if is_mostly_marks(cells):
+                cause = f"this row of values stands above the header, which is on line {top[0][0]}"
+                raise ReadError(names.path, line, cause)
         line, header = top[0] if top else (1, [])
-        return table_rows(names, [(line, x) for x in header], itertools.chain(top[1:], rest))
+        headings, records = [(line, x) for x in header], itertools.chain(top[1:], rest)
+        return table_blocks(names, headings, records, empty_rows=empty_rows)
     # A title has one cell. Any other row above the first known name may be a misspelt one.
     start = next((n for n, (_, cells) in enumerate(above) if _has_several(cells)), 0)
     kept = [(line, x) for line, x in above[start:] if _has_several(x) or not names.known(x)]
-    return _turned_rows([*kept, *top, *rest], at, names)
+    for record in itertools.chain(top, rest):
+        kept.append(record)
+        job.reserve(_BYTES_PER_CELL * len(kept) * len(record[1]))
+    return _turned_blocks(kept, at, names)
 
 
-def _turned_rows(records: list[Record], at: int, names: Headings) -> Rows:
+def _turned_blocks(records: list[Record], at: int, names: Headings) -> Iterator[Rows]:
     """The variables are named in the column `at`."""
     width, line = max((len(cells), line) for line, cells in records)
     if width * len(records) > 100 * sum(len(cells) for _, cells in records):
@@ -92,20 +134,26 @@ def _turned_rows(records: list[Record], at: int, names: Headings) -> Rows:
         if any(map(is_notes, titles := [*filter(_is_filled, cells[:heads])])):
             return False
         if place < at:
-            return not any(map(is_id, titles)) and all(fits)
-        return next(fits, True) or any(fits)
+            return not any(map(is_id, titles)) and next(fits, bool(titles)) and all(fits)
+        return next(fits, bool(titles)) or any(fits)
 
-    products = []
-    for place, cells in enumerate(columns):
-        if place != at and any(map(_is_filled, cells)):
-            if is_product(place, cells):
-                products.append(cells)
-            elif title := next(filter(_is_filled, cells[heads - 1 if heads else 0 :]), ""):
-                cause = f"the column with {shorten(title)!r} is not a configuration, and is skipped"
-                names.assume(line, cause)
+    filled = {n: x for n, x in enumerate(columns) if n != at and any(map(_is_filled, x))}
+    products = [cells for place, cells in filled.items() if is_product(place, cells)]
     if not products:
-        raise ReadError(names.path, line, "no column beside the variables holds values of them")
-    if len(products) > 1 or heads:
-        names.assume(line, "each row is taken as a variable, and each column as a configuration")
+        raise NoTable(names.path, line, "no column beside the variables holds values of them")
+    skipped = [cells for place, cells in filled.items() if not is_product(place, cells)]
+    # A column with a title is skipped on purpose. Any other cell that goes unread is suspect.
+    kept = [columns[at], *products]
+    untitled = [cells for cells in skipped if not any(map(_is_filled, cells[:heads]))]
+    known = [n for n, variable in enumerate(variables) if variable is not None]
+    used = sum(_is_filled(cells[n]) for cells in kept for n in known)
+    if 2 * used < sum(_is_filled(cell) for cells in kept + untitled for cell in cells[heads:]):
+        cause = "this is not a table of configurations: most of it is neither variables nor values"
+        raise ReadError(names.path, line, cause)
+    for cells in skipped:
+        title = next(filter(_is_filled, cells[heads - 1 if heads else 0 :]), "")
+        if title and not (is_id(title) or is_notes(title)):
+            cause = f"the column with {shorten(title)!r} is not a configuration, and is skipped"
+            names.assume(line, cause)
     headings = [(line, name) for (line, _), name in zip(records, columns[at], strict=True)]
-    return table_rows(names, headings, ((None, cells) for cells in products))
+    return table_blocks(names, headings, ((None, cells) for cells in products))

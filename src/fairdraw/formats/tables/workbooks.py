@@ -1,21 +1,26 @@
 """Workbooks (.xlsx), through the optional openpyxl. No formula is written, and none is run."""
 
 import io
+import itertools
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any
 
-from fairdraw.errors import FairdrawError, ReadError, UsageError, shorten, warn
+from fairdraw.errors import FairdrawError, ReadError, UsageError, shorten
+from fairdraw.formats.content import Content
 from fairdraw.formats.csv_text import MOST_TITLES, Record, Score, Sheet
-from fairdraw.formats.files import MOST_UNPACKED
-from fairdraw.formats.names import printable
+from fairdraw.formats.opening import MOST_UNPACKED
 from fairdraw.runtime.extras import optional_module
+from fairdraw.runtime.job import Job
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 2**20, 2**14, 2**15 - 1  # a spreadsheet's limits
-_MOST_CELLS = 50_000_000
+_MOST_CELLS, _BYTES_PER_CELL = 50_000_000, 40
 _EXACT_BELOW = 10**15  # a spreadsheet keeps 15 digits
+# What XML cannot hold or would change, and what a spreadsheet takes for an escape.
+_UNFIT = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
 
 
 def write_workbook(
@@ -31,13 +36,14 @@ def write_workbook(
     def cell(value: Any) -> Any:
         if value is None or (type(value) is int and abs(value) < _EXACT_BELOW):
             return value
-        if isinstance(value, float) and math.isfinite(value) and float(f"{value:.15g}") == value:
-            return value
-        text = "\n".join(map(printable, str(value).split("\n")))
+        text = str(value)
         if len(text) > _LONGEST_TEXT:
             raise UsageError(f"{shorten(text)!r} is too long for a cell of a workbook")
+        if _UNFIT.search(text):
+            raise UsageError(f"a workbook cannot hold {shorten(text)!r}; write CSV or JSON instead")
         made = openpyxl.cell.WriteOnlyCell(sheet, text)
-        made.data_type = "s"  # or else text that starts with = would be a formula
+        # By itself, openpyxl would round a float to 16 digits, and take "=A1" for a formula.
+        made.data_type = "n" if isinstance(value, float) and math.isfinite(value) else "s"
         return made
 
     try:
@@ -51,26 +57,26 @@ def write_workbook(
     file.write(whole.getbuffer())
 
 
-def workbook_sheet(data: bytes, path: str, score: Score) -> Sheet:
-    """Of several sheets, the one with the row that scores best."""
+def workbook_sheets(content: Content, score: Score) -> dict[str, Sheet]:
+    """By title, each sheet that is not empty. A hidden one is read like any other."""
 
-    def best_row(records: list[Record]) -> tuple[int, bool, int]:
+    def sheet_of(records: list[Record]) -> Sheet:
         filled = ([*filter(None, map(str.strip, x))] for _, x in records[: MOST_TITLES + 1])
         points = [(score(cells), len(cells) > 1, -at) for at, cells in enumerate(filled)]
-        return max(each if each[0] else (0, False, 0) for each in points)
+        start = -max(each if each[0] else (0, False, 0) for each in points)[2]
+        width = max(len(cells) for _, cells in records[start:])
+        padded = ((line, cells + [""] * (width - len(cells))) for line, cells in records[start:])
+        lines = itertools.pairwise(line for line, _ in records[start:])
+        gaps = [line + 1 for line, following in lines if following > line + 1]
+        return Sheet(records[:start], padded, gaps[:1])
 
-    if not (sheets := {title: rows for title, rows in _read(data, path).items() if rows}):
-        raise ReadError(path, None, "the workbook is empty")
-    title = max(sheets, key=lambda each: best_row(sheets[each])[0])
-    if len(sheets) > 1:
-        warn(path, None, f"of its {len(sheets)} sheets, only {shorten(title)!r} is read")
-    start = -best_row(records := sheets[title])[2]
-    width = max(len(cells) for _, cells in records[start:])
-    padded = ((line, cells + [""] * (width - len(cells))) for line, cells in records[start:])
-    return Sheet(records[:start], padded)
+    found = _read(content.data, content.path, content.job)
+    if not any(found.values()):
+        raise ReadError(content.path, None, "the workbook is empty")
+    return {title: sheet_of(records) for title, records in found.items() if records}
 
 
-def _read(data: bytes, path: str) -> dict[str, list[Record]]:
+def _read(data: bytes, path: str, job: Job) -> dict[str, list[Record]]:
     """The rows of each sheet that are not blank, as text."""
     openpyxl = optional_module("openpyxl")
     try:
@@ -84,11 +90,7 @@ def _read(data: bytes, path: str) -> dict[str, list[Record]]:
                 for x in (False, True)
             )
             pairs = zip(formulas.worksheets, results.worksheets, strict=True)
-            return {
-                x.title: _records(x, saved, path)
-                for x, saved in pairs
-                if x.sheet_state == "visible"
-            }
+            return {x.title: _records(x, saved, path, job) for x, saved in pairs}
     except (MemoryError, FairdrawError):
         raise
     except Exception as error:  # a damaged workbook can fail in many ways
@@ -97,11 +99,11 @@ def _read(data: bytes, path: str) -> dict[str, list[Record]]:
         ) from None
 
 
-def _records(sheet: Any, saved: Any, path: str) -> list[Record]:
+def _records(sheet: Any, saved: Any, path: str, job: Job) -> list[Record]:
     """A formula counts by the result that was saved with it."""
-    rows = dict(_rows(sheet, path, values_only=True))
+    rows = dict(_rows(sheet, path, job, values_only=True))
     if any(_is_formula(value) for row in rows.values() for value in row):
-        for line, cells in _rows(saved, path, values_only=False):
+        for line, cells in _rows(saved, path, job, values_only=False):
             for written, cell in zip(rows.get(line, ()), cells, strict=False):
                 if _is_formula(written) and cell.value is None and cell.data_type != "str":
                     cause = f"the formula in {cell.coordinate} has no saved result"
@@ -120,12 +122,15 @@ def _is_formula(value: Any) -> bool:
     return value.startswith("=") if isinstance(value, str) else hasattr(value, "ref")
 
 
-def _rows(sheet: Any, path: str, *, values_only: bool) -> Iterator[tuple[int, Sequence[Any]]]:
+def _rows(
+    sheet: Any, path: str, job: Job, *, values_only: bool
+) -> Iterator[tuple[int, Sequence[Any]]]:
     sheet.reset_dimensions()  # some programs state them wrongly
     cells = 0
     for line, row in enumerate(sheet.iter_rows(values_only=values_only), 1):
         if (cells := cells + len(row)) > _MOST_CELLS or line > _MOST_ROWS:
             limits = f"{_MOST_CELLS:,} cells or {_MOST_ROWS:,} rows"
             raise ReadError(path, line, f"a sheet has more than {limits}")
+        job.reserve(_BYTES_PER_CELL * cells)
         if row:
             yield line, row

@@ -1,13 +1,14 @@
-"""Writes rows of value indices as CSV, TSV, JSON Lines, DIMACS, npy, Parquet or a workbook."""
+"""Writes rows of value indices as CSV, TSV, JSON, DIMACS, npy, Parquet or a workbook."""
 
 import json
 from collections.abc import Callable
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.errors import UsageError, check_choice, warn
+from fairdraw.errors import UsageError, check_choice
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.files import suffix_of
 from fairdraw.formats.suffixes import checked_suffix
@@ -17,11 +18,11 @@ from fairdraw.model.problem import Columns, Problem
 from fairdraw.model.values import Value, spelled
 from fairdraw.runtime.job import Job
 
-ONE_FILE_FORMATS = ("csv", "tsv", "jsonl", "dimacs", "npy", "parquet", "xlsx")
+ONE_FILE_FORMATS = ("csv", "tsv", "json", "jsonl", "dimacs", "npy", "parquet", "xlsx")
 TABLE_FORMATS = (*ONE_FILE_FORMATS, "featureide", "config")
 SEPARATORS = {"csv": ",", "tsv": "\t"}
 _BY_SUFFIX = {f".{form}": form for form in ONE_FILE_FORMATS} | {".xml": "featureide"}
-_BY_SUFFIX |= {".ndjson": "jsonl", ".json": "jsonl", ".cnf": "dimacs"}
+_BY_SUFFIX |= {".ndjson": "jsonl", ".cnf": "dimacs"}
 
 _MOST_TOKENS = 1024
 _SLOW_FORMATS = ("xlsx", "featureide", "config")
@@ -34,11 +35,8 @@ _Speller = Callable[[Variable, Value], str]
 def table_format(path: str | None, chosen: str | None, is_kconfig: Callable[[], bool]) -> str:
     """The chosen format, else the one that the path's suffix names, else CSV."""
     if chosen is None:
-        if path and suffix_of(path) == ".config":
-            if is_kconfig():
-                return "config"
-            warn(path, None, "only a Kconfig tree has .config files, so this one holds CSV")
-            return "csv"
+        if path and suffix_of(path) == ".config" and is_kconfig():
+            return "config"
         return _BY_SUFFIX.get(checked_suffix(path, _BY_SUFFIX), "csv")
     check_choice("format", chosen, TABLE_FORMATS)
     return chosen
@@ -60,11 +58,9 @@ def write_table(file: IO[bytes], form: str, problem: Problem, rows: int, batches
         file.write((separator.join(map(csv_cell, columns.names)) + "\n").encode())
         _write_text(file, columns, [""] * len(columns), _csv_text, ("", separator, "\n"), batches)
     elif form == "jsonl":
-        encode = json.JSONEncoder(ensure_ascii=False).encode
-        labels = [f"{encode(name)}: " for name in columns.names]
-        _write_text(
-            file, columns, labels, lambda _, x: encode(spelled(x)), ("{", ", ", "}\n"), batches
-        )
+        _write_objects(file, columns, "\n", batches)
+    elif form == "json":
+        _write_array(file, columns, rows, batches)
     elif form == "dimacs":
         if not columns.all_boolean:
             raise UsageError("the dimacs format holds only Boolean variables")
@@ -82,6 +78,33 @@ def write_table(file: IO[bytes], form: str, problem: Problem, rows: int, batches
         from fairdraw.formats.tables.parquet import write_parquet
 
         write_parquet(file, columns, batches)
+
+
+def _write_objects(file: IO[bytes], columns: Columns, end: str, batches: Batches) -> None:
+    """A JSON object for each row, with `end` after it."""
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    labels = [f"{encode(name)}: " for name in columns.names]
+    marks = "{", ", ", "}" + end
+    _write_text(file, columns, labels, lambda _, x: encode(spelled(x)), marks, batches)
+
+
+def _write_array(file: IO[bytes], columns: Columns, rows: int, batches: Batches) -> None:
+    """The last row is held back, since no comma may follow it."""
+    last: list[NDArray[Any]] = []
+
+    def all_but_last() -> Batches:
+        left = rows
+        for batch in batches:
+            left -= len(batch)
+            if left == 0 and len(batch):
+                last.append(batch[-1:])
+                batch = batch[:-1]
+            yield batch
+
+    file.write(b"[\n")
+    _write_objects(file, columns, ",\n", all_but_last())
+    _write_objects(file, columns, "\n", last)
+    file.write(b"]\n")
 
 
 def _workbook_value(variable: Variable, index: int) -> int | float | str:
@@ -154,7 +177,9 @@ def _write_lines(
 def _write_npy(file: IO[bytes], columns: Columns, rows: int, batches: Batches) -> None:
     kind = as_values(columns, np.zeros((0, len(columns)), columns.index_type)).dtype
     if kind.hasobject:
-        raise UsageError("no type of npy holds both negative numbers and those from 2**63 up")
+        raise UsageError(
+            "no one type of npy holds all of these numbers exactly; write CSV or Parquet"
+        )
     header = {"descr": kind.str, "fortran_order": False, "shape": (rows, len(columns))}
     np.lib.format.write_array_header_1_0(file, header)
     for batch in batches:

@@ -28,6 +28,7 @@ class Symbols(Declarations):
     def __init__(self, path: str) -> None:
         super().__init__(path)
         self.tuples: dict[tuple[Element, int], Tuples] = {}  # a group reads them once
+        self.mentioned: set[str] = set()  # the variables that some word has stood for
         self._arrays: dict[str, NDArray[Any]] = {}
         self._firsts: dict[str, int] = {}  # by array: the index that each dimension starts at
         self._sources: dict[str, Element] = {}
@@ -99,6 +100,7 @@ class Symbols(Declarations):
     def meaning(self, word: str, arguments: Sequence[Any] = (), rest: int = 0) -> list[Any]:
         """`arguments` are those of a group or slide, and %... takes them from `rest` on."""
         if word in self.variables:
+            self.mentioned.add(word)
             return [self.variables[word]]
         if word in self._symbols:
             return [word]
@@ -122,7 +124,9 @@ class Symbols(Declarations):
         cells = self._arrays[reference[1]]
         if (found := cells[_slices(reference, cells.shape, self._firsts[reference[1]])]) is None:
             raise ModelError(f"{word} has no domain")
-        return np.asarray(found, object)
+        picked = np.asarray(found, object)
+        self.mentioned.update(cell.name for cell in picked.flat if cell is not None)
+        return picked
 
 
 def _slices(

@@ -24,7 +24,7 @@ _REIFICATIONS: dict[str, Callable[[Expression, Expression], Any]] = {
 }
 
 
-def read_version3(root: Element, path: str) -> Problem:
+def read_version3(root: Element, path: str, all_variables: bool) -> Problem:
     symbols, objective = Symbols(path), None
     with symbols.blaming(root.line):
         if (kind := root.attributes.get("type", "CSP")) not in ("CSP", "COP"):
@@ -45,7 +45,8 @@ def read_version3(root: Element, path: str) -> Problem:
             elif section.tag not in ("variables", "annotations"):
                 raise UnknownError(f"<{section.tag}> is not supported")
     declared = Columns(symbols.variables.values())
-    return Problem(declared, symbols.constraints, source=path, objective=objective)
+    problem = Problem(declared, symbols.constraints, source=path, objective=objective)
+    return problem if all_variables else problem.projected(symbols.mentioned)
 
 
 def _read_block(symbols: Symbols, block: Element) -> None:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
+from fairdraw.circuit.files.redacting import without_strings
 from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.indicators import with_plain_weights
 from fairdraw.compile.lowering import Lowering
@@ -86,7 +87,7 @@ class Stepper:
 
     @cached_property
     def _payload(self) -> bytes:
-        return fdc_bytes(self._problem, None)
+        return fdc_bytes(without_strings(self._problem), None)
 
 
 @functools.lru_cache(maxsize=1)

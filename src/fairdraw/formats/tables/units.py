@@ -1,0 +1,75 @@
+"""How many units each row of a table stands for, as in a list of sales."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from fairdraw.errors import UsageError, shorten, suggestion
+from fairdraw.formats.numbers import parse_number
+from fairdraw.formats.tables.headings import is_id, is_notes
+from fairdraw.formats.tables.rows import Rows
+from fairdraw.formats.values import with_point
+
+_QUANTITY = re.compile(
+    r"\b(units|qty|quantit\w+|counts?|sold|sales|orders|amount|volume|pieces|pcs|freq\w*|n"
+    r"|number of|anzahl|menge|st(ü|ue)ck\w*|cantidad)\b"
+)
+_NO_QUANTITY = re.compile(
+    r"\b(id|no|nr|code|sku|serial|order|invoice|customer|dealer|zip|postcode|phone|age"
+    r"|year|quarter|month|week|day|date|time|price|cost|eur|usd|jahr|preis)\b"
+)
+_EACH_ONCE = "--units 1 (in Python, units=1)"
+
+
+def units_of(table: Rows, column: str | int | None) -> list[int | Fraction] | None:
+    """By row, the number in this column. None if each row counts once, which 1 asks for."""
+    if column is None:
+        _refuse_quantities(table)
+        return None
+    wanted = str(column).strip()
+    matches = [x for x in table.others if x.casefold() == wanted.casefold()]
+    if wanted == "1" and not matches:
+        return None
+    if not matches:
+        hint = suggestion(wanted, table.others)
+        raise UsageError(f"the table has no column {shorten(wanted)!r} beside its variables{hint}")
+    cells = table.others[wanted if wanted in matches else matches[0]]
+    numbers = {cell: parse_number(with_point(cell)) for cell in set(cells)}
+    units: list[int | Fraction] = []
+    for row, cell in enumerate(cells, 1):
+        number = numbers[cell]
+        if number is None or number < 0:
+            cause = f"must be a number from 0 up, not {shorten(cell)!r}"
+            raise UsageError(f"the {shorten(wanted)!r} of row {row} {cause}")
+        units.append(int(number) if number.denominator == 1 else number)  # these add up faster
+    return units
+
+
+def _refuse_quantities(table: Rows) -> None:
+    for heading, cells in table.others.items():
+        if _looks_like_quantities(heading, cells):
+            name = repr(shorten(heading))
+            advice = f"to weigh the rows by it, pass --units {name} (in Python, units={name})"
+            other = f"to count each row once, pass {_EACH_ONCE}"
+            raise UsageError(f"the column {name} looks like quantities; {advice}; {other}")
+
+
+def _looks_like_quantities(heading: str, cells: Sequence[str]) -> bool:
+    """By its heading, or else by holding whole numbers that do not just number the rows."""
+    distinct = set(cells)
+    numbers = [cell for cell in distinct if re.fullmatch(r"\d[\d.,' ]*", cell)]
+    if len(distinct) < 2 or 2 * len(numbers) <= len(distinct - {""}):
+        return False
+    words = re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", heading).lower()
+    if _QUANTITY.search(words):
+        return True
+    is_label = is_notes(heading) or (is_id(heading) and len(distinct) == len(cells))
+    if is_label or _NO_QUANTITY.search(words) or not heading:
+        return False
+    if any(re.search(r"[.,](\d?[1-9]|[1-9]0)$", cell) for cell in numbers):  # not whole
+        return False
+    is_running = all(cell.isdecimal() and len(cell) < 20 for cell in cells) and all(
+        int(after) == int(before) + 1 for before, after in itertools.pairwise(cells)
+    )
+    return not is_running
