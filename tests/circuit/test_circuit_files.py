@@ -50,6 +50,8 @@ def test_counts(write, text, variables, count):
         ("t 1 0\nt 2 0\n1 2 0", 3, "constant"),
         ("o 1 0\n1 1 0", 1, "cycle"),
         ("o 2 0\no 3 0\nt 4 0\n2 4 0\n3 4 0", 2, "root is unclear"),
+        ("o 1 0\no 2 0\nt 3 0\n2 3 1 0\n", 1, "node 1 has no arcs; is the file cut short"),
+        ("o 1 0\no 2 0\nt 3 0\n2 3 1 0\n1 3 -2 0\n", 2, "root is unclear"),
     ],
 )
 def test_refusals(write, text, line, cause):

@@ -110,12 +110,13 @@ def _d4_gates(records: list[Record], path: str) -> list[Gate]:
 
 
 def _d4_root(nodes: dict[int, tuple[str, int]], below: dict[int, list[int]], path: str) -> int:
+    """d4 writes the arcs of node 1 last, so a file that is cut short lacks them."""
     children = {child for listed in below.values() for child in listed}
     tops = [name for name in nodes if name not in children]
-    tops = [name for name in tops if below[name]] or tops
-    if len(tops) > 1 and 1 not in tops:
+    if 1 in tops and nodes[1][0] in "oa" and not below[1]:
+        raise ReadError(path, nodes[1][1], "node 1 has no arcs; is the file cut short?")
+    tops = [name for name in tops if below[name]] or ([1] if 1 in tops else tops)
+    if len(tops) > 1:
         cause = f"nodes {tops[0]} and {tops[1]} both lack a parent, so the root is unclear"
-        raise ReadError(path, nodes[tops[1]][1], cause)
-    if len(tops) > 1 and below[1]:
-        warn(path, nodes[1][1], "several nodes lack a parent; node 1 is taken as the root")
-    return 1 if 1 in tops else tops[0]
+        raise ReadError(path, nodes[tops[1]][1], f"{cause}; is the file cut short?")
+    return tops[0]
