@@ -77,6 +77,8 @@ def test_units_of_any_size(write):
 
 def test_a_column_may_name_the_member_of_its_group(cli, write):
     assert shares(write("Order,Hull,Spi\n1,Mono,yes\n2,Multi,yes\n3,mono,no\n"), "Multi") == [1 / 3]
+    for text in ("Hull\nMono\nMulti\nMono\n", "ID,Hull,Notes\na,Mono,\nb,Multi,new\nc,Mono,\n"):
+        assert shares(write(text), "Multi") == [1 / 3]
     lamps, names = fd.Space(fd.loads(LAMP)), ("Mode", "On", "Off", "Extras", "Dimmer", "Timer")
     found = fd.coverage(fd.loads(LAMP), write("Mode,Extras\nOff,Timer\n", "one"), 1)
     assert (found.covered, found.invalid) == (7, {})
@@ -84,7 +86,7 @@ def test_a_column_may_name_the_member_of_its_group(cli, write):
     assert shares(table, *names, space=lamps) == [0.75, 0.25, 0.5, 0.5, 0.25, 0.5]
     assert cli("check", SAILBOAT, write("Hull,Multi\nMono,1\n")).status == 1
     assert "own column leaves it out" in cli("check", SAILBOAT, write("Hull,Mono\nMono,0\n")).err
-    err = cli("check", SAILBOAT, write("Hull\nMono\nMulty\n")).err
+    err = cli("check", SAILBOAT, write("Hull\nMono\nMulty\n", "a.csv")).err
     assert ":3: 'Multy' is not a member of 'Hull'; did you mean 'Multi'?" in err
 
 

@@ -10,7 +10,7 @@ from fairdraw.formats.csv_text import Record, Score, Sheet, csv_sheet
 from fairdraw.formats.files import suffix_of
 from fairdraw.formats.tables.cells import can_take
 from fairdraw.formats.tables.headings import Headings, is_id, is_notes
-from fairdraw.formats.tables.marks import is_mostly_marks
+from fairdraw.formats.tables.marks import is_mark, is_mostly_marks
 from fairdraw.formats.tables.records import table_blocks
 from fairdraw.formats.tables.rows import Rows
 from fairdraw.runtime.job import Job
@@ -94,8 +94,22 @@ def _layout(sheet: Sheet, names: Headings, job: Job) -> Layout:
         is_turned = (x := names.find(first[0])) is not None and can_take(x, first[1:2])
     else:
         is_header = 2 * across > max(len(first), 2) and not any(_has_several(x) for _, x in above)
-        is_turned = down(at) > across and not is_header
+        is_turned = down(at) > across and not is_header and not _names_members(top, at, names)
     return Layout(above, top, records, at if is_turned else None, empty_rows, job)
+
+
+def _names_members(top: list[Record], at: int, names: Headings) -> bool:
+    """Whether the names in this column are the members of the feature that heads it."""
+    header = top[0][1]
+    heading, *below = (names.find(cells[at]) if at < len(cells) else None for _, cells in top)
+    parent = None if heading is None else names.parents.get(heading.name)
+    named = [variable.name for variable in below if variable is not None]
+    if parent is None or not {member.name for member in parent.children()}.issuperset(named):
+        return False
+    if _has_several(header):  # in a turned table, values would stand beside the parent
+        return not any(map(is_mark, filter(_is_filled, header)))
+    # One column may also be a list of the selected features, but that has no name twice.
+    return len(set(named)) < len(named) or suffix_of(names.path) in (".csv", ".tsv", ".xlsx")
 
 
 def sheet_blocks(layout: Layout, names: Headings) -> Iterator[Rows]:
