@@ -75,6 +75,13 @@ def test_units_of_any_size(write):
             BOATS.fitted(write(f"Spi,N\n1,3\n0,{cell}\n"), units="N")
 
 
+def test_units_that_may_mean_something_else_are_refused(write):
+    with pytest.raises(fd.UsageError, match="may mark decimals or thousands"):
+        BOATS.fitted(write("Spi;N\n1;1.200\n0;30\n"), units="N")
+    with pytest.raises(fd.UsageError, match="row 3 seems to be the total"):
+        BOATS.fitted(write("ID,Spi,N\na,X,3\nb,,1\nTotal,,4\n"), units="N")
+
+
 def test_a_column_may_name_the_member_of_its_group(cli, write):
     assert shares(write("Order,Hull,Spi\n1,Mono,yes\n2,Multi,yes\n3,mono,no\n"), "Multi") == [1 / 3]
     for text in ("Hull\nMono\nMulti\nMono\n", "ID,Hull,Notes\na,Mono,\nb,Multi,new\nc,Mono,\n"):

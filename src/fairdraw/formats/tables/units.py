@@ -38,11 +38,16 @@ def units_of(table: Rows, column: str | int | None) -> list[int | Fraction] | No
     numbers = {cell: parse_number(with_point(cell)) for cell in set(cells)}
     units: list[int | Fraction] = []
     for row, cell in enumerate(cells, 1):
+        if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell):
+            cause = f"the point in {cell!r} may mark decimals or thousands"
+            raise UsageError(f"{cause}; write the {shorten(wanted)!r} of row {row} without it")
         number = numbers[cell]
         if number is None or number < 0:
             cause = f"must be a number from 0 up, not {shorten(cell)!r}"
             raise UsageError(f"the {shorten(wanted)!r} of row {row} {cause}")
         units.append(int(number) if number.denominator == 1 else number)  # these add up faster
+    if len(units) > 2 and 2 * units[-1] == sum(units) and not table.indices[-1].any():
+        raise UsageError(f"row {len(units)} seems to be the total of the others; delete it")
     return units
 
 
