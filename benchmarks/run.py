@@ -10,7 +10,7 @@ from reports.exploring import exploring, long_weights
 from reports.hard import freetz, hard, linux
 from reports.kconfig import kconfig, walking
 from reports.models import constraints, features, trees
-from reports.reading import reading
+from reports.reading import checking, reading
 from reports.rejection import boxes, relaxing
 from reports.search import ijgp, linmod, methods, tables
 from reports.selections import diversity, fronts, patterns
@@ -19,7 +19,7 @@ from reports.suites import high_effort, hundred_rows, large_suites, pairwise, st
 SUITES = {
     suite.__name__: suite
     for suite in (
-        *(compiling, drawing, overheads, reading, queries, weights, projection, bdd),
+        *(compiling, drawing, overheads, reading, checking, queries, weights, projection, bdd),
         *(exploring, long_weights),
         *(hard, freetz, linux, kconfig, walking),
         *(constraints, features, trees, relaxing, boxes, everyday, planning),

@@ -2,9 +2,10 @@
 
 import io
 import json
+import sys
 from collections.abc import Iterator
 
-from harness import SCRATCH, heading, measure, ratio, row, shown
+from harness import FAIRDRAW, ROOT, SCRATCH, heading, measure, ratio, row, shown, whole_process
 
 SMALL, LARGE = 5_000, 50_000
 
@@ -90,3 +91,22 @@ def reading() -> None:
             )
             results.append(measure("reading.read", name.partition(",")[0], size, path))
         row(name, *map(shown, results), ratio(*reversed(results)))
+
+
+def checking() -> None:
+    """`check` on ten million rows, beside pandas merely reading the same CSV."""
+    model, rows = ROOT / "examples" / "drone.uvl", 10**7
+    heading("Task", "Seconds", "Peak memory, MB")
+    for suffix in ("csv", "dimacs", "npy"):
+        path = SCRATCH / f"rows.{suffix}"
+        whole_process(FAIRDRAW, "sample", model, "-n", rows, "--seed", 1, "-o", path)
+        commands = {
+            f"`check`, {suffix}": [FAIRDRAW, "check", model, path, "--memory", "100M", "-q"]
+        }
+        if suffix == "csv":
+            script = "import pandas, sys; pandas.read_csv(sys.argv[1])"
+            commands["`pandas.read_csv` alone"] = [sys.executable, "-c", script, path]
+        for task, command in commands.items():
+            seconds, memory = whole_process(*command)
+            row(task, f"{seconds:.3g}", f"{memory:,.0f}")
+        path.unlink()
