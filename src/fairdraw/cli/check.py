@@ -60,6 +60,9 @@ class _Tally:
     def add(self, block: Rows, invalid: int) -> None:
         self.rows += len(block.indices)
         self.invalid += invalid
+        has_all = block.columns.positions.keys() >= self.expected.positions.keys()
+        if has_all and block.undecided is None:
+            return
         block = block.over(self.expected)
         if block.undecided is not None:
             self.partial += int(block.undecided.any(axis=1).sum())

@@ -32,7 +32,7 @@ def faults_by_block(
 ) -> Iterator[tuple[Rows, Faults]]:
     """The rows in blocks of a bounded size, each with its `faults`."""
     lowered = functools.cache(lambda: Lowering(problem, job))
-    least = min(rows_within(2**22, problem.declared), _MOST_ROWS_AT_ONCE)
+    least = min(rows_within(2**23, problem.declared), _MOST_ROWS_AT_ONCE)
     for block in regrouped(blocks, problem.declared, least):
         yield block, _faults(problem, block, lowered, job)
 

@@ -42,7 +42,9 @@ def is_missing(cell: Any) -> bool:
 
 
 def plain_text(cell: Any) -> str:
-    return "" if is_missing(cell) else str(cell).strip()
+    if isinstance(cell, str):
+        return cell.strip()
+    return "" if is_missing(cell) else str(cell)
 
 
 def is_mark(cell: Any) -> bool:

@@ -1,6 +1,7 @@
 """The columns of a table that are not variables: IDs, notes, prices, and misspelt names."""
 
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import Any
 
 from fairdraw.errors import shorten
@@ -25,7 +26,7 @@ class OtherColumns:
 
     def read(self, rows: Sequence[Sequence[Any]]) -> tuple[list[str], dict[str, list[str]]]:
         """The names of some rows, if they have any, and the other cells by their headings."""
-        cells = {at: [plain_text(row[at]) for row in rows] for at in self._headings}
+        cells = {at: list(map(plain_text, map(itemgetter(at), rows))) for at in self._headings}
         self._judge(cells)
         labels = [] if self._naming is None else cells[self._naming]
         return labels, {text.strip(): cells[at] for at, (_, text) in self._headings.items()}

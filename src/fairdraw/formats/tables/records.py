@@ -18,6 +18,7 @@ from fairdraw.formats.tables.other_columns import OtherColumns
 from fairdraw.formats.tables.rows import Rows, mask_or_none
 from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns
+from fairdraw.runtime.interpreter import collector_paused
 
 Cells = Sequence[Any]  # each is text, None, or a value as JSON or Python has it
 Record = tuple[int | None, Cells]  # with its line
@@ -39,12 +40,10 @@ def table_blocks(
     """
     step, records = max(CELLS_AT_ONCE // max(len(headings), 16), _LEAST_ROWS), iter(records)
     variables, others = _sorted_headings(names, headings)
-    run = list(itertools.islice(records, step))
     table = _Table(names, headings, variables, others, Marks(null))
-    table.find_member_columns(run)
-    yield table.block(run)
-    while run := list(itertools.islice(records, step)):
-        yield table.block(run)
+    yield table.next_block(records, step, is_first=True)
+    for record in records:
+        yield table.next_block(itertools.chain([record], records), step)
     # Where each row has an ID or the root, an empty one is only there for the layout.
     is_anchored = others or any(variable.name == names.root for variable in variables.values())
     if empty_rows and table.convention.marks_only_selected and not is_anchored:
@@ -101,7 +100,14 @@ class _Table:
             if not variable.is_boolean
         }
 
-    def find_member_columns(self, run: list[Record]) -> None:
+    @collector_paused()
+    def next_block(self, records: Iterator[Record], size: int, *, is_first: bool = False) -> Rows:
+        run = list(itertools.islice(records, size))
+        if is_first:
+            self._find_member_columns(run)
+        return self._block(run)
+
+    def _find_member_columns(self, run: list[Record]) -> None:
         """The first block decides which they are."""
         rows = self._cells(run)
         for at, variable in self._variables.items():
@@ -110,7 +116,7 @@ class _Table:
                 if column.fits([row[at] for row in rows], self._columns):
                     self._members[at] = column
 
-    def block(self, run: list[Record]) -> Rows:
+    def _block(self, run: list[Record]) -> Rows:
         rows, position = self._cells(run), {at: n for n, at in enumerate(self._variables)}
         flags = [at for at in self._variables if at not in self._readers]
         indices = np.zeros((len(rows), len(self._columns)), self._columns.index_type)

@@ -79,8 +79,8 @@ def regrouped(blocks: Iterable[Rows], declared: Columns, least: int) -> Iterator
         parts.append(block)
         count += len(block.indices)
         if count >= least:
-            yield _joined(parts, declared)
-            parts, count = [], 0
+            block, parts, count = _joined(parts, declared), [], 0  # this frees the parts
+            yield block
     if parts:
         yield _joined(parts, declared)
 
