@@ -86,8 +86,16 @@ def test_objects_and_weights_on_ranges_open_and_draw_the_same_samples():
     assert space.given({"op": "STORE"}).count() == space.given({"op": 5}).count() > 0
 
 
+def test_derived_attributes_and_the_task_line_are_kept(cli):
+    assert VERSION == 8, "a new version needs a fixture of its own"
+    space = fd.Space.open(FIXTURES / "version-8.fdc")  # n from 1 to 4 costs 3 each, and Soup 2
+    recorded = json.loads((FIXTURES / "version-8.json").read_text())
+    assert space.sample(600, seed=1)[::100] == recorded
+    assert (space.where("sum(cost) <= 5").count(), space.maximize("cost").value) == (2, 14)
+    assert cli("count", FIXTURES / "version-8-weighted.fdc").out == "0.58\n"
+
+
 def test_attributes_and_choices_are_kept():
-    assert VERSION == 7, "a new version needs a fixture of its own"
     model, recorded = fd.load(FIXTURES / "version-7.fdc"), FIXTURES / "version-7.json"
     space = fd.Space(model)
     assert space.sample(600, seed=1)[::100] == json.loads(recorded.read_text())

@@ -39,7 +39,7 @@ from fairdraw.model.problem import Chain, Columns, Constraint, Deferred, Problem
 from fairdraw.model.values import NEVER_LISTED, range_within
 
 MAGIC = b"\x89FDC\r\n\x1a\n"  # as in PNG, a transfer that changes line ends spoils it
-VERSION = 7
+VERSION = 8
 _PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, checksum, length of the rest
 _LENGTH = struct.Struct("<Q")
 _MALFORMED = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError, struct.error)
