@@ -218,6 +218,39 @@ def test_any_other_case_without_volume_is_refused(rule):
     assert not fd.Space(model).given({"free": False}).sample()[0]["free"]
 
 
+@pytest.mark.parametrize(("slack", "is_flat"), [(0, True), (10, False), (-10, False)])
+def test_so_is_one_that_a_chain_squeezes_flat(slack, is_flat):
+    model, free, price = plans()
+    cost, margin = model.reals("part", 2, 0, 100)
+    model.add(price >= cost + margin, free.implies(price <= cost + slack))
+    if is_flat:
+        with pytest.raises(fd.ModelError, match=r"free = True.*no volume"):
+            fd.Space(model).sample()
+    else:
+        assert (share(fd.Space(model), "free") > 0) == (slack > 0)
+
+
+@pytest.mark.parametrize(
+    "rule", [lambda a, b, total: total == 0, lambda a, b, total: (a == 0) & (b == 0)]
+)
+def test_it_does_not_matter_which_real_of_an_equality_a_case_names(rule):
+    model, free, a = plans()
+    b, total = model.real("b", 0, 100), model.real("total", 0, 200)
+    model.add(total == a + b, free.implies(rule(a, b, total)))
+    assert share(fd.Space(model), "free") == near(1 / 2)
+
+
+@pytest.mark.parametrize("others", [0, 6])
+def test_so_is_one_that_takes_two_choices(others):
+    model, free, x = plans()
+    late, y = model.boolean("late"), model.real("cost", 0, 100)
+    model.add(free.implies(x + y >= 10), late.implies((x <= 5) & (y <= 5)))
+    for at in range(others):
+        model.add(model.boolean(f"cap {at}").implies(x + y <= 150 + at))
+    with pytest.raises(fd.ModelError, match=r"(?=.*free = True)(?=.*late = True).*no volume"):
+        fd.Space(model).sample()
+
+
 @pytest.mark.parametrize(
     ("rule", "odds"),
     [

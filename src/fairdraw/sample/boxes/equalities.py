@@ -18,16 +18,17 @@ _MUCH_WIDER = 64
 
 
 class _Option(NamedTuple):
-    """A way to solve an equality. The greatest is taken, whatever the order of constraints."""
+    """A way to solve an equality. The highest rank wins, whatever the order of constraints."""
 
     is_linear: bool
-    spares_pins: bool
-    stands_alone: bool
-    size: int
-    serial: int
+    merits: tuple[bool, bool, int, int]  # it spares pins; it stands alone; its size; its serial
     equality: Expression
     variable: Variable
     value: Expression
+
+    @property
+    def rank(self) -> tuple[Any, ...]:
+        return self.is_linear, self.merits
 
 
 class Elimination:
@@ -36,9 +37,12 @@ class Elimination:
     A free real has no switch. One that had is defined as a choice between 0 and a free twin, which
     has all of its range wherever it is not chosen. So is a real that some case pins to one value.
     `unit` turns a volume of the free variables into that which the manual defines.
+    With `spares_pins`, an equality is solved for a real that no case pins, where there is one.
     """
 
-    def __init__(self, component: Component, weighted: Container[str], job: Job) -> None:
+    def __init__(
+        self, component: Component, weighted: Container[str], job: Job, spares_pins: bool = False
+    ) -> None:
         self._weighted, self._job = weighted, job
         self.rewriter, self.unit = Rewriter(component.variables), Fraction(1)
         self.free = list(component.variables)
@@ -55,7 +59,7 @@ class Elimination:
             self._define(real, self._made(term(real.bounds[0])))
         self._settle(self._use_facts)
         self._switch_off_zeros([x for x in reals if x.switch is not None])
-        self._pinned = self._pinned_in_equalities()
+        self._pinned = self._pinned_in_equalities() if spares_pins else set()
         solving = self._use_facts, self._solve_one, self._find_equalities
         for _ in reals:  # pinning one real may pin the next
             self._settle(*solving)
@@ -124,7 +128,7 @@ class Elimination:
         return Pins(others, self.rewriter, self._job)
 
     def _pinned_in_equalities(self) -> set[Variable]:
-        """Only a free real can be pinned, so equalities are better solved for other ones."""
+        """The reals that some case pins, and that an equality could be solved for."""
         implied = Limits(self.conditions).equalities(self.rewriter)
         equalities = filter(_ties_reals, [*self.conditions, *implied])
         tied = dict.fromkeys(x for each in equalities for x in variables_of(each))
@@ -175,7 +179,7 @@ class Elimination:
         best: _Option | None = None
         for equality in self.conditions:
             option = next(self._options(equality), None)
-            if option is not None and (best is None or option[:5] > best[:5]):
+            if option is not None and (best is None or option.rank > best.rank):
                 best = option
             if best is not None and best.is_linear:
                 break
@@ -214,7 +218,7 @@ class Elimination:
             others = ((-k * scale, x) for k, x in addends if x is not addend)
             value = self._inverse(addend, variable, linear(others, (target - constant) * scale))
             if value is not None and (addend is variable or self._may_take(variable, value)):
-                yield _Option(is_linear, *ranks[variable], equality, variable, value)
+                yield _Option(is_linear, ranks[variable], equality, variable, value)
 
     def _is_wide(self, variable: Variable, factor: int) -> bool:
         is_range = isinstance(variable.values, range) and variable.size > MOST_LISTED

@@ -43,10 +43,17 @@ class Region(DensePart):
     _paving: Paving
     _lines: list[int]  # the conditions that it knows of
 
-    def __init__(self, component: Component, weights: Weights, number: int, job: Job) -> None:
+    def __init__(
+        self,
+        component: Component,
+        weights: Weights,
+        number: int,
+        job: Job,
+        spares_pins: bool = False,
+    ) -> None:
         super().__init__(component.variables, number, job)
         self.written, self._weights = component.conditions, weights
-        self.solved, self.ceiling = Elimination(component, weights, job), Fraction(0)
+        self.solved, self.ceiling = Elimination(component, weights, job, spares_pins), Fraction(0)
         if self.solved.is_refuted:
             return
         # What boxes are cut by. Draws are judged by the conditions as they are.

@@ -92,10 +92,11 @@ class Rewriter:
                 done[id(node)] = self.sum(((k, result(x)) for k, x in addends), constant)
             return done[id(node)]
 
-        # A node that holds one of the values has its variables. Its reals are the rarer ones.
+        # A node that holds a replaced node has all of that one's variables, so looking for any of
+        # them is enough. Reals are best for that, since fewer nodes have them.
         scopes = [self._scopes.get(key, frozenset()) for key in values]
         all_have_scopes = all(scopes)
-        marks = frozenset[int]().union(*(scope & self._reals or scope for scope in scopes))
+        marks = frozenset[int]().union(*((scope & self._reals) or scope for scope in scopes))
         for node in bottom_up(root, done, lambda each: is_settled(each) and each.operator != "sum"):
             if isinstance(node, Variable) or is_settled(node):
                 done[id(node)] = node

@@ -3,7 +3,7 @@
 from fairdraw.compile.attempt import Attempt
 from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.compile.engines import BRIEF_BUDGET
-from fairdraw.errors import UsageError
+from fairdraw.errors import ModelError, NoSolutionError, UsageError
 from fairdraw.model.problem import Problem, Weights
 from fairdraw.runtime.job import Job
 from fairdraw.sample.boxes.products import multiplies
@@ -29,9 +29,26 @@ class BoxSampler(PartwiseSampler):
         for number, component in enumerate(paved or rest, len(self.parts)):
             if self.is_empty:
                 break
-            self.parts.append(region := Region(component, problem.weights, number, job))
-            if not region.is_empty:
-                check_cases(region.solved, problem.weights, job)
+            self.parts.append(_region(component, problem.weights, number, job))
+
+
+def _region(component: Component, weights: Weights, number: int, job: Job) -> Region:
+    """A pinned real weighs as much as its range, so the odds depend on which reals stay free.
+
+    The usual ones come first, since they do not depend on how a case is spelled. But only a free
+    real can be pinned, so where that leaves a case without volume, others are tried.
+    """
+
+    def checked(spares_pins: bool) -> Region:
+        region = Region(component, weights, number, job, spares_pins)
+        if not region.is_empty:
+            check_cases(region.solved, weights, job)
+        return region
+
+    try:
+        return checked(spares_pins=False)
+    except (ModelError, NoSolutionError):
+        return checked(spares_pins=True)
 
 
 def _discrete(rest: list[Component], weights: Weights, job: Job) -> list[DensePart]:

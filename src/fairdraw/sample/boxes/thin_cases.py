@@ -1,9 +1,11 @@
 """Refuses solutions that have no volume beside others that have. They would never be drawn."""
 
+import functools
 import itertools
+import math
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from fairdraw.errors import (
@@ -21,6 +23,7 @@ from fairdraw.model.values import value_text
 from fairdraw.model.walking import nodes_of
 from fairdraw.runtime.job import Job
 from fairdraw.sample.boxes.equalities import Elimination
+from fairdraw.sample.boxes.flatness import flat_reals
 from fairdraw.sample.boxes.region import Region
 from fairdraw.sample.boxes.rewriting import TRUE, Rewriter, addends_of
 from fairdraw.sample.boxes.skeleton import may_hold
@@ -36,7 +39,7 @@ from fairdraw.sample.parts import Component
 
 _MOST_NAMED = 4  # discrete variables, in a message
 _MOST_TRIED = 64  # discrete values
-_MOST_PROBED_REALS = 8
+_MOST_CASES, _MOST_PROBED_REALS = 128, 32
 
 
 class _Suspect(NamedTuple):
@@ -44,14 +47,15 @@ class _Suspect(NamedTuple):
 
     case: Expression
     equality: Expression
-    reals: list[Variable]
+    reals: Sequence[Variable]
+    is_sure: bool = False  # that it has solutions, if its discrete part has
 
 
 def check_cases(solved: Elimination, weights: Weights, job: Job) -> None:
-    suspects = [*_surfaces(solved, job), *_corners(solved, weights, job)]
+    suspects = [*_surfaces(solved, job), *_corners(solved, job)]
     verdicts = may_hold([each.case for each in suspects], solved.conditions, job)
     for suspect in itertools.compress(suspects, verdicts):
-        if _has_thin_solutions(suspect, solved, weights, job):
+        if suspect.is_sure or _has_thin_solutions(suspect, solved, weights, job):
             names = shorten(", ".join(repr(real.name) for real in suspect.reals))
             raise ModelError(
                 f"the case {_case_text(suspect.case, solved, job)}in which an equality on {names} "
@@ -136,18 +140,31 @@ def _bounds(quantity: Expression, rewriter: Rewriter) -> list[Expression]:
     return [rewriter.rewritten(end, {}) for end in (quantity >= low, quantity <= high)]
 
 
-def _corners(solved: Elimination, weights: Weights, job: Job) -> Iterator[_Suspect]:
-    """Single discrete values under which several inequalities together leave no room."""
-    reals = [variable for variable in solved.free if variable.kind]
-    if not 2 <= len(reals) <= _MOST_PROBED_REALS:
+def _corners(solved: Elimination, job: Job) -> Iterator[_Suspect]:
+    """Discrete cases under which several linear inequalities together leave no room."""
+    if not 2 <= _dimension(solved) <= _MOST_PROBED_REALS:
         return
-    mixed = [x for x in solved.conditions if not solved.rewriter.is_discrete(x)]
-    small = dict.fromkeys(v for x in mixed for v in variables_of(x) if v.size <= _MOST_TRIED)
-    cases = (Expression("is", (x,), index) for x in small for index in range(x.size))
-    for case in itertools.islice(cases, _MOST_TRIED):
-        under = Elimination(Component(solved.free, [*solved.conditions, case]), weights, job)
-        if not under.is_refuted and _dimension(under) < len(reals):
-            yield _Suspect(case, TRUE, [x for x in reals if x in under.definitions])
+    rewriter = solved.rewriter
+    flat_in, with_number = functools.cache(flat_reals), functools.cache(rewriter.with_number)
+    mixed = rewriter.all_of(x for x in solved.conditions if not rewriter.is_discrete(x))
+    for case in _cases([x for x in variables_of(mixed) if x.size <= _MOST_TRIED]):
+        job.check()
+        under = mixed
+        for variable, index in case:
+            under = with_number(under, variable, variable.numbers[index])
+        if under.operator == "and" and (flat := flat_in(under.operands)):
+            tests = tuple(Expression("is", (variable,), index) for variable, index in case)
+            yield _Suspect(Expression("and", tests), TRUE, flat, is_sure=True)
+
+
+def _cases(variables: list[Variable]) -> Iterator[tuple[tuple[Variable, int], ...]]:
+    """Every combination of their values if there are few. Or else single values, and then pairs."""
+    values = [[(x, index) for index in range(x.size)] for x in variables]
+    groups: Iterable[Iterable[list[tuple[Variable, int]]]] = [values] if values else []
+    if math.prod(map(len, values)) > _MOST_CASES:
+        groups = (group for size in (1, 2) for group in itertools.combinations(values, size))
+    cases = (case for group in groups for case in itertools.product(*group))
+    return itertools.islice(cases, _MOST_CASES)
 
 
 def _dimension(solved: Elimination) -> int:
