@@ -21,7 +21,7 @@ def read(kind: str, size: str, path: str) -> None:
             Opener().whole(file), problem_of(model).shown, "weight"
         ),
         "Samples": lambda file: fd.coverage(model, file, 1),
-        "Configuration": lambda file: read_table(file, problem_of(model), Job()),
+        "Configuration": lambda file: read_table(file, problem_of(model), Job(), Opener()),
         "Itemsets": lambda file: fd.Patterns(file, 1),
     }.get(kind, fd.load)
     reader(path)  # the first call imports the reader

@@ -70,10 +70,10 @@ class WriteError(FairdrawError):
     --------
     >>> import fairdraw as fd
     >>> try:
-    ...     fd.load("examples/sailboat.uvl").write("nowhere/boat.uvl")
+    ...     fd.Space(fd.load("examples/sailboat.uvl")).save("nowhere/boat.fdc")
     ... except fd.WriteError as error:
     ...     print(error)
-    nowhere/boat.uvl: cannot be written: No such file or directory
+    nowhere/boat.fdc: cannot be written: No such file or directory
     """
 
 

@@ -59,6 +59,28 @@ def test_quantities_are_used_or_named(cli, write, heading):
 
 @pytest.mark.parametrize(
     "column",
+    [
+        *(f"{x},90,7,3" for x in ("Number", "No.", "#", "Order size", "Boats per year")),
+        "proportion,0.9,0.07,0.03",
+        "Verkauft,0.9,0.07,0.03",
+        "Part of the fleet,90%,7%,3%",
+    ],
+)
+def test_quantities_of_other_kinds(cli, write, column):
+    heading, *cells = column.split(",")
+    table = write("Mono,Spi,{}\n1,0,{}\n1,1,{}\n0,1,{}\n".format(heading, *cells))
+    assert f"--units '{heading}'" in cli("sample", SAILBOAT, "--shares", table).err
+    assert shares(table, "Spi", units=heading) == [0.1]
+
+
+def test_a_table_may_be_an_open_file(tmp_path):
+    (path := tmp_path / "sales.csv").write_text("Spi,Stück\n1,1\n0,3\n", "cp1252")
+    with open(path, encoding="cp1252") as file:
+        assert shares(file, "Spi", units="Stück") == [0.25]
+
+
+@pytest.mark.parametrize(
+    "column",
     ["Year 2025 2026 2026", "Price 900 50 50", "Order 7 9 12", "Pos 1 2 3", "Kg 1.5 2.25 9"],
 )
 def test_other_numbers_are_not_quantities(cli, write, column):
@@ -126,3 +148,29 @@ def test_a_feature_wins_over_a_file_of_its_name(cli, write, tmp_path, monkeypatc
 def test_a_choice_outside_the_projection_still_holds(cli, write):
     for given in ("Multi", write("Multi,Radial\n1,?\n")):
         assert cli("count", SAILBOAT, "--project", "Asym", "--given", given).out == "1\n"
+
+
+def test_but_it_does_not_move_an_optimum(cli, write):
+    model = write("min: +1 x1 +2 x2;\n+1 x1 +1 x2 >= 1;\n")
+    assert cli("count", model, "--given", "x2=1").out == "0\n"
+    assert cli("count", model, "--given", "x2=1", "--project", "x1").status == 2
+
+
+def test_a_blank_beside_a_one_is_no_clear_choice(cli, write):
+    assert "write 0 or ?" in cli("count", SAILBOAT, "--given", write("Multi,Radial\n1,\n")).err
+    for row, count in (("1,?", 2), ("x,", 1)):
+        given = write(f"Multi,Radial\n{row}\n")
+        assert cli("count", SAILBOAT, "--given", given).out == f"{count}\n"
+
+
+def test_variables_in_the_index_of_a_frame_count():
+    sales = pandas.DataFrame({"Spi": [0, 1, 1], "Mono": [1, 1, 0], "Units": [90, 7, 3]})
+    for table in (sales.set_index("Spi"), sales.groupby(["Spi", "Mono"]).sum()):
+        assert shares(table, "Spi", units="Units") == [0.1]
+
+
+def test_a_table_of_rows_is_not_taken_for_stated_shares(cli, write):
+    table = write("Mono,Spi,Percent\n1,0,90.5\n1,1,6.5\n0,1,3\n")
+    assert "--units 'Percent'" in cli("sample", SAILBOAT, "--shares", table).err
+    formula, rows = write("p cnf 3 0\n", "a.cnf"), write("1,2,3\n1,1,0\n1,0,1\n", "a.csv")
+    assert cli("commonality", formula, "--shares", rows).out.split()[1] == "1,4,1"

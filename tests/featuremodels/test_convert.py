@@ -190,3 +190,8 @@ def test_no_clause_of_a_void_model_is_empty(tmp_path):
         fd.loads(text).write(path := tmp_path / "model.dimacs")
         assert all(clauses := CNF(from_file=str(path)).clauses)
         assert not Solver(bootstrap_with=clauses).solve()
+
+
+def test_a_void_formula_with_no_variable(tmp_path):
+    fd.loads("p cnf 0 1\n0\n").write(path := tmp_path / "void.cnf")
+    assert fd.Space(fd.load(path)).count() == 0

@@ -118,3 +118,9 @@ def test_hidden_features_count_unless_they_are_left_out(cli, write):
         assert fd.Space(fd.loads(text)).count() == 6
     assert fd.loads(text, visible_only=True).names == ("R", "A")
     assert cli("count", write(text), "--visible-only") == (0, "2\n", "")
+
+
+def test_featureide_colours_change_nothing():
+    colours = '<colorSchemes><colorscheme cur="true" name="Default"/></colorSchemes>'
+    text = f'<featureModel>{colours}<struct><feature name="A"/></struct></featureModel>'
+    assert fd.Space(fd.loads(text)).count() == 1

@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 import openpyxl
+import pandas
 import pytest
 from support.places import EXAMPLES, SAILBOAT
 
@@ -115,13 +116,69 @@ def test_every_sheet_is_judged(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
+    "rows",
+    [
+        [["Sailboat"], ["Hull"], ["Multi"]],
+        [["Mono", "absent", "fitted"], ["Multi", "fitted", "absent"], ["Asym", "absent", "absent"]],
+        [[9, 9], [8, 8]],
+        [["Boat", "Options"], ["Tern", "Multi, Spi, Radial"]],
+    ],
+)
+def test_a_sheet_that_may_hold_rows_is_not_passed_over(cli, tmp_path, rows):
+    path = workbook(tmp_path / "a.xlsx", May=[HEADER, GOOD], June=rows)
+    status, _, err = cli("check", SAILBOAT, path)
+    assert (status, "[June]" in err) == (2, True)
+    assert cli("check", SAILBOAT, workbook(path, May=[HEADER, GOOD], Notes=rows)).status == 0
+
+
+def test_a_merged_cell_holds_for_all_of_its_rows(cli, tmp_path):
+    sales = {"Multi": [0, 1, 1], "Asym": [0, 1, 0], "Units": [90, 3, 2]}
+    pandas.DataFrame(sales).set_index(["Multi", "Asym"]).to_excel(path := tmp_path / "a.xlsx")
+    assert openpyxl.load_workbook(path).active.merged_cells.ranges
+    assert "2 of 3 rows are valid" in cli("check", SAILBOAT, path).err
+
+
+def test_a_sheet_that_describes_the_features_is_a_legend(cli, tmp_path):
+    legend = [["Mono", "one hull"], ["Multi", "several hulls"], ["Spi", "a light sail"]]
+    path = workbook(tmp_path / "a.xlsx", Sheet1=[HEADER, GOOD], Sheet2=legend)
+    assert cli("check", SAILBOAT, path).status == 0
+
+
+def test_linked_folders_are_read_once(cli, tmp_path):
+    for name, row in (("rows", GOOD), ("elsewhere", BAD)):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "a.csv").write_text(csv_text(HEADER, row))
+    (tmp_path / "rows" / "more").symlink_to(tmp_path / "elsewhere")
+    (tmp_path / "elsewhere" / "back").symlink_to(tmp_path / "rows")
+    assert "1 of 2 rows are valid" in cli("check", SAILBOAT, tmp_path / "rows").err
+
+
+@pytest.mark.parametrize("size", range(16, 48))
+def test_json_on_one_line_may_be_cut_into_blocks_anywhere(cli, write, monkeypatch, size):
+    monkeypatch.setattr(opening, "BLOCK_BYTES", size)
+    rows = [{"Multi": n == 7, "Asym": False, "Notes": "é}, 😀" * n, "No": -1.5e9} for n in range(9)]
+    status, out, err = cli("check", SAILBOAT, write(json.dumps(rows), "rows.json"))
+    assert (status, out.startswith("row 8"), "8 of 9 rows" in err) == (1, True, True)
+    assert cli("check", SAILBOAT, write(json.dumps(rows)[:-size], "cut.json")).status == 2
+
+
+def test_json_on_one_line_is_not_held_whole(cli, write):
+    path = write(json.dumps([dict(zip(HEADER, GOOD, strict=True))] * 200_000), "rows.json")
+    assert cli("check", SAILBOAT, path, "--memory", "10M").status == 0
+
+
+@pytest.mark.parametrize(
     ("name", "text", "status"),
     [
         ("b.ndjson", '{"Multi": true, "Asym": false}', 1),
         ("b.txt", csv_text(HEADER, BAD), 1),
+        ("run.log", csv_text(HEADER, BAD), 1),
+        ("run.log", "Started at noon.\n", 0),
         ("b", "Sailboat\nHull\nMulti\n", 1),
         ("b.dimacs", "1 2 -3 4 -5 -6 -7 0\n", 1),
         ("later/b.csv", csv_text(HEADER, BAD), 1),
+        ("b.json", '[{"Multi": 1.0, "Asym": null}]', 1),
+        ("b.csv", "Multi,Asym\n1,NA\n", 1),
         ("b.yaml", "Multi: true\nAsym: false\n", 2),
         ("b.txt", csv_text(BAD, BAD), 2),
         ("notes.txt", "Sold in May, all of them.\n", 0),
@@ -140,6 +197,9 @@ def test_every_file_of_a_folder_is_judged(cli, tmp_path, name, text, status):
         ("v 1 Mono\nv 2 Multi\nv 3 Spi\nw 1 0 1 1\nw 0 1 0 0\n", "no column"),
         ("a b Mono 1\nc d Multi 0\nsome other words here\nand here as well\n", "most of it"),
         (csv_text(["Multi", "Asym"], [1, 0], HEADER, GOOD), ":2: this row of values stands above"),
+        ("Boat,Hull type,Spi,Asym\na,Multi,no,no\nb,Mono,no,no\n", "head it 'Hull'"),
+        ("Multi,Sails\nyes,Radial\nyes,Asym\n", "both across"),
+        ("Name,Spi\na,x\nb,\n\nSource: dealers,\n", ":5: this last row may be a note"),
         ("c 1 Mono\nc 2 Keel\np cnf 2 1\n1 2 0\n", "unknown variable 'Keel'"),
         ("c 1 Mono\np cnf 1 3\n1 0\n", "cut short"),
         ('<configuration><feature name="Multi" manuel="selected"/></configuration>', "'manuel'"),

@@ -92,6 +92,23 @@ def test_nor_does_it_in_python():
     assert Path("menu.cnf.dimacs").read_text() == FILES["menu.cnf"]
 
 
+@pytest.mark.filterwarnings("ignore:.*undecided")
+def test_a_table_is_an_input_in_python_too():
+    model = fd.load("shop.uvl")
+    for rows in (fd.Space(model).fitted("rows.csv").sample(), fd.cover(model, extend="rows.csv")):
+        with pytest.raises(fd.WriteError, match="also an input"):
+            rows.write("rows.csv")
+    assert Path("rows.csv").read_text() == FILES["rows.csv"]
+
+
+def test_only_python_saves_a_circuit_in_the_place_of_the_one_that_it_opened(cli):
+    (space := fd.Space(fd.load("menu.cnf"))).save("menu.fdc")
+    os.chmod("menu.fdc", 0o600)
+    fd.Space.open("menu.fdc").save("menu.fdc")
+    assert (fd.Space.open("menu.fdc").count(), mode_of("menu.fdc")) == (space.count(), 0o600)
+    assert cli("compile", "menu.fdc", "-o", "menu.fdc").status == 2
+
+
 def test_the_config_that_is_replaced_is_kept(cli):
     Path(".config").write_text(FILES["base.config"])
     assert cli("sample", "tree", "-o", ".config").status == 0
@@ -113,11 +130,37 @@ def test_an_output_has_no_more_readers_than_its_inputs(cli, base, output):
         assert mode_of(path) == output
 
 
-def test_a_string_from_the_environment_is_private(cli, monkeypatch):
-    Path("Kconfig").write_text('config A\n\tbool "a"\nconfig K\n\tstring\n\tdefault "$(TOKEN)"\n')
-    monkeypatch.setenv("TOKEN", "s3cret")
-    cli("sample", "Kconfig", "-o", "a.config")
+@pytest.mark.parametrize("token", ["s3cret", 's3cret"s'])
+@pytest.mark.parametrize("macro", ["$(TOKEN)", "$(shell,echo $TOKEN)"])
+def test_a_string_from_the_environment_is_private(cli, monkeypatch, macro, token):
+    Path("Kconfig").write_text(f'config A\n\tbool "a"\nconfig K\n\tstring\n\tdefault "{macro}"\n')
+    monkeypatch.setenv("TOKEN", token)
+    cli("sample", "Kconfig", "--allow-shell", "-o", "a.config")
     assert ("s3cret" in Path("a.config").read_text(), mode_of("a.config")) == (True, 0o600)
+
+
+def test_a_base_in_a_private_folder_is_private_outside_it(cli):
+    Path("home").mkdir(0o700)
+    Path("home/base").write_text(FILES["base.config"])
+    for path, mode in (("a.config", 0o600), ("home/a.config", 0o644)):
+        cli("sample", "tree", "--base", "home/base", "--vary", "USB", "-o", path)
+        assert mode_of(path) == mode
+
+
+def test_a_file_that_the_shell_appends_to_is_kept(cli):
+    with open("log", "a") as log:
+        print("earlier", file=log, flush=True)
+        cli("count", "menu.cnf", "-o", f"/dev/fd/{log.fileno()}")
+    assert Path("log").read_text() == "earlier\n" + cli("count", "menu.cnf").out
+
+
+def test_a_base_from_a_pipe_is_private(cli):
+    source, sink = os.pipe()
+    os.write(sink, FILES["base.config"].encode())
+    os.close(sink)
+    cli("sample", "tree", "--base", f"/dev/fd/{source}", "--vary", "USB", "-o", "a.config")
+    os.close(source)
+    assert ("hunter2" in Path("a.config").read_text(), mode_of("a.config")) == (True, 0o600)
 
 
 def test_what_is_replaced_keeps_its_mode(cli):

@@ -196,3 +196,18 @@ def test_a_suffix_compresses_the_output(cli, write, tmp_path, suffix, module):
 def test_a_fault_in_json_has_its_line_however_names_are_escaped(result):
     text = '{"Caf\\u00e9":\n{"true": 1,\n"false"\n: 2},\n"M\\"{lk"\n: 1}'
     assert ":5: unknown variable" in result("weights", text.encode()).err
+
+
+def test_a_stray_byte_in_a_sentence_that_starts_with_a_number(cli, write):
+    path = write("c 3 variables, par René\np cnf 3 1\n1 2 0\n".encode("latin-1"))
+    assert cli("count", path) == (0, "6\n", "")
+
+
+def test_an_encoding_for_a_table_leaves_an_xml_model_alone(cli, write):
+    text = '<featureModel><struct><feature name="Café"/></struct></featureModel>'
+    model, rows = write(text.encode(), "a.xml"), write("Café\n1\n".encode("cp1252"), "a.csv")
+    assert cli("check", model, rows, "--encoding", "cp1252").status == 0
+
+
+def test_the_forerunner_of_xz(cli, write):
+    assert cli("count", write(lzma.compress(b"p cnf 3 0\n", lzma.FORMAT_ALONE))).out == "8\n"

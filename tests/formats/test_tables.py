@@ -135,4 +135,4 @@ def test_unreadable_samples(cli, write, text, complaint):
 
 def test_a_pickled_array_is_refused(cli, tmp_path):
     np.save(tmp_path / "rows.npy", np.ones((1, 7), object), allow_pickle=True)
-    assert "allow_pickle" in cli("check", SAILBOAT, tmp_path / "rows.npy").err
+    assert "never read" in cli("check", SAILBOAT, tmp_path / "rows.npy").err

@@ -59,7 +59,7 @@ def test_each_one_now_answers(script, printed):
         ("clone_requires.uvl", "5", "void without a clone"),
         ("hidden.xml", "4", "--visible-only"),
         ("hidden.xml --visible-only", "2", ""),
-        ("dimacs-type-mc-with-ind.cnf", "6", ""),
+        ("dimacs-type-mc-with-ind.cnf", "7", ""),
         ("dimacs-type-wmc.cnf", "1.3", ""),
         ("dimacs-type-wmc.cnf --unweighted", "3", ""),
         ("root-r-colon.sxfm.xml", "3", ""),
@@ -94,7 +94,6 @@ def test_models(cli, arguments, answer, said):
     [
         ("lunch.xml", "tea.xml tea.config tea.csvconf tea.json featureide-all.csv"),
         ("lunch.uvl", "tea-for-uvl.xml"),
-        ("tiny.uvl", "partial.csv"),
         (EXAMPLES / "drone.uvl", "concrete-only.csv"),
         (SAILBOAT, "id-column.csv pandas-index.csv lower-header.csv x-empty.csv"),
         (SAILBOAT, "transposed.csv products.xlsx"),

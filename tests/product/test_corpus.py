@@ -16,7 +16,6 @@ READ = (
     *("uvl/", "dimacs/", "cnf/", "nnf/", "uvl-conformance/", "featureide/", "sxfm/"),
     *("xcsp3/", "flatzinc/", "tablesampling/", "config/"),
 )
-# Their published counts leave out the variables that no constraint mentions.
 SLOW = ("blasted_squaring7", "mc2024_track1_029", "mc2024_track2-random_029", "CostasArray-10")
 
 

@@ -39,7 +39,7 @@ HONOURED = {
 def test_each_command(cli, tmp_path, command, suffix):
     name, *rest = command.split(" ", 1 if command.startswith("diff") else -1)
     outcome = cli(name, SAILBOAT, *rest, "-o", path := tmp_path / f"out.{suffix}")
-    if suffix.removesuffix("l") in HONOURED[command]:
+    if suffix.replace("jsonl", "json") in HONOURED[command].split():
         assert len(READERS[suffix](path))
         assert suffix != "tsv" or "," not in path.read_text()
     else:

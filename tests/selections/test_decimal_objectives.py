@@ -87,7 +87,7 @@ def test_the_front_on_the_command_line(cli, write, tmp_path, method):
     flags = "--minimize", "price", "--maximize", "joy", "--method", method, "--effort", 0.05
     done = cli("pareto", write(uvl()), *flags, "--seed", 1, "--json", "-o", tmp_path / "x.jsonl")
     found = [tuple(Fraction(str(x)) for x in point) for point in json.loads(done.out)["values"]]
-    assert set(found) <= set(FRONT)
+    assert {FRONT[0], FRONT[-1]} <= set(found) <= set(FRONT)
     assert found == FRONT or method == "weighted-sum"  # which finds only the corners
 
 

@@ -69,6 +69,7 @@ def batch(
     *,
     seed: Seed = None,
     format: str = "csv",
+    encoding: str | None = None,
     executor: Executor = None,
     timeout: float | None = None,
     memory: int | str | None = None,
@@ -89,6 +90,8 @@ def batch(
     format : str
         The format of those files: "csv", "tsv", "xlsx", "json", "jsonl", "dimacs", "npy" or
         "parquet".
+    encoding : str, optional
+        That of the models' files, as for `load`.
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
         Where to share out the models.
     timeout, memory, jobs : optional
@@ -111,7 +114,7 @@ def batch(
     [6, 12]
     """
     limits = jobs, memory, timeout
-    return outcomes(paths, n, folder, seed, format, executor, limits, NO_OPTIONS, Opener())
+    return outcomes(paths, n, folder, seed, format, executor, limits, NO_OPTIONS, Opener(encoding))
 
 
 class _Order(NamedTuple):
@@ -201,14 +204,13 @@ def _for_worker(path: str, order: _Order) -> str | _ReadTree | FairdrawError:
     """A Kconfig tree is read here, since it depends on our folder, variables and compilers."""
     opener = order.opener.fresh()
     try:
-        content = model_content(path, opener)
-        is_tree = is_kconfig(content)
+        is_tree = os.path.isdir(path) or is_kconfig(opener.first_block(path))
     except ReadError:  # the file may be on the workers alone
         is_tree = False
     if not is_tree:
         return os.path.abspath(path)
     try:
-        problem = read_problem(content, opener, None, order.options).problem
+        problem = read_problem(model_content(path, opener), opener, None, order.options).problem
     except FairdrawError as error:
         return error.with_traceback(None)
     return _ReadTree(fdc_bytes(without_strings(problem), None), problem.inputs)

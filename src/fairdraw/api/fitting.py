@@ -17,6 +17,7 @@ from fairdraw.compile.explaining import WORK_PER_EXPLANATION, explanations
 from fairdraw.errors import LimitError, ModelError, UsageError, shorten
 from fairdraw.model.constraints import all_of
 from fairdraw.model.expressions import Expression, Variable, linear
+from fairdraw.model.inputs import Input
 from fairdraw.model.problem import Constraint, Problem, has_index_in
 from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share, implied_zeros
@@ -27,7 +28,10 @@ _ROUGH_GOAL = 1e-7
 _NOTABLE_ERROR = 1e-4
 
 
-def with_shares(source: SolutionSet, stated: Sequence[Share]) -> SolutionSet:
+def with_shares(
+    source: SolutionSet, stated: Sequence[Share], inputs: Sequence[Input] = ()
+) -> SolutionSet:
+    """`inputs` are the files that the shares were read from."""
     # Their order would change the last digits of the weights, and so the samples of a seed.
     positions = source.problem.shown.positions
     stated = sorted(stated, key=lambda share: (positions[share.variable.name], share.indices))
@@ -47,7 +51,9 @@ def with_shares(source: SolutionSet, stated: Sequence[Share]) -> SolutionSet:
         else:
             key = tuple(variable.values[index] for run in share.runs for index in run)
         weights[variable.name][key] = weights[variable.name].get(key, 1) * factor
-    return dataclasses.replace(with_weights(source, weights), fit_error=found.error)
+    weighted = with_weights(source, weights)
+    problem = weighted.problem.with_inputs(inputs)
+    return dataclasses.replace(weighted, problem=problem, fit_error=found.error)
 
 
 _Fitter = Callable[[Sequence[int], float], Fit | Clash]

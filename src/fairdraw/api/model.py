@@ -669,9 +669,9 @@ class Model(Hinted):
         Examples
         --------
         >>> import fairdraw as fd
-        >>> fd.load("examples/sailboat.uvl").write("sailboat.dimacs")
-        >>> fd.Space(fd.load("sailboat.dimacs")).count()
-        6
+        >>> fd.Model.from_features(fd.Feature("Spi").any_of("Radial", "Asym")).write("spi.dimacs")
+        >>> fd.Space(fd.load("spi.dimacs")).count()
+        3
         """
         from fairdraw.featuremodels.converting import model_format, model_text
 

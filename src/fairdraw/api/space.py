@@ -3,7 +3,7 @@
 import copy
 import functools
 import operator
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, Self, overload
 
@@ -29,10 +29,11 @@ from fairdraw.circuit.files.saving import circuit_format, circuit_lines
 from fairdraw.circuit.marginals import commonalities, marginals
 from fairdraw.compile.optimising import Gap
 from fairdraw.errors import UsageError, whole_number
-from fairdraw.formats.files import FilePath, path_text
+from fairdraw.formats.files import FilePath, path_text, suffix_of
 from fairdraw.formats.outputs import write_folder, write_whole
 from fairdraw.formats.tables.rows import Configurations
 from fairdraw.model.expressions import Expression
+from fairdraw.model.inputs import Input
 from fairdraw.model.packed_rows import as_assignment
 from fairdraw.model.problem import Query, query_pairs
 from fairdraw.model.values import Value, is_value_set
@@ -868,7 +869,7 @@ class Space(Hinted):
 
         Parameters
         ----------
-        shares : dict, path, DataFrame or list of dicts
+        shares : dict, path, open file, DataFrame or list of dicts
             For each name, a dict of shares by value, or for a Boolean one number. Or a table of
             past configurations, which needs only some of the variables.
         units : str or 1, optional
@@ -904,8 +905,9 @@ class Space(Hinted):
         from fairdraw.api.fitting import with_shares
         from fairdraw.api.wanted_shares import wanted_shares
 
-        wanted = wanted_shares(self._set.problem, shares, self._set.job, units, skip_invalid)
-        return self._on(with_shares(self._set, wanted))
+        source = self._set
+        wanted, inputs = wanted_shares(source.problem, shares, source.job, units, skip_invalid)
+        return self._on(with_shares(source, wanted, inputs))
 
     def markov(self, names: Iterable[str], transitions: Any) -> Self:
         """Returns the same solutions, weighted by each step along a sequence of variables.
@@ -1006,7 +1008,7 @@ class Space(Hinted):
         ----------
         path : str or path
             A .fdc file keeps everything, conditions and weights too, and opens in every later
-            release.
+            release. It may replace the .fdc file that was opened, but no other input.
         format : str, optional
             "fdc", "c2d", "d4", "dddmp" or "dot". By default the suffix says which.
 
@@ -1027,12 +1029,14 @@ class Space(Hinted):
         2
         """
         form, problem = circuit_format(path := path_text(path), format), self._set.problem
+        inputs: Sequence[Input] = problem.inputs
         if form == "fdc" and not problem.declared.has_reals:
             saved = self._set.sampler.saved or self._set.solved.saved
             parts: Iterable[bytes] = [fdc_bytes(for_saving(problem), saved)]
+            inputs = [x.replaceable() if suffix_of(x.path) == ".fdc" else x for x in inputs]
         else:
             parts = (f"{x}\n".encode() for x in circuit_lines(self._set.annotated, form, path))
-        with write_whole(path, problem.inputs) as file:
+        with write_whole(path, inputs) as file:
             file.writelines(parts)
 
     def to_networkx(self) -> Any:

@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -11,10 +11,11 @@ from fairdraw.api.samples import Samples, packed_of
 from fairdraw.compile.validity import Faults, completed, faults
 from fairdraw.errors import FairdrawWarning, ReadError, UsageError, shorten
 from fairdraw.formats.files import path_text
+from fairdraw.formats.opening import Opener
 from fairdraw.formats.tables.arrays import array_blocks
 from fairdraw.formats.tables.documents import record_blocks
 from fairdraw.formats.tables.headings import Headings
-from fairdraw.formats.tables.reading import read_table
+from fairdraw.formats.tables.reading import TableFile, read_table
 from fairdraw.formats.tables.records import table_blocks
 from fairdraw.formats.tables.rows import Rows, gathered
 from fairdraw.model.problem import Columns, Problem
@@ -38,7 +39,7 @@ def judged_rows(table: Any, problem: Problem, job: Job, treatment: str) -> tuple
 
 
 def warn_of_undecided(partial: int, rows: int, names: Collection[str], treatment: str) -> None:
-    """So many `partial` ones among the rows leave some of these variables open."""
+    """Warns that `partial` of `rows` rows leave some of `names` undecided."""
     if partial:
         listed = "some of " * (len(names) > 1) + shorten(", ".join(map(repr, names)))
         cause = f"{partial:,} of {rows:,} rows leave {listed} undecided; {treatment}"
@@ -51,7 +52,9 @@ def user_rows(table: Any, problem: Problem, job: Job, units: str | None = None) 
     if isinstance(table, Rows):
         return table
     if isinstance(table, str | os.PathLike):
-        return read_table(path_text(table), problem, job, units=units)
+        return read_table(path_text(table), problem, job, Opener(), units)
+    if hasattr(table, "readline"):
+        return _from_open_file(table, problem, units)
     if isinstance(table, Samples) and _are_alike(packed_of(table).columns, shown):
         return Rows(shown, packed_of(table).indices())
     names = Headings(problem.declared, _TABLE, problem.tree, units)
@@ -62,10 +65,19 @@ def user_rows(table: Any, problem: Problem, job: Job, units: str | None = None) 
     return gathered(blocks, problem.declared, job)
 
 
+def _from_open_file(file: IO[str], problem: Problem, units: str | None) -> Rows:
+    opener = Opener()
+    content = opener.rest_of(file)
+    names = Headings(problem.declared, content.path, problem.tree, units)
+    return TableFile(content, problem, names).rows()._replace(inputs=opener.inputs)
+
+
 def _from_objects(table: Any, shown: Columns, names: Headings) -> Iterator[Rows]:
     if isinstance(table, np.ndarray):
         return array_blocks(table, shown, _TABLE)
     if hasattr(table, "notna") and hasattr(table, "columns"):  # of pandas
+        levels = [x for x in table.index.names if x is not None and names.find(str(x)) is not None]
+        table = table.reset_index([x for x in levels if x not in table.columns])
         cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
         headings = [(None, str(name)) for name in table.columns]
         return table_blocks(names, headings, ((None, row) for row in cells))

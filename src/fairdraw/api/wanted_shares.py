@@ -1,6 +1,7 @@
 """The shares that a user asks for: stated outright, or as a table of past configurations."""
 
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from fairdraw.compile.validity import faults
 from fairdraw.errors import FairdrawWarning, UsageError
 from fairdraw.formats.tables.rows import Configurations, Mask, Rows, mask_or_none
 from fairdraw.formats.tables.units import units_of
+from fairdraw.model.inputs import Input
 from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Problem
 from fairdraw.model.shares import Share, column_shares, read_shares
@@ -24,13 +26,14 @@ def wanted_shares(
     job: Job,
     units: str | int | None = None,
     skip_invalid: bool = False,
-) -> list[Share]:
+) -> tuple[list[Share], Sequence[Input]]:
+    """With the files that they were read from."""
     problem.countable()
     given: Any = stated
     if hasattr(given, "items") and not hasattr(given, "columns"):  # a DataFrame has both
         if units is not None:
             raise UsageError("units are for a table of configurations, and these are shares")
-        return read_shares(problem.shown, given)
+        return read_shares(problem.shown, given), ()
     table = user_rows(given, problem, job, None if units is None else str(units))
     if not len(table.indices):
         raise UsageError("the table has no rows, so it gives no shares")
@@ -57,7 +60,7 @@ def wanted_shares(
                 f"{cause}, which would make its share 100%; write 0 where it is absent"
             )
         shares += column_shares(variable, column, None if amounts is None else amounts[rows])
-    return shares
+    return shares, table.inputs
 
 
 def _valid_rows(problem: Problem, table: Rows, skip_invalid: bool, job: Job) -> Mask:

@@ -10,7 +10,7 @@ from fairdraw.cli.methods import method_options
 from fairdraw.cli.options import command
 from fairdraw.cli.request import Request
 from fairdraw.cli.statuses import DEFINITE_NO
-from fairdraw.cli.values import PATH, amount
+from fairdraw.cli.values import INPUT, OUTPUT, amount
 from fairdraw.errors import UsageError
 from fairdraw.formats.json_text import json_text
 from fairdraw.formats.plotting import figure_file
@@ -19,7 +19,7 @@ _LISTED_FAULTS = 10
 
 
 @command(without="--method --scheduler --cubes", advice="an audit needs a model with exact samples")
-@click.argument("samples", type=PATH, required=False)
+@click.argument("samples", type=INPUT, required=False)
 @click.option("-n", "rows", type=amount(0), metavar="N", help="How many to draw.")
 @method_options
 @click.option(
@@ -29,7 +29,7 @@ _LISTED_FAULTS = 10
     metavar="P",
     help=f"How often a fair sampler may be rejected. [default: {LEVEL}]",
 )
-@click.option("--plot", type=PATH, metavar="FILE", help="Plot the tests, as PNG, SVG or PDF.")
+@click.option("--plot", type=OUTPUT, metavar="FILE", help="Plot the tests, as PNG, SVG or PDF.")
 def audit(
     request: Request,
     samples: str | None,

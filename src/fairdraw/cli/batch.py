@@ -11,7 +11,7 @@ from fairdraw.cli.options import FOR_KCONFIG, command
 from fairdraw.cli.request import Request
 from fairdraw.cli.statuses import exit_status
 from fairdraw.cli.streams import print_result
-from fairdraw.cli.values import PATH, amount
+from fairdraw.cli.values import MODEL, amount
 from fairdraw.formats.csv_text import csv_cell
 from fairdraw.formats.files import suffix_of
 from fairdraw.formats.json_text import json_text
@@ -28,7 +28,7 @@ _HEADINGS = "model", "count", "samples", "error"
     timed=False,
     writes=None,
 )
-@click.argument("more", nargs=-1, type=PATH, metavar="[MODEL]...")
+@click.argument("more", nargs=-1, type=MODEL, metavar="[MODEL]...")
 @click.option("-n", "rows", type=amount(0), default=0, metavar="N", help="Draw N samples of each.")
 @click.option(
     "--format",

@@ -10,7 +10,7 @@ from fairdraw.cli.answers import Row, fault_records, faults_text
 from fairdraw.cli.options import NOT_FOR_COMPILING, command
 from fairdraw.cli.request import Request
 from fairdraw.cli.statuses import DEFINITE_NO
-from fairdraw.cli.values import PATH
+from fairdraw.cli.values import INPUT
 from fairdraw.compile.validity import faults_by_block
 from fairdraw.formats.json_text import json_text
 from fairdraw.formats.tables.reading import read_blocks
@@ -19,7 +19,7 @@ from fairdraw.model.problem import Columns, Problem
 
 
 @command(without=f"{NOT_FOR_COMPILING} --gap")
-@click.argument("samples", type=PATH)
+@click.argument("samples", type=INPUT)
 def check(request: Request, samples: str) -> int:
     """Print the configurations that break a constraint.
 
@@ -80,9 +80,14 @@ def _free_variables(problem: Problem) -> Columns:
 
 
 def _json_parts(judged: Iterable[list[Row]], tally: _Tally) -> Iterator[str]:
-    """The number of rows comes last, since it is known only then."""
-    opening = '{"invalid": ['
+    """The number of rows comes last, since it is known only then.
+
+    Nothing comes before the first result, so that a table that is refused leaves no half object.
+    """
+    opening, has_begun = '{"invalid": [', False
     for records in filter(None, judged):
-        yield opening + ", ".join(map(json_text, records))
-        opening = ", "
-    yield f'{"" if tally.invalid else opening}], "rows": {tally.rows}}}\n'
+        yield (", " if has_begun else opening) + ", ".join(map(json_text, records))
+        has_begun = True
+    if not has_begun:
+        yield opening
+    yield f'], "rows": {tally.rows}}}\n'

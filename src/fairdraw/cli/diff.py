@@ -8,7 +8,7 @@ from fairdraw.api.space import space_of
 from fairdraw.cli.answers import answer_with_page, names_a_page
 from fairdraw.cli.options import NOT_FOR_CHOOSING, command
 from fairdraw.cli.request import Request
-from fairdraw.cli.values import PATH
+from fairdraw.cli.values import MODEL
 from fairdraw.formats.json_text import json_text
 from fairdraw.formats.suffixes import PAGES
 from fairdraw.report.diff import Diff, diff_data
@@ -20,7 +20,7 @@ from fairdraw.report.diff import Diff, diff_data
     metavar="OLD",
     writes=PAGES,
 )
-@click.argument("new", type=PATH)
+@click.argument("new", type=MODEL)
 def diff(request: Request, new: str) -> None:
     """Print which products an edit keeps, removes and adds.
 

@@ -1,5 +1,6 @@
 """Runs a command, and turns however it ends into a message and an exit status."""
 
+import errno
 import gc
 import os
 import signal
@@ -104,6 +105,8 @@ def _run(arguments: list[str] | None) -> int:
     except BrokenPipeError:  # of help or of completion, so no answer was reached
         return 128 + signal.SIGPIPE
     except Exception as error:
+        if isinstance(error, OSError) and error.errno == errno.ENOSPC:  # while help was printed
+            return _fail(error.strerror, BAD_INPUT)
         return _fail(_fault_text(error), OUR_FAULT)
 
 

@@ -17,7 +17,7 @@ from fairdraw.circuit.compiled import Loaded
 from fairdraw.cli.help_pages import Command
 from fairdraw.cli.streams import print_result, standard_output
 from fairdraw.cli.time_limit import time_limit
-from fairdraw.cli.values import PATH
+from fairdraw.cli.values import OUTPUT
 from fairdraw.errors import NoSolutionError, TimeLimitError, WriteError
 from fairdraw.formats.opening import Opener
 from fairdraw.formats.outputs import write_whole
@@ -40,7 +40,7 @@ _INDEPENDENT = "Draw with replacement. MiniZinc shows the repeats only with --no
 @click.option(
     "--folder",
     default="~/.minizinc/solvers",
-    type=PATH,
+    type=OUTPUT,
     metavar="FOLDER",
     help="Where MiniZinc looks for solvers. [default: ~/.minizinc/solvers]",
 )

@@ -11,7 +11,7 @@ import click
 from fairdraw.cli.help_pages import Command
 from fairdraw.cli.request import Request
 from fairdraw.cli.time_limit import time_limit
-from fairdraw.cli.values import PATH
+from fairdraw.cli.values import INPUT, MODEL, OUTPUT
 from fairdraw.compile.engines import ENGINES
 from fairdraw.errors import FairdrawWarning, NoSolutionError
 from fairdraw.formats.suffixes import JSON, checked_suffix
@@ -31,8 +31,8 @@ def _repeatable(metavar: str, text: str) -> dict[str, Any]:
     return {"multiple": True, "metavar": metavar, "help": f"{text} Repeatable."}
 
 
-def _file(text: str) -> dict[str, Any]:
-    return {"type": PATH, "metavar": "FILE", "help": text}
+def _file(text: str, kind: click.Path = INPUT) -> dict[str, Any]:
+    return {"type": kind, "metavar": "FILE", "help": text}
 
 
 def _switch(text: str) -> dict[str, Any]:
@@ -40,7 +40,7 @@ def _switch(text: str) -> dict[str, Any]:
 
 
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "--given": {"type": PATH}
+    "--given": {"type": INPUT}
     | _repeatable(
         "NAME=VALUE",
         "Keep the solutions with this value. It also takes a feature's bare NAME, NAME=LOW..HIGH, "
@@ -95,18 +95,22 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--timeout": {"type": float, "metavar": "SECONDS", "help": "Stop after this long."},
     "--memory": {"metavar": "SIZE", "help": "Stop at this much memory, such as 500M or 4G."},
     "--jobs": {"type": int, "metavar": "N", "help": "Threads to use. [default: all cores]"},
-    "-o --output": _file("Write here, and not to standard output. The suffix picks the format."),
+    "-o --output": _file(
+        "Write here, and not to standard output. The suffix picks the format.", OUTPUT
+    ),
     "--json": _switch("Answer in JSON."),
     "-q --quiet": _switch("Print no progress, warnings or seed."),
 }
 
 
-def _paths(made: Command, values: dict[str, Any]) -> list[tuple[str, str]]:
-    """Each path on the command line, after the name of its parameter."""
-    found = []
-    for name in (str(each.name) for each in made.params if each.type is PATH):
-        listed = values[name] if isinstance(values[name], tuple) else [values[name]]
-        found += [(name, path) for path in listed if path is not None]
+def _paths(made: Command, values: dict[str, Any]) -> list[tuple[click.ParamType[Any], str]]:
+    """Each path on the command line, with its kind."""
+    found: list[tuple[click.ParamType[Any], str]] = []
+    for parameter in made.params:
+        if isinstance(parameter.type, click.Path):
+            given = values[str(parameter.name)]
+            listed = given if isinstance(given, tuple) else [given]
+            found += [(parameter.type, path) for path in listed if path is not None]
     return found
 
 
@@ -155,7 +159,7 @@ def command(
                     raise NoSolutionError(f"{error}{request.because()}") from None
 
         made = click.command(action.__name__.rstrip("_"), cls=Command)(run)
-        made.params.insert(0, click.Argument(["model"], type=PATH, metavar=metavar))
+        made.params.insert(0, click.Argument(["model"], type=MODEL, metavar=metavar))
         left_out = {*without.split(), *(_FOR_SHARES if "--shares" in without else ())}
         for flags, settings in _OPTIONS.items():
             if flags.split()[-1] in set(only.split() or flags.split()) - left_out:

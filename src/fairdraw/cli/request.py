@@ -15,6 +15,7 @@ from fairdraw.api.loading import Kept, model_content, read_problem
 from fairdraw.api.solution_set import PATIENT_BUDGET, SolutionSet
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.cli.streams import standard_output
+from fairdraw.cli.values import INPUT, OUTPUT
 from fairdraw.compile.explaining import WORK_PER_EXPLANATION, explanations
 from fairdraw.compile.optimising import near_optimum
 from fairdraw.errors import (
@@ -47,7 +48,6 @@ if TYPE_CHECKING:
 
 _CUBES = 64  # on a cluster, where no sample depends on the circuit
 _SECONDS_TO_CONNECT = 10
-_OUTPUTS, _MODELS = ("output", "plot"), ("model", "more", "new")  # among the parameters for paths
 
 
 @dataclass
@@ -102,16 +102,15 @@ class Request:
             by_path[path] = name
         return Opener(by_path.pop("", None), by_path)
 
-    def guard_files(self, paths: list[tuple[str, str]]) -> None:
+    def guard_files(self, paths: list[tuple[click.ParamType[Any], str]]) -> None:
         """Notes the inputs, and refuses to write over one before any work is done."""
-        outputs = [path for role, path in paths if role in _OUTPUTS and path != "-"]
-        for role, path in paths:
-            if role in _OUTPUTS:
-                continue
-            self.opener.note(path)
-            if role not in _MODELS and os.path.isdir(path):
+        outputs = [path for kind, path in paths if kind is OUTPUT and path != "-"]
+        for kind, path in paths:
+            if kind is INPUT and os.path.isdir(path):
                 for each in files_in(path):
                     self.opener.note(each)
+            elif kind is not OUTPUT:
+                self.opener.note(path)
         if len({os.path.realpath(path) for path in outputs}) < len(outputs):
             raise UsageError("the plot and the answer cannot share one file")
         for path in outputs:
@@ -162,7 +161,9 @@ class Request:
                 self.note(f"tree only: {_left_out(whole, loaded.problem)} were left out")
             for text in self.where:
                 loaded = Loaded(Vocabulary(loaded.problem).added(loaded.problem, text, Role.CHOICE))
-        if self.project or self.concrete or self.given or self.weights or self.shares:
+        if self.given and (obstacle := loaded.problem.obstacle) is not None:
+            raise UsageError(f"{obstacle}; --where can add that, but --given cannot")
+        if self.project or self.concrete or self.weights or self.shares:
             loaded.problem.finite()  # or else a variable that it lacks would be blamed
         problem = loaded.problem.projected(self.project) if self.project else loaded.problem
         return loaded.changed(problem.concrete() if self.concrete else problem)
@@ -174,6 +175,9 @@ class Request:
         hidden = [dict([x]) for x in self._choices if x[0] not in problem.shown.positions]
         if not hidden:
             return self._as_read
+        if problem.objective is not None:  # as a constraint, it would move the optimum
+            name = next(iter(hidden[0]))
+            raise UsageError(f"{name!r} is given, but is left out; keep it with --project {name}")
         given = [x for each in hidden for x in problem.declared.conditions(each)]
         return Loaded(problem.requiring(*given_constraints(problem.declared, given)))
 
@@ -252,7 +256,8 @@ class Request:
             stated = file.rows()
         elif not (stated := parse_numbers(file.content, self.problem.shown, "share")):
             raise ReadError(path, None, "the file has no shares")
-        return wanted_shares(self.posed, stated, self.job, self.units, self.skip_invalid)
+        shares, _ = wanted_shares(self.posed, stated, self.job, self.units, self.skip_invalid)
+        return shares
 
     def solutions(
         self, *, draws: bool = True, patient: bool = False, **parameters: Any

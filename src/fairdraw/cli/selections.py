@@ -14,7 +14,7 @@ from fairdraw.cli.options import NOT_FOR_CHOOSING, Action, command
 from fairdraw.cli.request import Request
 from fairdraw.cli.streams import print_result
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
-from fairdraw.cli.values import PATH, amount, ratio
+from fairdraw.cli.values import OUTPUT, amount, ratio
 from fairdraw.errors import UsageError
 from fairdraw.formats.json_text import json_text
 from fairdraw.formats.names import printable
@@ -147,7 +147,7 @@ def _front_text(front: Front) -> str:
 @_choice("--method", PARETO_METHODS, "How to find the front. The last three choices search.")
 @_choice("--simplex", WEIGHTS, "How a search weighs the objectives.")
 @_effort
-@click.option("--plot", type=PATH, metavar="FILE", help="Plot the front, as PNG, SVG or PDF.")
+@click.option("--plot", type=OUTPUT, metavar="FILE", help="Plot the front, as PNG, SVG or PDF.")
 @format_option
 def pareto(
     request: Request,

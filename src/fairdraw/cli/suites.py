@@ -12,7 +12,7 @@ from fairdraw.cli.request import Request
 from fairdraw.cli.statuses import DEFINITE_NO
 from fairdraw.cli.streams import print_result
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
-from fairdraw.cli.values import PATH, amount
+from fairdraw.cli.values import INPUT, OUTPUT, amount
 from fairdraw.formats.json_text import json_text
 from fairdraw.formats.names import printable
 from fairdraw.formats.plotting import figure_file
@@ -70,7 +70,7 @@ def _effort(text: str | None) -> float | str | None:
     "--effort", metavar="X|high", help="Work X times as hard at shrinking the suite. [default: 1]"
 )
 @click.option(
-    "--extend", type=PATH, metavar="FILE", help="Start with the rows of this table or folder."
+    "--extend", type=INPUT, metavar="FILE", help="Start with the rows of this table or folder."
 )
 @click.option("--rounds", type=int, metavar="N", help="baital: rounds of drawing. [default: 10]")
 @click.option(
@@ -141,7 +141,7 @@ def _combination_text(combination: dict[str, Value]) -> str:
 
 
 @command(without=NOT_FOR_CHOOSING, advice="try --estimate, or fewer variables with --over")
-@click.argument("samples", type=PATH)
+@click.argument("samples", type=INPUT)
 @_goal_options
 @click.option(
     "--missing",
@@ -152,7 +152,9 @@ def _combination_text(combination: dict[str, Value]) -> str:
 )
 @click.option("--estimate", is_flag=True, help="Judge by at most 65,536 combinations, at random.")
 @click.option("--expected", is_flag=True, help="Compare with as many uniform samples.")
-@click.option("--plot", type=PATH, metavar="FILE", help="Plot coverage by row, as PNG, SVG or PDF.")
+@click.option(
+    "--plot", type=OUTPUT, metavar="FILE", help="Plot coverage by row, as PNG, SVG or PDF."
+)
 def coverage(
     request: Request,
     samples: str,

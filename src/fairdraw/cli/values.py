@@ -8,8 +8,11 @@ import click
 
 from fairdraw.formats.numbers import parse_number
 
-# It only tells the shell to complete file names. The readers and writers report what is wrong.
-PATH = click.Path(readable=False)
+# These check nothing, since the readers and writers report what is wrong. They tell the shell to
+# complete file names, and tell us which files no output may replace.
+MODEL = click.Path(readable=False)  # a folder here is a Kconfig tree, of which little is read
+INPUT = click.Path(readable=False)
+OUTPUT = click.Path(readable=False)
 
 _MOST_BY_EXPONENT = 10**100  # far longer numbers could not even be printed
 

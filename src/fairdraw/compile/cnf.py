@@ -46,7 +46,7 @@ def dimacs_lines(problem: Problem, path: str, job: Job) -> Iterator[str]:
     is_projected = len(shown) < len(gates.roles)
     if problem.asks_for_weight:
         yield "c t pwmc" if is_projected else "c t wmc"
-    yield f"p cnf {max(len(gates.roles), bool(clauses))} {len(clauses)}"
+    yield f"p cnf {max(len(gates.roles), 1 if clauses else 0)} {len(clauses)}"
     if is_projected:
         yield " ".join(["c p show", *map(str, shown), "0"])
     yield from (f"c p weight {literal} {exact_text(x)} 0" for literal, x in weights.items())

@@ -25,8 +25,8 @@ from fairdraw.model.problem import Problem
 from fairdraw.runtime.job import Job
 
 
-class Definitions:
-    """`rules` are the model's own, with each defining equation put as what is left of it."""
+class AttributeEquations:
+    """Picks the equations that define attributes. `rules` are the model's own, without those."""
 
     def __init__(self, rules: Sequence[Rule], clones: Clones, path: str) -> None:
         self._stated, self._clones, self._path = rules, clones, path
@@ -86,10 +86,18 @@ class Definitions:
                     whole[attribute] = plain[:1]
                 elif len(equations) == len(self._offers[attribute]):
                     whole[attribute] = equations
-            self._chosen |= whole or dict([next(iter(ready.items()))])
+            if whole:
+                self._chosen |= whole
+            else:  # they wait for one another, so the first goes on with the cases that it has
+                first = next(iter(ready))
+                self._chosen[first] = ready[first]
 
     def _remainders(self) -> list[tuple[Equation, list[Step]]]:
-        """An equation is met wherever it gives the value. Boxes could not tell that of reals."""
+        """What to put in the place of each chosen equation.
+
+        Where an equation supplies the value, it holds by construction, so only its other cases need
+        a check. Left as it is, it could look like an equality on reals, which has no volume.
+        """
         found = []
         for (node, _), equations in self._chosen.items():
             for at, equation in enumerate(equations):

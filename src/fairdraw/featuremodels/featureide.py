@@ -45,7 +45,15 @@ _LIKE_LOGIC = (
     "excludes",
     "negated",
 )
-_SECTIONS = ("struct", "constraints", "comments", "featureOrder", "calculations", "properties")
+_SECTIONS = (
+    "struct",
+    "constraints",
+    "comments",
+    "featureOrder",
+    "calculations",
+    "properties",
+    "colorSchemes",
+)
 
 
 def read_featureide(document: Element, path: str) -> FeatureModel:

@@ -6,7 +6,7 @@ from typing import Any
 
 from fairdraw.errors import UnboundedError, warn
 from fairdraw.featuremodels.clones import Clones, clone_count, expanded_size
-from fairdraw.featuremodels.constraining import Constraining, declared_columns
+from fairdraw.featuremodels.rule_set import RuleSet, declared_columns
 from fairdraw.featuremodels.typed import (
     unbounded,
 )
@@ -28,7 +28,7 @@ def feature_problem(model: FeatureModel, source: str | None) -> Problem:
     tree, typed = clones.tree, [node for node in features if node.type != "Boolean"]
     if typed:
         _give_selectors(tree)
-    rules = Constraining(model, clones, path)
+    rules = RuleSet(model, clones, path)
     origin: Any = {"source": source, "tree": tree, "features": features, "written": model}
     origin["remarks"] = model.remarks
     try:

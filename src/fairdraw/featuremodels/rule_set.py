@@ -7,7 +7,7 @@ from fractions import Fraction
 from fairdraw.compile.lowering import Lowering
 from fairdraw.errors import UnboundedError
 from fairdraw.featuremodels.clones import Clones
-from fairdraw.featuremodels.derived import Definitions
+from fairdraw.featuremodels.derived import AttributeEquations
 from fairdraw.featuremodels.meaning import Meaning, Valued
 from fairdraw.featuremodels.tree import tree_constraints
 from fairdraw.featuremodels.typed import (
@@ -30,13 +30,13 @@ _Variables = Mapping[Node, Variable]  # for the values of typed features
 _Codes = dict[str, int]  # of strings
 
 
-class Constraining:
+class RuleSet:
     """A model's constraints, over whatever stands for the values of its typed features."""
 
     def __init__(self, model: FeatureModel, clones: Clones, path: str) -> None:
         self._model, self._clones, self._path = model, clones, path
         self._structure, self._strings = tree_constraints(clones.tree), Strings(model.rules)
-        self.definitions = Definitions(model.rules, clones, path)
+        self.definitions = AttributeEquations(model.rules, clones, path)
 
     def meaning(self, variables: _Variables, codes: _Codes) -> Meaning:
         return self._meaning({x: valued(each, codes) for x, each in variables.items()}, codes)
@@ -70,7 +70,7 @@ class Constraining:
             return variables, codes, None
         numbering = StringCodes(codes)
         opened = {x: OpenString(x.name, numbering) for x in variables if x.type == "String"}
-        name = suspects[0].name
+        name = suspects[0].name if suspects[0].name.isidentifier() else f'"{suspects[0].name}"'
         cause = "is unbounded, since it can take strings that the constraints never name"
         advice = f"list its strings in a constraint like {name} == 'a' | {name} == 'b'"
         obstacle = unbounded(suspects[0], self._path, f"{cause}; {advice}")
@@ -83,6 +83,8 @@ class Constraining:
         """
         codes, texts = self._strings.codes, [x for x in variables if x.type == "String"]
         largest = max([*map(len, codes), *(math.ceil(abs(x)) for x in self._numbers())])
+        # Lengths are compared with these numbers and with one another. The square leaves room for
+        # a product of two of them.
         longest = min((largest + len(texts) + 1) ** 2, LONGEST)
         lengths = [Variable(f"\0{at}", range(1, longest + 1)) for at in range(len(texts))]
         coded = {x: Variable(x.name, range(len(codes) + len(texts))) for x in texts}

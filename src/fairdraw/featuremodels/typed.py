@@ -70,7 +70,7 @@ def absence_constraints(values: Mapping[Node, Valued]) -> list[Constraint]:
         if length is None:
             holds, text = node.selector | is_zero, f"{node.name} is 0 unless it is selected"
         else:
-            holds, text = node.selector ^ is_zero, f"{node.name} is empty unless it is selected"
+            holds, text = node.selector ^ is_zero, f"{node.name} has text exactly if it is selected"
         if isinstance(number, OpenString):
             holds &= is_zero | (number.length > 0)
         found.append(Constraint(holds, text, node.line, node.source, Role.IMPLICIT))

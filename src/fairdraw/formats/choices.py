@@ -13,6 +13,7 @@ from fairdraw.formats.json_objects import json_members
 from fairdraw.formats.opening import Opener
 from fairdraw.formats.tables.cells import can_take
 from fairdraw.formats.tables.headings import Headings
+from fairdraw.formats.tables.marks import has_ones_and_blanks
 from fairdraw.formats.tables.reading import TableFile, read_table
 from fairdraw.formats.tables.rows import Rows
 from fairdraw.formats.values import values_of_text
@@ -44,7 +45,11 @@ def read_choice_file(path: str, problem: Problem, opener: Opener, job: Job) -> l
         found_at = read_fragment(file.content, problem, problem.menus).items()
         return [(declared.names[at], declared.variables[at].values[x]) for at, x in found_at]
     if not _lists_choices(file):
-        return _from_table(file.rows(), path)
+        rows = file.rows()
+        is_whole = len(rows.columns) >= len(problem.concrete().shown)
+        if file.kind == "sheet" and not is_whole and not rows.indices.all():
+            _refuse_unclear_blanks(file)
+        return _from_table(rows, path)
     text = file.content.text
     entries: list[tuple[int, str, Any]]
     if has_values := file.kind == "json":
@@ -96,6 +101,14 @@ def _respelled(entry: str, names: Headings, line: int) -> str:
     ):
         return entry
     return names.variable(name, line).name + mark + value
+
+
+def _refuse_unclear_blanks(file: TableFile) -> None:
+    """Beside a 1, a blank is left out of a finished product, but is open among choices."""
+    cells = [x for layout in file.layouts.values() for _, row in layout.top for x in row]
+    if has_ones_and_blanks(cells):
+        cause = "an empty cell may rule its feature out or leave it open; write 0 or ? there"
+        raise ReadError(file.path, None, cause)
 
 
 def _from_table(rows: Rows, path: str) -> list[Choice]:

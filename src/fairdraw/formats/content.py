@@ -18,6 +18,7 @@ _NOT_TEXT = {
     b"PK\3\4": "an archive or a workbook, where text was expected; save a table as .xlsx or CSV",
     b"\xd0\xcf\x11\xe0": "an .xls workbook, where text was expected; save a table as .xlsx or CSV",
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip, xz or bzip2",
+    b"ARROW1\0": "a Feather file; save the table as Parquet or CSV",
     codecs.BOM_UTF32_LE: "UTF-32; save it as UTF-8",
     codecs.BOM_UTF32_BE: "UTF-32; save it as UTF-8",
 }
@@ -38,18 +39,27 @@ def has_stray_byte(text: str) -> bool:
 class Content:
     """Its text follows a byte-order mark, or else `encoding`, or else UTF-8. Lines end in "\\n".
 
-    `blocks` and `texts` use up a file that is streamed, unless `data` has taken it in whole.
+    With `shares_encoding`, that was named for several files at once, and may be meant for another.
+    `blocks`, `pieces` and `texts` use up a file that is streamed, unless `data` has read it whole.
     """
 
     def __init__(
-        self, path: str, blocks: Iterable[bytes], encoding: str | None, job: Job | None = None
+        self,
+        path: str,
+        blocks: Iterable[bytes],
+        encoding: str | None,
+        job: Job | None = None,
+        *,
+        shares_encoding: bool = False,
     ) -> None:
         self.path, self.encoding, self.job = path, encoding, job or Job()
+        self.shares_encoding = shares_encoding
         self._rest = iter(blocks)
         self.head = next(self._rest, b"")  # the first block, which is enough to tell the format
 
     @property
     def data(self) -> bytes:
+        """All of it. From then on, `head` is the only block."""
         blocks, size = [self.head], len(self.head)
         for block in self._rest:
             blocks.append(block)
@@ -68,7 +78,7 @@ class Content:
     @cached_property
     def lenient_text(self) -> str:
         """It keeps each byte that does not decode. This is for formats whose tools read bytes."""
-        return "".join(self._decoded([self.data]))
+        return "".join(self._lines([self.data]))
 
     @cached_property
     def text(self) -> str:
@@ -77,14 +87,21 @@ class Content:
     @cached_property
     def start(self) -> str:
         """As much of `lenient_text` as `head` holds. Asking for it uses nothing up."""
-        return "".join(self._decoded([self.head]))
+        return "".join(self._lines([self.head]))
 
     def texts(self, *, is_lenient: bool = False) -> Iterator[tuple[int, str]]:
         """The text in runs of whole lines, each with the number of lines before it."""
         before = 0
-        for text in self._decoded(self.blocks()):
+        for text in self._lines(self.blocks()):
             yield before, text if is_lenient else self._checked(text, before)
             before += text.count("\n")
+
+    def pieces(self) -> Iterator[str]:
+        """The text cut anywhere, with its own line ends. This is for lines of any length."""
+        before = 0
+        for piece in self._decoded(self.blocks()):
+            yield self._checked(piece, before)
+            before += piece.count("\n")
 
     def stray_byte_error(self, word: str) -> ReadError:
         """For a word of `lenient_text` that had to be whole, such as a name."""
@@ -92,10 +109,12 @@ class Content:
 
     def how_to_name(self, example: str = "cp1252") -> str:
         flag = f"--encoding {self.path}={example}"
-        return f"name its encoding, as in {flag} (fd.load takes encoding=)"
+        return f"name its encoding, as in {flag} (in Python, give encoding= to load or open)"
+
+    def _lines(self, blocks: Iterable[bytes]) -> Iterator[str]:
+        return _whole_lines(self._decoded(blocks), self.job)
 
     def _decoded(self, blocks: Iterable[bytes]) -> Iterator[str]:
-        """Runs of whole lines."""
         for signature, kind in _NOT_TEXT.items():
             if self.head.startswith(signature):
                 raise ReadError(self.path, None, f"is {kind}")
@@ -103,7 +122,7 @@ class Content:
         encoding = webencodings.Encoding(name, codecs.lookup(name))
         try:
             pieces, _ = webencodings.iter_decode(blocks, encoding, "surrogateescape")
-            yield from _whole_lines(self._without_zeros(pieces), self.job)
+            yield from self._without_zeros(pieces)
         except UnicodeError as error:
             raise ReadError(self.path, None, f"is not valid text: {error}") from None
 

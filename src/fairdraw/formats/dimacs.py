@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
+from fairdraw.formats.content import has_stray_byte
 from fairdraw.formats.dimacs_factor import Factor
 from fairdraw.formats.dimacs_weights import WeightLines
 from fairdraw.formats.literals import LITERAL, Names, check_length, literals_of, scan, unreadable
@@ -63,7 +64,7 @@ class _Reader:
         if promised != len(clauses):  # some writers leave the parities out of the header
             found = len(clauses) + len(self.parities)
             check_length(self.path, self.header_line, promised, found, "clauses", self.is_closed)
-        declared = Booleans(self._all_names(count, names))
+        declared = Booleans(self._all_names(count, _without_prose(names, count)))
         parities = [self._parity(literals, line, declared) for literals, line in self.parities]
         task = self.task[0] if self.task else None
         projection = self._projection(count) if task is None or "p" in task else None
@@ -210,3 +211,12 @@ class _Reader:
             operands.append(variable if literal > 0 else ~variable)
         text = " ".join(["x", *map(str, literals), "0"])
         return Constraint(Expression("xor", tuple(operands)), text, line)
+
+
+def _without_prose(comments: Names, count: int) -> Names:
+    """A sentence may start with a number. A stray byte in it must not pass for one in a name."""
+    numbers, lines, texts = comments
+    if len(texts) >= count or not has_stray_byte("".join(texts)):
+        return comments
+    kept = [at for at, text in enumerate(texts) if " " not in text or not has_stray_byte(text)]
+    return Names(numbers[kept], lines[kept], [texts[at] for at in kept])

@@ -25,10 +25,14 @@ _AFTER_MENU = re.compile(rb"(?m)^(# end of .*\n)(?!\n|# end of |\Z)")
 
 def assignment(name: str, kind: str, value: str, *, is_escaped: bool) -> str:
     if kind == "string":
-        value = '"{}"'.format(re.sub(r'["\\]', r"\\\g<0>", value) if is_escaped else value)
+        value = f'"{escaped(value) if is_escaped else value}"'
     elif value == "n" and kind in ("bool", "tristate"):
         return f"# {name} is not set\n"
     return f"{name}={value}\n"
+
+
+def escaped(value: str) -> str:
+    return re.sub(r'["\\]', r"\\\g<0>", value)
 
 
 def unquoted(value: str, *, is_escaped: bool) -> str | None:

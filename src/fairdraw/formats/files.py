@@ -15,10 +15,13 @@ class Compression(NamedTuple):
     writer: Callable[[Any, IO[bytes]], IO[bytes]]  # from that module and a file
 
 
+_LZMA = b"]\0\0"  # the forerunner of xz, in which XCSP3 files come
 COMPRESSIONS = {
     # With no name and no time in the header, one seed gives the same bytes.
     ".gz": Compression("gzip", b"\x1f\x8b", lambda gzip, x: gzip.GzipFile("", "wb", 6, x, mtime=0)),
-    ".xz": Compression("lzma", b"\xfd7zXZ\0", lambda lzma, x: lzma.open(x, "wb", preset=1)),
+    ".xz": Compression(
+        "lzma", (b"\xfd7zXZ\0", _LZMA), lambda lzma, x: lzma.open(x, "wb", preset=1)
+    ),
     ".bz2": Compression(
         "bz2",
         tuple(b"BZh%d%b" % (n, x) for n in range(10) for x in (b"1AY&SY", b"\x17rE8P")),

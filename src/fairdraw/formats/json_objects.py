@@ -1,5 +1,6 @@
 """JSON, with the lines that messages need."""
 
+import itertools
 import json
 import re
 from collections import Counter
@@ -11,7 +12,8 @@ from fairdraw.formats.content import Content
 from fairdraw.formats.files import line_at, suffix_of
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"(?=\s*+(:)?)|([{}\n])')
-_OPENING, _COMMA_OR_END = re.compile(r"\s*(\[)\s*"), re.compile(r"\s*([],])\s*")
+_OPENING, _COMMA_OR_END = re.compile(r"[\s\ufeff]*(\[)\s*"), re.compile(r"\s*([],])\s*")
+_BLANKS = " \t\r\n\x1a"  # DOS ends a file with the last
 
 
 def is_json(text: str, path: str) -> bool:
@@ -27,31 +29,40 @@ def parse_json(text: str, path: str, line: int = 1, **hooks: Any) -> Any:
 
 
 def array_items(content: Content) -> Iterator[tuple[int, Any]]:
-    """The objects and lists in a JSON array, each with its line, as the file is read."""
-    text, at, line, runs = "", 0, 1, content.texts()
+    """The objects and lists in a JSON array, each with its line, as the file is read.
+
+    Invariant: `text[at:]` is unread, starts on `line`, and must start with the `expected` mark.
+    """
+    text, at, line, pieces = "", 0, 1, content.pieces()
     expected = _OPENING
     while True:
         try:
-            # What has failed to parse is either wrong, or goes on in the next run of lines.
             if (mark := expected.match(text, at)) is None:
                 raise json.JSONDecodeError("Expecting ',' or ']'", text, at)
             if mark[1] == "]":
                 break
             item, end = _DECODER.raw_decode(text, mark.end())
         except (ValueError, RecursionError) as error:
-            is_at_end = isinstance(error, json.JSONDecodeError) and not text[error.pos :].strip()
-            _, following = next(runs, (0, "")) if is_at_end else (0, "")
+            following = next(filter(None, pieces), "") if _may_be_cut_off(error) else ""
             if not following:
-                raise _read_error(
-                    error, text, content.path, line - text.count("\n", 0, at)
-                ) from None
+                first_line = line - text.count("\n", 0, at)
+                raise _read_error(error, text, content.path, first_line) from None
             text, at = text[at:] + following, 0
+            content.job.reserve(len(text))
             continue
         yield line + text.count("\n", at, mark.end()), item
         line += text.count("\n", at, end)
         at, expected = end, _COMMA_OR_END
-    if text[mark.end() :].strip() or any(run.strip() for _, run in runs):
+    if any(rest.strip(_BLANKS) for rest in itertools.chain([text[mark.end() :]], pieces)):
         raise ReadError(content.path, line, "is not valid JSON: it goes on after its array")
+
+
+def _may_be_cut_off(error: Exception) -> bool:
+    """Whether more text could mend it: the fault is in the last word, or a string is still open."""
+    if not isinstance(error, json.JSONDecodeError):
+        return False
+    is_in_last_word = len(error.doc[error.pos :].strip()) < len("-Infinity")
+    return is_in_last_word or error.msg.startswith("Unterminated string")
 
 
 class _RepeatedKey(ValueError):

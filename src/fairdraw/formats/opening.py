@@ -5,13 +5,13 @@ import importlib
 import io
 import os
 import stat
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import IO
 
 from fairdraw.errors import FairdrawError, ReadError
 from fairdraw.formats.content import Content, check_encoding
 from fairdraw.formats.files import COMPRESSIONS
-from fairdraw.model.inputs import Input
+from fairdraw.model.inputs import PRIVATE, Input
 from fairdraw.runtime.job import Job
 
 MOST_BYTES, MOST_UNPACKED = 2**32, 2**30  # of a file that is held whole
@@ -45,22 +45,43 @@ class Opener:
         self._inputs[found] = None
 
     def note(self, path: str) -> None:
-        """Counts a file among the inputs. Pipes, devices and missing files need no care."""
+        """Counts a file among the inputs. No output can replace a pipe or a device."""
         path = "/dev/stdin" if path == "-" else os.path.abspath(path)
         with contextlib.suppress(OSError, ValueError):
             status = os.stat(path)
             if stat.S_ISREG(status.st_mode):
                 self.add(Input(path, stat.S_IMODE(status.st_mode), status.st_gid))
 
+    def note_secrets(self, path: str) -> None:
+        """For a file that may hold a password: also counts what else keeps readers from it."""
+        if not os.path.isfile(path):  # a pipe is how a decrypted file is passed
+            self.add(PRIVATE)
+            return
+        import pathlib
+
+        for folder in pathlib.Path(path).resolve().parents:
+            status = folder.stat()
+            if not status.st_mode & stat.S_IXOTH:
+                self.add(Input(str(folder), status.st_mode & 0o770, status.st_gid))
+
     def whole(self, path: str) -> Content:
         """Reads a file into memory. `-` is standard input."""
         self.note(path)
-        return Content(path, [read_bytes(path)], self.encoding_of(path))
+        return self._content(path, [read_bytes(path)])
 
     def streamed(self, path: str, job: Job) -> Content:
         """Reads a file only as far as its content is asked for, and so takes any size."""
         self.note(path)
-        return Content(path, _blocks(path), self.encoding_of(path), job)
+        return self._content(path, _blocks(path), job)
+
+    def first_block(self, path: str) -> Content:
+        """Reads only as much as it takes to tell the format."""
+        return self._content(path, [next(_blocks(path), b"")])
+
+    def _content(self, path: str, blocks: Iterable[bytes], job: Job | None = None) -> Content:
+        encoding = self.encoding_of(path)
+        is_shared = len(self._inputs) > 1 and self._own_encoding(path) is None
+        return Content(path, blocks, encoding, job, shares_encoding=is_shared)
 
     def held(self, data: str | bytes, path: str) -> Content:
         """Takes content that is already in memory. `path` is what messages call it."""
@@ -82,10 +103,13 @@ class Opener:
         return self.held(data, name)
 
     def encoding_of(self, path: str) -> str | None:
+        return self._own_encoding(path) or self._encoding
+
+    def _own_encoding(self, path: str) -> str | None:
         place = os.path.abspath(path)
         while place not in self._by_path and place != os.path.dirname(place):
             place = os.path.dirname(place)
-        return self._by_path.get(place, self._encoding)
+        return self._by_path.get(place)
 
 
 def read_bytes(path: str) -> bytes:

@@ -3,6 +3,7 @@
 import contextlib
 import importlib
 import os
+import re
 import stat
 from collections.abc import Callable, Iterator, Sequence
 from typing import IO
@@ -11,6 +12,9 @@ from fairdraw.errors import WriteError
 from fairdraw.formats.files import COMPRESSIONS, suffix_of
 from fairdraw.formats.suffixes import ARCHIVES
 from fairdraw.model.inputs import Input
+
+# The shell has opened these, perhaps to append to a file.
+_OPEN_FILE = re.compile(r"/dev/(stdout|stderr|fd/\d+)|/proc/self/fd/\d+")
 
 
 def check_output(path: str, inputs: Sequence[Input]) -> None:
@@ -57,7 +61,7 @@ def write_folder(path: str, inputs: Sequence[Input]) -> Iterator[Callable[[str, 
         raise WriteError(f"{path}: this format is written as a folder, which is not compressed")
     target = os.path.realpath(path)
     draft = _draft_beside(target)
-    limits = _distinct_limits(inputs)
+    limits = _distinct_limits(inputs, target)
 
     def add(name: str, content: bytes) -> None:
         with open(os.path.join(draft, name), "xb") as file:
@@ -94,8 +98,9 @@ def _draft_beside(target: str) -> str:
 def _replacing(path: str, inputs: Sequence[Input], keeps_old: bool) -> Iterator[IO[bytes]]:
     if path.endswith(os.sep):  # which realpath would drop
         raise WriteError(f"{path}: this names a folder, but the format is written as one file")
-    if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device
-        with open(path, "wb") as file:
+    is_pipe_or_device = os.path.exists(path) and not os.path.isfile(path)
+    if is_pipe_or_device or _OPEN_FILE.fullmatch(path):
+        with open(path, "ab") as file:
             yield file
         return
     target = os.path.realpath(path)
@@ -103,7 +108,7 @@ def _replacing(path: str, inputs: Sequence[Input], keeps_old: bool) -> Iterator[
     try:
         with _named_when_whole(draft) as file:
             _take_over_access(file.fileno(), target)
-            _restrict(file.fileno(), _distinct_limits(inputs))
+            _restrict(file.fileno(), _distinct_limits(inputs, target))
             yield file
         if keeps_old and os.path.exists(target):
             os.replace(target, f"{path}.old")
@@ -122,13 +127,19 @@ def _take_over_access(draft: str | int, target: str) -> None:
     try:
         os.chown(draft, -1, old.st_gid)
     except OSError:  # the group's rights must not pass to another group
-        mode &= ~stat.S_IRWXG | (mode & stat.S_IRWXO) << 3
+        mode &= ~stat.S_IRWXG
     os.chmod(draft, mode)
 
 
-def _distinct_limits(inputs: Sequence[Input]) -> set[tuple[int, int]]:
-    """The modes and groups of the inputs that not everybody may read."""
-    return {(each.mode, each.group) for each in inputs if not each.mode & stat.S_IROTH}
+def _distinct_limits(inputs: Sequence[Input], target: str) -> set[tuple[int, int]]:
+    """The modes and groups of the inputs that not everybody may read.
+
+    A closed folder sets no limit on a target that is itself inside it.
+    """
+    closed = (each for each in inputs if not each.mode & stat.S_IROTH)
+    return {
+        (x.mode, x.group) for x in closed if not (x.path and target.startswith(x.path + os.sep))
+    }
 
 
 def _restrict(handle: int, limits: set[tuple[int, int]]) -> None:

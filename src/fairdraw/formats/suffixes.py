@@ -12,7 +12,7 @@ _CIRCUITS = ".fdc .nnf .dddmp .dot .gv .sdd"
 _DATA = (
     ".xls .xlsm .xlsb .ods .numbers .npy .npz .parquet .feather .arrow .ipc .orc .avro .h5 .hdf "
     ".hdf5 .nc .mat .pkl .pickle .pt .rds .rda .rdata .sav .dta .arff .db .sqlite .sqlite3 .sql "
-    ".duckdb .yaml .yml .toml .ini .json5 .bson .msgpack .cbor .ipynb"
+    ".duckdb .pq .tab .yaml .yml .toml .ini .json5 .bson .msgpack .cbor .ipynb"
 )
 _DOCUMENTS = ".png .svg .pdf .jpg .jpeg .gif .webp .eps .md .rst .tex .rtf .doc .docx .odt .pptx"
 _KNOWN = {*PAGES, *JSON, *TABLES, *ARCHIVES, *f"{_MODELS} {_CIRCUITS} {_DATA} {_DOCUMENTS}".split()}

@@ -1,8 +1,10 @@
 """Values as people write them, in files and on the command line."""
 
 import re
+from fractions import Fraction
 
 from fairdraw.errors import UsageError
+from fairdraw.formats.numbers import parse_number
 from fairdraw.model.expressions import Variable
 from fairdraw.model.open_strings import OpenString
 from fairdraw.model.values import Value, value_text
@@ -24,6 +26,12 @@ def with_point(number: str) -> str:
     return (
         number.replace(",", ".") if re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", number) else number
     )
+
+
+def typed_number(text: str) -> Fraction | None:
+    """As people type it, with a decimal comma or a per cent sign."""
+    number = parse_number(with_point(text.strip().removesuffix("%").rstrip()))
+    return number / 100 if number is not None and text.rstrip().endswith("%") else number
 
 
 def index_of_text(variable: Variable, text: str) -> int:

@@ -8,12 +8,11 @@ from fairdraw.errors import ReadError, UsageError, shorten
 from fairdraw.formats.content import Content
 from fairdraw.formats.csv_text import Record
 from fairdraw.formats.json_objects import is_json, json_members
-from fairdraw.formats.numbers import parse_number
 from fairdraw.formats.tables.cells import can_take
 from fairdraw.formats.tables.headings import Headings
 from fairdraw.formats.tables.reading import TableFile
 from fairdraw.formats.tables.sheets import Layout, only_table
-from fairdraw.formats.values import values_of_text, with_point
+from fairdraw.formats.values import typed_number, values_of_text
 from fairdraw.model.problem import Columns
 from fairdraw.model.shares import read_shares
 from fairdraw.model.values import Value
@@ -24,7 +23,8 @@ Line = tuple[int, str, str | None, Any]
 
 _NAME_TITLES = ("name", "feature", "variable", "option")
 _NUMBER_TITLE = re.compile(
-    r"(?i)(weight|share|probability|commonality|frequency|percent(?:age)?)s?(\W*+(?:in\W*+)?%?\W*+)"
+    r"(?i)(weight|share|probability|commonality|frequency|take rate|percent(?:age)?)s?"
+    r"(\W*+(?:in\W*+)?%?\W*+)"
 )
 
 
@@ -37,6 +37,8 @@ def holds_numbers(file: TableFile) -> bool:
 
 def _states_numbers(layout: Layout, file: TableFile) -> bool:
     above, top, name_column = layout.above, layout.top, layout.name_column
+    if name_column is None and top and _is_header_of_rows(top[0][1], file.names):
+        return False
     titles = (
         cell for _, cells in above + top[:1] for cell in cells if file.names.find(cell) is None
     )
@@ -47,6 +49,12 @@ def _states_numbers(layout: Layout, file: TableFile) -> bool:
             return file.names.known(top[0][1]) <= 1
         return not file.names.known(top[0][1]) or top[0][1][0] == top[1][1][0]
     return max(len(cells) for _, cells in top) - name_column <= (2 if above else 3)
+
+
+def _is_header_of_rows(cells: list[str], names: Headings) -> bool:
+    """A line of stated shares has one name, though in DIMACS its numbers may pass for names too."""
+    words = [cell for cell in cells if not cell.strip().isdigit()]
+    return names.known(words) > 1 or names.known(cells) == len(cells) > 2
 
 
 def parse_numbers(content: Content, columns: Columns, kind: str) -> Entries:
@@ -75,16 +83,11 @@ def parse_numbers(content: Content, columns: Columns, kind: str) -> Entries:
     return entries
 
 
-def _number(text: str) -> Fraction | None:
-    number = parse_number(with_point(text.strip().removesuffix("%").rstrip()))
-    return number / 100 if number is not None and text.rstrip().endswith("%") else number
-
-
 def _add(
     entries: Entries, columns: Columns, kind: str, name: str, value: str | None, amount: Any
 ) -> None:
     variable = columns.variables[columns.position(name)]
-    if (number := _number(amount) if isinstance(amount, str) else None) is None:
+    if (number := typed_number(amount) if isinstance(amount, str) else None) is None:
         cause = f"must be a finite number, not {shorten(repr(amount))}"
         raise UsageError(f"a {kind} of {name!r} {cause}")
     check = read_weights if kind == "weight" else read_shares

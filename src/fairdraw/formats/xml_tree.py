@@ -69,9 +69,10 @@ class _Builder:
 
 
 def parse_xml(content: Content) -> Element:
-    """The document says how it is encoded, unless the user or a byte-order mark has said so."""
+    """The document says how it is encoded, unless a byte-order mark or the user says so of it."""
     data, encoding = content.data, None
-    if content.encoding is not None or data.startswith(_BYTE_ORDER_MARKS):
+    is_named = content.encoding is not None and not content.shares_encoding
+    if is_named or data.startswith(_BYTE_ORDER_MARKS):
         data, encoding = content.text.encode(), "utf-8"
     document = data.lstrip()  # XML allows nothing before its declaration
     builder = _Builder(encoding, data.count(b"\n", 0, len(data) - len(document)))

@@ -285,6 +285,10 @@ class Problem:
         vars(problem)["shown"] = self.shown  # keeps all that has been worked out about them
         return problem
 
+    def with_inputs(self, more: Sequence[Input]) -> "Problem":
+        """For what is made from it and from these files too."""
+        return self.changed(inputs=(*self.inputs, *more)) if more else self
+
     @property
     def is_weighted(self) -> bool:
         return bool(self.weights or self.chains)

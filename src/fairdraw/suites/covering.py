@@ -1,6 +1,6 @@
 """Test suites that cover the valid combinations of values."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +10,10 @@ from fairdraw.api.model import Model
 from fairdraw.api.population import read_effort
 from fairdraw.api.samples import Samples
 from fairdraw.api.space import Space
+from fairdraw.api.user_rows import user_rows
 from fairdraw.errors import InvalidRowError, LimitError, UsageError, check_choice, whole_number
 from fairdraw.formats.tables.rows import Configurations, Rows
+from fairdraw.model.inputs import Input
 from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property
@@ -46,9 +48,10 @@ class Suite(Samples):
         seed: int,
         method: str,
         proof: tuple[int, Tally] | None,
+        inputs: Sequence[Input],
     ) -> None:
         packed = PackedRows.of(goal.problem.shown, rows, goal.job)
-        super().__init__(goal.problem, packed, seed, method)
+        super().__init__(goal.problem.with_inputs(inputs), packed, seed, method)
         self._goal, self._proof = goal, proof
 
     @property
@@ -159,7 +162,7 @@ def cover(
     effort : float or "high", optional
         The work spent on shrinking the suite. The default is 1, and 0 spends none. "high" takes up
         to a few minutes.
-    extend : path, Samples, DataFrame or list of dicts, optional
+    extend : path, open file, Samples, DataFrame or list of dicts, optional
         Valid rows to start with. They keep their values, and count towards `n`.
     given : dict, optional
         Values that every row must have, by name.
@@ -207,7 +210,8 @@ def cover(
 def make_suite(
     goal: Goal, recipe: Recipe, extend: Configurations | Rows | None, seed: int
 ) -> Suite:
-    earlier, invalid = goal.read(extend)
+    table = None if extend is None else user_rows(extend, goal.problem, goal.job)
+    earlier, invalid = goal.read(table)
     for index, reasons in invalid.items():
         raise InvalidRowError(f"row {index + 1} of the suite to extend {reasons[0]}")
     if recipe.n is not None and recipe.n < len(earlier):
@@ -224,7 +228,8 @@ def make_suite(
             added = goal.searchable.solutions(earlier, count, seed, job, odds)
     if not len(earlier) + len(added):
         goal.require_solution(goal.searchable)
-    return Suite(goal, np.concatenate([earlier, added]), seed, recipe.method, proof)
+    inputs = () if table is None else table.inputs
+    return Suite(goal, np.concatenate([earlier, added]), seed, recipe.method, proof, inputs)
 
 
 def _built(

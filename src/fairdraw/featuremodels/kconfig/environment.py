@@ -31,7 +31,12 @@ class Environment:
             self.variables = self._set_by_make() | self.variables
         self._is_trusted = options.allow_shell
         self.missing: dict[Place, list[str]] = {}  # the unset variables that each line has read
-        self.values_read: set[str] = set()
+        self._answers: set[str] = set()
+
+    @property
+    def possible_secrets(self) -> set[str]:
+        """What variables and commands have given to the tree. Any of it may be a password."""
+        return self._answers - {"", "y", "n"}
 
     def _set_by_make(self) -> dict[str, str]:
         """What a tree with Linux's build system cannot be read without."""
@@ -46,7 +51,7 @@ class Environment:
             self.missing.setdefault(place, []).append(name)
         if {"\n", "\r"} & set(value := self.variables.get(name, "")):
             raise ReadError(*place, f"the variable {name} holds a line break")
-        self.values_read.add(value)
+        self._answers.add(value)
         return value
 
     def run(self, command: str, place: Place) -> str:
@@ -65,7 +70,9 @@ class Environment:
             ).stdout
         except OSError as error:
             raise ReadError(*place, f"a command cannot be run: {error.strerror}") from None
-        return " ".join(printed.decode(errors="replace").rstrip("\n").splitlines())
+        answer = " ".join(printed.decode(errors="replace").rstrip("\n").splitlines())
+        self._answers.add(answer)
+        return answer
 
     def functions(self, wanted: str, place: Place) -> dict[str, Any]:
         """The macro functions that the tree has written in Python, as kconfiglib allows."""

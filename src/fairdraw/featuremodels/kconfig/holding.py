@@ -22,6 +22,7 @@ def base_values(
     if not os.path.exists(path) and os.path.exists(inside):
         path = inside
     text = environment.opener.whole(path).lenient_text
+    environment.opener.note_secrets(path)
     if not text.strip():
         warn(path, None, "the file is empty, so the base has only defaults")
     values, unknown = {}, []

@@ -11,9 +11,9 @@ from fairdraw.featuremodels.kconfig.meaning import dependency_order, meaning_of
 from fairdraw.featuremodels.kconfig.options import KconfigOptions
 from fairdraw.featuremodels.kconfig.parser import parse
 from fairdraw.featuremodels.kconfig.switches import Holding
-from fairdraw.formats.dot_config import string_in
+from fairdraw.formats.dot_config import escaped, string_in
 from fairdraw.formats.opening import Opener
-from fairdraw.model.inputs import ENVIRONMENT
+from fairdraw.model.inputs import PRIVATE
 from fairdraw.model.problem import Columns, Problem
 
 
@@ -50,6 +50,6 @@ def _read(text: str, path: str, options: KconfigOptions, opener: Opener) -> Prob
     variables = Columns(switches.variables[x] for x in tree.symbols if x in switches.variables)
     menus = menus_of(switches)
     strings = "\n".join(string_in(line.text) for line in menus.lines)
-    if any(value and value in strings for value in environment.values_read):
-        opener.add(ENVIRONMENT)  # a variable may hold a password
+    if any(x in strings or escaped(x) in strings for x in environment.possible_secrets):
+        opener.add(PRIVATE)
     return Problem(variables, switches.constraints, source=path, menus=menus)

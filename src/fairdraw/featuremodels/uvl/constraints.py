@@ -39,7 +39,8 @@ class Constraints:
         names = set()
         for tokens in (line.tokens for line in lines if "==" in line.tokens):
             for at in (at for at, token in enumerate(tokens[:-1]) if token == "."):
-                if "==" in (*tokens[at - 2 : at - 1], *tokens[at + 2 : at + 3]):
+                before, after = tokens[at - 2 : at - 1], tokens[at + 2 : at + 3]
+                if "==" in before or "==" in after:
                     names.add(tokens[at + 1].strip('"'))
         if names:
             names -= {name.rpartition(".")[2] for name in self._features}

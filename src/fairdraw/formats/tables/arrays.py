@@ -40,7 +40,7 @@ def npy_blocks(content: Content, columns: Columns) -> Iterator[Rows]:
     except Exception as error:  # a damaged header can fail in many ways
         raise ReadError(path, None, f"is not a valid array of numbers: {error}") from None
     if kind.hasobject:
-        raise ReadError(path, None, "holds Python objects; it is read with allow_pickle=False")
+        raise ReadError(path, None, "holds pickled Python objects, which are never read")
     _check_shape(kind, shape, columns, path, "biuf")
     # An array that is stored column by column has no row whole before its end.
     blocks = iter([content.data]) if is_by_column else content.blocks()

@@ -8,14 +8,18 @@ from fairdraw.errors import ReadError
 from fairdraw.formats.files import suffix_of
 
 _PROSE = re.compile(r"(?i)(readme|licen[cs]e|copying)(\.\w+)?")
-_NEVER_ROWS = (".md", ".rst", ".log", ".pdf", ".png", ".svg", ".jpg", ".uvl", ".fdc", ".py", ".sh")
+_NEVER_ROWS = (".md", ".rst", ".pdf", ".png", ".svg", ".jpg", ".uvl", ".fdc", ".py", ".sh")
 
 
 def files_in(folder: str) -> list[str]:
     """Those in its subfolders too, in the order of their names, with numbers taken as numbers."""
-    paths = []
-    for place, folders, names in os.walk(folder, onerror=_unreadable):
-        folders[:] = [name for name in folders if not name.startswith(".")]
+    paths, seen = [], set()
+    for place, folders, names in os.walk(folder, onerror=_unreadable, followlinks=True):
+        if (real := os.path.realpath(place)) in seen:  # a link has led back here
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
         paths += [os.path.join(place, name) for name in names if not _is_leftover(name)]
     paths.sort(key=lambda path: (re.sub(r"\d+", lambda x: x[0].zfill(30), path), path))
     return [path for path in paths if os.path.isfile(path)]

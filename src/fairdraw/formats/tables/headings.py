@@ -16,6 +16,7 @@ Heading = tuple[int | None, str]  # with its line
 _KEY = r"id|no\.?|nr\.?|#|number|index|key|name|label|title"
 _ROW = r"row|config(uration)?|product|variant|sample|test([ _]?case)?|feature|variable|option"
 _ID = re.compile(rf"(?i)(unnamed: \d+|__index_level_\d+__|(({_ROW})s?)?[ _-]?({_KEY})?)")
+_BETWEEN_NAMES = re.compile(r"[,;+|/&]")
 _NOTES = re.compile(r"(?i)(note|comment|remark|description)s?|group")  # FeatJAR writes a Group
 # Where a UVL feature has several groups, FeatureIDE gives each a feature of its own.
 _GROUP_FEATURE = re.compile(
@@ -80,6 +81,14 @@ class Headings:
 
     def known(self, names: Iterable[str]) -> int:
         return len({variable.name for variable in map(self.find, names) if variable is not None})
+
+    def listed(self, cell: str) -> list[Variable]:
+        """The variables that a cell names, as in `Multi, Spi`. Empty if it holds anything else."""
+        for words in ([cell], _BETWEEN_NAMES.split(cell)):
+            found = [variable for variable in map(self.find, words) if variable is not None]
+            if len(found) == len(words):
+                return found
+        return []
 
     def variable(self, name: str, line: int | None) -> Variable:
         if (variable := self.find(name)) is None:

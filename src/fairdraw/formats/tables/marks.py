@@ -14,6 +14,8 @@ from fairdraw.model.expressions import Variable
 ZERO, YES, NO, BLANK, PLUS, MINUS, UNDECIDED = MARKS = range(7)
 _WORDS = {"0": ZERO, "": BLANK, "+": PLUS, **dict.fromkeys(TICKS, YES)}
 _WORDS |= dict.fromkeys("-\N{EN DASH}\N{EM DASH}\N{MINUS SIGN}", MINUS)
+_WORDS |= dict.fromkeys("\N{BALLOT X}\N{HEAVY BALLOT X}", NO)
+_WORDS["na"] = BLANK  # as R writes an empty cell
 _WORDS |= dict.fromkeys(("?", "undecided", "undefined"), UNDECIDED)
 _ANY_BOOLEAN = Variable("")
 _MOST_REMEMBERED = 4096
@@ -59,6 +61,13 @@ def is_mostly_marks(cells: Sequence[str]) -> bool:
     """Whether a row looks like a configuration, and not like a title or a note."""
     filled = [cell for cell in cells if cell.strip()]
     return len(filled) > 1 and 2 * sum(map(is_mark, filled)) > len(filled)
+
+
+def has_ones_and_blanks(cells: Sequence[str]) -> bool:
+    """Whether they mark only what is selected, and do so without ticks."""
+    used = {Marks()[cell] for cell in cells if is_mark(cell)}
+    has_ticks = any(cell.strip().lower() in (*TICKS, "+") for cell in cells)
+    return BLANK in used and _marks_only_selected(used) and not has_ticks
 
 
 class Convention:

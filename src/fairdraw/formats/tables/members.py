@@ -1,6 +1,5 @@
 """A column that names the chosen members of a feature's group, as `Hull` may hold `Mono`."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,8 +11,6 @@ from fairdraw.formats.tables.marks import NO, YES, Marks, is_mark, plain_text
 from fairdraw.formats.tables.rows import Mask, Rows, mask_or_none
 from fairdraw.model.features import Group, Node
 from fairdraw.model.problem import Columns
-
-_BETWEEN_NAMES = re.compile(r"[,;+|/&]")
 
 
 class MemberColumn:
@@ -75,12 +72,6 @@ class MemberColumn:
 
     def _named(self, text: str) -> list[Node]:
         """The members that a cell lists. Empty if it holds anything else."""
-        for words in ([text], _BETWEEN_NAMES.split(text)):
-            found = [self._member(word) for word in words]
-            if None not in found:
-                return [member for member in found if member is not None]
-        return []
-
-    def _member(self, word: str) -> Node | None:
-        variable = self._names.find(word)
-        return None if variable is None else self._members.get(variable.name)
+        found = [self._members.get(variable.name) for variable in self._names.listed(text)]
+        members = [member for member in found if member is not None]
+        return members if len(members) == len(found) else []

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from operator import itemgetter
 from typing import Any
 
-from fairdraw.errors import shorten
+from fairdraw.errors import ReadError, shorten
 from fairdraw.formats.tables.cells import can_take
 from fairdraw.formats.tables.headings import Heading, Headings, is_id, is_notes, resembles
 from fairdraw.formats.tables.marks import is_mark, plain_text
@@ -39,6 +39,8 @@ class OtherColumns:
                 continue
             if self._is_misspelt(text, cells[at]):
                 raise self._names.unknown(text, line)
+            if not is_notes(text) and (named := self._absent_features_in(cells[at])):
+                raise ReadError(self._names.path, line, _naming_text(text, named, self._names))
             can_name = is_id(text) or (at < self._first and not is_notes(text))
             if can_name and self._naming is None and cells[at] and all(cells[at]):
                 self._naming = at
@@ -62,7 +64,26 @@ class OtherColumns:
         )
         return bool(heading.strip()) and resembles(heading, fitting, 0.85 if is_label else 0.6)
 
+    def _absent_features_in(self, cells: list[str]) -> list[str]:
+        """Those that a column names, if it holds nothing else. To skip it would leave them open."""
+        texts = [x for x in dict.fromkeys(cells[:100]) if x and not is_mark(x)]
+        if any(text.isdigit() or not self._names.listed(text) for text in texts):
+            return []
+        named = [variable.name for text in texts for variable in self._names.listed(text)]
+        return [name for name in named if name not in self._variables.positions]
+
     @cached_property
     def _absent(self) -> list[Variable]:
         present = self._variables.positions
         return [each for each in self._names.columns.variables if each.name not in present]
+
+
+def _naming_text(heading: str, named: list[str], names: Headings) -> str:
+    parents = (
+        x for x, node in names.parents.items() if named[0] in {y.name for y in node.children()}
+    )
+    cause = f"the column {shorten(heading.strip())!r} names features, such as {named[0]!r}"
+    advice = "give each a column of its own"
+    if parent := next(parents, None):
+        advice = f"head it {parent!r}, which is their parent, or {advice}"
+    return f"{cause}; {advice}"

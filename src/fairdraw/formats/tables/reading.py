@@ -29,11 +29,11 @@ _CONFIGS_AT_ONCE = 256
 
 
 def read_table(
-    path: str, problem: Problem, job: Job, opener: Opener | None = None, units: str | None = None
+    path: str, problem: Problem, job: Job, opener: Opener, units: str | None = None
 ) -> Rows:
     """All of `read_blocks` at once."""
-    blocks = read_blocks(path, problem, job, opener or Opener(), units)
-    return gathered(blocks, problem.declared, job)
+    blocks = read_blocks(path, problem, job, opener, units)
+    return gathered(blocks, problem.declared, job)._replace(inputs=opener.inputs)
 
 
 def read_blocks(
@@ -116,9 +116,12 @@ class TableFile:
     @property
     def is_prose(self) -> bool:
         """Whether it is plain text in which no variable and no row of values turns up."""
-        if self.kind != "sheet" or suffix_of(self.path) not in ("", ".txt") or self._problem.menus:
+        suffix = suffix_of(self.path)
+        if self.kind != "sheet" or suffix not in ("", ".txt", ".log") or self.content.is_workbook:
             return False
-        return not self.content.is_workbook and self.layouts[""].is_prose(self.names)
+        if self._problem.menus is not None:  # a build log names options, but is no table of them
+            return suffix == ".log"
+        return self.layouts[""].is_prose(self.names)
 
     def _kind(self) -> str:
         head, menus, suffix = self.content.head, self._problem.menus, suffix_of(self.path)
@@ -186,15 +189,21 @@ class TableFile:
         return iter([self._documents.selection(x for x in entries if not x[1].startswith("#"))])
 
     def _workbook_blocks(self) -> Iterator[Rows]:
-        """Beside real tables, a sheet that only lists or describes the variables is a legend."""
+        """Beside real tables, a sheet that names variables but has no values must be a legend."""
         has_table = not all(layout.is_list for layout in self.layouts.values())
-        legends: list[NoTable] = []
-        tables = {title: x for title, x in self.layouts.items() if not (has_table and x.is_list)}
-        for title, layout in tables.items():
+        legends = []
+        for title, layout in self.layouts.items():
             self.names.path = f"{self.path}[{title}]"
             try:
+                if has_table and layout.is_list:
+                    raise NoTable(self.names.path, None, "this sheet only lists variables")
+                if layout.name_column is None and not self.names.known(layout.top[0][1]):
+                    raise NoTable(self.names.path, None, "this sheet has no header of variables")
                 yield from from_file(self._sheet_blocks(layout), self.names.path)
             except NoTable as error:
+                if not layout.is_legend(title, self.names):
+                    advice = "if the sheet holds no configurations, call it Notes or Legend"
+                    raise ReadError(error.path, error.line, f"{error.cause}; {advice}") from None
                 legends.append(error)
-        if len(legends) == len(tables):
+        if len(legends) == len(self.layouts):
             raise legends[0]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from fairdraw.errors import ReadError, UsageError, shorten
 from fairdraw.formats.tables.cells import can_take, index_in
 from fairdraw.formats.tables.headings import Heading, Headings, is_id, is_notes
-from fairdraw.formats.tables.marks import BLANK, Convention, Marks
+from fairdraw.formats.tables.marks import BLANK, Convention, Marks, plain_text
 from fairdraw.formats.tables.members import MemberColumn
 from fairdraw.formats.tables.other_columns import OtherColumns
 from fairdraw.formats.tables.rows import Rows, mask_or_none
@@ -44,6 +44,9 @@ def table_blocks(
     yield table.next_block(records, step, is_first=True)
     for record in records:
         yield table.next_block(itertools.chain([record], records), step)
+    if table.convention.marks_only_selected and (line := table.footer_line()):
+        cause = "this last row may be a note, or a product with none of these features"
+        raise ReadError(names.path, line, f"{cause}; delete it, or the gap above it")
     # Where each row has an ID or the root, an empty one is only there for the layout.
     is_anchored = others or any(variable.name == names.root for variable in variables.values())
     if empty_rows and table.convention.marks_only_selected and not is_anchored:
@@ -93,6 +96,7 @@ class _Table:
         self._columns = Columns(variables.values())
         self._others = OtherColumns(names, others, self._columns, min(variables, default=0))
         self._marks, self.convention = marks, Convention()
+        self._last: list[Record] = []  # the last two records so far
         self._members: dict[int, MemberColumn] = {}
         self._readers = {
             at: functools.lru_cache(256)(functools.partial(index_in, variable))
@@ -105,7 +109,17 @@ class _Table:
         run = list(itertools.islice(records, size))
         if is_first:
             self._find_member_columns(run)
+        self._last = (self._last + run[-2:])[-2:]
         return self._block(run)
+
+    def footer_line(self) -> int | None:
+        """That of the last row, if it stands after a gap and says nothing of any variable."""
+        if len(self._last) < 2:
+            return None
+        (before, _), (line, cells) = self._last
+        is_apart = before is not None and line is not None and line > before + 1
+        is_empty = not any(plain_text(cells[at]) for at in self._variables)
+        return line if is_apart and is_empty else None
 
     def _find_member_columns(self, run: list[Record]) -> None:
         """The first block decides which they are."""

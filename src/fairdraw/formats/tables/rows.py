@@ -1,17 +1,18 @@
 """Rows that a user supplies, which may leave some variables undecided."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.formats.files import FilePath
+from fairdraw.model.inputs import Input
 from fairdraw.model.problem import Columns
 from fairdraw.model.values import Value
 from fairdraw.runtime.job import Job
 
-Configurations = FilePath | Iterable[Mapping[str, Value]] | NDArray[Any]
+Configurations = FilePath | IO[str] | Iterable[Mapping[str, Value]] | NDArray[Any]
 Mask = NDArray[np.bool_]
 
 
@@ -22,6 +23,7 @@ class Rows(NamedTuple):
     names: Sequence[str] = ()  # that the table gives its rows, if any
     files: Sequence[str] = ()  # that each is from, if they came as a folder or as sheets
     others: Mapping[str, Sequence[str]] = {}  # the cells of the other columns, by their headings
+    inputs: Sequence[Input] = ()
 
     @property
     def open_cells(self) -> Mask:
@@ -79,8 +81,9 @@ def regrouped(blocks: Iterable[Rows], declared: Columns, least: int) -> Iterator
         parts.append(block)
         count += len(block.indices)
         if count >= least:
-            block, parts, count = _joined(parts, declared), [], 0  # this frees the parts
-            yield block
+            joined = _joined(parts, declared)
+            parts, count = [], 0  # frees them while the caller works
+            yield joined
     if parts:
         yield _joined(parts, declared)
 

@@ -1,6 +1,7 @@
 """CSV and workbooks, with a column for each variable or a row for each."""
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from fairdraw.errors import ReadError, shorten
 from fairdraw.formats.content import Content
 from fairdraw.formats.csv_text import Record, Score, Sheet, csv_sheet
 from fairdraw.formats.files import suffix_of
+from fairdraw.formats.numbers import parse_number
 from fairdraw.formats.tables.cells import can_take
 from fairdraw.formats.tables.headings import Headings, is_id, is_notes
 from fairdraw.formats.tables.marks import is_mark, is_mostly_marks
@@ -17,6 +19,9 @@ from fairdraw.runtime.job import Job
 
 _ROWS_LOOKED_AT, _COLUMNS_LOOKED_AT = 50, 4
 _BYTES_PER_CELL = 32  # of a table that has to be turned, and so is held whole
+_LEGEND = re.compile(
+    r"(?i)note|legend|read ?me|about|info|help|glossary|descri|feature|list|price|cost|weight"
+)
 
 
 class NoTable(ReadError):
@@ -57,8 +62,25 @@ class Layout(NamedTuple):
 
     def is_prose(self, names: Headings) -> bool:
         """Whether its first rows have neither the name of a variable nor values."""
-        rows = (cells for _, cells in self.above + self.top)
-        return not any(names.known(cells) or is_mostly_marks(cells) for cells in rows)
+        rows = [cells for _, cells in self.above + self.top]
+        if rows and _are_numbers(rows[0]):  # a table of numbers that lacks its header
+            return False
+        return not any(is_mostly_marks(cells) or any(map(names.listed, cells)) for cells in rows)
+
+    def is_legend(self, title: str, names: Headings) -> bool:
+        """For a sheet with names of variables and no values: whether it is meant to have none.
+
+        Its title may say so. Or else it says something different of each variable, while marks that
+        we do not know would repeat.
+        """
+        texts = [x for _, cells in self.top for x in cells if x.strip() and names.find(x) is None]
+        is_descriptive = self.name_column is not None and len(set(texts)) == len(texts) > 2
+        return is_descriptive or _LEGEND.search(title) is not None
+
+
+def _are_numbers(cells: list[str]) -> bool:
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    return len(filled) > 1 and all(parse_number(cell) is not None for cell in filled)
 
 
 def _is_filled(cell: str) -> bool:
@@ -74,6 +96,9 @@ def layouts_of(content: Content, names: Headings) -> dict[str, Layout]:
     sheets = _sheets(content, names.known).items()
     layouts = {title: _layout(sheet, names, content.job) for title, sheet in sheets}
     tables = {title: x for title, x in layouts.items() if not x.is_prose(names)}
+    skipped = [repr(x) for x in layouts if x not in tables and not _LEGEND.search(x)]
+    if tables and skipped:
+        names.assume(None, f"these sheets are taken for notes: {shorten(', '.join(skipped), 200)}")
     return tables or dict(itertools.islice(layouts.items(), 1))
 
 
@@ -155,6 +180,10 @@ def _turned_blocks(records: list[Record], at: int, names: Headings) -> Iterator[
     products = [cells for place, cells in filled.items() if is_product(place, cells)]
     if not products:
         raise NoTable(names.path, line, "no column beside the variables holds values of them")
+    for title in (cell for cells in products for cell in cells[:heads] if not cell.isdigit()):
+        if (variable := names.find(title)) is not None and variable not in set(variables):
+            cause = f"variables are named both across, as {title!r} is, and down a column"
+            raise ReadError(names.path, line, f"{cause}; head that column with their parent's name")
     skipped = [cells for place, cells in filled.items() if not is_product(place, cells)]
     # A column with a title is skipped on purpose. Any other cell that goes unread is suspect.
     kept = [columns[at], *products]

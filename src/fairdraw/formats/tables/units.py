@@ -9,15 +9,16 @@ from fairdraw.errors import UsageError, shorten, suggestion
 from fairdraw.formats.numbers import parse_number
 from fairdraw.formats.tables.headings import is_id, is_notes
 from fairdraw.formats.tables.rows import Rows
-from fairdraw.formats.values import with_point
+from fairdraw.formats.values import typed_number
 
 _QUANTITY = re.compile(
     r"\b(units|qty|quantit\w+|counts?|sold|sales|orders|amount|volume|pieces|pcs|freq\w*|n"
-    r"|number of|anzahl|menge|st(ü|ue)ck\w*|cantidad)\b"
+    r"|(number|no|nr) of|per (day|week|month|quarter|year)"
+    r"|share|proportion|percent\w*|anzahl|menge|st(ü|ue)ck\w*|cantidad)\b"
 )
-_NO_QUANTITY = re.compile(
-    r"\b(id|no|nr|code|sku|serial|order|invoice|customer|dealer|zip|postcode|phone|age"
-    r"|year|quarter|month|week|day|date|time|price|cost|eur|usd|jahr|preis)\b"
+_NO_QUANTITY = re.compile(  # by the last word, since an order's size is a quantity and its date not
+    r"\b(id|(?<=\w )(number|no|nr)|code|sku|serial|order|invoice|customer|dealer|zip|postcode|phone"
+    r"|age|year|quarter|month|week|day|date|time|price|cost|eur|usd|jahr|preis)$"
 )
 _EACH_ONCE = "--units 1 (in Python, units=1)"
 
@@ -35,7 +36,7 @@ def units_of(table: Rows, column: str | int | None) -> list[int | Fraction] | No
         hint = suggestion(wanted, table.others)
         raise UsageError(f"the table has no column {shorten(wanted)!r} beside its variables{hint}")
     cells = table.others[wanted if wanted in matches else matches[0]]
-    numbers = {cell: parse_number(with_point(cell)) for cell in set(cells)}
+    numbers = {cell: typed_number(cell) for cell in set(cells)}
     units: list[int | Fraction] = []
     for row, cell in enumerate(cells, 1):
         if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell):
@@ -61,20 +62,27 @@ def _refuse_quantities(table: Rows) -> None:
 
 
 def _looks_like_quantities(heading: str, cells: Sequence[str]) -> bool:
-    """By its heading, or else by holding whole numbers that do not just number the rows."""
+    """By its heading, or by holding shares, or whole numbers that do not just number the rows."""
     distinct = set(cells)
-    numbers = [cell for cell in distinct if re.fullmatch(r"\d[\d.,' ]*", cell)]
+    numbers = [cell for cell in distinct if re.fullmatch(r"\d[\d.,' ]*(%|x|pcs|units)?", cell)]
     if len(distinct) < 2 or 2 * len(numbers) <= len(distinct - {""}):
         return False
-    words = re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", heading).lower()
+    words = re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", heading).lower().strip()
     if _QUANTITY.search(words):
         return True
-    is_label = is_notes(heading) or (is_id(heading) and len(distinct) == len(cells))
-    if is_label or _NO_QUANTITY.search(words) or not heading:
+    may_count = words in ("number", "no", "nr", "")  # as may #
+    is_label = is_id(heading) and not may_count and len(distinct) == len(cells)
+    if is_label or is_notes(heading) or _NO_QUANTITY.search(words) or not heading:
         return False
     if any(re.search(r"[.,](\d?[1-9]|[1-9]0)$", cell) for cell in numbers):  # not whole
-        return False
+        return _are_shares(cells)
     is_running = all(cell.isdecimal() and len(cell) < 20 for cell in cells) and all(
         int(after) == int(before) + 1 for before, after in itertools.pairwise(cells)
     )
     return not is_running
+
+
+def _are_shares(cells: Sequence[str]) -> bool:
+    numbers = (parse_number(cell.rstrip("% ").replace(",", ".")) for cell in cells)
+    total = sum(filter(None, numbers), Fraction(0))
+    return any(50 * abs(total - whole) <= whole for whole in (1, 100))

@@ -1,5 +1,6 @@
 """Workbooks (.xlsx), through the optional openpyxl. No formula is written, and none is run."""
 
+import bisect
 import io
 import itertools
 import math
@@ -13,12 +14,14 @@ from fairdraw.errors import FairdrawError, ReadError, UsageError, shorten
 from fairdraw.formats.content import Content
 from fairdraw.formats.csv_text import MOST_TITLES, Record, Score, Sheet
 from fairdraw.formats.opening import MOST_UNPACKED
+from fairdraw.formats.tables.marks import is_mark
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.job import Job
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 2**20, 2**14, 2**15 - 1  # a spreadsheet's limits
 _MOST_CELLS, _BYTES_PER_CELL = 50_000_000, 40
 _EXACT_BELOW = 10**15  # a spreadsheet keeps 15 digits
+_MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s+ref=.([A-Z]+\d+:[A-Z]+\d+)")
 # What XML cannot hold or would change, and what a spreadsheet takes for an escape.
 _UNFIT = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
 
@@ -115,7 +118,29 @@ def _records(sheet: Any, saved: Any, path: str, job: Job) -> list[Record]:
         while cells and not cells[-1].strip():
             cells.pop()
         records += [(line, cells)] if cells else []
+    _fill_merged(sheet, dict(records), path)
     return records
+
+
+def _fill_merged(sheet: Any, rows: dict[int, list[str]], path: str) -> None:
+    """Copies a merged cell's value down its range. A mark also goes across, but a title not."""
+    bounds_of = optional_module("openpyxl.utils").range_boundaries
+    with sheet._get_source() as source:  # a sheet that is only read does not list them
+        merged = _MERGED.findall(source.read())
+    lines, filled = list(rows), 0
+    for left, top, right, bottom in (bounds_of(each.decode()) for each in merged):
+        value = "".join(rows.get(top, [])[left - 1 : left])
+        if not value:
+            continue
+        last = right if is_mark(value) else left
+        covered = lines[bisect.bisect_left(lines, top) : bisect.bisect(lines, bottom)]
+        filled += len(covered) * (last - left + 1)
+        if filled > _MOST_CELLS:
+            raise ReadError(path, top, f"merged cells cover more than {_MOST_CELLS:,} cells")
+        for line in covered:
+            cells = rows[line]
+            cells += [""] * (last - len(cells))
+            cells[left - 1 : last] = [value] * (last - left + 1)
 
 
 def _is_formula(value: Any) -> bool:
