@@ -81,7 +81,16 @@ def test_a_table_may_be_an_open_file(tmp_path):
 
 @pytest.mark.parametrize(
     "column",
-    ["Year 2025 2026 2026", "Price 900 50 50", "Order 7 9 12", "Pos 1 2 3", "Kg 1.5 2.25 9"],
+    [
+        "Year 2025 2026 2026",
+        "Price 900 50 50",
+        "Order 7 9 12",
+        "Pos 1 2 3",
+        "Kg 1.5 2.25 9",
+        "No. 1 2 4",
+        "PricePerMonth 90 7 3",
+        "YearBuilt 2011 2015 2014",
+    ],
 )
 def test_other_numbers_are_not_quantities(cli, write, column):
     heading, *cells = column.split()
@@ -158,6 +167,7 @@ def test_but_it_does_not_move_an_optimum(cli, write):
 
 def test_a_blank_beside_a_one_is_no_clear_choice(cli, write):
     assert "write 0 or ?" in cli("count", SAILBOAT, "--given", write("Multi,Radial\n1,\n")).err
+    assert cli("count", SAILBOAT, "--given", write("Hull,Spi,Notes\nMono,1,\n")).out == "3\n"
     for row, count in (("1,?", 2), ("x,", 1)):
         given = write(f"Multi,Radial\n{row}\n")
         assert cli("count", SAILBOAT, "--given", given).out == f"{count}\n"

@@ -128,6 +128,7 @@ def test_a_sheet_that_may_hold_rows_is_not_passed_over(cli, tmp_path, rows):
     path = workbook(tmp_path / "a.xlsx", May=[HEADER, GOOD], June=rows)
     status, _, err = cli("check", SAILBOAT, path)
     assert (status, "[June]" in err) == (2, True)
+    assert cli("check", SAILBOAT, workbook(path, May=[HEADER, GOOD], Specialist=rows)).status == 2
     assert cli("check", SAILBOAT, workbook(path, May=[HEADER, GOOD], Notes=rows)).status == 0
 
 
@@ -136,6 +137,21 @@ def test_a_merged_cell_holds_for_all_of_its_rows(cli, tmp_path):
     pandas.DataFrame(sales).set_index(["Multi", "Asym"]).to_excel(path := tmp_path / "a.xlsx")
     assert openpyxl.load_workbook(path).active.merged_cells.ranges
     assert "2 of 3 rows are valid" in cli("check", SAILBOAT, path).err
+
+
+@pytest.mark.parametrize(
+    ("rows", "merged", "said"),
+    [
+        ([["Mono", "Spi", "Price"], [None, None, "EUR"], [1, 0, 900]], 1, "1 of 1 rows are valid"),
+        ([["Mono", "Spi", "Notes"], [1, 0, "red"], [None, None, "sold"]], 2, "unmerge"),
+    ],
+)
+def test_a_row_that_merged_cells_only_extend_is_no_product(cli, tmp_path, rows, merged, said):
+    book = openpyxl.load_workbook(path := workbook(tmp_path / "a.xlsx", May=rows))
+    for column in "AB":
+        book.active.merge_cells(f"{column}{merged}:{column}{merged + 1}")
+    book.save(path)
+    assert said in cli("check", SAILBOAT, path).err
 
 
 def test_a_sheet_that_describes_the_features_is_a_legend(cli, tmp_path):
@@ -173,11 +189,12 @@ def test_json_on_one_line_is_not_held_whole(cli, write):
         ("b.ndjson", '{"Multi": true, "Asym": false}', 1),
         ("b.txt", csv_text(HEADER, BAD), 1),
         ("run.log", csv_text(HEADER, BAD), 1),
-        ("run.log", "Started at noon.\n", 0),
+        ("run.log", "12:00 Building Sailboat with Spi\n12:01 done\n", 0),
+        ("b.csv", 'Name,Notes,Spi\nTern,a,X\nGull,"two\nlines",\n', 0),
+        ("b.csv", "Product,Spi,Price\nSailboat,1,NA\n", 0),
         ("b", "Sailboat\nHull\nMulti\n", 1),
         ("b.dimacs", "1 2 -3 4 -5 -6 -7 0\n", 1),
         ("later/b.csv", csv_text(HEADER, BAD), 1),
-        ("b.json", '[{"Multi": 1.0, "Asym": null}]', 1),
         ("b.csv", "Multi,Asym\n1,NA\n", 1),
         ("b.yaml", "Multi: true\nAsym: false\n", 2),
         ("b.txt", csv_text(BAD, BAD), 2),
@@ -199,7 +216,7 @@ def test_every_file_of_a_folder_is_judged(cli, tmp_path, name, text, status):
         (csv_text(["Multi", "Asym"], [1, 0], HEADER, GOOD), ":2: this row of values stands above"),
         ("Boat,Hull type,Spi,Asym\na,Multi,no,no\nb,Mono,no,no\n", "head it 'Hull'"),
         ("Multi,Sails\nyes,Radial\nyes,Asym\n", "both across"),
-        ("Name,Spi\na,x\nb,\n\nSource: dealers,\n", ":5: this last row may be a note"),
+        ("Name,Spi\na,x\nb,\n\nSource: dealers,\nMay,\n", ":5: this row at the end may be a note"),
         ("c 1 Mono\nc 2 Keel\np cnf 2 1\n1 2 0\n", "unknown variable 'Keel'"),
         ("c 1 Mono\np cnf 1 3\n1 0\n", "cut short"),
         ('<configuration><feature name="Multi" manuel="selected"/></configuration>', "'manuel'"),

@@ -205,6 +205,7 @@ def test_a_stray_byte_in_a_sentence_that_starts_with_a_number(cli, write):
 
 def test_an_encoding_for_a_table_leaves_an_xml_model_alone(cli, write):
     text = '<featureModel><struct><feature name="Café"/></struct></featureModel>'
+    text = '<?xml version="1.0" encoding="UTF-8"?>' + text
     model, rows = write(text.encode(), "a.xml"), write("Café\n1\n".encode("cp1252"), "a.csv")
     assert cli("check", model, rows, "--encoding", "cp1252").status == 0
 

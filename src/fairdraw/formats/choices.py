@@ -4,7 +4,7 @@ import itertools
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from fairdraw.errors import ReadError, UsageError, shorten
@@ -105,7 +105,12 @@ def _respelled(entry: str, names: Headings, line: int) -> str:
 
 def _refuse_unclear_blanks(file: TableFile) -> None:
     """Beside a 1, a blank is left out of a finished product, but is open among choices."""
-    cells = [x for layout in file.layouts.values() for _, row in layout.top for x in row]
+    cells: list[str] = []
+    for layout in file.layouts.values():
+        lines: Iterable[Sequence[str]] = (row for _, row in layout.top)
+        if layout.name_column is None:
+            lines = zip(*lines, strict=False)
+        cells += [cell for line in lines if file.names.known(line) for cell in line]
     if has_ones_and_blanks(cells):
         cause = "an empty cell may rule its feature out or leave it open; write 0 or ? there"
         raise ReadError(file.path, None, cause)

@@ -54,11 +54,11 @@ class Opener:
 
     def note_secrets(self, path: str) -> None:
         """For a file that may hold a password: also counts what else keeps readers from it."""
-        if not os.path.isfile(path):  # a pipe is how a decrypted file is passed
-            self.add(PRIVATE)
-            return
         import pathlib
 
+        if path == "-" or pathlib.Path(path).is_fifo():  # as a decrypted file is passed
+            self.add(PRIVATE)
+            return
         for folder in pathlib.Path(path).resolve().parents:
             status = folder.stat()
             if not status.st_mode & stat.S_IXOTH:

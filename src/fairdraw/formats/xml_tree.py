@@ -1,6 +1,7 @@
 """XML as a tree whose elements know their lines. Entities and external files are refused."""
 
 import codecs
+import re
 from dataclasses import dataclass, field
 from xml.parsers.expat import ErrorString
 
@@ -10,6 +11,7 @@ from defusedxml.ElementTree import DefusedXMLParser, ParseError
 from fairdraw.errors import ModelError, ReadError
 from fairdraw.formats.content import Content, has_stray_byte
 
+_DECLARES_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding")
 _BYTE_ORDER_MARKS = codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE
 
 
@@ -71,7 +73,8 @@ class _Builder:
 def parse_xml(content: Content) -> Element:
     """The document says how it is encoded, unless a byte-order mark or the user says so of it."""
     data, encoding = content.data, None
-    is_named = content.encoding is not None and not content.shares_encoding
+    keeps_own = content.shares_encoding and _DECLARES_ENCODING.match(data)
+    is_named = content.encoding is not None and not keeps_own
     if is_named or data.startswith(_BYTE_ORDER_MARKS):
         data, encoding = content.text.encode(), "utf-8"
     document = data.lstrip()  # XML allows nothing before its declaration
@@ -81,7 +84,7 @@ def parse_xml(content: Content) -> Element:
         builder.parser.close()
     except ParseError as error:
         cause = f"is not valid XML: {ErrorString(error.code)}"
-        if has_stray_byte(content.lenient_text):
+        if has_stray_byte(content.lenient_text) or (keeps_own and content.encoding):
             cause += f"; if it is not in the encoding that it declares, {content.how_to_name()}"
         raise ReadError(content.path, builder.line, cause) from None
     except DefusedXmlException:

@@ -36,7 +36,7 @@ class Environment:
     @property
     def possible_secrets(self) -> set[str]:
         """What variables and commands have given to the tree. Any of it may be a password."""
-        return self._answers - {"", "y", "n"}
+        return {x for x in self._answers if len(x) > 2}  # shorter ones, such as y, are in any text
 
     def _set_by_make(self) -> dict[str, str]:
         """What a tree with Linux's build system cannot be read without."""

@@ -13,7 +13,7 @@ from fairdraw.formats.content import Content
 from fairdraw.formats.files import line_at
 from fairdraw.formats.json_objects import array_items, parse_json
 from fairdraw.formats.tables.headings import Headings
-from fairdraw.formats.tables.marks import BLANK, UNDECIDED
+from fairdraw.formats.tables.marks import UNDECIDED
 from fairdraw.formats.tables.records import table_blocks
 from fairdraw.formats.tables.rows import Rows
 from fairdraw.model.expressions import Variable
@@ -30,18 +30,12 @@ Entry = tuple[int | None, Any]  # a configuration, with its line
 def record_blocks(
     names: Headings, records: Iterable[tuple[int | None, Mapping[Any, Any]]]
 ) -> Iterator[Rows]:
-    """A variable that a record lacks, or for which it has None, is undecided there.
-
-    But beside the number 1, None is an empty cell. That is how pandas writes a table of marks.
-    """
+    """A variable that a record lacks, or for which it has None, is undecided there."""
     for keys, run in itertools.groupby(records, lambda each: list(each[1])):
         first = next(run)
         headings = [(first[0], x.name if isinstance(x, Variable) else str(x)) for x in keys]
         cells = ((line, list(x.values())) for line, x in itertools.chain([first], run))
-        has_ones = any(type(x) in (int, float) and x == 1 for x in first[1].values())
-        has_truths = any(isinstance(x, bool) for x in first[1].values())
-        null = BLANK if has_ones and not has_truths else UNDECIDED
-        yield from table_blocks(names, headings, cells, null)
+        yield from table_blocks(names, headings, cells, UNDECIDED)
 
 
 class Documents:

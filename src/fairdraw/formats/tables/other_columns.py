@@ -55,7 +55,7 @@ class OtherColumns:
         """Whether it is filled in as a feature is, or is much like a variable that is missing."""
         is_label = is_id(heading) or is_notes(heading)
         is_boolean = all(map(is_mark, set(cells)))
-        if not is_label and is_boolean and (any(cells) or not cells):
+        if not is_label and is_boolean and (set(cells) - {"", "NA"} or not cells):
             return True
         fitting = (
             variable.name
@@ -70,7 +70,7 @@ class OtherColumns:
         if any(text.isdigit() or not self._names.listed(text) for text in texts):
             return []
         named = [variable.name for text in texts for variable in self._names.listed(text)]
-        return [name for name in named if name not in self._variables.positions]
+        return [x for x in named if x not in self._variables.positions and x != self._names.root]
 
     @cached_property
     def _absent(self) -> list[Variable]:

@@ -17,7 +17,7 @@ from fairdraw.formats.tables.headings import Headings
 from fairdraw.formats.tables.literal_rows import has_literal_rows, literal_blocks
 from fairdraw.formats.tables.records import table_blocks
 from fairdraw.formats.tables.rows import Rows, from_file, gathered
-from fairdraw.formats.tables.sheets import Layout, NoTable, layouts_of, sheet_blocks
+from fairdraw.formats.tables.sheets import Layout, NoTable, layouts_of, note_skipped, sheet_blocks
 from fairdraw.model.menus import Menus
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.interpreter import cached_property
@@ -119,9 +119,10 @@ class TableFile:
         suffix = suffix_of(self.path)
         if self.kind != "sheet" or suffix not in ("", ".txt", ".log") or self.content.is_workbook:
             return False
-        if self._problem.menus is not None:  # a build log names options, but is no table of them
-            return suffix == ".log"
-        return self.layouts[""].is_prose(self.names)
+        if suffix == ".log":  # a build log names features too, but has no header of them
+            first = [cell for _, cells in self.layouts[""].top[:1] for cell in cells]
+            return 2 * self.names.known(first) <= len(first)
+        return self._problem.menus is None and self.layouts[""].is_prose(self.names)
 
     def _kind(self) -> str:
         head, menus, suffix = self.content.head, self._problem.menus, suffix_of(self.path)
@@ -189,7 +190,7 @@ class TableFile:
         return iter([self._documents.selection(x for x in entries if not x[1].startswith("#"))])
 
     def _workbook_blocks(self) -> Iterator[Rows]:
-        """Beside real tables, a sheet that names variables but has no values must be a legend."""
+        """Of several sheets. One that cannot be read is refused, unless it is plainly a legend."""
         has_table = not all(layout.is_list for layout in self.layouts.values())
         legends = []
         for title, layout in self.layouts.items():
@@ -197,13 +198,12 @@ class TableFile:
             try:
                 if has_table and layout.is_list:
                     raise NoTable(self.names.path, None, "this sheet only lists variables")
-                if layout.name_column is None and not self.names.known(layout.top[0][1]):
-                    raise NoTable(self.names.path, None, "this sheet has no header of variables")
                 yield from from_file(self._sheet_blocks(layout), self.names.path)
-            except NoTable as error:
-                if not layout.is_legend(title, self.names):
-                    advice = "if the sheet holds no configurations, call it Notes or Legend"
-                    raise ReadError(error.path, error.line, f"{error.cause}; {advice}") from None
+            except ReadError as error:
+                if not (isinstance(error, NoTable) and layout.is_legend(self.names)):
+                    advice = "if this sheet holds no configurations, call it Notes"
+                    raise ReadError(error.path, error.line, f"{error.cause} ({advice})") from None
                 legends.append(error)
+                note_skipped(title, self.names)
         if len(legends) == len(self.layouts):
             raise legends[0]

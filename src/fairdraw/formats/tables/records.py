@@ -25,6 +25,7 @@ Record = tuple[int | None, Cells]  # with its line
 
 CELLS_AT_ONCE = 2**17
 _LEAST_ROWS = 16  # of a block, however wide the table is
+_FOOTER_ROWS = 8
 
 
 def table_blocks(
@@ -45,7 +46,7 @@ def table_blocks(
     for record in records:
         yield table.next_block(itertools.chain([record], records), step)
     if table.convention.marks_only_selected and (line := table.footer_line()):
-        cause = "this last row may be a note, or a product with none of these features"
+        cause = "this row at the end may be a note, or a product with none of these features"
         raise ReadError(names.path, line, f"{cause}; delete it, or the gap above it")
     # Where each row has an ID or the root, an empty one is only there for the layout.
     is_anchored = others or any(variable.name == names.root for variable in variables.values())
@@ -96,7 +97,7 @@ class _Table:
         self._columns = Columns(variables.values())
         self._others = OtherColumns(names, others, self._columns, min(variables, default=0))
         self._marks, self.convention = marks, Convention()
-        self._last: list[Record] = []  # the last two records so far
+        self._last: list[Record] = []  # of the records so far
         self._members: dict[int, MemberColumn] = {}
         self._readers = {
             at: functools.lru_cache(256)(functools.partial(index_in, variable))
@@ -109,17 +110,20 @@ class _Table:
         run = list(itertools.islice(records, size))
         if is_first:
             self._find_member_columns(run)
-        self._last = (self._last + run[-2:])[-2:]
+        self._last = (self._last + run[-_FOOTER_ROWS:])[-_FOOTER_ROWS:]
         return self._block(run)
 
     def footer_line(self) -> int | None:
-        """That of the last row, if it stands after a gap and says nothing of any variable."""
-        if len(self._last) < 2:
-            return None
-        (before, _), (line, cells) = self._last
-        is_apart = before is not None and line is not None and line > before + 1
-        is_empty = not any(plain_text(cells[at]) for at in self._variables)
-        return line if is_apart and is_empty else None
+        """Where the last rows start, if they stand after a gap and say nothing of any variable."""
+        for (line, cells), (before, earlier) in itertools.pairwise(reversed(self._last)):
+            if line is None or before is None:
+                break
+            if any(plain_text(cells[at]) for at in self._variables):
+                break
+            breaks = sum(plain_text(cell).count("\n") for cell in (*cells, *earlier))
+            if line - before > breaks + 1:
+                return line
+        return None
 
     def _find_member_columns(self, run: list[Record]) -> None:
         """The first block decides which they are."""

@@ -19,8 +19,8 @@ from fairdraw.runtime.job import Job
 
 _ROWS_LOOKED_AT, _COLUMNS_LOOKED_AT = 50, 4
 _BYTES_PER_CELL = 32  # of a table that has to be turned, and so is held whole
-_LEGEND = re.compile(
-    r"(?i)note|legend|read ?me|about|info|help|glossary|descri|feature|list|price|cost|weight"
+_NOTES_TITLE = re.compile(
+    r"(?i)(note|legend|key|read ?me|about|info|help|glossary|cover|instruction|price|list)s?\W*\d*"
 )
 
 
@@ -67,15 +67,10 @@ class Layout(NamedTuple):
             return False
         return not any(is_mostly_marks(cells) or any(map(names.listed, cells)) for cells in rows)
 
-    def is_legend(self, title: str, names: Headings) -> bool:
-        """For a sheet with names of variables and no values: whether it is meant to have none.
-
-        Its title may say so. Or else it says something different of each variable, while marks that
-        we do not know would repeat.
-        """
+    def is_legend(self, names: Headings) -> bool:
+        """Whether it says something different of each variable. Unknown marks would repeat."""
         texts = [x for _, cells in self.top for x in cells if x.strip() and names.find(x) is None]
-        is_descriptive = self.name_column is not None and len(set(texts)) == len(texts) > 2
-        return is_descriptive or _LEGEND.search(title) is not None
+        return len(set(texts)) == len(texts) > 2
 
 
 def _are_numbers(cells: list[str]) -> bool:
@@ -95,11 +90,18 @@ def layouts_of(content: Content, names: Headings) -> dict[str, Layout]:
     """By title, all sheets but those of mere notes. There is at least one."""
     sheets = _sheets(content, names.known).items()
     layouts = {title: _layout(sheet, names, content.job) for title, sheet in sheets}
-    tables = {title: x for title, x in layouts.items() if not x.is_prose(names)}
-    skipped = [repr(x) for x in layouts if x not in tables and not _LEGEND.search(x)]
-    if tables and skipped:
-        names.assume(None, f"these sheets are taken for notes: {shorten(', '.join(skipped), 200)}")
-    return tables or dict(itertools.islice(layouts.items(), 1))
+    filled = {title: x for title, x in layouts.items() if not x.is_prose(names)}
+    tables = {title: x for title, x in filled.items() if not _NOTES_TITLE.fullmatch(title.strip())}
+    tables = tables or filled or dict(itertools.islice(layouts.items(), 1))
+    for title in layouts:
+        is_plainly_notes = title not in filled and _NOTES_TITLE.fullmatch(title.strip())
+        if title not in tables and not is_plainly_notes:
+            note_skipped(title, names)
+    return tables
+
+
+def note_skipped(title: str, names: Headings) -> None:
+    names.assume(None, f"the sheet {shorten(title)!r} is taken for notes, and is skipped")
 
 
 def _layout(sheet: Sheet, names: Headings, job: Job) -> Layout:
@@ -183,7 +185,8 @@ def _turned_blocks(records: list[Record], at: int, names: Headings) -> Iterator[
     for title in (cell for cells in products for cell in cells[:heads] if not cell.isdigit()):
         if (variable := names.find(title)) is not None and variable not in set(variables):
             cause = f"variables are named both across, as {title!r} is, and down a column"
-            raise ReadError(names.path, line, f"{cause}; head that column with their parent's name")
+            advice = "head that column with their parent's name, or give the products other names"
+            raise ReadError(names.path, line, f"{cause}; {advice}")
     skipped = [cells for place, cells in filled.items() if not is_product(place, cells)]
     # A column with a title is skipped on purpose. Any other cell that goes unread is suspect.
     kept = [columns[at], *products]

@@ -16,9 +16,10 @@ _QUANTITY = re.compile(
     r"|(number|no|nr) of|per (day|week|month|quarter|year)"
     r"|share|proportion|percent\w*|anzahl|menge|st(ü|ue)ck\w*|cantidad)\b"
 )
-_NO_QUANTITY = re.compile(  # by the last word, since an order's size is a quantity and its date not
-    r"\b(id|(?<=\w )(number|no|nr)|code|sku|serial|order|invoice|customer|dealer|zip|postcode|phone"
-    r"|age|year|quarter|month|week|day|date|time|price|cost|eur|usd|jahr|preis)$"
+_MONEY_OR_TIME = re.compile(r"\b(price|cost|eur|usd|preis|date|time|(?<!per )(year|jahr))\b")
+_LABEL = re.compile(  # by the last word, since an order's size is a quantity and its number is not
+    r"\b(id|(?<=\w )(number|num|no|nr)|ref|code|sku|serial|order|invoice|customer|dealer|zip"
+    r"|postcode|phone|age|quarter|month|week|day)$"
 )
 _EACH_ONCE = "--units 1 (in Python, units=1)"
 
@@ -68,18 +69,25 @@ def _looks_like_quantities(heading: str, cells: Sequence[str]) -> bool:
     if len(distinct) < 2 or 2 * len(numbers) <= len(distinct - {""}):
         return False
     words = re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", heading).lower().strip()
+    if _MONEY_OR_TIME.search(words):
+        return False
     if _QUANTITY.search(words):
         return True
     may_count = words in ("number", "no", "nr", "")  # as may #
-    is_label = is_id(heading) and not may_count and len(distinct) == len(cells)
-    if is_label or is_notes(heading) or _NO_QUANTITY.search(words) or not heading:
+    is_key = is_id(heading) and not may_count and len(distinct) == len(cells)
+    if is_key or is_notes(heading) or _LABEL.search(words) or not heading:
         return False
     if any(re.search(r"[.,](\d?[1-9]|[1-9]0)$", cell) for cell in numbers):  # not whole
         return _are_shares(cells)
-    is_running = all(cell.isdecimal() and len(cell) < 20 for cell in cells) and all(
-        int(after) == int(before) + 1 for before, after in itertools.pairwise(cells)
-    )
-    return not is_running
+    return not _are_running(cells, 2 if may_count else 1)
+
+
+def _are_running(cells: Sequence[str], mean_step: int) -> bool:
+    """Whether they number the rows. With a step of 2, half of those may have been deleted."""
+    if not all(cell.isdecimal() and len(cell) < 20 for cell in cells):
+        return False
+    steps = [after - before for before, after in itertools.pairwise(map(int, cells))]
+    return min(steps) > 0 and sum(steps) <= mean_step * len(steps)
 
 
 def _are_shares(cells: Sequence[str]) -> bool:

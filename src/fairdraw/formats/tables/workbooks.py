@@ -1,6 +1,5 @@
 """Workbooks (.xlsx), through the optional openpyxl. No formula is written, and none is run."""
 
-import bisect
 import io
 import itertools
 import math
@@ -14,7 +13,7 @@ from fairdraw.errors import FairdrawError, ReadError, UsageError, shorten
 from fairdraw.formats.content import Content
 from fairdraw.formats.csv_text import MOST_TITLES, Record, Score, Sheet
 from fairdraw.formats.opening import MOST_UNPACKED
-from fairdraw.formats.tables.marks import is_mark
+from fairdraw.formats.tables.merged_cells import Span, unmerged
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.job import Job
 
@@ -63,24 +62,25 @@ def write_workbook(
 def workbook_sheets(content: Content, score: Score) -> dict[str, Sheet]:
     """By title, each sheet that is not empty. A hidden one is read like any other."""
 
-    def sheet_of(records: list[Record]) -> Sheet:
+    def sheet_of(title: str, records: list[Record], spans: list[Span]) -> Sheet:
         filled = ([*filter(None, map(str.strip, x))] for _, x in records[: MOST_TITLES + 1])
         points = [(score(cells), len(cells) > 1, -at) for at, cells in enumerate(filled)]
         start = -max(each if each[0] else (0, False, 0) for each in points)[2]
         width = max(len(cells) for _, cells in records[start:])
         padded = ((line, cells + [""] * (width - len(cells))) for line, cells in records[start:])
+        table = unmerged(padded, spans, score, f"{content.path}[{title}]")
         lines = itertools.pairwise(line for line, _ in records[start:])
         gaps = [line + 1 for line, following in lines if following > line + 1]
-        return Sheet(records[:start], padded, gaps[:1])
+        return Sheet(records[:start], table, gaps[:1])
 
     found = _read(content.data, content.path, content.job)
-    if not any(found.values()):
+    if not any(records for records, _ in found.values()):
         raise ReadError(content.path, None, "the workbook is empty")
-    return {title: sheet_of(records) for title, records in found.items() if records}
+    return {title: sheet_of(title, *each) for title, each in found.items() if each[0]}
 
 
-def _read(data: bytes, path: str, job: Job) -> dict[str, list[Record]]:
-    """The rows of each sheet that are not blank, as text."""
+def _read(data: bytes, path: str, job: Job) -> dict[str, tuple[list[Record], list[Span]]]:
+    """The rows of each sheet that are not blank, as text, and its merged cells."""
     openpyxl = optional_module("openpyxl")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -93,7 +93,9 @@ def _read(data: bytes, path: str, job: Job) -> dict[str, list[Record]]:
                 for x in (False, True)
             )
             pairs = zip(formulas.worksheets, results.worksheets, strict=True)
-            return {x.title: _records(x, saved, path, job) for x, saved in pairs}
+            return {
+                x.title: (_records(x, saved, path, job), _merged_ranges(x)) for x, saved in pairs
+            }
     except (MemoryError, FairdrawError):
         raise
     except Exception as error:  # a damaged workbook can fail in many ways
@@ -118,29 +120,13 @@ def _records(sheet: Any, saved: Any, path: str, job: Job) -> list[Record]:
         while cells and not cells[-1].strip():
             cells.pop()
         records += [(line, cells)] if cells else []
-    _fill_merged(sheet, dict(records), path)
     return records
 
 
-def _fill_merged(sheet: Any, rows: dict[int, list[str]], path: str) -> None:
-    """Copies a merged cell's value down its range. A mark also goes across, but a title not."""
+def _merged_ranges(sheet: Any) -> list[Span]:
     bounds_of = optional_module("openpyxl.utils").range_boundaries
     with sheet._get_source() as source:  # a sheet that is only read does not list them
-        merged = _MERGED.findall(source.read())
-    lines, filled = list(rows), 0
-    for left, top, right, bottom in (bounds_of(each.decode()) for each in merged):
-        value = "".join(rows.get(top, [])[left - 1 : left])
-        if not value:
-            continue
-        last = right if is_mark(value) else left
-        covered = lines[bisect.bisect_left(lines, top) : bisect.bisect(lines, bottom)]
-        filled += len(covered) * (last - left + 1)
-        if filled > _MOST_CELLS:
-            raise ReadError(path, top, f"merged cells cover more than {_MOST_CELLS:,} cells")
-        for line in covered:
-            cells = rows[line]
-            cells += [""] * (last - len(cells))
-            cells[left - 1 : last] = [value] * (last - left + 1)
+        return [Span(*bounds_of(each.decode())) for each in _MERGED.findall(source.read())]
 
 
 def _is_formula(value: Any) -> bool:
