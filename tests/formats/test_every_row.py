@@ -143,6 +143,7 @@ def test_a_merged_cell_holds_for_all_of_its_rows(cli, tmp_path):
     ("rows", "merged", "said"),
     [
         ([["Mono", "Spi", "Price"], [None, None, "EUR"], [1, 0, 900]], 1, "1 of 1 rows are valid"),
+        ([["Sailboat", "Spi", "Hull"], [None, None, "Mono"], [1, 0, 0]], 1, "several rows"),
         ([["Mono", "Spi", "Notes"], [1, 0, "red"], [None, None, "sold"]], 2, "unmerge"),
     ],
 )

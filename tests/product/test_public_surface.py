@@ -53,8 +53,8 @@ MEMBERS = {
     "total": ["total(terms, factors=None)"],
     "Optimum": ["solution", "space", "value"],
     "batch": [
-        "batch(paths, n=0, folder=None, *, seed=None, format='csv', executor=None, timeout=None, "
-        "memory=None, jobs=None)"
+        "batch(paths, n=0, folder=None, *, seed=None, format='csv', encoding=None, executor=None, "
+        "timeout=None, memory=None, jobs=None)"
     ],
     "cover": [
         "cover(model, t=2, *, n=None, method='greedy', effort=None, extend=None, given=None, "

@@ -32,6 +32,10 @@ def unmerged(
     header_end = 0
     for number, (line, cells) in enumerate(records):
         if line <= header_end:
+            if _has_values(cells, score):
+                raise ReadError(
+                    path, line, "the header takes several rows; put each name into the first"
+                )
             continue
         reaching = [(span, value) for span, value in reaching if span.bottom >= line]
         inherited = [value for _, value in reaching]
