@@ -67,17 +67,17 @@ def column_shares(
 
     Each row counts once, unless it has `units`.
     """
-
-    def share_of(index: int) -> Share:
-        rows = indices == index
-        part = int(rows.sum()) if units is None else units[rows].sum()
-        return Share(variable, ((index, index),), Fraction(part, whole))
-
     whole = len(indices) if units is None else units.sum()
     if variable.is_boolean:
-        return [share_of(1)]
-    seen = np.unique(indices).tolist()
-    shares = list(map(share_of, seen))
+        part = int(indices.sum()) if units is None else units[indices == 1].sum()
+        return [Share(variable, ((1, 1),), Fraction(part, whole))]
+    values, parts = np.unique(indices, return_counts=True)
+    if units is not None:
+        parts = np.zeros(len(values), object)
+        np.add.at(parts, np.searchsorted(values, indices), units)
+    seen = values.tolist()
+    pairs = zip(seen, parts.tolist(), strict=True)
+    shares = [Share(variable, ((x, x),), Fraction(part, whole)) for x, part in pairs]
     unseen = complement(intervals_of(seen), 0, variable.size - 1)
     return shares + [Share(variable, unseen, Fraction(0))] * bool(unseen)
 
