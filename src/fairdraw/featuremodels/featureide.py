@@ -9,6 +9,7 @@ from fairdraw.featuremodels.declared import DeclaredFeatures, rule_of
 from fairdraw.formats.numbers import parse_number
 from fairdraw.formats.xml_tree import Element
 from fairdraw.model.features import (
+    COMMENTS,
     DESCRIPTION,
     FLAGS,
     Double,
@@ -33,7 +34,7 @@ OPERATORS = {
 ATTRIBUTE_TYPES = ("boolean", "long", "double", "string")
 _FEATURES = ("and", "feature", *GROUPS)
 _REMARKS = ("description", "graphics", "property", "tags")
-_UNREAD = {"graphics": "the layout", "property": "the properties", "c": "the comments"}
+_UNREAD = {"graphics": "the layout", "property": "the properties", "c": COMMENTS}
 # Unknown attributes whose author must have meant them to change the solutions.
 _LIKE_LOGIC = (
     "required",

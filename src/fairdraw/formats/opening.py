@@ -79,9 +79,9 @@ class Opener:
         return self._content(path, [next(_blocks(path), b"")])
 
     def _content(self, path: str, blocks: Iterable[bytes], job: Job | None = None) -> Content:
-        encoding = self.encoding_of(path)
-        is_shared = len(self._inputs) > 1 and self._own_encoding(path) is None
-        return Content(path, blocks, encoding, job, shares_encoding=is_shared)
+        own = self._own_encoding(path)
+        is_shared = own is None and len(self._inputs) > 1
+        return Content(path, blocks, own or self._encoding, job, shares_encoding=is_shared)
 
     def held(self, data: str | bytes, path: str) -> Content:
         """Takes content that is already in memory. `path` is what messages call it."""

@@ -179,7 +179,9 @@ def _turned_blocks(records: list[Record], at: int, names: Headings) -> Iterator[
         return next(fits, bool(titles)) or any(fits)
 
     filled = {n: x for n, x in enumerate(columns) if n != at and any(map(_is_filled, x))}
-    products = [cells for place, cells in filled.items() if is_product(place, cells)]
+    products, skipped = list[tuple[str, ...]](), list[tuple[str, ...]]()
+    for place, cells in filled.items():
+        (products if is_product(place, cells) else skipped).append(cells)
     if not products:
         raise NoTable(names.path, line, "no column beside the variables holds values of them")
     for title in (cell for cells in products for cell in cells[:heads] if not cell.isdigit()):
@@ -187,7 +189,6 @@ def _turned_blocks(records: list[Record], at: int, names: Headings) -> Iterator[
             cause = f"variables are named both across, as {title!r} is, and down a column"
             advice = "head that column with their parent's name, or give the products other names"
             raise ReadError(names.path, line, f"{cause}; {advice}")
-    skipped = [cells for place, cells in filled.items() if not is_product(place, cells)]
     # A column with a title is skipped on purpose. Any other cell that goes unread is suspect.
     kept = [columns[at], *products]
     untitled = [cells for cells in skipped if not any(map(_is_filled, cells[:heads]))]

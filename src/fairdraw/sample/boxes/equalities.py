@@ -11,7 +11,7 @@ from fairdraw.model.reals import Real
 from fairdraw.runtime.job import Job
 from fairdraw.sample.boxes.linear import Limits
 from fairdraw.sample.boxes.pins import Pin, Pins
-from fairdraw.sample.boxes.rewriting import FALSE, TRUE, Addends, Rewriter, addends_of
+from fairdraw.sample.boxes.rewriting import FALSE, TRUE, Addends, Rewriter, addends_of, is_switched
 from fairdraw.sample.parts import Component
 
 _MUCH_WIDER = 64
@@ -299,13 +299,10 @@ class Elimination:
         return False
 
     def _is_switched(self, addend: Expression, addends: Addends) -> bool:
-        twin = addend.operands[-1] if addend.operator == "element" else None
-        if twin is None or not any(twin is each for each in self._twins):
+        if not is_switched(addend) or not any(addend.operands[-1] is x for x in self._twins):
             return False
-        is_plain = len(addend.operands) == 3 and addends_of(addend.operands[1]) == ([], 0)
-        return is_plain and not any(
-            self.rewriter.has(x, twin) for _, x in addends if x is not addend
-        )
+        twin = addend.operands[-1]
+        return not any(self.rewriter.has(x, twin) for _, x in addends if x is not addend)
 
     def _solve_cases(self, switched: Addends, rest: Expression) -> None:
         # The twin of the one that is solved for is idle, but has a length. Cutting that to the

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from fairdraw.model.expressions import Expression
 from fairdraw.model.reals import Real
-from fairdraw.sample.boxes.linear import linear_form
+from fairdraw.sample.boxes.linear import linear_form, span
 
 _MOST_PAIRS = 2000  # in one step. Their number can square with each real
 
@@ -22,7 +22,7 @@ def flat_reals(conditions: Iterable[Expression]) -> list[Real]:
     only if all of its parts are equalities.
     """
     tests = [(x, form) for x in conditions if (form := linear_form(x)) and "<" in x.data]
-    if all(_at_centre(*form) < 0 for _, form in tests):  # so there is room all around that point
+    if all(sum(span(*form)) < 0 for _, form in tests):  # there is room around the box's centre
         return []
     reals = list(dict.fromkeys(real for _, (addends, _) in tests for _, real in addends))
     rows: dict[_Factors, _Bound] = {}
@@ -44,10 +44,6 @@ def flat_reals(conditions: Iterable[Expression]) -> list[Real]:
                 added = [a + b for a, b in zip(upper, lower, strict=True)]
                 _add(rows, added, high + low, is_strict or is_also_strict)
     return reals if list(rows.values()) == [(Fraction(0), False)] else []
-
-
-def _at_centre(addends: list[tuple[Fraction, Real]], constant: Fraction) -> Fraction:
-    return constant + sum(factor * sum(real.bounds) for factor, real in addends) / Fraction(2)
 
 
 def _add(

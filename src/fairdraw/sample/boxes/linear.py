@@ -59,7 +59,7 @@ def verdict_everywhere(test: Expression) -> bool | None:
     """Of a linear comparison, if the bounds of its reals keep it well away from a tie."""
     if (form := linear_form(test)) is None:
         return None
-    low, high = _span(*form)
+    low, high = span(*form)
     if low <= 0 <= high:
         return None
     return bool(test.data == "!=" or ("<" in test.data and high < 0))
@@ -71,11 +71,12 @@ def verdict_almost_everywhere(test: Expression) -> bool | None:
         return None
     if "<" not in test.data:
         return bool(test.data == "!=")
-    low, high = _span(*form)
+    low, high = span(*form)
     return False if low >= 0 else True if high <= 0 else None
 
 
-def _span(addends: list[tuple[Any, Real]], constant: Any) -> tuple[Any, Any]:
+def span(addends: list[tuple[Any, Real]], constant: Any) -> tuple[Any, Any]:
+    """The least and the greatest value of a linear form, within the bounds of its reals."""
     low = sum(k * real.bounds[k < 0] for k, real in addends)
     high = sum(k * real.bounds[k > 0] for k, real in addends)
     return low + constant, high + constant

@@ -36,6 +36,12 @@ def addends_of(node: Expression) -> tuple[Addends, Any]:
     return ([], int(node is TRUE)) if node is TRUE or node is FALSE else ([(1, node)], 0)
 
 
+def is_switched(node: Expression) -> bool:
+    """Whether it is a choice between 0 and one other term, as a real with a switch becomes."""
+    is_pair = node.operator == "element" and len(node.operands) == 3
+    return is_pair and addends_of(node.operands[1]) == ([], 0)
+
+
 class Rewriter:
     """In what it makes, sums are flat and sorted, and equal parts are one object.
 

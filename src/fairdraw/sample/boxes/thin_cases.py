@@ -25,7 +25,7 @@ from fairdraw.runtime.job import Job
 from fairdraw.sample.boxes.equalities import Elimination
 from fairdraw.sample.boxes.flatness import flat_reals
 from fairdraw.sample.boxes.region import Region
-from fairdraw.sample.boxes.rewriting import TRUE, Rewriter, addends_of
+from fairdraw.sample.boxes.rewriting import TRUE, Rewriter, addends_of, is_switched
 from fairdraw.sample.boxes.skeleton import may_hold
 from fairdraw.sample.boxes.thresholds import (
     ABOVE,
@@ -77,7 +77,7 @@ def _surfaces(solved: Elimination, job: Job) -> Iterator[_Suspect]:
         whole = rewriter.all_of([*conditions, *_bounds(quantity, rewriter)])
         comparisons = comparisons_in([whole], rewriter).get(quantity, [])
         for threshold in _meeting_points(comparisons):
-            if _is_switched(quantity) and addends_of(threshold) == ([], 0):
+            if is_switched(quantity) and addends_of(threshold) == ([], 0):
                 continue  # that value is drawn where the real is switched off
             if (quantity, threshold) in poles:
                 continue
@@ -111,11 +111,6 @@ def _meeting_points(comparisons: list[Comparison]) -> list[Expression]:
         if "<" not in test.data or uses[threshold] > 1 or len(shapes) > 1
     )
     return list(dict.fromkeys(found))
-
-
-def _is_switched(quantity: Expression) -> bool:
-    is_pair = quantity.operator == "element" and len(quantity.operands) == 3
-    return is_pair and addends_of(quantity.operands[1]) == ([], 0)
 
 
 def _moving(node: Expression, rewriter: Rewriter) -> tuple[Expression, Expression]:
