@@ -132,6 +132,16 @@ def test_a_sheet_that_may_hold_rows_is_not_passed_over(cli, tmp_path, rows):
     assert cli("check", SAILBOAT, workbook(path, May=[HEADER, GOOD], Notes=rows)).status == 0
 
 
+@pytest.mark.parametrize("title", ["List", "Prices", "Info 2"])
+@pytest.mark.parametrize(
+    "rows", [[HEADER, BAD], [["Feature", "Tern"], ["Multi", "X"], ["Asym", None], ["Mono", None]]]
+)
+def test_products_are_judged_under_a_title_that_sounds_like_notes(cli, tmp_path, title, rows):
+    path = workbook(tmp_path / "a.xlsx", May=[HEADER, GOOD], **{title: rows})
+    status, _, err = cli("check", SAILBOAT, path)
+    assert (status, "1 of 2 rows are valid" in err) == (1, True)
+
+
 def test_a_merged_cell_holds_for_all_of_its_rows(cli, tmp_path):
     sales = {"Multi": [0, 1, 1], "Asym": [0, 1, 0], "Units": [90, 3, 2]}
     pandas.DataFrame(sales).set_index(["Multi", "Asym"]).to_excel(path := tmp_path / "a.xlsx")

@@ -19,8 +19,10 @@ from fairdraw.runtime.job import Job
 
 _ROWS_LOOKED_AT, _COLUMNS_LOOKED_AT = 50, 4
 _BYTES_PER_CELL = 32  # of a table that has to be turned, and so is held whole
-_NOTES_TITLE = re.compile(
-    r"(?i)(note|legend|key|read ?me|about|info|help|glossary|cover|instruction|price|list)s?\W*\d*"
+_NOTES_TITLE = re.compile(r"(?i)(note|legend)s?\W*\d*")
+# A sheet with one of these titles is mostly notes, but may also be a table of products.
+_LIKELY_NOTES = re.compile(
+    r"(?i)(key|read ?me|about|info|help|glossary|cover|instruction|price|list)s?\W*\d*"
 )
 
 
@@ -67,6 +69,19 @@ class Layout(NamedTuple):
             return False
         return not any(is_mostly_marks(cells) or any(map(names.listed, cells)) for cells in rows)
 
+    def has_products(self, names: Headings) -> bool:
+        """Whether it has a header of variables, or a column of their values beside their names."""
+        if self.name_column is None:
+            return any(names.known(cells) > 1 for _, cells in self.top[:1])
+        columns = list(itertools.zip_longest(*(cells for _, cells in self.top), fillvalue=""))
+        variables = list(map(names.find, columns[self.name_column]))
+        for column in columns[self.name_column + 1 :]:
+            pairs = zip(variables, column, strict=True)
+            fits = [can_take(x, [cell]) for x, cell in pairs if x is not None and cell.strip()]
+            if fits and all(fits):
+                return True
+        return False
+
     def is_legend(self, names: Headings) -> bool:
         """Whether it says something different of each variable. Unknown marks would repeat."""
         texts = [x for _, cells in self.top for x in cells if x.strip() and names.find(x) is None]
@@ -91,13 +106,20 @@ def layouts_of(content: Content, names: Headings) -> dict[str, Layout]:
     sheets = _sheets(content, names.known).items()
     layouts = {title: _layout(sheet, names, content.job) for title, sheet in sheets}
     filled = {title: x for title, x in layouts.items() if not x.is_prose(names)}
-    tables = {title: x for title, x in filled.items() if not _NOTES_TITLE.fullmatch(title.strip())}
+    notes = {title for title, x in layouts.items() if _is_called_notes(title.strip(), x, names)}
+    tables = {title: x for title, x in filled.items() if title not in notes}
     tables = tables or filled or dict(itertools.islice(layouts.items(), 1))
     for title in layouts:
-        is_plainly_notes = title not in filled and _NOTES_TITLE.fullmatch(title.strip())
+        is_plainly_notes = title in notes and title not in filled
         if title not in tables and not is_plainly_notes:
             note_skipped(title, names)
     return tables
+
+
+def _is_called_notes(title: str, layout: Layout, names: Headings) -> bool:
+    if _LIKELY_NOTES.fullmatch(title):
+        return not layout.has_products(names)
+    return _NOTES_TITLE.fullmatch(title) is not None
 
 
 def note_skipped(title: str, names: Headings) -> None:
