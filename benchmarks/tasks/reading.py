@@ -8,10 +8,10 @@ from tasks import report
 def read(kind: str, size: str, path: str) -> None:
     import fairdraw as fd
     from fairdraw.api.model import problem_of
-    from fairdraw.formats.opening import Opener
-    from fairdraw.formats.tables.reading import read_table
-    from fairdraw.formats.weight_files import parse_numbers
+    from fairdraw.files.opening import Opener
     from fairdraw.runtime.job import Job
+    from fairdraw.tables.reading import read_table
+    from fairdraw.tables.weight_files import parse_numbers
 
     (model := fd.Model()).booleans(
         "x", int(size) + 1 if kind in ("Weights", "Configuration") else 3

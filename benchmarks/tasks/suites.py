@@ -19,7 +19,7 @@ def cover_fairdraw(path: str, effort: str) -> None:
 
     import fairdraw as fd
     import fairdraw.featuremodels.featureide
-    import fairdraw.formats.xml_tree
+    import fairdraw.files.xml_tree
 
     is_xml = path.endswith(".xml")
     started = time.perf_counter()

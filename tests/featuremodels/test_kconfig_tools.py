@@ -11,7 +11,7 @@ from support.random_kconfig import RandomKconfig
 
 import fairdraw as fd
 from fairdraw.api.model import problem_of
-from fairdraw.formats.dot_config import config_files
+from fairdraw.tables.dot_config import config_files
 
 pytestmark = needs_trees
 TOOLS = ["linux-6.12", "linux-6.1", "u-boot", "busybox"]

@@ -25,15 +25,15 @@ with atheris.instrument_imports(include=["fairdraw"]):
     import fairdraw.featuremodels.sxfm
     import fairdraw.formats.flatzinc
     import fairdraw.formats.opb
-    import fairdraw.formats.tables.workbooks
     import fairdraw.formats.xcsp
+    import fairdraw.tables.workbooks
     from fairdraw.api.model import problem_of
     from fairdraw.circuit.files import fdc
-    from fairdraw.formats.choices import read_choice_file
-    from fairdraw.formats.opening import Opener
-    from fairdraw.formats.tables.reading import TableFile
-    from fairdraw.formats.weight_files import holds_numbers, parse_numbers
+    from fairdraw.files.opening import Opener
     from fairdraw.runtime.job import Job
+    from fairdraw.tables.choices import read_choice_file
+    from fairdraw.tables.reading import TableFile
+    from fairdraw.tables.weight_files import holds_numbers, parse_numbers
 
 KNOWN = fd.Model()
 KNOWN.add(

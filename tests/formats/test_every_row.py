@@ -11,8 +11,8 @@ import pytest
 from support.places import EXAMPLES, SAILBOAT
 
 import fairdraw as fd
-from fairdraw.formats import opening
-from fairdraw.formats.tables import records
+from fairdraw.files import opening
+from fairdraw.tables import records
 
 HEADER = ["Mono", "Multi", "Spi", "Radial", "Asym"]
 GOOD, BAD = [1, 0, 0, 0, 0], [0, 1, 0, 0, 0]

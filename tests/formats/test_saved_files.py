@@ -12,7 +12,7 @@ import zipfile
 import pytest
 
 import fairdraw as fd
-from fairdraw.formats import opening
+from fairdraw.files import opening
 
 MODEL = "features\n    Café\n        optional\n            Crème\n            Milk\n"
 READERS = {

@@ -20,14 +20,14 @@ from fairdraw.errors import (
     whole_number,
 )
 from fairdraw.featuremodels.kconfig.options import NO_OPTIONS, KconfigOptions
-from fairdraw.formats.files import FilePath, path_text
-from fairdraw.formats.opening import Opener
-from fairdraw.formats.outputs import check_output, write_whole
-from fairdraw.formats.tables.writing import ONE_FILE_FORMATS
+from fairdraw.files.opening import Opener
+from fairdraw.files.outputs import check_output, write_whole
+from fairdraw.files.paths import FilePath, path_text
 from fairdraw.model.inputs import Input
 from fairdraw.runtime.executors import Executor, check_executor, spread
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Seed, settle_seed
+from fairdraw.tables.writing import ONE_FILE_FORMATS
 
 
 class Outcome(NamedTuple):

@@ -6,7 +6,7 @@ from fractions import Fraction
 from html import escape
 
 from fairdraw.errors import shorten
-from fairdraw.formats.numbers import brief_text
+from fairdraw.files.numbers import brief_text
 from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Problem
 from fairdraw.model.reals import Real

@@ -13,9 +13,9 @@ from fairdraw.errors import ReadError, UnsupportedError, UsageError, shorten, wa
 from fairdraw.featuremodels.kconfig.options import NO_OPTIONS, KconfigOptions, kconfig_options
 from fairdraw.featuremodels.problems import feature_problem
 from fairdraw.featuremodels.uvl.reading import read_uvl
-from fairdraw.formats.content import Content, has_stray_byte
-from fairdraw.formats.files import FilePath, line_at, path_text, suffix_of
-from fairdraw.formats.opening import Opener
+from fairdraw.files.content import Content, has_stray_byte
+from fairdraw.files.opening import Opener
+from fairdraw.files.paths import FilePath, line_at, path_text, suffix_of
 from fairdraw.model.features import COMMENTS, FeatureModel, free_hidden_feature
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.interpreter import collector_paused
@@ -289,7 +289,7 @@ def _read_flatzinc(text: str, path: str) -> Problem:
 
 
 def _read_xml(content: Content, kept: Kept) -> Problem:
-    from fairdraw.formats.xml_tree import parse_xml
+    from fairdraw.files.xml_tree import parse_xml
 
     root, path = parse_xml(content), content.path
     if root.tag == "instance":

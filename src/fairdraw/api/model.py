@@ -15,10 +15,9 @@ from fairdraw.featuremodels.problems import feature_problem
 from fairdraw.featuremodels.texts import Vocabulary
 from fairdraw.featuremodels.tree_circuit import checked_tree, tree_problem
 from fairdraw.featuremodels.tree_estimate import TreeEstimate, estimate_tree
+from fairdraw.files.outputs import write_whole
+from fairdraw.files.paths import FilePath, path_text
 from fairdraw.formats.clause_lists import clause_problem
-from fairdraw.formats.files import FilePath, path_text
-from fairdraw.formats.outputs import write_whole
-from fairdraw.formats.tables.rows import Rows
 from fairdraw.model.arrays import Array, cell_name
 from fairdraw.model.constraints import flattened
 from fairdraw.model.expressions import (
@@ -38,6 +37,7 @@ from fairdraw.model.walking import bottom_up
 from fairdraw.runtime.hints import FOR_MODEL, Hinted
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
+from fairdraw.tables.rows import Rows
 
 Shape = int | Sequence[int]
 

@@ -10,10 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.circuit.files.fdc_menus import decode_menus, encode_menus
-from fairdraw.formats.configurations import FILE_SUFFIXES, write_configurations
-from fairdraw.formats.files import FilePath, path_text
-from fairdraw.formats.outputs import write_whole
-from fairdraw.formats.tables.writing import table_format, with_progress, write_table
+from fairdraw.files.outputs import write_whole
+from fairdraw.files.paths import FilePath, path_text
 from fairdraw.model.expressions import Variable
 from fairdraw.model.packed_rows import BLOCK, PackedRows, as_assignment, as_values, column_values
 from fairdraw.model.problem import Problem
@@ -21,6 +19,8 @@ from fairdraw.model.values import Value
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.hints import FOR_SAMPLES, Hinted
 from fairdraw.sample.walk.diagnostics import Diagnostics, WalkedRows
+from fairdraw.tables.configurations import FILE_SUFFIXES, write_configurations
+from fairdraw.tables.writing import table_format, with_progress, write_table
 
 if TYPE_CHECKING:
     import pandas

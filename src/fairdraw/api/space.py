@@ -29,9 +29,8 @@ from fairdraw.circuit.files.saving import circuit_format, circuit_lines
 from fairdraw.circuit.marginals import commonalities, marginals
 from fairdraw.compile.optimising import Gap
 from fairdraw.errors import UsageError, whole_number
-from fairdraw.formats.files import FilePath, path_text, suffix_of
-from fairdraw.formats.outputs import write_folder, write_whole
-from fairdraw.formats.tables.rows import Configurations
+from fairdraw.files.outputs import write_folder, write_whole
+from fairdraw.files.paths import FilePath, path_text, suffix_of
 from fairdraw.model.expressions import Expression
 from fairdraw.model.inputs import Input
 from fairdraw.model.packed_rows import as_assignment
@@ -43,6 +42,7 @@ from fairdraw.runtime.hints import FOR_SPACE, Hinted
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Seed, settle_seed
 from fairdraw.sample.estimates import COMMONALITY_SAMPLES, Estimate, certain, value_shares
+from fairdraw.tables.rows import Configurations
 
 
 class Space(Hinted):

@@ -10,16 +10,16 @@ import numpy as np
 from fairdraw.api.samples import Samples, packed_of
 from fairdraw.compile.validity import Faults, completed, faults
 from fairdraw.errors import FairdrawWarning, ReadError, UsageError, shorten
-from fairdraw.formats.files import path_text
-from fairdraw.formats.opening import Opener
-from fairdraw.formats.tables.arrays import array_blocks
-from fairdraw.formats.tables.documents import record_blocks
-from fairdraw.formats.tables.headings import Headings
-from fairdraw.formats.tables.reading import TableFile, read_table
-from fairdraw.formats.tables.records import table_blocks
-from fairdraw.formats.tables.rows import Rows, gathered
+from fairdraw.files.opening import Opener
+from fairdraw.files.paths import path_text
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.runtime.job import Job
+from fairdraw.tables.arrays import array_blocks
+from fairdraw.tables.documents import record_blocks
+from fairdraw.tables.headings import Headings
+from fairdraw.tables.reading import TableFile, read_table
+from fairdraw.tables.records import table_blocks
+from fairdraw.tables.rows import Rows, gathered
 
 _TABLE = "the table"
 

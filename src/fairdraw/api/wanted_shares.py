@@ -9,8 +9,6 @@ import numpy as np
 from fairdraw.api.user_rows import user_rows
 from fairdraw.compile.validity import faults
 from fairdraw.errors import FairdrawWarning, UsageError
-from fairdraw.formats.tables.rows import Configurations, Mask, Rows, mask_or_none
-from fairdraw.formats.tables.units import units_of
 from fairdraw.model.inputs import Input
 from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Problem
@@ -18,6 +16,8 @@ from fairdraw.model.shares import Share, column_shares, read_shares
 from fairdraw.model.values import NEVER_LISTED
 from fairdraw.model.weights import ByValue
 from fairdraw.runtime.job import Job
+from fairdraw.tables.rows import Configurations, Mask, Rows, mask_or_none
+from fairdraw.tables.units import units_of
 
 
 def wanted_shares(

@@ -25,7 +25,6 @@ from fairdraw.circuit.compiled import Loaded
 from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.validity import Faults
 from fairdraw.errors import UsageError, whole_number
-from fairdraw.formats.tables.rows import Configurations
 from fairdraw.model.coding import Coding
 from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Problem
@@ -33,6 +32,7 @@ from fairdraw.model.weights import exact_number
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng, Seed, settle_seed
 from fairdraw.sample.plan import EXACT_METHODS, METHODS, read_parameters
+from fairdraw.tables.rows import Configurations
 
 LEVEL = 0.01
 _USUAL_ROWS, _ROWS_BY_SEARCH = 10_000, 3000

@@ -13,11 +13,11 @@ from fairdraw.api.user_rows import judged_rows
 from fairdraw.audits.target import log_weights
 from fairdraw.compile.validity import Faults, faults
 from fairdraw.errors import NoSolutionError, UsageError, shorten
-from fairdraw.formats.tables.rows import Rows
 from fairdraw.model.packed_rows import equal_rows
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
+from fairdraw.tables.rows import Rows
 
 _WEIGHTLESS = "has the weight 0"
 _TREATMENT = "they are drawn with the model's odds, so only the decided values are audited"

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fairdraw.audits.findings import Finding
-from fairdraw.formats.plotting import BLUE, GREY
+from fairdraw.files.plots import BLUE, GREY
 from fairdraw.runtime.extras import optional_module
 
 Figures = dict[str, Any]

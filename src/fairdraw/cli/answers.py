@@ -11,14 +11,12 @@ from fairdraw.circuit.marginals import MOST_LISTED_VALUES, marginals, value_coun
 from fairdraw.cli.request import Request
 from fairdraw.cli.streams import print_result
 from fairdraw.compile.validity import Faults
-from fairdraw.formats.csv_text import csv_cell
-from fairdraw.formats.files import suffix_of
-from fairdraw.formats.json_text import json_text
-from fairdraw.formats.names import printable
-from fairdraw.formats.numbers import brief_text, integer_text, rounded_text
-from fairdraw.formats.suffixes import PAGES
-from fairdraw.formats.tables.rows import Rows
-from fairdraw.formats.tables.writing import SEPARATORS
+from fairdraw.files.csv_text import csv_cell
+from fairdraw.files.json_text import json_text
+from fairdraw.files.names import printable
+from fairdraw.files.numbers import brief_text, integer_text, rounded_text
+from fairdraw.files.paths import suffix_of
+from fairdraw.files.suffixes import PAGES
 from fairdraw.sample.estimates import (
     COMMONALITY_SAMPLES,
     CONFIDENCE,
@@ -27,6 +25,8 @@ from fairdraw.sample.estimates import (
     value_shares,
 )
 from fairdraw.sample.walk.diagnostics import Diagnostics
+from fairdraw.tables.rows import Rows
+from fairdraw.tables.writing import SEPARATORS
 
 Row = dict[str, Any]
 
@@ -145,7 +145,7 @@ def answer_with_rows(request: Request, rows: list[Row]) -> None:
     """As CSV, or as the suffix of the output asks."""
     heads = list(rows[0]) if rows else ["feature", "count", "commonality"]
     if (suffix := suffix_of(request.output or "")) == ".xlsx":
-        from fairdraw.formats.tables.workbooks import write_workbook
+        from fairdraw.tables.workbooks import write_workbook
 
         with request.destination() as file:
             write_workbook(file, heads, len(rows), (map(_sheet_value, x.values()) for x in rows))

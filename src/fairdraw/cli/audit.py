@@ -12,8 +12,8 @@ from fairdraw.cli.request import Request
 from fairdraw.cli.statuses import DEFINITE_NO
 from fairdraw.cli.values import INPUT, OUTPUT, amount
 from fairdraw.errors import UsageError
-from fairdraw.formats.json_text import json_text
-from fairdraw.formats.plotting import figure_file
+from fairdraw.files.json_text import json_text
+from fairdraw.files.plots import figure_file
 
 _LISTED_FAULTS = 10
 

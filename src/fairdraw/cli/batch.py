@@ -12,12 +12,12 @@ from fairdraw.cli.request import Request
 from fairdraw.cli.statuses import exit_status
 from fairdraw.cli.streams import print_result
 from fairdraw.cli.values import MODEL, amount
-from fairdraw.formats.csv_text import csv_cell
-from fairdraw.formats.files import suffix_of
-from fairdraw.formats.json_text import json_text
-from fairdraw.formats.numbers import exact_text
-from fairdraw.formats.suffixes import JSON, checked_suffix
-from fairdraw.formats.tables.writing import ONE_FILE_FORMATS, SEPARATORS
+from fairdraw.files.csv_text import csv_cell
+from fairdraw.files.json_text import json_text
+from fairdraw.files.numbers import exact_text
+from fairdraw.files.paths import suffix_of
+from fairdraw.files.suffixes import JSON, checked_suffix
+from fairdraw.tables.writing import ONE_FILE_FORMATS, SEPARATORS
 
 _SHARED_FLAGS = "--encoding --seed --scheduler --timeout --memory --jobs --output --json --quiet"
 _HEADINGS = "model", "count", "samples", "error"

@@ -12,10 +12,10 @@ from fairdraw.cli.request import Request
 from fairdraw.cli.statuses import DEFINITE_NO
 from fairdraw.cli.values import INPUT
 from fairdraw.compile.validity import faults_by_block
-from fairdraw.formats.json_text import json_text
-from fairdraw.formats.tables.reading import read_blocks
-from fairdraw.formats.tables.rows import Rows
+from fairdraw.files.json_text import json_text
 from fairdraw.model.problem import Columns, Problem
+from fairdraw.tables.reading import read_blocks
+from fairdraw.tables.rows import Rows
 
 
 @command(without=f"{NOT_FOR_COMPILING} --gap")

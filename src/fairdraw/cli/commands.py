@@ -26,9 +26,9 @@ from fairdraw.cli.streams import print_result
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.cli.values import amount, ratio
 from fairdraw.errors import UsageError
-from fairdraw.formats.json_text import json_text
-from fairdraw.formats.numbers import exact_text, integer_text
-from fairdraw.formats.suffixes import PAGES, TABLES
+from fairdraw.files.json_text import json_text
+from fairdraw.files.numbers import exact_text, integer_text
+from fairdraw.files.suffixes import PAGES, TABLES
 from fairdraw.sample.advice import for_circuit, for_count, for_samples
 
 _BY_SUFFIX = "By default the suffix of -o says which."

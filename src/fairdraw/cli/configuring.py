@@ -12,15 +12,15 @@ from fairdraw.cli.options import NOT_FOR_CHOOSING, command
 from fairdraw.cli.request import Request
 from fairdraw.cli.statuses import DEFINITE_NO
 from fairdraw.compile.explaining import explanations
-from fairdraw.formats.choices import read_choice
-from fairdraw.formats.json_text import json_text
-from fairdraw.formats.names import printable
-from fairdraw.formats.numbers import brief_text
+from fairdraw.files.json_text import json_text
+from fairdraw.files.names import printable
+from fairdraw.files.numbers import brief_text
 from fairdraw.model.problem import Constraint, Problem, Role, given_constraints
 from fairdraw.model.reasons import cited, reason_of
 from fairdraw.model.values import Ranges
 from fairdraw.report.facts import MOST_VALUES
 from fairdraw.sample.advice import for_circuit
+from fairdraw.tables.choices import read_choice
 
 _STATES = ("chosen", "forced", "excluded", "open")
 

@@ -9,8 +9,8 @@ from fairdraw.cli.answers import answer_with_page, names_a_page
 from fairdraw.cli.options import NOT_FOR_CHOOSING, command
 from fairdraw.cli.request import Request
 from fairdraw.cli.values import MODEL
-from fairdraw.formats.json_text import json_text
-from fairdraw.formats.suffixes import PAGES
+from fairdraw.files.json_text import json_text
+from fairdraw.files.suffixes import PAGES
 from fairdraw.report.diff import Diff, diff_data
 
 

@@ -19,8 +19,8 @@ from fairdraw.cli.streams import print_result, standard_output
 from fairdraw.cli.time_limit import time_limit
 from fairdraw.cli.values import OUTPUT
 from fairdraw.errors import NoSolutionError, TimeLimitError, WriteError
-from fairdraw.formats.opening import Opener
-from fairdraw.formats.outputs import write_whole
+from fairdraw.files.opening import Opener
+from fairdraw.files.outputs import write_whole
 from fairdraw.model.values import Value
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import settle_seed

@@ -14,7 +14,7 @@ from fairdraw.cli.time_limit import time_limit
 from fairdraw.cli.values import INPUT, MODEL, OUTPUT
 from fairdraw.compile.engines import ENGINES
 from fairdraw.errors import FairdrawWarning, NoSolutionError
-from fairdraw.formats.suffixes import JSON, checked_suffix
+from fairdraw.files.suffixes import JSON, checked_suffix
 from fairdraw.sample.advice import AS_FLAGS, Advice
 from fairdraw.sample.plan import EXACT_METHODS
 

@@ -28,10 +28,9 @@ from fairdraw.errors import (
 from fairdraw.featuremodels.kconfig.options import KconfigOptions, kconfig_options
 from fairdraw.featuremodels.texts import Vocabulary
 from fairdraw.featuremodels.tree_circuit import tree_problem
-from fairdraw.formats.numbers import exact_text
-from fairdraw.formats.opening import Opener
-from fairdraw.formats.outputs import check_output, write_whole
-from fairdraw.formats.tables.folders import files_in
+from fairdraw.files.numbers import exact_text
+from fairdraw.files.opening import Opener
+from fairdraw.files.outputs import check_output, write_whole
 from fairdraw.model.problem import Constraint, Given, Problem, Role, given_constraints
 from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share
@@ -41,10 +40,11 @@ from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import settle_seed
 from fairdraw.sample.plan import EXACT_METHODS
+from fairdraw.tables.folders import files_in
 
 if TYPE_CHECKING:
-    from fairdraw.formats.choices import Choice
-    from fairdraw.formats.tables.rows import Rows
+    from fairdraw.tables.choices import Choice
+    from fairdraw.tables.rows import Rows
 
 _CUBES = 64  # on a cluster, where no sample depends on the circuit
 _SECONDS_TO_CONNECT = 10
@@ -190,7 +190,7 @@ class Request:
         """The name of a variable wins over a file of that name."""
         if not self.given:
             return []
-        from fairdraw.formats.choices import read_choice, read_choice_file
+        from fairdraw.tables.choices import read_choice, read_choice_file
 
         found, problem = [], self._as_read.problem
         for text in self.given:
@@ -235,7 +235,7 @@ class Request:
             self.note(f"there is no solution{because}")
 
     def table(self, path: str, units: str | None = None) -> "Rows":
-        from fairdraw.formats.tables.reading import read_table
+        from fairdraw.tables.reading import read_table
 
         return read_table(path, self.problem.finite(), self.job, self.opener, units)
 
@@ -245,8 +245,8 @@ class Request:
                 raise UsageError("--units and --skip-invalid go with --shares")
             return None
         from fairdraw.api.wanted_shares import wanted_shares
-        from fairdraw.formats.tables.reading import TableFile
-        from fairdraw.formats.weight_files import holds_numbers, parse_numbers
+        from fairdraw.tables.reading import TableFile
+        from fairdraw.tables.weight_files import holds_numbers, parse_numbers
 
         path = self.shares
         stated: Any
@@ -270,7 +270,7 @@ class Request:
         job, given, columns = self.job, self.givens, self.problem.shown
         weights = {}
         if self.weights is not None:
-            from fairdraw.formats.weight_files import parse_numbers
+            from fairdraw.tables.weight_files import parse_numbers
 
             weights = parse_numbers(self.opener.whole(self.weights), columns, "weight")
         shares = self._wanted_shares()

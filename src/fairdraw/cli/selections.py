@@ -16,11 +16,11 @@ from fairdraw.cli.streams import print_result
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.cli.values import OUTPUT, amount, ratio
 from fairdraw.errors import UsageError
-from fairdraw.formats.json_text import json_text
-from fairdraw.formats.names import printable
-from fairdraw.formats.numbers import exact_text
-from fairdraw.formats.plotting import figure_file
-from fairdraw.formats.suffixes import JSON, checked_suffix
+from fairdraw.files.json_text import json_text
+from fairdraw.files.names import printable
+from fairdraw.files.numbers import exact_text
+from fairdraw.files.plots import figure_file
+from fairdraw.files.suffixes import JSON, checked_suffix
 from fairdraw.model.diversity import AGGREGATES, DISTANCES
 from fairdraw.selections.diversity import DIVERSE_METHODS, Chooser
 from fairdraw.selections.fronts import PARETO_METHODS, Front, Recipe, find_front

@@ -13,9 +13,9 @@ from fairdraw.cli.statuses import DEFINITE_NO
 from fairdraw.cli.streams import print_result
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
 from fairdraw.cli.values import INPUT, OUTPUT, amount
-from fairdraw.formats.json_text import json_text
-from fairdraw.formats.names import printable
-from fairdraw.formats.plotting import figure_file
+from fairdraw.files.json_text import json_text
+from fairdraw.files.names import printable
+from fairdraw.files.plots import figure_file
 from fairdraw.model.values import Value
 from fairdraw.sample.estimates import CONFIDENCE, Estimate
 from fairdraw.suites.covering import COVER_METHODS, Recipe, Suite, make_suite

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from fairdraw.api.samples import Samples, packed_of
 from fairdraw.cli.request import Request
 from fairdraw.errors import UsageError
-from fairdraw.formats.configurations import FILE_SUFFIXES, configurations, write_configurations
-from fairdraw.formats.dot_config import menus_to_write
-from fairdraw.formats.tables.writing import TABLE_FORMATS, table_format, with_progress, write_table
 from fairdraw.model.problem import Columns, Problem
+from fairdraw.tables.configurations import FILE_SUFFIXES, configurations, write_configurations
+from fairdraw.tables.dot_config import menus_to_write
+from fairdraw.tables.writing import TABLE_FORMATS, table_format, with_progress, write_table
 
 format_option = click.option(
     "--format",

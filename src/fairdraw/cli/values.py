@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from fairdraw.formats.numbers import parse_number
+from fairdraw.files.numbers import parse_number
 
 # These check nothing, since the readers and writers report what is wrong. They tell the shell to
 # complete file names, and tell us which files no output may replace.

@@ -7,8 +7,8 @@ from fractions import Fraction
 from fairdraw.compile.encoding.gates import SHOWN, Gates
 from fairdraw.compile.lowering import Lowering
 from fairdraw.errors import LimitError, UsageError
-from fairdraw.formats.names import printable, writable_names
-from fairdraw.formats.numbers import exact_text
+from fairdraw.files.names import printable, writable_names
+from fairdraw.files.numbers import exact_text
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.job import Job
 

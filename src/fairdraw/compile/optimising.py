@@ -8,7 +8,7 @@ from fractions import Fraction
 from fairdraw.compile.lagrangian import priced_bound
 from fairdraw.compile.lowering import Lowering
 from fairdraw.errors import UsageError
-from fairdraw.formats.numbers import exact_text, parse_number
+from fairdraw.files.numbers import exact_text, parse_number
 from fairdraw.model.expressions import truth
 from fairdraw.model.problem import Constraint, Problem, Role
 from fairdraw.model.ratios import scaled_alike

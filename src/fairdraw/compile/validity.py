@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from fairdraw.compile.lowering import Lowering
 from fairdraw.errors import UsageError, place, shorten
-from fairdraw.formats.tables.rows import Rows, mask_or_none, regrouped
 from fairdraw.model.checker import breaches
 from fairdraw.model.coding import Coding
 from fairdraw.model.packed_rows import equal_rows, rows_within
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.runtime.job import Job
+from fairdraw.tables.rows import Rows, mask_or_none, regrouped
 
 Faults = dict[int, list[str]]
 

@@ -18,7 +18,7 @@ from fairdraw.featuremodels.problems import feature_problem
 from fairdraw.featuremodels.typed import Strings, valued
 from fairdraw.featuremodels.uvl.constraints import TIGHTNESS, Constraints
 from fairdraw.featuremodels.uvl.tokens import Line
-from fairdraw.formats.declaring import Declarations
+from fairdraw.formats.declarations import Declarations
 from fairdraw.model.bounds import Intervals, merged
 from fairdraw.model.constraints import equal, one_of
 from fairdraw.model.expressions import term, within

@@ -9,7 +9,7 @@ from typing import Any, Self
 from fairdraw.errors import ModelError, ReadError, shorten, whole_number
 from fairdraw.featuremodels.uvl.constraints import Constraints
 from fairdraw.featuremodels.uvl.tokens import Line, logical_lines
-from fairdraw.formats.numbers import exact_text
+from fairdraw.files.numbers import exact_text
 from fairdraw.model.constraints import flattened
 from fairdraw.model.features import TYPES, Bounds, Double, FeatureModel, Group, Node
 from fairdraw.model.weights import exact_number

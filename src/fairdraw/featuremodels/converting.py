@@ -6,7 +6,7 @@ from fairdraw.errors import UsageError, check_choice, warn
 from fairdraw.featuremodels.featureide_writing import featureide_lines
 from fairdraw.featuremodels.propositional import propositional
 from fairdraw.featuremodels.uvl.writing import uvl_lines
-from fairdraw.formats.files import suffix_of
+from fairdraw.files.paths import suffix_of
 from fairdraw.model.features import DESCRIPTION, FLAGS
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.interpreter import collector_paused

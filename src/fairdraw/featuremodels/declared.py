@@ -2,7 +2,7 @@
 
 from fairdraw.errors import ReadError, UnsupportedError, shorten, suggestion, warn
 from fairdraw.featuremodels.uvl.writing import formula_text
-from fairdraw.formats.declaring import MOST_VARIABLES
+from fairdraw.formats.declarations import MOST_VARIABLES
 from fairdraw.model.features import Bounds, Group, Node, Rule, Step, interval_text
 
 

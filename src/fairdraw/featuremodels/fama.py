@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
 from fairdraw.featuremodels.declared import DeclaredFeatures, rule_of
-from fairdraw.formats.xml_tree import Element
+from fairdraw.files.xml_tree import Element
 from fairdraw.model.features import Bounds, FeatureModel, Node, Remarks, Rule, Step, preorder
 
 _MEMBERS = {"binaryrelation": "solitaryFeature", "setrelation": "groupedFeature"}

@@ -6,8 +6,8 @@ from typing import Any
 
 from fairdraw.errors import ReadError, UnsupportedError, shorten, suggestion, warn
 from fairdraw.featuremodels.declared import DeclaredFeatures, rule_of
-from fairdraw.formats.numbers import parse_number
-from fairdraw.formats.xml_tree import Element
+from fairdraw.files.numbers import parse_number
+from fairdraw.files.xml_tree import Element
 from fairdraw.model.features import (
     COMMENTS,
     DESCRIPTION,

@@ -9,9 +9,9 @@ from typing import Any
 from fairdraw.errors import shorten, warn
 from fairdraw.featuremodels.featureide import ATTRIBUTE_TYPES, GROUPS, OPERATORS
 from fairdraw.featuremodels.uvl.writing import constant_text
-from fairdraw.formats.configurations import XML_DECLARATION
-from fairdraw.formats.names import printable, writable_names
+from fairdraw.files.names import printable, writable_names
 from fairdraw.model.features import DESCRIPTION, FLAGS, Double, FeatureModel, Node, Step, is_double
+from fairdraw.tables.configurations import XML_DECLARATION
 
 _TAGS = {kind: tag for tag, kind in GROUPS.items()} | {x: tag for tag, (x, _) in OPERATORS.items()}
 _DETAILS = ("configurable", "recursive", "type", "unit", "value")

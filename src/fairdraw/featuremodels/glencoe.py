@@ -7,8 +7,8 @@ from typing import Any
 
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
 from fairdraw.featuremodels.declared import DeclaredFeatures, rule_of
-from fairdraw.formats.json_objects import parse_json
-from fairdraw.formats.names import printable
+from fairdraw.files.json_objects import parse_json
+from fairdraw.files.names import printable
 from fairdraw.model.features import (
     DESCRIPTION,
     Bounds,

@@ -8,7 +8,7 @@ from fairdraw.errors import UnboundedError, warn
 from fairdraw.featuremodels.clones import Clones, clone_count, expanded_size
 from fairdraw.featuremodels.rule_set import RuleSet, declared_columns
 from fairdraw.featuremodels.typed import unbounded
-from fairdraw.formats.declaring import MOST_VARIABLES
+from fairdraw.formats.declarations import MOST_VARIABLES
 from fairdraw.model.expressions import Variable
 from fairdraw.model.features import FeatureModel, Node, Rule, interval_text
 from fairdraw.model.problem import Problem

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from fairdraw.errors import ReadError, shorten, suggestion, warn
 from fairdraw.featuremodels.uvl.constraints import Constraints
 from fairdraw.featuremodels.uvl.tokens import Line
-from fairdraw.formats.xml_tree import Element
+from fairdraw.files.xml_tree import Element
 from fairdraw.model.expressions import Variable
 from fairdraw.model.features import FeatureModel, Group, Node, Remarks, Rule
 

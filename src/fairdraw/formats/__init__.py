@@ -1,1 +1,1 @@
-"""Reading and writing files."""
+"""The formats of constraint problems: DIMACS, OPB, XCSP and FlatZinc."""

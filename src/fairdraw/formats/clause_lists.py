@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from fairdraw.errors import ModelError, shorten
-from fairdraw.formats.declaring import MOST_VARIABLES
+from fairdraw.formats.declarations import MOST_VARIABLES
 from fairdraw.model.clauses import Clause, Clauses
 from fairdraw.model.expressions import linear
 from fairdraw.model.problem import Booleans, Constraint, Problem

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
-from fairdraw.formats.content import has_stray_byte
+from fairdraw.files.content import has_stray_byte
+from fairdraw.files.literals import LITERAL, Names, check_length, literals_of, scan, unreadable
 from fairdraw.formats.dimacs_factor import Factor
 from fairdraw.formats.dimacs_weights import WeightLines
-from fairdraw.formats.literals import LITERAL, Names, check_length, literals_of, scan, unreadable
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.expressions import Expression
 from fairdraw.model.features import COMMENTS, Remarks

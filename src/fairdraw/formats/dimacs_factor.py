@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
-from fairdraw.formats.numbers import brief_text, parse_number
+from fairdraw.files.numbers import brief_text, parse_number
 from fairdraw.model.clauses import Clause, Clauses
 from fairdraw.model.problem import Booleans, Problem
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, NoReturn
 
 from fairdraw.errors import ReadError, shorten, warn
-from fairdraw.formats.numbers import parse_number
+from fairdraw.files.numbers import parse_number
 from fairdraw.model.problem import Columns, Weights
 
 _UNWEIGHTED = -1  # Cachet's mark for a variable that weighs 1 both ways

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
-from fairdraw.formats.declaring import MOST_VARIABLES, Declarations
+from fairdraw.files.literals import check_length
+from fairdraw.formats.declarations import MOST_VARIABLES, Declarations
 from fairdraw.formats.dimacs_weights import WeightLines
-from fairdraw.formats.literals import check_length
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.expressions import Expression, linear
 from fairdraw.model.features import COMMENTS, Remarks

@@ -9,10 +9,10 @@ from fairdraw.api.space import Space, solutions_of
 from fairdraw.compile.explaining import explanations
 from fairdraw.compile.redundancy import redundant
 from fairdraw.errors import NoSolutionError, UsageError, whole_number
-from fairdraw.formats.files import FilePath, path_text
-from fairdraw.formats.json_text import json_text
-from fairdraw.formats.outputs import write_whole
-from fairdraw.formats.suffixes import JSON, PAGES, checked_suffix
+from fairdraw.files.json_text import json_text
+from fairdraw.files.outputs import write_whole
+from fairdraw.files.paths import FilePath, path_text
+from fairdraw.files.suffixes import JSON, PAGES, checked_suffix
 from fairdraw.model.reasons import Reason, reason_of
 from fairdraw.model.values import Value
 from fairdraw.report.facts import Facts

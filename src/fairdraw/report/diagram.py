@@ -7,8 +7,8 @@ from typing import Any
 
 from fairdraw.circuit.building import each_node
 from fairdraw.errors import UsageError, shorten
-from fairdraw.formats.numbers import brief_text
-from fairdraw.formats.plotting import BLUE, GREY, axes_for
+from fairdraw.files.numbers import brief_text
+from fairdraw.files.plots import BLUE, GREY, axes_for
 from fairdraw.report.facts import Facts
 
 _MOST_BRANCHES = 60

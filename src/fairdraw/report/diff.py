@@ -6,11 +6,11 @@ from fairdraw.api.deriving import without_weights
 from fairdraw.api.model import Model
 from fairdraw.api.samples import Solution
 from fairdraw.api.space import Space, solutions_of
-from fairdraw.formats.files import FilePath, path_text
-from fairdraw.formats.json_text import json_text
-from fairdraw.formats.numbers import brief_text
-from fairdraw.formats.outputs import write_whole
-from fairdraw.formats.suffixes import JSON, PAGES, checked_suffix
+from fairdraw.files.json_text import json_text
+from fairdraw.files.numbers import brief_text
+from fairdraw.files.outputs import write_whole
+from fairdraw.files.paths import FilePath, path_text
+from fairdraw.files.suffixes import JSON, PAGES, checked_suffix
 from fairdraw.model.problem import Constraint
 from fairdraw.model.reasons import Reason, reason_of
 from fairdraw.report.comparing import (

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from fairdraw.formats.names import printable
-from fairdraw.formats.numbers import brief_text, integer_text
+from fairdraw.files.names import printable
+from fairdraw.files.numbers import brief_text, integer_text
 from fairdraw.report.page import as_html, filled
 from fairdraw.runtime.version import __version__
 

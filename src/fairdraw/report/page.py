@@ -10,8 +10,8 @@ from html import escape
 from importlib.resources import files
 from typing import Any
 
-from fairdraw.formats.names import printable
-from fairdraw.formats.numbers import brief_text, integer_text, rounded_text
+from fairdraw.files.names import printable
+from fairdraw.files.numbers import brief_text, integer_text, rounded_text
 from fairdraw.report.facts import Facts, Figures
 from fairdraw.report.live import live_data
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fairdraw.errors import UsageError, shorten
-from fairdraw.formats.plotting import BLUE, axes_for
+from fairdraw.files.plots import BLUE, axes_for
 from fairdraw.report.data import feature_frame
 from fairdraw.report.facts import Facts
 

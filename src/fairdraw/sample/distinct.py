@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from fairdraw.circuit.distribution import Distribution
 from fairdraw.errors import LimitError, NoSolutionError
-from fairdraw.formats.numbers import integer_text
+from fairdraw.files.numbers import integer_text
 from fairdraw.model.packed_rows import PackedRows, packed_bytes
 from fairdraw.model.problem import Columns
 from fairdraw.runtime.job import Job

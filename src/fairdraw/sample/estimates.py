@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairdraw.formats.numbers import brief_text
+from fairdraw.files.numbers import brief_text
 from fairdraw.model.packed_rows import PackedRows
 
 CONFIDENCE = Fraction(95, 100)

@@ -55,7 +55,7 @@ def _planes(shared: Any, rows: int, seed: int, first: int) -> tuple[Any, int]:
 
 
 def _parquet(shared: Any, rows: int, seed: int, first: int) -> bytes:
-    from fairdraw.formats.tables.parquet import write_parquet
+    from fairdraw.tables.parquet import write_parquet
 
     drawn = (sampler := _sampler(*shared)).stretch(rows, seed, first, sampler.job)
     write_parquet(file := io.BytesIO(), drawn.columns, drawn.batches())

@@ -12,7 +12,6 @@ from fairdraw.api.samples import packed_of
 from fairdraw.api.space import Space
 from fairdraw.circuit.distribution import Distribution
 from fairdraw.errors import UsageError, check_choice, whole_number
-from fairdraw.formats.tables.rows import Configurations
 from fairdraw.model.packed_rows import PackedRows, different_rows
 from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property
@@ -24,6 +23,7 @@ from fairdraw.selections.distant import Distant
 from fairdraw.selections.metric import Metric
 from fairdraw.selections.selection import Selection
 from fairdraw.selections.subsets import Pool
+from fairdraw.tables.rows import Configurations
 
 DIVERSE_METHODS = ("auto", "exact", "greedy", "hybrid", "posthoc", "representative")
 _MOST_POOLED = 2000

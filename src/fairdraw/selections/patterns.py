@@ -15,10 +15,9 @@ from fairdraw.api.model import Model, loaded_of, model_of, problem_of
 from fairdraw.api.samples import Samples
 from fairdraw.api.space import space_of
 from fairdraw.errors import NoSolutionError, UsageError, check_choice, whole_number
-from fairdraw.formats.databases import database_of, read_database
-from fairdraw.formats.files import FilePath, path_text
-from fairdraw.formats.numbers import parse_number
-from fairdraw.formats.opening import Opener
+from fairdraw.files.numbers import parse_number
+from fairdraw.files.opening import Opener
+from fairdraw.files.paths import FilePath, path_text
 from fairdraw.model.constraints import all_of, any_of, total
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.packed_rows import PackedRows
@@ -29,6 +28,7 @@ from fairdraw.runtime.seeds import Seed, seed_key, settle_seed
 from fairdraw.sample.search.searchable import Searchable
 from fairdraw.selections.selection import Selection
 from fairdraw.selections.subsets import Pool
+from fairdraw.tables.databases import database_of, read_database
 
 PATTERN_METHODS = ("oriented", "random", "posthoc")
 _POOL = 10  # patterns that PostHoc finds for each that it keeps

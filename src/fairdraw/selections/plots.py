@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from fairdraw.formats.names import printable
-from fairdraw.formats.numbers import brief_text
-from fairdraw.formats.plotting import BLUE, GREY, axes_for
+from fairdraw.files.names import printable
+from fairdraw.files.numbers import brief_text
+from fairdraw.files.plots import BLUE, GREY, axes_for
 from fairdraw.selections.objectives import Found
 
 

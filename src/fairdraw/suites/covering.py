@@ -12,7 +12,6 @@ from fairdraw.api.samples import Samples
 from fairdraw.api.space import Space
 from fairdraw.api.user_rows import user_rows
 from fairdraw.errors import InvalidRowError, LimitError, UsageError, check_choice, whole_number
-from fairdraw.formats.tables.rows import Configurations, Rows
 from fairdraw.model.inputs import Input
 from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.values import Value
@@ -23,6 +22,7 @@ from fairdraw.suites.goal import Goal
 from fairdraw.suites.measuring import LISTED, Coverage, measure
 from fairdraw.suites.sampling import COMMONALITIES, value_odds, weighted_rounds
 from fairdraw.suites.tallies import STRONGEST_EXACT, Tally, read_tally
+from fairdraw.tables.rows import Configurations, Rows
 
 COVER_METHODS = ("greedy", "random", "frequency-diff", "baital", "uniform")
 _HIGH_EFFORT = 1000.0, 25 * 10**9  # the work of two or three minutes

@@ -14,8 +14,7 @@ from fairdraw.api.space import Space, space_of
 from fairdraw.api.user_rows import judged_rows
 from fairdraw.compile.validity import Faults
 from fairdraw.errors import UsageError, whole_number
-from fairdraw.formats.numbers import brief_text
-from fairdraw.formats.tables.rows import Configurations, Rows
+from fairdraw.files.numbers import brief_text
 from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
@@ -32,6 +31,7 @@ from fairdraw.suites.tallies import (
     select,
     selected_tally,
 )
+from fairdraw.tables.rows import Configurations, Rows
 
 LISTED = 100
 _COUNTED = 2**14  # combinations, for an expected coverage

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fairdraw.formats.plotting import GREY, axes_for
+from fairdraw.files.plots import GREY, axes_for
 from fairdraw.sample.estimates import Estimate
 
 Expected = Callable[[int], Estimate]  # the share that so many uniform samples cover

@@ -7,7 +7,7 @@ import numpy as np
 
 from fairdraw import _native
 from fairdraw.circuit.bdd_building import build_bdd
-from fairdraw.formats.names import writable_names
+from fairdraw.files.names import writable_names
 from fairdraw.model.problem import Columns
 from fairdraw.runtime.job import Job
 

@@ -32,7 +32,7 @@ from fairdraw.circuit.files.fdc_variables import (
     encode_value,
 )
 from fairdraw.errors import ReadError, UnsupportedError
-from fairdraw.formats.files import suffix_of
+from fairdraw.files.paths import suffix_of
 from fairdraw.model.clauses import Clause, Clauses
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Chain, Columns, Constraint, Deferred, Problem, Weights

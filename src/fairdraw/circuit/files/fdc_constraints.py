@@ -7,7 +7,7 @@ import operator
 from collections.abc import Iterable
 from typing import Any
 
-from fairdraw.formats.numbers import parse_number
+from fairdraw.files.numbers import parse_number
 from fairdraw.model.bounds import merged
 from fairdraw.model.expressions import Expression, Term, Variable, is_condition
 from fairdraw.model.problem import Columns, Constraint, Role

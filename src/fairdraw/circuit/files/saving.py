@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.files.graphs import dot_lines
 from fairdraw.errors import UsageError, check_choice, warn
-from fairdraw.formats.files import suffix_of
+from fairdraw.files.paths import suffix_of
 
 CIRCUIT_FORMATS = ("fdc", "c2d", "d4", "dddmp", "dot")
 _BY_SUFFIX = {".fdc": "fdc", ".nnf": "c2d", ".dddmp": "dddmp", ".dot": "dot", ".gv": "dot"}

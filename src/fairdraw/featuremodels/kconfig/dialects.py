@@ -4,7 +4,7 @@ import os
 import re
 from typing import NamedTuple
 
-from fairdraw.formats.opening import read_bytes
+from fairdraw.files.opening import read_bytes
 
 _TOOL_FOLDERS = ("scripts/kconfig", "support/kconfig")
 

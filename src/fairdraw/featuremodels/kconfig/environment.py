@@ -9,7 +9,7 @@ from typing import Any
 
 from fairdraw.errors import FairdrawError, ReadError, UnsupportedError, shorten, warn
 from fairdraw.featuremodels.kconfig.options import KconfigOptions
-from fairdraw.formats.opening import Opener
+from fairdraw.files.opening import Opener
 
 Place = tuple[str, int]
 

@@ -11,7 +11,7 @@ from fairdraw.featuremodels.kconfig.logic import TRUE
 from fairdraw.featuremodels.kconfig.numbers import is_valid
 from fairdraw.featuremodels.kconfig.switches import Switches
 from fairdraw.featuremodels.kconfig.syntax import Tree
-from fairdraw.formats.dot_config import read_assignments, unquoted, warn_of_unknown
+from fairdraw.tables.dot_config import read_assignments, unquoted, warn_of_unknown
 
 
 def base_values(

@@ -3,11 +3,11 @@
 from fairdraw.featuremodels.kconfig.logic import FALSE, TRUE
 from fairdraw.featuremodels.kconfig.switches import Switches
 from fairdraw.featuremodels.kconfig.syntax import Entry, Symbol, names_in
-from fairdraw.formats.dot_config import assignment
-from fairdraw.formats.names import printable
+from fairdraw.files.names import printable
 from fairdraw.model.expressions import Expression
 from fairdraw.model.menus import Item, Menus
 from fairdraw.model.problem import Constraint
+from fairdraw.tables.dot_config import assignment
 
 
 def menus_of(switches: Switches) -> Menus:

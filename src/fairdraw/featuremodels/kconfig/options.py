@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from fairdraw.errors import UsageError, shorten
-from fairdraw.formats.files import FilePath, path_text
+from fairdraw.files.paths import FilePath, path_text
 
 
 class KconfigOptions(NamedTuple):

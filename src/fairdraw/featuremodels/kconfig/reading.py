@@ -11,10 +11,10 @@ from fairdraw.featuremodels.kconfig.meaning import dependency_order, meaning_of
 from fairdraw.featuremodels.kconfig.options import KconfigOptions
 from fairdraw.featuremodels.kconfig.parser import parse
 from fairdraw.featuremodels.kconfig.switches import Holding
-from fairdraw.formats.dot_config import escaped, string_in
-from fairdraw.formats.opening import Opener
+from fairdraw.files.opening import Opener
 from fairdraw.model.inputs import PRIVATE
 from fairdraw.model.problem import Columns, Problem
+from fairdraw.tables.dot_config import escaped, string_in
 
 
 def read_kconfig(text: str, path: str, options: KconfigOptions, opener: Opener) -> Problem:

@@ -11,8 +11,8 @@ from fairdraw.featuremodels.equations import lacking
 from fairdraw.featuremodels.uvl.attributes import EXTENDED, read_value
 from fairdraw.featuremodels.uvl.constraints import Constraints
 from fairdraw.featuremodels.uvl.tokens import Line, has_comments, logical_lines
-from fairdraw.formats.files import COMPRESSIONS
-from fairdraw.formats.opening import Opener
+from fairdraw.files.opening import Opener
+from fairdraw.files.paths import COMPRESSIONS
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.features import (
     COMMENTS,

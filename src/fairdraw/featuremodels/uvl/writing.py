@@ -9,8 +9,8 @@ from typing import Any
 from fairdraw.errors import shorten, warn
 from fairdraw.featuremodels.uvl.attributes import EXTENDED
 from fairdraw.featuremodels.uvl.constraints import TIGHTNESS
-from fairdraw.formats.names import printable, writable_names
-from fairdraw.formats.numbers import exact_text
+from fairdraw.files.names import printable, writable_names
+from fairdraw.files.numbers import exact_text
 from fairdraw.model.features import (
     DESCRIPTION,
     FLAGS,

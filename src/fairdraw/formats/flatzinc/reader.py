@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from fairdraw.errors import ModelError, shorten
-from fairdraw.formats.declaring import Declarations, UnknownError
+from fairdraw.formats.declarations import Declarations, UnknownError
 from fairdraw.formats.flatzinc.bounds import inferred_domains
 from fairdraw.formats.flatzinc.builtins import Meaning, meaning_of, relation
 from fairdraw.formats.flatzinc.syntax import Call, Declared, IntegerSet, Parser, Program, inputs_of

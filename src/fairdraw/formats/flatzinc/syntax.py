@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from fairdraw.errors import ModelError, shorten
-from fairdraw.formats.declaring import MOST_VARIABLES, Declarations, UnknownError
+from fairdraw.formats.declarations import MOST_VARIABLES, Declarations, UnknownError
 from fairdraw.model.bounds import Intervals, intervals_of, merged
 from fairdraw.model.values import decimal_of
 

@@ -1,8 +1,8 @@
 """XCSP3-core (Boussemart, Lecoutre, Audemard and Piette, 2020) and XCSP 2.1."""
 
+from fairdraw.files.xml_tree import Element
 from fairdraw.formats.xcsp.version2 import read_version2
 from fairdraw.formats.xcsp.version3 import read_version3
-from fairdraw.formats.xml_tree import Element
 from fairdraw.model.problem import Problem
 
 

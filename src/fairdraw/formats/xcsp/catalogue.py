@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fairdraw.errors import ModelError
-from fairdraw.formats.declaring import UnknownError, whole
+from fairdraw.formats.declarations import UnknownError, whole
 from fairdraw.formats.xcsp.functions import holds, single
 from fairdraw.formats.xcsp.parts import Parts
 from fairdraw.formats.xcsp.tables import extension

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from fairdraw.errors import ModelError, shorten
-from fairdraw.formats.declaring import UnknownError
+from fairdraw.formats.declarations import UnknownError
 from fairdraw.model.constraints import (
     all_different,
     all_of,

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from fairdraw.errors import ModelError, shorten
-from fairdraw.formats.declaring import MOST_VARIABLES, UnknownError, whole
+from fairdraw.files.xml_tree import Element
+from fairdraw.formats.declarations import MOST_VARIABLES, UnknownError, whole
 from fairdraw.formats.xcsp.functions import COMPARISONS, parse_items, single
 from fairdraw.formats.xcsp.symbols import Symbols
-from fairdraw.formats.xml_tree import Element
 from fairdraw.model.decompositions import Test
 from fairdraw.model.expressions import Expression, term
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.errors import ModelError, shorten, suggestion
-from fairdraw.formats.declaring import MOST_VARIABLES, Declarations, UnknownError, whole
+from fairdraw.files.xml_tree import Element
+from fairdraw.formats.declarations import MOST_VARIABLES, Declarations, UnknownError, whole
 from fairdraw.formats.xcsp.values import read_domain
-from fairdraw.formats.xml_tree import Element
 from fairdraw.model.arrays import cell_name
 from fairdraw.model.constraints import ANY
 from fairdraw.model.tuples import Tuples

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from fairdraw.errors import ModelError, shorten
-from fairdraw.formats.declaring import UnknownError, whole
+from fairdraw.formats.declarations import UnknownError, whole
 from fairdraw.formats.xcsp.functions import single
 from fairdraw.formats.xcsp.parts import Parts
 from fairdraw.formats.xcsp.values import read_domain, read_tuples, split_rows

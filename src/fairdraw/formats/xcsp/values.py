@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from fairdraw.errors import ModelError, shorten
-from fairdraw.formats.declaring import UnknownError, whole
+from fairdraw.formats.declarations import UnknownError, whole
 from fairdraw.model.bounds import Intervals, merged
 from fairdraw.model.tuples import Tuples
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from fairdraw.errors import ModelError, shorten, warn
-from fairdraw.formats.declaring import Declarations, UnknownError, whole
+from fairdraw.files.xml_tree import Element
+from fairdraw.formats.declarations import Declarations, UnknownError, whole
 from fairdraw.formats.xcsp.functions import COMPARISONS, holds, parse_items, single
 from fairdraw.formats.xcsp.values import read_domain, read_tuples
-from fairdraw.formats.xml_tree import Element
 from fairdraw.model.constraints import all_different, all_of, element, matching, total
 from fairdraw.model.decompositions import cumulative
 from fairdraw.model.expressions import Expression, Variable, term

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from fairdraw.errors import ModelError, warn
-from fairdraw.formats.declaring import UnknownError, whole
+from fairdraw.files.xml_tree import Element
+from fairdraw.formats.declarations import UnknownError, whole
 from fairdraw.formats.xcsp.catalogue import CATALOGUE
 from fairdraw.formats.xcsp.functions import holds, single
 from fairdraw.formats.xcsp.parts import Parts
 from fairdraw.formats.xcsp.symbols import Symbols, refuse_options
-from fairdraw.formats.xml_tree import Element
 from fairdraw.model.constraints import maximum, minimum, total
 from fairdraw.model.decompositions import distinct_values, product
 from fairdraw.model.expressions import Expression, linear

@@ -1,1 +1,0 @@
-"""Tables of configurations, as we, other tools and people save them."""

@@ -1,0 +1,1 @@
+"""Users' files about a model's variables: configurations, choices, weights and shares."""
