@@ -18,7 +18,7 @@ def cover_fairdraw(path: str, effort: str) -> None:
     import hashlib  # noqa: F401 - imported lazily by fairdraw, and imports are not timed
 
     import fairdraw as fd
-    import fairdraw.featuremodels.featureide
+    import fairdraw.featuremodels.readers.featureide
     import fairdraw.files.xml_tree
 
     is_xml = path.endswith(".xml")

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "circuit/annotation.hpp"
-#include "walk/holding.hpp"
+#include "walk/held_variables.hpp"
 
 namespace fairdraw::walk {
 

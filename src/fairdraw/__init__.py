@@ -30,7 +30,7 @@ with _importing():
         WriteError,
     )
     from fairdraw.featuremodels.building import Feature
-    from fairdraw.featuremodels.tree_estimate import TreeEstimate
+    from fairdraw.featuremodels.tree_only.estimate import TreeEstimate
     from fairdraw.model.constraints import (
         ANY,
         all_different,

@@ -18,9 +18,9 @@ from support.random_models import (
 
 import fairdraw as fd
 from fairdraw.api.space import solutions_of
-from fairdraw.compile import elimination
-from fairdraw.compile.elimination import Elimination
 from fairdraw.compile.engines import compile_within
+from fairdraw.count import elimination
+from fairdraw.count.elimination import Elimination
 from fairdraw.runtime.job import Job
 from fairdraw.sample.relax import bounds
 

@@ -46,7 +46,7 @@ def test_it_equals_the_compiler(rng):
 
 def test_it_runs_no_compiler(monkeypatch):
     model = fd.load(SAILBOAT)
-    monkeypatch.setattr("fairdraw.compile.lowering.Lowering.__init__", None)
+    monkeypatch.setattr("fairdraw.encoding.lowering.Lowering.__init__", None)
     assert fd.Space(model.tree_only()).count() == 8
     with pytest.raises(TypeError):
         fd.Space(model)

@@ -17,12 +17,12 @@ import atheris
 with atheris.instrument_imports(include=["fairdraw"]):
     import fairdraw as fd
     import fairdraw.circuit.files.nnf_reading
-    import fairdraw.featuremodels.afm
-    import fairdraw.featuremodels.fama
-    import fairdraw.featuremodels.featureide
-    import fairdraw.featuremodels.glencoe
     import fairdraw.featuremodels.kconfig.reading
-    import fairdraw.featuremodels.sxfm
+    import fairdraw.featuremodels.readers.afm
+    import fairdraw.featuremodels.readers.fama
+    import fairdraw.featuremodels.readers.featureide
+    import fairdraw.featuremodels.readers.glencoe
+    import fairdraw.featuremodels.readers.sxfm
     import fairdraw.formats.flatzinc
     import fairdraw.formats.opb
     import fairdraw.formats.xcsp

@@ -26,7 +26,7 @@ def csv_text(*rows):
 def small_blocks(monkeypatch):
     monkeypatch.setattr(opening, "BLOCK_BYTES", 512)
     monkeypatch.setattr(records, "CELLS_AT_ONCE", 1)
-    monkeypatch.setattr("fairdraw.compile.validity._MOST_ROWS_AT_ONCE", 40)
+    monkeypatch.setattr("fairdraw.solving.validity._MOST_ROWS_AT_ONCE", 40)
 
 
 @pytest.mark.usefixtures("small_blocks")

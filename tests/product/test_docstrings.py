@@ -9,7 +9,7 @@ from matplotlib import pyplot
 from support.places import ROOT
 
 import fairdraw as fd
-from fairdraw.api.listing import FeatureInfo
+from fairdraw.api.feature_info import FeatureInfo
 from fairdraw.model.expressions import Expression
 
 

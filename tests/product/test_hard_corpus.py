@@ -7,8 +7,8 @@ from support.places import CORPUS, ROOT, big_integer, corpus_table, needs_corpus
 
 import fairdraw as fd
 from fairdraw.api.model import loaded_of
-from fairdraw.compile.elimination import Elimination
 from fairdraw.compile.engines import FIRST_BUDGET, compile_within
+from fairdraw.count.elimination import Elimination
 from fairdraw.runtime.job import Job
 from fairdraw.sample.relax import bounds
 

@@ -15,12 +15,12 @@ from fairdraw.compile.engines import (
     read_engine,
 )
 from fairdraw.compile.indicators import adapted, with_indicators
-from fairdraw.compile.optimising import Gap, near_optimum
-from fairdraw.compile.optimum import optimise
 from fairdraw.errors import UsageError, check_choice
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Chain, Constraint, Given, Problem, Role, given_constraints
 from fairdraw.model.weights import ByValue, multiplied, read_weights
+from fairdraw.objectives.best_solutions import optimise
+from fairdraw.objectives.near_optimum import Gap, near_optimum
 from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.job import Job
 from fairdraw.sample.advice import for_circuit

@@ -13,7 +13,6 @@ from fairdraw.api.deriving import solution_set, with_weights
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.circuit.max_entropy import GOAL, Clash, Fit, fit
-from fairdraw.compile.explaining import WORK_PER_EXPLANATION, explanations
 from fairdraw.errors import LimitError, ModelError, UsageError, shorten
 from fairdraw.model.constraints import all_of
 from fairdraw.model.expressions import Expression, Variable, linear
@@ -23,6 +22,7 @@ from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share, implied_zeros
 from fairdraw.model.values import shifted
 from fairdraw.runtime.job import Job
+from fairdraw.solving.explanations import WORK_PER_EXPLANATION, explanations
 
 _ROUGH_GOAL = 1e-7
 _NOTABLE_ERROR = 1e-4

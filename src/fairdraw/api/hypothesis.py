@@ -14,8 +14,7 @@ import numpy as np
 from fairdraw.api.model import Model, problem_of
 from fairdraw.api.shapes import filler
 from fairdraw.api.space import Space, solutions_of
-from fairdraw.compile.lowering import Lowering
-from fairdraw.compile.optimising import near_optimum
+from fairdraw.encoding.lowering import Lowering
 from fairdraw.errors import no_solution
 from fairdraw.model.evaluation import evaluate
 from fairdraw.model.expressions import Variable, linear
@@ -23,6 +22,7 @@ from fairdraw.model.problem import Problem
 from fairdraw.model.reals import Real
 from fairdraw.model.rounding import Ties
 from fairdraw.model.values import Value
+from fairdraw.objectives.near_optimum import near_optimum
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.job import Job
 from fairdraw.sample.boxes.products import has_wide_products

@@ -247,11 +247,11 @@ def _read_model(content: Content, opener: Opener, kept: Kept) -> Problem:
     if _XML.match(text):
         return _noting_comments(_read_xml(content, kept), "<!--" in text)
     if _AFM.match(text):
-        from fairdraw.featuremodels.afm import read_afm
+        from fairdraw.featuremodels.readers.afm import read_afm
 
         return _noting_comments(read_afm(content.text, path), "#" in text or "//" in text)
     if _JSON.match(text):
-        from fairdraw.featuremodels.glencoe import read_glencoe
+        from fairdraw.featuremodels.readers.glencoe import read_glencoe
 
         return feature_problem(read_glencoe(content.text, path), path)
     if _FLATZINC.match(text) or ("\nsolve" in text and re.search(r"\nsolve\b.*;", text)):
@@ -297,15 +297,15 @@ def _read_xml(content: Content, kept: Kept) -> Problem:
 
         return read_xcsp(root, path, all_variables=kept.all_variables)
     if root.tag in ("featureModel", "extendedFeatureModel"):
-        from fairdraw.featuremodels.featureide import read_featureide
+        from fairdraw.featuremodels.readers.featureide import read_featureide
 
         return _with_features(read_featureide(root, path), path, kept)
     if root.tag == "feature_model":
-        from fairdraw.featuremodels.sxfm import read_sxfm
+        from fairdraw.featuremodels.readers.sxfm import read_sxfm
 
         return feature_problem(read_sxfm(root, path), path)
     if root.tag.lower() == "feature-model":
-        from fairdraw.featuremodels.fama import read_fama
+        from fairdraw.featuremodels.readers.fama import read_fama
 
         return feature_problem(read_fama(root, path), path)
     if root.tag in ("configuration", "extendedConfiguration"):

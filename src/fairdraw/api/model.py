@@ -5,16 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from fairdraw.api.listing import FeatureInfo, listed_features
+from fairdraw.api.feature_info import FeatureInfo, listed_features
 from fairdraw.circuit.compiled import Loaded, Saved
-from fairdraw.compile.optimising import Gap
-from fairdraw.compile.validity import faults
 from fairdraw.errors import ModelError, UsageError, whole_number
 from fairdraw.featuremodels.building import Feature, built_model
 from fairdraw.featuremodels.problems import feature_problem
-from fairdraw.featuremodels.texts import Vocabulary
-from fairdraw.featuremodels.tree_circuit import checked_tree, tree_problem
-from fairdraw.featuremodels.tree_estimate import TreeEstimate, estimate_tree
+from fairdraw.featuremodels.tree_only.circuit import checked_tree, tree_problem
+from fairdraw.featuremodels.tree_only.estimate import TreeEstimate, estimate_tree
+from fairdraw.featuremodels.vocabulary import Vocabulary
 from fairdraw.files.outputs import write_whole
 from fairdraw.files.paths import FilePath, path_text
 from fairdraw.formats.clause_lists import clause_problem
@@ -32,11 +30,13 @@ from fairdraw.model.problem import Columns, Constraint, Objective, Problem, Role
 from fairdraw.model.ratios import scaled_alike
 from fairdraw.model.reals import Real
 from fairdraw.model.reasons import Reason, stated_reasons
+from fairdraw.model.traversal import bottom_up
 from fairdraw.model.values import BOOLEAN, Value, choice_values
-from fairdraw.model.walking import bottom_up
+from fairdraw.objectives.near_optimum import Gap
 from fairdraw.runtime.hints import FOR_MODEL, Hinted
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
+from fairdraw.solving.validity import faults
 from fairdraw.tables.rows import Rows
 
 Shape = int | Sequence[int]
@@ -673,7 +673,7 @@ class Model(Hinted):
         >>> fd.Space(fd.load("spi.dimacs")).count()
         3
         """
-        from fairdraw.featuremodels.converting import model_format, model_text
+        from fairdraw.convert.conversion import model_format, model_text
 
         path, problem = path_text(path), problem_of(self)
         text = model_text(problem, model_format(path, format), path, Job(), gap)

@@ -13,14 +13,14 @@ from fairdraw.api.space import Space, solutions_of
 from fairdraw.api.user_rows import judged_rows
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.compiled import Compiled, Loaded
-from fairdraw.compile.optimising import Gap, near_optimum
-from fairdraw.compile.validity import Faults
 from fairdraw.errors import UsageError, no_solution
 from fairdraw.model.problem import Query, given_constraints, query_pairs
 from fairdraw.model.weights import exact_number
+from fairdraw.objectives.near_optimum import Gap, near_optimum
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.sample.search.searchable import Searchable
+from fairdraw.solving.validity import Faults
 from fairdraw.tables.rows import Configurations, Rows
 
 MOST_VALUES = 4096  # of a variable whose values are taken one by one

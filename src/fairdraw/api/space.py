@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, Self, overload
 
-from fairdraw.api.asking import read_constraints, read_objective
 from fairdraw.api.deriving import (
     best_of,
     solution_set,
@@ -22,12 +21,12 @@ from fairdraw.api.model import Model, loaded_of, model_of
 from fairdraw.api.samples import Samples, Solution
 from fairdraw.api.shapes import Generated, filler
 from fairdraw.api.solution_set import SolutionSet
+from fairdraw.api.user_terms import read_constraints, read_objective
 from fairdraw.circuit.files.fdc import fdc_bytes
 from fairdraw.circuit.files.graphs import networkx_graph
 from fairdraw.circuit.files.redacting import for_saving
 from fairdraw.circuit.files.saving import circuit_format, circuit_lines
 from fairdraw.circuit.marginals import commonalities, marginals
-from fairdraw.compile.optimising import Gap
 from fairdraw.errors import UsageError, whole_number
 from fairdraw.files.outputs import write_folder, write_whole
 from fairdraw.files.paths import FilePath, path_text, suffix_of
@@ -37,6 +36,7 @@ from fairdraw.model.packed_rows import as_assignment
 from fairdraw.model.problem import Query, query_pairs
 from fairdraw.model.values import Value, is_value_set
 from fairdraw.model.weights import ByValue, read_chain
+from fairdraw.objectives.near_optimum import Gap
 from fairdraw.runtime.executors import Executor, check_executor
 from fairdraw.runtime.hints import FOR_SPACE, Hinted
 from fairdraw.runtime.job import Job
@@ -903,7 +903,7 @@ class Space(Hinted):
         0.25
         """
         from fairdraw.api.fitting import with_shares
-        from fairdraw.api.wanted_shares import wanted_shares
+        from fairdraw.api.user_shares import wanted_shares
 
         source = self._set
         wanted, inputs = wanted_shares(source.problem, shares, source.job, units, skip_invalid)

@@ -8,12 +8,12 @@ from typing import IO, Any
 import numpy as np
 
 from fairdraw.api.samples import Samples, packed_of
-from fairdraw.compile.validity import Faults, completed, faults
 from fairdraw.errors import FairdrawWarning, ReadError, UsageError, shorten
 from fairdraw.files.opening import Opener
 from fairdraw.files.paths import path_text
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.runtime.job import Job
+from fairdraw.solving.validity import Faults, completed, faults
 from fairdraw.tables.arrays import array_blocks
 from fairdraw.tables.documents import record_blocks
 from fairdraw.tables.headings import Headings

@@ -22,8 +22,7 @@ from fairdraw.audits.findings import LEAST_EXPECTED, Finding
 from fairdraw.audits.target import Target, sizes_of, value_tallies
 from fairdraw.audits.verdict import Audit
 from fairdraw.circuit.compiled import Loaded
-from fairdraw.compile.encoding.splitting import variables_to_split
-from fairdraw.compile.validity import Faults
+from fairdraw.encoding.splitting import variables_to_split
 from fairdraw.errors import UsageError, whole_number
 from fairdraw.model.coding import Coding
 from fairdraw.model.packed_rows import different_rows
@@ -32,6 +31,7 @@ from fairdraw.model.weights import exact_number
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng, Seed, settle_seed
 from fairdraw.sample.plan import EXACT_METHODS, METHODS, read_parameters
+from fairdraw.solving.validity import Faults
 from fairdraw.tables.rows import Configurations
 
 LEVEL = 0.01

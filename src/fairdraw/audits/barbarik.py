@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from fairdraw.audits.findings import Finding, binomial_p
 from fairdraw.audits.target import log_weights
-from fairdraw.compile.validity import Faults
 from fairdraw.model.constraints import any_of
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Constraint, Problem, given_constraints
+from fairdraw.solving.validity import Faults
 
 PAIRS = 4
 _FREE, _BLOCK_SIZE = 3, 8

@@ -11,12 +11,12 @@ from fairdraw.api.samples import packed_of
 from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.user_rows import judged_rows
 from fairdraw.audits.target import log_weights
-from fairdraw.compile.validity import Faults, faults
 from fairdraw.errors import NoSolutionError, UsageError, shorten
 from fairdraw.model.packed_rows import equal_rows
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
+from fairdraw.solving.validity import Faults, faults
 from fairdraw.tables.rows import Rows
 
 _WEIGHTLESS = "has the weight 0"

@@ -6,8 +6,8 @@ from typing import Any
 
 from fairdraw.audits.findings import Finding, stats
 from fairdraw.audits.plots import plot_audit
-from fairdraw.compile.validity import Faults
 from fairdraw.files.names import printable
+from fairdraw.solving.validity import Faults
 
 _SHIFT, _POWER = 0.1, 0.9
 

@@ -10,7 +10,6 @@ from fairdraw.api.space import space_of
 from fairdraw.circuit.marginals import MOST_LISTED_VALUES, marginals, value_counts
 from fairdraw.cli.request import Request
 from fairdraw.cli.streams import print_result
-from fairdraw.compile.validity import Faults
 from fairdraw.files.csv_text import csv_cell
 from fairdraw.files.json_text import json_text
 from fairdraw.files.names import printable
@@ -25,6 +24,7 @@ from fairdraw.sample.estimates import (
     value_shares,
 )
 from fairdraw.sample.walk.diagnostics import Diagnostics
+from fairdraw.solving.validity import Faults
 from fairdraw.tables.rows import Rows
 from fairdraw.tables.writing import SEPARATORS
 

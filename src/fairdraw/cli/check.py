@@ -11,9 +11,9 @@ from fairdraw.cli.options import NOT_FOR_COMPILING, command
 from fairdraw.cli.request import Request
 from fairdraw.cli.statuses import DEFINITE_NO
 from fairdraw.cli.values import INPUT
-from fairdraw.compile.validity import faults_by_block
 from fairdraw.files.json_text import json_text
 from fairdraw.model.problem import Columns, Problem
+from fairdraw.solving.validity import faults_by_block
 from fairdraw.tables.reading import read_blocks
 from fairdraw.tables.rows import Rows
 

@@ -222,7 +222,7 @@ def convert(request: Request, form: str | None) -> None:
       fairdraw convert sailboat.uvl -o sailboat.dimacs
       fairdraw convert sailboat.uvl --format featureide
     """
-    from fairdraw.featuremodels.converting import model_format, model_text
+    from fairdraw.convert.conversion import model_format, model_text
 
     form, path = model_format(request.output, form), request.output or "the output"
     request.answer(model_text(request.problem, form, path, request.job, request.gap))

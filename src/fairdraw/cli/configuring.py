@@ -11,7 +11,6 @@ from fairdraw.cli.answers import listed_positions, summary
 from fairdraw.cli.options import NOT_FOR_CHOOSING, command
 from fairdraw.cli.request import Request
 from fairdraw.cli.statuses import DEFINITE_NO
-from fairdraw.compile.explaining import explanations
 from fairdraw.files.json_text import json_text
 from fairdraw.files.names import printable
 from fairdraw.files.numbers import brief_text
@@ -20,6 +19,7 @@ from fairdraw.model.reasons import cited, reason_of
 from fairdraw.model.values import Ranges
 from fairdraw.report.facts import MOST_VALUES
 from fairdraw.sample.advice import for_circuit
+from fairdraw.solving.explanations import explanations
 from fairdraw.tables.choices import read_choice
 
 _STATES = ("chosen", "forced", "excluded", "open")

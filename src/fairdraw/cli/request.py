@@ -16,8 +16,6 @@ from fairdraw.api.solution_set import PATIENT_BUDGET, SolutionSet
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.cli.streams import standard_output
 from fairdraw.cli.values import INPUT, OUTPUT
-from fairdraw.compile.explaining import WORK_PER_EXPLANATION, explanations
-from fairdraw.compile.optimising import near_optimum
 from fairdraw.errors import (
     ModelError,
     ReadError,
@@ -26,20 +24,22 @@ from fairdraw.errors import (
     WorkerError,
 )
 from fairdraw.featuremodels.kconfig.options import KconfigOptions, kconfig_options
-from fairdraw.featuremodels.texts import Vocabulary
-from fairdraw.featuremodels.tree_circuit import tree_problem
+from fairdraw.featuremodels.tree_only.circuit import tree_problem
+from fairdraw.featuremodels.vocabulary import Vocabulary
 from fairdraw.files.numbers import exact_text
 from fairdraw.files.opening import Opener
 from fairdraw.files.outputs import check_output, write_whole
 from fairdraw.model.problem import Constraint, Given, Problem, Role, given_constraints
 from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share
+from fairdraw.objectives.near_optimum import near_optimum
 from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import settle_seed
 from fairdraw.sample.plan import EXACT_METHODS
+from fairdraw.solving.explanations import WORK_PER_EXPLANATION, explanations
 from fairdraw.tables.folders import files_in
 
 if TYPE_CHECKING:
@@ -244,7 +244,7 @@ class Request:
             if self.units is not None or self.skip_invalid:
                 raise UsageError("--units and --skip-invalid go with --shares")
             return None
-        from fairdraw.api.wanted_shares import wanted_shares
+        from fairdraw.api.user_shares import wanted_shares
         from fairdraw.tables.reading import TableFile
         from fairdraw.tables.weight_files import holds_numbers, parse_numbers
 

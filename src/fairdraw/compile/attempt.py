@@ -4,12 +4,12 @@ import itertools
 import threading
 
 from fairdraw.circuit.compiled import Exact
-from fairdraw.compile.access import Access
 from fairdraw.compile.dnnf import Ending, OverBudget, Search, mixes_digits
-from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.engines import compile_exactly, compile_problem
+from fairdraw.compile.frozen_variables import Access
 from fairdraw.compile.indicators import needs_indicators
-from fairdraw.compile.lowering import Lowering
+from fairdraw.encoding.lowering import Lowering
+from fairdraw.encoding.splitting import variables_to_split
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.job import Budget, Job

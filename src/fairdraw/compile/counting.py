@@ -39,7 +39,7 @@ def circuit_or_total(
 
     if saved := compiled(FIRST_BUDGET):
         return saved
-    from fairdraw.compile.elimination import Elimination
+    from fairdraw.count.elimination import Elimination
 
     with job.stage("Planning") as stage:
         plan = Elimination.of(problem, stage)

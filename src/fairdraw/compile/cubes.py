@@ -11,7 +11,7 @@ from fairdraw.circuit.building import CircuitBuilder, arrays_of, assemble
 from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
 from fairdraw.circuit.files.redacting import without_strings
 from fairdraw.compile.dnnf import compile_dnnf
-from fairdraw.compile.lowering import Lowering
+from fairdraw.encoding.lowering import Lowering
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Constraint, Problem
 from fairdraw.runtime.executors import Executor, spread, worker_limits

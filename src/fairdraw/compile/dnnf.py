@@ -5,9 +5,9 @@ from typing import NamedTuple, cast
 
 from fairdraw import _native
 from fairdraw.circuit.compiled import Compiled, Exact, Reduced
-from fairdraw.compile.access import NO_ACCESS, Access
-from fairdraw.compile.lowering import Lowering
+from fairdraw.compile.frozen_variables import NO_ACCESS, Access
 from fairdraw.compile.mdd import automatic_orders, smallest_mdd
+from fairdraw.encoding.lowering import Lowering
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.job import Budget, Job

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from fairdraw.circuit.compiled import Compiled, Exact
 from fairdraw.compile.cubes import compile_cubes
 from fairdraw.compile.dnnf import OverBudget, compile_dnnf, compile_reducing
-from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.indicators import needs_indicators, with_indicators
-from fairdraw.compile.lowering import Lowering
 from fairdraw.compile.mdd import automatic_orders, digit_orders, smallest_mdd
+from fairdraw.encoding.lowering import Lowering
+from fairdraw.encoding.splitting import variables_to_split
 from fairdraw.errors import UsageError, check_choice, whole_number
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Columns, Problem

@@ -19,8 +19,8 @@ from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.building import assemble, relabelled, spans
 from fairdraw.circuit.compiled import Compiled, Exact, Indicated, Reduced
 from fairdraw.compile.dnnf import compile_dnnf
-from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.compile.mdd import Order, automatic_orders, smallest_mdd
+from fairdraw.encoding.integers import MOST_LISTED
 from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
 from fairdraw.model.constraints import all_of, any_of

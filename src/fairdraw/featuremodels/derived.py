@@ -7,7 +7,7 @@ import functools
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from fairdraw.compile.lowering import Lowering
+from fairdraw.encoding.lowering import Lowering
 from fairdraw.errors import UnboundedError, place
 from fairdraw.featuremodels.clones import Choice, Clones
 from fairdraw.featuremodels.equations import (

@@ -9,13 +9,13 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from fairdraw.compile.encoding.flattening import flat_sum
-from fairdraw.compile.lowering import Lowering
+from fairdraw.encoding.flattening import flat_sum
+from fairdraw.encoding.lowering import Lowering
 from fairdraw.model.bounds import Intervals, bounds_of, complement
 from fairdraw.model.expressions import Expression, Term, Variable
 from fairdraw.model.problem import Columns, Constraint, Problem
 from fairdraw.model.reals import Real
-from fairdraw.model.walking import bottom_up
+from fairdraw.model.traversal import bottom_up
 from fairdraw.runtime.job import Job
 
 Span = tuple[Any, Any]  # whole numbers or fractions, and None where there is no bound

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from fairdraw.compile.lowering import Lowering
+from fairdraw.encoding.lowering import Lowering
 from fairdraw.errors import UnboundedError
 from fairdraw.featuremodels.clones import Clones
 from fairdraw.featuremodels.derived import AttributeEquations

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from fairdraw.model.bounds import Intervals
 from fairdraw.model.expressions import Expression, Term, Variable
 from fairdraw.model.rounding import Ties, accurate_sum, sign_holds
+from fairdraw.model.traversal import bottom_up, nodes_of
 from fairdraw.model.tuples import integer_array
 from fairdraw.model.values import as_float
-from fairdraw.model.walking import bottom_up, nodes_of
 
 Numbers = NDArray[Any]
 

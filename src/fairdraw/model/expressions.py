@@ -12,8 +12,8 @@ from fairdraw.errors import ModelError, UsageError, shorten
 from fairdraw.model.bounds import Intervals, bounds_of, clipped, complement, real_bounds
 from fairdraw.model.domains import Domain, described
 from fairdraw.model.ratios import compared, scaled_alike
+from fairdraw.model.traversal import nodes_of
 from fairdraw.model.values import BOOLEAN, Value, decimal_of, is_number, value_key
-from fairdraw.model.walking import nodes_of
 
 Operand: TypeAlias = "Expression | float"
 _Binary = Callable[["Expression", Any], "Expression"]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fairdraw.errors import UsageError
 from fairdraw.model.expressions import Expression, Variable, is_named_choice
 from fairdraw.model.problem import Columns, Constraint, Problem
-from fairdraw.model.walking import substituted
+from fairdraw.model.traversal import substituted
 from fairdraw.runtime.interpreter import collector_paused
 
 

@@ -19,8 +19,8 @@ from fairdraw.model.features import DerivedAttributes, FeatureModel, Node, Remar
 from fairdraw.model.inputs import Input
 from fairdraw.model.menus import Menus
 from fairdraw.model.open_strings import OpenString
+from fairdraw.model.traversal import bottom_up
 from fairdraw.model.values import Ranges, Value, is_value_set, shifted, value_text
-from fairdraw.model.walking import bottom_up
 from fairdraw.runtime.interpreter import cached_property
 
 # By variable name, then by value index. What is left out weighs 1. For a variable with too many

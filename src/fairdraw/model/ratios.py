@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from fairdraw.errors import ModelError
-from fairdraw.model.walking import bottom_up
+from fairdraw.model.traversal import bottom_up
 
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
     "==": operator.eq,

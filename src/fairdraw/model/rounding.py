@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.model.expressions import Expression
+from fairdraw.model.traversal import bottom_up
 from fairdraw.model.values import as_float
-from fairdraw.model.walking import bottom_up
 
 Floats = NDArray[np.float64]
 

@@ -6,8 +6,6 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fairdraw.api.space import Space, solutions_of
-from fairdraw.compile.explaining import explanations
-from fairdraw.compile.redundancy import redundant
 from fairdraw.errors import NoSolutionError, UsageError, whole_number
 from fairdraw.files.json_text import json_text
 from fairdraw.files.outputs import write_whole
@@ -18,6 +16,8 @@ from fairdraw.model.values import Value
 from fairdraw.report.facts import Facts
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.interpreter import cached_property
+from fairdraw.solving.explanations import explanations
+from fairdraw.solving.redundancy import redundant
 
 if TYPE_CHECKING:
     import pandas

@@ -5,13 +5,13 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from fairdraw.compile.explaining import WORK_PER_EXPLANATION, explanations
-from fairdraw.compile.lowering import Lowering
-from fairdraw.compile.redundancy import redundant
+from fairdraw.encoding.lowering import Lowering
 from fairdraw.errors import ModelError, place
 from fairdraw.model.problem import Constraint, Problem, Query, Role
 from fairdraw.model.values import Value
 from fairdraw.runtime.job import Job
+from fairdraw.solving.explanations import WORK_PER_EXPLANATION, explanations
+from fairdraw.solving.redundancy import redundant
 
 Row = dict[str, Any]
 

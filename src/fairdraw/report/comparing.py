@@ -12,13 +12,13 @@ from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import space_of
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.circuit.marginals import value_counts
-from fairdraw.compile.explaining import explanations
 from fairdraw.model.expressions import Variable
 from fairdraw.model.intersection import absent_index, intersection
 from fairdraw.model.packed_rows import as_assignment
 from fairdraw.model.problem import Columns, Constraint, Problem
 from fairdraw.model.values import NEVER_LISTED, Value, value_text
 from fairdraw.runtime.job import Job
+from fairdraw.solving.explanations import explanations
 
 
 @dataclass(frozen=True)

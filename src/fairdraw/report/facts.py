@@ -11,7 +11,7 @@ from fairdraw.api.space import Space, space_of
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.compile.engines import compile_exactly
 from fairdraw.errors import UsageError
-from fairdraw.featuremodels.tree_circuit import tree_problem
+from fairdraw.featuremodels.tree_only.circuit import tree_problem
 from fairdraw.model.problem import Problem
 from fairdraw.model.values import Value
 from fairdraw.runtime.interpreter import cached_property

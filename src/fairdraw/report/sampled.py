@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from fairdraw.compile.lowering import Lowering
+from fairdraw.encoding.lowering import Lowering
 from fairdraw.errors import ModelError
 from fairdraw.model.problem import Problem
 from fairdraw.model.values import Value

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.compiled import Exact
-from fairdraw.compile.encoding.flattening import conjuncts
+from fairdraw.encoding.flattening import conjuncts
 from fairdraw.model.expressions import Expression, Variable, variables_of
 from fairdraw.model.packed_rows import BLOCK, PackedRows, PlainRows, rows_within
 from fairdraw.model.problem import Columns, Constraint, Problem, Weights

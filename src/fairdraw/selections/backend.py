@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from fairdraw import _native
 from fairdraw.api.population import Population
 from fairdraw.compile.dnnf import OverBudget, compile_dnnf
-from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.engines import FIRST_BUDGET
-from fairdraw.compile.lowering import Lowering
+from fairdraw.encoding.lowering import Lowering
+from fairdraw.encoding.splitting import variables_to_split
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.runtime.interpreter import cached_property

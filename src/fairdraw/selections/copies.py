@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.compile.optimising import near_optimum
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.constraints import any_of, equal, minimum, total
 from fairdraw.model.diversity import check_summable, raw_distance
 from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Constraint, Objective, Problem
-from fairdraw.model.walking import substituted
+from fairdraw.model.traversal import substituted
+from fairdraw.objectives.near_optimum import near_optimum
 from fairdraw.runtime.job import Job
 from fairdraw.sample.search.searchable import Searchable
 from fairdraw.selections.metric import Metric

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.api.model import check_ownership, model_of, problem_of
-from fairdraw.compile.encoding.flattening import flat_sum
-from fairdraw.compile.encoding.splitting import variables_to_split
-from fairdraw.compile.optimum import whole_gains
+from fairdraw.encoding.flattening import flat_sum
+from fairdraw.encoding.splitting import variables_to_split
 from fairdraw.errors import LimitError, UsageError, shorten
-from fairdraw.featuremodels.texts import Vocabulary
+from fairdraw.featuremodels.vocabulary import Vocabulary
 from fairdraw.model.coding import Coding
 from fairdraw.model.evaluation import evaluate
 from fairdraw.model.expressions import (
@@ -23,6 +22,7 @@ from fairdraw.model.expressions import (
 )
 from fairdraw.model.problem import Problem
 from fairdraw.model.ratios import scaled_alike
+from fairdraw.objectives.best_solutions import whole_gains
 
 Point = tuple[int | Fraction, ...]
 Stated = str | Expression | Iterable[str | Expression]

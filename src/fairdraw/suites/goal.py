@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from fairdraw.api.model import Model
 from fairdraw.api.population import MOST_VALUES, Population
 from fairdraw.api.space import Space
-from fairdraw.compile.optimising import Gap
 from fairdraw.errors import LimitError, UsageError, check_choice, shorten, whole_number
 from fairdraw.model.problem import Columns, Problem, Query
 from fairdraw.model.values import Value
+from fairdraw.objectives.near_optimum import Gap
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.sample.search.searchable import Searchable

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from fairdraw.api.model import Model
 from fairdraw.api.space import Space, space_of
 from fairdraw.api.user_rows import judged_rows
-from fairdraw.compile.validity import Faults
 from fairdraw.errors import UsageError, whole_number
 from fairdraw.files.numbers import brief_text
 from fairdraw.model.values import Value
@@ -20,6 +19,7 @@ from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Seed, settle_seed
 from fairdraw.sample.estimates import Estimate, certain, share
+from fairdraw.solving.validity import Faults
 from fairdraw.suites.goal import Goal
 from fairdraw.suites.plots import plot_coverage
 from fairdraw.suites.tallies import (

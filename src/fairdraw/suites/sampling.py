@@ -12,7 +12,7 @@ from fairdraw.api.samples import packed_of
 from fairdraw.api.space import Space, space_of
 from fairdraw.circuit.marginals import marginals
 from fairdraw.errors import NoSolutionError
-from fairdraw.featuremodels.tree_circuit import tree_problem
+from fairdraw.featuremodels.tree_only.circuit import tree_problem
 from fairdraw.model.packed_rows import PackedRows
 from fairdraw.suites.goal import Goal
 

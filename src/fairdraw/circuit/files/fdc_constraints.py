@@ -11,8 +11,8 @@ from fairdraw.files.numbers import parse_number
 from fairdraw.model.bounds import merged
 from fairdraw.model.expressions import Expression, Term, Variable, is_condition
 from fairdraw.model.problem import Columns, Constraint, Role
+from fairdraw.model.traversal import bottom_up
 from fairdraw.model.tuples import Tuples
-from fairdraw.model.walking import bottom_up
 
 _BINARY = ("product", "floordiv", "mod", "bit_and", "bit_or", "bit_xor", "quotient")
 _OLD_CHOICES = "the given ", "the objective "  # before version 7, only the text marked a choice

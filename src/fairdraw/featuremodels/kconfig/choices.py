@@ -5,11 +5,11 @@ be m. An optional choice also has the mode n. A file does not hold the mode, so 
 from the members, and is not a variable.
 """
 
+from fairdraw.featuremodels.kconfig.constraint_texts import conditions_text
 from fairdraw.featuremodels.kconfig.logic import FALSE, Level, M, N, Y, sharp
 from fairdraw.featuremodels.kconfig.state import State
-from fairdraw.featuremodels.kconfig.switches import Switches
 from fairdraw.featuremodels.kconfig.syntax import Symbol
-from fairdraw.featuremodels.kconfig.wording import conditions_text
+from fairdraw.featuremodels.kconfig.tristates import Switches
 from fairdraw.model.expressions import Expression, between
 
 ByMember = dict[Symbol, Expression]

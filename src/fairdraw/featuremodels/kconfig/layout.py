@@ -1,8 +1,8 @@
 """The menus of a tree, and the lines of its .config files, in the order of the tool's own."""
 
 from fairdraw.featuremodels.kconfig.logic import FALSE, TRUE
-from fairdraw.featuremodels.kconfig.switches import Switches
 from fairdraw.featuremodels.kconfig.syntax import Entry, Symbol, names_in
+from fairdraw.featuremodels.kconfig.tristates import Switches
 from fairdraw.files.names import printable
 from fairdraw.model.expressions import Expression
 from fairdraw.model.menus import Item, Menus

@@ -7,8 +7,8 @@ from fairdraw.errors import ReadError, shorten
 from fairdraw.featuremodels.kconfig.choices import enter_choice
 from fairdraw.featuremodels.kconfig.dialects import Dialect
 from fairdraw.featuremodels.kconfig.state import State
-from fairdraw.featuremodels.kconfig.switches import Holding, Switches
 from fairdraw.featuremodels.kconfig.syntax import MODULES, Property, Symbol, Tree, names_in
+from fairdraw.featuremodels.kconfig.tristates import Holding, Switches
 from fairdraw.featuremodels.kconfig.values import enter_value
 
 

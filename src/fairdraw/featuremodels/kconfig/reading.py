@@ -1,16 +1,16 @@
 """A Kconfig tree as a problem. Its solutions are the files that `olddefconfig` does not change."""
 
 from fairdraw.errors import ReadError, warn
+from fairdraw.featuremodels.kconfig.base_config import base_values, completed, varied_names
 from fairdraw.featuremodels.kconfig.dialects import dialect_of
 from fairdraw.featuremodels.kconfig.entries import tree_of
 from fairdraw.featuremodels.kconfig.environment import Environment
-from fairdraw.featuremodels.kconfig.holding import base_values, completed, varied_names
 from fairdraw.featuremodels.kconfig.layout import menus_of
 from fairdraw.featuremodels.kconfig.logic import FALSE
 from fairdraw.featuremodels.kconfig.meaning import dependency_order, meaning_of
 from fairdraw.featuremodels.kconfig.options import KconfigOptions
 from fairdraw.featuremodels.kconfig.parser import parse
-from fairdraw.featuremodels.kconfig.switches import Holding
+from fairdraw.featuremodels.kconfig.tristates import Holding
 from fairdraw.files.opening import Opener
 from fairdraw.model.inputs import PRIVATE
 from fairdraw.model.problem import Columns, Problem

@@ -4,7 +4,7 @@ from collections.abc import Callable, Container, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from fairdraw.compile.encoding.integers import MOST_LISTED
+from fairdraw.encoding.integers import MOST_LISTED
 from fairdraw.model.constraints import all_of, any_of, if_then_else
 from fairdraw.model.expressions import Expression, Term, Variable, linear, term, variables_of
 from fairdraw.model.reals import Real

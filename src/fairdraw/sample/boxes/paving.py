@@ -15,7 +15,7 @@ from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression, Variable, variables_of
 from fairdraw.model.problem import Columns, Weights
 from fairdraw.model.reals import Real
-from fairdraw.model.walking import nodes_of
+from fairdraw.model.traversal import nodes_of
 from fairdraw.runtime.job import Job
 from fairdraw.sample.boxes.program import is_listed, program_of
 from fairdraw.sample.parts import Randomness, Table

@@ -1,9 +1,9 @@
 """Tells the models that boxes suit better than a circuit does."""
 
-from fairdraw.compile.encoding.integers import MOST_LISTED
+from fairdraw.encoding.integers import MOST_LISTED
 from fairdraw.model.expressions import Expression
 from fairdraw.model.problem import Problem
-from fairdraw.model.walking import nodes_of
+from fairdraw.model.traversal import nodes_of
 
 
 def has_wide_products(problem: Problem) -> bool:

@@ -8,8 +8,8 @@ from typing import Any
 from fairdraw import _native
 from fairdraw.model.expressions import Expression, Term, Variable
 from fairdraw.model.reals import Real
+from fairdraw.model.traversal import bottom_up
 from fairdraw.model.values import as_float
-from fairdraw.model.walking import bottom_up
 from fairdraw.runtime.job import Job
 
 _LEAST = math.ulp(0)

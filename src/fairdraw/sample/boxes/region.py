@@ -14,7 +14,7 @@ from fairdraw.model.expressions import Expression, Variable, variables_of
 from fairdraw.model.packed_rows import BLOCK
 from fairdraw.model.problem import Weights
 from fairdraw.model.reals import Real
-from fairdraw.model.walking import nodes_of
+from fairdraw.model.traversal import nodes_of
 from fairdraw.model.weights import heaviest_row
 from fairdraw.runtime.job import Job
 from fairdraw.sample.boxes.equalities import Elimination

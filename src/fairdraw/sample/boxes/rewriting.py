@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fairdraw.compile.encoding.flattening import flat_sum
+from fairdraw.encoding.flattening import flat_sum
 from fairdraw.model.bounds import clipped
 from fairdraw.model.evaluation import evaluate
 from fairdraw.model.expressions import (
@@ -21,7 +21,7 @@ from fairdraw.model.expressions import (
     truth,
 )
 from fairdraw.model.ratios import compared
-from fairdraw.model.walking import bottom_up, nodes_of
+from fairdraw.model.traversal import bottom_up, nodes_of
 
 Addends = list[tuple[Any, Expression]]
 

@@ -1,8 +1,8 @@
 """Draws the parts of a problem that have reals or wide products from covers of their solutions."""
 
 from fairdraw.compile.attempt import Attempt
-from fairdraw.compile.encoding.integers import MOST_LISTED
 from fairdraw.compile.engines import BRIEF_BUDGET
+from fairdraw.encoding.integers import MOST_LISTED
 from fairdraw.errors import ModelError, NoSolutionError, UsageError
 from fairdraw.model.problem import Problem, Weights
 from fairdraw.runtime.job import Job

@@ -4,7 +4,7 @@ import functools
 
 from fairdraw.model.expressions import Expression, Term, variables_of
 from fairdraw.model.reals import Real
-from fairdraw.model.walking import bottom_up, nodes_of
+from fairdraw.model.traversal import bottom_up, nodes_of
 from fairdraw.sample.boxes.linear import Limits
 from fairdraw.sample.boxes.rewriting import FALSE, TRUE, Addends, Rewriter, addends_of
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from fairdraw.compile.lowering import Lowering
+from fairdraw.encoding.lowering import Lowering
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Columns, Constraint, Problem
-from fairdraw.model.walking import bottom_up
+from fairdraw.model.traversal import bottom_up
 from fairdraw.runtime.job import Job
 from fairdraw.sample.boxes.products import multiplies
 from fairdraw.sample.boxes.rewriting import FALSE

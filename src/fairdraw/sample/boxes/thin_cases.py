@@ -19,8 +19,8 @@ from fairdraw.errors import (
 from fairdraw.model.expressions import Expression, Variable, variables_of
 from fairdraw.model.problem import Weights
 from fairdraw.model.reals import Real
+from fairdraw.model.traversal import nodes_of
 from fairdraw.model.values import value_text
-from fairdraw.model.walking import nodes_of
 from fairdraw.runtime.job import Job
 from fairdraw.sample.boxes.equalities import Elimination
 from fairdraw.sample.boxes.flatness import flat_reals

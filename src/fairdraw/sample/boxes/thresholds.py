@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from fairdraw.model.expressions import Expression
-from fairdraw.model.walking import bottom_up
+from fairdraw.model.traversal import bottom_up
 from fairdraw.sample.boxes.rewriting import FALSE, TRUE, Rewriter, addends_of
 
 BELOW, AT, ABOVE = -1, 0, 1

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.compile.encoding.flattening import flat_logic, flat_sum
+from fairdraw.encoding.flattening import flat_logic, flat_sum
 from fairdraw.model.bounds import Intervals, clipped, complement, merged, preimage
 from fairdraw.model.evaluation import evaluate
 from fairdraw.model.expressions import Expression, Variable, variables_of

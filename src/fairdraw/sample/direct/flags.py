@@ -16,13 +16,13 @@ import numpy as np
 from fairdraw import _native
 from fairdraw.circuit.compiled import Compiled, Exact
 from fairdraw.compile.attempt import Attempt
-from fairdraw.compile.encoding.integers import NARROW
-from fairdraw.compile.encoding.splitting import ALWAYS_LISTED
-from fairdraw.compile.joining import with_digits_joined
+from fairdraw.compile.joined_digits import with_digits_joined
+from fairdraw.encoding.integers import NARROW
+from fairdraw.encoding.splitting import ALWAYS_LISTED
 from fairdraw.model.evaluation import evaluate
 from fairdraw.model.expressions import Expression, Variable, linear, variables_of, within
 from fairdraw.model.problem import Columns, Problem, Weights
-from fairdraw.model.walking import bottom_up, substituted
+from fairdraw.model.traversal import bottom_up, substituted
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import Steps
 from fairdraw.sample.direct.domains import Domains, indices_of

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.compile.encoding.flattening import flat_sum
+from fairdraw.encoding.flattening import flat_sum
 from fairdraw.model.bounds import Intervals, clipped, complement, merged
 from fairdraw.model.evaluation import evaluate
 from fairdraw.model.expressions import Expression, Variable, variables_of

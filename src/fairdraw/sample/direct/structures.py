@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from fairdraw.compile.encoding.flattening import conjuncts, flat_sum
+from fairdraw.encoding.flattening import conjuncts, flat_sum
 from fairdraw.model.expressions import Expression, Variable, variables_of
 from fairdraw.model.problem import Problem
 from fairdraw.model.values import NEVER_LISTED

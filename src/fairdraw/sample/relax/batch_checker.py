@@ -15,7 +15,7 @@ from fairdraw.model.evaluation import evaluate, evaluation_work
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.packed_rows import BLOCK, PackedRows
 from fairdraw.model.problem import Problem
-from fairdraw.model.walking import bottom_up
+from fairdraw.model.traversal import bottom_up
 
 Words = NDArray[np.uint64]  # [block, word]
 Step = tuple[Expression, tuple[int, ...]]  # with the steps that are its operands

@@ -14,7 +14,7 @@ import numpy as np
 
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.compile.engines import FIRST_BUDGET, compile_within
-from fairdraw.compile.lowering import Lowering
+from fairdraw.encoding.lowering import Lowering
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Constraint, Problem
 from fairdraw.runtime.job import Budget, Job

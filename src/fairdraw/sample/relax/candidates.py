@@ -12,7 +12,7 @@ from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.sample.rejection import Part
 from fairdraw.sample.relax.batch_checker import BatchChecker, Words
-from fairdraw.sample.relax.pieces import Pieces
+from fairdraw.sample.relax.conjuncts import Pieces
 from fairdraw.sample.relax.simplifying import simplify
 
 

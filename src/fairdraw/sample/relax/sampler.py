@@ -6,7 +6,7 @@ from fairdraw import _native
 from fairdraw.circuit.compiled import Relaxation, Saved
 from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.problem import Given, Problem
-from fairdraw.model.walking import nodes_of
+from fairdraw.model.traversal import nodes_of
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import Steps, charged, finished
 from fairdraw.sample.rejection import RejectionSampler

@@ -4,8 +4,8 @@ import itertools
 from collections.abc import Sequence
 
 from fairdraw.circuit.definitions import Definitions
-from fairdraw.compile.access import Access
-from fairdraw.compile.lowering import Lowering
+from fairdraw.compile.frozen_variables import Access
+from fairdraw.encoding.lowering import Lowering
 from fairdraw.model.clauses import Clause, Clauses
 from fairdraw.model.problem import Booleans, Problem
 from fairdraw.runtime.job import Job

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.compile.cnf import plain_clauses
-from fairdraw.compile.encoding.gates import Gates
+from fairdraw.convert.dimacs import plain_clauses
+from fairdraw.encoding.gates import Gates
 from fairdraw.errors import UsageError
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.interpreter import cached_property

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.compile.cnf import ended_rows
-from fairdraw.compile.encoding.flattening import conjuncts
-from fairdraw.compile.encoding.splitting import variables_to_split
-from fairdraw.compile.lowering import Lowering
+from fairdraw.convert.dimacs import ended_rows
+from fairdraw.encoding.flattening import conjuncts
+from fairdraw.encoding.lowering import Lowering
+from fairdraw.encoding.splitting import variables_to_split
 from fairdraw.model.coding import Coding
 from fairdraw.model.evaluation import evaluate, kind_for
 from fairdraw.model.expressions import Expression, variables_of

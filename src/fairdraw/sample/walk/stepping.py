@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from fairdraw import _native
 from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
 from fairdraw.circuit.files.redacting import without_strings
-from fairdraw.compile.encoding.splitting import variables_to_split
 from fairdraw.compile.indicators import with_plain_weights
-from fairdraw.compile.lowering import Lowering
+from fairdraw.encoding.lowering import Lowering
+from fairdraw.encoding.splitting import variables_to_split
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Problem
 from fairdraw.model.weights import whole_weights

@@ -1,0 +1,1 @@
+"""Writes a model in another format, with the same solutions."""

@@ -1,0 +1,1 @@
+"""Totals that need no circuit."""

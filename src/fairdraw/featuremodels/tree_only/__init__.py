@@ -1,0 +1,1 @@
+"""What a feature tree allows without its cross-tree constraints."""

@@ -1,0 +1,1 @@
+"""Best solutions: by search before compiling, or read from a circuit."""
