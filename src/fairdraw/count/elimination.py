@@ -12,9 +12,9 @@ import numpy as np
 from fairdraw import _native
 from fairdraw.compile.frozen_variables import Access
 from fairdraw.compile.indicators import needs_indicators
-from fairdraw.convert.dimacs import plain_clauses
 from fairdraw.encoding.gates import Gates
 from fairdraw.encoding.lowering import Lowering
+from fairdraw.encoding.plain_clauses import plain_clauses
 from fairdraw.errors import LimitError, MemoryLimitError, TimeLimitError
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.coding import Coding

@@ -1,7 +1,7 @@
 """A problem as the formula that the native kernels take."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,11 +17,17 @@ from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression
 from fairdraw.model.problem import Problem
 from fairdraw.model.values import Value
-from fairdraw.objectives.lagrangian import Bound
 from fairdraw.runtime.interpreter import cached_property, collector_paused
 from fairdraw.runtime.job import Job
 
 _NO_LABEL = 2**32 - 1
+
+
+class Bound(NamedTuple):
+    """In every solution, `term` is at most `scale` times the cost."""
+
+    term: Expression
+    scale: int
 
 
 class Lowering:

@@ -10,19 +10,13 @@ from collections import Counter
 from typing import NamedTuple
 
 from fairdraw.encoding.flattening import conjuncts, flat_sum
+from fairdraw.encoding.lowering import Bound
 from fairdraw.model.expressions import Expression, linear
 from fairdraw.model.problem import Problem
 
 _MOST_STEPS = 200_000
 _MOST_ROUNDS = 20
 _MOST_DIGITS = 100
-
-
-class Bound(NamedTuple):
-    """In every solution, `term` is at most `scale` times the cost."""
-
-    term: Expression
-    scale: int
 
 
 class _Row(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fairdraw.convert.dimacs import ended_rows
+from fairdraw.encoding.plain_clauses import ended_rows
 from fairdraw.errors import UsageError
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.job import Job

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.convert.dimacs import plain_clauses
 from fairdraw.encoding.gates import Gates
+from fairdraw.encoding.plain_clauses import plain_clauses
 from fairdraw.errors import UsageError
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.interpreter import cached_property

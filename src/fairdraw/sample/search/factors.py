@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.convert.dimacs import ended_rows
 from fairdraw.encoding.flattening import conjuncts
 from fairdraw.encoding.lowering import Lowering
+from fairdraw.encoding.plain_clauses import ended_rows
 from fairdraw.encoding.splitting import variables_to_split
 from fairdraw.model.coding import Coding
 from fairdraw.model.evaluation import evaluate, kind_for
