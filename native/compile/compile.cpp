@@ -1,7 +1,7 @@
 // Spends effort in rising stages, so that an easy model never pays for a hard one.
 #include "compile/compile.hpp"
 
-#include "compile/cubes.hpp"
+#include "compile/case_split.hpp"
 #include "compile/knapsack.hpp"
 #include "compile/lone_domain.hpp"
 #include "compile/relabel.hpp"

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "circuit/circuit.hpp"
-#include "compile/budget.hpp"
+#include "compile/meter.hpp"
 #include "simplify/definitions.hpp"
 #include "util/control.hpp"
 

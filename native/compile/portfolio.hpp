@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "compile/budget.hpp"
+#include "compile/meter.hpp"
 #include "compile/top_down.hpp"
 
 namespace fairdraw::compile {

@@ -1,4 +1,4 @@
-#include "compile/cubes.hpp"
+#include "compile/case_split.hpp"
 
 #include <utility>
 
