@@ -17,7 +17,7 @@ from fairdraw.compile.engines import (
 from fairdraw.compile.indicators import adapted, with_indicators
 from fairdraw.errors import UsageError, check_choice
 from fairdraw.model.coding import Coding
-from fairdraw.model.problem import Chain, Constraint, Given, Problem, Role, given_constraints
+from fairdraw.model.problem import Chain, Constraint, Given, Origin, Problem, given_constraints
 from fairdraw.model.weights import ByValue, multiplied, read_weights
 from fairdraw.objectives.best_solutions import optimise
 from fairdraw.objectives.near_optimum import Gap, near_optimum
@@ -165,7 +165,7 @@ def best_of(source: SolutionSet, objective: ByValue, sign: int) -> tuple[Fractio
     best = source.annotated.compiled._replace(circuit=circuit)
     coding = Coding(source.problem.shown, best.coding.split_names)  # not that of an origin
     rule = with_circuit_constraint(
-        source.problem.constraints, circuit, coding, _AT_BEST, Role.CHOICE
+        source.problem.constraints, circuit, coding, _AT_BEST, Origin.CHOICE
     )
     with source.job.timed("Compiling", "nodes") as stage:
         saved = with_indicators(problem := source.problem.changed(constraints=rule), best, stage)

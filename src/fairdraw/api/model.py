@@ -26,7 +26,7 @@ from fairdraw.model.expressions import (
     fits_64_bits,
     term,
 )
-from fairdraw.model.problem import Columns, Constraint, Objective, Problem, Role
+from fairdraw.model.problem import Columns, Constraint, Objective, Origin, Problem
 from fairdraw.model.ratios import scaled_alike
 from fairdraw.model.reals import Real
 from fairdraw.model.reasons import Reason, stated_reasons
@@ -314,7 +314,7 @@ class Model(Hinted):
         rule = Constraint(
             real.switch_rule(),
             f"{name} has a value just where its condition holds",
-            role=Role.IMPLICIT,
+            origin=Origin.IMPLICIT,
         )
         self._new_constraints.append(rule)
         return real

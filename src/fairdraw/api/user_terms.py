@@ -10,7 +10,7 @@ from fairdraw.errors import UsageError, shorten
 from fairdraw.featuremodels.vocabulary import Vocabulary
 from fairdraw.model.constraints import flattened
 from fairdraw.model.expressions import Variable, condition
-from fairdraw.model.problem import Constraint, Problem, Role
+from fairdraw.model.problem import Constraint, Origin, Problem
 from fairdraw.model.weights import ByValue
 
 
@@ -19,10 +19,10 @@ def read_constraints(problem: Problem, stated: Any) -> list[Constraint]:
     for item in flattened(stated):
         if isinstance(item, str):
             vocabulary = vocabulary or Vocabulary(problem)
-            found += vocabulary.constraints(item, Role.CHOICE)
+            found += vocabulary.constraints(item, Origin.CHOICE)
         else:
             check_ownership([holds := condition(item)], problem.declared.find)
-            found.append(Constraint(holds, "a condition of where()", role=Role.CHOICE))
+            found.append(Constraint(holds, "a condition of where()", origin=Origin.CHOICE))
     return found
 
 

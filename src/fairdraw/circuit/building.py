@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fairdraw import _native
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression, truth
-from fairdraw.model.problem import Constraint, Deferred, Role
+from fairdraw.model.problem import Constraint, LazyConstraints, Origin
 
 # In the order that _native.Circuit takes them.
 ARRAYS = ("domain_sizes", "branch_starts", "literal_starts", "literals", "child_starts", "children")
@@ -120,9 +120,9 @@ def with_circuit_constraint(
     circuit: _native.Circuit,
     coding: Coding,
     text: str,
-    role: Role = Role.STATED,
-) -> Deferred:
+    origin: Origin = Origin.STATED,
+) -> LazyConstraints:
     """Adds that the circuit holds, for checking rows and for compiling a projection of it."""
-    return Deferred(
-        lambda: [Constraint(circuit_condition(circuit, coding), text, role=role)], constraints
+    return LazyConstraints(
+        lambda: [Constraint(circuit_condition(circuit, coding), text, origin=origin)], constraints
     )

@@ -14,7 +14,7 @@ from fairdraw.cli.statuses import DEFINITE_NO
 from fairdraw.files.json_text import json_text
 from fairdraw.files.names import printable
 from fairdraw.files.numbers import brief_text
-from fairdraw.model.problem import Constraint, Problem, Role, given_constraints
+from fairdraw.model.problem import Constraint, Origin, Problem, given_constraints
 from fairdraw.model.reasons import cited, reason_of
 from fairdraw.model.values import Ranges
 from fairdraw.report.facts import MOST_VALUES
@@ -116,4 +116,6 @@ def explain(request: Request, claim: str | None) -> int:
 
 
 def _records(core: list[Constraint], problem: Problem) -> list[dict[str, Any]]:
-    return [reason_of(x, problem)._asdict() | {"is_choice": x.role is Role.CHOICE} for x in core]
+    return [
+        reason_of(x, problem)._asdict() | {"is_choice": x.origin is Origin.CHOICE} for x in core
+    ]

@@ -14,12 +14,12 @@ from fairdraw.cli.help_pages import Program
 from fairdraw.cli.statuses import BAD_INPUT, LIMIT_REACHED, OUR_FAULT, exit_status
 from fairdraw.cli.streams import unfailing_messages
 from fairdraw.errors import FairdrawError, FairdrawWarning, check_choice
-from fairdraw.runtime.deferred import Deferred
+from fairdraw.runtime.deferred import LazyImports
 from fairdraw.runtime.version import __version__
 
 _COMPLETE = "_FAIRDRAW_COMPLETE"  # a shell sets this to ask for completions
 # A run imports only the module of its own command.
-_COMMANDS = Deferred(
+_COMMANDS = LazyImports(
     {
         "audit": "fairdraw.cli.audit",
         "batch": "fairdraw.cli.batch:batch_",

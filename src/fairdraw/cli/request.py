@@ -29,7 +29,7 @@ from fairdraw.featuremodels.vocabulary import Vocabulary
 from fairdraw.files.numbers import exact_text
 from fairdraw.files.opening import Opener
 from fairdraw.files.outputs import check_output, write_whole
-from fairdraw.model.problem import Constraint, Given, Problem, Role, given_constraints
+from fairdraw.model.problem import Constraint, Given, Origin, Problem, given_constraints
 from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share
 from fairdraw.objectives.near_optimum import near_optimum
@@ -160,7 +160,9 @@ class Request:
                 whole, loaded = loaded.problem, tree_problem(loaded.problem, self.job)
                 self.note(f"tree only: {_left_out(whole, loaded.problem)} were left out")
             for text in self.where:
-                loaded = Loaded(Vocabulary(loaded.problem).added(loaded.problem, text, Role.CHOICE))
+                loaded = Loaded(
+                    Vocabulary(loaded.problem).added(loaded.problem, text, Origin.CHOICE)
+                )
         if self.given and (obstacle := loaded.problem.obstacle) is not None:
             raise UsageError(f"{obstacle}; --where can add that, but --given cannot")
         if self.project or self.concrete or self.weights or self.shares:

@@ -22,7 +22,7 @@ from fairdraw.model.constraints import one_of
 from fairdraw.model.expressions import Variable, pick, term
 from fairdraw.model.features import DerivedAttributes, FeatureModel, Node, Rule
 from fairdraw.model.open_strings import LONGEST, OpenString, StringCodes
-from fairdraw.model.problem import Columns, Deferred, Problem
+from fairdraw.model.problem import Columns, LazyConstraints, Problem
 from fairdraw.model.reals import Real
 from fairdraw.runtime.job import Job
 
@@ -46,11 +46,11 @@ class RuleSet:
         self.definitions.define(meaning)
         return meaning
 
-    def constraints(self, meaning: Meaning, rules: list[Rule] | None = None) -> Deferred:
+    def constraints(self, meaning: Meaning, rules: list[Rule] | None = None) -> LazyConstraints:
         found = absence_constraints(meaning.values)
         for rule in self.definitions.rules if rules is None else rules:
             found += meaning.constraints(rule)
-        return Deferred(lambda: found, after=self._structure)
+        return LazyConstraints(lambda: found, after=self._structure)
 
     def variables(self, typed: list[Node]) -> tuple[_Variables, _Codes, UnboundedError | None]:
         """With an error if some string is unbounded. All String features then take any string."""

@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 from fairdraw.errors import shorten
 from fairdraw.model.expressions import Expression, between
 from fairdraw.model.features import Group, Node
-from fairdraw.model.problem import Constraint, Deferred, Role
+from fairdraw.model.problem import Constraint, LazyConstraints, Origin
 from fairdraw.runtime.interpreter import collector_paused
 
 
-def tree_constraints(tree: Sequence[Node]) -> Deferred:
+def tree_constraints(tree: Sequence[Node]) -> LazyConstraints:
     @collector_paused()
     def make() -> list[Constraint]:
         root = tree[0]
         text = f"the root {root.name} is always selected"
-        found = [Constraint(root.selector, text, root.line, root.source, Role.TREE)]
+        found = [Constraint(root.selector, text, root.line, root.source, Origin.TREE)]
         for node in tree:
             for group in node.groups:
                 found += _member_constraints(node, group)
@@ -22,7 +22,7 @@ def tree_constraints(tree: Sequence[Node]) -> Deferred:
                     found.append(amount)
         return found
 
-    return Deferred(make)
+    return LazyConstraints(make)
 
 
 def _member_constraints(parent: Node, group: Group) -> Iterator[Constraint]:
@@ -30,7 +30,7 @@ def _member_constraints(parent: Node, group: Group) -> Iterator[Constraint]:
     for member in group.members:
         if (child := member.selector) is parent.selector:
             continue
-        origin = member.line, member.source, Role.TREE
+        origin = member.line, member.source, Origin.TREE
         text = f"{member.name} needs its parent {parent.name}"
         yield Constraint(Expression("or", (~child, parent.selector)), text, *origin)
         if group.kind == "mandatory":
@@ -52,4 +52,4 @@ def amount_constraint(parent: Node, group: Group) -> Constraint | None:
     else:
         # The upper bound needs no guard: without the parent, no child is selected.
         holds = (absent | between(low, size, children)) & between(0, high, children)
-    return Constraint(holds, text, group.line, parent.source, Role.TREE)
+    return Constraint(holds, text, group.line, parent.source, Origin.TREE)

@@ -13,7 +13,7 @@ from fairdraw.featuremodels.ranges import Ranges, unknown
 from fairdraw.model.expressions import Variable, fits_64_bits, linear, pick, term
 from fairdraw.model.features import Node, Rule
 from fairdraw.model.open_strings import OpenString
-from fairdraw.model.problem import Constraint, Role
+from fairdraw.model.problem import Constraint, Origin
 from fairdraw.model.reals import Real
 from fairdraw.model.values import as_float, decimal_of, value_text
 
@@ -73,7 +73,7 @@ def absence_constraints(values: Mapping[Node, Valued]) -> list[Constraint]:
             holds, text = node.selector ^ is_zero, f"{node.name} has text exactly if it is selected"
         if isinstance(number, OpenString):
             holds &= is_zero | (number.length > 0)
-        found.append(Constraint(holds, text, node.line, node.source, Role.IMPLICIT))
+        found.append(Constraint(holds, text, node.line, node.source, Origin.IMPLICIT))
     return found
 
 

@@ -16,7 +16,7 @@ from fairdraw.featuremodels.uvl.tokens import Line, logical_lines
 from fairdraw.model.expressions import Expression, Variable, is_named_choice, term
 from fairdraw.model.features import Aggregate, Node, Rule, feature_type
 from fairdraw.model.open_strings import OpenString
-from fairdraw.model.problem import Constraint, Problem, Role
+from fairdraw.model.problem import Constraint, Origin, Problem
 
 _INDEX = re.compile(r"\[\d+\]")
 _PLAIN_NAME = re.compile(r"[\w .]*")
@@ -45,10 +45,10 @@ class Vocabulary:
             self._nodes[variable.name] = node = Node(variable.name, type=feature_type(variable))
             node.selector = variable
 
-    def constraints(self, text: str, role: Role = Role.STATED) -> list[Constraint]:
-        return self._constraints(text, self._rules(text), role)
+    def constraints(self, text: str, origin: Origin = Origin.STATED) -> list[Constraint]:
+        return self._constraints(text, self._rules(text), origin)
 
-    def added(self, problem: Problem, text: str, role: Role = Role.STATED) -> Problem:
+    def added(self, problem: Problem, text: str, origin: Origin = Origin.STATED) -> Problem:
         """With the text at the end of the model, also in the form that is written to a file.
 
         A model that lacks a bound is read anew, and then needs a new vocabulary.
@@ -61,7 +61,7 @@ class Vocabulary:
                 return dataclasses.replace(anew, inputs=problem.inputs)
         else:
             written = None
-        longer = problem.requiring(*self._constraints(text, rules, role))
+        longer = problem.requiring(*self._constraints(text, rules, origin))
         return dataclasses.replace(longer, written=written)
 
     def number(self, text: str) -> Expression:
@@ -96,10 +96,10 @@ class Vocabulary:
             rules[0] = rules[0]._replace(text=shorten(" ".join(text.split()), 200))
         return [rule._replace(line=None) for rule in rules]
 
-    def _constraints(self, text: str, rules: list[Rule], role: Role) -> list[Constraint]:
+    def _constraints(self, text: str, rules: list[Rule], origin: Origin) -> list[Constraint]:
         with _blaming(text):
             found = [x for rule in rules for x in self._meaning(rule).constraints(rule)]
-        return [constraint._replace(role=role) for constraint in found]
+        return [constraint._replace(origin=origin) for constraint in found]
 
     def _is_writable(self, rule: Rule) -> bool:
         """Whether the rule would mean the same in the model's own file.

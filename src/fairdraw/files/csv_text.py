@@ -16,15 +16,15 @@ _FLAG = re.compile(r"-+[A-Za-z][A-Za-z0-9_.=,-]*")  # such as -O2, which can cal
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^\s|\s$|^$')
 MOST_TITLES = 10
 
-Record = tuple[int, list[str]]  # a row that is not blank, with its line
+TextRecord = tuple[int, list[str]]  # a row that is not blank, with its line
 Score = Callable[[list[str]], int]  # how much some cells look like the first row of a table
 
 
 class Sheet(NamedTuple):
     """The `records` start at the first of the top rows that scores best."""
 
-    above: list[Record]  # mostly a title
-    records: Iterator[Record]
+    above: list[TextRecord]  # mostly a title
+    records: Iterator[TextRecord]
     empty_rows: list[int]  # the line of the first, once `records` has passed it
 
 
@@ -93,7 +93,7 @@ def _cells(line: str, separator: str) -> list[str]:
 
 def _records(
     runs: Iterator[str], path: str, separator: str, skipped: int, empty_rows: list[int]
-) -> Iterator[Record]:
+) -> Iterator[TextRecord]:
     lines = itertools.chain.from_iterable(map(io.StringIO, runs))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     width, blank_line = None, None

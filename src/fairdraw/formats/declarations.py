@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from fairdraw.errors import ModelError, ReadError, UnsupportedError, shorten
 from fairdraw.model.bounds import Intervals
 from fairdraw.model.expressions import Expression, Variable, fits_64_bits, truth, within
-from fairdraw.model.problem import Constraint, Role
+from fairdraw.model.problem import Constraint, Origin
 from fairdraw.model.values import Value
 
 MOST_VARIABLES = 2_000_000
@@ -63,5 +63,5 @@ class Declarations:
         variable = self.variable(name, range(domain[0][0], domain[-1][1] + 1))
         if len(domain) > 1:
             holds = within(variable, domain)
-            self.constraints.append(Constraint(holds, text, line, role=Role.IMPLICIT))
+            self.constraints.append(Constraint(holds, text, line, origin=Origin.IMPLICIT))
         return variable

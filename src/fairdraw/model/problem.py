@@ -40,7 +40,7 @@ def query_pairs(query: Query) -> Iterable[tuple[str, Value]]:
         raise UsageError(f"expected a dict or (name, value) pairs, not {shown}") from None
 
 
-class Role(enum.IntEnum):
+class Origin(enum.IntEnum):
     """Where a constraint comes from. A .fdc file holds these numbers."""
 
     STATED = 0  # the author of the model wrote it
@@ -54,14 +54,14 @@ class Constraint(NamedTuple):
     text: str  # as the user would know it
     line: int | None = None
     source: str | None = None  # the file, if it is not the model's own
-    role: Role = Role.STATED
+    origin: Origin = Origin.STATED
 
     @property
     def in_tree(self) -> bool:
-        return self.role is Role.TREE
+        return self.origin is Origin.TREE
 
 
-class Deferred(Sequence[Constraint]):
+class LazyConstraints(Sequence[Constraint]):
     """Constraints that are costly to make, and that most uses of a saved circuit never need."""
 
     def __init__(
@@ -77,7 +77,7 @@ class Deferred(Sequence[Constraint]):
     def _constraints(self) -> list[Constraint]:
         runs: list[Sequence[Constraint]] = []
         link: Sequence[Constraint] = self
-        while isinstance(link, Deferred):  # a chain may be longer than the stack is deep
+        while isinstance(link, LazyConstraints):  # a chain may be longer than the stack is deep
             runs.append(link._own)
             link = link._after
         return [constraint for run in (link, *reversed(runs)) for constraint in run]
@@ -242,7 +242,7 @@ def given_constraints(columns: Columns, given: Iterable[Given]) -> list[Constrai
             value = variable.values[index]
             holds = variable == value if variable.kind else Expression("is", (variable,), index)
             text = f"{variable.name} = {value_text(value)}"
-        constraints.append(Constraint(holds, f"the given {text}", role=Role.CHOICE))
+        constraints.append(Constraint(holds, f"the given {text}", origin=Origin.CHOICE))
     return constraints
 
 
@@ -301,11 +301,13 @@ class Problem:
         return self.changed(weights={}, chains=()) if self.is_weighted else self
 
     def requiring(self, *added: Constraint) -> "Problem":
-        return self.changed(constraints=Deferred(lambda: list(added), after=self.constraints))
+        return self.changed(
+            constraints=LazyConstraints(lambda: list(added), after=self.constraints)
+        )
 
     @property
     def choices(self) -> list[Constraint]:
-        return [each for each in self.constraints if each.role is Role.CHOICE]
+        return [each for each in self.constraints if each.origin is Origin.CHOICE]
 
     def clause_constraint(self, index: int) -> Constraint:
         variables, clauses = self.declared.variables, self.clauses
@@ -316,7 +318,9 @@ class Problem:
     def without_choices(self) -> "Problem":
         if not self.choices:
             return self
-        return self.changed(constraints=[x for x in self.constraints if x.role is not Role.CHOICE])
+        return self.changed(
+            constraints=[x for x in self.constraints if x.origin is not Origin.CHOICE]
+        )
 
     def extended(
         self, variables: Iterable[Variable], constraints: Iterable[Constraint]
@@ -356,7 +360,7 @@ class Problem:
             return self
         numbers = np.unique(np.abs(self.clauses.literals)).tolist()
         names, seen = {self.declared.names[number - 1] for number in numbers if number}, set[int]()
-        roots = [each.expression for each in self.constraints if each.role is not Role.IMPLICIT]
+        roots = [each.expression for each in self.constraints if each.origin is not Origin.IMPLICIT]
         for root in roots + ([self.objective.term] if self.objective else []):
             for node in bottom_up(root, seen):
                 seen.add(id(node))

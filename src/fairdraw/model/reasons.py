@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from fairdraw.errors import place
-from fairdraw.model.problem import Constraint, Problem, Role
+from fairdraw.model.problem import Constraint, Origin, Problem
 
 
 class Reason(NamedTuple):
@@ -41,7 +41,7 @@ class Reason(NamedTuple):
 
 
 def reason_of(constraint: Constraint, problem: Problem) -> Reason:
-    path = None if constraint.role is Role.CHOICE else constraint.source or problem.source
+    path = None if constraint.origin is Origin.CHOICE else constraint.source or problem.source
     return Reason(constraint.text, path, constraint.line, constraint.in_tree)
 
 
@@ -53,10 +53,10 @@ def stated_reasons(problem: Problem) -> Iterator[Reason]:
     for index, line in enumerate(problem.clauses.lines.tolist()):
         text = problem.clauses.text(index, problem.declared.names)
         yield Reason(text, problem.source, line or None, False)
-    yield from (reason_of(x, problem) for x in problem.constraints if x.role is Role.STATED)
+    yield from (reason_of(x, problem) for x in problem.constraints if x.origin is Origin.STATED)
 
 
 def cited(core: Iterable[Constraint], problem: Problem) -> str:
     """To follow a sentence: an indented line for each, with choices first and the tree last."""
-    ordered = sorted(core, key=lambda each: (each.role is not Role.CHOICE, each.in_tree))
+    ordered = sorted(core, key=lambda each: (each.origin is not Origin.CHOICE, each.in_tree))
     return "".join(f"\n  {reason_of(each, problem)}" for each in ordered)

@@ -9,7 +9,7 @@ from fairdraw.encoding.lowering import Lowering
 from fairdraw.errors import UsageError
 from fairdraw.files.numbers import exact_text, parse_number
 from fairdraw.model.expressions import truth
-from fairdraw.model.problem import Constraint, Problem, Role
+from fairdraw.model.problem import Constraint, Origin, Problem
 from fairdraw.model.ratios import scaled_alike
 from fairdraw.model.weights import Number, exact_number
 from fairdraw.objectives.lagrangian import priced_bound
@@ -42,7 +42,9 @@ def near_optimum(problem: Problem, gap: Gap, job: Job) -> tuple[Problem, int | F
     (term, sign), best = problem.objective, None
     problem.countable()
     text = "the objective has a value"
-    rule = Constraint(truth(True) if term.defined is None else term.defined, text, role=Role.CHOICE)
+    rule = Constraint(
+        truth(True) if term.defined is None else term.defined, text, origin=Origin.CHOICE
+    )
     problem = problem.changed(objective=None, constraints=(*problem.constraints, rule))
     if margin is None:
         return problem, None
@@ -58,4 +60,4 @@ def near_optimum(problem: Problem, gap: Gap, job: Job) -> tuple[Problem, int | F
         # The bound splits states that would be cached as one, so it has to cut deep to pay.
         if bound is not None and 2 * bound.term.low > bound.scale * (cost.low + limit):
             holds &= bound.term <= bound.scale * limit
-    return problem.requiring(Constraint(holds, text, role=Role.CHOICE)), best
+    return problem.requiring(Constraint(holds, text, origin=Origin.CHOICE)), best

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from fairdraw.encoding.lowering import Lowering
 from fairdraw.errors import ModelError, place
-from fairdraw.model.problem import Constraint, Problem, Query, Role
+from fairdraw.model.problem import Constraint, Origin, Problem, Query
 from fairdraw.model.values import Value
 from fairdraw.runtime.job import Job
 from fairdraw.solving.explanations import WORK_PER_EXPLANATION, explanations
@@ -39,7 +39,7 @@ def described(constraint: Constraint, problem: Problem) -> Row:
         "text": constraint.text,
         "place": place(path, constraint.line) if path and constraint.line else None,
         "in_tree": constraint.in_tree,
-        "is_choice": constraint.role is Role.CHOICE,
+        "is_choice": constraint.origin is Origin.CHOICE,
     }
 
 

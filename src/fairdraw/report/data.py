@@ -12,7 +12,7 @@ from fairdraw.circuit.marginals import marginals
 from fairdraw.compile.dnnf import OverBudget
 from fairdraw.errors import shorten
 from fairdraw.model.features import places
-from fairdraw.model.problem import Problem, Role
+from fairdraw.model.problem import Origin, Problem
 from fairdraw.model.values import Value
 from fairdraw.report.anomalies import Inspection, Suspect
 from fairdraw.report.facts import MOST_VALUES, Facts, Figures, rare_below
@@ -71,7 +71,7 @@ def report_data(facts: Figures) -> dict[str, Any]:
     inspection = Inspection(problem, facts.job, notes)
     findings = inspection.findings(rows, suspects) if facts.total else inspection.void()
     tree_space, has_booleans = facts.tree_space, bool(facts.total and facts.counts)
-    own = [each for each in problem.constraints if each.role is Role.STATED]
+    own = [each for each in problem.constraints if each.origin is Origin.STATED]
     concrete, atomic_sets = None, []
     if isinstance(facts, Facts):
         held = held_names(problem)

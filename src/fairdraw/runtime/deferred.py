@@ -8,7 +8,7 @@ from typing import Any
 from fairdraw.runtime.hints import missing_from_package
 
 
-class Deferred(Mapping[str, Any]):
+class LazyImports(Mapping[str, Any]):
     """Each name has a place such as "fairdraw.cli.batch:batch_", or just its module."""
 
     def __init__(self, places: Mapping[str, str]) -> None:
@@ -27,7 +27,7 @@ class Deferred(Mapping[str, Any]):
 
 def defer_names(package_name: str, places: Mapping[str, str]) -> None:
     """Gives the package these names too. Any other that it lacks is an error with a hint."""
-    names, deferred = vars(sys.modules[package_name]), Deferred(places)
+    names, deferred = vars(sys.modules[package_name]), LazyImports(places)
 
     def look_up(name: str) -> Any:
         if name not in places:

@@ -15,7 +15,7 @@ from fairdraw.compile.engines import (
 )
 from fairdraw.errors import LimitError, MemoryLimitError, ModelError, TimeLimitError, UsageError
 from fairdraw.model.problem import Problem
-from fairdraw.runtime.deferred import Deferred
+from fairdraw.runtime.deferred import LazyImports
 from fairdraw.runtime.job import Budget, Job
 from fairdraw.runtime.turns import Steps, charged, finished, first_to_finish
 from fairdraw.sample.boxes.products import has_wide_products
@@ -40,7 +40,7 @@ _INEXACT = {
     "ijgp": "fairdraw.sample.search.descent:IjgpSampler",
     "mbe": "fairdraw.sample.search.descent:MiniBucketSampler",
 }
-SAMPLERS: Mapping[str, type[Sampler]] = Deferred(_EXACT | _INEXACT)
+SAMPLERS: Mapping[str, type[Sampler]] = LazyImports(_EXACT | _INEXACT)
 METHODS = ("auto", *SAMPLERS)
 EXACT_METHODS = ("auto", *_EXACT)
 

@@ -9,7 +9,7 @@ from fairdraw.encoding.splitting import variables_to_split
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression, Variable
-from fairdraw.model.problem import Columns, Constraint, Problem, Query, Role, query_pairs
+from fairdraw.model.problem import Columns, Constraint, Origin, Problem, Query, query_pairs
 from fairdraw.runtime.interpreter import collector_paused
 from fairdraw.runtime.job import Job
 
@@ -17,7 +17,7 @@ Claim = Query | Expression  # some values, or a condition
 
 NO_LIMIT = 2**63
 WORK_PER_EXPLANATION = 10**8  # about a second, for one that nobody has asked for
-_TIERS = {Role.CHOICE: 0, Role.STATED: 1, Role.IMPLICIT: 1, Role.TREE: 2}
+_TIERS = {Origin.CHOICE: 0, Origin.STATED: 1, Origin.IMPLICIT: 1, Origin.TREE: 2}
 
 
 @collector_paused()
@@ -46,8 +46,8 @@ def explanations(
     lowering = Lowering(Problem(declared, switched, Clauses(literals, clauses.lines)), job, split)
     tiers: list[list[int]] = [[], [], []]
     for at, constraint in enumerate(constraints):
-        tiers[_TIERS[constraint.role]].append(first + at)
-    tiers[_TIERS[Role.STATED]] += clause_switches.tolist()
+        tiers[_TIERS[constraint.origin]].append(first + at)
+    tiers[_TIERS[Origin.STATED]] += clause_switches.tolist()
     assumed = [
         [lowering.literal(x)] if isinstance(x, Expression) else lowering.literals(query_pairs(x))
         for x in claims

@@ -7,7 +7,7 @@ from fairdraw.encoding.lowering import Lowering
 from fairdraw.encoding.splitting import variables_to_split
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.expressions import Expression, variables_of
-from fairdraw.model.problem import Constraint, Problem, Role
+from fairdraw.model.problem import Constraint, Origin, Problem
 from fairdraw.runtime.interpreter import collector_paused
 from fairdraw.runtime.job import Job
 from fairdraw.solving.explanations import NO_LIMIT, explanations
@@ -32,8 +32,8 @@ def redundant(problem: Problem, job: Job, work_limit: int = NO_LIMIT) -> Redunda
     """Of two constraints that imply each other, the later one is the redundant one."""
     problem = problem.without_choices()
     usable = _usable(problem)
-    fixed = [each for each in usable if each.role is not Role.STATED]
-    stated = _as_written([each for each in usable if each.role is Role.STATED], problem)
+    fixed = [each for each in usable if each.origin is not Origin.STATED]
+    stated = _as_written([each for each in usable if each.origin is Origin.STATED], problem)
     if not stated and not problem.clauses:
         return Redundant([], problem, 0)
     background = problem.changed(constraints=fixed, clauses=Clauses())

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from fairdraw.errors import ReadError
-from fairdraw.files.csv_text import Record, Score
+from fairdraw.files.csv_text import Score, TextRecord
 from fairdraw.files.numbers import parse_number
 from fairdraw.tables.marks import is_mark
 
@@ -19,8 +19,8 @@ class Span(NamedTuple):
 
 
 def unmerged(
-    records: Iterator[Record], spans: Sequence[Span], score: Score, path: str
-) -> Iterator[Record]:
+    records: Iterator[TextRecord], spans: Sequence[Span], score: Score, path: str
+) -> Iterator[TextRecord]:
     """Each value goes down all of its rows, and a mark also goes across. The header comes first.
 
     `score` counts the names of variables among some cells.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fairdraw.errors import ReadError, shorten
 from fairdraw.files.content import Content
-from fairdraw.files.csv_text import Record, Score, Sheet, csv_sheet
+from fairdraw.files.csv_text import Score, Sheet, TextRecord, csv_sheet
 from fairdraw.files.numbers import parse_number
 from fairdraw.files.paths import suffix_of
 from fairdraw.runtime.job import Job
@@ -38,7 +38,7 @@ def _sheets(content: Content, score: Score) -> dict[str, Sheet]:
     return {"": csv_sheet(content, score)}
 
 
-def only_table(content: Content, score: Score, is_entry: Score) -> list[Record]:
+def only_table(content: Content, score: Score, is_entry: Score) -> list[TextRecord]:
     """The records of a file that holds one table. Sheets in which no row `is_entry` are notes."""
     sheets = {title: list(sheet.records) for title, sheet in _sheets(content, score).items()}
     tables = [x for x, records in sheets.items() if any(is_entry(cells) for _, cells in records)]
@@ -49,9 +49,9 @@ def only_table(content: Content, score: Score, is_entry: Score) -> list[Record]:
 
 
 class Layout(NamedTuple):
-    above: list[Record]
-    top: list[Record]  # the first few of the table's own
-    rest: Iterator[Record]
+    above: list[TextRecord]
+    top: list[TextRecord]  # the first few of the table's own
+    rest: Iterator[TextRecord]
     name_column: int | None  # where the variables are named, if each has a row
     empty_rows: list[int]
     job: Job
@@ -147,7 +147,7 @@ def _layout(sheet: Sheet, names: Headings, job: Job) -> Layout:
     return Layout(above, top, records, at if is_turned else None, empty_rows, job)
 
 
-def _names_members(top: list[Record], at: int, names: Headings) -> bool:
+def _names_members(top: list[TextRecord], at: int, names: Headings) -> bool:
     """Whether the names in this column are the members of the feature that heads it."""
     header = top[0][1]
     heading, *below = (names.find(cells[at]) if at < len(cells) else None for _, cells in top)
@@ -180,7 +180,7 @@ def sheet_blocks(layout: Layout, names: Headings) -> Iterator[Rows]:
     return _turned_blocks(kept, at, names)
 
 
-def _turned_blocks(records: list[Record], at: int, names: Headings) -> Iterator[Rows]:
+def _turned_blocks(records: list[TextRecord], at: int, names: Headings) -> Iterator[Rows]:
     """The variables are named in the column `at`."""
     width, line = max((len(cells), line) for line, cells in records)
     if width * len(records) > 100 * sum(len(cells) for _, cells in records):

@@ -6,7 +6,7 @@ from typing import Any
 
 from fairdraw.errors import ReadError, UsageError, shorten
 from fairdraw.files.content import Content
-from fairdraw.files.csv_text import Record
+from fairdraw.files.csv_text import TextRecord
 from fairdraw.files.json_objects import is_json, json_members
 from fairdraw.files.values import typed_number, values_of_text
 from fairdraw.model.problem import Columns
@@ -138,7 +138,7 @@ def _from_sheet(content: Content, names: Headings, kind: str) -> list[Line]:
 
 
 def _titled_places(
-    header: Record, records: list[Record], names: Headings, kind: str
+    header: TextRecord, records: list[TextRecord], names: Headings, kind: str
 ) -> tuple[list[int], str]:
     """The columns of the name, of any value and of the number; and % if its title has that."""
     line, titles = header[0], [cell.strip().lower() for cell in header[1]]
@@ -162,7 +162,7 @@ def _titled_places(
     return [*places, number], "%" * is_percent
 
 
-def _holds_values(records: list[Record], name_at: int, at: int, names: Headings) -> bool:
+def _holds_values(records: list[TextRecord], name_at: int, at: int, names: Headings) -> bool:
     """Whether a column is not empty, and each row has there a value of the variable it names."""
     rows = [cells for _, cells in records if len(cells) > max(name_at, at) and cells[at].strip()]
     pairs = ((names.find(cells[name_at]), cells[at]) for cells in rows)

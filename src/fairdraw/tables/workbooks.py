@@ -11,7 +11,7 @@ from typing import IO, Any
 
 from fairdraw.errors import FairdrawError, ReadError, UsageError, shorten
 from fairdraw.files.content import Content
-from fairdraw.files.csv_text import MOST_TITLES, Record, Score, Sheet
+from fairdraw.files.csv_text import MOST_TITLES, Score, Sheet, TextRecord
 from fairdraw.files.opening import MOST_UNPACKED
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.job import Job
@@ -62,7 +62,7 @@ def write_workbook(
 def workbook_sheets(content: Content, score: Score) -> dict[str, Sheet]:
     """By title, each sheet that is not empty. A hidden one is read like any other."""
 
-    def sheet_of(title: str, records: list[Record], spans: list[Span]) -> Sheet:
+    def sheet_of(title: str, records: list[TextRecord], spans: list[Span]) -> Sheet:
         filled = ([*filter(None, map(str.strip, x))] for _, x in records[: MOST_TITLES + 1])
         points = [(score(cells), len(cells) > 1, -at) for at, cells in enumerate(filled)]
         start = -max(each if each[0] else (0, False, 0) for each in points)[2]
@@ -79,7 +79,7 @@ def workbook_sheets(content: Content, score: Score) -> dict[str, Sheet]:
     return {title: sheet_of(title, *each) for title, each in found.items() if each[0]}
 
 
-def _read(data: bytes, path: str, job: Job) -> dict[str, tuple[list[Record], list[Span]]]:
+def _read(data: bytes, path: str, job: Job) -> dict[str, tuple[list[TextRecord], list[Span]]]:
     """The rows of each sheet that are not blank, as text, and its merged cells."""
     openpyxl = optional_module("openpyxl")
     try:
@@ -104,7 +104,7 @@ def _read(data: bytes, path: str, job: Job) -> dict[str, tuple[list[Record], lis
         ) from None
 
 
-def _records(sheet: Any, saved: Any, path: str, job: Job) -> list[Record]:
+def _records(sheet: Any, saved: Any, path: str, job: Job) -> list[TextRecord]:
     """A formula counts by the result that was saved with it."""
     rows = dict(_rows(sheet, path, job, values_only=True))
     if any(_is_formula(value) for row in rows.values() for value in row):

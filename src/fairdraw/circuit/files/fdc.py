@@ -35,7 +35,7 @@ from fairdraw.errors import ReadError, UnsupportedError
 from fairdraw.files.paths import suffix_of
 from fairdraw.model.clauses import Clause, Clauses
 from fairdraw.model.coding import Coding
-from fairdraw.model.problem import Chain, Columns, Constraint, Deferred, Problem, Weights
+from fairdraw.model.problem import Chain, Columns, Constraint, LazyConstraints, Problem, Weights
 from fairdraw.model.values import NEVER_LISTED, range_within
 
 MAGIC = b"\x89FDC\r\n\x1a\n"  # as in PNG, a transfer that changes line ends spoils it
@@ -156,7 +156,7 @@ def _decode(body: memoryview, path: str) -> Loaded:
     _require(projection is None or projection == sorted({*map(abs, projection)}), "projection")
     problem = Problem(
         declared,
-        Deferred(constraints),
+        LazyConstraints(constraints),
         clauses,
         None if projection is None else tuple(range(len(declared))[at] for at in projection),
         _decode_weights(description["weights"], declared),

@@ -10,7 +10,7 @@ from typing import Any
 from fairdraw.files.numbers import parse_number
 from fairdraw.model.bounds import merged
 from fairdraw.model.expressions import Expression, Term, Variable, is_condition
-from fairdraw.model.problem import Columns, Constraint, Role
+from fairdraw.model.problem import Columns, Constraint, Origin
 from fairdraw.model.traversal import bottom_up
 from fairdraw.model.tuples import Tuples
 
@@ -21,14 +21,14 @@ _OLD_CHOICES = "the given ", "the objective "  # before version 7, only the text
 def encode_constraints(constraints: Iterable[Constraint], declared: Columns) -> dict[str, Any]:
     numbers = {id(variable): position for position, variable in enumerate(declared.variables)}
     nodes, roots = [], []
-    for expression, text, line, source, role in constraints:
+    for expression, text, line, source, origin in constraints:
         for node in bottom_up(expression, numbers):
             numbers[id(node)] = len(numbers)
             nodes.append(
                 [node.operator, [numbers[id(each)] for each in node.operands], _data(node)]
             )
-        origin = [source, int(role)] if source or role else []
-        roots.append([numbers[id(expression)], text, line, *origin])
+        last = [source, int(origin)] if source or origin else []
+        roots.append([numbers[id(expression)], text, line, *last])
     return {"nodes": nodes, "roots": roots}
 
 
@@ -50,14 +50,14 @@ def decode_constraints(encoded: dict[str, Any], declared: Columns) -> list[Const
 
 
 def _constraint(
-    root: Expression, text: Any, line: Any, source: Any = None, role: Any = 0
+    root: Expression, text: Any, line: Any, source: Any = None, origin: Any = 0
 ) -> Constraint:
     if not is_condition(root):
         raise ValueError("a constraint is not a condition")
     line = line and operator.index(line)
-    if not role and line is None and str(text).startswith(_OLD_CHOICES):
-        role = Role.CHOICE
-    return Constraint(root, str(text), line, source and str(source), Role(role))
+    if not origin and line is None and str(text).startswith(_OLD_CHOICES):
+        origin = Origin.CHOICE
+    return Constraint(root, str(text), line, source and str(source), Origin(origin))
 
 
 def _node(name: str, operands: tuple[Expression, ...], data: Any) -> Expression | None:

@@ -14,7 +14,7 @@ from fairdraw.model.problem import Columns, Problem
 
 _RECORD = re.compile(r"\s*([A-Za-z]*)((?:(?:^|\s+)-?\d{1,10})+)\s*", re.A)
 
-Record = tuple[int, str, list[int]]  # line, letter, numbers
+NnfLine = tuple[int, str, list[int]]  # line, letter, numbers
 
 
 def read_nnf(text: str, path: str, variables: int | None) -> Loaded:
@@ -55,7 +55,7 @@ def read_nnf(text: str, path: str, variables: int | None) -> Loaded:
     return Loaded(Problem(columns, constraints, source=path), Compiled(circuit, coding))
 
 
-def _c2d_gate(record: Record, number: int, path: str) -> Gate:
+def _c2d_gate(record: NnfLine, number: int, path: str) -> Gate:
     match record:
         case line, "L", [literal]:
             return Gate(True, [literal], [], number, line)
@@ -68,7 +68,7 @@ def _c2d_gate(record: Record, number: int, path: str) -> Gate:
     raise ReadError(path, record[0], cause)
 
 
-def _d4_gates(records: list[Record], path: str) -> list[Gate]:
+def _d4_gates(records: list[NnfLine], path: str) -> list[Gate]:
     nodes: dict[int, tuple[str, int]] = {}  # letter, line
     arcs: dict[int, list[tuple[int, list[int], int]]] = {}  # by parent: child, literals, line
     for record in records:

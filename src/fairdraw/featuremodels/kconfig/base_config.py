@@ -10,7 +10,7 @@ from fairdraw.featuremodels.kconfig.environment import Environment
 from fairdraw.featuremodels.kconfig.logic import TRUE
 from fairdraw.featuremodels.kconfig.numbers import is_valid
 from fairdraw.featuremodels.kconfig.syntax import Tree
-from fairdraw.featuremodels.kconfig.tristates import Switches
+from fairdraw.featuremodels.kconfig.tristates import Tristates
 from fairdraw.tables.dot_config import read_assignments, unquoted, warn_of_unknown
 
 
@@ -44,7 +44,7 @@ def base_values(
     return values
 
 
-def completed(settled: Switches, given: dict[str, str]) -> dict[str, str]:
+def completed(settled: Tristates, given: dict[str, str]) -> dict[str, str]:
     """The values in the file that `olddefconfig` would write, from a tree where nothing varies.
 
     What was `given` for a hidden symbol is kept too, in case it comes into view. But a tool that

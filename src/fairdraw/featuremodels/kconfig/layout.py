@@ -2,7 +2,7 @@
 
 from fairdraw.featuremodels.kconfig.logic import FALSE, TRUE
 from fairdraw.featuremodels.kconfig.syntax import Entry, Symbol, names_in
-from fairdraw.featuremodels.kconfig.tristates import Switches
+from fairdraw.featuremodels.kconfig.tristates import Tristates
 from fairdraw.files.names import printable
 from fairdraw.model.expressions import Expression
 from fairdraw.model.menus import Item, Menus
@@ -10,38 +10,38 @@ from fairdraw.model.problem import Constraint
 from fairdraw.tables.dot_config import assignment
 
 
-def menus_of(switches: Switches) -> Menus:
-    layout = _Layout(switches)
-    symbols = switches.state.tree.symbols
+def menus_of(tristates: Tristates) -> Menus:
+    layout = _MenuBuilder(tristates)
+    symbols = tristates.state.tree.symbols
     others = [
-        x for x, each in symbols.items() if x not in switches.variables and not each.is_choice
+        x for x, each in symbols.items() if x not in tristates.variables and not each.is_choice
     ]
     return Menus(
-        switches.state.dialect.prefix,
+        tristates.state.dialect.prefix,
         layout.items,
         layout.lines,
         frozenset(others),
-        frozenset(_deciding(switches)),
-        frozenset(filter(switches.is_asked, switches.variables)),
-        frozenset(switches.constants),
+        frozenset(_deciding(tristates)),
+        frozenset(filter(tristates.is_asked, tristates.variables)),
+        frozenset(tristates.constants),
     )
 
 
-def _deciding(switches: Switches) -> set[str]:
+def _deciding(tristates: Tristates) -> set[str]:
     """The numbers and strings with a prompt whose values reach a condition."""
-    symbols, found = switches.state.tree.symbols, set(switches.state.compared)
+    symbols, found = tristates.state.tree.symbols, set(tristates.state.compared)
     pending = list(found)
     while pending:
         lines = (x for each in symbols[pending.pop()].entries for x in each.defaults + each.ranges)
         copied = {name for line in lines for each in line.operands for name in names_in(each)}
-        pending += (added := copied.intersection(switches.state.tables) - found)
+        pending += (added := copied.intersection(tristates.state.tables) - found)
         found |= added
     return {x for x in found if symbols[x].has_prompt}
 
 
-class _Layout:
-    def __init__(self, switches: Switches) -> None:
-        self._switches, self._state = switches, switches.state
+class _MenuBuilder:
+    def __init__(self, tristates: Tristates) -> None:
+        self._tristates, self._state = tristates, tristates.state
         self.items: list[Item] = []
         self.lines: list[Constraint] = []
         root = self._state.tree.root
@@ -79,7 +79,7 @@ class _Layout:
     def _is_listed(self, symbol: Symbol, entry: Entry) -> bool:
         """A variable is listed once: at its first prompt, or else at its first definition."""
         home = next((x for x in symbol.entries if x.prompt is not None), symbol.entries[0])
-        return entry is home and symbol.name in self._switches.variables
+        return entry is home and symbol.name in self._tristates.variables
 
     def _write(self, symbol: Symbol) -> None:
         if symbol.is_transitional or symbol.is_from_environment:

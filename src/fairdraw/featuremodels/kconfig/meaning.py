@@ -8,22 +8,22 @@ from fairdraw.featuremodels.kconfig.choices import enter_choice
 from fairdraw.featuremodels.kconfig.dialects import Dialect
 from fairdraw.featuremodels.kconfig.state import State
 from fairdraw.featuremodels.kconfig.syntax import MODULES, Property, Symbol, Tree, names_in
-from fairdraw.featuremodels.kconfig.tristates import Holding, Switches
+from fairdraw.featuremodels.kconfig.tristates import Base, Tristates
 from fairdraw.featuremodels.kconfig.values import enter_value
 
 
 def meaning_of(
-    tree: Tree, order: list[Symbol], dialect: Dialect, holding: Holding | None, allows_unmet: bool
-) -> Switches:
-    switches = Switches(State(tree, dialect), holding, allows_unmet)
+    tree: Tree, order: list[Symbol], dialect: Dialect, base: Base | None, allows_unmet: bool
+) -> Tristates:
+    tristates = Tristates(State(tree, dialect), base, allows_unmet)
     for symbol in order:
         if symbol.is_choice:
-            enter_choice(switches, symbol)
+            enter_choice(tristates, symbol)
         elif symbol.is_switch:
-            switches.enter(symbol)
+            tristates.enter(symbol)
         else:
-            enter_value(switches.state, symbol, switches.user_value(symbol))
-    return switches
+            enter_value(tristates.state, symbol, tristates.user_value(symbol))
+    return tristates
 
 
 def dependency_order(tree: Tree) -> list[Symbol]:

@@ -10,7 +10,7 @@ from fairdraw.featuremodels.kconfig.logic import FALSE
 from fairdraw.featuremodels.kconfig.meaning import dependency_order, meaning_of
 from fairdraw.featuremodels.kconfig.options import KconfigOptions
 from fairdraw.featuremodels.kconfig.parser import parse
-from fairdraw.featuremodels.kconfig.tristates import Holding
+from fairdraw.featuremodels.kconfig.tristates import Base
 from fairdraw.files.opening import Opener
 from fairdraw.model.inputs import PRIVATE
 from fairdraw.model.problem import Columns, Problem
@@ -33,23 +33,23 @@ def _read(text: str, path: str, options: KconfigOptions, opener: Opener) -> Prob
     if not tree.symbols:
         raise ReadError(path, None, "the tree defines no symbol")
     environment.warn_of_missing()
-    order, holding = dependency_order(tree), None
+    order, base = dependency_order(tree), None
     if options.base is not None or options.vary:
         varied = varied_names(options.vary, folder, tree, dialect.prefix)
         given = (
             {} if options.base is None else base_values(options.base, environment, tree, dialect)
         )
-        settled = meaning_of(tree, order, dialect, Holding(given, frozenset()), True)
-        holding = Holding(completed(settled, given), varied)
+        settled = meaning_of(tree, order, dialect, Base(given, frozenset()), True)
+        base = Base(completed(settled, given), varied)
         if not varied:
             warn(path, None, "nothing varies from the base; say what should with --vary")
-    switches = meaning_of(tree, order, dialect, holding, options.allow_unmet)
-    for broken in [x for x in switches.constraints if x.expression is FALSE][:1]:
+    tristates = meaning_of(tree, order, dialect, base, options.allow_unmet)
+    for broken in [x for x in tristates.constraints if x.expression is FALSE][:1]:
         cause = f"no configuration can meet that {broken.text}; --allow-unmet lets that pass"
         warn(broken.source or path, broken.line, cause)
-    variables = Columns(switches.variables[x] for x in tree.symbols if x in switches.variables)
-    menus = menus_of(switches)
+    variables = Columns(tristates.variables[x] for x in tree.symbols if x in tristates.variables)
+    menus = menus_of(tristates)
     strings = "\n".join(string_in(line.text) for line in menus.lines)
     if any(x in strings or escaped(x) in strings for x in environment.possible_secrets):
         opener.add(PRIVATE)
-    return Problem(variables, switches.constraints, source=path, menus=menus)
+    return Problem(variables, tristates.constraints, source=path, menus=menus)

@@ -22,7 +22,7 @@ from fairdraw.model.problem import Constraint
 TRISTATE = ("n", "m", "y")
 
 
-class Holding(NamedTuple):
+class Base(NamedTuple):
     """The prompts that are not `varied` have the user's `values`, or else their defaults."""
 
     values: Mapping[str, str]
@@ -39,17 +39,17 @@ class _Forces(NamedTuple):
     no_m: Expression  # where an imply of the older kind turns m into y
 
 
-class Switches:
-    """With a `holding`, a symbol that can have only one value is a constant to those after it."""
+class Tristates:
+    """With a `base`, a symbol that can have only one value is a constant to those after it."""
 
-    def __init__(self, state: State, holding: Holding | None, allows_unmet: bool) -> None:
-        self.state, self.holding, self._allows_unmet = state, holding, allows_unmet
+    def __init__(self, state: State, base: Base | None, allows_unmet: bool) -> None:
+        self.state, self.base, self._allows_unmet = state, base, allows_unmet
         self.variables: dict[str, Variable] = {}
         self.constraints: list[Constraint] = []
         self.constants: dict[str, str] = {}
 
     def is_varied(self, symbol: Symbol) -> bool:
-        return self.holding is None or symbol.name in self.holding.varied
+        return self.base is None or symbol.name in self.base.varied
 
     def is_asked(self, name: str) -> bool:
         symbol = self.state.tree.symbols[name]
@@ -57,7 +57,7 @@ class Switches:
         return symbol.has_prompt and any(map(self.is_varied, together))
 
     def user_value(self, symbol: Symbol) -> str | None:
-        return self.holding.values.get(symbol.name) if self.holding else None
+        return self.base.values.get(symbol.name) if self.base else None
 
     def user_level(self, symbol: Symbol) -> Level | None:
         level = LEVELS.get(self.user_value(symbol) or "")
@@ -84,7 +84,7 @@ class Switches:
 
     def settle(self, symbol: Symbol, lower: Level, upper: Level) -> bool:
         """Whether its bounds leave it one value whatever varies. If so, that is entered."""
-        if self.holding is None or symbol.name in self.variables:
+        if self.base is None or symbol.name in self.variables:
             return False
         for text, level in LEVELS.items():
             if all(a is b is c for a, b, c in zip(level, lower, upper, strict=True)):

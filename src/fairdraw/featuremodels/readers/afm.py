@@ -33,7 +33,7 @@ from fairdraw.model.features import (
     Rule,
     preorder,
 )
-from fairdraw.model.problem import Constraint, Problem, Role
+from fairdraw.model.problem import Constraint, Origin, Problem
 
 _SECTIONS = ("%relationships", "%attributes", "%constraints")
 _TOKEN = re.compile(
@@ -339,5 +339,7 @@ def _variable(
             variable = made.variable(name, tuple(dict.fromkeys([*listed, null])))
             is_in_domain = one_of(variable, listed)
         holds = owner.selector.implies(is_in_domain) & (owner.selector | equal(variable, null))
-    made.constraints.append(Constraint(holds, f"the domain of {name}", line, role=Role.IMPLICIT))
+    made.constraints.append(
+        Constraint(holds, f"the domain of {name}", line, origin=Origin.IMPLICIT)
+    )
     return valued(variable, codes) if True in kinds else Valued(term(variable))

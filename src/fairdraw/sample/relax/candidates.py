@@ -12,35 +12,35 @@ from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.sample.rejection import Part
 from fairdraw.sample.relax.batch_checker import BatchChecker, Words
-from fairdraw.sample.relax.conjuncts import Pieces
+from fairdraw.sample.relax.conjuncts import Conjuncts
 from fairdraw.sample.relax.simplifying import simplify
 
 
 class Droppable:
-    """The pieces without a hidden variable. Only those can be checked on a projected sample.
+    """The conjuncts without a hidden variable. Only those can be checked on a projected sample.
 
     `simplified` replaces their clauses by fewer, which say the same once `definitions` are applied.
     """
 
     def __init__(self, problem: Problem, job: Job, *, simplified: bool = False) -> None:
-        self.pieces = pieces = Pieces(problem, job)
+        self.conjuncts = conjuncts = Conjuncts(problem, job)
         positions, shown = problem.declared.positions, problem.shown.positions
         hidden = {at + 1 for name, at in positions.items() if name not in shown}
         other_scopes = [
             tuple(positions[v.name] + 1 for v in variables_of(other.expression))
-            for other in pieces.others
+            for other in conjuncts.others
         ]
         self.definitions = Definitions.of()
         if simplified:
-            pieces.clauses, self.definitions = simplify(
-                problem, pieces.clauses, hidden, other_scopes, job
+            conjuncts.clauses, self.definitions = simplify(
+                problem, conjuncts.clauses, hidden, other_scopes, job
             )
-        # The variables of each piece, by number: first the clauses', and then the others'.
-        self.scopes = [tuple(map(abs, clause)) for clause in pieces.clauses] + other_scopes
+        # The variables of each conjunct, by number: first the clauses', and then the others'.
+        self.scopes = [tuple(map(abs, clause)) for clause in conjuncts.clauses] + other_scopes
         self.indices = [at for at, scope in enumerate(self.scopes) if hidden.isdisjoint(scope)]
-        first = len(pieces.clauses)
-        self.clauses = [pieces.clauses[at] for at in self.indices if at < first]
-        conditions = [pieces.others[at - first].expression for at in self.indices if at >= first]
+        first = len(conjuncts.clauses)
+        self.clauses = [conjuncts.clauses[at] for at in self.indices if at < first]
+        conditions = [conjuncts.others[at - first].expression for at in self.indices if at >= first]
         self.checker = BatchChecker(problem, self.clauses, conditions)
 
 
@@ -53,8 +53,8 @@ class RelaxedPart(Part):
         self.relaxation, self.droppable = relaxation, droppable or Droppable(problem, job)
         self.source = Annotated(problem, relaxation.superset, job).weighted
         self.ceiling = self.source.weight / 2 ** len(relaxation.rules.heads)
-        # Another release may number the pieces in a file differently, so there all are checked.
-        others = [droppable.pieces.others[at] for at in relaxation.others] if droppable else []
+        # Another release may number the conjuncts in a file differently, so there all are checked.
+        others = [droppable.conjuncts.others[at] for at in relaxation.others] if droppable else []
         self._granted = {id(other.expression) for other in others}
         self._kernel = self.droppable.checker.kernel(relaxation.rules)
 
@@ -67,7 +67,7 @@ class RelaxedPart(Part):
         return self.source.heaviest * (1 << len(self.relaxation.rules.heads)) / self.source.total
 
     def breaks(self, seed: int, first_row: int, rows: int) -> tuple[int, np.ndarray]:
-        """How many candidates pass, and how many break each droppable piece."""
+        """How many candidates pass, and how many break each droppable conjunct."""
         drawn, checker = self.source.draw(rows, seed, first_row), self.droppable.checker
         valid, breaks = checker.check(self._kernel, drawn, self._granted, counting=True)
         return int(np.bitwise_count(valid).sum()), breaks

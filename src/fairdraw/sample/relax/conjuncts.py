@@ -1,4 +1,4 @@
-"""A problem's constraints in the smallest pieces that can be kept or dropped one by one."""
+"""A problem's constraints, cut into the smallest parts that can be kept or dropped one by one."""
 
 import itertools
 import math
@@ -12,11 +12,11 @@ from fairdraw.model.problem import Constraint, Problem
 from fairdraw.runtime.interpreter import collector_paused
 from fairdraw.runtime.job import Job
 
-_MOST_CLAUSES = 256  # of one piece of logic, beyond which it stays an expression
+_MOST_CLAUSES = 256  # of one conjunct of logic, beyond which it stays an expression
 _DEEPEST = 50
 
 
-class Pieces:
+class Conjuncts:
     """`clauses` and `others` together say what the problem does. Units are propagated.
 
     Later constraints never change the place of earlier ones in `others`.

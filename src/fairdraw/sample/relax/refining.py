@@ -1,4 +1,4 @@
-"""Grows a relaxation, by keeping the pieces that its own samples break most often."""
+"""Grows a relaxation, by keeping the conjuncts that its own samples break most often."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -24,9 +24,9 @@ _SEEN = 8  # draws of a pilot that must pass, for its share to mean something
 _LONGEST_PILOT = 2**20
 # The work of so many requests, divided by the acceptance, is what another round has to beat.
 _REQUESTS, _WORK_OF_A_REQUEST = 10, 400_000
-# A round keeps the pieces that fail nearly as often as the worst, and more while rounds are cheap.
+# A round keeps the conjuncts that fail nearly as often as the worst, and more while rounds are cheap.
 _NEAR_WORST, _WHILE_CHEAP, _CHEAP_ROUND = 0.6, 0.15, 10_000_000
-# A variable in this many kept pieces is decided early anyway, so more of them cost little.
+# A variable in this many kept conjuncts is decided early anyway, so more of them cost little.
 _HUB_DEGREE = 10
 
 
@@ -40,18 +40,18 @@ class Refiner:
         self._usable: RelaxedPart | None = None  # the latest of which enough do
         self._rejecting = Budget.work  # the work that its rejections cost
         self._droppable = droppable = Droppable(problem, job, simplified=True)
-        pieces, scopes = droppable.pieces, droppable.scopes
+        conjuncts, scopes = droppable.conjuncts, droppable.scopes
         self._sizes = np.array(list(map(len, scopes)), np.intp)
         self._members = np.array([number for scope in scopes for number in scope], np.intp)
         self._indices = np.array(droppable.indices, np.intp)
-        earlier = set(pieces.simplified(start.clauses) if start else ())
+        earlier = set(conjuncts.simplified(start.clauses) if start else ())
         others = set(start.others if start else ())
         self._kept = np.ones(len(scopes), bool)
         self._kept[self._indices] = False
         self._kept |= self._sizes <= 1
         self._kept |= np.array(
-            [clause in earlier for clause in pieces.clauses]
-            + [at in others or other.in_tree for at, other in enumerate(pieces.others)],
+            [clause in earlier for clause in conjuncts.clauses]
+            + [at in others or other.in_tree for at, other in enumerate(conjuncts.others)],
             bool,
         )
         self._call_work = self._evaluating = self._row_work = 0  # of the latest
@@ -98,7 +98,7 @@ class Refiner:
         attempt, work, piloted = Attempt(problem, is_whole=True), 0, _CHEAP_ROUND
         while True:
             work += (step := max(_CHEAP_ROUND // 2, work // 4))
-            with self._job.stage() as job:  # the bar counts pieces, not nodes
+            with self._job.stage() as job:  # the bar counts conjuncts, not nodes
                 if (
                     superset := attempt.within(min(work, self._rejecting) // attempt.pace, job)
                 ) is not None:
@@ -137,7 +137,7 @@ class Refiner:
     def _longer_pilot(self, work: int) -> Iterator[int]:
         """Of about so much work, on the latest relaxation.
 
-        Draws break the dropped pieces in bunches, so some pass long before most do.
+        Draws break the dropped conjuncts in bunches, so some pass long before most do.
         """
         if (part := self._latest) is None:
             return
@@ -155,19 +155,19 @@ class Refiner:
 
     @collector_paused()
     def _relaxed(self, degrees: NDArray[Any]) -> tuple[Problem, Callable[[Any], Relaxation]]:
-        """The kept pieces as a problem, and what makes a relaxation of its circuit."""
-        pieces, kept = self._droppable.pieces, np.flatnonzero(self._kept).tolist()
-        first, is_used = len(pieces.clauses), degrees.tolist()
-        clauses = [pieces.clauses[at] for at in kept if at < first]
+        """The kept conjuncts as a problem, and what makes a relaxation of its circuit."""
+        conjuncts, kept = self._droppable.conjuncts, np.flatnonzero(self._kept).tolist()
+        first, is_used = len(conjuncts.clauses), degrees.tolist()
+        clauses = [conjuncts.clauses[at] for at in kept if at < first]
         others = [at - first for at in kept if at >= first]
         gates = [rule for rule in self._rules if not is_used[abs(rule[0])]]
         rules = Definitions.of(gates) + self._droppable.definitions
-        constraints = [pieces.others[at] for at in others]
+        constraints = [conjuncts.others[at] for at in others]
         problem = self._problem.changed(clauses=Clauses.of(clauses), constraints=constraints)
         return problem, lambda superset: Relaxation(superset, clauses, others, rules)
 
     def _keep_worst(self, breaks: NDArray[Any], degrees: NDArray[Any], share: float) -> None:
-        """Pieces that share a variable often fail for one cause, so only the first is kept."""
+        """Conjuncts that share a variable often fail for one cause, so only the first is kept."""
         gains = breaks / np.sqrt(np.maximum(self._sizes[self._indices] - 1, 1))
         worst = np.flatnonzero(gains >= share * gains.max())
         hubs = set(np.flatnonzero(degrees >= _HUB_DEGREE).tolist())
