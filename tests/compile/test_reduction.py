@@ -111,8 +111,8 @@ def test_other_formats_and_engines_get_every_variable(reducing, write, tmp_path)
 
 
 def test_what_cannot_be_restored_is_marked_as_an_estimate(reducing, write, cli, monkeypatch):
-    monkeypatch.setattr("fairdraw.api.solution_set._RESTORING_BUDGET", 0)
-    monkeypatch.setattr("fairdraw.api.solution_set.SolutionSet.has_whole_circuit", False)
+    monkeypatch.setattr("fairdraw.plan.planner._RESTORING_BUDGET", 0)
+    monkeypatch.setattr("fairdraw.plan.planner.SolutionSet.has_whole_circuit", False)
     path, truth = write(GATES), dict(zip("abcde", (4, 4, 4, 2, 5), strict=True))
     printed = cli("commonality", path, "--seed", 1)
     assert "2 of these are estimates" in printed.err
@@ -177,7 +177,7 @@ def test_cases_give_one_circuit_on_any_number_of_threads(splitting, write):
 @pytest.mark.many_nodes
 def test_given_values_rescue_a_model_that_does_not_compile(write, cli, monkeypatch):
     """With the switch off there are two solutions, and with it on, no circuit."""
-    monkeypatch.setattr("fairdraw.sample.plan.FIRST_BUDGET", 10**7)
+    monkeypatch.setattr("fairdraw.plan.strategies.FIRST_BUDGET", 10**7)
     clauses = [list(map(int, line.split()[:-1])) for line in sprawling_cnf().splitlines()[1:]]
     clauses = [[-301, *each] for each in clauses] + [[301, -x] for x in range(2, 301)]
     path = write(dimacs_text(301, clauses))

@@ -21,9 +21,9 @@ from support.random_models import cnf_case, seeds, sprawling_cnf, tree_case
 
 import fairdraw as fd
 from fairdraw.compile.attempt import Attempt
+from fairdraw.plan import remote
 from fairdraw.runtime import executors
 from fairdraw.runtime.job import Budget, Job
-from fairdraw.sample import remote
 
 DRONE = EXAMPLES / "drone.uvl"
 

@@ -10,14 +10,14 @@ import pytest
 from support.random_models import dimacs_text, queens, signed
 
 import fairdraw as fd
-from fairdraw.api import deriving
 from fairdraw.api.model import problem_of
 from fairdraw.compile.attempt import Attempt
 from fairdraw.compile.engines import compile_exactly
 from fairdraw.model.packed_rows import PlainRows
+from fairdraw.plan import reuse as deriving
+from fairdraw.plan import strategies as plan
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import charged, finished, first_to_finish
-from fairdraw.sample import plan
 from fairdraw.sample.sampler import RUN, Sampler
 
 

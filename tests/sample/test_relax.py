@@ -16,12 +16,14 @@ from support.random_constraints import constraint_case
 from support.random_models import cnf_case, dimacs_text, formula_case, seeds, signed, tree_case
 
 import fairdraw as fd
-from fairdraw.api import deriving, solution_set
 from fairdraw.api.model import problem_of
 from fairdraw.api.space import solutions_of
 from fairdraw.compile.engines import compile_within
+from fairdraw.plan import planner as solution_set
+from fairdraw.plan import reuse as deriving
+from fairdraw.plan import strategies as plan
 from fairdraw.runtime.job import Job
-from fairdraw.sample import plan, rejection
+from fairdraw.sample import rejection
 from fairdraw.sample.relax.candidates import RelaxedPart
 
 DRONE = EXAMPLES / "drone.uvl"

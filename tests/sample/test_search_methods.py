@@ -19,7 +19,7 @@ from support.random_models import (
 )
 
 import fairdraw as fd
-from fairdraw.sample.plan import EXACT_METHODS, METHODS
+from fairdraw.plan.strategies import EXACT_METHODS, METHODS
 from fairdraw.sample.search import searchable
 
 SEARCH_METHODS = [method for method in METHODS if method not in (*EXACT_METHODS, "walk")]

@@ -5,10 +5,8 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from fairdraw.api.deriving import solution_set
 from fairdraw.api.loading import is_kconfig, model_content, read_problem
 from fairdraw.api.samples import table_bytes
-from fairdraw.api.solution_set import SolutionSet
 from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
 from fairdraw.circuit.files.redacting import without_strings
 from fairdraw.errors import (
@@ -24,6 +22,8 @@ from fairdraw.files.opening import Opener
 from fairdraw.files.outputs import check_output, write_whole
 from fairdraw.files.paths import FilePath, path_text
 from fairdraw.model.inputs import Input
+from fairdraw.plan.planner import SolutionSet
+from fairdraw.plan.reuse import solution_set
 from fairdraw.runtime.executors import Executor, check_executor, spread
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Seed, settle_seed

@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.api.deriving import solution_set, with_given
 from fairdraw.api.model import Model, loaded_of
-from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import Space, solutions_of
 from fairdraw.api.user_rows import judged_rows
 from fairdraw.circuit.annotated import Annotated
@@ -17,6 +15,8 @@ from fairdraw.errors import UsageError, no_solution
 from fairdraw.model.problem import Query, given_constraints, query_pairs
 from fairdraw.model.weights import exact_number
 from fairdraw.objectives.near_optimum import Gap, near_optimum
+from fairdraw.plan.planner import SolutionSet
+from fairdraw.plan.reuse import solution_set, with_given
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.sample.search.searchable import Searchable

@@ -7,20 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, Self, overload
 
-from fairdraw.api.deriving import (
-    best_of,
-    solution_set,
-    with_chain,
-    with_constraints,
-    with_given,
-    with_weights,
-    without_weights,
-)
 from fairdraw.api.loading import load
 from fairdraw.api.model import Model, loaded_of, model_of
 from fairdraw.api.samples import Samples, Solution
 from fairdraw.api.shapes import Generated, filler
-from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.user_terms import read_constraints, read_objective
 from fairdraw.circuit.files.fdc import fdc_bytes
 from fairdraw.circuit.files.graphs import networkx_graph
@@ -37,6 +27,16 @@ from fairdraw.model.problem import Query, query_pairs
 from fairdraw.model.values import Value, is_value_set
 from fairdraw.model.weights import ByValue, read_chain
 from fairdraw.objectives.near_optimum import Gap
+from fairdraw.plan.planner import SolutionSet
+from fairdraw.plan.reuse import (
+    best_of,
+    solution_set,
+    with_chain,
+    with_constraints,
+    with_given,
+    with_weights,
+    without_weights,
+)
 from fairdraw.runtime.executors import Executor, check_executor
 from fairdraw.runtime.hints import FOR_SPACE, Hinted
 from fairdraw.runtime.job import Job
@@ -902,8 +902,8 @@ class Space(Hinted):
         >>> round(boats.fitted(sales, units="Sold").commonality(exact=False)["Multi"], 6)
         0.25
         """
-        from fairdraw.api.fitting import with_shares
         from fairdraw.api.user_shares import wanted_shares
+        from fairdraw.plan.fitting import with_shares
 
         source = self._set
         wanted, inputs = wanted_shares(source.problem, shares, source.job, units, skip_invalid)

@@ -9,10 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.api.deriving import solution_set
 from fairdraw.api.model import Model, loaded_of, model_of
 from fairdraw.api.samples import packed_of
-from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import Space, solutions_of
 from fairdraw.api.user_rows import user_rows
 from fairdraw.audits import dependence, findings
@@ -28,9 +26,11 @@ from fairdraw.model.coding import Coding
 from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Problem
 from fairdraw.model.weights import exact_number
+from fairdraw.plan.planner import SolutionSet
+from fairdraw.plan.reuse import solution_set
+from fairdraw.plan.strategies import EXACT_METHODS, METHODS, read_parameters
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng, Seed, settle_seed
-from fairdraw.sample.plan import EXACT_METHODS, METHODS, read_parameters
 from fairdraw.solving.validity import Faults
 from fairdraw.tables.rows import Configurations
 

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.api.deriving import with_given
 from fairdraw.api.samples import packed_of
-from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.user_rows import judged_rows
 from fairdraw.audits.target import log_weights
 from fairdraw.errors import NoSolutionError, UsageError, shorten
 from fairdraw.model.packed_rows import equal_rows
 from fairdraw.model.problem import Problem
+from fairdraw.plan.planner import SolutionSet
+from fairdraw.plan.reuse import with_given
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
 from fairdraw.solving.validity import Faults, faults

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import space_of
 from fairdraw.circuit.marginals import MOST_LISTED_VALUES, marginals, value_counts
 from fairdraw.cli.request import Request
@@ -16,6 +15,7 @@ from fairdraw.files.names import printable
 from fairdraw.files.numbers import brief_text, integer_text, rounded_text
 from fairdraw.files.paths import suffix_of
 from fairdraw.files.suffixes import PAGES
+from fairdraw.plan.planner import SolutionSet
 from fairdraw.sample.estimates import (
     COMMONALITY_SAMPLES,
     CONFIDENCE,

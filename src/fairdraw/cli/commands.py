@@ -29,7 +29,7 @@ from fairdraw.errors import UsageError
 from fairdraw.files.json_text import json_text
 from fairdraw.files.numbers import exact_text, integer_text
 from fairdraw.files.suffixes import PAGES, TABLES
-from fairdraw.sample.advice import for_circuit, for_count, for_samples
+from fairdraw.plan.advice import for_circuit, for_count, for_samples
 
 _BY_SUFFIX = "By default the suffix of -o says which."
 

@@ -17,8 +17,8 @@ from fairdraw.files.numbers import brief_text
 from fairdraw.model.problem import Constraint, Origin, Problem, given_constraints
 from fairdraw.model.reasons import cited, reason_of
 from fairdraw.model.values import Ranges
+from fairdraw.plan.advice import for_circuit
 from fairdraw.report.facts import MOST_VALUES
-from fairdraw.sample.advice import for_circuit
 from fairdraw.solving.explanations import explanations
 from fairdraw.tables.choices import read_choice
 

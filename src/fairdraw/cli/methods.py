@@ -4,7 +4,7 @@ import click
 
 from fairdraw.cli.options import Action
 from fairdraw.cli.values import ratio
-from fairdraw.sample.plan import METHODS
+from fairdraw.plan.strategies import METHODS
 from fairdraw.sample.settings import SOLVERS
 
 _OPTIONS = (

@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING
 
 import click
 
-from fairdraw.api.deriving import solution_set
-from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import space_of
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.cli.help_pages import Command
@@ -22,6 +20,8 @@ from fairdraw.errors import NoSolutionError, TimeLimitError, WriteError
 from fairdraw.files.opening import Opener
 from fairdraw.files.outputs import write_whole
 from fairdraw.model.values import Value
+from fairdraw.plan.planner import SolutionSet
+from fairdraw.plan.reuse import solution_set
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import settle_seed
 from fairdraw.runtime.version import __version__

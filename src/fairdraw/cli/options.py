@@ -15,8 +15,8 @@ from fairdraw.cli.values import INPUT, MODEL, OUTPUT
 from fairdraw.compile.engines import ENGINES
 from fairdraw.errors import FairdrawWarning, NoSolutionError
 from fairdraw.files.suffixes import JSON, checked_suffix
-from fairdraw.sample.advice import AS_FLAGS, Advice
-from fairdraw.sample.plan import EXACT_METHODS
+from fairdraw.plan.advice import AS_FLAGS, Advice
+from fairdraw.plan.strategies import EXACT_METHODS
 
 Action = TypeVar("Action", bound=Callable[..., Any])
 

@@ -10,9 +10,7 @@ from typing import IO, TYPE_CHECKING, Any
 
 import click
 
-from fairdraw.api.deriving import solution_set, with_weights
 from fairdraw.api.loading import Kept, model_content, read_problem
-from fairdraw.api.solution_set import PATIENT_BUDGET, SolutionSet
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.cli.streams import standard_output
 from fairdraw.cli.values import INPUT, OUTPUT
@@ -33,12 +31,14 @@ from fairdraw.model.problem import Constraint, Given, Origin, Problem, given_con
 from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share
 from fairdraw.objectives.near_optimum import near_optimum
+from fairdraw.plan.planner import PATIENT_BUDGET, SolutionSet
+from fairdraw.plan.reuse import solution_set, with_weights
+from fairdraw.plan.strategies import EXACT_METHODS
 from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import settle_seed
-from fairdraw.sample.plan import EXACT_METHODS
 from fairdraw.solving.explanations import WORK_PER_EXPLANATION, explanations
 from fairdraw.tables.folders import files_in
 
@@ -283,7 +283,7 @@ class Request:
             found = solution_set(self.loaded, job, self.method, parameters, **options)
             found = with_weights(found, weights)
         if shares is not None:
-            from fairdraw.api.fitting import with_shares
+            from fairdraw.plan.fitting import with_shares
 
             with self.timing("fit"):
                 found = with_shares(found, shares)

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairdraw import _native
-from fairdraw.api.deriving import solution_set, with_given
 from fairdraw.api.samples import Solution
-from fairdraw.api.solution_set import SolutionSet
 from fairdraw.api.space import space_of
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.circuit.marginals import value_counts
@@ -17,6 +15,8 @@ from fairdraw.model.intersection import absent_index, intersection
 from fairdraw.model.packed_rows import as_assignment
 from fairdraw.model.problem import Columns, Constraint, Problem
 from fairdraw.model.values import NEVER_LISTED, Value, value_text
+from fairdraw.plan.planner import SolutionSet
+from fairdraw.plan.reuse import solution_set, with_given
 from fairdraw.runtime.job import Job
 from fairdraw.solving.explanations import explanations
 

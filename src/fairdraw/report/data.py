@@ -6,14 +6,14 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from fairdraw.api.deriving import without_weights
-from fairdraw.api.solution_set import SolutionSet
 from fairdraw.circuit.marginals import marginals
 from fairdraw.compile.dnnf import OverBudget
 from fairdraw.errors import shorten
 from fairdraw.model.features import places
 from fairdraw.model.problem import Origin, Problem
 from fairdraw.model.values import Value
+from fairdraw.plan.planner import SolutionSet
+from fairdraw.plan.reuse import without_weights
 from fairdraw.report.anomalies import Inspection, Suspect
 from fairdraw.report.facts import MOST_VALUES, Facts, Figures, rare_below
 from fairdraw.report.menus import held_names, menu_rows

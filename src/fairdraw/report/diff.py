@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-from fairdraw.api.deriving import without_weights
 from fairdraw.api.model import Model
 from fairdraw.api.samples import Solution
 from fairdraw.api.space import Space, solutions_of
@@ -13,6 +12,7 @@ from fairdraw.files.paths import FilePath, path_text
 from fairdraw.files.suffixes import JSON, PAGES, checked_suffix
 from fairdraw.model.problem import Constraint
 from fairdraw.model.reasons import Reason, reason_of
+from fairdraw.plan.reuse import without_weights
 from fairdraw.report.comparing import (
     Version,
     objections,

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from fairdraw.api.deriving import solution_set
 from fairdraw.api.space import Space, space_of
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.compile.engines import compile_exactly
@@ -14,6 +13,7 @@ from fairdraw.errors import UsageError
 from fairdraw.featuremodels.tree_only.circuit import tree_problem
 from fairdraw.model.problem import Problem
 from fairdraw.model.values import Value
+from fairdraw.plan.reuse import solution_set
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Budget, Job
 

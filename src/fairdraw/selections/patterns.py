@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.api.deriving import solution_set
 from fairdraw.api.model import Model, loaded_of, model_of, problem_of
 from fairdraw.api.samples import Samples
 from fairdraw.api.space import space_of
@@ -22,6 +21,7 @@ from fairdraw.model.constraints import all_of, any_of, total
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.problem import Columns, Constraint, Problem
+from fairdraw.plan.reuse import solution_set
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Seed, seed_key, settle_seed

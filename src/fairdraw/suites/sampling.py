@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.api.deriving import solution_set, with_weights
 from fairdraw.api.samples import packed_of
 from fairdraw.api.space import Space, space_of
 from fairdraw.circuit.marginals import marginals
 from fairdraw.errors import NoSolutionError
 from fairdraw.featuremodels.tree_only.circuit import tree_problem
 from fairdraw.model.packed_rows import PackedRows
+from fairdraw.plan.reuse import solution_set, with_weights
 from fairdraw.suites.goal import Goal
 
 COMMONALITIES = ("tree", "exact")

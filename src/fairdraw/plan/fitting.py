@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from fairdraw.api.deriving import solution_set, with_weights
-from fairdraw.api.solution_set import SolutionSet
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.circuit.max_entropy import GOAL, Clash, Fit, fit
 from fairdraw.errors import LimitError, ModelError, UsageError, shorten
@@ -21,6 +19,8 @@ from fairdraw.model.problem import Constraint, Problem, has_index_in
 from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share, implied_zeros
 from fairdraw.model.values import shifted
+from fairdraw.plan.planner import SolutionSet
+from fairdraw.plan.reuse import solution_set, with_weights
 from fairdraw.runtime.job import Job
 from fairdraw.solving.explanations import WORK_PER_EXPLANATION, explanations
 

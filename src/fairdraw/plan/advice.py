@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from fairdraw.model.problem import Problem
-from fairdraw.sample.plan import EXACT_METHODS
+from fairdraw.plan.strategies import EXACT_METHODS
 
 
 class Spelling(NamedTuple):

@@ -22,19 +22,19 @@ from fairdraw.compile.indicators import adapted
 from fairdraw.compile.restoring import circuits_for_all
 from fairdraw.model.packed_rows import PackedRows, packed_bytes
 from fairdraw.model.problem import Given, Problem
-from fairdraw.runtime.executors import Executor
-from fairdraw.runtime.interpreter import cached_property
-from fairdraw.runtime.job import Budget, Job, Stage
-from fairdraw.sample.advice import IN_PYTHON, Advice, for_circuit, for_count, for_samples
-from fairdraw.sample.direct.structures import has_large_structure
-from fairdraw.sample.exact import ExactSampler
-from fairdraw.sample.plan import (
+from fairdraw.plan.advice import IN_PYTHON, Advice, for_circuit, for_count, for_samples
+from fairdraw.plan.remote import Remote
+from fairdraw.plan.strategies import (
     circuit_within,
     first_exact_way,
     near_work,
     plan,
 )
-from fairdraw.sample.remote import Remote
+from fairdraw.runtime.executors import Executor
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Budget, Job, Stage
+from fairdraw.sample.direct.structures import has_large_structure
+from fairdraw.sample.exact import ExactSampler
 from fairdraw.sample.sampler import Sampler
 from fairdraw.sample.settings import Settings
 
@@ -49,7 +49,7 @@ class SolutionSet:
     or rank depends on what was asked before. Each is made when first needed.
 
     One that could not take over a circuit may have an `origin`, whose work it builds on.
-    api/deriving.py makes each set, and decides that.
+    plan/reuse.py makes each set, and decides that.
     """
 
     problem: Problem

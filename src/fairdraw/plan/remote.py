@@ -9,9 +9,9 @@ from typing import Any
 from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
 from fairdraw.circuit.files.redacting import without_strings
 from fairdraw.model.packed_rows import PackedRows
+from fairdraw.plan.strategies import plan
 from fairdraw.runtime.executors import Executor, spread, worker_limits
 from fairdraw.runtime.job import Job, Limits
-from fairdraw.sample.plan import plan
 from fairdraw.sample.sampler import RUN, Sampler
 from fairdraw.sample.settings import Settings
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from fairdraw.api.solution_set import SolutionSet, with_advice
 from fairdraw.circuit.building import with_circuit_constraint
 from fairdraw.circuit.compiled import Compiled, Loaded, Saved
 from fairdraw.compile.attempt import Attempt
@@ -21,11 +20,9 @@ from fairdraw.model.problem import Chain, Constraint, Given, Origin, Problem, gi
 from fairdraw.model.weights import ByValue, multiplied, read_weights
 from fairdraw.objectives.best_solutions import optimise
 from fairdraw.objectives.near_optimum import Gap, near_optimum
-from fairdraw.runtime.executors import Executor
-from fairdraw.runtime.job import Job
-from fairdraw.sample.advice import for_circuit
-from fairdraw.sample.exact import ExactSampler
-from fairdraw.sample.plan import (
+from fairdraw.plan.advice import for_circuit
+from fairdraw.plan.planner import SolutionSet, with_advice
+from fairdraw.plan.strategies import (
     METHODS,
     brief_work,
     circuit_within,
@@ -33,6 +30,9 @@ from fairdraw.sample.plan import (
     near_work,
     read_parameters,
 )
+from fairdraw.runtime.executors import Executor
+from fairdraw.runtime.job import Job
+from fairdraw.sample.exact import ExactSampler
 
 _AT_BEST = "the objective is at its best"
 

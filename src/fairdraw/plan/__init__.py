@@ -1,0 +1,1 @@
+"""Decides which method answers a question, and how much work each gets."""
