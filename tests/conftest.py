@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from fairdraw.cli import main
+from fairdraw.runtime.efforts import USUAL_EFFORTS
 
 pytest.register_assert_rewrite("support")
 
@@ -52,18 +53,6 @@ def beside_the_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.fixture
-def reducing(monkeypatch):
-    """Makes the compiler treat every model as one that a direct try has failed on."""
-    monkeypatch.setattr("fairdraw.compile.dnnf._START", 1)
-
-
-@pytest.fixture
-def splitting(monkeypatch):
-    """Likewise, and then split it into cases."""
-    monkeypatch.setattr("fairdraw.compile.dnnf._START", 2)
-
-
 class Outcome(NamedTuple):
     status: int
     out: str
@@ -74,10 +63,10 @@ class Outcome(NamedTuple):
 def cli(capsys):
     """Runs the command line in this process."""
 
-    def run(*arguments):
+    def run(*arguments, efforts=USUAL_EFFORTS):
         handler = signal.getsignal(signal.SIGTERM)
         with pytest.raises(SystemExit) as ending:
-            main([str(argument) for argument in arguments])
+            main([str(argument) for argument in arguments], efforts)
         signal.signal(signal.SIGTERM, handler)
         return Outcome(ending.value.code, *capsys.readouterr())
 

@@ -84,14 +84,14 @@ def fitting(path: str, table: str) -> None:
 
 def commonality(path: str, way: str) -> None:
     """`way` is unweighted, floats, fractions, or plain: each fraction reduced by itself."""
-    from fairdraw.api.space import solutions_of
+    from fairdraw.api.space import planner_of
 
     space, rng = fd.Space(fd.load(path), "dnnf"), random.Random(1)
     if way != "unweighted":
         space = space.weighted({x: rng.randint(1, 10**17 - 1) / 10**17 for x in space.names})
     started = time.perf_counter()
     if way == "plain":
-        source = solutions_of(space).annotated.weighted
+        source = planner_of(space).circuit(keep=space.names).weighted
         totals = [source.literal_totals[x] for x in source.coding.true_literals.values()]
         reduced = {total: Fraction(total, source.total) for total in set(totals)}
         odds = [reduced[total] for total in totals]

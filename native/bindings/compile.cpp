@@ -14,10 +14,10 @@ class Paused {
 public:
     // It uses the formula up, since a copy would take a tenth of the time of an easy one.
     Paused(Formula& formula, const Vector<uint32_t>& domain_sizes, const Vector<uint8_t>& access,
-           int start, uint64_t budget, const Job& job)
+           const Budgets& budgets, const Job& job)
         : domain_sizes_(copy_of(domain_sizes)) {
         job.set_limits(own_->control);
-        own_->start(std::exchange(formula, {}), allowing(access), compile::Start{start}, budget);
+        own_->start(std::exchange(formula, {}), allowing(access), budgets);
     }
     ~Paused() {
         if (is_orphaned()) std::ignore = own_.release();
@@ -30,10 +30,10 @@ public:
         own_->allow(total);
         job.attend_until(own_->control, [&] { return own_->wait(total, Job::interval); });
         if (!own_->has_ended()) return nb::none();
-        auto [circuit, definitions, left, needed] =
+        auto [circuit, definitions, needed, spent] =
             job.reporting_memory([&] { return own_->take(); });
-        if (circuit) circuit->domain_sizes = domain_sizes_;
-        return nb::make_tuple(std::move(circuit), arrays_of(definitions), left, needed);
+        circuit.domain_sizes = domain_sizes_;
+        return nb::make_tuple(std::move(circuit), arrays_of(definitions), needed, spent);
     }
 
 private:
@@ -45,8 +45,16 @@ private:
 }  // namespace
 
 void bind_compile(nb::module_& module) {
+    nb::class_<Budgets>(module, "Budgets")
+        .def(nb::init<>())
+        .def_rw("first_search", &Budgets::first_search)
+        .def_rw("first_search_per_1000_variables", &Budgets::first_search_per_1000_variables)
+        .def_rw("brief_search", &Budgets::brief_search)
+        .def_rw("least_shrinking", &Budgets::least_shrinking)
+        .def_rw("first_round", &Budgets::first_round)
+        .def_rw("first_case_search", &Budgets::first_case_search);
     nb::class_<Paused>(module, "Compilation")
-        .def(nb::init<Formula&, const Vector<uint32_t>&, const Vector<uint8_t>&, int, uint64_t,
+        .def(nb::init<Formula&, const Vector<uint32_t>&, const Vector<uint8_t>&, const Budgets&,
                       const Job&>())
         .def("advance", &Paused::advance)
         .def_prop_ro("is_orphaned", &Paused::is_orphaned);

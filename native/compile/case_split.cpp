@@ -27,17 +27,17 @@ Var splitting_variable(const Formula& formula, const Order& order) {
 }
 
 // A circuit, or else the variable to split on.
-struct Attempt {
+struct Outcome {
     uint64_t work = 0;
     std::optional<Circuit> circuit;
     Var variable = none;
 };
 
-Attempt attempt(const Formula& formula, uint64_t limit, Control& control) {
+Outcome search_part(const Formula& formula, uint64_t limit, Control& control) {
     const uint64_t moves = std::min<uint64_t>(100 * formula.size(), limit / 30);
     const Heuristic heuristic{{8, {moves, 1.5}, true}, Heuristic::Pick::by_order};
     const std::unique_ptr<TopDown> search = start_search(formula, heuristic, control);
-    Attempt result;
+    Outcome result;
     if (search->run(limit))
         result.circuit = search->circuit();
     else
@@ -50,7 +50,8 @@ std::vector<Formula> case_of(Formula formula, Lit lit, uint64_t& work, Control& 
     formula.add_unit(lit);
     simplify::Definitions none_allowed;  // they would hold in this case alone
     formula = simplify::merge_variables(std::move(formula), control);
-    return independent_parts(simplify::thoroughly(std::move(formula), none_allowed, work, control));
+    return independent_parts(
+        simplify::dear_passes(std::move(formula), none_allowed, work, control));
 }
 
 size_t rough_bytes(const Formula& formula) {
@@ -59,12 +60,12 @@ size_t rough_bytes(const Formula& formula) {
 
 }  // namespace
 
-Cubes::Cubes(Formula formula, uint64_t first_limit, Control& control)
+CaseSplit::CaseSplit(Formula formula, uint64_t first_limit, Control& control)
     : first_limit_(first_limit), control_(control), memory_(control) {
     open_parts({std::move(formula)}, 1);
 }
 
-std::vector<size_t> Cubes::open_parts(std::vector<Formula> formulas, double share) {
+std::vector<size_t> CaseSplit::open_parts(std::vector<Formula> formulas, double share) {
     std::stable_sort(formulas.begin(), formulas.end(), [](const Formula& a, const Formula& b) {
         return a.variables() > b.variables();
     });
@@ -79,7 +80,7 @@ std::vector<size_t> Cubes::open_parts(std::vector<Formula> formulas, double shar
 }
 
 // The newest, so that few parts are open at a time. The largest go first, to end together.
-std::vector<size_t> Cubes::take_batch(size_t large_parts) {
+std::vector<size_t> CaseSplit::take_batch(size_t large_parts) {
     std::vector<size_t> batch;
     for (; !open_.empty() && large_parts > 0; open_.pop_back()) {
         batch.push_back(open_.back());
@@ -91,31 +92,31 @@ std::vector<size_t> Cubes::take_batch(size_t large_parts) {
     return batch;
 }
 
-uint64_t Cubes::advance(uint64_t allowance) {
+uint64_t CaseSplit::advance(uint64_t allowance) {
     constexpr size_t largest_batch = 64;
     // Searches get longer as the work adds up, so that splitting never takes up most of it.
     const uint64_t limit = 1 + first_limit_ + work_ / 50, before = work_;
     const std::vector<size_t> batch =
         take_batch(std::clamp<size_t>(allowance / (2 * limit), 2, largest_batch));
-    std::vector<Attempt> attempts(batch.size());
+    std::vector<Outcome> outcomes(batch.size());
     parallel_for(batch.size(), control_, [&](size_t at, unsigned) {
-        attempts[at] = attempt(*parts_[batch[at]].formula, limit, control_);
+        outcomes[at] = search_part(*parts_[batch[at]].formula, limit, control_);
     });
     std::vector<std::vector<Formula>> cases(2 * batch.size());
     std::vector<uint64_t> works(cases.size());
     parallel_for(cases.size(), control_, [&](size_t task, unsigned) {
-        if (const Var var = attempts[task / 2].variable; var != none)
+        if (const Var var = outcomes[task / 2].variable; var != none)
             cases[task] = case_of(*parts_[batch[task / 2]].formula, positive(var) + task % 2,
                                   works[task], control_);
     });
 
     for (size_t at = 0; at < batch.size(); ++at) {
         Part& part = parts_[batch[at]];
-        work_ += attempts[at].work + works[2 * at] + works[2 * at + 1];
-        if ((part.circuit = std::move(attempts[at].circuit))) {
+        work_ += outcomes[at].work + works[2 * at] + works[2 * at + 1];
+        if ((part.circuit = std::move(outcomes[at].circuit))) {
             bytes_ += part.circuit->bytes();
             progress_ += part.share;
-        } else if (attempts[at].variable == none) {
+        } else if (outcomes[at].variable == none) {
             open_.push_back(batch[at]);  // for a longer search
             continue;
         }
@@ -127,7 +128,7 @@ uint64_t Cubes::advance(uint64_t allowance) {
     return work_ - before;
 }
 
-Circuit Cubes::circuit() {
+Circuit CaseSplit::circuit() {
     for (auto part = parts_.rbegin(); part != parts_.rend(); ++part) {
         if (part->circuit) continue;
         control_.check();

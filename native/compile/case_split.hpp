@@ -11,10 +11,10 @@
 
 namespace fairdraw::compile {
 
-class Cubes {
+class CaseSplit {
 public:
     // The searches get `first_limit` of work each, and more later on.
-    Cubes(Formula formula, uint64_t first_limit, Control& control);
+    CaseSplit(Formula formula, uint64_t first_limit, Control& control);
 
     // Works on a batch of open parts, and returns the work done. A batch follows from the formula
     // and the `allowance`, which is roughly its work, and so not from the number of threads.

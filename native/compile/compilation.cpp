@@ -8,9 +8,8 @@ Compilation::~Compilation() {
     if (result_.valid()) result_.wait();
 }
 
-void Compilation::start(Formula formula, simplify::Definitions definitions, Start stage,
-                        uint64_t work) {
-    result_ = std::async(std::launch::async, [this, stage, work, own = std::move(formula),
+void Compilation::start(Formula formula, simplify::Definitions definitions, Budgets budgets) {
+    result_ = std::async(std::launch::async, [this, budgets, own = std::move(formula),
                                               rules = std::move(definitions)]() mutable {
         const auto end = [](Compilation* self) {
             const std::lock_guard lock(self->mutex_);
@@ -18,9 +17,9 @@ void Compilation::start(Formula formula, simplify::Definitions definitions, Star
             self->changed_.notify_all();
         };
         const std::unique_ptr<Compilation, decltype(end)> ending(this, end);
-        Budget budget{work, 0, [this](uint64_t total) { return wait_for(total); }};
-        std::optional<Circuit> circuit = compile(std::move(own), rules, stage, budget, control);
-        return Result{std::move(circuit), std::move(rules), budget.left, needed_};
+        Meter meter{[this](uint64_t total) { return wait_for(total); }};
+        Circuit circuit = compile(std::move(own), rules, budgets, meter, control);
+        return Result{std::move(circuit), std::move(rules), needed_, meter.spent};
     });
 }
 

@@ -12,17 +12,17 @@ namespace fairdraw::compile {
 class Compilation {
 public:
     struct Result {
-        std::optional<Circuit> circuit;  // none if the budget ran out
+        Circuit circuit;
         simplify::Definitions definitions;
-        uint64_t left;    // of the budget
         uint64_t needed;  // the least total of work that had to be allowed
+        uint64_t spent;   // which may be more, since a step that has begun is not cut short
     };
 
     Control control;
 
     ~Compilation();
 
-    void start(Formula formula, simplify::Definitions definitions, Start stage, uint64_t budget);
+    void start(Formula formula, simplify::Definitions definitions, Budgets budgets);
     void allow(uint64_t total);
     // Whether within `time` it has ended, or has shown that it needs more than `total`.
     bool wait(uint64_t total, std::chrono::milliseconds time);

@@ -1,4 +1,4 @@
-// Spends effort in rising stages, so that an easy model never pays for a hard one.
+// Spends effort in rising phases, so that an easy model never pays for a hard one.
 #include "compile/compile.hpp"
 
 #include "compile/case_split.hpp"
@@ -11,52 +11,33 @@
 namespace fairdraw::compile {
 namespace {
 
-constexpr uint64_t first_cube_limit = 8 * million;
-
 // Other kinds of constraint gain little from being simplified again.
 bool is_clausal(const Formula& formula) {
     return formula.domains.size() == 0 && formula.linears.empty() && formula.tables.empty() &&
            !has_digits(formula);
 }
 
-std::optional<Circuit> try_quickly(const Formula& formula, uint64_t& work, Control& control) {
-    const std::unique_ptr<TopDown> search =
-        start_search(formula, {plain_order, Heuristic::Pick::by_order}, control);
-    const bool is_done = search->run(5 * million / 2 + million * formula.variables() / 1000);
-    work += search->work();
-    if (!is_done) return std::nullopt;
-    return search->circuit();
-}
-
-// Each stage passes the parts that it cannot compile on to the next.
-class Stages {
+// Each phase passes the parts that it cannot compile on to the next.
+class Phases {
 public:
-    Stages(simplify::Definitions& definitions, Budget& budget, Control& control)
-        : definitions_(definitions), budget_(budget), control_(control), memory_(control) {}
+    Phases(simplify::Definitions& definitions, const Budgets& budgets, Meter& meter,
+           Control& control)
+        : definitions_(definitions),
+          budgets_(budgets),
+          meter_(meter),
+          control_(control),
+          memory_(control) {}
 
-    std::optional<Circuit> run(Formula formula, Start start) {
-        if (start != Start::quickly) return skip_ahead(std::move(formula), start);
-        formula = simplify::quickly(std::move(formula), control_);
-        if (!each_hard_part(std::move(formula), SIZE_MAX, &Stages::simplify_more))
-            return std::nullopt;
+    Circuit run(Formula formula) {
+        formula = simplify::cheap_passes(std::move(formula), control_);
+        compile_parts(std::move(formula), SIZE_MAX, &Phases::simplify_more);
         return conjoin(std::move(done_));
     }
 
 private:
-    // A stage returns false if the budget has run out.
-    using Stage = bool (Stages::*)(Formula);
+    using Phase = void (Phases::*)(Formula);
 
-    Circuit skip_ahead(Formula formula, Start start) {
-        uint64_t work = 0;
-        formula = simplify::merge_variables(std::move(formula), control_);
-        formula = simplify::repeatedly(std::move(formula), definitions_, work, control_);
-        simplify::find_defined_variables(formula, control_);
-        Cubes cubes(std::move(formula), start == Start::by_splitting ? 0 : first_cube_limit,
-                    control_);
-        while (!cubes.is_done()) cubes.advance(first_cube_limit);
-        return cubes.circuit();
-    }
-
+    // Whether there is a circuit to keep.
     bool keep(std::optional<Circuit> circuit) {
         if (!circuit) return false;
         has_no_solution_ |= circuit->is_false(circuit->root());
@@ -65,8 +46,19 @@ private:
         return true;
     }
 
-    // Compiles the parts that are easy. No search is tried on one of more than `most_variables`.
-    bool each_hard_part(Formula formula, size_t most_variables, Stage next) {
+    std::optional<Circuit> first_search(const Formula& formula, uint64_t& work) const {
+        const std::unique_ptr<TopDown> search =
+            start_search(formula, {plain_order, Heuristic::Pick::by_order}, control_);
+        const uint64_t more = budgets_.first_search_per_1000_variables * formula.variables() / 1000;
+        const bool is_done = search->run(budgets_.first_search + more);
+        work += search->work();
+        if (!is_done) return std::nullopt;
+        return search->circuit();
+    }
+
+    // Compiles the independent parts that are easy, and hands each of the others to `next`.
+    // No search is tried on a part of more than `most_variables`.
+    void compile_parts(Formula formula, size_t most_variables, Phase next) {
         std::vector<Formula> parts = independent_parts(std::move(formula)), hard;
         std::vector<std::optional<Circuit>> circuits(parts.size());
         std::vector<uint64_t> works(parts.size());
@@ -74,84 +66,82 @@ private:
             circuits[index] = compile_knapsack(parts[index], works[index], control_);
             if (!circuits[index]) circuits[index] = compile_lone_domain(parts[index], control_);
             if (!circuits[index] && parts[index].variables() <= most_variables)
-                circuits[index] = try_quickly(parts[index], works[index], control_);
+                circuits[index] = first_search(parts[index], works[index]);
         });
         for (size_t index = 0; index < parts.size(); ++index) {
-            budget_.spend(works[index]);
+            meter_.spent += works[index];
             if (!keep(std::move(circuits[index]))) hard.push_back(std::move(parts[index]));
         }
-        for (Formula& part : hard)
-            if (!has_no_solution_ && (!budget_.goes_on() || !(this->*next)(std::move(part))))
-                return false;
-        return true;
+        for (Formula& part : hard) {
+            if (has_no_solution_) return;
+            meter_.wait_for();
+            (this->*next)(std::move(part));
+        }
     }
 
-    bool simplify_more(Formula formula) {
+    void simplify_more(Formula formula) {
         // What keeps most of a part that was too hard would fail the same try again.
         const size_t half = formula.variables() / 2;
-        simplify::Definitions none_allowed;
-        uint64_t work = 0;
         const bool hides = std::any_of(formula.roles.begin(), formula.roles.end(),
                                        [](Role role) { return role != Role::shown; });
-        formula = (hides && is_clausal(formula) ? simplify::repeatedly : simplify::thoroughly)(
-            std::move(formula), none_allowed, work, control_);
-        budget_.spend(work);
-        return each_hard_part(std::move(formula), half, &Stages::search_briefly);
+        const auto passes =
+            hides && is_clausal(formula) ? simplify::to_fixpoint : simplify::dear_passes;
+        simplify::Definitions none_allowed;
+        formula = passes(std::move(formula), none_allowed, meter_.spent, control_);
+        compile_parts(std::move(formula), half, &Phases::search_briefly);
     }
 
-    bool search_briefly(Formula formula) {
+    void search_briefly(Formula formula) {
         std::optional<Rounds> rounds(std::in_place, formula, control_);
-        if (keep(rounds->run(0, 80 * million, budget_))) return true;
-        if (!budget_.goes_on()) return false;
+        if (keep(rounds->run(0, budgets_.brief_search, meter_))) return;
+        meter_.wait_for();
         simplify::Definitions tried = definitions_;
-        uint64_t work = 0;
-        Formula reduced = simplify::repeatedly(formula, tried, work, control_);
-        budget_.spend(work);
+        Formula reduced = simplify::to_fixpoint(formula, tried, meter_.spent, control_);
         // A circuit of all variables is worth more than a small gain.
-        if (20 * reduced.size() > 19 * formula.size()) return take_turns(*rounds);
+        if (100 * reduced.size() > (100 - budgets_.least_shrinking) * formula.size())
+            return take_turns(*rounds);
         rounds.reset();
         definitions_ = std::move(tried);
-        return each_hard_part(std::move(reduced), formula.variables() / 2,
-                              &Stages::search_at_length);
+        compile_parts(std::move(reduced), formula.variables() / 2, &Phases::search_at_length);
     }
 
-    bool search_at_length(Formula formula) {
+    void search_at_length(Formula formula) {
         Rounds rounds(formula, control_);
-        return take_turns(rounds);
+        take_turns(rounds);
     }
 
-    // Cubes and whole searches take turns, with more work each time.
-    bool take_turns(Rounds& rounds) {
-        std::optional<Cubes> cubes;
+    // A case split and whole searches take turns, with more work each time.
+    void take_turns(Rounds& rounds) {
+        std::optional<CaseSplit> cases;
         if (is_clausal(rounds.with_definitions()))
-            cubes.emplace(rounds.with_definitions(), first_cube_limit, control_);
-        uint64_t limit = 600 * million;
-        for (size_t round = 1; budget_.goes_on();
-             ++round, limit = std::min(4 * limit, UINT64_MAX / 8)) {
-            if (cubes && conquer(*cubes, limit / 2)) return keep(cubes->circuit());
+            cases.emplace(rounds.with_definitions(), budgets_.first_case_search, control_);
+        uint64_t limit = budgets_.first_round;
+        for (size_t round = 1;; ++round) {
+            meter_.wait_for();
+            if (cases && conquer(*cases, limit / 2) && keep(cases->circuit())) return;
             // Where no case has ended, a round that would soon be cut short is not worth starting.
-            if (cubes && cubes->progress() == 0) {
-                if (budget_.left < limit) budget_.left = 0;
-                if (budget_.left > 0) budget_.allowed(std::min(limit, budget_.spent));
-            }
-            if (budget_.goes_on() && keep(rounds.run(round, limit, budget_))) return true;
+            if (cases && cases->progress() == 0) meter_.wait_for(std::min(limit, meter_.spent));
+            meter_.wait_for();
+            if (keep(rounds.run(round, limit, meter_))) return;
+            limit = std::min(4 * limit, UINT64_MAX / 8);
         }
-        return false;
     }
 
-    // Cubes go on past their allowance while much of the formula is behind them.
-    bool conquer(Cubes& cubes, uint64_t allowance) {
+    // Whether all cases are done. They go on past their allowance if many are behind them.
+    bool conquer(CaseSplit& cases, uint64_t allowance) {
         const auto allowed = [&] {
-            return static_cast<double>(allowance) * std::max(1.0, 8 * cubes.progress());
+            return static_cast<double>(allowance) * std::max(1.0, 8 * cases.progress());
         };
-        while (!cubes.is_done() && static_cast<double>(cubes.work()) < allowed() &&
-               budget_.goes_on())
-            budget_.spend(cubes.advance(allowance / 2));
-        return cubes.is_done();
+        while (!cases.is_done() && static_cast<double>(cases.work()) < allowed()) {
+            meter_.wait_for();
+            meter_.spent += cases.advance(allowance / 2);
+        }
+        return cases.is_done();
     }
 
     simplify::Definitions& definitions_;
-    Budget& budget_;
+    const Budgets& budgets_;
+    Meter& meter_;
     Control& control_;
     MemoryShare memory_;
     std::vector<Circuit> done_;
@@ -164,8 +154,8 @@ private:
 std::vector<uint32_t> ordered_labels(Formula formula, Control& control) {
     simplify::Definitions none_allowed;
     uint64_t work = 0;
-    formula = simplify::quickly(std::move(formula), control);
-    formula = simplify::thoroughly(std::move(formula), none_allowed, work, control);
+    formula = simplify::cheap_passes(std::move(formula), control);
+    formula = simplify::dear_passes(std::move(formula), none_allowed, work, control);
     const Order order = order::find_order(formula, plain_order, control);
     formula = order::renumbered(std::move(formula), order);
     std::vector<uint32_t> labels = std::move(formula.fixed_labels);
@@ -174,9 +164,9 @@ std::vector<uint32_t> ordered_labels(Formula formula, Control& control) {
     return labels;
 }
 
-std::optional<Circuit> compile(Formula formula, simplify::Definitions& definitions, Start start,
-                               Budget& budget, Control& control) {
-    return Stages(definitions, budget, control).run(std::move(formula), start);
+Circuit compile(Formula formula, simplify::Definitions& definitions, const Budgets& budgets,
+                Meter& meter, Control& control) {
+    return Phases(definitions, budgets, meter, control).run(std::move(formula));
 }
 
 }  // namespace fairdraw::compile

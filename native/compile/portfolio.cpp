@@ -17,8 +17,7 @@ std::unique_ptr<TopDown> start_search(Formula formula, Heuristic heuristic, Cont
 }
 
 std::optional<Circuit> run_portfolio(std::vector<Configuration>& configurations,
-                                     uint64_t work_limit, Budget& budget, Control& control) {
-    constexpr uint64_t turn = 2 * million;
+                                     uint64_t work_limit, Meter& meter, Control& control) {
     struct Standing {
         uint64_t work = 0;
         bool is_running = false, is_done = false;
@@ -43,7 +42,7 @@ std::optional<Circuit> run_portfolio(std::vector<Configuration>& configurations,
         for (size_t index; (index = furthest_behind(is_waiting)) != none;) {
             auto& [formula, heuristic, search] = configurations[index];
             Standing& standing = standings[index];
-            const uint64_t allowed = std::min(turn, work_limit - standing.work);
+            const uint64_t allowed = std::min(Budgets::portfolio_turn, work_limit - standing.work);
             standing.is_running = true;
             lock.unlock();
             const uint64_t before = search ? search->work() : 0;
@@ -55,11 +54,11 @@ std::optional<Circuit> run_portfolio(std::vector<Configuration>& configurations,
         }
     };
     while (horizon < work_limit) {
-        horizon = budget.allowed(horizon + 1);
+        horizon = meter.wait_for(horizon + 1);
         parallel_for(configurations.size(), control, take_turns);
     }
-    budget.allowed(work_limit);  // so that what it needed is the same wherever it paused
-    budget.spend(work_limit);
+    meter.wait_for(work_limit);  // so that what it needed is the same wherever it paused
+    meter.spent += work_limit;
     const size_t best = furthest_behind([](const Standing& each) { return each.is_done; });
     if (best == none) return std::nullopt;
     const std::unique_ptr<TopDown> winner = std::move(configurations[best].search);

@@ -18,9 +18,9 @@ struct Configuration {
 };
 
 // The circuit of the configuration that needs the least further work, if that is within
-// `work_limit`. Which one ends first by the clock plays no part. The budget pays the
+// `work_limit`. Which one ends first by the clock plays no part. The meter counts the
 // winner's work, or else the limit.
 std::optional<Circuit> run_portfolio(std::vector<Configuration>& configurations,
-                                     uint64_t work_limit, Budget& budget, Control& control);
+                                     uint64_t work_limit, Meter& meter, Control& control);
 
 }  // namespace fairdraw::compile

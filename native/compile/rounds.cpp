@@ -24,18 +24,19 @@ Rounds::Rounds(const Formula& formula, Control& control)
 }
 
 // The first two configurations start afresh in each round up to the third. The others go on.
-std::optional<Circuit> Rounds::run(size_t round, uint64_t limit, Budget& budget) {
-    const uint64_t moves[] = {std::min<uint64_t>(60 * formula_.size(), million / 2), 2 * million,
-                              20 * million};
-    constexpr OrderMethod loose_orders[] = {plain_order, {24, {2 * million}}, plain_order};
+std::optional<Circuit> Rounds::run(size_t round, uint64_t limit, Meter& meter) {
+    constexpr auto& annealing = Budgets::annealing_by_round;
+    constexpr OrderMethod loose_orders[] = {plain_order, {24, {annealing[1]}}, plain_order};
     constexpr uint64_t order_weights[] = {100, 100, 30};
-    if (round < std::size(moves)) {
+    if (round < std::size(annealing)) {
+        uint64_t moves = annealing[round];
+        if (round == 0) moves = std::min<uint64_t>(moves, 60 * formula_.size());
         const Digits digits = has_digits(formula_) ? Digits::last : Digits::interleaved;
-        configurations_[0] = {&with_definitions_, {{8, {moves[round]}, true}, Pick::by_order}};
+        configurations_[0] = {&with_definitions_, {{8, {moves}, true}, Pick::by_order}};
         configurations_[1] = {
             &formula_, {loose_orders[round], Pick::by_conflicts, order_weights[round], digits}};
     }
-    return run_portfolio(configurations_, std::min(limit, budget.left), budget, control_);
+    return run_portfolio(configurations_, limit, meter, control_);
 }
 
 }  // namespace fairdraw::compile

@@ -16,8 +16,8 @@ public:
 
     // With the hidden variables marked that the shown ones determine.
     const Formula& with_definitions() const { return with_definitions_; }
-    // Rounds count from 0. It takes the work from `budget`, and no more than `limit`.
-    std::optional<Circuit> run(size_t round, uint64_t limit, Budget& budget);
+    // Rounds count from 0. It does no more work than `limit`.
+    std::optional<Circuit> run(size_t round, uint64_t limit, Meter& meter);
 
 private:
     const Formula& formula_;

@@ -6,17 +6,11 @@
 #include "compile/branching.hpp"
 #include "compile/components.hpp"
 #include "sat/propagator.hpp"
+#include "util/budgets.hpp"
 #include "util/cache.hpp"
 #include "util/control.hpp"
 
 namespace fairdraw::compile {
-
-// A unit of work takes two to three nanoseconds.
-#ifdef FAIRDRAW_CHECKED
-constexpr uint64_t million = 20;  // so that small test formulas reach the later stages too
-#else
-constexpr uint64_t million = 1'000'000;
-#endif
 
 class TopDown {
 public:

@@ -109,7 +109,7 @@ std::optional<Network> Network::given(Lit lit) const {
 
 std::optional<Network> network_of(Formula& formula, simplify::Definitions& definitions,
                                   Control& control) {
-    formula = simplify::fully(std::move(formula), definitions, control);
+    formula = simplify::all_passes(std::move(formula), definitions, control);
     simplify::find_defined_variables(formula, control);
     bool is_countable = !formula.contradictory;
     formula.each_scope([&](Span scope) {

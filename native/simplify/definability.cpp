@@ -28,7 +28,7 @@ Formula doubled(const Formula& formula, std::vector<Lit>& twins) {
 }  // namespace
 
 void find_defined_variables(Formula& formula, Control& control) {
-    const uint64_t budget = 20'000'000 + 1000 * formula.size();
+    const uint64_t budget = Budgets::definability(formula.size());
     std::vector<Var> candidates;
     for (Var var = 0; var < formula.variables(); ++var)
         if (formula.roles[var] == Role::existential) candidates.push_back(var);
@@ -38,7 +38,8 @@ void find_defined_variables(Formula& formula, Control& control) {
     std::vector<bool> refuted(formula.variables());
     // A test is easy once the variable's inputs are known to agree. So easy tests go first, and
     // each pass runs the other way, in case the gates are numbered outputs first.
-    for (uint64_t allowance = 2000; !candidates.empty() && solver.work() < budget;) {
+    for (uint64_t allowance = Budgets::first_padoa_test;
+         !candidates.empty() && solver.work() < budget;) {
         std::vector<Var> undecided;
         for (Var var : candidates) {
             if (refuted[var] || solver.work() > budget) continue;
@@ -96,7 +97,8 @@ bool FlipTest::is_determined(Var var, const Rows& clauses) {
         solver_->add_clause(lits);
     }
     // Too little for a whole solution of a large formula, after the first few.
-    const uint64_t allowance = found_ < 64 ? 20'000 + 20 * formula_.size() : 3000;
+    const uint64_t allowance =
+        found_ < 64 ? Budgets::early_flip_test(formula_.size()) : Budgets::later_flip_test;
     const Answer answer = solver_->solve(lits = {selector}, work() + allowance);
     if (answer == Answer::yes) {
         const uint64_t bit = bit_of(found_++);

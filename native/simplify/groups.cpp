@@ -32,7 +32,7 @@ public:
 
     // Adds a group for each clique that it finds, and a clause for each other edge.
     void cover(Formula& formula, Control& control) {
-        const uint64_t budget = 1'000'000 + 40 * uint64_t{higher_.items.size()};
+        const uint64_t budget = Budgets::finding_groups(higher_.items.size());
         std::vector<uint32_t> members;
         for (uint32_t low = 0; low < higher_.size(); ++low) {
             control.check();

@@ -7,7 +7,7 @@ namespace fairdraw::simplify {
 
 Rows simplified_clauses(Formula formula, Definitions& definitions, Control& control) {
     definitions.allows_helpers = false;
-    formula = fully(std::move(formula), definitions, control);
+    formula = all_passes(std::move(formula), definitions, control);
     Rows result;
     if (formula.contradictory) result.close_row();
     std::vector<uint32_t> names;  // by literal

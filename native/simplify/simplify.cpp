@@ -4,24 +4,25 @@
 
 namespace fairdraw::simplify {
 
-Formula quickly(Formula formula, Control& control) {
+Formula cheap_passes(Formula formula, Control& control) {
     // Where groups are most of the clauses, finding them first leaves less to merge.
     if (formula.clauses.size() > 12 * size_t{formula.variables()}) find_groups(formula, control);
     formula = merge_variables(std::move(formula), control);
     find_groups(formula, control);
     const uint32_t clauses = formula.clauses.size();
-    probe(formula, 2'000'000 + 20 * formula.size(), 30'000 + 4 * formula.size(), control);
+    const size_t size = formula.size();
+    probe(formula, Budgets::cheap_probing(size), Budgets::probing_patience(size), control);
     if (formula.clauses.size() > clauses || formula.contradictory)
         formula = merge_variables(std::move(formula), control);
     Definitions none_allowed;
     const Var before = formula.variables();
-    eliminate_variables(formula, none_allowed, 2'000'000 + 100 * formula.size(), control);
+    eliminate_variables(formula, none_allowed, Budgets::cheap_resolution(formula.size()), control);
     if (formula.variables() == before) return formula;
     return merge_variables(std::move(formula), control);
 }
 
-Formula thoroughly(Formula formula, Definitions& definitions, uint64_t& work, Control& control) {
-    const uint64_t budget = 20'000'000 + 200 * formula.size();
+Formula dear_passes(Formula formula, Definitions& definitions, uint64_t& work, Control& control) {
+    const uint64_t budget = Budgets::each_pass(formula.size());
     const auto merge = [&] {
         work += 20 * formula.size();
         formula = merge_variables(std::move(formula), control);
@@ -37,26 +38,24 @@ Formula thoroughly(Formula formula, Definitions& definitions, uint64_t& work, Co
     return formula;
 }
 
-Formula repeatedly(Formula formula, Definitions& definitions, uint64_t& work, Control& control) {
-    constexpr int most_rounds = 12;
-    for (int round = 0; round < most_rounds; ++round) {
+Formula to_fixpoint(Formula formula, Definitions& definitions, uint64_t& work, Control& control) {
+    for (int round = 0; round < Budgets::rounds_to_fixpoint; ++round) {
         const size_t variables = formula.variables(), size = formula.size();
-        const uint64_t budget = 20'000'000 + 200 * size;
         spell_out_small_groups(formula);
-        work += solve_parities(formula, definitions, 50 * budget, control);
-        work += eliminate_variables(formula, definitions, budget, control);
+        work += solve_parities(formula, definitions, Budgets::parities(size), control);
+        work += eliminate_variables(formula, definitions, Budgets::each_pass(size), control);
         formula =
-            thoroughly(merge_variables(std::move(formula), control), definitions, work, control);
+            dear_passes(merge_variables(std::move(formula), control), definitions, work, control);
         if (100 * formula.variables() >= 98 * variables && 100 * formula.size() >= 95 * size) break;
     }
     return formula;
 }
 
-Formula fully(Formula formula, Definitions& definitions, Control& control) {
+Formula all_passes(Formula formula, Definitions& definitions, Control& control) {
     Definitions none_allowed;
     uint64_t work = 0;
-    formula = thoroughly(quickly(std::move(formula), control), none_allowed, work, control);
-    return repeatedly(std::move(formula), definitions, work, control);
+    formula = dear_passes(cheap_passes(std::move(formula), control), none_allowed, work, control);
+    return to_fixpoint(std::move(formula), definitions, work, control);
 }
 
 }  // namespace fairdraw::simplify

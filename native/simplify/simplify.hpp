@@ -3,17 +3,20 @@
 #pragma once
 
 #include "simplify/definitions.hpp"
+#include "util/budgets.hpp"
 #include "util/control.hpp"
 
 namespace fairdraw::simplify {
 
-// The rewrites below in a good sequence: the cheap ones, all but for parities, and all of them
-// for as long as that helps. The last two add to `work`.
-Formula quickly(Formula formula, Control& control);
-Formula thoroughly(Formula formula, Definitions& definitions, uint64_t& work, Control& control);
-Formula repeatedly(Formula formula, Definitions& definitions, uint64_t& work, Control& control);
-// All three in turn.
-Formula fully(Formula formula, Definitions& definitions, Control& control);
+// Good sequences of the rewrites below. Two of them add to `work`.
+// What every formula can afford.
+Formula cheap_passes(Formula formula, Control& control);
+// One round of all rewrites but that of parities.
+Formula dear_passes(Formula formula, Definitions& definitions, uint64_t& work, Control& control);
+// Rounds of all rewrites, until the formula stops shrinking.
+Formula to_fixpoint(Formula formula, Definitions& definitions, uint64_t& work, Control& control);
+// The three above in turn.
+Formula all_passes(Formula formula, Definitions& definitions, Control& control);
 
 // Removes forced variables, merges equivalent ones, and drops repeated clauses.
 Formula merge_variables(Formula formula, Control& control);

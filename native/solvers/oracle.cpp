@@ -12,7 +12,7 @@ Formula simplified(Formula formula, Control& control) {
     formula.fixed_labels.clear();
     for (Lit lit = 0; lit < formula.labels.size(); ++lit) formula.labels[lit] = {lit};
     std::fill(formula.roles.begin(), formula.roles.end(), Role::shown);
-    formula = simplify::quickly(std::move(formula), control);
+    formula = simplify::cheap_passes(std::move(formula), control);
     formula.add_unit(positive(formula.add_variable(Role::shown)));
     return formula;
 }

@@ -72,8 +72,8 @@ Gibbs::Gibbs(Formula formula, const Naturals& weights, const std::vector<bool>& 
     : effort_(effort) {
     simplify::Definitions none_allowed;
     uint64_t work = 0;
-    formula = simplify::quickly(std::move(formula), control);
-    formula = simplify::thoroughly(std::move(formula), none_allowed, work, control);
+    formula = simplify::cheap_passes(std::move(formula), control);
+    formula = simplify::dear_passes(std::move(formula), none_allowed, work, control);
     simplify::find_defined_variables(formula, control);
     fixed_labels_ = std::exchange(formula.fixed_labels, {});
     for (const std::vector<uint32_t>& labels : formula.labels) {

@@ -291,21 +291,17 @@ class Program:
     def add_constraint(self, step: int, /) -> None: ...
     def hull(self, job: Job, /) -> list[tuple[float, float]] | None: ...
 
+class Budgets:
+    """Its attributes are the members of native/util/budgets.hpp that are not static."""
+
 class Compilation:
     """It uses the formula up, and pauses until it is allowed more work."""
 
     def __init__(
-        self,
-        formula: Formula,
-        domain_sizes: _Indices,
-        access: NDArray[np.uint8],
-        start: int,
-        budget: int,
-        job: Job,
-        /,
+        self, formula: Formula, sizes: _Indices, access: NDArray[np.uint8], _: Budgets, job: Job, /
     ) -> None: ...
-    def advance(self, total: int, job: Job, /) -> tuple[Circuit | None, _Rules, int, int] | None:
-        """Once it has ended: also the budget left, and the least total that it needed."""
+    def advance(self, total: int, job: Job, /) -> tuple[Circuit, _Rules, int, int] | None:
+        """Once it has ended: also the least total that it needed, and the work that it spent."""
     @property
     def is_orphaned(self) -> bool: ...
 

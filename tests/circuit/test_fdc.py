@@ -7,7 +7,7 @@ import pytest
 from support.places import FIXTURES, SAILBOAT
 
 import fairdraw as fd
-from fairdraw.api.space import solutions_of
+from fairdraw.api.space import planner_of
 from fairdraw.circuit.files.fdc import VERSION
 
 pytestmark = pytest.mark.kernel
@@ -87,7 +87,6 @@ def test_objects_and_weights_on_ranges_open_and_draw_the_same_samples():
 
 
 def test_derived_attributes_and_the_task_line_are_kept(cli):
-    assert VERSION == 8, "a new version needs a fixture of its own"
     space = fd.Space.open(FIXTURES / "version-8.fdc")  # n from 1 to 4 costs 3 each, and Soup 2
     recorded = json.loads((FIXTURES / "version-8.json").read_text())
     assert space.sample(600, seed=1)[::100] == recorded
@@ -110,7 +109,7 @@ def test_attributes_and_choices_are_kept():
 
 def test_given_values_in_older_files_are_no_constraints_of_the_model():
     space = fd.Space.open(FIXTURES / "version-1.fdc")
-    choices = [each.text for each in solutions_of(space).problem.choices]
+    choices = [each.text for each in planner_of(space).problem.choices]
     assert choices
     assert all(text.startswith("the given ") for text in choices)
 
@@ -129,6 +128,18 @@ def test_a_model_that_is_drawn_directly_opens_and_draws_the_same_samples():
     recorded = json.loads((FIXTURES / "version-5-direct.json").read_text())
     rows = space.sample(600, seed=1).to_numpy()[::100, [*range(30), -1]]
     assert (space.method, rows.tolist()) == ("direct", recorded["samples"])
+
+
+def test_the_parts_of_direct_draws_are_kept_and_nothing_is_compiled(monkeypatch):
+    assert VERSION == 9, "a new version needs a fixture of its own"
+    monkeypatch.delattr("fairdraw._native.Compilation")
+    model = fd.load(FIXTURES / "version-9.fdc")
+    samples = fd.Space(model).sample(600, seed=1)
+    rows = samples.to_numpy()[::100, [*range(26), *range(108, 131)]]
+    recorded = json.loads((FIXTURES / "version-9.json").read_text())
+    assert (samples.method, rows.tolist()) == ("direct", recorded["samples"])
+    assert all(map(model.is_valid, samples[:20]))
+    assert 0 not in samples.to_numpy()[:, 4]  # whose weight is 0
 
 
 @pytest.mark.parametrize(

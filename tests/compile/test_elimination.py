@@ -7,6 +7,7 @@ from multiprocessing import get_context
 
 import pytest
 from hypothesis import assume, example, given, strategies
+from support.efforts import REDUCING
 from support.random_models import (
     any_case,
     dimacs_text,
@@ -17,10 +18,10 @@ from support.random_models import (
 )
 
 import fairdraw as fd
-from fairdraw.api.space import solutions_of
-from fairdraw.compile.engines import compile_within
-from fairdraw.count import elimination
-from fairdraw.count.elimination import Elimination
+from fairdraw.api.space import planner_of
+from fairdraw.counting import elimination
+from fairdraw.counting.elimination import Elimination
+from fairdraw.runtime.efforts import Efforts
 from fairdraw.runtime.job import Job
 from fairdraw.sample.relax import bounds
 
@@ -39,7 +40,7 @@ def grid_count(side):
 
 
 def plan_for(space, job=None):
-    return Elimination.of(solutions_of(space).problem, job or Job())
+    return Elimination.of(planner_of(space).problem, job or Job())
 
 
 @pytest.mark.parametrize("most_entries", [2**21, 6])
@@ -49,13 +50,13 @@ def test_the_total_equals_brute_force(most_entries, monkeypatch, write, rng):
     space, _, weights = varied_space(rng, any_case(rng, write))
     plan = plan_for(space)
     # Only a projection or a contradiction is a reason to decline.
-    assert plan or not weights or solutions_of(space).problem.projection is not None
+    assert plan or not weights or planner_of(space).problem.projection is not None
     assume(plan)
     assert plan.total() == sum(weights.values())
 
 
 def test_slices_fit_the_memory_and_add_up(write):
-    problem = solutions_of(fd.Space(fd.load(write(grid_cnf(13))), method="relax")).problem
+    problem = planner_of(fd.Space(fd.load(write(grid_cnf(13))), method="relax")).problem
     roomy, tight = (Elimination.of(problem, Job(memory=size)) for size in ("1G", "1M"))
     assert roomy.total() == tight.total() == grid_count(13)
     assert len(tight._slices) > len(roomy._slices)
@@ -94,20 +95,16 @@ def test_count_turns_to_it_where_the_circuit_would_not_fit(write, cli):
     assert "circuit" not in answer
 
 
-@pytest.mark.parametrize("failures", [1, 2, 4, 100])
+@pytest.mark.parametrize("effort", [0, 1, 10**4])
 @given(seed=strategies.integers(0, 2**32))
 @example(seed=201)  # the longest cube comes to a variable that a rule computes
-def test_bounds_hold_the_count_however_many_compiles_fail(failures, monkeypatch, write, seed):
+def test_bounds_hold_the_count_however_many_compiles_fail(effort, monkeypatch, write, seed):
     rng = random.Random(seed)
     space, _, weights = varied_space(rng, any_case(rng, write), method="relax")
-    fails, real, rounds = iter(range(failures)), compile_within, rng.choice((1, 10**6, 10**9))
-    monkeypatch.setattr(
-        bounds, "compile_within", lambda *x: real(*x) if next(fails, None) is None else None
-    )
-    monkeypatch.setattr(bounds, "_REFINING", rounds)
+    job = Job(efforts=REDUCING._replace(short=rng.choice((1, 10**6, 10**9))))
     monkeypatch.setattr(bounds, "_FEWEST_FIXED", 1)
     monkeypatch.setattr(bounds, "_MISSES", (0.05, 0.3, 0.6))
-    low, high = space.count_bounds()
+    low, high = bounds.relaxed_bounds(planner_of(space).problem.unweighted(), effort, job)
     assert low <= len(weights) <= high
     assert (low > 0) == bool(weights)
 
@@ -121,9 +118,10 @@ def test_bounds_on_the_command_line(write, cli):
 
 
 @pytest.mark.many_nodes
-def test_bounds_come_for_a_model_that_nothing_can_count(write, monkeypatch):
-    monkeypatch.setattr(bounds, "_WORK", 10**7)
-    monkeypatch.setattr(bounds, "_REFINING", 10**8)
-    low, high = fd.Space(fd.load(write(sprawling_cnf())), method="relax").count_bounds()
+def test_bounds_come_for_a_model_that_nothing_can_count(write):
+    efforts = Efforts(short=10**8)
+    low, high = fd.Space(
+        fd.load(write(sprawling_cnf())), method="relax", _efforts=efforts
+    ).count_bounds()
     # A random clause leaves 7 of 8 assignments.
     assert 1 < low < 2**300 * (7 / 8) ** 500 < high < 2**300

@@ -14,7 +14,7 @@ from support.random_constraints import constraint_case
 from support.random_models import formula_case, seeds, varied_space
 
 import fairdraw as fd
-from fairdraw.api.space import solutions_of
+from fairdraw.api.space import planner_of
 
 pytestmark = pytest.mark.kernel
 
@@ -37,7 +37,7 @@ def test_the_diagram_is_layered_and_reduced(rng):
         remainders.update(map(frozenset, by_start.values()))
     assert space.size["nodes"] == max(len(remainders), 1)
     for literals, children in itertools.chain(
-        *nodes_of(solutions_of(space).annotated.compiled.circuit)
+        *nodes_of(planner_of(space).circuit().compiled.circuit)
     ):
         assert len(literals) == 1 >= len(children)
 

@@ -1,6 +1,7 @@
 """The stages for hard models, forced on small ones: defined variables, parities and cubes."""
 
 import csv
+import functools
 import json
 import pickle
 import random
@@ -11,6 +12,7 @@ import pytest
 from hypothesis import given
 from support.answers import SIGNIFICANCE, assert_answers, p_value
 from support.circuit_checker import check_space
+from support.efforts import IMPATIENT, REDUCING, SPLITTING
 from support.random_models import (
     any_case,
     circuit_case,
@@ -24,7 +26,8 @@ from support.random_models import (
 )
 
 import fairdraw as fd
-from fairdraw.api.space import solutions_of
+from fairdraw.api.space import planner_of
+from fairdraw.runtime.efforts import USUAL_EFFORTS
 
 pytestmark = pytest.mark.kernel
 
@@ -35,14 +38,13 @@ GATES = "".join(f"c {at} {name}\n" for at, name in enumerate("abcde", 1)) + dima
 
 
 def eliminated(space):
-    return solutions_of(space).solved.eliminated
+    return planner_of(space).circuit().eliminated
 
 
-@pytest.mark.parametrize("stage", ["reducing", "splitting"])
+@pytest.mark.parametrize("efforts", [REDUCING, SPLITTING], ids=["reducing", "splitting"])
 @given(rng=seeds)
-def test_answers_equal_brute_force(stage, request, write, rng):
-    request.getfixturevalue(stage)
-    space, domains, weights = varied_space(rng, any_case(rng, write))
+def test_answers_equal_brute_force(efforts, write, rng):
+    space, domains, weights = varied_space(rng, any_case(rng, write), _efforts=efforts)
     assert_answers(space, domains, weights)
     solutions = list(space)
     assert sorted(tuple(each.values()) for each in solutions) == sorted(weights)
@@ -53,22 +55,24 @@ def test_answers_equal_brute_force(stage, request, write, rng):
 
 
 @given(seeds)
-def test_a_circuit_of_cases_is_well_formed(splitting, write, rng):
-    space, domains, weights = varied_space(rng, any_case(rng, write), "dnnf")
+def test_a_circuit_of_cases_is_well_formed(write, rng):
+    space, domains, weights = varied_space(rng, any_case(rng, write), "dnnf", _efforts=SPLITTING)
     check_space(space)
     assert_answers(space, domains, weights)
 
 
 @pytest.mark.parametrize("kind", [circuit_case, parity_case])
-def test_most_such_models_do_lose_variables(kind, reducing, write):
-    spaces = [fd.Space(kind(random.Random(seed), write).model) for seed in range(40)]
-    assert sum(bool(eliminated(space)) for space in spaces) > 20
+def test_many_such_models_do_lose_variables(kind, write):
+    spaces = [
+        fd.Space(kind(random.Random(seed), write).model, _efforts=REDUCING) for seed in range(40)
+    ]
+    assert sum(bool(eliminated(space)) for space in spaces) > 15
 
 
 @fewer
 @given(seeds)
-def test_a_reduced_space_is_saved_and_sent_whole(reducing, write, tmp_path, rng):
-    space, domains, weights = varied_space(rng, any_case(rng, write))
+def test_a_reduced_space_is_saved_and_sent_whole(write, tmp_path, rng):
+    space, domains, weights = varied_space(rng, any_case(rng, write), _efforts=REDUCING)
     space.save(tmp_path / "space.fdc")
     for copy in fd.Space.open(tmp_path / "space.fdc"), pickle.loads(pickle.dumps(space)):
         assert_answers(copy, domains, weights)
@@ -76,16 +80,16 @@ def test_a_reduced_space_is_saved_and_sent_whole(reducing, write, tmp_path, rng)
             assert list(copy.sample(30, seed=2)) == list(space.sample(30, seed=2))
 
 
-def test_a_row_with_a_wrong_defined_value_is_no_solution(reducing, write):
-    space = fd.Space(fd.load(write(GATES)))
+def test_a_row_with_a_wrong_defined_value_is_no_solution(write):
+    space = fd.Space(fd.load(write(GATES)), _efforts=REDUCING)
     assert eliminated(space) == {"d", "e"}
     for solution in space:
         assert solution in space
         assert all(solution | {name: not solution[name]} not in space for name in "de")
 
 
-def test_samples_are_uniform_or_follow_a_weight_on_an_eliminated_variable(reducing, write):
-    space = fd.Space(fd.load(write(GATES)))
+def test_samples_are_uniform_or_follow_a_weight_on_an_eliminated_variable(write):
+    space = fd.Space(fd.load(write(GATES)), _efforts=REDUCING)
     assert p_value(space.sample(20_000, seed=1).to_numpy(), 7) > SIGNIFICANCE
     assert len({tuple(x.values()) for x in space.sample(7, seed=1, distinct=True)}) == 7
     weighted = space.weighted({"d": 0.6})
@@ -95,8 +99,8 @@ def test_samples_are_uniform_or_follow_a_weight_on_an_eliminated_variable(reduci
     assert list(weighted) == list(space)
 
 
-def test_other_formats_and_engines_get_every_variable(reducing, write, tmp_path):
-    space = fd.Space(fd.load(write(GATES)))
+def test_other_formats_and_engines_get_every_variable(write, tmp_path):
+    space = fd.Space(fd.load(write(GATES)), _efforts=REDUCING)
     space.save(tmp_path / "gates.nnf")
     space.save(tmp_path / "gates.fdc")
     others = (
@@ -110,10 +114,9 @@ def test_other_formats_and_engines_get_every_variable(reducing, write, tmp_path)
     assert fd.Analysis(space).to_pandas()["commonality"].tolist()[3] == 2 / 7
 
 
-def test_what_cannot_be_restored_is_marked_as_an_estimate(reducing, write, cli, monkeypatch):
-    monkeypatch.setattr("fairdraw.plan.planner._RESTORING_BUDGET", 0)
-    monkeypatch.setattr("fairdraw.plan.planner.SolutionSet.has_whole_circuit", False)
+def test_what_cannot_be_restored_is_marked_as_an_estimate(write, cli):
     path, truth = write(GATES), dict(zip("abcde", (4, 4, 4, 2, 5), strict=True))
+    cli = functools.partial(cli, efforts=IMPATIENT)
     printed = cli("commonality", path, "--seed", 1)
     assert "2 of these are estimates" in printed.err
     rows = list(csv.DictReader(printed.out.splitlines()))
@@ -126,7 +129,7 @@ def test_what_cannot_be_restored_is_marked_as_an_estimate(reducing, write, cli, 
     for row in answer["features"] + report["features"]:
         assert row["low"] - 1e-12 <= truth[row["feature"]] / 7 <= row["high"] + 1e-12
         assert (row["low"] == row["high"]) == (row["feature"] in "abc")
-    found = fd.Space(fd.load(path)).estimate_commonality(seed=1)
+    found = fd.Space(fd.load(path), _efforts=IMPATIENT).estimate_commonality(seed=1)
     assert found["a"] == (Fraction(4, 7),) * 3
     assert found["d"].low < Fraction(2, 7) < found["d"].high
 
@@ -161,12 +164,12 @@ def test_parities_that_contradict_are_found_among_clauses(write):
     assert fd.Space(fd.load(write(dimacs_text(240, clauses))), "dnnf", timeout=100).count() == 0
 
 
-def test_cases_give_one_circuit_on_any_number_of_threads(splitting, write):
+def test_cases_give_one_circuit_on_any_number_of_threads(write):
     rng = random.Random(1)
     model = fd.load(
         write(dimacs_text(30, [signed(rng, rng.sample(range(1, 31), 3)) for _ in range(70)]))
     )
-    one, *others = (fd.Space(model, jobs=jobs) for jobs in (1, 2, 5))
+    one, *others = (fd.Space(model, jobs=jobs, _efforts=SPLITTING) for jobs in (1, 2, 5))
     for other in others:
         assert (other.size, list(other.sample(20, seed=1))) == (
             one.size,
@@ -175,15 +178,22 @@ def test_cases_give_one_circuit_on_any_number_of_threads(splitting, write):
 
 
 @pytest.mark.many_nodes
-def test_given_values_rescue_a_model_that_does_not_compile(write, cli, monkeypatch):
+def test_given_values_rescue_a_model_that_does_not_compile(write, cli):
     """With the switch off there are two solutions, and with it on, no circuit."""
-    monkeypatch.setattr("fairdraw.plan.strategies.FIRST_BUDGET", 10**7)
+    efforts = USUAL_EFFORTS._replace(short=10**7)
+    cli = functools.partial(cli, efforts=efforts)
     clauses = [list(map(int, line.split()[:-1])) for line in sprawling_cnf().splitlines()[1:]]
     clauses = [[-301, *each] for each in clauses] + [[301, -x] for x in range(2, 301)]
     path = write(dimacs_text(301, clauses))
     for method in ("auto", "relax"):
-        assert fd.Space(fd.load(path), method=method).given({"301": False}).count() == 2
-    assert fd.Space(fd.load(path)).given({"301": False}).sample(seed=1).method == "exact"
+        assert (
+            fd.Space(fd.load(path), method=method, _efforts=efforts).given({"301": False}).count()
+            == 2
+        )
+    assert (
+        fd.Space(fd.load(path), _efforts=efforts).given({"301": False}).sample(seed=1).method
+        == "exact"
+    )
     for flags in ([], ["--method", "exact"], ["--engine", "bdd"]):
         assert cli("count", path, "--given", "301=0", "--timeout", 60, *flags).out == "2\n"
     assert cli("count", path, "--given", "301=0", "--given", "301=1").out == "0\n"

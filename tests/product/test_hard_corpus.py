@@ -7,8 +7,8 @@ from support.places import CORPUS, ROOT, big_integer, corpus_table, needs_corpus
 
 import fairdraw as fd
 from fairdraw.api.model import loaded_of
-from fairdraw.compile.engines import FIRST_BUDGET, compile_within
-from fairdraw.count.elimination import Elimination
+from fairdraw.counting.elimination import Elimination
+from fairdraw.runtime.efforts import Efforts
 from fairdraw.runtime.job import Job
 from fairdraw.sample.relax import bounds
 
@@ -23,6 +23,7 @@ TARGETS = [
     {"file": "hard/blasted_TR_b12_1_linear.cnf.xz", "count": "1087531349079752704"},
     {"file": "hard/sort.sk_8_52.cnf.xz", "count": "87040032768"},
 ]
+SHORT = Efforts().short
 QUICK = ("uvl/automotive01.uvl", "dimacs/axtls.dimacs", "config/renault_medium.xml")
 EVERY_MODEL = [
     pytest.param(row["file"], marks=[pytest.mark.slow] * (row["file"] not in QUICK))
@@ -62,21 +63,16 @@ def problem_and_count(name):
 def test_elimination_agrees_with_the_compiler(name):
     problem, count = problem_and_count(name)
     plan = Elimination.of(problem, Job())
-    if name not in QUICK and (plan is None or plan.rough_work > 20 * FIRST_BUDGET):
+    if name not in QUICK and (plan is None or plan.rough_work > 20 * SHORT):
         pytest.skip("elimination would not finish")
     assert plan.total() == count
 
 
 @pytest.mark.parametrize("name", EVERY_MODEL)
-def test_bounds_hold_the_count_without_the_whole_circuit(name, monkeypatch):
+def test_bounds_hold_the_count_without_the_whole_circuit(name):
     problem, count = problem_and_count(name)
-    monkeypatch.setattr(
-        bounds,
-        "compile_within",
-        lambda x, *rest: None if x is problem else compile_within(x, *rest),
-    )
-    monkeypatch.setattr(bounds, "_REFINING", FIRST_BUDGET // 30)
-    low, high = bounds.count_bounds(problem, Job())
+    job = Job(efforts=Efforts(short=SHORT // 30))
+    low, high = bounds.relaxed_bounds(problem, SHORT // 2, job)
     assert min(count, 1) <= low <= count <= high
 
 

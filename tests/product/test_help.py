@@ -157,5 +157,5 @@ def test_hints_add_no_attribute_and_hide_no_other_error():
     assert not any(hasattr(x, "commonality") for x in (fd, fd.Model()))
     with pytest.raises(AttributeError, match="'Model' object has no attribute 'nmes'"):
         _ = fd.Model().nmes
-    with pytest.raises(AttributeError, match="_set"):
+    with pytest.raises(AttributeError, match="_planner"):
         _ = fd.Space.__new__(fd.Space).names

@@ -7,6 +7,8 @@ from collections import Counter
 import pytest
 from support.places import ROOT
 
+import fairdraw as fd
+
 NATIVE, PACKAGE = ROOT / "native", ROOT / "src" / "fairdraw"
 FOLDERS = re.findall(r"(?m)^namespace (\w+) \{.*\}$", (NATIVE / "namespaces.hpp").read_text())
 
@@ -50,7 +52,12 @@ def test_only_code_that_enforces_the_limits_learns_them():
 
 
 def test_no_other_module_reaches_into_a_space():
-    assert modules_that_read("_set") == {"api/space.py"}
+    assert modules_that_read("_planner") == {"api/space.py"}
+
+
+def test_no_folder_hides_a_public_name():
+    """Importing fairdraw.count would replace the function of that name."""
+    assert {path.stem for path in PACKAGE.iterdir()}.isdisjoint(fd.__all__)
 
 
 def test_no_module_takes_more_than_the_kernels_from_the_top():

@@ -15,15 +15,15 @@ import pytest
 from distributed import Client, LocalCluster
 from hypothesis import given, strategies
 from support.circuit_checker import check_space
+from support.efforts import IMPATIENT
 from support.places import EXAMPLES, SAILBOAT
 from support.random_constraints import constraint_case
-from support.random_models import cnf_case, seeds, sprawling_cnf, tree_case
+from support.random_models import cnf_case, grid_cnf, seeds, sprawling_cnf, tree_case
 
 import fairdraw as fd
-from fairdraw.compile.attempt import Attempt
 from fairdraw.plan import remote
 from fairdraw.runtime import executors
-from fairdraw.runtime.job import Budget, Job
+from fairdraw.runtime.job import Job
 
 DRONE = EXAMPLES / "drone.uvl"
 
@@ -99,22 +99,18 @@ def test_the_command_writes_partitioned_parquet(client, cli, tmp_path):
     assert cli("sample", DRONE, *flags).out == cli("sample", DRONE, *flags[:4]).out
 
 
-def _only_unbounded(attempt, work, job, within=Attempt.within):
-    return within(attempt, work, job) if work == Budget.work else None
-
-
-def test_a_hard_count_goes_to_the_cluster_in_cubes(client, cli, monkeypatch):
-    def size(*flags):
-        answer = json.loads(cli("count", DRONE, "--json", *flags).out)
-        assert answer["count"] == 2345
-        return answer["circuit"]
-
-    assert size("--scheduler", client.scheduler.address) == size()
-    monkeypatch.setattr("fairdraw.compile.counting.Attempt.within", _only_unbounded)
-    answer = json.loads(cli("count", DRONE, "--json", "--scheduler", client.scheduler.address).out)
-    assert (answer["count"], "circuit" in answer) == (2345, False)  # by elimination
-    monkeypatch.setattr("fairdraw.compile.counting._MOST_WORK", 0)
-    assert size("--scheduler", client.scheduler.address) == size("--cubes", 64) != size()
+def test_a_hard_count_goes_to_the_cluster(client, cli, write):
+    """By elimination where that can count the model, and else in cubes."""
+    path, scheduler = write(grid_cnf(6)), ["--scheduler", client.scheduler.address]
+    assert "circuit" in json.loads(cli("count", path, "--json", *scheduler).out)
+    for shown in (36, 18):
+        names = [str(at) for at in range(1, shown + 1)]
+        count = fd.Space(fd.load(path), project=names).count()
+        flags = [word for name in names for word in ("--project", name)]
+        answer = json.loads(cli("count", path, "--json", *flags, *scheduler, efforts=IMPATIENT).out)
+        assert (answer["count"], "circuit" in answer) == (count, False)
+        space = fd.Space(fd.load(path), project=names, executor=client, _efforts=IMPATIENT)
+        assert (space.count(), "not compiled" in repr(space)) == (count, True)
 
 
 @pytest.mark.kernel

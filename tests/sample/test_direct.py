@@ -13,90 +13,16 @@ from scipy.stats import chisquare
 from support.answers import SIGNIFICANCE, weighted_p_value
 from support.random_constraints import constraint_case
 from support.random_models import formula_case, seeds, tree_case
+from support.random_structures import flags_case, shuffle_case
 
 import fairdraw as fd
 from fairdraw.api.model import problem_of
-from fairdraw.api.space import solutions_of
+from fairdraw.api.space import planner_of
 from fairdraw.runtime.job import Job
+from fairdraw.runtime.turns import finished
 from fairdraw.sample.direct import flags, part
 from fairdraw.sample.direct.part import DirectPart
-from fairdraw.sample.direct.sampler import closed_total
-
-
-class Twin:
-    """A model, and the same rules on plain values."""
-
-    def __init__(self):
-        self.model, self.domains, self.rules = fd.Model(), {}, []
-
-    def variable(self, values):
-        self.domains[name := f"v{len(self.domains)}"] = values
-        return self.model.choice(name, values)
-
-    def add(self, rule, plain=None):
-        self.model.add(rule([self.model.variable(name) for name in self.domains]))
-        self.rules.append(plain or rule)
-
-    def solutions(self):
-        rows = itertools.product(*self.domains.values())
-        return [row for row in rows if all(rule(row) for rule in self.rules)]
-
-
-def shuffle_case(rng):
-    twin, terms, style = Twin(), [], rng.choice(("equal", "nested", "any"))
-    for _ in range(rng.randint(2, 4)):
-        low = rng.randint(-2, 2) * (style == "any")
-        values = range(low, low + (5 if style == "equal" else rng.randint(1, 6)))
-        at, k = len(twin.domains), rng.randint(-2, 2)
-        twin.variable(rng.sample(range(-3, 6), 3) if rng.random() < 0.2 else values)
-        forms = [lambda x, at=at: x[at]] * 4 + [
-            lambda x, at=at, k=k: x[at] + k,
-            lambda x, at=at: 3 - x[at],
-            lambda x, at=at: abs(x[at]) // 2,
-            lambda x, at=at: x[at] * x[0],
-            lambda x, k=k: k,
-        ]
-        terms.append(rng.choice(forms[: 4 if style != "any" else None]))
-        if rng.random() < 0.15 and len(twin.domains) < 5:
-            twin.variable(range(2))
-            terms[-1] = lambda x, at=at, k=1 + k % 2: k * x[at] + x[at + 1]
-    if rng.random() < 0.2:
-        for a, b in itertools.combinations(terms, 2):
-            twin.add(lambda x, a=a, b=b: a(x) != b(x))
-    else:
-        twin.add(
-            lambda x: fd.all_different([term(x) for term in terms]),
-            lambda x: len({term(x) for term in terms}) == len(terms),
-        )
-    return twin
-
-
-def flags_case(rng):
-    twin, count = Twin(), rng.randint(3, 7)
-    values, marked = rng.choice([((False, True), True), (range(2), 0), (range(3), 1), ("ab", "b")])
-    count = min(count, 5) if len(values) > 2 else count
-    for _ in range(count):
-        twin.variable(list(values))
-    twin.variable(range(rng.randint(-1, 2), rng.randint(3, 6)))
-    for _ in range(rng.randint(1, 2)):
-        factors = [rng.choice((1, 1, 1, 1, 2, -1, 0)) for _ in range(count)]
-        k = rng.randint(0, 3)
-        test = rng.choice(
-            [
-                lambda total, other: total == other,
-                lambda total, other: total <= other,
-                lambda total, other, k=k: total >= k,
-                lambda total, other, k=k: total == k,
-                lambda total, other: total % 2 == 0,
-                lambda total, other, k=k: (total != k) | (other == 2),
-            ]
-        )
-        twin.add(
-            lambda x, factors=factors, test=test: test(
-                sum(k * (each == marked) for k, each in zip(factors, x, strict=False)), x[count]
-            )
-        )
-    return twin
+from fairdraw.sample.direct.sampler import counting_directly
 
 
 def with_more(rng, twin):
@@ -127,7 +53,8 @@ def with_more(rng, twin):
 
 def assert_follows(space, weights):
     total = sum(weights.values())
-    assert closed_total(solutions_of(space).problem, Job()) in (None, total)
+    counted = finished(counting_directly(planner_of(space).problem, None, Job()))
+    assert counted is None or counted() == total
     if total == 0:
         with pytest.raises(fd.NoSolutionError):
             space.sample()
@@ -147,7 +74,7 @@ def test_structures_match_brute_force(make, rng):
 @pytest.mark.parametrize("make", [shuffle_case, flags_case])
 def test_most_of_those_cases_are_drawn_directly(make):
     twins = (make(random.Random(seed)) for seed in range(40))
-    samplers = (solutions_of(fd.Space(twin.model, method="direct")).sampler for twin in twins)
+    samplers = (planner_of(fd.Space(twin.model, method="direct")).sampler for twin in twins)
     assert sum(all(isinstance(x, DirectPart) for x in each.parts) for each in samplers) >= 36
 
 
@@ -179,7 +106,7 @@ def test_sizes_that_are_held_as_digits_keep_their_weights(monkeypatch, relation)
         for a, b, c in itertools.product(range(21), range(19), range(41))
         if getattr(a + 2 * b, relation)(c)
     }
-    assert closed_total(problem_of(model), Job()) == sum(weights.values())
+    assert finished(counting_directly(problem_of(model), None, Job()))() == sum(weights.values())
     rows = fd.Space(model, method="direct").sample(20_000, seed=1).to_numpy()
     sizes = zip(rows[:, :20].sum(1), rows[:, 20:38].sum(1), rows[:, 38], strict=True)
     assert weighted_p_value([dict(enumerate(each)) for each in sizes], weights) > SIGNIFICANCE

@@ -15,6 +15,7 @@ from support.random_models import cnf_case, fewer, queens, seeds, tree_case
 
 import fairdraw as fd
 from fairdraw.api.model import problem_of
+from fairdraw.runtime.efforts import Efforts
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
 from fairdraw.sample.search import hashes
@@ -41,7 +42,8 @@ def check_cells(rng, write, make_solver, monkeypatch):
     case = rng.choice((cnf_case, tree_case, constraint_case))(rng, write)
     kept = [at for at in range(len(case.domains)) if rng.random() < 0.9]
     problem = problem_of(case.model).projected(case.model.names[at] for at in kept)
-    searchable, shown = Searchable(problem, (), Job()), problem.shown
+    job = Job(efforts=Efforts(own_solver=rng.choice((0, 10**8))))
+    searchable, shown = Searchable(problem, (), job), problem.shown
     indices = [
         [v.index_of(row[at]) for v, at in zip(shown.variables, kept, strict=True)]
         for row in case.solutions
@@ -70,7 +72,6 @@ def check_cells(rng, write, make_solver, monkeypatch):
 @pytest.mark.kernel
 @given(seeds)
 def test_our_cells_equal_brute_force(write, monkeypatch, rng):
-    monkeypatch.setattr("fairdraw.sample.search.searchable.PATIENCE", rng.choice((0, 10**8)))
     check_cells(rng, write, own_solver, monkeypatch)
 
 

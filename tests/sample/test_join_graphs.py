@@ -12,7 +12,7 @@ from support.random_constraints import constraint_case
 from support.random_models import cnf_case, formula_case, queens, seeds, tree_case
 
 import fairdraw as fd
-from fairdraw.api.space import solutions_of
+from fairdraw.api.space import planner_of
 from fairdraw.runtime.job import Job
 from fairdraw.sample.search import join_graph
 
@@ -34,7 +34,7 @@ def beliefs(sampler, descent=None):
 
 
 def sampler_of(model, method, **parameters):
-    return solutions_of(fd.Space(model, method=method, **parameters)).sampler
+    return planner_of(fd.Space(model, method=method, **parameters)).sampler
 
 
 def exact_marginals(model):

@@ -15,7 +15,7 @@ from support.random_models import seeds
 
 import fairdraw as fd
 from fairdraw.api.model import problem_of
-from fairdraw.api.space import solutions_of
+from fairdraw.api.space import planner_of
 from fairdraw.api.user_rows import judged_rows
 from fairdraw.runtime.job import Job
 
@@ -243,7 +243,7 @@ def test_capped_shares_have_the_right_volume_and_law(count, cap):
 
 
 def test_the_last_of_those_is_tilted():
-    (region,) = solutions_of(fd.Space(shares(80, 0, 0.03)[0])).sampler.parts
+    (region,) = planner_of(fd.Space(shares(80, 0, 0.03)[0])).sampler.parts
     assert region.ceiling < Fraction(1, 100 * math.factorial(79))
 
 

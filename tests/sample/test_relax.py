@@ -1,6 +1,7 @@
 """Relax and reject, forced on models that are small enough for brute force."""
 
 import csv
+import functools
 import itertools
 import json
 import random
@@ -17,11 +18,9 @@ from support.random_models import cnf_case, dimacs_text, formula_case, seeds, si
 
 import fairdraw as fd
 from fairdraw.api.model import problem_of
-from fairdraw.api.space import solutions_of
-from fairdraw.compile.engines import compile_within
-from fairdraw.plan import planner as solution_set
-from fairdraw.plan import reuse as deriving
-from fairdraw.plan import strategies as plan
+from fairdraw.api.space import planner_of
+from fairdraw.compile.attempt import Attempt
+from fairdraw.runtime.efforts import Efforts
 from fairdraw.runtime.job import Job
 from fairdraw.sample import rejection
 from fairdraw.sample.relax.candidates import RelaxedPart
@@ -43,13 +42,8 @@ def tangled_cnf(variables=60, clauses=130):
     return dimacs_text(variables, [signed(rng, rng.sample(numbers, 3)) for _ in range(clauses)])
 
 
-@pytest.fixture
-def impatient(monkeypatch):
-    """Lets a modest formula stand in for one that is too hard to compile."""
-    monkeypatch.setattr(plan, "circuit_within", lambda *_: None)
-    for module in (deriving, solution_set):
-        monkeypatch.setattr(module, "circuit_within", lambda *_: None)
-    monkeypatch.setattr(plan, "_compiling", lambda *_: (work for work in ()))
+# Under these, a modest formula stands in for one that is too hard to compile.
+IMPATIENT = Efforts(brief=0, short=0, patient=0, step=1, boolean_pace=10**5)
 
 
 @pytest.mark.kernel
@@ -86,7 +80,7 @@ def test_computed_variables_keep_the_odds(write, monkeypatch, is_biased):
     gates = [[-7, 1, 2], [7, -1], [7, -2], [8, -7, -3], [-8, 7], [-8, 3], [-9, 8], [9, -8]]
     clauses = [*gates, [9, 4, 5], [-4, -5, -6]]
     space = fd.Space(fd.load(write(dimacs_text(9, clauses))), method="relax")
-    assert len(solutions_of(space).sampler.saved.rules.heads) == 3
+    assert len(planner_of(space).sampler.saved.rules.heads) == 3
     if is_biased:  # the classic slip: mending a draw, not rejecting it
         real = RelaxedPart.candidates
 
@@ -103,7 +97,7 @@ def test_computed_variables_keep_the_odds(write, monkeypatch, is_biased):
 
 def test_a_seed_fixes_the_samples():
     space = fd.Space(fd.load(DRONE), method="relax")
-    assert solutions_of(space).sampler.acceptance() < 1
+    assert planner_of(space).sampler.acceptance() < 1
     rows = space.sample(40_000, seed=1).to_numpy()
     assert (space.sample(20_001, seed=1).to_numpy() == rows[:20_001]).all()
     assert (np.concatenate([x.to_numpy() for x in space.stream(40_000, seed=1)]) == rows).all()
@@ -155,9 +149,9 @@ def test_estimated_commonalities_and_weights():
     assert exact.estimate_count() == (2345, 2345, 2345)
 
 
-def test_auto_turns_to_it_and_still_counts_exactly(write, impatient):
-    model = fd.load(write(tangled_cnf(40, 90)))
-    space, exact = fd.Space(model), fd.Space(model, method="exact")
+def test_auto_turns_to_it_and_still_counts_exactly(write):
+    model = fd.load(write(tangled_cnf(50, 115)))
+    space, exact = fd.Space(model, _efforts=IMPATIENT), fd.Space(model, method="exact")
     narrowed, before = space.given({"1": True}), list(space.sample(5, seed=1))
     assert space.method == narrowed.method == "relax"
     assert all(row["1"] and model.is_valid(row) for row in narrowed.sample(20, seed=1))
@@ -170,18 +164,19 @@ def test_auto_turns_to_it_and_still_counts_exactly(write, impatient):
 def test_the_budget_changes_no_circuit_and_depends_on_no_thread(write):
     model = fd.load(write(tangled_cnf(50, 115)))  # too hard for the first try, which is free
     outcomes = {
-        (work, jobs): compile_within(problem_of(model), work, Job(jobs))
+        (work, jobs): Attempt(problem_of(model)).within(work, Job(jobs))
         for work in (1, 10**11)
         for jobs in (1, 3)
     }
     assert outcomes[1, 1] is outcomes[1, 3] is None
-    whole = solutions_of(fd.Space(model, method="exact")).saved.circuit
+    whole = planner_of(fd.Space(model, method="exact")).saved.circuit
     for jobs in (1, 3):
-        assert np.array_equal(outcomes[10**11, jobs].circuit.literals, whole.literals)
+        assert np.array_equal(outcomes[10**11, jobs].saved.circuit.literals, whole.literals)
 
 
-def test_commands_mark_estimates(cli, write, impatient):
-    path = write(tangled_cnf(40, 90))
+def test_commands_mark_estimates(cli, write):
+    cli = functools.partial(cli, efforts=IMPATIENT)
+    path = write(tangled_cnf(50, 115))
     count = int(cli("count", path).out)
     outcome = cli("count", path, "--estimate", "--seed", 1)
     assert "(estimate; 95% confidence interval" in outcome.out

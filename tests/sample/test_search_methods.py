@@ -20,7 +20,7 @@ from support.random_models import (
 
 import fairdraw as fd
 from fairdraw.plan.strategies import EXACT_METHODS, METHODS
-from fairdraw.sample.search import searchable
+from fairdraw.runtime.efforts import Efforts
 
 SEARCH_METHODS = [method for method in METHODS if method not in (*EXACT_METHODS, "walk")]
 
@@ -44,15 +44,15 @@ def rows_of(samples):
 @each_method
 @fewer
 @given(seeds)
-def test_samples_are_solutions_and_distinct_ones_run_out(method, write, monkeypatch, rng):
+def test_samples_are_solutions_and_distinct_ones_run_out(method, write, rng):
     """With little patience, the enumerator asks the oracle, and the oracle asks CaDiCaL."""
-    monkeypatch.setattr(searchable, "PATIENCE", rng.choice((0, 300, 10**8)))
+    efforts = Efforts(own_solver=rng.choice((0, 300, 10**8)))
     case = rng.choice(CASES)(rng, write)
     kept = [at for at in range(len(case.domains)) if rng.random() < 0.8][:6]
     names = [list(case.domains)[at] for at in kept]
     solutions = {tuple(row[at] for at in kept) for row in case.solutions}
     parameters = {name: rng.choice(options) for name, options in CHOICES[method].items()}
-    space = fd.Space(case.model, project=names, method=method, **parameters)
+    space = fd.Space(case.model, project=names, method=method, _efforts=efforts, **parameters)
     while len(solutions) > 40 or (names and rng.random() < 0.2):
         at, row = rng.randrange(len(names)), rng.choice(sorted(solutions) or [None])
         value = case.domains[names[at]][0] if row is None else row[at]

@@ -26,8 +26,9 @@ from support.random_models import (
 
 import fairdraw as fd
 from fairdraw.api.model import model_of
-from fairdraw.api.space import solutions_of
+from fairdraw.api.space import planner_of
 from fairdraw.model.packed_rows import as_assignment
+from fairdraw.runtime.efforts import Efforts
 from fairdraw.runtime.job import Job
 from fairdraw.sample.walk import stepping
 from fairdraw.sample.walk.chains import NO_FOCUS
@@ -35,30 +36,23 @@ from fairdraw.sample.walk.chains import NO_FOCUS
 DRONE = EXAMPLES / "drone.uvl"
 
 
-@pytest.fixture
-def effort(monkeypatch):
-    """Sets how little may be compiled, so that small models are hard and steps hold variables."""
-
-    def allow(per_variable):
-        monkeypatch.setattr(stepping, "WORK_ONCE", 0)
-        monkeypatch.setattr(stepping, "WORK_PER_VARIABLE", per_variable)
-
-    return allow
+def little(per_variable):
+    """Efforts under which small models are hard, and steps hold variables."""
+    return Efforts(walk_once=0, walk_per_variable=per_variable)
 
 
 class OneStep:
     """Starts from exact draws, which come from a walk that compiles the model whole."""
 
-    def __init__(self, space, effort, work, rng, rows):
-        self.problem, words = solutions_of(space).problem, np.random.default_rng(rng.randrange(99))
-        whole = stepping.Stepper(self.problem, job := Job())
+    def __init__(self, space, work, rng, rows):
+        self.problem, words = planner_of(space).problem, np.random.default_rng(rng.randrange(99))
+        whole = stepping.Stepper(self.problem, job := Job(efforts=Efforts(walk_once=10**9)))
         assert whole.gibbs.hard_size == 0
         start = np.array(whole.gibbs.starts(1, 0, job), np.uint64)
         seeds = words.integers(2**63, size=(2, rows), dtype=np.uint64)
         none = np.full((1, rows), NO_FOCUS, np.uint32)
         before = whole.advance(start, seeds[:1], none, None, job)[0]
-        effort(work)
-        self._stepper = stepper = stepping.Stepper(self.problem, job)
+        self._stepper = stepper = stepping.Stepper(self.problem, Job(efforts=little(work)))
         foci = words.integers(2 * stepper.gibbs.variables + 1, size=(rows, 1), dtype=np.uint32)
         after = stepper.advance(before, seeds[1:].T, foci, None, job)[:, 0]
         self.before, self.after = self._samples(before), self._samples(after)
@@ -79,23 +73,22 @@ class OneStep:
 @pytest.mark.kernel
 @fewer
 @given(seeds)
-def test_one_step_keeps_the_distribution(write, monkeypatch, effort, rng):
-    monkeypatch.setattr(stepping, "WORK_ONCE", 10**9)
+def test_one_step_keeps_the_distribution(write, rng):
     case = rng.choice((any_case, constraint_case))(rng, write)
     space, _, weights = varied_space(rng, case)
     if sum(weights.values()) == 0:
         with pytest.raises(fd.NoSolutionError):
-            fd.Space(model_of(solutions_of(space).problem), method="walk").sample()
+            fd.Space(model_of(planner_of(space).problem), method="walk").sample()
         return
-    step = OneStep(space, effort, rng.choice((0, 30, 100)), rng, 1500)
+    step = OneStep(space, rng.choice((0, 30, 100)), rng, 1500)
     assert weighted_p_value(step.after, weights) > SIGNIFICANCE / 10
     assert step.balance_p_value() > SIGNIFICANCE / 10
 
 
-def test_the_test_of_one_step_rejects_a_biased_step(effort):
+def test_the_test_of_one_step_rejects_a_biased_step():
     space = fd.Space(fd.load(EXAMPLES / "router")).given({"MODULES": False})
     weights = {tuple(each.values()): 1 for each in space}
-    step = OneStep(space, effort, 30, random.Random(1), 20_000)
+    step = OneStep(space, 30, random.Random(1), 20_000)
     pairs = list(zip(step.before, step.after, strict=True))
     assert np.mean([a["IPV6"] == b["IPV6"] for a, b in pairs]) > 0.55, "nothing was held"
     assert min(weighted_p_value(step.after, weights), step.balance_p_value()) > SIGNIFICANCE
@@ -103,11 +96,11 @@ def test_the_test_of_one_step_rejects_a_biased_step(effort):
     assert max(weighted_p_value(step.after, weights), step.balance_p_value()) < SIGNIFICANCE
 
 
-def test_frequencies_follow_weights_and_conditions(effort):
-    effort(200)
+def test_frequencies_follow_weights_and_conditions():
+    efforts = little(200)
     model = fd.load(DRONE)
     exact, walked = (
-        fd.Space(model, method=method)
+        fd.Space(model, method=method, _efforts=efforts)
         .given({"Toy": False})
         .weighted({"Lidar": 0.9, "Parachute": 0})
         for method in ("exact", "walk")
@@ -147,28 +140,34 @@ def modes_cnf(modes):
     return "c 1 mode\n" + dimacs_text(41, clauses + [[1]] * (modes == 1))
 
 
-def test_chains_in_separate_modes_are_flagged(write, effort, cli, tmp_path):
-    effort(150)
-    assert fd.Space(fd.load(write(modes_cnf(1))), method="walk").sample(8, 1).diagnostics.agree
+def test_chains_in_separate_modes_are_flagged(write, cli, tmp_path):
+    efforts = little(150)
+    assert (
+        fd.Space(fd.load(write(modes_cnf(1))), method="walk", _efforts=efforts)
+        .sample(8, 1)
+        .diagnostics.agree
+    )
     path = write(modes_cnf(2))
     with pytest.warns(fd.FairdrawWarning, match="4 chains disagree on mode, "):
-        found = fd.Space(fd.load(path), method="walk").sample(8, seed=1).diagnostics
+        found = (
+            fd.Space(fd.load(path), method="walk", _efforts=efforts).sample(8, seed=1).diagnostics
+        )
     assert not found.agree
     assert found.r_hat == found.disagreeing["mode"] > 2
     flags = "--method", "walk", "--seed", 1, "--json", "-q", "-o", tmp_path / "rows.csv"
-    summary = json.loads(cli("sample", path, *flags).out)
+    summary = json.loads(cli("sample", path, *flags, efforts=efforts).out)
     assert (summary["guarantee"], summary["diagnostics"]["agree"]) == ("none", False)
     assert summary["diagnostics"]["disagreeing"][0] == "mode"
 
 
-def test_samples_depend_on_the_seed_alone(write, effort):
-    effort(30)
+def test_samples_depend_on_the_seed_alone(write):
+    efforts = little(30)
     model = fd.load(DRONE)
-    space = fd.Space(model, method="walk", jobs=1)
+    space = fd.Space(model, method="walk", jobs=1, _efforts=efforts)
     rows = list(samples := space.sample(70, seed=1))
     assert rows != list(space.sample(70, seed=2))
     assert list(space.sample(9, seed=1)) == rows[:9]
-    batches = list(fd.Space(model, method="walk", jobs=3).stream(70, seed=1))
+    batches = list(fd.Space(model, method="walk", jobs=3, _efforts=efforts).stream(70, seed=1))
     assert [row for batch in batches for row in batch] == rows
     assert batches[-1].diagnostics == samples.diagnostics
     with ThreadPoolExecutor(3) as executor:
@@ -186,9 +185,9 @@ def test_workers_take_the_same_steps(write):
     assert (list(batch), batch.diagnostics) == (list(samples), samples.diagnostics)
 
 
-def test_distinct_samples(effort):
-    effort(30)
-    space = fd.Space(fd.load(EXAMPLES / "sailboat.uvl"), method="walk")
+def test_distinct_samples():
+    efforts = little(30)
+    space = fd.Space(fd.load(EXAMPLES / "sailboat.uvl"), method="walk", _efforts=efforts)
     assert len({str(each) for each in space.sample(6, seed=1, distinct=True)}) == 6
     with pytest.raises(fd.LimitError, match="keeps to 6 solutions"):
         space.sample(7, seed=1, distinct=True)

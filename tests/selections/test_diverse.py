@@ -11,12 +11,13 @@ from support.random_constraints import constraint_case
 from support.random_models import cnf_case, fewer, formula_case, seeds, tree_case
 
 import fairdraw as fd
+from fairdraw.runtime.efforts import Efforts
 from fairdraw.selections import diversity
 
 BACKENDS = {
     "list": {},
     "circuit": {"_MOST_POOLED": 0},
-    "search": {"PATIENCE": 0},
+    "search": {},
     "wide": {"_MOST_POOLED": 0, "MOST_VALUES": 1},
 }
 
@@ -61,7 +62,10 @@ class Trial:
             for name, value in BACKENDS[backend].items():
                 patch.setattr(diversity, name, value)
             scales = dict(zip(self.names, self.scales, strict=True))
-            return function(self.model, argument, scales=scales, seed=self.seed, **options)
+            model = self.model
+            if backend == "search":
+                model = fd.Space(model, _efforts=Efforts(short=0))
+            return function(model, argument, scales=scales, seed=self.seed, **options)
 
 
 @pytest.mark.kernel

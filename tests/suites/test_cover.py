@@ -13,7 +13,8 @@ from support.random_constraints import constraint_case
 from support.random_models import cnf_case, combinations_in, formula_case, seeds, tree_case
 
 import fairdraw as fd
-from fairdraw.sample.search import external_solver, searchable
+from fairdraw.runtime.efforts import Efforts
+from fairdraw.sample.search import external_solver
 from fairdraw.suites.covering import COVER_METHODS
 
 CASES = (cnf_case, formula_case, tree_case, constraint_case)
@@ -105,20 +106,23 @@ def test_a_fixed_size_gives_different_solutions(method, write, rng):
 def test_python_sat_takes_over_where_our_solver_gives_up(write, rng):
     case = rng.choice(CASES)(rng, write)
     assume(case.solutions and len(case.domains) > 1)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(searchable, "PATIENCE", 0)
-        rows = rows_of(fd.cover(case.model, seed=1))
-        drawn = rows_of(fd.cover(case.model, n=9, method="random", seed=1))
+    space = with_patience(case.model, 0)
+    rows = rows_of(fd.cover(space, seed=1))
+    drawn = rows_of(fd.cover(space, n=9, method="random", seed=1))
     assert {*rows, *drawn} <= set(case.solutions)
     assert combinations_in(rows, 2) == combinations_in(case.solutions, 2)
     assert len(set(drawn)) == len(drawn) == min(9, len(case.solutions))
 
 
 def test_an_old_python_sat_is_named_as_the_cause(monkeypatch):
-    monkeypatch.setattr(searchable, "PATIENCE", 0)
     monkeypatch.delattr("pysat.solvers.Cadical195")
     with pytest.raises(fd.UsageError, match="pip install --upgrade python-sat"):
-        fd.cover(fd.load(SAILBOAT), seed=1)
+        fd.cover(with_patience(fd.load(SAILBOAT), 0), seed=1)
+
+
+def with_patience(model, work):
+    """A space that is not compiled, and on which our own solver gives up after this work."""
+    return fd.Space(model, method="random", _efforts=Efforts(own_solver=work))
 
 
 def pigeons(holes):
@@ -132,21 +136,21 @@ def pigeons(holes):
 
 def test_python_sat_is_asked_again_until_it_knows(monkeypatch):
     answers, ask = [], external_solver.ExternalSolver.__call__
-    monkeypatch.setattr(searchable, "PATIENCE", 1000)
     monkeypatch.setattr(external_solver, "_CONFLICTS_AT_A_TIME", 20)
     monkeypatch.setattr(
         external_solver.ExternalSolver,
         "__call__",
         lambda *args: answers.append(ask(*args)) or answers[-1],
     )
-    assert [row["tight"] for row in fd.cover(pigeons(6), 1, over=["tight"])] == [False]
+    assert [
+        row["tight"] for row in fd.cover(with_patience(pigeons(6), 1000), 1, over=["tight"])
+    ] == [False]
     assert any(answer is None for answer in answers)
 
 
-def test_the_time_limit_holds_inside_python_sat(monkeypatch):
-    monkeypatch.setattr(searchable, "PATIENCE", 1000)
+def test_the_time_limit_holds_inside_python_sat():
     with pytest.raises(fd.TimeLimitError):
-        fd.cover(pigeons(14), 1, timeout=0.3)
+        fd.cover(with_patience(pigeons(14), 1000), 1, timeout=0.3)
 
 
 def free_model(sizes):

@@ -6,7 +6,7 @@ import operator
 
 from pysat.solvers import Solver
 
-from fairdraw.api.space import solutions_of
+from fairdraw.api.space import planner_of
 
 
 def nodes_of(circuit):
@@ -22,7 +22,7 @@ def nodes_of(circuit):
 
 
 def check_space(space):
-    circuit = solutions_of(space).annotated.compiled.circuit
+    circuit = planner_of(space).circuit(keep=space.names).compiled.circuit
     check_circuit(nodes_of(circuit), circuit.domain_sizes.tolist())
 
 

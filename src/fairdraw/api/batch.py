@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from fairdraw.api.loading import is_kconfig, model_content, read_problem
 from fairdraw.api.samples import table_bytes
+from fairdraw.api.space import space_of
 from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
 from fairdraw.circuit.files.redacting import without_strings
 from fairdraw.errors import (
@@ -17,13 +18,14 @@ from fairdraw.errors import (
     check_choice,
     whole_number,
 )
-from fairdraw.featuremodels.kconfig.options import NO_OPTIONS, KconfigOptions
 from fairdraw.files.opening import Opener
 from fairdraw.files.outputs import check_output, write_whole
 from fairdraw.files.paths import FilePath, path_text
+from fairdraw.files.source import NO_OPTIONS, KconfigOptions
 from fairdraw.model.inputs import Input
-from fairdraw.plan.planner import SolutionSet
-from fairdraw.plan.reuse import solution_set
+from fairdraw.plan.odds import Odds
+from fairdraw.plan.planner import Planner
+from fairdraw.plan.reuse import planner_for
 from fairdraw.runtime.executors import Executor, check_executor, spread
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Seed, settle_seed
@@ -226,19 +228,19 @@ def _work(order: _Order, model: str | _ReadTree | FairdrawError) -> _Result:
                 loaded = read_problem(model_content(model, opener), opener, None, order.options)
             else:
                 loaded = read_fdc(model.payload, "the model")
-            solutions = solution_set(loaded, order.job)
+            planner = planner_for(loaded, order.job)
             inputs = opener.inputs if isinstance(model, str) else model.inputs
             if not order.n:
-                return _Result(_count(solutions), b"", inputs)
-            samples = table_bytes(solutions.sample(order.n, order.seed), order.form)
-            count = _count(solutions) if solutions.is_counted_soon else None
+                return _Result(_count(planner), b"", inputs)
+            samples = table_bytes(space_of(planner).sample(order.n, order.seed), order.form)
+            count = None if Odds(planner).exact_total() is None else _count(planner)
             return _Result(count, samples, inputs)
     except FairdrawError as error:
         return _Result(inputs=opener.inputs, error=error.with_traceback(None))
 
 
-def _count(solutions: SolutionSet) -> int | Fraction:
-    return solutions.total_weight if solutions.problem.asks_for_weight else solutions.count
+def _count(planner: Planner) -> int | Fraction:
+    return planner.total if planner.problem.asks_for_weight else planner.count
 
 
 def _failed(error: FairdrawError, *_: object) -> _Result:

@@ -13,7 +13,7 @@ import numpy as np
 
 from fairdraw.api.model import Model, problem_of
 from fairdraw.api.shapes import filler
-from fairdraw.api.space import Space, solutions_of
+from fairdraw.api.space import Space, planner_of
 from fairdraw.encoding.lowering import Lowering
 from fairdraw.errors import no_solution
 from fairdraw.model.evaluation import evaluate
@@ -71,9 +71,9 @@ def strategy(model: Model | Space, shape: Any = None) -> Any:
     (100, 101)
     """
     st, job = optional_module("hypothesis.strategies"), Job()
-    problem = solutions_of(model).problem if isinstance(model, Space) else problem_of(model)
+    problem = planner_of(model).problem if isinstance(model, Space) else problem_of(model)
     fill, names = filler(shape, problem.shown), problem.shown.names
-    problem, _ = near_optimum(problem.finite().unweighted(), None, job)
+    problem = near_optimum(problem.finite().unweighted(), None, job)
     if problem.declared.has_reals or (problem.projection is None and has_wide_products(problem)):
         if (boxes := BoxSampler(problem, job)).is_empty:
             raise no_solution()

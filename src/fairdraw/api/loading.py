@@ -10,12 +10,12 @@ from fairdraw.api.model import Model, model_of
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.circuit.files.fdc import is_fdc, read_fdc
 from fairdraw.errors import ReadError, UnsupportedError, UsageError, shorten, warn
-from fairdraw.featuremodels.kconfig.options import NO_OPTIONS, KconfigOptions, kconfig_options
 from fairdraw.featuremodels.problems import feature_problem
 from fairdraw.featuremodels.uvl.reading import read_uvl
 from fairdraw.files.content import Content, has_stray_byte
 from fairdraw.files.opening import Opener
 from fairdraw.files.paths import FilePath, line_at, path_text, suffix_of
+from fairdraw.files.source import NO_OPTIONS, KconfigOptions, kconfig_options
 from fairdraw.model.features import COMMENTS, FeatureModel, free_hidden_feature
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.interpreter import collector_paused

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.api.model import Model, loaded_of
-from fairdraw.api.space import Space, solutions_of
+from fairdraw.api.space import Space, planner_of, space_of
 from fairdraw.api.user_rows import judged_rows
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.compiled import Compiled, Loaded
@@ -15,8 +15,8 @@ from fairdraw.errors import UsageError, no_solution
 from fairdraw.model.problem import Query, given_constraints, query_pairs
 from fairdraw.model.weights import exact_number
 from fairdraw.objectives.near_optimum import Gap, near_optimum
-from fairdraw.plan.planner import SolutionSet
-from fairdraw.plan.reuse import solution_set, with_given
+from fairdraw.plan.planner import Planner
+from fairdraw.plan.reuse import planner_for
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.sample.search.searchable import Searchable
@@ -40,14 +40,16 @@ class Population:
     ) -> None:
         conditions = [{name: value} for name, value in query_pairs(given or {})]
         self.job, self._has_conditions = job, bool(conditions)
-        self._known: SolutionSet | None = None
+        self._known: Planner | None = None
         if isinstance(model, Space):
-            self._known = reduce(with_given, conditions, solutions_of(model))
-            loaded = Loaded(problem := self._known.problem.countable(), self._known.saved)
+            self.job = job.with_efforts(planner_of(model).job.efforts)
+            self._known = planner_of(reduce(Space.given, conditions, model))
+            problem = self._known.problem.countable()
+            loaded = Loaded(problem, self._known.saved)
         else:
             loaded = loaded_of(model)
             with job.timed("Optimising") as stage:
-                problem, _ = near_optimum(loaded.problem.countable(), gap, stage)
+                problem = near_optimum(loaded.problem.countable(), gap, stage)
             for indices in map(problem.shown.conditions, conditions):
                 problem = problem.requiring(*given_constraints(problem.shown, indices))
         if problem.is_weighted:  # they play no part, as in a count
@@ -56,15 +58,15 @@ class Population:
 
     @property
     def annotated(self) -> Annotated | None:
-        """If that is at hand."""
-        if self._known is not None and self._known.compiles_soon:
-            return solved if (solved := self._known.solved).is_whole else None
+        """The whole circuit of a space or a saved file, if that is at hand or nearly so."""
+        if self._known is not None and (circuit := self._known.nearby_circuit):
+            return circuit if circuit.is_whole else None
         saved = self._saved
         return Annotated(self.problem, saved, self.job) if isinstance(saved, Compiled) else None
 
     @cached_property
-    def solutions(self) -> SolutionSet:
-        return self._known or solution_set(Loaded(self.problem, self._saved), self.job)
+    def space(self) -> Space:
+        return space_of(self._known or planner_for(Loaded(self.problem, self._saved), self.job))
 
     def require_solution(self, searchable: Searchable) -> None:
         no_values = np.empty((1, 0), np.uint32)

@@ -12,11 +12,13 @@ from fairdraw.api.model import Model, loaded_of, model_of
 from fairdraw.api.samples import Samples, Solution
 from fairdraw.api.shapes import Generated, filler
 from fairdraw.api.user_terms import read_constraints, read_objective
+from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.files.fdc import fdc_bytes
 from fairdraw.circuit.files.graphs import networkx_graph
 from fairdraw.circuit.files.redacting import for_saving
 from fairdraw.circuit.files.saving import circuit_format, circuit_lines
 from fairdraw.circuit.marginals import commonalities, marginals
+from fairdraw.compile.engines import read_engine
 from fairdraw.errors import UsageError, whole_number
 from fairdraw.files.outputs import write_folder, write_whole
 from fairdraw.files.paths import FilePath, path_text, suffix_of
@@ -27,22 +29,19 @@ from fairdraw.model.problem import Query, query_pairs
 from fairdraw.model.values import Value, is_value_set
 from fairdraw.model.weights import ByValue, read_chain
 from fairdraw.objectives.near_optimum import Gap
-from fairdraw.plan.planner import SolutionSet
-from fairdraw.plan.reuse import (
-    best_of,
-    solution_set,
-    with_chain,
-    with_constraints,
-    with_given,
-    with_weights,
-    without_weights,
-)
+from fairdraw.plan import reuse
+from fairdraw.plan.drawing import drawn, streamed
+from fairdraw.plan.odds import Odds, circuits_for_all, count_bounds
+from fairdraw.plan.planner import Planner
+from fairdraw.plan.remote import Remote
+from fairdraw.runtime.efforts import USUAL_EFFORTS
 from fairdraw.runtime.executors import Executor, check_executor
 from fairdraw.runtime.hints import FOR_SPACE, Hinted
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Seed, settle_seed
-from fairdraw.sample.estimates import COMMONALITY_SAMPLES, Estimate, certain, value_shares
-from fairdraw.tables.rows import Configurations
+from fairdraw.sample.estimates import Estimate, certain
+from fairdraw.solving.validity import faults
+from fairdraw.tables.rows import Configurations, Rows
 
 
 class Space(Hinted):
@@ -65,8 +64,7 @@ class Space(Hinted):
         The kind of circuit. All give the same answers, and the default is the fastest.
     timeout : float, optional
         Seconds allowed for encoding and compiling, and again for each later step that compiles or
-        refines. With a timeout, the space looks for a way to draw at once, and raises if it finds
-        none.
+        refines. It changes no answer. On a hard model, the first question may be what reaches it.
     memory : int or str, optional
         Bytes, or text such as "4G", allowed for compiling and for each query. The default is three
         quarters of the machine's memory.
@@ -117,6 +115,7 @@ class Space(Hinted):
     """
 
     _hints = FOR_SPACE
+    _fit_error: float | None = None
 
     def __init__(
         self,
@@ -135,13 +134,13 @@ class Space(Hinted):
         cubes: int | None = None,
         **parameters: Any,
     ) -> None:
-        job, loaded = Job(jobs, memory, timeout, progress), loaded_of(model)
+        efforts = parameters.pop("_efforts", USUAL_EFFORTS)  # tests pass small ones
+        job, loaded = Job(jobs, memory, timeout, progress, efforts), loaded_of(model)
         if project is not None:
             loaded = loaded.changed(loaded.problem.finite().projected(project))
-        options: Any = {"order": order, "cubes": cubes, "gap": gap, "executor": executor}
-        self._set = solution_set(loaded, job, method, parameters, engine=engine, **options)
-        if timeout is not None:  # so that a model which is too hard for any method fails here
-            self._set.plan_now()
+        chosen = read_engine(loaded.problem.finite().shown, engine, order, cubes, executor)
+        planner = reuse.planner_for(loaded, job, method, parameters, chosen, gap)
+        self._planner = reuse.started(planner)
 
     @classmethod
     def open(cls, path: FilePath, *, variables: int | None = None, **options: Any) -> Self:
@@ -219,7 +218,7 @@ class Space(Hinted):
         >>> fd.Space(fd.load("examples/sailboat.uvl"), project=["Multi", "Spi"]).names
         ('Multi', 'Spi')
         """
-        return self._set.problem.shown.names
+        return self._planner.problem.shown.names
 
     @property
     def size(self) -> dict[str, int]:
@@ -231,7 +230,7 @@ class Space(Hinted):
         >>> fd.Space(fd.load("examples/sailboat.uvl")).size
         {'nodes': 5, 'branches': 9, 'edges': 21}
         """
-        circuit = self._set.solved.compiled.circuit
+        circuit = self._planner.circuit().compiled.circuit
         return {
             "nodes": len(circuit.branch_starts) - 1,
             "branches": len(circuit.child_starts) - 1,
@@ -248,7 +247,7 @@ class Space(Hinted):
         >>> fd.Space(fd.load("examples/lunch.cnf"), order=["cake"]).order
         ('cake', 'soup', 'pasta', 'curry', 'coffee')
         """
-        compiled = self._set.solved.compiled
+        compiled = self._planner.circuit().compiled
         if (layers := compiled.mdd_order) is None and (layers := compiled.bdd_order) is None:
             return None
         return tuple(
@@ -269,7 +268,7 @@ class Space(Hinted):
         >>> fd.Space(model).optimum
         515
         """
-        return self._set.optimum
+        return self._planner.problem.optimum
 
     @property
     def fit_error(self) -> float | None:
@@ -281,7 +280,7 @@ class Space(Hinted):
         >>> fd.Space(fd.load("examples/sailboat.uvl")).fitted({"Spi": 1}).fit_error
         0.0
         """
-        return self._set.fit_error
+        return self._fit_error
 
     @property
     def method(self) -> str:
@@ -293,18 +292,20 @@ class Space(Hinted):
         >>> fd.Space(fd.load("examples/sailboat.uvl")).method
         'exact'
         """
-        return self._set.sampler.method
+        return self._planner.sampler.method
 
     def __repr__(self) -> str:
-        size = f"{self.size['nodes']:,} nodes" if self._set.is_compiled else "not compiled"
+        is_compiled = self._planner.finished_circuit is not None
+        size = f"{self.size['nodes']:,} nodes" if is_compiled else "not compiled"
         return f"<Space: {len(self.names):,} variables, {size}>"
 
     def _repr_html_(self) -> str | None:
         from fairdraw.api.display import space_html
 
-        if not (self._set.compiles_soon and self._set.solved.is_whole):
+        circuit = self._planner.nearby_circuit
+        if circuit is None or not circuit.is_whole:
             return None
-        has_odds = self._set.annotated.weighted.total > 0
+        has_odds = circuit.weighted.total > 0
         return space_html(repr(self), self.count(), self.commonality() if has_odds else {})
 
     def count(self) -> int:
@@ -328,7 +329,7 @@ class Space(Hinted):
         >>> fd.Space(fd.load("examples/drone.uvl")).count()
         2345
         """
-        return self._set.count
+        return self._planner.count
 
     def count_bounds(self) -> tuple[int, int]:
         """Returns proved bounds on the count, within seconds, for a model too hard to count.
@@ -349,7 +350,7 @@ class Space(Hinted):
         >>> fd.Space(fd.load("examples/drone.uvl")).count_bounds()
         (2345, 2345)
         """
-        return self._set.count_bounds
+        return count_bounds(self._planner)
 
     def counts(self, assignments: Iterable[Query]) -> list[int]:
         """Counts the solutions that agree with each of many partial assignments.
@@ -379,17 +380,17 @@ class Space(Hinted):
         >>> boats.counts([{"Multi": True}, {"Spi": True, "Radial": False}])
         [2, 2]
         """
-        shown = self._set.problem.shown
-        if self._set.solved.is_whole and shown.all_boolean:
-            return self._set.solved.plain.counts(assignments)
+        ranked, shown = self._planner.ranked, self._planner.problem.shown
+        if ranked.circuit().is_whole and shown.all_boolean:
+            return ranked.circuit().plain.counts(assignments)
         queries = [list(query_pairs(each)) for each in assignments]
         if any(is_value_set(value) for query in queries for _, value in query):
             narrowed = (
                 functools.reduce(Space.given, (dict([x]) for x in q), self) for q in queries
             )
             return [space.count() for space in narrowed]
-        names = (shown.names[shown.position(name)] for query in queries for name, _ in query)
-        return self._set.keeping(names).plain.counts(queries)
+        names = {shown.names[shown.position(name)] for query in queries for name, _ in query}
+        return ranked.circuit(keep=names).core.plain.counts(queries)
 
     def total_weight(self) -> Fraction:
         """Returns the sum of the weights of all solutions.
@@ -412,7 +413,7 @@ class Space(Hinted):
         >>> boats.weighted({"Multi": {True: 3}}).total_weight()  # four weigh 1, and two weigh 3
         Fraction(10, 1)
         """
-        return self._set.total_weight
+        return self._planner.total
 
     @overload
     def commonality(self, *, exact: Literal[True] = True) -> dict[str, Fraction]: ...
@@ -449,7 +450,7 @@ class Space(Hinted):
         >>> boats.commonality()["Spi"], round(boats.commonality(exact=False)["Spi"], 3)
         (Fraction(5, 6), 0.833)
         """
-        return commonalities(self._set.circuits, exact=exact)
+        return commonalities(circuits_for_all(self._planner), exact=exact)
 
     def marginals(self, *, exact: bool = True) -> dict[str, Mapping[Value, Any]]:
         """Returns, for each variable and each of its values, the probability that a sample has it.
@@ -479,7 +480,7 @@ class Space(Hinted):
         >>> fd.Space(model).marginals()["colour"]
         {'red': Fraction(2, 3), 'blue': Fraction(1, 3)}
         """
-        return marginals(self._set.circuits, exact=exact)
+        return marginals(circuits_for_all(self._planner), exact=exact)
 
     def estimate_count(self, seed: Seed = None, *, weighted: bool = False) -> Estimate:
         """Estimates the count of a model that is too hard to compile. With reals, its volume.
@@ -508,9 +509,8 @@ class Space(Hinted):
         >>> drones.estimate_count(seed=1)
         <Estimate: 2343, from 2335 to 2351>
         """
-        if (solutions := self._set if weighted else without_weights(self._set)).is_count_estimated:
-            return solutions.sampler.estimate_total(settle_seed(seed))
-        return certain(self.total_weight() if weighted else self.count())
+        planner = self._planner if weighted else self._planner.unweighted
+        return Odds(planner, lambda: settle_seed(seed)).total()
 
     def estimate_commonality(self, seed: Seed = None) -> dict[str, Estimate]:
         """Estimates `commonality` from 65,536 samples, where the model is too hard to compile.
@@ -537,13 +537,15 @@ class Space(Hinted):
         >>> drones.estimate_commonality(seed=1)["Lidar"]
         <Estimate: 0.127, from 0.1244 to 0.1295>
         """
-        known = {} if self._set.is_estimated else commonalities(self._set.circuits_in_reach)
-        booleans = {
-            v.name: at for at, v in enumerate(self._set.problem.shown.variables) if v.is_boolean
-        }
-        shares = {}
-        if missing := [at for name, at in booleans.items() if name not in known]:
-            shares = value_shares(self._set.stream(COMMONALITY_SAMPLES, settle_seed(seed)), missing)
+        odds, variables = (
+            Odds(self._planner, lambda: settle_seed(seed)),
+            self._planner.problem.shown.variables,
+        )
+        circuits = odds.circuits()
+        known = commonalities(circuits) if circuits else {}
+        booleans = {v.name: at for at, v in enumerate(variables) if v.is_boolean}
+        missing = [at for name, at in booleans.items() if name not in known]
+        shares = odds.estimates(missing) if missing else {}
         return {x: certain(known[x]) if x in known else shares[at, 1] for x, at in booleans.items()}
 
     def sample(
@@ -598,11 +600,13 @@ class Space(Hinted):
         """
         n, seed, executor = whole_number(n, "n"), settle_seed(seed), check_executor(executor)
         if fraction is None:
-            return self._set.sample(n, seed, distinct=distinct, executor=executor)
-        if n != 1:
+            sampler, rows = drawn(self._planner, n, seed, distinct, executor)
+        elif n == 1:
+            sampler = self._planner.sampler
+            sampler.check()
+            rows = sampler.fraction(fraction, seed)
+        else:
             raise UsageError("only the method linmod takes a fraction, in place of n")
-        (sampler := self._set.sampler).check()
-        rows = sampler.fraction(fraction, seed)
         return Samples(sampler.problem, rows, seed, sampler.method, sampler.guarantee)
 
     def stream(self, n: int, seed: Seed = None) -> Iterator[Samples]:
@@ -632,9 +636,11 @@ class Space(Hinted):
         >>> sum(len(batch) for batch in boats.stream(5_000_000, seed=7))
         5000000
         """
-        n, seed, sampler = whole_number(n, "n"), settle_seed(seed), self._set.sampler
+        n, seed, sampler = whole_number(n, "n"), settle_seed(seed), self._planner.sampler
         labels = seed, sampler.method, sampler.guarantee
-        return (Samples(sampler.problem, rows, *labels) for rows in self._set.stream(n, seed))
+        return (
+            Samples(sampler.problem, rows, *labels) for rows in streamed(self._planner, n, seed)
+        )
 
     def generate(self, shape: Any = None, seed: Seed = None) -> Generated:
         """Yields samples without end, each in the shape that your code wants.
@@ -669,8 +675,9 @@ class Space(Hinted):
         >>> next(fd.Space(model).generate((low, high), seed=7))
         (20, 43)
         """
-        fill, seed = filler(shape, columns := self._set.problem.shown), settle_seed(seed)
-        (sampler := self._set.sampler).check()
+        columns = self._planner.problem.shown
+        fill, seed, sampler = filler(shape, columns), settle_seed(seed), self._planner.sampler
+        sampler.check()
         batches = (batch for rows in sampler.stream(2**62, seed) for batch in rows.batches())
         rows = (fill(as_assignment(columns, row)) for batch in batches for row in batch)
         return Generated(rows, seed)
@@ -710,8 +717,8 @@ class Space(Hinted):
         7
         """
         n, seed = whole_number(n, "n"), settle_seed(seed)
-        remote = self._set.remote(self._set.executor)
-        with write_folder(path_text(folder), self._set.problem.inputs) as add:
+        remote = Remote(self._planner, self._planner.engine.executor)
+        with write_folder(path_text(folder), self._planner.problem.inputs) as add:
             for number, content in enumerate(remote.parquet_files(n, seed)):
                 add(f"part-{number:08}.parquet", content)
         return seed
@@ -727,7 +734,12 @@ class Space(Hinted):
         return self._solutions(range(self.count()))
 
     def __contains__(self, solution: Mapping[str, Value]) -> bool:
-        return self._rank(solution) is not None
+        problem, circuit = self._planner.problem, self._planner.ranked.finished_circuit
+        row = problem.shown.row(solution)
+        if circuit is not None:
+            return circuit.plain.locate(row) is not None
+        with self._planner.job.timed() as job:
+            return not faults(problem, Rows(problem.shown, row[None]), job)
 
     def rank(self, solution: Mapping[str, Value]) -> int:
         """Returns the place of a solution among all, so that `space[rank]` gives it back.
@@ -756,7 +768,10 @@ class Space(Hinted):
         >>> boats.rank(boats[4])
         4
         """
-        if (rank := self._rank(solution)) is None:
+        rank = self._planner.ranked.circuit().plain.locate(
+            self._planner.problem.shown.row(solution)
+        )
+        if rank is None:
             raise UsageError("this assignment is not a solution, so it has no rank")
         return rank
 
@@ -790,7 +805,9 @@ class Space(Hinted):
         >>> fd.Space(model).given({"address": range(0, 256)}).count()
         256
         """
-        return self._on(with_given(self._set, assignment))
+        return self._on(
+            reuse.with_given(self._planner, self._planner.problem.shown.conditions(assignment))
+        )
 
     def where(self, *constraints: Expression | str | Iterable[Any]) -> Self:
         """Returns the space of the solutions that also meet some constraints.
@@ -818,9 +835,8 @@ class Space(Hinted):
         >>> laptops.count(), laptops.where("sum(price) <= 1000").count()
         (351, 189)
         """
-        return self._on(
-            with_constraints(self._set, read_constraints(self._set.problem, constraints))
-        )
+        added = read_constraints(self._planner.problem, constraints)
+        return self._on(reuse.with_constraints(self._planner, added))
 
     def weighted(self, weights: ByValue) -> Self:
         """Returns the same solutions, with some made likelier than others.
@@ -853,7 +869,7 @@ class Space(Hinted):
         >>> boats.weighted({"Multi": {True: 3}}).commonality()["Multi"]
         Fraction(3, 5)
         """
-        return self._on(with_weights(self._set, weights))
+        return self._on(reuse.with_weights(self._planner, weights))
 
     def fitted(
         self,
@@ -905,9 +921,9 @@ class Space(Hinted):
         from fairdraw.api.user_shares import wanted_shares
         from fairdraw.plan.fitting import with_shares
 
-        source = self._set
+        source = self._planner
         wanted, inputs = wanted_shares(source.problem, shares, source.job, units, skip_invalid)
-        return self._on(with_shares(source, wanted, inputs))
+        return self._on(*with_shares(source, wanted, inputs))
 
     def markov(self, names: Iterable[str], transitions: Any) -> Self:
         """Returns the same solutions, weighted by each step along a sequence of variables.
@@ -938,8 +954,8 @@ class Space(Hinted):
         >>> fd.Space(model).markov(model.names, steps).marginals()["day[1]"]["sun"]
         Fraction(7, 10)
         """
-        chain = read_chain(self._set.problem.shown, names, transitions)
-        return self._on(with_chain(self._set, chain))
+        chain = read_chain(self._planner.problem.shown, names, transitions)
+        return self._on(reuse.with_chain(self._planner, chain))
 
     def maximize(self, objective: ByValue | str) -> "Optimum":
         """Finds the solutions for which a linear objective is greatest.
@@ -1028,14 +1044,14 @@ class Space(Hinted):
         >>> fd.Space.open("multi.fdc").count()
         2
         """
-        form, problem = circuit_format(path := path_text(path), format), self._set.problem
+        form, problem = circuit_format(path := path_text(path), format), self._planner.problem
         inputs: Sequence[Input] = problem.inputs
         if form == "fdc" and not problem.declared.has_reals:
-            saved = self._set.sampler.saved or self._set.solved.saved
+            saved = self._planner.sampler.saved or self._planner.circuit().saved
             parts: Iterable[bytes] = [fdc_bytes(for_saving(problem), saved)]
             inputs = [x.replaceable() if suffix_of(x.path) == ".fdc" else x for x in inputs]
         else:
-            parts = (f"{x}\n".encode() for x in circuit_lines(self._set.annotated, form, path))
+            parts = (f"{x}\n".encode() for x in circuit_lines(self._whole_circuit(), form, path))
         with write_whole(path, inputs) as file:
             file.writelines(parts)
 
@@ -1060,24 +1076,26 @@ class Space(Hinted):
         >>> sorted({kind for _, kind in graph.nodes(data="kind")})
         ['and', 'literal', 'or']
         """
-        return networkx_graph(self._set.annotated.conditioned(), self._set.annotated.coding.digits)
+        circuit = self._whole_circuit()
+        return networkx_graph(circuit.conditioned(), circuit.coding.digits)
 
-    def _on(self, solutions: SolutionSet) -> Self:
+    def _on(self, planner: Planner, fit_error: float | None = None) -> Self:
         space = copy.copy(self)
-        space._set = solutions
+        space._planner, space._fit_error = reuse.started(planner), fit_error
         return space
 
-    def _solutions(self, ranks: Iterable[int]) -> Iterator[Solution]:
-        for rows, _, _ in self._set.ranked.solved.plain.find(ranks):
-            yield from (as_assignment(self._set.problem.shown, row) for row in rows)
+    def _whole_circuit(self) -> Annotated:
+        return self._planner.circuit(keep=self.names)
 
-    def _rank(self, solution: Mapping[str, Value]) -> int | None:
-        return self._set.ranked.solved.plain.locate(self._set.problem.shown.row(solution))
+    def _solutions(self, ranks: Iterable[int]) -> Iterator[Solution]:
+        for rows, _, _ in self._planner.ranked.circuit().plain.find(ranks):
+            yield from (as_assignment(self._planner.problem.shown, row) for row in rows)
 
     def _optimum(self, objective: ByValue | str, sign: int) -> "Optimum":
-        amounts, constant = read_objective(self._set.problem, objective)
-        value, best = best_of(self._set, amounts, sign)
-        return Optimum(value + constant, (space := self._on(best))[0], space)
+        amounts, constant = read_objective(self._planner.problem, objective)
+        value, best = reuse.with_best(self._planner, amounts, sign)
+        space = self._on(best)
+        return Optimum(value + constant, space[0], space)
 
 
 class Optimum(NamedTuple):
@@ -1105,12 +1123,12 @@ class Optimum(NamedTuple):
     space: Space
 
 
-def solutions_of(space: Space) -> SolutionSet:
+def planner_of(space: Space) -> Planner:
     """For a public function that is handed a Space."""
-    return space._set
+    return space._planner
 
 
-def space_of(solutions: SolutionSet) -> Space:
+def space_of(planner: Planner, fit_error: float | None = None) -> Space:
     space = Space.__new__(Space)
-    space._set = solutions
+    space._planner, space._fit_error = planner, fit_error
     return space

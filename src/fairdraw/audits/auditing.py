@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fairdraw.api.model import Model, loaded_of, model_of
 from fairdraw.api.samples import packed_of
-from fairdraw.api.space import Space, solutions_of
+from fairdraw.api.space import Space, planner_of, space_of
 from fairdraw.api.user_rows import user_rows
 from fairdraw.audits import dependence, findings
 from fairdraw.audits.barbarik import PAIRS, two_solutions
@@ -26,8 +26,9 @@ from fairdraw.model.coding import Coding
 from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Problem
 from fairdraw.model.weights import exact_number
-from fairdraw.plan.planner import SolutionSet
-from fairdraw.plan.reuse import solution_set
+from fairdraw.plan.odds import Odds
+from fairdraw.plan.planner import Planner
+from fairdraw.plan.reuse import planner_for, with_exact_method
 from fairdraw.plan.strategies import EXACT_METHODS, METHODS, read_parameters
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng, Seed, settle_seed
@@ -104,11 +105,11 @@ def audit(
         subject = sampler
         read_parameters("this sampler", parameters)
     if isinstance(model, Space):
-        solutions = solutions_of(model)
+        planner = planner_of(model)
     else:
-        solutions = solution_set(loaded_of(model), Job(jobs, memory, timeout, progress))
+        planner = planner_for(loaded_of(model), Job(jobs, memory, timeout, progress))
     chosen = settle_seed(seed) if isinstance(seed, int | np.integer) else settle_seed(seed) % _SEEDS
-    return Auditor(solutions, subject, lambda: chosen).run(n, level)
+    return Auditor(planner, subject, lambda: chosen).run(n, level)
 
 
 class Method:
@@ -116,28 +117,29 @@ class Method:
         self.name, self._parameters = name, parameters
         read_parameters(name, parameters)
 
-    def sample(self, target: SolutionSet, loaded: Loaded, n: int, seed: int) -> Configurations:
+    def sample(self, target: Planner, loaded: Loaded, n: int, seed: int) -> Configurations:
         if loaded.problem is target.problem and self.name in ("auto", target.sampler.method):
-            return target.sample(n, seed)
+            return space_of(target).sample(n, seed)
         if self.name not in EXACT_METHODS:  # it ignores weights, which the tests are to find
             loaded = loaded.changed(loaded.problem.unweighted())
-        return solution_set(loaded, target.job, self.name, self._parameters).sample(n, seed)
+        return space_of(planner_for(loaded, target.job, self.name, self._parameters)).sample(
+            n, seed
+        )
 
 
 class Auditor:
     """A table is judged the same way every time, so `seed` is called only for other subjects."""
 
-    def __init__(self, solutions: SolutionSet, subject: Any, seed: Callable[[], int]) -> None:
-        if solutions.settings.method not in EXACT_METHODS:  # its own samples are no yardstick
-            solutions = solution_set(Loaded(solutions.problem, solutions.saved), solutions.job)
-        self._problem, self._solutions = solutions.problem.countable(), solutions
+    def __init__(self, planner: Planner, subject: Any, seed: Callable[[], int]) -> None:
+        planner = with_exact_method(planner)
+        self._problem, self._source = planner.problem.countable(), planner
         self._subject = subject
         self._is_table = not (isinstance(subject, Method) or callable(subject))
         self._takes_models = isinstance(subject, Method) or (
             callable(subject) and _takes_model(subject)
         )
         if self._is_table:
-            self._subject, self._seed = user_rows(subject, self._problem, solutions.job), 0
+            self._subject, self._seed = user_rows(subject, self._problem, planner.job), 0
             self._rng = Rng(table_seed(self._subject))
         else:
             self._seed = seed()
@@ -149,11 +151,11 @@ class Auditor:
         if n is not None and self._is_table:
             raise UsageError("n is for a sampler to call; a table is audited whole")
         exact = self._exact_rows(8 * PAIRS)  # fails if there is nothing to draw
-        is_known = not self._solutions.is_estimated and self._solutions.has_whole_circuit
-        target = Target(self._solutions.annotated) if is_known else None
+        circuit = Odds(self._source).whole_circuit()
+        target = None if circuit is None else Target(circuit)
         wanted = self._usual_rows(target) if n is None else whole_number(n, "n")
         if self._is_table:
-            rows, invalid = rows_of_table(self._subject, self._solutions, self._rng)
+            rows, invalid = rows_of_table(self._subject, self._source, self._rng)
         else:
             rows, invalid = self._draw(self._problem, wanted, self._seed)
         tests: dict[str, Finding | None] = {}
@@ -175,20 +177,18 @@ class Auditor:
         return 1000 * math.ceil(10 + 3.2 * math.sqrt(target.count))
 
     def _exact_rows(self, n: int) -> NDArray[Any]:
-        return packed_of(self._solutions.sample(n, self._rng.below(2**53))).indices()
+        return packed_of(space_of(self._source).sample(n, self._rng.below(2**53))).indices()
 
     def _draw(
         self, problem: Problem, n: int, seed: int | None = None
     ) -> tuple[NDArray[Any], Faults]:
         subject, seed = self._subject, self._rng.below(_SEEDS) if seed is None else seed
-        loaded = Loaded(self._problem, self._solutions.saved).changed(problem)
+        loaded = Loaded(self._problem, self._source.saved).changed(problem)
         if isinstance(subject, Method):
-            table = subject.sample(self._solutions, loaded, n, seed)
+            table = subject.sample(self._source, loaded, n, seed)
         else:
             table = subject(*[model_of(*loaded)] * self._takes_models, n, seed)
-        return whole_rows(
-            user_rows(table, problem, self._solutions.job), problem, self._solutions.job
-        )
+        return whole_rows(user_rows(table, problem, self._source.job), problem, self._source.job)
 
     def _tested(self, rows: NDArray[Any], target: Target) -> dict[str, Finding | None]:
         n, coding, rng = len(rows), target.coding, self._rng
@@ -231,7 +231,7 @@ class Auditor:
         return tests
 
     def _dependence(self, rows: NDArray[Any], reference: NDArray[Any]) -> dict[str, Finding | None]:
-        with self._solutions.job.stage("Looking for dependence") as job:
+        with self._source.job.stage("Looking for dependence") as job:
             found = dependence.indicators(self._problem.shown, rows, reference, self._rng)
             pairs = dependence.pairs(found, job) if len(self._problem.shown) > 1 else None
             return {"pairs": pairs, "order": dependence.order(found, self._rng, job)}

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.api.samples import packed_of
+from fairdraw.api.space import space_of
 from fairdraw.api.user_rows import judged_rows
 from fairdraw.audits.target import log_weights
 from fairdraw.errors import NoSolutionError, UsageError, shorten
 from fairdraw.model.packed_rows import equal_rows
 from fairdraw.model.problem import Problem
-from fairdraw.plan.planner import SolutionSet
-from fairdraw.plan.reuse import with_given
+from fairdraw.plan.planner import Planner
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
 from fairdraw.solving.validity import Faults, faults
@@ -36,22 +36,22 @@ def whole_rows(table: Rows, problem: Problem, job: Job) -> tuple[NDArray[Any], F
     return shown.indices, _with_weightless(faults(problem, table, job), problem, shown.indices)
 
 
-def rows_of_table(table: Rows, solutions: SolutionSet, rng: Rng) -> tuple[NDArray[Any], Faults]:
+def rows_of_table(table: Rows, planner: Planner, rng: Rng) -> tuple[NDArray[Any], Faults]:
     """Drawing what is undecided, given the rest, turns part of an exact sample into a whole one."""
-    problem, variables = solutions.problem, solutions.problem.shown.variables
-    judged, invalid = judged_rows(table, problem, solutions.job, _TREATMENT)
+    problem, variables = planner.problem, planner.problem.shown.variables
+    judged, invalid = judged_rows(table, problem, planner.job, _TREATMENT)
     rows, undecided = judged.indices, judged.undecided
     if undecided is not None:
         partial = np.flatnonzero(undecided.any(axis=1))
         groups = equal_rows(np.column_stack([rows[partial], undecided[partial]]))
-        with solutions.job.stage("Completing", "rows", len(groups)) as job:
+        with planner.job.stage("Completing", "rows", len(groups)) as job:
             for done, group in enumerate(groups):
                 job.check(done)
                 first = (alike := partial[group])[0]
                 cells = zip(variables, rows[first].tolist(), undecided[first], strict=True)
                 given = {v.name: v.values[index] for v, index, is_open in cells if not is_open}
                 try:
-                    drawn = with_given(solutions, given).sample(len(alike), rng.below(2**53))
+                    drawn = space_of(planner).given(given).sample(len(alike), rng.below(2**53))
                     rows[alike] = packed_of(drawn).indices()
                 except NoSolutionError:
                     invalid |= {at: [_WEIGHTLESS] for at in alike.tolist()}

@@ -1,6 +1,6 @@
-"""What may stand beside a problem: an exact circuit, whole or reduced, a relaxation, or none."""
+"""What may be saved beside a problem: its circuit, a relaxation, or the parts of direct draws."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from fractions import Fraction
 from types import MappingProxyType
 from typing import NamedTuple
@@ -9,7 +9,8 @@ from fairdraw import _native
 from fairdraw.circuit.definitions import Definitions
 from fairdraw.model.clauses import Clause
 from fairdraw.model.coding import Coding
-from fairdraw.model.problem import Problem, Weights
+from fairdraw.model.expressions import Expression, Variable
+from fairdraw.model.problem import Columns, Problem, Weights
 
 
 class Indicated(NamedTuple):
@@ -51,12 +52,36 @@ class Relaxation(NamedTuple):
     rules: Definitions
 
 
-@dataclass(frozen=True)
-class Direct:
-    """No circuit: samples are drawn from the structure of the constraints."""
-
-
 Exact = Compiled | Reduced
+
+
+def columns_of(circuit: Exact) -> Columns:
+    return (circuit.core if isinstance(circuit, Reduced) else circuit).coding.columns
+
+
+class Structures(NamedTuple):
+    """How the conditions on some variables are met, where not all of them are compiled."""
+
+    unary: list[Expression]  # the conditions on one variable, which narrow its values
+    compiled: list[Expression]  # those that a circuit meets, which has the sizes of their sums
+    checked: list[Expression]  # those that a draw has to pass
+    shuffles: list[list[Expression]]  # the terms of each shuffle
+
+
+class SavedPart(NamedTuple):
+    """Variables that are drawn together. Without `structures`, the circuit alone draws them."""
+
+    variables: Sequence[Variable]
+    circuit: Exact
+    structures: Structures | None = None
+
+
+class Direct(NamedTuple):
+    """All that the method direct has chosen and compiled. Older files have no `parts`."""
+
+    parts: list[SavedPart] | None
+
+
 Saved = Exact | Relaxation | Direct | None
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from fairdraw.api.space import space_of
+from fairdraw.api.space import Space, planner_of
+from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.marginals import MOST_LISTED_VALUES, marginals, value_counts
 from fairdraw.cli.request import Request
 from fairdraw.cli.streams import print_result
@@ -15,13 +16,10 @@ from fairdraw.files.names import printable
 from fairdraw.files.numbers import brief_text, integer_text, rounded_text
 from fairdraw.files.paths import suffix_of
 from fairdraw.files.suffixes import PAGES
-from fairdraw.plan.planner import SolutionSet
+from fairdraw.plan.odds import Odds
 from fairdraw.sample.estimates import (
-    COMMONALITY_SAMPLES,
     CONFIDENCE,
     Estimate,
-    certain,
-    value_shares,
 )
 from fairdraw.sample.walk.diagnostics import Diagnostics
 from fairdraw.solving.validity import Faults
@@ -31,16 +29,14 @@ from fairdraw.tables.writing import SEPARATORS
 Row = dict[str, Any]
 
 
-def summary(
-    request: Request, found: SolutionSet, guarantee: str = "exact", **answers: object
-) -> str:
-    facts: Row = {"guarantee": guarantee, "variables": len(found.problem.shown)}
-    if found.is_compiled:
-        facts["circuit"] = space_of(found).size
-    if found.optimum is not None:
-        answers["optimum"] = found.optimum
-    if found.fit_error is not None:
-        answers["fit_error"] = found.fit_error
+def summary(request: Request, space: Space, guarantee: str = "exact", **answers: object) -> str:
+    facts: Row = {"guarantee": guarantee, "variables": len(space.names)}
+    if planner_of(space).finished_circuit is not None:
+        facts["circuit"] = space.size
+    if space.optimum is not None:
+        answers["optimum"] = space.optimum
+    if space.fit_error is not None:
+        answers["fit_error"] = space.fit_error
     if request.tree_only:
         answers["tree_only"] = True
     return json_text({**answers, **facts, "seconds": request.seconds}) + "\n"
@@ -102,39 +98,39 @@ def listed_positions(request: Request, most_values: int) -> Iterator[int]:
             request.note(f"warning: {variable.name!r} has too many values to list, and is left out")
 
 
-def commonality_rows(request: Request, found: SolutionSet) -> tuple[list[Row], Estimate]:
-    """Exact for the variables that a circuit has, and estimates for the others. Also the count."""
-    shown = found.problem.shown
-    circuits = [] if found.is_estimated else found.circuits_in_reach
+def commonality_rows(
+    request: Request, odds: Odds, circuits: list[Annotated], count: Fraction
+) -> list[Row]:
+    """Exact rows for the variables that one of the circuits has, and estimates for the others."""
+    problem = odds.planner.problem
     exact = marginals(circuits) if circuits else {}
     counts = value_counts(circuits) if circuits else {}
     listed = list(listed_positions(request, MOST_LISTED_VALUES if circuits else 2**10))
-    missing, shares = [at for at in listed if shown.names[at] not in exact], {}
+    missing, estimates = [at for at in listed if problem.shown.names[at] not in exact], {}
     if missing or not circuits:
         which = f"{len(missing):,} of these" if circuits else "these"
         request.note(f"{which} are estimates; low and high bound a 95% confidence interval")
-        shares = value_shares(found.stream(COMMONALITY_SAMPLES, request.chosen_seed), missing)
-    total = (
-        certain(found.count) if circuits else space_of(found).estimate_count(request.chosen_seed)
-    )
+        estimates = odds.estimates(missing)
     rows = []
-    for at, variable in ((at, shown.variables[at]) for at in listed):
+    for at in listed:
+        variable = problem.shown.variables[at]
+        is_estimate = variable.name not in exact
         for index, value in enumerate(variable.values):
             if variable.is_boolean and not value:
                 continue
             row: Row = {"feature": variable.label(value)}
-            if is_estimate := variable.name not in exact:
-                odds, low, high = shares[at, index]
+            if is_estimate:
+                share, low, high = estimates[at, index]
                 # Under weights, a count would not follow the odds.
-                row["count"] = None if found.problem.is_weighted else _Rough(total.value * odds)
+                row["count"] = None if problem.is_weighted else _Rough(count * share)
             else:
-                odds = low = high = exact[variable.name][value]
+                share = low = high = exact[variable.name][value]
                 row["count"] = counts[variable.name][index]
-            row["commonality"] = odds
-            rows.append(
-                row | {"low": low, "high": high, "estimate": is_estimate} if missing else row
-            )
-    return rows, total
+            row["commonality"] = share
+            if missing:
+                row |= {"low": low, "high": high, "estimate": is_estimate}
+            rows.append(row)
+    return rows
 
 
 class _Rough(Fraction):

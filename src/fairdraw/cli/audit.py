@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from fairdraw.api.space import planner_of
 from fairdraw.audits.auditing import LEVEL, Auditor, Method
 from fairdraw.cli.answers import fault_records, faults_text
 from fairdraw.cli.methods import method_options
@@ -54,10 +55,10 @@ def audit(
     with figure_file(plot, request.opener) as figure:
         request.method = "auto"
         table = None if samples is None else request.table(samples)
-        solutions = request.solutions(patient=True)
+        planner = planner_of(request.space())
         with request.timing("audit"):
             subject = method if table is None else table
-            found = Auditor(solutions, subject, lambda: request.chosen_seed).run(rows, level)
+            found = Auditor(planner, subject, lambda: request.chosen_seed).run(rows, level)
         if figure is not None:
             found.plot(figure)
     if request.json:

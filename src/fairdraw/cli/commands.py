@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from fairdraw.api.space import space_of
+from fairdraw.api.space import Space, planner_of, space_of
 from fairdraw.circuit.files.saving import CIRCUIT_FORMATS, circuit_format
 from fairdraw.cli.answers import (
     answer_with_page,
@@ -30,6 +30,9 @@ from fairdraw.files.json_text import json_text
 from fairdraw.files.numbers import exact_text, integer_text
 from fairdraw.files.suffixes import PAGES, TABLES
 from fairdraw.plan.advice import for_circuit, for_count, for_samples
+from fairdraw.plan.odds import Odds
+from fairdraw.plan.reuse import with_circuit
+from fairdraw.sample.estimates import certain, is_certain
 
 _BY_SUFFIX = "By default the suffix of -o says which."
 
@@ -64,39 +67,37 @@ def count(request: Request, is_weighted: bool | None, estimate: bool, bounds: bo
         request.note("warning: a count ignores weights; add --weighted for the total weight")
     if not estimate and request.method not in ("auto", "exact"):
         raise UsageError(f"the method {request.method} gives no exact count; add --estimate")
-    space = space_of(solutions := request.solutions(draws=estimate))
+    space = request.space()
     if bounds:
+        _answer_with_bounds(request, space)
+        return
+    planner = planner_of(space) if weighted else planner_of(space).unweighted
+    with request.timing("compile"):
+        total = request.odds(planner).total() if estimate else certain(planner.total)
+    if total.high == 0:
+        request.note_conflict()
+    has_reals = request.problem.declared.has_reals
+    fields = estimate_fields(total, is_whole=not (weighted or has_reals)) if estimate else {}
+    if has_reals or not is_certain(total):
+        fields |= {"method": planner.sampler.method, "seed": request.chosen_seed}
+        text = summary(request, space, "none", **fields) if request.json else estimate_text(total)
+    elif request.json:
         with request.timing("count"):
-            low, high = space.count_bounds()
-        if high == 0:
-            request.note_conflict()
-        text = summary(request, solutions, low=low, high=high)
-        return request.answer(
-            text if request.json else f"{integer_text(low)}\n{integer_text(high)}\n"
-        )
-    if not estimate:
-        space = space_of(solutions := request.counted(solutions, weighted=weighted))
-    with request.timing("count"):
-        if estimate and solutions.is_count_estimated:
-            found = space.estimate_count(request.chosen_seed, weighted=weighted)
-            is_whole = not (weighted or request.problem.declared.has_reals)
-            fields = estimate_fields(found, is_whole=is_whole) | {"method": space.method}
-            text = summary(request, solutions, "none", **fields, seed=request.chosen_seed)
-            return request.answer(text if request.json else estimate_text(found))
-        total = exact_text(space.total_weight()) if weighted else None
-        if weighted and not request.json:  # without a circuit, a count would take as long again
-            if total == "0":
-                request.note_conflict()
-            return request.answer(f"{total}\n")
-        if (number := space.count()) == 0:
-            request.note_conflict()
-    if request.json:
-        extra: dict[str, Any] = {} if total is None else {"total_weight": total}
-        if estimate:
-            extra |= estimate_fields(space.estimate_count(weighted=weighted), is_whole=not weighted)
-        request.answer(summary(request, solutions, count=number, **extra))
+            extra = {"total_weight": exact_text(total.value)} if weighted else {}
+            answers: dict[str, Any] = {"count": space.count() if weighted else int(total.value)}
+        text = summary(request, space, **answers, **extra, **fields)
     else:
-        request.answer(f"{integer_text(number)}\n")
+        text = f"{exact_text(total.value)}\n"
+    request.answer(text)
+
+
+def _answer_with_bounds(request: Request, space: Space) -> None:
+    with request.timing("count"):
+        low, high = space.count_bounds()
+    if high == 0:
+        request.note_conflict()
+    lines = f"{integer_text(low)}\n{integer_text(high)}\n"
+    request.answer(summary(request, space, low=low, high=high) if request.json else lines)
 
 
 @command(without="--method", advice=for_samples, writes=None)
@@ -134,12 +135,14 @@ def sample(
         raise UsageError("give either -n or --fraction")
     rows = 1 if rows is None else rows
     form, to_file = chosen_format(request, form, None if fraction else rows), request.to_file
-    space = space_of(solutions := request.solutions(**parameters))
+    space = request.space(**parameters)
+    planner = planner_of(space)
+    request.prepare_sampler(planner)
     with request.timing("sample"):
         space.stream(0, 0)  # with nothing to draw, this fails before a seed is announced
         seed = request.chosen_seed
         last, executor = None, request.executor
-        in_parts = executor is not None and solutions.sampler.sharing(executor) is None
+        in_parts = executor is not None and planner.sampler.sharing(executor) is None
         if distinct or fraction is not None:
             whole = space.sample(rows, seed, distinct=distinct, fraction=fraction)
             last = write_samples(request, [whole], rows := len(whole), form)
@@ -152,7 +155,7 @@ def sample(
         request.note(diagnostics_text(last.diagnostics))
         answers["diagnostics"] = diagnostics_fields(last.diagnostics)
     if request.json and to_file:
-        print_result(summary(request, solutions, solutions.sampler.guarantee, **answers))
+        print_result(summary(request, space, planner.sampler.guarantee, **answers))
 
 
 @command(advice=for_circuit, writes=TABLES)
@@ -165,17 +168,23 @@ def commonality(request: Request) -> None:
       fairdraw commonality sailboat.uvl
       fairdraw commonality laptop.uvl --given Turbo=true -o turbo.csv
     """
-    solutions = request.solutions(patient=True)
+    space = request.space()
+    planner = planner_of(space)
+    odds = request.odds(planner)
+    with request.timing("compile"):
+        circuits = odds.circuits()
+        count = certain(space.count()) if circuits else Odds(planner.unweighted, odds.seed).total()
     with request.timing("count"):
-        rows, total = commonality_rows(request, solutions)
-    answers = {"count": int(total.value)}
-    if solutions.is_count_estimated:
-        answers = estimate_fields(total, is_whole=not request.problem.declared.has_reals)
-    guarantee = "none" if solutions.is_estimated or any("low" in row for row in rows) else "exact"
-    if request.json:
-        request.answer(summary(request, solutions, guarantee, **answers, features=rows))
-    else:
+        rows = commonality_rows(request, odds, circuits, count.value)
+    if not request.json:
         answer_with_rows(request, rows)
+        return
+    has_reals = request.problem.declared.has_reals
+    answers = {"count": int(count.value)}
+    if has_reals or not is_certain(count):
+        answers = estimate_fields(count, is_whole=not has_reals)
+    guarantee = "exact" if circuits and not any("low" in row for row in rows) else "none"
+    request.answer(summary(request, space, guarantee, **answers, features=rows))
 
 
 @command(without="--weights --shares", advice=for_circuit, writes=PAGES)
@@ -193,8 +202,10 @@ def report(request: Request) -> None:
 
     if not request.json and request.output is None and sys.stdout.isatty():
         raise UsageError("name the file to write with -o, or ask for --json")
-    figures = space_figures(request.solutions(patient=True), lambda: request.chosen_seed)
-    data = report_data(figures)
+    odds = request.odds(planner_of(request.space()).unweighted)
+    with request.timing("compile"):
+        figures = space_figures(odds)
+    data = report_data(figures, has_weights=request.problem.is_weighted)
     if request.tree_only:
         data["notes"].insert(0, "The cross-tree constraints were left out.")
     if not figures.total:
@@ -249,12 +260,21 @@ def compile_(request: Request, form: str | None) -> None:
     if form != "fdc" and request.engine == "auto" and request.method in ("auto", "exact"):
         request.engine = "dnnf"  # only .fdc can hold definitions
     request.problem.countable()
-    space = space_of(solutions := request.solutions(patient=True))
+    space = request.space()
+    planner = planner_of(space)
+    with request.timing("compile"):
+        circuit = Odds(planner).circuit()
+    # Its circuit is saved wherever that is within reach, even if another method draws sooner.
+    if circuit is None:
+        request.prepare_sampler(planner)
+    else:
+        planner = with_circuit(planner)
+        space = space_of(planner, space.fit_error)
     with request.timing("write"):
         space.save(request.output, form)
-    if (request.given or request.where) and solutions.is_compiled and space.count() == 0:
+    if (request.given or request.where) and circuit is not None and space.count() == 0:
         request.note_conflict()
     if request.json:
-        found: Any = {"method": space.method}
-        found = found if solutions.is_count_estimated else {"count": space.count()}
-        print_result(summary(request, solutions, **found))
+        is_counted = Odds(planner).exact_total() is not None
+        found: Any = {"count": space.count()} if is_counted else {"method": space.method}
+        print_result(summary(request, space, **found))

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from fairdraw.api.space import planner_of
 from fairdraw.circuit.marginals import value_counts
 from fairdraw.cli.answers import listed_positions, summary
 from fairdraw.cli.options import NOT_FOR_CHOOSING, command
@@ -18,6 +19,7 @@ from fairdraw.model.problem import Constraint, Origin, Problem, given_constraint
 from fairdraw.model.reasons import cited, reason_of
 from fairdraw.model.values import Ranges
 from fairdraw.plan.advice import for_circuit
+from fairdraw.plan.odds import circuits_for_all
 from fairdraw.report.facts import MOST_VALUES
 from fairdraw.solving.explanations import explanations
 from fairdraw.tables.choices import read_choice
@@ -35,11 +37,11 @@ def configure(request: Request) -> int:
     Examples:
       fairdraw configure sailboat.uvl --given Multi=true
     """
-    solutions, shown = request.solutions(patient=True, draws=False), request.problem.shown
+    space, shown = request.space(), request.problem.shown
     with request.timing("compile"):
-        circuits = solutions.circuits
+        circuits = circuits_for_all(planner_of(space))
     with request.timing("count"):
-        total, counts = solutions.count, value_counts(circuits, MOST_VALUES)
+        total, counts = space.count(), value_counts(circuits, MOST_VALUES)
     states: dict[str, list[str]] = {state: [] for state in _STATES}
     by_label, chosen = {}, {(at, _single(indices)) for at, indices in request.givens}
     for at in listed_positions(request, MOST_VALUES):
@@ -60,7 +62,7 @@ def configure(request: Request) -> int:
         answers["conflict"] = _records(conflict := request.conflict() or [], request.problem)
         because = ", because of" * bool(conflict)
         text = f"no product is left{because}{cited(conflict, request.problem)}\n"
-    request.answer(summary(request, solutions, **answers) if request.json else text)
+    request.answer(summary(request, space, **answers) if request.json else text)
     return 0 if total else DEFINITE_NO
 
 

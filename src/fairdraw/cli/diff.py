@@ -4,7 +4,6 @@ import dataclasses
 
 import click
 
-from fairdraw.api.space import space_of
 from fairdraw.cli.answers import answer_with_page, names_a_page
 from fairdraw.cli.options import NOT_FOR_CHOOSING, command
 from fairdraw.cli.request import Request
@@ -37,7 +36,7 @@ def diff(request: Request, new: str) -> None:
     requests = request, dataclasses.replace(request, model=new)
     requests[1].opener = request.opener  # so that the answer is guarded against both
     _ = [each.givens for each in requests]  # a mistake in either shows before a long compile
-    spaces = [space_of(each.solutions(draws=False)) for each in requests]
+    spaces = [each.space() for each in requests]
     with request.timing("compile"):
         data = diff_data(Diff(*spaces))
     for each, count in zip(requests, (data["removed"], data["added"]), strict=True):

@@ -15,6 +15,7 @@ from fairdraw.cli.statuses import BAD_INPUT, LIMIT_REACHED, OUR_FAULT, exit_stat
 from fairdraw.cli.streams import unfailing_messages
 from fairdraw.errors import FairdrawError, FairdrawWarning, check_choice
 from fairdraw.runtime.deferred import LazyImports
+from fairdraw.runtime.efforts import USUAL_EFFORTS, Efforts
 from fairdraw.runtime.version import __version__
 
 _COMPLETE = "_FAIRDRAW_COMPLETE"  # a shell sets this to ask for completions
@@ -73,7 +74,7 @@ def fairdraw() -> None:
     """
 
 
-def main(arguments: list[str] | None = None) -> NoReturn:
+def main(arguments: list[str] | None = None, efforts: Efforts = USUAL_EFFORTS) -> NoReturn:
     # Ending by exception lets a half-written output file be removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     if arguments is None:
@@ -81,15 +82,15 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     with warnings.catch_warnings(), unfailing_messages():
         warnings.simplefilter("always", FairdrawWarning)
         warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
-        sys.exit(_run(arguments))
+        sys.exit(_run(arguments, efforts))
 
 
-def _run(arguments: list[str] | None) -> int:
+def _run(arguments: list[str] | None, efforts: Efforts) -> int:
     try:
         if instruction := os.environ.get(_COMPLETE):
             return _complete(instruction)
         words = sys.argv[1:] if arguments is None else arguments
-        with fairdraw.make_context("fairdraw", words) as context:
+        with fairdraw.make_context("fairdraw", words, obj=efforts) as context:
             return int(fairdraw.invoke(context) or 0)
     except click.exceptions.Exit as request:
         return request.exit_code

@@ -20,8 +20,8 @@ from fairdraw.errors import NoSolutionError, TimeLimitError, WriteError
 from fairdraw.files.opening import Opener
 from fairdraw.files.outputs import write_whole
 from fairdraw.model.values import Value
-from fairdraw.plan.planner import SolutionSet
-from fairdraw.plan.reuse import solution_set
+from fairdraw.plan.planner import Planner
+from fairdraw.plan.reuse import planner_for
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import settle_seed
 from fairdraw.runtime.version import __version__
@@ -121,11 +121,11 @@ def solve_flatzinc(
             job, is_seeded = Job(jobs, progress=True), seed is not None
             seed = settle_seed(None) % _SEEDS if seed is None else seed
             with job.advising(lambda _: _ADVICE) as stage:
-                found = solution_set(Loaded(problem), stage, gap=gap)
+                planner = planner_for(Loaded(problem), stage, gap=gap)
                 limit = None if wanted == 0 or (wants_all and wanted is None) else wanted or 1
                 if limit is not None and not is_seeded:
                     click.echo(f"seed: {seed}", err=True)
-                count, solutions = _solutions(found, limit, seed, independent)
+                count, solutions = _solutions(planner, limit, seed, independent)
             with standard_output() as file:
                 for solution in solutions:
                     file.write(_solution_text(outputs, solution).encode())
@@ -137,7 +137,7 @@ def solve_flatzinc(
     is_complete = shown == count and not independent if problem.objective is None else gap is None
     print_result("=====UNSATISFIABLE=====\n" if count == 0 else "==========\n" * is_complete)
     if with_statistics:
-        size = {"nodes": space_of(found).size["nodes"]} if found.is_compiled else {}
+        size = {"nodes": space_of(planner).size["nodes"]} if planner.finished_circuit else {}
         facts = {"solutions": shown, **size, "randomSeed": seed}
         for name, value in {**facts, "solveTime": round(time.perf_counter() - started, 3)}.items():
             print_result(f"%%%mzn-stat: {name}={value}\n")
@@ -145,23 +145,22 @@ def solve_flatzinc(
 
 
 def _solutions(
-    found: SolutionSet, limit: int | None, seed: int, independent: bool
+    planner: Planner, limit: int | None, seed: int, independent: bool
 ) -> tuple[int | None, Iterable[Mapping[str, Value]]]:
     """Also their count, if it has to be known. Without a limit, all of them come."""
-    space = space_of(found)
+    space = space_of(planner)
     if limit is None:
         return space.count(), iter(space)
     try:
-        found.sampler.check()
+        planner.sampler.check()
     except NoSolutionError:
         return 0, ()
     if independent:
         return None, (solution for batch in space.stream(limit, seed) for solution in batch)
-    has_plenty = not found.is_compiled and found.sampler.can_draw_distinct(limit)
-    count = None if has_plenty else space.count()
-    return count, space.sample(
-        min(limit, count or limit), seed, distinct=True
-    ) if count != 0 else ()
+    if space.method != "exact" and planner.sampler.can_draw_distinct(limit):
+        return None, space.sample(limit, seed, distinct=True)
+    count = space.count()
+    return count, space.sample(min(limit, count), seed, distinct=True) if count else ()
 
 
 def _solution_text(outputs: list["Output"], solution: Mapping[str, Value]) -> str:

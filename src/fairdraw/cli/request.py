@@ -1,6 +1,7 @@
 """What a command was asked to do: the shared flags, and what they come to."""
 
 import contextlib
+import functools
 import os
 import time
 from collections.abc import Iterable, Iterator
@@ -11,9 +12,11 @@ from typing import IO, TYPE_CHECKING, Any
 import click
 
 from fairdraw.api.loading import Kept, model_content, read_problem
+from fairdraw.api.space import Space, space_of
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.cli.streams import standard_output
 from fairdraw.cli.values import INPUT, OUTPUT
+from fairdraw.compile.engines import read_engine
 from fairdraw.errors import (
     ModelError,
     ReadError,
@@ -21,19 +24,21 @@ from fairdraw.errors import (
     UsageError,
     WorkerError,
 )
-from fairdraw.featuremodels.kconfig.options import KconfigOptions, kconfig_options
 from fairdraw.featuremodels.tree_only.circuit import tree_problem
 from fairdraw.featuremodels.vocabulary import Vocabulary
 from fairdraw.files.numbers import exact_text
 from fairdraw.files.opening import Opener
 from fairdraw.files.outputs import check_output, write_whole
+from fairdraw.files.source import KconfigOptions, kconfig_options
 from fairdraw.model.problem import Constraint, Given, Origin, Problem, given_constraints
 from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share
 from fairdraw.objectives.near_optimum import near_optimum
-from fairdraw.plan.planner import PATIENT_BUDGET, SolutionSet
-from fairdraw.plan.reuse import solution_set, with_weights
+from fairdraw.plan.odds import Odds
+from fairdraw.plan.planner import Planner
+from fairdraw.plan.reuse import planner_for, with_circuit, with_given, with_weights
 from fairdraw.plan.strategies import EXACT_METHODS
+from fairdraw.runtime.efforts import Efforts
 from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.interpreter import cached_property
@@ -46,7 +51,6 @@ if TYPE_CHECKING:
     from fairdraw.tables.choices import Choice
     from fairdraw.tables.rows import Rows
 
-_CUBES = 64  # on a cluster, where no sample depends on the circuit
 _SECONDS_TO_CONNECT = 10
 
 
@@ -140,7 +144,8 @@ class Request:
     @cached_property
     def job(self) -> Job:
         """It has no time limit of its own, since `time_limit` bounds the whole command."""
-        return Job(self.jobs, self.memory, progress=not self.quiet)
+        efforts: Efforts = click.get_current_context().obj
+        return Job(self.jobs, self.memory, None, not self.quiet, efforts)
 
     @property
     def kconfig(self) -> KconfigOptions:
@@ -217,7 +222,7 @@ class Request:
     @cached_property
     def posed(self) -> Problem:
         """With the objective and the given values as constraints, for work without a circuit."""
-        problem, _ = near_optimum(self.problem, self.gap, self.job)
+        problem = near_optimum(self.problem, self.gap, self.job)
         return problem.requiring(*given_constraints(problem.shown, self.givens))
 
     def conflict(self) -> list[Constraint] | None:
@@ -261,67 +266,59 @@ class Request:
         shares, _ = wanted_shares(self.posed, stated, self.job, self.units, self.skip_invalid)
         return shares
 
-    def solutions(
-        self, *, draws: bool = True, patient: bool = False, **parameters: Any
-    ) -> SolutionSet:
-        """A `patient` command would rather compile for longer than give estimates.
-
-        One that `draws` nothing leaves the compiling to its first question.
-        """
+    def space(self, **parameters: Any) -> Space:
+        """The space that Python gives for the model, its given values and then its weights."""
         # Mistakes in the flags should show before a long compile, not after it.
-        job, given, columns = self.job, self.givens, self.problem.shown
+        given, columns = self.givens, self.problem.finite().shown
+        engine = read_engine(columns, self.engine, self.order or None, self.cubes, self.executor)
         weights = {}
         if self.weights is not None:
             from fairdraw.tables.weight_files import parse_numbers
 
             weights = parse_numbers(self.opener.whole(self.weights), columns, "weight")
-        shares = self._wanted_shares()
-        options: Any = {"engine": self.engine, "order": self.order or None, "gap": self.gap}
-        options |= {"executor": self.executor, "cubes": self.cubes, "given": given}
-        options["work"] = PATIENT_BUDGET if patient else None if draws else 0
+        shares, fit_error = self._wanted_shares(), None
         with self.timing("compile"):
-            found = solution_set(self.loaded, job, self.method, parameters, **options)
-            found = with_weights(found, weights)
+            planner = planner_for(self.loaded, self.job, self.method, parameters, engine, self.gap)
+            planner = with_weights(with_given(planner, given), weights)
+            if planner.settings.method == "exact":
+                planner = with_circuit(planner)
         if shares is not None:
             from fairdraw.plan.fitting import with_shares
 
             with self.timing("fit"):
-                found = with_shares(found, shares)
-            self.note(f"fitted: no share is more than {found.fit_error:.2g} from its target")
-        if found.optimum is not None:
-            self.note(f"optimum: {exact_text(Fraction(found.optimum))}")
+                planner, fit_error = with_shares(planner, shares)
+            self.note(f"fitted: no share is more than {fit_error:.2g} from its target")
+        if planner.problem.optimum is not None:
+            self.note(f"optimum: {exact_text(Fraction(planner.problem.optimum))}")
+        return space_of(planner, fit_error)
+
+    def prepare_sampler(self, planner: Planner) -> None:
+        """Finds the way to draw, and names it unless that is the whole circuit."""
         if self.method not in EXACT_METHODS:
-            self.note(f"method: {self.method}, whose guarantee is: {found.sampler.guarantee}")
-        elif draws and not found.is_compiled:
+            self.note(f"method: {self.method}, whose guarantee is: {planner.sampler.guarantee}")
+        elif planner.first_try() is None:
             with self.timing("refine"):
-                self._note_method(found)
-        return found
+                share = planner.sampler.acceptance()
+            if share is not None:
+                accepts = f"accepts about {100 * share:.3g}% of its draws"
+                self.note(f"method: {planner.sampler.method}, which {accepts}")
 
-    def counted(self, found: SolutionSet, *, weighted: bool) -> SolutionSet:
-        """With the slow part of a count done: compiling, or bucket elimination."""
-        if found.is_compiled:
-            return found
-        if not weighted:
-            found = found.ranked.weightless
-        with self.timing("compile"):
-            # Cubes multiply the work, so they are for what nothing else counts.
-            if self.executor is None or found.total_in_reach is not None:
-                _ = found.total_weight
-                return found
-        self.cubes = _CUBES
-        return self.solutions(draws=False)
+    def odds(self, planner: Planner) -> Odds:
+        """Its figures. Before any is estimated, the method and the seed are announced."""
 
-    def _note_method(self, found: SolutionSet) -> None:
-        if (share := found.sampler.acceptance()) is not None:
-            accepts = f"accepts about {100 * share:.3g}% of its draws"
-            self.note(f"method: {found.sampler.method}, which {accepts}")
+        @functools.cache
+        def seed() -> int:
+            self.prepare_sampler(planner)
+            return self.chosen_seed
+
+        return Odds(planner, seed)
 
     @contextlib.contextmanager
     def timing(self, stage: str) -> Iterator[None]:
-        started = time.perf_counter()
+        start = time.perf_counter()
         self.stage = stage
         yield
-        self.seconds[stage] = round(time.perf_counter() - started, 6)
+        self.seconds[stage] = round(self.seconds.get(stage, 0) + time.perf_counter() - start, 6)
 
     @contextlib.contextmanager
     def destination(self) -> Iterator[IO[bytes]]:

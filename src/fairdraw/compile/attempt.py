@@ -1,104 +1,118 @@
-"""A compile that is given work bit by bit, and goes on from where it paused."""
+"""The one door to the compiler: a compile that is given work bit by bit."""
 
-import itertools
 import threading
+from collections.abc import Callable, Collection
 
-from fairdraw.circuit.compiled import Exact
-from fairdraw.compile.dnnf import Ending, OverBudget, Search, mixes_digits
-from fairdraw.compile.engines import compile_exactly, compile_problem
-from fairdraw.compile.frozen_variables import Access
-from fairdraw.compile.indicators import needs_indicators
-from fairdraw.encoding.lowering import Lowering
+from fairdraw.circuit.annotated import Annotated
+from fairdraw.circuit.compiled import Compiled
+from fairdraw.compile.cubes import compile_cubes
+from fairdraw.compile.dnnf import Ending, Search
+from fairdraw.compile.engines import ANY_ENGINE, Engine, converted
+from fairdraw.compile.indicators import needs_indicators, with_indicators
 from fairdraw.encoding.splitting import variables_to_split
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Problem
-from fairdraw.runtime.job import Budget, Job
+from fairdraw.runtime.efforts import UNLIMITED
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import Steps
 
-_FIRST_STEP = 5_000_000
-_GROWTH = 3  # from one fresh start to the next
+# Takes a compile to a total of work, and gives its circuit if that is enough.
+Advance = Callable[[int, Job], Annotated | None]
 
-
-def pace_of(problem: Problem) -> int:
-    """What a unit of its search counts for beside other work. One on integers takes longer."""
-    return 1 if problem.declared.all_boolean else 3
+_GROWTH = 6  # each turn adds this share of the work so far: a sixth
 
 
 class Attempt:
-    """It gives the circuit of compile_exactly, or if `is_whole`, that of compile_problem.
+    """Compiles a problem, and goes on from where it paused when it is allowed more work.
 
-    Whether some amount of work is enough does not depend on what it was allowed before.
+    The circuit depends on these arguments alone. So does whether an amount of work is enough for
+    it: a circuit that is already there is withheld from a caller who allows less than it needed.
+
+    A hard problem may lose the variables that others define, unless an engine is named or they
+    are in `keep`. Each variable in `listed` gets a literal for every value, however wide it is.
     """
 
-    def __init__(self, problem: Problem, *, is_whole: bool = False) -> None:
-        self._problem, self._is_whole = problem, is_whole
+    def __init__(
+        self,
+        problem: Problem,
+        engine: Engine = ANY_ENGINE,
+        *,
+        keep: Collection[str] = (),
+        listed: Collection[str] = (),
+    ) -> None:
+        self._problem, self._engine, self._keep, self._listed = problem, engine, keep, listed
         self._search: Search | None = None
-        self._ending: Ending | None = None
-        self._too_little, self._encoding_work = -1, 0
+        self._too_little, self._needed = -1, 0
         self._lock = threading.Lock()
-        self.pace = pace_of(problem)
+        self.circuit: Annotated | None = None  # once it has ended, whatever that took
+        self.encoding_work = self.search_work = 0  # the first is a guess
 
-    def within(self, work: int, job: Job) -> Exact | None:
+    def within(self, work: int, job: Job) -> Annotated | None:
+        """The circuit, if it needs no more than this total of work."""
+        with job.timed("Compiling", "nodes") as stage:
+            return self.advance(work, stage)
+
+    def finish(self, job: Job) -> Annotated:
+        """The circuit, however long that takes."""
+        circuit = self.within(UNLIMITED, job)
+        assert circuit is not None
+        return circuit
+
+    def steps(self, job: Job) -> Steps[Annotated]:
+        """The compile as turns, for a race with other methods."""
+        return in_turns(self.advance, pace_of(self._problem, job), job)
+
+    def advance(self, work: int, job: Job) -> Annotated | None:
+        """Like `within`, for a caller that has its own clock and progress bar."""
         with self._lock:
-            if self._ending is None and work > self._too_little:
-                self._ending = self._advance(min(work, Budget.work), job)
+            if self.circuit is None and work > self._too_little:
+                self._compile(min(work, UNLIMITED), job)
                 self._too_little = work
-            return self._ending.saved if self._ending and self._ending.needed <= work else None
-
-    def finish(self, job: Job) -> Exact:
-        saved = self.within(Budget.work, job)
-        assert saved is not None
-        return saved
-
-    def steps(self, job: Job) -> Steps[Exact]:
-        total = 0
-        while (
-            saved := self.within(total + (step := max(_FIRST_STEP // self.pace, total // 6)), job)
-        ) is None:
-            total += step
-            yield step * self.pace
-        return saved
-
-    @property
-    def search_work(self) -> int:
-        """Once it has ended."""
-        return self._ending.spent * self.pace if self._ending else 0
-
-    @property
-    def work(self) -> int:
-        """Likewise, with a guess at the encoding."""
-        return self._encoding_work + self.search_work
+            return self.circuit if self._needed <= work else None
 
     def stop(self) -> None:
         """Frees the memory of a paused search. More work would start it afresh."""
         with self._lock:
             self._search = None
 
-    def _advance(self, work: int, job: Job) -> Ending | None:
-        problem, search, self._search = self._problem, self._search, None
+    def _compile(self, work: int, job: Job) -> None:
+        if (ending := self._searched(work, job)) is None:
+            return
+        problem, saved = self._problem, ending.saved
+        if isinstance(saved, Compiled):
+            saved = with_indicators(problem, converted(problem, saved, self._engine, job), job)
+        self._needed, self.search_work = ending.needed, ending.spent * pace_of(problem, job)
+        self.circuit = Annotated(problem, saved, job)
+
+    def _searched(self, work: int, job: Job) -> Ending | None:
+        problem, engine = self._problem, self._engine
+        search, self._search = self._search, None  # an error leaves none behind
         if search is None or search.is_orphaned:
-            split = variables_to_split(problem.countable())
-            if needs_indicators(problem, split) or mixes_digits(problem, split):
-                return self._by_fresh_starts(work, job)
-            lowering, coding = Lowering(problem, job, split), Coding(problem.shown, split)
-            access = None if self._is_whole else Access(problem, coding, ())
-            self._encoding_work = lowering.work
-            search = Search(lowering.formula, coding, access, Budget(), job)
-            del lowering
+            split = variables_to_split(problem.countable(), layered=engine.name == "mdd")
+            split = split.difference(self._listed)
+            if engine.cubes is not None:
+                coding = Coding(problem.shown, split)
+                circuit = compile_cubes(problem, coding, engine.cubes, engine.executor, job)
+                return Ending(Compiled(circuit, coding))
+            is_whole = engine.is_whole or needs_indicators(problem, split)
+            search = Search(problem, split, None if is_whole else self._keep, job)
+            self.encoding_work = search.encoding_work
         if (ending := search.advance(work, job)) is None:
             self._search = search
         return ending
 
-    def _by_fresh_starts(self, work: int, job: Job) -> Ending | None:
-        """For a compile of several searches. Each start has a few times the work of the last."""
-        compile_ = compile_problem if self._is_whole else compile_exactly
-        for limit in (_FIRST_STEP * _GROWTH**power for power in itertools.count()):
-            if limit > work:
-                break
-            try:
-                if limit > self._too_little:
-                    saved = compile_(self._problem, job, budget=(left := Budget(limit)))
-                    return Ending(saved, limit, limit - left.work)
-            except OverBudget:
-                pass
-        return None
+
+def pace_of(problem: Problem, job: Job) -> int:
+    """What a unit of work on this problem's circuit counts for beside other work."""
+    return job.efforts.boolean_pace if problem.declared.all_boolean else job.efforts.integer_pace
+
+
+def in_turns(advance: Advance, pace: int, job: Job) -> Steps[Annotated]:
+    """Calls `advance` with a growing total of work. Each unit of that counts `pace` times."""
+    total = 0
+    while True:
+        step = max(job.efforts.step // pace, total // _GROWTH, 1)
+        total += step
+        if (circuit := advance(total, job)) is not None:
+            return circuit
+        yield step * pace

@@ -10,7 +10,7 @@ from fairdraw import _native
 from fairdraw.circuit.building import CircuitBuilder, arrays_of, assemble
 from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
 from fairdraw.circuit.files.redacting import without_strings
-from fairdraw.compile.dnnf import compile_dnnf
+from fairdraw.compile.dnnf import whole_circuit
 from fairdraw.encoding.lowering import Lowering
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Constraint, Problem
@@ -79,5 +79,5 @@ def _compile_cube(shared: Any, cube: Cube) -> list[NDArray[np.uint32]]:
     conditions = Coding((problem := _problem(payload)).shown, split).conditions()
     fixed = (Constraint(conditions[literal], "") for literal in cube)
     with Job(*limits).timed() as job:
-        circuit = compile_dnnf(problem.requiring(*fixed), split, job)
+        circuit = whole_circuit(problem.requiring(*fixed), split, job)
     return [array.copy() for array in arrays_of(circuit).values()]

@@ -1,54 +1,60 @@
-"""The dnnf engine, on which the others build."""
+"""The search for a problem's d-DNNF, on which the other engines build."""
 
 from collections.abc import Iterable
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from fairdraw import _native
 from fairdraw.circuit.compiled import Compiled, Exact, Reduced
-from fairdraw.compile.frozen_variables import NO_ACCESS, Access
+from fairdraw.compile.frozen_variables import ALL_FROZEN, Access
 from fairdraw.compile.mdd import automatic_orders, smallest_mdd
 from fairdraw.encoding.lowering import Lowering
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Problem
-from fairdraw.runtime.job import Budget, Job
-
-_START = 0  # the stage; see native/compile/compile.hpp
-
-
-class OverBudget(Exception):
-    pass
+from fairdraw.runtime.efforts import UNLIMITED
+from fairdraw.runtime.job import Job
 
 
 class Ending(NamedTuple):
     saved: Exact
-    needed: int  # the least total of work that has to be allowed
-    spent: int  # which may be more, since a step that has begun is not cut short
+    needed: int = 0  # the least total of work that has to be allowed
+    spent: int = 0  # which may be more, since a step that has begun is not cut short
 
 
 class Search:
-    """The search for a formula's circuit. It pauses until it is allowed more work."""
+    """A search that pauses until it is allowed more work.
+
+    The variables in `split` are held as binary digits. Where a direct try fails, it eliminates the
+    Booleans that others define, except the `frozen` ones. With None, all variables are frozen.
+    """
 
     def __init__(
-        self,
-        formula: _native.Formula,
-        coding: Coding,
-        access: Access | None,
-        budget: Budget,
-        job: Job,
+        self, problem: Problem, split: frozenset[str], frozen: Iterable[str] | None, job: Job
     ) -> None:
-        self._coding, self._access, self._budget = coding, access, budget
-        allowed = NO_ACCESS if access is None else access.by_label
-        self._kernel = _native.Compilation(
-            formula, coding.digits.sizes, allowed, _START, budget.work, job
-        )
+        self._shown = Coding(problem.shown, split)
+        # Beside shown digits, the search would leave hidden ones for last, and so list the shown
+        # values one by one. It takes them as shown, and an MDD projects them away afterwards.
+        self._has_hidden_digits = 0 < len(self._shown.split) < len(split)
+        if self._has_hidden_digits:
+            problem, frozen = problem.projected({*problem.shown.names, *split}), None
+        self._coding = Coding(problem.shown, split) if self._has_hidden_digits else self._shown
+        self._access = None if frozen is None else Access(problem, self._coding, frozen)
+        lowering = Lowering(problem, job, split)
+        self.encoding_work = lowering.work
+        self._labels = lowering.formula.ordered_labels(job) if self._has_hidden_digits else []
+        budgets = _native.Budgets()
+        for name, work in job.efforts.compiler:
+            setattr(budgets, name, work)
+        access = ALL_FROZEN if self._access is None else self._access.by_label
+        sizes = self._coding.digits.sizes
+        self._kernel = _native.Compilation(lowering.formula, sizes, access, budgets, job)
 
     @property
     def is_orphaned(self) -> bool:
-        """Whether this process was forked from the one that runs it."""
+        """Whether this process was forked from the one that runs the search."""
         return self._kernel.is_orphaned
 
     def advance(self, total: int, job: Job) -> Ending | None:
-        """None if it needs more than this total of work."""
+        """Searches on. The result is None if it needs more than this total of work."""
         try:
             ending = self._kernel.advance(total, job)
         except BaseException:
@@ -56,57 +62,25 @@ class Search:
             raise
         if ending is None:
             return None
-        circuit, rules, left, needed = ending
-        spent, self._budget.work = self._budget.work - left, left
-        if circuit is None:
-            raise OverBudget
-        compiled = Compiled(circuit, self._coding)
-        if self._access is None or len(rules[1]) == 0 or circuit.branch_starts[-1] == 0:
-            return Ending(compiled, needed, spent)
-        return Ending(Reduced(compiled, self._access.definitions(*rules)), needed, spent)
+        circuit, rules, needed, spent = ending
+        if self._has_hidden_digits:
+            circuit = self._without_hidden_digits(circuit, job)
+        saved: Exact = Compiled(circuit, self._shown)
+        has_rules, has_solution = len(rules[1]) > 0, circuit.branch_starts[-1] > 0
+        if self._access is not None and has_rules and has_solution:
+            saved = Reduced(Compiled(circuit, self._shown), self._access.definitions(*rules))
+        return Ending(saved, needed, spent)
+
+    def _without_hidden_digits(self, circuit: _native.Circuit, job: Job) -> _native.Circuit:
+        coding, shown = self._coding, self._shown.columns.positions
+        is_kept = [coding.columns.names[owner] in shown for owner in coding.owners.tolist()]
+        orders = automatic_orders(coding, self._labels)
+        return smallest_mdd(circuit, ([x for x in order if is_kept[x]] for order in orders), job)[0]
 
 
-def _searched(
-    formula: _native.Formula, coding: Coding, access: Access | None, budget: Budget | None, job: Job
-) -> Exact:
-    ending = Search(formula, coding, access, budget or Budget(), job).advance(Budget.work, job)
+def whole_circuit(problem: Problem, split: frozenset[str], job: Job) -> _native.Circuit:
+    """A circuit with all of the shown variables, however long the search takes."""
+    ending = Search(problem, split, None, job).advance(UNLIMITED, job)
     assert ending is not None
-    return ending.saved
-
-
-def compile_reducing(
-    problem: Problem, split: frozenset[str], frozen: Iterable[str], job: Job, budget: Budget | None
-) -> Exact:
-    """Where a direct try fails, it eliminates the Booleans that others define, unless `frozen`."""
-    coding = Coding(problem.shown, split)
-    if mixes_digits(problem, split):
-        return Compiled(compile_dnnf(problem, split, job, budget), coding)
-    formula = Lowering(problem, job, split).formula
-    return _searched(formula, coding, Access(problem, coding, frozen), budget, job)
-
-
-def mixes_digits(problem: Problem, split: frozenset[str]) -> bool:
-    """Whether some of the split variables are shown, and some hidden."""
-    return 0 < sum(name in problem.shown.positions for name in split) < len(split)
-
-
-def compile_dnnf(
-    problem: Problem, split: frozenset[str], job: Job, budget: Budget | None = None
-) -> _native.Circuit:
-    """With all of the shown variables."""
-
-    def searched(formula: _native.Formula, coding: Coding) -> _native.Circuit:
-        return cast(Compiled, _searched(formula, coding, None, budget, job)).circuit
-
-    if not mixes_digits(problem, split):
-        return searched(Lowering(problem, job, split).formula, Coding(problem.shown, split))
-    # The search would leave the hidden digits for last, and so list the shown values one by one.
-    # In an MDD, they can be projected away afterwards.
-    shown = set(problem.shown.names)
-    wider = problem.projected(shown | split)
-    coding, formula = Coding(wider.shown, split), Lowering(wider, job, split).formula
-    labels = formula.ordered_labels(job)
-    circuit = searched(formula, coding)
-    is_kept = [wider.shown.names[owner] in shown for owner in coding.owners.tolist()]
-    orders = automatic_orders(coding, labels)
-    return smallest_mdd(circuit, ([x for x in order if is_kept[x]] for order in orders), job)[0]
+    assert isinstance(ending.saved, Compiled)
+    return ending.saved.circuit

@@ -12,13 +12,13 @@ from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Problem
 
 _READABLE, _REMOVABLE = 1, 2  # as in native/simplify/definitions.hpp
-NO_ACCESS = np.zeros(0, np.uint8)
+ALL_FROZEN = np.zeros(0, np.uint8)  # in the place of `Access.by_label`
 
 Labels = NDArray[np.uint32]
 
 
 class Access:
-    """Only Booleans go, and none that has a weight or is `frozen`.
+    """Lets the simplifier eliminate the Booleans that have no weight and are not `frozen`.
 
     The kernels speak in labels, which are the literals of `coding`.
     """

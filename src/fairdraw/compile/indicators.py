@@ -18,7 +18,7 @@ from fairdraw import _native
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.building import assemble, relabelled, spans
 from fairdraw.circuit.compiled import Compiled, Exact, Indicated, Reduced
-from fairdraw.compile.dnnf import compile_dnnf
+from fairdraw.compile.dnnf import whole_circuit
 from fairdraw.compile.mdd import Order, automatic_orders, smallest_mdd
 from fairdraw.encoding.integers import MOST_LISTED
 from fairdraw.errors import UsageError
@@ -31,16 +31,17 @@ from fairdraw.runtime.job import Job
 
 
 def adapted(before: Annotated, problem: Problem, given: Sequence[Given], job: Job) -> Exact | None:
-    """For the same problem with other weights, and with these value indices given, by position.
+    """A problem's circuit, made to serve under other weights and with some values given.
 
-    None if that takes a variable which was eliminated, or a set of values that digits spell.
+    None if that needs a variable which was eliminated, or a set of values that digits spell.
     """
-    compiled, coding, conditions = before.compiled, before.coding, before.compiled.conditions
+    compiled, coding = before.compiled, before.coding
     if not before.is_whole:
         needed = problem.weighed_names.union(problem.shown.names[at] for at, _ in given)
         if needed & before.eliminated or needs_indicators(problem, coding.split_names):
             return None
     # A condition weighs the other values 0. Both circuits have the same digits, so it serves both.
+    zeros: dict[str, dict[int, Fraction]] = {}
     for position, index in given:
         if not isinstance(index, tuple):
             allowed = [(digit, {value}) for digit, value in coding.spelling(position, index)]
@@ -50,9 +51,9 @@ def adapted(before: Annotated, problem: Problem, given: Sequence[Given], job: Jo
             allowed = [(coding.starts[position], set(itertools.chain(*index)))]
         for digit, values in allowed:
             own = coding.digits.variables[digit]
-            others = dict.fromkeys((x for x in range(own.size) if x not in values), Fraction(0))
-            conditions = multiplied(conditions, {own.name: others})
-    compiled = compiled._replace(conditions=conditions)
+            others = (x for x in range(own.size) if x not in values)
+            zeros.setdefault(own.name, {}).update(dict.fromkeys(others, Fraction(0)))
+    compiled = compiled._replace(conditions=multiplied(compiled.conditions, zeros))
     if isinstance(before.saved, Reduced):
         return before.saved._replace(core=compiled)
     wide, earlier = (_wide_weights(each, coding) for each in (problem, before.problem))
@@ -82,7 +83,7 @@ def with_indicators(problem: Problem, compiled: Compiled, job: Job) -> Compiled:
     listable = (v.name for v in problem.shown.variables if v.size <= MOST_LISTED)
     if linked := linked.intersection(listable):
         split -= linked
-        own = Compiled(compile_dnnf(problem, split, job), Coding(problem.shown, split))
+        own = Compiled(whole_circuit(problem, split, job), Coding(problem.shown, split))
     coding, wide = own.coding, _wide_weights(problem, own.coding)
     result = indicate_values(problem, own, wide, Fraction(1), job)
     # An indicator comes right after the last digit that it depends on, so that no layer of the
@@ -128,7 +129,7 @@ def indicate_values(
     if not amounts:
         return Indicated(compiled.circuit, ())
     extended, tables = _with_value_indicators(problem, amounts, default)
-    return Indicated(compile_dnnf(extended, compiled.coding.split_names, job), tuple(tables))
+    return Indicated(whole_circuit(extended, compiled.coding.split_names, job), tuple(tables))
 
 
 def with_plain_weights(problem: Problem, split: frozenset[str]) -> Problem:

@@ -32,7 +32,7 @@ def model_text(problem: Problem, form: str, path: str, job: Job, gap: Gap = None
     if form == "uvl" and problem.written is not None and gap is None:
         return "".join(f"{line}\n" for line in uvl_lines(problem.written, path))
     with job.stage("Converting") as stage:
-        problem, _ = near_optimum(problem.countable(), gap, stage)
+        problem = near_optimum(problem.countable(), gap, stage)
         if form == "dimacs":
             lines = dimacs_lines(problem, path, stage)
         else:

@@ -3,11 +3,11 @@
 from collections import Counter
 
 from fairdraw.circuit.building import circuit_condition
-from fairdraw.compile.dnnf import compile_dnnf
+from fairdraw.compile.attempt import Attempt
+from fairdraw.compile.engines import WHOLE_DNNF
 from fairdraw.encoding.integers import MOST_LISTED
 from fairdraw.errors import UsageError
 from fairdraw.featuremodels.tree import amount_constraint
-from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression, Variable, between, variables_of
 from fairdraw.model.features import FeatureModel, Group, Node, Rule, Step, clause_rules, preorder
 from fairdraw.model.problem import Columns, Constraint, Problem
@@ -30,8 +30,9 @@ def propositional(problem: Problem, job: Job, *, single_groups: bool) -> Feature
 
 
 def _compiled(problem: Problem, job: Job) -> Expression:
-    split = frozenset(v.name for v in problem.declared.variables if v.size > MOST_LISTED)
-    return circuit_condition(compile_dnnf(problem, split, job), Coding(problem.shown))
+    listed = [v.name for v in problem.declared.variables if v.size <= MOST_LISTED]
+    whole = Attempt(problem.unweighted(), WHOLE_DNNF, listed=listed).finish(job)
+    return circuit_condition(whole.compiled.circuit, whole.coding)
 
 
 class _Translation:

@@ -261,6 +261,7 @@ class Problem:
     weights: Weights = field(default_factory=dict)
     source: str | None = None
     objective: Objective | None = None
+    optimum: int | Fraction | None = None  # of an objective that has become a constraint
     chains: tuple[Chain, ...] = ()
     tree: Sequence[Node] = ()  # of a feature model, in preorder, with its clones written out
     features: Sequence[Node] = ()  # the same before that, if it is known

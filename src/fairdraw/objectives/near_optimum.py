@@ -32,32 +32,30 @@ def read_gap(gap: Gap) -> Callable[[Fraction], Fraction] | None:
     return lambda best: amount * (abs(best) / 100 if is_share else 1)
 
 
-def near_optimum(problem: Problem, gap: Gap, job: Job) -> tuple[Problem, int | Fraction | None]:
-    """The problem with its objective as a constraint, and the optimum if it was found."""
+def near_optimum(problem: Problem, gap: Gap, job: Job) -> Problem:
+    """The problem with its objective as a constraint. Its `optimum` is set if that was sought."""
     margin = read_gap(gap)
     if problem.objective is None:
         if gap is not None:
             raise UsageError("a gap needs a model with an objective, and this one has none")
-        return problem, None
-    (term, sign), best = problem.objective, None
-    problem.countable()
-    text = "the objective has a value"
-    rule = Constraint(
-        truth(True) if term.defined is None else term.defined, text, origin=Origin.CHOICE
-    )
-    problem = problem.changed(objective=None, constraints=(*problem.constraints, rule))
+        return problem
+    term, sign = problem.objective
+    has_value = truth(True) if term.defined is None else term.defined
+    rule = Constraint(has_value, "the objective has a value", origin=Origin.CHOICE)
+    problem = problem.countable().changed(objective=None, constraints=(*problem.constraints, rule))
     if margin is None:
-        return problem, None
+        return problem
     (cost,), scale = scaled_alike([term * -sign])
-    holds = truth(False)
     bound = priced_bound(problem, cost)
-    if (least := Lowering(problem, job).least(cost, bound, job)) is not None:
-        best = -sign * least if scale == 1 else Fraction(-sign * least, scale)
-        limit = least + math.floor(scale * margin(Fraction(least, scale)))
-        end = exact_text(Fraction(-sign * limit, scale))
-        text = f"the objective is at {'least' if sign > 0 else 'most'} {end}"
-        holds = cost <= limit
-        # The bound splits states that would be cached as one, so it has to cut deep to pay.
-        if bound is not None and 2 * bound.term.low > bound.scale * (cost.low + limit):
-            holds &= bound.term <= bound.scale * limit
-    return problem.requiring(Constraint(holds, text, origin=Origin.CHOICE)), best
+    least = Lowering(problem, job).least(cost, bound, job)
+    if least is None:
+        return problem.requiring(rule._replace(expression=truth(False)))
+    limit = least + math.floor(scale * margin(Fraction(least, scale)))
+    holds = cost <= limit
+    # The bound splits states that would be cached as one, so it has to cut deep to pay.
+    if bound is not None and 2 * bound.term.low > bound.scale * (cost.low + limit):
+        holds &= bound.term <= bound.scale * limit
+    end = exact_text(Fraction(-sign * limit, scale))
+    text = f"the objective is at {'least' if sign > 0 else 'most'} {end}"
+    best = -sign * least if scale == 1 else Fraction(-sign * least, scale)
+    return problem.requiring(Constraint(holds, text, origin=Origin.CHOICE)).changed(optimum=best)

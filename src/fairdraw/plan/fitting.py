@@ -1,7 +1,6 @@
 """Weighs a set of solutions so that its samples have stated shares."""
 
 import contextlib
-import dataclasses
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -9,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from fairdraw.circuit.compiled import Loaded
 from fairdraw.circuit.max_entropy import GOAL, Clash, Fit, fit
+from fairdraw.compile.attempt import Attempt
+from fairdraw.compile.engines import WHOLE_DNNF
 from fairdraw.errors import LimitError, ModelError, UsageError, shorten
 from fairdraw.model.constraints import all_of
 from fairdraw.model.expressions import Expression, Variable, linear
@@ -19,8 +19,8 @@ from fairdraw.model.problem import Constraint, Problem, has_index_in
 from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share, implied_zeros
 from fairdraw.model.values import shifted
-from fairdraw.plan.planner import SolutionSet
-from fairdraw.plan.reuse import solution_set, with_weights
+from fairdraw.plan.planner import Planner
+from fairdraw.plan.reuse import with_weights
 from fairdraw.runtime.job import Job
 from fairdraw.solving.explanations import WORK_PER_EXPLANATION, explanations
 
@@ -29,17 +29,17 @@ _NOTABLE_ERROR = 1e-4
 
 
 def with_shares(
-    source: SolutionSet, stated: Sequence[Share], inputs: Sequence[Input] = ()
-) -> SolutionSet:
-    """`inputs` are the files that the shares were read from."""
+    source: Planner, stated: Sequence[Share], inputs: Sequence[Input] = ()
+) -> tuple[Planner, float]:
+    """The weighted planner, and the error of the fit. The shares were read from `inputs`."""
     # Their order would change the last digits of the weights, and so the samples of a seed.
     positions = source.problem.shown.positions
     stated = sorted(stated, key=lambda share: (positions[share.variable.name], share.indices))
     shares = [*stated, *implied_zeros(stated)]
     with source.job.timed("Fitting", "steps") as job:
-        attempt = _fitter(source, shares, job)
-        if isinstance(found := attempt(range(len(shares)), GOAL), Clash):
-            raise _clash_error(source.problem, stated, attempt, job)
+        fitter = _fitter(source, shares, job)
+        if isinstance(found := fitter(range(len(shares)), GOAL), Clash):
+            raise _clash_error(source.problem, stated, fitter, job)
     if found.error > _NOTABLE_ERROR:
         cause = f"the fit has stalled with a share still {found.error:.2g} from its target"
         raise LimitError(f"{cause}; leave out or round the shares that are very near 0 or 1")
@@ -51,17 +51,15 @@ def with_shares(
         else:
             key = tuple(variable.values[index] for run in share.runs for index in run)
         weights[variable.name][key] = weights[variable.name].get(key, 1) * factor
-    weighted = with_weights(source, weights)
-    problem = weighted.problem.with_inputs(inputs)
-    return dataclasses.replace(weighted, problem=problem, fit_error=found.error)
+    return with_weights(source, weights, inputs), found.error
 
 
 _Fitter = Callable[[Sequence[int], float], Fit | Clash]
 
 
-def _fitter(source: SolutionSet, shares: Sequence[Share], job: Job) -> _Fitter:
+def _fitter(source: Planner, shares: Sequence[Share], job: Job) -> _Fitter:
     """A function that fits some of the shares, by their positions, to within a goal."""
-    annotated = source.keeping(share.variable.name for share in shares)
+    annotated = source.circuit(keep={share.variable.name for share in shares}).core
     annotated.nonempty()
     # The circuit has a wide integer by its digits, so each share of one gets a Boolean of its own.
     problem, split = source.problem, annotated.coding.split_names
@@ -72,8 +70,7 @@ def _fitter(source: SolutionSet, shares: Sequence[Share], job: Job) -> _Fitter:
     }
     if flags:
         rules = (Constraint(flag == _holds(shares[at]), "") for at, flag in flags.items())
-        flagged = Loaded(problem.extended(flags.values(), rules))
-        annotated = solution_set(flagged, source.job, "exact", engine="dnnf").annotated
+        annotated = Attempt(problem.extended(flags.values(), rules), WHOLE_DNNF).finish(job)
     coding, targets = annotated.coding, []
     for at, share in enumerate(shares):
         if at in flags:
@@ -88,14 +85,14 @@ def _fitter(source: SolutionSet, shares: Sequence[Share], job: Job) -> _Fitter:
 
 
 def _clash_error(
-    problem: Problem, shares: Sequence[Share], attempt: _Fitter, job: Job
+    problem: Problem, shares: Sequence[Share], fitter: _Fitter, job: Job
 ) -> UsageError:
     def clashes(chosen: list[int]) -> bool:
-        return isinstance(attempt(chosen, _ROUGH_GOAL), Clash)
+        return isinstance(fitter(chosen, _ROUGH_GOAL), Clash)
 
     chosen = sorted(_needed([], list(range(len(shares))), clashes))
     named, core = [shares[at] for at in chosen], None
-    if isinstance(proof := attempt(chosen, _ROUGH_GOAL), Clash):
+    if isinstance(proof := fitter(chosen, _ROUGH_GOAL), Clash):
         with contextlib.suppress(ModelError):  # a term may be too wide to encode
             (core,) = explanations(problem, [_refuted(named, proof)], job, WORK_PER_EXPLANATION)
     listed = shorten(", ".join(map(str, named)), 1000)

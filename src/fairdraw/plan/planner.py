@@ -1,339 +1,269 @@
-"""What a Space holds, and what the other packages are given of it."""
+"""Answers three questions about a problem: its circuit, its total weight, and a way to draw."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+import functools
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from fairdraw.api.samples import Samples
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.compiled import Exact, Saved
 from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
-from fairdraw.compile.attempt import Attempt
-from fairdraw.compile.counting import circuit_or_total
-from fairdraw.compile.dnnf import OverBudget
-from fairdraw.compile.engines import (
-    FIRST_BUDGET,
-    compile_exactly,
-    compile_problem,
-)
+from fairdraw.compile.attempt import Attempt, pace_of
+from fairdraw.compile.engines import Engine
 from fairdraw.compile.indicators import adapted
-from fairdraw.compile.restoring import circuits_for_all
-from fairdraw.model.packed_rows import PackedRows, packed_bytes
-from fairdraw.model.problem import Given, Problem
+from fairdraw.errors import MemoryLimitError, ModelError
+from fairdraw.model.problem import Problem
 from fairdraw.plan.advice import IN_PYTHON, Advice, for_circuit, for_count, for_samples
-from fairdraw.plan.remote import Remote
-from fairdraw.plan.strategies import (
-    circuit_within,
-    first_exact_way,
-    near_work,
-    plan,
-)
-from fairdraw.runtime.executors import Executor
+from fairdraw.plan.races import race_to_count, race_to_draw
+from fairdraw.plan.strategies import SAMPLERS, STRATEGIES, suits_boxes
+from fairdraw.runtime.efforts import UNLIMITED
 from fairdraw.runtime.interpreter import cached_property
-from fairdraw.runtime.job import Budget, Job, Stage
+from fairdraw.runtime.job import Job, Stage
 from fairdraw.sample.direct.structures import has_large_structure
 from fairdraw.sample.exact import ExactSampler
 from fairdraw.sample.sampler import Sampler
 from fairdraw.sample.settings import Settings
 
-# Of a command that would rather compile for longer than give estimates.
-PATIENT_BUDGET = 5 * FIRST_BUDGET
-_RESTORING_BUDGET = 20 * FIRST_BUDGET
+_MOST_KEPT_CIRCUITS = 32
 
 
 @dataclass(frozen=True, eq=False)
-class SolutionSet:
-    """It never changes. Its circuit and its sampler follow from its fields alone, so no sample
-    or rank depends on what was asked before. Each is made when first needed.
+class Planner:
+    """Runs the strategies that apply to a problem in turns, and remembers their results.
 
-    One that could not take over a circuit may have an `origin`, whose work it builds on.
-    plan/reuse.py makes each set, and decides that.
+    The invariant: an answer depends on these fields, the question and its effort, and not on what
+    was asked before. A remembered circuit serves only a question whose effort covers the work
+    that the circuit needed. plan/reuse.py makes each planner.
     """
 
     problem: Problem
-    saved: Saved  # the circuit, if the method is exact
-    settings: Settings
     job: Job
-    asked: str = "auto"  # the method, before a first try settled it
-    executor: Executor = None
-    optimum: int | Fraction | None = None
-    origin: "SolutionSet | None" = None
-    conditions: tuple[Given, ...] = ()  # added since the origin: positions and indices
-    fit_error: float | None = None  # if its last weights were fitted to shares
+    settings: Settings  # what the user asked for; `sampler.method` says what came of it
+    engine: Engine
+    saved: Saved = None  # work that is already done, and so costs no effort
+    twin: "Planner | None" = None  # one with the same solutions and other weights
+    parent: "Planner | None" = None  # one whose sampler may be a good start for this one's
 
-    def going_on_with(self, attempt: Attempt) -> "SolutionSet":
-        vars(self)["_attempt"] = attempt
-        return self
+    # The circuit.
+
+    def circuit(self, *, keep: Collection[str] = ()) -> Annotated:
+        """A circuit, however long that takes. It may lack variables that are not in `keep`."""
+        circuit = self.circuit_keeping(keep, UNLIMITED)
+        assert circuit is not None
+        return circuit
+
+    def circuit_within(self, effort: int) -> Annotated | None:
+        """The result of `circuit()`, or None if that needs more than this effort."""
+        if self._saved_circuit is not None:
+            return self._saved_circuit
+        with self.advising(for_circuit) as job, job.timed("Compiling", "nodes") as stage:
+            if effort < UNLIMITED and not self._can_be_encoded:
+                return None
+            return self._advance(effort, stage)
+
+    def circuit_keeping(self, names: Collection[str], effort: int) -> Annotated | None:
+        """A circuit with these variables. If `circuit()` lacks one, another gets this effort."""
+        circuit = self.finished_circuit or self.circuit_within(UNLIMITED)
+        if circuit is None or circuit.is_whole or circuit.eliminated.isdisjoint(names):
+            return circuit
+        attempt = self._attempt_keeping(keep=frozenset(names))
+        circuit = attempt.within(effort, self.job)
+        attempt.stop()
+        return circuit
+
+    def first_try(self) -> Annotated | None:
+        """The circuit, if a fraction of a second gives it. Every question starts with this."""
+        if not self.tries_compiling:
+            return None
+        if self.saved is not None or self._has_large_structure:
+            return self._saved_circuit
+        return self.circuit_within(self.job.efforts.brief // pace_of(self.problem, self.job))
+
+    @cached_property
+    def nearby_circuit(self) -> Annotated | None:
+        """The circuit, if a few seconds give it. This is for questions that can do without."""
+        circuit = self.first_try()
+        if circuit is not None or not self.tries_compiling:
+            return circuit
+        if self._has_large_structure and not suits_boxes(self.problem, self.job.efforts):
+            # Direct draws are likely to serve, and then nobody should wait for the compiler.
+            winner = self._race_to_draw(self.short_effort)
+            return self.circuit() if isinstance(winner, ExactSampler) else None
+        return self.circuit_within(self.short_effort)
+
+    @property
+    def finished_circuit(self) -> Annotated | None:
+        """The circuit, if an earlier question has made it.
+
+        Nothing else depends on what was asked before. So this may only describe a space, or spare
+        work whose result would be the same.
+        """
+        circuit = self._saved_circuit or self._attempt.circuit
+        if circuit is None and self.twin is not None and self.twin.finished_circuit is not None:
+            return self._reweighted
+        return circuit
+
+    @property
+    def tries_compiling(self) -> bool:
+        """Whether the compiler gets some work even from a question that may not need a circuit."""
+        if self.settings.method == "exact":
+            return self.saved is not None or self.engine.can_pause
+        return self.settings.method == "auto"
+
+    @property
+    def short_effort(self) -> int:
+        """What a question gives to an exact answer if it can also do without one."""
+        efforts = self.job.efforts
+        return efforts.brief if suits_boxes(self.problem, efforts) else efforts.short
+
+    def _advance(self, work: int, job: Job) -> Annotated | None:
+        """Takes the one compile further. A twin's circuit serves wherever it can."""
+        if self._saved_circuit is not None:
+            return self._saved_circuit
+        if self.twin is None:
+            return self._attempt.advance(work, job)
+        if self.twin._advance(work, job) is None:
+            return None
+        return self._reweighted or self._attempt.advance(work, job)
+
+    def _stop_compiling(self) -> None:
+        self._attempt.stop()
+        self.ranked._attempt.stop()
 
     @cached_property
     def _attempt(self) -> Attempt:
-        """The one compile of its problem, which every question takes further."""
-        return Attempt(self.problem)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """For another process. A circuit or a relaxation goes along, and is not made again."""
-        payload = fdc_bytes(self.problem, self.sampler.saved or self.saved)
-        rest = self.job, self.asked, self.executor, self.optimum, self.alike, (), self.fit_error
-        settings = self.settings._replace(method=self.sampler.method)
-        values = {v.name: v.values for v in self.problem.declared.variables if v.is_spelled}
-        return _received, (
-            payload,
-            values,
-            self.problem.chains,
-            self.problem.inputs,
-            settings,
-            *rest,
-        )
+        return Attempt(self.problem, self.engine)
 
     @cached_property
-    def solved(self) -> Annotated:
-        """A circuit for the problem, however long that takes to compile. It may be reduced."""
+    def _attempt_keeping(self) -> Callable[..., Attempt]:
+        return functools.lru_cache(_MOST_KEPT_CIRCUITS)(functools.partial(Attempt, self.problem))
+
+    @cached_property
+    def _saved_circuit(self) -> Annotated | None:
         saved = self.saved
-        if not isinstance(saved, Exact) and self.alike is not None:
-            saved = adapted(self.alike.solved, self.problem, (), self.job)
-        if not isinstance(saved, Exact):
-            with self._advising(for_circuit) as job, job.timed("Compiling", "nodes") as stage:
-                saved = self._inherited or self._attempt.finish(stage)
-        return Annotated(self.problem, saved, self.job)
+        return Annotated(self.problem, saved, self.job) if isinstance(saved, Exact) else None
 
     @cached_property
-    def _nearby(self) -> Exact | None:
-        """The circuit of `solved`, if the method is still open and a few seconds give it."""
-        if self.settings.method != "auto":
-            return None
-        if (alike := self.alike) and alike.settings.method == "auto" and alike._nearby is None:
-            return None
-        with self.job.timed("Compiling", "nodes") as stage:
-            work = near_work(self.problem)
-            return self._inherited or circuit_within(self.problem, self._attempt, work, stage)
+    def _reweighted(self) -> Annotated | None:
+        """The twin's circuit under these weights, unless it lacks a variable that has one."""
+        saved = adapted(self.ranked.circuit(), self.problem, (), self.job)
+        return None if saved is None else Annotated(self.problem, saved, self.job)
 
     @cached_property
-    def _inherited(self) -> Exact | None:
-        if self.origin is None or self.origin._nearby is None:
-            return None
-        return adapted(self.origin.solved, self.problem, self.conditions, self.job)
+    def _has_large_structure(self) -> bool:
+        return has_large_structure(self.problem, self.job.efforts)
 
     @cached_property
-    def annotated(self) -> Annotated:
-        """The circuit that has every variable, however long that takes to compile."""
-        return self._whole(Budget())
-
-    def _whole(self, budget: Budget) -> Annotated:
-        if self.solved.is_whole:
-            return self.solved
-        with self.job.timed("Compiling", "nodes") as stage:
-            return Annotated(
-                self.problem, compile_problem(self.problem, stage, budget=budget), self.job
-            )
-
-    @cached_property
-    def has_whole_circuit(self) -> bool:
-        """Whether `annotated` is within reach, given `solved`."""
+    def _can_be_encoded(self) -> bool:
+        if self.problem.declared.has_reals:
+            return False
         try:
-            vars(self).setdefault("annotated", self._whole(Budget(PATIENT_BUDGET)))
-        except OverBudget:
+            if suits_boxes(self.problem, self.job.efforts):
+                with self.job.timed() as job:
+                    self._advance(0, job)
+        except ModelError:  # a product is too wide
             return False
         return True
 
-    @cached_property
-    def circuits(self) -> list[Annotated]:
-        """Enough that each variable is in one of them."""
-        return list(circuits_for_all(self.solved, Budget(), self.job))
-
-    @cached_property
-    def circuits_in_reach(self) -> list[Annotated]:
-        """The first of `circuits`, for those who would rather estimate than wait for the rest."""
-        return list(circuits_for_all(self.solved, Budget(_RESTORING_BUDGET), self.job))
-
-    def keeping(self, names: Iterable[str]) -> Annotated:
-        """A circuit that can answer for these variables."""
-        if self.solved.is_whole or self.solved.eliminated.isdisjoint(names := set(names)):
-            return self.solved.core
-        with self.job.timed("Compiling", "nodes") as stage:
-            return Annotated(
-                self.problem, compile_exactly(self.problem, stage, frozen=names), self.job
-            ).core
+    # The total.
 
     @property
-    def alike(self) -> "SolutionSet | None":
-        """The origin, if only the weights differ."""
-        return None if self.conditions else self.origin
+    def ranked(self) -> "Planner":
+        """The planner whose circuit gives counts and ranks, so that weights change neither."""
+        return self.twin or self
 
     @property
-    def ranked(self) -> "SolutionSet":
-        """The set whose circuit gives counts and ranks, so that weights change neither."""
-        return self.alike or self
+    def unweighted(self) -> "Planner":
+        """A planner for the same solutions with no weights, since those can make compiling hard."""
+        return self.ranked._without_weights if self.ranked.problem.is_weighted else self.ranked
+
+    @cached_property
+    def _without_weights(self) -> "Planner":
+        problem, circuit = self.problem.unweighted(), self.first_try()
+        saved = None if circuit is None else adapted(circuit, problem, (), self.job)
+        return replace(self, problem=problem, saved=saved, parent=None)
 
     @property
     def count(self) -> int:
-        if self.ranked is not self:
-            return self.ranked.count
-        if self.is_compiled:
-            return self.solved.plain.total
-        return int(self.weightless.total_weight)
-
-    @property
-    def weightless(self) -> "SolutionSet":
-        """For a count with no circuit at hand, since weights can keep a problem from compiling."""
-        return self._weightless if self.problem.is_weighted else self
+        circuit = self.ranked.finished_circuit
+        return int(self.unweighted.total) if circuit is None else circuit.plain.total
 
     @cached_property
-    def _weightless(self) -> "SolutionSet":
-        return replace(self, problem=self.problem.unweighted(), saved=None, origin=None)
+    def total(self) -> Fraction:
+        """The exact total weight, however long that takes."""
+        total = None if self.finished_circuit else self.total_within(UNLIMITED)
+        return self.circuit().weighted.weight if total is None else total
 
-    @property
-    def total_weight(self) -> Fraction:
-        total = None if self.is_compiled else self.total_in_reach
-        return self.solved.weighted.weight if total is None else total
+    def total_within(self, effort: int) -> Fraction | None:
+        """The exact total weight, or None if each way to it needs more than this effort."""
+        with contextlib.suppress(MemoryLimitError):  # the race may have a way that needs less
+            if circuit := self._saved_circuit or self.first_try():
+                return circuit.weighted.weight
+        with self.advising(for_count) as advised, advised.timed() as job:
+            if not self._can_be_encoded:
+                return None
+            with job.stage("Compiling", "nodes") as stage:
+                executor = self.engine.executor
+                winner = race_to_count(self.problem, self._advance, executor, effort, stage)
+            if winner is None:
+                return None
+            self._stop_compiling()
+            return winner()
 
-    @cached_property
-    def total_in_reach(self) -> Fraction | None:
-        """The total weight, unless that takes a compile of which no end is in sight."""
-        if self._closed_total is not None:
-            return self._closed_total
-        with self._advising(for_count) as job, job.timed() as stage:
-            problem = self.problem.countable()
-            found = self._inherited or circuit_or_total(
-                problem, self._attempt, self.executor, stage
-            )
-        if not isinstance(found, Exact):
-            return found
-        annotated = Annotated(self.problem, found, self.job)
-        if self.alike is None:  # or else `solved` follows the origin
-            vars(self).setdefault("solved", annotated)
-        return annotated.weighted.weight
-
-    @cached_property
-    def _closed_total(self) -> Fraction | None:
-        if self.problem.declared.has_reals or not has_large_structure(self.problem):
-            return None
-        from fairdraw.sample.direct.sampler import closed_total
-
-        with self.job.timed("Counting") as stage:
-            return closed_total(self.problem, stage)
-
-    @cached_property
-    def count_bounds(self) -> tuple[int, int]:
-        if self.ranked.settings.method == "exact" or self.weightless._closed_total is not None:
-            return self.count, self.count
-        from fairdraw.sample.relax.bounds import count_bounds
-
-        with self.job.timed("Bounding") as stage:
-            return count_bounds(self.problem.unweighted().countable(), stage)
+    # The sampler.
 
     @cached_property
     def sampler(self) -> Sampler:
-        return self._planned
+        """The sampler of the method that was asked for, or saved. Else the first to be ready."""
+        method = self.settings.method
+        if method == "auto" and self.saved is not None:
+            method = next(row.name for row in STRATEGIES if isinstance(self.saved, row.saves))
+        if method == "exact" or self.first_try():
+            return ExactSampler(self.circuit())
+        sampler = self._sampler_from_parent()
+        if sampler is None and method == "auto":
+            sampler = self._race_to_draw(UNLIMITED)
+        if sampler is not None:
+            return sampler
+        with self.advising(for_samples) as job, job.timed("Refining", "steps") as stage:
+            return SAMPLERS[method].prepare(self.problem, self.settings, self.saved, stage)
 
-    def plan_now(self) -> None:
-        """Only to fail early. Unlike asking for `sampler`, it has no bearing on `is_compiled`."""
-        _ = self._planned
+    def _sampler_from_parent(self) -> Sampler | None:
+        if self.parent is None or self.saved is not None:
+            return None
+        if isinstance(self.parent.sampler, ExactSampler):
+            return None if self._reweighted is None else ExactSampler(self._reweighted)
+        return self.parent.sampler.adapted(self.problem)
 
-    @cached_property
-    def _planned(self) -> Sampler:
-        if self.settings.method == "exact":
-            return ExactSampler(self.solved)
-        is_open = self.settings.method == "auto"
-        origin = self.origin if self.saved is None and not (is_open and self.conditions) else None
-        if found := origin and origin.sampler.adapted(self.problem, self.conditions):
-            return found
-        if not is_open:
-            with self._advising(for_samples) as job:
-                return plan(self.problem, self.settings, self.saved, job)
-        found = vars(self).get("early_sampler") or self._first_way(Budget())
-        assert found is not None
-        return found
+    def _race_to_draw(self, effort: int) -> Sampler | None:
+        try:
+            with self.advising(for_samples) as job, job.timed("Refining", "steps") as stage:
+                return race_to_draw(self.problem, self._advance, effort, stage)
+        finally:
+            self._stop_compiling()
 
-    @cached_property
-    def early_sampler(self) -> Sampler | None:
-        """`sampler`, if a few seconds settle it. The method is still open."""
-        if (alike := self.alike) is not None:
-            is_ready = alike.settings.method == "exact" or alike.early_sampler is not None
-            if is_ready and (found := alike.sampler.adapted(self.problem, ())):
-                return found
-        return self._first_way(Budget(FIRST_BUDGET))
+    def advising(self, advice: Advice) -> Stage:
+        """A stage that says what else to try if its work is slow."""
+        return self.job.advising(lambda _: advice(self.problem, self.settings.method, IN_PYTHON))
 
-    def _first_way(self, budget: Budget) -> Sampler | None:
-        with self._advising(for_samples) as job:
-            found = first_exact_way(self.problem, self._attempt, budget, job)
-        return ExactSampler(self.solved) if isinstance(found, ExactSampler) else found
-
-    def _advising(self, advice: Advice) -> Stage:
-        return with_advice(self.job, advice, self.problem, self.asked)
-
-    @property
-    def is_compiled(self) -> bool:
-        """Whether `solved` is at hand, or as good as."""
-        known = vars(self)
-        method = known["sampler"].method if "sampler" in known else self.settings.method
-        if method == "exact" or "solved" in known:
-            return True
-        return (alike := self.alike) is not None and alike.is_compiled and alike.solved.is_whole
-
-    @property
-    def compiles_soon(self) -> bool:
-        """Likewise, or else within a few seconds. Where a formula counts, that is not tried."""
-        if self.is_compiled:
-            return True
-        if self._closed_total is not None or self._nearby is None:
-            return False
-        return self.solved is not None
-
-    @property
-    def is_counted_soon(self) -> bool:
-        return self.compiles_soon or self._closed_total is not None
-
-    @property
-    def is_estimated(self) -> bool:
-        """Whether a request that allows an estimate gets one."""
-        return not self.compiles_soon and self.sampler.can_estimate
-
-    @property
-    def is_count_estimated(self) -> bool:
-        return not self.is_counted_soon and self.sampler.can_estimate
-
-    def sample(
-        self, n: int, seed: int, *, distinct: bool = False, executor: Executor = None
-    ) -> Samples:
-        (sampler := self.sampler).check()
-        if distinct and not sampler.can_draw_distinct(n):
-            (sampler := ExactSampler(self.solved)).check()
-        if (executor := executor or self.executor) and (shared := sampler.sharing(executor)):
-            sampler, executor = shared, None
-        if distinct:
-            rows = sampler.distinct(n, seed)
-        elif executor:
-            self.job.reserve(packed_bytes(sampler.columns, n))
-            rows = PackedRows.joined(self.remote(executor).stream(n, seed), n)
-        else:
-            is_search = sampler.guarantee != "exact"
-            with self._advising(for_samples) if is_search else contextlib.nullcontext():
-                rows = sampler.draw(n, seed)
-        return Samples(self.problem, rows, seed, sampler.method, sampler.guarantee)
-
-    def stream(self, n: int, seed: int) -> Iterator[PackedRows]:
-        self.sampler.check()
-        if not (self.executor and n):
-            return self.sampler.stream(n, seed)
-        return (self.sampler.sharing(self.executor) or self.remote(self.executor)).stream(n, seed)
-
-    def remote(self, executor: Executor) -> Remote:
-        self.sampler.check()
-        return Remote(self.sampler, self.settings, executor)
-
-
-def with_advice(job: Job, advice: Advice, problem: Problem, method: str) -> Stage:
-    return job.advising(lambda _: advice(problem, method, IN_PYTHON))
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For another process. What its draws depend on goes along, and is not made again."""
+        problem = self.problem
+        payload = fdc_bytes(problem, self.sampler.saved or self.saved)
+        values = {v.name: v.values for v in problem.declared.variables if v.is_spelled}
+        unsaved = {"chains": problem.chains, "inputs": problem.inputs, "optimum": problem.optimum}
+        fields = self.job, self.settings, self.engine, self.twin, self.parent
+        return _received, (payload, values, unsaved, *fields)
 
 
 def _received(
-    payload: bytes, values: dict[str, Any], chains: Any, inputs: Any, *rest: Any
-) -> SolutionSet:
-    """With what a .fdc file leaves out: the user's own objects as values, and the inputs."""
+    payload: bytes, values: dict[str, Any], unsaved: dict[str, Any], *fields: Any
+) -> Planner:
+    """Puts back what a .fdc file leaves out, such as the user's own objects as values."""
     problem, saved = read_fdc(payload, "the space")
-    problem = replace(problem, chains=chains, inputs=inputs)
     for name, own in values.items():
         problem.declared.variables[problem.declared.positions[name]].values = own
-    return SolutionSet(problem, saved, *rest)
+    job, settings, engine, twin, parent = fields
+    return Planner(replace(problem, **unsaved), job, settings, engine, saved, twin, parent)

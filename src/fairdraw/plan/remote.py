@@ -8,8 +8,9 @@ from typing import Any
 
 from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
 from fairdraw.circuit.files.redacting import without_strings
+from fairdraw.compile.engines import ANY_ENGINE
 from fairdraw.model.packed_rows import PackedRows
-from fairdraw.plan.strategies import plan
+from fairdraw.plan.planner import Planner
 from fairdraw.runtime.executors import Executor, spread, worker_limits
 from fairdraw.runtime.job import Job, Limits
 from fairdraw.sample.sampler import RUN, Sampler
@@ -19,10 +20,12 @@ _BITS_PER_TASK = 2**27
 
 
 class Remote:
-    def __init__(self, sampler: Sampler, settings: Settings, executor: Executor) -> None:
+    def __init__(self, planner: Planner, executor: Executor) -> None:
+        sampler = planner.sampler
+        sampler.check()
         self._empty = sampler.stretch(0, 0, 0, sampler.job)  # fails for one that has no stretches
         self._sampler, self._executor = sampler, executor
-        self._settings = settings._replace(method=sampler.method)
+        self._settings = planner.settings._replace(method=sampler.method)
 
     def stream(self, rows: int, seed: int) -> Iterator[PackedRows]:
         for planes, length in self._spread(_planes, rows, seed):
@@ -36,7 +39,8 @@ class Remote:
         sampler, executor = self._sampler, self._executor
         limits = worker_limits(executor, sampler.job)._replace(timeout=None)
         shared = fdc_bytes(without_strings(sampler.problem), sampler.saved), self._settings, limits
-        step = RUN * max(1, _BITS_PER_TASK // (RUN * max(int(sampler.columns.widths.sum()), 2**9)))
+        row_bits = max(int(sampler.columns.widths.sum()), 2**9)
+        step = RUN * max(1, _BITS_PER_TASK // (RUN * row_bits))
         tasks = ((min(step, rows - first), seed, first) for first in range(0, max(rows, 1), step))
         with sampler.job.stage("Drawing", "samples", rows) as job:
             for done, result in enumerate(spread(executor, function, shared, tasks, job)):
@@ -47,16 +51,18 @@ class Remote:
 @functools.lru_cache(maxsize=1)
 def _sampler(payload: bytes, settings: Settings, limits: Limits) -> Sampler:
     problem, saved = read_fdc(payload, "the model")
-    return plan(problem, settings, saved, Job(*limits))
+    return Planner(problem, Job(*limits), settings, ANY_ENGINE, saved).sampler
 
 
 def _planes(shared: Any, rows: int, seed: int, first: int) -> tuple[Any, int]:
-    return (sampler := _sampler(*shared)).stretch(rows, seed, first, sampler.job).planes, rows
+    sampler = _sampler(*shared)
+    return sampler.stretch(rows, seed, first, sampler.job).planes, rows
 
 
 def _parquet(shared: Any, rows: int, seed: int, first: int) -> bytes:
     from fairdraw.tables.parquet import write_parquet
 
-    drawn = (sampler := _sampler(*shared)).stretch(rows, seed, first, sampler.job)
-    write_parquet(file := io.BytesIO(), drawn.columns, drawn.batches())
+    sampler, file = _sampler(*shared), io.BytesIO()
+    drawn = sampler.stretch(rows, seed, first, sampler.job)
+    write_parquet(file, drawn.columns, drawn.batches())
     return file.getvalue()

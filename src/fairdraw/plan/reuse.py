@@ -1,176 +1,142 @@
-"""Makes a SolutionSet: from a problem, or from another one, whose work it then builds on."""
+"""Makes planners: for a problem that was read, or from another planner, whose work may serve."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from fairdraw.circuit.building import with_circuit_constraint
-from fairdraw.circuit.compiled import Compiled, Loaded, Saved
-from fairdraw.compile.attempt import Attempt
-from fairdraw.compile.engines import (
-    FIRST_BUDGET,
-    Engine,
-    read_engine,
-)
+from fairdraw.circuit.compiled import Compiled, Loaded, Reduced, Relaxation
+from fairdraw.compile.engines import ANY_ENGINE, Engine, converted
 from fairdraw.compile.indicators import adapted, with_indicators
 from fairdraw.errors import UsageError, check_choice
 from fairdraw.model.coding import Coding
+from fairdraw.model.inputs import Input
 from fairdraw.model.problem import Chain, Constraint, Given, Origin, Problem, given_constraints
 from fairdraw.model.weights import ByValue, multiplied, read_weights
 from fairdraw.objectives.best_solutions import optimise
 from fairdraw.objectives.near_optimum import Gap, near_optimum
 from fairdraw.plan.advice import for_circuit
-from fairdraw.plan.planner import SolutionSet, with_advice
-from fairdraw.plan.strategies import (
-    METHODS,
-    brief_work,
-    circuit_within,
-    first_try,
-    near_work,
-    read_parameters,
-)
-from fairdraw.runtime.executors import Executor
+from fairdraw.plan.planner import Planner
+from fairdraw.plan.strategies import EXACT_METHODS, METHODS, SAMPLERS, read_parameters, suits_boxes
 from fairdraw.runtime.job import Job
-from fairdraw.sample.exact import ExactSampler
-
-_AT_BEST = "the objective is at its best"
 
 
-def solution_set(
+def planner_for(
     loaded: Loaded,
     job: Job,
     method: str = "auto",
     parameters: Mapping[str, Any] | None = None,
-    *,
-    engine: str = "auto",
-    order: Iterable[str] | None = None,
-    cubes: int | None = None,
+    engine: Engine = ANY_ENGINE,
     gap: Gap = None,
-    executor: Executor = None,
-    work: int | None = None,
-    given: Sequence[Given] = (),
-) -> SolutionSet:
-    """The arguments are those of Space. `work` lengthens the first try at compiling.
-
-    `given` has positions and value indices. They apply before compiling, unless that is quick.
-    """
+) -> Planner:
+    """The arguments are those of Space. An objective is met at once, and the rest when asked."""
     check_choice("method", method, METHODS)
-    chosen = read_engine(loaded.problem.finite().shown, engine, order, cubes, executor)
-    if chosen.is_whole and method not in ("auto", "exact"):
+    if engine.is_whole and method not in ("auto", "exact"):
         raise UsageError(f"the method {method} takes no engine, order or cubes")
-    settings = read_parameters("exact" if chosen.is_whole else method, parameters or {})
-    advising = with_advice(job, for_circuit, loaded.problem, settings.method)
-    with advising, advising.timed("Compiling", "nodes") as stage:
-        problem, best = near_optimum(loaded.problem, gap, stage)
-        loaded, asked = loaded.changed(problem), settings.method
-        attempt = Attempt(problem)
-        if given and loaded.saved is None and asked in ("auto", "exact"):
-            brief = 0 if chosen.is_whole else brief_work(problem)
-            loaded = Loaded(problem, circuit_within(problem, attempt, brief, stage))
-            if loaded.saved is None:
-                loaded, given = Loaded(problem := _requiring(problem, given)), ()
-                attempt = Attempt(problem)
-        if work is None:
-            work = brief_work(problem) if asked == "auto" and loaded.saved is None else 0
-        method, saved = first_try(loaded, asked, chosen, attempt, work, stage)
-    settings = settings._replace(method=method)
-    whole = SolutionSet(problem, saved, settings, job, asked, executor, best)
-    return _with_indices(whole.going_on_with(attempt), given)
+    if engine.is_whole:
+        method = "exact"
+    elif method == "auto" and isinstance(loaded.saved, Relaxation):
+        method = "relax"  # it was saved since a circuit was out of reach
+    settings = read_parameters(method, parameters or {})
+    planner = Planner(loaded.problem.finite(), job, settings, engine)
+    with planner.advising(for_circuit) as advised, advised.timed("Compiling", "nodes") as stage:
+        problem, saved = loaded.changed(near_optimum(loaded.problem, gap, stage))
+        if isinstance(saved, Compiled):
+            saved = converted(problem, saved, engine, stage)
+        elif engine.is_whole or (method == "exact" and not isinstance(saved, Reduced)):
+            saved = None
+    return replace(planner, problem=problem, saved=saved)
 
 
-def with_given(source: SolutionSet, assignment: Mapping[str, Any]) -> SolutionSet:
-    return _with_indices(source, source.problem.shown.conditions(assignment))
+def started(planner: Planner) -> Planner:
+    """Does what a Space does at once: the first try, or for the method exact the whole compile."""
+    if planner.settings.method == "exact":
+        return with_circuit(planner)
+    planner.first_try()
+    return planner
 
 
-def _with_indices(source: SolutionSet, given: Sequence[Given]) -> SolutionSet:
-    return _derived(source, _requiring(source.problem, given), *given) if given else source
+def with_circuit(planner: Planner) -> Planner:
+    """A planner that has this one's circuit from the start, so that no effort is too small."""
+    saved = planner.circuit().saved
+    return planner if saved is planner.saved else replace(planner, saved=saved)
 
 
-def with_constraints(source: SolutionSet, constraints: Sequence[Constraint]) -> SolutionSet:
-    """It compiles anew, to a diagram of the same kind."""
-    problem, engine = source.problem.requiring(*constraints), Engine()
-    if isinstance(source.saved, Compiled) and source.saved.bdd_order is not None:
-        engine = Engine("bdd")
-    elif isinstance(source.saved, Compiled) and (layers := source.saved.mdd_order) is not None:
-        engine = Engine("mdd", list(dict.fromkeys(source.saved.coding.owners[layers].tolist())))
-    asked, attempt = "exact" if engine.is_whole else source.asked, Attempt(problem)
-    with source.job.timed("Compiling", "nodes") as stage:
-        method, own = first_try(Loaded(problem), asked, engine, attempt, brief_work(problem), stage)
-    return _changed(source, problem, method, own).going_on_with(attempt)
+def with_exact_method(planner: Planner) -> Planner:
+    """For figures that rest on samples, which must then have the right odds."""
+    return planner if planner.settings.method in EXACT_METHODS else _asking_for("auto", planner)
 
 
-def with_weights(source: SolutionSet, weights: ByValue) -> SolutionSet:
-    if not (added := read_weights(source.problem.shown, weights)):
+def with_given(source: Planner, given: Sequence[Given]) -> Planner:
+    """The circuit of the whole serves under any values, so it first gets a few seconds.
+
+    If that is not enough, the new planner compiles with the values fixed, which may be far easier.
+    """
+    if not given:
         return source
-    return _derived(
-        source, source.problem.changed(weights=multiplied(source.problem.weights, added))
-    )
+    problem = source.problem.requiring(*given_constraints(source.problem.shown, given))
+    circuit = source.nearby_circuit
+    saved = None if circuit is None else adapted(circuit, problem, given, source.job)
+    return replace(source, problem=problem, saved=saved, twin=None, parent=_parent(source))
 
 
-def without_weights(source: SolutionSet) -> SolutionSet:
-    return _derived(source, source.problem.unweighted()) if source.problem.is_weighted else source
+def with_weights(source: Planner, weights: ByValue, inputs: Sequence[Input] = ()) -> Planner:
+    """`inputs` are the files that the weights come from."""
+    problem, added = source.problem, read_weights(source.problem.shown, weights)
+    if not added and not inputs:
+        return source
+    weighted = problem.changed(weights=multiplied(problem.weights, added))
+    return _reweighted(source, weighted.with_inputs(inputs))
 
 
-def with_chain(source: SolutionSet, chain: Chain) -> SolutionSet:
-    return _derived(source, source.problem.changed(chains=(*source.problem.chains, chain)))
+def with_chain(source: Planner, chain: Chain) -> Planner:
+    return _reweighted(source, source.problem.changed(chains=(*source.problem.chains, chain)))
 
 
-def _derived(source: SolutionSet, problem: Problem, *given: Given) -> SolutionSet:
-    is_open = source.settings.method == "auto" and not problem.declared.has_reals
-    is_exact = source.settings.method == "exact"
-    if is_open and given and near_work(source.problem) == FIRST_BUDGET:
-        # A circuit of the whole would serve under these values, and under all that follow.
-        is_exact = isinstance(source.early_sampler, ExactSampler)
-    if is_exact and (saved := adapted(source.solved, problem, given, source.job)):
-        return _changed(source, problem, "exact", saved, None if given else source.alike)
-    if not is_exact and not (is_open and given):
-        if is_open:
-            return _changed(source, problem, "auto", None, source.ranked)
-        # Reals have no circuit, and their origin may be harder to draw from than they are.
-        origin = None if problem.declared.has_reals else source.origin or source
-        return _changed(
-            source, problem, source.settings.method, None, origin, source.conditions + given
-        )
-    # No circuit serves yet, and the given values may be just what makes one possible.
-    with source.job.timed("Compiling", "nodes") as stage:
-        attempt, work = Attempt(problem), brief_work(problem)
-        method, own = first_try(Loaded(problem), source.asked, Engine(), attempt, work, stage)
-    if is_exact or own is not None:
-        made = _changed(source, problem, method, own, None if given else source.ranked)
-    else:
-        made = _changed(
-            source, problem, method, None, source.origin or source, source.conditions + given
-        )
-    return made.going_on_with(attempt)
+def _reweighted(source: Planner, problem: Problem) -> Planner:
+    """The solutions stay the same, so a circuit that comes later will serve both planners."""
+    circuit = source.first_try()
+    saved = None if circuit is None else adapted(circuit, problem, (), source.job)
+    parent = _parent(source)
+    # Boxes take nothing over, and their problem may be harder without the weights.
+    if source.settings.method == "auto" and not suits_boxes(problem, source.job.efforts):
+        parent = source.ranked
+    return replace(source, problem=problem, saved=saved, twin=source.ranked, parent=parent)
 
 
-def _changed(
-    source: SolutionSet,
-    problem: Problem,
-    method: str,
-    saved: Saved,
-    origin: SolutionSet | None = None,
-    conditions: tuple[Given, ...] = (),
-) -> SolutionSet:
-    changes: Any = {"saved": saved, "origin": origin, "conditions": conditions, "fit_error": None}
-    return replace(
-        source, problem=problem, settings=source.settings._replace(method=method), **changes
-    )
+def _parent(source: Planner) -> Planner | None:
+    """The first of a line of planners, if their method is named and can build on its work."""
+    method = source.settings.method
+    return source.parent or source if method != "auto" and SAMPLERS[method].can_adapt else None
 
 
-def best_of(source: SolutionSet, objective: ByValue, sign: int) -> tuple[Fraction, SolutionSet]:
+def with_constraints(source: Planner, constraints: Sequence[Constraint]) -> Planner:
+    """No work can be reused. A BDD or an MDD is compiled anew to a diagram of the same kind."""
+    problem, saved, engine = source.problem.requiring(*constraints), source.saved, source.engine
+    if isinstance(saved, Compiled) and saved.bdd_order is not None:
+        engine = engine._replace(name="bdd")
+    elif isinstance(saved, Compiled) and saved.mdd_order is not None:
+        order = dict.fromkeys(saved.coding.owners[saved.mdd_order].tolist())
+        engine = engine._replace(name="mdd", order=list(order))
+    planner = Planner(problem, source.job, source.settings, engine)
+    return _asking_for("exact", planner) if engine.is_whole else planner
+
+
+def with_best(source: Planner, objective: ByValue, sign: int) -> tuple[Fraction, Planner]:
     """The best value, and the solutions that reach it. `sign` is -1 to minimise."""
-    value, circuit = optimise(source.annotated, objective, sign)
-    best = source.annotated.compiled._replace(circuit=circuit)
-    coding = Coding(source.problem.shown, best.coding.split_names)  # not that of an origin
-    rule = with_circuit_constraint(
-        source.problem.constraints, circuit, coding, _AT_BEST, Origin.CHOICE
-    )
+    whole = source.circuit(keep=source.problem.shown.names)
+    value, circuit = optimise(whole, objective, sign)
+    best = whole.compiled._replace(circuit=circuit)
+    coding = Coding(source.problem.shown, best.coding.split_names)  # with this problem's variables
+    text = "the objective is at its best"
+    rule = with_circuit_constraint(source.problem.constraints, circuit, coding, text, Origin.CHOICE)
+    problem = source.problem.changed(constraints=rule)
     with source.job.timed("Compiling", "nodes") as stage:
-        saved = with_indicators(problem := source.problem.changed(constraints=rule), best, stage)
-    return value, _changed(source, problem, "exact", saved)
+        saved = with_indicators(problem, best, stage)
+    planner = Planner(problem, source.job, source.settings, source.engine, saved)
+    return value, planner if source.settings.method == "exact" else _asking_for("auto", planner)
 
 
-def _requiring(problem: Problem, given: Sequence[Given]) -> Problem:
-    return problem.requiring(*given_constraints(problem.shown, given))
+def _asking_for(method: str, planner: Planner) -> Planner:
+    return replace(planner, settings=planner.settings._replace(method=method))

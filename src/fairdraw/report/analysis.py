@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from fairdraw.api.space import Space, solutions_of
+from fairdraw.api.space import Space, planner_of
 from fairdraw.errors import NoSolutionError, UsageError, whole_number
 from fairdraw.files.json_text import json_text
 from fairdraw.files.outputs import write_whole
@@ -13,7 +13,9 @@ from fairdraw.files.paths import FilePath, path_text
 from fairdraw.files.suffixes import JSON, PAGES, checked_suffix
 from fairdraw.model.reasons import Reason, reason_of
 from fairdraw.model.values import Value
+from fairdraw.plan.odds import Odds
 from fairdraw.report.facts import Facts
+from fairdraw.runtime.efforts import UNLIMITED
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.solving.explanations import explanations
@@ -62,7 +64,7 @@ class Analysis:
         if not isinstance(space, Space):
             kind = type(space).__name__
             raise UsageError(f"expected a Space, not a {kind}; write fd.Analysis(fd.Space(model))")
-        self._solutions = solutions_of(space)
+        self._source = planner_of(space)
 
     def _repr_html_(self) -> str:
         from fairdraw.report.page import framed
@@ -71,7 +73,7 @@ class Analysis:
 
     @cached_property
     def _facts(self) -> Facts:
-        return Facts(self._solutions.annotated)
+        return Facts(self._source.circuit(keep=self._source.problem.shown.names))
 
     def core(self) -> list[str]:
         """Returns the features that every solution has.
@@ -281,7 +283,9 @@ class Analysis:
         >>> space.count(), fd.Analysis(space).concrete_count()
         (3, 2)
         """
-        return self._facts.concrete_count()
+        count = self._facts.concrete_count(UNLIMITED)
+        assert count is not None
+        return count
 
     def explain(self, name: str | None = None, value: Value = True) -> list[Reason]:
         """Returns the constraints that make a value impossible.
@@ -349,10 +353,10 @@ class Analysis:
         >>> found.text, [reason.text for reason in found.implied_by]
         ('Multi => Spi', ['Asym needs its parent Spi', 'Multi => Asym'])
         """
-        problem = self._solutions.problem
+        problem = self._source.problem
         if problem.menus is not None:
             raise UsageError("a Kconfig tree has no list of constraints that could be redundant")
-        with self._solutions.job.stage("Checking constraints") as job:
+        with self._source.job.stage("Checking constraints") as job:
             if (found := redundant(problem, job)).unjudged:
                 raise NoSolutionError("the model has no solution; explain() says why")
             causes = [[reason_of(x, problem) for x in core or ()] for core in found.causes(job)]
@@ -503,15 +507,15 @@ class Analysis:
         """
         is_data = checked_suffix(path := path_text(path), (*PAGES, *JSON)) in JSON
         text = self._page(is_data=is_data)
-        with write_whole(path, self._solutions.problem.inputs) as file:
+        with write_whole(path, self._source.problem.inputs) as file:
             file.write(text.encode())
 
     def _page(self, *, is_data: bool = False) -> str:
         from fairdraw.report.data import report_data, space_figures
         from fairdraw.report.page import page_html
 
-        figures = space_figures(self._solutions, lambda: 0)
-        data = report_data(figures)
+        figures = space_figures(Odds(self._source.unweighted))
+        data = report_data(figures, has_weights=self._source.problem.is_weighted)
         return json_text(data) + "\n" if is_data else page_html(data, figures)
 
     def _solved(self) -> Facts:

@@ -15,8 +15,9 @@ from fairdraw.model.intersection import absent_index, intersection
 from fairdraw.model.packed_rows import as_assignment
 from fairdraw.model.problem import Columns, Constraint, Problem
 from fairdraw.model.values import NEVER_LISTED, Value, value_text
-from fairdraw.plan.planner import SolutionSet
-from fairdraw.plan.reuse import solution_set, with_given
+from fairdraw.plan.odds import circuits_for_all
+from fairdraw.plan.planner import Planner
+from fairdraw.plan.reuse import planner_for, with_circuit, with_given
 from fairdraw.runtime.job import Job
 from fairdraw.solving.explanations import explanations
 
@@ -25,17 +26,17 @@ from fairdraw.solving.explanations import explanations
 class Version:
     """Some solutions, as seen from any version. A variable outside `columns` is absent in all."""
 
-    solutions: SolutionSet
+    planner: Planner
     columns: Columns
 
     def counts(self) -> dict[str, list[int]]:
-        return value_counts(self.solutions.circuits, NEVER_LISTED)
+        return value_counts(circuits_for_all(self.planner), NEVER_LISTED)
 
     def counts_of(self, variable: Variable, counts: dict[str, list[int]]) -> list[int]:
         """For each value of a variable of either version, how many solutions have it."""
         if (own := self.columns.find(variable.name)) is None:
             absent = absent_index(variable)
-            return [self.solutions.count * (at == absent) for at in range(variable.size)]
+            return [self.planner.count * (at == absent) for at in range(variable.size)]
         if own.values == variable.values:
             return counts[own.name]
         indices = map(own.find, variable.values)
@@ -55,17 +56,19 @@ class Version:
         values = variable.values[start:stop]
         if not isinstance(values, range):
             values = [value for value in values if own.find(value) is not None]
-        narrowed = with_given(self.solutions, {own.name: values})
+        narrowed = with_given(
+            self.planner, self.planner.problem.shown.conditions({own.name: values})
+        )
         return Version(narrowed, self.columns) if narrowed.count else None
 
     @property
     def count(self) -> int:
-        return self.solutions.count
+        return self.planner.count
 
 
 def shared_by(old: Version, new: Version) -> Version:
-    both = intersection(old.solutions.problem, new.solutions.problem)
-    return Version(solution_set(Loaded(both), old.solutions.job, "exact"), old.columns)
+    both = intersection(old.planner.problem, new.planner.problem)
+    return Version(with_circuit(planner_for(Loaded(both), old.planner.job)), old.columns)
 
 
 def product_outside(whole: Version, part: Version | None) -> Solution:
@@ -117,12 +120,13 @@ def _half_with_more(whole: Version, part: Version) -> tuple[Variable, int, int]:
 
 def small_product(version: Version) -> Solution:
     """One with the fewest features, if the circuit has them all, since that is easiest to read."""
-    if (solved := version.solutions.solved).is_whole:
+    solved = version.planner.circuit()
+    if solved.is_whole:
         gains = -np.array(solved.plain.size_marks(), float)
         digits = _native.best_solution(solved.conditioned(), gains).reshape(1, -1)
         product = as_assignment(solved.problem.shown, solved.coding.from_digits(digits)[0])
     else:
-        product = space_of(version.solutions)[0]
+        product = space_of(version.planner)[0]
     return {name: product[name] for name in version.columns.names}
 
 

@@ -2,31 +2,26 @@
 
 import math
 import os
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from fairdraw.circuit.marginals import marginals
-from fairdraw.compile.dnnf import OverBudget
 from fairdraw.errors import shorten
 from fairdraw.model.features import places
 from fairdraw.model.problem import Origin, Problem
 from fairdraw.model.values import Value
-from fairdraw.plan.planner import SolutionSet
-from fairdraw.plan.reuse import without_weights
+from fairdraw.plan.odds import Odds
 from fairdraw.report.anomalies import Inspection, Suspect
 from fairdraw.report.facts import MOST_VALUES, Facts, Figures, rare_below
 from fairdraw.report.menus import held_names, menu_rows
 from fairdraw.report.sampled import SampledFigures
 from fairdraw.runtime.interpreter import collector_paused
-from fairdraw.runtime.job import Budget
 from fairdraw.runtime.version import __version__
 from fairdraw.sample.estimates import share
 
 Row = dict[str, Any]
 
 RARE_SAMPLES = 1000
-_WORK_FOR_CONCRETE = 6 * 10**9  # about 20 seconds
 _ESTIMATED = (
     "These are estimates, with 95% confidence intervals, since the model was not compiled. "
     "Commonalities and sizes come from {:,} exact samples. What is marked core, dead or "
@@ -49,15 +44,15 @@ class Entry(NamedTuple):
     solutions: int
 
 
-def space_figures(solutions: SolutionSet, seed: Callable[[], int]) -> Figures:
-    """Estimated where the space is not compiled. Only then is the seed asked for."""
-    plain = without_weights(solutions)
-    if plain.is_estimated and plain.sampler.acceptance() is not None:
-        return SampledFigures(solutions.problem, plain.sampler, seed())
-    if solutions.has_whole_circuit:
-        return Facts(solutions.annotated)
-    known = marginals(plain.circuits_in_reach)
-    return SampledFigures(solutions.problem, plain.sampler, seed(), known)
+def space_figures(odds: Odds) -> Figures:
+    """Exact figures if a whole circuit is within reach, else estimates. Weights must be gone."""
+    if circuit := odds.whole_circuit():
+        return Facts(circuit)
+    planner, circuits = odds.planner, odds.circuits()
+    if not circuits and planner.sampler.acceptance() is None:  # there is nothing to draw
+        return Facts(planner.circuit(keep=planner.problem.shown.names))
+    known = marginals(circuits) if circuits else None
+    return SampledFigures(planner.problem, planner.sampler, odds.seed(), known)
 
 
 def model_name(problem: Problem) -> str:
@@ -65,8 +60,8 @@ def model_name(problem: Problem) -> str:
 
 
 @collector_paused()
-def report_data(facts: Figures) -> dict[str, Any]:
-    problem, notes = facts.problem, _notes(facts.problem)
+def report_data(facts: Figures, *, has_weights: bool) -> dict[str, Any]:
+    problem, notes = facts.problem, _notes(facts.problem, has_weights)
     rows, suspects = feature_rows(facts)
     inspection = Inspection(problem, facts.job, notes)
     findings = inspection.findings(rows, suspects) if facts.total else inspection.void()
@@ -78,9 +73,8 @@ def report_data(facts: Figures) -> dict[str, Any]:
         for members in facts.atomic_sets() if has_booleans else ():
             if len(kept := [name for name in members if name not in held]) > 1:
                 atomic_sets.append(kept)
-        try:
-            concrete = facts.concrete_count(Budget(_WORK_FOR_CONCRETE))
-        except OverBudget:
+        concrete = facts.concrete_count(facts.job.efforts.patient)
+        if concrete is None:
             notes.append("Counting over concrete features was too slow; try count --concrete.")
     summary = {
         "variables": len(problem.shown),
@@ -115,11 +109,11 @@ def report_data(facts: Figures) -> dict[str, Any]:
     }
 
 
-def _notes(problem: Problem) -> list[str]:
+def _notes(problem: Problem, has_weights: bool) -> list[str]:
     notes = []
     if wide := [v.name for v in problem.shown.variables if v.size > MOST_VALUES]:
         notes.append(f"Left out, with over {MOST_VALUES:,} values each: {', '.join(wide)}.")
-    if problem.is_weighted:
+    if has_weights:
         notes.append("The model has weights, which play no part in this report.")
     if problem.projection is not None:
         notes.append(f"Projected on {len(problem.shown):,} of {len(problem.declared):,} variables.")

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from fairdraw.api.model import Model
 from fairdraw.api.samples import Solution
-from fairdraw.api.space import Space, solutions_of
+from fairdraw.api.space import Space, planner_of
 from fairdraw.files.json_text import json_text
 from fairdraw.files.numbers import brief_text
 from fairdraw.files.outputs import write_whole
@@ -12,7 +12,6 @@ from fairdraw.files.paths import FilePath, path_text
 from fairdraw.files.suffixes import JSON, PAGES, checked_suffix
 from fairdraw.model.problem import Constraint
 from fairdraw.model.reasons import Reason, reason_of
-from fairdraw.plan.reuse import without_weights
 from fairdraw.report.comparing import (
     Version,
     objections,
@@ -49,9 +48,9 @@ class Diff:
     """
 
     def __init__(self, old: Space, new: Space) -> None:
-        sets = [without_weights(solutions_of(space)) for space in (old, new)]
-        self._old, self._new = (Version(x, x.problem.countable().shown) for x in sets)
-        self._inputs = [each for x in sets for each in x.problem.inputs]
+        planners = [planner_of(space).unweighted for space in (old, new)]
+        self._old, self._new = (Version(x, x.problem.countable().shown) for x in planners)
+        self._inputs = [each for x in planners for each in x.problem.inputs]
         self._both = shared_by(self._old, self._new)
 
     def __repr__(self) -> str:
@@ -138,7 +137,7 @@ class Diff:
         """
         found = {}
         for key, (product, core, version) in self._examples.items():
-            reasons = [reason_of(each, version.solutions.problem) for each in core]
+            reasons = [reason_of(each, version.planner.problem) for each in core]
             found[key] = Example(product, reasons)
         return found
 
@@ -148,7 +147,7 @@ class Diff:
         found = {"kept": (small_product(both), list[Constraint](), both)} if self.kept else {}
         for key, own, other in (("removed", old, new), ("added", new, old)):
             if own.count > self.kept:
-                product, others = product_outside(own, both), other.solutions
+                product, others = product_outside(own, both), other.planner
                 core = objections(others.problem, product, own.columns, others.job)
                 found[key] = product, core, other
         return found
@@ -259,11 +258,11 @@ def diff_data(change: Diff) -> dict[str, Any]:
         pairs = ((variable, product[variable.name]) for variable in columns.variables)
         examples[key] = {
             "features": [v.label(value) for v, value in pairs if value or not v.is_boolean],
-            "reasons": [described(each, version.solutions.problem) for each in core],
+            "reasons": [described(each, version.planner.problem) for each in core],
         }
     return {
-        "old": model_name(change._old.solutions.problem),
-        "new": model_name(change._new.solutions.problem),
+        "old": model_name(change._old.planner.problem),
+        "new": model_name(change._new.planner.problem),
         **{key: getattr(change, key) for key in ("kind", "kept", "removed", "added")},
         "examples": examples,
         "only_old": [name for name in old.names if name not in new.positions],

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from fairdraw.api.space import Space, space_of
 from fairdraw.circuit.annotated import Annotated
-from fairdraw.compile.engines import compile_exactly
+from fairdraw.compile.attempt import Attempt
 from fairdraw.errors import UsageError
 from fairdraw.featuremodels.tree_only.circuit import tree_problem
 from fairdraw.model.problem import Problem
 from fairdraw.model.values import Value
-from fairdraw.plan.reuse import solution_set
+from fairdraw.plan.reuse import planner_for
 from fairdraw.runtime.interpreter import cached_property
-from fairdraw.runtime.job import Budget, Job
+from fairdraw.runtime.job import Job
 
 MOST_VALUES = 1024  # of a variable that gets a row for each
 
@@ -76,7 +76,7 @@ class Figures(ABC):
         if not self.problem.tree or self.problem.projection is not None:
             return None
         alone = tree_problem(self.problem.unweighted(), self.job)
-        return space_of(solution_set(alone, self.job, "exact"))
+        return space_of(planner_for(alone, self.job))
 
     @cached_property
     def optional_parents(self) -> dict[str, str]:
@@ -172,10 +172,10 @@ class Facts(Figures):
             smallest, largest, first, shares = self.source.annotation.size_shares(marks, job)
         return SizeShares(smallest, largest, dict(enumerate(shares, first)))
 
-    def concrete_count(self, budget: Budget | None = None) -> int:
+    def concrete_count(self, effort: int) -> int | None:
+        """The count over concrete features, or None if compiling that needs more effort."""
         concrete = self.problem.concrete()
         if concrete is self.problem or not self.total:
             return self.total
-        with self.job.timed("Compiling", "nodes") as job:
-            compiled = compile_exactly(concrete.unweighted(), job, budget)
-            return Annotated(concrete, compiled, job).plain.total
+        circuit = Attempt(concrete.unweighted()).within(effort, self.job)
+        return None if circuit is None else circuit.plain.total

@@ -8,17 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.circuit.annotated import Annotated
-from fairdraw.circuit.compiled import Compiled
-from fairdraw.compile.dnnf import OverBudget, compile_dnnf
-from fairdraw.compile.engines import FIRST_BUDGET
+from fairdraw.compile.attempt import Attempt
+from fairdraw.compile.engines import WHOLE_DNNF
 from fairdraw.errors import ModelError
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Variable, variables_of
 from fairdraw.model.values import spelled
 from fairdraw.report.data import row_entries
 from fairdraw.report.facts import MOST_VALUES, Facts
-from fairdraw.runtime.job import Budget
 
 MOST_EDGES = 2_000_000  # about 4 MB of page
 _MOST_WORK = 2 * 10**8  # edges times words of the count: about a second for a click
@@ -27,9 +24,12 @@ _MOST_WORK = 2 * 10**8  # edges times words of the count: about a second for a c
 def live_data(facts: Facts) -> dict[str, Any] | None:
     """None if the circuit is too large. web/circuit.js and web/choices.js read it."""
     try:
-        circuit, coding = _with_a_literal_for_each_row(facts)
-    except (OverBudget, ModelError):
+        found = _with_a_literal_for_each_row(facts)
+    except ModelError:
         return None
+    if found is None:
+        return None
+    circuit, coding = found
     edges = len(circuit.literals) + len(circuit.children)
     if edges > MOST_EDGES or edges * (facts.total.bit_length() // 64) > _MOST_WORK:
         return None
@@ -47,15 +47,14 @@ def live_data(facts: Facts) -> dict[str, Any] | None:
     }
 
 
-def _with_a_literal_for_each_row(facts: Facts) -> tuple[_native.Circuit, Coding]:
+def _with_a_literal_for_each_row(facts: Facts) -> tuple[_native.Circuit, Coding] | None:
     problem, coding = facts.problem, facts.source.coding
     narrow = {v.name for v in problem.shown.variables if v.size <= MOST_VALUES}
     if narrow.isdisjoint(coding.split_names):
         return facts.source.circuit, coding
-    coding = Coding(problem.shown, coding.split_names - narrow)
-    with facts.job.timed("Compiling", "nodes") as job:
-        circuit = compile_dnnf(problem, coding.split_names, job, Budget(FIRST_BUDGET))
-    return Annotated(problem, Compiled(circuit, coding), facts.job).conditioned(), coding
+    attempt = Attempt(problem.unweighted(), WHOLE_DNNF, listed=narrow)
+    whole = attempt.within(facts.job.efforts.short, facts.job)
+    return None if whole is None else (whole.conditioned(), whole.coding)
 
 
 def _variable(variable: Variable, coding: Coding, position: int) -> str | dict[str, Any]:

@@ -8,15 +8,21 @@ from typing import Any
 from fairdraw.runtime.hints import missing_from_package
 
 
+def imported(place: str) -> Any:
+    """The object at a place such as "fairdraw.cli.batch:batch_"."""
+    module, _, name = place.partition(":")
+    return getattr(importlib.import_module(module), name)
+
+
 class LazyImports(Mapping[str, Any]):
-    """Each name has a place such as "fairdraw.cli.batch:batch_", or just its module."""
+    """Each name has a place as for `imported`, or just the module that has it under that name."""
 
     def __init__(self, places: Mapping[str, str]) -> None:
         self._places = places
 
     def __getitem__(self, name: str) -> Any:
-        module, _, attribute = self._places[name].partition(":")
-        return getattr(importlib.import_module(module), attribute or name)
+        place = self._places[name]
+        return imported(place if ":" in place else f"{place}:{name}")
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._places)

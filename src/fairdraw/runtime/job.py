@@ -1,4 +1,4 @@
-"""The one object that carries limits and progress to every stage of the work."""
+"""The one object that carries limits, efforts and progress to every stage of the work."""
 
 import contextlib
 import functools
@@ -9,10 +9,10 @@ import re
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn, Self, SupportsIndex
 
 from fairdraw.errors import LimitError, MemoryLimitError, TimeLimitError, UsageError, whole_number
+from fairdraw.runtime.efforts import USUAL_EFFORTS, Efforts
 from fairdraw.runtime.progress import ProgressBar
 
 SECONDS_BEFORE_ADVICE = 8
@@ -54,23 +54,12 @@ def default_memory() -> int:
     return size * 3 // 4
 
 
-@dataclass
-class Budget:
-    """Units of work, which are the same on every machine. Unlike a limit, it may shape a result."""
-
-    work: int = 2**64 - 1
-
-    def spend(self, work: int) -> bool:
-        """Whether any is left."""
-        self.work = max(self.work - work, 0)
-        return self.work > 0
-
-
 class Limits(NamedTuple):
     threads: int
     memory: int
     timeout: float | None
     progress: bool
+    efforts: Efforts
 
 
 class Job:
@@ -85,13 +74,22 @@ class Job:
         memory: int | str | None = None,
         timeout: float | None = None,
         progress: bool = False,
+        efforts: Efforts = USUAL_EFFORTS,
     ) -> None:
         self._limits = Limits(
             all_cores() if jobs is None else min(whole_number(jobs, "jobs", least=1), 1024),
             default_memory() if memory is None else min(parse_size(memory), 2**63),
             None if timeout is None else check_timeout(timeout),
             progress,
+            efforts,
         )
+
+    @property
+    def efforts(self) -> Efforts:
+        return self._limits.efforts
+
+    def with_efforts(self, efforts: Efforts) -> "Job":
+        return self if efforts == self.efforts else Job(*self._limits._replace(efforts=efforts))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Job, tuple(self._limits)

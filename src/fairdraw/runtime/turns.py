@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterable
 from typing import TypeVar
 
-from fairdraw.runtime.job import Budget
+from fairdraw.runtime.efforts import UNLIMITED
 
 Result = TypeVar("Result")
 # It yields the work of each step, and returns None if it gives up.
@@ -11,9 +11,9 @@ Steps = Generator[int, None, Result | None]
 
 
 def first_to_finish(contenders: Iterable[Steps[Result]]) -> Steps[Result]:
-    """The one that has done the least work goes next, so none does much more than the winner.
+    """A race, in which the contender that has done the least work goes next.
 
-    Its own steps are the work that all of them have done.
+    So none does much more than the winner. The race's own steps are the work that each has done.
     """
     spent, reached = dict.fromkeys(contenders, 0), 0
     while spent:
@@ -42,12 +42,11 @@ def charged(steps: Steps[Result], *, credit: int = 0, times: float = 1) -> Steps
             credit = 0
 
 
-def finished(steps: Steps[Result], budget: Budget | None = None) -> Result | None:
-    """None if the budget runs out first."""
-    budget = budget or Budget()
+def finished(steps: Steps[Result], effort: int = UNLIMITED) -> Result | None:
+    """Runs the steps to their result. None if they give up, or have used up the effort."""
     try:
-        while budget.spend(next(steps)):
-            pass
+        while effort > 0:
+            effort -= next(steps)
     except StopIteration as end:
         return end.value  # type: ignore[no-any-return]
     steps.close()

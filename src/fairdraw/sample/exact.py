@@ -1,18 +1,13 @@
 """Draws from the circuit of the whole model."""
 
 import itertools
-from collections.abc import Sequence
 
 from fairdraw.circuit.annotated import Annotated
-from fairdraw.circuit.compiled import Exact, Saved
-from fairdraw.compile.indicators import adapted
 from fairdraw.model.packed_rows import BLOCK, PackedRows, rows_within
-from fairdraw.model.problem import Given, Problem
 from fairdraw.runtime.job import Job
 from fairdraw.sample.distinct import cutting_out, skipping_repeats
 from fairdraw.sample.estimates import Estimate, certain
 from fairdraw.sample.sampler import Sampler
-from fairdraw.sample.settings import Settings
 
 
 class ExactSampler(Sampler):
@@ -22,15 +17,6 @@ class ExactSampler(Sampler):
         super().__init__(annotated.problem, annotated.job)
         self._annotated, self.saved = annotated, annotated.saved
         self.most_streamed = rows_within(2**25, annotated.coding.digits)
-
-    @classmethod
-    def prepare(cls, problem: Problem, settings: Settings, saved: Saved, job: Job) -> Sampler:
-        assert isinstance(saved, Exact)  # the plan's first try has compiled it
-        return cls(Annotated(problem, saved, job))
-
-    def adapted(self, problem: Problem, given: Sequence[Given]) -> Sampler | None:
-        saved = adapted(self._annotated, problem, given, self.job)
-        return saved and ExactSampler(Annotated(problem, saved, self.job))
 
     def estimate_total(self, seed: int) -> Estimate:
         return certain(self._annotated.weighted.weight)

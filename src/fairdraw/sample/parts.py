@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.circuit.annotated import Annotated
-from fairdraw.circuit.compiled import Exact
+from fairdraw.circuit.compiled import SavedPart
 from fairdraw.encoding.flattening import conjuncts
 from fairdraw.model.expressions import Expression, Variable, variables_of
 from fairdraw.model.packed_rows import BLOCK, PackedRows, PlainRows, rows_within
@@ -107,6 +107,8 @@ class Randomness(NamedTuple):
 class DensePart(Part):
     """Its candidates are a table of numbers. No two parts of a sampler have the same `number`."""
 
+    saved: SavedPart  # for the parts of the method direct
+
     def __init__(self, variables: Sequence[Variable], number: int, job: Job) -> None:
         self.variables, self._number, self.job = variables, number, job
         self.index_type = Columns(variables).index_type
@@ -147,9 +149,10 @@ class DensePart(Part):
 class CompiledPart(DensePart):
     """It has a circuit, and so rejects nothing."""
 
-    def __init__(self, problem: Problem, saved: Exact, number: int, job: Job) -> None:
-        super().__init__(problem.declared.variables, number, job)
-        self.problem, self._source = problem, Annotated(problem, saved, job).weighted
+    def __init__(self, circuit: Annotated, number: int) -> None:
+        super().__init__(circuit.problem.declared.variables, number, circuit.job)
+        self.problem, self._source = circuit.problem, circuit.weighted
+        self.saved = SavedPart(self.variables, circuit.saved)
         self.ceiling, self.rejects = self._source.weight, False
         self.heaviest_share = self._source.heaviest / self._source.total if self.ceiling else 1
 

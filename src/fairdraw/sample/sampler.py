@@ -2,15 +2,16 @@
 
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
 from fairdraw.circuit.compiled import Saved
 from fairdraw.errors import UsageError
 from fairdraw.model.packed_rows import PackedRows, packed_bytes
-from fairdraw.model.problem import Given, Problem
+from fairdraw.model.problem import Problem
 from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.job import Job
+from fairdraw.runtime.turns import Steps
 from fairdraw.sample.distinct import skipping_repeats
 from fairdraw.sample.estimates import Estimate
 from fairdraw.sample.settings import Settings
@@ -29,6 +30,7 @@ class Sampler(ABC):
     guarantee: ClassVar[str]  # 'exact', 'near-uniform' or 'none'
     parameters: ClassVar[tuple[str, ...]] = ()  # the settings that a user may give it
     can_estimate: ClassVar[bool] = False
+    can_adapt: ClassVar[bool] = False
     saved: Saved = None  # from which `prepare` makes it again, with no compiling
     most_streamed = RUN  # rows in a batch
 
@@ -37,14 +39,20 @@ class Sampler(ABC):
 
     @classmethod
     def prepare(cls, problem: Problem, settings: Settings, saved: Saved, job: Job) -> "Sampler":
+        """Makes the sampler for a user who has named its method, or from what it has saved."""
         return cls(problem, job)
 
-    def adapted(self, problem: Problem, given: Sequence[Given]) -> "Sampler | None":
-        """For its problem with other weights and these values given, if it has work to reuse."""
+    @classmethod
+    def steps(cls, problem: Problem, job: Job) -> Steps["Sampler"]:
+        """Makes the sampler in turns, as `auto` needs. It returns None if it gives up."""
+        raise NotImplementedError
+
+    def adapted(self, problem: Problem) -> "Sampler | None":
+        """A sampler for its problem with other weights or more conditions, if it `can_adapt`."""
         return None
 
     def sharing(self, executor: Executor) -> "Sampler | None":
-        """One that hands work to the executor itself, if stretches are not how it divides it."""
+        """A sampler that hands work to the executor itself, if it does not divide by stretches."""
         return None
 
     @abstractmethod
@@ -65,7 +73,7 @@ class Sampler(ABC):
         return (self.stretch(size, seed, first, self.job) for first, size in batches)
 
     def can_draw_distinct(self, rows: int) -> bool:
-        """Where it cannot, the circuit of the whole model is asked."""
+        """Whether it can draw so many distinct rows. If not, the whole circuit draws them."""
         return True
 
     def distinct(self, rows: int, seed: int) -> PackedRows:

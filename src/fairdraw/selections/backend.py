@@ -1,6 +1,5 @@
 """What a selection is made from: a circuit if the problem compiles, and else the search engine."""
 
-import contextlib
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,17 +8,19 @@ from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.api.population import Population
-from fairdraw.compile.dnnf import OverBudget, compile_dnnf
-from fairdraw.compile.engines import FIRST_BUDGET
+from fairdraw.compile.attempt import Attempt
+from fairdraw.compile.engines import WHOLE_DNNF
 from fairdraw.encoding.lowering import Lowering
 from fairdraw.encoding.splitting import variables_to_split
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.runtime.interpreter import cached_property
-from fairdraw.runtime.job import Budget
 from fairdraw.sample.search.searchable import Indices, Searchable
 
-PATIENCE = 2 * FIRST_BUDGET
+
+def usual_work(population: Population) -> int:
+    """What compiling gets, before a selection turns to search."""
+    return 2 * population.job.efforts.short
 
 
 class Backend:
@@ -32,15 +33,14 @@ class Backend:
         self, population: Population, problem: Problem, whole: Iterable[str], work: int
     ) -> None:
         self.problem, self.job, names = problem, population.job, set(whole)
-        known = population.annotated if work and problem is population.problem else None
+        circuit = population.annotated if work and problem is population.problem else None
+        if work and (circuit is None or not circuit.coding.split_names.isdisjoint(names)):
+            circuit = Attempt(problem, WHOLE_DNNF, listed=names).within(work, self.job)
         self.circuit: _native.Circuit | None = None
-        if known is not None and known.coding.split_names.isdisjoint(names):
-            self._split, self.circuit = known.coding.split_names, known.conditioned()
-        else:
+        if circuit is None:
             self._split = variables_to_split(problem) - names
-            with contextlib.suppress(OverBudget), self.job.timed("Compiling", "nodes") as job:
-                if work:
-                    self.circuit = compile_dnnf(problem, self._split, job, Budget(work))
+        else:
+            self._split, self.circuit = circuit.coding.split_names, circuit.conditioned()
         self.coding = Coding(problem.shown, self._split)
         if self.circuit is None or self.circuit.branch_starts[-1] == 0:
             population.require_solution(self.searchable)

@@ -28,7 +28,7 @@ def _best_row(
     narrowed = ([[each[at] for at in metric.factors] for each in pair] for pair in pairs)
     distances = [raw_distance(a, b, metric.distance, factors) for a, b in narrowed]
     score = total(distances) if metric.aggregate == "sum" or not distances else minimum(distances)
-    best, _ = near_optimum(problem.changed(objective=Objective(score, 1)), None, job)
+    best = near_optimum(problem.changed(objective=Objective(score, 1)), None, job)
     nothing = problem.shown.no_rows()
     return Searchable(best, (), job).solutions(nothing, 1, seed, job)
 

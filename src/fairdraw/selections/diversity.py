@@ -14,10 +14,11 @@ from fairdraw.circuit.distribution import Distribution
 from fairdraw.errors import UsageError, check_choice, whole_number
 from fairdraw.model.packed_rows import PackedRows, different_rows
 from fairdraw.model.values import Value
+from fairdraw.runtime.efforts import Budget
 from fairdraw.runtime.interpreter import cached_property
-from fairdraw.runtime.job import Budget, Job
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng, Seed, settle_seed
-from fairdraw.selections.backend import PATIENCE, Backend
+from fairdraw.selections.backend import Backend, usual_work
 from fairdraw.selections.copies import most_distant_row, most_diverse_rows
 from fairdraw.selections.distant import Distant
 from fairdraw.selections.metric import Metric
@@ -169,7 +170,7 @@ class Chooser:
 
     @cached_property
     def _backend(self) -> Backend:
-        return Backend(self._population, self._problem, self._narrow, PATIENCE)
+        return Backend(self._population, self._problem, self._narrow, usual_work(self._population))
 
     @cached_property
     def _source(self) -> Distribution | None:
@@ -235,7 +236,7 @@ class Chooser:
     def _all_or_some(self, k: int, is_small: bool) -> Rows:
         source, size = self._source, max(_MOST_POOLED, 4 * k)
         if source is None:
-            drawn = packed_of(self._population.solutions.sample(size, self._seed)).indices()
+            drawn = packed_of(self._population.space.sample(size, self._seed)).indices()
         elif is_small:
             return np.concatenate([rows for rows, _, _ in source.find(range(source.total))])
         else:

@@ -16,10 +16,11 @@ from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.problem import Problem
 from fairdraw.model.values import Value
 from fairdraw.model.weights import exact_number
-from fairdraw.runtime.job import Budget, Job
+from fairdraw.runtime.efforts import UNLIMITED
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng, Seed, settle_seed
 from fairdraw.selections.anytime import STRATEGIES, searched_front
-from fairdraw.selections.backend import PATIENCE, Backend
+from fairdraw.selections.backend import Backend, usual_work
 from fairdraw.selections.objectives import Found, Objectives, Point, Stated
 from fairdraw.selections.picking import CRITERIA, MARGIN, hypervolume, picked
 from fairdraw.selections.plots import plot_front
@@ -271,13 +272,12 @@ def pareto(
 def find_front(population: Population, objectives: Objectives, recipe: Recipe, seed: int) -> Front:
     recipe.check(len(objectives.linear))
     method, effort, rng = recipe.method, read_effort(recipe.effort), Rng(seed)
-    unlimited = Budget().work
-    work = {"auto": PATIENCE, "exact": unlimited}.get(method, 0)
+    work = {"auto": usual_work(population), "exact": UNLIMITED}.get(method, 0)
     backend = Backend(population, objectives.problem, objectives.whole, work)
     gains, rows, is_exact = objectives.gains(backend.coding), None, True
     with population.job.timed("Finding the front") as job:
         if backend.circuit is not None:
-            work = unlimited if method == "exact" else int(_WORK_ON_A_CIRCUIT * max(effort, 1))
+            work = UNLIMITED if method == "exact" else int(_WORK_ON_A_CIRCUIT * max(effort, 1))
             rows = _native.pareto_solutions(backend.circuit, gains.table, work, job)
             method = "exact"
         if rows is None:

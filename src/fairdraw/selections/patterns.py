@@ -21,7 +21,7 @@ from fairdraw.model.constraints import all_of, any_of, total
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.problem import Columns, Constraint, Problem
-from fairdraw.plan.reuse import solution_set
+from fairdraw.plan.reuse import planner_for
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Seed, seed_key, settle_seed
@@ -294,7 +294,7 @@ def _bits(members: Iterable[int], words: int) -> NDArray[np.uint64]:
 def _numbers(count: int, n: int, seed: int, distinct: bool, job: Job) -> NDArray[Any]:
     model = Model()
     model.integer("number", 0, count - 1)
-    space = space_of(solution_set(loaded_of(model), job))
+    space = space_of(planner_for(loaded_of(model), job))
     return space.sample(n, seed, distinct=distinct).to_numpy()[:, 0]
 
 

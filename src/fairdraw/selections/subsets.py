@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.runtime.job import Budget, Job
+from fairdraw.runtime.efforts import Budget
+from fairdraw.runtime.job import Job
 from fairdraw.selections.metric import Reals
 
 _SLACK = 1 + 1e-12  # so that rounding never passes for a gain

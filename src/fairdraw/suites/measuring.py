@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.api.model import Model
-from fairdraw.api.space import Space, space_of
+from fairdraw.api.space import Space
 from fairdraw.api.user_rows import judged_rows
 from fairdraw.errors import UsageError, whole_number
 from fairdraw.files.numbers import brief_text
@@ -234,7 +234,8 @@ class Coverage:
     @cached_property
     def _log_misses(self) -> tuple[NDArray[np.float64], bool]:
         """For all valid combinations or a selection, the odds that one sample lacks each."""
-        goal, total = self._goal, (space := space_of(self._goal.solutions)).count()
+        goal, space = self._goal, self._goal.space
+        total = space.count()
         selection, scale = select(goal.targets, goal.strength, _COUNTED, self._seed)
         counts = space.counts(map(goal.combination, selection.tolist()))
         with np.errstate(divide="ignore"):

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.api.samples import packed_of
-from fairdraw.api.space import Space, space_of
+from fairdraw.api.space import Space, planner_of
 from fairdraw.circuit.marginals import marginals
 from fairdraw.errors import NoSolutionError
 from fairdraw.featuremodels.tree_only.circuit import tree_problem
 from fairdraw.model.packed_rows import PackedRows
-from fairdraw.plan.reuse import solution_set, with_weights
+from fairdraw.plan.odds import Odds
+from fairdraw.plan.reuse import planner_for
 from fairdraw.suites.goal import Goal
 
 COMMONALITIES = ("tree", "exact")
@@ -23,11 +24,13 @@ _SAMPLES_FOR_ODDS = 4096
 def value_odds(goal: Goal, source: str | None) -> list[float]:
     """The commonality of each value of each target. The tree's is the default, if there is one."""
     if source == "tree" or (source is None and goal.problem.tree):
-        solutions = solution_set(tree_problem(goal.problem, goal.job), goal.job)
-    elif not ((solutions := goal.solutions).compiles_soon and solutions.has_whole_circuit):
-        tallies = packed_of(solutions.sample(_SAMPLES_FOR_ODDS, 0)).tallies(goal.positions)
+        circuit = planner_for(tree_problem(goal.problem, goal.job), goal.job).circuit()
+    elif whole := Odds(planner_of(goal.space)).whole_circuit(is_patient=False):
+        circuit = whole
+    else:
+        tallies = packed_of(goal.space.sample(_SAMPLES_FOR_ODDS, 0)).tallies(goal.positions)
         return [count / _SAMPLES_FOR_ODDS for count in tallies.tolist()]
-    odds = marginals([solutions.annotated])
+    odds = marginals([circuit])
     # The tree says nothing of the values of typed features.
     return [
         float(odds[variable.name][value]) if variable.name in odds else 1 / variable.size
@@ -48,7 +51,7 @@ def weighted_rounds(
     with goal.job.timed("Drawing", "rounds", rounds) as job:
         for done in range(rounds):
             wanted = len(earlier) + -(-count * (done + 1) // rounds)
-            space = space_of(with_weights(goal.solutions, _weights(goal, rows) if done else {}))
+            space = goal.space.weighted(_weights(goal, rows) if done else {})
             rows = _topped_up(space, rows, wanted, seed * rounds + done)
             job.check(done)
     return rows[len(earlier) :]

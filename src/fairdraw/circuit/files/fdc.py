@@ -20,9 +20,11 @@ from fairdraw.circuit.compiled import (
     Reduced,
     Relaxation,
     Saved,
+    columns_of,
 )
 from fairdraw.circuit.definitions import Definitions
 from fairdraw.circuit.files.fdc_constraints import decode_constraints, encode_constraints
+from fairdraw.circuit.files.fdc_direct import decode_part, encode_part
 from fairdraw.circuit.files.fdc_menus import decode_menus, encode_menus
 from fairdraw.circuit.files.fdc_tree import decode_derived, decode_tree, encode_derived, encode_tree
 from fairdraw.circuit.files.fdc_variables import (
@@ -39,7 +41,7 @@ from fairdraw.model.problem import Chain, Columns, Constraint, LazyConstraints, 
 from fairdraw.model.values import NEVER_LISTED, range_within
 
 MAGIC = b"\x89FDC\r\n\x1a\n"  # as in PNG, a transfer that changes line ends spoils it
-VERSION = 8
+VERSION = 9
 _PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, checksum, length of the rest
 _LENGTH = struct.Struct("<Q")
 _MALFORMED = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError, struct.error)
@@ -79,9 +81,11 @@ def fdc_bytes(problem: Problem, saved: Saved) -> bytes:
         description["menus"] = encode_menus(problem.menus, problem.declared)
     if problem.asks_for_weight:
         description["asks_for_weight"] = True
-    circuits = []
+    circuits, nested = [], []
     if isinstance(saved, Direct):
-        description["direct"] = True
+        parts = saved.parts or []
+        description["direct"] = saved.parts is None or [encode_part(x, problem) for x in parts]
+        nested = [fdc_bytes(Problem(columns_of(x.circuit)), x.circuit) for x in parts]
     elif saved is not None:
         compiled = saved if isinstance(saved, Compiled) else saved[0]
         circuits = [compiled.circuit, *(compiled.indicated or ())[:1]]
@@ -101,7 +105,7 @@ def fdc_bytes(problem: Problem, saved: Saved) -> bytes:
     arrays += [problem.clauses.literals.astype("<i4"), problem.clauses.lines.astype("<i8")]
     texts = [description, encode_constraints(problem.constraints, problem.declared)]
     sections = [json.dumps(text, separators=(",", ":")).encode() for text in texts]
-    sections += [array.tobytes() for array in arrays]
+    sections += nested + [array.tobytes() for array in arrays]
     body = b"".join(_LENGTH.pack(len(each)) + each + bytes(-len(each) % 8) for each in sections)
     return _PREAMBLE.pack(MAGIC, VERSION, _checksum(body, VERSION), len(body)) + body
 
@@ -173,8 +177,10 @@ def _decode(body: memoryview, path: str) -> Loaded:
         menus=decode_menus(description["menus"], declared) if "menus" in description else None,
         asks_for_weight=bool(description.get("asks_for_weight")),
     )
+    if "direct" in description:
+        return Loaded(problem, _decode_direct(description["direct"], arrays, problem, path))
     if "conditions" not in description:
-        return Loaded(problem, Direct() if description.get("direct") else None)
+        return Loaded(problem)
     compiled = _decode_circuits(description, arrays, problem)
     if kept := description.get("relaxed"):
         others, rules = list(map(operator.index, kept[1])), _decode_rules(problem, *kept[2:])
@@ -183,6 +189,14 @@ def _decode(body: memoryview, path: str) -> Loaded:
         _require(compiled[3:] == (None, None, None), "definitions")
         return Loaded(problem, Reduced(compiled, _decode_rules(problem, *listed)))
     return Loaded(problem, compiled)
+
+
+def _decode_direct(parts: Any, nested: list[memoryview], problem: Problem, path: str) -> Direct:
+    """Before version 9, a file had only a mark in the place of its parts."""
+    if parts is True:
+        return Direct(None)
+    circuits = (read_fdc(bytes(section), path).saved for section in nested)
+    return Direct([decode_part(*each, problem) for each in zip(parts, circuits, strict=True)])
 
 
 def _decode_circuits(description: Any, arrays: list[memoryview], problem: Problem) -> Compiled:

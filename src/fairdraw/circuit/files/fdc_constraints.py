@@ -18,18 +18,28 @@ _BINARY = ("product", "floordiv", "mod", "bit_and", "bit_or", "bit_xor", "quotie
 _OLD_CHOICES = "the given ", "the objective "  # before version 7, only the text marked a choice
 
 
-def encode_constraints(constraints: Iterable[Constraint], declared: Columns) -> dict[str, Any]:
-    numbers = {id(variable): position for position, variable in enumerate(declared.variables)}
-    nodes, roots = [], []
-    for expression, text, line, source, origin in constraints:
+class NodeTable:
+    """Numbers expressions, and lists each of their nodes once."""
+
+    def __init__(self, declared: Columns) -> None:
+        self._numbers = {id(variable): at for at, variable in enumerate(declared.variables)}
+        self.nodes: list[Any] = []
+
+    def number(self, expression: Expression) -> int:
+        numbers = self._numbers
         for node in bottom_up(expression, numbers):
             numbers[id(node)] = len(numbers)
-            nodes.append(
-                [node.operator, [numbers[id(each)] for each in node.operands], _data(node)]
-            )
+            operands = [numbers[id(each)] for each in node.operands]
+            self.nodes.append([node.operator, operands, _data(node)])
+        return numbers[id(expression)]
+
+
+def encode_constraints(constraints: Iterable[Constraint], declared: Columns) -> dict[str, Any]:
+    table, roots = NodeTable(declared), []
+    for expression, text, line, source, origin in constraints:
         last = [source, int(origin)] if source or origin else []
-        roots.append([numbers[id(expression)], text, line, *last])
-    return {"nodes": nodes, "roots": roots}
+        roots.append([table.number(expression), text, line, *last])
+    return {"nodes": table.nodes, "roots": roots}
 
 
 def _data(node: Expression) -> Any:
@@ -40,12 +50,19 @@ def _data(node: Expression) -> Any:
     return node.data.rows() if node.operator == "table" else node.data
 
 
-def decode_constraints(encoded: dict[str, Any], declared: Columns) -> list[Constraint]:
+def decode_nodes(listed: list[Any], declared: Columns) -> list[Expression]:
+    """The expressions of a NodeTable, by their numbers."""
     nodes: list[Expression] = list(declared.variables)
-    for name, numbers, data in encoded["nodes"]:
-        if (node := _node(name, tuple(nodes[number] for number in numbers), data)) is None:
+    for name, numbers, data in listed:
+        node = _node(name, tuple(nodes[number] for number in numbers), data)
+        if node is None:
             raise ValueError(f"node {len(nodes)} is neither a condition nor a term")
         nodes.append(node)
+    return nodes
+
+
+def decode_constraints(encoded: dict[str, Any], declared: Columns) -> list[Constraint]:
+    nodes = decode_nodes(encoded["nodes"], declared)
     return [_constraint(nodes[number], *rest) for number, *rest in encoded["roots"]]
 
 

@@ -8,8 +8,8 @@ import subprocess
 from typing import Any
 
 from fairdraw.errors import FairdrawError, ReadError, UnsupportedError, shorten, warn
-from fairdraw.featuremodels.kconfig.options import KconfigOptions
 from fairdraw.files.opening import Opener
+from fairdraw.files.source import KconfigOptions
 
 Place = tuple[str, int]
 

@@ -8,10 +8,10 @@ from fairdraw.featuremodels.kconfig.environment import Environment
 from fairdraw.featuremodels.kconfig.layout import menus_of
 from fairdraw.featuremodels.kconfig.logic import FALSE
 from fairdraw.featuremodels.kconfig.meaning import dependency_order, meaning_of
-from fairdraw.featuremodels.kconfig.options import KconfigOptions
 from fairdraw.featuremodels.kconfig.parser import parse
 from fairdraw.featuremodels.kconfig.tristates import Base
 from fairdraw.files.opening import Opener
+from fairdraw.files.source import KconfigOptions
 from fairdraw.model.inputs import PRIVATE
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.tables.dot_config import escaped, string_in

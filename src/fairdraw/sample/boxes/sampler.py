@@ -1,17 +1,25 @@
 """Draws the parts of a problem that have reals or wide products from covers of their solutions."""
 
 from fairdraw.compile.attempt import Attempt
-from fairdraw.compile.engines import BRIEF_BUDGET
 from fairdraw.encoding.integers import MOST_LISTED
-from fairdraw.errors import ModelError, NoSolutionError, UsageError
+from fairdraw.errors import (
+    LimitError,
+    MemoryLimitError,
+    ModelError,
+    NoSolutionError,
+    TimeLimitError,
+    UsageError,
+)
 from fairdraw.model.problem import Problem, Weights
 from fairdraw.runtime.job import Job
+from fairdraw.runtime.turns import Steps
 from fairdraw.sample.boxes.products import multiplies
 from fairdraw.sample.boxes.region import Region
 from fairdraw.sample.boxes.thin_cases import check_cases
 from fairdraw.sample.direct.sampler import discrete_parts
 from fairdraw.sample.direct.structures import has_large_structure
 from fairdraw.sample.parts import CompiledPart, Component, DensePart, PartwiseSampler, components
+from fairdraw.sample.sampler import Sampler
 
 
 class BoxSampler(PartwiseSampler):
@@ -30,6 +38,17 @@ class BoxSampler(PartwiseSampler):
             if self.is_empty:
                 break
             self.parts.append(_region(component, problem.weights, number, job))
+
+    @classmethod
+    def steps(cls, problem: Problem, job: Job) -> Steps[Sampler]:
+        """All in its first turn. It gives up only on integers, which other methods can take."""
+        yield from ()
+        try:
+            return cls(problem, job)
+        except (LimitError, UsageError) as error:
+            if problem.declared.has_reals or isinstance(error, TimeLimitError | MemoryLimitError):
+                raise
+            return None
 
 
 def _region(component: Component, weights: Weights, number: int, job: Job) -> Region:
@@ -54,8 +73,11 @@ def _region(component: Component, weights: Weights, number: int, job: Job) -> Re
 def _discrete(rest: list[Component], weights: Weights, job: Job) -> list[DensePart]:
     """The other parts, which a circuit or direct draws serve better than boxes."""
     problem = Component.joined(rest).problem(weights)
-    saved = None if has_large_structure(problem) else Attempt(problem).within(BRIEF_BUDGET, job)
-    return [CompiledPart(problem, saved, 0, job)] if saved else discrete_parts(rest, weights, job)
+    if not has_large_structure(problem, job.efforts):
+        circuit = Attempt(problem).within(job.efforts.brief, job)
+        if circuit is not None:
+            return [CompiledPart(circuit, 0)]
+    return discrete_parts(rest, weights, job)
 
 
 def _check(problem: Problem, paved: list[Component]) -> None:

@@ -16,6 +16,7 @@ import numpy as np
 from fairdraw import _native
 from fairdraw.circuit.compiled import Compiled, Exact
 from fairdraw.compile.attempt import Attempt
+from fairdraw.compile.engines import ANY_ENGINE, WHOLE_DNNF
 from fairdraw.compile.joined_digits import with_digits_joined
 from fairdraw.encoding.integers import NARROW
 from fairdraw.encoding.splitting import ALWAYS_LISTED
@@ -29,9 +30,8 @@ from fairdraw.sample.direct.domains import Domains, indices_of
 from fairdraw.sample.direct.structures import FEWEST, owner_of_flag, summed
 from fairdraw.sample.parts import Component, Randomness, Table
 
-Outcomes = tuple[
-    tuple[int, ...], tuple[int, ...]
-]  # the value indices that clear a flag, and set it
+# The value indices that clear a flag, and those that set it.
+Outcomes = tuple[tuple[int, ...], tuple[int, ...]]
 
 
 class FlagSum(NamedTuple):
@@ -228,7 +228,9 @@ class Lifting:
         self._size_names = frozenset(size.name for size in sizes)
 
     def compiled(self, job: Job) -> Steps[Exact]:
-        saved = yield from Attempt(self._to_compile, is_whole=bool(self.classes)).steps(job)
-        if isinstance(saved, Compiled):
-            return with_digits_joined(saved, self._size_names, job)
-        return saved
+        engine = WHOLE_DNNF if self.classes else ANY_ENGINE
+        circuit = yield from Attempt(self._to_compile, engine).steps(job)
+        assert circuit is not None
+        if isinstance(circuit.saved, Compiled):
+            return with_digits_joined(circuit.saved, self._size_names, job)
+        return circuit.saved

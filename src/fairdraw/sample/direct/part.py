@@ -9,9 +9,9 @@ import numpy as np
 
 from fairdraw import _native
 from fairdraw.circuit.annotated import Annotated
-from fairdraw.circuit.compiled import Exact
+from fairdraw.circuit.compiled import SavedPart
 from fairdraw.model.evaluation import evaluate, evaluation_work
-from fairdraw.model.expressions import Expression, Variable
+from fairdraw.model.expressions import Variable
 from fairdraw.model.packed_rows import BLOCK
 from fairdraw.model.problem import Weights
 from fairdraw.model.weights import heaviest, heaviest_row, weights_at
@@ -28,27 +28,25 @@ _WORK_A_CELL = 2
 
 
 class DirectPart(DensePart):
-    """`saved` is the circuit of the lifting's problem. The `checks` are the conditions that neither
-    this nor a shuffle sees to.
-    """
+    """Draws as `saved` says. The shuffles and the lifting are those of its structures."""
 
     def __init__(
         self,
-        variables: Sequence[Variable],
-        sources: tuple[list[Shuffle], Lifting, Exact],
-        checks: list[Expression],
+        saved: SavedPart,
+        shuffles: list[Shuffle],
+        lifting: Lifting,
         weights: Weights,
         number: int,
         job: Job,
     ) -> None:
-        super().__init__(variables, number, job)
-        self._shuffles, self._lifting, saved = sources
-        self._checks, self._lines = checks, {v: at for at, v in enumerate(variables)}
-        self._circuit = Annotated(self._lifting.problem, saved, job).weighted
-        shuffled = [variable for shuffle in self._shuffles for variable in shuffle.variables]
-        self._weighted = {v: weights[v.name] for v in shuffled if weights.get(v.name)}
-        self.rejects = bool(checks or self._weighted or any(x.rejects for x in self._shuffles))
-        self._weights = weights
+        super().__init__(saved.variables, number, job)
+        assert saved.structures is not None
+        self.saved, self._checks = saved, saved.structures.checked
+        self._shuffles, self._lifting, self._weights = shuffles, lifting, weights
+        self._lines = {variable: at for at, variable in enumerate(saved.variables)}
+        self._circuit = Annotated(lifting.problem, saved.circuit, job).weighted
+        self._weighted = {v: weights[v.name] for v in thinned_variables(shuffles, weights)}
+        self.rejects = bool(self._checks or self._weighted or any(x.rejects for x in shuffles))
 
     @cached_property
     def ceiling(self) -> Fraction:  # type: ignore[override]
@@ -107,6 +105,12 @@ class DirectPart(DensePart):
         for condition in self._checks:
             valid &= evaluate(condition, lambda variable: table[self._lines[variable]]) != 0
         return Candidates(table, valid)
+
+
+def thinned_variables(shuffles: list[Shuffle], weights: Weights) -> list[Variable]:
+    """The shuffled variables whose weights are met by rejection. A weight of 0 is a condition."""
+    shuffled = (variable for shuffle in shuffles for variable in shuffle.variables)
+    return [v for v in shuffled if set(weights.get(v.name, {}).values()) - {0, 1}]
 
 
 def _thinned(variable: Variable, listed: Any, indices: Table, randomness: Randomness) -> Any:

@@ -1,22 +1,24 @@
 """Chooses, for each independent part of a problem, what to draw directly and what to check."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from fairdraw.circuit.compiled import Direct, Saved
+from fairdraw.circuit.annotated import Annotated
+from fairdraw.circuit.compiled import Direct, Saved, SavedPart, Structures, columns_of
 from fairdraw.compile.attempt import Attempt
-from fairdraw.compile.engines import FIRST_BUDGET
-from fairdraw.errors import UsageError
-from fairdraw.model.expressions import Expression
-from fairdraw.model.problem import Problem, Weights
+from fairdraw.errors import ReadError, UsageError
+from fairdraw.model.expressions import Expression, Variable
+from fairdraw.model.problem import Columns, Problem, Weights, has_index_in
+from fairdraw.model.weights import as_range
+from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.interpreter import cached_property, collector_paused
-from fairdraw.runtime.job import Budget, Job
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import Steps, charged, finished, first_to_finish
 from fairdraw.sample.direct.domains import Domains
 from fairdraw.sample.direct.flags import FlagSum, Lifting, flag_sums
-from fairdraw.sample.direct.part import UNPROMISING, DirectPart
-from fairdraw.sample.direct.shuffles import shuffles_for
+from fairdraw.sample.direct.part import UNPROMISING, DirectPart, thinned_variables
+from fairdraw.sample.direct.shuffles import Shuffle, restored_shuffle, shuffles_for
 from fairdraw.sample.direct.structures import cliques, is_drawable
 from fairdraw.sample.parts import CompiledPart, Component, DensePart, PartwiseSampler, components
 from fairdraw.sample.sampler import Sampler
@@ -29,57 +31,63 @@ Sums = dict[Expression, list[FlagSum]]
 
 
 class DirectSampler(PartwiseSampler):
-    method, saved = "direct", Direct()
+    method = "direct"
 
     def __init__(self, problem: Problem, parts: list[DensePart], job: Job) -> None:
         super().__init__(problem, job)
-        self.parts = parts
+        self.parts, self.saved = parts, Direct([part.saved for part in parts])
 
     @classmethod
     def prepare(cls, problem: Problem, settings: Settings, saved: Saved, job: Job) -> Sampler:
         if not is_drawable(problem.countable()):
             raise UsageError("the method direct takes no projection and no Markov chain")
+        if isinstance(saved, Direct) and saved.parts is not None:
+            parts = [_restored(part, problem, at, job) for at, part in enumerate(saved.parts)]
+            return cls(problem, parts, job)
         return cls(problem, discrete_parts(components(problem), problem.weights, job), job)
 
-
-def drawing_directly(problem: Problem, job: Job) -> Steps[Sampler]:
-    parts = yield from _parts(_layouts(components(problem), problem.weights, job))
-    return DirectSampler(problem, parts or [], job)
+    @classmethod
+    def steps(cls, problem: Problem, job: Job) -> Steps[Sampler]:
+        parts = yield from _parts(_analysed(components(problem), problem.weights, job))
+        return cls(problem, parts or [], job)
 
 
 def discrete_parts(some: list[Component], weights: Weights, job: Job) -> list[DensePart]:
-    """However long it takes."""
-    return finished(_parts(_layouts(some, weights, job))) or []
+    """A part that draws each of these components, however long that takes to find."""
+    return finished(_parts(_analysed(some, weights, job))) or []
 
 
-def closed_total(problem: Problem, job: Job) -> Fraction | None:
-    """The total weight, if direct draws would reject nothing."""
-    total = Fraction(1)
-    layouts = _layouts(components(problem), problem.weights, job)
-    if all(layout.must_reject for layout in layouts if layout.has_structure):
-        return None
-    for layout in layouts:
-        steps = layout.compiled(0) if layout.must_reject else layout.direct(layout.sums, 0)
-        if (part := finished(steps, Budget(FIRST_BUDGET))) is None:
+def counting_directly(problem: Problem, _: Executor, job: Job) -> Steps[Callable[[], Fraction]]:
+    """The turns of a count by formula. It gives up unless some direct draws reject nothing."""
+
+    def multiplying() -> Steps[Callable[[], Fraction]]:
+        analyses = _analysed(components(problem), problem.weights, job)
+        if all(each.must_reject for each in analyses if each.has_structure):
             return None
-        total *= part.ceiling
-    return total
+        total = Fraction(1)
+        for each in analyses:
+            part = yield from (each.compiled(0) if each.must_reject else each.direct(each.sums, 0))
+            assert part is not None
+            total *= part.ceiling
+        return lambda: total
+
+    return charged(multiplying(), credit=job.efforts.short)
 
 
-def _layouts(some: list[Component], weights: Weights, job: Job) -> list["_Layout"]:
-    """The components that have no structure come as one."""
-    layouts = [_Layout(component, weights, job) for component in some]
-    plain = [layout.component for layout in layouts if not layout.has_structure]
+def _analysed(some: list[Component], weights: Weights, job: Job) -> list["_Analysis"]:
+    """An analysis for each component. Those that have no structure are joined into one."""
+    analyses = [_Analysis(component, weights, job) for component in some]
+    plain = [each.component for each in analyses if not each.has_structure]
     if len(plain) < 2:
-        return layouts
-    structured = [layout for layout in layouts if layout.has_structure]
-    return [*structured, _Layout(Component.joined(plain), weights, job)]
+        return analyses
+    structured = [each for each in analyses if each.has_structure]
+    return [*structured, _Analysis(Component.joined(plain), weights, job)]
 
 
-def _parts(layouts: list["_Layout"]) -> Steps[list[DensePart]]:
+def _parts(analyses: list["_Analysis"]) -> Steps[list[DensePart]]:
     parts = []
-    for number, layout in enumerate(layouts):
-        part = yield from first_to_finish(layout.ways(number))
+    for number, analysis in enumerate(analyses):
+        part = yield from first_to_finish(analysis.ways(number))
         assert part is not None
         parts.append(part)
         if part.is_empty:
@@ -87,18 +95,56 @@ def _parts(layouts: list["_Layout"]) -> Steps[list[DensePart]]:
     return parts
 
 
-class _Layout:
-    """A component's shuffles, and in `sums`, the conditions that have none of their variables."""
+@collector_paused()
+def _restored(saved: SavedPart, problem: Problem, number: int, job: Job) -> DensePart:
+    """The part that was saved. Nothing is chosen or compiled again."""
+    variables, weights = list(saved.variables), problem.weights
+    shuffles, lifting = [], None
+    if saved.structures is not None:
+        domains = Domains(saved.structures.unary)
+        shuffles = [restored_shuffle(terms, domains) for terms in saved.structures.shuffles]
+        sums = {condition: flag_sums(condition) for condition in saved.structures.compiled}
+        lifting = Lifting(_unshuffled(variables, shuffles), sums, domains, weights, job)
+    own = Component(variables, []).problem(weights) if lifting is None else lifting.problem
+    if _shape(own.declared) != _shape(columns_of(saved.circuit)):
+        raise ReadError(problem.source or "the file", None, "a saved circuit does not fit its part")
+    if lifting is None:
+        return CompiledPart(Annotated(own, saved.circuit, job), number)
+    return DirectPart(saved, shuffles, lifting, weights, number, job)
+
+
+def _shape(columns: Columns) -> list[tuple[str, int]]:
+    return [(variable.name, variable.size) for variable in columns.variables]
+
+
+def _unshuffled(variables: list[Variable], shuffles: list[Shuffle]) -> list[Variable]:
+    shuffled = {variable for shuffle in shuffles for variable in shuffle.variables}
+    return [variable for variable in variables if variable not in shuffled]
+
+
+def _avoiding_zeros(variables: list[Variable], weights: Weights) -> Iterator[Expression]:
+    """Conditions that rule out the values of weight 0, so that a shuffle never draws one."""
+    for variable in variables:
+        zeros = [key for key, weight in weights.get(variable.name, {}).items() if weight == 0]
+        if zeros:
+            yield ~has_index_in(variable, tuple(map(as_range, zeros)))
+
+
+class _Analysis:
+    """The structures of one component, and the ways to draw it that they offer.
+
+    `sums` has each condition that no shuffled variable is in, with its sums of flags.
+    """
 
     @collector_paused()
     def __init__(self, component: Component, weights: Weights, job: Job) -> None:
         self.component, self._weights, self._job = component, weights, job
-        self._domains = domains = Domains(component.conditions)
-        self._shuffles = shuffles_for(cliques(domains.others), domains)
-        self._shuffled = {variable for shuffle in self._shuffles for variable in shuffle.variables}
+        domains = Domains([*component.conditions, *_avoiding_zeros(component.variables, weights)])
+        self._domains, self._shuffles = domains, shuffles_for(cliques(domains.others), domains)
+        shuffled = {variable for shuffle in self._shuffles for variable in shuffle.variables}
         settled = {condition for shuffle in self._shuffles for condition in shuffle.settled}
         self._open = [condition for condition in domains.others if condition not in settled]
-        apart = (x for x in self._open if self._shuffled.isdisjoint(domains.others[x]))
+        apart = (x for x in self._open if shuffled.isdisjoint(domains.others[x]))
         self.sums: Sums = {condition: flag_sums(condition) for condition in apart}
         self.has_structure = bool(self._shuffles) or any(self.sums.values())
 
@@ -108,12 +154,15 @@ class _Layout:
 
     @cached_property
     def must_reject(self) -> bool:
-        is_weighted = any(self._weights.get(variable.name) for variable in self._shuffled)
-        rejects = is_weighted or self._checks(self.sums) or any(x.rejects for x in self._shuffles)
-        return bool(rejects) and all(shuffle.ceiling for shuffle in self._shuffles)
+        """Whether direct draws would reject some rows, even with all of `sums` compiled."""
+        if not all(shuffle.ceiling for shuffle in self._shuffles):
+            return False  # there is nothing to draw
+        if thinned_variables(self._shuffles, self._weights) or self._checks(self.sums):
+            return True
+        return any(shuffle.rejects for shuffle in self._shuffles)
 
     def ways(self, number: int) -> Iterator[Steps[DensePart]]:
-        """From the one that keeps the most in its circuit to the one that keeps the least."""
+        """The ways to draw it, from the one that compiles the most to the one that checks most."""
         fewer = self._largest_sums()
         yield charged(self._piloted(self.sums, number), credit=_HEAD_START)
         if len(fewer) < len(self.sums):
@@ -137,22 +186,24 @@ class _Layout:
         return kept
 
     def compiled(self, number: int) -> Steps[DensePart]:
-        problem = self.component.problem(self._weights)
-        saved = yield from Attempt(problem).steps(self._job)
-        return saved and CompiledPart(problem, saved, number, self._job)
+        circuit = yield from Attempt(self.component.problem(self._weights)).steps(self._job)
+        return None if circuit is None else CompiledPart(circuit, number)
 
     def direct(self, kept: Sums, number: int) -> Steps[DirectPart]:
-        """With these conditions in its circuit."""
-        variables, weights, job = self.component.variables, self._weights, self._job
-        rest = [variable for variable in variables if variable not in self._shuffled]
+        """A part that compiles the `kept` conditions, and checks those that no shuffle meets."""
+        variables, shuffles = self.component.variables, self._shuffles
+        domains, weights, job = self._domains, self._weights, self._job
         with collector_paused():
-            lifting = Lifting(rest, kept, self._domains, weights, job)
+            lifting = Lifting(_unshuffled(variables, shuffles), kept, domains, weights, job)
         # With classes of flags it is the smaller by far of the circuits that are being sought.
         times = 1 / 2 if lifting.classes else UNPROMISING
-        saved = yield from charged(lifting.compiled(job), times=times)
-        assert saved is not None
-        sources = self._shuffles, lifting, saved
-        return DirectPart(variables, sources, self._checks(kept), weights, number, job)
+        circuit = yield from charged(lifting.compiled(job), times=times)
+        assert circuit is not None
+        unary = [condition for own in domains.unary.values() for condition in own]
+        terms = [shuffle.expressions for shuffle in shuffles]
+        structures = Structures(unary, list(kept), self._checks(kept), terms)
+        saved = SavedPart(variables, circuit, structures)
+        return DirectPart(saved, shuffles, lifting, weights, number, job)
 
     def _piloted(self, kept: Sums, number: int) -> Steps[DensePart]:
         part = yield from self.direct(kept, number)

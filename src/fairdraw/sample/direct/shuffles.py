@@ -42,6 +42,7 @@ def _logarithm(top: int, bottom: int) -> int:
 class _Term(ABC):
     """`ways` is the most assignments of its variables that give it one value."""
 
+    expression: Expression
     variables: list[Variable]
     values: Intervals
     unchecked: list[Expression]  # conditions on a lone variable that `values` does not heed
@@ -55,12 +56,10 @@ class _Term(ABC):
 class _Shifted(_Term):
     """A range plus a constant, however wide."""
 
-    def __init__(self, variable: Variable, constant: int, domains: Domains) -> None:
+    def __init__(self, term: Expression, variable: Variable, shift: int, domains: Domains) -> None:
+        self.expression, self.variables = term, [variable]
         numbers, self.unchecked = domains.numbers(variable)
-        self.variables, self.values = (
-            [variable],
-            tuple((a + constant, b + constant) for a, b in numbers),
-        )
+        self.values = tuple((a + shift, b + shift) for a, b in numbers)
         self._first = np.uint64(numbers[0][0] - variable.low if numbers else 0)
 
     def assign(self, offsets: Words, way: Words | None) -> tuple[list[Table], Any]:
@@ -71,7 +70,7 @@ class _Listed(_Term):
     """Any term with few enough assignments to work it out for each."""
 
     def __init__(self, term: Expression, variables: list[Variable], domains: Domains) -> None:
-        self.variables, self.unchecked = variables, []
+        self.expression, self.variables, self.unchecked = term, variables, []
         axes = np.meshgrid(*map(domains.listed, variables), indexing="ij")
         lines = dict(zip(variables, (axis.ravel() for axis in axes), strict=True))
         results = np.broadcast_to(evaluate(term, lines.__getitem__), axes[0].size if axes else 1)
@@ -101,7 +100,7 @@ class _Listed(_Term):
 def _term_of(term: Expression, domains: Domains) -> _Term | None:
     match flat_sum(term):
         case [(1, Variable(numbers=range()) as variable)], constant:
-            return _Shifted(variable, constant, domains)
+            return _Shifted(term, variable, constant, domains)
     variables = variables_of(term)
     is_small = (
         math.prod(v.size for v in variables) <= MOST_CELLS and max(term.high, -term.low) < 2**62
@@ -118,6 +117,7 @@ class Shuffle:
 
     def __init__(self, terms: list[_Term], settled: Iterable[Expression]) -> None:
         self._terms = terms = sorted(terms, key=lambda term: _size(term.values))
+        self.expressions = [term.expression for term in terms]
         self.variables = [variable for term in terms for variable in term.variables]
         self.settled, self.unchecked = list(settled), [x for term in terms for x in term.unchecked]
         self._values = merged(run for term in terms for run in term.values)
@@ -200,6 +200,12 @@ def shuffles_for(cliques: Iterable[Clique], domains: Domains) -> list[Shuffle]:
     orders = (lambda x: -x.gain, lambda x: -x.gain / max(len(x.variables), 1))
     choices = [disjoint(sorted(offers, key=order)) for order in orders]
     return max(choices, key=lambda chosen: sum(shuffle.gain for shuffle in chosen))
+
+
+def restored_shuffle(expressions: list[Expression], domains: Domains) -> Shuffle:
+    """The shuffle that had these `expressions` when it was saved."""
+    terms = (_term_of(each, domains) for each in expressions)
+    return Shuffle([term for term in terms if term is not None], ())
 
 
 def _shuffle_of(clique: Clique, domains: Domains) -> Shuffle | None:

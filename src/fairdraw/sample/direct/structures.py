@@ -8,10 +8,9 @@ from fairdraw.encoding.flattening import conjuncts, flat_sum
 from fairdraw.model.expressions import Expression, Variable, variables_of
 from fairdraw.model.problem import Problem
 from fairdraw.model.values import NEVER_LISTED
+from fairdraw.runtime.efforts import Efforts
 
 FEWEST = 3  # terms of a structure
-# Branches that its circuit would have: for a direct draw to be worth a try, and to go first.
-_NOTABLE, _LARGE = 2**12, 2**18
 
 
 class Clique(NamedTuple):
@@ -69,12 +68,12 @@ def owner_of_flag(addend: Expression) -> Variable | None:
     return scope[0] if len(scope) == 1 and scope[0].size <= NEVER_LISTED else None
 
 
-def has_notable_structure(problem: Problem) -> bool:
-    return _most_branches(problem) >= _NOTABLE
+def has_notable_structure(problem: Problem, efforts: Efforts) -> bool:
+    return _most_branches(problem) > efforts.notable_structure
 
 
-def has_large_structure(problem: Problem) -> bool:
-    return _most_branches(problem) >= _LARGE
+def has_large_structure(problem: Problem, efforts: Efforts) -> bool:
+    return _most_branches(problem) > efforts.large_structure
 
 
 def is_drawable(problem: Problem) -> bool:
@@ -82,7 +81,7 @@ def is_drawable(problem: Problem) -> bool:
 
 
 def _most_branches(problem: Problem) -> int:
-    """A guess, which looks no further than it must: every model pays for it."""
+    """A guess at the circuit of the largest structure. It is rough, since every model pays."""
     if not is_drawable(problem):
         return 0
     kinds = ("and", "all_different", "within", "between")

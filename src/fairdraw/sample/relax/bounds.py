@@ -12,30 +12,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fairdraw.circuit.annotated import Annotated
-from fairdraw.compile.engines import FIRST_BUDGET, compile_within
+from fairdraw.compile.attempt import Attempt
 from fairdraw.encoding.lowering import Lowering
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Constraint, Problem
-from fairdraw.runtime.job import Budget, Job
+from fairdraw.runtime.job import Job
 from fairdraw.sample.relax.candidates import RelaxedPart
 from fairdraw.sample.relax.refining import Refiner
 
-_WORK = FIRST_BUDGET // 2  # of each compile
-_REFINING = FIRST_BUDGET
 _MISSES = (1e-5, 1e-4, 1e-3, 1e-2, 1e-1)  # the shares of R that a cube may leave out
 _FEWEST_FIXED = 16
 
 Cube = list[int]  # literals of the digits
 
 
-def count_bounds(problem: Problem, job: Job) -> tuple[int, int]:
-    """Of a problem that has no weights."""
-    if saved := compile_within(problem, _WORK, job):
-        return (count := Annotated(problem, saved, job).plain.total), count
+def relaxed_bounds(problem: Problem, effort: int, job: Job) -> tuple[int, int]:
+    """For a problem that has no weights. Each of its compiles gets the `effort`."""
     lowering = Lowering(problem, job)
     coding = Coding(problem.shown, lowering.split)
-    part, acceptance = Refiner(problem, job).tightest(Budget(_REFINING))
+    part, acceptance = Refiner(problem, job).tightest(job.efforts.short)
     high = int(part.ceiling) if part else math.prod(v.size for v in problem.shown.variables)
     # A relaxation has fewer constraints, and so may hold other integers as digits.
     if part is not None and (part.source.coding.split != coding.split or part.ceiling == 0):
@@ -44,8 +39,8 @@ def count_bounds(problem: Problem, job: Job) -> tuple[int, int]:
 
     def count_within(cube: Cube) -> int | None:
         fixed = problem.requiring(*(Constraint(conditions[literal], "") for literal in cube))
-        saved = compile_within(fixed, _WORK, job)
-        return saved and Annotated(fixed, saved, job).plain.total
+        circuit = Attempt(fixed).within(effort, job)
+        return None if circuit is None else circuit.plain.total
 
     for cube in _likely_cubes(part) if part and acceptance else ():
         if low := count_within(cube):

@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 
 from fairdraw.circuit.compiled import Relaxation
 from fairdraw.circuit.definitions import Definitions
-from fairdraw.compile.attempt import Attempt
+from fairdraw.compile.attempt import Attempt, pace_of
+from fairdraw.compile.engines import WHOLE_DNNF
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.problem import Problem
+from fairdraw.runtime.efforts import UNLIMITED
 from fairdraw.runtime.interpreter import collector_paused
-from fairdraw.runtime.job import Budget, Job
+from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import Steps, finished
 from fairdraw.sample.rejection import ENOUGH_HITS, PILOT_ROW, REQUEST
 from fairdraw.sample.relax.candidates import Droppable, RelaxedPart
@@ -24,7 +26,7 @@ _SEEN = 8  # draws of a pilot that must pass, for its share to mean something
 _LONGEST_PILOT = 2**20
 # The work of so many requests, divided by the acceptance, is what another round has to beat.
 _REQUESTS, _WORK_OF_A_REQUEST = 10, 400_000
-# A round keeps the conjuncts that fail nearly as often as the worst, and more while rounds are cheap.
+# A round keeps the conjuncts that fail nearly as often as the worst, and more while it is cheap.
 _NEAR_WORST, _WHILE_CHEAP, _CHEAP_ROUND = 0.6, 0.15, 10_000_000
 # A variable in this many kept conjuncts is decided early anyway, so more of them cost little.
 _HUB_DEGREE = 10
@@ -38,7 +40,7 @@ class Refiner:
         self._problem, self._job, self._rounds = problem, job, 0
         self._latest: RelaxedPart | None = None  # however few of its draws pass
         self._usable: RelaxedPart | None = None  # the latest of which enough do
-        self._rejecting = Budget.work  # the work that its rejections cost
+        self._rejecting = UNLIMITED  # the work that its rejections cost
         self._droppable = droppable = Droppable(problem, job, simplified=True)
         conjuncts, scopes = droppable.conjuncts, droppable.scopes
         self._sizes = np.array(list(map(len, scopes)), np.intp)
@@ -80,45 +82,56 @@ class Refiner:
         yield self._rejecting // _REQUESTS
         return self._usable
 
-    def tightest(self, budget: Budget) -> tuple[RelaxedPart | None, float]:
-        """The last relaxation within the budget, and the share of its pilot that passed."""
-        self._rejecting, accepted = budget.work // 10, 0
-        while accepted < _PILOT and (found := finished(self._round(settles=False), budget)):
-            accepted = found[0]
+    def tightest(self, effort: int) -> tuple[RelaxedPart | None, float]:
+        """The last relaxation within the effort, and the share of its pilot that passed."""
+        self._rejecting, accepted = effort // 10, 0
+
+        def rounds() -> Steps[None]:
+            nonlocal accepted
+            while accepted < _PILOT and (found := (yield from self._round(settles=False))):
+                accepted = found[0]
+            return None
+
+        finished(rounds(), effort)
         return self._latest, accepted / _PILOT
 
     def _round(self, *, settles: bool = True) -> Steps[tuple[int, int]]:
-        """Compiles what is kept, and then keeps more. Gives how many of a pilot passed, and the
-        work of compiling. None once that is more than rejecting would be.
+        """Compiles what is kept, and then keeps more.
+
+        It returns how many draws of a pilot passed, and the work of compiling. It gives up once
+        compiling costs more than rejecting would. If it `settles`, a slow compile also leads to
+        longer pilots of the last relaxation, which may show that one to be good enough.
         """
         self._job.check(int(self._kept.sum()))
         kept = self._members[np.repeat(self._kept, self._sizes)]
         degrees = np.bincount(kept, minlength=len(self._problem.declared) + 1)
         problem, relaxed = self._relaxed(degrees)
-        attempt, work, piloted = Attempt(problem, is_whole=True), 0, _CHEAP_ROUND
+        attempt, pace = Attempt(problem, WHOLE_DNNF), pace_of(problem, self._job)
+        work, piloted = 0, _CHEAP_ROUND
         while True:
-            work += (step := max(_CHEAP_ROUND // 2, work // 4))
+            step = max(_CHEAP_ROUND // 2, work // 4)
+            work += step
             with self._job.stage() as job:  # the bar counts conjuncts, not nodes
-                if (
-                    superset := attempt.within(min(work, self._rejecting) // attempt.pace, job)
-                ) is not None:
-                    break
+                superset = attempt.advance(min(work, self._rejecting) // pace, job)
+            if superset is not None:
+                break
             yield step
             if settles and self._usable is None and work > 4 * piloted:
-                yield from self._longer_pilot(piloted := work // 2)
+                piloted = work // 2
+                yield from self._longer_pilot(piloted)
             if work >= self._rejecting:
                 return None
         self._rounds, accepted = self._rounds + 1, _PILOT
-        self._latest = part = RelaxedPart(
-            self._problem, relaxed(superset), self._job, self._droppable
-        )
+        part = RelaxedPart(self._problem, relaxed(superset.saved), self._job, self._droppable)
+        self._latest = part
         self._cost_draws(part)
         if part.ceiling > 0:
             accepted, breaks = part.breaks(self._rounds, PILOT_ROW, _PILOT)
             if accepted < _PILOT:
                 share = _NEAR_WORST if attempt.search_work > _CHEAP_ROUND else _WHILE_CHEAP
                 self._keep_worst(breaks, degrees, share)
-        yield max(attempt.work - work + step, 0) + self._batch_work(_PILOT) + 1000 * len(degrees)
+        uncharged = max(attempt.encoding_work + attempt.search_work - (work - step), 0)
+        yield uncharged + self._batch_work(_PILOT) + 1000 * len(degrees)
         return accepted, attempt.search_work
 
     def _cost_draws(self, part: RelaxedPart) -> None:

@@ -1,11 +1,11 @@
 """Exact draws from a relaxation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from fairdraw import _native
 from fairdraw.circuit.compiled import Relaxation, Saved
 from fairdraw.model.packed_rows import PackedRows
-from fairdraw.model.problem import Given, Problem
+from fairdraw.model.problem import Problem
 from fairdraw.model.traversal import nodes_of
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import Steps, charged, finished
@@ -19,7 +19,7 @@ _OVERHEAD = 1.3  # of many small compiles, in ordering their variables
 
 
 class RelaxSampler(RejectionSampler):
-    method = "relax"
+    method, can_adapt = "relax", True
 
     def __init__(self, problem: Problem, part: RelaxedPart, job: Job) -> None:
         super().__init__(problem, job)
@@ -31,7 +31,19 @@ class RelaxSampler(RejectionSampler):
             return cls(problem, RelaxedPart(problem, saved, job), job)
         return _refined(problem.countable(), None, job)
 
-    def adapted(self, problem: Problem, given: Sequence[Given]) -> Sampler:
+    @classmethod
+    def steps(cls, problem: Problem, job: Job) -> Steps[Sampler]:
+        """It gives up where too few constraints can be dropped for that to pay."""
+        # Reading the constraints, and a few rounds, are charged first: no success comes sooner.
+        setting_up = _setting_up_work(problem)
+        yield 2 * setting_up
+        refiner = Refiner(problem, job)
+        if not refiner.can_drop_much:
+            return None
+        part = yield from charged(refiner.steps(), credit=setting_up, times=_OVERHEAD)
+        return None if part is None else cls(problem, part, job)
+
+    def adapted(self, problem: Problem) -> Sampler:
         with self.job.timed("Refining", "steps") as stage:
             return _refined(problem, self._part.relaxation, stage)
 
@@ -43,16 +55,6 @@ class RelaxSampler(RejectionSampler):
             filled = _native.gather(drawn.planes, valid, result.planes, filled, rows, self.job)
             first_row += size
         yield result
-
-
-def relaxing(problem: Problem, job: Job) -> Steps[Sampler]:
-    """It gives up where too few constraints can be dropped for that to pay."""
-    # Reading the constraints, and a few rounds, are charged beforehand: no success comes sooner.
-    yield 2 * (setting_up := _setting_up_work(problem))
-    if not (refiner := Refiner(problem, job)).can_drop_much:
-        return None
-    part = yield from charged(refiner.steps(), credit=setting_up, times=_OVERHEAD)
-    return None if part is None else RelaxSampler(problem, part, job)
 
 
 def _setting_up_work(problem: Problem) -> int:

@@ -16,7 +16,8 @@ from fairdraw.model.evaluation import evaluate, kind_for
 from fairdraw.model.expressions import Expression, variables_of
 from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Constraint, Problem
-from fairdraw.runtime.job import Budget, Job
+from fairdraw.runtime.efforts import Budget
+from fairdraw.runtime.job import Job
 
 # What needs more than this is left out of the tables, and to the search.
 _MOST_IN_A_LINK = 2**18

@@ -16,8 +16,6 @@ from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import seed_key
 from fairdraw.sample.search.external_solver import ExternalSolver
 
-PATIENCE = 200_000_000  # about a second of our own solver's work, before the external one is asked
-
 Indices = NDArray[np.uint32]
 
 
@@ -40,7 +38,8 @@ class Searchable:
         self.variables = _value_literals(digits, shown, lowering.booleans)
         values = self._values([declared[at] for at in targets])
         external = functools.partial(ExternalSolver, problem, lowering.gates)
-        self.native = _native.Searcher(lowering.formula, self.variables, values, PATIENCE, external)
+        patience = job.efforts.own_solver
+        self.native = _native.Searcher(lowering.formula, self.variables, values, patience, external)
 
     def _values(self, positions: list[int]) -> NDArray[np.int32]:
         lowering, coding = self.lowering, self.lowering.coding

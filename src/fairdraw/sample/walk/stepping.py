@@ -21,9 +21,6 @@ from fairdraw.runtime.job import Job, Limits
 
 Words = NDArray[np.uint64]  # the last axis is a state: a bit for each of the walk's variables
 
-# What a part of the formula may take to compile: once as it is, or else within each step.
-WORK_ONCE, WORK_PER_VARIABLE = 50_000_000, 1500
-
 
 class Stepper:
     """The walk's variables are those that simplifying leaves. Their labels give a state's row."""
@@ -43,7 +40,7 @@ class Stepper:
         if problem.menus is not None:
             asked = np.array([name in problem.menus.asked for name in plain.shown.names], bool)
             is_free = asked[self._coding.owners[self._digits]].tolist()
-        work = WORK_ONCE, WORK_PER_VARIABLE
+        work = job.efforts.walk_once, job.efforts.walk_per_variable
         self.gibbs = _native.Gibbs(lowering.formula, weights, is_free, *work, job)
         starts, self._labels, self._fixed = self.gibbs.labels()
         self._literals = np.repeat(np.arange(len(starts) - 1), np.diff(starts))  # by label above

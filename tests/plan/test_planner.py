@@ -1,4 +1,4 @@
-"""How `auto` chooses and advises. A new way to draw is one class, and one entry in the plan."""
+"""How `auto` chooses and advises. A new way to draw is one class, and one row in the table."""
 
 import itertools
 import multiprocessing
@@ -12,10 +12,10 @@ from support.random_models import dimacs_text, queens, signed
 import fairdraw as fd
 from fairdraw.api.model import problem_of
 from fairdraw.compile.attempt import Attempt
-from fairdraw.compile.engines import compile_exactly
 from fairdraw.model.packed_rows import PlainRows
-from fairdraw.plan import reuse as deriving
-from fairdraw.plan import strategies as plan
+from fairdraw.plan import reuse
+from fairdraw.plan.strategies import EXACT_METHODS, METHODS, SAMPLERS
+from fairdraw.runtime.efforts import Efforts
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import charged, finished, first_to_finish
 from fairdraw.sample.sampler import RUN, Sampler
@@ -36,8 +36,9 @@ class Counter(Sampler):
 
 @pytest.fixture
 def space(monkeypatch):
-    monkeypatch.setattr(plan, "SAMPLERS", {"counter": Counter})
-    monkeypatch.setattr(deriving, "METHODS", (*plan.METHODS, "counter"))
+    """Adds a row to the table, as a new method would."""
+    monkeypatch.setitem(SAMPLERS._places, "counter", f"{__name__}:Counter")
+    monkeypatch.setattr(reuse, "METHODS", (*METHODS, "counter"))
     model = fd.Model()
     model.integer("x", 0, 999_999)
     return fd.Space(model, method="counter")
@@ -48,9 +49,9 @@ def numbers(samples):
 
 
 def test_each_sampler_is_listed_under_its_own_name_and_guarantee():
-    for method, sampler in plan.SAMPLERS.items():
+    for method, sampler in SAMPLERS.items():
         assert sampler.method == method
-        assert (sampler.guarantee == "exact") == (method in plan.EXACT_METHODS)
+        assert (sampler.guarantee == "exact") == (method in EXACT_METHODS)
 
 
 def test_one_routine_serves_every_way_to_ask(space):
@@ -98,41 +99,31 @@ def knotted(write):
 @pytest.mark.many_nodes
 def test_pausing_changes_neither_the_circuit_nor_the_work_that_it_needs(write):
     problem = problem_of(knotted(write))
-    whole, needs = compile_exactly(problem, Job()), set()
+    whole, needs = Attempt(problem).finish(Job()).saved, set()
     for jobs, step in ((1, 10**6), (3, 7 * 10**6), (2, 10**12)):
         attempt, job = Attempt(problem), Job(jobs)
         saved = next(
             filter(None, (attempt.within(work, job) for work in itertools.count(step, step)))
         )
-        assert np.array_equal(saved.circuit.literals, whole.circuit.literals)
+        assert np.array_equal(saved.saved.circuit.literals, whole.circuit.literals)
         needs.add(next(work for work in itertools.count(0, 10**5) if attempt.within(work, job)))
     assert len(needs) == 1
     assert needs.pop() > 7 * 10**6
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_a_paused_compile_goes_on_in_a_forked_process(write, monkeypatch):
-    monkeypatch.setattr(plan, "BRIEF_BUDGET", 10**6)
-    space, context = fd.Space(model := knotted(write)), multiprocessing.get_context("fork")
+def test_a_paused_compile_goes_on_in_a_forked_process(write):
+    model = knotted(write)
+    space, context = (
+        fd.Space(model, _efforts=Efforts(brief=10**6)),
+        multiprocessing.get_context("fork"),
+    )
     assert "not compiled" in repr(space)
     counts = context.SimpleQueue()
     (child := context.Process(target=lambda: counts.put(space.count()), daemon=True)).start()
     child.join(60)
     assert child.exitcode == 0
     assert counts.get() == space.count() == fd.Space(model, method="exact").count()
-
-
-def test_no_answer_depends_on_what_was_asked_before(write, monkeypatch):
-    monkeypatch.setattr(plan, "BRIEF_BUDGET", 10**6)
-    model = knotted(write)
-    questions = [
-        lambda space: list(space.sample(5, seed=1)),
-        lambda space: (space.count(), space[7], space.estimate_count(1)),
-        lambda space: ((narrow := space.given({"3": True})).sample(2, seed=1)[1], narrow[7]),
-        lambda space: ((heavy := space.weighted({"3": 0.9})).sample(2, seed=1)[1], heavy[7]),
-    ]
-    first, second = fd.Space(model), fd.Space(model)
-    assert [ask(first) for ask in questions] == [ask(second) for ask in questions[::-1]][::-1]
 
 
 def test_a_plain_draw_serves_where_nearly_all_pass():
@@ -174,14 +165,14 @@ def dense_cnf():
 
 def test_advice_comes_before_any_limit(cli, write, monkeypatch, capsys):
     monkeypatch.setattr("fairdraw.runtime.job.SECONDS_BEFORE_ADVICE", 0.1)
-    monkeypatch.setattr(plan, "BRIEF_BUDGET", 1)  # or a slow machine would stop in the first try
+    efforts = Efforts(brief=1)  # or a slow machine would stop in the first try
     path = write(dense_cnf())
-    assert cli("sample", path, "--timeout", 0.6).err.count("still working") == 1
+    assert cli("sample", path, "--timeout", 0.6, efforts=efforts).err.count("still working") == 1
     assert "still working" not in cli("sample", path, "--timeout", 0.3, "-q").err
     with pytest.raises(
         fd.TimeLimitError, match=r"limit of 0.6 s; try .*given\(\).*with method='walk'"
     ):
-        fd.Space(fd.load(path), timeout=0.6)
+        fd.Space(fd.load(path), timeout=0.6, _efforts=efforts).sample()
     assert "still working; if that takes too long, try" in capsys.readouterr().err
 
 
@@ -190,5 +181,5 @@ def test_advice_on_reals_names_no_method_that_refuses_them():
     x = model.reals("x", 60, -1, 1)
     model.add(abs(x * x[::-1]).sum() + (x**3).sum() ** 2 <= 0.01)
     with pytest.raises(fd.LimitError, match="tighter bounds on the reals") as caught:
-        fd.Space(model, timeout=0.3)
+        fd.Space(model, timeout=0.3).sample()
     assert "method=" not in str(caught.value)

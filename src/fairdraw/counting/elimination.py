@@ -3,13 +3,15 @@
 import functools
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from fairdraw import _native
+from fairdraw.compile.attempt import Attempt
+from fairdraw.compile.engines import Engine
 from fairdraw.compile.frozen_variables import Access
 from fairdraw.compile.indicators import needs_indicators
 from fairdraw.encoding.gates import Gates
@@ -23,10 +25,33 @@ from fairdraw.model.weights import whole_weights
 from fairdraw.runtime.executors import Executor, spread, worker_limits
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
+from fairdraw.runtime.turns import Steps
 
+_MOST_WORK = 10**15  # over a month, and so no way out
+_AFTER_SLICING = 0.8  # at best, slicing lowers the work to this power of itself
+_SHARE_FOR_COMPILING = 0.25
+_CUBES = 64
 _MULTIPLICATIONS_A_UNIT = 4  # of the compiler's work
 _MOST_ENTRIES = 2**21  # that a thread holds at once, since larger tables would be no faster
 _MOST_HELPERS = 10_000  # beyond which planning is slow, and finds nothing that could be counted
+
+
+def eliminating(problem: Problem, executor: Executor, job: Job) -> Steps[Callable[[], Fraction]]:
+    """The turns of a count by elimination. They come before its work, since they are only waits.
+
+    The cost of elimination is known beforehand, and that of compiling is not. So compiling gets a
+    share of the former first.
+    """
+    yield (waited := job.efforts.short)
+    plan = Elimination.of(problem, job)
+    if plan is None or plan.rough_work >= _MOST_WORK:
+        # Cubes multiply the work, so they are for what nothing else counts.
+        cubes = Attempt(problem, Engine(cubes=_CUBES, executor=executor))
+        return None if executor is None else lambda: cubes.finish(job).weighted.weight
+    before_slicing = max(int(plan.rough_work**_AFTER_SLICING), waited)
+    yield before_slicing - waited
+    yield max(int(plan.work * _SHARE_FOR_COMPILING) - before_slicing, 0)
+    return lambda: plan.total(executor)
 
 
 class Elimination:

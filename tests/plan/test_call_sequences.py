@@ -1,17 +1,21 @@
 """Random calls, in random order, on spaces that share their kernels and outlive each other.
 
-Each answer is checked against brute force. Under the sanitizers, this also fuzzes the kernels.
+Each answer is checked against brute force, and against a fresh space that was asked nothing else.
+Under the sanitizers, this also fuzzes the kernels.
 """
 
 import gc
 import itertools
 import math
 import pickle
+import random
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, currently_in_test_context, event, given
+from support.efforts import REDUCING, random_efforts
 from support.random_constraints import constraint_case
 from support.random_models import (
     circuit_case,
@@ -23,8 +27,12 @@ from support.random_models import (
     seeds,
     tree_case,
 )
+from support.random_structures import product_case, structure_case
 
 import fairdraw as fd
+from fairdraw.api.space import planner_of
+from fairdraw.plan import races
+from fairdraw.plan.strategies import EXACT_METHODS
 
 FACTORS = (0, 1, Fraction(1, 3), 2**70, Fraction(1, 3**50))
 
@@ -45,6 +53,10 @@ def needs(which):
 
 
 needs_solutions, needs_odds = needs("_weights"), needs("_possible")
+
+
+def rows_of(samples):
+    return [tuple(row.values()) for row in samples]
 
 
 class Tracked:
@@ -70,6 +82,26 @@ class Tracked:
         at, name, value = self._some_value()
         kept = {row: weight for row, weight in self._weights.items() if row[at] == value}
         return self._derived(self._space.given({name: value}), kept)
+
+    def where(self):
+        (at, name, value), (there, other, its) = self._some_value(), self._some_value()
+        variables = planner_of(self._space).problem.shown
+        either = (variables.find(name) != value) | (variables.find(other) == its)
+        kept = {x: y for x, y in self._weights.items() if x[at] != value or x[there] == its}
+        return self._derived(self._space.where(either), kept)
+
+    def fitted(self):
+        """The fit is numerical, so its weight is read back from the exact odds that it gives."""
+        at, name, value = self._some_value()
+        if len({row[at] == value for row in self._possible}) < 2:
+            return None
+        space = self._space.fitted({name: {value: 0.25}})
+        share, weights = space.marginals()[name][value], self._weights
+        assert abs(share - 0.25) < 1e-4
+        own = sum(weight for row, weight in weights.items() if row[at] == value)
+        rest, total = sum(weights.values()) - own, space.total_weight()
+        factors = {True: total * share / own, False: total * (1 - share) / rest}
+        return self._derived(space, {x: y * factors[x[at] == value] for x, y in weights.items()})
 
     def weighted(self):
         at, name, value = self._some_value()
@@ -108,12 +140,14 @@ class Tracked:
         value, solution, space = self._space.maximize(amounts)
         assert value == max(scores.values()) == scores[tuple(solution.values())]
         best = {row: weight for row, weight in self._weights.items() if scores[row] == value}
-        return self._derived(space, best, "exact")
+        return self._derived(space, best, "auto")
 
     def reopened(self):
         self._space.save(path := self._folder / "space.fdc")
-        method = "relax" if self._method == "relax" else "exact"  # boxes are not saved
-        return self._derived(fd.Space.open(path), method=method)
+        opened = fd.Space.open(path, _efforts=planner_of(self._space).job.efforts)
+        if self._possible and self._space.method != "boxes":  # in whose place a circuit is saved
+            assert rows_of(opened.sample(9, seed=6)) == rows_of(self._space.sample(9, seed=6))
+        return self._derived(opened, method="auto")
 
     def pickled(self):
         return self._derived(pickle.loads(pickle.dumps(self._space)))
@@ -121,6 +155,18 @@ class Tracked:
     def count(self):
         assert self._space.count() == len(self._weights)
         assert self._space.total_weight() == sum(self._weights.values())
+
+    def bounds(self):
+        low, high = self._space.count_bounds()
+        assert min(len(self._weights), 1) <= low <= len(self._weights) <= high
+
+    def estimate(self):
+        value, low, high = self._space.estimate_count(seed=7)
+        assert abs(value - len(self._weights)) <= 3 * (high - low)
+
+    def contains(self):
+        row = tuple(map(self._rng.choice, self._domains.values()))
+        assert (dict(zip(self._domains, row, strict=True)) in self._space) == (row in self._weights)
 
     @needs_odds
     def marginal(self):
@@ -144,7 +190,8 @@ class Tracked:
         with ThreadPoolExecutor(2) as pool:
             first, second = pool.map(lambda _: self._space.sample(rows, seed=1), "ab")
         assert (first.to_numpy() == second.to_numpy()).all()
-        assert (first.method, first.guarantee) == (self._method, "exact")
+        assert first.guarantee == "exact"
+        assert self._method in ("auto", first.method)
         self._check(first, self._possible)
 
     @needs_odds
@@ -198,12 +245,107 @@ def test_any_order_of_calls_gives_the_right_answers(make, method, write, tmp_pat
 @pytest.mark.parametrize("method", ["exact", "relax"])
 @fewer
 @given(seeds)
-def test_also_where_variables_are_eliminated(make, method, reducing, write, tmp_path, rng):
-    call_at_random(make(rng, write), "auto", method, tmp_path, rng)
+def test_also_where_variables_are_eliminated(make, method, write, tmp_path, rng):
+    call_at_random(make(rng, write), "auto", method, tmp_path, rng, _efforts=REDUCING)
 
 
-def call_at_random(case, engine, method, folder, rng):
-    space = fd.Space(case.model, engine, method=method, jobs=rng.choice((1, 3)))
+@pytest.fixture
+def wins(monkeypatch):
+    """Counts how often each strategy wins a race. Hypothesis's statistics show the same."""
+    tally, race = Counter(), races._race
+
+    def watched(problem, turns, effort, job):
+        def watching(row):
+            result = yield from turns(row)
+            if result is not None:
+                tally[turns.__name__, row.name] += 1
+                if currently_in_test_context():
+                    event(f"{row.name} wins at {turns.__name__}")
+            return result
+
+        return race(problem, watching, effort, job)
+
+    monkeypatch.setattr(races, "_race", watched)
+    return tally
+
+
+HARD_CASES = [cnf_case, formula_case, tree_case, constraint_case, circuit_case, parity_case]
+HARD_CASES += [structure_case, product_case]
+
+
+@pytest.mark.kernel
+@pytest.mark.parametrize("make", HARD_CASES)
+@fewer
+@given(seeds)
+def test_also_where_auto_has_to_choose(make, wins, write, tmp_path, rng):
+    call_at_random(make(rng, write), "auto", "auto", tmp_path, rng, _efforts=random_efforts(rng))
+
+
+def test_each_strategy_sometimes_wins(wins, write):
+    for seed, make in itertools.product(range(12), HARD_CASES):
+        rng = random.Random(seed)
+        case = make(rng, write)
+        model, efforts = case.model, random_efforts(rng)
+        assert fd.Space(model, _efforts=efforts).method in EXACT_METHODS
+        assert fd.Space(model, _efforts=efforts).count() == len(case.solutions)
+    draws = {("drawing", name) for name in EXACT_METHODS if name != "auto"}
+    assert set(wins) == draws | {("counting", name) for name in ("exact", "direct", "elimination")}
+
+
+def questions_about(case, rng):
+    """Functions of a space, each of which gives an answer that must never vary."""
+    name = rng.choice(list(case.domains))
+    value, other = rng.choice(case.domains[name]), rng.choice(list(case.domains))
+    variable = case.model.variable(name)
+    changes = [
+        lambda space: space,
+        lambda space: space,
+        lambda space: space.given({name: value}),
+        lambda space: space.where(variable != value),
+        lambda space: space.weighted({other: {case.domains[other][0]: 3}}),
+        lambda space: space.fitted({name: {value: 0.25}}),
+    ]
+    queries = [
+        lambda space: (space.method, rows_of(space.sample(5, seed=1))),
+        lambda space: rows_of(space.sample(2, seed=2, distinct=True)),
+        lambda space: (space.count(), space.total_weight()),
+        lambda space: space.estimate_count(seed=3),
+        lambda space: space.estimate_commonality(seed=4),
+        lambda space: space.count_bounds(),
+        lambda space: (rows_of(itertools.islice(space, 3)), space.size),
+        lambda space: space.commonality(),
+    ]
+    return [(tuple(rng.choices(changes, k=2)), rng.choice(queries)) for _ in range(8)]
+
+
+def answer(question, spaces):
+    """`spaces` has the spaces that were made so far, by the changes that lead to them."""
+    changes, query = question
+    try:
+        for depth, change in enumerate(changes):
+            if changes[: depth + 1] not in spaces:
+                spaces[changes[: depth + 1]] = change(spaces[changes[:depth]])
+        return query(spaces[changes])
+    except (fd.NoSolutionError, fd.UsageError) as error:
+        return type(error)
+
+
+@pytest.mark.parametrize("make", [x for x in HARD_CASES if x is not product_case])  # which is slow
+@fewer
+@given(seeds)
+def test_no_answer_depends_on_what_was_asked_before(make, write, rng):
+    case, efforts = make(rng, write), random_efforts(rng)
+    assume(case.domains)
+    options = {"method": rng.choice(("auto", "auto", "auto", "relax")), "_efforts": efforts}
+    questions = questions_about(case, rng)
+    alone = [answer(each, {(): fd.Space(case.model, **options)}) for each in questions]
+    shared = {(): fd.Space(case.model, timeout=1000, jobs=1, **options)}
+    for at in rng.sample(range(len(questions)), len(questions)):
+        assert answer(questions[at], shared) == alone[at]
+
+
+def call_at_random(case, engine, method, folder, rng, **options):
+    space = fd.Space(case.model, engine, method=method, jobs=rng.choice((1, 3)), **options)
     alive = [Tracked(space, method, case.domains, dict.fromkeys(case.solutions, 1), rng, folder)]
     del space
     for _ in range(25):

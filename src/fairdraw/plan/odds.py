@@ -1,0 +1,89 @@
+"""Exact or estimated? Figures are exact where that is within reach, and this decides where."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from fairdraw.circuit.annotated import Annotated
+from fairdraw.plan.drawing import streamed
+from fairdraw.plan.planner import Planner
+from fairdraw.plan.reuse import with_exact_method
+from fairdraw.runtime.efforts import UNLIMITED
+from fairdraw.sample.estimates import COMMONALITY_SAMPLES, Estimate, certain, value_shares
+
+
+class Odds:
+    """The figures of a planner's problem. `seed` is called only if one has to be estimated.
+
+    A user who names a method that rejects, such as relax, gets its estimates with no compiling.
+    """
+
+    def __init__(self, planner: Planner, seed: Callable[[], int] = lambda: 0) -> None:
+        self.planner, self.seed = with_exact_method(planner), seed
+
+    def exact_total(self) -> Fraction | None:
+        """The total weight, or None if it is to be estimated."""
+        planner = self.planner
+        total = planner.total_within(planner.short_effort) if planner.tries_compiling else None
+        if total is None and not planner.sampler.can_estimate:
+            return planner.total
+        return total
+
+    def total(self) -> Estimate:
+        total = self.exact_total()
+        return self.planner.sampler.estimate_total(self.seed()) if total is None else certain(total)
+
+    def circuit(self) -> Annotated | None:
+        """The planner's circuit, or None if all odds are to be estimated."""
+        planner, effort = self.planner, self.planner.job.efforts.patient
+        circuit = planner.circuit_within(effort) if planner.tries_compiling else None
+        if circuit is None and not planner.sampler.can_estimate:
+            return planner.circuit()
+        return circuit
+
+    def circuits(self) -> list[Annotated]:
+        """Circuits for as many variables as are within reach. The others are to be estimated."""
+        effort = self.planner.job.efforts.thorough
+        return circuits_for_all(self.planner, effort) if self.circuit() else []
+
+    def whole_circuit(self, *, is_patient: bool = True) -> Annotated | None:
+        """One circuit with all variables, if that is within reach."""
+        planner = self.planner
+        if (self.circuit() if is_patient else planner.nearby_circuit) is None:
+            return None
+        return planner.circuit_keeping(planner.problem.shown.names, planner.job.efforts.patient)
+
+    def estimates(self, positions: list[int]) -> dict[tuple[int, int], Estimate]:
+        """The odds of the values of some variables, by position and value index, from samples."""
+        return value_shares(streamed(self.planner, COMMONALITY_SAMPLES, self.seed()), positions)
+
+
+def circuits_for_all(planner: Planner, effort: int = UNLIMITED) -> list[Annotated]:
+    """The planner's circuit, and more until each variable is in one or the effort is spent.
+
+    Keeping all variables at once is often what made the problem hard. So after a failure it keeps
+    half as many, with more work.
+    """
+    circuits = [planner.circuit()]
+    missing = [name for name in planner.problem.shown.names if name in circuits[0].eliminated]
+    size, work = len(missing), max(planner.job.efforts.short, 2)
+    while missing and work < effort:
+        effort -= work
+        circuit = planner.circuit_keeping(missing[:size], work)
+        if circuit is None:
+            size, work = max(size // 2, 1), work + work // 2
+        else:
+            circuits.append(circuit)
+            missing = [name for name in missing if name in circuit.eliminated]
+    return circuits
+
+
+def count_bounds(planner: Planner) -> tuple[int, int]:
+    """Proved bounds on the count. Both are the count itself if that comes soon."""
+    from fairdraw.sample.relax.bounds import relaxed_bounds
+
+    plain, effort = planner.unweighted, planner.job.efforts.short // 2
+    total = plain.total_within(effort)
+    if total is not None:
+        return int(total), int(total)
+    with planner.job.timed("Bounding") as stage:
+        return relaxed_bounds(plain.problem.countable(), effort, stage)
