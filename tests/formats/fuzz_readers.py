@@ -23,7 +23,7 @@ with atheris.instrument_imports(include=["fairdraw"]):
     import fairdraw.featuremodels.readers.featureide
     import fairdraw.featuremodels.readers.glencoe
     import fairdraw.featuremodels.readers.sxfm
-    import fairdraw.formats.flatzinc
+    import fairdraw.formats.flatzinc.reader
     import fairdraw.formats.opb
     import fairdraw.formats.xcsp
     import fairdraw.tables.workbooks

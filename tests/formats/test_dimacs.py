@@ -130,7 +130,7 @@ def test_weights_of_hidden_variables_draw_a_warning(write):
         (b"p cnf 1 0\n\n\0\0\0", 3, "not text"),
         (gzip.compress(b"p cnf 1 0\n", mtime=0)[:-6], None, "damaged"),
         ("", None, "empty"),
-        ("\nhello", 2, "expected UVL, DIMACS, XML, FlatZinc, Kconfig, AFM, JSON or OPB"),
+        ("\nhello", 2, "no format that fairdraw reads starts with 'hello'"),
         ("<?xml version='1.0'?>\n<html/>", 2, "expected FeatureIDE's"),
     ],
 )

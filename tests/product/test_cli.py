@@ -189,7 +189,7 @@ def test_an_unforeseen_error_is_not_a_no(cli, monkeypatch, error):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr("fairdraw.cli.request.read_problem", fail)
+    monkeypatch.setattr("fairdraw.cli.request.read_model", fail)
     status, out, err = cli("count", SAILBOAT)
     assert (status, out, err.count("\n")) == (70, "", 1)
     assert repr(error) in err

@@ -27,12 +27,13 @@ CHOOSING = "given=None, seed=None, timeout=None, memory=None, jobs=None, progres
 MEASURE = "distance='hamming', aggregate='min', scales=None"
 MEMBERS = {
     "load": [
-        "load(path, *, encoding=None, variables=None, used_only=False, visible_only=False, "
-        "all_variables=False, env=None, base=None, vary=None, allow_shell=False, allow_unmet=False)"
+        "load(path, *, format=None, encoding=None, variables=None, used_only=False, "
+        "visible_only=False, all_variables=False, env=None, base=None, vary=None, "
+        "allow_shell=False, allow_unmet=False)"
     ],
     "loads": [
-        "loads(text, *, encoding=None, variables=None, used_only=False, visible_only=False, "
-        "all_variables=False)"
+        "loads(text, *, format=None, encoding=None, variables=None, used_only=False, "
+        "visible_only=False, all_variables=False)"
     ],
     "diff": ["diff(old, new)"],
     "Diff": ["added", "examples", "kept", "kind", "moved", "removed", "write_report(path)"],
@@ -232,7 +233,7 @@ MEMBERS = {
 KCONFIG = "--env --base --vary --allow-shell --allow-unmet"
 EVERYWHERE = (
     "model --variables --project --concrete --tree-only --timeout --memory --jobs -o --output "
-    f"-q --quiet --where --used-only --visible-only --all-variables --encoding {KCONFIG}"
+    f"-q --quiet --where --used-only --visible-only --all-variables --from --encoding {KCONFIG}"
 )
 ODDS = "--weights --shares --units --skip-invalid"
 COMPILING = "--json --given --engine --order --gap --method --scheduler --cubes"
@@ -307,6 +308,7 @@ def test_commands_and_flags():
     found = {each.name: {flag for p in each.params for flag in p.opts} for each in commands}
     assert found.pop("setup-minizinc") == {"--folder"}
     batch = "model more -n --format --seed --scheduler --timeout --memory --jobs --json"
+    batch += " --from"
     assert found.pop("batch") == {*f"{batch} {KCONFIG} --encoding -o --output -q --quiet".split()}
     patterns = "model --min-support --count -n --distinct -k --method --format --seed --timeout"
     patterns += " --memory --encoding --json -o --output -q --quiet"

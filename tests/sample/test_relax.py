@@ -14,7 +14,15 @@ from hypothesis import given, strategies
 from scipy.stats import binomtest, chisquare
 from support.places import EXAMPLES
 from support.random_constraints import constraint_case
-from support.random_models import cnf_case, dimacs_text, formula_case, seeds, signed, tree_case
+from support.random_models import (
+    cnf_case,
+    dimacs_text,
+    formula_case,
+    loose_cnf,
+    seeds,
+    signed,
+    tree_case,
+)
 
 import fairdraw as fd
 from fairdraw.api.model import problem_of
@@ -43,7 +51,7 @@ def tangled_cnf(variables=60, clauses=130):
 
 
 # Under these, a modest formula stands in for one that is too hard to compile.
-IMPATIENT = Efforts(brief=0, short=0, patient=0, step=1, boolean_pace=10**5)
+IMPATIENT = Efforts(brief=0, short=0, patient=0)
 
 
 @pytest.mark.kernel
@@ -150,7 +158,7 @@ def test_estimated_commonalities_and_weights():
 
 
 def test_auto_turns_to_it_and_still_counts_exactly(write):
-    model = fd.load(write(tangled_cnf(50, 115)))
+    model = fd.load(write(loose_cnf()))
     space, exact = fd.Space(model, _efforts=IMPATIENT), fd.Space(model, method="exact")
     narrowed, before = space.given({"1": True}), list(space.sample(5, seed=1))
     assert space.method == narrowed.method == "relax"
@@ -176,7 +184,7 @@ def test_the_budget_changes_no_circuit_and_depends_on_no_thread(write):
 
 def test_commands_mark_estimates(cli, write):
     cli = functools.partial(cli, efforts=IMPATIENT)
-    path = write(tangled_cnf(50, 115))
+    path = write(loose_cnf())
     count = int(cli("count", path).out)
     outcome = cli("count", path, "--estimate", "--seed", 1)
     assert "(estimate; 95% confidence interval" in outcome.out

@@ -217,6 +217,12 @@ def varied_space(rng, case, engine="auto", weighted=True, **options):
     return space, domains, weights
 
 
+def loose_cnf():
+    """Most assignments pass it, yet it takes the compiler more than its first search."""
+    rng = random.Random(1)
+    return dimacs_text(32, [signed(rng, rng.sample(range(1, 33), 7)) for _ in range(56)])
+
+
 def sprawling_cnf():
     """Sparse random clauses, whose circuit would fill any memory."""
     rng = random.Random(1)

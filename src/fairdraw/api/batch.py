@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from fairdraw.api.loading import is_kconfig, model_content, read_problem
+from fairdraw.api.formats import format_of, model_content, read_model
 from fairdraw.api.samples import table_bytes
 from fairdraw.api.space import space_of
-from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
+from fairdraw.circuit.files.fdc import fdc_bytes, from_fdc_bytes
 from fairdraw.circuit.files.redacting import without_strings
 from fairdraw.errors import (
     FairdrawError,
@@ -21,7 +21,7 @@ from fairdraw.errors import (
 from fairdraw.files.opening import Opener
 from fairdraw.files.outputs import check_output, write_whole
 from fairdraw.files.paths import FilePath, path_text
-from fairdraw.files.source import NO_OPTIONS, KconfigOptions
+from fairdraw.files.source import ReadOptions, Source
 from fairdraw.model.inputs import Input
 from fairdraw.plan.odds import Odds
 from fairdraw.plan.planner import Planner
@@ -116,7 +116,9 @@ def batch(
     [6, 12]
     """
     limits = jobs, memory, timeout
-    return outcomes(paths, n, folder, seed, format, executor, limits, NO_OPTIONS, Opener(encoding))
+    return outcomes(
+        paths, n, folder, seed, format, executor, limits, ReadOptions(), Opener(encoding)
+    )
 
 
 class _Order(NamedTuple):
@@ -126,7 +128,7 @@ class _Order(NamedTuple):
     seed: int
     form: str
     job: Job
-    options: KconfigOptions
+    options: ReadOptions
     opener: Opener
 
 
@@ -152,7 +154,7 @@ def outcomes(
     format: str,
     executor: Executor,
     limits: tuple[int | None, int | str | None, float | None],
-    options: KconfigOptions,
+    options: ReadOptions,
     opener: Opener,
 ) -> Iterator[Outcome]:
     """`opener` has the encodings, and learns of every file that is read."""
@@ -206,13 +208,16 @@ def _for_worker(path: str, order: _Order) -> str | _ReadTree | FairdrawError:
     """A Kconfig tree is read here, since it depends on our folder, variables and compilers."""
     opener = order.opener.fresh()
     try:
-        is_tree = os.path.isdir(path) or is_kconfig(opener.first_block(path))
+        is_tree = os.path.isdir(path)
+        if not is_tree:
+            start = Source(opener.first_block(path), opener, order.options)
+            is_tree = format_of(start).name == "kconfig"
     except ReadError:  # the file may be on the workers alone
         is_tree = False
     if not is_tree:
         return os.path.abspath(path)
     try:
-        problem = read_problem(model_content(path, opener), opener, None, order.options).problem
+        problem = read_model(Source(model_content(path, opener), opener, order.options)).problem
     except FairdrawError as error:
         return error.with_traceback(None)
     return _ReadTree(fdc_bytes(without_strings(problem), None), problem.inputs)
@@ -225,9 +230,9 @@ def _work(order: _Order, model: str | _ReadTree | FairdrawError) -> _Result:
     try:
         with order.job.stage():
             if isinstance(model, str):
-                loaded = read_problem(model_content(model, opener), opener, None, order.options)
+                loaded = read_model(Source(model_content(model, opener), opener, order.options))
             else:
-                loaded = read_fdc(model.payload, "the model")
+                loaded = from_fdc_bytes(model.payload, "the model")
             planner = planner_for(loaded, order.job)
             inputs = opener.inputs if isinstance(model, str) else model.inputs
             if not order.n:

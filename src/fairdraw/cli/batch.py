@@ -19,7 +19,9 @@ from fairdraw.files.paths import suffix_of
 from fairdraw.files.suffixes import JSON, checked_suffix
 from fairdraw.tables.writing import ONE_FILE_FORMATS, SEPARATORS
 
-_SHARED_FLAGS = "--encoding --seed --scheduler --timeout --memory --jobs --output --json --quiet"
+_SHARED_FLAGS = (
+    "--from --encoding --seed --scheduler --timeout --memory --jobs --output --json --quiet"
+)
 _HEADINGS = "model", "count", "samples", "error"
 
 
@@ -53,7 +55,7 @@ def batch_(request: Request, more: tuple[str, ...], rows: int, form: str) -> int
         checked_suffix(request.output, (".csv", ".tsv", *JSON))
     folder, seed = (request.output, request.chosen_seed) if rows else (None, None)
     paths, limits = (request.model, *more), (request.jobs, request.memory, request.timeout)
-    options = request.kconfig, request.opener
+    options = request.read_options, request.opener
     found = outcomes(paths, rows, folder, seed, form, request.executor, limits, *options)
     errors: list[Exception] = []
 

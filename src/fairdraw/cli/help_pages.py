@@ -9,7 +9,7 @@ import click
 _OWN = "Options"  # the group of each flag that is not listed below
 _OPTION_GROUPS = {
     "Output": "--output --format --plot --json --quiet",
-    "Input": "--encoding --variables",
+    "Input": "--from --encoding --variables",
     "Which solutions": "--given --where --gap --tree-only",
     "Which variables": "--project --concrete --visible-only --used-only --all-variables",
     "Odds": "--weights --shares --units --skip-invalid",

@@ -27,7 +27,7 @@ from fairdraw.runtime.seeds import settle_seed
 from fairdraw.runtime.version import __version__
 
 if TYPE_CHECKING:
-    from fairdraw.formats.flatzinc import Output
+    from fairdraw.formats.flatzinc.reader import Output
 
 _SEEDS = 2**31  # MiniZinc passes no larger one on, so a run with it could not be repeated
 _SAMPLES = "Like -n, which MiniZinc does not pass on for a model with an objective."
@@ -111,12 +111,12 @@ def solve_flatzinc(
     independent: bool,
 ) -> None:
     """Print samples as the FlatZinc specification asks of a solver."""
-    from fairdraw.formats.flatzinc import read_flatzinc
+    from fairdraw.formats.flatzinc.reader import parse_flatzinc
 
     started, shown = time.perf_counter(), 0
     try:
         with time_limit(milliseconds / 1000 or None):
-            problem, outputs = read_flatzinc(Opener().whole(path).lenient_text, path)
+            problem, outputs = parse_flatzinc(Opener().whole(path).lenient_text, path)
             gap = None if gap == "0" else gap  # MiniZinc's editor passes the default on
             job, is_seeded = Job(jobs, progress=True), seed is not None
             seed = settle_seed(None) % _SEEDS if seed is None else seed

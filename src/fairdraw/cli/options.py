@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import click
 
+from fairdraw.api.formats import FORMAT_NAMES
 from fairdraw.cli.help_pages import Command
 from fairdraw.cli.request import Request
 from fairdraw.cli.time_limit import time_limit
@@ -82,6 +83,11 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--gap": {
         "metavar": "N|N%|inf",
         "help": "If the model has an objective, keep the solutions this near to the optimum.",
+    },
+    "from_format --from": {
+        "type": click.Choice(FORMAT_NAMES),
+        "metavar": "FORMAT",
+        "help": f"Read MODEL as this format, whatever it looks like: {', '.join(FORMAT_NAMES)}.",
     },
     "--encoding": _repeatable(
         "[FILE=]NAME", "Read text that is not UTF-8, such as cp1252. With FILE=, only that file."

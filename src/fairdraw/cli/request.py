@@ -11,7 +11,7 @@ from typing import IO, TYPE_CHECKING, Any
 
 import click
 
-from fairdraw.api.loading import Kept, model_content, read_problem
+from fairdraw.api.formats import model_content, read_model
 from fairdraw.api.space import Space, space_of
 from fairdraw.circuit.compiled import Loaded
 from fairdraw.cli.streams import standard_output
@@ -29,7 +29,7 @@ from fairdraw.featuremodels.vocabulary import Vocabulary
 from fairdraw.files.numbers import exact_text
 from fairdraw.files.opening import Opener
 from fairdraw.files.outputs import check_output, write_whole
-from fairdraw.files.source import KconfigOptions, kconfig_options
+from fairdraw.files.source import ReadOptions, Source, kconfig_options
 from fairdraw.model.problem import Constraint, Given, Origin, Problem, given_constraints
 from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share
@@ -76,6 +76,7 @@ class Request:
     cubes: int | None = None
     order: tuple[str, ...] = ()
     gap: str | None = None
+    from_format: str | None = None
     encoding: tuple[str, ...] = ()
     variables: int | None = None
     env: tuple[str, ...] = ()
@@ -148,19 +149,25 @@ class Request:
         return Job(self.jobs, self.memory, None, not self.quiet, efforts)
 
     @property
-    def kconfig(self) -> KconfigOptions:
+    def read_options(self) -> ReadOptions:
         if unfinished := [each for each in self.env if "=" not in each]:
             raise UsageError(f"--env takes NAME=VALUE, not {unfinished[0]!r}")
         env = dict(each.split("=", 1) for each in self.env)
-        return kconfig_options(env, self.base, self.vary, self.allow_shell, self.allow_unmet)
+        options = kconfig_options(env, self.base, self.vary, self.allow_shell, self.allow_unmet)
+        return options._replace(
+            format=self.from_format,
+            variables=self.variables,
+            used_only=self.used_only,
+            visible_only=self.visible_only,
+            all_variables=self.all_variables,
+        )
 
     @cached_property
     def _as_read(self) -> Loaded:
         """The model under all flags but --given."""
         with self.timing("read"):
-            kept = Kept(self.used_only, self.visible_only, self.all_variables)
             content = model_content(self.model, self.opener)
-            loaded = read_problem(content, self.opener, self.variables, self.kconfig, kept)
+            loaded = read_model(Source(content, self.opener, self.read_options))
             if self.tree_only:
                 whole, loaded = loaded.problem, tree_problem(loaded.problem, self.job)
                 self.note(f"tree only: {_left_out(whole, loaded.problem)} were left out")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.circuit.building import CircuitBuilder, arrays_of, assemble
-from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
+from fairdraw.circuit.files.fdc import fdc_bytes, from_fdc_bytes
 from fairdraw.circuit.files.redacting import without_strings
 from fairdraw.compile.dnnf import whole_circuit
 from fairdraw.encoding.lowering import Lowering
@@ -71,7 +71,7 @@ def _cubes(problem: Problem, coding: Coding, count: int, job: Job) -> list[Cube]
 
 @functools.lru_cache(maxsize=1)
 def _problem(payload: bytes) -> Problem:
-    return read_fdc(payload, "the model").problem
+    return from_fdc_bytes(payload, "the model").problem
 
 
 def _compile_cube(shared: Any, cube: Cube) -> list[NDArray[np.uint32]]:

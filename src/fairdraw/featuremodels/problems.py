@@ -4,17 +4,29 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from fairdraw.errors import UnboundedError, warn
+from fairdraw.circuit.compiled import Loaded
+from fairdraw.errors import UnboundedError, shorten, warn
 from fairdraw.featuremodels.clones import Clones, clone_count, expanded_size
 from fairdraw.featuremodels.rule_set import RuleSet, declared_columns
 from fairdraw.featuremodels.typed import unbounded
+from fairdraw.files.source import Source
 from fairdraw.formats.declarations import MOST_VARIABLES
 from fairdraw.model.expressions import Variable
-from fairdraw.model.features import FeatureModel, Node, Rule, interval_text
+from fairdraw.model.features import FeatureModel, Node, Rule, free_hidden_feature, interval_text
 from fairdraw.model.problem import Problem
 
 _MOST_COPIED_STEPS = 2_000_000
 _MOST_COPIED_WITH_TYPES = 100_000  # the search for bounds reads them many times over
+
+
+def loaded_features(model: FeatureModel, source: Source) -> Loaded:
+    """What the reader of a feature model returns."""
+    hidden = None if source.options.visible_only else free_hidden_feature(model)
+    if hidden is not None:
+        name = shorten(hidden.name)
+        cause = f"hidden features such as {name!r} count here, but not in FeatureIDE"
+        warn(hidden.source or source.path, hidden.line, f"{cause}; --visible-only leaves them out")
+    return Loaded(feature_problem(model, source.path))
 
 
 def feature_problem(model: FeatureModel, source: str | None) -> Problem:

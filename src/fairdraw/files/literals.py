@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from fairdraw import _native
 from fairdraw.errors import ReadError, shorten, warn
 
+MOST_VARIABLES = 10_000_000  # of a file that only numbers them
 LITERAL = re.compile(r"[-+]?\d{1,9}", re.A)
 _WITH_ODD_SPACE = r"(?m)^[-+0-9 \t]*+[^\S\t-\r ].*"
 _BEFORE_A_NAME = r"(?m)^[ \t]*+c[^\S\n]++([0-9]++\$?)[^\S\n]++"

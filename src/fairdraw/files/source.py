@@ -1,13 +1,27 @@
-"""How a user asks for a Kconfig tree to be read."""
+"""What the reader of a model is given: a file's content, and how the user wants it read."""
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 from fairdraw.errors import UsageError, shorten
+from fairdraw.files.content import Content
+from fairdraw.files.opening import Opener
 from fairdraw.files.paths import FilePath, path_text
+from fairdraw.runtime.interpreter import cached_property
+
+if TYPE_CHECKING:
+    from fairdraw.files.xml_tree import Element
 
 
-class KconfigOptions(NamedTuple):
+class ReadOptions(NamedTuple):
+    """The arguments of `load`, which describes them."""
+
+    format: str | None = None
+    variables: int | None = None
+    used_only: bool = False
+    visible_only: bool = False
+    all_variables: bool = False
     env: tuple[tuple[str, str], ...] = ()
     base: str | None = None
     vary: tuple[str, ...] = ()
@@ -15,7 +29,22 @@ class KconfigOptions(NamedTuple):
     allow_unmet: bool = False
 
 
-NO_OPTIONS = KconfigOptions()
+@dataclass
+class Source:
+    content: Content
+    opener: Opener  # for the other files that the model needs
+    options: ReadOptions
+
+    @property
+    def path(self) -> str:
+        return self.content.path
+
+    @cached_property
+    def xml(self) -> "Element":
+        """The root element. Telling the format needs it, and then so does the reader."""
+        from fairdraw.files.xml_tree import parse_xml
+
+        return parse_xml(self.content)
 
 
 def kconfig_options(
@@ -24,9 +53,10 @@ def kconfig_options(
     vary: str | Iterable[str] | None,
     allow_shell: bool,
     allow_unmet: bool,
-) -> KconfigOptions:
-    """From the arguments of `load`."""
-    if not isinstance(env := {} if env is None else env, Mapping):
+) -> ReadOptions:
+    """Checks the arguments of `load` that are for Kconfig."""
+    env = {} if env is None else env
+    if not isinstance(env, Mapping):
         raise UsageError(f"env takes a dict of names and values, not {shorten(repr(env))}")
     for name, value in env.items():
         if not (isinstance(name, str) and isinstance(value, str)) or "\0" in name + value:
@@ -39,7 +69,10 @@ def kconfig_options(
         raise UsageError(f"vary takes patterns such as 'net/' or 'USB_*', not {vary!r}")
     if not (isinstance(allow_shell, bool) and isinstance(allow_unmet, bool)):
         raise UsageError("allow_shell and allow_unmet take True or False")
-    path = None if base is None else path_text(base)
-    return KconfigOptions(
-        tuple(env.items()), path, tuple(map(str, patterns)), allow_shell, allow_unmet
+    return ReadOptions(
+        env=tuple(env.items()),
+        base=None if base is None else path_text(base),
+        vary=tuple(map(str, patterns)),
+        allow_shell=allow_shell,
+        allow_unmet=allow_unmet,
     )

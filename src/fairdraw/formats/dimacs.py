@@ -5,17 +5,25 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.circuit.compiled import Loaded
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
 from fairdraw.files.content import has_stray_byte
-from fairdraw.files.literals import LITERAL, Names, check_length, literals_of, scan, unreadable
+from fairdraw.files.literals import (
+    LITERAL,
+    MOST_VARIABLES,
+    Names,
+    check_length,
+    literals_of,
+    scan,
+    unreadable,
+)
+from fairdraw.files.source import Source
 from fairdraw.formats.dimacs_factor import Factor
 from fairdraw.formats.dimacs_weights import WeightLines
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.expressions import Expression
 from fairdraw.model.features import COMMENTS, Remarks
 from fairdraw.model.problem import Booleans, Columns, Constraint, Problem, Weights
-
-MOST_VARIABLES = 10_000_000
 
 _AMOUNT = re.compile(r"\d{1,18}", re.A)
 _TASKS = ("mc", "wmc", "pmc", "pwmc", "wpmc")
@@ -26,8 +34,8 @@ _WEIGHT = re.compile(r"(?i)c\s*(p\s+)?(weights?|w)(\s+[-+]?\.?\d\S*){2,}")
 _END_MARKS = ("%", "c query node")
 
 
-def read_dimacs(text: str, path: str) -> Problem:
-    return _Reader(path).read(text)
+def read_dimacs(source: Source) -> Loaded:
+    return Loaded(_Reader(source.path).read(source.content.lenient_text))
 
 
 class _Reader:

@@ -12,8 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fairdraw.circuit.compiled import Loaded
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
 from fairdraw.files.literals import check_length
+from fairdraw.files.source import Source
 from fairdraw.formats.declarations import MOST_VARIABLES, Declarations
 from fairdraw.formats.dimacs_weights import WeightLines
 from fairdraw.model.clauses import Clauses
@@ -44,8 +46,8 @@ class _Statement(NamedTuple):
     line: int
 
 
-def read_opb(text: str, path: str) -> Problem:
-    return _Reader(path).read(text)
+def read_opb(source: Source) -> Loaded:
+    return Loaded(_Reader(source.path).read(source.content.lenient_text))
 
 
 class _Reader(Declarations):

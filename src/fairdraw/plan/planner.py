@@ -9,7 +9,7 @@ from typing import Any
 
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.compiled import Exact, Saved
-from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
+from fairdraw.circuit.files.fdc import fdc_bytes, from_fdc_bytes
 from fairdraw.compile.attempt import Attempt, pace_of
 from fairdraw.compile.engines import Engine
 from fairdraw.compile.indicators import adapted
@@ -262,7 +262,7 @@ def _received(
     payload: bytes, values: dict[str, Any], unsaved: dict[str, Any], *fields: Any
 ) -> Planner:
     """Puts back what a .fdc file leaves out, such as the user's own objects as values."""
-    problem, saved = read_fdc(payload, "the space")
+    problem, saved = from_fdc_bytes(payload, "the space")
     for name, own in values.items():
         problem.declared.variables[problem.declared.positions[name]].values = own
     job, settings, engine, twin, parent = fields

@@ -6,7 +6,7 @@ import io
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
+from fairdraw.circuit.files.fdc import fdc_bytes, from_fdc_bytes
 from fairdraw.circuit.files.redacting import without_strings
 from fairdraw.compile.engines import ANY_ENGINE
 from fairdraw.model.packed_rows import PackedRows
@@ -50,7 +50,7 @@ class Remote:
 
 @functools.lru_cache(maxsize=1)
 def _sampler(payload: bytes, settings: Settings, limits: Limits) -> Sampler:
-    problem, saved = read_fdc(payload, "the model")
+    problem, saved = from_fdc_bytes(payload, "the model")
     return Planner(problem, Job(*limits), settings, ANY_ENGINE, saved).sampler
 
 

@@ -34,7 +34,7 @@ from fairdraw.circuit.files.fdc_variables import (
     encode_value,
 )
 from fairdraw.errors import ReadError, UnsupportedError
-from fairdraw.files.paths import suffix_of
+from fairdraw.files.source import Source
 from fairdraw.model.clauses import Clause, Clauses
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Chain, Columns, Constraint, LazyConstraints, Problem, Weights
@@ -47,8 +47,8 @@ _LENGTH = struct.Struct("<Q")
 _MALFORMED = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError, struct.error)
 
 
-def is_fdc(data: bytes, path: str) -> bool:
-    return data.startswith(MAGIC[:4]) or (suffix_of(path) == ".fdc" and b"\0" in data[:24])
+def read_fdc(source: Source) -> Loaded:
+    return from_fdc_bytes(source.content.data, source.path)
 
 
 def fdc_bytes(problem: Problem, saved: Saved) -> bytes:
@@ -114,7 +114,7 @@ def _checksum(body: bytes | memoryview, version: int) -> int:
     return zlib.crc32(body, version if version >= 3 else 0)
 
 
-def read_fdc(data: bytes, path: str) -> Loaded:
+def from_fdc_bytes(data: bytes, path: str) -> Loaded:
     if not MAGIC.startswith(data[: len(MAGIC)]):
         raise ReadError(path, None, "the file does not start as a .fdc file does; it was altered")
     if len(data) < _PREAMBLE.size:
@@ -195,7 +195,7 @@ def _decode_direct(parts: Any, nested: list[memoryview], problem: Problem, path:
     """Before version 9, a file had only a mark in the place of its parts."""
     if parts is True:
         return Direct(None)
-    circuits = (read_fdc(bytes(section), path).saved for section in nested)
+    circuits = (from_fdc_bytes(bytes(section), path).saved for section in nested)
     return Direct([decode_part(*each, problem) for each in zip(parts, circuits, strict=True)])
 
 

@@ -7,7 +7,8 @@ from fairdraw.circuit.building import with_circuit_constraint
 from fairdraw.circuit.compiled import Compiled, Loaded
 from fairdraw.circuit.files.nnf_graph import Gate, smooth_circuit
 from fairdraw.errors import ReadError, shorten, warn, whole_number
-from fairdraw.formats.dimacs import MOST_VARIABLES
+from fairdraw.files.literals import MOST_VARIABLES
+from fairdraw.files.source import Source
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns, Problem
@@ -17,14 +18,16 @@ _RECORD = re.compile(r"\s*([A-Za-z]*)((?:(?:^|\s+)-?\d{1,10})+)\s*", re.A)
 NnfLine = tuple[int, str, list[int]]  # line, letter, numbers
 
 
-def read_nnf(text: str, path: str, variables: int | None) -> Loaded:
-    records = []
-    for line, content in enumerate(text.split("\n"), 1):
+def read_nnf(source: Source) -> Loaded:
+    path, variables, records = source.path, source.options.variables, []
+    for line, content in enumerate(source.content.lenient_text.split("\n"), 1):
         if content.split(maxsplit=1)[:1] in ([], ["c"]):
             continue
         if (match := _RECORD.fullmatch(content.strip())) is None:
             raise ReadError(path, line, f"cannot read the line {shorten(content)!r}")
         records.append((line, match[1], list(map(int, match[2].split()))))
+    if not records:
+        raise ReadError(path, None, "the file has only comments")
     first_line, letter, header = records[0]
     if letter == "nnf":
         if len(header) != 3 or min(header) < 0:

@@ -9,7 +9,7 @@ from typing import Any
 
 from fairdraw.errors import FairdrawError, ReadError, UnsupportedError, shorten, warn
 from fairdraw.files.opening import Opener
-from fairdraw.files.source import KconfigOptions
+from fairdraw.files.source import ReadOptions
 
 Place = tuple[str, int]
 
@@ -22,7 +22,7 @@ _HOW_TO_SET = "--env NAME=VALUE (in Python, env=)"
 class Environment:
     """The process's own variables, under those that the user gave. It changes neither."""
 
-    def __init__(self, path: str, options: KconfigOptions, opener: Opener) -> None:
+    def __init__(self, path: str, options: ReadOptions, opener: Opener) -> None:
         self.opener = opener
         given = dict(options.env)
         self.folder = given.get("srctree") or os.path.dirname(path)

@@ -1,5 +1,6 @@
 """A Kconfig tree as a problem. Its solutions are the files that `olddefconfig` does not change."""
 
+from fairdraw.circuit.compiled import Loaded
 from fairdraw.errors import ReadError, warn
 from fairdraw.featuremodels.kconfig.base_config import base_values, completed, varied_names
 from fairdraw.featuremodels.kconfig.dialects import dialect_of
@@ -11,20 +12,21 @@ from fairdraw.featuremodels.kconfig.meaning import dependency_order, meaning_of
 from fairdraw.featuremodels.kconfig.parser import parse
 from fairdraw.featuremodels.kconfig.tristates import Base
 from fairdraw.files.opening import Opener
-from fairdraw.files.source import KconfigOptions
+from fairdraw.files.source import ReadOptions, Source
 from fairdraw.model.inputs import PRIVATE
 from fairdraw.model.problem import Columns, Problem
 from fairdraw.tables.dot_config import escaped, string_in
 
 
-def read_kconfig(text: str, path: str, options: KconfigOptions, opener: Opener) -> Problem:
+def read_kconfig(source: Source) -> Loaded:
+    path = source.path
     try:
-        return _read(text, path, options, opener)
+        return Loaded(_read(source.content.lenient_text, path, source.options, source.opener))
     except RecursionError:
         raise ReadError(path, None, "its menus or conditions are nested too deeply") from None
 
 
-def _read(text: str, path: str, options: KconfigOptions, opener: Opener) -> Problem:
+def _read(text: str, path: str, options: ReadOptions, opener: Opener) -> Problem:
     environment = Environment(path, options, opener)
     folder = environment.folder
     dialect = dialect_of(folder, text)

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from fairdraw.circuit.compiled import Loaded
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
 from fairdraw.featuremodels.clones import Clones
 from fairdraw.featuremodels.meaning import Meaning, Valued
@@ -18,6 +19,7 @@ from fairdraw.featuremodels.readers.declarations import DeclaredFeatures
 from fairdraw.featuremodels.typed import Strings, valued
 from fairdraw.featuremodels.uvl.constraints import TIGHTNESS, Constraints
 from fairdraw.featuremodels.uvl.tokens import Line
+from fairdraw.files.source import Source
 from fairdraw.formats.declarations import Declarations
 from fairdraw.model.bounds import Intervals, merged
 from fairdraw.model.constraints import equal, one_of
@@ -64,8 +66,8 @@ class _Formulas(Constraints):
         super()._apply("=>" if operator == "EXCLUDES" else operator, count)
 
 
-def read_afm(text: str, path: str) -> Problem:
-    return _Reader(path).read(text)
+def read_afm(source: Source) -> Loaded:
+    return Loaded(_Reader(source.path).read(source.content.text))
 
 
 def _sections(text: str, path: str) -> list[Line]:

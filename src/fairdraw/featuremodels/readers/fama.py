@@ -3,16 +3,19 @@
 import re
 from fractions import Fraction
 
+from fairdraw.circuit.compiled import Loaded
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
+from fairdraw.featuremodels.problems import loaded_features
 from fairdraw.featuremodels.readers.declarations import DeclaredFeatures, rule_of
+from fairdraw.files.source import Source
 from fairdraw.files.xml_tree import Element
 from fairdraw.model.features import Bounds, FeatureModel, Node, Remarks, Rule, Step, preorder
 
 _MEMBERS = {"binaryrelation": "solitaryFeature", "setrelation": "groupedFeature"}
 
 
-def read_fama(document: Element, path: str) -> FeatureModel:
-    return _Reader(path).read(document)
+def read_fama(source: Source) -> Loaded:
+    return loaded_features(_Reader(source.path).read(source.xml), source)
 
 
 class _Reader(DeclaredFeatures):

@@ -4,9 +4,12 @@ import re
 from fractions import Fraction
 from typing import Any
 
+from fairdraw.circuit.compiled import Loaded
 from fairdraw.errors import ReadError, UnsupportedError, shorten, suggestion, warn
+from fairdraw.featuremodels.problems import loaded_features
 from fairdraw.featuremodels.readers.declarations import DeclaredFeatures, rule_of
 from fairdraw.files.numbers import parse_number
+from fairdraw.files.source import Source
 from fairdraw.files.xml_tree import Element
 from fairdraw.model.features import (
     COMMENTS,
@@ -57,8 +60,8 @@ _SECTIONS = (
 )
 
 
-def read_featureide(document: Element, path: str) -> FeatureModel:
-    return _Reader(path).read(document)
+def read_featureide(source: Source) -> Loaded:
+    return loaded_features(_Reader(source.path).read(source.xml), source)
 
 
 class _Reader(DeclaredFeatures):

@@ -5,10 +5,13 @@ import re
 from collections import Counter
 from typing import Any
 
+from fairdraw.circuit.compiled import Loaded
 from fairdraw.errors import ReadError, UnsupportedError, shorten, warn
+from fairdraw.featuremodels.problems import loaded_features
 from fairdraw.featuremodels.readers.declarations import DeclaredFeatures, rule_of
 from fairdraw.files.json_objects import parse_json
 from fairdraw.files.names import printable
+from fairdraw.files.source import Source
 from fairdraw.model.features import (
     DESCRIPTION,
     Bounds,
@@ -31,12 +34,13 @@ _KINDS = {dict: "an object", list: "a list", str: "text", bool: "true or false",
 _KEY_OF_OBJECT = re.compile(r'("(?:[^"\\\n]|\\.)*+")(\s*+:\s*+\{)?|\n')
 
 
-def read_glencoe(text: str, path: str) -> FeatureModel:
+def read_glencoe(source: Source) -> Loaded:
+    text, path = source.content.text, source.path
     document = parse_json(text, path)
     if not (isinstance(document, dict) and {"features", "tree"} <= document.keys()):
         cause = "this JSON is not a model of Glencoe's, which has the keys 'features' and 'tree'"
         raise UnsupportedError(path, 1, cause)
-    return _Reader(path, _lines_of_objects(text)).read(document)
+    return loaded_features(_Reader(path, _lines_of_objects(text)).read(document), source)
 
 
 def _lines_of_objects(text: str) -> dict[str, int]:

@@ -4,9 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from fairdraw.circuit.compiled import Loaded
 from fairdraw.errors import ReadError, shorten, suggestion, warn
+from fairdraw.featuremodels.problems import loaded_features
 from fairdraw.featuremodels.uvl.constraints import Constraints
 from fairdraw.featuremodels.uvl.tokens import Line
+from fairdraw.files.source import Source
 from fairdraw.files.xml_tree import Element
 from fairdraw.model.expressions import Variable
 from fairdraw.model.features import FeatureModel, Group, Node, Remarks, Rule
@@ -19,8 +22,8 @@ _OPERATORS = {"~": "!", "not": "!", "and": "&", "or": "|", "imp": "=>", "biimp":
 _OPERATORS |= {word.upper(): symbol for word, symbol in _OPERATORS.items()} | {"(": "(", ")": ")"}
 
 
-def read_sxfm(document: Element, path: str) -> FeatureModel:
-    return _Reader(path).read(document)
+def read_sxfm(source: Source) -> Loaded:
+    return loaded_features(_Reader(source.path).read(source.xml), source)
 
 
 class _Reader:

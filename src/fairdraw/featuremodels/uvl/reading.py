@@ -6,13 +6,16 @@ from typing import cast
 
 import numpy as np
 
+from fairdraw.circuit.compiled import Loaded
 from fairdraw.errors import ReadError, shorten, suggestion, warn
 from fairdraw.featuremodels.equations import lacking
+from fairdraw.featuremodels.problems import loaded_features
 from fairdraw.featuremodels.uvl.attributes import EXTENDED, read_value
 from fairdraw.featuremodels.uvl.constraints import Constraints
 from fairdraw.featuremodels.uvl.tokens import Line, has_comments, logical_lines
 from fairdraw.files.opening import Opener
 from fairdraw.files.paths import COMPRESSIONS
+from fairdraw.files.source import Source
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.features import (
     COMMENTS,
@@ -35,9 +38,8 @@ _LEVEL = re.compile(
 _DEEPEST_IMPORT, _MOST_IMPORTS = 100, 20_000
 
 
-def read_uvl(text: str, path: str, opener: Opener) -> FeatureModel:
-    """`opener` is for the files that it imports."""
-    return _Reader(path, opener).read(text)
+def read_uvl(source: Source) -> Loaded:
+    return loaded_features(_Reader(source.path, source.opener).read(source.content.text), source)
 
 
 class _Reader:

@@ -9,7 +9,9 @@ import math
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from fairdraw.errors import ModelError, shorten
+from fairdraw.circuit.compiled import Loaded
+from fairdraw.errors import ModelError, ReadError, shorten
+from fairdraw.files.source import Source
 from fairdraw.formats.declarations import Declarations, UnknownError
 from fairdraw.formats.flatzinc.bounds import inferred_domains
 from fairdraw.formats.flatzinc.builtins import Meaning, meaning_of, relation
@@ -51,7 +53,15 @@ class FlatZinc(NamedTuple):
     outputs: list[Output]
 
 
-def read_flatzinc(text: str, path: str) -> FlatZinc:
+def read_flatzinc(source: Source) -> Loaded:
+    problem = parse_flatzinc(source.content.lenient_text, source.path).problem
+    if len(problem.declared) and not len(problem.shown):
+        cause = "no variable is marked for output; add ':: output_var' to those that are to count"
+        raise ReadError(source.path, None, cause)
+    return Loaded(problem)
+
+
+def parse_flatzinc(text: str, path: str) -> FlatZinc:
     declarations = Declarations(path)
     return _Reader(Parser(text, declarations).program(), declarations).read()
 

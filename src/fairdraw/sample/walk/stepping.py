@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.circuit.files.fdc import fdc_bytes, read_fdc
+from fairdraw.circuit.files.fdc import fdc_bytes, from_fdc_bytes
 from fairdraw.circuit.files.redacting import without_strings
 from fairdraw.compile.indicators import with_plain_weights
 from fairdraw.encoding.lowering import Lowering
@@ -89,7 +89,7 @@ class Stepper:
 
 @functools.lru_cache(maxsize=1)
 def _stepper(payload: bytes, limits: Limits) -> Stepper:
-    return Stepper(read_fdc(payload, "the model").problem, Job(*limits))
+    return Stepper(from_fdc_bytes(payload, "the model").problem, Job(*limits))
 
 
 def _advance(shared: Any, states: Words, seeds: Words, foci: NDArray[np.uint32]) -> Words:
