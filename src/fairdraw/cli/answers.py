@@ -17,10 +17,7 @@ from fairdraw.files.numbers import brief_text, integer_text, rounded_text
 from fairdraw.files.paths import suffix_of
 from fairdraw.files.suffixes import PAGES
 from fairdraw.plan.odds import Odds
-from fairdraw.sample.estimates import (
-    CONFIDENCE,
-    Estimate,
-)
+from fairdraw.sample.estimates import CONFIDENCE, Estimate
 from fairdraw.sample.walk.diagnostics import Diagnostics
 from fairdraw.solving.validity import Faults
 from fairdraw.tables.rows import Rows

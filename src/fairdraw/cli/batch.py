@@ -25,11 +25,7 @@ _SHARED_FLAGS = (
 _HEADINGS = "model", "count", "samples", "error"
 
 
-@command(
-    only=f"{_SHARED_FLAGS} {FOR_KCONFIG}",
-    timed=False,
-    writes=None,
-)
+@command(only=f"{_SHARED_FLAGS} {FOR_KCONFIG}", timed=False, writes=None)
 @click.argument("more", nargs=-1, type=MODEL, metavar="[MODEL]...")
 @click.option("-n", "rows", type=amount(0), default=0, metavar="N", help="Draw N samples of each.")
 @click.option(

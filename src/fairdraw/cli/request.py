@@ -17,13 +17,7 @@ from fairdraw.circuit.compiled import Loaded
 from fairdraw.cli.streams import standard_output
 from fairdraw.cli.values import INPUT, OUTPUT
 from fairdraw.compile.engines import read_engine
-from fairdraw.errors import (
-    ModelError,
-    ReadError,
-    UnboundedError,
-    UsageError,
-    WorkerError,
-)
+from fairdraw.errors import ModelError, ReadError, UnboundedError, UsageError, WorkerError
 from fairdraw.featuremodels.tree_only.circuit import tree_problem
 from fairdraw.featuremodels.vocabulary import Vocabulary
 from fairdraw.files.numbers import exact_text

@@ -5,6 +5,7 @@ the number. If the model cannot break all of those at once, the loosest of them 
 This ignores how comparisons bear on each other, so it can miss a bound but never invent one.
 """
 
+import bisect
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
@@ -109,11 +110,8 @@ class Ranges:
 
         if can_break(len(limits)):
             return None
-        fewest, most = 1, len(limits)
-        while fewest < most:
-            middle = (fewest + most) // 2
-            fewest, most = (middle + 1, most) if can_break(middle) else (fewest, middle)
-        return limits[most - 1][0] if limits else 0
+        needed = bisect.bisect_left(range(len(limits)), True, 1, key=lambda n: not can_break(n))
+        return limits[needed - 1][0] if limits else 0
 
     def _satisfiable(self, literals: Sequence[int]) -> bool:
         return self._lowering.allows(literals, self._lowering.gates.job)

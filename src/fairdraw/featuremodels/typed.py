@@ -113,13 +113,8 @@ def typed_variables(
                 if low is None or high is None:
                     unconfined.append(copy)
             elif low is None or high is None:
-                side = (
-                    "upper"
-                    if low is not None
-                    else "lower"
-                    if high is not None
-                    else "lower or upper"
-                )
+                ends = {"lower": low, "upper": high}
+                side = " or ".join(name for name, end in ends.items() if end is None)
                 advice = f"add a constraint like {copy.name} {'<= 9' if high is None else '>= 0'}"
                 raise unbounded(copy, path, f"has no {side} bound in the constraints; {advice}")
             elif (

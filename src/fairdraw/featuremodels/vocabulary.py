@@ -13,7 +13,7 @@ from fairdraw.featuremodels.problems import feature_problem
 from fairdraw.featuremodels.typed import Strings, valued
 from fairdraw.featuremodels.uvl.constraints import Constraints
 from fairdraw.featuremodels.uvl.tokens import Line, logical_lines
-from fairdraw.model.expressions import Expression, Variable, is_named_choice, term
+from fairdraw.model.expressions import Expression, Variable, is_named_choice
 from fairdraw.model.features import Aggregate, Node, Rule, feature_type
 from fairdraw.model.open_strings import OpenString
 from fairdraw.model.problem import Constraint, Origin, Problem
@@ -117,8 +117,7 @@ class Vocabulary:
                 variable = self._variables.get(copy.name)
                 if variable is None or variable.is_boolean or isinstance(variable, OpenString):
                     raise ModelError(f"{node.name!r} has no value in this model")
-                is_string = variable.value_type is str
-                values[copy] = valued(variable, codes) if is_string else Valued(term(variable))
+                values[copy] = valued(variable, codes)
         self._check_strings(rule)
         return Meaning(self._features, self._clones, values, codes, "", self._derived)
 

@@ -68,7 +68,10 @@ class _Reader:
             raise ReadError(self.path, 1, "the header 'p cnf VARIABLES CLAUSES' is missing")
         kind, count, promised = self.header
 
-        clauses = self._clauses(literals, lines, *self.header)
+        if kind == "wcnf" and not self.weights:
+            cause = "MaxSAT files ('p wcnf' with no 'w' lines) are not read"
+            raise UnsupportedError(self.path, self.header_line, cause)
+        clauses = self._clauses(literals, lines, count, promised)
         if promised != len(clauses):  # some writers leave the parities out of the header
             found = len(clauses) + len(self.parities)
             check_length(self.path, self.header_line, promised, found, "clauses", self.is_closed)
@@ -155,16 +158,8 @@ class _Reader:
             )
 
     def _clauses(
-        self,
-        literals: NDArray[np.int32],
-        lines: NDArray[np.uint32],
-        kind: str,
-        count: int,
-        promised: int,
+        self, literals: NDArray[np.int32], lines: NDArray[np.uint32], count: int, promised: int
     ) -> Clauses:
-        if kind == "wcnf" and not self.weights:
-            cause = "MaxSAT files ('p wcnf' with no 'w' lines) are not read"
-            raise UnsupportedError(self.path, self.header_line, cause)
         if max(literals.max(initial=0), -literals.min(initial=0)) > count:
             index = np.argmax(np.abs(literals) > count)
             self._check_range(abs(int(literals[index])), count, int(lines[index]))

@@ -95,10 +95,8 @@ def _lists_choices(file: TableFile) -> bool:
 def _respelled(entry: str, names: Headings, line: int) -> str:
     """With the name of its variable in the model's letter case."""
     name, mark, value = entry.partition("=")
-    if (
-        names.find(name) is None
-        or names.columns.find(entry.rpartition("=")[0] or entry) is not None
-    ):
+    is_exact = names.columns.find(entry.rpartition("=")[0] or entry) is not None
+    if is_exact or names.find(name) is None:
         return entry
     return names.variable(name, line).name + mark + value
 

@@ -62,10 +62,8 @@ class Documents:
         from fairdraw.files.xml_tree import parse_xml
 
         names = self._names
-        if (root := parse_xml(content)).tag not in (
-            "configuration",
-            "extendedConfiguration",
-        ):
+        root = parse_xml(content)
+        if root.tag not in ("configuration", "extendedConfiguration"):
             cause = f"expected FeatureIDE's <configuration>, but found <{shorten(root.tag)}>"
             raise ReadError(names.path, root.line, cause)
         states: dict[Variable, int] = {}
@@ -150,9 +148,8 @@ class Documents:
         """One configuration, a list of them, or a table as pandas' to_json writes it."""
         whole = parse_json(text, self._names.path)
         line = line_at(text, len(text) - len(text.lstrip()))
-        if isinstance(whole, dict) and isinstance(
-            whole.get("config"), dict
-        ):  # UVL's language server
+        # UVL's language server wraps a configuration like this.
+        if isinstance(whole, dict) and isinstance(whole.get("config"), dict):
             return [(line, whole["config"])]
         if isinstance(whole, dict) and whole and _are_all(list(whole.values()), dict):
             if not self._names.known(whole):

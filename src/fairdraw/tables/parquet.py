@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import itertools
 from collections.abc import Iterable, Iterator
 from typing import IO, Any
 
@@ -30,21 +31,16 @@ def write_parquet(file: IO[bytes], columns: Columns, batches: Iterable[NDArray[A
 
     nothing = np.zeros(0, columns.index_type)
     schema = arrow.schema((v.name, array(v, nothing).type) for v in columns.variables)
-    pending: list[NDArray[Any]] = []
 
-    def write_row_group() -> None:
-        by_variable = np.concatenate([batch.T.copy() for batch in pending], axis=1)
+    def write_row_group(group: list[NDArray[Any]]) -> None:
+        by_variable = np.concatenate([batch.T.copy() for batch in group], axis=1)
         arrays = list(map(array, columns.variables, by_variable))
         writer.write_table(arrow.Table.from_arrays(arrays, schema=schema))
-        pending.clear()
 
+    batches = iter(batches)
     with parquet.ParquetWriter(file, schema) as writer:
-        for batch in batches:
-            pending.append(batch)
-            if len(pending) == 16:  # each group costs metadata for every column
-                write_row_group()
-        if pending:
-            write_row_group()
+        for first in batches:  # 16 at a time, since each group costs metadata for every column
+            write_row_group([first, *itertools.islice(batches, 15)])
 
 
 def read_parquet(data: bytes, path: str) -> tuple[list[str], Iterator[tuple[Any, ...]]]:

@@ -40,17 +40,14 @@ def table_blocks(
     `empty_rows` has the lines of rows that are not among the records, since all cells are empty.
     """
     step, records = max(CELLS_AT_ONCE // max(len(headings), 16), _LEAST_ROWS), iter(records)
-    variables, others = _sorted_headings(names, headings)
-    table = _Table(names, headings, variables, others, Marks(null))
+    table = _Table(names, headings, null)
     yield table.next_block(records, step, is_first=True)
     for record in records:
         yield table.next_block(itertools.chain([record], records), step)
     if table.convention.marks_only_selected and (line := table.footer_line()):
         cause = "this row at the end may be a note, or a product with none of these features"
         raise ReadError(names.path, line, f"{cause}; delete it, or the gap above it")
-    # Where each row has an ID or the root, an empty one is only there for the layout.
-    is_anchored = others or any(variable.name == names.root for variable in variables.values())
-    if empty_rows and table.convention.marks_only_selected and not is_anchored:
+    if empty_rows and table.convention.marks_only_selected and not table.is_anchored:
         cause = "this empty row may be a gap, or a product with none of these features"
         raise ReadError(names.path, empty_rows[0], f"{cause}; delete it, or add a column of IDs")
 
@@ -85,18 +82,14 @@ def _picker(places: list[int]) -> Callable[[Cells], Cells]:
 
 
 class _Table:
-    def __init__(
-        self,
-        names: Headings,
-        headings: Sequence[Heading],
-        variables: dict[int, Variable],
-        others: dict[int, Heading],
-        marks: Marks,
-    ) -> None:
+    def __init__(self, names: Headings, headings: Sequence[Heading], null: int) -> None:
+        variables, others = _sorted_headings(names, headings)
+        # Where each row has an ID or the root, an empty one is only there for the layout.
+        self.is_anchored = bool(others) or any(x.name == names.root for x in variables.values())
         self._names, self._headings, self._variables = names, headings, variables
         self._columns = Columns(variables.values())
         self._others = OtherColumns(names, others, self._columns, min(variables, default=0))
-        self._marks, self.convention = marks, Convention()
+        self._marks, self.convention = Marks(null), Convention()
         self._last: list[Record] = []  # of the records so far
         self._members: dict[int, MemberColumn] = {}
         self._readers = {

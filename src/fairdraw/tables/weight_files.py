@@ -64,17 +64,13 @@ def parse_numbers(content: Content, columns: Columns, kind: str) -> Entries:
     if text is not None and not text.strip():
         raise ReadError(path, None, "the file is empty")
     entries: Entries = {}
-    lines = (
-        _from_json(text, path)
-        if text and is_json(text, path)
-        else _from_sheet(content, names, kind)
-    )
+    if text and is_json(text, path):
+        lines = _from_json(text, path)
+    else:
+        lines = _from_sheet(content, names, kind)
     for line, name, value, amount in lines:
-        if (
-            value is None
-            and names.find(name) is None
-            and names.find(name.partition("=")[0]) is not None
-        ):
+        is_unknown = value is None and names.find(name) is None
+        if is_unknown and names.find(name.partition("=")[0]) is not None:
             name, _, value = name.partition("=")  # as the table of commonalities has it
         try:
             _add(entries, columns, kind, names.variable(name, line).name, value, amount)

@@ -30,6 +30,7 @@ _SLOW_FORMATS = ("xlsx", "featureide", "config")
 # The text of each value; or the text before and after a number, and what to add to its index.
 _Cell = tuple[list[str], int | None]
 _Speller = Callable[[Variable, Value], str]
+_Marks = tuple[str, str, str]  # before a row, between its cells, and after it
 
 
 def table_format(path: str | None, chosen: str | None, is_kconfig: Callable[[], bool]) -> str:
@@ -56,7 +57,8 @@ def write_table(file: IO[bytes], form: str, problem: Problem, rows: int, batches
     columns = problem.shown
     if separator := SEPARATORS.get(form):
         file.write((separator.join(map(csv_cell, columns.names)) + "\n").encode())
-        _write_text(file, columns, [""] * len(columns), _csv_text, ("", separator, "\n"), batches)
+        cells = [_cell(variable, "", _csv_text) for variable in columns.variables]
+        _write_text(file, columns, cells, ("", separator, "\n"), batches)
     elif form == "jsonl":
         _write_objects(file, columns, "\n", batches)
     elif form == "json":
@@ -72,8 +74,8 @@ def write_table(file: IO[bytes], form: str, problem: Problem, rows: int, batches
         from fairdraw.tables.workbooks import write_workbook
 
         listed = (row for batch in batches for row in batch.tolist())
-        cells = (map(_workbook_value, columns.variables, row) for row in listed)
-        write_workbook(file, columns.names, rows, cells)
+        values = (map(_workbook_value, columns.variables, row) for row in listed)
+        write_workbook(file, columns.names, rows, values)
     else:
         from fairdraw.tables.parquet import write_parquet
 
@@ -83,9 +85,10 @@ def write_table(file: IO[bytes], form: str, problem: Problem, rows: int, batches
 def _write_objects(file: IO[bytes], columns: Columns, end: str, batches: Batches) -> None:
     """A JSON object for each row, with `end` after it."""
     encode = json.JSONEncoder(ensure_ascii=False).encode
-    labels = [f"{encode(name)}: " for name in columns.names]
-    marks = "{", ", ", "}" + end
-    _write_text(file, columns, labels, lambda _, x: encode(spelled(x)), marks, batches)
+    cells = [
+        _cell(v, f"{encode(v.name)}: ", lambda _, x: encode(spelled(x))) for v in columns.variables
+    ]
+    _write_text(file, columns, cells, ("{", ", ", "}" + end), batches)
 
 
 def _write_array(file: IO[bytes], columns: Columns, rows: int, batches: Batches) -> None:
@@ -121,14 +124,8 @@ def _csv_text(variable: Variable, value: Value) -> str:
 
 
 def _write_text(
-    file: IO[bytes],
-    columns: Columns,
-    labels: list[str],
-    text_of: _Speller,
-    marks: tuple[str, str, str],
-    batches: Batches,
+    file: IO[bytes], columns: Columns, cells: list[_Cell], marks: _Marks, batches: Batches
 ) -> None:
-    cells = [_cell(v, label, text_of) for v, label in zip(columns.variables, labels, strict=True)]
     if not columns.has_reals:
         return _write_lines(file, cells, marks, batches)
     # The native renderer knows no floats, and Python's own text for them is the shortest.
@@ -152,9 +149,7 @@ def _cell(variable: Variable, label: str, text_of: _Speller) -> _Cell:
     return [label + text_of(variable, value) for value in variable.values], None
 
 
-def _write_lines(
-    file: IO[bytes], cells: list[_Cell], marks: tuple[str, str, str], batches: Batches
-) -> None:
+def _write_lines(file: IO[bytes], cells: list[_Cell], marks: _Marks, batches: Batches) -> None:
     opening, separator, closing = marks
     if not cells:
         file.writelines((opening + closing).encode() * len(batch) for batch in batches)

@@ -41,10 +41,8 @@ def dependency_order(tree: Tree) -> list[Symbol]:
     except graphlib.CycleError as error:
         cycle: list[Symbol] = error.args[1][::-1]
         names = " -> ".join("a choice" if each.is_choice else each.name for each in cycle)
-        cause, entry = (
-            f"the dependencies go in a circle: {shorten(names, 300)}",
-            cycle[0].entries[0],
-        )
+        cause = f"the dependencies go in a circle: {shorten(names, 300)}"
+        entry = cycle[0].entries[0]
         if units.get(MODULES) in cycle:
             cause += f"; note that every tristate depends on {tree.modules}"
         raise ReadError(entry.path, entry.line, cause) from None

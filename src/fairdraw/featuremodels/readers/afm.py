@@ -23,7 +23,7 @@ from fairdraw.files.source import Source
 from fairdraw.formats.declarations import Declarations
 from fairdraw.model.bounds import Intervals, merged
 from fairdraw.model.constraints import equal, one_of
-from fairdraw.model.expressions import term, within
+from fairdraw.model.expressions import within
 from fairdraw.model.features import (
     Bounds,
     Derived,
@@ -93,11 +93,9 @@ def _expect(line: Line, token: str) -> None:
 
 
 def _expected(line: Line, wanted: str) -> ReadError:
-    return (
-        line.expected(wanted)
-        if line.peek()
-        else line.error(f"expected {wanted}, but the text ends")
-    )
+    if line.peek():
+        return line.expected(wanted)
+    return line.error(f"expected {wanted}, but the text ends")
 
 
 def _word(line: Line, wanted: str = "a feature") -> str:
@@ -344,4 +342,4 @@ def _variable(
     made.constraints.append(
         Constraint(holds, f"the domain of {name}", line, origin=Origin.IMPLICIT)
     )
-    return valued(variable, codes) if True in kinds else Valued(term(variable))
+    return valued(variable, codes)

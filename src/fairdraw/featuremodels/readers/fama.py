@@ -97,8 +97,8 @@ class _Reader(DeclaredFeatures):
         for low, high in ends:
             self.checked((low, high), line)
             if reached + 1 < low and reached < len(members):
-                below = [*total, *_compared("<=", reached)]
-                above = [*total, *_compared(">=", low)]
+                below: list[Step] = [*total, ("number", Fraction(reached)), ("<=", 2)]
+                above: list[Step] = [*total, ("number", Fraction(low)), (">=", 2)]
                 self._rules.append(rule_of([*below, *above, ("|", 2)], line))
             reached = max(reached, high)
         self.add_group(parent, (ends[0][0], reached), members, line)
@@ -108,7 +108,3 @@ class _Reader(DeclaredFeatures):
         names = self._values(element, "feature", kind := element.tag.lower())
         steps: list[Step] = [("selected", self.named(name, element.line)) for name in names]
         return rule_of([*steps, *[("!", 1)] * (kind == "excludes"), ("=>", 2)], element.line)
-
-
-def _compared(relation: str, number: int) -> list[Step]:
-    return [("number", Fraction(number)), (relation, 2)]

@@ -101,13 +101,7 @@ class _Propagator:
                     yield from self._linear(
                         [(1, item), (-1, end)], "le" if "max" in relation else "ge"
                     )
-            case (
-                "array_int_element"
-                | "array_var_int_element"
-                | "array_bool_element"
-                | "array_var_bool_element",
-                [index, items, _],
-            ):
+            case _, [index, items, _] if relation == "element" and "float" not in stem:
                 yield index, 1, len(items)
             case _, [terms, cells] if call.name.endswith("table_int"):
                 columns = (cells[at :: len(terms)] or [0] for at in range(len(terms)))

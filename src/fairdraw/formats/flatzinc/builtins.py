@@ -159,7 +159,7 @@ _STANDARD: dict[str, Meaning] = {
     "bool_clause": ("BB", lambda some, others: fd.any_of(some, (~each for each in others))),
 }
 # These may have the prefix fzn_ or fairdraw_. Our MiniZinc library passes them on whole.
-_GLOBALS: dict[str, Meaning] = {
+GLOBALS: dict[str, Meaning] = {
     "all_different_int": ("I", fd.all_different),
     "alldifferent_except_0": ("I", lambda terms: fd.all_different(terms, ignoring=0)),
     "alldifferent_except": ("Is", lambda terms, x: fd.all_different(terms, ignoring=_members(x))),
@@ -187,7 +187,7 @@ _SELF_REIFYING = ("bool_and", "bool_or", "bool_xor", "array_bool_and", "array_bo
 def meaning_of(name: str, count: int) -> Meaning | None:
     """For a call with `count` arguments, in any of the predicate's forms."""
     stem = name.removesuffix("_reif").removesuffix("_imp")
-    known = _STANDARD.get(stem) or _GLOBALS.get(stem.removeprefix("fzn_").removeprefix("fairdraw_"))
+    known = _STANDARD.get(stem) or GLOBALS.get(stem.removeprefix("fzn_").removeprefix("fairdraw_"))
     if known is None:
         return None
     signature = known[0]

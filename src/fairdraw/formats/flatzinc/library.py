@@ -1,35 +1,23 @@
 """The library that makes MiniZinc pass global constraints on whole, not decomposed."""
 
-_INTEGERS = "array[int] of var int"
-_FLAGS = "array[int] of var bool"
-_NUMBERS = "array[int] of int"
-_SETS = "array[int] of set of int"
-_AUTOMATON = [_INTEGERS, "int", "int", "array[int, int] of int", "int", "set of int"]
-_DIAGRAM = [_INTEGERS, "int", _NUMBERS, "int", _NUMBERS, _SETS, _NUMBERS]
+from fairdraw.formats.flatzinc.builtins import GLOBALS
 
-# By name, the types of the parameters. builtins.py has the meanings.
-_GLOBALS = {
-    "all_different_int": [_INTEGERS],
-    "alldifferent_except_0": [_INTEGERS],
-    "alldifferent_except": [_INTEGERS, "set of int"],
-    "table_int": [_INTEGERS, "array[int, int] of int"],
-    "table_bool": [_FLAGS, "array[int, int] of bool"],
-    "regular": _AUTOMATON,
-    "mdd": _DIAGRAM,
-    "mdd_nondet": _DIAGRAM,
-    "count_eq": [_INTEGERS, "var int", "var int"],
-    "among": ["var int", _INTEGERS, "set of int"],
-    "nvalue": ["var int", _INTEGERS],
-    "global_cardinality": [_INTEGERS, _NUMBERS, _INTEGERS],
-    "global_cardinality_low_up": [_INTEGERS, _NUMBERS, _NUMBERS, _NUMBERS],
-    "lex_less_int": [_INTEGERS, _INTEGERS],
-    "lex_less_bool": [_FLAGS, _FLAGS],
-    "lex_lesseq_int": [_INTEGERS, _INTEGERS],
-    "lex_lesseq_bool": [_FLAGS, _FLAGS],
-    "cumulative": [_INTEGERS, _INTEGERS, _INTEGERS, "var int"],
-    "circuit": [_INTEGERS],
-    "inverse": [_INTEGERS, _INTEGERS],
+_INTEGERS = "array[int] of var int"
+# The type for each letter of a signature. T and U are tables, which FlatZinc passes on flat.
+_TYPES = {
+    "i": "var int",
+    "n": "int",
+    "s": "set of int",
+    "I": _INTEGERS,
+    "B": "array[int] of var bool",
+    "N": "array[int] of int",
+    "S": "array[int] of set of int",
+    "T": "array[int, int] of int",
+    "U": "array[int, int] of bool",
 }
+# Where MiniZinc declares other parameters than the reader takes.
+_DECLARED = {"table_int": "IT", "table_bool": "BU", "regular": "InnTns"}
+_DECLARED |= {"global_cardinality_low_up": "INNN", "circuit": "I", "inverse": "II"}
 # FlatZinc's arrays all count from 1, so these are told where each one began.
 _INDEXED = ("circuit", "inverse")
 
@@ -37,7 +25,9 @@ _INDEXED = ("circuit", "inverse")
 def library_files() -> dict[str, str]:
     """The text of each file, by its name."""
     files = {"redefinitions.mzn": 'include "nosets.mzn";\n'}
-    for name, types in _GLOBALS.items():
+    for ours, (signature, _) in GLOBALS.items():
+        name = ours.removesuffix("_from")
+        types = [_TYPES[letter] for letter in _DECLARED.get(name, signature.replace("=", ""))]
         files[f"fzn_{name}.mzn"] = _redefinition(name, "", types)
         files[f"fzn_{name}_reif.mzn"] = _redefinition(name, "_reif", [*types, "var bool"])
     return files

@@ -48,20 +48,15 @@ class Output(NamedTuple):
     variables: list[str]
 
 
-class FlatZinc(NamedTuple):
-    problem: Problem
-    outputs: list[Output]
-
-
 def read_flatzinc(source: Source) -> Loaded:
-    problem = parse_flatzinc(source.content.lenient_text, source.path).problem
+    problem, _ = parse_flatzinc(source.content.lenient_text, source.path)
     if len(problem.declared) and not len(problem.shown):
         cause = "no variable is marked for output; add ':: output_var' to those that are to count"
         raise ReadError(source.path, None, cause)
     return Loaded(problem)
 
 
-def parse_flatzinc(text: str, path: str) -> FlatZinc:
+def parse_flatzinc(text: str, path: str) -> tuple[Problem, list[Output]]:
     declarations = Declarations(path)
     return _Reader(Parser(text, declarations).program(), declarations).read()
 
@@ -75,7 +70,7 @@ class _Reader:
         self.terms: dict[Declared, Expression] = {}
         self.inferred: dict[Declared, Intervals] = {}
 
-    def read(self) -> FlatZinc:
+    def read(self) -> tuple[Problem, list[Output]]:
         program, made = self.program, self.made
         outputs = self.name_outputs()
         for call in program.calls:
@@ -95,12 +90,8 @@ class _Reader:
             for cell, name in zip(shown.cells, output.variables, strict=True):
                 if not isinstance(cell, Declared) or self.shown_names[cell] != name:
                     with made.blaming(shown.line):
-                        self.copy(
-                            name,
-                            self.converted(cell, "b" if shown.is_boolean else "i"),
-                            shown.is_boolean,
-                            shown.line,
-                        )
+                        value = self.converted(cell, "b" if shown.is_boolean else "i")
+                        self.copy(name, value, shown.is_boolean, shown.line)
         names = [name for output in outputs for name in output.variables]
         declared_names = dict.fromkeys([*names, *made.variables])
         problem = Problem(
@@ -110,17 +101,15 @@ class _Reader:
             source=made.path,
             objective=self.objective(),
         )
-        return FlatZinc(problem, outputs)
+        return problem, outputs
 
     def objective(self) -> Objective | None:
         goal = self.program.goal
         if goal is None or goal.name == "satisfy":
             return None
         with self.made.blaming(goal.line, goal.name):
-            return Objective(
-                self.converted(goal.arguments[0], _kind_of(goal.arguments[0])),
-                1 if goal.name == "maximize" else -1,
-            )
+            value = self.converted(goal.arguments[0], _kind_of(goal.arguments[0]))
+            return Objective(value, 1 if goal.name == "maximize" else -1)
 
     def name_outputs(self) -> list[Output]:
         outputs = []
@@ -262,11 +251,9 @@ class _Reader:
         _check(value, kind)
         if kind in "ns":
             return value.intervals if kind == "s" else int(value)
-        return (
-            self.terms[value]
-            if isinstance(value, Declared)
-            else (truth if kind == "b" else term)(value)
-        )
+        if isinstance(value, Declared):
+            return self.terms[value]
+        return truth(value) if kind == "b" else term(value)
 
 
 def _checked_meaning(call: Call) -> Meaning:

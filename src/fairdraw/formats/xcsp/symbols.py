@@ -87,11 +87,10 @@ class Symbols(Declarations):
                     raise UnknownError(f"<{source.tag}> with <{tag}> is not supported")
                 refuse_options(part, "for")
                 for word in part.attribute("for").split():
+                    reference = _REFERENCE.fullmatch(word)
                     if word == "others":
                         cells[np.equal(cells, np.array(None))] = part
-                    elif not (reference := _REFERENCE.fullmatch(word)) or reference[
-                        1
-                    ] != source.attribute("id"):
+                    elif not reference or reference[1] != source.attribute("id"):
                         raise ModelError(f"{shorten(word)!r} is not part of the array")
                     else:
                         cells[_slices(reference, shape, first)] = part

@@ -22,15 +22,12 @@ _CELL = re.compile(r"(?:[^,{}]++|\{[^{}]*+\})++")
 
 def extension(parts: Parts) -> Expression:
     operands, allowed = parts.items("list"), not parts.has("conflicts")
-    source, kind = (
-        parts.part("supports" if allowed else "conflicts"),
-        parts.option(parts.node, "type"),
-    )
+    source = parts.part("supports" if allowed else "conflicts")
+    kind = parts.option(parts.node, "type")
     if kind not in ("", "hybrid", "hybrid-1", "hybrid-2"):
         raise UnknownError(f"tables of the type {shorten(kind)!r} are not supported")
-    if (key := (source, len(operands))) in parts.symbols.tuples and not any(
-        map(_is_name, operands)
-    ):
+    key, has_names = (source, len(operands)), any(map(_is_name, operands))
+    if key in parts.symbols.tuples and not has_names:
         return fd.matching(list(map(term, operands)), parts.symbols.tuples[key], allowed)
     text = source.text
     is_unary = len(operands) == 1 and "(" not in text
@@ -38,7 +35,7 @@ def extension(parts: Parts) -> Expression:
         with parts.symbols.blaming(source.line):
             matches = fd.any_of(_hybrid_row(parts, operands, row) for row in _rows(text))
         return matches if allowed else ~matches
-    if any(map(_is_name, operands)):
+    if has_names:
         rows = split_rows(")".join(text.split()) if is_unary else text, len(operands), ")")
         return _symbolic_table(parts, operands, rows, allowed)
     if is_unary:

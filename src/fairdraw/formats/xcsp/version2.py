@@ -30,11 +30,7 @@ _ATTRIBUTES = {
 }
 
 
-def read_version2(root: Element, path: str) -> Problem:
-    return _Reader(root, path).read()
-
-
-class _Reader(Declarations):
+class Version2Reader(Declarations):
     def __init__(self, root: Element, path: str) -> None:
         super().__init__(path)
         self.root = root
