@@ -28,8 +28,7 @@ uint32_t add_step(Program& program, const std::string& name, std::vector<uint32_
 std::optional<Box> hull(const Program& program, Control& control) {
     Contractor contractor(program);
     for (uint32_t at = 0; at < program.variables; ++at) contractor[at] = program.steps[at].bounds;
-    std::vector<uint32_t> constraints(program.roots.size());
-    std::iota(constraints.begin(), constraints.end(), 0);
+    std::vector<uint32_t> constraints = numbers_below(program.roots.size());
     if (!contractor.contract(constraints, control)) return std::nullopt;
     Box box;
     for (uint32_t at = 0; at < program.variables; ++at)

@@ -20,13 +20,12 @@ template <class Index> void bind_render(nb::class_<Renderer>& renderer) {
 }
 
 auto scan_text(const nb::bytes& text, const Output<int32_t>& integers,
-               const Output<uint32_t>& lines, const Output<uint32_t>& other_lines,
-               bool with_names) {
+               const Output<uint32_t>& lines, const Output<uint32_t>& other_lines) {
     require(std::min({integers.size(), lines.size(), other_lines.size()}) > text.size() / 2,
             "the arrays are too short");
     Scan scan{integers.data(), lines.data(), other_lines.data()};
     Names names;
-    scan_integers({text.c_str(), text.size()}, scan, with_names ? &names : nullptr);
+    scan_integers({text.c_str(), text.size()}, scan, names);
     return std::tuple(scan.integer_count, scan.other_count,
                       nb::bytes(scan.others.data(), scan.others.size()), to_array(names.numbers),
                       to_array(names.lines), nb::bytes(names.texts.data(), names.texts.size()));

@@ -21,9 +21,7 @@ Paving::Paving(Program program, std::vector<Axis> axes, Control& control)
     std::vector<Setting> box;
     for (uint32_t axis = 0; axis < axes_.size(); ++axis)
         box.push_back(setting(axis, current_[axis] = {0, axes_[axis].last}));
-    std::vector<uint32_t> all(constraints());
-    std::iota(all.begin(), all.end(), 0);
-    root_ = settle(box, all, control);
+    root_ = settle(box, numbers_below(constraints()), control);
     for (Setting each : box)
         if (!is_open(each)) root_.settings.push_back(each);
 }
@@ -65,8 +63,7 @@ Paving::Product Paving::settle(const std::vector<Setting>& box, std::vector<uint
         for (uint32_t axis : scopes[constraints[at]]) {
             if (!is_wide(axis)) continue;
             if (places_[axis] == none) places_[axis] = at;
-            if (const uint32_t a = linked.find(at), b = linked.find(places_[axis]); a != b)
-                linked.join(a, b);
+            linked.join(linked.find(at), places_[axis]);
         }
     }
     for (Setting old : box)

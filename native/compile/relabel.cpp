@@ -91,7 +91,7 @@ Circuit conjoin(std::vector<Circuit> parts) {
 
 Circuit disjoin(std::vector<Circuit> cases) {
     const auto is_false = [](const Circuit& each) { return each.is_false(each.root()); };
-    cases.erase(std::remove_if(cases.begin(), cases.end(), is_false), cases.end());
+    erase_if(cases, is_false);
     if (cases.size() < 2) return cases.empty() ? Circuit::without_solutions() : std::move(cases[0]);
     Circuit result;
     const Circuit roots = move_all_but_roots(cases, result);

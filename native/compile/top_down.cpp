@@ -93,13 +93,10 @@ void TopDown::open_branch() {
 bool TopDown::propagate_decision(Lit decision) {
     constexpr size_t most_asserting = 256;
     const bool reasons_void = propagator_.forget();
-    asserting_.erase(
-        std::remove_if(asserting_.begin(), asserting_.end(),
-                       [&](const AssertingClause& clause) {
-                           return clause.level > propagator_.level() ||
-                                  (reasons_void && clause.reason.kind == Reason::clause);
-                       }),
-        asserting_.end());
+    erase_if(asserting_, [&](const AssertingClause& clause) {
+        return clause.level > propagator_.level() ||
+               (reasons_void && clause.reason.kind == Reason::clause);
+    });
     work_ += asserting_.size();
     propagator_.open_level();
     propagator_.assign(decision);

@@ -6,7 +6,6 @@
 #include "compile/branching.hpp"
 #include "compile/components.hpp"
 #include "sat/propagator.hpp"
-#include "util/budgets.hpp"
 #include "util/cache.hpp"
 #include "util/control.hpp"
 

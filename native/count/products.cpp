@@ -1,7 +1,5 @@
 #include "count/products.hpp"
 
-#include <cstring>
-
 #include "util/bits.hpp"
 
 #if defined(__x86_64__) && !defined(FAIRDRAW_CHECKED)

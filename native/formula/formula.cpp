@@ -58,8 +58,7 @@ void Formula::add_clause(std::vector<Lit>& lits) {
     }
     std::sort(lits.begin(), lits.end());
     lits.erase(std::unique(lits.begin(), lits.end()), lits.end());
-    for (size_t index = 1; index < lits.size(); ++index)
-        if (lits[index] == negation(lits[index - 1])) return;
+    if (repeats_variable(lits)) return;
     if (lits.empty())
         contradictory = true;
     else

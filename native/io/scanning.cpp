@@ -58,11 +58,11 @@ bool scan_name(std::string_view line, uint32_t number, Names& names) {
 
 }  // namespace
 
-void scan_integers(std::string_view text, Scan& scan, Names* names) {
+void scan_integers(std::string_view text, Scan& scan, Names& names) {
     for (uint32_t number = 1; !text.empty(); ++number) {
         const std::string_view line = text.substr(0, text.find('\n'));
         text.remove_prefix(std::min(line.size() + 1, text.size()));
-        if (scan_line(line, number, scan) || (names && scan_name(line, number, *names))) continue;
+        if (scan_line(line, number, scan) || scan_name(line, number, names)) continue;
         scan.others.append(line).push_back('\n');
         scan.other_lines[scan.other_count++] = number;
     }

@@ -23,7 +23,6 @@ struct Names {
     std::string texts;  // each with a line feed, and no blanks round it
 };
 
-// With no `names`, such comments are among the others.
-void scan_integers(std::string_view text, Scan& scan, Names* names);
+void scan_integers(std::string_view text, Scan& scan, Names& names);
 
 }  // namespace fairdraw::io

@@ -1,6 +1,6 @@
 #include "order/anneal.hpp"
 
-#include <array>
+#include <bitset>
 #include <utility>
 
 #include "util/bits.hpp"
@@ -12,24 +12,7 @@ namespace {
 constexpr uint32_t largest_core = 256;
 constexpr double first_temperature = 0.07;  // as a share of the tree's cost
 
-struct VertexSet {
-    std::array<uint64_t, largest_core / 64> words{};
-
-    bool has(uint32_t vertex) const { return words[vertex / 64] >> vertex % 64 & 1; }
-    void add(uint32_t vertex) { words[vertex / 64] |= uint64_t{1} << vertex % 64; }
-    void remove(uint32_t vertex) { words[vertex / 64] &= ~(uint64_t{1} << vertex % 64); }
-    void unite(const VertexSet& other) {
-        for (size_t index = 0; index < words.size(); ++index) words[index] |= other.words[index];
-    }
-    void intersect(const VertexSet& other) {
-        for (size_t index = 0; index < words.size(); ++index) words[index] &= other.words[index];
-    }
-    size_t size() const {
-        size_t total = 0;
-        for (uint64_t word : words) total += ones(word);
-        return total;
-    }
-};
+using VertexSet = std::bitset<largest_core>;
 
 // The last vertices of an elimination, renumbered by step, as a tree that can be rotated.
 class CoreTree {
@@ -42,23 +25,23 @@ public:
         const auto in_core = [&](Span vertices) {
             VertexSet set;
             for (uint32_t vertex : vertices)
-                if (numbers[vertex] != none) set.add(numbers[vertex]);
+                if (numbers[vertex] != none) set[numbers[vertex]] = true;
             return set;
         };
         for (uint32_t step = 0; step < first_step; ++step) {
             const VertexSet clique = in_core(start.bags[step]);
             for (uint32_t vertex : start.bags[step])
-                if (numbers[vertex] != none) nodes_[numbers[vertex]].neighbours.unite(clique);
+                if (numbers[vertex] != none) nodes_[numbers[vertex]].neighbours |= clique;
         }
         for (double cases = 1; cases_.size() <= largest_core; cases *= growth)
             cases_.push_back(cases);
         for (uint32_t number = 0; number < size(); ++number) {
             Node& node = nodes_[number];
-            node.neighbours.unite(in_core(neighbours[start.sequence[first_step + number]]));
+            node.neighbours |= in_core(neighbours[start.sequence[first_step + number]]);
             node.bag = in_core(start.bags[first_step + number]);
             for (uint32_t vertex : start.bags[first_step + number])
                 node.parent = std::min(node.parent, numbers[vertex]);
-            node.cost = cases_[node.bag.size()] * node.descendants;
+            node.cost = cases_[node.bag.count()] * node.descendants;
             if (node.parent == none) continue;
             nodes_[node.parent].children.push_back(number);
             nodes_[node.parent].descendants += node.descendants;
@@ -79,26 +62,25 @@ public:
         if (sinking == none) return;
         Node& sinker = nodes_[sinking];
         VertexSet bag = sinker.bag;
-        bag.intersect(sinker.neighbours);
-        bag.add(rising);
+        bag &= sinker.neighbours;
+        bag[rising] = true;
         uint32_t descendants = sinker.descendants - riser.descendants;
         for (uint32_t child : sinker.children)
-            if (child != rising) bag.unite(nodes_[child].bag);
+            if (child != rising) bag |= nodes_[child].bag;
         for (uint32_t child : riser.children) {
-            if (!nodes_[child].bag.has(sinking)) continue;
-            bag.unite(nodes_[child].bag);
+            if (!nodes_[child].bag[sinking]) continue;
+            bag |= nodes_[child].bag;
             descendants += nodes_[child].descendants;
         }
-        bag.remove(sinking);
-        const double cost = cases_[bag.size()] * descendants;
+        bag[sinking] = false;
+        const double cost = cases_[bag.count()] * descendants;
         if (cost - riser.cost > allowance) return;
 
         riser.bag = std::exchange(sinker.bag, bag);
         riser.cost = std::exchange(sinker.cost, cost);
         riser.descendants = std::exchange(sinker.descendants, descendants);
         for (size_t index = riser.children.size(); index-- > 0;)
-            if (nodes_[riser.children[index]].bag.has(sinking))
-                move(riser.children[index], sinking);
+            if (nodes_[riser.children[index]].bag[sinking]) move(riser.children[index], sinking);
         move(rising, sinker.parent);
         move(sinking, rising);
     }
@@ -113,7 +95,7 @@ public:
         for (auto node = top_down.rbegin(); node != top_down.rend(); ++node) {
             result.sequence.push_back(vertices[*node]);
             for (uint32_t other = 0; other < size(); ++other)
-                if (nodes_[*node].bag.has(other)) result.bags.items.push_back(vertices[other]);
+                if (nodes_[*node].bag[other]) result.bags.items.push_back(vertices[other]);
             result.bags.close_row();
         }
     }

@@ -111,9 +111,7 @@ private:
     const std::vector<uint32_t>& live_neighbours(uint32_t vertex) {
         std::vector<uint32_t>& list = vertices_[vertex].neighbours;
         if (static_cast<int64_t>(list.size()) > vertices_[vertex].degree)
-            list.erase(std::remove_if(list.begin(), list.end(),
-                                      [&](uint32_t other) { return vertices_[other].gone; }),
-                       list.end());
+            erase_if(list, [&](uint32_t other) { return vertices_[other].gone; });
         return list;
     }
 

@@ -1,6 +1,5 @@
 #include "order/order.hpp"
 
-#include <numeric>
 #include <unordered_map>
 #include <utility>
 
@@ -22,8 +21,7 @@ struct Families {
                 info.family == none ? count : known.emplace(info.family, count).first->second);
             count += vertices.back() == count;
         }
-        std::vector<Var> sorted(formula.variables());
-        std::iota(sorted.begin(), sorted.end(), 0);
+        std::vector<Var> sorted = numbers_below(formula.variables());
         std::stable_sort(sorted.begin(), sorted.end(), [&](Var a, Var b) {
             return formula.digit_info[a].significance > formula.digit_info[b].significance;
         });
@@ -54,10 +52,7 @@ Rows graph_of(const Formula& formula, const Families& families, size_t widest_cl
         }
         ++vertices;
     });
-    const Rows cliques_of = Rows::grouped(vertices, [&](auto add) {
-        for (uint32_t clique = 0; clique < cliques.size(); ++clique)
-            for (uint32_t vertex : cliques[clique]) add(vertex, clique);
-    });
+    const Rows cliques_of = cliques.inverted(vertices);
     Rows neighbours;
     std::vector<uint32_t> listed_for(vertices, none);
     for (uint32_t vertex = 0; vertex < vertices; ++vertex) {

@@ -1,17 +1,8 @@
 #include "sat/completion.hpp"
 
+#include "sat/decisions.hpp"
+
 namespace fairdraw::sat {
-namespace {
-
-// Ends a search as soon as the assumptions are propagated, or else leaves it to the solver.
-struct Constant : Strategy {
-    explicit Constant(Lit given) : answer(given) {}
-    void restart(const Propagator&) override {}
-    Lit decide(const Propagator&, size_t) override { return answer; }
-    Lit answer;
-};
-
-}  // namespace
 
 // Invariant: a literal stays `forced` until some solution lacks it (Janota and others, 2015).
 std::vector<Standing> complete(Solver& solver, std::vector<Lit> assumptions, Span wanted,
@@ -21,8 +12,8 @@ std::vector<Standing> complete(Solver& solver, std::vector<Lit> assumptions, Spa
     std::vector<Standing> standings;
     for (Lit lit : asked) standings.push_back(solver.holds(lit) ? forced : unheld);
 
-    Constant propagating(Strategy::done), solving(Strategy::leave);
-    solver.search(assumptions, propagating, UINT64_MAX);
+    solver.assume(assumptions);
+    Preferences solving;  // with none, so the solver decides
     std::vector<size_t> doubted;
     std::vector<Lit> opposites;
     for (size_t at = 0; at < asked.size(); ++at) {

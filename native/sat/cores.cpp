@@ -22,8 +22,7 @@ bool shrink(Solver& solver, std::vector<Lit> fixed, std::vector<Lit>& candidates
         const auto unused = [&](Lit lit) {
             return !std::binary_search(core.begin(), core.end(), lit);
         };
-        candidates.erase(std::remove_if(candidates.begin(), candidates.end(), unused),
-                         candidates.end());
+        erase_if(candidates, unused);
         return answer;
     };
     if (solve() != Answer::no) return false;

@@ -1,7 +1,6 @@
 #include "sat/decisions.hpp"
 
 #include <cmath>
-#include <numeric>
 
 namespace fairdraw::sat {
 
@@ -22,9 +21,7 @@ std::vector<uint32_t> weighted_order(const std::vector<uint64_t>& weights, Split
 }
 
 RandomSearch::RandomSearch(const Rows& variables, SplitMix& random)
-    : variables_(variables), random_(random), order_(variables.size()) {
-    std::iota(order_.begin(), order_.end(), 0);
-}
+    : variables_(variables), random_(random), order_(numbers_below(variables.size())) {}
 
 Lit RandomSearch::decide(const Propagator& propagator, size_t depth) {
     for (size_t& unpicked = unpicked_.at(depth); unpicked > 0;) {

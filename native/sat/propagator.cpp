@@ -31,10 +31,7 @@ Propagator::Propagator(const Formula& formula, bool with_ladders)
         groups_.add(formula.domains[index]);
         attach(formula.domains[index], 0);
     }
-    groups_of_ = Rows::grouped(values_.size(), [&](auto add) {
-        for (uint32_t group = 0; group < groups_.size(); ++group)
-            for (Lit lit : groups_[group]) add(lit, group);
-    });
+    groups_of_ = groups_.inverted(values_.size());
     for (uint32_t index = 0; index < linears_.size(); ++index) {
         slacks_.push_back(-linears_[index].degree);
         for (const Term& term : linears_[index].terms) {

@@ -14,7 +14,17 @@ uint64_t luby(uint64_t index) {
     }
 }
 
+struct Idle : Strategy {
+    void restart(const Propagator&) override {}
+    Lit decide(const Propagator&, size_t) override { return done; }
+};
+
 }  // namespace
+
+bool Solver::assume(Span assumptions) {
+    Idle idle;
+    return search(assumptions, idle, UINT64_MAX) == Answer::yes;
+}
 
 Solver::Solver(const Formula& formula, Control& control)
     : control_(control), propagator_(formula), front_(formula.variables() - 1), cursor_(front_) {

@@ -33,6 +33,8 @@ public:
     // The same under a strategy, with Luby's restarts. Leading assumptions that the last search
     // had too are not propagated again.
     Answer search(Span assumptions, Strategy& strategy, uint64_t work_limit);
+    // Only propagates. False if that refutes the assumptions.
+    bool assume(Span assumptions);
     // After a yes: whether `lit` holds in the solution found.
     bool holds(Lit lit) const { return propagator_.is_true(lit); }
     // After a no: assumptions that are enough for it.

@@ -51,7 +51,7 @@ const std::vector<uint32_t>& ClauseSet::with(Lit lit) {
     std::vector<uint32_t>& list = occurrences_[lit];
     work_ += list.size();
     const auto is_removed = [&](uint32_t clause) { return clauses_[clause].size == 0; };
-    list.erase(std::remove_if(list.begin(), list.end(), is_removed), list.end());
+    erase_if(list, is_removed);
     return list;
 }
 

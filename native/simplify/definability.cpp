@@ -14,12 +14,9 @@ Formula doubled(const Formula& formula, std::vector<Lit>& twins) {
     for (Var var = 0; var < formula.variables(); ++var)
         twins.push_back(positive(formula.roles[var] == Role::existential ? variables++ : var));
     Formula both = substitute(formula, twins, variables);
-    for (uint32_t index = 0; index < formula.clauses.size(); ++index)
-        both.clauses.add(formula.clauses[index]);
-    for (uint32_t index = 0; index < formula.groups.size(); ++index)
-        both.groups.add(formula.groups[index]);
-    for (uint32_t index = 0; index < formula.domains.size(); ++index)
-        both.domains.add(formula.domains[index]);
+    both.clauses.add_all(formula.clauses);
+    both.groups.add_all(formula.groups);
+    both.domains.add_all(formula.domains);
     both.tables.insert(both.tables.end(), formula.tables.begin(), formula.tables.end());
     both.linears.insert(both.linears.end(), formula.linears.begin(), formula.linears.end());
     return both;

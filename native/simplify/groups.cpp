@@ -1,4 +1,3 @@
-#include <numeric>
 
 #include "simplify/simplify.hpp"
 
@@ -8,7 +7,8 @@ namespace {
 // Literals that exclude one another, renamed to their rank by degree. Rows ascend.
 class ExclusionGraph {
 public:
-    explicit ExclusionGraph(const Formula& formula) : lits_(2 * size_t{formula.variables()}) {
+    explicit ExclusionGraph(const Formula& formula)
+        : lits_(numbers_below(2 * formula.variables())) {
         const Rows by_lit = Rows::grouped(lits_.size(), [&](auto add) {
             for (uint32_t index = 0; index < formula.clauses.size(); ++index) {
                 const Span clause = formula.clauses[index];
@@ -17,7 +17,6 @@ public:
                 add(negation(clause[1]), negation(clause[0]));
             }
         });
-        std::iota(lits_.begin(), lits_.end(), 0);
         std::stable_sort(lits_.begin(), lits_.end(),
                          [&](Lit a, Lit b) { return by_lit[a].size() < by_lit[b].size(); });
         std::vector<uint32_t> ranks(lits_.size());

@@ -1,5 +1,4 @@
 // The simplifications that work by assuming literals and propagating.
-#include <numeric>
 #include <utility>
 
 #include "sat/propagator.hpp"
@@ -43,8 +42,7 @@ void keep_needed(Propagator& propagator, Span lits, std::vector<Lit>& kept) {
 }
 
 std::vector<uint32_t> longest_first(const Rows& clauses) {
-    std::vector<uint32_t> indices(clauses.size());
-    std::iota(indices.begin(), indices.end(), 0);
+    std::vector<uint32_t> indices = numbers_below(clauses.size());
     std::stable_sort(indices.begin(), indices.end(),
                      [&](uint32_t a, uint32_t b) { return clauses[a].size() > clauses[b].size(); });
     return indices;

@@ -1,7 +1,6 @@
 #include "solvers/beliefs.hpp"
 
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 namespace fairdraw::solvers {
@@ -76,10 +75,7 @@ Beliefs::Beliefs(JoinGraph graph, Control& control)
     require(buckets_.size() == graph_.sizes.size() && table_starts_.back() == graph_.tables.size(),
             "the arrays do not match");
     buckets_.push_back(scopes.size());
-    clusters_of_ = Rows::grouped(graph_.sizes.size(), [&](auto add) {
-        for (uint32_t cluster = 0; cluster < scopes.size(); ++cluster)
-            for (uint32_t variable : scopes[cluster]) add(variable, cluster);
-    });
+    clusters_of_ = scopes.inverted(graph_.sizes.size());
     size_t message_entries = 0;
     for (uint32_t index = 0; index < graph_.edges.size(); ++index) {
         const Span edge = graph_.edges[index];
@@ -109,7 +105,7 @@ void Beliefs::weigh(uint32_t cluster, const Evidence& evidence) {
     select_entries(cluster, [&](uint32_t variable) { return evidence[variable]; });
     const double* table = &graph_.tables[table_starts_[cluster]];
     const auto is_zero = [&](uint32_t entry) { return table[entry] == 0; };
-    live_.erase(std::remove_if(live_.begin(), live_.end(), is_zero), live_.end());
+    erase_if(live_, is_zero);
     belief_.resize(live_.size());
     for (size_t at = 0; at < live_.size(); ++at) belief_[at] = table[live_[at]];
     for (const Link& link : links_[cluster]) {
@@ -192,9 +188,7 @@ bool Beliefs::forbid(Span scope, const Evidence& banned) {
             const uint32_t* place = std::find(scope.begin(), scope.end(), variable);
             if (place != scope.end())
                 return banned[static_cast<size_t>(place - scope.begin())].copy();
-            std::vector<uint32_t> all(graph_.sizes[variable]);
-            std::iota(all.begin(), all.end(), 0);
-            return all;
+            return numbers_below(graph_.sizes[variable]);
         });
         bool changes = false;
         for (uint32_t entry : live_)

@@ -1,7 +1,5 @@
 #include "solvers/enumerator.hpp"
 
-#include <numeric>
-
 namespace fairdraw::solvers {
 
 void append_values(const Propagator& propagator, const Rows& variables,
@@ -19,8 +17,7 @@ Enumerator::Enumerator(Oracle& oracle, const Rows& variables)
       memory_(oracle.control()),
       guide_(words_for(2 * size_t{oracle.formula().variables()})) {
     layers_.push_back({nullptr, {}, propagator_.consistent()});
-    std::vector<uint32_t> order(variables.size());
-    std::iota(order.begin(), order.end(), 0);
+    std::vector<uint32_t> order = numbers_below(variables.size());
     const auto significance = [&](uint32_t at) {
         return oracle.formula().digit_info[var_of(variables[at][0])].significance;
     };

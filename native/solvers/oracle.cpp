@@ -17,11 +17,6 @@ Formula simplified(Formula formula, Control& control) {
     return formula;
 }
 
-struct Idle : Strategy {
-    void restart(const Propagator&) override {}
-    Lit decide(const Propagator&, size_t) override { return done; }
-};
-
 }  // namespace
 
 Oracle::Oracle(Formula original, ExternalSolver external, Control& control)
@@ -46,11 +41,6 @@ Rows Oracle::images(Rows original) const {
 Answer Oracle::attempt(Span assumptions, Strategy& strategy, uint64_t work) {
     control_.check();
     return solver_.search(assumptions, strategy, solver_.work() + work);
-}
-
-bool Oracle::assume(Span assumptions) {
-    Idle idle;
-    return solver_.search(assumptions, idle, UINT64_MAX) == Answer::yes;
 }
 
 bool Oracle::find(Span assumptions, Strategy& strategy) {

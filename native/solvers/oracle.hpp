@@ -20,8 +20,7 @@ class Oracle {
 public:
     Oracle(Formula original, ExternalSolver external, Control& control);
 
-    // All else here is in terms of a simplified formula. These translate to it.
-    Lit image(Lit original) const { return images_[original]; }
+    // All else here is in terms of a simplified formula. This translates to it.
     Rows images(Rows original) const;
     const Formula& formula() const { return formula_; }
     Lit truth() const { return positive(formula_.variables() - 1); }
@@ -30,8 +29,7 @@ public:
     bool find(Span assumptions, Strategy& strategy);
     // The strategy's own try, within this much work.
     Answer attempt(Span assumptions, Strategy& strategy, uint64_t work);
-    // Only propagates. False if that refutes the assumptions.
-    bool assume(Span assumptions);
+    bool assume(Span assumptions) { return solver_.assume(assumptions); }
     void add_clause(std::vector<Lit> lits);
 
     const Propagator& propagator() const { return solver_.propagator(); }

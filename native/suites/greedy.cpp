@@ -1,7 +1,5 @@
 #include "suites/greedy.hpp"
 
-#include <numeric>
-
 namespace fairdraw::suites {
 namespace {
 
@@ -18,8 +16,7 @@ public:
           all_(items.all()),
           by_stem_(wanted.stems()),
           by_item_(items.size()),
-          order_(items.size()) {
-        std::iota(order_.begin(), order_.end(), 0);
+          order_(numbers_below(items.size())) {
         items.each_stem(all_, [&](Stem stem) {
             tally(stem,
                   static_cast<int64_t>(count_common(missing_[stem], all_.data(), all_.size())));
@@ -31,7 +28,7 @@ public:
         if (items_.strength() == 1)
             for (Item item : order_) by_item_[item] = has(missing_[{0, 0}], item);
         const auto is_covered = [&](Item item) { return by_item_[item] == 0; };
-        order_.erase(std::remove_if(order_.begin(), order_.end(), is_covered), order_.end());
+        erase_if(order_, is_covered);
         // A strict order would take all on one side of many combinations, and so rule out the
         // other.
         const int64_t most = *std::max_element(by_item_.begin(), by_item_.end());

@@ -1,7 +1,5 @@
 #include "suites/shrinker.hpp"
 
-#include <numeric>
-
 namespace fairdraw::suites {
 namespace {
 
@@ -212,7 +210,7 @@ void Shrinker::apply(const Move& move) {
         credit(move.row, each.combination, each.weight);
         return true;
     };
-    missing_.erase(std::remove_if(missing_.begin(), missing_.end(), is_covered), missing_.end());
+    erase_if(missing_, is_covered);
     changed_at_[move.row] = steps_;
 }
 

@@ -18,11 +18,6 @@ std::vector<uint32_t> parts_of(const Formula& formula, const Items& items) {
     return parts;
 }
 
-// Whether some solution has the literals. It looks near a known one, which is far quicker.
-bool is_possible(Oracle& oracle, Repair& repair, const Solution& near, Span lits) {
-    return oracle.find(lits, repair.from(near));
-}
-
 // Most valid combinations are seen in a pool of solutions, and most others fail by propagation.
 class Classifier {
 public:
@@ -74,20 +69,18 @@ private:
     }
 
     void search(Stem stem, uint64_t* row) {
-        const auto drop_if = [&](auto is_settled) {
-            unknown_.erase(std::remove_if(unknown_.begin(), unknown_.end(), is_settled),
-                           unknown_.end());
-        };
         std::vector<Lit> lits{items_.lit(stem.first), items_.lit(stem.second)};
         oracle_.assume(lits);
-        drop_if([&](Item item) { return oracle_.propagator().is_false(items_.lit(item)); });
+        erase_if(unknown_,
+                 [&](Item item) { return oracle_.propagator().is_false(items_.lit(item)); });
         random_.shuffle(unknown_);
         lits.push_back(none);
         while (!unknown_.empty()) {
             const Item item = unknown_.back();
             unknown_.pop_back();
             lits.back() = items_.lit(item);
-            if (!is_possible(oracle_, repair_, base_, lits)) continue;
+            // Looking near a known solution is far quicker.
+            if (!oracle_.find(lits, repair_.from(base_))) continue;
             insert(row, item);
             if (pool_.rows() == largest_pool) continue;
             preferences_.lits.clear();
@@ -98,7 +91,7 @@ private:
             pool_.add_row(held);
             for (Item other : unknown_)
                 if (has(held, other)) insert(row, other);
-            drop_if([&](Item other) { return has(held, other); });
+            erase_if(unknown_, [&](Item other) { return has(held, other); });
         }
     }
 
@@ -137,7 +130,7 @@ std::vector<bool> are_valid(Oracle& oracle, const Rows& queries) {
     SplitMix random(0);
     Repair repair(oracle.formula(), random);
     for (uint32_t at = 0; at < queries.size(); ++at) {
-        answers[at] = is_possible(oracle, repair, base, queries[at]);
+        answers[at] = oracle.find(queries[at], repair.from(base));
         ++oracle.control().progress;
     }
     return answers;

@@ -1,19 +1,13 @@
 // Union-find in which the greatest member names its set.
 #pragma once
 
-#include <numeric>
-
 #include "util/rows.hpp"
 
 namespace fairdraw::util {
 
 class DisjointSets {
 public:
-    explicit DisjointSets(size_t size) : parent_(size) {
-        std::iota(parent_.begin(), parent_.end(), 0);
-    }
-
-    void isolate(uint32_t member) { parent_[member] = member; }
+    explicit DisjointSets(size_t size) : parent_(numbers_below(size)) {}
 
     uint32_t find(uint32_t member) {
         while (parent_[member] != member) member = parent_[member] = parent_[parent_[member]];

@@ -46,17 +46,6 @@ uint64_t lowered_limb(Limbs number, size_t index, size_t shift) {
     return low((Wide{limb(index + 1)} << 64 | limb(index)) >> shift % 64);
 }
 
-// Takes `other` from as many limbs of `target`, and returns the borrow.
-uint64_t subtract_limbs(uint64_t* target, Limbs other) {
-    uint64_t borrow = 0;
-    for (size_t index = 0; index < other.size; ++index) {
-        const Wide difference = Wide{target[index]} - other.data[index] - borrow;
-        target[index] = low(difference);
-        borrow = high(difference) & 1;
-    }
-    return borrow;
-}
-
 // These two go on as far as the carry does. The result must fit the target.
 void add_to(uint64_t* target, Limbs other) {
     uint64_t carry = add_limbs(target, other);
@@ -64,7 +53,12 @@ void add_to(uint64_t* target, Limbs other) {
 }
 
 void take_from(uint64_t* target, Limbs other) {
-    uint64_t borrow = subtract_limbs(target, other);
+    uint64_t borrow = 0;
+    for (size_t index = 0; index < other.size; ++index) {
+        const Wide difference = Wide{target[index]} - other.data[index] - borrow;
+        target[index] = low(difference);
+        borrow = high(difference) & 1;
+    }
     for (size_t index = other.size; borrow != 0; ++index) borrow = target[index]-- == 0;
 }
 

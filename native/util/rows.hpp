@@ -1,10 +1,12 @@
 // Flat storage for many short lists.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
 #include <new>
+#include <numeric>
 #include <stdexcept>
 #include <vector>
 
@@ -96,7 +98,26 @@ struct Rows {
         result.starts.pop_back();
         return result;
     }
+
+    // For each item below `count`, the rows that have it.
+    Rows inverted(size_t count) const {
+        return grouped(count, [&](auto add) {
+            for (uint32_t row = 0; row < size(); ++row)
+                for (uint32_t item : (*this)[row]) add(item, row);
+        });
+    }
 };
+
+inline std::vector<uint32_t> numbers_below(size_t count) {
+    std::vector<uint32_t> numbers(count);
+    std::iota(numbers.begin(), numbers.end(), 0);
+    return numbers;
+}
+
+// As in C++20.
+template <class Item, class Test> void erase_if(std::vector<Item>& items, Test test) {
+    items.erase(std::remove_if(items.begin(), items.end(), test), items.end());
+}
 
 inline void require(bool condition, const char* fault) {
     if (!condition) throw std::invalid_argument(fault);

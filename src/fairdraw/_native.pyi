@@ -355,6 +355,5 @@ def scan_integers(
     integers: NDArray[np.int32],
     lines: NDArray[np.uint32],
     other_lines: NDArray[np.uint32],
-    with_names: bool,
     /,
 ) -> tuple[int, int, bytes, _Indices, _Indices, bytes]: ...

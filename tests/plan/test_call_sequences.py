@@ -314,6 +314,7 @@ def questions_about(case, rng):
         lambda space: space.count_bounds(),
         lambda space: (rows_of(itertools.islice(space, 3)), space.size),
         lambda space: space.commonality(),
+        lambda space: {name: values[0] for name, values in case.domains.items()} in space,
     ]
     return [(tuple(rng.choices(changes, k=2)), rng.choice(queries)) for _ in range(8)]
 

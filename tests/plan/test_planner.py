@@ -4,6 +4,7 @@ import itertools
 import multiprocessing
 import pickle
 import random
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -13,8 +14,8 @@ import fairdraw as fd
 from fairdraw.api.model import problem_of
 from fairdraw.compile.attempt import Attempt
 from fairdraw.model.packed_rows import PlainRows
-from fairdraw.plan import reuse
-from fairdraw.plan.strategies import EXACT_METHODS, METHODS, SAMPLERS
+from fairdraw.plan import races, reuse
+from fairdraw.plan.strategies import EXACT_METHODS, METHODS, SAMPLERS, Strategy, is_discrete
 from fairdraw.runtime.efforts import Efforts
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import charged, finished, first_to_finish
@@ -36,7 +37,7 @@ class Counter(Sampler):
 
 @pytest.fixture
 def space(monkeypatch):
-    """Adds a row to the table, as a new method would."""
+    """Adds a method that can be named, as its row in the table would."""
     monkeypatch.setitem(SAMPLERS._places, "counter", f"{__name__}:Counter")
     monkeypatch.setattr(reuse, "METHODS", (*METHODS, "counter"))
     model = fd.Model()
@@ -68,6 +69,32 @@ def test_the_circuit_still_answers_what_it_cannot(space):
     assert space.count() == space.estimate_count().value == 1_000_000
     assert space.given({"x": 5}).method == "counter"
     assert space.maximize({"x": 1}).space.sample()[0] == {"x": 999_999}
+
+
+class Zeros(Counter):
+    """Exact on a model whose only solution is 0, and ready in its first turn."""
+
+    method, guarantee = "zeros", "exact"
+
+    @classmethod
+    def steps(cls, problem, job):
+        yield 1
+        return cls(problem, job)
+
+
+def counting_one(problem, executor, job):
+    yield 1
+    return lambda: Fraction(1)
+
+
+def test_one_row_gives_a_new_strategy_its_turns(monkeypatch):
+    row = Strategy("zeros", f"{__name__}:Zeros", f"{__name__}:counting_one", is_discrete)
+    monkeypatch.setattr(races, "STRATEGIES", (row,))
+    model = fd.Model()
+    model.integer("x", 0, 0)
+    assert fd.Space(model).method == "exact"  # after the first try, there is no race
+    space = fd.Space(model, _efforts=Efforts(large_structure=-1))  # which skips that try
+    assert (space.method, space.count(), "not compiled" in repr(space)) == ("zeros", 1, True)
 
 
 def test_no_contender_does_much_more_than_the_winner():

@@ -104,6 +104,21 @@ def test_a_shuffle_is_not_compiled_for_what_needs_no_circuit():
     assert not is_compiled(space)
 
 
+def test_estimates_for_a_large_shuffle_wait_for_no_more_than_the_short_effort():
+    model = shuffle(24)
+    model.boolean("flag")
+    space = fd.Space(model, timeout=60, _efforts=Efforts(short=10**6, patient=2**60))
+    share = space.estimate_commonality(seed=1)["flag"]
+    assert share.low < 0.5 < share.high
+
+
+def test_no_paused_compile_outlives_a_try_that_failed(loose):
+    space = fd.Space(fd.load(loose), _efforts=Efforts(brief=0, short=1, patient=2))
+    for ask in (lambda: space.given({"1": True}), space.estimate_commonality, space.count_bounds):
+        ask()
+        assert planner_of(space)._attempt._search is None
+
+
 def test_a_saved_direct_space_takes_what_the_original_takes(tmp_path):
     model, steps = shuffle(4), {False: {False: 2, True: 1}, True: {False: 1, True: 2}}
     model.booleans("b", 2)
@@ -119,7 +134,9 @@ def test_a_saved_direct_space_takes_what_the_original_takes(tmp_path):
 @pytest.mark.parametrize("method", ["exact", "relax", "direct"])
 def test_a_saved_space_draws_with_no_compiler(method, tmp_path, monkeypatch):
     model = fd.load(DRONE)
-    model.add(fd.all_different(model.integers("x", 24, 1, 24 if method == "direct" else 2)[:2]))
+    size = 24 if method == "direct" else 4
+    model.add(fd.all_different(model.integers("x", size, 1, size)))
+    model.add(model.booleans("on", 5 * size).sum() <= size)
     space = fd.Space(model, method=method).weighted({"Lidar": 0.9})
     rows = list(space.sample(20, seed=1))
     space.save(tmp_path / "a.fdc")

@@ -21,7 +21,7 @@ from support.random_constraints import constraint_case
 from support.random_models import cnf_case, grid_cnf, seeds, sprawling_cnf, tree_case
 
 import fairdraw as fd
-from fairdraw.plan import remote
+from fairdraw.plan import drawing
 from fairdraw.runtime import executors
 from fairdraw.runtime.job import Job
 
@@ -45,7 +45,7 @@ def client():
 
 @pytest.fixture(autouse=True)
 def small_tasks(monkeypatch):
-    monkeypatch.setattr(remote, "_BITS_PER_TASK", 1)
+    monkeypatch.setattr(drawing, "_BITS_PER_TASK", 1)
 
 
 def disc():

@@ -18,6 +18,7 @@ from fairdraw.runtime.deferred import imported
 from fairdraw.runtime.interpreter import collector_paused
 
 _TOP_FILES = ("Kconfig", "Config.in")
+_KCONFIGS = r"^(Kconfig|Config\.in)"
 _XML = re.compile(r"\s*+<")
 
 
@@ -26,15 +27,18 @@ class Format(NamedTuple):
     reader: str  # "module:name" of a function from a Source to a Loaded, imported when first used
     looks_so: Callable[[Source], object]
     file_names: str = ""  # a pattern, for a file whose content fits no format
-    comment_marks: tuple[str, ...] = ()  # if the reader does not note comments itself
+    comments: tuple[str, ...] = ()  # what starts one, if the reader does not note them itself
 
 
 def _starts(pattern: str) -> Callable[[Source], object]:
     return lambda source: re.match(pattern, source.content.lenient_text)
 
 
-def _has_root(*tags: str) -> Callable[[Source], object]:
-    return lambda source: _XML.match(source.content.lenient_text) and source.xml.tag.lower() in tags
+def _xml(name: str, reader: str, *root_tags: str) -> Format:
+    def has_root(source: Source) -> object:
+        return _XML.match(source.content.lenient_text) and source.xml.tag.lower() in root_tags
+
+    return Format(name, reader, has_root, comments=("<!--",))
 
 
 def _is_fdc(source: Source) -> bool:
@@ -45,7 +49,7 @@ def _is_fdc(source: Source) -> bool:
 
 def _is_flatzinc(source: Source) -> object:
     text = source.content.lenient_text
-    item = r"predicate\s+\w|var\s+[^\s:]|array\s*\[|constraint\s+\w|solve\s+[^\s]|set\s+of\b"
+    item = r"predicate\s+\w|var\b\s*+[^\s:]|array\s*\[|constraint\s+\w|solve\s+[^\s]|set\s+of\b"
     starts = re.match(rf"(\s*+%.*)*+\s*+({item}|(int|bool|float)\s*:\s*\w+\s*=)", text)
     return starts or ("\nsolve" in text and re.search(r"\nsolve\b.*;", text))
 
@@ -65,33 +69,23 @@ _AFM = r"(\s*+(#|//).*)*+\s*+%(?i:relationships)\b"
 _JSON = r'\s*+(\{\s*+["}]|\[)'
 _UVL = r"\s*+(//|/\*|(namespace|include|imports|features|constraints)\b)"
 _OPB = r"\s*+(\*|(min|max|soft)\s*+:|[-+]?\s*+[\d.]++[ \t*]++~?(x\d|[^\n;]*+;))"
-_IN_XML, _READERS = ("<!--",), "fairdraw.featuremodels.readers"
+_FEATUREIDE = "featuremodel", "extendedfeaturemodel"
 
 # The first row that fits the content wins, so the surer signs come first.
 FORMATS = (
-    Format("fdc", "fairdraw.circuit.files.fdc:read_fdc", _is_fdc),
-    Format("nnf", "fairdraw.circuit.files.nnf_reading:read_nnf", _starts(_NNF)),
-    Format(
-        "kconfig",
-        "fairdraw.featuremodels.kconfig.reading:read_kconfig",
-        _starts(_KCONFIG),
-        r"(Kconfig|Config\.in).*",
-    ),
-    Format(
-        "featureide",
-        f"{_READERS}.featureide:read_featureide",
-        _has_root("featuremodel", "extendedfeaturemodel"),
-        comment_marks=_IN_XML,
-    ),
-    Format("sxfm", f"{_READERS}.sxfm:read_sxfm", _has_root("feature_model"), "", _IN_XML),
-    Format("fama", f"{_READERS}.fama:read_fama", _has_root("feature-model"), "", _IN_XML),
-    Format("xcsp", "fairdraw.formats.xcsp:read_xcsp", _has_root("instance"), "", _IN_XML),
-    Format("glencoe", f"{_READERS}.glencoe:read_glencoe", _starts(_JSON)),
-    Format("flatzinc", "fairdraw.formats.flatzinc.reader:read_flatzinc", _is_flatzinc, "", ("%",)),
-    Format("afm", f"{_READERS}.afm:read_afm", _starts(_AFM), comment_marks=("#", "//")),
-    Format("uvl", "fairdraw.featuremodels.uvl.reading:read_uvl", _starts(_UVL), r".*\.uvl(\.\w+)?"),
-    Format("opb", "fairdraw.formats.opb:read_opb", _starts(_OPB), r".*\.(opb|wbo)(\.\w+)?"),
-    Format("dimacs", "fairdraw.formats.dimacs:read_dimacs", _is_dimacs),
+    Format("fdc", ".circuit.files.fdc:read_fdc", _is_fdc),
+    Format("nnf", ".circuit.files.nnf_reading:read_nnf", _starts(_NNF)),
+    Format("kconfig", ".featuremodels.kconfig.reading:read_kconfig", _starts(_KCONFIG), _KCONFIGS),
+    _xml("featureide", ".featuremodels.readers.featureide:read_featureide", *_FEATUREIDE),
+    _xml("sxfm", ".featuremodels.readers.sxfm:read_sxfm", "feature_model"),
+    _xml("fama", ".featuremodels.readers.fama:read_fama", "feature-model"),
+    _xml("xcsp", ".formats.xcsp:read_xcsp", "instance"),
+    Format("glencoe", ".featuremodels.readers.glencoe:read_glencoe", _starts(_JSON)),
+    Format("flatzinc", ".formats.flatzinc.reader:read_flatzinc", _is_flatzinc, comments=("%",)),
+    Format("afm", ".featuremodels.readers.afm:read_afm", _starts(_AFM), comments=("#", "//")),
+    Format("uvl", ".featuremodels.uvl.reading:read_uvl", _starts(_UVL), r"\.uvl\b"),
+    Format("opb", ".formats.opb:read_opb", _starts(_OPB), r"\.(opb|wbo)\b"),
+    Format("dimacs", ".formats.dimacs:read_dimacs", _is_dimacs, r"\.(cnf|dimacs)\b"),
 )
 FORMAT_NAMES = tuple(sorted(row.name for row in FORMATS))
 
@@ -115,7 +109,7 @@ def format_of(source: Source) -> Format:
         if row.looks_so(source):
             return row
     for row in FORMATS:
-        if re.fullmatch(row.file_names, file_name):
+        if row.file_names and re.search(row.file_names, file_name):
             return row
     raise _unknown_format(source)
 
@@ -135,7 +129,7 @@ def read_model(source: Source) -> Loaded:
     if has_stray_byte("".join(problem.declared.names)):
         raise source.content.stray_byte_error(next(filter(has_stray_byte, problem.declared.names)))
     remarks = problem.remarks
-    if any(mark in source.content.lenient_text for mark in row.comment_marks):
+    if any(mark in source.content.lenient_text for mark in row.comments):
         # A conversion names them among what it loses.
         remarks = remarks._replace(unread=list(dict.fromkeys([*remarks.unread, COMMENTS])))
     problem = dataclasses.replace(problem, inputs=source.opener.inputs, remarks=remarks)

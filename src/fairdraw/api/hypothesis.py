@@ -23,9 +23,9 @@ from fairdraw.model.reals import Real
 from fairdraw.model.rounding import Ties
 from fairdraw.model.values import Value
 from fairdraw.objectives.near_optimum import near_optimum
+from fairdraw.plan.strategies import suits_boxes
 from fairdraw.runtime.extras import optional_module
 from fairdraw.runtime.job import Job
-from fairdraw.sample.boxes.products import has_wide_products
 from fairdraw.sample.boxes.region import Region
 from fairdraw.sample.boxes.sampler import BoxSampler
 from fairdraw.sample.parts import Component, components
@@ -74,7 +74,7 @@ def strategy(model: Model | Space, shape: Any = None) -> Any:
     problem = planner_of(model).problem if isinstance(model, Space) else problem_of(model)
     fill, names = filler(shape, problem.shown), problem.shown.names
     problem = near_optimum(problem.finite().unweighted(), None, job)
-    if problem.declared.has_reals or (problem.projection is None and has_wide_products(problem)):
+    if suits_boxes(problem, job.efforts):
         if (boxes := BoxSampler(problem, job)).is_empty:
             raise no_solution()
         regions = [part for part in boxes.parts if isinstance(part, Region)]

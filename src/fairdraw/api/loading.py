@@ -9,7 +9,7 @@ from fairdraw.api.model import Model, model_of
 from fairdraw.errors import UsageError
 from fairdraw.files.opening import Opener
 from fairdraw.files.paths import FilePath, path_text
-from fairdraw.files.source import ReadOptions, Source, kconfig_options
+from fairdraw.files.source import ReadOptions, Source
 
 
 def load(
@@ -85,13 +85,8 @@ def load(
     28
     """
     opener = Opener(encoding)
-    options = kconfig_options(env, base, vary, allow_shell, allow_unmet)._replace(
-        format=format,
-        variables=variables,
-        used_only=used_only,
-        visible_only=visible_only,
-        all_variables=all_variables,
-    )
+    switches = used_only, visible_only, all_variables, allow_shell, allow_unmet
+    options = ReadOptions(format, variables, *switches).for_kconfig(env, base, vary)
     given: Any = path
     if isinstance(path, os.PathLike) or not hasattr(path, "read"):
         content = model_content(path_text(given), opener)

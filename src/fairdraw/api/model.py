@@ -30,7 +30,7 @@ from fairdraw.model.problem import Columns, Constraint, Objective, Origin, Probl
 from fairdraw.model.ratios import scaled_alike
 from fairdraw.model.reals import Real
 from fairdraw.model.reasons import Reason, stated_reasons
-from fairdraw.model.traversal import bottom_up
+from fairdraw.model.traversal import nodes_of
 from fairdraw.model.values import BOOLEAN, Value, choice_values
 from fairdraw.objectives.near_optimum import Gap
 from fairdraw.runtime.hints import FOR_MODEL, Hinted
@@ -311,11 +311,8 @@ class Model(Hinted):
             return self._enter(Real(self._fresh(name), low, high))
         check_ownership([when := condition(when)], self._find)
         self._enter(real := Real(self._fresh(name), low, high, when))
-        rule = Constraint(
-            real.switch_rule(),
-            f"{name} has a value just where its condition holds",
-            origin=Origin.IMPLICIT,
-        )
+        text = f"{name} has a value just where its condition holds"
+        rule = Constraint(real.switch_rule(), text, origin=Origin.IMPLICIT)
         self._new_constraints.append(rule)
         return real
 
@@ -731,12 +728,9 @@ class Model(Hinted):
 
 def check_ownership(expressions: Iterable[Expression], find: Callable[[str], object]) -> None:
     """`find` gives the model's own variable of a name."""
-    seen: set[int] = set()
-    for expression in expressions:
-        for node in bottom_up(expression, seen):
-            seen.add(id(node))
-            if isinstance(node, Variable) and find(node.name) is not node:
-                raise ModelError(f"{node.name!r} is a variable of another model")
+    for node in nodes_of(*expressions):
+        if isinstance(node, Variable) and find(node.name) is not node:
+            raise ModelError(f"{node.name!r} is a variable of another model")
 
 
 def _dimensions(shape: Shape) -> list[int]:

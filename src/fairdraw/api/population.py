@@ -1,6 +1,5 @@
 """The solutions that a suite or a selection is chosen from, and the limits on that work."""
 
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from fairdraw.model.problem import Query, given_constraints, query_pairs
 from fairdraw.model.weights import exact_number
 from fairdraw.objectives.near_optimum import Gap, near_optimum
 from fairdraw.plan.planner import Planner
-from fairdraw.plan.reuse import planner_for
+from fairdraw.plan.reuse import planner_for, with_given
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.sample.search.searchable import Searchable
@@ -43,15 +42,17 @@ class Population:
         self._known: Planner | None = None
         if isinstance(model, Space):
             self.job = job.with_efforts(planner_of(model).job.efforts)
-            self._known = planner_of(reduce(Space.given, conditions, model))
+            whole = planner_of(model)
+            indices = [x for each in conditions for x in whole.problem.shown.conditions(each)]
+            self._known = with_given(whole, indices)
             problem = self._known.problem.countable()
             loaded = Loaded(problem, self._known.saved)
         else:
             loaded = loaded_of(model)
             with job.timed("Optimising") as stage:
                 problem = near_optimum(loaded.problem.countable(), gap, stage)
-            for indices in map(problem.shown.conditions, conditions):
-                problem = problem.requiring(*given_constraints(problem.shown, indices))
+            for each in map(problem.shown.conditions, conditions):
+                problem = problem.requiring(*given_constraints(problem.shown, each))
         if problem.is_weighted:  # they play no part, as in a count
             self._known, problem = None, problem.unweighted()
         self.problem, self._saved = loaded.changed(problem)

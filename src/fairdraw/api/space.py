@@ -30,10 +30,9 @@ from fairdraw.model.values import Value, is_value_set
 from fairdraw.model.weights import ByValue, read_chain
 from fairdraw.objectives.near_optimum import Gap
 from fairdraw.plan import reuse
-from fairdraw.plan.drawing import drawn, streamed
+from fairdraw.plan.drawing import Remote, drawn, streamed
 from fairdraw.plan.odds import Odds, circuits_for_all, count_bounds
 from fairdraw.plan.planner import Planner
-from fairdraw.plan.remote import Remote
 from fairdraw.runtime.efforts import USUAL_EFFORTS
 from fairdraw.runtime.executors import Executor, check_executor
 from fairdraw.runtime.hints import FOR_SPACE, Hinted
@@ -537,10 +536,8 @@ class Space(Hinted):
         >>> drones.estimate_commonality(seed=1)["Lidar"]
         <Estimate: 0.127, from 0.1244 to 0.1295>
         """
-        odds, variables = (
-            Odds(self._planner, lambda: settle_seed(seed)),
-            self._planner.problem.shown.variables,
-        )
+        odds = Odds(self._planner, lambda: settle_seed(seed))
+        variables = self._planner.problem.shown.variables
         circuits = odds.circuits()
         known = commonalities(circuits) if circuits else {}
         booleans = {v.name: at for at, v in enumerate(variables) if v.is_boolean}
@@ -768,9 +765,8 @@ class Space(Hinted):
         >>> boats.rank(boats[4])
         4
         """
-        rank = self._planner.ranked.circuit().plain.locate(
-            self._planner.problem.shown.row(solution)
-        )
+        row = self._planner.problem.shown.row(solution)
+        rank = self._planner.ranked.circuit().plain.locate(row)
         if rank is None:
             raise UsageError("this assignment is not a solution, so it has no rank")
         return rank
@@ -805,9 +801,8 @@ class Space(Hinted):
         >>> fd.Space(model).given({"address": range(0, 256)}).count()
         256
         """
-        return self._on(
-            reuse.with_given(self._planner, self._planner.problem.shown.conditions(assignment))
-        )
+        given = self._planner.problem.shown.conditions(assignment)
+        return self._on(reuse.with_given(self._planner, given))
 
     def where(self, *constraints: Expression | str | Iterable[Any]) -> Self:
         """Returns the space of the solutions that also meet some constraints.

@@ -28,7 +28,7 @@ from fairdraw.model.problem import Problem
 from fairdraw.model.weights import exact_number
 from fairdraw.plan.odds import Odds
 from fairdraw.plan.planner import Planner
-from fairdraw.plan.reuse import planner_for, with_exact_method
+from fairdraw.plan.reuse import planner_for, with_circuit, with_exact_method
 from fairdraw.plan.strategies import EXACT_METHODS, METHODS, read_parameters
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng, Seed, settle_seed
@@ -122,9 +122,8 @@ class Method:
             return space_of(target).sample(n, seed)
         if self.name not in EXACT_METHODS:  # it ignores weights, which the tests are to find
             loaded = loaded.changed(loaded.problem.unweighted())
-        return space_of(planner_for(loaded, target.job, self.name, self._parameters)).sample(
-            n, seed
-        )
+        planner = planner_for(loaded, target.job, self.name, self._parameters)
+        return space_of(planner).sample(n, seed)
 
 
 class Auditor:
@@ -155,7 +154,9 @@ class Auditor:
         target = None if circuit is None else Target(circuit)
         wanted = self._usual_rows(target) if n is None else whole_number(n, "n")
         if self._is_table:
-            rows, invalid = rows_of_table(self._subject, self._source, self._rng)
+            # Each partial row is completed under its own values, and one circuit serves for all.
+            planner = self._source if circuit is None else with_circuit(self._source)
+            rows, invalid = rows_of_table(self._subject, planner, self._rng)
         else:
             rows, invalid = self._draw(self._problem, wanted, self._seed)
         tests: dict[str, Finding | None] = {}
@@ -238,9 +239,8 @@ class Auditor:
 
     def _two_solutions(self, rows: NDArray[Any], exact: NDArray[Any]) -> Finding | None:
         """One of each pair is the sampler's own, and the other is drawn exactly."""
-        pairs = [np.stack(x) for x in zip(rows, exact, strict=False) if (x[0] != x[1]).any()][
-            :PAIRS
-        ]
+        differing = [np.stack(x) for x in zip(rows, exact, strict=False) if (x[0] != x[1]).any()]
+        pairs = differing[:PAIRS]
         if not self._takes_models:
             return None
         if not pairs:

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from fairdraw.circuit.distribution import Distribution
 from fairdraw.model.coding import Coding
 from fairdraw.model.packed_rows import different_rows
 from fairdraw.model.problem import Problem
-from fairdraw.model.weights import weights_at
+from fairdraw.model.weights import logarithm, weights_at
 from fairdraw.runtime.interpreter import cached_property
 
 Reals = NDArray[np.float64]
@@ -25,19 +24,17 @@ def log_weights(problem: Problem, rows: NDArray[Any]) -> Reals:
     for name, weights in problem.weights.items():
         if name in shown.positions:
             indices, places = np.unique(rows[:, shown.positions[name]], return_inverse=True)
-            logs += np.array(list(map(_log, weights_at(weights, indices.tolist()))))[places]
+            logs += np.array(list(map(logarithm, weights_at(weights, indices.tolist()))))[places]
     for chain in problem.chains:
         positions = [shown.positions[name] for name in chain.names]
         for pair in itertools.pairwise(positions):
             first, second = (shown.variables[at].values for at in pair)
             steps, places = np.unique(rows[:, pair], axis=0, return_inverse=True)
-            own = [_log(chain.weights.get((first[a], second[b]), 0)) for a, b in steps.tolist()]
+            own = [
+                logarithm(chain.weights.get((first[a], second[b]), 0)) for a, b in steps.tolist()
+            ]
             logs += np.array(own)[places.ravel()]
     return logs
-
-
-def _log(number: Fraction | int) -> float:
-    return math.log(number.numerator) - math.log(number.denominator) if number else -math.inf
 
 
 def sizes_of(problem: Problem, rows: NDArray[Any]) -> NDArray[np.intp]:
@@ -76,7 +73,7 @@ class Target:
         return np.concatenate([self.odds(rows) for rows, _, _ in batches])
 
     def odds(self, rows: NDArray[Any]) -> Reals:
-        total = _log(self._source.weight)
+        total = logarithm(self._source.weight)
         return np.exp(log_weights(self.problem, rows) - total)
 
     def _starts(self, source: Distribution, rows: NDArray[Any], unit: int | None) -> NDArray[Any]:
@@ -95,11 +92,9 @@ class Target:
     def odds_before(self, rows: NDArray[Any]) -> Reals | None:
         """Of all solutions of a lower rank. None if the weights need a circuit of their own."""
         source = self._source
-        return (
-            self._starts(source, rows, source.total)
-            if source.circuit is self._plain.circuit
-            else None
-        )
+        if source.circuit is not self._plain.circuit:
+            return None
+        return self._starts(source, rows, source.total)
 
     def size_odds(self) -> Reals:
         possible = (source := self._source).annotation.possible_part()

@@ -79,7 +79,7 @@ class SavedPart(NamedTuple):
 class Direct(NamedTuple):
     """All that the method direct has chosen and compiled. Older files have no `parts`."""
 
-    parts: list[SavedPart] | None
+    parts: list[SavedPart]
 
 
 Saved = Exact | Relaxation | Direct | None

@@ -86,8 +86,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "from_format --from": {
         "type": click.Choice(FORMAT_NAMES),
-        "metavar": "FORMAT",
-        "help": f"Read MODEL as this format, whatever it looks like: {', '.join(FORMAT_NAMES)}.",
+        "help": "Read MODEL as this format, whatever it looks like.",
     },
     "--encoding": _repeatable(
         "[FILE=]NAME", "Read text that is not UTF-8, such as cp1252. With FILE=, only that file."

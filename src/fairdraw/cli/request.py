@@ -23,7 +23,7 @@ from fairdraw.featuremodels.vocabulary import Vocabulary
 from fairdraw.files.numbers import exact_text
 from fairdraw.files.opening import Opener
 from fairdraw.files.outputs import check_output, write_whole
-from fairdraw.files.source import ReadOptions, Source, kconfig_options
+from fairdraw.files.source import ReadOptions, Source
 from fairdraw.model.problem import Constraint, Given, Origin, Problem, given_constraints
 from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share
@@ -147,14 +147,10 @@ class Request:
         if unfinished := [each for each in self.env if "=" not in each]:
             raise UsageError(f"--env takes NAME=VALUE, not {unfinished[0]!r}")
         env = dict(each.split("=", 1) for each in self.env)
-        options = kconfig_options(env, self.base, self.vary, self.allow_shell, self.allow_unmet)
-        return options._replace(
-            format=self.from_format,
-            variables=self.variables,
-            used_only=self.used_only,
-            visible_only=self.visible_only,
-            all_variables=self.all_variables,
-        )
+        kept = self.used_only, self.visible_only, self.all_variables
+        allowed = self.allow_shell, self.allow_unmet
+        options = ReadOptions(self.from_format, self.variables, *kept, *allowed)
+        return options.for_kconfig(env, self.base, self.vary)
 
     @cached_property
     def _as_read(self) -> Loaded:
@@ -297,7 +293,7 @@ class Request:
         """Finds the way to draw, and names it unless that is the whole circuit."""
         if self.method not in EXACT_METHODS:
             self.note(f"method: {self.method}, whose guarantee is: {planner.sampler.guarantee}")
-        elif planner.first_try() is None:
+        elif planner.first_try is None:
             with self.timing("refine"):
                 share = planner.sampler.acceptance()
             if share is not None:

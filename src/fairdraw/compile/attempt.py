@@ -19,7 +19,7 @@ from fairdraw.runtime.turns import Steps
 # Takes a compile to a total of work, and gives its circuit if that is enough.
 Advance = Callable[[int, Job], Annotated | None]
 
-_GROWTH = 6  # each turn adds this share of the work so far: a sixth
+_GROWTH_DIVISOR = 6  # each turn adds a sixth of the work so far
 
 
 class Attempt:
@@ -42,7 +42,7 @@ class Attempt:
     ) -> None:
         self._problem, self._engine, self._keep, self._listed = problem, engine, keep, listed
         self._search: Search | None = None
-        self._too_little, self._needed = -1, 0
+        self._tried, self._needed = -1, 0
         self._lock = threading.Lock()
         self.circuit: Annotated | None = None  # once it has ended, whatever that took
         self.encoding_work = self.search_work = 0  # the first is a guess
@@ -65,9 +65,9 @@ class Attempt:
     def advance(self, work: int, job: Job) -> Annotated | None:
         """Like `within`, for a caller that has its own clock and progress bar."""
         with self._lock:
-            if self.circuit is None and work > self._too_little:
+            if self.circuit is None and work > self._tried:
                 self._compile(min(work, UNLIMITED), job)
-                self._too_little = work
+                self._tried = work
             return self.circuit if self._needed <= work else None
 
     def stop(self) -> None:
@@ -111,7 +111,7 @@ def in_turns(advance: Advance, pace: int, job: Job) -> Steps[Annotated]:
     """Calls `advance` with a growing total of work. Each unit of that counts `pace` times."""
     total = 0
     while True:
-        step = max(job.efforts.step // pace, total // _GROWTH, 1)
+        step = max(job.efforts.step // pace, total // _GROWTH_DIVISOR, 1)
         total += step
         if (circuit := advance(total, job)) is not None:
             return circuit

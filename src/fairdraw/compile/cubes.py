@@ -25,11 +25,8 @@ def compile_cubes(
 ) -> _native.Circuit:
     """The circuit depends on `count`, and not on the executor."""
     cubes = _cubes(problem, coding, count, job)
-    shared = (
-        fdc_bytes(without_strings(problem), None),
-        coding.split_names,
-        worker_limits(executor, job),
-    )
+    payload = fdc_bytes(without_strings(problem), None)
+    shared = payload, coding.split_names, worker_limits(executor, job)
     runs, roots, nodes, size = [], [], 0, 0
     for arrays in spread(executor, _compile_cube, shared, zip(cubes), job):
         _, branch_starts, literal_starts, literals, child_starts, children = arrays
@@ -47,13 +44,9 @@ def _cubes(problem: Problem, coding: Coding, count: int, job: Job) -> list[Cube]
     """Each has a solution. They fix the variables that the search itself would decide first."""
     lowering, digits = Lowering(problem, job, coding.split_names), coding.digits
     owners = np.repeat(np.arange(len(digits)), digits.sizes)
-    order = list(
-        dict.fromkeys(owners[np.array(lowering.formula.ordered_labels(job), np.intp)].tolist())
-    )
-    every = lowering.coding.digits
-    firsts = [every.first_literals[every.positions[name]] for name in digits.names]
-    shifts = np.subtract(firsts, digits.first_literals[:-1]).astype(np.intp)
-    booleans = lowering.booleans[np.arange(len(owners)) + shifts[owners]]
+    labels = np.array(lowering.formula.ordered_labels(job), np.intp)
+    order = dict.fromkeys(owners[labels].tolist())
+    booleans = lowering.shown_booleans()
 
     def possible(cubes: list[Cube]) -> list[Cube]:
         answers = lowering.formula.satisfiable(booleans[np.array(cubes, np.intp)], job)

@@ -37,10 +37,10 @@ _MOST_HELPERS = 10_000  # beyond which planning is slow, and finds nothing that 
 
 
 def eliminating(problem: Problem, executor: Executor, job: Job) -> Steps[Callable[[], Fraction]]:
-    """The turns of a count by elimination. They come before its work, since they are only waits.
+    """The turns of a count by elimination, or failing that, of one by cubes on the executor.
 
-    The cost of elimination is known beforehand, and that of compiling is not. So compiling gets a
-    share of the former first.
+    The cost of elimination is known beforehand, and that of compiling is not. So it yields a share
+    of that cost before it does the work, which gives the compiler a head start.
     """
     yield (waited := job.efforts.short)
     plan = Elimination.of(problem, job)

@@ -28,9 +28,8 @@ class Operations:
     def _result(self, node: Term, operands: list[Form], low: int, high: int) -> Form:
         if node.operator == "lookup":
             wanted = ([key[side] for key in node.data] for side in (0, 1))
-            return self._tabulated(
-                node, operands, list(map(self._integers.column, operands, wanted))
-            )
+            listed = list(map(self._integers.column, operands, wanted))
+            return self._tabulated(node, operands, listed)
         if _suits_table(node, operands) and (columns := self._all_listed(operands)):
             return self._tabulated(node, operands, columns)
         match node.operator:

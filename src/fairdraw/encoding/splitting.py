@@ -9,7 +9,7 @@ from fairdraw.encoding.flattening import flat_sum
 from fairdraw.encoding.integers import MOST_LISTED, NARROW
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Problem
-from fairdraw.model.traversal import bottom_up
+from fairdraw.model.traversal import nodes_of
 from fairdraw.model.values import NEVER_LISTED
 
 ALWAYS_LISTED = 16
@@ -21,14 +21,12 @@ def variables_to_split(problem: Problem, *, layered: bool = False) -> frozenset[
         return frozenset()
     least = MOST_LISTED if layered else ALWAYS_LISTED
     wide = [v for v in problem.declared.variables if v.size > least and isinstance(v.values, range)]
-    nodes: dict[int, Expression] = {}
-    for constraint in problem.constraints if any(v.size <= NEVER_LISTED for v in wide) else ():
-        for node in bottom_up(constraint.expression, nodes):
-            nodes[id(node)] = node
-    in_arithmetic = _in_arithmetic(list(nodes.values()))
+    has_choice = any(v.size <= NEVER_LISTED for v in wide)
+    nodes = nodes_of(*(x.expression for x in problem.constraints)) if has_choice else []
+    in_arithmetic = _in_arithmetic(nodes)
     # Hidden digits beside shown ones would call for a detour through an MDD.
     hidden = set(wide).difference(problem.shown.variables)
-    only_linear = _only_linear(list(nodes.values()), hidden)
+    only_linear = _only_linear(nodes, hidden)
     return frozenset(
         v.name
         for v in wide

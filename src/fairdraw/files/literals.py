@@ -30,14 +30,14 @@ class Scan(NamedTuple):
     names: Names
 
 
-def scan(text: str, *, with_names: bool = False) -> Scan:
+def scan(text: str) -> Scan:
     if not text.isascii():
         text = re.sub(_WITH_ODD_SPACE, lambda line: " ".join(line[0].split()), text)
-        text = re.sub(_BEFORE_A_NAME, r"c \1 ", text) if with_names else text
+        text = re.sub(_BEFORE_A_NAME, r"c \1 ", text)
     data = text.encode(errors="surrogatepass")
     literals = np.empty(len(data) // 2 + 1, np.int32)  # what stays unused takes no memory
     lines, other_lines = (np.empty(len(literals), np.uint32) for _ in range(2))
-    found = _native.scan_integers(data, literals, lines, other_lines, with_names)
+    found = _native.scan_integers(data, literals, lines, other_lines)
     count, other_count, others, numbers, name_lines, texts = found
     rest, names = (each.decode(errors="surrogatepass").split("\n")[:-1] for each in (others, texts))
     numbered = list(zip(rest, other_lines[:other_count].tolist(), strict=True))

@@ -51,7 +51,7 @@ class _Reader:
         self.is_closed = self.has_comments = False
 
     def read(self, text: str) -> Problem:
-        literals, lines, others, names = scan(text, with_names=True)
+        literals, lines, others, names = scan(text)
         for content, line in others:
             self.is_closed = content.strip() in _END_MARKS
             if content.strip() != "%":

@@ -51,11 +51,8 @@ class Factor:
         names = [problem.declared.unused_name(f"factor[{at}]") for at in range(count)]
         if self._amount.denominator > 1:
             weights = {**weights, names[0]: {1: self._amount}}
-        warn(
-            self._path,
-            self._line,
-            cause + "; new variables called factor[i] see to it" * bool(count),
-        )
+        remedy = "; new variables called factor[i] see to it" if count else ""
+        warn(self._path, self._line, cause + remedy)
         added, own = Clauses.of(clauses), problem.clauses
         lines = np.append(own.lines, added.lines + self._line)
         shown = problem.projection

@@ -67,6 +67,10 @@ def _hull(numbers: Iterable[int]) -> Interval:
     return min(listed), max(listed)
 
 
+def size_of(intervals: Iterable[Interval]) -> int:
+    return sum(high - low + 1 for low, high in intervals)
+
+
 def merged(intervals: Iterable[Interval]) -> Intervals:
     result: list[Interval] = []
     for low, high in sorted(intervals):

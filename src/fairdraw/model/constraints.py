@@ -329,17 +329,15 @@ def one_of(operand: Any, values: Iterable[Any]) -> Expression:
                 is_aligned = term(operand) % run.step == run.start % run.step
                 tests.append(within(term(operand), ((run[0], run[-1]),)) & is_aligned)
         elif isinstance(each, range):
-            is_aligned = (operand - each.start) % each.step == 0
-            tests += [is_aligned & (operand >= min(x)) & (operand <= max(x)) for x in _ends(each)]
+            if each:
+                low, high = sorted((each[0], each[-1]))
+                is_aligned = (operand - each.start) % each.step == 0
+                tests.append(is_aligned & (operand >= low) & (operand <= high))
         else:
             tests.append(equal(operand, each))
     if intervals:
         tests.append(within(term(operand), merged(intervals)))
     return tests[0] if len(tests) == 1 else any_of(tests)
-
-
-def _ends(run: range) -> list[tuple[int, int]]:
-    return [(run[0], run[-1])] if run else []
 
 
 def count(terms: Any, value: Any = True) -> Expression:

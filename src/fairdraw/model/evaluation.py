@@ -91,10 +91,8 @@ def evaluation_work(conditions: Iterable[Expression]) -> tuple[int, int]:
     for node in (node for condition in conditions for node in nodes_of(condition)):
         steps = len(node.operands) + 1
         is_slow = node.operator in ("table", "lookup") or kind_for(node.low, node.high) is object
-        calls, per_row = (
-            calls + steps,
-            per_row + steps * (_PYTHON_ROW_WORK if is_slow else _ROW_WORK),
-        )
+        calls += steps
+        per_row += steps * (_PYTHON_ROW_WORK if is_slow else _ROW_WORK)
     return _CALL_WORK * calls, round(per_row)
 
 
@@ -121,11 +119,8 @@ def _real_value(node: Term, operands: list[Numbers]) -> Any:
             constant, factors = node.data
             total = np.array([as_float(constant)])
             for operand, k in zip(operands, factors, strict=True):
-                total = (
-                    total - operand
-                    if k == -1
-                    else total + (operand if k == 1 else operand * as_float(k))
-                )
+                addend = operand if abs(k) == 1 else operand * as_float(k)
+                total = total - addend if k == -1 else total + addend
             return total
         case "quotient":
             return operands[0] / np.where(operands[1] == 0, 1, operands[1])
@@ -190,9 +185,8 @@ def _holds(node: Expression, operands: list[Numbers]) -> Any:
 def _differ(operands: list[Numbers], spared: tuple[int, ...]) -> Any:
     if len(operands) > _MOST_PAIRED:
         ordered = np.sort(np.stack(np.broadcast_arrays(*operands), -1))
-        return ~((ordered[..., 1:] == (lower := ordered[..., :-1])) & ~np.isin(lower, spared)).any(
-            -1
-        )
+        lower = ordered[..., :-1]
+        return ~((ordered[..., 1:] == lower) & ~np.isin(lower, spared)).any(-1)
     clash = np.zeros(1, bool)
     for at, a in enumerate(operands):
         is_repeated = functools.reduce(

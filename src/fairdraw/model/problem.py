@@ -19,7 +19,7 @@ from fairdraw.model.features import DerivedAttributes, FeatureModel, Node, Remar
 from fairdraw.model.inputs import Input
 from fairdraw.model.menus import Menus
 from fairdraw.model.open_strings import OpenString
-from fairdraw.model.traversal import bottom_up
+from fairdraw.model.traversal import nodes_of
 from fairdraw.model.values import Ranges, Value, is_value_set, shifted, value_text
 from fairdraw.runtime.interpreter import cached_property
 
@@ -360,13 +360,10 @@ class Problem:
         if self.tree:  # which ties each feature to its parent
             return self
         numbers = np.unique(np.abs(self.clauses.literals)).tolist()
-        names, seen = {self.declared.names[number - 1] for number in numbers if number}, set[int]()
+        names = {self.declared.names[number - 1] for number in numbers if number}
         roots = [each.expression for each in self.constraints if each.origin is not Origin.IMPLICIT]
-        for root in roots + ([self.objective.term] if self.objective else []):
-            for node in bottom_up(root, seen):
-                seen.add(id(node))
-                if isinstance(node, Variable):
-                    names.add(node.name)
+        roots += [self.objective.term] if self.objective else []
+        names.update(node.name for node in nodes_of(*roots) if isinstance(node, Variable))
         return self._without(set(self.shown.names) - names)
 
     def leaves(self) -> "Problem":

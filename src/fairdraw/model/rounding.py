@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.model.expressions import Expression
-from fairdraw.model.traversal import bottom_up
+from fairdraw.model.traversal import nodes_of
 from fairdraw.model.values import as_float
 
 Floats = NDArray[np.float64]
@@ -58,10 +58,7 @@ def _is_plain(root: Expression) -> bool:
 
 
 def _real_nodes(root: Expression) -> list[Expression]:
-    nodes: dict[int, Expression] = {}
-    for node in bottom_up(root, nodes, lambda each: not each.kind):
-        nodes[id(node)] = node
-    return list(nodes.values())
+    return nodes_of(root, is_leaf=lambda each: not each.kind)
 
 
 @np.errstate(all="ignore")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.errors import UsageError, shorten
-from fairdraw.model.bounds import Intervals, complement, intervals_of, merged
+from fairdraw.model.bounds import Intervals, complement, intervals_of, merged, size_of
 from fairdraw.model.expressions import Variable
 from fairdraw.model.problem import Columns
 from fairdraw.model.values import NEVER_LISTED, Ranges, is_value_set, value_text
@@ -92,11 +92,7 @@ def implied_zeros(shares: Sequence[Share]) -> list[Share]:
         for group in [*([x] for x in own if x.amount == 1), *[own] * (len(own) > 1)]:
             spans, variable = [span for x in group for span in x.indices], group[0].variable
             covered = merged(spans)
-            is_whole = _size(covered) == _size(spans) and sum(x.amount for x in group) == 1
+            is_whole = size_of(covered) == size_of(spans) and sum(x.amount for x in group) == 1
             if is_whole and (rest := complement(covered, 0, variable.size - 1)):
                 found.append(Share(variable, rest, Fraction(0)))
     return found
-
-
-def _size(spans: Sequence[tuple[int, int]]) -> int:
-    return sum(last - first + 1 for first, last in spans)

@@ -25,11 +25,12 @@ def bottom_up(
             pending.extend([(operand, False) for operand in reversed(node.operands)])
 
 
-def nodes_of(root: Node) -> list[Node]:
-    """Each once, operands first."""
+def nodes_of(*roots: Node, is_leaf: Callable[[Node], bool] | None = None) -> list[Node]:
+    """The nodes under the roots, each once, and operands first."""
     nodes: dict[int, Node] = {}
-    for node in bottom_up(root, nodes):
-        nodes[id(node)] = node
+    for root in roots:
+        for node in bottom_up(root, nodes, is_leaf):
+            nodes[id(node)] = node
     return list(nodes.values())
 
 

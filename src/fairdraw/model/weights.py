@@ -168,6 +168,11 @@ def read_chain(columns: Columns, names: Any, transitions: Any) -> Chain:
     return Chain(tuple(variable.name for variable in variables), weights)
 
 
+def logarithm(number: Fraction | int) -> float:
+    """The natural logarithm, also of a number that is too large or too small for a float."""
+    return math.log(number.numerator) - math.log(number.denominator) if number else -math.inf
+
+
 def multiplied(first: Weights, second: Weights) -> Weights:
     product = {**first, **second}
     for name in first.keys() & second.keys():

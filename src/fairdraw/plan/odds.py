@@ -4,6 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from fairdraw.circuit.annotated import Annotated
+from fairdraw.compile.attempt import pace_of
 from fairdraw.plan.drawing import streamed
 from fairdraw.plan.planner import Planner
 from fairdraw.plan.reuse import with_exact_method
@@ -22,11 +23,9 @@ class Odds:
 
     def exact_total(self) -> Fraction | None:
         """The total weight, or None if it is to be estimated."""
-        planner = self.planner
-        total = planner.total_within(planner.short_effort) if planner.tries_compiling else None
-        if total is None and not planner.sampler.can_estimate:
-            return planner.total
-        return total
+        planner, effort = self.planner, self._effort(self.planner.job.efforts.short)
+        total = planner.total_within(effort) if planner.tries_compiling else None
+        return planner.total if total is None and not self._can_estimate() else total
 
     def total(self) -> Estimate:
         total = self.exact_total()
@@ -34,11 +33,9 @@ class Odds:
 
     def circuit(self) -> Annotated | None:
         """The planner's circuit, or None if all odds are to be estimated."""
-        planner, effort = self.planner, self.planner.job.efforts.patient
+        planner, effort = self.planner, self._effort(self.planner.job.efforts.patient)
         circuit = planner.circuit_within(effort) if planner.tries_compiling else None
-        if circuit is None and not planner.sampler.can_estimate:
-            return planner.circuit()
-        return circuit
+        return planner.circuit() if circuit is None and not self._can_estimate() else circuit
 
     def circuits(self) -> list[Annotated]:
         """Circuits for as many variables as are within reach. The others are to be estimated."""
@@ -55,6 +52,16 @@ class Odds:
     def estimates(self, positions: list[int]) -> dict[tuple[int, int], Estimate]:
         """The odds of the values of some variables, by position and value index, from samples."""
         return value_shares(streamed(self.planner, COMMONALITY_SAMPLES, self.seed()), positions)
+
+    def _effort(self, usual: int) -> int:
+        problem, job = self.planner.problem, self.planner.job
+        return job.efforts.short // pace_of(problem, job) if self.planner.compiles_badly else usual
+
+    def _can_estimate(self) -> bool:
+        """Finds the sampler. It is that of the whole circuit if compiling wins the race."""
+        sampler = self.planner.sampler
+        self.planner.stop_compiling()
+        return sampler.can_estimate
 
 
 def circuits_for_all(planner: Planner, effort: int = UNLIMITED) -> list[Annotated]:
@@ -85,5 +92,6 @@ def count_bounds(planner: Planner) -> tuple[int, int]:
     total = plain.total_within(effort)
     if total is not None:
         return int(total), int(total)
+    plain.stop_compiling()
     with planner.job.timed("Bounding") as stage:
         return relaxed_bounds(plain.problem.countable(), effort, stage)

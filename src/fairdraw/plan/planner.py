@@ -2,7 +2,7 @@
 
 import contextlib
 import functools
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -14,7 +14,7 @@ from fairdraw.compile.attempt import Attempt, pace_of
 from fairdraw.compile.engines import Engine
 from fairdraw.compile.indicators import adapted
 from fairdraw.errors import MemoryLimitError, ModelError
-from fairdraw.model.problem import Problem
+from fairdraw.model.problem import Given, Problem
 from fairdraw.plan.advice import IN_PYTHON, Advice, for_circuit, for_count, for_samples
 from fairdraw.plan.races import race_to_count, race_to_draw
 from fairdraw.plan.strategies import SAMPLERS, STRATEGIES, suits_boxes
@@ -64,7 +64,7 @@ class Planner:
             return self._advance(effort, stage)
 
     def circuit_keeping(self, names: Collection[str], effort: int) -> Annotated | None:
-        """A circuit with these variables. If `circuit()` lacks one, another gets this effort."""
+        """Waits for `circuit()`. If that lacks one of `names`, another compile gets the effort."""
         circuit = self.finished_circuit or self.circuit_within(UNLIMITED)
         if circuit is None or circuit.is_whole or circuit.eliminated.isdisjoint(names):
             return circuit
@@ -73,6 +73,7 @@ class Planner:
         attempt.stop()
         return circuit
 
+    @cached_property
     def first_try(self) -> Annotated | None:
         """The circuit, if a fraction of a second gives it. Every question starts with this."""
         if not self.tries_compiling:
@@ -84,21 +85,22 @@ class Planner:
     @cached_property
     def nearby_circuit(self) -> Annotated | None:
         """The circuit, if a few seconds give it. This is for questions that can do without."""
-        circuit = self.first_try()
-        if circuit is not None or not self.tries_compiling:
-            return circuit
-        if self._has_large_structure and not suits_boxes(self.problem, self.job.efforts):
+        if self.first_try or not self.tries_compiling or self._suits_boxes:
+            return self.first_try
+        if self._has_large_structure:
             # Direct draws are likely to serve, and then nobody should wait for the compiler.
-            winner = self._race_to_draw(self.short_effort)
+            winner = self._race_to_draw(self.job.efforts.short)
             return self.circuit() if isinstance(winner, ExactSampler) else None
-        return self.circuit_within(self.short_effort)
+        circuit = self.circuit_within(self.job.efforts.short // pace_of(self.problem, self.job))
+        self.stop_compiling()
+        return circuit
 
     @property
     def finished_circuit(self) -> Annotated | None:
         """The circuit, if an earlier question has made it.
 
-        Nothing else depends on what was asked before. So this may only describe a space, or spare
-        work whose result would be the same.
+        This is the only member that depends on earlier questions. So it may only describe a space,
+        or spare work whose result would be the same.
         """
         circuit = self._saved_circuit or self._attempt.circuit
         if circuit is None and self.twin is not None and self.twin.finished_circuit is not None:
@@ -113,10 +115,9 @@ class Planner:
         return self.settings.method == "auto"
 
     @property
-    def short_effort(self) -> int:
-        """What a question gives to an exact answer if it can also do without one."""
-        efforts = self.job.efforts
-        return efforts.brief if suits_boxes(self.problem, efforts) else efforts.short
+    def compiles_badly(self) -> bool:
+        """Whether the problem has a shape whose circuit is seldom worth a long wait."""
+        return self._has_large_structure or self._suits_boxes
 
     def _advance(self, work: int, job: Job) -> Annotated | None:
         """Takes the one compile further. A twin's circuit serves wherever it can."""
@@ -128,7 +129,8 @@ class Planner:
             return None
         return self._reweighted or self._attempt.advance(work, job)
 
-    def _stop_compiling(self) -> None:
+    def stop_compiling(self) -> None:
+        """Frees the memory of a paused compile."""
         self._attempt.stop()
         self.ranked._attempt.stop()
 
@@ -156,11 +158,15 @@ class Planner:
         return has_large_structure(self.problem, self.job.efforts)
 
     @cached_property
+    def _suits_boxes(self) -> bool:
+        return suits_boxes(self.problem, self.job.efforts)
+
+    @cached_property
     def _can_be_encoded(self) -> bool:
         if self.problem.declared.has_reals:
             return False
         try:
-            if suits_boxes(self.problem, self.job.efforts):
+            if self._suits_boxes:
                 with self.job.timed() as job:
                     self._advance(0, job)
         except ModelError:  # a product is too wide
@@ -181,9 +187,7 @@ class Planner:
 
     @cached_property
     def _without_weights(self) -> "Planner":
-        problem, circuit = self.problem.unweighted(), self.first_try()
-        saved = None if circuit is None else adapted(circuit, problem, (), self.job)
-        return replace(self, problem=problem, saved=saved, parent=None)
+        return self.derived(self.problem.unweighted(), self.first_try)
 
     @property
     def count(self) -> int:
@@ -199,7 +203,7 @@ class Planner:
     def total_within(self, effort: int) -> Fraction | None:
         """The exact total weight, or None if each way to it needs more than this effort."""
         with contextlib.suppress(MemoryLimitError):  # the race may have a way that needs less
-            if circuit := self._saved_circuit or self.first_try():
+            if circuit := self._saved_circuit or self.first_try:
                 return circuit.weighted.weight
         with self.advising(for_count) as advised, advised.timed() as job:
             if not self._can_be_encoded:
@@ -209,7 +213,7 @@ class Planner:
                 winner = race_to_count(self.problem, self._advance, executor, effort, stage)
             if winner is None:
                 return None
-            self._stop_compiling()
+            self.stop_compiling()
             return winner()
 
     # The sampler.
@@ -220,7 +224,7 @@ class Planner:
         method = self.settings.method
         if method == "auto" and self.saved is not None:
             method = next(row.name for row in STRATEGIES if isinstance(self.saved, row.saves))
-        if method == "exact" or self.first_try():
+        if method == "exact" or self.first_try:
             return ExactSampler(self.circuit())
         sampler = self._sampler_from_parent()
         if sampler is None and method == "auto":
@@ -242,7 +246,27 @@ class Planner:
             with self.advising(for_samples) as job, job.timed("Refining", "steps") as stage:
                 return race_to_draw(self.problem, self._advance, effort, stage)
         finally:
-            self._stop_compiling()
+            self.stop_compiling()
+
+    def derived(
+        self,
+        problem: Problem,
+        circuit: Annotated | None,
+        given: Sequence[Given] = (),
+        twin: "Planner | None" = None,
+    ) -> "Planner":
+        """A planner for this one's problem under other weights, or with some values given.
+
+        It adapts the `circuit` where it can. A named method that can adapt its sampler starts from
+        that of the first planner in the line. Under `auto`, only a twin's is worth waiting for.
+        """
+        saved = None if circuit is None else adapted(circuit, problem, given, self.job)
+        method, parent = self.settings.method, None
+        if method == "auto" and not self._suits_boxes:
+            parent = twin
+        elif method != "auto" and SAMPLERS[method].can_adapt:
+            parent = self.parent or self
+        return replace(self, problem=problem, saved=saved, twin=twin, parent=parent)
 
     def advising(self, advice: Advice) -> Stage:
         """A stage that says what else to try if its work is slow."""

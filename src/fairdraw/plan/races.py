@@ -10,7 +10,7 @@ from fractions import Fraction
 from fairdraw.compile.attempt import Advance, in_turns, pace_of
 from fairdraw.errors import MemoryLimitError
 from fairdraw.model.problem import Problem
-from fairdraw.plan.strategies import CIRCUIT, SAMPLERS, STRATEGIES, Strategy
+from fairdraw.plan.strategies import CIRCUIT, STRATEGIES, Strategy
 from fairdraw.runtime.deferred import imported
 from fairdraw.runtime.executors import Executor
 from fairdraw.runtime.job import Job
@@ -31,7 +31,8 @@ def race_to_draw(problem: Problem, compiling: Advance, effort: int, job: Job) ->
             circuit = yield from in_turns(compiling, pace_of(problem, job), quiet)
             return None if circuit is None else ExactSampler(circuit)
         if row.sampler:
-            return (yield from SAMPLERS[row.name].steps(problem, job))
+            steps: Steps[Sampler] = imported(row.sampler).steps(problem, job)
+            return (yield from steps)
         return None
 
     def drawing(row: Strategy) -> Steps[Sampler]:

@@ -8,17 +8,17 @@ from typing import Any
 from fairdraw.circuit.building import with_circuit_constraint
 from fairdraw.circuit.compiled import Compiled, Loaded, Reduced, Relaxation
 from fairdraw.compile.engines import ANY_ENGINE, Engine, converted
-from fairdraw.compile.indicators import adapted, with_indicators
+from fairdraw.compile.indicators import with_indicators
 from fairdraw.errors import UsageError, check_choice
 from fairdraw.model.coding import Coding
 from fairdraw.model.inputs import Input
-from fairdraw.model.problem import Chain, Constraint, Given, Origin, Problem, given_constraints
+from fairdraw.model.problem import Chain, Constraint, Given, Origin, given_constraints
 from fairdraw.model.weights import ByValue, multiplied, read_weights
 from fairdraw.objectives.best_solutions import optimise
 from fairdraw.objectives.near_optimum import Gap, near_optimum
 from fairdraw.plan.advice import for_circuit
 from fairdraw.plan.planner import Planner
-from fairdraw.plan.strategies import EXACT_METHODS, METHODS, SAMPLERS, read_parameters, suits_boxes
+from fairdraw.plan.strategies import EXACT_METHODS, METHODS, read_parameters
 from fairdraw.runtime.job import Job
 
 
@@ -53,7 +53,7 @@ def started(planner: Planner) -> Planner:
     """Does what a Space does at once: the first try, or for the method exact the whole compile."""
     if planner.settings.method == "exact":
         return with_circuit(planner)
-    planner.first_try()
+    _ = planner.first_try
     return planner
 
 
@@ -76,9 +76,7 @@ def with_given(source: Planner, given: Sequence[Given]) -> Planner:
     if not given:
         return source
     problem = source.problem.requiring(*given_constraints(source.problem.shown, given))
-    circuit = source.nearby_circuit
-    saved = None if circuit is None else adapted(circuit, problem, given, source.job)
-    return replace(source, problem=problem, saved=saved, twin=None, parent=_parent(source))
+    return source.derived(problem, source.nearby_circuit, given)
 
 
 def with_weights(source: Planner, weights: ByValue, inputs: Sequence[Input] = ()) -> Planner:
@@ -87,28 +85,12 @@ def with_weights(source: Planner, weights: ByValue, inputs: Sequence[Input] = ()
     if not added and not inputs:
         return source
     weighted = problem.changed(weights=multiplied(problem.weights, added))
-    return _reweighted(source, weighted.with_inputs(inputs))
+    return source.derived(weighted.with_inputs(inputs), source.first_try, twin=source.ranked)
 
 
 def with_chain(source: Planner, chain: Chain) -> Planner:
-    return _reweighted(source, source.problem.changed(chains=(*source.problem.chains, chain)))
-
-
-def _reweighted(source: Planner, problem: Problem) -> Planner:
-    """The solutions stay the same, so a circuit that comes later will serve both planners."""
-    circuit = source.first_try()
-    saved = None if circuit is None else adapted(circuit, problem, (), source.job)
-    parent = _parent(source)
-    # Boxes take nothing over, and their problem may be harder without the weights.
-    if source.settings.method == "auto" and not suits_boxes(problem, source.job.efforts):
-        parent = source.ranked
-    return replace(source, problem=problem, saved=saved, twin=source.ranked, parent=parent)
-
-
-def _parent(source: Planner) -> Planner | None:
-    """The first of a line of planners, if their method is named and can build on its work."""
-    method = source.settings.method
-    return source.parent or source if method != "auto" and SAMPLERS[method].can_adapt else None
+    chained = source.problem.changed(chains=(*source.problem.chains, chain))
+    return source.derived(chained, source.first_try, twin=source.ranked)
 
 
 def with_constraints(source: Planner, constraints: Sequence[Constraint]) -> Planner:

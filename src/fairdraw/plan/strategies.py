@@ -36,30 +36,28 @@ def suits_boxes(problem: Problem, _: Efforts) -> bool:
 
 
 # Its turns are those of the planner's own compile, which every question takes further.
-CIRCUIT = Strategy("exact", "fairdraw.sample.exact:ExactSampler", applies=is_discrete, saves=Exact)
+CIRCUIT = Strategy("exact", ".sample.exact:ExactSampler", applies=is_discrete, saves=Exact)
 
 # `auto` gives turns to the rows that apply, starting in this order.
 STRATEGIES = (
-    Strategy("boxes", "fairdraw.sample.boxes.sampler:BoxSampler", applies=suits_boxes),
+    Strategy("boxes", ".sample.boxes.sampler:BoxSampler", applies=suits_boxes),
     Strategy(
         "direct",
-        "fairdraw.sample.direct.sampler:DirectSampler",
-        total="fairdraw.sample.direct.sampler:counting_directly",
+        ".sample.direct.sampler:DirectSampler",
+        total=".sample.direct.sampler:counting_directly",
         applies=has_notable_structure,
         saves=Direct,
     ),
     CIRCUIT,
-    Strategy(
-        "relax", "fairdraw.sample.relax.sampler:RelaxSampler", applies=is_discrete, saves=Relaxation
-    ),
-    Strategy("elimination", total="fairdraw.counting.elimination:eliminating", applies=is_discrete),
-    Strategy("walk", "fairdraw.sample.walk.sampler:WalkSampler"),
-    Strategy("random", "fairdraw.sample.search.descent:RandomSampler"),
-    Strategy("tables", "fairdraw.sample.search.hashing:TableSampler"),
-    Strategy("linmod-eq", "fairdraw.sample.search.hashing:EqualitySampler"),
-    Strategy("linmod", "fairdraw.sample.search.hashing:LinModSampler"),
-    Strategy("ijgp", "fairdraw.sample.search.descent:IjgpSampler"),
-    Strategy("mbe", "fairdraw.sample.search.descent:MiniBucketSampler"),
+    Strategy("relax", ".sample.relax.sampler:RelaxSampler", applies=is_discrete, saves=Relaxation),
+    Strategy("elimination", total=".counting.elimination:eliminating", applies=is_discrete),
+    Strategy("walk", ".sample.walk.sampler:WalkSampler"),
+    Strategy("random", ".sample.search.descent:RandomSampler"),
+    Strategy("tables", ".sample.search.hashing:TableSampler"),
+    Strategy("linmod-eq", ".sample.search.hashing:EqualitySampler"),
+    Strategy("linmod", ".sample.search.hashing:LinModSampler"),
+    Strategy("ijgp", ".sample.search.descent:IjgpSampler"),
+    Strategy("mbe", ".sample.search.descent:MiniBucketSampler"),
 )
 
 SAMPLERS: Mapping[str, type[Sampler]] = LazyImports(

@@ -10,6 +10,7 @@ from fairdraw.errors import shorten
 from fairdraw.model.features import places
 from fairdraw.model.problem import Origin, Problem
 from fairdraw.model.values import Value
+from fairdraw.model.weights import logarithm
 from fairdraw.plan.odds import Odds
 from fairdraw.report.anomalies import Inspection, Suspect
 from fairdraw.report.facts import MOST_VALUES, Facts, Figures, rare_below
@@ -197,9 +198,5 @@ def _rare(rows: list[Row]) -> list[Row]:
     return [
         {"feature": row["feature"], "commonality": row["commonality"], "samples": needed(odds)}
         | {key: row[key] for key in ("low", "high") if key in row}
-        for odds, row in sorted(rare, key=lambda pair: _rank(pair[0]))
+        for odds, row in sorted(rare, key=lambda pair: logarithm(pair[0]))
     ]
-
-
-def _rank(odds: Fraction) -> float:
-    return math.log(odds.numerator) - math.log(odds.denominator)

@@ -174,10 +174,8 @@ class Diff:
             for at in range(variable.is_boolean, variable.size):
                 label = variable.label(variable.values[at])
                 if label not in found:
-                    before, after = (
-                        old[at] / (self._old.count or 1),
-                        new[at] / (self._new.count or 1),
-                    )
+                    before = old[at] / (self._old.count or 1)
+                    after = new[at] / (self._new.count or 1)
                     found[label] = Move(label, before, after)
         changed = [move for move in found.values() if move.old != move.new]
         return sorted(changed, key=lambda move: -abs(move.new - move.old))

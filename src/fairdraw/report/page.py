@@ -71,8 +71,6 @@ def _resource(name: str) -> str:
 
 def _count_texts(count: int | Fraction) -> list[str]:
     """In brief and in full. An estimate has no more to give in full."""
-    return (
-        [brief_text(count), integer_text(count)]
-        if isinstance(count, int)
-        else [brief_text(count, 4), ""]
-    )
+    if isinstance(count, int):
+        return [brief_text(count), integer_text(count)]
+    return [brief_text(count, 4), ""]

@@ -9,9 +9,9 @@ from fairdraw.runtime.hints import missing_from_package
 
 
 def imported(place: str) -> Any:
-    """The object at a place such as "fairdraw.cli.batch:batch_"."""
+    """The object at a place such as ".cli.batch:batch_", whose first dot stands for fairdraw."""
     module, _, name = place.partition(":")
-    return getattr(importlib.import_module(module), name)
+    return getattr(importlib.import_module(module, "fairdraw"), name)
 
 
 class LazyImports(Mapping[str, Any]):

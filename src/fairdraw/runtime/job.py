@@ -8,7 +8,7 @@ import os
 import re
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, NoReturn, Self, SupportsIndex
 
 from fairdraw.errors import LimitError, MemoryLimitError, TimeLimitError, UsageError, whole_number
@@ -125,12 +125,6 @@ class Job:
         limit = f"{self._limits.memory / 2**20:,.6g} MiB"
         raise MemoryLimitError(f"ran out of memory, with a limit of {limit}") from None
 
-    def _has_bar(self) -> bool:
-        return False
-
-    def _has_advice(self) -> bool:
-        return False
-
 
 class Stage(Job):
     """Its clock and bar run inside its `with` block. Outside it acts as its parent does, so what
@@ -144,7 +138,7 @@ class Stage(Job):
 
     def __enter__(self) -> Self:
         self._deadline = time.monotonic() + self._seconds
-        if self._limits.progress and self._label[0] and not self._parent._has_bar():
+        if self._limits.progress and self._label[0] and not any(x._bar for x in self._enclosing()):
             self._bar = ProgressBar(*self._label)
         return self
 
@@ -162,11 +156,11 @@ class Stage(Job):
             self._bar.update(done)
         self._parent.check()
 
-    def _has_bar(self) -> bool:
-        return self._bar is not None or self._parent._has_bar()
-
-    def _has_advice(self) -> bool:
-        return self._parent._has_advice()
+    def _enclosing(self) -> Iterator["Stage"]:
+        job = self._parent
+        while isinstance(job, Stage):
+            yield job
+            job = job._parent
 
 
 class _Advising(Stage):
@@ -177,7 +171,7 @@ class _Advising(Stage):
         self._advice, self._due, self._speaks = advice, math.inf, False
 
     def __enter__(self) -> Self:
-        self._speaks = not self._parent._has_advice()
+        self._speaks = not any(isinstance(x, _Advising) and x._speaks for x in self._enclosing())
         if self._speaks and self._limits.progress:
             self._due = time.monotonic() + SECONDS_BEFORE_ADVICE
         return self
@@ -195,6 +189,3 @@ class _Advising(Stage):
                     f"no answer yet, and still working; if that takes too long, {advice}\n"
                 )
         self._parent.check()
-
-    def _has_advice(self) -> bool:
-        return self._speaks or self._parent._has_advice()

@@ -1,6 +1,7 @@
 """Splits a problem into independent parts, each of which draws and rejects on its own."""
 
 from abc import abstractmethod
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
@@ -34,10 +35,8 @@ class Component(NamedTuple):
         return cls(variables, [condition for each in some for condition in each.conditions])
 
     def problem(self, weights: Weights) -> Problem:
-        declared, constraints = (
-            Columns(self.variables),
-            [Constraint(x, "") for x in self.conditions],
-        )
+        declared = Columns(self.variables)
+        constraints = [Constraint(x, "") for x in self.conditions]
         own = {name: listed for name, listed in weights.items() if name in declared.positions}
         return Problem(declared, constraints, weights=own)
 
@@ -62,16 +61,12 @@ def components(problem: Problem) -> list[Component]:
         for position in scope:
             leaders[leader(position)] = leader(scope[0])
     constrained = {leader(scope[0]) for scope in scopes if scope}
-    found: dict[int, Component] = {}
-
-    def component(key: int) -> Component:
-        return found[key] if key in found else found.setdefault(key, Component([], []))
-
+    found: dict[int, Component] = defaultdict(lambda: Component([], []))
     for position, variable in enumerate(variables):
         key = leader(position)
-        component(key if key in constrained else -1 - variable.kind).variables.append(variable)
+        found[key if key in constrained else -1 - variable.kind].variables.append(variable)
     for condition, scope in zip(conditions, scopes, strict=True):
-        component(leader(scope[0]) if scope else -1).conditions.append(condition)
+        found[leader(scope[0]) if scope else -1].conditions.append(condition)
     return list(found.values())
 
 

@@ -108,9 +108,8 @@ class Distant:
         if circuit is not None and parts.max() * len(best) < 2**53:
             # The best is among those that no other solution beats in every distance.
             gains, work = np.ascontiguousarray(parts.T, np.int64), int(_WORK_FOR_A_PROOF * effort)
-            if (
-                front := _native.pareto_solutions(circuit, gains, min(work, 2**62), self._job)
-            ) is not None:
+            front = _native.pareto_solutions(circuit, gains, min(work, 2**62), self._job)
+            if front is not None:
                 return (best := max(front, key=score)), score(best)
         row = best
         for step in range(0 if self._is_linear else steps):

@@ -95,11 +95,9 @@ class Metric:
                 each, spare = divmod(k, kinds := len(listed[:k]))
                 raw += factor * (pairs - kinds * math.comb(each, 2) - spare * each)
             else:
-                ends = (
-                    [variable.numbers[x] for x in listed]
-                    if at in values
-                    else [variable.low, variable.high]
-                )
+                ends = [variable.low, variable.high]
+                if at in values:
+                    ends = [variable.numbers[x] for x in listed]
                 span = max(ends) - min(ends)
                 raw += factor * (k * k // 4) * (span * span if self.is_squared else span)
         mean = raw / max(pairs, 1)

@@ -50,7 +50,7 @@ class _Reader:
 
     def scan(self, text: str, before: int) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
         """The literals and their lines. It takes note of names and of a header."""
-        found = scan(re.sub(r"(?m)^v ", "", text) if "v " in text else text, with_names=True)
+        found = scan(re.sub(r"(?m)^v ", "", text) if "v " in text else text)
         self._named |= zip(found.names.numbers.tolist(), found.names.texts, strict=True)
         for content, line in found.others:
             if header := _HEADER.fullmatch(content):

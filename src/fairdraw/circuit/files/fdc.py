@@ -83,9 +83,8 @@ def fdc_bytes(problem: Problem, saved: Saved) -> bytes:
         description["asks_for_weight"] = True
     circuits, nested = [], []
     if isinstance(saved, Direct):
-        parts = saved.parts or []
-        description["direct"] = saved.parts is None or [encode_part(x, problem) for x in parts]
-        nested = [fdc_bytes(Problem(columns_of(x.circuit)), x.circuit) for x in parts]
+        description["direct"] = [encode_part(part, problem) for part in saved.parts]
+        nested = [fdc_bytes(Problem(columns_of(x.circuit)), x.circuit) for x in saved.parts]
     elif saved is not None:
         compiled = saved if isinstance(saved, Compiled) else saved[0]
         circuits = [compiled.circuit, *(compiled.indicated or ())[:1]]
@@ -194,7 +193,7 @@ def _decode(body: memoryview, path: str) -> Loaded:
 def _decode_direct(parts: Any, nested: list[memoryview], problem: Problem, path: str) -> Direct:
     """Before version 9, a file had only a mark in the place of its parts."""
     if parts is True:
-        return Direct(None)
+        return Direct([])
     circuits = (from_fdc_bytes(bytes(section), path).saved for section in nested)
     return Direct([decode_part(*each, problem) for each in zip(parts, circuits, strict=True)])
 

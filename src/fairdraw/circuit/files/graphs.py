@@ -51,12 +51,10 @@ def dot_lines(circuit: _native.Circuit, columns: Columns) -> Iterator[str]:
     yield 'digraph circuit {\n  node [fontname="Helvetica"];\n  edge [arrowsize=0.6];'
     for number, (attributes, inputs) in enumerate(vertices(circuit, columns)):
         match attributes:
-            case {"variable": name, "value": value} if columns.variables[
-                columns.positions[name]
-            ].is_boolean:
-                label, shape = "¬" * (not value) + name, "box"
             case {"variable": name, "value": value}:
                 label, shape = f"{name} = {value_text(value)}", "box"
+                if columns.variables[columns.positions[name]].is_boolean:
+                    label = name if value else f"¬{name}"
             case _:
                 empty = "true" if attributes["kind"] == "and" else "false"
                 label, shape = attributes["kind"] if inputs else empty, "ellipse"

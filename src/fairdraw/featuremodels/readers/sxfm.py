@@ -129,10 +129,8 @@ class _Reader:
         """
         ranks: list[dict[str, list[Node]]] = [{}, {}, {}]
         for node, identifier in self.features.items():
-            words = [
-                identifier,
-                *([""] * 2 if identifier else [node.name, node.name.replace(" ", "_")]),
-            ]
+            names = [""] * 2 if identifier else [node.name, node.name.replace(" ", "_")]
+            words = [identifier, *names]
             for rank, word in zip(ranks, words, strict=True):
                 if word:
                     rank.setdefault(word, []).append(node)

@@ -54,10 +54,8 @@ def uvl_lines(model: FeatureModel, path: str) -> Iterator[str]:
         yield "\nconstraints"
     for rule in rules:
         if remark := model.remarks.rules.get((rule.line, rule.text)):
-            lines = [
-                *remark.description.splitlines(),
-                *[f"tags: {remark.tags}"] * bool(remark.tags),
-            ]
+            lines = remark.description.splitlines()
+            lines += [f"tags: {remark.tags}"] if remark.tags else []
             yield from (f"\t// {printable(line)}" for line in lines)
         yield f"\t{formula_text(rule.steps, names.__getitem__)}"
 

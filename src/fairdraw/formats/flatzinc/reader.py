@@ -146,10 +146,8 @@ class _Reader:
             if not isinstance(target, Declared) or target in self.definitions or call in used:
                 continue
             has_values = target.is_boolean or target.domain is not None
-            if (
-                not (target in self.shown_names and has_values)
-                and inputs_of(call).count(target) == 1
-            ):
+            is_settled = target in self.shown_names and has_values
+            if not is_settled and inputs_of(call).count(target) == 1:
                 self.definitions[target] = call
                 used.add(call)
 
@@ -232,11 +230,9 @@ class _Reader:
 
     def copy(self, name: str, value: Expression, is_boolean: bool, line: int) -> Variable:
         """An output that is a constant, or that some other variable or term settles."""
-        values = (
-            value.values
-            if isinstance(value, Variable) and not value.is_boolean
-            else range(value.low, value.high + 1)
-        )
+        values: Any = range(value.low, value.high + 1)
+        if isinstance(value, Variable) and not value.is_boolean:
+            values = value.values
         variable = self.made.variable(name, BOOLEAN if is_boolean else values)
         self.made.require(equal(variable, value), f"the value of {name}", line)
         return variable

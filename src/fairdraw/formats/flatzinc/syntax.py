@@ -232,11 +232,9 @@ class Parser:
             if not self._accept(".."):
                 return low
             high = self._number()
-            return (
-                IntegerSet(merged([(low, high)]))
-                if type(low) is type(high) is int
-                else FloatRange(low, high)
-            )
+            if type(low) is type(high) is int:
+                return IntegerSet(merged([(low, high)]))
+            return FloatRange(low, high)
         if self._next not in self._names and not loosely:
             raise ModelError(f"unknown name {shorten(self._next)!r}")
         value = self._names.get(self._take())

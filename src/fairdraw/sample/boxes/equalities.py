@@ -276,9 +276,8 @@ class Elimination:
                 ):
                     del self.definitions[narrow]
                     self.free.append(narrow)
-                    self._define(
-                        wide, value := self._made((narrow - linear(others, constant)) / factor)
-                    )
+                    value = self._made((narrow - linear(others, constant)) / factor)
+                    self._define(wide, value)
                     self._require(_in_range(wide, value))
                     self.unit /= abs(factor)
                     return True

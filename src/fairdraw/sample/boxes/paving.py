@@ -34,8 +34,7 @@ class Axis(NamedTuple):
 
 
 def equalities_in(conditions: Sequence[Expression]) -> list[Expression]:
-    nodes = (node for condition in conditions for node in nodes_of(condition))
-    return [node for node in nodes if node.operator == "sign" and node.data == "=="]
+    return [x for x in nodes_of(*conditions) if x.operator == "sign" and x.data == "=="]
 
 
 class Paving:

@@ -96,11 +96,9 @@ class Pins:
                 gaps = (rewriter.sum([(1, start), (-1, other)]) for other in points)
                 is_new = [rewriter.sign(gap, "!=") for gap in gaps if addends_of(gap)[0]]
                 points[start] = rewriter.all_of([holds, *is_new])
-        has_several = (
-            rewriter.rewritten(between(2, len(points), points.values()), {})
-            if len(points) > 1
-            else FALSE
-        )
+        has_several = FALSE
+        if len(points) > 1:
+            has_several = rewriter.rewritten(between(2, len(points), points.values()), {})
         return _Values(real, has_volume, points, has_several)
 
     def _pin(self, real: Real) -> Pin:

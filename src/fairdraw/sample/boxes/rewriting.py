@@ -175,9 +175,8 @@ class Rewriter:
 
     def _within(self, operand: Expression, intervals: Any) -> Expression:
         operand = self.sum([(1, operand)])
-        if (inside := clipped(intervals, operand.low, operand.high)) == (
-            (operand.low, operand.high),
-        ):
+        inside = clipped(intervals, operand.low, operand.high)
+        if inside == ((operand.low, operand.high),):
             return TRUE
         return self._node(Expression, "within", (operand,), inside) if inside else FALSE
 

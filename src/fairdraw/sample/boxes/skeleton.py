@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fairdraw.encoding.lowering import Lowering
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Columns, Constraint, Problem
-from fairdraw.model.traversal import bottom_up
+from fairdraw.model.traversal import nodes_of, substituted
 from fairdraw.runtime.job import Job
 from fairdraw.sample.boxes.products import multiplies
 from fairdraw.sample.boxes.rewriting import FALSE
@@ -22,20 +22,15 @@ def may_hold(
         return [False] * len(questions)
     variables: list[Variable] = []
     made: dict[int, Expression] = {}
-    for root in (*conditions, *questions):
-        for node in bottom_up(root, made, _is_opaque):
-            if isinstance(node, Variable):
-                variables.append(node)
-                made[id(node)] = node
-            elif _is_opaque(node):
-                variables.append(Variable(f"\0{len(variables)}"))
-                made[id(node)] = variables[-1]
-            else:
-                operands = tuple(made[id(each)] for each in node.operands)
-                made[id(node)] = type(node)(node.operator, operands, node.data)
-    constraints = [Constraint(made[id(each)], "") for each in conditions]
+    for node in nodes_of(*conditions, *questions, is_leaf=_is_opaque):
+        if isinstance(node, Variable):
+            variables.append(node)
+        elif _is_opaque(node):
+            variables.append(Variable(f"\0{len(variables)}"))
+            made[id(node)] = variables[-1]
+    constraints = [Constraint(substituted(each, made), "") for each in conditions]
     lowering = Lowering(Problem(Columns(variables), constraints), job)
-    literals = [lowering.literal(made[id(each)]) for each in questions]
+    literals = [lowering.literal(substituted(each, made)) for each in questions]
     return [lowering.allows([literal], job) for literal in literals]
 
 

@@ -94,9 +94,7 @@ def _surfaces(solved: Elimination, job: Job) -> Iterator[_Suspect]:
 
 def _poles(conditions: list[Expression], rewriter: Rewriter) -> set[tuple[Expression, Expression]]:
     """The quantities and thresholds at which a divisor is 0. Nobody means those to be drawn."""
-    divisors = (
-        x.operands[1] for each in conditions for x in nodes_of(each) if x.operator == "quotient"
-    )
+    divisors = (x.operands[1] for x in nodes_of(*conditions) if x.operator == "quotient")
     found = comparisons_in((rewriter.sign(x, "==") for x in divisors), rewriter)
     return {(quantity, each.threshold) for quantity, listed in found.items() for each in listed}
 

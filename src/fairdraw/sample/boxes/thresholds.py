@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from fairdraw.model.expressions import Expression
-from fairdraw.model.traversal import bottom_up
+from fairdraw.model.traversal import nodes_of
 from fairdraw.sample.boxes.rewriting import FALSE, TRUE, Rewriter, addends_of
 
 BELOW, AT, ABOVE = -1, 0, 1
@@ -27,19 +27,16 @@ def comparisons_in(
 ) -> dict[Expression, list[Comparison]]:
     """By quantity, which is the part of a comparison that has reals, scaled to start with 1."""
     found: dict[Expression, list[Comparison]] = {}
-    seen: set[int] = set()
-    for condition in conditions:
-        for node in bottom_up(condition, seen):
-            seen.add(id(node))
-            if node.operator != "sign" or rewriter.is_discrete(node):
-                continue
-            addends, constant = addends_of(node.operands[0])
-            moving = [(k, x) for k, x in addends if not rewriter.is_discrete(x)]
-            fixed = [(k, x) for k, x in addends if rewriter.is_discrete(x)]
-            factor = Fraction(moving[0][0])
-            quantity = rewriter.sum((k / factor, x) for k, x in moving)
-            threshold = rewriter.sum(((-k / factor, x) for k, x in fixed), -constant / factor)
-            found.setdefault(quantity, []).append(Comparison(node, factor, threshold))
+    for node in nodes_of(*conditions):
+        if node.operator != "sign" or rewriter.is_discrete(node):
+            continue
+        addends, constant = addends_of(node.operands[0])
+        moving = [(k, x) for k, x in addends if not rewriter.is_discrete(x)]
+        fixed = [(k, x) for k, x in addends if rewriter.is_discrete(x)]
+        factor = Fraction(moving[0][0])
+        quantity = rewriter.sum((k / factor, x) for k, x in moving)
+        threshold = rewriter.sum(((-k / factor, x) for k, x in fixed), -constant / factor)
+        found.setdefault(quantity, []).append(Comparison(node, factor, threshold))
     return found
 
 

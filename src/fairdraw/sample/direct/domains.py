@@ -30,9 +30,7 @@ class Domains:
         """The value indices that a narrow variable may have."""
         indices = np.arange(variable.size, dtype=np.uint32)
         for condition in self.unary.get(variable, ()):
-            indices = indices[
-                np.broadcast_to(evaluate(condition, indices_of(indices)) != 0, len(indices))
-            ]
+            indices = indices[holds_at(condition, indices)]
         return indices
 
     def numbers(self, variable: Variable) -> tuple[Intervals, list[Expression]]:
@@ -49,8 +47,9 @@ class Domains:
         return allowed, left
 
 
-def indices_of(indices: NDArray[Any]) -> Any:
-    return lambda _: indices
+def holds_at(condition: Expression, indices: NDArray[Any]) -> NDArray[np.bool_]:
+    """Whether a condition on one variable holds at each of these value indices."""
+    return np.broadcast_to(evaluate(condition, lambda _: indices) != 0, len(indices))
 
 
 def runs_of(numbers: NDArray[Any], offset: int = 0) -> Intervals:

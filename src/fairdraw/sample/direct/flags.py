@@ -20,13 +20,12 @@ from fairdraw.compile.engines import ANY_ENGINE, WHOLE_DNNF
 from fairdraw.compile.joined_digits import with_digits_joined
 from fairdraw.encoding.integers import NARROW
 from fairdraw.encoding.splitting import ALWAYS_LISTED
-from fairdraw.model.evaluation import evaluate
 from fairdraw.model.expressions import Expression, Variable, linear, variables_of, within
 from fairdraw.model.problem import Columns, Problem, Weights
-from fairdraw.model.traversal import bottom_up, substituted
+from fairdraw.model.traversal import nodes_of, substituted
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import Steps
-from fairdraw.sample.direct.domains import Domains, indices_of
+from fairdraw.sample.direct.domains import Domains, holds_at
 from fairdraw.sample.direct.structures import FEWEST, owner_of_flag, summed
 from fairdraw.sample.parts import Component, Randomness, Table
 
@@ -44,22 +43,20 @@ class FlagSum(NamedTuple):
 
 
 def flag_sums(condition: Expression) -> list[FlagSum]:
-    """The outermost ones that have a few flags."""
-    found: dict[int, FlagSum | None] = {}
+    """The outermost sums of a condition, as far as they have a few flags."""
 
     def is_sum(node: Expression) -> bool:
         return node.operator in ("sum", "between")
 
-    for node in bottom_up(condition, found, is_sum):
-        found[id(node)] = None
-        if is_sum(node):
-            addends, constant = summed(node)
-            owned = [(factor, each, owner_of_flag(each)) for factor, each in addends if factor]
-            flags = [(factor, each, owner) for factor, each, owner in owned if owner is not None]
-            if len(flags) >= FEWEST:
-                others = [(factor, each) for factor, each, owner in owned if owner is None]
-                found[id(node)] = FlagSum(node, flags, others, constant)
-    return [each for each in found.values() if each is not None]
+    found = []
+    for node in filter(is_sum, nodes_of(condition, is_leaf=is_sum)):
+        addends, constant = summed(node)
+        owned = [(factor, each, owner_of_flag(each)) for factor, each in addends if factor]
+        flags = [(factor, each, owner) for factor, each, owner in owned if owner is not None]
+        if len(flags) >= FEWEST:
+            others = [(factor, each) for factor, each, owner in owned if owner is None]
+            found.append(FlagSum(node, flags, others, constant))
+    return found
 
 
 class FlagClass:
@@ -74,10 +71,8 @@ class FlagClass:
     def subset_weights(self, job: Job) -> tuple[list[int], Fraction]:
         """For each size from `low` to `high`, in whole units; and the unit."""
         scale = math.lcm(*(Fraction(weight).denominator for weight in self._weights))
-        (clear, set_), count = (
-            (int(weight * scale) for weight in self._weights),
-            len(self.variables),
-        )
+        clear, set_ = (int(weight * scale) for weight in self._weights)
+        count = len(self.variables)
         job.reserve(count * (clear + set_).bit_length() // 2 * (self.high - self.low))
         weights = [math.comb(count, self.low) * clear ** (count - self.low) * set_**self.low]
         for size in range(self.low, self.high):
@@ -135,12 +130,9 @@ class Lifting:
         self._make_problem(sums, job)
 
     def _named_elsewhere(self, conditions: Iterable[Expression]) -> list[Variable]:
-        seen: dict[int, Expression] = {}
-        for root in conditions:
-            for node in bottom_up(root, seen, lambda each: id(each) in self._sums):
-                seen[id(node)] = node
+        outside = nodes_of(*conditions, is_leaf=lambda each: id(each) in self._sums)
         inside = (variables_of(x) for own in self._sums.values() for _, x in own.others)
-        return [x for x in itertools.chain(seen.values(), *inside) if isinstance(x, Variable)]
+        return [x for x in itertools.chain(outside, *inside) if isinstance(x, Variable)]
 
     def _traits(self, variable: Variable) -> Hashable:
         """Its outcomes, their weights, and by sum what it adds when clear and when set.
@@ -153,9 +145,7 @@ class Lifting:
             odds = (1, 1) if listed is None else (listed.get(0, 1), listed.get(1, 1))
             return ((0,), (1,)), odds, ((uses[0][0], (0, uses[0][1])),)  # as most are, and quickly
         indices = self._domains.listed(variable)
-        tables = [
-            np.broadcast_to(evaluate(x, indices_of(indices)) != 0, len(indices)) for *_, x in uses
-        ]
+        tables = [holds_at(flag, indices) for *_, flag in uses]
         roles: dict[int, tuple[int, int]] = {}
         for (key, factor, _), table in zip(uses, tables, strict=True):
             if not (is_same := (table == tables[0]).all()) and (table == tables[0]).any():

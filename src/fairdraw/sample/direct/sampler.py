@@ -41,7 +41,7 @@ class DirectSampler(PartwiseSampler):
     def prepare(cls, problem: Problem, settings: Settings, saved: Saved, job: Job) -> Sampler:
         if not is_drawable(problem.countable()):
             raise UsageError("the method direct takes no projection and no Markov chain")
-        if isinstance(saved, Direct) and saved.parts is not None:
+        if isinstance(saved, Direct) and saved.parts:
             parts = [_restored(part, problem, at, job) for at, part in enumerate(saved.parts)]
             return cls(problem, parts, job)
         return cls(problem, discrete_parts(components(problem), problem.weights, job), job)

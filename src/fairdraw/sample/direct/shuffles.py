@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.encoding.flattening import flat_sum
-from fairdraw.model.bounds import Intervals, clipped, complement, merged
+from fairdraw.model.bounds import Intervals, clipped, complement, merged, size_of
 from fairdraw.model.evaluation import evaluate
 from fairdraw.model.expressions import Expression, Variable, variables_of
 from fairdraw.sample.direct.domains import MOST_CELLS, Domains, runs_of
@@ -27,10 +27,6 @@ from fairdraw.sample.parts import Randomness, Table, disjoint
 Words = NDArray[np.uint64]
 
 _ALL_GAINED = 2**62  # by a shuffle that shows that there is no solution
-
-
-def _size(intervals: Intervals) -> int:
-    return sum(high - low + 1 for low, high in intervals)
 
 
 def _logarithm(top: int, bottom: int) -> int:
@@ -84,11 +80,8 @@ class _Listed(_Term):
         self._lines = [line[order] for line in lines.values()]
 
     def assign(self, offsets: Words, way: Words | None) -> tuple[list[Table], Any]:
-        at = (
-            offsets.view(np.int64)
-            if len(self.values) == 1
-            else np.searchsorted(self._offsets, offsets)
-        )
+        has_gaps = len(self.values) != 1
+        at = np.searchsorted(self._offsets, offsets) if has_gaps else offsets.view(np.int64)
         cells = self._starts[at]
         fits: Any = True
         if way is not None:
@@ -116,20 +109,20 @@ class Shuffle:
     """
 
     def __init__(self, terms: list[_Term], settled: Iterable[Expression]) -> None:
-        self._terms = terms = sorted(terms, key=lambda term: _size(term.values))
+        self._terms = terms = sorted(terms, key=lambda term: size_of(term.values))
         self.expressions = [term.expression for term in terms]
         self.variables = [variable for term in terms for variable in term.variables]
         self.settled, self.unchecked = list(settled), [x for term in terms for x in term.unchecked]
         self._values = merged(run for term in terms for run in term.values)
         self._before = [0, *itertools.accumulate(b - a + 1 for a, b in self._values)]
         steps = list(_steps(map(self._places, terms)))
-        sizes = [_size(open_) for open_, _ in steps]
+        sizes = [size_of(open_) for open_, _ in steps]
         self.ceiling = math.prod(sizes) * math.prod(term.ways for term in terms)
         self._is_widened = [is_widened for _, is_widened in steps]
         self.rejects = any(self._is_widened) or not all(term.is_even for term in terms)
         self.gain = _ALL_GAINED
         if self.ceiling:
-            plain = math.prod(_size(term.values) for term in terms)
+            plain = math.prod(size_of(term.values) for term in terms)
             self.gain = _logarithm(plain, math.prod(sizes))
             self._kernel = _native.Shuffle([open_ for open_, _ in steps], self._before[-1] - 1)
 
@@ -141,13 +134,11 @@ class Shuffle:
 
     def draw(self, randomness: Randomness, rows: int) -> tuple[list[Table], Any]:
         """A line for each variable, and which rows may stand."""
-        self._kernel.draw(
-            randomness.branch(0).start, places := np.empty((len(self._terms), rows), np.uint64)
-        )
+        places = np.empty((len(self._terms), rows), np.uint64)
+        self._kernel.draw(randomness.branch(0).start, places)
         lasts = [term.ways - 1 for term in self._terms if term.ways > 1]
-        _native.draw_uniform(
-            randomness.branch(1).start, lasts, ways := np.empty((len(lasts), rows), np.uint64)
-        )
+        ways = np.empty((len(lasts), rows), np.uint64)
+        _native.draw_uniform(randomness.branch(1).start, lasts, ways)
         least, spare_ways = self._values[0][0], iter(ways)
         if len(self._values) > 1:
             gaps = [
@@ -161,9 +152,8 @@ class Shuffle:
             if first := term.values[0][0] - least:
                 offsets -= np.uint64(first)  # what is too low wraps round, and so is too high
             if is_widened:
-                firsts, lasts_ = (np.array(term.values, object).T - term.values[0][0]).astype(
-                    np.uint64
-                )
+                runs = np.array(term.values, object).T - term.values[0][0]
+                firsts, lasts_ = runs.astype(np.uint64)
                 fits = offsets <= lasts_[np.searchsorted(firsts, offsets, "right") - 1]
                 offsets, valid = offsets * fits, valid & fits
             own, fits = term.assign(offsets, next(spare_ways) if term.ways > 1 else None)
@@ -210,13 +200,10 @@ def restored_shuffle(expressions: list[Expression], domains: Domains) -> Shuffle
 
 def _shuffle_of(clique: Clique, domains: Domains) -> Shuffle | None:
     """Of the terms that can be part of one. No two of those share a variable."""
-    terms, taken = [], set[Variable]()
-    for each in clique.terms:
-        if (term := _term_of(each, domains)) is not None and taken.isdisjoint(term.variables):
-            terms.append(term)
-            taken.update(term.variables)
+    terms = disjoint(filter(None, (_term_of(each, domains) for each in clique.terms)))
+    has_variables = any(term.variables for term in terms)
     ends = [end for term in terms for run in term.values for end in run]
-    if len(terms) < 2 or not taken or max(ends, default=0) - min(ends, default=0) >= 2**64:
+    if len(terms) < 2 or not has_variables or max(ends, default=0) - min(ends, default=0) >= 2**64:
         return None
     shuffle = Shuffle(terms, clique.conditions if len(terms) == len(clique.terms) else ())
     return shuffle if shuffle.gain > 0 else None

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw import _native
-from fairdraw.circuit.definitions import Definitions
 from fairdraw.model.clauses import Clause, Clauses
 from fairdraw.model.evaluation import evaluate, evaluation_work
 from fairdraw.model.expressions import Expression, Variable
@@ -23,7 +22,6 @@ Step = tuple[Expression, tuple[int, ...]]  # with the steps that are its operand
 _FOLDS = {"and": np.bitwise_and, "or": np.bitwise_or, "xor": np.bitwise_xor}
 _DEEPEST_COUNT = 16
 _STEP_WORK = 500
-_NO_COUNTS = np.zeros(0, np.uint64)
 
 
 class BatchChecker:
@@ -36,10 +34,7 @@ class BatchChecker:
         self._steps = list(map(_steps, conditions))
         self.work = np.array(list(map(_work, self._steps)), np.int64).reshape(-1, 2)  # by condition
         self._starts = np.cumsum([0, *problem.shown.widths.tolist()])
-        self._problem, self._clauses = problem, Clauses.of(clauses)
-
-    def kernel(self, rules: Definitions) -> _native.BatchChecker:
-        return rules.kernel(self._problem, self._clauses)
+        self.clauses = Clauses.of(clauses)
 
     def check(
         self,
@@ -54,7 +49,7 @@ class BatchChecker:
         The conditions whose ids are `granted` are known to hold.
         """
         valid = ~np.zeros((len(drawn.planes), BLOCK // 64), np.uint64)
-        breaks = np.zeros(len(self._clauses), np.uint64) if counting else _NO_COUNTS
+        breaks = np.zeros(len(self.clauses) if counting else 0, np.uint64)
         kernel.check(drawn.planes, valid, breaks, drawn.job)
         unpacked = functools.cache(lambda: np.ascontiguousarray(drawn.indices().T))
         failures = np.zeros(len(self._conditions))

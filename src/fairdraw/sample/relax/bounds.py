@@ -7,6 +7,7 @@ Take a cube C, which fixes some variables, and a relaxation R of the problem F. 
 since the solutions outside C are among those of R. They are close if nearly all of R is in C.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -47,7 +48,7 @@ def relaxed_bounds(problem: Problem, effort: int, job: Job) -> tuple[int, int]:
             assert part is not None
             (inside,) = part.source.annotation.counts([cube], job)
             return low, low + high - (inside >> len(part.relaxation.rules.heads))
-    if high == 0 or (solution := _likely_solution(problem, lowering, coding, part, job)) is None:
+    if high == 0 or (solution := _likely_solution(lowering, coding, part, job)) is None:
         return 0, 0
     size = max(_FEWEST_FIXED, len(solution) // 64)
     while (low := count_within(solution[:size])) is None and size < len(solution):
@@ -69,7 +70,7 @@ def _likely_cubes(part: RelaxedPart) -> Iterator[Cube]:
 
 
 def _likely_solution(
-    problem: Problem, lowering: Lowering, coding: Coding, part: RelaxedPart | None, job: Job
+    lowering: Lowering, coding: Coding, part: RelaxedPart | None, job: Job
 ) -> Cube | None:
     """Those variables first that are in the most clauses, since fixing them helps most.
 
@@ -80,13 +81,10 @@ def _likely_solution(
     degrees = np.bincount(
         np.abs(lowering.clause_literals()), minlength=len(lowering.gates.roles) + 1
     )
-    values = [
-        range(*pair) for pair in zip(digits.first_literals, digits.first_literals[1:], strict=False)
-    ]
+    values = [range(a, b) for a, b in itertools.pairwise(digits.first_literals)]
     values.sort(key=lambda own: -degrees[np.abs(booleans[own])].sum())
     wanted = [max(own, key=totals.__getitem__) for own in values]
-    if (
-        holds := lowering.formula.preferring(booleans[wanted].tolist(), booleans.tolist(), job)
-    ) is None:
+    holds = lowering.formula.preferring(booleans[wanted].tolist(), booleans.tolist(), job)
+    if holds is None:
         return None
     return [next(literal for literal in own if holds[literal]) for own in values]

@@ -56,7 +56,7 @@ class RelaxedPart(Part):
         # Another release may number the conjuncts in a file differently, so there all are checked.
         others = [droppable.conjuncts.others[at] for at in relaxation.others] if droppable else []
         self._granted = {id(other.expression) for other in others}
-        self._kernel = self.droppable.checker.kernel(relaxation.rules)
+        self._kernel = relaxation.rules.kernel(problem, self.droppable.checker.clauses)
 
     @property
     def width(self) -> int:

@@ -158,10 +158,8 @@ class Refiner:
         batch, accepted, rows = min(part.largest_batch, 4 * _PILOT), 0, 0
         while rows + batch <= most and accepted < ENOUGH_HITS:
             self._job.check()
-            accepted, rows = (
-                accepted + part.accepted(self._rounds, PILOT_ROW + rows, batch),
-                rows + batch,
-            )
+            accepted += part.accepted(self._rounds, PILOT_ROW + rows, batch)
+            rows += batch
             yield self._batch_work(batch)
         if accepted >= _SEEN:
             self._note_acceptance(accepted / rows)

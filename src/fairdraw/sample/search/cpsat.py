@@ -110,10 +110,8 @@ class CpSat:
                 while not solving.done():
                     solver.stop_search()
                     concurrent.futures.wait([solving], 0.02)
-        if (status := solving.result()) not in (
-            self._api.OPTIMAL,
-            self._api.INFEASIBLE,
-        ) and not stopped:
+        status = solving.result()
+        if status not in (self._api.OPTIMAL, self._api.INFEASIBLE) and not stopped:
             raise UsageError(f"CP-SAT ended with the status {solver.status_name(status)}")
         return list(itertools.islice(found, int(min(limit, len(found))))), not stopped
 

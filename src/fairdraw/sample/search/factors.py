@@ -167,10 +167,8 @@ class Factors:
     def _add_chain(self, scope: list[int], chain: list[Steps]) -> None:
         chain = _minimised(chain)
         counts = [*map(len, chain), 1]
-        if any(
-            steps.size * count > _MOST_IN_A_LINK
-            for steps, count in zip(chain, counts[1:], strict=True)
-        ):
+        links = zip(chain, counts[1:], strict=True)
+        if any(steps.size * count > _MOST_IN_A_LINK for steps, count in links):
             return
         states = [self._helper(count) if count > 1 else None for count in counts]
         for at, steps in enumerate(chain):

@@ -30,13 +30,10 @@ class Searchable:
         self.coding = (
             lowering.coding if problem.projection is None else Coding(problem.shown, lowering.split)
         )
-        declared = [problem.declared.positions[name] for name in problem.shown.names]
-        digits = lowering.coding.digits
-        shown = np.flatnonzero(
-            np.isin(lowering.coding.owners, np.array(declared, int), kind="table")
-        )
-        self.variables = _value_literals(digits, shown, lowering.booleans)
-        values = self._values([declared[at] for at in targets])
+        ends = self.coding.digits.first_literals[1:]
+        self.variables = np.insert(lowering.shown_booleans(), ends, 0)
+        names = problem.shown.names
+        values = self._values([problem.declared.positions[names[at]] for at in targets])
         external = functools.partial(ExternalSolver, problem, lowering.gates)
         patience = job.efforts.own_solver
         self.native = _native.Searcher(lowering.formula, self.variables, values, patience, external)
