@@ -41,6 +41,12 @@ size_t Formula::size() const {
     return total;
 }
 
+Lit Formula::add_helper(Span inputs) {
+    Role role = Role::defined;
+    for (Lit lit : inputs) role = std::min(role, roles[var_of(lit)]);
+    return positive(add_variable(role));
+}
+
 Var Formula::add_variable(Role role) {
     roles.push_back(role);
     digit_info.emplace_back();

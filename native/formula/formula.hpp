@@ -81,6 +81,7 @@ struct Formula {
     uint32_t family(Var var) const { return digit_info[var].family; }
     size_t size() const;
     Var add_variable(Role role);
+    Lit add_helper(Span inputs);  // a new variable, which is a function of the inputs
 
     // These accept repeated and opposite literals, and use their argument as scratch space.
     void add_clause(std::vector<Lit>& lits);

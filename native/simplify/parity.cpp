@@ -154,10 +154,7 @@ void add_parity(Formula& formula, const Parity& parity) {
     std::vector<Lit> lits = parity.literals();
     size_t first = 0;
     for (; lits.size() - first > longest_without_helper; first += 3) {
-        Role role = Role::defined;
-        for (size_t at = first; at < first + 3; ++at)
-            role = std::min(role, formula.roles[var_of(lits[at])]);
-        lits.push_back(positive(formula.add_variable(role)));
+        lits.push_back(formula.add_helper({lits.data() + first, lits.data() + first + 3}));
         add_short(
             std::vector{lits[first], lits[first + 1], lits[first + 2], negation(lits.back())});
     }

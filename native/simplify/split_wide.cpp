@@ -34,7 +34,7 @@ public:
 private:
     Lit any_of(Span chunk, bool exclusive) {
         const auto [known, is_new] = helpers_.try_emplace(chunk.copy());
-        if (is_new) known->second = positive(formula_.add_variable(role_of_helper(chunk)));
+        if (is_new) known->second = formula_.add_helper(chunk);
         const Lit helper = known->second;
         std::vector<Lit> lits = chunk.copy();
         lits.push_back(negation(helper));
@@ -45,12 +45,6 @@ private:
             for (Lit lit : chunk) formula_.add_clause(lits = {negation(lit), helper});
         }
         return helper;
-    }
-
-    Role role_of_helper(Span chunk) const {
-        for (Lit lit : chunk)
-            if (formula_.roles[var_of(lit)] == Role::existential) return Role::existential;
-        return Role::defined;
     }
 
     Formula& formula_;

@@ -36,12 +36,7 @@ class Formula:
         self, access: NDArray[np.uint8], job: Job, /
     ) -> tuple[Network, list[int], list[list[int]]] | None: ...
     def minimal_cores(
-        self,
-        tiers: list[list[int]],
-        claims: list[list[int]],
-        work_limit: int,
-        job: Job,
-        /,
+        self, tiers: list[list[int]], claims: list[list[int]], work_limit: int, job: Job, /
     ) -> list[list[int] | None]: ...
     def redundant(self, literals: list[int], work: int, job: Job, /) -> tuple[list[int], int]: ...
     def preferring(self, wanted: list[int], asked: list[int], job: Job, /) -> list[bool] | None: ...

@@ -55,6 +55,7 @@ def test_a_named_format_reads_its_own_files_and_refuses_all_others(named, write,
         else:
             assert (outcome.status, outcome.out) == (2, ""), name
             assert outcome.err.startswith(f"error: {path}"), name
+            assert name not in FORMAT_NAMES or f"looks like {name}" in outcome.err
 
 
 def test_a_named_format_reads_what_the_guess_gets_wrong(write, cli):

@@ -145,6 +145,23 @@ def test_a_saved_space_draws_with_no_compiler(method, tmp_path, monkeypatch):
     assert (opened.method, list(opened.sample(20, seed=1))) == (method, rows)
 
 
+def test_a_saved_direct_space_gives_the_same_estimate(tmp_path):
+    model = shuffle(22)
+    model.add(abs(model.variable("x[0]") - model.variable("x[1]")) == 1)
+    space = fd.Space(model, method="direct")
+    space.save(tmp_path / "a.fdc")
+    opened = fd.Space.open(tmp_path / "a.fdc", method="direct")
+    assert opened.estimate_count(seed=1) == space.estimate_count(seed=1)
+
+
+def test_given_waits_for_no_circuit_where_direct_draws_serve():
+    model = fd.Model()
+    model.add(model.booleans("f", 300).sum() == 100)
+    space = fd.Space(model, _efforts=Efforts(short=10**12))
+    assert space.given({"f[0]": True}).count() == math.comb(299, 99)
+    assert not is_compiled(space)
+
+
 def test_compile_saves_the_circuit_where_patience_gives_one(loose, cli, tmp_path):
     for efforts, method in zip(LADDERS[2:], ("exact", "relax"), strict=True):
         assert cli("compile", loose, "-o", tmp_path / "a.fdc", efforts=efforts).status == 0

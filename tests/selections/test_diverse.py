@@ -64,7 +64,7 @@ class Trial:
             scales = dict(zip(self.names, self.scales, strict=True))
             model = self.model
             if backend == "search":
-                model = fd.Space(model, _efforts=Efforts(short=0))
+                model = fd.Space(model, _efforts=Efforts(selecting=0))
             return function(model, argument, scales=scales, seed=self.seed, **options)
 
 

@@ -105,13 +105,15 @@ def format_of(source: Source) -> Format:
     if named is not None:
         check_choice("format", named, FORMAT_NAMES)
         return next(row for row in FORMATS if row.name == named)
-    for row in FORMATS:
-        if row.looks_so(source):
-            return row
-    for row in FORMATS:
-        if row.file_names and re.search(row.file_names, file_name):
-            return row
-    raise _unknown_format(source)
+    by_name = (row for row in FORMATS if row.file_names and re.search(row.file_names, file_name))
+    row = _told_by_content(source) or next(by_name, None)
+    if row is None:
+        raise _unknown_format(source)
+    return row
+
+
+def _told_by_content(source: Source) -> Format | None:
+    return next((row for row in FORMATS if row.looks_so(source)), None)
 
 
 @collector_paused()
@@ -121,11 +123,7 @@ def read_model(source: Source) -> Loaded:
         _check_options(source, row)
         problem, saved = imported(row.reader)(source)
     except ReadError as error:
-        if suffix_of(source.path) != ".mzn":
-            raise
-        cause = "a MiniZinc model has to go through MiniZinc; run 'fairdraw setup-minizinc' once"
-        advice = "and then 'minizinc --solver fairdraw' on this file"
-        raise UnsupportedError(source.path, error.line, f"{cause}, {advice}") from None
+        raise _with_likely_cause(error, source) from None
     if has_stray_byte("".join(problem.declared.names)):
         raise source.content.stray_byte_error(next(filter(has_stray_byte, problem.declared.names)))
     remarks = problem.remarks
@@ -135,6 +133,19 @@ def read_model(source: Source) -> Loaded:
     problem = dataclasses.replace(problem, inputs=source.opener.inputs, remarks=remarks)
     kept = problem.visible() if source.options.visible_only else problem
     return Loaded(problem, saved).changed(kept.used() if source.options.used_only else kept)
+
+
+def _with_likely_cause(error: ReadError, source: Source) -> ReadError:
+    """A reader's own error misleads where the file is not of its format at all."""
+    named = source.options.format
+    if suffix_of(source.path) == ".mzn":
+        cause = "a MiniZinc model has to go through MiniZinc; run 'fairdraw setup-minizinc' once"
+        advice = "and then 'minizinc --solver fairdraw' on this file"
+        return UnsupportedError(source.path, error.line, f"{cause}, {advice}")
+    if named and (row := _told_by_content(source)) and row.name != named:
+        cause = f"looks like {row.name}, and cannot be read as {named}: {error.cause}"
+        return ReadError(source.path, error.line, cause)
+    return error
 
 
 def _check_options(source: Source, row: Format) -> None:

@@ -41,8 +41,8 @@ class Population:
         self.job, self._has_conditions = job, bool(conditions)
         self._known: Planner | None = None
         if isinstance(model, Space):
-            self.job = job.with_efforts(planner_of(model).job.efforts)
             whole = planner_of(model)
+            self.job = job.with_efforts(whole.job.efforts)
             indices = [x for each in conditions for x in whole.problem.shown.conditions(each)]
             self._known = with_given(whole, indices)
             problem = self._known.problem.countable()

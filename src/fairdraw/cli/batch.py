@@ -7,7 +7,7 @@ import click
 
 from fairdraw.api.batch import Outcome, outcomes
 from fairdraw.cli.answers import Row
-from fairdraw.cli.options import FOR_KCONFIG, command
+from fairdraw.cli.options import FOR_KCONFIG, choice_option, command
 from fairdraw.cli.request import Request
 from fairdraw.cli.statuses import exit_status
 from fairdraw.cli.streams import print_result
@@ -28,12 +28,8 @@ _HEADINGS = "model", "count", "samples", "error"
 @command(only=f"{_SHARED_FLAGS} {FOR_KCONFIG}", timed=False, writes=None)
 @click.argument("more", nargs=-1, type=MODEL, metavar="[MODEL]...")
 @click.option("-n", "rows", type=amount(0), default=0, metavar="N", help="Draw N samples of each.")
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(ONE_FILE_FORMATS),
-    default="csv",
-    help="The format of each model's file of samples. [default: csv]",
+@choice_option(
+    "--format form", ONE_FILE_FORMATS, "The format of each model's file of samples.", "csv"
 )
 def batch_(request: Request, more: tuple[str, ...], rows: int, form: str) -> int:
     """Count or sample many models.

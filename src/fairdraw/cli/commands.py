@@ -20,7 +20,7 @@ from fairdraw.cli.answers import (
     summary,
 )
 from fairdraw.cli.methods import method_options
-from fairdraw.cli.options import NOT_FOR_COMPILING, command
+from fairdraw.cli.options import NOT_FOR_COMPILING, choice_option, command
 from fairdraw.cli.request import Request
 from fairdraw.cli.streams import print_result
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
@@ -32,7 +32,7 @@ from fairdraw.files.suffixes import PAGES, TABLES
 from fairdraw.plan.advice import for_circuit, for_count, for_samples
 from fairdraw.plan.odds import Odds
 from fairdraw.plan.reuse import with_circuit
-from fairdraw.sample.estimates import certain, is_certain
+from fairdraw.sample.estimates import certain
 
 _BY_SUFFIX = "By default the suffix of -o says which."
 
@@ -78,7 +78,7 @@ def count(request: Request, is_weighted: bool | None, estimate: bool, bounds: bo
         request.note_conflict()
     has_reals = request.problem.declared.has_reals
     fields = estimate_fields(total, is_whole=not (weighted or has_reals)) if estimate else {}
-    if has_reals or not is_certain(total):
+    if has_reals or total.low < total.high:
         fields |= {"method": planner.sampler.method, "seed": request.chosen_seed}
         text = summary(request, space, "none", **fields) if request.json else estimate_text(total)
     elif request.json:
@@ -181,7 +181,7 @@ def commonality(request: Request) -> None:
         return
     has_reals = request.problem.declared.has_reals
     answers = {"count": int(count.value)}
-    if has_reals or not is_certain(count):
+    if has_reals or count.low < count.high:
         answers = estimate_fields(count, is_whole=not has_reals)
     guarantee = "exact" if circuits and not any("low" in row for row in rows) else "none"
     request.answer(summary(request, space, guarantee, **answers, features=rows))
@@ -217,12 +217,7 @@ def report(request: Request) -> None:
 
 
 @command(without=f"{NOT_FOR_COMPILING} --json", writes=None)
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["uvl", "featureide", "dimacs"]),
-    help=_BY_SUFFIX,
-)
+@choice_option("--format form", ["uvl", "featureide", "dimacs"], _BY_SUFFIX)
 def convert(request: Request, form: str | None) -> None:
     """Write a model as UVL, FeatureIDE XML or DIMACS.
 
@@ -240,7 +235,7 @@ def convert(request: Request, form: str | None) -> None:
 
 
 @command(without="--seed", advice=for_circuit, writes=None)
-@click.option("--format", "form", type=click.Choice(CIRCUIT_FORMATS), help=_BY_SUFFIX)
+@choice_option("--format form", CIRCUIT_FORMATS, _BY_SUFFIX)
 def compile_(request: Request, form: str | None) -> None:
     """Compile a model once, and save its circuit.
 

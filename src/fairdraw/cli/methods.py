@@ -2,18 +2,13 @@
 
 import click
 
-from fairdraw.cli.options import Action
+from fairdraw.cli.options import Action, choice_option
 from fairdraw.cli.values import ratio
 from fairdraw.plan.strategies import METHODS
 from fairdraw.sample.settings import SOLVERS
 
 _OPTIONS = (
-    click.option(
-        "--method",
-        type=click.Choice(METHODS),
-        default="auto",
-        help="How to draw. The first five choices are exact. [default: auto]",
-    ),
+    choice_option("--method", METHODS, "How to draw. The first five choices are exact.", "auto"),
     click.option(
         "--kappa",
         type=int,
@@ -35,10 +30,10 @@ _OPTIONS = (
         default=None,
         help="tables, linmod-eq: add the constraints in batches that double. [default: on]",
     ),
-    click.option(
+    choice_option(
         "--solver",
-        type=click.Choice(SOLVERS),
-        help="tables, linmod, linmod-eq: the solver that lists solutions. [default: own]",
+        SOLVERS,
+        "tables, linmod, linmod-eq: the solver that lists solutions. [default: own]",
     ),
 )
 

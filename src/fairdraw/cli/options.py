@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, TypeVar
 
 import click
@@ -106,6 +106,17 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--json": _switch("Answer in JSON."),
     "-q --quiet": _switch("Print no progress, warnings or seed."),
 }
+
+
+def choice_option(
+    flags: str, choices: Sequence[str], text: str, default: str | None = None
+) -> Callable[[Action], Action]:
+    text += "" if default is None else f" [default: {default}]"
+    return click.option(*flags.split(), type=click.Choice(choices), default=default, help=text)
+
+
+def names_option(flag: str, text: str) -> Callable[[Action], Action]:
+    return click.option(flag, **_repeatable("NAME", text))
 
 
 def _paths(made: Command, values: dict[str, Any]) -> list[tuple[click.ParamType[Any], str]]:

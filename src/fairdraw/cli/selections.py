@@ -1,6 +1,5 @@
 """diverse, pareto and patterns."""
 
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -10,7 +9,7 @@ from fairdraw.api.model import model_of
 from fairdraw.api.population import Population
 from fairdraw.api.samples import Samples, problem_behind
 from fairdraw.cli.answers import Row
-from fairdraw.cli.options import NOT_FOR_CHOOSING, Action, command
+from fairdraw.cli.options import NOT_FOR_CHOOSING, choice_option, command, names_option
 from fairdraw.cli.request import Request
 from fairdraw.cli.streams import print_result
 from fairdraw.cli.tables import chosen_format, format_option, write_samples
@@ -35,12 +34,6 @@ _MOST_SHOWN = 20
 _effort = click.option(
     "--effort", type=float, default=1, metavar="X", help="Work X times as hard. [default: 1]"
 )
-
-
-def _choice(flag: str, options: tuple[str, ...], text: str) -> Callable[[Action], Action]:
-    return click.option(
-        flag, type=click.Choice(options), default=options[0], help=f"{text} [default: {options[0]}]"
-    )
 
 
 def _population(request: Request) -> Population:
@@ -76,8 +69,10 @@ def _scale(text: str) -> tuple[str, Fraction]:
     without=NOT_FOR_CHOOSING, advice="try a lower -k or --effort, or another --method", writes=None
 )
 @click.option("-k", type=amount(1), default=5, metavar="K", help="How many. [default: 5]")
-@_choice("--distance", DISTANCES, "How to measure between two solutions.")
-@_choice("--aggregate", AGGREGATES, "Maximise the least distance, or their sum.")
+@choice_option("--distance", DISTANCES, "How to measure between two solutions.", DISTANCES[0])
+@choice_option(
+    "--aggregate", AGGREGATES, "Maximise the least distance, or their sum.", AGGREGATES[0]
+)
 @click.option(
     "--scale",
     type=_scale,
@@ -85,10 +80,8 @@ def _scale(text: str) -> tuple[str, Fraction]:
     metavar="NAME=X",
     help="Multiply this variable's differences by X. Repeatable.",
 )
-@click.option(
-    "--over", multiple=True, metavar="NAME", help="Compare only these variables. Repeatable."
-)
-@_choice("--method", DIVERSE_METHODS, "How to choose.")
+@names_option("--over", "Compare only these variables.")
+@choice_option("--method", DIVERSE_METHODS, "How to choose.", DIVERSE_METHODS[0])
 @_effort
 @format_option
 def diverse(
@@ -129,23 +122,17 @@ def _front_text(front: Front) -> str:
 
 
 @command(without=NOT_FOR_CHOOSING, advice="try --method lns, with a lower --effort", writes=None)
-@click.option(
-    "--minimize",
-    multiple=True,
-    metavar="NAME",
-    help="A variable, or an attribute to add up, that should be low. Repeatable.",
-)
-@click.option(
-    "--maximize", multiple=True, metavar="NAME", help="One that should be high. Repeatable."
-)
+@names_option("--minimize", "A variable, or an attribute to add up, that should be low.")
+@names_option("--maximize", "One that should be high.")
 @click.option("-k", type=amount(1), metavar="K", help="Keep only K points of the front.")
-@click.option(
-    "--select",
-    type=click.Choice(CRITERIA),
-    help="What the K points are chosen for. [default: hypervolume]",
+@choice_option("--select", CRITERIA, "What the K points are chosen for. [default: hypervolume]")
+@choice_option(
+    "--method",
+    PARETO_METHODS,
+    "How to find the front. The last three choices search.",
+    PARETO_METHODS[0],
 )
-@_choice("--method", PARETO_METHODS, "How to find the front. The last three choices search.")
-@_choice("--simplex", WEIGHTS, "How a search weighs the objectives.")
+@choice_option("--simplex", WEIGHTS, "How a search weighs the objectives.", WEIGHTS[0])
 @_effort
 @click.option("--plot", type=OUTPUT, metavar="FILE", help="Plot the front, as PNG, SVG or PDF.")
 @format_option
@@ -200,9 +187,7 @@ def pareto(
 @click.option("-n", "rows", type=amount(0), metavar="N", help="Draw N patterns uniformly.")
 @click.option("--distinct", is_flag=True, help="Never draw the same pattern twice.")
 @click.option("-k", type=amount(1), metavar="K", help="Choose K patterns that overlap little.")
-@click.option(
-    "--method", type=click.Choice(PATTERN_METHODS), help="How -k chooses. [default: oriented]"
-)
+@choice_option("--method", PATTERN_METHODS, "How -k chooses. [default: oriented]")
 @format_option
 def patterns(
     request: Request,

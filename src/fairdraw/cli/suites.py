@@ -7,7 +7,7 @@ import click
 
 from fairdraw.api.model import model_of
 from fairdraw.cli.answers import Row, fault_records, faults_text
-from fairdraw.cli.options import NOT_FOR_CHOOSING, Action, command
+from fairdraw.cli.options import NOT_FOR_CHOOSING, Action, choice_option, command, names_option
 from fairdraw.cli.request import Request
 from fairdraw.cli.statuses import DEFINITE_NO
 from fairdraw.cli.streams import print_result
@@ -25,21 +25,11 @@ from fairdraw.suites.sampling import COMMONALITIES
 
 
 def _goal_options(action: Action) -> Action:
-    for option in (
-        click.option("--only", type=click.Choice(KINDS), help="Cover only such features."),
-        click.option(
-            "--over", multiple=True, metavar="NAME", help="Cover only these variables. Repeatable."
-        ),
-        click.option(
-            "-t",
-            type=amount(1),
-            default=2,
-            metavar="T",
-            help="Variables in a combination. [default: 2]",
-        ),
-    ):
-        action = option(action)
-    return action
+    text = "Variables in a combination. [default: 2]"
+    strength = click.option("-t", type=amount(1), default=2, metavar="T", help=text)
+    over = names_option("--over", "Cover only these variables.")
+    only = choice_option("--only", KINDS, "Cover only such features.")
+    return strength(over(only(action)))
 
 
 def _goal(request: Request, t: int, over: tuple[str, ...], only: str | None) -> Goal:
@@ -60,11 +50,8 @@ def _effort(text: str | None) -> float | str | None:
 )
 @_goal_options
 @click.option("-n", "rows", type=amount(0), metavar="N", help="Make exactly N rows.")
-@click.option(
-    "--method",
-    type=click.Choice(COVER_METHODS),
-    default="greedy",
-    help="How to choose the rows. All but greedy need -n.",
+@choice_option(
+    "--method", COVER_METHODS, "How to choose the rows. All but greedy need -n.", "greedy"
 )
 @click.option(
     "--effort", metavar="X|high", help="Work X times as hard at shrinking the suite. [default: 1]"
@@ -73,11 +60,7 @@ def _effort(text: str | None) -> float | str | None:
     "--extend", type=INPUT, metavar="FILE", help="Start with the rows of this table or folder."
 )
 @click.option("--rounds", type=int, metavar="N", help="baital: rounds of drawing. [default: 10]")
-@click.option(
-    "--commonalities",
-    type=click.Choice(COMMONALITIES),
-    help="frequency-diff: which frequencies to aim at.",
-)
+@choice_option("--commonalities", COMMONALITIES, "frequency-diff: which frequencies to aim at.")
 @format_option
 def cover(
     request: Request,

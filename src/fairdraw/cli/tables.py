@@ -4,10 +4,10 @@ import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import click
 from numpy.typing import NDArray
 
 from fairdraw.api.samples import Samples, packed_of
+from fairdraw.cli.options import choice_option
 from fairdraw.cli.request import Request
 from fairdraw.errors import UsageError
 from fairdraw.model.problem import Columns, Problem
@@ -15,11 +15,8 @@ from fairdraw.tables.configurations import FILE_SUFFIXES, configurations, write_
 from fairdraw.tables.dot_config import menus_to_write
 from fairdraw.tables.writing import TABLE_FORMATS, table_format, with_progress, write_table
 
-format_option = click.option(
-    "--format",
-    "form",
-    type=click.Choice(TABLE_FORMATS),
-    help="By default the suffix of -o says which, or else it is csv.",
+format_option = choice_option(
+    "--format form", TABLE_FORMATS, "By default the suffix of -o says which, or else it is csv."
 )
 
 

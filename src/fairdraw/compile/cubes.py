@@ -30,10 +30,12 @@ def compile_cubes(
     runs, roots, nodes, size = [], [], 0, 0
     for arrays in spread(executor, _compile_cube, shared, zip(cubes), job):
         _, branch_starts, literal_starts, literals, child_starts, children = arrays
-        job.reserve(size := size + sum(each.nbytes for each in arrays))
-        counts = map(np.diff, (branch_starts, literal_starts, child_starts))
-        runs.append([next(counts), next(counts), literals, next(counts), children + nodes])
-        roots.append((nodes := nodes + len(branch_starts) - 1) - 1)
+        size += sum(each.nbytes for each in arrays)
+        job.reserve(size)
+        counts = [np.diff(starts) for starts in (branch_starts, literal_starts, child_starts)]
+        runs.append([counts[0], counts[1], literals, counts[2], children + nodes])
+        nodes += len(counts[0])
+        roots.append(nodes - 1)
         job.check(nodes)
     top = CircuitBuilder()
     top.add([((), (root,)) for root in roots])

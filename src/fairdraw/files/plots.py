@@ -13,11 +13,12 @@ from fairdraw.runtime.extras import optional_module
 BLUE, GREY = "#3b82c4", "#8a94a3"
 
 
-def axes_for(given: Any, width: float, height: float) -> Any:
-    if given is not None:
-        return given
-    pyplot = optional_module("matplotlib.pyplot")
-    return pyplot.subplots(figsize=(width, height), layout="constrained")[1]
+def axes_for(axes: Any, width: float, height: float) -> Any:
+    if axes is None:
+        pyplot = optional_module("matplotlib.pyplot")
+        axes = pyplot.subplots(figsize=(width, height), layout="constrained")[1]
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
 
 
 @contextlib.contextmanager

@@ -20,15 +20,19 @@ AS_FLAGS = Spelling("--method {}", "--given", "--estimate or --bounds")
 
 
 def for_circuit(problem: Problem, method: str, words: Spelling) -> str:
-    return "try " + ", or ".join(_exact_ways(problem, method, words))
+    ways = [f"fixing some variables with {words.given}"]
+    if problem.declared.has_reals:
+        ways += ["tighter bounds on the reals", "fewer reals that constrain one another"]
+    elif method != "auto":
+        ways.insert(0, f"{words.method.format('auto')}, which tries every exact way")
+    return "try " + ", or ".join(ways)
 
 
 def for_count(problem: Problem, method: str, words: Spelling) -> str:
+    exact = for_circuit(problem, method, words)
     if problem.declared.has_reals or method not in ("auto", "exact"):
-        return for_circuit(problem, method, words)
-    return (
-        f"{for_circuit(problem, method, words)}; or settle for an interval, with {words.interval}"
-    )
+        return exact
+    return f"{exact}; or settle for an interval, with {words.interval}"
 
 
 def for_samples(problem: Problem, method: str, words: Spelling) -> str:
@@ -40,12 +44,3 @@ def for_samples(problem: Problem, method: str, words: Spelling) -> str:
         return exact
     way = "give up exactness" if method in EXACT_METHODS else "search in another way"
     return f"{exact}; or {way}, with {others}"
-
-
-def _exact_ways(problem: Problem, method: str, words: Spelling) -> list[str]:
-    ways = [f"fixing some variables with {words.given}"]
-    if problem.declared.has_reals:
-        return [*ways, "tighter bounds on the reals", "fewer reals that constrain one another"]
-    if method == "auto":
-        return ways
-    return [f"{words.method.format('auto')}, which tries every exact way", *ways]

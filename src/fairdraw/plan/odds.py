@@ -8,7 +8,9 @@ from fairdraw.compile.attempt import pace_of
 from fairdraw.plan.drawing import streamed
 from fairdraw.plan.planner import Planner
 from fairdraw.plan.reuse import with_exact_method
+from fairdraw.plan.strategies import suits_boxes
 from fairdraw.runtime.efforts import UNLIMITED
+from fairdraw.sample.direct.structures import has_large_structure
 from fairdraw.sample.estimates import COMMONALITY_SAMPLES, Estimate, certain, value_shares
 
 
@@ -55,7 +57,9 @@ class Odds:
 
     def _effort(self, usual: int) -> int:
         problem, job = self.planner.problem, self.planner.job
-        return job.efforts.short // pace_of(problem, job) if self.planner.compiles_badly else usual
+        if has_large_structure(problem, job.efforts) or suits_boxes(problem, job.efforts):
+            return job.efforts.short // pace_of(problem, job)  # such a circuit seldom comes
+        return usual
 
     def _can_estimate(self) -> bool:
         """Finds the sampler. It is that of the whole circuit if compiling wins the race."""

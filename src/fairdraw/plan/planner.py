@@ -21,7 +21,7 @@ from fairdraw.plan.strategies import SAMPLERS, STRATEGIES, suits_boxes
 from fairdraw.runtime.efforts import UNLIMITED
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job, Stage
-from fairdraw.sample.direct.structures import has_large_structure
+from fairdraw.sample.direct.structures import has_large_structure, has_notable_structure
 from fairdraw.sample.exact import ExactSampler
 from fairdraw.sample.sampler import Sampler
 from fairdraw.sample.settings import Settings
@@ -78,7 +78,7 @@ class Planner:
         """The circuit, if a fraction of a second gives it. Every question starts with this."""
         if not self.tries_compiling:
             return None
-        if self.saved is not None or self._has_large_structure:
+        if self.saved is not None or has_large_structure(self.problem, self.job.efforts):
             return self._saved_circuit
         return self.circuit_within(self.job.efforts.brief // pace_of(self.problem, self.job))
 
@@ -87,7 +87,7 @@ class Planner:
         """The circuit, if a few seconds give it. This is for questions that can do without."""
         if self.first_try or not self.tries_compiling or self._suits_boxes:
             return self.first_try
-        if self._has_large_structure:
+        if has_notable_structure(self.problem, self.job.efforts):
             # Direct draws are likely to serve, and then nobody should wait for the compiler.
             winner = self._race_to_draw(self.job.efforts.short)
             return self.circuit() if isinstance(winner, ExactSampler) else None
@@ -113,11 +113,6 @@ class Planner:
         if self.settings.method == "exact":
             return self.saved is not None or self.engine.can_pause
         return self.settings.method == "auto"
-
-    @property
-    def compiles_badly(self) -> bool:
-        """Whether the problem has a shape whose circuit is seldom worth a long wait."""
-        return self._has_large_structure or self._suits_boxes
 
     def _advance(self, work: int, job: Job) -> Annotated | None:
         """Takes the one compile further. A twin's circuit serves wherever it can."""
@@ -152,10 +147,6 @@ class Planner:
         """The twin's circuit under these weights, unless it lacks a variable that has one."""
         saved = adapted(self.ranked.circuit(), self.problem, (), self.job)
         return None if saved is None else Annotated(self.problem, saved, self.job)
-
-    @cached_property
-    def _has_large_structure(self) -> bool:
-        return has_large_structure(self.problem, self.job.efforts)
 
     @cached_property
     def _suits_boxes(self) -> bool:

@@ -12,13 +12,7 @@ from fairdraw.files.paths import FilePath, path_text
 from fairdraw.files.suffixes import JSON, PAGES, checked_suffix
 from fairdraw.model.problem import Constraint
 from fairdraw.model.reasons import Reason, reason_of
-from fairdraw.report.comparing import (
-    Version,
-    objections,
-    product_outside,
-    shared_by,
-    small_product,
-)
+from fairdraw.report.comparing import Version, objections, product_outside, shared_by, small_product
 from fairdraw.runtime.interpreter import cached_property
 
 _KINDS = ("refactoring", "specialisation", "generalisation", "arbitrary")

@@ -1,6 +1,7 @@
 """What the page needs to answer clicks by itself: the circuit, and the names of its literals."""
 
 import base64
+import contextlib
 import json
 from typing import Any
 
@@ -23,10 +24,9 @@ _MOST_WORK = 2 * 10**8  # edges times words of the count: about a second for a c
 
 def live_data(facts: Facts) -> dict[str, Any] | None:
     """None if the circuit is too large. web/circuit.js and web/choices.js read it."""
-    try:
+    found = None
+    with contextlib.suppress(ModelError):  # a term may be too wide once its variables are listed
         found = _with_a_literal_for_each_row(facts)
-    except ModelError:
-        return None
     if found is None:
         return None
     circuit, coding = found

@@ -32,7 +32,6 @@ def plot_commonality(facts: Facts, axes: Any) -> Any:
     if has_tree:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)
     axes.set(xlabel="Commonality", xlim=(0, 1.01))
-    axes.spines[["top", "right"]].set_visible(False)
     return axes
 
 
@@ -46,5 +45,4 @@ def plot_sizes(facts: Facts, axes: Any) -> Any:
     axes.set(xlabel=f"Selected features, from {smallest:,} to {largest:,}")
     axes.set(ylabel="Share of the solutions")
     axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
-    axes.spines[["top", "right"]].set_visible(False)
     return axes

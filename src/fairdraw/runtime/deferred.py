@@ -31,13 +31,14 @@ class LazyImports(Mapping[str, Any]):
         return len(self._places)
 
 
-def defer_names(package_name: str, places: Mapping[str, str]) -> None:
+def defer_names(package_name: str, by_module: Mapping[str, list[str]]) -> None:
     """Gives the package these names too. Any other that it lacks is an error with a hint."""
-    names, deferred = vars(sys.modules[package_name]), LazyImports(places)
+    places = {name: f"{module}:{name}" for module, own in by_module.items() for name in own}
+    names = vars(sys.modules[package_name])
 
     def look_up(name: str) -> Any:
         if name not in places:
             missing_from_package(name)
-        return names.setdefault(name, deferred[name])
+        return names.setdefault(name, imported(places[name]))
 
     names.update(__getattr__=look_up, __dir__=lambda: sorted({*names, *places}))

@@ -16,6 +16,7 @@ class Efforts(NamedTuple):
     step: int = 5_000_000  # the smallest turn of a compile, where several methods take turns
     brief: int = 60_000_000  # enough for nearly all ordinary models
     short: int = 900_000_000  # about three seconds
+    selecting: int = 1_800_000_000  # before a diverse set or a front is sought by search
     patient: int = 4_500_000_000  # before odds are estimated
     thorough: int = 18_000_000_000  # of all compiles that bring back eliminated variables
 

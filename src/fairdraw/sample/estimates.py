@@ -47,10 +47,6 @@ def certain(value: Fraction | int) -> Estimate:
     return Estimate(Fraction(value), Fraction(value), Fraction(value))
 
 
-def is_certain(estimate: Estimate) -> bool:
-    return estimate.low == estimate.high
-
-
 def share(hits: int | Fraction, trials: int) -> Estimate:
     """Wilson's score interval, which stays honest for shares near 0 and 1."""
     square = DEVIATIONS**2

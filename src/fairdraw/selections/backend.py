@@ -18,11 +18,6 @@ from fairdraw.runtime.interpreter import cached_property
 from fairdraw.sample.search.searchable import Indices, Searchable
 
 
-def usual_work(population: Population) -> int:
-    """What compiling gets, before a selection turns to search."""
-    return 2 * population.job.efforts.short
-
-
 class Backend:
     """The variables that are `whole` have a literal for each value. There is a solution.
 

@@ -18,7 +18,7 @@ from fairdraw.runtime.efforts import Budget
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng, Seed, settle_seed
-from fairdraw.selections.backend import Backend, usual_work
+from fairdraw.selections.backend import Backend
 from fairdraw.selections.copies import most_distant_row, most_diverse_rows
 from fairdraw.selections.distant import Distant
 from fairdraw.selections.metric import Metric
@@ -170,7 +170,8 @@ class Chooser:
 
     @cached_property
     def _backend(self) -> Backend:
-        return Backend(self._population, self._problem, self._narrow, usual_work(self._population))
+        work = self._population.job.efforts.selecting
+        return Backend(self._population, self._problem, self._narrow, work)
 
     @cached_property
     def _source(self) -> Distribution | None:

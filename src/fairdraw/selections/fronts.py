@@ -20,7 +20,7 @@ from fairdraw.runtime.efforts import UNLIMITED
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng, Seed, settle_seed
 from fairdraw.selections.anytime import STRATEGIES, searched_front
-from fairdraw.selections.backend import Backend, usual_work
+from fairdraw.selections.backend import Backend
 from fairdraw.selections.objectives import Found, Objectives, Point, Stated
 from fairdraw.selections.picking import CRITERIA, MARGIN, hypervolume, picked
 from fairdraw.selections.plots import plot_front
@@ -272,7 +272,7 @@ def pareto(
 def find_front(population: Population, objectives: Objectives, recipe: Recipe, seed: int) -> Front:
     recipe.check(len(objectives.linear))
     method, effort, rng = recipe.method, read_effort(recipe.effort), Rng(seed)
-    work = {"auto": usual_work(population), "exact": UNLIMITED}.get(method, 0)
+    work = {"auto": population.job.efforts.selecting, "exact": UNLIMITED}.get(method, 0)
     backend = Backend(population, objectives.problem, objectives.whole, work)
     gains, rows, is_exact = objectives.gains(backend.coding), None, True
     with population.job.timed("Finding the front") as job:

@@ -14,12 +14,7 @@ from fairdraw.errors import LimitError, UsageError, shorten
 from fairdraw.featuremodels.vocabulary import Vocabulary
 from fairdraw.model.coding import Coding
 from fairdraw.model.evaluation import evaluate
-from fairdraw.model.expressions import (
-    Expression,
-    is_named_choice,
-    term,
-    variables_of,
-)
+from fairdraw.model.expressions import Expression, is_named_choice, term, variables_of
 from fairdraw.model.problem import Problem
 from fairdraw.model.ratios import scaled_alike
 from fairdraw.objectives.best_solutions import whole_gains

@@ -38,5 +38,4 @@ def plot_front(found: Found, axes: Any) -> Any:
     axes.set_title(
         "The Pareto front" if found.is_exact else "The best front found", fontsize="medium"
     )
-    axes.spines[["top", "right"]].set_visible(False)
     return axes

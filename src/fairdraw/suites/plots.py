@@ -28,5 +28,4 @@ def plot_coverage(
     axes.set(xlabel="Configurations", ylabel=f"{kind}, %")
     axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
     axes.grid(axis="y", alpha=0.3)
-    axes.spines[["top", "right"]].set_visible(False)
     return axes

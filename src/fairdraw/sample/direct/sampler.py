@@ -110,7 +110,9 @@ def _restored(saved: SavedPart, problem: Problem, number: int, job: Job) -> Dens
         raise ReadError(problem.source or "the file", None, "a saved circuit does not fit its part")
     if lifting is None:
         return CompiledPart(Annotated(own, saved.circuit, job), number)
-    return DirectPart(saved, shuffles, lifting, weights, number, job)
+    part = DirectPart(saved, shuffles, lifting, weights, number, job)
+    list(part.pilot())  # for the same acceptance as the original, on which estimates depend
+    return part
 
 
 def _shape(columns: Columns) -> list[tuple[str, int]]:
