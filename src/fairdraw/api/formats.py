@@ -31,7 +31,8 @@ class Format(NamedTuple):
 
 
 def _starts(pattern: str) -> Callable[[Source], object]:
-    return lambda source: re.match(pattern, source.content.lenient_text)
+    compiled = re.compile(pattern)
+    return lambda source: compiled.match(source.content.lenient_text)
 
 
 def _xml(name: str, reader: str, *root_tags: str) -> Format:
@@ -49,17 +50,14 @@ def _is_fdc(source: Source) -> bool:
 
 def _is_flatzinc(source: Source) -> object:
     text = source.content.lenient_text
-    item = r"predicate\s+\w|var\b\s*+[^\s:]|array\s*\[|constraint\s+\w|solve\s+[^\s]|set\s+of\b"
-    starts = re.match(rf"(\s*+%.*)*+\s*+({item}|(int|bool|float)\s*:\s*\w+\s*=)", text)
-    return starts or ("\nsolve" in text and re.search(r"\nsolve\b.*;", text))
+    return _FLATZINC.match(text) or ("\nsolve" in text and re.search(r"\nsolve\b.*;", text))
 
 
-def _is_dimacs(source: Source) -> object:
-    text = source.content.lenient_text
-    starts = re.match(r"\s*+([cpw]\s|-?\d[-\d \t]*+$)", text, re.MULTILINE)
-    return starts or re.search(r"(?m)^[ \t]*p\s+[pw]?cnf\s", text)
-
-
+_FLATZINC = re.compile(
+    r"(\s*+%.*)*+\s*+(predicate\s+\w|var\b\s*+[^\s:]|array\s*\[|constraint\s+\w|solve\s+\S"
+    r"|set\s+of\b|(int|bool|float)\s*:\s*\w+\s*=)"
+)
+_DIMACS = r"(?m)\s*+([cpw]\s|-?\d[-\d \t]*+$)|(?s:.*?)^[ \t]*p\s+[pw]?cnf\s"
 _NNF = r"(\s*+c\b.*)*+\s*+(nnf\s|[oatf] +\d+ +0)"
 _KCONFIG = (
     r"(\s*+#.*)*+\s*+((mainmenu|menu|comment|o?r?source|(menu)?config|if)[ \t]+\S|choice\s"
@@ -85,7 +83,7 @@ FORMATS = (
     Format("afm", ".featuremodels.readers.afm:read_afm", _starts(_AFM), comments=("#", "//")),
     Format("uvl", ".featuremodels.uvl.reading:read_uvl", _starts(_UVL), r"\.uvl\b"),
     Format("opb", ".formats.opb:read_opb", _starts(_OPB), r"\.(opb|wbo)\b"),
-    Format("dimacs", ".formats.dimacs:read_dimacs", _is_dimacs, r"\.(cnf|dimacs)\b"),
+    Format("dimacs", ".formats.dimacs:read_dimacs", _starts(_DIMACS), r"\.(cnf|dimacs)\b"),
 )
 FORMAT_NAMES = tuple(sorted(row.name for row in FORMATS))
 
