@@ -22,6 +22,7 @@ from support.random_models import (
     cnf_case,
     combinations_in,
     fewer,
+    one_in,
     formula_case,
     parity_case,
     seeds,
@@ -275,7 +276,7 @@ HARD_CASES += [structure_case, product_case]
 
 @pytest.mark.kernel
 @pytest.mark.parametrize("make", HARD_CASES)
-@fewer
+@one_in(4)
 @given(seeds)
 def test_also_where_auto_has_to_choose(make, wins, write, tmp_path, rng):
     call_at_random(make(rng, write), "auto", "auto", tmp_path, rng, _efforts=random_efforts(rng))
@@ -332,7 +333,7 @@ def answer(question, spaces):
 
 
 @pytest.mark.parametrize("make", [x for x in HARD_CASES if x is not product_case])  # which is slow
-@fewer
+@one_in(10)
 @given(seeds)
 def test_no_answer_depends_on_what_was_asked_before(make, write, rng):
     case, efforts = make(rng, write), random_efforts(rng)

@@ -243,8 +243,12 @@ def queens(size):
     return model
 
 
-# For tests whose cases take long. It follows the profile.
-fewer = settings(max_examples=max(10, settings().max_examples // 2))
+def one_in(share):
+    """Fewer examples than the profile has, for a test whose cases take long."""
+    return settings(max_examples=max(10, settings().max_examples // share))
+
+
+fewer = one_in(2)
 
 
 def circuit_case(rng, write):

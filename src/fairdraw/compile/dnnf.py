@@ -65,11 +65,11 @@ class Search:
         circuit, rules, needed, spent = ending
         if self._has_hidden_digits:
             circuit = self._without_hidden_digits(circuit, job)
-        saved: Exact = Compiled(circuit, self._shown)
+        compiled = Compiled(circuit, self._shown)
         has_rules, has_solution = len(rules[1]) > 0, circuit.branch_starts[-1] > 0
         if self._access is not None and has_rules and has_solution:
-            saved = Reduced(Compiled(circuit, self._shown), self._access.definitions(*rules))
-        return Ending(saved, needed, spent)
+            return Ending(Reduced(compiled, self._access.definitions(*rules)), needed, spent)
+        return Ending(compiled, needed, spent)
 
     def _without_hidden_digits(self, circuit: _native.Circuit, job: Job) -> _native.Circuit:
         coding, shown = self._coding, self._shown.columns.positions
