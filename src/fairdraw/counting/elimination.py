@@ -42,14 +42,14 @@ def eliminating(problem: Problem, executor: Executor, job: Job) -> Steps[Callabl
     The cost of elimination is known beforehand, and that of compiling is not. So it yields a share
     of that cost before it does the work, which gives the compiler a head start.
     """
-    yield (waited := job.efforts.short)
+    yield job.efforts.short
     plan = Elimination.of(problem, job)
     if plan is None or plan.rough_work >= _MOST_WORK:
         # Cubes multiply the work, so they are for what nothing else counts.
         cubes = Attempt(problem, Engine(cubes=_CUBES, executor=executor))
         return None if executor is None else lambda: cubes.finish(job).weighted.weight
-    before_slicing = max(int(plan.rough_work**_AFTER_SLICING), waited)
-    yield before_slicing - waited
+    before_slicing = max(int(plan.rough_work**_AFTER_SLICING), job.efforts.short)
+    yield before_slicing - job.efforts.short
     yield max(int(plan.work * _SHARE_FOR_COMPILING) - before_slicing, 0)
     return lambda: plan.total(executor)
 

@@ -85,7 +85,7 @@ class Remote:
 @functools.lru_cache(maxsize=1)
 def _sampler(payload: bytes, settings: Settings, limits: Limits) -> Sampler:
     problem, saved = from_fdc_bytes(payload, "the model")
-    return Planner(problem, Job(*limits), settings, ANY_ENGINE, saved).sampler
+    return Planner(problem, Job(*limits), settings, ANY_ENGINE, saved=saved).sampler
 
 
 def _planes(shared: Any, rows: int, seed: int, first: int) -> tuple[Any, int]:

@@ -42,9 +42,9 @@ class Planner:
     job: Job
     settings: Settings  # what the user asked for; `sampler.method` says what came of it
     engine: Engine
-    saved: Saved = None  # work that is already done, and so costs no effort
     twin: "Planner | None" = None  # one with the same solutions and other weights
     parent: "Planner | None" = None  # one whose sampler may be a good start for this one's
+    saved: Saved = None  # work that is already done, and so costs no effort
 
     # The circuit.
 
@@ -56,8 +56,6 @@ class Planner:
 
     def circuit_within(self, effort: int) -> Annotated | None:
         """The result of `circuit()`, or None if that needs more than this effort."""
-        if self._saved_circuit is not None:
-            return self._saved_circuit
         with self.advising(for_circuit) as job, job.timed("Compiling", "nodes") as stage:
             if effort < UNLIMITED and not self._can_be_encoded:
                 return None
@@ -280,5 +278,5 @@ def _received(
     problem, saved = from_fdc_bytes(payload, "the space")
     for name, own in values.items():
         problem.declared.variables[problem.declared.positions[name]].values = own
-    job, settings, engine, twin, parent = fields
-    return Planner(replace(problem, **unsaved), job, settings, engine, saved, twin, parent)
+    planner = Planner(replace(problem, **unsaved), *fields)
+    return replace(planner, saved=saved)

@@ -116,7 +116,7 @@ def with_best(source: Planner, objective: ByValue, sign: int) -> tuple[Fraction,
     problem = source.problem.changed(constraints=rule)
     with source.job.timed("Compiling", "nodes") as stage:
         saved = with_indicators(problem, best, stage)
-    planner = Planner(problem, source.job, source.settings, source.engine, saved)
+    planner = Planner(problem, source.job, source.settings, source.engine, saved=saved)
     return value, planner if source.settings.method == "exact" else _asking_for("auto", planner)
 
 
