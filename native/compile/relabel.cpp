@@ -1,7 +1,5 @@
 #include "compile/relabel.hpp"
 
-#include <algorithm>
-
 namespace fairdraw::compile {
 namespace {
 

@@ -1,7 +1,5 @@
 #include "simplify/definitions.hpp"
 
-#include <algorithm>
-
 namespace fairdraw::simplify {
 namespace {
 

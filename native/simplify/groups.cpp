@@ -1,4 +1,3 @@
-
 #include "simplify/simplify.hpp"
 
 namespace fairdraw::simplify {

@@ -74,3 +74,16 @@ def test_text_takes_a_format_too():
     assert fd.loads(SAILBOAT.read_text(), format="uvl").names == fd.load(SAILBOAT).names
     with pytest.raises(fd.UsageError, match="unknown format 'cnf'; choose from afm, dimacs"):
         fd.load(EXAMPLES / "lunch.cnf", format="cnf")
+
+
+def test_an_error_in_an_imported_file_is_not_blamed_on_the_named_format(write):
+    write("features\n L\nconstraints\n Nope\n", "lib.uvl")
+    root = write("/* how to\nsolve it; */\nimports\n lib\nfeatures\n R\n  optional\n   lib.L\n")
+    with pytest.raises(fd.ReadError, match=r"lib.uvl:4: unknown feature 'Nope'"):
+        fd.load(root, format="uvl")
+
+
+def test_a_named_format_gives_its_own_error_where_no_other_fits():
+    with pytest.raises(fd.ReadError) as caught:
+        fd.loads("<a><b>", format="uvl")
+    assert "XML" not in caught.value.cause

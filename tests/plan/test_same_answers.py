@@ -2,10 +2,11 @@
 
 import json
 import math
+import random
 
 import pytest
 from support.places import EXAMPLES
-from support.random_models import loose_cnf
+from support.random_models import dimacs_text, loose_cnf, signed
 
 import fairdraw as fd
 from fairdraw.api.space import planner_of
@@ -166,3 +167,25 @@ def test_compile_saves_the_circuit_where_patience_gives_one(loose, cli, tmp_path
     for efforts, method in zip(LADDERS[2:], ("exact", "relax"), strict=True):
         assert cli("compile", loose, "-o", tmp_path / "a.fdc", efforts=efforts).status == 0
         assert fd.Space.open(tmp_path / "a.fdc").method == method
+
+
+def test_weights_in_the_file_have_no_bearing_on_an_estimated_count():
+    def estimate(text):
+        return fd.Space(fd.loads(text), method="relax").estimate_count(seed=1)
+
+    rng = random.Random(1)
+    plain = dimacs_text(50, [signed(rng, rng.sample(range(1, 51), 3)) for _ in range(100)])
+    weights = "".join(f"c p weight {x} 0.9 0\nc p weight -{x} 0.1 0\n" for x in range(1, 51))
+    assert estimate(plain + weights) == estimate(plain)
+
+
+def test_questions_on_a_saved_circuit_never_read_its_constraints(tmp_path, monkeypatch):
+    model = shuffle(3)
+    model.add(model.integer("wide", 0, 5000) >= model.variable("x[0]"))
+    model.boolean("flag")
+    fd.Space(model, method="exact").save(tmp_path / "a.fdc")
+    monkeypatch.delattr("fairdraw.model.problem.LazyConstraints._own")
+    space = fd.Space.open(tmp_path / "a.fdc")
+    assert space.estimate_count(seed=1).value == 2 * 2 * (5000 + 4999 + 4998)
+    assert space.estimate_commonality(seed=1)["flag"].value == 0.5
+    assert space.given({"x[0]": 1}).count() == 2 * 2 * 5000

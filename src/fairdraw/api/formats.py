@@ -1,5 +1,6 @@
 """The table of the formats that a model may have. It tells them apart, and calls their readers."""
 
+import contextlib
 import dataclasses
 import os
 import re
@@ -140,9 +141,11 @@ def _with_likely_cause(error: ReadError, source: Source) -> ReadError:
         cause = "a MiniZinc model has to go through MiniZinc; run 'fairdraw setup-minizinc' once"
         advice = "and then 'minizinc --solver fairdraw' on this file"
         return UnsupportedError(source.path, error.line, f"{cause}, {advice}")
-    if named and (row := _told_by_content(source)) and row.name != named:
-        cause = f"looks like {row.name}, and cannot be read as {named}: {error.cause}"
-        return ReadError(source.path, error.line, cause)
+    if named and error.path == source.path:
+        with contextlib.suppress(ReadError):  # it may look like XML, and not be that either
+            if (row := _told_by_content(source)) and row.name != named:
+                cause = f"looks like {row.name}, and cannot be read as {named}: {error.cause}"
+                return type(error)(source.path, error.line, cause)
     return error
 
 

@@ -85,8 +85,9 @@ def load(
     28
     """
     opener = Opener(encoding)
-    switches = used_only, visible_only, all_variables, allow_shell, allow_unmet
-    options = ReadOptions(format, variables, *switches).for_kconfig(env, base, vary)
+    options = ReadOptions(format, variables, used_only, visible_only, all_variables)
+    options = options._replace(allow_shell=allow_shell, allow_unmet=allow_unmet)
+    options = options.for_kconfig(env, base, vary)
     given: Any = path
     if isinstance(path, os.PathLike) or not hasattr(path, "read"):
         content = model_content(path_text(given), opener)

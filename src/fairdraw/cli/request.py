@@ -148,8 +148,8 @@ class Request:
             raise UsageError(f"--env takes NAME=VALUE, not {unfinished[0]!r}")
         env = dict(each.split("=", 1) for each in self.env)
         kept = self.used_only, self.visible_only, self.all_variables
-        allowed = self.allow_shell, self.allow_unmet
-        options = ReadOptions(self.from_format, self.variables, *kept, *allowed)
+        options = ReadOptions(self.from_format, self.variables, *kept)
+        options = options._replace(allow_shell=self.allow_shell, allow_unmet=self.allow_unmet)
         return options.for_kconfig(env, self.base, self.vary)
 
     @cached_property

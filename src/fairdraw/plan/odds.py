@@ -4,13 +4,10 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from fairdraw.circuit.annotated import Annotated
-from fairdraw.compile.attempt import pace_of
 from fairdraw.plan.drawing import streamed
 from fairdraw.plan.planner import Planner
 from fairdraw.plan.reuse import with_exact_method
-from fairdraw.plan.strategies import suits_boxes
 from fairdraw.runtime.efforts import UNLIMITED
-from fairdraw.sample.direct.structures import has_large_structure
 from fairdraw.sample.estimates import COMMONALITY_SAMPLES, Estimate, certain, value_shares
 
 
@@ -25,7 +22,8 @@ class Odds:
 
     def exact_total(self) -> Fraction | None:
         """The total weight, or None if it is to be estimated."""
-        planner, effort = self.planner, self._effort(self.planner.job.efforts.short)
+        planner, efforts = self.planner, self.planner.job.efforts
+        effort = efforts.brief if planner.suits_boxes else efforts.short
         total = planner.total_within(effort) if planner.tries_compiling else None
         return planner.total if total is None and not self._can_estimate() else total
 
@@ -35,8 +33,8 @@ class Odds:
 
     def circuit(self) -> Annotated | None:
         """The planner's circuit, or None if all odds are to be estimated."""
-        planner, effort = self.planner, self._effort(self.planner.job.efforts.patient)
-        circuit = planner.circuit_within(effort) if planner.tries_compiling else None
+        planner = self.planner
+        circuit = planner.circuit_within(planner.patience) if planner.tries_compiling else None
         return planner.circuit() if circuit is None and not self._can_estimate() else circuit
 
     def circuits(self) -> list[Annotated]:
@@ -55,14 +53,8 @@ class Odds:
         """The odds of the values of some variables, by position and value index, from samples."""
         return value_shares(streamed(self.planner, COMMONALITY_SAMPLES, self.seed()), positions)
 
-    def _effort(self, usual: int) -> int:
-        problem, job = self.planner.problem, self.planner.job
-        if has_large_structure(problem, job.efforts) or suits_boxes(problem, job.efforts):
-            return job.efforts.short // pace_of(problem, job)  # such a circuit seldom comes
-        return usual
-
     def _can_estimate(self) -> bool:
-        """Finds the sampler. It is that of the whole circuit if compiling wins the race."""
+        """Whether the sampler can. Once that is chosen, no compile is kept waiting."""
         sampler = self.planner.sampler
         self.planner.stop_compiling()
         return sampler.can_estimate

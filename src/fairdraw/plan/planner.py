@@ -83,7 +83,7 @@ class Planner:
     @cached_property
     def nearby_circuit(self) -> Annotated | None:
         """The circuit, if a few seconds give it. This is for questions that can do without."""
-        if self.first_try or not self.tries_compiling or self._suits_boxes:
+        if self.first_try or not self.tries_compiling or self.suits_boxes:
             return self.first_try
         if has_notable_structure(self.problem, self.job.efforts):
             # Direct draws are likely to serve, and then nobody should wait for the compiler.
@@ -111,6 +111,19 @@ class Planner:
         if self.settings.method == "exact":
             return self.saved is not None or self.engine.can_pause
         return self.settings.method == "auto"
+
+    @cached_property
+    def suits_boxes(self) -> bool:
+        """With a saved circuit, the constraints are not looked at, since they may be lazy."""
+        return not isinstance(self.saved, Exact) and suits_boxes(self.problem, self.job.efforts)
+
+    @property
+    def patience(self) -> int:
+        """The effort for a circuit before odds are estimated. It is less where one seldom comes."""
+        problem, efforts = self.problem, self.job.efforts
+        if self.suits_boxes or (not self._saved_circuit and has_large_structure(problem, efforts)):
+            return efforts.short // pace_of(problem, self.job)
+        return efforts.patient
 
     def _advance(self, work: int, job: Job) -> Annotated | None:
         """Takes the one compile further. A twin's circuit serves wherever it can."""
@@ -147,15 +160,11 @@ class Planner:
         return None if saved is None else Annotated(self.problem, saved, self.job)
 
     @cached_property
-    def _suits_boxes(self) -> bool:
-        return suits_boxes(self.problem, self.job.efforts)
-
-    @cached_property
     def _can_be_encoded(self) -> bool:
         if self.problem.declared.has_reals:
             return False
         try:
-            if self._suits_boxes:
+            if self.suits_boxes:
                 with self.job.timed() as job:
                     self._advance(0, job)
         except ModelError:  # a product is too wide
@@ -176,7 +185,7 @@ class Planner:
 
     @cached_property
     def _without_weights(self) -> "Planner":
-        return self.derived(self.problem.unweighted(), self.first_try)
+        return replace(self.derived(self.problem.unweighted(), self.first_try), parent=None)
 
     @property
     def count(self) -> int:
@@ -251,7 +260,7 @@ class Planner:
         """
         saved = None if circuit is None else adapted(circuit, problem, given, self.job)
         method, parent = self.settings.method, None
-        if method == "auto" and not self._suits_boxes:
+        if method == "auto" and not self.suits_boxes:
             parent = twin
         elif method != "auto" and SAMPLERS[method].can_adapt:
             parent = self.parent or self
