@@ -152,10 +152,7 @@ private:
 }  // namespace
 
 std::vector<uint32_t> ordered_labels(Formula formula, Control& control) {
-    simplify::Definitions none_allowed;
-    uint64_t work = 0;
-    formula = simplify::cheap_passes(std::move(formula), control);
-    formula = simplify::dear_passes(std::move(formula), none_allowed, work, control);
+    formula = simplify::first_passes(std::move(formula), control);
     const Order order = order::find_order(formula, plain_order, control);
     formula = order::renumbered(std::move(formula), order);
     std::vector<uint32_t> labels = std::move(formula.fixed_labels);

@@ -51,11 +51,15 @@ Formula to_fixpoint(Formula formula, Definitions& definitions, uint64_t& work, C
     return formula;
 }
 
-Formula all_passes(Formula formula, Definitions& definitions, Control& control) {
+Formula first_passes(Formula formula, Control& control) {
     Definitions none_allowed;
     uint64_t work = 0;
-    formula = dear_passes(cheap_passes(std::move(formula), control), none_allowed, work, control);
-    return to_fixpoint(std::move(formula), definitions, work, control);
+    return dear_passes(cheap_passes(std::move(formula), control), none_allowed, work, control);
+}
+
+Formula all_passes(Formula formula, Definitions& definitions, Control& control) {
+    uint64_t work = 0;
+    return to_fixpoint(first_passes(std::move(formula), control), definitions, work, control);
 }
 
 }  // namespace fairdraw::simplify

@@ -15,7 +15,8 @@ Formula cheap_passes(Formula formula, Control& control);
 Formula dear_passes(Formula formula, Definitions& definitions, uint64_t& work, Control& control);
 // Rounds of all rewrites, until the formula stops shrinking.
 Formula to_fixpoint(Formula formula, Definitions& definitions, uint64_t& work, Control& control);
-// The three above in turn.
+// The first two of those in turn, with no definitions; and all three in turn.
+Formula first_passes(Formula formula, Control& control);
 Formula all_passes(Formula formula, Definitions& definitions, Control& control);
 
 // Removes forced variables, merges equivalent ones, and drops repeated clauses.

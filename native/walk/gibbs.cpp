@@ -70,10 +70,7 @@ std::vector<Var> by_influence(const std::vector<uint32_t>& influences, SplitMix&
 Gibbs::Gibbs(Formula formula, const Naturals& weights, const std::vector<bool>& is_free,
              Effort effort, Control& control)
     : effort_(effort) {
-    simplify::Definitions none_allowed;
-    uint64_t work = 0;
-    formula = simplify::cheap_passes(std::move(formula), control);
-    formula = simplify::dear_passes(std::move(formula), none_allowed, work, control);
+    formula = simplify::first_passes(std::move(formula), control);
     simplify::find_defined_variables(formula, control);
     fixed_labels_ = std::exchange(formula.fixed_labels, {});
     for (const std::vector<uint32_t>& labels : formula.labels) {

@@ -136,12 +136,11 @@ def read_model(source: Source) -> Loaded:
 
 def _with_likely_cause(error: ReadError, source: Source) -> ReadError:
     """A reader's own error misleads where the file is not of its format at all."""
-    named = source.options.format
     if suffix_of(source.path) == ".mzn":
         cause = "a MiniZinc model has to go through MiniZinc; run 'fairdraw setup-minizinc' once"
         advice = "and then 'minizinc --solver fairdraw' on this file"
         return UnsupportedError(source.path, error.line, f"{cause}, {advice}")
-    if named and error.path == source.path:
+    if (named := source.options.format) and error.path == source.path:
         with contextlib.suppress(ReadError):  # it may look like XML, and not be that either
             if (row := _told_by_content(source)) and row.name != named:
                 cause = f"looks like {row.name}, and cannot be read as {named}: {error.cause}"
