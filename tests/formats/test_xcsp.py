@@ -8,6 +8,9 @@ import fairdraw as fd
 from fairdraw.formats.xcsp.catalogue import CATALOGUE
 
 ROWS = list(itertools.product(range(4), repeat=4))
+UNEVEN = (
+    '<array id="x" size="[2]"><domain for="x[0]">1</domain><domain for="x[1]">2</domain></array>'
+)
 FOUR = '<array id="x" size="[4]"> 0..3 </array>'
 
 
@@ -152,6 +155,8 @@ def test_what_is_not_supported_is_named(write, text, line, cause):
     [
         (instance(xml("allDifferent", "x[0] y")), 4, "unknown variable 'y'"),
         (instance(xml("allDifferent", "x[2..4]")), 4, "outside the array"),
+        (instance(xml("intension", "eq(x,1)")), 4, "expected part of an array"),
+        (instance("", f'{UNEVEN}\n<var id="y" as="x"/>'), 3, "an array that has several"),
         (instance(xml("intension", "eq(x[0],1")), 4, "left open"),
         (instance(xml("extension", ALL + "\n", supports="(1,2)")), 5, "expected 4 values"),
         (instance(xml("sum", ALL, coeffs="1 2", condition="(eq,1)")), 4, "differ in length"),

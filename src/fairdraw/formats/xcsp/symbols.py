@@ -45,6 +45,8 @@ class Symbols(Declarations):
         source = self._sources.get(node.attributes.get("as", name), node)
         if source is node and "as" in node.attributes:
             raise ModelError(f"unknown variable {node.attributes['as']!r}")
+        if source.children and source.tag != node.tag:
+            raise ModelError(f"{name!r} takes its domain from an array that has several")
         self._sources[name] = source
         kind = source.attributes.get("type", "integer")
         if kind not in ("integer", "symbolic"):
@@ -117,6 +119,8 @@ class Symbols(Declarations):
 
     def block(self, word: str) -> NDArray[Any]:
         """The part of an array that a word such as x[2][] picks."""
+        if word in self._arrays:
+            raise ModelError(f"expected part of an array, such as {word}[], but found {word!r}")
         reference = _REFERENCE.fullmatch(word)
         if reference is None or reference[1] not in self._arrays:
             raise ModelError(f"unknown variable {shorten(word)!r}{suggestion(word, self._arrays)}")
