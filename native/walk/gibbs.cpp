@@ -102,6 +102,7 @@ Gibbs::Gibbs(Formula formula, const Naturals& weights, const std::vector<bool>& 
     std::vector<Formula> parts = independent_parts(std::move(formula));
     for (Formula& part : parts) {
         std::optional<Circuit> circuit;
+        uint64_t work = 0;
         if (&part == &parts[0]) circuit = compiled_within(part, UINT64_MAX, control);
         if (!circuit && effort.once > 0) circuit = compile::compile_knapsack(part, work, control);
         if (!circuit && 100 * part.size() <= effort.once)

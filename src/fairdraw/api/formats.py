@@ -105,8 +105,7 @@ def format_of(source: Source) -> Format:
         check_choice("format", named, FORMAT_NAMES)
         return next(row for row in FORMATS if row.name == named)
     by_name = (row for row in FORMATS if row.file_names and re.search(row.file_names, file_name))
-    row = _told_by_content(source) or next(by_name, None)
-    if row is None:
+    if (row := _told_by_content(source) or next(by_name, None)) is None:
         raise _unknown_format(source)
     return row
 
