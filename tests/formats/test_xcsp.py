@@ -258,3 +258,9 @@ def test_version_2_keeps_all_variables_as_its_published_counts_do():
 def test_an_unknown_attribute_of_a_variable_is_refused():
     with pytest.raises(fd.UnsupportedError, match=":2: <array> with the attribute 'step'"):
         fd.loads(instance("", FOUR.replace("size=", 'step="2" size=')))
+
+
+def test_a_variable_takes_the_domain_that_all_cells_of_an_array_have():
+    array = '<array id="x" size="[2]"><domain for="others">0..2</domain></array>'
+    text = instance(xml("intension", "lt(y,x[0])"), f'{array} <var id="y" as="x"/>')
+    assert fd.Space(fd.loads(text)).count() == 3

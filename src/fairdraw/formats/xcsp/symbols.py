@@ -45,7 +45,8 @@ class Symbols(Declarations):
         source = self._sources.get(node.attributes.get("as", name), node)
         if source is node and "as" in node.attributes:
             raise ModelError(f"unknown variable {node.attributes['as']!r}")
-        if source.children and source.tag != node.tag:
+        is_uneven = any(x.attributes.get("for", "").strip() != "others" for x in source.children)
+        if is_uneven and source.tag != node.tag:
             raise ModelError(f"{name!r} takes its domain from an array that has several")
         self._sources[name] = source
         kind = source.attributes.get("type", "integer")
