@@ -15,8 +15,9 @@ Formula cheap_passes(Formula formula, Control& control);
 Formula dear_passes(Formula formula, Definitions& definitions, uint64_t& work, Control& control);
 // Rounds of all rewrites, until the formula stops shrinking.
 Formula to_fixpoint(Formula formula, Definitions& definitions, uint64_t& work, Control& control);
-// The first two of those in turn, with no definitions; and all three in turn.
+// The cheap passes and then the dear ones, with no variable replaced by its definition.
 Formula first_passes(Formula formula, Control& control);
+// The first passes, and then rounds to a fixpoint.
 Formula all_passes(Formula formula, Definitions& definitions, Control& control);
 
 // Removes forced variables, merges equivalent ones, and drops repeated clauses.

@@ -1,6 +1,5 @@
 """The table of the formats that a model may have. It tells them apart, and calls their readers."""
 
-import contextlib
 import dataclasses
 import os
 import re
@@ -105,7 +104,8 @@ def format_of(source: Source) -> Format:
         check_choice("format", named, FORMAT_NAMES)
         return next(row for row in FORMATS if row.name == named)
     by_name = (row for row in FORMATS if row.file_names and re.search(row.file_names, file_name))
-    if (row := _told_by_content(source) or next(by_name, None)) is None:
+    row = _told_by_content(source) or next(by_name, None)
+    if row is None:
         raise _unknown_format(source)
     return row
 
@@ -139,12 +139,17 @@ def _with_likely_cause(error: ReadError, source: Source) -> ReadError:
         cause = "a MiniZinc model has to go through MiniZinc; run 'fairdraw setup-minizinc' once"
         advice = "and then 'minizinc --solver fairdraw' on this file"
         return UnsupportedError(source.path, error.line, f"{cause}, {advice}")
-    if (named := source.options.format) and error.path == source.path:
-        with contextlib.suppress(ReadError):  # it may look like XML, and not be that either
-            if (row := _told_by_content(source)) and row.name != named:
-                cause = f"looks like {row.name}, and cannot be read as {named}: {error.cause}"
-                return type(error)(source.path, error.line, cause)
-    return error
+    named = source.options.format
+    if not named or error.path != source.path:
+        return error
+    try:
+        row = _told_by_content(source)
+    except ReadError:  # it starts like XML, but is not that either
+        return error
+    if row is None or row.name == named:
+        return error
+    cause = f"looks like {row.name}, and cannot be read as {named}: {error.cause}"
+    return type(error)(source.path, error.line, cause)
 
 
 def _check_options(source: Source, row: Format) -> None:

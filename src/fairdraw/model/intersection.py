@@ -38,8 +38,9 @@ def intersection(first: Problem, second: Problem) -> Problem:
             rules.append(_equal(peer, own))
         elif is_shown:
             rules.append(Expression("is", (own,), absent_index(variable)))
-    unshared = (x for x in first.shown.variables if x.name not in second.shown.positions)
-    rules += (Expression("is", (x,), absent_index(x)) for x in unshared)
+    for variable in first.shown.variables:
+        if variable.name not in second.shown.positions:
+            rules.append(Expression("is", (variable,), absent_index(variable)))
     theirs = (*second.constraints, *_new_clauses(first, second))
     rules += (substituted(constraint.expression, images) for constraint in theirs)
     has_hidden = first.projection is not None or second.projection is not None

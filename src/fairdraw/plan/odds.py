@@ -4,6 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from fairdraw.circuit.annotated import Annotated
+from fairdraw.compile.attempt import pace_of
 from fairdraw.plan.drawing import streamed
 from fairdraw.plan.planner import Planner
 from fairdraw.plan.reuse import with_exact_method
@@ -34,7 +35,7 @@ class Odds:
     def circuit(self) -> Annotated | None:
         """The planner's circuit, or None if all odds are to be estimated."""
         planner = self.planner
-        circuit = planner.circuit_within(planner.patience) if planner.tries_compiling else None
+        circuit = planner.circuit_within(self._patience()) if planner.tries_compiling else None
         return planner.circuit() if circuit is None and not self._can_estimate() else circuit
 
     def circuits(self) -> list[Annotated]:
@@ -53,8 +54,15 @@ class Odds:
         """The odds of the values of some variables, by position and value index, from samples."""
         return value_shares(streamed(self.planner, COMMONALITY_SAMPLES, self.seed()), positions)
 
+    def _patience(self) -> int:
+        """The effort for a circuit before odds are estimated. It is less where one seldom comes."""
+        planner, efforts = self.planner, self.planner.job.efforts
+        if planner.suits_boxes or planner.has_large_structure:
+            return efforts.short // pace_of(planner.problem, planner.job)
+        return efforts.patient
+
     def _can_estimate(self) -> bool:
-        """Whether the sampler can. Once that is chosen, no compile is kept waiting."""
+        """Whether the planner's sampler gives estimates. This also frees a paused compile."""
         sampler = self.planner.sampler
         self.planner.stop_compiling()
         return sampler.can_estimate

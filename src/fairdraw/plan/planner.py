@@ -76,7 +76,7 @@ class Planner:
         """The circuit, if a fraction of a second gives it. Every question starts with this."""
         if not self.tries_compiling:
             return None
-        if self.saved is not None or has_large_structure(self.problem, self.job.efforts):
+        if self.saved is not None or self.has_large_structure:
             return self._saved_circuit
         return self.circuit_within(self.job.efforts.brief // pace_of(self.problem, self.job))
 
@@ -114,16 +114,14 @@ class Planner:
 
     @cached_property
     def suits_boxes(self) -> bool:
-        """With a saved circuit, the constraints are not looked at, since they may be lazy."""
+        """False with a saved circuit, whose constraints may be costly to read."""
         return not isinstance(self.saved, Exact) and suits_boxes(self.problem, self.job.efforts)
 
-    @property
-    def patience(self) -> int:
-        """The effort for a circuit before odds are estimated. It is less where one seldom comes."""
+    @cached_property
+    def has_large_structure(self) -> bool:
+        """Whether a shuffle or a sum of flags makes a circuit unlikely. False if one is saved."""
         problem, efforts = self.problem, self.job.efforts
-        if self.suits_boxes or (not self._saved_circuit and has_large_structure(problem, efforts)):
-            return efforts.short // pace_of(problem, self.job)
-        return efforts.patient
+        return not isinstance(self.saved, Exact) and has_large_structure(problem, efforts)
 
     def _advance(self, work: int, job: Job) -> Annotated | None:
         """Takes the one compile further. A twin's circuit serves wherever it can."""
