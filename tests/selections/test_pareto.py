@@ -17,6 +17,7 @@ from support.random_constraints import constraint_case
 from support.random_models import cnf_case, fewer, seeds, tree_case
 
 import fairdraw as fd
+from fairdraw.runtime.efforts import Efforts
 from fairdraw.runtime.seeds import Rng
 from fairdraw.selections.anytime import STRATEGIES
 from fairdraw.selections.simplex import WEIGHTS, simplex_weights
@@ -98,9 +99,9 @@ def test_a_search_comes_near_the_exact_front_and_gains_by_effort(method):
     assert volumes[0] < volumes[1] <= volumes[2] < 1.15 * volumes[1]
 
 
-def test_search_takes_over_where_the_circuit_is_too_much_work(monkeypatch):
-    monkeypatch.setattr("fairdraw.selections.fronts._WORK_ON_A_CIRCUIT", 10)
-    front = fd.pareto(fd.load(LAPTOP), minimize="price", maximize="speed", seed=1)
+def test_search_takes_over_where_the_circuit_is_too_much_work():
+    space = fd.Space(fd.load(LAPTOP), _efforts=Efforts(front=10))
+    front = fd.pareto(space, minimize="price", maximize="speed", seed=1)
     assert front.method == "lns"
     assert (
         front.values

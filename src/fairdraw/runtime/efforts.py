@@ -29,6 +29,7 @@ class Efforts(NamedTuple):
     notable_structure: int = 2**12
     large_structure: int = 2**18
 
+    front: int = 1_000_000_000  # on reading a front off a circuit, before search takes over
     own_solver: int = 200_000_000  # about a second on a SAT question, before CaDiCaL is asked
     walk_once: int = 50_000_000  # for the walk to compile a part as a whole
     walk_per_variable: int = 1500  # or else for what a step of the walk leaves free in it

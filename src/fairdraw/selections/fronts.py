@@ -27,7 +27,6 @@ from fairdraw.selections.plots import plot_front
 from fairdraw.selections.simplex import WEIGHTS
 
 PARETO_METHODS = ("auto", "exact", *STRATEGIES)
-_WORK_ON_A_CIRCUIT = 10**9
 
 
 class Front(Samples):
@@ -277,7 +276,7 @@ def find_front(population: Population, objectives: Objectives, recipe: Recipe, s
     gains, rows, is_exact = objectives.gains(backend.coding), None, True
     with population.job.timed("Finding the front") as job:
         if backend.circuit is not None:
-            work = UNLIMITED if method == "exact" else int(_WORK_ON_A_CIRCUIT * max(effort, 1))
+            work = UNLIMITED if method == "exact" else int(job.efforts.front * max(effort, 1))
             rows = _native.pareto_solutions(backend.circuit, gains.table, work, job)
             method = "exact"
         if rows is None:
