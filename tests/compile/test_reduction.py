@@ -20,8 +20,8 @@ from support.random_models import (
     fewer,
     parity_case,
     seeds,
-    signed,
     sprawling_cnf,
+    uniform_cnf,
     varied_space,
 )
 
@@ -165,10 +165,7 @@ def test_parities_that_contradict_are_found_among_clauses(write):
 
 
 def test_cases_give_one_circuit_on_any_number_of_threads(write):
-    rng = random.Random(1)
-    model = fd.load(
-        write(dimacs_text(30, [signed(rng, rng.sample(range(1, 31), 3)) for _ in range(70)]))
-    )
+    model = fd.load(write(uniform_cnf(30, 70)))
     one, *others = (fd.Space(model, jobs=jobs, _efforts=SPLITTING) for jobs in (1, 2, 5))
     for other in others:
         assert (other.size, list(other.sample(20, seed=1))) == (

@@ -3,12 +3,11 @@
 import itertools
 import multiprocessing
 import pickle
-import random
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from support.random_models import dimacs_text, queens, signed
+from support.random_models import queens, uniform_cnf
 
 import fairdraw as fd
 from fairdraw.api.model import problem_of
@@ -117,9 +116,7 @@ def test_no_contender_does_much_more_than_the_winner():
 
 def knotted(write):
     """It compiles, but only after several rounds of search."""
-    rng = random.Random(1)
-    clauses = [signed(rng, rng.sample(range(1, 53), 3)) for _ in range(115)]
-    return fd.load(write(dimacs_text(52, clauses)))
+    return fd.load(write(uniform_cnf(52, 115)))
 
 
 @pytest.mark.kernel
@@ -186,8 +183,7 @@ def test_advice_fits_the_command_and_the_method(cli, write, tmp_path, flags, sai
 
 
 def dense_cnf():
-    rng = random.Random(1)
-    return dimacs_text(400, [signed(rng, rng.sample(range(1, 401), 3)) for _ in range(1200)])
+    return uniform_cnf(400, 1200)
 
 
 def test_advice_comes_before_any_limit(cli, write, monkeypatch, capsys):

@@ -2,11 +2,10 @@
 
 import json
 import math
-import random
 
 import pytest
 from support.places import EXAMPLES
-from support.random_models import dimacs_text, loose_cnf, signed
+from support.random_models import loose_cnf, uniform_cnf
 
 import fairdraw as fd
 from fairdraw.api.space import planner_of
@@ -173,8 +172,7 @@ def test_weights_in_the_file_have_no_bearing_on_an_estimated_count():
     def estimate(text):
         return fd.Space(fd.loads(text), method="relax").estimate_count(seed=1)
 
-    rng = random.Random(1)
-    plain = dimacs_text(50, [signed(rng, rng.sample(range(1, 51), 3)) for _ in range(100)])
+    plain = uniform_cnf(50, 100)
     weights = "".join(f"c p weight {x} 0.9 0\nc p weight -{x} 0.1 0\n" for x in range(1, 51))
     assert estimate(plain + weights) == estimate(plain)
 

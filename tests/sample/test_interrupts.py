@@ -1,12 +1,11 @@
 """Ctrl-C and the time limit, while python-sat is at work."""
 
-import random
 import signal
 import subprocess
 import sys
 
 import pytest
-from support.random_models import dimacs_text, signed
+from support.random_models import uniform_cnf
 
 # It says when CaDiCaL starts on its second round.
 PRELUDE = """
@@ -42,9 +41,7 @@ except KeyboardInterrupt:
 
 @pytest.fixture
 def hard(write):
-    rng = random.Random(1)
-    clauses = [signed(rng, rng.sample(range(1, 601), 3)) for _ in range(2580)]
-    return write(dimacs_text(600, clauses))
+    return write(uniform_cnf(600, 2580))
 
 
 def ending(program, *arguments, interrupt):

@@ -217,16 +217,20 @@ def varied_space(rng, case, engine="auto", weighted=True, **options):
     return space, domains, weights
 
 
+def uniform_cnf(variables, clauses, width=3):
+    """Random clauses of one width. The same sizes always give the same text."""
+    rng, numbers = random.Random(1), range(1, variables + 1)
+    return dimacs_text(variables, [signed(rng, rng.sample(numbers, width)) for _ in range(clauses)])
+
+
 def loose_cnf():
     """Most assignments pass it, yet it takes the compiler more than its first search."""
-    rng = random.Random(1)
-    return dimacs_text(32, [signed(rng, rng.sample(range(1, 33), 7)) for _ in range(56)])
+    return uniform_cnf(32, 56, width=7)
 
 
 def sprawling_cnf():
     """Sparse random clauses, whose circuit would fill any memory."""
-    rng = random.Random(1)
-    return dimacs_text(300, [signed(rng, rng.sample(range(1, 301), 3)) for _ in range(500)])
+    return uniform_cnf(300, 500)
 
 
 def combinations_in(rows, t, positions=None):
