@@ -27,6 +27,8 @@ endforeach()
 target_link_libraries(_native PRIVATE Threads::Threads)
 # Fused multiply-adds would let the variable order, and so the samples, differ between machines.
 target_compile_options(_native PRIVATE -ffp-contract=off -Wall -Wextra -Wshadow -Wconversion)
+# This changes no result, and lets loops that choose between two floats be vectorised.
+target_compile_options(_native PRIVATE -fno-trapping-math)
 
 if(FAIRDRAW_WERROR)
   target_compile_options(_native PRIVATE -Werror)

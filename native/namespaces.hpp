@@ -14,6 +14,7 @@ namespace circuit { using namespace util; }
 namespace compile { using namespace sat; using namespace order; using namespace circuit; }
 namespace count { using namespace formula; }
 namespace sample { using namespace circuit; }
+namespace envelope { using namespace sat; using namespace sample; }
 namespace walk { using namespace sat; using namespace circuit; }
 namespace boxes { using namespace circuit; }
 namespace solvers { using namespace sat; }

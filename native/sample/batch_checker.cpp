@@ -81,13 +81,8 @@ void BatchChecker::check(uint64_t* words, size_t blocks, uint64_t* valid, uint64
         for (size_t clause = 0; clause < own.size(); ++clause) breaks[clause] += own[clause];
 }
 
-size_t gather(const uint64_t* words, const uint64_t* valid, size_t blocks, size_t planes,
-              uint64_t* out, size_t filled, size_t capacity, Control& control) {
-    std::vector<size_t> chosen;
-    for (size_t word = 0; word < blocks * block_words; ++word)
-        for (uint64_t left = valid[word]; left != 0 && filled + chosen.size() < capacity;
-             left &= left - 1)
-            chosen.push_back(64 * word + static_cast<size_t>(__builtin_ctzll(left)));
+void copy_rows(const uint64_t* words, View<uint64_t> sources, size_t planes, uint64_t* out,
+               View<uint64_t> targets, Control& control) {
     const auto first_word = [planes](size_t row) {
         return row / block_samples * planes * block_words + row % block_samples / 64;
     };
@@ -95,15 +90,27 @@ size_t gather(const uint64_t* words, const uint64_t* valid, size_t blocks, size_
     constexpr size_t run = 128;
     parallel_for((planes + run - 1) / run, control, [&](size_t index, unsigned) {
         const size_t last = std::min(planes, (index + 1) * run) * block_words;
-        for (size_t at = 0; at < chosen.size(); ++at) {
-            const uint64_t* source = words + first_word(chosen[at]);
-            uint64_t* target = out + first_word(filled + at);
-            const size_t from = chosen[at] % 64, to = (filled + at) % 64;
+        for (size_t at = 0; at < sources.size(); ++at) {
+            const uint64_t* source = words + first_word(sources[at]);
+            uint64_t* target = out + first_word(targets[at]);
+            const size_t from = sources[at] % 64, to = targets[at] % 64;
             for (size_t word = index * run * block_words; word < last; word += block_words)
                 target[word] |= (source[word] >> from & 1) << to;
         }
     });
-    return filled + chosen.size();
+}
+
+size_t gather(const uint64_t* words, const uint64_t* valid, size_t blocks, size_t planes,
+              uint64_t* out, size_t filled, size_t capacity, Control& control) {
+    std::vector<uint64_t> sources, targets;
+    for (size_t word = 0; word < blocks * block_words; ++word) {
+        for (uint64_t left = valid[word]; left != 0 && filled < capacity; left &= left - 1) {
+            sources.push_back(64 * word + lowest(left));
+            targets.push_back(filled++);
+        }
+    }
+    copy_rows(words, sources, planes, out, targets, control);
+    return filled;
 }
 
 }  // namespace fairdraw::sample

@@ -21,13 +21,18 @@ public:
     void check(uint64_t* words, size_t blocks, uint64_t* valid, uint64_t* breaks,
                Control& control) const;
 
-private:
+    // The same for one block, on this thread.
     void check_block(uint64_t* block, uint64_t* valid, uint64_t* breaks) const;
 
+private:
     size_t planes_;
     Rows clauses_, rules_;
     std::vector<uint8_t> is_parity_;
 };
+
+// Copies each of the `sources` among the samples to its row of `out`, which must be clear.
+void copy_rows(const uint64_t* words, View<uint64_t> sources, size_t planes, uint64_t* out,
+               View<uint64_t> targets, Control& control);
 
 // Copies the `valid` samples to the rows of `out` from `filled` on, which must be clear, until it
 // has `capacity`. Returns how many it then has.

@@ -2,14 +2,10 @@
 // it, and deals them to its branches by comparing random bits with the digits of their odds.
 #pragma once
 
-#include <array>
-
 #include "sample/odds.hpp"
-#include "sample/planes.hpp"
+#include "sample/random_masks.hpp"
 
 namespace fairdraw::sample {
-
-using SeedKey = std::array<uint64_t, 4>;
 
 class BlockSampler {
 public:

@@ -18,6 +18,7 @@ public:
     // By label. With none, only hidden variables can be eliminated.
     explicit Definitions(std::vector<Access> access = {}) : access_(std::move(access)) {}
 
+    size_t labels() const { return access_.size(); }
     uint32_t readable_label(const Formula& formula, Lit lit) const;  // or `none`
     bool can_read(const Formula& formula, Var var) const;
     bool can_remove(const Formula& formula, Var var) const;

@@ -13,9 +13,10 @@ constexpr size_t most_pairs = 4000, longest_resolvent = 12;
 
 class Eliminator {
 public:
-    Eliminator(Formula& formula, Definitions& definitions, Control& control)
+    Eliminator(Formula& formula, Definitions& definitions, uint64_t proving, Control& control)
         : formula_(formula),
           definitions_(definitions),
+          proving_(proving),
           control_(control),
           clauses_(formula.clauses, formula.variables()),
           partners_(formula.labels.size(), none) {}
@@ -54,9 +55,8 @@ public:
         return true;
     }
 
-    uint64_t work() const {
-        return work_ + clauses_.work() + (flip_test_ ? flip_test_->work() : 0);
-    }
+    uint64_t resolving_work() const { return work_ + clauses_.work(); }
+    uint64_t proving_work() const { return flip_test_ ? flip_test_->work() : 0; }
 
     void finish() {
         formula_.clauses = clauses_.rows();
@@ -129,6 +129,7 @@ private:
     }
 
     bool is_determined(Var var) {
+        if (proving_work() >= proving_) return false;
         if (!flip_test_) flip_test_.emplace(formula_, control_);
         Rows own;
         for (const std::vector<uint32_t>& side : sides_)
@@ -138,6 +139,7 @@ private:
 
     Formula& formula_;  // its clauses stay as they were until finish()
     Definitions& definitions_;
+    const uint64_t proving_;  // the budget of the flip tests
     Control& control_;
     ClauseSet clauses_;
     std::optional<FlipTest> flip_test_;
@@ -155,7 +157,7 @@ private:
 }  // namespace
 
 uint64_t eliminate_variables(Formula& formula, Definitions& definitions, uint64_t budget,
-                             Control& control) {
+                             uint64_t proving, Control& control) {
     std::vector<bool> kept(formula.variables());
     uint32_t seen = 0;
     formula.each_scope([&](Span scope) {
@@ -169,7 +171,7 @@ uint64_t eliminate_variables(Formula& formula, Definitions& definitions, uint64_
             candidates.emplace_back(0, var);
     if (candidates.empty()) return 0;
 
-    Eliminator eliminator(formula, definitions, control);
+    Eliminator eliminator(formula, definitions, proving, control);
     std::vector<Lit> image(formula.variables());
     constexpr int most_rounds = 12;
     for (int round = 0; round < most_rounds; ++round) {
@@ -178,7 +180,7 @@ uint64_t eliminate_variables(Formula& formula, Definitions& definitions, uint64_
         size_t left = 0;
         for (const auto& candidate : candidates) {
             control.check();
-            if (eliminator.work() < budget && eliminator.try_eliminating(candidate.second))
+            if (eliminator.resolving_work() < budget && eliminator.try_eliminating(candidate.second))
                 image[candidate.second] = never;
             else
                 candidates[left++] = candidate;
@@ -191,7 +193,7 @@ uint64_t eliminate_variables(Formula& formula, Definitions& definitions, uint64_
     for (Lit& lit : image)
         if (lit != never) lit = positive(variables++);
     formula = substitute(std::move(formula), image, variables);
-    return eliminator.work();
+    return eliminator.resolving_work() + eliminator.proving_work();
 }
 
 }  // namespace fairdraw::simplify

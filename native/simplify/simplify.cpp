@@ -16,7 +16,7 @@ Formula cheap_passes(Formula formula, Control& control) {
         formula = merge_variables(std::move(formula), control);
     Definitions none_allowed;
     const Var before = formula.variables();
-    eliminate_variables(formula, none_allowed, Budgets::cheap_resolution(formula.size()), control);
+    eliminate_variables(formula, none_allowed, Budgets::cheap_resolution(formula.size()), 0, control);
     if (formula.variables() == before) return formula;
     return merge_variables(std::move(formula), control);
 }
@@ -33,7 +33,7 @@ Formula dear_passes(Formula formula, Definitions& definitions, uint64_t& work, C
     work += probe(formula, budget, budget, control);
     merge();
     work += drop_implied_clauses(formula, budget, control);
-    work += eliminate_variables(formula, definitions, budget, control);
+    work += eliminate_variables(formula, definitions, budget, budget, control);
     merge();
     return formula;
 }
@@ -43,7 +43,8 @@ Formula to_fixpoint(Formula formula, Definitions& definitions, uint64_t& work, C
         const size_t variables = formula.variables(), size = formula.size();
         spell_out_small_groups(formula);
         work += solve_parities(formula, definitions, Budgets::parities(size), control);
-        work += eliminate_variables(formula, definitions, Budgets::each_pass(size), control);
+        const uint64_t budget = Budgets::each_pass(size);
+        work += eliminate_variables(formula, definitions, budget, budget, control);
         formula =
             dear_passes(merge_variables(std::move(formula), control), definitions, work, control);
         if (100 * formula.variables() >= 98 * variables && 100 * formula.size() >= 95 * size) break;

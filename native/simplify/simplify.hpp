@@ -35,9 +35,11 @@ uint64_t shorten_clauses(Formula& formula, uint64_t budget, Control& control);
 uint64_t drop_implied_clauses(Formula& formula, uint64_t budget, Control& control);
 
 // Resolves variables away, where that does not make the formula larger: hidden ones, and the
-// shown ones that the others determine and that `definitions` allows.
+// shown ones that the others determine and that `definitions` allows. Proving that one is
+// determined has a budget of its own. On a large formula a few proofs would use up a common one,
+// and leave nothing for the thousands of plain gates.
 uint64_t eliminate_variables(Formula& formula, Definitions& definitions, uint64_t budget,
-                             Control& control);
+                             uint64_t proving, Control& control);
 
 // Finds parity constraints among the clauses. It eliminates the variables that nothing else
 // constrains, as far as `definitions` allows, and adds the units and equivalences that follow.

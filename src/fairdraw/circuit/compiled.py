@@ -1,15 +1,19 @@
-"""What may be saved beside a problem: its circuit, a relaxation, or the parts of direct draws."""
+"""What may be saved beside a problem: its circuit, or what another method draws from."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 from types import MappingProxyType
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from fairdraw import _native
 from fairdraw.circuit.definitions import Definitions
 from fairdraw.model.clauses import Clause
 from fairdraw.model.coding import Coding
 from fairdraw.model.expressions import Expression, Variable
+from fairdraw.model.lists import Lists
 from fairdraw.model.problem import Columns, Problem, Weights
 
 
@@ -82,7 +86,54 @@ class Direct(NamedTuple):
     parts: list[SavedPart]
 
 
-Saved = Exact | Relaxation | Direct | None
+
+class BaseFormula(NamedTuple):
+    """A problem as clauses and at-most-one groups, with one solution for each of the problem's.
+
+    Its literals are called labels: twice a variable's number, plus 1 if it is negated.
+    """
+
+    clauses: Lists
+    groups: Lists
+    weights: list[int]  # by label, each above 0
+    unit: Fraction  # what a weight of 1 stands for
+    outputs: Lists  # for each bit of a packed sample, the labels that set it
+
+
+class LeafPlan(NamedTuple):
+    """The envelope of a piece. native/envelope/blueprint.hpp and leaf.hpp explain the arrays."""
+
+    bound: float  # the logarithm to base 2 of a bound on the piece's total weight
+    clauses: Lists
+    scopes: Lists
+    parents: NDArray[np.uint32]
+    shares: NDArray[np.float32]
+    separators: Lists
+    takers: NDArray[np.uint32]
+    givers: NDArray[np.uint32]
+    shifts: NDArray[np.float32]
+    labels: Lists
+    fixed: NDArray[np.uint32]
+    rules: Lists
+    is_parity: NDArray[np.uint8]
+
+
+class Aside(NamedTuple):
+    """A piece that is so light that it gets envelopes only if a try ever lands on it."""
+
+    bound: float  # as in LeafPlan
+    cube: tuple[int, ...]  # the labels that its solutions have
+
+
+class Envelopes(NamedTuple):
+    """All that the method envelope draws from. Each solution is in just one of the pieces."""
+
+    base: BaseFormula
+    leaves: list[LeafPlan]
+    asides: list[Aside]
+
+
+Saved = Exact | Relaxation | Direct | Envelopes | None
 
 
 class Loaded(NamedTuple):

@@ -18,6 +18,14 @@ def plain_clauses(problem: Problem, gates: Gates) -> list[list[int]]:
     return [*ended_rows(problem.clauses.literals.tolist()), *ended_rows(gates.clauses)]
 
 
+def clauses_and_groups(gates: Gates) -> None:
+    """Rewrites the gates' domains, sums and tables, so that their clauses and groups say it all."""
+    for domain in ended_rows(gates.domains):
+        gates.clause(domain)
+    gates.groups += gates.domains
+    _add_sums_and_tables(gates)
+
+
 def ended_rows(literals: list[int]) -> Iterator[list[int]]:
     start = 0
     while start < len(literals):
@@ -34,6 +42,10 @@ def _reduce_to_clauses(gates: Gates) -> None:
         else:
             for a, b in itertools.combinations(group, 2):
                 gates.clause([-a, -b])
+    _add_sums_and_tables(gates)
+
+
+def _add_sums_and_tables(gates: Gates) -> None:
     for linear in gates.linears:
         _add_sum(gates, *linear)
     for columns, rows in gates.tables:

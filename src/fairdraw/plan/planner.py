@@ -17,7 +17,7 @@ from fairdraw.errors import MemoryLimitError, ModelError
 from fairdraw.model.problem import Given, Problem
 from fairdraw.plan.advice import IN_PYTHON, Advice, for_circuit, for_count, for_samples
 from fairdraw.plan.races import race_to_count, race_to_draw
-from fairdraw.plan.strategies import SAMPLERS, STRATEGIES, suits_boxes
+from fairdraw.plan.strategies import SAMPLERS, method_that_saves, suits_boxes
 from fairdraw.runtime.efforts import UNLIMITED
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job, Stage
@@ -219,7 +219,7 @@ class Planner:
         """The sampler of the method that was asked for, or saved. Else the first to be ready."""
         method = self.settings.method
         if method == "auto" and self.saved is not None:
-            method = next(row.name for row in STRATEGIES if isinstance(self.saved, row.saves))
+            method = method_that_saves(self.saved)
         if method == "exact" or self.first_try:
             return ExactSampler(self.circuit())
         sampler = self._sampler_from_parent()

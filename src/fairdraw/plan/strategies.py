@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from fairdraw.circuit.compiled import Direct, Exact, Relaxation
+from fairdraw.circuit.compiled import Direct, Envelopes, Exact, Relaxation, Saved
 from fairdraw.errors import UsageError
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.deferred import LazyImports
@@ -50,6 +50,9 @@ STRATEGIES = (
     ),
     CIRCUIT,
     Strategy("relax", ".sample.relax.sampler:RelaxSampler", applies=is_discrete, saves=Relaxation),
+    Strategy(
+        "envelope", ".sample.envelope.sampler:EnvelopeSampler", applies=is_discrete, saves=Envelopes
+    ),
     Strategy("elimination", total=".counting.elimination:eliminating", applies=is_discrete),
     Strategy("walk", ".sample.walk.sampler:WalkSampler"),
     Strategy("random", ".sample.search.descent:RandomSampler"),
@@ -65,6 +68,10 @@ SAMPLERS: Mapping[str, type[Sampler]] = LazyImports(
 )
 METHODS = ("auto", *SAMPLERS)
 EXACT_METHODS = ("auto", *(row.name for row in STRATEGIES if row.sampler and row.applies))
+
+
+def method_that_saves(saved: Saved) -> str:
+    return next(row.name for row in STRATEGIES if isinstance(saved, row.saves))
 
 
 def read_parameters(method: str, parameters: Mapping[str, Any]) -> Settings:

@@ -34,6 +34,12 @@ class Efforts(NamedTuple):
     walk_once: int = 50_000_000  # for the walk to compile a part as a whole
     walk_per_variable: int = 1500  # or else for what a step of the walk leaves free in it
 
+    # Envelopes. Widths count the variables of a mini-bucket, and the others are in bits.
+    first_width: int = 9
+    most_width: int = 16
+    good_gap: float = 3  # between the bound and the estimate, at which tightening always stops
+    aside_depth: float = 40  # by which a piece must be lighter than the estimate, to be set aside
+
     # By name, other values for the phases of a compile. native/util/budgets.hpp has the usual ones.
     compiler: tuple[tuple[str, int], ...] = ()
 

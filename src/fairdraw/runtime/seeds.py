@@ -35,7 +35,7 @@ def seed_key(seed: int) -> list[int]:
 class Rng:
     """Built on raw words, which numpy keeps the same from release to release.
 
-    Odds are right to about 2**-64, so no exact sampler uses them.
+    Odds are right to about 2**-64, so exact samplers use only `words` and `exactly_below`.
     """
 
     def __init__(self, seed: int) -> None:
@@ -46,6 +46,14 @@ class Rng:
 
     def below(self, limit: int) -> int:
         return int(self._words()) % limit
+
+    def exactly_below(self, limit: int) -> int:
+        """Each number is just as likely, however large the limit is."""
+        bits = limit.bit_length()
+        while True:
+            octets = self.words(-(-bits // 64)).astype("<u8").tobytes()
+            if (number := int.from_bytes(octets, "little") % 2**bits) < limit:
+                return number
 
     def numbers(self, limit: int, count: int) -> NDArray[np.uint32]:
         return (self._words(count) % np.uint64(limit)).astype(np.uint32)

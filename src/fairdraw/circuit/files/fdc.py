@@ -15,6 +15,7 @@ from fairdraw.circuit.building import ARRAYS, arrays_of
 from fairdraw.circuit.compiled import (
     Compiled,
     Direct,
+    Envelopes,
     Indicated,
     Loaded,
     Reduced,
@@ -25,6 +26,7 @@ from fairdraw.circuit.compiled import (
 from fairdraw.circuit.definitions import Definitions
 from fairdraw.circuit.files.fdc_constraints import decode_constraints, encode_constraints
 from fairdraw.circuit.files.fdc_direct import decode_part, encode_part
+from fairdraw.circuit.files.fdc_envelopes import decode_envelopes, encode_envelopes
 from fairdraw.circuit.files.fdc_menus import decode_menus, encode_menus
 from fairdraw.circuit.files.fdc_tree import decode_derived, decode_tree, encode_derived, encode_tree
 from fairdraw.circuit.files.fdc_variables import (
@@ -41,7 +43,7 @@ from fairdraw.model.problem import Chain, Columns, Constraint, LazyConstraints, 
 from fairdraw.model.values import NEVER_LISTED, range_within
 
 MAGIC = b"\x89FDC\r\n\x1a\n"  # as in PNG, a transfer that changes line ends spoils it
-VERSION = 9
+VERSION = 10
 _PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, checksum, length of the rest
 _LENGTH = struct.Struct("<Q")
 _MALFORMED = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError, struct.error)
@@ -85,6 +87,8 @@ def fdc_bytes(problem: Problem, saved: Saved) -> bytes:
     if isinstance(saved, Direct):
         description["direct"] = [encode_part(part, problem) for part in saved.parts]
         nested = [fdc_bytes(Problem(columns_of(x.circuit)), x.circuit) for x in saved.parts]
+    elif isinstance(saved, Envelopes):
+        description["envelopes"], nested = encode_envelopes(saved)
     elif saved is not None:
         compiled = saved if isinstance(saved, Compiled) else saved[0]
         circuits = [compiled.circuit, *(compiled.indicated or ())[:1]]
@@ -178,6 +182,8 @@ def _decode(body: memoryview, path: str) -> Loaded:
     )
     if "direct" in description:
         return Loaded(problem, _decode_direct(description["direct"], arrays, problem, path))
+    if "envelopes" in description:
+        return Loaded(problem, decode_envelopes(description["envelopes"], arrays, problem))
     if "conditions" not in description:
         return Loaded(problem)
     compiled = _decode_circuits(description, arrays, problem)

@@ -1,0 +1,96 @@
+// The factors of an envelope are themselves eliminated, with one literal ruled out. A bucket that
+// the change has not reached sends a message of at most 1, so it needs no work. Each new message is
+// scaled to at most 1 too. The product of the scales is thus a bound at every moment.
+#include "envelope/peeling.hpp"
+
+#include <map>
+
+#include "envelope/knob.hpp"
+
+namespace fairdraw::envelope {
+namespace {
+
+class Peeler {
+public:
+    Peeler(const Blueprint& blueprint, const Layout& layout, const Envelope& envelope)
+        : blueprint_(blueprint),
+          layout_(layout),
+          envelope_(envelope),
+          ruled_out_(blueprint.variables, none),
+          table_(layout.largest),
+          messages_(layout.entries / 2) {}
+
+    // It leaves `lit` ruled out, and stops once the bound is below `enough`.
+    double bound_without(Lit lit, double enough) {
+        ruled_out_[var_of(lit)] = lit;
+        std::map<uint32_t, std::vector<uint32_t>> pending;  // with the children that have changed
+        for (uint32_t bucket : layout_.buckets_of[var_of(lit)]) pending[bucket];
+        double bound = 0;
+        for (auto next = pending.begin(); next != pending.end() && bound >= enough; ++next) {
+            const auto& [bucket, children] = *next;
+            bound += send(bucket, children);
+            if (blueprint_.parents[bucket] != none) pending[blueprint_.parents[bucket]].push_back(bucket);
+        }
+        return bound;
+    }
+
+    void rule_out(Var var, Lit lit) { ruled_out_[var] = lit; }
+
+    uint64_t work = 0;
+
+private:
+    FAIRDRAW_VECTORISED float send(uint32_t bucket, const std::vector<uint32_t>& children) {
+        const Layout::Bucket& own = layout_.buckets[bucket];
+        const size_t half = own.size / 2;
+        float* __restrict table = table_.data();
+        std::copy_n(&envelope_.factors[own.start], own.size, table);
+        for (uint32_t child : children) {
+            const Layout::Bucket& sender = layout_.buckets[child];
+            spread(table, own.size, &messages_[sender.start / 2], sender.mask);
+        }
+        const Span scope = blueprint_.scopes[bucket];
+        for (uint32_t place = 0; place < scope.size(); ++place)
+            if (const Lit lit = ruled_out_[scope[place]]; lit != none)
+                envelope::rule_out(table, own.size, {1u << place, lit & 1 ? 0 : 1u << place});
+        // No term is above 0, so the errors of rounding are small beside their sum.
+        const float shrinking = 1 - static_cast<float>(children.size() + 8) * 0x1p-22f;
+        const float share = envelope_.shares[bucket], inverse = 1 / share;
+        float* __restrict message = &messages_[own.start / 2];
+        for (size_t at = 0; at < half; ++at) {
+            const float sum = power_sum(table[at] * shrinking, table[half + at] * shrinking, share, inverse);
+            message[at] = lesser(greater(sum + 0x1p-14f, impossible), 0.f);
+        }
+        work += 60 + own.size * (children.size() + 5) / 16;
+        return normalise(message, half);
+    }
+
+    const Blueprint& blueprint_;
+    const Layout& layout_;
+    const Envelope& envelope_;
+    std::vector<Lit> ruled_out_;  // by variable, or `none`
+    std::vector<float> table_, messages_;
+};
+
+}  // namespace
+
+Peeled peel(const Blueprint& blueprint, const Layout& layout, const Envelope& envelope,
+            Span candidates, double enough, uint64_t budget, Control& control) {
+    Peeler peeler(blueprint, layout, envelope);
+    Peeled result;
+    size_t tried = 0;
+    for (Lit lit : candidates) {
+        control.check();
+        if (peeler.work > budget) break;
+        ++tried;
+        const double bound = peeler.bound_without(lit, enough);
+        peeler.rule_out(var_of(lit), bound < enough ? negation(lit) : none);
+        if (bound >= enough) continue;
+        result.lits.push_back(lit);
+        result.bounds.push_back(bound);
+    }
+    if (knob("SAY", 0)) fprintf(stderr, " [peel %zu of %zu of %zu] ", result.lits.size(), tried, candidates.size());
+    result.work = peeler.work;
+    return result;
+}
+
+}  // namespace fairdraw::envelope

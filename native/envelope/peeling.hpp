@@ -1,0 +1,20 @@
+// Proves that nearly all solutions have certain literals.
+#pragma once
+
+#include "envelope/envelope.hpp"
+
+namespace fairdraw::envelope {
+
+struct Peeled {
+    std::vector<Lit> lits;
+    // For each: the logarithm of a bound on the solutions that lack it and have all before it,
+    // relative to the envelope's own.
+    std::vector<double> bounds;
+    uint64_t work = 0;
+};
+
+// Keeps those of the `candidates` whose bound can be shown to be below `enough`.
+Peeled peel(const Blueprint& blueprint, const Layout& layout, const Envelope& envelope,
+            Span candidates, double enough, uint64_t budget, Control& control);
+
+}  // namespace fairdraw::envelope

@@ -1,0 +1,67 @@
+#include "envelope/tries.hpp"
+
+namespace fairdraw::envelope {
+
+Proposal::Proposal(const Blueprint& blueprint, const Layout& layout, Envelope& envelope)
+    : order(numbers_below(blueprint.variables)), odds(std::move(envelope.odds)) {
+    std::vector<bool> is_early(blueprint.variables);
+    for (uint32_t bucket = 0; bucket < layout.buckets.size(); ++bucket) {
+        const Layout::Bucket& own = layout.buckets[bucket];
+        if (is_early[own.var] || layout.is_split(own.var))
+            for (Var var : blueprint.scopes[bucket]) is_early[var] = true;
+    }
+    const auto late =
+        std::stable_partition(order.begin(), order.end(), [&](Var var) { return is_early[var]; });
+    early = static_cast<size_t>(late - order.begin());
+}
+
+Tries::Tries(const Blueprint& blueprint, const Layout& layout, const Proposal& proposal,
+             size_t count)
+    : blueprint_(blueprint),
+      layout_(layout),
+      proposal_(proposal),
+      count_(count),
+      stride_(count),
+      values_(new uint8_t[stride_ * blueprint.variables]),
+      indices_(count),
+      products_(count) {}
+
+FAIRDRAW_VECTORISED const std::array<float, 2>* Tries::weigh(Var var) {
+    const size_t count = count_;
+    uint32_t* __restrict indices = indices_.data();
+    std::array<float, 2>* __restrict products = products_.data();
+    for (uint32_t bucket : layout_.buckets_of[var]) {
+        const Span scope = blueprint_.scopes[bucket];
+        std::fill_n(indices, count, 0);
+        for (size_t place = scope.size() - 1; place-- > 0;) {
+            const uint8_t* __restrict own = values(scope[place]);
+            for (size_t at = 0; at < count; ++at) indices[at] = 2 * indices[at] + own[at];
+        }
+        const std::array<float, 2>* __restrict odds = &proposal_.odds[layout_.buckets[bucket].start / 2];
+        if (bucket == layout_.buckets_of[var].first) {
+            for (size_t at = 0; at < count; ++at) products[at] = odds[indices[at]];
+        } else {
+            for (size_t at = 0; at < count; ++at)
+                for (size_t value = 0; value < 2; ++value)
+                    products[at][value] = greater(products[at][value] * odds[indices[at]][value], least_odds);
+        }
+        work += 20 + count / 2;
+    }
+    return products;
+}
+
+void Tries::keep(const std::vector<uint32_t>& sources, size_t drawn) {
+    const size_t count = sources.size();
+    std::vector<uint8_t> kept(count);
+    for (Var var : Span(proposal_.order.data(), proposal_.order.data() + drawn)) {
+        uint8_t* own = values(var);
+        const uint32_t* __restrict from = sources.data();
+        uint8_t* __restrict to = kept.data();
+        for (size_t at = 0; at < count; ++at) to[at] = own[from[at]];
+        std::copy_n(to, count, own);
+    }
+    count_ = count;
+    work += drawn * count / 8;
+}
+
+}  // namespace fairdraw::envelope

@@ -1,0 +1,70 @@
+"""A problem as the formula that envelopes cover: clauses, groups, and a weight on each literal."""
+
+import itertools
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from fairdraw import _native
+from fairdraw.circuit.compiled import BaseFormula
+from fairdraw.compile.indicators import needs_indicators
+from fairdraw.encoding.lowering import Lowering
+from fairdraw.encoding.plain_clauses import clauses_and_groups
+from fairdraw.errors import UsageError
+from fairdraw.model.coding import Coding
+from fairdraw.model.lists import Lists, lists_of, rows_of
+from fairdraw.model.problem import Columns, Problem
+from fairdraw.model.weights import whole_weights
+from fairdraw.runtime.interpreter import collector_paused
+from fairdraw.runtime.job import Job
+
+_MOST_WEIGHT_BITS = 2**23  # of all weights together, for their logarithms to add up exactly
+
+
+class UnsuitedError(UsageError):
+    """The problem has something that no envelope can hold."""
+
+    def __init__(self, what: str) -> None:
+        super().__init__(f"the method envelope does not take {what}")
+
+
+@collector_paused()
+def base_formula(problem: Problem, job: Job) -> BaseFormula:
+    lowering = Lowering(problem, job)
+    if needs_indicators(problem, lowering.split):
+        raise UnsuitedError("Markov weights, or weights on a wide integer")
+    clauses_and_groups(lowering.gates)
+    formula = lowering.unconstrained()
+    formula.add_clauses(lowering.clause_literals())
+    formula.add_groups(np.array(lowering.gates.groups, np.int32))
+    if (found := formula.envelope_base(job)) is None:
+        raise UnsuitedError("hidden variables that the shown ones do not determine")
+    clauses, groups, by_label, fixed = found
+    # The circuit's literals that hold with each label, and those that always hold.
+    meanings, constants = rows_of(by_label), fixed.tolist()
+    digits = Coding(problem.shown, lowering.split).digits
+    amounts, units = whole_weights(digits, problem.weights)
+    unit = math.prod((Fraction(x, y) ** times for x, y, times in units), start=Fraction(1))
+    weights = [1] * len(meanings)
+    if amounts:
+        unit *= math.prod(amounts[x] for x in constants)
+        weights = [math.prod(amounts[x] for x in literals) for literals in meanings]
+        barred = [[label ^ 1] for label, weight in enumerate(weights) if weight == 0]
+        clauses = lists_of([*rows_of(clauses), *barred, *([[]] if unit == 0 else [])])
+        weights = [weight or 1 for weight in weights]
+    if sum(weight.bit_length() for weight in weights if weight > 1) > _MOST_WEIGHT_BITS:
+        raise UnsuitedError("weights with so many digits")
+    return BaseFormula(clauses, groups, weights, unit, _outputs(digits, meanings, constants))
+
+
+def _outputs(digits: Columns, meanings: list[list[int]], constants: list[int]) -> Lists:
+    sources = dict.fromkeys(constants, _native.ALWAYS)
+    sources |= {x: label for label, literals in enumerate(meanings) for x in literals}
+    return lists_of(
+        [sources[x] for x in range(first, end) if x - first >> bit & 1 and x in sources]
+        for (first, end), width in zip(
+            itertools.pairwise(digits.first_literals), digits.widths.tolist(), strict=True
+        )
+        for bit in range(width)
+    )

@@ -1,0 +1,135 @@
+"""Tries at drawing from envelopes, in numbered batches, and estimates from the same tables."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw import _native
+from fairdraw.circuit.compiled import Envelopes
+from fairdraw.errors import ModelError
+from fairdraw.model.packed_rows import BLOCK
+from fairdraw.runtime.interpreter import cached_property
+from fairdraw.runtime.job import Job
+from fairdraw.runtime.seeds import Rng
+from fairdraw.sample.envelope.urn import Urn
+from fairdraw.sample.estimates import Estimate
+from fairdraw.sample.rejection import Part
+
+BATCH = 2048  # tries; each batch has random numbers of its own, so saved files rely on this
+
+_PARTICLES, _FEWEST_PARTICLES = 2048, 64  # of a run: for all leaves together, and for each
+_PILOT_RUNS, _FEWEST_RUNS = 8, 32
+_DEVIATIONS = 2.04  # for 95%, by Student's t at the fewest runs
+_RELATIVE_MARGIN = 0.006  # of an estimate, on each side
+_MOST_STEPS = 2**34  # of all particles for one estimate, which takes about half a minute
+_LIGHT = 1e-9  # a leaf with less than this share of the mass is bounded, and not estimated
+
+
+class Accepted(NamedTuple):
+    """The solutions that one leaf gave in one batch."""
+
+    planes: NDArray[np.uint64]
+    rows: NDArray[np.uint32]  # within the planes
+    tries: NDArray[np.intp]  # counted from the start of the first batch that was asked for
+
+
+class EnvelopePart(Part):
+    def __init__(self, envelopes: Envelopes, job: Job) -> None:
+        self.urn, self._base, self._job = Urn(envelopes, job), envelopes.base, job
+        self.ceiling = self.urn.mass * self._base.unit
+        self._leaves: dict[tuple[Urn, int], _native.Leaf] = {}
+
+    @property
+    def width(self) -> int:
+        return len(self._base.outputs[0]) - 1
+
+    @property
+    def largest_batch(self) -> int:
+        return BATCH * max(1, min(2**30 // (BATCH * max(self.width, 1)), 64))
+
+    @cached_property
+    def heaviest_share(self) -> float:  # type: ignore[override]
+        """At most this: no solution outweighs the heavier labels of all variables together."""
+        weights = self._base.weights
+        return float(min(math.prod(map(max, weights[::2], weights[1::2])) / self.urn.mass, 1))
+
+    def accepted(self, seed: int, first_row: int, rows: int) -> int:
+        return sum(len(each.rows) for each in self.candidates(seed, first_row, rows))
+
+    def candidates(
+        self, seed: int, first_row: int, rows: int, *, always_exact: bool = False
+    ) -> list[Accepted]:
+        """In whole batches. With `always_exact`, no test is left to doubles. That changes no row."""
+        dealt, keys = [], []
+        for start in range(0, rows, BATCH):
+            rng = Rng(seed << 96 | (first_row + start) // BATCH)
+            for each in self.urn.deal(np.arange(start, start + BATCH), rng):
+                dealt.append(each)
+                keys.append(rng.words(4).tolist())
+        leaves = self.leaves([(urn, index) for urn, index, _ in dealt])
+        tasks = list(zip(leaves, (len(tries) for *_, tries in dealt), keys, strict=True))
+        drawn = _native.draw_from_leaves(tasks, always_exact, self._job.stage())
+        return [
+            Accepted(planes.reshape(-1, self.width, BLOCK // 64), places, tries[passed])
+            for (planes, places, passed), (*_, tries) in zip(drawn, dealt, strict=True)
+            if len(places)
+        ]
+
+    def leaves(self, places: Sequence[tuple[Urn, int]]) -> list[_native.Leaf]:
+        """A leaf's tables are made when it is first needed, which proves its bound again."""
+        if missing := [place for place in dict.fromkeys(places) if place not in self._leaves]:
+            plans = [urn.envelopes.leaves[index] for urn, index in missing]
+            try:
+                weights = _native.LabelWeights(self._base.weights)
+                made = _native.make_leaves(plans, weights, self._base.outputs, self._job.stage())
+            except ValueError as error:
+                raise ModelError(f"the saved envelopes are malformed: {error}") from None
+            if [leaf.bound for leaf in made] != [plan.bound for plan in plans]:
+                raise ModelError("the saved envelopes are malformed: a bound is wrong")
+            self._leaves.update(zip(missing, made, strict=True))
+            self._job.reserve(sum(leaf.bytes for leaf in self._leaves.values()))
+        return [self._leaves[place] for place in places]
+
+    def estimate_acceptance(self, seed: int, parts: int, job: Job) -> Estimate:
+        """From independent runs of sequential Monte Carlo, each of which is unbiased.
+
+        A pilot fixes the number of runs, since stopping on what they show would bias them.
+        """
+        urn, plans = self.urn, self.urn.envelopes.leaves
+        shares = [float(mass / urn.mass) for mass in urn.masses]
+        heavy = [index for index in range(len(plans)) if shares[index] > _LIGHT]
+        # An aside is in the estimate only if it is not light, which takes unusual efforts.
+        leaves = self.leaves([(urn, index) for index in heavy])
+        counts = [max(int(_PARTICLES * shares[index]), _FEWEST_PARTICLES) for index in heavy]
+
+        def run(rng: Rng, times: int) -> list[float]:
+            pairs = list(zip(leaves, counts, strict=True)) * times
+            tasks = [(*pair, rng.words(4).tolist()) for pair in pairs]
+            found = iter(_native.estimate_leaves(tasks, job.stage()))
+            return [
+                math.fsum(shares[index] * _native.power_of_two(next(found)) for index in heavy)
+                for _ in range(times)
+            ]
+
+        buckets = [len(plans[index].parents) for index in heavy]
+        affordable = _MOST_STEPS // max(sum(map(int.__mul__, buckets, counts)), 2**22)
+        pilot = run(Rng(-1), _PILOT_RUNS)
+        spread = statistics.stdev(pilot) / (statistics.fmean(pilot) or 1)
+        needed = (_DEVIATIONS * spread / _RELATIVE_MARGIN) ** 2
+        runs, rng = max(int(min(needed, affordable)), _FEWEST_RUNS), Rng(seed)
+        values: list[float] = []
+        with job.stage("Estimating", "runs", runs) as stage:
+            while len(values) < runs:
+                values += run(rng, min(runs - len(values), _PILOT_RUNS))
+                stage.check(len(values))
+        mean = statistics.fmean(values)
+        rounding = (max(buckets) + 64) * 2**-25  # of floats, which no number of runs averages out
+        margin = _DEVIATIONS * statistics.stdev(values) / math.sqrt(runs) + mean * rounding
+        unseen = math.fsum(shares) - math.fsum(shares[index] for index in heavy)
+        low, high = max(mean - margin, mean / 100), mean + margin + max(unseen, 0)
+        return Estimate(Fraction(mean), Fraction(low), Fraction(high))
