@@ -192,6 +192,7 @@ struct Job : nb::object {
 
 using Binder = void(nb::module_& module);
 Binder bind_formula, bind_sat, bind_order, bind_circuit, bind_simplify, bind_compile, bind_count,
-    bind_sample, bind_envelope, bind_walk, bind_boxes, bind_solvers, bind_suites, bind_selections, bind_io;
+    bind_sample, bind_envelope, bind_walk, bind_boxes, bind_solvers, bind_suites, bind_selections,
+    bind_io;
 
 }  // namespace fairdraw::bindings

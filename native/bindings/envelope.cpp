@@ -1,6 +1,8 @@
 // Regions, their envelopes, and draws from those.
 #include <nanobind/stl/shared_ptr.h>
 
+#include <cmath>
+
 #include "bindings/common.hpp"
 #include "envelope/branching.hpp"
 #include "envelope/survey.hpp"
@@ -22,7 +24,8 @@ auto row_arrays(const Rows& rows) { return std::pair(to_array(rows.starts), to_a
 
 Rows checked_rows(const RowArrays& arrays, uint32_t limit = none) {
     Rows rows{copy_of(arrays.first), copy_of(arrays.second)};
-    require(!rows.starts.empty() && rows.starts[0] == 0 && rows.starts.back() == rows.items.size() &&
+    require(!rows.starts.empty() && rows.starts[0] == 0 &&
+                rows.starts.back() == rows.items.size() &&
                 std::is_sorted(rows.starts.begin(), rows.starts.end()),
             "the rows do not fit their items");
     for (uint32_t item : rows.items) require(item < limit, "a literal is out of range");
@@ -30,66 +33,70 @@ Rows checked_rows(const RowArrays& arrays, uint32_t limit = none) {
 }
 
 void bind_region(nb::module_& module) {
-    bound_class<Formula>().def("envelope_base", [](const Formula& self, const Job& job) -> nb::object {
-        std::optional<Formula> base = job.call(envelope::base_formula, self);
-        if (!base) return nb::none();
-        if (base->contradictory) base->clauses.close_row();
-        return nb::make_tuple(row_arrays(base->clauses), row_arrays(base->groups),
-                              row_arrays(rows_of(base->labels)), to_array(base->fixed_labels));
-    });
-    nb::class_<Weights>(module, "LabelWeights").def("__init__", [](Weights* self, const nb::list& weights) {
-        require(weights.size() % 2 == 0, "each literal needs a weight");
-        new (self) Weights(to_naturals(weights));
-    });
-    nb::class_<Region>(module, "Region")
-        .def(nb::new_([](const RowArrays& clauses, const RowArrays& groups, const Weights& weights) {
-            const auto labels = static_cast<uint32_t>(weights.size());
-            return Region(checked_rows(clauses, labels), checked_rows(groups, labels), weights);
-        }))
-        .def_prop_ro("variables", [](const Region& self) { return self.formula.variables(); })
-        .def_prop_ro("clauses", [](const Region& self) { return row_arrays(self.formula.clauses); })
-        .def_prop_ro("groups", [](const Region& self) { return row_arrays(self.formula.groups); })
-        .def_prop_ro("labels", [](const Region& self) {
-            std::vector<uint32_t> firsts;
-            for (const std::vector<uint32_t>& own : self.formula.labels) firsts.push_back(own[0]);
-            return to_array(firsts);
-        })
-        .def("branching", [](const Region& self, const Vector<float>& odds, size_t most, const Job& job) {
-            uint64_t work = 0;
-            std::vector<Lit> lits = job.call(envelope::best_branching, self.formula, self.by_literal(copy_of(odds)), most, work);
-            for (Lit& lit : lits) lit = self.formula.labels.at(lit)[0];
-            return std::pair(lits, work);
+    bound_class<Formula>().def(
+        "envelope_base", [](const Formula& self, const Job& job) -> nb::object {
+            std::optional<Formula> base = job.call(envelope::base_formula, self);
+            if (!base) return nb::none();
+            if (base->contradictory) base->clauses.close_row();
+            return nb::make_tuple(row_arrays(base->clauses), row_arrays(base->groups),
+                                  row_arrays(rows_of(base->labels)), to_array(base->fixed_labels));
         });
+    nb::class_<Weights>(module, "LabelWeights")
+        .def("__init__", [](Weights* self, const nb::list& weights) {
+            require(weights.size() % 2 == 0, "each literal needs a weight");
+            new (self) Weights(to_naturals(weights));
+        });
+    nb::class_<Region>(module, "Region")
+        .def(
+            nb::new_([](const RowArrays& clauses, const RowArrays& groups, const Weights& weights) {
+                const auto labels = static_cast<uint32_t>(weights.size());
+                return Region(checked_rows(clauses, labels), checked_rows(groups, labels), weights);
+            }))
+        .def("branching",
+             [](const Region& self, const Vector<float>& odds, size_t most, const Job& job) {
+                 uint64_t work = 0;
+                 const std::vector<Lit> lits = job.call(envelope::best_branching, self.formula,
+                                                        self.by_literal(copy_of(odds)), most, work);
+                 return std::pair(self.labels_of(lits), work);
+             });
 }
 
 // In the order of fairdraw.circuit.compiled.LeafPlan.
 nb::tuple plan_of(const Survey& survey) {
     const Blueprint& blueprint = survey.blueprint;
     const Meaning& meaning = survey.meaning;
-    return nb::make_tuple(
-        survey.bound, row_arrays(blueprint.clauses), row_arrays(blueprint.scopes),
-        to_array(blueprint.parents), to_array(blueprint.shares), row_arrays(blueprint.separators),
-        to_array(blueprint.takers), to_array(blueprint.givers), to_array(blueprint.shifts),
-        row_arrays(meaning.labels), to_array(meaning.fixed), row_arrays(meaning.rules),
-        to_array(meaning.is_parity));
+    return nb::make_tuple(survey.bound, row_arrays(blueprint.clauses), row_arrays(blueprint.scopes),
+                          to_array(blueprint.parents), to_array(blueprint.shares),
+                          row_arrays(blueprint.separators), to_array(blueprint.takers),
+                          to_array(blueprint.givers), to_array(blueprint.shifts),
+                          row_arrays(meaning.labels), to_array(meaning.fixed),
+                          row_arrays(meaning.rules), to_array(meaning.is_parity));
 }
 
 std::pair<Blueprint, Meaning> parts_of(nb::handle plan) {
-    const auto rows = [&](const char* name) { return checked_rows(nb::cast<RowArrays>(plan.attr(name))); };
-    const auto numbers = [&](const char* name) { return copy_of(nb::cast<Vector<uint32_t>>(plan.attr(name))); };
-    const auto floats = [&](const char* name) { return copy_of(nb::cast<Vector<float>>(plan.attr(name))); };
+    const auto rows = [&](const char* name) {
+        return checked_rows(nb::cast<RowArrays>(plan.attr(name)));
+    };
+    const auto numbers = [&](const char* name) {
+        return copy_of(nb::cast<Vector<uint32_t>>(plan.attr(name)));
+    };
+    const auto floats = [&](const char* name) {
+        return copy_of(nb::cast<Vector<float>>(plan.attr(name)));
+    };
     Meaning meaning{rows("labels"), numbers("fixed"), rows("rules"),
                     copy_of(nb::cast<Vector<uint8_t>>(plan.attr("is_parity")))};
-    Blueprint blueprint{meaning.labels.size() / 2, rows("clauses"), rows("scopes"), numbers("parents"),
-                        floats("shares"), rows("separators"), numbers("takers"), numbers("givers"),
-                        floats("shifts")};
+    Blueprint blueprint{meaning.labels.size() / 2, rows("clauses"),   rows("scopes"),
+                        numbers("parents"),        floats("shares"),  rows("separators"),
+                        numbers("takers"),         numbers("givers"), floats("shifts")};
     return {std::move(blueprint), std::move(meaning)};
 }
 
-template <class Task, class Run> auto run_all(const std::vector<Task>& tasks, const Job& job, Run run) {
+template <class Task, class Run>
+auto run_all(const std::vector<Task>& tasks, const Job& job, Run run) {
     std::vector<decltype(run(tasks[0], std::declval<Control&>()))> results(tasks.size());
     job.run([&](Control& control) {
-        parallel_for(tasks.size(), control, [&](size_t at, unsigned) { results[at] = run(tasks[at], control); });
+        parallel_for(tasks.size(), control,
+                     [&](size_t at, unsigned) { results[at] = run(tasks[at], control); });
     });
     return results;
 }
@@ -103,21 +110,25 @@ void bind_survey(nb::module_& module) {
         .def_ro("bound", &Survey::bound)
         .def_ro("estimate", &Survey::estimate)
         .def_ro("known", &Survey::known)
+        .def_ro("floor", &Survey::floor)
+        .def_ro("is_split", &Survey::is_split)
         .def_ro("is_exact", &Survey::is_exact)
         .def_prop_ro("variables", [](const Survey& self) { return self.blueprint.variables; })
-        .def_prop_ro("bytes", [](const Survey& self) { return 400 * size_t{self.blueprint.variables} + 8 * self.odds.size(); })
+        .def_ro("width", &Survey::width)
         .def_ro("entries", &Survey::entries)
         .def_ro("region", &Survey::region)
         .def_prop_ro("peeled", [](const Survey& self) { return self.peeled.lits; })
         .def_prop_ro("peeled_bounds", [](const Survey& self) { return self.peeled.bounds; })
         .def("odds", [](const Survey& self) { return to_array(self.odds); })
+        .def("narrowing_cube", &envelope::narrowing_cube)
         .def("plan", &plan_of);
     module.def("survey", [](const std::vector<Place>& places, const Weights& weights, double known,
                             double depth, const Job& job) {
         return run_all(places, job, [&](const Place& place, Control& control) {
             const auto& [region, cube, odds, width] = place;
             require(width <= envelope::widest_table, "the buckets would be too wide");
-            return envelope::survey(region->given(cube, control), weights, copy_of(odds), width, {known, depth}, control);
+            return envelope::survey(region->given(cube, control), weights, copy_of(odds), width,
+                                    {known, depth}, control);
         });
     });
 }
@@ -135,7 +146,8 @@ void bind_leaf(nb::module_& module) {
             const Leaf::Path path = self.path_of(values);
             return std::tuple(path.amounts, bytes_from(path.passing), bytes_from(path.whole));
         });
-    module.def("make_leaves", [](const nb::list& plans, std::shared_ptr<Weights> weights, const RowArrays& outputs, const Job& job) {
+    module.def("make_leaves", [](const nb::list& plans, std::shared_ptr<Weights> weights,
+                                 const RowArrays& outputs, const Job& job) {
         std::vector<std::pair<Blueprint, Meaning>> parts;
         for (nb::handle plan : plans) parts.push_back(parts_of(plan));
         const Rows planes = checked_rows(outputs);
@@ -143,16 +155,18 @@ void bind_leaf(nb::module_& module) {
             return std::make_shared<Leaf>(own.first, own.second, weights, planes, control);
         });
     });
-    module.def("draw_from_leaves", [](const std::vector<Task>& tasks, bool always_exact, const Job& job) {
-        nb::list results;
-        const auto draw = [&](const Task& task, Control& control) {
-            const auto& [leaf, count, key] = task;
-            return leaf->draw(count, key, always_exact, control);
-        };
-        for (const Leaf::Drawn& drawn : run_all(tasks, job, draw))
-            results.append(nb::make_tuple(to_array(drawn.planes), to_array(drawn.rows), to_array(drawn.tries)));
-        return results;
-    });
+    module.def("draw_from_leaves",
+               [](const std::vector<Task>& tasks, bool always_exact, const Job& job) {
+                   nb::list results;
+                   const auto draw = [&](const Task& task, Control& control) {
+                       const auto& [leaf, count, key] = task;
+                       return leaf->draw(count, key, always_exact, control);
+                   };
+                   for (const Leaf::Drawn& drawn : run_all(tasks, job, draw))
+                       results.append(nb::make_tuple(to_array(drawn.planes), to_array(drawn.rows),
+                                                     to_array(drawn.tries)));
+                   return results;
+               });
     module.def("estimate_leaves", [](const std::vector<Task>& tasks, const Job& job) {
         return run_all(tasks, job, [](const Task& task, Control& control) {
             const auto& [leaf, particles, key] = task;
@@ -170,8 +184,12 @@ void bind_envelope(nb::module_& module) {
         const auto [mantissa, exponent] = envelope::ceiling_of(logarithm);
         return std::pair(mantissa, exponent);
     });
-    module.def("logarithm", &envelope::logarithm<double>);
-    module.def("power_of_two", [](double x) { return x < -126 ? 0 : envelope::power_of_two(std::min(x, 127.0)); });
+    module.def("logarithm", [](double x) {
+        require(std::isnormal(x) && x > 0, "the number has no logarithm");
+        return envelope::logarithm(x);
+    });
+    module.def("power_of_two",
+               [](double x) { return x < -126 ? 0 : envelope::power_of_two(std::min(x, 127.0)); });
     bind_region(module);
     bind_survey(module);
     bind_leaf(module);

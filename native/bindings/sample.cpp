@@ -129,16 +129,18 @@ void bind_sample(nb::module_& module) {
         return job.call(gather, planes.data(), valid.data(), planes.shape(0), planes.shape(1),
                         out.data(), filled, capacity);
     });
-    module.def("copy_rows", [](const Planes<const uint64_t>& planes, const Vector<uint64_t>& sources,
-                               const Planes<uint64_t>& out, const Vector<uint64_t>& targets,
-                               const Job& job) {
-        const std::vector<uint64_t> from = copy_of(sources), to = copy_of(targets);
-        require(planes.shape(1) == out.shape(1) && from.size() == to.size(), "the arrays do not match");
-        for (size_t at = 0; at < from.size(); ++at)
-            require(from[at] < planes.shape(0) * block_samples && to[at] < out.shape(0) * block_samples,
-                    "a row is out of range");
-        job.call(copy_rows, planes.data(), from, planes.shape(1), out.data(), to);
-    });
+    module.def("copy_rows",
+               [](const Planes<const uint64_t>& planes, const Vector<uint64_t>& sources,
+                  const Planes<uint64_t>& out, const Vector<uint64_t>& targets, const Job& job) {
+                   const std::vector<uint64_t> from = copy_of(sources), to = copy_of(targets);
+                   require(planes.shape(1) == out.shape(1) && from.size() == to.size(),
+                           "the arrays do not match");
+                   for (size_t at = 0; at < from.size(); ++at)
+                       require(from[at] < planes.shape(0) * block_samples &&
+                                   to[at] < out.shape(0) * block_samples,
+                               "a row is out of range");
+                   job.call(copy_rows, planes.data(), from, planes.shape(1), out.data(), to);
+               });
     bind_direct(module);
     bind_unpack<uint8_t>(module);
     bind_unpack<uint16_t>(module);

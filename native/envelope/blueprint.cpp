@@ -125,7 +125,8 @@ void Layout::place_clauses(const Blueprint& blueprint) {
         broken_starts_.push_back(static_cast<uint32_t>(broken_.size()));
         for (Var var : scope) bits[var] = 0;
     }
-    holds_all_clauses = std::count(is_placed.begin(), is_placed.end(), false) == 0;
+    for (uint32_t clause = 0; clause < clauses.size(); ++clause)
+        if (!is_placed[clause]) unheld.push_back(clause);
 }
 
 }  // namespace fairdraw::envelope

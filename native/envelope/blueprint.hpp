@@ -47,7 +47,7 @@ struct Layout {
     std::vector<Bucket> buckets;
     std::vector<Range> buckets_of;  // by variable
     Rows children;
-    bool holds_all_clauses = true;
+    std::vector<uint32_t> unheld;  // the clauses that no bucket covers
     size_t entries = 0, largest = 0;
 
     // Fills a bucket's table with the logarithms of its clauses, and in a variable's first bucket

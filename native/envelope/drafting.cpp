@@ -3,14 +3,13 @@
 #include <map>
 
 #include "envelope/buckets.hpp"
-#include "envelope/knob.hpp"
 
 namespace fairdraw::envelope {
 namespace {
 
-constexpr size_t longest_whole = 6;       // of a clause or a group that gets no helpers
-constexpr float rarely_broken = 1e-4f;    // such a clause is not worth its room in the buckets
-constexpr size_t widest_separator = 4, partners_in_view = 30;
+constexpr size_t longest_whole = 6;     // of a clause or a group that gets no helpers
+constexpr float rarely_broken = 1e-4f;  // such a clause is not worth its room in the buckets
+constexpr uint32_t widest_separator = 4, partners_in_view = 30;
 
 // Rewrites long clauses and groups as chains of OR gates, so that small buckets can hold them.
 class Narrower {
@@ -151,13 +150,12 @@ void link_buckets(Blueprint& blueprint, Range buckets, const std::vector<float>&
             std::set_intersection(own.begin(), own.end(), theirs.begin(), theirs.end(),
                                   std::back_inserter(common));
             if (common.size() > best.size()) best = common, giver = other;
-            if (taker - other > partners_in_view) other = taker - static_cast<uint32_t>(partners_in_view);
+            if (taker - other > partners_in_view) other = taker - partners_in_view;
         }
-        const size_t widest = knob("SEP", widest_separator);
-        if (best.size() > widest) {
+        if (best.size() > widest_separator) {
             std::stable_sort(best.begin(), best.end() - 1,
                              [&](Var a, Var b) { return certainty[a] < certainty[b]; });
-            best.erase(best.begin() + static_cast<ptrdiff_t>(widest) - 1, best.end() - 1);
+            best.erase(best.begin() + widest_separator - 1, best.end() - 1);
             std::sort(best.begin(), best.end());
         }
         blueprint.separators.add(best);
@@ -180,7 +178,8 @@ template <class Rename> void add_renamed(Rows& target, const Rows& source, Renam
 Draft draft(const Formula& formula, const std::vector<float>& odds, uint32_t width,
             Control& control) {
     const Narrower narrow(formula, odds, width, control);
-    MiniBuckets buckets = mini_buckets(narrow.held.clauses, narrow.variables, width, false, control);
+    MiniBuckets buckets =
+        mini_buckets(narrow.held.clauses, narrow.variables, width, false, control);
     Draft result{{}, {buckets.order.rbegin(), buckets.order.rend()}, narrow.work + buckets.work};
     std::vector<Var> numbers(narrow.variables);
     std::vector<float> certainty;

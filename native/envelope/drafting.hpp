@@ -1,4 +1,5 @@
-// From a formula of clauses and groups to a blueprint whose shares and shifts are still to be tuned.
+// From a formula of clauses and groups to a blueprint whose shares and shifts are still to be
+// tuned.
 #pragma once
 
 #include "envelope/blueprint.hpp"

@@ -41,7 +41,7 @@ double reach_of(const Blueprint& blueprint, const std::vector<double>& log_weigh
 // Where a whole pair is impossible, subtracting would give 0, so the factor is set outright.
 FAIRDRAW_VECTORISED void divide(const double* __restrict table, size_t half, double share,
                                 double* __restrict message, float* __restrict factor,
- std::array<float, 2>* __restrict odds) {
+                                std::array<float, 2>* __restrict odds) {
     const double inverse = 1 / share;
     for (size_t at = 0; at < half; ++at) {
         const double sum = power_sum(table[at], table[half + at], share, inverse);
@@ -75,7 +75,8 @@ Envelope::Envelope(const Blueprint& blueprint, const Layout& layout,
     odds.resize(layout.entries / 2);
     std::vector<double> shifts(blueprint.shifts.size()), table(layout.largest);
     std::transform(blueprint.shifts.begin(), blueprint.shifts.end(), shifts.begin(), on_grain);
-    require(reach_of(blueprint, log_weights) < 0x1p25, "the weights of an envelope are too far apart");
+    require(reach_of(blueprint, log_weights) < 0x1p25,
+            "the weights of an envelope are too far apart");
 
     std::vector<std::vector<double>> messages(layout.buckets.size());
     for (uint32_t bucket = 0; bucket < layout.buckets.size(); ++bucket) {

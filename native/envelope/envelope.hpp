@@ -27,8 +27,8 @@ constexpr float least_odds = 0x1p-60f;
 
 struct Envelope {
     // The `log_weights` go by literal. They are multiples of the grain, and no less than the truth.
-    Envelope(const Blueprint& blueprint, const Layout& layout, const std::vector<double>& log_weights,
-             Control& control);
+    Envelope(const Blueprint& blueprint, const Layout& layout,
+             const std::vector<double>& log_weights, Control& control);
 
     double bound = 0;           // its logarithm, or about `impossible`
     std::vector<float> shares;  // by bucket; those of a variable add up to at least 1

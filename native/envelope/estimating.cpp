@@ -13,9 +13,11 @@ constexpr float hopeless = 0x1p-55f;
 
 class Particles {
 public:
-    Particles(size_t count, uint64_t seed) : weights(count, 1), randoms_(count + 1), random_(seed) {}
+    Particles(size_t count, uint64_t seed)
+        : weights(count, 1), randoms_(count + 1), random_(seed) {}
 
-    FAIRDRAW_VECTORISED void draw(const std::array<float, 2>* __restrict odds, uint8_t* __restrict values, bool is_split) {
+    FAIRDRAW_VECTORISED void draw(const std::array<float, 2>* __restrict odds,
+                                  uint8_t* __restrict values, bool is_split) {
         const size_t count = weights.size();
         for (size_t at = 0; at < count; at += 2) {
             const uint64_t word = random_.next();
@@ -25,7 +27,8 @@ public:
         float* __restrict own = weights.data();
         for (size_t at = 0; at < count; ++at) {
             const float sum = odds[at][0] + odds[at][1];
-            const float fraction = static_cast<float>(static_cast<int32_t>(randoms[at] >> 8)) * 0x1p-24f;
+            const float fraction =
+                static_cast<float>(static_cast<int32_t>(randoms[at] >> 8)) * 0x1p-24f;
             values[at] = (fraction + 0x1p-26f) * sum < odds[at][1];
             own[at] *= is_split ? sum : 1;
         }
@@ -35,20 +38,23 @@ public:
     FAIRDRAW_VECTORISED bool rescale() {
         float* own = weights.data();
         const size_t count = weights.size();
-        const float mean = sum_of(count, [=](size_t at) { return own[at]; }) / static_cast<float>(count);
+        const float mean =
+            sum_of(count, [=](size_t at) { return own[at]; }) / static_cast<float>(count);
         if (mean < hopeless) {
             logarithm_of_mean = impossible;
             return false;
         }
         logarithm_of_mean += logarithm<double>(mean);
-        for (size_t at = 0; at < count; ++at) own[at] = own[at] < mean * 0x1p-40f ? 0 : own[at] / mean;
-        return sum_of(count, [=](size_t at) { return own[at] * own[at]; }) > 2 * static_cast<float>(count);
+        for (size_t at = 0; at < count; ++at)
+            own[at] = own[at] < mean * 0x1p-40f ? 0 : own[at] / mean;
+        return sum_of(count, [=](size_t at) { return own[at] * own[at]; }) >
+               2 * static_cast<float>(count);
     }
 
     FAIRDRAW_VECTORISED void drop_broken(const Rows& clauses, Tries& tries) {
         const size_t count = weights.size();
         std::vector<uint8_t> flags(2 * count, 1);
-        uint8_t *__restrict holds = flags.data(), *__restrict all_hold = flags.data() + count;
+        uint8_t* __restrict holds = flags.data(), * __restrict all_hold = flags.data() + count;
         for (uint32_t clause = 0; clause < clauses.size(); ++clause) {
             std::fill_n(holds, count, 0);
             for (Lit lit : clauses[clause]) {
@@ -96,7 +102,8 @@ double estimate(const Blueprint& blueprint, const Layout& layout, const Proposal
         const Var var = proposal.order[drawn];
         particles.draw(tries.weigh(var), tries.values(var), layout.is_split(var));
         // What an unsplit variable loses is known without rounding. So is what the headroom adds.
-        known -= layout.is_split(var) ? layout.buckets_of[var].size() * logarithm(headroom) : margin;
+        known -=
+            layout.is_split(var) ? layout.buckets_of[var].size() * logarithm(headroom) : margin;
         if (!layout.is_split(var)) continue;
         if (particles.rescale()) tries.keep(particles.resample(), drawn + 1);
         if (particles.logarithm_of_mean == impossible) break;

@@ -24,7 +24,8 @@ BatchChecker completer_of(const Blueprint& blueprint, const Meaning& meaning, si
     for (uint32_t label : meaning.fixed) rules.add(std::vector{placed(label)});
     for (Lit lit = 0; lit < meaning.labels.size(); ++lit)
         for (uint32_t label : meaning.labels[lit])
-            if (const Lit head = placed(label); head % 2 == 0) rules.add(std::vector{head, negation(lit)});
+            if (const Lit head = placed(label); head % 2 == 0)
+                rules.add(std::vector{head, negation(lit)});
     std::vector<uint8_t> is_parity(rules.size());
     for (uint32_t rule = meaning.rules.size(); rule-- > 0;) {
         for (uint32_t label : meaning.rules[rule]) rules.items.push_back(placed(label));
@@ -40,7 +41,8 @@ BatchChecker completer_of(const Blueprint& blueprint, const Meaning& meaning, si
         }
     }
     is_parity.resize(rules.size());
-    return {size_t{first_output} + outputs.size(), blueprint.clauses, std::move(rules), std::move(is_parity)};
+    return {size_t{first_output} + outputs.size(), blueprint.clauses, std::move(rules),
+            std::move(is_parity)};
 }
 
 Natural two_to_the(size_t exponent) {
@@ -108,10 +110,12 @@ public:
             std::array<uint64_t, block_words> valid;
             valid.fill(UINT64_MAX);
             leaf_.completer_.check_block(block.data(), valid.data(), nullptr);
-            drawn.planes.insert(drawn.planes.end(), block.data() + size - leaf_.planes_ * block_words,
+            drawn.planes.insert(drawn.planes.end(),
+                                block.data() + size - leaf_.planes_ * block_words,
                                 block.data() + size);
             for (size_t row = first; row < first + rows; ++row) {
-                if (!has(valid.data(), row - first) || !passes(row, logarithms[row], always_exact)) continue;
+                if (!has(valid.data(), row - first) || !passes(row, logarithms[row], always_exact))
+                    continue;
                 drawn.rows.push_back(static_cast<uint32_t>(row));
                 drawn.tries.push_back(numbers_[row]);
             }
@@ -128,7 +132,8 @@ private:
             const Mask mask = random_.next();
             std::memcpy(randoms + at, &mask, sizeof mask);
         }
-        if (choose(count, odds, randoms, tries_.values(var), failed_.data(), chances_.data()) > whole_amount)
+        if (choose(count, odds, randoms, tries_.values(var), failed_.data(), chances_.data()) >
+            whole_amount)
             throw std::logic_error(broken_bound);
     }
 
@@ -151,7 +156,8 @@ private:
     void rescale() {
         using P = Precision<double>;
         for (size_t at = 0; at < chances_.size(); ++at) {
-            const int64_t bits = bits_as<int64_t>(chances_[at]), exponent = (bits >> P::digits) - P::bias;
+            const int64_t bits = bits_as<int64_t>(chances_[at]),
+                          exponent = (bits >> P::digits) - P::bias;
             chances_[at] = bits_as<double>(bits - (exponent << P::digits));
             exponents_[at] += exponent;
         }
@@ -189,7 +195,8 @@ private:
         for (Var var = 0; var < variables; ++var) {
             const double* both = &leaf_.log_weights_[positive(var)];
             if (both[0] == 0 && both[1] == 0) continue;
-            for (size_t at = 0; at < result.size(); ++at) result[at] += both[!tries_.values(var)[at]];
+            for (size_t at = 0; at < result.size(); ++at)
+                result[at] += both[!tries_.values(var)[at]];
         }
         for (size_t at = 0; at < result.size(); ++at)
             result[at] += common - static_cast<double>(exponents_[at]) - logarithm(chances_[at]);
@@ -204,7 +211,8 @@ private:
         if (odds > 1 + leaf_.doubt_) throw std::logic_error(broken_bound);
         if (std::abs(uniform - odds) > leaf_.doubt_ && !always_exact) return uniform < odds;
         std::vector<uint8_t> values;
-        for (Var var = 0; var < leaf_.blueprint_.variables; ++var) values.push_back(tries_.values(var)[row]);
+        for (Var var = 0; var < leaf_.blueprint_.variables; ++var)
+            values.push_back(tries_.values(var)[row]);
         Path path = leaf_.path_of(values);
         return is_below(mask.low[0], SplitMix(mask.low[1]), std::move(path.passing), path.whole);
     }
@@ -268,11 +276,14 @@ Leaf::Path Leaf::path_of(const std::vector<uint8_t>& values) const {
         path.amounts.push_back({amount_of(odds[0]), amount_of(odds[1])});
         const auto amount = static_cast<uint64_t>(path.amounts.back()[value]);
         chance.include({&amount, 1});
-        for (uint32_t label : meaning_.labels[positive(var) + !value]) weight.include((*weights_)[label]);
+        for (uint32_t label : meaning_.labels[positive(var) + !value])
+            weight.include((*weights_)[label]);
     }
     const int64_t shift = int64_t{amount_bits} * blueprint_.variables - exponent;
-    path.passing.assign_product(weight.result(), two_to_the(static_cast<size_t>(std::max<int64_t>(shift, 0))));
-    path.whole.assign_product(chance.result(), two_to_the(static_cast<size_t>(std::max<int64_t>(-shift, 0))));
+    path.passing.assign_product(weight.result(),
+                                two_to_the(static_cast<size_t>(std::max<int64_t>(shift, 0))));
+    path.whole.assign_product(chance.result(),
+                              two_to_the(static_cast<size_t>(std::max<int64_t>(-shift, 0))));
     return path;
 }
 

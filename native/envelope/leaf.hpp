@@ -39,8 +39,7 @@ public:
     size_t bytes() const { return bytes_of(proposal_.odds); }
 
     // With `always_exact`, each last test is in integers. That changes no result.
-    Drawn draw(size_t count, const SeedKey& key, bool always_exact,
-               Control& control) const;
+    Drawn draw(size_t count, const SeedKey& key, bool always_exact, Control& control) const;
     // As estimate() in tries.hpp.
     double estimate(size_t particles, uint64_t seed, Control& control) const;
 

@@ -5,8 +5,6 @@
 
 #include <map>
 
-#include "envelope/knob.hpp"
-
 namespace fairdraw::envelope {
 namespace {
 
@@ -20,21 +18,25 @@ public:
           table_(layout.largest),
           messages_(layout.entries / 2) {}
 
-    // It leaves `lit` ruled out, and stops once the bound is below `enough`.
-    double bound_without(Lit lit, double enough) {
-        ruled_out_[var_of(lit)] = lit;
+    // On the assignments that have none of `lits`. It stops once the bound is below `enough`.
+    double bound_without(Span lits, double enough) {
         std::map<uint32_t, std::vector<uint32_t>> pending;  // with the children that have changed
-        for (uint32_t bucket : layout_.buckets_of[var_of(lit)]) pending[bucket];
+        for (Lit lit : lits) {
+            rule_out(lit);
+            for (uint32_t bucket : layout_.buckets_of[var_of(lit)]) pending[bucket];
+        }
         double bound = 0;
         for (auto next = pending.begin(); next != pending.end() && bound >= enough; ++next) {
             const auto& [bucket, children] = *next;
             bound += send(bucket, children);
-            if (blueprint_.parents[bucket] != none) pending[blueprint_.parents[bucket]].push_back(bucket);
+            if (blueprint_.parents[bucket] != none)
+                pending[blueprint_.parents[bucket]].push_back(bucket);
         }
+        for (Lit lit : lits) ruled_out_[var_of(lit)] = none;
         return bound;
     }
 
-    void rule_out(Var var, Lit lit) { ruled_out_[var] = lit; }
+    void rule_out(Lit lit) { ruled_out_[var_of(lit)] = lit; }
 
     uint64_t work = 0;
 
@@ -57,7 +59,8 @@ private:
         const float share = envelope_.shares[bucket], inverse = 1 / share;
         float* __restrict message = &messages_[own.start / 2];
         for (size_t at = 0; at < half; ++at) {
-            const float sum = power_sum(table[at] * shrinking, table[half + at] * shrinking, share, inverse);
+            const float sum =
+                power_sum(table[at] * shrinking, table[half + at] * shrinking, share, inverse);
             message[at] = lesser(greater(sum + 0x1p-14f, impossible), 0.f);
         }
         work += 60 + own.size * (children.size() + 5) / 16;
@@ -77,20 +80,28 @@ Peeled peel(const Blueprint& blueprint, const Layout& layout, const Envelope& en
             Span candidates, double enough, uint64_t budget, Control& control) {
     Peeler peeler(blueprint, layout, envelope);
     Peeled result;
-    size_t tried = 0;
     for (Lit lit : candidates) {
         control.check();
         if (peeler.work > budget) break;
-        ++tried;
-        const double bound = peeler.bound_without(lit, enough);
-        peeler.rule_out(var_of(lit), bound < enough ? negation(lit) : none);
+        const double bound = peeler.bound_without(std::vector{lit}, enough);
         if (bound >= enough) continue;
+        peeler.rule_out(negation(lit));
         result.lits.push_back(lit);
         result.bounds.push_back(bound);
     }
-    if (knob("SAY", 0)) fprintf(stderr, " [peel %zu of %zu of %zu] ", result.lits.size(), tried, candidates.size());
     result.work = peeler.work;
     return result;
+}
+
+double breaking_share(const Blueprint& blueprint, const Layout& layout, const Envelope& envelope) {
+    constexpr double negligible = -30;
+    Peeler peeler(blueprint, layout, envelope);
+    double share = 0;
+    for (uint32_t clause : layout.unheld) {
+        const double bound = peeler.bound_without(blueprint.clauses[clause], negligible);
+        share += power_of_two(std::max(bound, negligible) + 1e-6);
+    }
+    return share;
 }
 
 }  // namespace fairdraw::envelope

@@ -1,6 +1,5 @@
 #include "envelope/region.hpp"
 
-#include "envelope/knob.hpp"
 #include "simplify/simplify.hpp"
 
 namespace fairdraw::envelope {
@@ -32,7 +31,8 @@ std::optional<Formula> base_formula(Formula formula, Control& control) {
     });
     Var variables = 0;
     for (Var var = 0; var < formula.variables(); ++var)
-        if (image[var] == always || formula.roles[var] == Role::shown) image[var] = positive(variables++);
+        if (image[var] == always || formula.roles[var] == Role::shown)
+            image[var] = positive(variables++);
     return substitute(std::move(formula), image, variables);
 }
 
@@ -47,7 +47,8 @@ Region::Region(const Rows& clauses, const Rows& groups, const Weights& weights) 
     definitions = simplify::Definitions(std::move(access));
     definitions.allows_helpers = false;
     std::vector<Lit> lits;
-    for (uint32_t row = 0; row < clauses.size(); ++row) formula.add_clause(lits = clauses[row].copy());
+    for (uint32_t row = 0; row < clauses.size(); ++row)
+        formula.add_clause(lits = clauses[row].copy());
     for (uint32_t row = 0; row < groups.size(); ++row) formula.add_group(lits = groups[row].copy());
 }
 
@@ -67,20 +68,21 @@ Region Region::given(Span labels, Control& control) const {
 }
 
 // Implied clauses and needless literals take up room in the buckets, and so loosen the bound. They
-// are dear to find, and few new ones appear until the formula has shrunk a good deal.
+// are dear to find, and few new ones appear until the formula has shrunk.
 void Region::reduce(Control& control) {
     const auto merge = [&] {
         work += 20 * formula.size();
         formula = simplify::merge_variables(std::move(formula), control);
     };
-    const auto budget = [&] { return static_cast<uint64_t>(knob("BUD", 10.0) * Budgets::each_pass(formula.size())); };
+    const auto budget = [&] { return Budgets::each_envelope_pass(formula.size()); };
     const auto eliminate = [&] {
         simplify::spell_out_small_groups(formula);
-        work += simplify::eliminate_variables(formula, definitions, budget(), knob("FLIP", 0.0) * budget(), control);
+        work +=
+            simplify::eliminate_variables(formula, definitions, budget(), budget() / 10, control);
         merge();
     };
     merge();
-    const bool is_thorough = static_cast<double>(formula.size()) < knob("SHRINK", 0.9) * static_cast<double>(polished_size_);
+    const bool is_thorough = formula.size() < polished_size_ - polished_size_ / 50;
     if (is_thorough) {
         simplify::find_groups(formula, control);
         work += simplify::probe(formula, budget(), budget(), control);
@@ -95,9 +97,16 @@ void Region::reduce(Control& control) {
     if (is_thorough) polished_size_ = formula.size();
 }
 
+std::vector<uint32_t> Region::labels_of(Span lits) const {
+    std::vector<uint32_t> labels;
+    for (Lit lit : lits) labels.push_back(formula.labels[lit][0]);
+    return labels;
+}
+
 std::vector<float> Region::by_literal(const std::vector<float>& by_label) const {
     std::vector<float> result;
-    for (const std::vector<uint32_t>& labels : formula.labels) result.push_back(by_label.at(labels[0]));
+    for (const std::vector<uint32_t>& labels : formula.labels)
+        result.push_back(by_label.at(labels[0]));
     return result;
 }
 

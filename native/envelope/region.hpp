@@ -22,6 +22,8 @@ struct Region {
     // so none may be of a variable that a rule defines.
     Region given(Span labels, Control& control) const;
 
+    // From the literals of its formula to labels, and back.
+    std::vector<uint32_t> labels_of(Span lits) const;
     std::vector<float> by_literal(const std::vector<float>& by_label) const;
 
     Formula formula;

@@ -1,117 +1,142 @@
 #include "envelope/survey.hpp"
 
+#include <cmath>
+
+#include "envelope/branching.hpp"
 #include "envelope/drafting.hpp"
-#include "envelope/knob.hpp"
 #include "envelope/tuner.hpp"
-#include "sat/propagator.hpp"
 
 namespace fairdraw::envelope {
 namespace {
 
-constexpr uint32_t most_rounds = 50;
 constexpr size_t particles = 256;
 constexpr uint32_t least_clauses_of_a_hub = 5;
+constexpr int most_dives = 3;
+
+bool is_nothing(double logarithm) { return logarithm < impossible / 2; }
 
 Meaning meaning_of(const Region& region, const std::vector<Var>& origins) {
-    Meaning meaning{{}, region.formula.fixed_labels, region.definitions.rules, region.definitions.is_parity};
+    const Formula& formula = region.formula;
+    Meaning meaning{
+        {}, formula.fixed_labels, region.definitions.rules, region.definitions.is_parity};
     for (Var origin : origins)
         for (const Lit sign : {0u, 1u})
-            meaning.labels.add(origin == none ? Span() : region.formula.labels[positive(origin) + sign]);
+            meaning.labels.add(origin == none ? Span() : formula.labels[positive(origin) + sign]);
     return meaning;
 }
 
 // The literals that look so certain that a proof may succeed, and that are worth one.
-std::vector<Lit> likely_hubs(const Survey& found, const std::vector<float>& odds, double depth) {
+std::vector<Lit> likely_hubs(const Survey& found, double depth) {
     std::vector<uint32_t> degrees(found.blueprint.variables);
     for (Lit lit : found.blueprint.clauses.items) ++degrees[var_of(lit)];
-    const double rare = std::min(power_of_two(std::max(-depth / 3, -100.0)), 0.25);
+    const double rare = power_of_two(std::clamp(-depth / 3, -100.0, -2.0));
     std::vector<Lit> lits;
-    for (Lit lit = 0; lit < odds.size(); ++lit) {
-        const bool is_hub = degrees[var_of(lit)] >= knob("PDEG", least_clauses_of_a_hub);
-        const bool is_likely = odds[negation(lit)] < rare && odds[lit] > 0.5f;
-        if (is_hub && is_likely && !found.meaning.labels[lit].empty()) lits.push_back(lit);
+    for (Lit lit = 0; lit < found.meaning.labels.size(); ++lit) {
+        const Span labels = found.meaning.labels[lit];
+        if (labels.empty() || degrees[var_of(lit)] < least_clauses_of_a_hub) continue;
+        if (found.odds[labels[0]] > 0.5f && found.odds[negation(labels[0])] < rare)
+            lits.push_back(lit);
     }
     return lits;
 }
 
-// The likelier values of the variables that are in many clauses, as far as they go together.
-std::vector<uint32_t> likely_cube(const Region& region, const std::vector<float>& by_label) {
-    const Formula& formula = region.formula;
-    const std::vector<float> odds = region.by_literal(by_label);
-    std::vector<float> strengths(odds.size());
-    formula.each_scope([&](Span scope) {
-        for (Lit lit : scope)
-            for (Lit side : {lit, negation(lit)}) strengths[side] += odds[side] > 0.5f ? odds[side] : 0;
-    });
-    std::vector<Lit> lits = numbers_below(odds.size());
-    std::stable_sort(lits.begin(), lits.end(), [&](Lit a, Lit b) { return strengths[a] > strengths[b]; });
-    Propagator propagator(formula);
-    std::vector<uint32_t> cube;
-    for (Lit lit : lits) {
-        if (strengths[lit] < knob("PS", 20.f) || !propagator.consistent()) break;
-        if (!propagator.is_open(var_of(lit)) || (odds[lit] < knob("PO", 0.9f) && strengths[lit] < 100)) continue;
-        propagator.open_level();
-        if (propagator.assume(lit))
-            cube.push_back(formula.labels[lit][0]);
-        else
-            propagator.backtrack(propagator.level() - 1);
+// With no split, each message is too high by less than twice the margin. What else the bound
+// counts are the assignments that break a clause which no bucket holds.
+double floor_of(const Survey& found, const Layout& layout, const Envelope& envelope) {
+    const double held = power_of_two(std::max(-2 * margin * found.blueprint.variables, -100.0));
+    const double share = held - 1e-9 - breaking_share(found.blueprint, layout, envelope);
+    return share > 1e-6 ? found.bound + logarithm(share) - 1e-9 : impossible;
+}
+
+Survey survey_diving(Region region, const Weights& weights, std::vector<float> odds, uint32_t width,
+                     Threshold threshold, int dives, Control& control) {
+    Survey found;
+    found.work = region.work;
+    if (region.formula.contradictory) return found;
+    Draft drafted = draft(region.formula, region.by_literal(odds), width, control);
+    Meaning meaning = meaning_of(region, drafted.origins);
+    const Layout layout(drafted.blueprint);
+    const std::vector<double> log_weights = weights.logarithms_of(meaning.labels);
+    const double fixed = weights.logarithm_of(meaning.fixed);
+    const double light = threshold.known - threshold.depth;
+    const Tuned tuned = tune(drafted.blueprint, layout, log_weights, light - fixed - 1, control);
+    Envelope envelope(drafted.blueprint, layout, log_weights, control);
+    found.bound = envelope.bound + fixed;
+    found.work += drafted.work + tuned.work + 3 * layout.entries + 300 * layout.buckets.size();
+    if (found.bound < light || is_nothing(found.bound)) return found;
+
+    for (Lit lit = 0; lit < meaning.labels.size(); ++lit)
+        for (uint32_t label : meaning.labels[lit]) odds[label] = tuned.odds[lit];
+    found.region = std::make_shared<Region>(std::move(region));
+    const Blueprint& blueprint = found.blueprint = std::move(drafted.blueprint);
+    found.meaning = std::move(meaning);
+    found.odds = std::move(odds);
+    found.width = width;
+    found.entries = layout.entries;
+    found.is_split = layout.buckets.size() > blueprint.variables;
+    found.is_exact = !found.is_split && layout.unheld.empty();
+    if (!found.is_split) found.floor = floor_of(found, layout, envelope);
+    const Proposal proposal(blueprint, layout, envelope);
+    found.estimate =
+        found.bound + estimate(blueprint, layout, proposal, particles, 0, found.work, control);
+    found.known = found.estimate;
+
+    // Peeling needs some estimate. Where all particles die, a likely part of the region gives one.
+    if (is_nothing(std::max(found.known, threshold.known)) && dives > 0) {
+        const std::vector<Lit> lits =
+            likely_hub_values(found.region->formula, found.region->by_literal(found.odds));
+        if (lits.empty()) return found;
+        const Survey part =
+            survey_diving(found.region->given(found.region->labels_of(lits), control), weights,
+                          found.odds, width, {impossible, INFINITY}, dives - 1, control);
+        found.known = part.known;
+        found.work += part.work;
     }
-    return cube;
+    const double enough = std::max(found.known, threshold.known) - threshold.depth;
+    if (is_nothing(enough) || found.is_exact) return found;
+    found.peeled = peel(blueprint, layout, envelope, likely_hubs(found, threshold.depth),
+                        enough - found.bound, found.work, control);
+    for (Lit& lit : found.peeled.lits) lit = found.meaning.labels[lit][0];
+    for (double& bound : found.peeled.bounds) bound += found.bound;
+    found.work += found.peeled.work;
+    return found;
 }
 
 }  // namespace
 
 Survey survey(Region region, const Weights& weights, std::vector<float> odds, uint32_t width,
               Threshold threshold, Control& control) {
-    Survey found;
-    found.work = region.work;
-    if (region.formula.contradictory) return found;
-    double t0 = now_();
-    Draft drafted = draft(region.formula, region.by_literal(odds), width, control);
-    Blueprint& blueprint = found.blueprint = std::move(drafted.blueprint);
-    found.meaning = meaning_of(region, drafted.origins);
-    const Layout layout(blueprint);
-    const std::vector<double> log_weights = weights.logarithms_of(found.meaning.labels);
-    const double fixed = weights.logarithm_of(found.meaning.fixed);
-    double low_enough = threshold.known - threshold.depth;
-    double t1 = now_();
-    const Tuned tuned = tune(blueprint, layout, log_weights, {knob("R", most_rounds), low_enough - fixed - 1, threshold.known > -1e20 ? threshold.known - fixed : 1e30}, control);
-    double t2 = now_();
-    Envelope envelope(blueprint, layout, log_weights, control);
-    found.bound = envelope.bound + fixed;
-    found.entries = layout.entries;
-    found.work += drafted.work + tuned.work + 2 * layout.entries + 300 * layout.buckets.size();
-    if (knob("SAY", 0)) fprintf(stderr, " vars %u+%u entries %.2fM simp %.0fM draft %.2fs (%.0fM) tune %.2fs (%.0fM) certify %.2fs\n", region.formula.variables(), blueprint.variables - region.formula.variables(), layout.entries / 1e6, region.work / 1e6, t1 - t0, drafted.work / 1e6, t2 - t1, tuned.work / 1e6, now_() - t2);
-    if (found.bound < std::max<double>(low_enough, impossible / 2)) {
-        found.blueprint = {};
-        found.meaning = {};
-        return found;
-    }
+    return survey_diving(std::move(region), weights, std::move(odds), width, threshold, most_dives,
+                         control);
+}
 
-    found.is_exact = layout.buckets.size() == blueprint.variables && layout.holds_all_clauses;
-    found.odds = std::move(odds);
-    for (Lit lit = 0; lit < found.meaning.labels.size(); ++lit)
-        for (uint32_t label : found.meaning.labels[lit]) found.odds[label] = tuned.odds[lit];
-    found.region = std::make_shared<Region>(std::move(region));
-    const Proposal proposal(blueprint, layout, envelope);
-    found.work += layout.entries;
-    found.estimate = found.bound + estimate(blueprint, layout, proposal, particles, 0, found.work, control);
-
-    found.known = found.estimate;
-    if (std::max(found.known, threshold.known) < impossible / 2 && threshold.plunges > 0) {
-        Threshold deeper{impossible, 1e6, threshold.plunges - 1};
-        const Survey part = survey(found.region->given(likely_cube(*found.region, found.odds), control), weights, found.odds, width, deeper, control);
-        found.known = part.known;
-        found.work += part.work;
+std::vector<uint32_t> narrowing_cube(const Survey& found, double loss) {
+    const Layout layout(found.blueprint);
+    std::vector<double> gains(found.blueprint.variables);
+    for (Var var = 0; var < found.blueprint.variables; ++var) {
+        if (!layout.is_split(var)) continue;
+        gains[var] += 3 * (layout.buckets_of[var].size() - 1);
+        for (uint32_t bucket : layout.buckets_of[var])
+            for (Var other : found.blueprint.scopes[bucket]) ++gains[other];
     }
-    low_enough = std::max(low_enough, found.known - threshold.depth);
-    if (low_enough < impossible / 2 || found.is_exact || threshold.depth > 1e5) return found;
-    const std::vector<Lit> hubs = likely_hubs(found, tuned.odds, threshold.depth);
-    found.peeled = peel(blueprint, layout, envelope, hubs, low_enough - found.bound, found.work, control);
-    for (Lit& lit : found.peeled.lits) lit = found.meaning.labels[lit][0];
-    for (double& bound : found.peeled.bounds) bound += found.bound;
-    found.work += found.peeled.work;
-    return found;
+    std::vector<std::tuple<double, double, uint32_t>>
+        offers;  // the loss for each gain, the loss, the label
+    for (Var var = 0; var < found.blueprint.variables; ++var) {
+        const Span labels = found.meaning.labels[positive(var)];
+        if (gains[var] == 0 || labels.empty()) continue;
+        const double on = found.odds[labels[0]] + 1e-9,
+                     off = found.odds[negation(labels[0])] + 1e-9;
+        const double own = logarithm((on + off) / std::max(on, off)) + 1e-4;
+        offers.emplace_back(own / gains[var], own, on > off ? labels[0] : negation(labels[0]));
+    }
+    std::sort(offers.begin(), offers.end());
+    std::vector<uint32_t> cube;
+    for (const auto& [price, own, label] : offers) {
+        if (own > loss && !cube.empty()) break;
+        loss -= own;
+        cube.push_back(label);
+    }
+    return cube;
 }
 
 }  // namespace fairdraw::envelope

@@ -10,27 +10,36 @@ namespace fairdraw::envelope {
 // Bounds and estimates here are logarithms of total weights, and literals are labels.
 struct Survey {
     double bound = impossible;
-    // The rest is left out if the bound shows that the region can be set aside.
-    double estimate = impossible;
-    double known = impossible;  // an estimate of some part of the region, where that of all failed
-    bool is_exact = false;  // whether only rounding lies between the bound and the truth
-    size_t entries = 0;     // of all tables
+    uint64_t work = 0;
+
+    // The rest is left out if the region is empty, or light enough to be set aside.
     std::shared_ptr<Region> region;
-    std::vector<float> odds;  // by label: a guess of how many of the solutions have it
-    Peeled peeled;
     Blueprint blueprint;
     Meaning meaning;
-    uint64_t work = 0;
+    uint32_t width = 0;
+    size_t entries = 0;     // of all tables
+    bool is_split = false;  // whether any variable has several buckets
+    bool is_exact = false;  // whether only rounding lies between the bound and the truth
+    double floor =
+        impossible;  // a proved lower bound, if nothing is split and no weight is above 1
+    double estimate = impossible;  // unbiased, but `impossible` wherever all particles die
+    double known = impossible;     // that, or else the estimate of some part of the region
+    std::vector<float> odds;       // by label: a guess of how many of the solutions have it
+    Peeled peeled;
 };
 
 // A piece is set aside if its bound is `depth` below an estimate: the `known` one, or a better.
+// With an infinite depth, nothing is peeled.
 struct Threshold {
     double known, depth;
-    int plunges = 3;
 };
 
-// The `odds` are earlier guesses. No bucket has more than `width` variables.
+// The `odds` are earlier guesses. No bucket has more than `width` variables, or than 3.
 Survey survey(Region region, const Weights& weights, std::vector<float> odds, uint32_t width,
               Threshold threshold, Control& control);
+
+// Labels that take the most splitting away for the solutions that they leave out, which are about
+// `loss` bits. There is at least one, unless only helpers are split.
+std::vector<uint32_t> narrowing_cube(const Survey& found, double loss);
 
 }  // namespace fairdraw::envelope

@@ -48,7 +48,8 @@ void spread(Real* __restrict large, size_t size, const Real* __restrict small, u
     each_octet(size, mask, [=](size_t index, ptrdiff_t from, auto low) {
         typedef Real Octet __attribute__((vector_size(8 * sizeof(Real))));
         const auto term = [=](uint32_t at) { return small[from + narrowed(at, low)]; };
-        const Octet terms = {term(0), term(1), term(2), term(3), term(4), term(5), term(6), term(7)};
+        const Octet terms = {term(0), term(1), term(2), term(3),
+                             term(4), term(5), term(6), term(7)};
         Octet own;
         std::memcpy(&own, large + index, sizeof own);
         own += sign * terms;
@@ -67,9 +68,12 @@ inline void collect(const float* __restrict large, size_t size, float* __restric
         using Octet = float __attribute__((vector_size(8 * sizeof(float))));
         Octet own;
         std::memcpy(&own, large + index, sizeof own);
-        if (!(low & 4)) own += Octet{own[4], own[5], own[6], own[7], own[0], own[1], own[2], own[3]};
-        if (!(low & 2)) own += Octet{own[2], own[3], own[0], own[1], own[6], own[7], own[4], own[5]};
-        if (!(low & 1)) own += Octet{own[1], own[0], own[3], own[2], own[5], own[4], own[7], own[6]};
+        if (!(low & 4))
+            own += Octet{own[4], own[5], own[6], own[7], own[0], own[1], own[2], own[3]};
+        if (!(low & 2))
+            own += Octet{own[2], own[3], own[0], own[1], own[6], own[7], own[4], own[5]};
+        if (!(low & 1))
+            own += Octet{own[1], own[0], own[3], own[2], own[5], own[4], own[7], own[6]};
         constexpr uint32_t count = narrowed(7, low) + 1;
         typedef float Part __attribute__((vector_size(count * sizeof(float))));
         Part sums{}, before;
@@ -96,7 +100,8 @@ template <class Real> void rule_out(Real* table, size_t size, Pattern pattern) {
     } while (index != 0);
 }
 
-// Folds term(index) over the indices below `size`, in eight lanes that every machine combines alike.
+// Folds term(index) over the indices below `size`, in eight lanes that every machine combines
+// alike.
 template <class Term, class Fold> float folded(size_t size, float start, Term term, Fold fold) {
     float lanes[8] = {start, start, start, start, start, start, start, start};
     size_t index = 0;
@@ -116,7 +121,8 @@ template <class Term> float sum_of(size_t size, Term term) {
 // Lowers a table of logarithms until its greatest is 0, and returns by how much.
 inline float normalise(float* table, size_t size) {
     const auto entry = [=](size_t index) { return table[index]; };
-    const float top = folded(size, impossible, entry, [](float a, float b) { return greater(a, b); });
+    const float top =
+        folded(size, impossible, entry, [](float a, float b) { return greater(a, b); });
     for (size_t index = 0; index < size; ++index) table[index] -= top;
     return top;
 }

@@ -37,13 +37,15 @@ FAIRDRAW_VECTORISED const std::array<float, 2>* Tries::weigh(Var var) {
             const uint8_t* __restrict own = values(scope[place]);
             for (size_t at = 0; at < count; ++at) indices[at] = 2 * indices[at] + own[at];
         }
-        const std::array<float, 2>* __restrict odds = &proposal_.odds[layout_.buckets[bucket].start / 2];
+        const std::array<float, 2>* __restrict odds =
+            &proposal_.odds[layout_.buckets[bucket].start / 2];
         if (bucket == layout_.buckets_of[var].first) {
             for (size_t at = 0; at < count; ++at) products[at] = odds[indices[at]];
         } else {
             for (size_t at = 0; at < count; ++at)
                 for (size_t value = 0; value < 2; ++value)
-                    products[at][value] = greater(products[at][value] * odds[indices[at]][value], least_odds);
+                    products[at][value] =
+                        greater(products[at][value] * odds[indices[at]][value], least_odds);
         }
         work += 20 + count / 2;
     }

@@ -10,7 +10,8 @@ namespace fairdraw::envelope {
 // An envelope's odds, and a good order in which to draw.
 struct Proposal {
     Proposal() = default;
-    Proposal(const Blueprint& blueprint, const Layout& layout, Envelope& envelope);  // takes its odds
+    Proposal(const Blueprint& blueprint, const Layout& layout,
+             Envelope& envelope);  // takes its odds
 
     // Each variable follows the others in its buckets. The first `early` are those that it takes
     // to get past the split ones, where nearly all tries that fail do so.

@@ -5,22 +5,24 @@
 
 #include <cmath>
 
-#include "envelope/knob.hpp"
-
 namespace fairdraw::envelope {
 namespace {
 
 constexpr float momentum = 0.75f, first_gain = 0.3f, least_gain = 1e-3f, most_gain = 2;
 constexpr float speeding_up = 1.15f, slowing_down = 0.6f, braking = 0.3f;
-constexpr double least_progress = 0.3;   // in bits, for ten more rounds to follow
-constexpr float longest_step = 5;        // of a shift, in bits
-constexpr float faint = 1e-9f;           // odds below this need not agree
-constexpr float negligible = 1e-20f;     // odds are 0 below this, since tiny floats are slow
-constexpr float least_share = 0.01f, widest_spread = 10, share_step = 0.8f;
+constexpr uint32_t most_rounds = 50;
+constexpr double least_progress = 0.3;  // in bits, for ten more rounds to follow
+constexpr float longest_step = 5;       // of a shift, in bits
+constexpr float faint = 1e-9f;          // odds below this need not agree
+constexpr float negligible = 1e-20f;    // odds are 0 below this, since tiny floats are slow
+constexpr float least_share = 0.01f, share_step = 0.8f;
+constexpr float widest_spread = 10;  // in bits, among the leanings of a variable's buckets
 
+// Moves each of some values against its step.
 class Descent {
 public:
-    explicit Descent(size_t count) : steps(count), last_(count), speeds_(count), gains_(count, first_gain) {}
+    explicit Descent(size_t count)
+        : steps(count), last_(count), speeds_(count), gains_(count, first_gain) {}
 
     void move(float* __restrict values) {
         for (size_t at = 0; at < steps.size(); ++at) {
@@ -141,7 +143,7 @@ private:
             return;
         }
         live_.push_back(bucket);
-        round_work_ += (own.size + 100) * (inputs + 5) / 16;
+        round_work_ += (own.size + 100) * (inputs + 5) / 10;
     }
 
     void add_message(float* table, size_t size, uint32_t child) const {
@@ -184,9 +186,11 @@ private:
         const float* __restrict choices = &choices_[own.start];
         float* __restrict table = table_.data();
         if (blueprint_.parents[bucket] == none) beliefs[0] = 1;
-        for (size_t at = 0; at < half; ++at) beliefs[at] = beliefs[at] < negligible ? 0 : beliefs[at];
+        for (size_t at = 0; at < half; ++at)
+            beliefs[at] = beliefs[at] < negligible ? 0 : beliefs[at];
         for (size_t first : {size_t{0}, half})
-            for (size_t at = 0; at < half; ++at) table[first + at] = beliefs[at] * choices[first + at];
+            for (size_t at = 0; at < half; ++at)
+                table[first + at] = beliefs[at] * choices[first + at];
         for (uint32_t child : layout_.children[bucket]) {
             if (!for_all_children && !is_live_[child]) continue;
             const Layout::Bucket& sender = layout_.buckets[child];
@@ -218,7 +222,8 @@ private:
                 most = greater(most, mean_entropies_[bucket]);
             }
             for (uint32_t bucket : layout_.buckets_of[var])
-                sharing_.steps[bucket] = share_step * (mean_entropies_[bucket] - mean) / (most + 0.03f);
+                sharing_.steps[bucket] =
+                    share_step * (mean_entropies_[bucket] - mean) / (most + 0.03f);
         }
         sharing_.move(leanings_.data());
         set_shares();
@@ -228,7 +233,8 @@ private:
     void set_shares() {
         for (Var var : split_) {
             const Range buckets = layout_.buckets_of[var];
-            const float top = *std::max_element(&leanings_[buckets.first], leanings_.data() + buckets.last);
+            const float top =
+                *std::max_element(&leanings_[buckets.first], leanings_.data() + buckets.last);
             float sum = 0;
             for (uint32_t bucket : buckets) {
                 leanings_[bucket] = greater(leanings_[bucket] - top, -widest_spread);
@@ -237,7 +243,8 @@ private:
             const auto count = static_cast<float>(buckets.size());
             const float floor = lesser(least_share, 0.3f / count);
             for (uint32_t bucket : buckets)
-                blueprint_.shares[bucket] = floor + (1 - count * floor) * blueprint_.shares[bucket] / sum;
+                blueprint_.shares[bucket] =
+                    floor + (1 - count * floor) * blueprint_.shares[bucket] / sum;
         }
     }
 
@@ -251,9 +258,9 @@ private:
 
     // One table after another: what never changes, and the odds of the variable given the others.
     std::vector<float> bases_, choices_;
-    std::vector<float> messages_, entropies_;  // likewise, without the variable
-    std::vector<float> table_;                 // of the bucket in hand
-    std::vector<float> taken_, given_;         // the odds of the separators, at both ends
+    std::vector<float> messages_, entropies_;       // likewise, without the variable
+    std::vector<float> table_;                      // of the bucket in hand
+    std::vector<float> taken_, given_;              // the odds of the separators, at both ends
     std::vector<float> leanings_, mean_entropies_;  // by bucket
     Descent shifting_, sharing_;
 };
@@ -261,16 +268,16 @@ private:
 }  // namespace
 
 Tuned tune(Blueprint& blueprint, const Layout& layout, const std::vector<double>& log_weights,
-           Tuning tuning, Control& control) {
+           double low_enough, Control& control) {
     MemoryShare memory(control);
     memory.resize(3 * sizeof(float) * layout.entries);
     Tuner tuner(blueprint, layout, log_weights);
     double least = tuner.forward(), earlier = least;
     std::vector<float> best_shifts = blueprint.shifts, best_shares = blueprint.shares;
     bool is_best = true;
-    for (uint32_t round = 1; round <= tuning.most_rounds && tuner.has_parameters(); ++round) {
+    for (uint32_t round = 1; round <= most_rounds && tuner.has_parameters(); ++round) {
         control.check();
-        if (least < tuning.low_enough) break;
+        if (least < low_enough) break;
         tuner.step();
         const double bound = tuner.forward();
         is_best = bound < least;
@@ -280,10 +287,7 @@ Tuned tune(Blueprint& blueprint, const Layout& layout, const std::vector<double>
             best_shares = blueprint.shares;
         }
         if (round % 10 != 0) continue;
-        if (knob("SAY", 0)) fprintf(stderr, " %.1f", least);
         if (round > 10 && earlier - least < least_progress) break;
-        // Far from its goal, a bound only has to show where to branch.
-        if (round > 10 && knob("FAR", 0.0) * (earlier - least) < least - tuning.goal && knob("FAR", 0.0) > 0) break;
         earlier = least;
     }
     if (!is_best) {

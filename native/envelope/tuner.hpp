@@ -7,18 +7,13 @@
 
 namespace fairdraw::envelope {
 
-struct Tuning {
-    uint32_t most_rounds;
-    double low_enough;  // a logarithm of the bound at which to stop
-    double goal;
-};
-
 struct Tuned {
     std::vector<float> odds;  // by literal: how likely the tuned envelope believes it to be
     uint64_t work;
 };
 
+// It stops early once the logarithm of the bound is `low_enough`.
 Tuned tune(Blueprint& blueprint, const Layout& layout, const std::vector<double>& log_weights,
-           Tuning tuning, Control& control);
+           double low_enough, Control& control);
 
 }  // namespace fairdraw::envelope

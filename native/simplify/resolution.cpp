@@ -180,7 +180,8 @@ uint64_t eliminate_variables(Formula& formula, Definitions& definitions, uint64_
         size_t left = 0;
         for (const auto& candidate : candidates) {
             control.check();
-            if (eliminator.resolving_work() < budget && eliminator.try_eliminating(candidate.second))
+            if (eliminator.resolving_work() < budget &&
+                eliminator.try_eliminating(candidate.second))
                 image[candidate.second] = never;
             else
                 candidates[left++] = candidate;

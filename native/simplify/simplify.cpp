@@ -16,7 +16,8 @@ Formula cheap_passes(Formula formula, Control& control) {
         formula = merge_variables(std::move(formula), control);
     Definitions none_allowed;
     const Var before = formula.variables();
-    eliminate_variables(formula, none_allowed, Budgets::cheap_resolution(formula.size()), 0, control);
+    eliminate_variables(formula, none_allowed, Budgets::cheap_resolution(formula.size()), 0,
+                        control);
     if (formula.variables() == before) return formula;
     return merge_variables(std::move(formula), control);
 }

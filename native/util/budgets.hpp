@@ -38,6 +38,7 @@ struct Budgets {
     static constexpr Scaled cheap_probing{2'000'000, 20}, probing_patience{30'000, 4};
     static constexpr Scaled cheap_resolution{2'000'000, 100};
     static constexpr Scaled each_pass{20'000'000, 200};
+    static constexpr Scaled each_envelope_pass{200'000'000, 2000};
     static constexpr Scaled parities{1'000'000'000, 10'000};
     static constexpr int rounds_to_fixpoint = 12;
 

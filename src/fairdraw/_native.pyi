@@ -4,6 +4,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.model.lists import Lists
 from fairdraw.runtime.job import Job
 
 BLOCK_SAMPLES: int
@@ -40,6 +41,9 @@ class Formula:
     ) -> list[list[int] | None]: ...
     def redundant(self, literals: list[int], work: int, job: Job, /) -> tuple[list[int], int]: ...
     def preferring(self, wanted: list[int], asked: list[int], job: Job, /) -> list[bool] | None: ...
+    def envelope_base(
+        self, job: Job, /
+    ) -> tuple[Lists, Lists, Lists, NDArray[np.uint32]] | None: ...
     def ordered_labels(self, job: Job, /) -> list[int]: ...
     def satisfiable(self, assumptions: NDArray[np.int32], job: Job, /) -> list[bool]: ...
     def completions(
@@ -352,3 +356,70 @@ def scan_integers(
     other_lines: NDArray[np.uint32],
     /,
 ) -> tuple[int, int, bytes, _Indices, _Indices, bytes]: ...
+
+ALWAYS: int  # in the place of a label
+IMPOSSIBLE: float  # the logarithm of 0
+
+def logarithm(number: float, /) -> float: ...
+def power_of_two(exponent: float, /) -> float: ...
+def ceiling_of(logarithm: float, /) -> tuple[int, int]: ...
+def copy_rows(
+    planes: NDArray[np.uint64],
+    sources: NDArray[np.uint64],
+    out: NDArray[np.uint64],
+    targets: NDArray[np.uint64],
+    job: Job,
+    /,
+) -> None: ...
+
+class LabelWeights:
+    def __init__(self, weights: list[int], /) -> None: ...
+
+class Region:
+    def __init__(self, clauses: Lists, groups: Lists, weights: LabelWeights, /) -> None: ...
+    def branching(
+        self, odds: NDArray[np.float32], most: int, job: Job, /
+    ) -> tuple[list[int], int]: ...
+
+class Survey:
+    work: int
+    bound: float
+    floor: float
+    estimate: float
+    known: float
+    is_split: bool
+    is_exact: bool
+    variables: int
+    width: int
+    entries: int
+    region: Region | None
+    peeled: list[int]
+    peeled_bounds: list[float]
+    def odds(self) -> NDArray[np.float32]: ...
+    def narrowing_cube(self, loss: float, /) -> list[int]: ...
+    def plan(self) -> tuple[Any, ...]: ...
+
+def survey(
+    places: Sequence[tuple[Region, Sequence[int], NDArray[np.float32], int]],
+    weights: LabelWeights,
+    known: float,
+    depth: float,
+    job: Job,
+    /,
+) -> list[Survey]: ...
+
+class Leaf:
+    bound: float
+    bytes: int
+    def path_of(self, values: list[int], /) -> tuple[list[list[int]], Any, Any]: ...
+
+# A leaf, a number of tries or particles, and a key.
+_LeafTask = tuple[Leaf, int, list[int]]
+
+def make_leaves(
+    plans: list[Any], weights: LabelWeights, outputs: Lists, job: Job, /
+) -> list[Leaf]: ...
+def draw_from_leaves(
+    tasks: list[_LeafTask], always_exact: bool, job: Job, /
+) -> list[tuple[NDArray[np.uint64], NDArray[np.uint32], NDArray[np.uint32]]]: ...
+def estimate_leaves(tasks: list[_LeafTask], job: Job, /) -> list[float]: ...

@@ -15,7 +15,7 @@ from fractions import Fraction
 
 import pytest
 from hypothesis import assume, currently_in_test_context, event, given
-from support.efforts import REDUCING, random_efforts
+from support.efforts import NARROW, REDUCING, random_efforts
 from support.random_constraints import constraint_case
 from support.random_models import (
     circuit_case,
@@ -233,12 +233,13 @@ CALLS = [call for name, call in vars(Tracked).items() if not name.startswith("_"
 
 @pytest.mark.kernel
 @pytest.mark.parametrize("make", [cnf_case, formula_case, tree_case, constraint_case])
-@pytest.mark.parametrize("method", ["exact", "relax", "boxes"])
+@pytest.mark.parametrize("method", ["exact", "relax", "envelope", "boxes"])
 @fewer
 @given(seeds)
 def test_any_order_of_calls_gives_the_right_answers(make, method, write, tmp_path, rng):
     engine = rng.choice(("dnnf", "mdd")) if method == "exact" else "auto"
-    call_at_random(make(rng, write), engine, method, tmp_path, rng)
+    options = {"_efforts": NARROW} if method == "envelope" else {}
+    call_at_random(make(rng, write), engine, method, tmp_path, rng, **options)
 
 
 @pytest.mark.kernel

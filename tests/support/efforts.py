@@ -17,6 +17,9 @@ SPLITTING = Efforts(compiler=(*_NO_EASY_SEARCH, ("first_case_search", 0)))
 # No circuit is within reach of a question that can do without, unless simplifying alone gives it.
 IMPATIENT = REDUCING._replace(step=1, brief=0, short=0, patient=0, thorough=0)
 
+# Envelopes have to peel and branch, and tries often land on what is set aside.
+NARROW = Efforts(first_width=3, most_width=4, good_gap=0.3, aside_depth=2)
+
 
 def random_efforts(rng):
     """Any phase of the compiler may be the last, and any strategy may be the first to finish."""
@@ -32,5 +35,9 @@ def random_efforts(rng):
         integer_pace=3 * pace,
         notable_structure=0,
         large_structure=rng.choice((0, 2**18)),
+        before_envelopes=rng.choice((0, 10**9)),
+        first_width=rng.choice((3, 9)),
+        most_width=rng.choice((3, 18)),
+        aside_depth=rng.choice((3, 40)),
         compiler=rng.choice((REDUCING, SPLITTING)).compiler,
     )

@@ -86,7 +86,6 @@ class Direct(NamedTuple):
     parts: list[SavedPart]
 
 
-
 class BaseFormula(NamedTuple):
     """A problem as clauses and at-most-one groups, with one solution for each of the problem's.
 

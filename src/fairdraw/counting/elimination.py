@@ -16,8 +16,7 @@ from fairdraw.compile.frozen_variables import Access
 from fairdraw.compile.indicators import needs_indicators
 from fairdraw.encoding.gates import Gates
 from fairdraw.encoding.lowering import Lowering
-from fairdraw.encoding.plain_clauses import plain_clauses
-from fairdraw.errors import LimitError, MemoryLimitError, TimeLimitError
+from fairdraw.encoding.plain_clauses import TooManyHelpersError, plain_clauses
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Problem
@@ -130,16 +129,9 @@ class Elimination:
 
 def _as_clauses(problem: Problem, gates: Gates) -> Clauses | None:
     """None if the tables and sums would need too many helper variables."""
-    if sum(len(rows) for _, rows in gates.tables) > _MOST_HELPERS:
-        return None
-    before = len(gates.roles)
     try:
-        clauses = plain_clauses(problem, gates)
-    except (TimeLimitError, MemoryLimitError):
-        raise
-    except LimitError:
-        return None
-    if len(gates.roles) - before > _MOST_HELPERS:
+        clauses = plain_clauses(problem, gates, _MOST_HELPERS)
+    except TooManyHelpersError:
         return None
     return Clauses.of(list(map(tuple, clauses)))
 

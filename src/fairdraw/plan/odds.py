@@ -90,6 +90,7 @@ def circuits_for_all(planner: Planner, effort: int = UNLIMITED) -> list[Annotate
 
 def count_bounds(planner: Planner) -> tuple[int, int]:
     """Proved bounds on the count. Both are the count itself if that comes soon."""
+    from fairdraw.sample.envelope.bounds import enveloped_bounds
     from fairdraw.sample.relax.bounds import relaxed_bounds
 
     plain, effort = planner.unweighted, planner.job.efforts.short // 2
@@ -98,4 +99,10 @@ def count_bounds(planner: Planner) -> tuple[int, int]:
         return int(total), int(total)
     plain.stop_compiling()
     with planner.job.timed("Bounding") as stage:
-        return relaxed_bounds(plain.problem.countable(), effort, stage)
+        problem = plain.problem.countable()
+        found = enveloped_bounds(problem, stage)
+        # A relaxation can come closer, but not on a model that envelopes have had to work hard on.
+        if found is not None and found.low > 0 and found.work > planner.job.efforts.short:
+            return found.low, found.high
+        low, high = relaxed_bounds(problem, effort, stage)
+    return (low, high) if found is None else (max(low, found.low), min(high, found.high))

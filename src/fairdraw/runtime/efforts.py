@@ -15,6 +15,7 @@ class Efforts(NamedTuple):
 
     step: int = 5_000_000  # the smallest turn of a compile, where several methods take turns
     brief: int = 60_000_000  # enough for nearly all ordinary models
+    before_envelopes: int = 170_000_000  # for the other ways to draw, before envelopes get a turn
     short: int = 900_000_000  # about three seconds
     selecting: int = 1_800_000_000  # before a diverse set or a front is sought by search
     patient: int = 4_500_000_000  # before odds are estimated
@@ -36,7 +37,7 @@ class Efforts(NamedTuple):
 
     # Envelopes. Widths count the variables of a mini-bucket, and the others are in bits.
     first_width: int = 9
-    most_width: int = 16
+    most_width: int = 18
     good_gap: float = 3  # between the bound and the estimate, at which tightening always stops
     aside_depth: float = 40  # by which a piece must be lighter than the estimate, to be set aside
 

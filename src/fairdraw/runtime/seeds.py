@@ -52,7 +52,8 @@ class Rng:
         bits = limit.bit_length()
         while True:
             octets = self.words(-(-bits // 64)).astype("<u8").tobytes()
-            if (number := int.from_bytes(octets, "little") % 2**bits) < limit:
+            number = int.from_bytes(octets, "little") & (1 << bits) - 1
+            if number < limit:
                 return number
 
     def numbers(self, limit: int, count: int) -> NDArray[np.uint32]:

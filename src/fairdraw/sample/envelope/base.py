@@ -8,9 +8,10 @@ import numpy as np
 
 from fairdraw import _native
 from fairdraw.circuit.compiled import BaseFormula
-from fairdraw.compile.indicators import needs_indicators
+from fairdraw.compile.indicators import with_plain_weights
 from fairdraw.encoding.lowering import Lowering
-from fairdraw.encoding.plain_clauses import clauses_and_groups
+from fairdraw.encoding.plain_clauses import TooManyHelpersError, reduce_to_clauses_and_groups
+from fairdraw.encoding.splitting import variables_to_split
 from fairdraw.errors import UsageError
 from fairdraw.model.coding import Coding
 from fairdraw.model.lists import Lists, lists_of, rows_of
@@ -19,6 +20,7 @@ from fairdraw.model.weights import whole_weights
 from fairdraw.runtime.interpreter import collector_paused
 from fairdraw.runtime.job import Job
 
+_MOST_HELPERS = 100_000
 _MOST_WEIGHT_BITS = 2**23  # of all weights together, for their logarithms to add up exactly
 
 
@@ -26,15 +28,19 @@ class UnsuitedError(UsageError):
     """The problem has something that no envelope can hold."""
 
     def __init__(self, what: str) -> None:
-        super().__init__(f"the method envelope does not take {what}")
+        super().__init__(f"the method envelope does not take {what}; the method relax does")
 
 
 @collector_paused()
 def base_formula(problem: Problem, job: Job) -> BaseFormula:
-    lowering = Lowering(problem, job)
-    if needs_indicators(problem, lowering.split):
-        raise UnsuitedError("Markov weights, or weights on a wide integer")
-    clauses_and_groups(lowering.gates)
+    split = variables_to_split(problem.countable())
+    drawn = Coding(problem.shown, split).digits
+    problem = with_plain_weights(problem, split)  # whose own digits come after the drawn ones
+    lowering = Lowering(problem, job, split)
+    try:
+        reduce_to_clauses_and_groups(lowering.gates, _MOST_HELPERS)
+    except TooManyHelpersError:
+        raise UnsuitedError("such large sums or tables") from None
     formula = lowering.unconstrained()
     formula.add_clauses(lowering.clause_literals())
     formula.add_groups(np.array(lowering.gates.groups, np.int32))
@@ -43,7 +49,7 @@ def base_formula(problem: Problem, job: Job) -> BaseFormula:
     clauses, groups, by_label, fixed = found
     # The circuit's literals that hold with each label, and those that always hold.
     meanings, constants = rows_of(by_label), fixed.tolist()
-    digits = Coding(problem.shown, lowering.split).digits
+    digits = Coding(problem.shown, split).digits
     amounts, units = whole_weights(digits, problem.weights)
     unit = math.prod((Fraction(x, y) ** times for x, y, times in units), start=Fraction(1))
     weights = [1] * len(meanings)
@@ -55,7 +61,7 @@ def base_formula(problem: Problem, job: Job) -> BaseFormula:
         weights = [weight or 1 for weight in weights]
     if sum(weight.bit_length() for weight in weights if weight > 1) > _MOST_WEIGHT_BITS:
         raise UnsuitedError("weights with so many digits")
-    return BaseFormula(clauses, groups, weights, unit, _outputs(digits, meanings, constants))
+    return BaseFormula(clauses, groups, weights, unit, _outputs(drawn, meanings, constants))
 
 
 def _outputs(digits: Columns, meanings: list[list[int]], constants: list[int]) -> Lists:

@@ -1,6 +1,7 @@
 """Tries at drawing from envelopes, in numbered batches, and estimates from the same tables."""
 
 import math
+import operator
 import statistics
 from collections.abc import Sequence
 from fractions import Fraction
@@ -27,7 +28,9 @@ _PILOT_RUNS, _FEWEST_RUNS = 8, 32
 _DEVIATIONS = 2.04  # for 95%, by Student's t at the fewest runs
 _RELATIVE_MARGIN = 0.006  # of an estimate, on each side
 _MOST_STEPS = 2**34  # of all particles for one estimate, which takes about half a minute
-_LIGHT = 1e-9  # a leaf with less than this share of the mass is bounded, and not estimated
+_LIGHT = Fraction(
+    1, 10**9
+)  # a piece with less than this share of the mass is bounded, and not estimated
 
 
 class Accepted(NamedTuple):
@@ -56,7 +59,8 @@ class EnvelopePart(Part):
     def heaviest_share(self) -> float:  # type: ignore[override]
         """At most this: no solution outweighs the heavier labels of all variables together."""
         weights = self._base.weights
-        return float(min(math.prod(map(max, weights[::2], weights[1::2])) / self.urn.mass, 1))
+        heaviest = math.prod(max(pair) for pair in zip(weights[::2], weights[1::2], strict=True))
+        return float(min(heaviest / self.urn.mass, Fraction(1)))
 
     def accepted(self, seed: int, first_row: int, rows: int) -> int:
         return sum(len(each.rows) for each in self.candidates(seed, first_row, rows))
@@ -64,7 +68,7 @@ class EnvelopePart(Part):
     def candidates(
         self, seed: int, first_row: int, rows: int, *, always_exact: bool = False
     ) -> list[Accepted]:
-        """In whole batches. With `always_exact`, no test is left to doubles. That changes no row."""
+        """In whole batches. With `always_exact`, doubles settle no test. The rows are the same."""
         dealt, keys = [], []
         for start in range(0, rows, BATCH):
             rng = Rng(seed << 96 | (first_row + start) // BATCH)
@@ -100,24 +104,22 @@ class EnvelopePart(Part):
 
         A pilot fixes the number of runs, since stopping on what they show would bias them.
         """
-        urn, plans = self.urn, self.urn.envelopes.leaves
-        shares = [float(mass / urn.mass) for mass in urn.masses]
-        heavy = [index for index in range(len(plans)) if shares[index] > _LIGHT]
-        # An aside is in the estimate only if it is not light, which takes unusual efforts.
-        leaves = self.leaves([(urn, index) for index in heavy])
-        counts = [max(int(_PARTICLES * shares[index]), _FEWEST_PARTICLES) for index in heavy]
+        heavy = self.urn.leaves_above(self.urn.mass * _LIGHT)
+        shares = [float(urn.masses[index] / self.urn.mass) for urn, index in heavy]
+        buckets = [len(urn.envelopes.leaves[index].parents) for urn, index in heavy]
+        counts = [max(int(_PARTICLES * share), _FEWEST_PARTICLES) for share in shares]
+        leaves = self.leaves(heavy)
 
         def run(rng: Rng, times: int) -> list[float]:
             pairs = list(zip(leaves, counts, strict=True)) * times
             tasks = [(*pair, rng.words(4).tolist()) for pair in pairs]
             found = iter(_native.estimate_leaves(tasks, job.stage()))
             return [
-                math.fsum(shares[index] * _native.power_of_two(next(found)) for index in heavy)
+                math.fsum(share * _native.power_of_two(next(found)) for share in shares)
                 for _ in range(times)
             ]
 
-        buckets = [len(plans[index].parents) for index in heavy]
-        affordable = _MOST_STEPS // max(sum(map(int.__mul__, buckets, counts)), 2**22)
+        affordable = _MOST_STEPS // max(sum(map(operator.mul, buckets, counts)), 2**22)
         pilot = run(Rng(-1), _PILOT_RUNS)
         spread = statistics.stdev(pilot) / (statistics.fmean(pilot) or 1)
         needed = (_DEVIATIONS * spread / _RELATIVE_MARGIN) ** 2
@@ -130,6 +132,6 @@ class EnvelopePart(Part):
         mean = statistics.fmean(values)
         rounding = (max(buckets) + 64) * 2**-25  # of floats, which no number of runs averages out
         margin = _DEVIATIONS * statistics.stdev(values) / math.sqrt(runs) + mean * rounding
-        unseen = math.fsum(shares) - math.fsum(shares[index] for index in heavy)
-        low, high = max(mean - margin, mean / 100), mean + margin + max(unseen, 0)
+        unseen = float(self.urn.mass_below(self.urn.mass * _LIGHT) / self.urn.mass)
+        low, high = max(mean - margin, mean / 100), mean + margin + unseen
         return Estimate(Fraction(mean), Fraction(low), Fraction(high))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fairdraw import _native
-from fairdraw.circuit.compiled import BaseFormula, Envelopes, Saved
+from fairdraw.circuit.compiled import Envelopes, Saved
 from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.job import Job
@@ -38,7 +38,7 @@ class EnvelopeSampler(RejectionSampler):
 
     @classmethod
     def steps(cls, problem: Problem, job: Job) -> Steps[Sampler]:
-        yield job.efforts.brief + job.efforts.short // 8
+        yield job.efforts.before_envelopes
         try:
             base = base_formula(problem, job)
         except UnsuitedError:

@@ -4,7 +4,6 @@ Bounds and estimates here are logarithms to base 2. Estimates only steer the sea
 moment each solution is in just one piece, and each piece's bound is proved.
 """
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -15,17 +14,17 @@ from fairdraw import _native
 from fairdraw.circuit.compiled import Aside, BaseFormula, Envelopes, LeafPlan
 from fairdraw.runtime.job import Job
 
-E = lambda k, d: type(d)(os.environ.get(k, d))
 NOTHING = _native.IMPOSSIBLE / 2  # a logarithm below this stands for 0
 _BATCH = 8  # surveys that may run side by side; the number of threads must have no part in it
-_MANY_PEELED = E("NP", 40)  # literals, after which a new envelope is likely to be much tighter
-_MOST_ENTRIES = E("ENT", 3_000_000)  # of an envelope that may still be widened
+_MANY_PEELED = 40  # literals, after which a new envelope is likely to be much tighter
+_MOST_ENTRIES = 3_000_000  # of an envelope that may still be widened
+_BYTES_A_LABEL = 150  # roughly, in a survey with its region
 _MOST_CASES = 64  # of one branching
 # Gaps between a piece's bound and an estimate. Up to the first, wider buckets help. Beyond the
 # second, the envelope is mixing the members of some choice.
-_NEAR, _FAR = E("WG", 30), 60
+_NEAR, _FAR = 30, 60
 # An aside's bound is raised by this, so that envelopes made later can always get below it.
-_SLACK = 1
+SLACK = 1
 
 
 @dataclass(eq=False)
@@ -82,17 +81,28 @@ class Search:
             loose = [(x, x.survey) for x in self.pieces if x.survey and not x.survey.is_exact]
             if not loose:
                 return
-            self._divide(*max(loose, key=lambda pair: _waste(pair[1])))
+            loose.sort(key=lambda pair: -_waste(pair[1]))
+            # A second piece keeps another core busy, if it will have to be divided anyway.
+            needed = min(_waste(loose[0][1]) - 1, self.known + _NEAR / 3)
+            self._divide(*loose[0])
+            if len(loose) > 1 and _waste(loose[1][1]) > needed:
+                self._divide(*loose[1])
 
     def envelopes(self) -> Envelopes:
         return Envelopes(self.base, [LeafPlan(*x.plan()) for x in self.leaves], list(self.asides))
+
+    def widened(self, survey: _native.Survey) -> int:
+        """The next even width, where tables that are several times as large are affordable."""
+        if survey.entries > _MOST_ENTRIES:
+            return survey.width
+        return min(survey.width + 2 + survey.width % 2, self._job.efforts.most_width)
 
     def _unsurveyed(self) -> list[Piece]:
         """First sets aside the pieces that are light enough."""
         threshold = max(self.known - self.depth, NOTHING)
         for piece in self.pieces:
             if NOTHING < piece.bound < threshold:
-                self.asides.append(Aside(piece.bound + _SLACK, piece.cube))
+                self.asides.append(Aside(piece.bound + SLACK, piece.cube))
         self.pieces = [piece for piece in self.pieces if piece.bound >= threshold]
         return [piece for piece in self.pieces if piece.survey is None]
 
@@ -104,17 +114,16 @@ class Search:
             piece.survey, piece.bound = survey, min(piece.bound, survey.bound)
             self.known = min(max(self.known, survey.known), self._most)
             self.work += survey.work
-            if E("V", 0) and survey.region: print(f"{os.times()[0]:.1f}s n{self._surveys} w{piece.width} {survey.entries/1e6:.1f}M v{survey.region.variables} U {survey.bound:.1f} Z {max(-1, survey.estimate):.1f} L {max(-1, self.known):.1f} peel {len(survey.peeled)} open {len(self.pieces)} cube {len(piece.cube)} work {self.work/1e9:.2f}", flush=True)
         self._surveys += len(pieces)
         self._job.check(self._surveys)
-        self._job.reserve(sum(leaf.bytes for leaf in self.leaves))
+        self._job.reserve(_BYTES_A_LABEL * len(self.base.weights) * len(self.leaves))
 
     def _divide(self, piece: Piece, survey: _native.Survey) -> None:
         """Peels off what the survey proved light. Then it widens the buckets, or else branches."""
         efforts, region, odds = self._job.efforts, survey.region, survey.odds().copy()
         assert region is not None
         peeled, width = tuple(survey.peeled), piece.width
-        is_near = survey.bound - survey.estimate < _NEAR
+        is_near = self._gap_of(survey) < _NEAR
 
         def part(labels: tuple[int, ...], width: int, bound: float = np.inf) -> Piece:
             return Piece(piece.cube + labels, min(piece.bound, bound), region, labels, odds, width)
@@ -126,11 +135,13 @@ class Search:
         odds[list(peeled)], odds[[label ^ 1 for label in peeled]] = 1, 0
         if len(peeled) >= _MANY_PEELED:
             parts.append(part(peeled, width))
-        elif is_near and survey.entries < _MOST_ENTRIES and width < efforts.most_width:
-            parts.append(part(peeled, min(width + 2 + width % 2, efforts.most_width)))
+        elif is_near and self.widened(survey) > width:
+            parts.append(part(peeled, self.widened(survey)))
         else:
             width = width if is_near else efforts.first_width
-            labels, work = region.branching(odds, self._case_count(piece, survey), self._job.stage())
+            labels, work = region.branching(
+                odds, self._case_count(piece, survey), self._job.stage()
+            )
             others = tuple(label ^ 1 for label in labels)
             cases = [part((*peeled, *others[:at], x), width) for at, x in enumerate(labels)]
             parts += [*cases, part(peeled + others, width)]
@@ -141,15 +152,15 @@ class Search:
 
     def _case_count(self, piece: Piece, survey: _native.Survey) -> int:
         """How many members of a choice to split off at once. It grows while that settles them."""
-
-        def gap_of(each: _native.Survey | None) -> float:
-            return 0 if each is None else each.bound - max(each.estimate, self.known)
-
-        if gap_of(survey) < _FAR:
+        if self._gap_of(survey) < _FAR:
             return 1
-        settled = sum(gap_of(rival.survey) < _FAR for rival in piece.rivals)
+        settled = sum(self._gap_of(rival.survey) < _FAR for rival in piece.rivals)
         count = len(piece.rivals)
         return min(4 * count, _MOST_CASES) if 5 * settled >= 3 * count else count // 2
+
+    def _gap_of(self, survey: _native.Survey | None) -> float:
+        """How far a piece's bound is above the best estimate. One with no survey was set aside."""
+        return 0 if survey is None else survey.bound - max(survey.estimate, self.known)
 
 
 def _waste(survey: _native.Survey) -> float:

@@ -4,10 +4,10 @@ from fairdraw import _native
 from fairdraw.circuit.compiled import BaseFormula
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import Steps
-from fairdraw.sample.envelope.search import E, NOTHING, Search
+from fairdraw.sample.envelope.search import Search
 from fairdraw.sample.rejection import REQUEST
 
-_REQUESTS = E("REQ", 10)  # whose drawing the search may cost as much as
+_REQUESTS = 10  # whose drawing the search may cost as much as
 _WORK_OF_A_TRY = 0.25  # for each variable; most tries fail early
 _WORK_OF_A_LITERAL = 500  # in the first survey, at the least
 
@@ -24,8 +24,8 @@ def tightened(search: Search, job: Job) -> Steps[Search]:
     """Goes on until more of the search would cost more than the rejections that it saves."""
     paid = first_work(search.base)
     for work in search.steps():
-        is_promising = _is_promising(search) and search.work < job.efforts.thorough
-        yield int(max(work - paid, 0) * (_PROMISING_PACE if is_promising else _OTHER_PACE))
+        is_cheap = is_promising(search) and search.work < job.efforts.thorough
+        yield int(max(work - paid, 0) * (_PROMISING_PACE if is_cheap else _OTHER_PACE))
         paid = max(paid - work, 0)
         if search.gap < job.efforts.good_gap or _drawing_work(search) * _REQUESTS < search.work:
             break
@@ -33,7 +33,7 @@ def tightened(search: Search, job: Job) -> Steps[Search]:
     return search
 
 
-def _is_promising(search: Search) -> bool:
+def is_promising(search: Search) -> bool:
     return search.known > _MANY_BITS and search.known > 0.4 * search.bound
 
 

@@ -50,16 +50,18 @@ class Urn:
 
     def __init__(self, envelopes: Envelopes, job: Job, mass: Fraction | None = None) -> None:
         self.envelopes, self._job = envelopes, job
-        pieces = (*envelopes.leaves, *envelopes.asides)
-        self.masses = [ceiling_of(piece.bound) for piece in pieces]
+        self.masses = [ceiling_of(leaf.bound) for leaf in envelopes.leaves]
+        self.masses += [ceiling_of(aside.bound) for aside in envelopes.asides]
         total = sum(self.masses, Fraction(0))
         self.mass = total if mass is None else mass
         assert total <= self.mass
         self._lottery = Lottery([*self.masses, self.mass - total]) if self.mass else None
         self._inner: dict[int, Urn] = {}
 
-    def deal(self, tries: NDArray[np.intp], rng: Rng) -> Iterator[tuple["Urn", int, NDArray[np.intp]]]:
-        """For each leaf that gets any of the `tries`: its urn, its number there, and those tries."""
+    def deal(
+        self, tries: NDArray[np.intp], rng: Rng
+    ) -> Iterator[tuple["Urn", int, NDArray[np.intp]]]:
+        """For each leaf that gets any of the `tries`: its urn, its number, and those tries."""
         assert self._lottery is not None
         indices = self._lottery.draw(len(tries), rng)
         for index in np.unique(indices).tolist():
@@ -68,6 +70,25 @@ class Urn:
                 yield self, index, own
             elif index < len(self.masses):
                 yield from self.inner(index).deal(own, rng)
+
+    def leaves_above(self, least: Fraction) -> list[tuple["Urn", int]]:
+        """The urn and the number of each leaf that has more mass, also within asides."""
+        found = []
+        for index, mass in enumerate(self.masses):
+            if mass > least:
+                is_leaf = index < len(self.envelopes.leaves)
+                found += [(self, index)] if is_leaf else self.inner(index).leaves_above(least)
+        return found
+
+    def mass_below(self, least: Fraction) -> Fraction:
+        """Of the pieces that `leaves_above` passes over."""
+        total = Fraction(0)
+        for index, mass in enumerate(self.masses):
+            if mass <= least:
+                total += mass
+            elif index >= len(self.envelopes.leaves):
+                total += self.inner(index).mass_below(least)
+        return total
 
     def inner(self, index: int) -> "Urn":
         """The urn of the aside that is the piece of this number."""
