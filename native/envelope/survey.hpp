@@ -39,7 +39,7 @@ Survey survey(Region region, const Weights& weights, std::vector<float> odds, ui
               Threshold threshold, Control& control);
 
 // Labels that take the most splitting away for the solutions that they leave out, which are about
-// `loss` bits. There is at least one, unless only helpers are split.
+// `loss` bits. There is at least one, unless nothing or only helpers are split.
 std::vector<uint32_t> narrowing_cube(const Survey& found, double loss);
 
 }  // namespace fairdraw::envelope

@@ -102,6 +102,20 @@ def test_linux_keeps_our_files_of_its_networking(rows, tmp_path):
     assert_kept(tool, samples, tmp_path)
 
 
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [
+        ("u-boot", 10),
+        pytest.param("u-boot", 50, marks=pytest.mark.slow),
+        pytest.param("linux-6.12", 50, marks=pytest.mark.slow),
+    ],
+)
+def test_exact_files_of_a_whole_tree_are_kept(name, rows, tmp_path):
+    samples = fd.Space(load(tool := Tool.of(name), **TRUSTED)).sample(rows, seed=1)
+    assert (samples.method, samples.guarantee) == ("envelope", "exact")
+    assert_kept(tool, samples, tmp_path)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["linux-6.12", "u-boot"])
 def test_walked_files_of_a_whole_tree_are_kept(name, tmp_path):

@@ -1,6 +1,7 @@
 """Real models that take more than a direct compile, and the other ways to count on all models."""
 
 import re
+from fractions import Fraction
 
 import pytest
 from support.places import CORPUS, ROOT, big_integer, corpus_table, needs_corpus
@@ -10,6 +11,7 @@ from fairdraw.api.model import loaded_of
 from fairdraw.counting.elimination import Elimination
 from fairdraw.runtime.efforts import Efforts
 from fairdraw.runtime.job import Job
+from fairdraw.sample.envelope.bounds import enveloped_bounds
 from fairdraw.sample.relax import bounds
 
 pytestmark = [needs_corpus, pytest.mark.filterwarnings("ignore::fairdraw.FairdrawWarning")]
@@ -93,3 +95,55 @@ def test_the_count_of_linux_is_that_in_the_manual(name, cli):
     count = big_integer(cli("count", CORPUS / name.format("linux-2.6.33.3"), "--memory", "8G").out)
     assert count == published_linux_count()
     assert round(count, -1409) == 239338 * 10**1409
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "dimacs/freetz.dimacs",
+        "dimacs/linux-2.6.33.3.dimacs",
+        "kconfig/linux61-fs-net-modules.dimacs.xz",
+    ],
+)
+def test_the_intervals_of_envelopes_hold_the_exact_counts(name):
+    counts = {row["file"]: big_integer(row["count"]) for row in TARGETS}
+    count, model = counts.get(name) or published_linux_count(), fd.load(CORPUS / name)
+    _, low, high = fd.Space(model, method="envelope").estimate_count(seed=1)
+    assert low < count < high < low + low // 50
+    low, high, _ = enveloped_bounds(loaded_of(model).problem, Job())
+    assert low <= count <= high < 2 * low
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name",
+    [
+        "dimacs/freetz.dimacs",
+        "kconfig/linux61-fs-net-modules.dimacs.xz",
+        "dimacs/linux-2.6.33.3.dimacs",
+    ],
+)
+def test_envelopes_pass_the_audit(name):
+    assert fd.audit(fd.load(CORPUS / name), "envelope", 20_000, seed=1).passed
+
+
+@pytest.mark.parametrize(
+    ("name", "estimate", "error"),
+    [  # by a separate implementation, with its standard error
+        ("kconfig/uboot.dimacs.xz", "7.65808981909e577", 0),
+        pytest.param("kconfig/buildroot.dimacs.xz", "1.805e1663", 0.005, marks=pytest.mark.slow),
+        pytest.param("kconfig/linux612.dimacs.xz", "7.99e4710", 0.004, marks=pytest.mark.slow),
+        pytest.param("kconfig/linux61.dimacs.xz", "3.70e4314", 0.014, marks=pytest.mark.slow),
+        pytest.param(
+            "dimacs/linux-nieke-7c08c9ae0c.dimacs", "8.41e3935", 0.01, marks=pytest.mark.slow
+        ),
+    ],
+)
+def test_whole_trees_are_sampled_and_estimated_with_no_flags(name, estimate, error, cli, tmp_path):
+    space = fd.Space(fd.load(path := CORPUS / name))
+    (samples := space.sample(1000, seed=1)).write(out := tmp_path / "samples.npy")
+    assert (samples.method, samples.guarantee) == ("envelope", "exact")
+    assert cli("check", path, out).err == "1,000 of 1,000 rows are valid\n"
+    value, low, high = space.estimate_count(seed=1)
+    assert (high - low) / value < 0.02
+    assert abs(value / Fraction(estimate) - 1) < (high - low) / value + 2 * error

@@ -171,7 +171,7 @@ def test_each_solution_has_exactly_its_weight_over_the_mass(write, rng, steps):
 
 def test_those_models_need_every_step(write):
     seen = Counter()
-    for seed, steps in itertools.product(range(20), (1, 3, 6)):
+    for seed, steps in itertools.product(range(40), (1, 2, 4)):
         search = searched(weighted_base(random.Random(seed), write), steps)
         seen["split"] += any(leaf.is_split for leaf in search.leaves)
         seen["peeled"] += any(leaf.peeled for leaf in search.leaves)
@@ -247,10 +247,11 @@ def test_the_draws_match_brute_force(write, rng, make):
 
 @pytest.mark.parametrize("fault", [None, "asides dropped", "even masses"])
 def test_the_frequencies_show_a_biased_urn(write, monkeypatch, fault):
-    case = hub_case(random.Random(5), write)
-    problem = problem_of(case.model)
-    envelopes = searched(base_formula(problem, JOB), 4).envelopes()
-    assert envelopes.asides
+    for seed in itertools.count():
+        problem = problem_of((case := hub_case(random.Random(seed), write)).model)
+        envelopes = searched(base_formula(problem, JOB), 4).envelopes()
+        if len(envelopes.leaves) > 1 and len(envelopes.asides) > 1:
+            break
     if fault == "asides dropped":
         envelopes = envelopes._replace(asides=[])
     elif fault:

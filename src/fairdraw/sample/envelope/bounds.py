@@ -36,8 +36,8 @@ def enveloped_bounds(problem: Problem, job: Job) -> Bounds | None:
         return None
     search.depth = min(search.depth, _DEPTH)
     for _ in search.steps():
-        effort = job.efforts.patient if search.gap < _FAIR else job.efforts.thorough
-        if search.gap < _CLOSE or search.work > effort or not is_promising(search):
+        enough = _FAIR if search.work > job.efforts.patient else _CLOSE
+        if search.gap < enough or not is_promising(search):
             break
     ceilings = [x.bound for x in search.pieces] + [x.bound - SLACK for x in search.asides]
     heaviest = max((leaf.estimate for leaf in search.leaves), default=0)
@@ -49,15 +49,17 @@ def enveloped_bounds(problem: Problem, job: Job) -> Bounds | None:
 
 
 def _floors(surveys: list[_native.Survey], search: Search, job: Job) -> list[float]:
-    """Fixes more and more literals of each piece, with ever wider buckets, until none is split."""
-    floors, loss, work = [], _FIRST_LOSS, 0
-    while surveys and work <= job.efforts.thorough:
+    """Fixes more and more literals of each piece, with ever wider buckets, until none is split.
+
+    Only the last survey of a piece has a floor, so no solution is counted twice.
+    """
+    floors, loss, work = [survey.floor for survey in surveys], _FIRST_LOSS, 0
+    while surveys and work <= max(search.work, job.efforts.short):
         places = []
         for survey in surveys:
-            if not survey.is_split:
-                floors.append(survey.floor)
-            elif survey.region is not None and (cube := survey.narrowing_cube(loss)):
+            if survey.region is not None and (cube := survey.narrowing_cube(loss)):
                 places.append((survey.region, cube, survey.odds(), search.widened(survey)))
         surveys = _native.survey(places, search.weights, _native.IMPOSSIBLE, math.inf, job.stage())
+        floors += [survey.floor for survey in surveys]
         loss, work = loss * _GROWTH, work + sum(survey.work for survey in surveys)
     return floors

@@ -33,7 +33,7 @@ class EnvelopeSampler(RejectionSampler):
         if isinstance(saved, Envelopes):
             return cls(problem, saved, job)
         search = Search(base_formula(problem, job), job)
-        finished(tightened(search, job))
+        finished(tightened(search))
         return cls(problem, search.envelopes(), job)
 
     @classmethod
@@ -45,7 +45,7 @@ class EnvelopeSampler(RejectionSampler):
             return None
         yield first_work(base)
         search = Search(base, job)
-        yield from tightened(search, job)
+        yield from tightened(search)
         return cls(problem, search.envelopes(), job)
 
     def run(self, seed: int, first_row: int, rows: int) -> Iterator[PackedRows]:

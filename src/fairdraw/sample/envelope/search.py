@@ -18,6 +18,7 @@ NOTHING = _native.IMPOSSIBLE / 2  # a logarithm below this stands for 0
 _BATCH = 8  # surveys that may run side by side; the number of threads must have no part in it
 _MANY_PEELED = 40  # literals, after which a new envelope is likely to be much tighter
 _MOST_ENTRIES = 3_000_000  # of an envelope that may still be widened
+_WORK_OF_A_CALL, _WORK_OF_A_PIECE = 100_000, 1000  # in Python: for a survey, and in each step
 _BYTES_A_LABEL = 150  # roughly, in a survey with its region
 _MOST_CASES = 64  # of one branching
 # Gaps between a piece's bound and an estimate. Up to the first, wider buckets help. Beyond the
@@ -47,7 +48,8 @@ class Search:
     def __init__(
         self, base: BaseFormula, job: Job, cube: tuple[int, ...] = (), most: float = np.inf
     ) -> None:
-        self.base, self.work, self.depth = base, 0, job.efforts.aside_depth
+        self.base, self.efforts, self.work = base, job.efforts, 0
+        self.depth = job.efforts.aside_depth
         self.weights = _native.LabelWeights(base.weights)
         self.known = _native.IMPOSSIBLE  # the greatest estimate of any piece so far
         self.asides: list[Aside] = []
@@ -73,11 +75,13 @@ class Search:
 
     def steps(self) -> Iterator[int]:
         """Yields the work of each step. It ends only when every envelope is exact."""
+        before = 0
         while True:
-            before = self.work
             while fresh := self._unsurveyed():
                 self._survey(fresh[:_BATCH])
+            self.work += _WORK_OF_A_PIECE * (len(self.pieces) + len(self.asides))
             yield self.work - before
+            before = self.work
             loose = [(x, x.survey) for x in self.pieces if x.survey and not x.survey.is_exact]
             if not loose:
                 return
@@ -95,7 +99,7 @@ class Search:
         """The next even width, where tables that are several times as large are affordable."""
         if survey.entries > _MOST_ENTRIES:
             return survey.width
-        return min(survey.width + 2 + survey.width % 2, self._job.efforts.most_width)
+        return min(survey.width + 2 + survey.width % 2, self.efforts.most_width)
 
     def _unsurveyed(self) -> list[Piece]:
         """First sets aside the pieces that are light enough."""
@@ -113,14 +117,14 @@ class Search:
         for piece, survey in zip(pieces, found, strict=True):
             piece.survey, piece.bound = survey, min(piece.bound, survey.bound)
             self.known = min(max(self.known, survey.known), self._most)
-            self.work += survey.work
+            self.work += survey.work + _WORK_OF_A_CALL
         self._surveys += len(pieces)
         self._job.check(self._surveys)
         self._job.reserve(_BYTES_A_LABEL * len(self.base.weights) * len(self.leaves))
 
     def _divide(self, piece: Piece, survey: _native.Survey) -> None:
         """Peels off what the survey proved light. Then it widens the buckets, or else branches."""
-        efforts, region, odds = self._job.efforts, survey.region, survey.odds().copy()
+        efforts, region, odds = self.efforts, survey.region, survey.odds().copy()
         assert region is not None
         peeled, width = tuple(survey.peeled), piece.width
         is_near = self._gap_of(survey) < _NEAR

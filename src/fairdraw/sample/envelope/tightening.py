@@ -2,7 +2,6 @@
 
 from fairdraw import _native
 from fairdraw.circuit.compiled import BaseFormula
-from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import Steps
 from fairdraw.sample.envelope.search import Search
 from fairdraw.sample.rejection import REQUEST
@@ -11,30 +10,43 @@ _REQUESTS = 10  # whose drawing the search may cost as much as
 _WORK_OF_A_TRY = 0.25  # for each variable; most tries fail early
 _WORK_OF_A_LITERAL = 500  # in the first survey, at the least
 
-# Configurable systems have very many solutions, and bounds that are right to within half of their
-# digits from the start. There envelopes nearly always win, and elsewhere seldom.
-_MANY_BITS, _PROMISING_PACE, _OTHER_PACE = 100, 0.15, 3
+# What a unit of work counts for in a race, while the search is promising and otherwise.
+_PROMISING_PACE, _OTHER_PACE = 0.15, 3
+_MANY_BITS, _FAIR_SHARE = 100, 0.4
+_PATIENCE = 100_000  # work for each literal; real trees need up to half of it
 
 
 def first_work(base: BaseFormula) -> int:
-    return _WORK_OF_A_LITERAL * (len(base.clauses[1]) + len(base.groups[1]))
+    return _WORK_OF_A_LITERAL * _size_of(base)
 
 
-def tightened(search: Search, job: Job) -> Steps[Search]:
-    """Goes on until more of the search would cost more than the rejections that it saves."""
+def tightened(search: Search) -> Steps[Search]:
+    """Goes on until more of the search would cost more than the rejections that it saves.
+
+    Its turns leave out the `first_work`, which a race charges in advance.
+    """
     paid = first_work(search.base)
     for work in search.steps():
-        is_cheap = is_promising(search) and search.work < job.efforts.thorough
-        yield int(max(work - paid, 0) * (_PROMISING_PACE if is_cheap else _OTHER_PACE))
+        pace = _PROMISING_PACE if is_promising(search) else _OTHER_PACE
+        yield int(max(work - paid, 0) * pace)
         paid = max(paid - work, 0)
-        if search.gap < job.efforts.good_gap or _drawing_work(search) * _REQUESTS < search.work:
+        if search.gap < search.efforts.good_gap or _drawing_work(search) * _REQUESTS < search.work:
             break
-    yield int(_drawing_work(search)) if search.leaves else 0
+    yield int(_drawing_work(search))
     return search
 
 
 def is_promising(search: Search) -> bool:
-    return search.known > _MANY_BITS and search.known > 0.4 * search.bound
+    """Whether the model looks like a configurable system, on which envelopes nearly always win.
+
+    Such a model has very many solutions, and its first bound has at most about twice their digits.
+    """
+    is_rich = search.known > max(_MANY_BITS, _FAIR_SHARE * search.bound)
+    return is_rich and search.work < min(_PATIENCE * _size_of(search.base), search.efforts.thorough)
+
+
+def _size_of(base: BaseFormula) -> int:
+    return len(base.clauses[1]) + len(base.groups[1])
 
 
 def _drawing_work(search: Search) -> float:
