@@ -5,13 +5,14 @@ import sys
 from harness import CORPUS
 from reports.audits import audits
 from reports.circuits import bdd, compiling, drawing, overheads, projection, queries, weights
+from reports.envelopes import envelopes, intervals
 from reports.everyday import everyday, planning
 from reports.exploring import exploring, long_weights
 from reports.hard import freetz, hard, linux
 from reports.kconfig import kconfig, walking
 from reports.models import constraints, features, trees
 from reports.reading import checking, reading
-from reports.rejection import boxes, relaxing
+from reports.rejection import boxes, rejecting
 from reports.search import ijgp, linmod, methods, tables
 from reports.selections import diversity, fronts, patterns
 from reports.suites import high_effort, hundred_rows, large_suites, pairwise, strategies
@@ -21,8 +22,8 @@ SUITES = {
     for suite in (
         *(compiling, drawing, overheads, reading, checking, queries, weights, projection, bdd),
         *(exploring, long_weights),
-        *(hard, freetz, linux, kconfig, walking),
-        *(constraints, features, trees, relaxing, boxes, everyday, planning),
+        *(hard, freetz, linux, kconfig, envelopes, intervals, walking),
+        *(constraints, features, trees, rejecting, boxes, everyday, planning),
         *(methods, tables, linmod, ijgp, audits),
         *(diversity, fronts, patterns),
         *(pairwise, high_effort, large_suites, hundred_rows, strategies),

@@ -7,7 +7,7 @@ import time
 from harness import CORPUS, ROOT, beside_importing_numpy, heading, measure, row, seconds, shown
 from problems.everyday import PROBLEMS
 
-_NAMED = ("exact", "relax", "direct", "boxes")
+_NAMED = ("exact", "relax", "envelope", "direct", "boxes")
 _FOLDERS = ("dimacs", "cnf", "uvl", "featureide", "sxfm", "hard", "kconfig")
 _FOLDERS += ("xcsp3", "flatzinc", "config", "tablesampling")
 _SLACK = 0.5  # seconds that `auto` may take beyond twice the best

@@ -46,13 +46,13 @@ def kconfig() -> None:
     if not TREES.is_dir():
         raise SystemExit("set FAIRDRAW_KCONFIG to a folder that .ci/kconfig-trees has made")
     heading("From the tree to the files", "Files", "Seconds", "MB", "`randconfig`", "Ratio")
-    walk = *_TRUSTED, "--method", "walk", "-n", 100
+    whole = *_TRUSTED, "-n", 1000
     for label, command, name, flags in [
         ("BusyBox 1.35, exact", "sample", "busybox", ("-n", 1000)),
         ("Linux 6.12, `net/`, exact", "sample", "linux-6.12", (*_NET, "-n", 50)),
         ("Linux 6.12, `net/`, pairwise suite", "cover", "linux-6.12", _NET),
-        ("Linux 6.12, whole, `walk`", "sample", "linux-6.12", walk),
-        ("U-Boot 2023.01, whole, `walk`", "sample", "u-boot", walk),
+        ("Linux 6.12, whole, exact", "sample", "linux-6.12", whole),
+        ("U-Boot 2023.01, whole, exact", "sample", "u-boot", whole),
     ]:
         elapsed, peak, files = _ours(command, name, *flags)
         runs = files if name == "busybox" else 10  # each of which takes seconds
@@ -135,4 +135,4 @@ def walking() -> None:
         chains = found["diagnostics"]
         r_hat = "infinite" if chains["r_hat"] is None else f"{chains['r_hat']:.2f}"
         counts = chains["burn_in"], chains["spacing"], r_hat, len(chains["disagreeing"])
-        row(name.name, "" if name.is_dir() else f"{time.perf_counter() - started:.0f}", *counts)
+        row(name.name, f"{time.perf_counter() - started:.0f}", *counts)

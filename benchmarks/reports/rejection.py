@@ -1,27 +1,24 @@
 """The tables on the samplers that reject."""
 
-from harness import (
-    CORPUS,
-    FAIRDRAW,
-    SCRATCH,
-    heading,
-    measure,
-    ratio,
-    row,
-    seconds,
-    whole_process,
-)
+import itertools
+
+from harness import CORPUS, heading, measure, ratio, row, seconds, shown
 from problems.numeric import FAMILIES
 
 
-def relaxing() -> None:
-    heading("File", "Seconds", "Peak MB", "Estimate")
-    for name in ("dimacs/{}.dimacs", "uvl/{}.uvl", "featureide/{}.xml"):
-        path, out = CORPUS / name.format("linux-2.6.33.3"), SCRATCH / "kernels.csv"
-        elapsed, megabytes = whole_process(FAIRDRAW, "sample", path, "-n", 1000, "-q", "-o", out)
-        whole_process(FAIRDRAW, "check", path, out, "-q")
-        whole_process(FAIRDRAW, "count", path, "--estimate", "--seed", 1, "-q", "-o", out)
-        row(path.name, f"{elapsed:.3g}", f"{megabytes:.0f}", out.read_text().strip())
+def rejecting() -> None:
+    """Both methods that reject, on models where each wins."""
+    heading("Model", "`envelope`, 1,000", "A million", "`relax`, 1,000", "A million")
+    for name in (
+        "dimacs/linux-2.6.33.3.dimacs",
+        "uvl/linux-2.6.33.3.uvl",
+        "dimacs/freetz.dimacs",
+        "kconfig/uboot.dimacs.xz",
+        "dimacs/mc2024_track1_029.cnf",
+        "hard/blasted_TR_b12_1_linear.cnf.xz",
+    ):
+        cases = itertools.product(("envelope", "relax"), (1000, 10**6))
+        row(name, *(shown(measure("constraints.stream_by", CORPUS / name, *x)) for x in cases))
 
 
 def boxes() -> None:

@@ -142,3 +142,15 @@ def draw_constrainedrandom(name: str) -> None:
     words.add_rand_var("b", bits=32)
     words.add_constraint(lambda a, b: 0 <= TOTAL - a - b <= TOP, ("a", "b"))
     report(lambda: [words.randomize() for _ in range(10_000)], per=10_000, compare=False)
+
+
+def stream_by(path: str, method: str, rows: str) -> None:
+    import fairdraw as fd
+
+    model = fd.load(path)
+
+    def draw() -> None:
+        for _ in fd.Space(model, method=method, progress=False).stream(int(rows), seed=1):
+            pass
+
+    report(draw, compare=False)

@@ -124,7 +124,7 @@ def test_the_intervals_of_envelopes_hold_the_exact_counts(name):
     ],
 )
 def test_envelopes_pass_the_audit(name):
-    assert fd.audit(fd.load(CORPUS / name), "envelope", 20_000, seed=1).passed
+    assert fd.audit(fd.load(CORPUS / name), "envelope", seed=1).verdict == "accept"
 
 
 @pytest.mark.parametrize(
