@@ -331,7 +331,7 @@ class Space(Hinted):
         return self._planner.count
 
     def count_bounds(self) -> tuple[int, int]:
-        """Returns proved bounds on the count, in under a minute or so, for a model too hard to count.
+        """Returns proved bounds on the count of a model that is too hard to count.
 
         Returns
         -------
