@@ -51,11 +51,11 @@ public:
                2 * static_cast<float>(count);
     }
 
-    FAIRDRAW_VECTORISED void drop_broken(const Rows& clauses, Tries& tries) {
+    FAIRDRAW_VECTORISED void drop_broken(const Rows& clauses, Span checked, Tries& tries) {
         const size_t count = weights.size();
         std::vector<uint8_t> flags(2 * count, 1);
         uint8_t* __restrict holds = flags.data(), * __restrict all_hold = flags.data() + count;
-        for (uint32_t clause = 0; clause < clauses.size(); ++clause) {
+        for (uint32_t clause : checked) {
             std::fill_n(holds, count, 0);
             for (Lit lit : clauses[clause]) {
                 const uint8_t* __restrict values = tries.values(var_of(lit));
@@ -96,21 +96,21 @@ double estimate(const Blueprint& blueprint, const Layout& layout, const Proposal
     memory.resize(count * blueprint.variables);
     Tries tries(blueprint, layout, proposal, count);
     Particles particles(count, seed);
+    // What an unsplit variable loses is known without rounding. So is what the headroom adds.
     double known = 0;
-    for (size_t drawn = 0; drawn < proposal.order.size(); ++drawn) {
+    for (const Range buckets : layout.buckets_of)
+        known -= buckets.size() > 1 ? buckets.size() * logarithm(headroom) : margin;
+    for (size_t drawn = 0; drawn < proposal.decisive; ++drawn) {
         control.check();
         const Var var = proposal.order[drawn];
         particles.draw(tries.weigh(var), tries.values(var), layout.is_split(var));
-        // What an unsplit variable loses is known without rounding. So is what the headroom adds.
-        known -=
-            layout.is_split(var) ? layout.buckets_of[var].size() * logarithm(headroom) : margin;
         if (!layout.is_split(var)) continue;
         if (particles.rescale()) tries.keep(particles.resample(), drawn + 1);
         if (particles.logarithm_of_mean == impossible) break;
     }
     work += tries.work;
     if (particles.logarithm_of_mean == impossible) return impossible;
-    particles.drop_broken(blueprint.clauses, tries);
+    particles.drop_broken(blueprint.clauses, layout.unheld, tries);
     particles.rescale();
     return particles.logarithm_of_mean + known;
 }

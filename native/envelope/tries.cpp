@@ -4,15 +4,22 @@ namespace fairdraw::envelope {
 
 Proposal::Proposal(const Blueprint& blueprint, const Layout& layout, Envelope& envelope)
     : order(numbers_below(blueprint.variables)), odds(std::move(envelope.odds)) {
-    std::vector<bool> is_early(blueprint.variables);
-    for (uint32_t bucket = 0; bucket < layout.buckets.size(); ++bucket) {
-        const Layout::Bucket& own = layout.buckets[bucket];
-        if (is_early[own.var] || layout.is_split(own.var))
-            for (Var var : blueprint.scopes[bucket]) is_early[var] = true;
-    }
-    const auto late =
-        std::stable_partition(order.begin(), order.end(), [&](Var var) { return is_early[var]; });
-    early = static_cast<size_t>(late - order.begin());
+    std::vector<bool> is_chosen(blueprint.variables);
+    // Moves the chosen variables to the front, with the split ones and all that those depend on.
+    const auto brought_forward = [&] {
+        for (uint32_t bucket = 0; bucket < layout.buckets.size(); ++bucket) {
+            const Layout::Bucket& own = layout.buckets[bucket];
+            if (is_chosen[own.var] || layout.is_split(own.var))
+                for (Var var : blueprint.scopes[bucket]) is_chosen[var] = true;
+        }
+        const auto end = std::stable_partition(order.begin(), order.end(),
+                                               [&](Var var) { return is_chosen[var]; });
+        return static_cast<size_t>(end - order.begin());
+    };
+    early = brought_forward();
+    for (uint32_t clause : layout.unheld)
+        for (Lit lit : blueprint.clauses[clause]) is_chosen[var_of(lit)] = true;
+    decisive = brought_forward();
 }
 
 Tries::Tries(const Blueprint& blueprint, const Layout& layout, const Proposal& proposal,

@@ -14,9 +14,10 @@ struct Proposal {
              Envelope& envelope);  // takes its odds
 
     // Each variable follows the others in its buckets. The first `early` are those that it takes
-    // to get past the split ones, where nearly all tries that fail do so.
+    // to get past the split ones, where nearly all tries that fail do so. The first `decisive`
+    // also settle the clauses that no bucket holds. After those, only rounding makes a try fail.
     std::vector<Var> order;
-    size_t early = 0;
+    size_t early = 0, decisive = 0;
     std::vector<std::array<float, 2>> odds;  // of both values, by bucket and the others' values
 };
 

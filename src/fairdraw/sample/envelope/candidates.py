@@ -1,8 +1,6 @@
-"""Tries at drawing from envelopes, in numbered batches, and estimates from the same tables."""
+"""Tries at drawing from envelopes, in numbered batches."""
 
 import math
-import operator
-import statistics
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -17,20 +15,12 @@ from fairdraw.model.packed_rows import BLOCK
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
-from fairdraw.sample.envelope.urn import Urn
+from fairdraw.sample.envelope.estimating import estimate_acceptance
+from fairdraw.sample.envelope.urn import Place, Urn
 from fairdraw.sample.estimates import Estimate
 from fairdraw.sample.rejection import Part
 
 BATCH = 2048  # tries; each batch has random numbers of its own, so saved files rely on this
-
-_PARTICLES, _FEWEST_PARTICLES = 2048, 64  # of a run: for all leaves together, and for each
-_PILOT_RUNS, _FEWEST_RUNS = 8, 32
-_DEVIATIONS = 2.04  # for 95%, by Student's t at the fewest runs
-_RELATIVE_MARGIN = 0.006  # of an estimate, on each side
-_MOST_STEPS = 2**34  # of all particles for one estimate, which takes about half a minute
-_LIGHT = Fraction(
-    1, 10**9
-)  # a piece with less than this share of the mass is bounded, and not estimated
 
 
 class Accepted(NamedTuple):
@@ -45,7 +35,7 @@ class EnvelopePart(Part):
     def __init__(self, envelopes: Envelopes, job: Job) -> None:
         self.urn, self._base, self._job = Urn(envelopes, job), envelopes.base, job
         self.ceiling = self.urn.mass * self._base.unit
-        self._leaves: dict[tuple[Urn, int], _native.Leaf] = {}
+        self._leaves: dict[Place, _native.Leaf] = {}
 
     @property
     def width(self) -> int:
@@ -84,7 +74,7 @@ class EnvelopePart(Part):
             if len(places)
         ]
 
-    def leaves(self, places: Sequence[tuple[Urn, int]]) -> list[_native.Leaf]:
+    def leaves(self, places: Sequence[Place]) -> list[_native.Leaf]:
         """A leaf's tables are made when it is first needed, which proves its bound again."""
         if missing := [place for place in dict.fromkeys(places) if place not in self._leaves]:
             plans = [urn.envelopes.leaves[index] for urn, index in missing]
@@ -100,38 +90,4 @@ class EnvelopePart(Part):
         return [self._leaves[place] for place in places]
 
     def estimate_acceptance(self, seed: int, parts: int, job: Job) -> Estimate:
-        """From independent runs of sequential Monte Carlo, each of which is unbiased.
-
-        A pilot fixes the number of runs, since stopping on what they show would bias them.
-        """
-        heavy = self.urn.leaves_above(self.urn.mass * _LIGHT)
-        shares = [float(urn.masses[index] / self.urn.mass) for urn, index in heavy]
-        buckets = [len(urn.envelopes.leaves[index].parents) for urn, index in heavy]
-        counts = [max(int(_PARTICLES * share), _FEWEST_PARTICLES) for share in shares]
-        leaves = self.leaves(heavy)
-
-        def run(rng: Rng, times: int) -> list[float]:
-            pairs = list(zip(leaves, counts, strict=True)) * times
-            tasks = [(*pair, rng.words(4).tolist()) for pair in pairs]
-            found = iter(_native.estimate_leaves(tasks, job.stage()))
-            return [
-                math.fsum(share * _native.power_of_two(next(found)) for share in shares)
-                for _ in range(times)
-            ]
-
-        affordable = _MOST_STEPS // max(sum(map(operator.mul, buckets, counts)), 2**22)
-        pilot = run(Rng(-1), _PILOT_RUNS)
-        spread = statistics.stdev(pilot) / (statistics.fmean(pilot) or 1)
-        needed = (_DEVIATIONS * spread / _RELATIVE_MARGIN) ** 2
-        runs, rng = max(int(min(needed, affordable)), _FEWEST_RUNS), Rng(seed)
-        values: list[float] = []
-        with job.stage("Estimating", "runs", runs) as stage:
-            while len(values) < runs:
-                values += run(rng, min(runs - len(values), _PILOT_RUNS))
-                stage.check(len(values))
-        mean = statistics.fmean(values)
-        rounding = (max(buckets) + 64) * 2**-25  # of floats, which no number of runs averages out
-        margin = _DEVIATIONS * statistics.stdev(values) / math.sqrt(runs) + mean * rounding
-        unseen = float(self.urn.mass_below(self.urn.mass * _LIGHT) / self.urn.mass)
-        low, high = max(mean - margin, mean / 100), mean + margin + unseen
-        return Estimate(Fraction(mean), Fraction(low), Fraction(high))
+        return estimate_acceptance(self.urn, self.leaves, seed, job)

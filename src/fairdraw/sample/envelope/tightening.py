@@ -6,12 +6,12 @@ from fairdraw.runtime.turns import Steps
 from fairdraw.sample.envelope.search import Search
 from fairdraw.sample.rejection import REQUEST
 
-_REQUESTS = 10  # whose drawing the search may cost as much as
+_REQUESTS = 50  # whose drawing the search may cost as much as
 _WORK_OF_A_TRY = 0.25  # for each variable; most tries fail early
 _WORK_OF_A_LITERAL = 500  # in the first survey, at the least
 
 # What a unit of work counts for in a race, while the search is promising and otherwise.
-_PROMISING_PACE, _OTHER_PACE = 0.15, 3
+_PROMISING_PACE, _OTHER_PACE = 0.06, 3
 _MANY_BITS, _FAIR_SHARE = 100, 0.4
 _PATIENCE = 100_000  # work for each literal; real trees need up to half of it
 

@@ -15,6 +15,8 @@ from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
 from fairdraw.sample.envelope.search import Search
 
+Place = tuple["Urn", int]  # of a leaf: its urn, and its number there
+
 
 def ceiling_of(bound: float) -> Fraction:
     """The exact number that stands for a logarithm. It is a little above 2 to that power."""
@@ -71,8 +73,8 @@ class Urn:
             elif index < len(self.masses):
                 yield from self.inner(index).deal(own, rng)
 
-    def leaves_above(self, least: Fraction) -> list[tuple["Urn", int]]:
-        """The urn and the number of each leaf that has more mass, also within asides."""
+    def leaves_above(self, least: Fraction) -> list[Place]:
+        """Each leaf that has more mass, also within asides."""
         found = []
         for index, mass in enumerate(self.masses):
             if mass > least:
