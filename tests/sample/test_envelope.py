@@ -367,6 +367,11 @@ def test_a_hidden_variable_that_is_not_determined_is_left_to_other_methods(write
     assert fd.Space(model, project=shown, _efforts=IMPATIENT).sample().guarantee == "exact"
 
 
+@pytest.mark.parametrize("text", ["p cnf 0 0\n", "c p show 0\np cnf 1 1\n1 0\n"])
+def test_a_sample_may_have_no_columns(write, text):
+    assert list(fd.Space(fd.load(write(text)), method="envelope").sample(2, seed=1)) == [{}, {}]
+
+
 def test_an_easy_model_pays_nothing_for_it(monkeypatch):
     monkeypatch.delattr(sampler_module, "base_formula")
     assert fd.Space(fd.load(DRONE)).sample().method == "exact"

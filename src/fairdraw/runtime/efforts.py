@@ -15,7 +15,7 @@ class Efforts(NamedTuple):
 
     step: int = 5_000_000  # the smallest turn of a compile, where several methods take turns
     brief: int = 60_000_000  # enough for nearly all ordinary models
-    before_envelopes: int = 330_000_000  # for the other ways to draw, before envelopes get a turn
+    before_envelopes: int = 700_000_000  # for the other ways to draw, before envelopes get a turn
     short: int = 900_000_000  # about three seconds
     selecting: int = 1_800_000_000  # before a diverse set or a front is sought by search
     patient: int = 4_500_000_000  # before odds are estimated

@@ -48,7 +48,10 @@ class Sampler(ABC):
         raise NotImplementedError
 
     def adapted(self, problem: Problem) -> "Sampler | None":
-        """A sampler for its problem with other weights or more conditions, if it `can_adapt`."""
+        """A sampler for its problem with other weights or more conditions, if it can make one.
+
+        With `can_adapt`, that is quicker than `prepare`.
+        """
         return None
 
     def sharing(self, executor: Executor) -> "Sampler | None":

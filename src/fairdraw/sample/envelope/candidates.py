@@ -69,10 +69,14 @@ class EnvelopePart(Part):
         tasks = list(zip(leaves, (len(tries) for *_, tries in dealt), keys, strict=True))
         drawn = _native.draw_from_leaves(tasks, always_exact, self._job.stage())
         return [
-            Accepted(planes.reshape(-1, self.width, BLOCK // 64), places, tries[passed])
+            Accepted(self._in_blocks(planes, places[-1]), places, tries[passed])
             for (planes, places, passed), (*_, tries) in zip(drawn, dealt, strict=True)
             if len(places)
         ]
+
+    def _in_blocks(self, planes: NDArray[np.uint64], last_row: int) -> NDArray[np.uint64]:
+        shape = int(last_row) // BLOCK + 1, self.width, BLOCK // 64
+        return planes[: math.prod(shape)].reshape(shape)
 
     def leaves(self, places: Sequence[Place]) -> list[_native.Leaf]:
         """A leaf's tables are made when it is first needed, which proves its bound again."""

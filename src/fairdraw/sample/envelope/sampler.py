@@ -48,6 +48,11 @@ class EnvelopeSampler(RejectionSampler):
         yield from tightened(search)
         return cls(problem, search.envelopes(), job)
 
+    def adapted(self, problem: Problem) -> Sampler | None:
+        """Other weights need new envelopes, but no new race: the same method would win it."""
+        with self.job.timed("Refining", "steps") as stage:
+            return finished(self.steps(problem, stage))
+
     def run(self, seed: int, first_row: int, rows: int) -> Iterator[PackedRows]:
         result, filled, tried = PackedRows.allocate(self.columns, rows, self.job), 0, 0
         while filled < rows:
