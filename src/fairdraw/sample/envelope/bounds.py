@@ -17,7 +17,7 @@ from fairdraw.sample.envelope.urn import ceiling_of
 
 # All of these are in bits.
 _DEPTH = 13  # what is set aside only adds to the bound, so it need not be very light
-_CLOSE, _FAIR = 0.5, 3  # gaps at which to stop: at once, and after some seconds of work
+_CLOSE = 0.5  # the gap at which to stop
 _LIGHT = 5  # a piece that is so far below the heaviest adds too little to be counted
 _FIRST_LOSS, _GROWTH = 0.1, 1.3  # of the solutions, at each step of narrowing a piece
 
@@ -36,8 +36,7 @@ def enveloped_bounds(problem: Problem, job: Job) -> Bounds | None:
         return None
     search.depth = min(search.depth, _DEPTH)
     for _ in search.steps():
-        enough = _FAIR if search.work > job.efforts.patient else _CLOSE
-        if search.gap < enough or not is_promising(search):
+        if search.gap < _CLOSE or not is_promising(search):
             break
     ceilings = [x.bound for x in search.pieces] + [x.bound - SLACK for x in search.asides]
     heaviest = max((leaf.estimate for leaf in search.leaves), default=0)

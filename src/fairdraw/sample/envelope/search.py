@@ -48,12 +48,13 @@ class Search:
     def __init__(
         self, base: BaseFormula, job: Job, cube: tuple[int, ...] = (), most: float = np.inf
     ) -> None:
-        self.base, self.efforts, self.work = base, job.efforts, 0
+        self.base, self.efforts = base, job.efforts
+        self.work = self.surveys = 0
         self.depth = job.efforts.aside_depth
         self.weights = _native.LabelWeights(base.weights)
         self.known = _native.IMPOSSIBLE  # the greatest estimate of any piece so far
         self.asides: list[Aside] = []
-        self._job, self._most, self._surveys = job, most, 0
+        self._job, self._most = job, most
         root = _native.Region(base.clauses, base.groups, self.weights)
         odds = np.full(len(base.weights), 0.5, np.float32)
         self.pieces = [Piece(cube, np.inf, root, cube, odds, job.efforts.first_width)]
@@ -118,8 +119,8 @@ class Search:
             piece.survey, piece.bound = survey, min(piece.bound, survey.bound)
             self.known = min(max(self.known, survey.known), self._most)
             self.work += survey.work + _WORK_OF_A_CALL
-        self._surveys += len(pieces)
-        self._job.check(self._surveys)
+        self.surveys += len(pieces)
+        self._job.check(self.surveys)
         self._job.reserve(_BYTES_A_LABEL * len(self.base.weights) * len(self.leaves))
 
     def _divide(self, piece: Piece, survey: _native.Survey) -> None:

@@ -3,7 +3,7 @@
 from fairdraw import _native
 from fairdraw.circuit.compiled import BaseFormula
 from fairdraw.runtime.turns import Steps
-from fairdraw.sample.envelope.search import Search
+from fairdraw.sample.envelope.search import NOTHING, Search
 from fairdraw.sample.rejection import REQUEST
 
 _REQUESTS = 50  # whose drawing the search may cost as much as
@@ -12,7 +12,7 @@ _WORK_OF_A_LITERAL = 500  # in the first survey, at the least
 
 # What a unit of work counts for in a race, while the search is promising and otherwise.
 _PROMISING_PACE, _OTHER_PACE = 0.06, 3
-_MANY_BITS, _FAIR_SHARE = 100, 0.4
+_MANY_BITS, _VERY_MANY_BITS, _FAIR_SHARE = 100, 1000, 0.4
 _PATIENCE = 100_000  # work for each literal; real trees need up to half of it
 
 
@@ -40,7 +40,10 @@ def is_promising(search: Search) -> bool:
     """Whether the model looks like a configurable system, on which envelopes nearly always win.
 
     Such a model has very many solutions, and its first bound has at most about twice their digits.
+    Its first survey may meet no solution at all, and then a very high bound earns one more step.
     """
+    if search.surveys == 1 and search.known < NOTHING:
+        return search.bound > _VERY_MANY_BITS
     is_rich = search.known > max(_MANY_BITS, _FAIR_SHARE * search.bound)
     return is_rich and search.work < min(_PATIENCE * _size_of(search.base), search.efforts.thorough)
 
