@@ -131,7 +131,6 @@ def test_a_model_that_is_drawn_directly_opens_and_draws_the_same_samples():
 
 
 def test_the_parts_of_direct_draws_are_kept_and_nothing_is_compiled(monkeypatch):
-    assert VERSION == 9, "a new version needs a fixture of its own"
     monkeypatch.delattr("fairdraw._native.Compilation")
     model = fd.load(FIXTURES / "version-9.fdc")
     samples = fd.Space(model).sample(600, seed=1)
@@ -140,6 +139,15 @@ def test_the_parts_of_direct_draws_are_kept_and_nothing_is_compiled(monkeypatch)
     assert (samples.method, rows.tolist()) == ("direct", recorded["samples"])
     assert all(map(model.is_valid, samples[:20]))
     assert 0 not in samples.to_numpy()[:, 4]  # whose weight is 0
+
+
+def test_envelopes_open_and_draw_the_same_samples():
+    assert VERSION == 10, "a new version needs a fixture of its own"
+    path = FIXTURES / "version-10.fdc"  # with weights, ten leaves of split buckets, and an aside
+    samples = fd.Space.open(path).sample(600, seed=1)
+    recorded = json.loads((FIXTURES / "version-10.json").read_text())
+    assert (samples.method, samples.to_numpy()[::50].tolist()) == ("envelope", recorded["samples"])
+    assert fd.Space.open(path, method="exact").total_weight() == Fraction(recorded["total"])
 
 
 @pytest.mark.parametrize(
@@ -220,3 +228,15 @@ def test_damage_under_a_right_checksum_cannot_crash_the_kernels(write, saved, is
         except fd.ReadError:
             refused += 1
     assert refused > len(places) / 2
+
+
+def test_damaged_envelopes_under_a_right_checksum_get_a_message(write):
+    saved, refused = (FIXTURES / "version-10.fdc").read_bytes(), 0
+    for at in (places := range(24, len(saved), 131)):
+        body = saved[24:at] + bytes([saved[at] ^ 64]) + saved[at + 1 :]
+        data = saved[:12] + struct.pack("<I", zlib.crc32(body, 10)) + saved[16:24] + body
+        try:
+            fd.Space.open(write(data)).sample(200, seed=1)
+        except (fd.ReadError, fd.ModelError):
+            refused += 1
+    assert refused > len(places) / 3

@@ -52,7 +52,11 @@ def _sections(array: Any, kind: str) -> list[bytes]:
 
 
 def decode_envelopes(description: Any, sections: list[memoryview], problem: Problem) -> Envelopes:
-    """The kernels check the arrays, and prove a leaf's bound again, before they draw from it."""
+    """Checks the base formula. The kernels check a leaf when they make its tables.
+
+    They then prove its bound again. That the pieces divide the solutions is taken on trust, as it
+    is that a saved circuit fits its model: the checksum guards both against damage.
+    """
     left = iter(sections)
     clauses, groups, outputs, cubes = [_array(left, _LISTS) for _ in range(4)]
     leaves = [
@@ -65,6 +69,8 @@ def decode_envelopes(description: Any, sections: list[memoryview], problem: Prob
     has_all_bits = len(outputs[0]) == problem.shown.widths.sum() + 1
     if next(left, None) is not None or description["labels"] > most_labels or not has_all_bits:
         raise ValueError("its envelopes do not fit the rest")
+    if any((labels >= description["labels"]).any() for _, labels in (clauses, groups, cubes)):
+        raise ValueError("its envelopes have an unknown label")
     weights = [1] * description["labels"]
     for label, text in description["weights"]:
         weights[label] = abs(int(text, 16))
@@ -74,7 +80,10 @@ def decode_envelopes(description: Any, sections: list[memoryview], problem: Prob
 
 def _array(sections: Iterator[memoryview], kind: str) -> Any:
     if kind == _LISTS:
-        return _array(sections, "<u4"), _array(sections, "<u4")
+        starts, items = _array(sections, "<u4"), _array(sections, "<u4")
+        if starts[0] != 0 or starts[-1] != len(items) or (starts[:-1] > starts[1:]).any():
+            raise ValueError("the lists of its envelopes are out of order")
+        return starts, items
     if (section := next(sections, None)) is None:
         raise ValueError("its envelopes lack a section")
     array: NDArray[Any] = np.frombuffer(section, kind)
