@@ -171,7 +171,7 @@ def test_a_circuit_serves_where_few_shuffles_pass():
         (["sample", "--method", "exact"], ["--method auto"], []),
         (["sample", "--method", "ijgp", "-n", 10**9], ["--method tables"], ["--method ijgp"]),
         (["count"], ["--bounds"], ["ijgp"]),
-        (["commonality"], ["--given"], ["ijgp", "--bounds"]),
+        (["commonality"], ["--given", "--method envelope"], ["ijgp", "--bounds"]),
     ],
 )
 def test_advice_fits_the_command_and_the_method(cli, write, tmp_path, flags, said, unsaid):

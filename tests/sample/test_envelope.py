@@ -322,6 +322,22 @@ def test_a_saved_file_draws_the_same_rows_with_no_search(tmp_path, monkeypatch):
     assert opened.estimate_count(seed=1, weighted=True) == space.estimate_count(1, weighted=True)
 
 
+def test_a_saved_file_takes_a_condition_that_envelopes_refuse(tmp_path):
+    model = fd.Model()
+    rule = " + ".join(model.boolean(f"x{index}").name for index in range(1000)) + " == 500"
+    fd.Space(model, method="envelope").save(path := tmp_path / "flags.fdc")
+    with pytest.raises(UnsuitedError):
+        fd.Space.open(path, method="envelope").where(rule).sample()
+    assert fd.Space.open(path).where(rule).sample(seed=1).to_numpy().sum() == 500
+
+
+@pytest.mark.parametrize("length", [15, 17, 19])
+def test_an_interval_allows_for_a_loss_that_no_particle_meets(write, length):
+    model = fd.load(write(f"p cnf {length} 1\n{' '.join(map(str, range(1, length + 1)))} 0\n"))
+    found = [fd.Space(model, method="envelope").estimate_count(seed) for seed in range(40)]
+    assert sum(not low <= 2**length - 1 <= high for _, low, high in found) <= 5
+
+
 def test_intervals_hold_19_times_in_20(write):
     model = fd.load(write(uniform_cnf(40, 80)))
     count, space = fd.Space(model).count(), fd.Space(model, method="envelope", _efforts=MODEST)

@@ -29,7 +29,7 @@ from fairdraw.errors import UsageError
 from fairdraw.files.json_text import json_text
 from fairdraw.files.numbers import exact_text, integer_text
 from fairdraw.files.suffixes import PAGES, TABLES
-from fairdraw.plan.advice import for_circuit, for_count, for_samples
+from fairdraw.plan.advice import for_count, for_odds, for_samples
 from fairdraw.plan.odds import Odds
 from fairdraw.plan.reuse import with_circuit
 from fairdraw.sample.estimates import certain
@@ -158,7 +158,7 @@ def sample(
         print_result(summary(request, space, planner.sampler.guarantee, **answers))
 
 
-@command(advice=for_circuit, writes=TABLES)
+@command(advice=for_odds, writes=TABLES)
 def commonality(request: Request) -> None:
     """Print how many solutions have each feature.
 
@@ -187,7 +187,7 @@ def commonality(request: Request) -> None:
     request.answer(summary(request, space, guarantee, **answers, features=rows))
 
 
-@command(without="--weights --shares", advice=for_circuit, writes=PAGES)
+@command(without="--weights --shares", advice=for_odds, writes=PAGES)
 def report(request: Request) -> None:
     """Write the commonality report, as one HTML file.
 
@@ -234,7 +234,7 @@ def convert(request: Request, form: str | None) -> None:
     request.answer(model_text(request.problem, form, path, request.job, request.gap))
 
 
-@command(without="--seed", advice=for_circuit, writes=None)
+@command(without="--seed", advice=for_odds, writes=None)
 @choice_option("--format form", CIRCUIT_FORMATS, _BY_SUFFIX)
 def compile_(request: Request, form: str | None) -> None:
     """Compile a model once, and save its circuit.

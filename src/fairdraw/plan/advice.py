@@ -35,6 +35,14 @@ def for_count(problem: Problem, method: str, words: Spelling) -> str:
     return f"{exact}; or settle for an interval, with {words.interval}"
 
 
+def for_odds(problem: Problem, method: str, words: Spelling) -> str:
+    """For work that prefers a circuit, and can also do with a sampler that rejects."""
+    exact = for_circuit(problem, method, words)
+    if problem.declared.has_reals or method != "auto":
+        return exact
+    return f"{exact}; or skip compiling, with {words.method.format('envelope')}"
+
+
 def for_samples(problem: Problem, method: str, words: Spelling) -> str:
     exact = for_circuit(problem, method, words)
     if problem.declared.has_reals:

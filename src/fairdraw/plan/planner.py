@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from fairdraw.circuit.annotated import Annotated
-from fairdraw.circuit.compiled import Exact, Saved
+from fairdraw.circuit.compiled import Envelopes, Exact, Saved
 from fairdraw.circuit.files.fdc import fdc_bytes, from_fdc_bytes
 from fairdraw.compile.attempt import Attempt, pace_of
 from fairdraw.compile.engines import Engine
@@ -110,7 +110,8 @@ class Planner:
         """Whether the compiler gets some work even from a question that may not need a circuit."""
         if self.settings.method == "exact":
             return self.saved is not None or self.engine.can_pause
-        return self.settings.method == "auto"
+        # Envelopes are saved where a circuit was out of reach.
+        return self.settings.method == "auto" and not isinstance(self.saved, Envelopes)
 
     @cached_property
     def suits_boxes(self) -> bool:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from fairdraw.circuit.building import with_circuit_constraint
-from fairdraw.circuit.compiled import Compiled, Envelopes, Loaded, Reduced, Relaxation
+from fairdraw.circuit.compiled import Compiled, Loaded, Reduced, Relaxation
 from fairdraw.compile.engines import ANY_ENGINE, Engine, converted
 from fairdraw.compile.indicators import with_indicators
 from fairdraw.errors import UsageError, check_choice
@@ -18,7 +18,7 @@ from fairdraw.objectives.best_solutions import optimise
 from fairdraw.objectives.near_optimum import Gap, near_optimum
 from fairdraw.plan.advice import for_circuit
 from fairdraw.plan.planner import Planner
-from fairdraw.plan.strategies import EXACT_METHODS, METHODS, method_that_saves, read_parameters
+from fairdraw.plan.strategies import EXACT_METHODS, METHODS, read_parameters
 from fairdraw.runtime.job import Job
 
 
@@ -36,8 +36,8 @@ def planner_for(
         raise UsageError(f"the method {method} takes no engine, order or cubes")
     if engine.is_whole:
         method = "exact"
-    elif method == "auto" and isinstance(loaded.saved, Relaxation | Envelopes):
-        method = method_that_saves(loaded.saved)  # it was saved since a circuit was out of reach
+    elif method == "auto" and isinstance(loaded.saved, Relaxation):
+        method = "relax"  # it was saved since a circuit was out of reach
     settings = read_parameters(method, parameters or {})
     planner = Planner(loaded.problem.finite(), job, settings, engine)
     with planner.advising(for_circuit) as advised, advised.timed("Compiling", "nodes") as stage:

@@ -51,7 +51,8 @@ def estimate_acceptance(
             stage.check(len(values))
     mean = statistics.fmean(values)
     rounding = (max(buckets) + 64) * 2**-25  # of floats, which no number of runs averages out
-    margin = _DEVIATIONS * statistics.stdev(values) / math.sqrt(runs) + mean * rounding
+    missed = 3 / (runs * sum(counts))  # at 95%, the share of a loss that no particle has met
+    margin = _DEVIATIONS * statistics.stdev(values) / math.sqrt(runs) + mean * (rounding + missed)
     unseen = float(urn.mass_below(urn.mass * _LIGHT) / urn.mass)
     low, high = max(mean - margin, mean / 100), mean + margin + unseen
     return Estimate(Fraction(mean), Fraction(low), Fraction(high))

@@ -13,7 +13,8 @@ _WORK_OF_A_LITERAL = 500  # in the first survey, at the least
 # What a unit of work counts for in a race, while the search is promising and otherwise.
 _PROMISING_PACE, _OTHER_PACE = 0.06, 3
 _MANY_BITS, _VERY_MANY_BITS, _FAIR_SHARE = 100, 1000, 0.4
-_PATIENCE = 100_000  # work for each literal; real trees need up to half of it
+_PATIENCE = 200_000  # work for each literal; Linux needs a tenth of it, and Freetz-NG half
+_MOST_PATIENCE = 3  # times the thorough effort, however large the model is
 
 
 def first_work(base: BaseFormula) -> int:
@@ -45,7 +46,8 @@ def is_promising(search: Search) -> bool:
     if search.surveys == 1 and search.known < NOTHING:
         return search.bound > _VERY_MANY_BITS
     is_rich = search.known > max(_MANY_BITS, _FAIR_SHARE * search.bound)
-    return is_rich and search.work < min(_PATIENCE * _size_of(search.base), search.efforts.thorough)
+    patience = min(_PATIENCE * _size_of(search.base), _MOST_PATIENCE * search.efforts.thorough)
+    return is_rich and search.work < patience
 
 
 def _size_of(base: BaseFormula) -> int:
