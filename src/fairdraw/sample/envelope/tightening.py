@@ -13,7 +13,7 @@ _WORK_OF_A_LITERAL = 500  # in the first survey, at the least
 # What a unit of work counts for in a race, while the search is promising and otherwise.
 _PROMISING_PACE, _OTHER_PACE = 0.06, 3
 _MANY_BITS, _VERY_MANY_BITS, _FAIR_SHARE = 100, 1000, 0.4
-_PATIENCE = 200_000  # work for each literal; Linux needs a tenth of it, and Freetz-NG half
+_PATIENCE = 200_000  # work for each literal; Freetz-NG needs half of it, and Linux far less
 _MOST_PATIENCE = 3  # times the thorough effort, however large the model is
 
 
