@@ -27,13 +27,13 @@ bool ascends_below(Span numbers, uint32_t limit) {
 
 }  // namespace
 
-Layout::Layout(const Blueprint& blueprint) {
+Wiring::Wiring(const Blueprint& blueprint) {
     place_buckets(blueprint);
     place_links(blueprint);
     place_clauses(blueprint);
 }
 
-void Layout::place_buckets(const Blueprint& blueprint) {
+void Wiring::place_buckets(const Blueprint& blueprint) {
     const uint32_t count = blueprint.scopes.size();
     require(blueprint.parents.size() == count && blueprint.shares.size() == count &&
                 blueprint.variables <= count,
@@ -67,7 +67,7 @@ void Layout::place_buckets(const Blueprint& blueprint) {
     });
 }
 
-void Layout::place_links(const Blueprint& blueprint) {
+void Wiring::place_links(const Blueprint& blueprint) {
     const uint32_t count = blueprint.separators.size();
     require(blueprint.takers.size() == count && blueprint.givers.size() == count, misfit);
     std::vector<Input> ends;  // two for each link
@@ -94,7 +94,7 @@ void Layout::place_links(const Blueprint& blueprint) {
 }
 
 // A clause goes into every bucket that covers it. That changes no product, and tightens the bound.
-void Layout::place_clauses(const Blueprint& blueprint) {
+void Wiring::place_clauses(const Blueprint& blueprint) {
     const Rows& clauses = blueprint.clauses;
     for (uint32_t clause = 0; clause < clauses.size(); ++clause)
         require(ascends_below(clauses[clause], 2 * blueprint.variables), misfit);

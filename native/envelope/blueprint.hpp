@@ -26,7 +26,7 @@ struct Blueprint {
 };
 
 // Where each table of a blueprint meets the others. Making it checks the blueprint.
-struct Layout {
+struct Wiring {
     struct Input {
         uint32_t source, mask;  // a child bucket, or where a link's shifts start
         float sign;
@@ -38,7 +38,7 @@ struct Layout {
         size_t start;   // of its table, if all tables lie end to end
     };
 
-    explicit Layout(const Blueprint& blueprint);
+    explicit Wiring(const Blueprint& blueprint);
 
     View<Input> links(uint32_t bucket) const { return part(links_, link_starts_, bucket); }
     View<Pattern> broken(uint32_t bucket) const { return part(broken_, broken_starts_, bucket); }

@@ -11,9 +11,9 @@ inline double on_grain(double logarithm) {
     return (logarithm + rounder) - rounder;
 }
 
-std::vector<float> shares_of(const Blueprint& blueprint, const Layout& layout) {
-    std::vector<float> shares(layout.buckets.size(), 1);
-    for (const Range buckets : layout.buckets_of) {
+std::vector<float> shares_of(const Blueprint& blueprint, const Wiring& wiring) {
+    std::vector<float> shares(wiring.buckets.size(), 1);
+    for (const Range buckets : wiring.buckets_of) {
         if (buckets.size() == 1) continue;
         double sum = 0;
         for (uint32_t bucket : buckets) sum += blueprint.shares[bucket];
@@ -66,28 +66,28 @@ FAIRDRAW_VECTORISED void add_table(double* table, size_t size, const double* sma
 
 // Every table is an exact sum of messages, shifts and weights. A message is added to one table and
 // taken from one, and so is a shift. So the factors add up to just the weights, less the bound.
-Envelope::Envelope(const Blueprint& blueprint, const Layout& layout,
+Envelope::Envelope(const Blueprint& blueprint, const Wiring& wiring,
                    const std::vector<double>& log_weights, Control& control)
-    : shares(shares_of(blueprint, layout)) {
+    : shares(shares_of(blueprint, wiring)) {
     MemoryShare memory(control);
-    memory.resize(3 * sizeof(float) * layout.entries);
-    factors.resize(layout.entries);
-    odds.resize(layout.entries / 2);
-    std::vector<double> shifts(blueprint.shifts.size()), table(layout.largest);
+    memory.resize(3 * sizeof(float) * wiring.entries);
+    factors.resize(wiring.entries);
+    odds.resize(wiring.entries / 2);
+    std::vector<double> shifts(blueprint.shifts.size()), table(wiring.largest);
     std::transform(blueprint.shifts.begin(), blueprint.shifts.end(), shifts.begin(), on_grain);
     require(reach_of(blueprint, log_weights) < 0x1p25,
             "the weights of an envelope are too far apart");
 
-    std::vector<std::vector<double>> messages(layout.buckets.size());
-    for (uint32_t bucket = 0; bucket < layout.buckets.size(); ++bucket) {
+    std::vector<std::vector<double>> messages(wiring.buckets.size());
+    for (uint32_t bucket = 0; bucket < wiring.buckets.size(); ++bucket) {
         control.check();
-        const Layout::Bucket& own = layout.buckets[bucket];
-        layout.fill(table.data(), bucket, log_weights);
-        for (uint32_t child : layout.children[bucket]) {
+        const Wiring::Bucket& own = wiring.buckets[bucket];
+        wiring.fill(table.data(), bucket, log_weights);
+        for (uint32_t child : wiring.children[bucket]) {
             const std::vector<double> message = std::move(messages[child]);
-            add_table(table.data(), own.size, message.data(), layout.buckets[child].mask, 1);
+            add_table(table.data(), own.size, message.data(), wiring.buckets[child].mask, 1);
         }
-        for (const Layout::Input& link : layout.links(bucket))
+        for (const Wiring::Input& link : wiring.links(bucket))
             add_table(table.data(), own.size, &shifts[link.source], link.mask, link.sign);
         messages[bucket].resize(own.size / 2);
         divide(table.data(), own.size / 2, shares[bucket], messages[bucket].data(),

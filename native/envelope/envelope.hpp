@@ -27,7 +27,7 @@ constexpr float least_odds = 0x1p-60f;
 
 struct Envelope {
     // The `log_weights` go by literal. They are multiples of the grain, and no less than the truth.
-    Envelope(const Blueprint& blueprint, const Layout& layout,
+    Envelope(const Blueprint& blueprint, const Wiring& wiring,
              const std::vector<double>& log_weights, Control& control);
 
     double bound = 0;           // its logarithm, or about `impossible`

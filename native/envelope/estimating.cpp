@@ -90,27 +90,27 @@ private:
 
 }  // namespace
 
-double estimate(const Blueprint& blueprint, const Layout& layout, const Proposal& proposal,
+double estimate(const Blueprint& blueprint, const Wiring& wiring, const Proposal& proposal,
                 size_t count, uint64_t seed, uint64_t& work, Control& control) {
     MemoryShare memory(control);
     memory.resize(count * blueprint.variables);
-    Tries tries(blueprint, layout, proposal, count);
+    Tries tries(blueprint, wiring, proposal, count);
     Particles particles(count, seed);
     // What an unsplit variable loses is known without rounding. So is what the headroom adds.
     double known = 0;
-    for (const Range buckets : layout.buckets_of)
+    for (const Range buckets : wiring.buckets_of)
         known -= buckets.size() > 1 ? buckets.size() * logarithm(headroom) : margin;
     for (size_t drawn = 0; drawn < proposal.decisive; ++drawn) {
         control.check();
         const Var var = proposal.order[drawn];
-        particles.draw(tries.weigh(var), tries.values(var), layout.is_split(var));
-        if (!layout.is_split(var)) continue;
+        particles.draw(tries.weigh(var), tries.values(var), wiring.is_split(var));
+        if (!wiring.is_split(var)) continue;
         if (particles.rescale()) tries.keep(particles.resample(), drawn + 1);
         if (particles.logarithm_of_mean == impossible) break;
     }
     work += tries.work;
     if (particles.logarithm_of_mean == impossible) return impossible;
-    particles.drop_broken(blueprint.clauses, layout.unheld, tries);
+    particles.drop_broken(blueprint.clauses, wiring.unheld, tries);
     particles.rescale();
     return particles.logarithm_of_mean + known;
 }

@@ -73,7 +73,7 @@ class Leaf::Drawing {
 public:
     Drawing(const Leaf& leaf, size_t count, const SeedKey& key)
         : leaf_(leaf),
-          tries_(leaf.blueprint_, leaf.layout_, leaf.proposal_, count),
+          tries_(leaf.blueprint_, leaf.wiring_, leaf.proposal_, count),
           numbers_(numbers_below(count)),
           failed_(count),
           chances_(count, 1),
@@ -230,15 +230,15 @@ private:
 Leaf::Leaf(Blueprint blueprint, Meaning meaning, std::shared_ptr<const Weights> weights,
            const Rows& outputs, Control& control)
     : blueprint_(std::move(blueprint)),
-      layout_(blueprint_),
+      wiring_(blueprint_),
       meaning_(std::move(meaning)),
       weights_(std::move(weights)),
       planes_(outputs.size()),
       completer_(completer_of(blueprint_, meaning_, weights_->size(), outputs)) {
     log_weights_ = weights_->logarithms_of(meaning_.labels);
-    Envelope envelope(blueprint_, layout_, log_weights_, control);
+    Envelope envelope(blueprint_, wiring_, log_weights_, control);
     bound_ = envelope.bound + weights_->logarithm_of(meaning_.fixed);
-    proposal_ = Proposal(blueprint_, layout_, envelope);
+    proposal_ = Proposal(blueprint_, wiring_, envelope);
     size_t roundings = 16 + blueprint_.variables / 1024;
     for (uint32_t label = 0; label < weights_->size(); ++label)
         roundings += weights_->logarithm_of({&label, &label + 1}) > 0;
@@ -256,7 +256,7 @@ Leaf::Drawn Leaf::draw(size_t count, const SeedKey& key, bool always_exact,
 
 double Leaf::estimate(size_t particles, uint64_t seed, Control& control) const {
     uint64_t work = 0;
-    return envelope::estimate(blueprint_, layout_, proposal_, particles, seed, work, control);
+    return envelope::estimate(blueprint_, wiring_, proposal_, particles, seed, work, control);
 }
 
 Leaf::Path Leaf::path_of(const std::vector<uint8_t>& values) const {
@@ -268,7 +268,7 @@ Leaf::Path Leaf::path_of(const std::vector<uint8_t>& values) const {
     for (uint32_t label : meaning_.fixed) weight.include((*weights_)[label]);
     const auto [mantissa, exponent] = ceiling_of(bound_);
     chance.include({&mantissa, 1});
-    Tries one(blueprint_, layout_, proposal_, 1);
+    Tries one(blueprint_, wiring_, proposal_, 1);
     for (Var var = 0; var < blueprint_.variables; ++var) {
         const std::array<float, 2> odds = *one.weigh(var);
         const bool value = values[var] != 0;

@@ -55,7 +55,7 @@ private:
     class Drawing;
 
     Blueprint blueprint_;
-    Layout layout_;
+    Wiring wiring_;
     Meaning meaning_;
     std::shared_ptr<const Weights> weights_;
     std::vector<double> log_weights_;

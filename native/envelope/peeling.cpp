@@ -10,20 +10,20 @@ namespace {
 
 class Peeler {
 public:
-    Peeler(const Blueprint& blueprint, const Layout& layout, const Envelope& envelope)
+    Peeler(const Blueprint& blueprint, const Wiring& wiring, const Envelope& envelope)
         : blueprint_(blueprint),
-          layout_(layout),
+          wiring_(wiring),
           envelope_(envelope),
           ruled_out_(blueprint.variables, none),
-          table_(layout.largest),
-          messages_(layout.entries / 2) {}
+          table_(wiring.largest),
+          messages_(wiring.entries / 2) {}
 
     // On the assignments that have none of `lits`. It stops once the bound is below `enough`.
     double bound_without(Span lits, double enough) {
         std::map<uint32_t, std::vector<uint32_t>> pending;  // with the children that have changed
         for (Lit lit : lits) {
             rule_out(lit);
-            for (uint32_t bucket : layout_.buckets_of[var_of(lit)]) pending[bucket];
+            for (uint32_t bucket : wiring_.buckets_of[var_of(lit)]) pending[bucket];
         }
         double bound = 0;
         for (auto next = pending.begin(); next != pending.end() && bound >= enough; ++next) {
@@ -42,12 +42,12 @@ public:
 
 private:
     FAIRDRAW_VECTORISED float send(uint32_t bucket, const std::vector<uint32_t>& children) {
-        const Layout::Bucket& own = layout_.buckets[bucket];
+        const Wiring::Bucket& own = wiring_.buckets[bucket];
         const size_t half = own.size / 2;
         float* __restrict table = table_.data();
         std::copy_n(&envelope_.factors[own.start], own.size, table);
         for (uint32_t child : children) {
-            const Layout::Bucket& sender = layout_.buckets[child];
+            const Wiring::Bucket& sender = wiring_.buckets[child];
             spread(table, own.size, &messages_[sender.start / 2], sender.mask);
         }
         const Span scope = blueprint_.scopes[bucket];
@@ -68,7 +68,7 @@ private:
     }
 
     const Blueprint& blueprint_;
-    const Layout& layout_;
+    const Wiring& wiring_;
     const Envelope& envelope_;
     std::vector<Lit> ruled_out_;  // by variable, or `none`
     std::vector<float> table_, messages_;
@@ -76,9 +76,9 @@ private:
 
 }  // namespace
 
-Peeled peel(const Blueprint& blueprint, const Layout& layout, const Envelope& envelope,
+Peeled peel(const Blueprint& blueprint, const Wiring& wiring, const Envelope& envelope,
             Span candidates, double enough, uint64_t budget, Control& control) {
-    Peeler peeler(blueprint, layout, envelope);
+    Peeler peeler(blueprint, wiring, envelope);
     Peeled result;
     for (Lit lit : candidates) {
         control.check();
@@ -93,11 +93,11 @@ Peeled peel(const Blueprint& blueprint, const Layout& layout, const Envelope& en
     return result;
 }
 
-double breaking_share(const Blueprint& blueprint, const Layout& layout, const Envelope& envelope) {
+double breaking_share(const Blueprint& blueprint, const Wiring& wiring, const Envelope& envelope) {
     constexpr double negligible = -30;
-    Peeler peeler(blueprint, layout, envelope);
+    Peeler peeler(blueprint, wiring, envelope);
     double share = 0;
-    for (uint32_t clause : layout.unheld) {
+    for (uint32_t clause : wiring.unheld) {
         const double bound = peeler.bound_without(blueprint.clauses[clause], negligible);
         share += power_of_two(std::max(bound, negligible) + 1e-6);
     }

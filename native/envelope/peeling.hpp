@@ -15,10 +15,10 @@ struct Peeled {
 
 // Keeps those of the `candidates` whose bound can be shown to be below `enough`. No two of them may
 // be of one variable.
-Peeled peel(const Blueprint& blueprint, const Layout& layout, const Envelope& envelope,
+Peeled peel(const Blueprint& blueprint, const Wiring& wiring, const Envelope& envelope,
             Span candidates, double enough, uint64_t budget, Control& control);
 
 // At most this share of the envelope's bound goes to assignments that break an unheld clause.
-double breaking_share(const Blueprint& blueprint, const Layout& layout, const Envelope& envelope);
+double breaking_share(const Blueprint& blueprint, const Wiring& wiring, const Envelope& envelope);
 
 }  // namespace fairdraw::envelope

@@ -42,9 +42,9 @@ std::vector<Lit> likely_hubs(const Survey& found, double depth) {
 
 // With no split, each message is too high by less than twice the margin. What else the bound
 // counts are the assignments that break a clause which no bucket holds.
-double floor_of(const Survey& found, const Layout& layout, const Envelope& envelope) {
+double floor_of(const Survey& found, const Wiring& wiring, const Envelope& envelope) {
     const double held = power_of_two(std::max(-2 * margin * found.blueprint.variables, -100.0));
-    const double share = held - 1e-9 - breaking_share(found.blueprint, layout, envelope);
+    const double share = held - 1e-9 - breaking_share(found.blueprint, wiring, envelope);
     return share > 1e-6 ? found.bound + logarithm(share) - 1e-9 : impossible;
 }
 
@@ -55,14 +55,14 @@ Survey survey_diving(Region region, const Weights& weights, std::vector<float> o
     if (region.formula.contradictory) return found;
     Draft drafted = draft(region.formula, region.by_literal(odds), width, control);
     Meaning meaning = meaning_of(region, drafted.origins);
-    const Layout layout(drafted.blueprint);
+    const Wiring wiring(drafted.blueprint);
     const std::vector<double> log_weights = weights.logarithms_of(meaning.labels);
     const double fixed = weights.logarithm_of(meaning.fixed);
     const double light = threshold.known - threshold.depth;
-    const Tuned tuned = tune(drafted.blueprint, layout, log_weights, light - fixed - 1, control);
-    Envelope envelope(drafted.blueprint, layout, log_weights, control);
+    const Tuned tuned = tune(drafted.blueprint, wiring, log_weights, light - fixed - 1, control);
+    Envelope envelope(drafted.blueprint, wiring, log_weights, control);
     found.bound = envelope.bound + fixed;
-    found.work += drafted.work + tuned.work + 3 * layout.entries + 300 * layout.buckets.size();
+    found.work += drafted.work + tuned.work + 3 * wiring.entries + 300 * wiring.buckets.size();
     if (found.bound < light || is_nothing(found.bound)) return found;
 
     for (Lit lit = 0; lit < meaning.labels.size(); ++lit)
@@ -72,13 +72,13 @@ Survey survey_diving(Region region, const Weights& weights, std::vector<float> o
     found.meaning = std::move(meaning);
     found.odds = std::move(odds);
     found.width = width;
-    found.entries = layout.entries;
-    found.is_split = layout.buckets.size() > blueprint.variables;
-    found.is_exact = !found.is_split && layout.unheld.empty();
-    if (!found.is_split) found.floor = floor_of(found, layout, envelope);
-    const Proposal proposal(blueprint, layout, envelope);
+    found.entries = wiring.entries;
+    found.is_split = wiring.buckets.size() > blueprint.variables;
+    found.is_exact = !found.is_split && wiring.unheld.empty();
+    if (!found.is_split) found.floor = floor_of(found, wiring, envelope);
+    const Proposal proposal(blueprint, wiring, envelope);
     found.estimate =
-        found.bound + estimate(blueprint, layout, proposal, particles, 0, found.work, control);
+        found.bound + estimate(blueprint, wiring, proposal, particles, 0, found.work, control);
     found.known = found.estimate;
 
     // Peeling needs some estimate. Where all particles die, a likely part of the region gives one.
@@ -94,7 +94,7 @@ Survey survey_diving(Region region, const Weights& weights, std::vector<float> o
     }
     const double enough = std::max(found.known, threshold.known) - threshold.depth;
     if (is_nothing(enough) || found.is_exact) return found;
-    found.peeled = peel(blueprint, layout, envelope, likely_hubs(found, threshold.depth),
+    found.peeled = peel(blueprint, wiring, envelope, likely_hubs(found, threshold.depth),
                         enough - found.bound, found.work, control);
     for (Lit& lit : found.peeled.lits) lit = found.meaning.labels[lit][0];
     for (double& bound : found.peeled.bounds) bound += found.bound;
@@ -111,12 +111,12 @@ Survey survey(Region region, const Weights& weights, std::vector<float> odds, ui
 }
 
 std::vector<uint32_t> narrowing_cube(const Survey& found, double loss) {
-    const Layout layout(found.blueprint);
+    const Wiring wiring(found.blueprint);
     std::vector<double> gains(found.blueprint.variables);
     for (Var var = 0; var < found.blueprint.variables; ++var) {
-        if (!layout.is_split(var)) continue;
-        gains[var] += 3 * (layout.buckets_of[var].size() - 1);
-        for (uint32_t bucket : layout.buckets_of[var])
+        if (!wiring.is_split(var)) continue;
+        gains[var] += 3 * (wiring.buckets_of[var].size() - 1);
+        for (uint32_t bucket : wiring.buckets_of[var])
             for (Var other : found.blueprint.scopes[bucket]) ++gains[other];
     }
     std::vector<std::tuple<double, double, uint32_t>>

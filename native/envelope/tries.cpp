@@ -2,14 +2,14 @@
 
 namespace fairdraw::envelope {
 
-Proposal::Proposal(const Blueprint& blueprint, const Layout& layout, Envelope& envelope)
+Proposal::Proposal(const Blueprint& blueprint, const Wiring& wiring, Envelope& envelope)
     : order(numbers_below(blueprint.variables)), odds(std::move(envelope.odds)) {
     std::vector<bool> is_chosen(blueprint.variables);
     // Moves the chosen variables to the front, with the split ones and all that those depend on.
     const auto brought_forward = [&] {
-        for (uint32_t bucket = 0; bucket < layout.buckets.size(); ++bucket) {
-            const Layout::Bucket& own = layout.buckets[bucket];
-            if (is_chosen[own.var] || layout.is_split(own.var))
+        for (uint32_t bucket = 0; bucket < wiring.buckets.size(); ++bucket) {
+            const Wiring::Bucket& own = wiring.buckets[bucket];
+            if (is_chosen[own.var] || wiring.is_split(own.var))
                 for (Var var : blueprint.scopes[bucket]) is_chosen[var] = true;
         }
         const auto end = std::stable_partition(order.begin(), order.end(),
@@ -17,15 +17,15 @@ Proposal::Proposal(const Blueprint& blueprint, const Layout& layout, Envelope& e
         return static_cast<size_t>(end - order.begin());
     };
     early = brought_forward();
-    for (uint32_t clause : layout.unheld)
+    for (uint32_t clause : wiring.unheld)
         for (Lit lit : blueprint.clauses[clause]) is_chosen[var_of(lit)] = true;
     decisive = brought_forward();
 }
 
-Tries::Tries(const Blueprint& blueprint, const Layout& layout, const Proposal& proposal,
+Tries::Tries(const Blueprint& blueprint, const Wiring& wiring, const Proposal& proposal,
              size_t count)
     : blueprint_(blueprint),
-      layout_(layout),
+      wiring_(wiring),
       proposal_(proposal),
       count_(count),
       stride_(count),
@@ -37,7 +37,7 @@ FAIRDRAW_VECTORISED const std::array<float, 2>* Tries::weigh(Var var) {
     const size_t count = count_;
     uint32_t* __restrict indices = indices_.data();
     std::array<float, 2>* __restrict products = products_.data();
-    for (uint32_t bucket : layout_.buckets_of[var]) {
+    for (uint32_t bucket : wiring_.buckets_of[var]) {
         const Span scope = blueprint_.scopes[bucket];
         std::fill_n(indices, count, 0);
         for (size_t place = scope.size() - 1; place-- > 0;) {
@@ -45,8 +45,8 @@ FAIRDRAW_VECTORISED const std::array<float, 2>* Tries::weigh(Var var) {
             for (size_t at = 0; at < count; ++at) indices[at] = 2 * indices[at] + own[at];
         }
         const std::array<float, 2>* __restrict odds =
-            &proposal_.odds[layout_.buckets[bucket].start / 2];
-        if (bucket == layout_.buckets_of[var].first) {
+            &proposal_.odds[wiring_.buckets[bucket].start / 2];
+        if (bucket == wiring_.buckets_of[var].first) {
             for (size_t at = 0; at < count; ++at) products[at] = odds[indices[at]];
         } else {
             for (size_t at = 0; at < count; ++at)

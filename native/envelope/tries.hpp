@@ -10,7 +10,7 @@ namespace fairdraw::envelope {
 // An envelope's odds, and a good order in which to draw.
 struct Proposal {
     Proposal() = default;
-    Proposal(const Blueprint& blueprint, const Layout& layout,
+    Proposal(const Blueprint& blueprint, const Wiring& wiring,
              Envelope& envelope);  // takes its odds
 
     // Each variable follows the others in its buckets. The first `early` are those that it takes
@@ -23,7 +23,7 @@ struct Proposal {
 
 class Tries {
 public:
-    Tries(const Blueprint& blueprint, const Layout& layout, const Proposal& proposal, size_t count);
+    Tries(const Blueprint& blueprint, const Wiring& wiring, const Proposal& proposal, size_t count);
 
     size_t count() const { return count_; }
     // By try, the product of the variable's factors for each value. It is never below the true
@@ -38,7 +38,7 @@ public:
 
 private:
     const Blueprint& blueprint_;
-    const Layout& layout_;
+    const Wiring& wiring_;
     const Proposal& proposal_;
     size_t count_, stride_;
     std::unique_ptr<uint8_t[]> values_;
@@ -48,7 +48,7 @@ private:
 
 // The logarithm of an unbiased estimate of total weight / bound, by sequential Monte Carlo. It is
 // `impossible` if every particle dies.
-double estimate(const Blueprint& blueprint, const Layout& layout, const Proposal& proposal,
+double estimate(const Blueprint& blueprint, const Wiring& wiring, const Proposal& proposal,
                 size_t particles, uint64_t seed, uint64_t& work, Control& control);
 
 }  // namespace fairdraw::envelope

@@ -46,27 +46,27 @@ private:
 // A bucket is live if its table depends on a shift or a share. The others are worked out once.
 class Tuner {
 public:
-    Tuner(Blueprint& blueprint, const Layout& layout, const std::vector<double>& log_weights)
+    Tuner(Blueprint& blueprint, const Wiring& wiring, const std::vector<double>& log_weights)
         : blueprint_(blueprint),
-          layout_(layout),
-          is_live_(layout.buckets.size()),
-          bases_(layout.entries),
-          choices_(layout.entries),
-          messages_(layout.entries / 2),
-          entropies_(layout.entries / 2),
-          table_(layout.largest),
+          wiring_(wiring),
+          is_live_(wiring.buckets.size()),
+          bases_(wiring.entries),
+          choices_(wiring.entries),
+          messages_(wiring.entries / 2),
+          entropies_(wiring.entries / 2),
+          table_(wiring.largest),
           taken_(blueprint.shifts.size()),
           given_(blueprint.shifts.size()),
-          leanings_(layout.buckets.size()),
-          mean_entropies_(layout.buckets.size()),
+          leanings_(wiring.buckets.size()),
+          mean_entropies_(wiring.buckets.size()),
           shifting_(blueprint.shifts.size()),
-          sharing_(layout.buckets.size()) {
+          sharing_(wiring.buckets.size()) {
         for (Var var = 0; var < blueprint.variables; ++var)
-            if (layout.is_split(var)) split_.push_back(var);
+            if (wiring.is_split(var)) split_.push_back(var);
         set_shares();
-        for (uint32_t bucket = 0; bucket < layout.buckets.size(); ++bucket)
+        for (uint32_t bucket = 0; bucket < wiring.buckets.size(); ++bucket)
             prepare(bucket, log_weights);
-        work = 2 * layout.entries + 50 * layout.buckets.size();
+        work = 2 * wiring.entries + 50 * wiring.buckets.size();
     }
 
     bool has_parameters() const { return !split_.empty(); }
@@ -75,11 +75,11 @@ public:
     FAIRDRAW_VECTORISED double forward() {
         double bound = constant_;
         for (uint32_t bucket : live_) {
-            const Layout::Bucket& own = layout_.buckets[bucket];
+            const Wiring::Bucket& own = wiring_.buckets[bucket];
             std::copy_n(&bases_[own.start], own.size, table_.data());
-            for (uint32_t child : layout_.children[bucket])
+            for (uint32_t child : wiring_.children[bucket])
                 if (is_live_[child]) add_message(table_.data(), own.size, child);
-            for (const Layout::Input& link : layout_.links(bucket))
+            for (const Wiring::Input& link : wiring_.links(bucket))
                 spread(table_.data(), own.size, &blueprint_.shifts[link.source], link.mask,
                        link.sign);
             bound += sum_out(bucket, table_.data());
@@ -93,12 +93,12 @@ public:
         std::fill(given_.begin(), given_.end(), 0);
         for (size_t at = live_.size(); at-- > 0;) {
             const uint32_t bucket = live_[at];
-            const Layout::Bucket& own = layout_.buckets[bucket];
+            const Wiring::Bucket& own = wiring_.buckets[bucket];
             believe(bucket, false);
-            for (const Layout::Input& link : layout_.links(bucket))
+            for (const Wiring::Input& link : wiring_.links(bucket))
                 collect(table_.data(), own.size, &(link.sign > 0 ? taken_ : given_)[link.source],
                         link.mask);
-            if (!layout_.is_split(own.var)) continue;
+            if (!wiring_.is_split(own.var)) continue;
             const float *beliefs = &messages_[own.start / 2], *bits = &entropies_[own.start / 2];
             mean_entropies_[bucket] =
                 sum_of(own.size / 2, [=](size_t index) { return beliefs[index] * bits[index]; });
@@ -110,9 +110,9 @@ public:
     // It must follow forward().
     FAIRDRAW_VECTORISED std::vector<float> odds() {
         std::vector<float> result(2 * size_t{blueprint_.variables});
-        for (auto bucket = static_cast<uint32_t>(layout_.buckets.size()); bucket-- > 0;) {
+        for (auto bucket = static_cast<uint32_t>(wiring_.buckets.size()); bucket-- > 0;) {
             believe(bucket, true);
-            const Layout::Bucket& own = layout_.buckets[bucket];
+            const Wiring::Bucket& own = wiring_.buckets[bucket];
             for (const bool value : {false, true}) {
                 const float* half = table_.data() + (value ? own.size / 2 : 0);
                 result[positive(own.var) + !value] +=
@@ -127,12 +127,12 @@ public:
 
 private:
     FAIRDRAW_VECTORISED void prepare(uint32_t bucket, const std::vector<double>& log_weights) {
-        const Layout::Bucket& own = layout_.buckets[bucket];
+        const Wiring::Bucket& own = wiring_.buckets[bucket];
         float* base = &bases_[own.start];
-        layout_.fill(base, bucket, log_weights);
-        is_live_[bucket] = layout_.is_split(own.var);
-        size_t inputs = layout_.links(bucket).size();
-        for (uint32_t child : layout_.children[bucket]) {
+        wiring_.fill(base, bucket, log_weights);
+        is_live_[bucket] = wiring_.is_split(own.var);
+        size_t inputs = wiring_.links(bucket).size();
+        for (uint32_t child : wiring_.children[bucket]) {
             if (is_live_[child])
                 is_live_[bucket] = true, ++inputs;
             else
@@ -147,13 +147,13 @@ private:
     }
 
     void add_message(float* table, size_t size, uint32_t child) const {
-        const Layout::Bucket& sender = layout_.buckets[child];
+        const Wiring::Bucket& sender = wiring_.buckets[child];
         spread(table, size, &messages_[sender.start / 2], sender.mask);
     }
 
     // Makes the bucket's message, and returns the constant that it takes out of it.
     float sum_out(uint32_t bucket, const float* __restrict table) {
-        const Layout::Bucket& own = layout_.buckets[bucket];
+        const Wiring::Bucket& own = wiring_.buckets[bucket];
         const size_t half = own.size / 2;
         const float share = blueprint_.shares[bucket], inverse = 1 / share;
         sum_halves(table, table + half, half, share, inverse, &messages_[own.start / 2],
@@ -180,7 +180,7 @@ private:
     // Puts the odds of the bucket's entries in the table. The odds of the entries of each child's
     // message then take the place of that message.
     void believe(uint32_t bucket, bool for_all_children) {
-        const Layout::Bucket& own = layout_.buckets[bucket];
+        const Wiring::Bucket& own = wiring_.buckets[bucket];
         const size_t half = own.size / 2;
         float* __restrict beliefs = &messages_[own.start / 2];
         const float* __restrict choices = &choices_[own.start];
@@ -191,9 +191,9 @@ private:
         for (size_t first : {size_t{0}, half})
             for (size_t at = 0; at < half; ++at)
                 table[first + at] = beliefs[at] * choices[first + at];
-        for (uint32_t child : layout_.children[bucket]) {
+        for (uint32_t child : wiring_.children[bucket]) {
             if (!for_all_children && !is_live_[child]) continue;
-            const Layout::Bucket& sender = layout_.buckets[child];
+            const Wiring::Bucket& sender = wiring_.buckets[child];
             std::fill_n(&messages_[sender.start / 2], sender.size / 2, 0);
             collect(table, own.size, &messages_[sender.start / 2], sender.mask);
         }
@@ -217,11 +217,11 @@ private:
     void step_shares() {
         for (Var var : split_) {
             float mean = 0, most = 0;
-            for (uint32_t bucket : layout_.buckets_of[var]) {
+            for (uint32_t bucket : wiring_.buckets_of[var]) {
                 mean += blueprint_.shares[bucket] * mean_entropies_[bucket];
                 most = greater(most, mean_entropies_[bucket]);
             }
-            for (uint32_t bucket : layout_.buckets_of[var])
+            for (uint32_t bucket : wiring_.buckets_of[var])
                 sharing_.steps[bucket] =
                     share_step * (mean_entropies_[bucket] - mean) / (most + 0.03f);
         }
@@ -232,7 +232,7 @@ private:
     // In proportion to 2 to the power of their leanings, above a floor.
     void set_shares() {
         for (Var var : split_) {
-            const Range buckets = layout_.buckets_of[var];
+            const Range buckets = wiring_.buckets_of[var];
             const float top =
                 *std::max_element(&leanings_[buckets.first], leanings_.data() + buckets.last);
             float sum = 0;
@@ -249,7 +249,7 @@ private:
     }
 
     Blueprint& blueprint_;
-    const Layout& layout_;
+    const Wiring& wiring_;
     std::vector<uint8_t> is_live_;
     std::vector<uint32_t> live_;
     std::vector<Var> split_;
@@ -267,11 +267,11 @@ private:
 
 }  // namespace
 
-Tuned tune(Blueprint& blueprint, const Layout& layout, const std::vector<double>& log_weights,
+Tuned tune(Blueprint& blueprint, const Wiring& wiring, const std::vector<double>& log_weights,
            double low_enough, Control& control) {
     MemoryShare memory(control);
-    memory.resize(3 * sizeof(float) * layout.entries);
-    Tuner tuner(blueprint, layout, log_weights);
+    memory.resize(3 * sizeof(float) * wiring.entries);
+    Tuner tuner(blueprint, wiring, log_weights);
     double least = tuner.forward(), earlier = least;
     std::vector<float> best_shifts = blueprint.shifts, best_shares = blueprint.shares;
     bool is_best = true;

@@ -13,7 +13,7 @@ struct Tuned {
 };
 
 // It stops early once the logarithm of the bound is `low_enough`.
-Tuned tune(Blueprint& blueprint, const Layout& layout, const std::vector<double>& log_weights,
+Tuned tune(Blueprint& blueprint, const Wiring& wiring, const std::vector<double>& log_weights,
            double low_enough, Control& control);
 
 }  // namespace fairdraw::envelope

@@ -171,6 +171,8 @@ def test_a_circuit_serves_where_few_shuffles_pass():
         (["sample", "--method", "exact"], ["--method auto"], []),
         (["sample", "--method", "ijgp", "-n", 10**9], ["--method tables"], ["--method ijgp"]),
         (["count"], ["--bounds"], ["ijgp"]),
+        (["compile", "--format", "d4"], ["--given"], ["envelope"]),
+        (["count", "--estimate"], ["--method envelope"], ["--bounds"]),
         (["commonality"], ["--given", "--method envelope"], ["ijgp", "--bounds"]),
     ],
 )

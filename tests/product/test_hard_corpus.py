@@ -147,3 +147,13 @@ def test_whole_trees_are_sampled_and_estimated_with_no_flags(name, estimate, err
     value, low, high = space.estimate_count(seed=1)
     assert (high - low) / value < 0.02
     assert abs(value / Fraction(estimate) - 1) < (high - low) / value + 2 * error
+
+
+@pytest.mark.slow
+def test_nested_choices_are_sampled_and_bounded_with_no_flags(cli, tmp_path):
+    space = fd.Space(fd.load(path := CORPUS / "kconfig/nuttx.dimacs.xz"))
+    (samples := space.sample(1000, seed=1)).write(out := tmp_path / "samples.npy")
+    assert samples.method == "envelope"
+    assert cli("check", path, out).err == "1,000 of 1,000 rows are valid\n"
+    low, high = space.count_bounds()
+    assert low < space.estimate_count(seed=1).value < high < 2 * low

@@ -37,6 +37,7 @@ from fairdraw.api.model import problem_of
 from fairdraw.api.space import planner_of
 from fairdraw.circuit.compiled import Envelopes
 from fairdraw.model.lists import rows_of
+from fairdraw.runtime.efforts import Efforts
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
 from fairdraw.sample.envelope import sampler as sampler_module
@@ -388,9 +389,13 @@ def test_a_sample_may_have_no_columns(write, text):
     assert list(fd.Space(fd.load(write(text)), method="envelope").sample(2, seed=1)) == [{}, {}]
 
 
-def test_an_easy_model_pays_nothing_for_it(monkeypatch):
+def test_an_easy_model_pays_nothing_for_it(write, monkeypatch):
     monkeypatch.delattr(sampler_module, "base_formula")
-    assert fd.Space(fd.load(DRONE)).sample().method == "exact"
+    model = fd.load(write(uniform_cnf(40, 80)))
+    racing = Efforts(brief=1)  # so that the first try does not settle it
+    assert fd.Space(model, _efforts=racing).sample().guarantee == "exact"
+    with pytest.raises(NameError, match="base_formula"):
+        fd.Space(model, _efforts=racing._replace(before_envelopes=0)).sample()
 
 
 def test_the_command_line(cli, tmp_path):

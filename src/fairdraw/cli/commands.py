@@ -29,7 +29,7 @@ from fairdraw.errors import UsageError
 from fairdraw.files.json_text import json_text
 from fairdraw.files.numbers import exact_text, integer_text
 from fairdraw.files.suffixes import PAGES, TABLES
-from fairdraw.plan.advice import for_count, for_odds, for_samples
+from fairdraw.plan.advice import for_circuit, for_count, for_odds, for_samples
 from fairdraw.plan.odds import Odds
 from fairdraw.plan.reuse import with_circuit
 from fairdraw.sample.estimates import certain
@@ -67,6 +67,8 @@ def count(request: Request, is_weighted: bool | None, estimate: bool, bounds: bo
         request.note("warning: a count ignores weights; add --weighted for the total weight")
     if not estimate and request.method not in ("auto", "exact"):
         raise UsageError(f"the method {request.method} gives no exact count; add --estimate")
+    if estimate:
+        request.advice = for_odds
     space = request.space()
     if bounds:
         _answer_with_bounds(request, space)
@@ -248,6 +250,8 @@ def compile_(request: Request, form: str | None) -> None:
     if request.output is None or request.output == "-":
         raise UsageError("name the file to write with -o")
     form = circuit_format(request.output, form)
+    if form != "fdc":
+        request.advice = for_circuit
     if form == "dddmp":
         if request.engine not in ("auto", "bdd"):
             raise UsageError("only the bdd engine writes DDDMP")

@@ -149,7 +149,7 @@ def command(
         @functools.wraps(action)
         def run(**given: Any) -> int | None:
             shared = given.keys() & {each.name for each in dataclasses.fields(Request)}
-            request = Request(**{name: given.pop(name) for name in shared})
+            request = Request(**{name: given.pop(name) for name in shared}, advice=advice)
             if writes is not None and not request.json:
                 request.json = checked_suffix(request.output, (*writes, *JSON)) in JSON
             request.guard_files(_paths(made, {**given, **vars(request)}))
@@ -160,9 +160,9 @@ def command(
                 is_searching = is_stopped and request.method not in EXACT_METHODS
                 if request.stage not in (*_SLOW_STAGES, *["sample"] * is_searching):
                     return ""
-                if isinstance(advice, str):
-                    return advice
-                return advice(request.problem, request.method, AS_FLAGS)
+                if isinstance(request.advice, str):
+                    return request.advice
+                return request.advice(request.problem, request.method, AS_FLAGS)
 
             with (
                 request.job.advising(advice_now) as request.job,

@@ -28,6 +28,7 @@ from fairdraw.model.problem import Constraint, Given, Origin, Problem, given_con
 from fairdraw.model.reasons import cited
 from fairdraw.model.shares import Share
 from fairdraw.objectives.near_optimum import near_optimum
+from fairdraw.plan.advice import Advice
 from fairdraw.plan.odds import Odds
 from fairdraw.plan.planner import Planner
 from fairdraw.plan.reuse import planner_for, with_circuit, with_given, with_weights
@@ -86,6 +87,7 @@ class Request:
     quiet: bool = False
     seconds: dict[str, float] = field(default_factory=dict)
     stage: str = ""
+    advice: str | Advice = ""  # the command's, which it may change to fit its flags
     closing: contextlib.ExitStack = field(default_factory=contextlib.ExitStack)
 
     @property
@@ -306,6 +308,7 @@ class Request:
         @functools.cache
         def seed() -> int:
             self.prepare_sampler(planner)
+            self.stage = "sample"  # so no advice on compiling is due
             return self.chosen_seed
 
         return Odds(planner, seed)

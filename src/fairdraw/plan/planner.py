@@ -110,7 +110,7 @@ class Planner:
         """Whether the compiler gets some work even from a question that may not need a circuit."""
         if self.settings.method == "exact":
             return self.saved is not None or self.engine.can_pause
-        # Envelopes are saved where a circuit was out of reach.
+        # Saved envelopes answer at once, and are seldom made where a circuit is within reach.
         return self.settings.method == "auto" and not isinstance(self.saved, Envelopes)
 
     @cached_property
@@ -261,7 +261,7 @@ class Planner:
         method, parent = self.settings.method, None
         if method == "auto" and not self.suits_boxes:
             parent = twin
-        elif method != "auto" and SAMPLERS[method].can_adapt:
+        elif method != "auto" and SAMPLERS[method].is_quick_to_adapt:
             parent = self.parent or self
         return replace(self, problem=problem, saved=saved, twin=twin, parent=parent)
 

@@ -37,7 +37,7 @@ def planner_for(
     if engine.is_whole:
         method = "exact"
     elif method == "auto" and isinstance(loaded.saved, Relaxation):
-        method = "relax"  # it was saved since a circuit was out of reach
+        method = "relax"  # so that conditions and weights go on from it, and need no new race
     settings = read_parameters(method, parameters or {})
     planner = Planner(loaded.problem.finite(), job, settings, engine)
     with planner.advising(for_circuit) as advised, advised.timed("Compiling", "nodes") as stage:

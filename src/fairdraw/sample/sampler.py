@@ -30,7 +30,7 @@ class Sampler(ABC):
     guarantee: ClassVar[str]  # 'exact', 'near-uniform' or 'none'
     parameters: ClassVar[tuple[str, ...]] = ()  # the settings that a user may give it
     can_estimate: ClassVar[bool] = False
-    can_adapt: ClassVar[bool] = False
+    is_quick_to_adapt: ClassVar[bool] = False  # whether `adapted` takes less work than `prepare`
     saved: Saved = None  # from which `prepare` makes it again, with no compiling
     most_streamed = RUN  # rows in a batch
 
@@ -48,10 +48,7 @@ class Sampler(ABC):
         raise NotImplementedError
 
     def adapted(self, problem: Problem) -> "Sampler | None":
-        """A sampler for its problem with other weights or more conditions, if it can make one.
-
-        With `can_adapt`, that is quicker than `prepare`.
-        """
+        """A sampler for its problem with other weights or more conditions, if it can make one."""
         return None
 
     def sharing(self, executor: Executor) -> "Sampler | None":

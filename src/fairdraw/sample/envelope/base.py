@@ -49,8 +49,8 @@ def base_formula(problem: Problem, job: Job) -> BaseFormula:
     clauses, groups, by_label, fixed = found
     # The circuit's literals that hold with each label, and those that always hold.
     meanings, constants = rows_of(by_label), fixed.tolist()
-    digits = Coding(problem.shown, split).digits
-    amounts, units = whole_weights(digits, problem.weights)
+    weighted = Coding(problem.shown, split).digits  # the drawn ones, and those added for weights
+    amounts, units = whole_weights(weighted, problem.weights)
     unit = math.prod((Fraction(x, y) ** times for x, y, times in units), start=Fraction(1))
     weights = [1] * len(meanings)
     if amounts:

@@ -16,7 +16,7 @@ from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
 from fairdraw.sample.envelope.estimating import estimate_acceptance
-from fairdraw.sample.envelope.urn import Place, Urn
+from fairdraw.sample.envelope.urn import LeafAddress, Urn
 from fairdraw.sample.estimates import Estimate
 from fairdraw.sample.rejection import Part
 
@@ -35,7 +35,7 @@ class EnvelopePart(Part):
     def __init__(self, envelopes: Envelopes, job: Job) -> None:
         self.urn, self._base, self._job = Urn(envelopes, job), envelopes.base, job
         self.ceiling = self.urn.mass * self._base.unit
-        self._leaves: dict[Place, _native.Leaf] = {}
+        self._leaves: dict[LeafAddress, _native.Leaf] = {}
 
     @property
     def width(self) -> int:
@@ -78,9 +78,9 @@ class EnvelopePart(Part):
         shape = int(last_row) // BLOCK + 1, self.width, BLOCK // 64
         return planes[: math.prod(shape)].reshape(shape)
 
-    def leaves(self, places: Sequence[Place]) -> list[_native.Leaf]:
+    def leaves(self, addresses: Sequence[LeafAddress]) -> list[_native.Leaf]:
         """A leaf's tables are made when it is first needed, which proves its bound again."""
-        if missing := [place for place in dict.fromkeys(places) if place not in self._leaves]:
+        if missing := [each for each in dict.fromkeys(addresses) if each not in self._leaves]:
             plans = [urn.envelopes.leaves[index] for urn, index in missing]
             try:
                 weights = _native.LabelWeights(self._base.weights)
@@ -91,7 +91,7 @@ class EnvelopePart(Part):
                 raise ModelError("the saved envelopes are malformed: a bound is wrong")
             self._leaves.update(zip(missing, made, strict=True))
             self._job.reserve(sum(leaf.bytes for leaf in self._leaves.values()))
-        return [self._leaves[place] for place in places]
+        return [self._leaves[each] for each in addresses]
 
     def estimate_acceptance(self, seed: int, parts: int, job: Job) -> Estimate:
         return estimate_acceptance(self.urn, self.leaves, seed, job)

@@ -13,7 +13,7 @@ from fractions import Fraction
 from fairdraw import _native
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
-from fairdraw.sample.envelope.urn import Place, Urn
+from fairdraw.sample.envelope.urn import LeafAddress, Urn
 from fairdraw.sample.estimates import Estimate
 
 _PARTICLES, _FEWEST_PARTICLES = 2048, 64  # of a run: for all leaves together, and for each
@@ -26,7 +26,10 @@ _LIGHT = Fraction(1, 10**9)
 
 
 def estimate_acceptance(
-    urn: Urn, make_leaves: Callable[[Sequence[Place]], list[_native.Leaf]], seed: int, job: Job
+    urn: Urn,
+    make_leaves: Callable[[Sequence[LeafAddress]], list[_native.Leaf]],
+    seed: int,
+    job: Job,
 ) -> Estimate:
     heavy = urn.leaves_above(urn.mass * _LIGHT)
     shares = [float(own.masses[index] / urn.mass) for own, index in heavy]

@@ -49,7 +49,7 @@ class EnvelopeSampler(RejectionSampler):
         return cls(problem, search.envelopes(), job)
 
     def adapted(self, problem: Problem) -> Sampler | None:
-        """Other weights need new envelopes, but no new race: the same method would win it."""
+        """Other weights need new envelopes, but no new race, which they would likely win."""
         with self.job.timed("Refining", "steps") as stage:
             return finished(self.steps(problem, stage))
 

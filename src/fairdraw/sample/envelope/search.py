@@ -1,7 +1,8 @@
 """Divides the solutions into pieces, until the pieces' envelopes are tight enough together.
 
-Bounds and estimates here are logarithms to base 2. Estimates only steer the search. At every
-moment each solution is in just one piece, and each piece's bound is proved.
+A survey of a piece simplifies it and builds its envelope, which gives a bound and an estimate. Both
+are logarithms to base 2. Estimates only steer the search. At every moment each solution is in just
+one piece, and each piece's bound is proved.
 """
 
 from collections.abc import Iterable, Iterator, Sequence

@@ -15,7 +15,7 @@ from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
 from fairdraw.sample.envelope.search import Search
 
-Place = tuple["Urn", int]  # of a leaf: its urn, and its number there
+LeafAddress = tuple["Urn", int]  # its urn, and its number there
 
 
 def ceiling_of(bound: float) -> Fraction:
@@ -73,7 +73,7 @@ class Urn:
             elif index < len(self.masses):
                 yield from self.inner(index).deal(own, rng)
 
-    def leaves_above(self, least: Fraction) -> list[Place]:
+    def leaves_above(self, least: Fraction) -> list[LeafAddress]:
         """Each leaf that has more mass, also within asides."""
         found = []
         for index, mass in enumerate(self.masses):

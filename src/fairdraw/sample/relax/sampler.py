@@ -19,7 +19,7 @@ _OVERHEAD = 1.3  # of many small compiles, in ordering their variables
 
 
 class RelaxSampler(RejectionSampler):
-    method, can_adapt = "relax", True
+    method, is_quick_to_adapt = "relax", True
 
     def __init__(self, problem: Problem, part: RelaxedPart, job: Job) -> None:
         super().__init__(problem, job)
