@@ -198,7 +198,7 @@ def test_advice_comes_before_any_limit(cli, write, monkeypatch, capsys):
         fd.TimeLimitError, match=r"limit of 0.6 s; try .*given\(\).*with method='walk'"
     ):
         fd.Space(fd.load(path), timeout=0.6, _efforts=efforts).sample()
-    assert "still working; if that takes too long, try" in capsys.readouterr().err
+    assert "still working; if that goes on for minutes, try" in capsys.readouterr().err
 
 
 def test_advice_on_reals_names_no_method_that_refuses_them():

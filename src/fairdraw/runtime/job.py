@@ -186,6 +186,6 @@ class _Advising(Stage):
             self._due = math.inf
             if sys.stderr is not None:
                 sys.stderr.write(
-                    f"no answer yet, and still working; if that takes too long, {advice}\n"
+                    f"no answer yet, and still working; if that goes on for minutes, {advice}\n"
                 )
         self._parent.check()
