@@ -43,7 +43,7 @@ def envelopes() -> None:
         whole_process(sys.executable, "-c", _SAVING, path, saved)
         again = _sample(saved, "-n", 1000)[0]
         cells = [name, f"{exact:.1f}", f"{megabytes:,.0f}", f"{again:.2f}"]
-        if name == "nuttx":  # whose walk takes too long to wait for
+        if name == "nuttx":  # which is here for its nested choices, and not to be compared
             row(*cells, "", "", "")
             continue
         walked = _sample(path, "--method", "walk", "-n", 100)[0]
