@@ -19,6 +19,16 @@ def saved(cli, tmp_path):
     return (tmp_path / "boat.fdc").read_bytes()
 
 
+def resealed(data, body):
+    """A file of the same format version with another body, and the right checksum for that."""
+    seed = data[8] if data[8] >= 3 else 0
+    return data[:12] + struct.pack("<IQ", zlib.crc32(body, seed), len(body)) + body
+
+
+def damaged(data, at, bits):
+    return resealed(data, data[24:at] + bytes([data[at] ^ bits]) + data[at + 1 :])
+
+
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_file_of_each_version_opens_and_draws_the_same_samples(version):
     """Never regenerate the fixtures: they stand for files that users have saved."""
@@ -173,7 +183,7 @@ def test_definitions_that_do_not_fit_are_refused(definitions, write):
         struct.pack("<Q", len(head)) + head + bytes(-len(head) % 8) + data[32 + size + -size % 8 :]
     )
     with pytest.raises(fd.ReadError, match="malformed"):
-        fd.load(write(data[:12] + struct.pack("<IQ", zlib.crc32(body, 4), len(body)) + body))
+        fd.load(write(resealed(data, body)))
 
 
 def test_a_saved_file_serves_as_the_model(cli, write, saved):
@@ -215,15 +225,8 @@ def test_damage_under_a_right_checksum_cannot_crash_the_kernels(write, saved, is
     refused, places = 0, range(24, len(saved), 3)
     places = [*places[:1200:3], *places[1200::29]] if is_rich else places
     for at in places:
-        body = saved[24:at] + bytes([saved[at] ^ 2]) + saved[at + 1 :]
-        data = (
-            saved[:12]
-            + struct.pack("<I", zlib.crc32(body, saved[8] * (saved[8] >= 3)))
-            + saved[16:24]
-            + body
-        )
         try:
-            model = fd.load(write(data))
+            model = fd.load(write(damaged(saved, at, 2)))
             model.is_valid(fd.Space(model).sample(seed=1)[0])
         except fd.ReadError:
             refused += 1
@@ -233,10 +236,8 @@ def test_damage_under_a_right_checksum_cannot_crash_the_kernels(write, saved, is
 def test_damaged_envelopes_under_a_right_checksum_get_a_message(write):
     saved, refused = (FIXTURES / "version-10.fdc").read_bytes(), 0
     for at in (places := range(24, len(saved), 131)):
-        body = saved[24:at] + bytes([saved[at] ^ 64]) + saved[at + 1 :]
-        data = saved[:12] + struct.pack("<I", zlib.crc32(body, 10)) + saved[16:24] + body
         try:
-            fd.Space.open(write(data)).sample(200, seed=1)
+            fd.Space.open(write(damaged(saved, at, 64))).sample(200, seed=1)
         except (fd.ReadError, fd.ModelError):
             refused += 1
     assert refused > len(places) / 3
