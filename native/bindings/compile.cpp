@@ -51,7 +51,11 @@ void bind_compile(nb::module_& module) {
         .def_rw("first_search_per_1000_variables", &Budgets::first_search_per_1000_variables)
         .def_rw("brief_search", &Budgets::brief_search)
         .def_rw("least_shrinking", &Budgets::least_shrinking)
-        .def_rw("first_round", &Budgets::first_round)
+        .def_rw("top_down_opening", &Budgets::top_down_opening)
+        .def_rw("case_split_opening", &Budgets::case_split_opening)
+        .def_rw("join_growth", &Budgets::join_growth)
+        .def_rw("most_bdd_nodes", &Budgets::most_bdd_nodes)
+        .def_rw("most_listed", &Budgets::most_listed)
         .def_rw("first_case_search", &Budgets::first_case_search);
     nb::class_<Paused>(module, "Compilation")
         .def(nb::init<Formula&, const Vector<uint32_t>&, const Vector<uint8_t>&, const Budgets&,

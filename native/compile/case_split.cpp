@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "compile/portfolio.hpp"
 #include "compile/relabel.hpp"
 #include "simplify/simplify.hpp"
 
@@ -38,7 +37,7 @@ Outcome search_part(const Formula& formula, uint64_t limit, Control& control) {
     const Heuristic heuristic{{8, {moves, 1.5}, true}, Heuristic::Pick::by_order};
     const std::unique_ptr<TopDown> search = start_search(formula, heuristic, control);
     Outcome result;
-    if (search->run(limit))
+    if (search->run(limit) == Search::Status::done)
         result.circuit = search->circuit();
     else
         result.variable = splitting_variable(formula, search->order());
@@ -92,12 +91,17 @@ std::vector<size_t> CaseSplit::take_batch(size_t large_parts) {
     return batch;
 }
 
-uint64_t CaseSplit::advance(uint64_t allowance) {
-    constexpr size_t largest_batch = 64;
+Search::Status CaseSplit::run(uint64_t work_limit) {
+    while (!open_.empty() && work_ < work_limit) advance();
+    return open_.empty() ? Status::done : Status::paused;
+}
+
+// Works on a batch of open parts, whose size must not depend on the number of threads.
+void CaseSplit::advance() {
+    constexpr size_t large_parts = 8;
     // Searches get longer as the work adds up, so that splitting never takes up most of it.
-    const uint64_t limit = 1 + first_limit_ + work_ / 50, before = work_;
-    const std::vector<size_t> batch =
-        take_batch(std::clamp<size_t>(allowance / (2 * limit), 2, largest_batch));
+    const uint64_t limit = 1 + first_limit_ + work_ / 50;
+    const std::vector<size_t> batch = take_batch(large_parts);
     std::vector<Outcome> outcomes(batch.size());
     parallel_for(batch.size(), control_, [&](size_t at, unsigned) {
         outcomes[at] = search_part(*parts_[batch[at]].formula, limit, control_);
@@ -125,7 +129,6 @@ uint64_t CaseSplit::advance(uint64_t allowance) {
             part.cases[side] = open_parts(std::move(cases[2 * at + side]), part.share / 2);
     }
     memory_.resize(bytes_ + parts_.size() * sizeof(Part));
-    return work_ - before;
 }
 
 Circuit CaseSplit::circuit() {

@@ -11,19 +11,16 @@
 
 namespace fairdraw::compile {
 
-class CaseSplit {
+class CaseSplit : public Search {
 public:
     // The searches get `first_limit` of work each, and more later on.
     CaseSplit(Formula formula, uint64_t first_limit, Control& control);
 
-    // Works on a batch of open parts, and returns the work done. A batch follows from the formula
-    // and the `allowance`, which is roughly its work, and so not from the number of threads.
-    uint64_t advance(uint64_t allowance);
-    uint64_t work() const { return work_; }
+    Status run(uint64_t work_limit) override;
+    uint64_t work() const override { return work_; }
     // The share of all cases that is finished, if each split halves them.
-    double progress() const { return progress_; }
-    bool is_done() const { return open_.empty(); }
-    Circuit circuit();  // once it is done, and only once
+    double progress() const override { return progress_; }
+    Circuit circuit() override;
 
 private:
     // Open while it has a formula. Then either compiled, or the OR of its two cases, each of which
@@ -35,6 +32,7 @@ private:
         std::array<std::vector<size_t>, 2> cases{};
     };
 
+    void advance();
     std::vector<size_t> take_batch(size_t large_parts);
     std::vector<size_t> open_parts(std::vector<Formula> formulas, double share);
 

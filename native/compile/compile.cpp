@@ -1,20 +1,18 @@
 // Spends effort in rising phases, so that an easy model never pays for a hard one.
 #include "compile/compile.hpp"
 
-#include "compile/case_split.hpp"
+#include "compile/contenders.hpp"
 #include "compile/knapsack.hpp"
 #include "compile/lone_domain.hpp"
 #include "compile/relabel.hpp"
-#include "compile/rounds.hpp"
+#include "compile/top_down.hpp"
 #include "simplify/simplify.hpp"
 
 namespace fairdraw::compile {
 namespace {
 
-// Other kinds of constraint gain little from being simplified again.
-bool is_clausal(const Formula& formula) {
-    return formula.domains.size() == 0 && formula.linears.empty() && formula.tables.empty() &&
-           !has_digits(formula);
+bool shrinks(const Formula& before, const Formula& after, uint64_t percent) {
+    return 100 * after.size() <= (100 - percent) * before.size();
 }
 
 // Each phase passes the parts that it cannot compile on to the next.
@@ -50,7 +48,7 @@ private:
         const std::unique_ptr<TopDown> search =
             start_search(formula, {plain_order, Heuristic::Pick::by_order}, control_);
         const uint64_t more = budgets_.first_search_per_1000_variables * formula.variables() / 1000;
-        const bool is_done = search->run(budgets_.first_search + more);
+        const bool is_done = search->run(budgets_.first_search + more) == Search::Status::done;
         work += search->work();
         if (!is_done) return std::nullopt;
         return search->circuit();
@@ -91,52 +89,46 @@ private:
         compile_parts(std::move(formula), half, &Phases::search_briefly);
     }
 
+    bool is_mostly_defined(const Formula& formula) {
+        if (definitions_.labels() == 0) return false;
+        Formula reduced = formula;
+        simplify::Definitions tried = definitions_;
+        const uint64_t budget = Budgets::early_elimination(formula.size());
+        meter_.spent += simplify::eliminate_variables(reduced, tried, budget, budget, control_);
+        return shrinks(formula, reduced, Budgets::great_shrinking);
+    }
+
+    // Whether it has kept a circuit. It stops early if no search is getting anywhere.
+    bool search_unless_stuck(Portfolio& portfolio, size_t size) {
+        const uint64_t first = std::min(Budgets::before_stuck(size), budgets_.brief_search);
+        if (keep(portfolio.run(first, meter_))) return true;
+        return portfolio.progress() > Budgets::stuck &&
+               keep(portfolio.run(budgets_.brief_search, meter_));
+    }
+
+    // A circuit of all variables is worth more than a small gain. So defined variables go only
+    // after a brief search has failed, unless a cheap pass removes most of the formula.
     void search_briefly(Formula formula) {
-        std::optional<Rounds> rounds(std::in_place, formula, control_);
-        if (keep(rounds->run(0, budgets_.brief_search, meter_))) return;
-        meter_.wait_for();
+        std::optional<Portfolio> portfolio;
+        if (!is_mostly_defined(formula)) {
+            portfolio.emplace(portfolio_for(formula, 0, budgets_, control_));
+            if (search_unless_stuck(*portfolio, formula.size())) return;
+            meter_.wait_for();
+        }
         simplify::Definitions tried = definitions_;
         Formula reduced = simplify::to_fixpoint(formula, tried, meter_.spent, control_);
-        // A circuit of all variables is worth more than a small gain.
-        if (100 * reduced.size() > (100 - budgets_.least_shrinking) * formula.size())
-            return take_turns(*rounds);
-        rounds.reset();
+        if (portfolio && !shrinks(formula, reduced, budgets_.least_shrinking)) {
+            keep(portfolio->run(UINT64_MAX, meter_));
+            return;
+        }
+        portfolio.reset();
         definitions_ = std::move(tried);
         compile_parts(std::move(reduced), formula.variables() / 2, &Phases::search_at_length);
     }
 
     void search_at_length(Formula formula) {
-        Rounds rounds(formula, control_);
-        take_turns(rounds);
-    }
-
-    // A case split and whole searches take turns, with more work each time.
-    void take_turns(Rounds& rounds) {
-        std::optional<CaseSplit> cases;
-        if (is_clausal(rounds.with_definitions()))
-            cases.emplace(rounds.with_definitions(), budgets_.first_case_search, control_);
-        uint64_t limit = budgets_.first_round;
-        for (size_t round = 1;; ++round) {
-            meter_.wait_for();
-            if (cases && conquer(*cases, limit / 2) && keep(cases->circuit())) return;
-            // Where no case has ended, a round that would soon be cut short is not worth starting.
-            if (cases && cases->progress() == 0) meter_.wait_for(std::min(limit, meter_.spent));
-            meter_.wait_for();
-            if (keep(rounds.run(round, limit, meter_))) return;
-            limit = std::min(4 * limit, UINT64_MAX / 8);
-        }
-    }
-
-    // Whether all cases are done. They go on past their allowance if many are behind them.
-    bool conquer(CaseSplit& cases, uint64_t allowance) {
-        const auto allowed = [&] {
-            return static_cast<double>(allowance) * std::max(1.0, 8 * cases.progress());
-        };
-        while (!cases.is_done() && static_cast<double>(cases.work()) < allowed()) {
-            meter_.wait_for();
-            meter_.spent += cases.advance(allowance / 2);
-        }
-        return cases.is_done();
+        keep(portfolio_for(formula, budgets_.brief_search, budgets_, control_)
+                 .run(UINT64_MAX, meter_));
     }
 
     simplify::Definitions& definitions_;
@@ -154,7 +146,7 @@ private:
 std::vector<uint32_t> ordered_labels(Formula formula, Control& control) {
     formula = simplify::first_passes(std::move(formula), control);
     const Order order = order::find_order(formula, plain_order, control);
-    formula = order::renumbered(std::move(formula), order);
+    formula = order::renumbered(std::move(formula), order.places);
     std::vector<uint32_t> labels = std::move(formula.fixed_labels);
     for (auto each = formula.labels.rbegin(); each != formula.labels.rend(); ++each)
         labels.insert(labels.end(), each->begin(), each->end());

@@ -13,6 +13,12 @@ struct Meter {
 
     // Waits until at least `work` more is allowed, and says how much more is.
     uint64_t wait_for(uint64_t work = 1) { return wait_for_total(spent + work) - spent; }
+    // For work that is done. It waits as if it were still to do, so that the total which a compile
+    // needed is the same wherever it paused.
+    void charge(uint64_t work) {
+        wait_for(work);
+        spent += work;
+    }
 };
 
 }  // namespace fairdraw::compile

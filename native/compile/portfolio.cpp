@@ -1,69 +1,172 @@
 #include "compile/portfolio.hpp"
 
-#include "simplify/simplify.hpp"
+#include <cmath>
+
+#include "util/budgets.hpp"
 
 namespace fairdraw::compile {
+namespace {
 
-std::unique_ptr<TopDown> start_search(Formula formula, Heuristic heuristic, Control& control) {
-#ifdef FAIRDRAW_CHECKED
-    simplify::Widths widths{5, 3};  // so that small test formulas are split too
-#else
-    simplify::Widths widths{128, 8};
-#endif
-    // Where a decision settles a whole domain, constraints as wide as a domain are no burden.
-    if (formula.domains.size() > 0) widths.widest = largest_domain;
-    simplify::split_wide_constraints(formula, widths, control);
-    return std::make_unique<TopDown>(std::move(formula), heuristic, control);
+using Status = Search::Status;
+
+constexpr size_t remembered_turns = 9;
+constexpr double sight = 16;  // an end is in sight if it is within so many times the work so far
+
+uint64_t turn_after(uint64_t work) { return std::max(Budgets::portfolio_turn, work / 16); }
+
+}  // namespace
+
+// At the pace of its latest turns. Its whole past would mislead: a branch that fails at once is
+// half of a search tree.
+double Portfolio::Contender::work_ahead() const {
+    if (marks.size() < remembered_turns) return INFINITY;
+    const auto at_pace = [&](Mark from, Mark to) -> double {
+        if (to.progress <= from.progress) return INFINITY;
+        const double ahead = 1 - marks.back().progress;
+        return static_cast<double>(to.work - from.work) * ahead / (to.progress - from.progress);
+    };
+    const Mark middle = marks[remembered_turns / 2];
+    return std::max(at_pace(marks.front(), middle), at_pace(middle, marks.back()));
 }
 
-std::optional<Circuit> run_portfolio(std::vector<Configuration>& configurations,
-                                     uint64_t work_limit, Meter& meter, Control& control) {
-    struct Standing {
-        uint64_t work = 0;
-        bool is_running = false, is_done = false;
-    };
-    std::vector<Standing> standings(configurations.size());
-    std::mutex mutex;
-    // Each thread gives a turn to whichever is furthest behind, so any number of threads is fair.
-    const auto furthest_behind = [&](auto is_candidate) {
-        size_t found = none;
-        for (size_t index = 0; index < standings.size(); ++index)
-            if (is_candidate(standings[index]) &&
-                (found == none || standings[index].work < standings[found].work))
-                found = index;
-        return found;
-    };
-    uint64_t horizon = 0;  // where all of them pause
-    const auto is_waiting = [&](const Standing& each) {
-        return !each.is_running && !each.is_done && each.work < std::min(work_limit, horizon);
-    };
-    const auto take_turns = [&](size_t, unsigned) {
-        std::unique_lock lock(mutex);
-        for (size_t index; (index = furthest_behind(is_waiting)) != none;) {
-            auto& [formula, heuristic, search] = configurations[index];
-            Standing& standing = standings[index];
-            const uint64_t allowed = std::min(Budgets::portfolio_turn, work_limit - standing.work);
-            standing.is_running = true;
-            lock.unlock();
-            const uint64_t before = search ? search->work() : 0;
-            if (!search) search = start_search(*formula, heuristic, control);
-            const bool is_done = search->run(before + allowed);
-            lock.lock();
-            standing = {standing.work + search->work() - before, false, is_done};
-            if (is_done) work_limit = std::min(work_limit, standing.work);
-        }
-    };
-    while (horizon < work_limit) {
-        horizon = meter.wait_for(horizon + 1);
-        parallel_for(configurations.size(), control, take_turns);
+void Portfolio::Contender::take_turn(uint64_t work) {
+    if (!search) search = entry.start();
+    const uint64_t before = search->work();
+    status = search->run(allowed += work);
+    latest_work = search->work() - before;
+    if (marks.empty() || marks.back().work < search->work())
+        marks.push_back({search->work(), search->progress()});
+    if (marks.size() > remembered_turns) marks.pop_front();
+    if (status != Status::given_up) return;
+    search = search->successor();
+    if (!search) return;
+    status = Status::paused;
+    allowed = 0;
+    marks.clear();
+}
+
+bool Portfolio::is_end_in_sight(const Contender& contender) const {
+    return contender.work_ahead() < sight * static_cast<double>(work_);
+}
+
+std::vector<Portfolio::Contender*> Portfolio::open_contenders(bool parallel) {
+    std::vector<Contender*> open;
+    for (Contender& each : contenders_)
+        if (work_ >= each.entry.opening && (each.entry.kind == Kind::parallel) == parallel)
+            open.push_back(&each);
+    return open;
+}
+
+// Whether there is one: the search with the nearest end in sight, or else a promising one.
+bool Portfolio::put_favourite_first(std::vector<Contender*>& running) const {
+    auto favourite = std::min_element(running.begin(), running.end(), [](auto* a, auto* b) {
+        return a->work_ahead() < b->work_ahead();
+    });
+    if (!is_end_in_sight(**favourite))
+        favourite =
+            std::find_if(running.begin(), running.end(), std::mem_fn(&Contender::is_promising));
+    if (favourite == running.end()) return false;
+    std::rotate(running.begin(), favourite, favourite + 1);
+    return true;
+}
+
+// Of the rounds that can run with no wait between them. While each search has a lane and a thread
+// to itself, there is nothing to decide until another joins or leaves. Waiting would slow an easy
+// formula.
+std::vector<uint64_t> Portfolio::next_turns(size_t running, uint64_t work_limit,
+                                            uint64_t allowed) const {
+    const bool are_apart = running <= std::min<size_t>(lanes_, control_.jobs);
+    uint64_t end = are_apart ? std::min(work_limit, 2 * work_ + 16 * Budgets::portfolio_turn) : 0;
+    for (const Contender& each : contenders_) {
+        const Entry& entry = each.entry;
+        const bool is_open = work_ >= entry.opening && entry.kind != Kind::parallel;
+        end = std::min(end, is_open ? entry.closing : entry.opening);
     }
-    meter.wait_for(work_limit);  // so that what it needed is the same wherever it paused
-    meter.spent += work_limit;
-    const size_t best = furthest_behind([](const Standing& each) { return each.is_done; });
-    if (best == none) return std::nullopt;
-    const std::unique_ptr<TopDown> winner = std::move(configurations[best].search);
-    configurations.clear();
-    return winner->circuit();
+    std::vector<uint64_t> turns{turn_after(work_)};
+    for (uint64_t taken = turns[0]; work_ + taken < end; taken += turns.back()) {
+        if (taken + turn_after(work_ + taken) > allowed) break;
+        turns.push_back(turn_after(work_ + taken));
+    }
+    return turns;
+}
+
+// The searches share the lanes, of which a favourite has one to itself. None is left out, since a
+// cache can make the second half of a search far quicker than the first. Returns a winner, or null.
+Portfolio::Contender* Portfolio::run_side_by_side(uint64_t work_limit, Meter& meter) {
+    std::vector<Contender*> running = open_contenders(false);
+    const uint64_t allowed = meter.wait_for();
+    std::vector<uint64_t> turns = next_turns(running.size(), work_limit, allowed);
+    const size_t favourites = running.size() > lanes_ && put_favourite_first(running);
+    const size_t others = std::max(running.size(), lanes_) - favourites;
+
+    // A place is a round and then a search. Nothing after the place of the winner needs to run.
+    std::atomic<size_t> winning_place{SIZE_MAX};
+    std::mutex mutex;
+    parallel_for(running.size(), control_, [&](size_t at, unsigned) {
+        Contender& each = *running[at];
+        for (size_t round = 0; round < turns.size() && each.status == Status::paused; ++round) {
+            const size_t place = round * running.size() + at;
+            if (place > winning_place) return;
+            const uint64_t turn = turns[round];
+            each.take_turn(at < favourites ? turn : turn * (lanes_ - favourites) / others);
+            const std::lock_guard lock(mutex);
+            if (each.status == Status::done && place < winning_place) winning_place = place;
+        }
+    });
+    Contender* winner = nullptr;
+    if (winning_place != SIZE_MAX) {
+        winner = running[winning_place % running.size()];
+        turns.resize(winning_place / running.size() + 1);
+        turns.back() = std::min(turns.back(), winner->latest_work);
+    }
+    const uint64_t work = std::accumulate(turns.begin(), turns.end(), uint64_t{0});
+    meter.charge(work);
+    work_ += work;
+    return winner;
+}
+
+// A search that spreads over the threads has no cache that could speed it up later. So its progress
+// can be trusted, and earns it up to four turns, unless a promising search is still at work.
+Portfolio::Contender* Portfolio::run_parallel(uint64_t turn, Meter& meter) {
+    bool is_any_promising = false, is_any_near = false;
+    for (const Contender* each : open_contenders(false)) {
+        is_any_promising |= each->is_promising();
+        is_any_near |= each->work_ahead() < static_cast<double>(work_);
+    }
+    for (Contender* each : open_contenders(true)) {
+        const double progress = each->search ? each->search->progress() : 0;
+        double turns = is_any_promising || is_any_near ? 0.125 : 0.5;
+        if (progress > 0 && !is_any_promising) turns = 1 + 3 * progress;
+        const auto work = static_cast<uint64_t>(turns * static_cast<double>(turn));
+        meter.wait_for();
+        each->take_turn(work);
+        meter.charge(std::min(work, each->latest_work) / lanes_);
+        if (each->status == Status::done) return each;
+    }
+    return nullptr;
+}
+
+double Portfolio::progress() const {
+    double furthest = 0;
+    for (const Contender& each : contenders_)
+        if (each.search) furthest = std::max(furthest, each.search->progress());
+    return furthest;
+}
+
+std::optional<Circuit> Portfolio::run(uint64_t work_limit, Meter& meter) {
+    while (work_ < work_limit) {
+        erase_if(contenders_, [&](const Contender& each) {
+            const bool is_late = work_ >= each.entry.closing && !is_end_in_sight(each);
+            return each.status == Status::given_up || is_late;
+        });
+        Contender* winner = run_side_by_side(work_limit, meter);
+        if (!winner) winner = run_parallel(turn_after(work_), meter);
+        if (!winner) continue;
+        const std::unique_ptr<Search> search = std::move(winner->search);
+        contenders_.clear();  // which frees their memory first
+        return search->circuit();
+    }
+    return std::nullopt;
 }
 
 }  // namespace fairdraw::compile

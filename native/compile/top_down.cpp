@@ -1,6 +1,7 @@
 #include "compile/top_down.hpp"
 
 #include "compile/relabel.hpp"
+#include "simplify/simplify.hpp"
 
 namespace fairdraw::compile {
 namespace {
@@ -13,21 +14,21 @@ TopDown::TopDown(Formula formula, Heuristic heuristic, Control& control)
     : control_(control),
       memory_(control),
       order_(order::find_order(formula, heuristic.order, control)),
-      formula_(order::renumbered(std::move(formula), order_)),
+      formula_(order::renumbered(std::move(formula), order_.places)),
       propagator_(formula_),
       components_(formula_, propagator_),
       branching_(formula_, order_, heuristic, propagator_, components_),
       free_nodes_(formula_.variables(), none),
       learns_(heuristic.pick != Heuristic::Pick::fewest_values) {
     trace_.close_node();  // false_node
-    frames_.push_back({components_.whole(), none, 0, false, 0, 0, 0, 0, false});
+    frames_.push_back({components_.whole(), none, 0, 1, false, 0, 0, 0, 0, false});
     open_branch();
 }
 
-bool TopDown::run(uint64_t work_limit) {
+Search::Status TopDown::run(uint64_t work_limit) {
     constexpr uint64_t report_interval = 1 << 18;
     for (uint64_t next_report = 0; root_ == none; work_ += 32) {
-        if (work() >= work_limit) return false;
+        if (work() >= work_limit) return Status::paused;
         if (work() >= next_report) {
             report();
             next_report = work() + report_interval;
@@ -41,7 +42,23 @@ bool TopDown::run(uint64_t work_limit) {
         }
     }
     report();
-    return true;
+    return Status::done;
+}
+
+// As if all options of a decision took the same work, and all of that were in the last and largest
+// component of a branch.
+double TopDown::progress() const {
+    double done = 0, share = 1;
+    for (size_t at = 0; at < frames_.size(); ++at) {
+        const Frame& frame = frames_[at];
+        const bool is_last = at + 1 == frames_.size();
+        const size_t untried =
+            (is_last ? options_.size() : frames_[at + 1].first_option) - frame.first_option;
+        share /= static_cast<double>(frame.options);
+        done += share * static_cast<double>(frame.options - untried - 1);
+        if (!is_last && frames_[at + 1].first_waiting > frame.first_waiting) break;
+    }
+    return done;
 }
 
 void TopDown::visit(const Component& component) {
@@ -54,8 +71,8 @@ void TopDown::visit(const Component& component) {
     branching_.choose(component, needs_solution, options_);
     components_.unfocus(component);
     drafts_.close_branch();  // the parent's, reopened once this component is done
-    frames_.push_back({component, cache_.add(key_), first_option, needs_solution,
-                       drafts_.branches(), 0, 0, 0, false});
+    frames_.push_back({component, cache_.add(key_), first_option, options_.size() - first_option,
+                       needs_solution, drafts_.branches(), 0, 0, 0, false});
     open_branch();
 }
 
@@ -181,6 +198,18 @@ void TopDown::report() {
                    propagator_.bytes());
 }
 
-Circuit TopDown::circuit() const { return relabel(trace_, root_, formula_, control_); }
+Circuit TopDown::circuit() { return relabel(trace_, root_, formula_, control_); }
+
+std::unique_ptr<TopDown> start_search(Formula formula, Heuristic heuristic, Control& control) {
+#ifdef FAIRDRAW_CHECKED
+    simplify::Widths widths{5, 3};  // so that small test formulas are split too
+#else
+    simplify::Widths widths{128, 8};
+#endif
+    // Where a decision settles a whole domain, constraints as wide as a domain are no burden.
+    if (formula.domains.size() > 0) widths.widest = largest_domain;
+    simplify::split_wide_constraints(formula, widths, control);
+    return std::make_unique<TopDown>(std::move(formula), heuristic, control);
+}
 
 }  // namespace fairdraw::compile

@@ -5,24 +5,26 @@
 #include "circuit/circuit.hpp"
 #include "compile/branching.hpp"
 #include "compile/components.hpp"
+#include "compile/search.hpp"
 #include "sat/propagator.hpp"
 #include "util/cache.hpp"
 #include "util/control.hpp"
 
 namespace fairdraw::compile {
 
-class TopDown {
+constexpr OrderMethod plain_order{24, {}};
+
+class TopDown : public Search {
 public:
     TopDown(Formula formula, Heuristic heuristic, Control& control);
 
-    // Goes on until the circuit is complete (true) or work() reaches `work_limit` (false).
-    bool run(uint64_t work_limit);
-    uint64_t work() const {
+    Status run(uint64_t work_limit) override;
+    uint64_t work() const override {
         return propagator_.work() + components_.work() + branching_.work() + work_;
     }
+    double progress() const override;
+    Circuit circuit() override;
     const Order& order() const { return order_; }
-    // The finished circuit, over the formula's labels.
-    Circuit circuit() const;
 
 private:
     // A component being compiled. Its finished branches and the open one are the last rows of
@@ -31,6 +33,7 @@ private:
         Component component;
         uint32_t entry;       // in the cache
         size_t first_option;  // the decisions yet to be tried are the last ones in `options_`
+        size_t options;       // how many it had
         bool needs_solution;  // no shown variable: one solution is as good as all
         uint32_t first_draft, cache_mark;
         size_t first_waiting, component_mark;
@@ -68,5 +71,8 @@ private:
     bool learns_, branch_failed_ = false, has_learned_ = false;
     uint64_t work_ = 0;
 };
+
+// A search that first cuts very wide constraints into narrow ones.
+std::unique_ptr<TopDown> start_search(Formula formula, Heuristic heuristic, Control& control);
 
 }  // namespace fairdraw::compile

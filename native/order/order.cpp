@@ -135,9 +135,9 @@ std::vector<uint32_t> bisect_long_paths(const Elimination& elimination, const Tr
 
 }  // namespace
 
-Formula renumbered(Formula formula, const Order& order) {
+Formula renumbered(Formula formula, Span places) {
     std::vector<Lit> image;
-    for (uint32_t place : order.places) image.push_back(positive(place));
+    for (uint32_t place : places) image.push_back(positive(place));
     return substitute(std::move(formula), image, static_cast<Var>(image.size()));
 }
 

@@ -29,6 +29,6 @@ struct OrderMethod {
 Order find_order(const Formula& formula, OrderMethod method, Control& control);
 
 // With each variable numbered by its place.
-Formula renumbered(Formula formula, const Order& order);
+Formula renumbered(Formula formula, Span places);
 
 }  // namespace fairdraw::order

@@ -26,8 +26,14 @@ bool Solver::assume(Span assumptions) {
     return search(assumptions, idle, UINT64_MAX) == Answer::yes;
 }
 
-Solver::Solver(const Formula& formula, Control& control)
+Solver::Solver(const Formula& formula, Control& control, Focus focus)
     : control_(control), propagator_(formula), front_(formula.variables() - 1), cursor_(front_) {
+    if (focus == Focus::most_active) {
+        activities_.emplace(formula.variables());
+        choices_.assign(formula.variables(), none);
+        for (const Rows* rows : {&formula.groups, &formula.domains})
+            for (Lit lit : rows->items) choices_[var_of(lit)] = lit;
+    }
     for (Var var = 0; var < formula.variables(); ++var) {
         queue_.push_back({var - 1, var == front_ ? none : var + 1, var});
         phases_.push_back(negation(positive(var)));
@@ -50,7 +56,8 @@ Answer Solver::search(Span assumptions, Strategy& strategy, uint64_t work_limit)
 }
 
 Answer Solver::run(Span assumptions, Strategy* strategy, uint64_t work_limit) {
-    uint64_t conflicts = 0, restarts = 0, next_restart = strategy ? 50 : 100;
+    const uint64_t interval = activities_ ? 2000 : strategy ? 50 : 100;  // conflicts
+    uint64_t conflicts = 0, restarts = 0, next_restart = interval;
     bool is_fresh = true;
     while (propagator_.consistent()) {
         if (!propagator_.propagate()) {
@@ -64,8 +71,8 @@ Answer Solver::run(Span assumptions, Strategy* strategy, uint64_t work_limit) {
         if (work() > work_limit) return Answer::unknown;
         if (conflicts >= next_restart) {
             ++restarts;
-            next_restart = conflicts +
-                           (strategy ? 50 * luby(restarts + 1) : 100 * (restarts & (0 - restarts)));
+            next_restart =
+                conflicts + interval * (strategy ? luby(restarts + 1) : restarts & (0 - restarts));
             is_fresh = true;
             backtrack(0);
             propagator_.forget();
@@ -89,15 +96,23 @@ Answer Solver::run(Span assumptions, Strategy* strategy, uint64_t work_limit) {
             if (decision == Strategy::done) return Answer::yes;
         }
         if (decision == Strategy::leave) {
-            while (cursor_ != none && !propagator_.is_open(cursor_))
-                cursor_ = queue_[cursor_].earlier;
-            if (cursor_ == none) return Answer::yes;
-            decision = phases_[cursor_];
+            const Var var = next_variable();
+            if (var == none) return Answer::yes;
+            decision = activities_ && choices_[var] != none ? choices_[var] : phases_[var];
         }
         propagator_.open_level();
         propagator_.assign(decision);
     }
     return Answer::no;
+}
+
+// An open one, or `none`.
+Var Solver::next_variable() {
+    if (propagator_.trail().size() == phases_.size()) return none;
+    while (activities_)
+        if (const Var var = activities_->pop(); propagator_.is_open(var)) return var;
+    while (!propagator_.is_open(cursor_)) cursor_ = queue_[cursor_].earlier;
+    return cursor_;
 }
 
 std::vector<Lit> Solver::core() {
@@ -141,10 +156,14 @@ void Solver::add_clause(Span lits) {
 
 void Solver::learn() {
     const AssertingClause clause = propagator_.learn();
-    bumped_ = propagator_.involved();
-    std::sort(bumped_.begin(), bumped_.end(),
-              [&](Var a, Var b) { return queue_[a].stamp < queue_[b].stamp; });
-    for (Var var : bumped_) move_to_front(var);
+    if (activities_) {
+        activities_->note_conflict(propagator_.involved());
+    } else {
+        bumped_ = propagator_.involved();
+        std::sort(bumped_.begin(), bumped_.end(),
+                  [&](Var a, Var b) { return queue_[a].stamp < queue_[b].stamp; });
+        for (Var var : bumped_) move_to_front(var);
+    }
     backtrack(clause.level);
     propagator_.assign(clause.lit, clause.reason);
 }
@@ -164,6 +183,7 @@ void Solver::backtrack(uint32_t level) {
     for (Lit lit : propagator_.assigned_after(level)) {
         const Var var = var_of(lit);
         phases_[var] = lit;
+        if (activities_) activities_->insert(var);
         if (cursor_ == none || queue_[var].stamp > queue_[cursor_].stamp) cursor_ = var;
     }
     propagator_.backtrack(level);

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "sat/activities.hpp"
 #include "sat/propagator.hpp"
 #include "util/control.hpp"
 
@@ -26,7 +27,10 @@ public:
 
 class Solver {
 public:
-    Solver(const Formula& formula, Control& control);
+    // Which variable it decides next. The first is quicker on easy questions, the second on hard.
+    enum class Focus { latest_conflict, most_active };
+
+    Solver(const Formula& formula, Control& control, Focus focus = Focus::latest_conflict);
 
     // Whether some solution has all of the `assumptions`. Gives up at `work_limit`.
     Answer solve(Span assumptions, uint64_t work_limit = UINT64_MAX);
@@ -44,6 +48,7 @@ public:
     // Has the search try these literals, the first above all, wherever conflicts leave it free to.
     void prefer(Span lits);
     void add_clause(Span lits);
+    double activity(Var var) const { return activities_->of(var); }  // if that is its focus
     uint64_t work() const { return propagator_.work(); }
     const Propagator& propagator() const { return propagator_; }
 
@@ -55,6 +60,7 @@ private:
     };
 
     Answer run(Span assumptions, Strategy* strategy, uint64_t work_limit);
+    Var next_variable();
     void learn();
     void move_to_front(Var var);
     void backtrack(uint32_t level);
@@ -62,6 +68,9 @@ private:
     Control& control_;
     Propagator propagator_;
     std::vector<Link> queue_;
+    std::optional<Activities> activities_;  // in place of the queue
+    // With activities, by variable: its literal in a group, which settles more than the opposite.
+    std::vector<Lit> choices_;
     std::vector<Lit> phases_, assumed_;
     std::vector<Var> bumped_;
     Lit failed_ = none;   // the assumption that the last no found false

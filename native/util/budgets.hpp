@@ -26,12 +26,27 @@ struct Budgets {
     uint64_t first_search_per_1000_variables = million;  // on top of that
     uint64_t brief_search = 80 * million;                // before defined variables are eliminated
     uint64_t least_shrinking = 5;                        // in percent, for that to be kept
-    uint64_t first_round = 600 * million;                // of the long searches; it then grows
     uint64_t first_case_search = 8 * million;            // before a case is split again
+    uint64_t top_down_opening = 0;                       // the work after which such searches join
+    uint64_t case_split_opening = 80 * million;          // likewise
+    uint64_t most_bdd_nodes = 1 << 22;  // at the first attempt; with 0 there is none
+    uint64_t join_growth = 64;          // of BDDs, beyond which a cutset is tried
+    uint64_t most_listed = 1 << 24;     // solutions, roughly; with 0 none are listed
+
+    static constexpr Scaled before_arranging{0, 500};  // about what a line for BDDs takes to find
+    static constexpr Scaled early_elimination{20'000, 50};
+    static constexpr Scaled before_stuck{8 * million, 400};
+    static constexpr double stuck = 0.002;  // progress by then, below which the brief search ends
+    static constexpr uint64_t great_shrinking =
+        75;  // in percent, for that to spare the brief search
 
     // Searching.
     static constexpr uint64_t portfolio_turn = 2 * million;
-    static constexpr uint64_t annealing_by_round[] = {million / 2, 2 * million, 20 * million};
+    struct Annealing {
+        uint64_t opening, moves;  // after so much search, an order is worth so many moves
+    };
+    static constexpr Annealing better_orders[] = {{0, million / 2}, {1500 * million, 20 * million}};
+    static constexpr uint64_t bdd_attempts[] = {0, 200 * million, 1500 * million, 8000 * million};
 
     // Simplifying.
     static constexpr Scaled finding_groups{1'000'000, 40};
@@ -47,6 +62,7 @@ struct Budgets {
     static constexpr uint64_t first_padoa_test = 2000;
     static constexpr Scaled early_flip_test{20'000, 20};
     static constexpr uint64_t later_flip_test = 3000;
+    static constexpr Scaled support_test{20'000, 300};
 };
 
 }  // namespace fairdraw::util

@@ -4,7 +4,7 @@
 
 #include "compile/knapsack.hpp"
 #include "compile/relabel.hpp"
-#include "compile/rounds.hpp"
+#include "compile/top_down.hpp"
 #include "sat/solver.hpp"
 #include "simplify/simplify.hpp"
 
@@ -17,7 +17,7 @@ constexpr Var largest_part = 8000;
 std::optional<Circuit> compiled_within(const Formula& part, uint64_t work, Control& control) {
     const auto search = compile::start_search(
         part, {compile::plain_order, compile::Heuristic::Pick::by_order}, control);
-    if (!search->run(work)) return std::nullopt;
+    if (search->run(work) != compile::Search::Status::done) return std::nullopt;
     return search->circuit();
 }
 

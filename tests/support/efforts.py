@@ -11,8 +11,21 @@ _NO_EASY_SEARCH = (
 
 # The compiler eliminates the variables that others define, as it does where a direct try fails.
 REDUCING = Efforts(compiler=_NO_EASY_SEARCH)
-# Likewise, and then it splits what is left into cases.
-SPLITTING = Efforts(compiler=(*_NO_EASY_SEARCH, ("first_case_search", 0)))
+
+# Each of these then leaves what is left to one way alone, until the work of NEVER has passed.
+NEVER = 2**50
+_NO_OTHER_WAY = (
+    *_NO_EASY_SEARCH,
+    ("top_down_opening", NEVER),
+    ("case_split_opening", NEVER),
+    ("most_bdd_nodes", 0),
+    ("most_listed", 0),
+)
+SPLITTING = Efforts(compiler=(*_NO_OTHER_WAY, ("case_split_opening", 0), ("first_case_search", 0)))
+LISTING = Efforts(compiler=(*_NO_OTHER_WAY, ("most_listed", 2**60)))
+QUANTIFYING = Efforts(compiler=(*_NO_OTHER_WAY, ("most_bdd_nodes", 2**22)))
+# BDDs that share few variables are never joined into one.
+CUTTING = Efforts(compiler=(*_NO_OTHER_WAY, ("most_bdd_nodes", 2**14), ("join_growth", 0)))
 
 # No circuit is within reach of a question that can do without, unless simplifying alone gives it.
 IMPATIENT = REDUCING._replace(step=1, brief=0, short=0, patient=0, thorough=0)
@@ -39,5 +52,5 @@ def random_efforts(rng):
         first_width=rng.choice((3, 9)),
         most_width=rng.choice((3, 18)),
         aside_depth=rng.choice((3, 40)),
-        compiler=rng.choice((REDUCING, SPLITTING)).compiler,
+        compiler=rng.choice((REDUCING, SPLITTING, LISTING, QUANTIFYING)).compiler,
     )

@@ -285,6 +285,23 @@ def parity_case(rng, write):
     return dimacs_case(write, variables, clauses, parities)
 
 
+def dense_case(rng, write):
+    """So many long clauses that simplifying removes few variables, even hidden ones.
+
+    It may be clusters that share only the first few variables, and may have a choice.
+    """
+    variables = rng.randint(10, 13)
+    numbers = range(1, variables + 1)
+    clusters = rng.choice(([numbers], [numbers], [numbers[:7], [*numbers[:3], *numbers[7:]]]))
+    clauses = [
+        signed(rng, rng.sample(cluster, 4))
+        for cluster in clusters
+        for _ in range(rng.randint(3, 6) * len(cluster))
+    ]
+    choice = signed(rng, rng.sample(clusters[0], rng.choice((0, 0, 4))))
+    return dimacs_case(write, variables, clauses + list(itertools.combinations(choice, 2)))
+
+
 def any_case(rng, write):
     kinds = circuit_case, circuit_case, parity_case, cnf_case, formula_case, tree_case
     return rng.choice(kinds)(rng, write)
