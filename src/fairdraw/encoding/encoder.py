@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.encoding import relations
+from fairdraw.encoding.cages import Cages
 from fairdraw.encoding.flattening import Signed, flat_logic, flat_sum, stated_bounds
 from fairdraw.encoding.forms import Form, Listed, combined, difference
 from fairdraw.encoding.gates import unweighted
@@ -38,7 +39,8 @@ class Encoder:
         self._forms: dict[int, Form] = {}
         self._roots: list[Expression] = []  # kept alive, so that no other takes over their ids
         self._bounds = {} if variables.all_boolean else stated_bounds(required)
-        for root in required:
+        self._cages = Cages(() if variables.all_boolean else required, variables.is_whole)
+        for root in [*required, *self._cages.implied()]:
             self.require(root)
 
     def require(self, root: Expression) -> None:
@@ -64,6 +66,9 @@ class Encoder:
         if self._is_gridded(node):
             columns, holds = self._worked_out(node)
             relations.require_grid(gates, [x.literals for x in columns], holds == sign, others)
+        elif sign and not others and (cage := self._cages.grid(node)):
+            cells = [self._variables.listed(variable).literals for variable in cage[0]]
+            relations.require_grid(gates, cells, cage[1])
         elif node.operator == "between" and sign:
             low, high = node.data
             self._require_between(list(map(self.literal, node.operands)), low, high, others)

@@ -4,7 +4,7 @@ It then needs no helper variables, and propagates as strongly as it can.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,16 +63,20 @@ class Grids:
         """The variables of an expression that suits, and its value by their ascending values."""
         summary = self._summaries[id(node)]
         assert summary is not None
-        variables = summary.variables
-        axes = {
-            id(variable): ascending(variable).reshape(
-                [1, *(-1 if v is variable else 1 for v in variables)]
-            )
-            for variable in variables
-        }
-        shape = [variable.size for variable in variables]
-        results = evaluate(node, lambda variable: axes[id(variable)])
-        return variables, np.broadcast_to(results, [1, *shape]).reshape(shape)
+        return summary.variables, worked_out(node, summary.variables)
+
+
+def worked_out(node: Expression, variables: Sequence[Variable]) -> NDArray[Any]:
+    """The expression's value, with an axis for the ascending values of each variable."""
+    axes = {
+        id(variable): ascending(variable).reshape(
+            [1, *(-1 if v is variable else 1 for v in variables)]
+        )
+        for variable in variables
+    }
+    shape = [variable.size for variable in variables]
+    results = evaluate(node, lambda variable: axes[id(variable)])
+    return np.broadcast_to(results, [1, *shape]).reshape(shape)
 
 
 def ascending(variable: Variable) -> NDArray[np.intp]:
