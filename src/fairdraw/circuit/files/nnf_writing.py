@@ -1,9 +1,14 @@
-"""Writes a circuit of Booleans as a smooth .nnf, in c2d's dialect or d4's."""
+"""Writes a circuit of Booleans as a .nnf: a smooth one in c2d's dialect, or decisions in d4's."""
 
+import itertools
 from collections.abc import Iterator
 
 from fairdraw import _native
 from fairdraw.circuit.building import each_node
+from fairdraw.circuit.files.decisions import Conjunction, as_decisions
+from fairdraw.runtime.job import Job
+
+_TRUE_NODE = 2
 
 
 def _signed(literal: int) -> int:
@@ -46,20 +51,37 @@ def c2d_lines(circuit: _native.Circuit) -> list[str]:
     return [f"nnf {len(lines)} {edges} {len(circuit.domain_sizes)}", *lines]
 
 
-def d4_lines(circuit: _native.Circuit) -> Iterator[str]:
-    nodes = list(each_node(circuit))
-    if nodes == [[]]:
-        yield "f 1 0"
+def d4_lines(circuit: _native.Circuit, job: Job) -> Iterator[str]:
+    """As d4 writes them. Node 1 is the root, with one arc, and each other OR has two.
+
+    Those two start with the literals that it decides. A node is declared before an arc names it.
+    """
+    with job.timed("Converting", "nodes") as stage:
+        root, decisions = as_decisions(circuit, stage)
+    yield "o 1 0"
+    if root is None:
+        yield from ("f 2 0", "1 2 0")
         return
-    # The root is node 1, and every node is declared before an arc names it.
-    true = last = len(nodes) + 1
-    yield from (f"o {number} 0" for number in range(1, true))
-    yield f"t {true} 0"
-    for node, branches in enumerate(nodes):
-        for literals, children in branches:
-            targets = [len(nodes) - child for child in children] or [true]
-            if len(targets) > 1:
-                yield f"a {(last := last + 1)} 0"
-                yield from (f"{last} {target} 0" for target in targets)
-                targets = [last]
-            yield " ".join(map(str, [len(nodes) - node, targets[0], *map(_signed, literals), 0]))
+    yield f"t {_TRUE_NODE} 0"
+    used = set(root.decisions)
+    for number in reversed(range(len(decisions))):
+        if number in used:
+            used.update(*(side.decisions for side in decisions[number].sides))
+    names, fresh = dict[int, int](), itertools.count(_TRUE_NODE + 1)
+
+    def arc(parent: int, decided: tuple[int, ...], side: Conjunction) -> Iterator[str]:
+        targets = [names[number] for number in side.decisions] or [_TRUE_NODE]
+        target = targets[0]
+        if len(targets) > 1:
+            target = next(fresh)
+            yield f"a {target} 0"
+            yield from (f"{target} {each} 0" for each in targets)
+        yield " ".join(map(str, [parent, target, *map(_signed, decided + side.literals), 0]))
+
+    for number in sorted(used):
+        variable, (low, high) = decisions[number]
+        names[number] = next(fresh)
+        yield f"o {names[number]} 0"
+        yield from arc(names[number], (2 * variable + 1,), high)
+        yield from arc(names[number], (2 * variable,), low)
+    yield from arc(1, (), root)

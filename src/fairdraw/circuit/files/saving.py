@@ -36,4 +36,4 @@ def circuit_lines(annotated: Annotated, form: str, path: str) -> Iterable[str]:
         return dot_lines(circuit, annotated.coding.digits)
     from fairdraw.circuit.files.nnf_writing import c2d_lines, d4_lines
 
-    return c2d_lines(circuit) if form == "c2d" else d4_lines(circuit)
+    return c2d_lines(circuit) if form == "c2d" else d4_lines(circuit, annotated.job)
