@@ -5,6 +5,7 @@
 #include "circuit/marginals.hpp"
 #include "circuit/optimum.hpp"
 #include "circuit/ranking.hpp"
+#include "circuit/signed_total.hpp"
 #include "circuit/sizes.hpp"
 #include "util/lowest_terms.hpp"
 
@@ -71,6 +72,13 @@ void bind_circuit(nb::module_& module) {
         result.validate();
         return result;
     }));
+    bound.def("signed_total", [](const Circuit& self, const nb::list& magnitudes,
+                                 const std::vector<bool>& are_negative, const Job& job) {
+        require(are_negative.size() == magnitudes.size(), "each literal needs a sign");
+        const Integer total =
+            job.call(signed_total, self, by_literal(self, magnitudes), are_negative);
+        return total.is_negative ? -to_int(total.magnitude) : to_int(total.magnitude);
+    });
     bound.def("fingerprints",
               [](const Circuit& self, const Job& job) { return job.call(fingerprints, self); });
     const auto expose = [&](const char* name, auto array_of) {

@@ -191,7 +191,8 @@ def test_both_signs_may_weigh_nothing():
 
 
 @pytest.mark.parametrize(
-    ("line", "cause"), [("c p weight 1 -0.5 0", "negative"), ("w 1 2", "other sign")]
+    ("line", "cause"),
+    [("c p weight 1 -0.5 0", "negative"), ("w 1 -2", "negative"), ("w 1 2", "other sign")],
 )
 def test_weights_that_are_no_odds_leave_only_the_plain_count(cli, write, tmp_path, line, cause):
     model = write(f"p cnf 2 1\n{line}\n1 2 0\n")

@@ -1,9 +1,12 @@
 """A problem's circuit with and without its weights, each annotated when first needed."""
 
+from fractions import Fraction
+
 from fairdraw import _native
 from fairdraw.circuit.compiled import Compiled, Exact, Reduced
 from fairdraw.circuit.distribution import Distribution
 from fairdraw.errors import NoSolutionError, no_solution
+from fairdraw.model.barred_weights import signed_weights
 from fairdraw.model.problem import Problem, Weights
 from fairdraw.model.weights import multiplied
 from fairdraw.runtime.interpreter import cached_property
@@ -48,6 +51,13 @@ class Annotated:
         if (indicated := self.compiled.indicated) is None:
             return self._under(weights)
         return Distribution(indicated.circuit, self.coding, weights, self.job, indicated.amounts)
+
+    @property
+    def total_weight(self) -> Fraction:
+        weights = signed_weights(self.problem.weights)
+        if weights is self.problem.weights:
+            return self.weighted.weight
+        return self._under(multiplied(weights, self.compiled.conditions)).weight
 
     def _under(self, weights: Weights) -> Distribution:
         if isinstance(self.saved, Compiled):

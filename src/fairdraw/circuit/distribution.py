@@ -56,6 +56,10 @@ class Distribution:
     @cached_property
     def total(self) -> int:
         """In whole units."""
+        if min(self.weights, default=0) < 0:  # only a total is ever asked of such weights
+            magnitudes, signs = list(map(abs, self.weights)), [x < 0 for x in self.weights]
+            with self.job.stage("Counting") as job:
+                return self.circuit.signed_total(magnitudes, signs, job)
         return self.annotation.total()
 
     @cached_property

@@ -17,6 +17,7 @@ from fairdraw.compile.indicators import needs_indicators
 from fairdraw.encoding.gates import Gates
 from fairdraw.encoding.lowering import Lowering
 from fairdraw.encoding.plain_clauses import TooManyHelpersError, plain_clauses
+from fairdraw.model.barred_weights import signed_weights
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.coding import Coding
 from fairdraw.model.problem import Problem
@@ -46,7 +47,7 @@ def eliminating(problem: Problem, executor: Executor, job: Job) -> Steps[Callabl
     if plan is None or plan.rough_work >= _MOST_WORK:
         # Cubes multiply the work, so they are for what nothing else counts.
         cubes = Attempt(problem, Engine(cubes=_CUBES, executor=executor))
-        return None if executor is None else lambda: cubes.finish(job).weighted.weight
+        return None if executor is None else lambda: cubes.finish(job).total_weight
     before_slicing = max(int(plan.rough_work**_AFTER_SLICING), job.efforts.short)
     yield before_slicing - job.efforts.short
     yield max(int(plan.work * _SHARE_FOR_COMPILING) - before_slicing, 0)
@@ -73,7 +74,7 @@ class Elimination:
         if (found := formula.network(Access(problem, coding).by_label, job)) is None:
             return None
         network, fixed, by_literal = found
-        amounts, units = whole_weights(coding.digits, problem.weights)
+        amounts, units = whole_weights(coding.digits, signed_weights(problem.weights))
         always, *weights = (
             math.prod(amounts[label] for label in labels) if amounts else 1
             for labels in (fixed, *by_literal)
@@ -101,12 +102,13 @@ class Elimination:
         return [(x, primes, x.cost * len(primes) / _native.BATCH_PRIMES) for x, primes in pairs]
 
     def _primes(self, network: _native.Network) -> list[int]:
-        """Whole batches. Their product exceeds any possible total, even without the last prime."""
-        weights, outside = self._weights, {*network.free, *(x // 2 for x in network.settled)}
+        """Whole batches. Their product exceeds the range of totals, even without the last prime."""
+        weights = list(map(abs, self._weights))
+        outside = {*network.free, *(x // 2 for x in network.settled)}
         sums = (
             sum(weights[2 * x : 2 * x + 2]) for x in range(network.variables) if x not in outside
         )
-        bound, primes, product = math.prod(max(each, 1) for each in sums), [], 1
+        bound, primes, product = 2 * math.prod(max(each, 1) for each in sums), [], 1
         for prime in map(_prime, itertools.count()):
             primes.append(prime)
             if product > bound and len(primes) % _native.BATCH_PRIMES == 0:
@@ -138,7 +140,8 @@ def _as_clauses(problem: Problem, gates: Gates) -> Clauses | None:
 
 def _slice_total(shared: Any, network: _native.Network, primes: list[int]) -> int:
     weights, job = shared
-    *residues, spare = network.residues(weights, primes, job)
+    modulus = math.prod(primes)  # the kernel takes no negative weight
+    *residues, spare = network.residues([weight % modulus for weight in weights], primes, job)
     total = _from_residues(residues, primes)
     if total % primes[-1] != spare:
         raise ArithmeticError("a count fails its check against one more prime")
@@ -146,12 +149,15 @@ def _slice_total(shared: Any, network: _native.Network, primes: list[int]) -> in
 
 
 def _from_residues(residues: Sequence[int], primes: Sequence[int]) -> int:
-    """By the Chinese remainder theorem. Each step adds a multiple of the primes before it."""
+    """The one nearest to 0, by the Chinese remainder theorem.
+
+    Each step adds a multiple of the primes before it.
+    """
     number, product = 0, 1
     for residue, prime in zip(residues, primes, strict=False):
         number += product * ((residue - number) * pow(product, -1, prime) % prime)
         product *= prime
-    return number
+    return number - product if 2 * number > product else number
 
 
 @functools.cache

@@ -1,31 +1,14 @@
 """The weight lines of DIMACS files. docs/reference/formats.md compares their dialects."""
 
 import re
-from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from typing import Any, NoReturn
 
 from fairdraw.errors import ReadError, shorten, warn
 from fairdraw.files.numbers import parse_number
+from fairdraw.model.barred_weights import BarredWeights
 from fairdraw.model.problem import Columns, Weights
 
 _UNWEIGHTED = -1  # Cachet's mark for a variable that weighs 1 both ways
-
-
-class _Unusable(Mapping[str, Mapping[Any, Fraction]]):
-    """Weights that are not odds. Whatever needs one fails, and all else goes on."""
-
-    def __init__(self, names: list[str], fault: ReadError) -> None:
-        self._names, self._fault = names, fault
-
-    def __len__(self) -> int:
-        return len(self._names)
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._names)
-
-    def __getitem__(self, name: str) -> NoReturn:
-        raise ReadError(*self._fault.args)
 
 
 class WeightLines:
@@ -34,6 +17,7 @@ class WeightLines:
         self._dialect: str | None = None
         self._given: dict[int, tuple[Fraction, int]] = {}  # by literal: weight, line
         self._fault: ReadError | None = None
+        self._first_negative: ReadError | None = None
 
     def _refuse(self, line: int, cause: str) -> None:
         cause += ", so the file serves only for a plain count"
@@ -50,7 +34,15 @@ class WeightLines:
         if weight is None or not re.fullmatch("-?[1-9][0-9]{0,8}", words[0]):
             cause = f"expected '{dialect} LITERAL WEIGHT', with a finite weight"
             raise ReadError(self._path, line, cause)
-        if weight < 0 and (dialect != "w" or weight != _UNWEIGHTED):
+        if weight < 0 and dialect != "w":
+            cause = (
+                f"the weight {words[1]} is negative, so the file has no odds to draw or estimate by"
+            )
+            remedy = "it serves for an exact count or total weight"
+            self._first_negative = self._first_negative or ReadError(
+                self._path, line, f"{cause}; {remedy}"
+            )
+        elif weight < 0 and weight != _UNWEIGHTED:
             self._refuse(line, f"the weight {words[1]} is negative")
         literal = int(words[0])
         if literal in self._given and self._given[literal][0] != weight:
@@ -78,20 +70,23 @@ class WeightLines:
             cause = "weights of variables outside the projection have no effect"
             warn(self._path, min(lines[number] for number in hidden), cause)
         if self._fault is not None:
-            return _Unusable(list(weights or declared.names), self._fault)
+            return BarredWeights(list(weights or declared.names), self._fault)
+        if self._first_negative is not None:
+            return BarredWeights(list(weights), self._first_negative, signed=weights)
         return weights
 
     def _pair(self, number: int, line: int, scaled: bool) -> dict[int, Fraction]:
         signs = enumerate((-number, number))
         pair = {index: self._given[sign][0] for index, sign in signs if sign in self._given}
-        if min(pair.values()) < 0:
+        if min(pair.values()) < 0 and self._dialect == "w":
             if set(pair.values()) != {_UNWEIGHTED}:
                 self._refuse(line, f"variable {number} has a negative weight")
             return {}
         if len(pair) == 1:
             ((index, weight),) = pair.items()
-            if weight > 1:
-                cause = f"a weight above 1 needs a line for the other sign of variable {number}"
+            if not 0 <= weight <= 1:
+                kind = "negative weight" if weight < 0 else "weight above 1"
+                cause = f"a {kind} needs a line for the other sign of variable {number}"
                 self._refuse(line, cause)
             pair[1 - index] = 1 - weight
         total = pair[0] + pair[1] or 1

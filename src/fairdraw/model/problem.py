@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.errors import UnboundedError, UsageError, shorten, suggestion
+from fairdraw.model.barred_weights import is_even
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.constraints import any_of, one_of
 from fairdraw.model.expressions import Expression, Variable
@@ -296,7 +297,11 @@ class Problem:
 
     @property
     def weighed_names(self) -> set[str]:
-        return {*self.weights, *(name for chain in self.chains for name in chain.names)}
+        """The variables whose value may change what a solution weighs."""
+        names = set(self.weights)
+        if self.declared.all_boolean:
+            names = {name for name in names if not is_even(self.weights, name)}
+        return names.union(*(chain.names for chain in self.chains))
 
     def unweighted(self) -> "Problem":
         return self.changed(weights={}, chains=()) if self.is_weighted else self

@@ -51,7 +51,7 @@ def race_to_count(
         try:
             if row is CIRCUIT:
                 circuit = yield from in_turns(compiling, 1, job)
-                return None if circuit is None else lambda: circuit.weighted.weight
+                return None if circuit is None else lambda: circuit.total_weight
             if row.total:
                 steps: Steps[Total] = imported(row.total)(problem, executor, job)
                 return (yield from steps)

@@ -19,7 +19,7 @@ class ExactSampler(Sampler):
         self.most_streamed = rows_within(2**25, annotated.coding.digits)
 
     def estimate_total(self, seed: int) -> Estimate:
-        return certain(self._annotated.weighted.weight)
+        return certain(self._annotated.total_weight)
 
     def check(self) -> None:
         self._annotated.nonempty()
