@@ -100,6 +100,31 @@ template <class T> auto to_array(const std::vector<T>& items) {
     return nb::ndarray<nb::numpy, const T, nb::ndim<1>>(items.data(), {items.size()}).cast();
 }
 
+// Rows cross as their starts and their items.
+using RowArrays = std::pair<Vector<uint32_t>, Vector<uint32_t>>;
+
+inline auto row_arrays(const Rows& rows) {
+    return std::pair(to_array(rows.starts), to_array(rows.items));
+}
+
+inline Rows checked_rows(const RowArrays& arrays, uint32_t limit = none) {
+    Rows rows{copy_of(arrays.first), copy_of(arrays.second)};
+    require(!rows.starts.empty() && rows.starts[0] == 0 &&
+                rows.starts.back() == rows.items.size() &&
+                std::is_sorted(rows.starts.begin(), rows.starts.end()),
+            "the rows do not fit their items");
+    for (uint32_t item : rows.items) require(item < limit, "a literal is out of range");
+    return rows;
+}
+
+// The clauses and groups of a formula that has nothing else, the labels of each of its literals,
+// and those that always hold.
+inline nb::tuple base_arrays(Formula base) {
+    if (base.contradictory) base.clauses.close_row();
+    return nb::make_tuple(row_arrays(base.clauses), row_arrays(base.groups),
+                          row_arrays(rows_of(base.labels)), to_array(base.fixed_labels));
+}
+
 inline simplify::Definitions allowing(const Vector<uint8_t>& access) {
     std::vector<simplify::Access> by_label;
     for (size_t label = 0; label < access.size(); ++label)
@@ -192,7 +217,7 @@ struct Job : nb::object {
 
 using Binder = void(nb::module_& module);
 Binder bind_formula, bind_sat, bind_order, bind_circuit, bind_simplify, bind_compile, bind_count,
-    bind_sample, bind_envelope, bind_walk, bind_boxes, bind_solvers, bind_suites, bind_selections,
-    bind_io;
+    bind_sample, bind_envelope, bind_walk, bind_boxes, bind_solvers, bind_completion, bind_suites,
+    bind_selections, bind_io;
 
 }  // namespace fairdraw::bindings

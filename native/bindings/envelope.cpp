@@ -17,29 +17,11 @@ using envelope::Region;
 using envelope::Survey;
 using envelope::Weights;
 
-// Rows cross as their starts and their items.
-using RowArrays = std::pair<Vector<uint32_t>, Vector<uint32_t>>;
-
-auto row_arrays(const Rows& rows) { return std::pair(to_array(rows.starts), to_array(rows.items)); }
-
-Rows checked_rows(const RowArrays& arrays, uint32_t limit = none) {
-    Rows rows{copy_of(arrays.first), copy_of(arrays.second)};
-    require(!rows.starts.empty() && rows.starts[0] == 0 &&
-                rows.starts.back() == rows.items.size() &&
-                std::is_sorted(rows.starts.begin(), rows.starts.end()),
-            "the rows do not fit their items");
-    for (uint32_t item : rows.items) require(item < limit, "a literal is out of range");
-    return rows;
-}
-
 void bind_region(nb::module_& module) {
     bound_class<Formula>().def(
         "envelope_base", [](const Formula& self, const Job& job) -> nb::object {
             std::optional<Formula> base = job.call(envelope::base_formula, self);
-            if (!base) return nb::none();
-            if (base->contradictory) base->clauses.close_row();
-            return nb::make_tuple(row_arrays(base->clauses), row_arrays(base->groups),
-                                  row_arrays(rows_of(base->labels)), to_array(base->fixed_labels));
+            return base ? nb::object(base_arrays(std::move(*base))) : nb::none();
         });
     nb::class_<Weights>(module, "LabelWeights")
         .def("__init__", [](Weights* self, const nb::list& weights) {

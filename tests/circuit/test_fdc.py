@@ -152,11 +152,22 @@ def test_the_parts_of_direct_draws_are_kept_and_nothing_is_compiled(monkeypatch)
 
 
 def test_envelopes_open_and_draw_the_same_samples():
-    assert VERSION == 10, "a new version needs a fixture of its own"
     path = FIXTURES / "version-10.fdc"  # with weights, ten leaves of split buckets, and an aside
     samples = fd.Space.open(path).sample(600, seed=1)
     recorded = json.loads((FIXTURES / "version-10.json").read_text())
     assert (samples.method, samples.to_numpy()[::50].tolist()) == ("envelope", recorded["samples"])
+    assert fd.Space.open(path, method="exact").total_weight() == Fraction(recorded["total"])
+
+
+def test_a_completion_opens_and_draws_the_same_samples():
+    assert VERSION == 11, "a new version needs a fixture of its own"
+    path = FIXTURES / "version-11.fdc"  # with weights, cuts, and a support of some shown variables
+    samples = fd.Space.open(path).sample(600, seed=1)
+    recorded = json.loads((FIXTURES / "version-11.json").read_text())
+    assert (samples.method, samples.to_numpy()[::50].tolist()) == (
+        "completion",
+        recorded["samples"],
+    )
     assert fd.Space.open(path, method="exact").total_weight() == Fraction(recorded["total"])
 
 
@@ -233,8 +244,9 @@ def test_damage_under_a_right_checksum_cannot_crash_the_kernels(write, saved, is
     assert refused > len(places) / 2
 
 
-def test_damaged_envelopes_under_a_right_checksum_get_a_message(write):
-    saved, refused = (FIXTURES / "version-10.fdc").read_bytes(), 0
+@pytest.mark.parametrize("name", ["version-10.fdc", "version-11.fdc"])
+def test_damaged_samplers_under_a_right_checksum_get_a_message(name, write):
+    saved, refused = (FIXTURES / name).read_bytes(), 0
     for at in (places := range(24, len(saved), 131)):
         try:
             fd.Space.open(write(damaged(saved, at, 64))).sample(200, seed=1)

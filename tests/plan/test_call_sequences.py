@@ -290,6 +290,10 @@ def test_each_strategy_sometimes_wins(wins, write):
         model, efforts = case.model, random_efforts(rng)
         assert fd.Space(model, _efforts=efforts).method in EXACT_METHODS
         assert fd.Space(model, _efforts=efforts).count() == len(case.solutions)
+        if seed < 3:
+            assert (
+                fd.Space(model, project=model.names[::2], _efforts=efforts).method in EXACT_METHODS
+            )
     draws = {("drawing", name) for name in EXACT_METHODS if name != "auto"}
     assert set(wins) == draws | {("counting", name) for name in ("exact", "direct", "elimination")}
 

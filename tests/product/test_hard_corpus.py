@@ -48,6 +48,38 @@ def test_counts_and_samples_with_no_flags(row, cli, tmp_path):
     assert cli("check", path, out).err == "1,000 of 1,000 rows are valid\n"
 
 
+PROJECTED = {row["file"].split("/")[1].split(".")[0]: row for row in corpus_table("projected.tsv")}
+NOT_COUNTED = ("mc2022_track3_129", "mc2022_track3_161", "mc2023_track3_129")  # within a minute
+
+
+@pytest.mark.parametrize(
+    "name", [name for name, row in PROJECTED.items() if row["answer"] and name not in NOT_COUNTED]
+)
+def test_known_answers_under_projections_and_weights(name):
+    row = PROJECTED[name]
+    total = fd.Space(fd.load(CORPUS / row["file"])).total_weight()
+    tolerance = Fraction(1, 10**13) if "w" in row["task"] else 0
+    assert abs(total / Fraction(row["answer"]) - 1) <= tolerance
+
+
+@pytest.mark.parametrize("name", [x for x, row in PROJECTED.items() if row["approxmc_estimate"]])
+def test_estimates_agree_with_approxmc_and_samples_are_valid(name, cli, tmp_path):
+    row, path = PROJECTED[name], CORPUS / PROJECTED[name]["file"]
+    space = fd.Space(fd.load(path))
+    value, low, high = space.estimate_count(seed=1)
+    in_cell, hashes = map(int, row["approxmc_estimate"].split("*2^"))
+    assert 1 / 1.8 < value / (in_cell << hashes) < 1.8  # which is all that ApproxMC promises
+    if row["answer"]:
+        assert low - (high - low) / 2 <= int(row["answer"]) <= high + (high - low) / 2
+    space.sample(100, seed=1).write(out := tmp_path / "samples.npy")
+    assert cli("check", path, out).err == "100 of 100 rows are valid\n"
+
+
+def test_a_quantum_circuit_with_negative_weights():
+    space = fd.Space(fd.load(CORPUS / "projected/mc2024_track2-bonus_175.cnf.xz"))
+    assert float(space.total_weight()) == pytest.approx(9.582054479e17, rel=1e-9)  # as by Ganak
+
+
 def test_dense_parities():
     if not (path := CORPUS.parent / "cases/constraints/xor60.cnf").exists():
         pytest.skip("the cases are not beside the corpus")

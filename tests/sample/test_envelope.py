@@ -40,8 +40,8 @@ from fairdraw.model.lists import rows_of
 from fairdraw.runtime.efforts import Efforts
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.seeds import Rng
+from fairdraw.sample.base_formula import UnsuitedError, base_formula
 from fairdraw.sample.envelope import sampler as sampler_module
-from fairdraw.sample.envelope.base import UnsuitedError, base_formula
 from fairdraw.sample.envelope.bounds import enveloped_bounds
 from fairdraw.sample.envelope.candidates import BATCH, EnvelopePart
 from fairdraw.sample.envelope.sampler import EnvelopeSampler

@@ -81,8 +81,8 @@ class Space(Hinted):
         If the model has an objective, keep the solutions that are this near to the optimum: an
         amount, a share such as "5%", or "inf" for all. The default keeps only the best.
     method : str
-        How to draw. "auto", "exact", "envelope", "relax", "direct" and "boxes" are exact. "walk",
-        "linmod", "linmod-eq", "tables", "ijgp", "mbe" and "random" are not.
+        How to draw. "auto", "exact", "envelope", "completion", "relax", "direct" and "boxes" are
+        exact. "walk", "linmod", "linmod-eq", "tables", "ijgp", "mbe" and "random" are not.
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
         Where to share out large draws, counts without a circuit, and `cubes`.
     cubes : int, optional

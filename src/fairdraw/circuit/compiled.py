@@ -87,7 +87,7 @@ class Direct(NamedTuple):
 
 
 class BaseFormula(NamedTuple):
-    """A problem as clauses and at-most-one groups, with one solution for each of the problem's.
+    """A problem as clauses and at-most-one groups, whose solutions give the problem's as outputs.
 
     Its literals are called labels: twice a variable's number, plus 1 if it is negated.
     """
@@ -97,6 +97,14 @@ class BaseFormula(NamedTuple):
     weights: list[int]  # by label, each above 0
     unit: Fraction  # what a weight of 1 stands for
     outputs: Lists  # for each bit of a packed sample, the labels that set it
+
+    @property
+    def variables(self) -> int:
+        return len(self.weights) // 2
+
+    @property
+    def size(self) -> int:
+        return len(self.clauses[1]) + len(self.groups[1])
 
 
 class LeafPlan(NamedTuple):
@@ -132,7 +140,17 @@ class Envelopes(NamedTuple):
     asides: list[Aside]
 
 
-Saved = Exact | Relaxation | Direct | Envelopes | None
+class Completion(NamedTuple):
+    """All that the method completion draws from."""
+
+    base: BaseFormula
+    support: list[int]  # variables of the base, whose values determine the outputs and the weight
+    superset: Compiled  # over the support, with the values of every solution and more
+    acceptance: float  # roughly, of its draws
+    work: int  # roughly, of judging one
+
+
+Saved = Exact | Relaxation | Direct | Envelopes | Completion | None
 
 
 class Loaded(NamedTuple):

@@ -49,7 +49,7 @@ _BY_SUFFIX = "By default the suffix of -o says which."
 def count(request: Request, is_weighted: bool | None, estimate: bool, bounds: bool) -> None:
     """Print the exact number of solutions.
 
-    The methods envelope, relax, direct and boxes need --estimate.
+    The methods envelope, completion, relax, direct and boxes need --estimate.
 
     Examples:
       fairdraw count sailboat.uvl

@@ -8,7 +8,7 @@ from fairdraw.plan.strategies import METHODS
 from fairdraw.sample.settings import SOLVERS
 
 _OPTIONS = (
-    choice_option("--method", METHODS, "How to draw. The first six choices are exact.", "auto"),
+    choice_option("--method", METHODS, "How to draw. The first seven choices are exact.", "auto"),
     click.option(
         "--kappa",
         type=int,

@@ -8,6 +8,7 @@ from fairdraw.compile.attempt import pace_of
 from fairdraw.plan.drawing import streamed
 from fairdraw.plan.planner import Planner
 from fairdraw.plan.reuse import with_exact_method
+from fairdraw.plan.strategies import hides_variables
 from fairdraw.runtime.efforts import UNLIMITED
 from fairdraw.sample.estimates import COMMONALITY_SAMPLES, Estimate, certain, value_shares
 
@@ -24,6 +25,8 @@ class Odds:
     def exact_total(self) -> Fraction | None:
         """The total weight, or None if it is to be estimated."""
         planner, efforts = self.planner, self.planner.job.efforts
+        if self._has_quick_estimate():
+            return None
         effort = efforts.brief if planner.suits_boxes else efforts.short
         total = planner.total_within(effort) if planner.tries_compiling else None
         return planner.total if total is None and not self._can_estimate() else total
@@ -60,6 +63,13 @@ class Odds:
         if planner.suits_boxes or planner.has_large_structure:
             return efforts.short // pace_of(planner.problem, planner.job)
         return efforts.patient
+
+    def _has_quick_estimate(self) -> bool:
+        """Under a projection this runs the race to draw, which a circuit wins if it is near."""
+        planner = self.planner
+        return (
+            hides_variables(planner.problem, planner.job.efforts) and planner.sampler.estimates_soon
+        )
 
     def _can_estimate(self) -> bool:
         """Whether the planner's sampler gives estimates. This also frees a paused compile."""

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from fairdraw.circuit.annotated import Annotated
-from fairdraw.circuit.compiled import Envelopes, Exact, Saved
+from fairdraw.circuit.compiled import Completion, Envelopes, Exact, Saved
 from fairdraw.circuit.files.fdc import fdc_bytes, from_fdc_bytes
 from fairdraw.compile.attempt import Attempt, pace_of
 from fairdraw.compile.engines import Engine
@@ -110,8 +110,8 @@ class Planner:
         """Whether the compiler gets some work even from a question that may not need a circuit."""
         if self.settings.method == "exact":
             return self.saved is not None or self.engine.can_pause
-        # Saved envelopes answer at once, and are seldom made where a circuit is within reach.
-        return self.settings.method == "auto" and not isinstance(self.saved, Envelopes)
+        # These answer at once, and are seldom made where a circuit is within reach.
+        return self.settings.method == "auto" and not isinstance(self.saved, Envelopes | Completion)
 
     @cached_property
     def suits_boxes(self) -> bool:
@@ -195,13 +195,13 @@ class Planner:
     def total(self) -> Fraction:
         """The exact total weight, however long that takes."""
         total = None if self.finished_circuit else self.total_within(UNLIMITED)
-        return self.circuit().weighted.weight if total is None else total
+        return self.circuit().total_weight if total is None else total
 
     def total_within(self, effort: int) -> Fraction | None:
         """The exact total weight, or None if each way to it needs more than this effort."""
         with contextlib.suppress(MemoryLimitError):  # the race may have a way that needs less
             if circuit := self._saved_circuit or self.first_try:
-                return circuit.weighted.weight
+                return circuit.total_weight
         with self.advising(for_count) as advised, advised.timed() as job:
             if not self._can_be_encoded:
                 return None

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from fairdraw.circuit.compiled import Direct, Envelopes, Exact, Relaxation, Saved
+from fairdraw.circuit.compiled import Completion, Direct, Envelopes, Exact, Relaxation, Saved
 from fairdraw.errors import UsageError
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.deferred import LazyImports
@@ -28,6 +28,10 @@ def is_discrete(problem: Problem, _: Efforts) -> bool:
     return not problem.declared.has_reals
 
 
+def hides_variables(problem: Problem, efforts: Efforts) -> bool:
+    return is_discrete(problem, efforts) and len(problem.shown) < len(problem.declared)
+
+
 def suits_boxes(problem: Problem, _: Efforts) -> bool:
     """Whether the problem has reals, or products that are dear or impossible to encode."""
     if problem.declared.all_boolean:
@@ -49,6 +53,12 @@ STRATEGIES = (
         saves=Direct,
     ),
     CIRCUIT,
+    Strategy(
+        "completion",
+        ".sample.completion.sampler:CompletionSampler",
+        applies=hides_variables,
+        saves=Completion,
+    ),
     Strategy("relax", ".sample.relax.sampler:RelaxSampler", applies=is_discrete, saves=Relaxation),
     Strategy(
         "envelope", ".sample.envelope.sampler:EnvelopeSampler", applies=is_discrete, saves=Envelopes

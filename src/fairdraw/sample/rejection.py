@@ -66,14 +66,17 @@ class Part(ABC):
         expected = (wanted + 2 * math.sqrt(wanted * (1 - self.acceptance))) / self.acceptance
         return min(BLOCK * math.ceil(expected / BLOCK), self.largest_batch)
 
+    def affordable_draws(self, parts: int) -> float:
+        """For an estimate, where all that its usual interval needs would take too long."""
+        return max(_MOST_BITS / (parts * max(self.width, 2**9)), 100 / self.acceptance)
+
     def estimate_acceptance(self, seed: int, parts: int, job: Job) -> Estimate:
         """The pilot fixes the number of draws, since stopping on what they show would bias them."""
         if not self.rejects:
             return certain(1)
         rate, step = self.acceptance, self.largest_batch
         enough = parts * (2 * DEVIATIONS / _RELATIVE_WIDTH) ** 2 * max(1 - rate, 0.1) / rate
-        affordable = max(_MOST_BITS / (parts * max(self.width, 2**9)), 100 / rate)
-        rows, hits = BLOCK * math.ceil(min(enough, affordable) / BLOCK), 0
+        rows, hits = BLOCK * math.ceil(min(enough, self.affordable_draws(parts)) / BLOCK), 0
         with job.stage("Estimating", "draws", rows) as stage:
             for done in range(0, rows, step):
                 hits += self.accepted(seed, ESTIMATE_ROW + done, min(step, rows - done))

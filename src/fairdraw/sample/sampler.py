@@ -30,6 +30,7 @@ class Sampler(ABC):
     guarantee: ClassVar[str]  # 'exact', 'near-uniform' or 'none'
     parameters: ClassVar[tuple[str, ...]] = ()  # the settings that a user may give it
     can_estimate: ClassVar[bool] = False
+    estimates_soon: ClassVar[bool] = False  # often in less time than a short compile takes
     is_quick_to_adapt: ClassVar[bool] = False  # whether `adapted` takes less work than `prepare`
     saved: Saved = None  # from which `prepare` makes it again, with no compiling
     most_streamed = RUN  # rows in a batch

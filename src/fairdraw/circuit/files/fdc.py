@@ -14,6 +14,7 @@ from fairdraw import _native
 from fairdraw.circuit.building import ARRAYS, arrays_of
 from fairdraw.circuit.compiled import (
     Compiled,
+    Completion,
     Direct,
     Envelopes,
     Indicated,
@@ -24,6 +25,7 @@ from fairdraw.circuit.compiled import (
     columns_of,
 )
 from fairdraw.circuit.definitions import Definitions
+from fairdraw.circuit.files.fdc_completion import decode_completion, encode_completion
 from fairdraw.circuit.files.fdc_constraints import decode_constraints, encode_constraints
 from fairdraw.circuit.files.fdc_direct import decode_part, encode_part
 from fairdraw.circuit.files.fdc_envelopes import decode_envelopes, encode_envelopes
@@ -43,7 +45,7 @@ from fairdraw.model.problem import Chain, Columns, Constraint, LazyConstraints, 
 from fairdraw.model.values import NEVER_LISTED, range_within
 
 MAGIC = b"\x89FDC\r\n\x1a\n"  # as in PNG, a transfer that changes line ends spoils it
-VERSION = 10
+VERSION = 11
 _PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, checksum, length of the rest
 _LENGTH = struct.Struct("<Q")
 _MALFORMED = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError, struct.error)
@@ -89,6 +91,9 @@ def fdc_bytes(problem: Problem, saved: Saved) -> bytes:
         nested = [fdc_bytes(Problem(columns_of(x.circuit)), x.circuit) for x in saved.parts]
     elif isinstance(saved, Envelopes):
         description["envelopes"], nested = encode_envelopes(saved)
+    elif isinstance(saved, Completion):
+        description["completion"], nested = encode_completion(saved)
+        nested.append(fdc_bytes(Problem(columns_of(saved.superset)), saved.superset))
     elif saved is not None:
         compiled = saved if isinstance(saved, Compiled) else saved[0]
         circuits = [compiled.circuit, *(compiled.indicated or ())[:1]]
@@ -184,6 +189,11 @@ def _decode(body: memoryview, path: str) -> Loaded:
         return Loaded(problem, _decode_direct(description["direct"], arrays, problem, path))
     if "envelopes" in description:
         return Loaded(problem, decode_envelopes(description["envelopes"], arrays, problem))
+    if "completion" in description:
+        superset = from_fdc_bytes(bytes(arrays.pop()), path).saved
+        return Loaded(
+            problem, decode_completion(description["completion"], arrays, superset, problem)
+        )
     if "conditions" not in description:
         return Loaded(problem)
     compiled = _decode_circuits(description, arrays, problem)

@@ -1,30 +1,25 @@
 """What the method envelope saves, as a description and sections for a .fdc file."""
 
-from collections.abc import Iterator
-from fractions import Fraction
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from fairdraw.circuit.compiled import Aside, BaseFormula, Envelopes, LeafPlan
+from fairdraw.circuit.compiled import Aside, Envelopes, LeafPlan
+from fairdraw.circuit.files.fdc_base import LISTS, decode_base, encode_base, next_array, sections_of
 from fairdraw.model.lists import lists_of, rows_of
 from fairdraw.model.problem import Problem
 
-# The arrays of a leaf in their order, with the type of their items. Lists take two sections.
-_LISTS = "lists"
+# The arrays of a leaf in their order, with their kinds.
 _LEAF = {
-    "clauses": _LISTS,
-    "scopes": _LISTS,
+    "clauses": LISTS,
+    "scopes": LISTS,
     "parents": "<u4",
     "shares": "<f4",
-    "separators": _LISTS,
+    "separators": LISTS,
     "takers": "<u4",
     "givers": "<u4",
     "shifts": "<f4",
-    "labels": _LISTS,
+    "labels": LISTS,
     "fixed": "<u4",
-    "rules": _LISTS,
+    "rules": LISTS,
     "is_parity": "u1",
 }
 _MOST_BITS = 2**26  # of a bound
@@ -32,23 +27,12 @@ _MOST_BITS = 2**26  # of a bound
 
 def encode_envelopes(saved: Envelopes) -> tuple[dict[str, Any], list[bytes]]:
     base, leaves, asides = saved
-    description = {
-        "labels": len(base.weights),
-        "weights": [[label, f"{x:x}"] for label, x in enumerate(base.weights) if x != 1],
-        "unit": [f"{base.unit.numerator:x}", f"{base.unit.denominator:x}"],
-        "leaves": [leaf.bound for leaf in leaves],
-        "asides": [aside.bound for aside in asides],
-    }
-    cubes = lists_of(aside.cube for aside in asides)
-    arrays = [(x, _LISTS) for x in (base.clauses, base.groups, base.outputs, cubes)]
+    description, sections = encode_base(base)
+    description["leaves"] = [leaf.bound for leaf in leaves]
+    description["asides"] = [aside.bound for aside in asides]
+    arrays = [(lists_of(aside.cube for aside in asides), LISTS)]
     arrays += [(getattr(leaf, name), kind) for leaf in leaves for name, kind in _LEAF.items()]
-    return description, [section for each in arrays for section in _sections(*each)]
-
-
-def _sections(array: Any, kind: str) -> list[bytes]:
-    if kind == _LISTS:
-        return [part.astype("<u4").tobytes() for part in array]
-    return [array.astype(kind).tobytes()]
+    return description, sections + [section for each in arrays for section in sections_of(*each)]
 
 
 def decode_envelopes(description: Any, sections: list[memoryview], problem: Problem) -> Envelopes:
@@ -58,36 +42,16 @@ def decode_envelopes(description: Any, sections: list[memoryview], problem: Prob
     is that a saved circuit fits its model: the checksum guards both against damage.
     """
     left = iter(sections)
-    clauses, groups, outputs, cubes = [_array(left, _LISTS) for _ in range(4)]
+    base, cubes = decode_base(description, left, problem), next_array(left, LISTS)
     leaves = [
-        LeafPlan(_bound(bound), **{name: _array(left, kind) for name, kind in _LEAF.items()})
+        LeafPlan(_bound(bound), **{name: next_array(left, kind) for name, kind in _LEAF.items()})
         for bound in description["leaves"]
     ]
     pairs = zip(description["asides"], rows_of(cubes), strict=True)
     asides = [Aside(_bound(bound), tuple(cube)) for bound, cube in pairs]
-    most_labels = 2 * (len(clauses[1]) + len(groups[1]) + len(outputs[0]))
-    has_all_bits = len(outputs[0]) == problem.shown.widths.sum() + 1
-    if next(left, None) is not None or description["labels"] > most_labels or not has_all_bits:
+    if next(left, None) is not None or (cubes[1] >= len(base.weights)).any():
         raise ValueError("its envelopes do not fit the rest")
-    if any((labels >= description["labels"]).any() for _, labels in (clauses, groups, cubes)):
-        raise ValueError("its envelopes have an unknown label")
-    weights = [1] * description["labels"]
-    for label, text in description["weights"]:
-        weights[label] = abs(int(text, 16))
-    unit = Fraction(*(abs(int(text, 16)) for text in description["unit"]))
-    return Envelopes(BaseFormula(clauses, groups, weights, unit, outputs), leaves, asides)
-
-
-def _array(sections: Iterator[memoryview], kind: str) -> Any:
-    if kind == _LISTS:
-        starts, items = _array(sections, "<u4"), _array(sections, "<u4")
-        if starts[0] != 0 or starts[-1] != len(items) or (starts[:-1] > starts[1:]).any():
-            raise ValueError("the lists of its envelopes are out of order")
-        return starts, items
-    if (section := next(sections, None)) is None:
-        raise ValueError("its envelopes lack a section")
-    array: NDArray[Any] = np.frombuffer(section, kind)
-    return array
+    return Envelopes(base, leaves, asides)
 
 
 def _bound(number: float) -> float:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from fairdraw import _native
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.job import Job
-from fairdraw.sample.envelope.base import UnsuitedError, base_formula
+from fairdraw.sample.base_formula import UnsuitedError, base_formula
 from fairdraw.sample.envelope.search import NOTHING, SLACK, Search
 from fairdraw.sample.envelope.tightening import is_promising
 from fairdraw.sample.envelope.urn import ceiling_of

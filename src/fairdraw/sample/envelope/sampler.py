@@ -11,7 +11,7 @@ from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.problem import Problem
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import Steps, finished
-from fairdraw.sample.envelope.base import UnsuitedError, base_formula
+from fairdraw.sample.base_formula import UnsuitedError, base_formula
 from fairdraw.sample.envelope.candidates import BATCH, EnvelopePart
 from fairdraw.sample.envelope.search import Search
 from fairdraw.sample.envelope.tightening import first_work, tightened

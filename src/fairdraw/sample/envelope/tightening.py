@@ -18,7 +18,7 @@ _MOST_PATIENCE = 3  # times the thorough effort, however large the model is
 
 
 def first_work(base: BaseFormula) -> int:
-    return _WORK_OF_A_LITERAL * _size_of(base)
+    return _WORK_OF_A_LITERAL * base.size
 
 
 def tightened(search: Search) -> Steps[Search]:
@@ -46,12 +46,8 @@ def is_promising(search: Search) -> bool:
     if search.surveys == 1 and search.known < NOTHING:
         return search.bound > _VERY_MANY_BITS
     is_rich = search.known > max(_MANY_BITS, _FAIR_SHARE * search.bound)
-    patience = min(_PATIENCE * _size_of(search.base), _MOST_PATIENCE * search.efforts.thorough)
+    patience = min(_PATIENCE * search.base.size, _MOST_PATIENCE * search.efforts.thorough)
     return is_rich and search.work < patience
-
-
-def _size_of(base: BaseFormula) -> int:
-    return len(base.clauses[1]) + len(base.groups[1])
 
 
 def _drawing_work(search: Search) -> float:

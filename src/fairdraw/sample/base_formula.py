@@ -1,4 +1,4 @@
-"""A problem as the formula that envelopes cover: clauses, groups, and a weight on each literal."""
+"""A problem as a base formula: clauses, groups, and a weight on each literal."""
 
 import itertools
 import math
@@ -25,14 +25,15 @@ _MOST_WEIGHT_BITS = 2**23  # of all weights together, for their logarithms to ad
 
 
 class UnsuitedError(UsageError):
-    """The problem has something that no envelope can hold."""
+    """The problem has something that a method cannot put into a base formula."""
 
-    def __init__(self, what: str) -> None:
-        super().__init__(f"the method envelope does not take {what}; the method relax does")
+    def __init__(self, method: str, what: str, other: str = "relax") -> None:
+        super().__init__(f"the method {method} does not take {what}; the method {other} does")
 
 
 @collector_paused()
-def base_formula(problem: Problem, job: Job) -> BaseFormula:
+def base_formula(problem: Problem, job: Job, method: str = "envelope") -> BaseFormula:
+    """For envelopes, its hidden variables are functions of the shown ones. For completion, any."""
     split = variables_to_split(problem.countable())
     drawn = Coding(problem.shown, split).digits
     problem = with_plain_weights(problem, split)  # whose own digits come after the drawn ones
@@ -40,12 +41,15 @@ def base_formula(problem: Problem, job: Job) -> BaseFormula:
     try:
         reduce_to_clauses_and_groups(lowering.gates, _MOST_HELPERS)
     except TooManyHelpersError:
-        raise UnsuitedError("such large sums or tables") from None
+        raise UnsuitedError(method, "such large sums or tables") from None
     formula = lowering.unconstrained()
     formula.add_clauses(lowering.clause_literals())
     formula.add_groups(np.array(lowering.gates.groups, np.int32))
-    if (found := formula.envelope_base(job)) is None:
-        raise UnsuitedError("hidden variables that the shown ones do not determine")
+    found = formula.envelope_base(job) if method == "envelope" else formula.completion_base(job)
+    if found is None:
+        raise UnsuitedError(
+            method, "hidden variables that the shown ones do not determine", "completion"
+        )
     clauses, groups, by_label, fixed = found
     # The circuit's literals that hold with each label, and those that always hold.
     meanings, constants = rows_of(by_label), fixed.tolist()
@@ -60,7 +64,7 @@ def base_formula(problem: Problem, job: Job) -> BaseFormula:
         clauses = lists_of([*rows_of(clauses), *barred, *([[]] if unit == 0 else [])])
         weights = [weight or 1 for weight in weights]
     if sum(weight.bit_length() for weight in weights if weight > 1) > _MOST_WEIGHT_BITS:
-        raise UnsuitedError("weights with so many digits")
+        raise UnsuitedError(method, "weights with so many digits")
     return BaseFormula(clauses, groups, weights, unit, _outputs(drawn, meanings, constants))
 
 

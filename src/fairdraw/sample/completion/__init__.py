@@ -1,0 +1,1 @@
+"""The method completion: draws the shown variables, and asks a SAT solver for the hidden ones."""
