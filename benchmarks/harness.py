@@ -29,13 +29,35 @@ def benchmark_files() -> list[Path]:
 
 def plain_copy(path: Path, *, projected: bool = False) -> Path:
     """The file as every tool gets it: one header, no weights, and no projection unless asked."""
-    dropped = r"p |w |c p weight|c t " + ("" if projected else "|c ind |c p show ")
+    dropped = r"p |w\s|c p weight|c t " + ("" if projected else "|c ind |c p show ")
     with (lzma.open if path.suffix == ".xz" else open)(path, "rt") as file:
         lines = file.read().splitlines()
     header = next(line for line in lines if line.startswith("p "))
     lines = [re.sub(r"^c ind ", "c p show ", line) for line in lines]  # which all tools read
     copy = SCRATCH / f"{path.stem}{'-projected' * projected}.cnf"
     copy.write_text("\n".join([header, *(x for x in lines if not re.match(dropped, x)), ""]))
+    return copy
+
+
+def competition_copy(path: Path, *, weighted: bool = True) -> Path:
+    """The file with its projection and its weights, in the one dialect that all tools read."""
+    import fairdraw as fd
+    from fairdraw.api.model import problem_of
+    from fairdraw.model.barred_weights import signed_weights
+
+    copy, problem = plain_copy(path, projected=True), problem_of(fd.load(path))
+    by_name = signed_weights(problem.weights) if weighted else {}
+    lines = copy.read_text().splitlines()[1:]
+    lines = [line for line in lines if not line.startswith("c") or line.startswith("c p show")]
+    weights = [
+        f"c p weight {sign * number} {float(by_name[name].get(int(sign > 0), 1))!r} 0"
+        for number, name in enumerate(problem.declared.names, 1)
+        if name in by_name and name in problem.shown.positions
+        for sign in (1, -1)
+    ]
+    task = "p" * (problem.projection is not None) + "w" * bool(weights) + "mc"
+    header = f"p cnf {len(problem.declared)} {len(problem.clauses)}"
+    copy.write_text("\n".join([f"c t {task}", header, *weights, *lines, ""]))
     return copy
 
 

@@ -4,6 +4,7 @@ import hashlib
 import json
 import time
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 
@@ -13,6 +14,13 @@ def report(action: Callable[[], Any], *, per: int = 1, compare: bool = True, **m
     elapsed = time.perf_counter() - started
     digest = hashlib.sha256(repr(answer).encode()).hexdigest() if compare else None
     emit(elapsed / per, answer=digest, **more)
+
+
+def report_total(action: Callable[[], Any]) -> None:
+    """For a number that other tools may give with some rounding."""
+    started = time.perf_counter()
+    total = action()
+    emit(time.perf_counter() - started, total=str(Fraction(total)))
 
 
 def emit(seconds: float, **more: Any) -> None:
