@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterable
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -102,7 +103,12 @@ def ratio(peer: Result | None, ours: Result | None) -> str:
 
 
 def require_agreement(name: str, results: Iterable[Result | None]) -> None:
-    if len({result["answer"] for result in results if result is not None}) > 1:
+    """Counts must be equal. Some tools round a total weight, d4solver to six digits."""
+    found = [result for result in results if result is not None]
+    totals = [Fraction(result["total"]) for result in found if "total" in result]
+    tolerance = Fraction(any(result.get("is_rounded") for result in found), 10**5)
+    are_close = all(abs(total - totals[0]) <= tolerance * abs(totals[0]) for total in totals)
+    if not are_close or len({result.get("answer") for result in found}) > 1:
         raise SystemExit(f"the tools disagree on {name}")
 
 

@@ -8,7 +8,8 @@ from reports.circuits import bdd, compiling, drawing, overheads, projection, que
 from reports.envelopes import envelopes, intervals
 from reports.everyday import everyday, planning
 from reports.exploring import exploring, long_weights
-from reports.hard import freetz, hard, linux
+from reports.formulas import approximate, competition, hard, proofs
+from reports.hard import encoded_trees, freetz, linux
 from reports.kconfig import kconfig, walking
 from reports.models import constraints, features, trees
 from reports.reading import checking, reading
@@ -22,7 +23,8 @@ SUITES = {
     for suite in (
         *(compiling, drawing, overheads, reading, checking, queries, weights, projection, bdd),
         *(exploring, long_weights),
-        *(hard, freetz, linux, kconfig, envelopes, intervals, walking),
+        *(hard, approximate, competition, proofs),
+        *(encoded_trees, freetz, linux, kconfig, envelopes, intervals, walking),
         *(constraints, features, trees, rejecting, boxes, everyday, planning),
         *(methods, tables, linmod, ijgp, audits),
         *(diversity, fronts, patterns),

@@ -17,10 +17,19 @@ class Problem(NamedTuple):
     different: Sequence[list[tuple[int, int]]] = ()  # pairs of a variable and an offset
     tables: Sequence[tuple[list[int], list[list[int]], bool]] = ()  # variables, rows, allowed
     one_zero: Sequence[range] = ()  # exactly one of these variables is 0
+    sums: Sequence[tuple[Sequence[int], int]] = ()  # variables, and what they add up to
 
 
 def queens(n: int) -> Problem:
     return Problem([range(n)] * n, [[(at, k * at) for at in range(n)] for k in (0, 1, -1)])
+
+
+def magic(n: int) -> Problem:
+    cells = range(n * n)
+    lines = [cells[at * n : at * n + n] for at in range(n)] + [cells[at::n] for at in range(n)]
+    lines += [cells[:: n + 1], cells[n - 1 : -1 : n - 1]]
+    sums = [(line, n * (n * n + 1) // 2) for line in lines]
+    return Problem([range(1, n * n + 1)] * n * n, [[(at, 0) for at in cells]], sums=sums)
 
 
 def synthetic_10(d: int) -> Problem:
@@ -62,6 +71,7 @@ def random_binary(variables: int, constraints: int, seed: int) -> Problem:
 PROBLEMS: dict[str, Callable[[], Problem]] = {
     **{f"queens_{n}": functools.partial(queens, n) for n in (9, 12, 15)},
     **{f"synthetic_10_{d}": functools.partial(synthetic_10, d) for d in (5, 10)},
+    "magic_4": functools.partial(magic, 4),
     "myciel4": myciel4,
     "megane": megane,
 }

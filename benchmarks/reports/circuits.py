@@ -21,7 +21,12 @@ from harness import (
     whole_process,
 )
 
-PEERS = ("d4", "ganak", "tididi")
+COUNTERS = (
+    "formulas.count_fairdraw",
+    "compile_d4",
+    "formulas.count_ganak",
+    "formulas.count_tididi",
+)
 
 
 def compiling() -> None:
@@ -30,7 +35,7 @@ def compiling() -> None:
     ratios = []
     for path in benchmark_files() + hard:
         copy = plain_copy(path)
-        ours, *peers = (measure(f"count_{tool}", copy) for tool in ("fairdraw", *PEERS))
+        ours, *peers = (measure(task, copy) for task in COUNTERS)
         require_agreement(path.name, [ours, *peers])
         best = min(peers, key=seconds)
         row(path.stem, *map(shown, [ours, *peers]), ratio(peers[0], ours), ratio(best, ours))
@@ -94,7 +99,7 @@ def queries() -> None:
 
     freebsd, saved = CORPUS / "dimacs/freebsd-8.0.0.dimacs", SCRATCH / "freebsd.fdc"
     whole_process(FAIRDRAW, "compile", freebsd, "-o", saved)
-    opened, compiled = measure("open_saved", saved), measure("count_fairdraw", freebsd)
+    opened, compiled = measure("open_saved", saved), measure("formulas.count_fairdraw", freebsd)
     require_agreement(saved.name, [opened, compiled])
     print(f"\nOpening a .fdc of freebsd-8.0.0 is {ratio(compiled, opened)} times faster.")
 
@@ -112,7 +117,10 @@ def projection() -> None:
     for path in sorted((CORPUS / "dimacs").iterdir()):
         if re.search(rb"^c (ind|p show) ", path.read_bytes(), re.MULTILINE):
             copy = plain_copy(path, projected=True)
-            ours, peer = measure("count_fairdraw", copy), measure("count_ganak", copy)
+            ours, peer = (
+                measure("formulas.count_fairdraw", copy),
+                measure("formulas.count_ganak", copy),
+            )
             require_agreement(path.name, [ours, peer])
             row(path.stem, shown(ours), shown(peer), ratio(peer, ours))
 

@@ -2,13 +2,15 @@
 
 import math
 from fractions import Fraction
+from pathlib import Path
 
 from harness import (
     CORPUS,
     FAIRDRAW,
     SCRATCH,
+    TIME_LIMIT,
+    Result,
     heading,
-    mean_line,
     measure,
     plain_copy,
     ratio,
@@ -20,33 +22,25 @@ from harness import (
 )
 
 
-def hard() -> None:
+def encoded_trees() -> None:
     heading("Model", "fairdraw", "pyganak", "tididi-cnf", "best / ours")
-    ratios = []
-    for path in sorted([*(CORPUS / "hard").iterdir(), *(CORPUS / "kconfig").iterdir()]):
+    for path in sorted((CORPUS / "kconfig").iterdir()):
         copy = plain_copy(path, projected=True)
-        ours = measure("count_fairdraw", copy)
-        peers = [measure(f"count_{tool}", copy, may_fail=True) for tool in ("ganak", "tididi")]
+        ours, peers = measure("formulas.count_fairdraw", copy), _peers(copy)
         require_agreement(path.name, [ours, *peers])
-        if ours is not None and "c p show" in copy.read_text():
-            # Many projections leave the count as it is, and tididi can be faster without them.
-            whole = measure("count_tididi", plain_copy(path), may_fail=True)
-            if whole is not None and whole["answer"] == ours["answer"]:
-                peers[1] = min(peers[1], whole, key=seconds)
-        best = min(peers, key=seconds)
-        if best is not None:
-            ratios.append(seconds(best) / seconds(ours))
-        name = path.stem.rpartition(".")[0]
+        best, name = min(peers, key=seconds), path.stem.rpartition(".")[0]
         row(name, *map(shown, [ours, *peers]), ratio(best, ours) if ours or best else "")
-    mean_line("the better peer / fairdraw, where a peer finishes", ratios)
+
+
+def _peers(path: Path, limit: float = TIME_LIMIT) -> list[Result | None]:
+    tasks = "formulas.count_ganak", "formulas.count_tididi"
+    return [measure(task, path, may_fail=True, limit=limit) for task in tasks]
 
 
 def freetz() -> None:
     path, out = CORPUS / "dimacs/freetz.dimacs", SCRATCH / "freetz.csv"
-    ganak, tididi = (
-        measure(f"count_{tool}", plain_copy(path), limit=300) for tool in ("ganak", "tididi")
-    )
-    require_agreement(path.name, [measure("count_fairdraw", path), ganak, tididi])
+    ganak, tididi = _peers(plain_copy(path), 300)
+    require_agreement(path.name, [measure("formulas.count_fairdraw", path), ganak, tididi])
     heading("Command", "Seconds", "Peak MB", "pyganak", "tididi-cnf", "Ours / pyganak")
     for command, *flags in (["count"], ["sample", "-n", "1000"]):
         elapsed, megabytes = whole_process(FAIRDRAW, command, path, *flags, "-q", "-o", out)
@@ -68,7 +62,7 @@ def linux() -> None:
     if not low <= count <= high:
         raise SystemExit("the bounds miss the count")
     print(f"\nThe bounds are {float(Fraction(high - low, low)):.4%} apart.")
-    peers = (measure(f"count_{x}", plain_copy(path), may_fail=True) for x in ("ganak", "tididi"))
+    peers = _peers(plain_copy(path))
     print("pyganak and tididi-cnf, seconds:", ", ".join(map(shown, peers)))
 
 

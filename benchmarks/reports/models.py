@@ -23,12 +23,12 @@ from harness import (
 
 def constraints() -> None:
     heading("Problem", "fairdraw", "CP-SAT", "Gecode", "CP-SAT / ours", "Gecode / ours")
-    for name in ("megane", "myciel4", "synthetic_10_10", "queens_12"):
+    for name in ("megane", "myciel4", "synthetic_10_10", "queens_12", "magic_4"):
         tools = ("count_fairdraw", "list_cpsat", "list_gecode")
         ours, *peers = (measure(f"constraints.{tool}", name) for tool in tools)
         require_agreement(name, [ours, *peers])
         row(name, *map(shown, [ours, *peers]), *(ratio(peer, ours) for peer in peers))
-    row("renault_big", shown(measure("count_fairdraw", CORPUS / "config/renault_big.xml")))
+    row("renault_big", shown(measure("formulas.count_fairdraw", CORPUS / "config/renault_big.xml")))
 
     heading("Problem", "fairdraw, samples/s", "Peer", "Samples/s", "Ratio")
     for name, peer in (("megane", "cpsat"), ("three_words", "constrainedrandom")):
@@ -68,6 +68,6 @@ def trees() -> None:
     heading("Task", "Seconds", "Yardstick", "Seconds", "Ratio")
     command = [FAIRDRAW, "report", CORPUS / "uvl/automotive02-v4.uvl", "-o", SCRATCH / "out.html"]
     ours = {"seconds": min(whole_process(*command)[0] for _ in range(3))}
-    peer = measure("count_d4", plain_copy(CORPUS / "dimacs/automotive02-v1.dimacs"))
+    peer = measure("compile_d4", plain_copy(CORPUS / "dimacs/automotive02-v1.dimacs"))
     task, yardstick = "`report` on automotive02-v4.uvl", "d4solver on automotive02-v1"
     row(task, shown(ours), yardstick, shown(peer), ratio(peer, ours))

@@ -16,11 +16,10 @@ def report(action: Callable[[], Any], *, per: int = 1, compare: bool = True, **m
     emit(elapsed / per, answer=digest, **more)
 
 
-def report_total(action: Callable[[], Any]) -> None:
-    """For a number that other tools may give with some rounding."""
+def report_total(action: Callable[[], Any], *, is_rounded: bool = False) -> None:
     started = time.perf_counter()
     total = action()
-    emit(time.perf_counter() - started, total=str(Fraction(total)))
+    emit(time.perf_counter() - started, total=str(Fraction(total)), is_rounded=is_rounded)
 
 
 def emit(seconds: float, **more: Any) -> None:

@@ -3,51 +3,17 @@
 from pathlib import Path
 from typing import Any
 
-from tasks import report
+from tasks import report, report_total
 
 
 def variable_count(path: str) -> int:
     return int(Path(path).read_text().split(maxsplit=3)[2])
 
 
-def count_fairdraw(path: str) -> None:
-    import fairdraw as fd
-
-    report(lambda: fd.Space(fd.load(path)).count())
-
-
-def count_d4(path: str) -> None:
+def compile_d4(path: str) -> None:
     import py_d4
 
-    report(lambda: int(py_d4.Solver(path).compile().count([])))
-
-
-def count_tididi(path: str) -> None:
-    import tididi_cnf
-
-    report(lambda: int(tididi_cnf.count_file(path).count))
-
-
-def count_ganak(path: str) -> None:
-    import pyganak
-
-    # pyganak reads no files, and is not charged for the reading that we do for it.
-    lines = [line.split() for line in Path(path).read_text().splitlines() if line.strip()]
-    clauses = [[int(word) for word in words[:-1]] for words in lines if words[0] not in "cp"]
-    lists = [words for words in lines if words[:2] == ["c", "ind"] or words[1:3] == ["p", "show"]]
-    shown = {int(word) for words in lists for word in words if word.isdigit()} - {0}
-    variables = variable_count(path)
-
-    def count() -> int:
-        counter = pyganak.Counter()
-        counter.new_vars(variables)
-        for clause in clauses:
-            counter.add_clause(clause)
-        if shown:
-            counter.set_sampling_set(sorted(shown))
-        return int(counter.count())
-
-    report(count)
+    report_total(lambda: int(py_d4.Solver(path).compile().count([])))
 
 
 def write_d4_circuit(path: str) -> None:

@@ -27,8 +27,12 @@ def built_for_fairdraw(problem: Problem) -> Any:
 
     model = fd.Model()
     x = [model.choice(f"x{at}", domain) for at, domain in enumerate(problem.domains)]
-    model.add(fd.all_different(x[at] + k for at, k in group) for group in problem.different)
+    model.add(
+        fd.all_different(x[at] + k if k else x[at] for at, k in group)
+        for group in problem.different
+    )
     model.add(fd.count([x[at] for at in group], 0) == 1 for group in problem.one_zero)
+    model.add(fd.total(x[at] for at in line) == amount for line, amount in problem.sums)
     for scope, rows, allowed in problem.tables:
         model.add(fd.table([x[at] for at in scope], rows, allowed=allowed))
     return model
@@ -58,6 +62,8 @@ def cpsat_model(problem: Problem) -> tuple[Any, list[Any]]:
     for scope, rows, allowed in problem.tables:
         add = model.add_allowed_assignments if allowed else model.add_forbidden_assignments
         add([x[at] for at in scope], rows)
+    for line, amount in problem.sums:
+        model.add(sum(x[at] for at in line) == amount)
     for group in problem.one_zero:
         flags = [model.new_bool_var("") for _ in group]
         for flag, at in zip(flags, group, strict=True):
@@ -115,6 +121,8 @@ def minizinc_model(problem: Problem) -> str:
         names, cells = ", ".join(f"x{at}" for at in scope), [x for row in rows for x in row]
         array = f"array2d(1..{len(rows)}, 1..{len(scope)}, {cells})"
         lines.append(f"constraint {'not ' * (not allowed)}table([{names}], {array});")
+    for line, amount in problem.sums:
+        lines.append(f"constraint {' + '.join(f'x{at}' for at in line)} = {amount};")
     for group in problem.one_zero:
         lines.append(f"constraint count([{', '.join(f'x{at}' for at in group)}], 0) = 1;")
     names = ", ".join(f"x{at}" for at in range(len(problem.domains)))

@@ -49,19 +49,21 @@ def count_ganak(path: str) -> None:
             counter.set_lit_weight(literal, float(weight))
         return counter.count()
 
-    report_total(count)
+    report_total(count, is_rounded=bool(cnf.weights))
 
 
 def count_tididi(path: str) -> None:
     import tididi_cnf
 
-    report_total(lambda: Fraction(str(tididi_cnf.count_file(path).count)))
+    is_weighted = bool(read_cnf(path).weights)
+    report_total(lambda: Fraction(str(tididi_cnf.count_file(path).count)), is_rounded=is_weighted)
 
 
 def count_d4(path: str) -> None:
     import py_d4
 
-    report_total(lambda: Decimal(py_d4.Solver(path).count().getResult()))
+    is_weighted = bool(read_cnf(path).weights)
+    report_total(lambda: Decimal(py_d4.Solver(path).count().getResult()), is_rounded=is_weighted)
 
 
 def estimate_fairdraw(path: str) -> None:
