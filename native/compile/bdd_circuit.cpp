@@ -53,18 +53,21 @@ private:
 
 class Writer {
 public:
-    Writer(const Bdds& bdds, const Formula& formula, std::vector<Var> starts)
-        : bdds_(bdds), starts_(std::move(starts)), free_(formula, trace) {}
+    Writer(const Bdds& bdds, const Formula& formula, std::vector<Var> starts, Control& control)
+        : control_(control),
+          memory_(control),
+          bdds_(bdds),
+          starts_(std::move(starts)),
+          free_(formula, trace) {}
 
     Circuit trace;
 
     // Gives a node to each of the diagrams' nodes that lies below the shared variables.
-    void write_own_parts(Control& control) {
+    void write_own_parts() {
         images_.assign(bdds_.size(), none);
         for (uint32_t bdd = Bdds::one + 1; bdd < bdds_.size(); ++bdd) {
             const auto [var, low, high] = bdds_[bdd];
             if (var < starts_[0]) continue;
-            control.check();
             const Var end = *std::upper_bound(starts_.begin(), starts_.end(), var);
             for (size_t side : {0u, 1u}) {
                 const uint32_t child = side == 0 ? high : low;
@@ -124,9 +127,13 @@ private:
             trace.children.extend(sides[side]);
             trace.close_branch();
         }
+        control_.check();
+        if (trace.nodes() % 1024 == 0) memory_.resize(2 * trace.bytes());  // relabelling copies it
         return trace.close_node();
     }
 
+    Control& control_;
+    MemoryShare memory_;
     const Bdds& bdds_;
     const std::vector<Var> starts_;
     FreeRuns free_;
@@ -141,8 +148,8 @@ Circuit bdd_circuit(const Bdds& bdds, const std::vector<uint32_t>& factors, Span
                     const Formula& formula, Control& control) {
     std::vector<Var> bounds = starts.copy();
     bounds.push_back(formula.variables());
-    Writer writer(bdds, formula, std::move(bounds));
-    writer.write_own_parts(control);
+    Writer writer(bdds, formula, std::move(bounds), control);
+    writer.write_own_parts();
     Nodes top;
     if (!writer.add_product(factors, 0, top)) return Circuit::without_solutions();
     writer.trace.children.extend(top);

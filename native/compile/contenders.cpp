@@ -82,18 +82,19 @@ public:
     // attempt has another line, and twice the room.
     void add_buckets(size_t attempt) {
         struct Line {
-            std::once_flag is_made;
-            std::vector<uint32_t> places;
+            std::mutex mutex;
+            std::optional<std::vector<uint32_t>> places;
         };
         const auto line = std::make_shared<Line>();
         const Buckets::Limits limits{budgets_.most_bdd_nodes << attempt, budgets_.join_growth};
         for (bool is_reversed : {false, true}) {
             const auto start = [=, &formula = formula_, &control = control_] {
-                std::call_once(line->is_made,
-                               [&] { line->places = arrangement(formula, attempt, control); });
-                std::vector<uint32_t> places = line->places;
+                std::unique_lock lock(line->mutex);
+                if (!line->places) line->places = arrangement(formula, attempt, control);
+                std::vector<uint32_t> places = *line->places;
                 if (is_reversed)
                     for (uint32_t& place : places) place = formula.variables() - 1 - place;
+                lock.unlock();
                 return std::make_unique<Buckets>(renumbered(formula, places), limits, control);
             };
             portfolio.add({start, std::max(late_opening(), Budgets::bdd_attempts[attempt])});

@@ -50,7 +50,10 @@ Search::Status Cutset::run(uint64_t work_limit) {
         if (is_busy_) return target_.size() >= most_nodes_ ? Status::given_up : Status::paused;
         images_.push_back(image);
     }
-    return Status::done;
+    // The circuit has a branch for each value of the shared variables. Others may end sooner.
+    const uint64_t writing = (10 * factors_.size() + 100) << starts_[0];
+    waited_ = std::min(writing, work_limit - std::min(work_limit, target_.work()));
+    return waited_ == writing ? Status::done : Status::paused;
 }
 
 Circuit Cutset::circuit() {

@@ -21,7 +21,7 @@ public:
            Control& control);
 
     Status run(uint64_t work_limit) override;
-    uint64_t work() const override { return target_.work(); }
+    uint64_t work() const override { return target_.work() + waited_; }
     double progress() const override {
         return static_cast<double>(images_.size()) / static_cast<double>(source_.size());
     }
@@ -37,7 +37,8 @@ private:
     std::vector<Var> starts_;       // by factor: the first place of the variables that it alone has
     Formula formula_;               // numbered by place
     std::vector<uint32_t> images_{Bdds::zero, Bdds::one};  // of the source's nodes so far
-    bool is_busy_ = false;                                 // with an operation that has paused
+    uint64_t waited_ = 0;
+    bool is_busy_ = false;  // with an operation that has paused
 };
 
 }  // namespace fairdraw::compile

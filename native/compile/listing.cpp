@@ -26,7 +26,8 @@ Listing::Listing(Formula formula, uint64_t most_solutions, Control& control)
 // Whether a solution has the decisions.
 Answer Listing::ask(uint64_t work_limit, Solution& found) {
     Preferences none_preferred;
-    const Answer answer = solver_.search(decisions_, none_preferred, work_limit - work_);
+    spend(work_limit, work_);
+    const Answer answer = solver_.search(decisions_, none_preferred, work_limit);
     work_ += 20 + decisions_.size();
     if (answer != Answer::yes) return answer;
     found.resize(words_for(formula_.variables()));

@@ -7,7 +7,7 @@
 namespace fairdraw::solvers {
 
 // Candidates are packed as in sample::PackedSamples, with a plane for each variable of the support.
-// It keeps no solver between calls, so what a call reports depends on its arguments alone.
+// It keeps no solver between calls, so the work that a pilot reports depends on no earlier one.
 class Completer {
 public:
     // `outputs` has, for each plane of a solution, the literals that set it, or `always`.

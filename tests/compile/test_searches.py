@@ -4,6 +4,7 @@ import itertools
 import operator
 import random
 
+import numpy as np
 import pytest
 from hypothesis import given
 from support.answers import assert_answers
@@ -20,8 +21,11 @@ from support.random_models import (
 )
 
 import fairdraw as fd
+from fairdraw.api.model import problem_of
 from fairdraw.api.space import planner_of
+from fairdraw.encoding.lowering import Lowering
 from fairdraw.runtime.efforts import Efforts
+from fairdraw.runtime.job import Job
 
 pytestmark = pytest.mark.kernel
 
@@ -43,7 +47,7 @@ def test_answers_equal_brute_force(efforts, write, rng):
     assert sorted(tuple(each.values()) for each in space) == sorted(weights)
 
 
-@each_way
+@pytest.mark.parametrize("efforts", [LISTING, QUANTIFYING, SPLITTING])
 def test_it_is_that_way_which_compiles_such_models(efforts, write):
     idle = Efforts(compiler=(*QUANTIFYING.compiler, ("most_bdd_nodes", 0)))
     needing = 0
@@ -53,6 +57,18 @@ def test_it_is_that_way_which_compiles_such_models(efforts, write):
         assert is_done_alone(fd.Space(model, project=shown, _efforts=efforts))
         needing += not is_done_alone(fd.Space(model, project=shown, _efforts=idle))
     assert needing > 15
+
+
+def test_small_limits_lead_to_the_cutset(write):
+    """Its circuits differ from those of one BDD, which is all that the other limits change."""
+    differing = 0
+    for seed in range(40):
+        model = dense_case(random.Random(seed), write).model
+        shown = model.names[:5] + model.names[-2:]
+        one, other = (fd.Space(model, project=shown, _efforts=x) for x in (QUANTIFYING, CUTTING))
+        assert one.count() == other.count()
+        differing += one.size != other.size and is_done_alone(other)
+    assert differing > 4
 
 
 def comparisons(width, others):
@@ -150,3 +166,13 @@ def test_sums_of_different_values_equal_brute_force(rng):
         model.add(sum(terms) + 1 == amount + 1)
         rows = [row for row in rows if sum(map(operator.mul, factors, row)) == amount]
     assert sorted(tuple(each.values()) for each in fd.Space(model)) == rows
+
+
+def test_sums_that_settle_everything_imply_no_flood_of_others():
+    rng, model = random.Random(1), fd.Model()
+    cells, values = model.integers("x", 16, 1, 16), np.array(rng.sample(range(1, 17), 16))
+    model.add(fd.all_different(cells))
+    for places in (rng.sample(range(16), 4) for _ in range(20)):
+        model.add(cells[places].sum() == int(values[places].sum()))
+    assert len(Lowering(problem_of(model), Job()).gates.tables) <= 20
+    assert [list(row.values()) for row in fd.Space(model)] == [values.tolist()]

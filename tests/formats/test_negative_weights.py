@@ -47,8 +47,26 @@ def test_the_command_prints_the_total_and_refuses_odds(cli, write, tmp_path):
     for command in (["sample"], ["commonality"], ["compile", "-o", tmp_path / "a.fdc"]):
         status, out, err = cli(command[0], path, *command[1:])
         assert (status, out) == (2, "")
-        assert f"{path}:3: the weight -2.5 is negative" in err
+        assert f"{path}:3: the weight of 1 is negative" in err
 
 
 def test_weights_that_cancel_out_are_not_taken_for_a_conflict(cli, write):
     assert cli("count", write(SIGNED.replace("-2.5", "-0.5"))) == (0, "0\n", "")
+
+
+def test_every_way_to_a_total_takes_them(cli, write):
+    assert cli("count", write(SIGNED), "--cubes", 2)[:2] == (0, "-4\n")
+    model = fd.loads(SIGNED.replace("p cnf 2", "p cnf 60"))
+    model.add(fd.count([model.variable(str(x)) for x in range(3, 61)]) == 29)
+    racing = USUAL_EFFORTS._replace(brief=0, notable_structure=0, large_structure=0)
+    assert fd.Space(model, _efforts=racing).total_weight() == -4 * math.comb(58, 29)
+    projected = fd.Space(model, project=["1", "2"], _efforts=REDUCING._replace(brief=0))
+    assert projected.estimate_count(weighted=True) == (-4, -4, -4)
+
+
+@pytest.mark.parametrize("more", ["c p weight 1 2.5 0", "c p show 2 0"], ids=["replaced", "hidden"])
+def test_one_that_has_no_effect_bars_nothing(more, tmp_path):
+    with pytest.warns(fd.FairdrawWarning):
+        space = fd.Space(fd.loads(f"{SIGNED.removeprefix('c t wmc')}{more}\n"))
+    space.save(tmp_path / "saved.fdc")
+    assert len(fd.Space.open(tmp_path / "saved.fdc").sample(3)) == 3

@@ -70,7 +70,7 @@ def weighted_base(rng, write):
     space = fd.Space(hub_case(rng, write).model, method="envelope")
     for name in rng.sample(space.names, rng.choice((0, 0, 4))):
         space = space.weighted({name: {True: rng.choice((3, Fraction(2, 7), 0.001, 2**90 + 1))}})
-    return base_formula(planner_of(space).problem, JOB)
+    return base_formula(planner_of(space).problem, JOB, "envelope")
 
 
 def satisfying(variables, clauses, groups=()):
@@ -250,7 +250,7 @@ def test_the_draws_match_brute_force(write, rng, make):
 def test_the_frequencies_show_a_biased_urn(write, monkeypatch, fault):
     for seed in itertools.count():
         problem = problem_of((case := hub_case(random.Random(seed), write)).model)
-        envelopes = searched(base_formula(problem, JOB), 4).envelopes()
+        envelopes = searched(base_formula(problem, JOB, "envelope"), 4).envelopes()
         if len(envelopes.leaves) > 1 and len(envelopes.asides) > 1:
             break
     if fault == "asides dropped":

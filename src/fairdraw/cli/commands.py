@@ -44,7 +44,7 @@ _BY_SUFFIX = "By default the suffix of -o says which."
     default=None,
     help="Print the total weight, or the count. [default: the count, or what a 'c t' line asks]",
 )
-@click.option("--estimate", is_flag=True, help="If compiling fails, print an estimate.")
+@click.option("--estimate", is_flag=True, help="Print an estimate, unless the count comes soon.")
 @click.option("--bounds", is_flag=True, help="Print a proved lower and upper bound.")
 def count(request: Request, is_weighted: bool | None, estimate: bool, bounds: bool) -> None:
     """Print the exact number of solutions.

@@ -25,7 +25,7 @@ def compile_cubes(
 ) -> _native.Circuit:
     """The circuit depends on `count`, and not on the executor."""
     cubes = _cubes(problem, coding, count, job)
-    payload = fdc_bytes(without_strings(problem), None)
+    payload = fdc_bytes(without_strings(problem.unweighted()), None)
     shared = payload, coding.split_names, worker_limits(executor, job)
     runs, roots, nodes, size = [], [], 0, 0
     for arrays in spread(executor, _compile_cube, shared, zip(cubes), job):

@@ -22,6 +22,7 @@ from fairdraw.model.expressions import Expression, Variable
 _FEWEST_VARIABLES = 3  # a pair propagates as well without
 _MOST_CELLS = 2**17  # of a cage's grid
 _MOST_SUBSETS = 5000  # of an all_different, that are tested for being implied cages
+_MOST_IMPLIED = 3  # for each stated cage; equations that imply more leave little to search for
 
 
 class Cage(NamedTuple):
@@ -97,6 +98,9 @@ def _implied_sums(cages: list[Cage]) -> Iterator[Expression]:
     whole = np.array([[int(entry * scale) for entry in form] for form in forms], object)
     subsets = np.array(list(itertools.combinations(range(len(variables)), size)))
     sums = whole[subsets].sum(axis=1)
-    for at in np.flatnonzero((sums[:, :-1] == 0).all(axis=1)):
+    implied = np.flatnonzero((sums[:, :-1] == 0).all(axis=1))
+    if len(implied) > _MOST_IMPLIED * len(cages):
+        return
+    for at in implied:
         if subsets[at].tolist() not in map(sorted, stated):
             yield total([variables[place] for place in subsets[at]]) * scale == sums[at, -1]

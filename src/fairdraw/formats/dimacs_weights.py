@@ -17,7 +17,6 @@ class WeightLines:
         self._dialect: str | None = None
         self._given: dict[int, tuple[Fraction, int]] = {}  # by literal: weight, line
         self._fault: ReadError | None = None
-        self._first_negative: ReadError | None = None
 
     def _refuse(self, line: int, cause: str) -> None:
         cause += ", so the file serves only for a plain count"
@@ -34,15 +33,7 @@ class WeightLines:
         if weight is None or not re.fullmatch("-?[1-9][0-9]{0,8}", words[0]):
             cause = f"expected '{dialect} LITERAL WEIGHT', with a finite weight"
             raise ReadError(self._path, line, cause)
-        if weight < 0 and dialect != "w":
-            cause = (
-                f"the weight {words[1]} is negative, so the file has no odds to draw or estimate by"
-            )
-            remedy = "it serves for an exact count or total weight"
-            self._first_negative = self._first_negative or ReadError(
-                self._path, line, f"{cause}; {remedy}"
-            )
-        elif weight < 0 and weight != _UNWEIGHTED:
+        if weight < 0 and dialect == "w" and weight != _UNWEIGHTED:
             self._refuse(line, f"the weight {words[1]} is negative")
         literal = int(words[0])
         if literal in self._given and self._given[literal][0] != weight:
@@ -71,9 +62,26 @@ class WeightLines:
             warn(self._path, min(lines[number] for number in hidden), cause)
         if self._fault is not None:
             return BarredWeights(list(weights or declared.names), self._fault)
-        if self._first_negative is not None:
-            return BarredWeights(list(weights), self._first_negative, signed=weights)
-        return weights
+        # A hidden variable's weight has no effect, and so does no harm either.
+        counted = set(range(len(declared)) if shown is None else shown)
+        negative = [
+            (line, literal)
+            for literal, (weight, line) in self._given.items()
+            if weight < 0 and self._dialect != "w" and abs(literal) - 1 in counted
+        ]
+        weights = {
+            x: pair
+            for x, pair in weights.items()
+            if declared.positions[x] in counted or min(pair.values(), default=0) >= 0
+        }
+        if not negative:
+            return weights
+        line, literal = min(negative)
+        cause = f"the weight of {literal} is negative, so the file has no odds"
+        remedy = "it serves only for an exact count or total weight, with no other weights"
+        return BarredWeights(
+            list(weights), ReadError(self._path, line, f"{cause}; {remedy}"), weights
+        )
 
     def _pair(self, number: int, line: int, scaled: bool) -> dict[int, Fraction]:
         signs = enumerate((-number, number))

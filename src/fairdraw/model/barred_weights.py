@@ -33,11 +33,3 @@ def signed_weights(weights: _Weights) -> _Weights:
     if isinstance(weights, BarredWeights) and weights.signed is not None:
         return weights.signed
     return weights
-
-
-def is_even(weights: _Weights, name: str) -> bool:
-    """Whether both values of a Boolean are known to weigh the same."""
-    known = signed_weights(weights)
-    if isinstance(known, BarredWeights):
-        return False
-    return known[name].get(0, 1) == known[name].get(1, 1)

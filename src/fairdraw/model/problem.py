@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.errors import UnboundedError, UsageError, shorten, suggestion
-from fairdraw.model.barred_weights import is_even
+from fairdraw.model.barred_weights import BarredWeights, signed_weights
 from fairdraw.model.clauses import Clauses
 from fairdraw.model.constraints import any_of, one_of
 from fairdraw.model.expressions import Expression, Variable
@@ -298,9 +298,9 @@ class Problem:
     @property
     def weighed_names(self) -> set[str]:
         """The variables whose value may change what a solution weighs."""
-        names = set(self.weights)
-        if self.declared.all_boolean:
-            names = {name for name in names if not is_even(self.weights, name)}
+        names, weights = set(self.weights), signed_weights(self.weights)
+        if self.declared.all_boolean and not isinstance(weights, BarredWeights):
+            names = {x for x in names if weights[x].get(0, 1) != weights[x].get(1, 1)}
         return names.union(*(chain.names for chain in self.chains))
 
     def unweighted(self) -> "Problem":

@@ -40,7 +40,8 @@ def for_odds(problem: Problem, method: str, words: Spelling) -> str:
     exact = for_circuit(problem, method, words)
     if problem.declared.has_reals or method != "auto":
         return exact
-    return f"{exact}; or skip compiling, with {words.method.format('envelope')}"
+    quick = "envelope" if len(problem.shown) == len(problem.declared) else "completion"
+    return f"{exact}; or skip compiling, with {words.method.format(quick)}"
 
 
 def for_samples(problem: Problem, method: str, words: Spelling) -> str:

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.compile.attempt import pace_of
+from fairdraw.model.barred_weights import BarredWeights
 from fairdraw.plan.drawing import streamed
 from fairdraw.plan.planner import Planner
 from fairdraw.plan.reuse import with_exact_method
@@ -25,14 +26,12 @@ class Odds:
     def exact_total(self) -> Fraction | None:
         """The total weight, or None if it is to be estimated."""
         planner, efforts = self.planner, self.planner.job.efforts
-        if self._has_quick_estimate():
-            return None
         effort = efforts.brief if planner.suits_boxes else efforts.short
         total = planner.total_within(effort) if planner.tries_compiling else None
         return planner.total if total is None and not self._can_estimate() else total
 
     def total(self) -> Estimate:
-        total = self.exact_total()
+        total = None if self._has_quick_estimate() else self.exact_total()
         return self.planner.sampler.estimate_total(self.seed()) if total is None else certain(total)
 
     def circuit(self) -> Annotated | None:
@@ -66,10 +65,10 @@ class Odds:
 
     def _has_quick_estimate(self) -> bool:
         """Under a projection this runs the race to draw, which a circuit wins if it is near."""
-        planner = self.planner
-        return (
-            hides_variables(planner.problem, planner.job.efforts) and planner.sampler.estimates_soon
-        )
+        problem, efforts = self.planner.problem, self.planner.job.efforts
+        if isinstance(problem.weights, BarredWeights) or not hides_variables(problem, efforts):
+            return False
+        return self.planner.sampler.estimates_soon
 
     def _can_estimate(self) -> bool:
         """Whether the planner's sampler gives estimates. This also frees a paused compile."""

@@ -3,6 +3,7 @@
 import itertools
 import math
 from fractions import Fraction
+from typing import Literal
 
 import numpy as np
 
@@ -32,7 +33,9 @@ class UnsuitedError(UsageError):
 
 
 @collector_paused()
-def base_formula(problem: Problem, job: Job, method: str = "envelope") -> BaseFormula:
+def base_formula(
+    problem: Problem, job: Job, method: Literal["envelope", "completion"]
+) -> BaseFormula:
     """For envelopes, its hidden variables are functions of the shown ones. For completion, any."""
     split = variables_to_split(problem.countable())
     drawn = Coding(problem.shown, split).digits

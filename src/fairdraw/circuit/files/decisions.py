@@ -4,6 +4,7 @@ The compiler's own ORs may have many branches, or decide a helper variable that 
 show. Such an OR is split on a variable, under both values of which its branches are simpler.
 """
 
+import itertools
 from collections import Counter
 from collections.abc import Generator, Iterable
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from fairdraw import _native
 from fairdraw.circuit.building import each_node
 from fairdraw.runtime.job import Job
 
-_BYTES_A_NODE = 1000
+_BYTES_A_NODE, _BYTES_A_LITERAL = 1000, 50  # roughly, with what is remembered of making them
 
 
 class Conjunction(NamedTuple):
@@ -70,7 +71,7 @@ class _Builder:
     """None stands for false throughout, and no Conjunction is false."""
 
     def __init__(self, job: Job) -> None:
-        self._job = job
+        self._job, self._bytes = job, 0
         self.decisions: list[Decision] = []
         self._numbers: dict[Decision, int] = {}
         self._scopes: list[int] = []  # by decision: its variables, as bits
@@ -95,10 +96,13 @@ class _Builder:
 
     def _splitting_variable(self, options: list[Conjunction]) -> int:
         """One that rules out some options either way, or else one that rules out many."""
-        counts = Counter(literal for option in options for literal in option.literals)
+        counts = Counter(itertools.chain.from_iterable(option.literals for option in options))
         if not counts:
             return self.decisions[max(x.decisions[-1] for x in options if x.decisions)].variable
-        return max(counts, key=lambda x: (min(counts[x], counts[x ^ 1]), counts[x], -x)) // 2
+        opposed = [x for x in counts if x % 2 and x - 1 in counts]
+        if not opposed:
+            return counts.most_common(1)[0][0] // 2
+        return max(opposed, key=lambda x: min(counts[x], counts[x - 1])) // 2
 
     def _restricted(self, conjunction: Conjunction, literal: int) -> Call:
         """What is left of it where the literal holds."""
@@ -132,11 +136,13 @@ class _Builder:
         decision = Decision(variable, (low, high))
         if decision not in self._numbers:
             self._job.check(len(self.decisions))
-            self._job.reserve(_BYTES_A_NODE * len(self.decisions))
             scope = 1 << variable
             for side in (low, high):
                 scope |= sum(1 << x // 2 for x in side.literals)
                 scope |= sum(self._scopes[x] for x in side.decisions)
+            self._bytes += _BYTES_A_NODE + _BYTES_A_LITERAL * len(low.literals + high.literals)
+            self._bytes += scope.bit_length() // 8
+            self._job.reserve(self._bytes)
             self._numbers[decision] = len(self.decisions)
             self.decisions.append(decision)
             self._scopes.append(scope)

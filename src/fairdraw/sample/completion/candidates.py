@@ -22,7 +22,7 @@ def completer_of(base: BaseFormula, support: list[int]) -> _native.Completer:
     return _native.Completer(base.variables, base.clauses, base.groups, support, base.outputs)
 
 
-class CompletedPart(Part):
+class SupportPart(Part):
     def __init__(self, saved: Completion, job: Job) -> None:
         self._saved, self._job = saved, job
         support = Support(saved.base, saved.support)

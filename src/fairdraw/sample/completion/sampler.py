@@ -9,8 +9,8 @@ from fairdraw.model.problem import Problem
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import Steps, finished
 from fairdraw.sample.base_formula import UnsuitedError, base_formula
-from fairdraw.sample.completion.candidates import CompletedPart
-from fairdraw.sample.completion.refining import Refiner
+from fairdraw.sample.completion.candidates import SupportPart
+from fairdraw.sample.completion.narrowing import Narrowing
 from fairdraw.sample.completion.support import finding_support, shown_variables
 from fairdraw.sample.rejection import REQUEST, RejectionSampler
 from fairdraw.sample.sampler import Sampler
@@ -27,20 +27,20 @@ class CompletionSampler(RejectionSampler):
 
     def __init__(self, problem: Problem, saved: Completion, job: Job) -> None:
         super().__init__(problem, job)
-        self._part = CompletedPart(saved, job)
+        self._part = SupportPart(saved, job)
         self.parts, self.saved = [self._part], saved
 
     @classmethod
     def prepare(cls, problem: Problem, settings: Settings, saved: Saved, job: Job) -> Sampler:
         if not isinstance(saved, Completion):
-            saved = finished(_preparing(base_formula(problem, job, cls.method), job))
+            saved = finished(_preparing(base_formula(problem, job, "completion"), job))
             assert saved is not None
         return cls(problem, saved, job)
 
     @classmethod
     def steps(cls, problem: Problem, job: Job) -> Steps[Sampler]:
         try:
-            base = base_formula(problem, job, cls.method)
+            base = base_formula(problem, job, "completion")
         except UnsuitedError:
             return None
         yield _WORK_OF_A_LITERAL * base.size
@@ -62,11 +62,11 @@ class CompletionSampler(RejectionSampler):
 def _preparing(base: BaseFormula, job: Job) -> Steps[Completion]:
     """Finding a support can take long, so it is sought only where few draws pass without."""
     shown = shown_variables(base)
-    refiner = Refiner(base, shown, job)
-    yield from refiner.start()
-    if not refiner.has_seen_solutions:
+    narrowing = Narrowing(base, shown, job)
+    yield from narrowing.start()
+    if not narrowing.has_seen_solutions:
         support = yield from finding_support(base, job)
         if support is not None:
-            refiner = Refiner(base, support, job)
-            yield from refiner.start()
-    return (yield from refiner.finish())
+            narrowing = Narrowing(base, support, job)
+            yield from narrowing.start()
+    return (yield from narrowing.finish())

@@ -31,7 +31,7 @@ class Bounds(NamedTuple):
 def enveloped_bounds(problem: Problem, job: Job) -> Bounds | None:
     """For a problem that has no weights. None if envelopes do not suit it."""
     try:
-        search = Search(base_formula(problem, job), job)
+        search = Search(base_formula(problem, job, "envelope"), job)
     except UnsuitedError:
         return None
     search.depth = min(search.depth, _DEPTH)

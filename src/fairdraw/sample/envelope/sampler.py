@@ -32,7 +32,7 @@ class EnvelopeSampler(RejectionSampler):
     def prepare(cls, problem: Problem, settings: Settings, saved: Saved, job: Job) -> Sampler:
         if isinstance(saved, Envelopes):
             return cls(problem, saved, job)
-        search = Search(base_formula(problem, job), job)
+        search = Search(base_formula(problem, job, "envelope"), job)
         finished(tightened(search))
         return cls(problem, search.envelopes(), job)
 
@@ -40,7 +40,7 @@ class EnvelopeSampler(RejectionSampler):
     def steps(cls, problem: Problem, job: Job) -> Steps[Sampler]:
         yield job.efforts.before_envelopes
         try:
-            base = base_formula(problem, job)
+            base = base_formula(problem, job, "envelope")
         except UnsuitedError:
             return None
         yield first_work(base)

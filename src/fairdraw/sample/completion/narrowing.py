@@ -31,7 +31,7 @@ _WORK_OF_A_ROUND = 1_000_000  # in Python
 _UNPROMISING_PACE = 4  # what a unit of work counts for in a race, once no solution is in sight
 
 
-class Refiner:
+class Narrowing:
     """`start` comes first, and then `finish`. Both yield their work, as the steps of a race do."""
 
     _superset: Annotated
