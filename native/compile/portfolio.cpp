@@ -125,18 +125,18 @@ Portfolio::Contender* Portfolio::run_side_by_side(uint64_t work_limit, Meter& me
     return winner;
 }
 
-// A search that spreads over the threads has no cache that could speed it up later. So its progress
-// can be trusted, and earns it up to four turns, unless a promising search is still at work.
+// A search that spreads over the threads gets as much as two lanes, unless the others look hopeful.
+// It has no cache that could speed it up later, so its progress can be trusted, and earns it more.
 Portfolio::Contender* Portfolio::run_parallel(uint64_t turn, Meter& meter) {
     bool is_any_promising = false, is_any_near = false;
     for (const Contender* each : open_contenders(false)) {
         is_any_promising |= each->is_promising();
-        is_any_near |= each->work_ahead() < static_cast<double>(work_);
+        is_any_near |= is_end_in_sight(*each);
     }
     for (Contender* each : open_contenders(true)) {
         const double progress = each->search ? each->search->progress() : 0;
-        double turns = is_any_promising || is_any_near ? 0.125 : 0.5;
-        if (progress > 0 && !is_any_promising) turns = 1 + 3 * progress;
+        double turns = is_any_promising || is_any_near ? 0.125 : 2;
+        if (progress > 0 && !is_any_promising) turns = 2 + 6 * progress;
         const auto work = static_cast<uint64_t>(turns * static_cast<double>(turn));
         meter.wait_for();
         each->take_turn(work);
