@@ -31,7 +31,7 @@ def read_cnf(path: str) -> Cnf:
 def count_fairdraw(path: str) -> None:
     import fairdraw as fd
     import fairdraw.circuit.completed  # the first use would import these
-    import fairdraw.formats.dimacs  # noqa: F401
+    import fairdraw.formats.dimacs
 
     report_total(lambda: fd.Space(fd.load(path)).total_weight())
 

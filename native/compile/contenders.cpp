@@ -97,7 +97,7 @@ public:
                 lock.unlock();
                 return std::make_unique<Buckets>(renumbered(formula, places), limits, control);
             };
-            portfolio.add({start, std::max(late_opening(), Budgets::bdd_attempts[attempt])});
+            portfolio.add({start, std::max(late_opening(), Budgets::bdd_openings[attempt])});
         }
     }
 
@@ -106,18 +106,21 @@ public:
                             &control = control_] {
             return std::make_unique<CaseSplit>(*formula, limit, control);
         };
-        portfolio.add(
-            {start, from(budgets_.case_split_opening), UINT64_MAX, Portfolio::Kind::parallel});
+        portfolio.add({start, after_setting_up(budgets_.case_split_opening), UINT64_MAX,
+                       Portfolio::Kind::parallel});
     }
 
 private:
     uint64_t from(uint64_t opening) const { return opening - std::min(opening, spent_); }
 
-    // Most formulas that hide nothing are done before then.
+    // No work is counted for setting a search up, so the top-down ones get as much first.
+    uint64_t after_setting_up(uint64_t opening) const {
+        return std::max(from(opening), Budgets::setting_up(formula_.size()));
+    }
+
+    // Most formulas that hide nothing are done within the brief search.
     uint64_t late_opening() const {
-        const bool hides = has_role(formula_, Role::existential);
-        const uint64_t setting_up = Budgets::before_arranging(formula_.size());
-        return from(hides ? setting_up : std::max(setting_up, budgets_.brief_search));
+        return after_setting_up(has_role(formula_, Role::existential) ? 0 : budgets_.brief_search);
     }
 
     const Formula& formula_;
@@ -140,7 +143,7 @@ Portfolio portfolio_for(const Formula& formula, uint64_t spent, const Budgets& b
     entries.add_by_order();
     entries.add_other_heuristics();
     if (budgets.most_bdd_nodes > 0 && Buckets::takes(formula))
-        for (size_t attempt = 0; attempt < std::size(Budgets::bdd_attempts); ++attempt)
+        for (size_t attempt = 0; attempt < std::size(Budgets::bdd_openings); ++attempt)
             entries.add_buckets(attempt);
     if (budgets.most_listed > 0) entries.add_listing();
     if (is_clausal(formula)) entries.add_case_split();

@@ -140,7 +140,7 @@ Portfolio::Contender* Portfolio::run_parallel(uint64_t turn, Meter& meter) {
         const auto work = static_cast<uint64_t>(turns * static_cast<double>(turn));
         meter.wait_for();
         each->take_turn(work);
-        meter.charge(std::min(work, each->latest_work) / lanes_);
+        meter.charge(each->latest_work);
         if (each->status == Status::done) return each;
     }
     return nullptr;

@@ -27,26 +27,27 @@ struct Budgets {
     uint64_t brief_search = 80 * million;                // before defined variables are eliminated
     uint64_t least_shrinking = 5;                        // in percent, for that to be kept
     uint64_t first_case_search = 8 * million;            // before a case is split again
-    uint64_t top_down_opening = 0;                       // the work after which such searches join
-    uint64_t case_split_opening = 80 * million;          // likewise
-    uint64_t most_bdd_nodes = 1 << 22;  // at the first attempt; with 0 there is none
+
+    // The searches that take turns. One joins once the others have had the work of its opening.
+    // Tests leave a formula to one way alone, by late openings and limits of 0 for the rest.
+    uint64_t top_down_opening = 0, case_split_opening = 80 * million;
+    uint64_t most_bdd_nodes = 1 << 22;  // at the first attempt
     uint64_t join_growth = 64;          // of BDDs, beyond which a cutset is tried
-    uint64_t most_listed = 1 << 24;     // solutions, roughly; with 0 none are listed
-
-    static constexpr Scaled before_arranging{0, 500};  // about what a line for BDDs takes to find
-    static constexpr Scaled early_elimination{20'000, 50};
-    static constexpr Scaled before_stuck{8 * million, 400};
-    static constexpr double stuck = 0.002;  // progress by then, below which the brief search ends
-    static constexpr uint64_t great_shrinking =
-        75;  // in percent, for that to spare the brief search
-
-    // Searching.
+    uint64_t most_listed = 1 << 24;     // solutions, by a rough estimate
     static constexpr uint64_t portfolio_turn = 2 * million;
+    static constexpr Scaled setting_up{0, 500};  // a line for BDDs, or the first cases
+    static constexpr uint64_t bdd_openings[] = {0, 200 * million, 1500 * million, 8000 * million};
     struct Annealing {
-        uint64_t opening, moves;  // after so much search, an order is worth so many moves
+        uint64_t opening, moves;
     };
     static constexpr Annealing better_orders[] = {{0, million / 2}, {1500 * million, 20 * million}};
-    static constexpr uint64_t bdd_attempts[] = {0, 200 * million, 1500 * million, 8000 * million};
+
+    // The brief search is skipped if a cheap elimination shrinks the formula by so many percent.
+    static constexpr Scaled early_elimination{20'000, 50};
+    static constexpr uint64_t great_shrinking = 75;
+    // It is cut short if after this work, no search has this much progress.
+    static constexpr Scaled before_stuck{8 * million, 400};
+    static constexpr double stuck = 0.002;
 
     // Simplifying.
     static constexpr Scaled finding_groups{1'000'000, 40};
