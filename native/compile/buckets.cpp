@@ -207,7 +207,7 @@ size_t Buckets::node_limit() const {
     // A join that multiplies its factors is better left to the cutset.
     return for_cutset_.empty()
                ? limit
-               : std::min(limit, limits_.join_growth * nodes_to_join_ + limits_.nodes / 128);
+               : std::min(limit, limits_.join_growth * (nodes_to_join_ + limits_.nodes / 8192));
 }
 
 Search::Status Buckets::run(uint64_t work_limit) {

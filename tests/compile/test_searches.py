@@ -68,7 +68,7 @@ def test_small_limits_lead_to_the_cutset(write):
         one, other = (fd.Space(model, project=shown, _efforts=x) for x in (QUANTIFYING, CUTTING))
         assert one.count() == other.count()
         differing += one.size != other.size and is_done_alone(other)
-    assert differing > 4
+    assert differing > 8
 
 
 def comparisons(width, others):
