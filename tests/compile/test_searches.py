@@ -85,6 +85,7 @@ def comparisons(width, others):
     return fd.loads(dimacs_text(next(numbers) - 1, clauses)), shown
 
 
+@pytest.mark.many_nodes
 def test_clusters_that_share_few_variables_need_no_common_bdd():
     """One BDD would have to remember which of the 24 numbers are still tied."""
     model, shown = comparisons(7, 24)
@@ -94,6 +95,7 @@ def test_clusters_that_share_few_variables_need_no_common_bdd():
     assert space.given({"1": False}).count() == sum(size**24 for size in range(1, 2**6 + 1))
 
 
+@pytest.mark.many_nodes
 def test_ways_that_do_not_suit_give_up(write):
     model = fd.load(write(uniform_cnf(40, 90)))
     tiny = ("most_listed", 100), ("most_bdd_nodes", 1)
@@ -137,6 +139,7 @@ def test_defined_variables_go_at_once_where_they_are_most_of_a_formula():
     assert circuit.plain.total == 2**60
 
 
+@pytest.mark.many_nodes
 def test_all_magic_squares_of_order_4():
     model = fd.Model()
     grid = model.integers("grid", (4, 4), 1, 16)
