@@ -171,6 +171,7 @@ def test_sums_of_different_values_equal_brute_force(rng):
     assert sorted(tuple(each.values()) for each in fd.Space(model)) == rows
 
 
+@pytest.mark.many_nodes
 def test_sums_that_settle_everything_imply_no_flood_of_others():
     rng, model = random.Random(1), fd.Model()
     cells, values = model.integers("x", 16, 1, 16), np.array(rng.sample(range(1, 17), 16))
