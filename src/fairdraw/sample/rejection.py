@@ -6,9 +6,13 @@ the candidates that pass are exact, and independent.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw import _native
 from fairdraw.errors import no_solution
 from fairdraw.model.packed_rows import BLOCK, PackedRows
 from fairdraw.runtime.interpreter import cached_property
@@ -24,6 +28,10 @@ ENOUGH_HITS = 32  # of a pilot, for its share to be within about a third
 REQUEST = 1000  # samples, for which a plan is made
 _RELATIVE_WIDTH = 0.007  # of an estimate's interval
 _MOST_BITS = 2**37  # of all candidates for one estimate, which takes up to about half a minute
+
+Words = NDArray[np.uint64]
+# From a batch's first row, its size and the solutions still wanted, to its planes and which pass.
+Judge = Callable[[int, int, int], tuple[Words, Words]]
 
 
 class Part(ABC):
@@ -91,6 +99,16 @@ class RejectionSampler(Sampler):
     @abstractmethod
     def run(self, seed: int, first_row: int, rows: int) -> Iterator[PackedRows]:
         """The first `rows` solutions among the candidates from `first_row` on, in whole blocks."""
+
+    def gathered(self, part: Part, judge: Judge, first_row: int, rows: int) -> PackedRows:
+        """The rows of `run`, for a sampler with one part that judges its candidates in batches."""
+        result, filled = PackedRows.allocate(self.columns, rows, self.job), 0
+        while filled < rows:
+            size = part.batch_size(rows - filled)
+            planes, valid = judge(first_row, size, rows - filled)
+            filled = _native.gather(planes, valid, result.planes, filled, rows, self.job)
+            first_row += size
+        return result
 
     @property
     def is_empty(self) -> bool:

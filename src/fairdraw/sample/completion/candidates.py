@@ -1,7 +1,6 @@
 """Draws values of the support from a fixed circuit, and has the solver complete them."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fairdraw import _native
 from fairdraw.circuit.annotated import Annotated
@@ -10,9 +9,7 @@ from fairdraw.model.packed_rows import BLOCK
 from fairdraw.runtime.interpreter import cached_property
 from fairdraw.runtime.job import Job
 from fairdraw.sample.completion.support import Support
-from fairdraw.sample.rejection import Part
-
-Words = NDArray[np.uint64]
+from fairdraw.sample.rejection import Part, Words
 
 _FEWEST_HITS = 256  # of an estimate, for an interval of an eighth on each side
 _WORK_OF_AN_ESTIMATE = 120_000_000

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fairdraw import _native
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.compiled import BaseFormula, Completion
+from fairdraw.circuit.definitions import Definitions
 from fairdraw.compile.attempt import Attempt
 from fairdraw.compile.engines import WHOLE_DNNF
 from fairdraw.model.clauses import Clause, Clauses
@@ -18,9 +18,9 @@ from fairdraw.model.packed_rows import BLOCK
 from fairdraw.runtime.efforts import UNLIMITED
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import Steps
-from fairdraw.sample.completion.candidates import Words, completer_of
+from fairdraw.sample.completion.candidates import completer_of
 from fairdraw.sample.completion.support import Support, signed_numbers
-from fairdraw.sample.rejection import PILOT_ROW, REQUEST
+from fairdraw.sample.rejection import PILOT_ROW, REQUEST, Words
 
 _GOOD_ACCEPTANCE = 0.25
 _SEEN = 8  # draws of the pilots that must pass, for their share to mean something
@@ -142,8 +142,8 @@ class Narrowing:
 
     def _worst_broken(self, cuts: list[Clause]) -> list[Clause]:
         """Rare cuts would make the circuit larger for little gain."""
-        drawn, no_rules = self._drawn(_RATING_ROWS), (np.zeros(0, np.int32), np.zeros(0, np.uint8))
-        checker = _native.BatchChecker(drawn.shape[1], Clauses.of(cuts).literals, *no_rules)
+        drawn = self._drawn(_RATING_ROWS)
+        checker = Definitions.of().kernel(self._superset.problem, Clauses.of(cuts))
         valid = ~np.zeros((len(drawn), BLOCK // 64), np.uint64)
         breaks = np.zeros(len(cuts), np.uint64)
         checker.check(drawn, valid, breaks, self._job.stage())

@@ -1,8 +1,8 @@
 """Exact draws of the shown variables, which a SAT solver completes."""
 
+import functools
 from collections.abc import Iterator
 
-from fairdraw import _native
 from fairdraw.circuit.compiled import BaseFormula, Completion, Saved
 from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.problem import Problem
@@ -50,13 +50,8 @@ class CompletionSampler(RejectionSampler):
         return cls(problem, saved, job)
 
     def run(self, seed: int, first_row: int, rows: int) -> Iterator[PackedRows]:
-        result, filled = PackedRows.allocate(self.columns, rows, self.job), 0
-        while filled < rows:
-            size = self._part.batch_size(rows - filled)
-            planes, valid = self._part.candidates(seed, first_row, size, rows - filled)
-            filled = _native.gather(planes, valid, result.planes, filled, rows, self.job)
-            first_row += size
-        yield result
+        judge = functools.partial(self._part.candidates, seed)
+        yield self.gathered(self._part, judge, first_row, rows)
 
 
 def _preparing(base: BaseFormula, job: Job) -> Steps[Completion]:

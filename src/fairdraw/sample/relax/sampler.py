@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 
-from fairdraw import _native
 from fairdraw.circuit.compiled import Relaxation, Saved
 from fairdraw.model.packed_rows import PackedRows
 from fairdraw.model.problem import Problem
 from fairdraw.model.traversal import nodes_of
 from fairdraw.runtime.job import Job
 from fairdraw.runtime.turns import Steps, charged, finished
-from fairdraw.sample.rejection import RejectionSampler
+from fairdraw.sample.rejection import RejectionSampler, Words
 from fairdraw.sample.relax.candidates import RelaxedPart
 from fairdraw.sample.relax.refining import Refiner
 from fairdraw.sample.sampler import Sampler
@@ -48,13 +47,11 @@ class RelaxSampler(RejectionSampler):
             return _refined(problem, self._part.relaxation, stage)
 
     def run(self, seed: int, first_row: int, rows: int) -> Iterator[PackedRows]:
-        result, filled = PackedRows.allocate(self.columns, rows, self.job), 0
-        while filled < rows:
-            size = self._part.batch_size(rows - filled)
-            drawn, valid = self._part.candidates(seed, first_row, size)
-            filled = _native.gather(drawn.planes, valid, result.planes, filled, rows, self.job)
-            first_row += size
-        yield result
+        def judge(first: int, size: int, _: int) -> tuple[Words, Words]:
+            drawn, valid = self._part.candidates(seed, first, size)
+            return drawn.planes, valid
+
+        yield self.gathered(self._part, judge, first_row, rows)
 
 
 def _setting_up_work(problem: Problem) -> int:
