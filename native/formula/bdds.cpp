@@ -18,7 +18,9 @@ inline Bdds::Result& Bdds::remembered(uint32_t operation, uint32_t a, uint32_t b
 uint32_t Bdds::make(uint32_t level, uint32_t low, uint32_t high) {
     if (low == high) return low;
     uint32_t& first = head({level, low, high});
-    for (uint32_t bdd = first; bdd != zero; bdd = slots_[bdd].next) {
+    // A chain runs from newer nodes to older ones, and no node is older than its children.
+    const uint32_t newest_child = std::max(low, high);
+    for (uint32_t bdd = first; bdd > newest_child; bdd = slots_[bdd].next) {
         const Node known = slots_[bdd].node;
         if (known.level == level && known.low == low && known.high == high) return bdd;
     }
