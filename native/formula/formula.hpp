@@ -16,6 +16,10 @@ constexpr Var var_of(Lit lit) { return lit >> 1; }
 constexpr Lit always = none - 1;
 constexpr Lit never = negation(always);
 
+// Of a literal: 1, -1, or 0 when open. A store to a plain byte may change any object, so the
+// compiler would read every pointer again after each assignment.
+enum Truth : int8_t {};
+
 // What a variable means for the count. Merged variables take the greater role.
 enum class Role : uint8_t {
     existential,  // projected away: only needs to have some value

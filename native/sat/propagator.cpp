@@ -9,6 +9,7 @@
 #include "sat/propagator.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace fairdraw::sat {
 
@@ -200,7 +201,7 @@ bool Propagator::propagate_linears(Lit falsified) {
 // read, which saves most of the cache misses. The list is compacted in place, up to `kept`.
 inline bool Propagator::propagate_clauses(Lit falsified) {
     Lists<Watch>::List& watches = watches_[falsified];
-    const int8_t* const values = values_.data();
+    const Truth* const values = values_.data();
     Watch *kept = watches.begin(), *next = kept;
     Watch* const end = watches.end();
     uint64_t work = watches.size;
@@ -218,9 +219,9 @@ inline bool Propagator::propagate_clauses(Lit falsified) {
         while (candidate != last && values[*candidate] < 0) ++candidate;
         work += static_cast<uint64_t>(candidate - lits);
         if (candidate != last) {  // the watch moves to another list, so ours stays in place
-            lits[1] = *candidate;
-            *candidate = falsified;
-            watches_.push(lits[1], *--kept);
+            const Lit watched = lits[1] = std::exchange(*candidate, falsified);
+            watches_.push(watched, {watch.offset, other});
+            --kept;
             continue;
         }
         lits[1] = falsified;
@@ -245,7 +246,7 @@ void Propagator::backtrack(uint32_t to_level) {
             for (const Share& share : shares_[negation(trail_[position])])
                 slacks_[share.linear] += share.weight;
     for (size_t position = keep; position < trail_.size(); ++position)
-        values_[trail_[position]] = values_[negation(trail_[position])] = 0;
+        values_[trail_[position]] = values_[negation(trail_[position])] = Truth{0};
     for (uint32_t linear : ladder_queue_) ladders_[linear].queued = false;
     ladder_queue_.clear();
     tables_.backtrack(to_level);

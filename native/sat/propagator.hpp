@@ -31,7 +31,7 @@ public:
     bool is_true(Lit lit) const { return values_[lit] > 0; }
     bool is_false(Lit lit) const { return values_[lit] < 0; }
     bool is_open(Var var) const { return values_[positive(var)] == 0; }
-    const int8_t* values() const { return values_.data(); }  // by literal: 1, -1, or 0 when open
+    const Truth* values() const { return values_.data(); }  // by literal
     uint32_t level() const { return static_cast<uint32_t>(level_starts_.size()); }
     const std::vector<Lit>& trail() const { return trail_; }
     Span assigned_after(uint32_t last_kept) const {
@@ -45,8 +45,8 @@ public:
 
     void open_level() { level_starts_.push_back(static_cast<uint32_t>(trail_.size())); }
     void assign(Lit lit, Reason reason = {}) {
-        values_[lit] = 1;
-        values_[negation(lit)] = -1;
+        values_[lit] = Truth{1};
+        values_[negation(lit)] = Truth{-1};
         origins_[var_of(lit)] = {reason, level(), static_cast<uint32_t>(trail_.size())};
         trail_.push_back(lit);
     }
@@ -112,7 +112,7 @@ private:
     template <class Visit> bool all_causes(Reason reason, Lit implied, Visit visit) const;
     bool is_redundant(Lit lit, unsigned depth);
 
-    std::vector<int8_t> values_;
+    std::vector<Truth> values_;
     std::vector<Origin> origins_;
     std::vector<Lit> trail_;
     std::vector<uint32_t> level_starts_;

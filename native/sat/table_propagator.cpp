@@ -111,7 +111,7 @@ uint32_t TableStates::exported(uint32_t node, Diagrams& target) {
     return notes_[node].image;
 }
 
-std::vector<Table> TableStates::remainders(const int8_t* values) {
+std::vector<Table> TableStates::remainders(const Truth* values) {
     std::vector<Table> tables;
     for (const State& state : tables_) {
         if (state.root == Diagrams::accept) continue;
@@ -160,7 +160,7 @@ void TableStates::backtrack(uint32_t to_level) {
 
 // The outcome depends only on the remainder and on the values left in the columns that it reads.
 // The search meets the same pair again and again, so the step is cached under that key.
-Span TableStates::narrow(uint32_t table, const int8_t* values, uint32_t level) {
+Span TableStates::narrow(uint32_t table, const Truth* values, uint32_t level) {
     State& state = tables_[table];
     const uint32_t head[] = {table, state.root};
     key_.resize(sizeof head);
@@ -212,7 +212,7 @@ bool TableStates::find_supports(uint32_t node, const uint32_t* first_slots) {
 }
 
 // The next remainder. Appends the literals that it loses to `losses_`.
-uint32_t TableStates::restricted(uint32_t table, const int8_t* values) {
+uint32_t TableStates::restricted(uint32_t table, const Truth* values) {
     const State& state = tables_[table];
     if (state.root <= Diagrams::accept) return state.root;
     const uint32_t* const first_slots = &columns_.starts[state.columns.first];

@@ -29,11 +29,11 @@ public:
     // The next queued table, or `none`.
     uint32_t next();
     // Drops the rows that have a false literal, and returns the literals that lost their last row.
-    Span narrow(uint32_t table, const int8_t* values, uint32_t level);
+    Span narrow(uint32_t table, const Truth* values, uint32_t level);
     void backtrack(uint32_t to_level);
 
     // The remainders as tables of their own, without those that are sure to hold.
-    std::vector<Table> remainders(const int8_t* values);
+    std::vector<Table> remainders(const Truth* values);
     uint64_t work() const { return work_; }
     size_t bytes() const;
 
@@ -56,7 +56,7 @@ private:
     uint32_t make(uint32_t column, const std::vector<Edge>& edges);
     uint32_t imported(const Relation& relation);
     uint32_t exported(uint32_t node, Diagrams& target);
-    uint32_t restricted(uint32_t table, const int8_t* values);
+    uint32_t restricted(uint32_t table, const Truth* values);
     bool find_supports(uint32_t node, const uint32_t* first_slots);
 
     std::vector<State> tables_;

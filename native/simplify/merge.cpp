@@ -43,7 +43,7 @@ std::vector<uint32_t> strong_components(const Rows& successors) {
 }
 
 // The implications of the clauses that have just two open literals and no true one.
-Rows implications(const Formula& formula, const int8_t* values) {
+Rows implications(const Formula& formula, const Truth* values) {
     return Rows::grouped(2 * size_t{formula.variables()}, [&](auto add) {
         for (uint32_t index = 0; index < formula.clauses.size(); ++index) {
             Lit open[3];
@@ -61,11 +61,11 @@ Rows implications(const Formula& formula, const int8_t* values) {
 }
 
 // The value of each literal after unit propagation. Tables shrink to what is left of them.
-std::vector<int8_t> forced_values(Formula& formula) {
+std::vector<Truth> forced_values(Formula& formula) {
     bool may_force = !formula.tables.empty() || !formula.linears.empty();
     for (uint32_t index = 0; index < formula.clauses.size() && !may_force; ++index)
         may_force = formula.clauses[index].size() == 1;
-    if (!may_force) return std::vector<int8_t>(formula.labels.size());
+    if (!may_force) return std::vector<Truth>(formula.labels.size());
     Propagator propagator(formula);
     formula.contradictory = !propagator.consistent();
     if (!formula.contradictory && !formula.tables.empty())
@@ -105,7 +105,7 @@ Formula merge_variables(Formula formula, Control& control) {
     constexpr int most_rounds = 6;  // whatever is left over, the search copes with
     for (int round = 0; round < most_rounds; ++round) {
         control.check();
-        const std::vector<int8_t> values = forced_values(formula);
+        const std::vector<Truth> values = forced_values(formula);
         const std::vector<uint32_t> leaders =
             strong_components(implications(formula, values.data()));
         std::vector<Lit> image(formula.variables());

@@ -78,7 +78,7 @@ bool Enumerator::propagate(std::vector<Filter*>& filters, bool drops_settled) {
 
 // A value of the variable that has the fewest left. No variable before `cursor` is open.
 Lit Enumerator::choose(uint32_t& cursor) const {
-    const int8_t* values = propagator_.values();
+    const Truth* values = propagator_.values();
     uint32_t best = none, fewest = none;
     for (uint32_t at = cursor; at < variables_.size() && fewest > 2; ++at) {
         uint32_t left = 0;

@@ -70,7 +70,7 @@ private:
     // coefficient is -1. Elimination keeps the solutions as they are, so it is never undone.
     std::vector<uint32_t> solved_;
 
-    const int8_t* truth_ = nullptr;
+    const Truth* truth_ = nullptr;
     std::vector<uint32_t> left_, fixed_, open_, parameters_, sums_, steps_;
     Rows options_;
     std::vector<uint8_t> is_solved_, is_supported_;
