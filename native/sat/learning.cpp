@@ -131,8 +131,10 @@ std::vector<Lit> Propagator::decisions_against(Lit lit) {
 }
 
 bool Propagator::forget() {
-    if (learned_count_ < learned_limit_) return false;
-    learned_limit_ += 300;
+    // With few variables, the same number of clauses makes each list of watches longer.
+    const size_t step = std::clamp<size_t>(origins_.size(), 30, 300);
+    if (learned_count_ < step * (40 + 3 * forgettings_) / 3) return false;
+    ++forgettings_;
     const auto next = [&](uint32_t offset) { return offset + header + arena_[offset]; };
     std::vector<std::pair<uint32_t, uint32_t>> ranked;  // least glue first, then newest
     for (uint32_t offset = 0; offset < arena_.size(); offset = next(offset))

@@ -135,7 +135,7 @@ private:
     std::vector<Mark> marks_;
     std::vector<Var> involved_, explored_;
     std::vector<Lit> learned_;
-    size_t learned_count_ = 0, learned_limit_ = 4000;
+    size_t learned_count_ = 0, forgettings_ = 0;
 
     bool consistent_ = true;
     uint64_t work_ = 0;
