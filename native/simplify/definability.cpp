@@ -33,18 +33,22 @@ void find_defined_variables(Formula& formula, Control& control) {
     std::vector<Lit> twins, pair;
     Solver solver(doubled(formula, twins), control);
     std::vector<bool> refuted(formula.variables());
+    // Proofs come in runs, so a long stretch without one ends the search.
+    const uint64_t patience = budget / 4;
+    uint64_t limit = patience;
     // A test is easy once the variable's inputs are known to agree. So easy tests go first, and
     // each pass runs the other way, in case the gates are numbered outputs first.
     for (uint64_t allowance = Budgets::first_padoa_test;
-         !candidates.empty() && solver.work() < budget;) {
+         !candidates.empty() && solver.work() < limit;) {
         std::vector<Var> undecided;
         for (Var var : candidates) {
-            if (refuted[var] || solver.work() > budget) continue;
+            if (refuted[var] || solver.work() > limit) continue;
             control.check();
             const Lit lit = positive(var), twin = twins[var];
             switch (solver.solve(pair = {lit, negation(twin)}, solver.work() + allowance)) {
                 case Answer::no:
                     formula.roles[var] = Role::defined;
+                    limit = std::min(budget, solver.work() + patience);
                     solver.add_clause(pair = {negation(lit), twin});
                     solver.add_clause(pair = {lit, negation(twin)});
                     break;
@@ -65,6 +69,7 @@ void find_defined_variables(Formula& formula, Control& control) {
 FlipTest::FlipTest(const Formula& formula, Control& control)
     : formula_(formula),
       control_(control),
+      early_allowance_(Budgets::early_flip_test(formula.size())),
       samples_(formula.labels.size()),
       is_tested_(formula.variables()) {
     for (Var var = 0; var < formula.variables(); ++var) formula_.add_variable(Role::existential);
@@ -94,8 +99,7 @@ bool FlipTest::is_determined(Var var, const Rows& clauses) {
         solver_->add_clause(lits);
     }
     // Too little for a whole solution of a large formula, after the first few.
-    const uint64_t allowance =
-        found_ < 64 ? Budgets::early_flip_test(formula_.size()) : Budgets::later_flip_test;
+    const uint64_t allowance = found_ < 64 ? early_allowance_ : Budgets::later_flip_test;
     const Answer answer = solver_->solve(lits = {selector}, work() + allowance);
     if (answer == Answer::yes) {
         const uint64_t bit = bit_of(found_++);

@@ -26,6 +26,7 @@ private:
 
     Formula formula_;  // with a selector for each of the original variables
     Control& control_;
+    const uint64_t early_allowance_;
     std::optional<Solver> solver_;   // made when first needed
     std::vector<uint64_t> samples_;  // by literal: in which of the last 64 solutions it holds
     std::vector<bool> is_tested_;
