@@ -48,7 +48,10 @@ private:
         const std::unique_ptr<TopDown> search =
             start_search(formula, {plain_order, Heuristic::Pick::by_order}, control_);
         const uint64_t more = budgets_.first_search_per_1000_variables * formula.variables() / 1000;
-        const bool is_done = search->run(budgets_.first_search + more) == Search::Status::done;
+        // A tiny formula is simplified in far less time than a search takes to fail.
+        const uint64_t limit =
+            std::min(budgets_.first_search + more, Budgets::longest_first_search(formula.size()));
+        const bool is_done = search->run(limit) == Search::Status::done;
         work += search->work();
         if (!is_done) return std::nullopt;
         return search->circuit();

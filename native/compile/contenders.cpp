@@ -45,7 +45,6 @@ public:
         const size_t count = can_anneal ? std::size(orders) : 1;
         for (size_t at = 0; at < count; ++at) {
             const uint64_t closing = at + 1 < count ? from(orders[at + 1].opening) : UINT64_MAX;
-            if (closing == 0) continue;
             uint64_t moves = orders[at].moves;
             if (at == 0) moves = std::min<uint64_t>(moves, 60 * formula_.size());
             const Heuristic heuristic{{8, {moves}, true}, Pick::by_order};

@@ -28,6 +28,8 @@ struct Budgets {
     uint64_t least_shrinking = 5;                        // in percent, for that to be kept
     uint64_t first_case_search = 8 * million;            // before a case is split again
 
+    static constexpr Scaled longest_first_search{million / 2, 500};
+
     // The searches that take turns. One joins once the others have had the work of its opening.
     // Tests leave a formula to one way alone, by late openings and limits of 0 for the rest.
     uint64_t top_down_opening = 0, case_split_opening = 80 * million;
