@@ -46,4 +46,7 @@ def exact_text(number: Fraction) -> str:
 
 def parse_number(text: str) -> Fraction | None:
     """The exact value of a decimal, an exponent form or a fraction."""
-    return Fraction(text) if len(text) < 4000 and _NUMBER.fullmatch(text) else None
+    if len(text) >= 4000 or not _NUMBER.fullmatch(text):
+        return None
+    # Decimal reads several times faster, which tells on a file with a weight for each literal.
+    return Fraction(text) if "/" in text else Fraction(*decimal.Decimal(text).as_integer_ratio())

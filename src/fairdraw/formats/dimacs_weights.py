@@ -8,6 +8,7 @@ from fairdraw.files.numbers import parse_number
 from fairdraw.model.barred_weights import BarredWeights
 from fairdraw.model.problem import Columns, Weights
 
+_LITERAL = re.compile("-?[1-9][0-9]{0,8}")
 _UNWEIGHTED = -1  # Cachet's mark for a variable that weighs 1 both ways
 
 
@@ -30,10 +31,10 @@ class WeightLines:
             raise ReadError(self._path, line, "'w' and 'c p weight' lines cannot be mixed")
         self._dialect = dialect
         weight = parse_number(words[1]) if len(words) > 1 and words[2:] in ([], ["0"]) else None
-        if weight is None or not re.fullmatch("-?[1-9][0-9]{0,8}", words[0]):
+        if weight is None or not _LITERAL.fullmatch(words[0]):
             cause = f"expected '{dialect} LITERAL WEIGHT', with a finite weight"
             raise ReadError(self._path, line, cause)
-        if weight < 0 and dialect == "w" and weight != _UNWEIGHTED:
+        if dialect == "w" and weight < 0 and weight != _UNWEIGHTED:
             self._refuse(line, f"the weight {words[1]} is negative")
         literal = int(words[0])
         if literal in self._given and self._given[literal][0] != weight:
@@ -67,7 +68,7 @@ class WeightLines:
         negative = [
             (line, literal)
             for literal, (weight, line) in self._given.items()
-            if weight < 0 and self._dialect != "w" and abs(literal) - 1 in counted
+            if weight.numerator < 0 and self._dialect != "w" and abs(literal) - 1 in counted
         ]
         weights = {
             x: pair
@@ -86,7 +87,7 @@ class WeightLines:
     def _pair(self, number: int, line: int, scaled: bool) -> dict[int, Fraction]:
         signs = enumerate((-number, number))
         pair = {index: self._given[sign][0] for index, sign in signs if sign in self._given}
-        if min(pair.values()) < 0 and self._dialect == "w":
+        if self._dialect == "w" and min(pair.values()) < 0:
             if set(pair.values()) != {_UNWEIGHTED}:
                 self._refuse(line, f"variable {number} has a negative weight")
             return {}
@@ -97,5 +98,7 @@ class WeightLines:
                 cause = f"a {kind} needs a line for the other sign of variable {number}"
                 self._refuse(line, cause)
             pair[1 - index] = 1 - weight
+        if not scaled:
+            return pair
         total = pair[0] + pair[1] or 1
-        return {index: weight / total for index, weight in pair.items()} if scaled else pair
+        return {index: weight / total for index, weight in pair.items()}
