@@ -30,7 +30,7 @@ FAIRDRAW_VECTORISED Var Branching::best_variable(const Component& component) {
     Var best = none;
     uint64_t best_score = 0;
     components_.any_variable(component, [&](Var var) {
-        ++work_;
+        work_ += strict ? 1 : 3;  // a strict order scores only its first few variables
         if (!may_decide(var)) return false;
         if (strict && best != none && tiers_[var] != tiers_[best]) return true;
         // Sums are cached by their partial totals, which are fewest if the order never varies.

@@ -28,12 +28,17 @@ public:
 
     Circuit run(Formula formula) {
         formula = simplify::cheap_passes(std::move(formula), control_);
-        compile_parts(std::move(formula), SIZE_MAX, &Phases::simplify_more);
+        compile_parts({std::move(formula)}, SIZE_MAX, &Phases::simplify_more);
         return conjoin(std::move(done_));
     }
 
 private:
-    using Phase = void (Phases::*)(Formula);
+    struct Part {
+        Formula formula;
+        double progress = 0;  // of the latest first search, on it or on the formula it came from
+        uint64_t work = 0;
+    };
+    using Phase = void (Phases::*)(Part);
 
     // Whether there is a circuit to keep.
     bool keep(std::optional<Circuit> circuit) {
@@ -44,7 +49,8 @@ private:
         return true;
     }
 
-    std::optional<Circuit> first_search(const Formula& formula, uint64_t& work) const {
+    std::optional<Circuit> first_search(Part& part) const {
+        const Formula& formula = part.formula;
         const std::unique_ptr<TopDown> search =
             start_search(formula, {plain_order, Heuristic::Pick::by_order}, control_);
         const uint64_t more = budgets_.first_search_per_1000_variables * formula.variables() / 1000;
@@ -52,35 +58,39 @@ private:
         const uint64_t limit =
             std::min(budgets_.first_search + more, Budgets::longest_first_search(formula.size()));
         const bool is_done = search->run(limit) == Search::Status::done;
-        work += search->work();
-        if (!is_done) return std::nullopt;
-        return search->circuit();
+        part.work += search->work();
+        if (is_done) return search->circuit();
+        part.progress = search->progress();
+        return std::nullopt;
     }
 
     // Compiles the independent parts that are easy, and hands each of the others to `next`.
     // No search is tried on a part of more than `most_variables`.
-    void compile_parts(Formula formula, size_t most_variables, Phase next) {
-        std::vector<Formula> parts = independent_parts(std::move(formula)), hard;
+    void compile_parts(Part whole, size_t most_variables, Phase next) {
+        std::vector<Part> parts, hard;
+        for (Formula& formula : independent_parts(std::move(whole.formula)))
+            parts.push_back({std::move(formula), whole.progress});
         std::vector<std::optional<Circuit>> circuits(parts.size());
-        std::vector<uint64_t> works(parts.size());
         parallel_for(parts.size(), control_, [&](size_t index, unsigned) {
-            circuits[index] = compile_knapsack(parts[index], works[index], control_);
-            if (!circuits[index]) circuits[index] = compile_lone_domain(parts[index], control_);
-            if (!circuits[index] && parts[index].variables() <= most_variables)
-                circuits[index] = first_search(parts[index], works[index]);
+            Part& part = parts[index];
+            circuits[index] = compile_knapsack(part.formula, part.work, control_);
+            if (!circuits[index]) circuits[index] = compile_lone_domain(part.formula, control_);
+            if (!circuits[index] && part.formula.variables() <= most_variables)
+                circuits[index] = first_search(part);
         });
         for (size_t index = 0; index < parts.size(); ++index) {
-            meter_.spent += works[index];
+            meter_.spent += parts[index].work;
             if (!keep(std::move(circuits[index]))) hard.push_back(std::move(parts[index]));
         }
-        for (Formula& part : hard) {
+        for (Part& part : hard) {
             if (has_no_solution_) return;
             meter_.wait_for();
             (this->*next)(std::move(part));
         }
     }
 
-    void simplify_more(Formula formula) {
+    void simplify_more(Part part) {
+        Formula& formula = part.formula;
         // What keeps most of a part that was too hard would fail the same try again.
         const size_t half = formula.variables() / 2;
         const bool hides = std::any_of(formula.roles.begin(), formula.roles.end(),
@@ -89,7 +99,7 @@ private:
             hides && is_clausal(formula) ? simplify::to_fixpoint : simplify::dear_passes;
         simplify::Definitions none_allowed;
         formula = passes(std::move(formula), none_allowed, meter_.spent, control_);
-        compile_parts(std::move(formula), half, &Phases::search_briefly);
+        compile_parts(std::move(part), half, &Phases::search_briefly);
     }
 
     bool is_mostly_defined(const Formula& formula) {
@@ -102,20 +112,24 @@ private:
     }
 
     // Whether it has kept a circuit. It stops early if no search is getting anywhere.
-    bool search_unless_stuck(Portfolio& portfolio, size_t size) {
-        const uint64_t first = std::min(Budgets::before_stuck(size), budgets_.brief_search);
-        if (keep(portfolio.run(first, meter_))) return true;
-        return portfolio.progress() > Budgets::stuck &&
-               keep(portfolio.run(budgets_.brief_search, meter_));
+    // The searches wait for each other at that check, so an earlier search's progress spares it.
+    bool search_unless_stuck(Portfolio& portfolio, const Part& part) {
+        if (part.progress <= Budgets::stuck) {
+            const uint64_t first = Budgets::before_stuck(part.formula.size());
+            if (keep(portfolio.run(std::min(first, budgets_.brief_search), meter_))) return true;
+            if (portfolio.progress() <= Budgets::stuck) return false;
+        }
+        return keep(portfolio.run(budgets_.brief_search, meter_));
     }
 
     // A circuit of all variables is worth more than a small gain. So defined variables go only
     // after a brief search has failed, unless a cheap pass removes most of the formula.
-    void search_briefly(Formula formula) {
+    void search_briefly(Part part) {
+        const Formula& formula = part.formula;
         std::optional<Portfolio> portfolio;
         if (!is_mostly_defined(formula)) {
             portfolio.emplace(portfolio_for(formula, 0, budgets_, control_));
-            if (search_unless_stuck(*portfolio, formula.size())) return;
+            if (search_unless_stuck(*portfolio, part)) return;
             meter_.wait_for();
         }
         simplify::Definitions tried = definitions_;
@@ -126,11 +140,11 @@ private:
         }
         portfolio.reset();
         definitions_ = std::move(tried);
-        compile_parts(std::move(reduced), formula.variables() / 2, &Phases::search_at_length);
+        compile_parts({std::move(reduced)}, formula.variables() / 2, &Phases::search_at_length);
     }
 
-    void search_at_length(Formula formula) {
-        keep(portfolio_for(formula, budgets_.brief_search, budgets_, control_)
+    void search_at_length(Part part) {
+        keep(portfolio_for(part.formula, budgets_.brief_search, budgets_, control_)
                  .run(UINT64_MAX, meter_));
     }
 

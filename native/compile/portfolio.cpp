@@ -160,7 +160,7 @@ std::optional<Circuit> Portfolio::run(uint64_t work_limit, Meter& meter) {
             return each.status == Status::given_up || is_late;
         });
         Contender* winner = run_side_by_side(work_limit, meter);
-        if (!winner) winner = run_parallel(turn_after(work_), meter);
+        if (!winner && work_ < work_limit) winner = run_parallel(turn_after(work_), meter);
         if (!winner) continue;
         const std::unique_ptr<Search> search = std::move(winner->search);
         contenders_.clear();  // which frees their memory first
