@@ -6,13 +6,8 @@
 #include "util/bits.hpp"
 
 namespace fairdraw::simplify {
-namespace {
 
-// Two copies of the formula that differ only in their existential variables.
-Formula doubled(const Formula& formula, std::vector<Lit>& twins) {
-    Var variables = formula.variables();
-    for (Var var = 0; var < formula.variables(); ++var)
-        twins.push_back(positive(formula.roles[var] == Role::existential ? variables++ : var));
+Formula doubled(const Formula& formula, const std::vector<Lit>& twins, Var variables) {
     Formula both = substitute(formula, twins, variables);
     both.clauses.add_all(formula.clauses);
     both.groups.add_all(formula.groups);
@@ -22,8 +17,6 @@ Formula doubled(const Formula& formula, std::vector<Lit>& twins) {
     return both;
 }
 
-}  // namespace
-
 void find_defined_variables(Formula& formula, Control& control) {
     const uint64_t budget = Budgets::definability(formula.size());
     std::vector<Var> candidates;
@@ -31,7 +24,10 @@ void find_defined_variables(Formula& formula, Control& control) {
         if (formula.roles[var] == Role::existential) candidates.push_back(var);
     if (candidates.empty()) return;
     std::vector<Lit> twins, pair;
-    Solver solver(doubled(formula, twins), control);
+    Var variables = formula.variables();  // the two copies differ only in the candidates
+    for (Var var = 0; var < formula.variables(); ++var)
+        twins.push_back(positive(formula.roles[var] == Role::existential ? variables++ : var));
+    Solver solver(doubled(formula, twins, variables), control);
     std::vector<bool> refuted(formula.variables());
     // Proofs come in runs, so a long stretch without one ends the search.
     const uint64_t patience = budget / 4;

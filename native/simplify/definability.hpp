@@ -7,6 +7,9 @@
 
 namespace fairdraw::simplify {
 
+// The formula and a copy of it in which `twins[var]` stands for `var`, over so many `variables`.
+Formula doubled(const Formula& formula, const std::vector<Lit>& twins, Var variables);
+
 // A variable is determined unless some solution stays one when just that variable is flipped,
 // which is Padoa's test with no need for a second copy of the formula. Such a solution satisfies
 // the variable's clauses with the variable left out.

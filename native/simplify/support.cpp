@@ -4,18 +4,17 @@
 #include <utility>
 
 #include "sat/decisions.hpp"
+#include "simplify/definability.hpp"
 #include "util/budgets.hpp"
 
 namespace fairdraw::simplify {
 namespace {
 
-Formula doubled(const Formula& formula, Span kept, Span candidates) {
+Formula with_selectors(const Formula& formula, Span kept, Span candidates) {
     const Var count = formula.variables();
     std::vector<Lit> twins, lits;
     for (Var var = 0; var < count; ++var) twins.push_back(positive(count + var));
-    Formula both = substitute(formula, twins, 3 * count);
-    both.clauses.add_all(formula.clauses);
-    both.groups.add_all(formula.groups);
+    Formula both = doubled(formula, twins, 3 * count);
     for (Span variables : {kept, candidates}) {
         for (Var var : variables) {
             const Lit unselected = negation(positive(2 * count + var));
@@ -32,7 +31,7 @@ Formula doubled(const Formula& formula, Span kept, Span candidates) {
 SupportSearch::SupportSearch(const Formula& formula, Span kept, Span candidates, Control& control)
     : variables_(formula.variables()),
       allowance_(Budgets::support_test(formula.size())),
-      solver_(doubled(formula, kept, candidates), control),
+      solver_(with_selectors(formula, kept, candidates), control),
       kept_(kept.copy()),
       untested_(candidates.copy()) {}
 
