@@ -296,6 +296,11 @@ class Problem:
         return bool(self.weights or self.chains)
 
     @property
+    def has_odds(self) -> bool:
+        """False if its file has weights that serve for no draw, such as negative ones."""
+        return not isinstance(self.weights, BarredWeights)
+
+    @property
     def weighed_names(self) -> set[str]:
         """The variables whose value may change what a solution weighs."""
         names, weights = set(self.weights), signed_weights(self.weights)

@@ -5,7 +5,6 @@ from fractions import Fraction
 
 from fairdraw.circuit.annotated import Annotated
 from fairdraw.compile.attempt import pace_of
-from fairdraw.model.barred_weights import BarredWeights
 from fairdraw.plan.drawing import streamed
 from fairdraw.plan.planner import Planner
 from fairdraw.plan.reuse import with_exact_method
@@ -66,7 +65,7 @@ class Odds:
     def _has_quick_estimate(self) -> bool:
         """Under a projection this runs the race to draw, which a circuit wins if it is near."""
         problem, efforts = self.planner.problem, self.planner.job.efforts
-        if isinstance(problem.weights, BarredWeights) or not hides_variables(problem, efforts):
+        if not problem.has_odds or not hides_variables(problem, efforts):
             return False
         return self.planner.sampler.estimates_soon
 

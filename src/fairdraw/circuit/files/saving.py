@@ -6,7 +6,6 @@ from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.files.graphs import dot_lines
 from fairdraw.errors import UsageError, check_choice, warn
 from fairdraw.files.paths import suffix_of
-from fairdraw.model.barred_weights import BarredWeights
 
 CIRCUIT_FORMATS = ("fdc", "c2d", "d4", "dddmp", "dot")
 _BY_SUFFIX = {".fdc": "fdc", ".nnf": "c2d", ".dddmp": "dddmp", ".dot": "dot", ".gv": "dot"}
@@ -25,7 +24,7 @@ def circuit_lines(annotated: Annotated, form: str, path: str) -> Iterable[str]:
     if form != "dot" and not problem.shown.all_boolean:
         raise UsageError(f"the {form} format holds only Boolean variables")
     if form != "dot" and problem.is_weighted:
-        other = "" if isinstance(problem.weights, BarredWeights) else "; .fdc does"
+        other = "; .fdc does" if problem.has_odds else ""
         warn(path, None, f"the {form} format holds no weights{other}")
     circuit = annotated.conditioned()
     if form == "dddmp":

@@ -8,7 +8,6 @@ from fairdraw.circuit.annotated import Annotated
 from fairdraw.circuit.compiled import Direct, Saved, SavedPart, Structures, columns_of
 from fairdraw.compile.attempt import Attempt
 from fairdraw.errors import ReadError, UsageError
-from fairdraw.model.barred_weights import BarredWeights
 from fairdraw.model.expressions import Expression, Variable
 from fairdraw.model.problem import Columns, Problem, Weights, has_index_in
 from fairdraw.model.weights import as_range
@@ -62,7 +61,7 @@ def counting_directly(problem: Problem, _: Executor, job: Job) -> Steps[Callable
     """The turns of a count by formula. It gives up unless some direct draws reject nothing."""
 
     def multiplying() -> Steps[Callable[[], Fraction]]:
-        if isinstance(problem.weights, BarredWeights):
+        if not problem.has_odds:
             return None
         analyses = _analysed(components(problem), problem.weights, job)
         if all(each.must_reject for each in analyses if each.has_structure):
