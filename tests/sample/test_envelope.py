@@ -391,7 +391,7 @@ def test_a_sample_may_have_no_columns(write, text):
 
 def test_an_easy_model_pays_nothing_for_it(write, monkeypatch):
     monkeypatch.delattr(sampler_module, "base_formula")
-    model = fd.load(write(uniform_cnf(40, 80)))
+    model = fd.load(write(uniform_cnf(44, 88)))
     racing = Efforts(brief=1)  # so that the first try does not settle it
     assert fd.Space(model, _efforts=racing).sample().guarantee == "exact"
     with pytest.raises(NameError, match="base_formula"):
