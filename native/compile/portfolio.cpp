@@ -11,6 +11,7 @@ using Status = Search::Status;
 
 constexpr size_t remembered_turns = 9;
 constexpr double sight = 16;  // an end is in sight if it is within so many times the work so far
+constexpr double close_sight = 2;
 
 uint64_t turn_after(uint64_t work) { return std::max(Budgets::portfolio_turn, work / 16); }
 
@@ -19,13 +20,13 @@ uint64_t turn_after(uint64_t work) { return std::max(Budgets::portfolio_turn, wo
 // At the pace of its latest turns. Its whole past would mislead: a branch that fails at once is
 // half of a search tree.
 double Portfolio::Contender::work_ahead() const {
-    if (marks.size() < remembered_turns) return INFINITY;
+    if (marks.size() < 3) return INFINITY;
     const auto at_pace = [&](Mark from, Mark to) -> double {
         if (to.progress <= from.progress) return INFINITY;
         const double ahead = 1 - marks.back().progress;
         return static_cast<double>(to.work - from.work) * ahead / (to.progress - from.progress);
     };
-    const Mark middle = marks[remembered_turns / 2];
+    const Mark middle = marks[marks.size() / 2];
     return std::max(at_pace(marks.front(), middle), at_pace(middle, marks.back()));
 }
 
@@ -57,14 +58,16 @@ std::vector<Portfolio::Contender*> Portfolio::open_contenders(bool parallel) {
     return open;
 }
 
-// Whether there is one: the search with the nearest end in sight, or else a promising one.
+// Whether there is one: the search with the nearest end in sight, or else a promising one. To come
+// before a promising one, the end must be close.
 bool Portfolio::put_favourite_first(std::vector<Contender*>& running) const {
     auto favourite = std::min_element(running.begin(), running.end(), [](auto* a, auto* b) {
         return a->work_ahead() < b->work_ahead();
     });
-    if (!is_end_in_sight(**favourite))
-        favourite =
-            std::find_if(running.begin(), running.end(), std::mem_fn(&Contender::is_promising));
+    const auto promising =
+        std::find_if(running.begin(), running.end(), std::mem_fn(&Contender::is_promising));
+    const double reach = promising == running.end() ? sight : close_sight;
+    if ((*favourite)->work_ahead() >= reach * static_cast<double>(work_)) favourite = promising;
     if (favourite == running.end()) return false;
     std::rotate(running.begin(), favourite, favourite + 1);
     return true;
@@ -98,6 +101,8 @@ Portfolio::Contender* Portfolio::run_side_by_side(uint64_t work_limit, Meter& me
     std::vector<uint64_t> turns = next_turns(running.size(), work_limit, allowed);
     const size_t favourites = running.size() > lanes_ && put_favourite_first(running);
     const size_t others = std::max(running.size(), lanes_) - favourites;
+    // Many short turns fill a thread unevenly, so they get less, or the favourite would wait.
+    const size_t shared_quarters = favourites ? 3 * (lanes_ - 1) : 4 * lanes_;
 
     // A place is a round and then a search. Nothing after the place of the winner needs to run.
     std::atomic<size_t> winning_place{SIZE_MAX};
@@ -108,7 +113,7 @@ Portfolio::Contender* Portfolio::run_side_by_side(uint64_t work_limit, Meter& me
             const size_t place = round * running.size() + at;
             if (place > winning_place) return;
             const uint64_t turn = turns[round];
-            each.take_turn(at < favourites ? turn : turn * (lanes_ - favourites) / others);
+            each.take_turn(at < favourites ? turn : turn * shared_quarters / (4 * others));
             const std::lock_guard lock(mutex);
             if (each.status == Status::done && place < winning_place) winning_place = place;
         }
