@@ -126,6 +126,7 @@ private:
     // after a brief search has failed, unless a cheap pass removes most of the formula.
     void search_briefly(Part part) {
         const Formula& formula = part.formula;
+        if (keep(first_bdds(formula, budgets_, meter_, control_))) return;
         std::optional<Portfolio> portfolio;
         if (!is_mostly_defined(formula)) {
             portfolio.emplace(portfolio_for(formula, 0, budgets_, control_));

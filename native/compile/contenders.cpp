@@ -24,6 +24,34 @@ bool has_role(const Formula& formula, Role role) {
     return std::find(formula.roles.begin(), formula.roles.end(), role) != formula.roles.end();
 }
 
+bool suits_buckets(const Formula& formula, const Budgets& budgets) {
+    return budgets.most_bdd_nodes > 0 && Buckets::takes(formula);
+}
+
+// A BDD is often far smaller along one direction of a line than along the other. Each later
+// attempt has another line, and twice the room.
+void add_buckets(Portfolio& portfolio, const Formula& formula, size_t attempt, uint64_t opening,
+                 const Budgets& budgets, Control& control) {
+    struct Line {
+        std::mutex mutex;
+        std::optional<std::vector<uint32_t>> places;
+    };
+    const auto line = std::make_shared<Line>();
+    const Buckets::Limits limits{budgets.most_bdd_nodes << attempt, budgets.join_growth};
+    for (bool is_reversed : {false, true}) {
+        const auto start = [=, &formula, &control] {
+            std::unique_lock lock(line->mutex);
+            if (!line->places) line->places = arrangement(formula, attempt, control);
+            std::vector<uint32_t> places = *line->places;
+            if (is_reversed)
+                for (uint32_t& place : places) place = formula.variables() - 1 - place;
+            lock.unlock();
+            return std::make_unique<Buckets>(renumbered(formula, places), limits, control);
+        };
+        portfolio.add({start, opening});
+    }
+}
+
 class Entries {
 public:
     Entries(const Formula& formula, uint64_t spent, const Budgets& budgets, Control& control)
@@ -77,26 +105,10 @@ public:
         portfolio.add({start, late_opening(), UINT64_MAX, Portfolio::Kind::promising});
     }
 
-    // A BDD is often far smaller along one direction of a line than along the other. Each later
-    // attempt has another line, and twice the room.
-    void add_buckets(size_t attempt) {
-        struct Line {
-            std::mutex mutex;
-            std::optional<std::vector<uint32_t>> places;
-        };
-        const auto line = std::make_shared<Line>();
-        const Buckets::Limits limits{budgets_.most_bdd_nodes << attempt, budgets_.join_growth};
-        for (bool is_reversed : {false, true}) {
-            const auto start = [=, &formula = formula_, &control = control_] {
-                std::unique_lock lock(line->mutex);
-                if (!line->places) line->places = arrangement(formula, attempt, control);
-                std::vector<uint32_t> places = *line->places;
-                if (is_reversed)
-                    for (uint32_t& place : places) place = formula.variables() - 1 - place;
-                lock.unlock();
-                return std::make_unique<Buckets>(renumbered(formula, places), limits, control);
-            };
-            portfolio.add({start, std::max(late_opening(), Budgets::bdd_openings[attempt])});
+    void add_later_buckets() {
+        for (size_t attempt = 0; attempt < std::size(Budgets::bdd_openings); ++attempt) {
+            const uint64_t opening = std::max(late_opening(), Budgets::bdd_openings[attempt]);
+            add_buckets(portfolio, formula_, attempt, opening, budgets_, control_);
         }
     }
 
@@ -136,14 +148,23 @@ bool is_clausal(const Formula& formula) {
            !has_digits(formula);
 }
 
+std::optional<Circuit> first_bdds(const Formula& formula, const Budgets& budgets, Meter& meter,
+                                  Control& control) {
+    const uint64_t limit = std::min(Budgets::first_bdds, budgets.brief_search);
+    if (!has_role(formula, Role::existential) || !suits_buckets(formula, budgets) ||
+        Budgets::setting_up(formula.size()) > limit)
+        return std::nullopt;
+    Portfolio portfolio(2, control);
+    add_buckets(portfolio, formula, 0, 0, budgets, control);
+    return portfolio.run(limit, meter);
+}
+
 Portfolio portfolio_for(const Formula& formula, uint64_t spent, const Budgets& budgets,
                         Control& control) {
     Entries entries(formula, spent, budgets, control);
     entries.add_by_order();
     entries.add_other_heuristics();
-    if (budgets.most_bdd_nodes > 0 && Buckets::takes(formula))
-        for (size_t attempt = 0; attempt < std::size(Budgets::bdd_openings); ++attempt)
-            entries.add_buckets(attempt);
+    if (suits_buckets(formula, budgets)) entries.add_later_buckets();
     if (budgets.most_listed > 0) entries.add_listing();
     if (is_clausal(formula)) entries.add_case_split();
     return std::move(entries.portfolio);

@@ -15,4 +15,9 @@ bool is_clausal(const Formula& formula);
 Portfolio portfolio_for(const Formula& formula, uint64_t spent, const Budgets& budgets,
                         Control& control);
 
+// A short try at quantifying the hidden variables of a small formula away. Where that works, it is
+// often done before the other searches would have been set up.
+std::optional<Circuit> first_bdds(const Formula& formula, const Budgets& budgets, Meter& meter,
+                                  Control& control);
+
 }  // namespace fairdraw::compile

@@ -29,6 +29,7 @@ struct Budgets {
     uint64_t first_case_search = 8 * million;            // before a case is split again
 
     static constexpr Scaled longest_first_search{million / 2, 500};
+    static constexpr uint64_t first_bdds = 6 * million;
 
     // The searches that take turns. One joins once the others have had the work of its opening.
     // Tests leave a formula to one way alone, by late openings and limits of 0 for the rest.
