@@ -10,6 +10,7 @@ namespace {
 using Status = Search::Status;
 
 constexpr size_t remembered_turns = 9;
+constexpr size_t without_favourite = 2;  // searches that simply run side by side
 constexpr double sight = 16;  // an end is in sight if it is within so many times the work so far
 constexpr double close_sight = 2;
 
@@ -73,12 +74,11 @@ bool Portfolio::put_favourite_first(std::vector<Contender*>& running) const {
     return true;
 }
 
-// Of the rounds that can run with no wait between them. While each search has a lane and a thread
-// to itself, there is nothing to decide until another joins or leaves. Waiting would slow an easy
-// formula.
+// Of the rounds that can run with no wait between them. While two searches have a thread each,
+// there is nothing to decide until another joins or leaves. Waiting would slow an easy formula.
 std::vector<uint64_t> Portfolio::next_turns(size_t running, uint64_t work_limit,
                                             uint64_t allowed) const {
-    const bool are_apart = running <= std::min<size_t>(lanes_, control_.jobs);
+    const bool are_apart = running <= std::min<size_t>(without_favourite, control_.jobs);
     uint64_t end = are_apart ? std::min(work_limit, 2 * work_ + 16 * Budgets::portfolio_turn) : 0;
     for (const Contender& each : contenders_) {
         const Entry& entry = each.entry;
@@ -99,7 +99,7 @@ Portfolio::Contender* Portfolio::run_side_by_side(uint64_t work_limit, Meter& me
     std::vector<Contender*> running = open_contenders(false);
     const uint64_t allowed = meter.wait_for();
     std::vector<uint64_t> turns = next_turns(running.size(), work_limit, allowed);
-    const size_t favourites = running.size() > lanes_ && put_favourite_first(running);
+    const size_t favourites = running.size() > without_favourite && put_favourite_first(running);
     const size_t others = std::max(running.size(), lanes_) - favourites;
     // Many short turns fill a thread unevenly, so they get less, or the favourite would wait.
     const size_t shared_quarters = favourites ? 3 * (lanes_ - 1) : 4 * lanes_;
