@@ -6,6 +6,7 @@ import time
 from fractions import Fraction
 from pathlib import Path
 
+from cpog_count import proved_count
 from harness import (
     CORPUS,
     FAIRDRAW,
@@ -104,6 +105,7 @@ def proofs() -> None:
         verdict = subprocess.check_output(["cpog-check", copy, proof], text=True)
         elapsed = time.perf_counter() - started
         count = subprocess.check_output([FAIRDRAW, "count", copy], text=True)
-        if "FULL-PROOF SUCCESS" not in verdict or f"count = {count}" not in verdict:
+        # cpog-check's own arithmetic gets the later digits of some long counts wrong.
+        if "FULL-PROOF SUCCESS" not in verdict or proved_count(copy, proof) != int(count):
             raise SystemExit(f"CPOG does not confirm {path.name}")
         row(path.stem, f"{elapsed:.3g}")
